@@ -1,0 +1,91 @@
+// The facade of core/: one changing graph with its indexes.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "core/frozen_graph.h"
+#include "core/graph/labels.h"
+#include "core/options.h"
+#include "core/types.h"
+
+namespace biclique {
+
+struct EngineStats {
+  uint64_t edges = 0;
+  uint64_t left_vertices = 0;
+  uint64_t right_vertices = 0;
+  std::optional<uint64_t> bicliques;  // Unset if not tracked.
+  uint64_t adjacency_bytes = 0;
+  uint64_t name_bytes = 0;
+  uint64_t signature_bytes = 0;
+};
+
+struct IndexCheck {
+  Index index;
+  bool equal;
+  std::string detail;
+};
+
+// Recomputes the indexes of one state and compares. It no longer refers to its Engine.
+using Audit = std::function<absl::StatusOr<std::vector<IndexCheck>>(const Execution&)>;
+
+// A call that fails leaves the graph and every index as they were. Names are taken as they come:
+// callers check them. Not thread-safe; other threads read through Freeze().
+class Engine {
+ public:
+  static absl::StatusOr<std::unique_ptr<Engine>> Create(const GraphOptions& options,
+                                                        const Secret& secret);
+  ~Engine();
+
+  // Applies a batch atomically. The last operation on an edge decides. The change, and the labels
+  // of the vertices in it, stay valid until the next Apply, Load or Alter.
+  absl::StatusOr<const Change*> Apply(std::span<const EdgeUpdate> batch, const Budget& budget = {},
+                                      const Execution& execution = {});
+
+  // Fills a graph that has no edges, without listing the change.
+  absl::Status Load(std::span<const EdgeUpdate> edges, const Budget& budget = {},
+                    const Execution& execution = {});
+
+  // Replaces the options, all but the kind, and rebuilds the indexes that they affect.
+  absl::Status Alter(const GraphOptions& options, const Budget& budget = {},
+                     const Execution& execution = {});
+
+  // With the defaults filled in.
+  const GraphOptions& options() const;
+  const Labels& labels() const;
+  // Takes constant time.
+  EngineStats stats() const;
+
+  // The current state, for other threads. Copies one pointer per 256 vertices; later batches copy
+  // the pages that they touch.
+  FrozenGraph Freeze();
+
+  // Reads each index once. The slow part is left to the returned function.
+  Audit PrepareAudit();
+
+  // Writes the whole state, indexes included, as pieces of at most 1 MiB. The pieces carry their
+  // own format version and checksum.
+  absl::Status Save(absl::FunctionRef<absl::Status(std::string_view)> write) const;
+
+  // Reads what Save wrote. `read` returns the next piece, valid until the next call, or an empty
+  // one at the end. DATA_LOSS if the pieces are damaged or of another format: load the edges then.
+  static absl::StatusOr<std::unique_ptr<Engine>> Restore(
+      absl::FunctionRef<absl::StatusOr<std::string_view>()> read);
+
+ private:
+  struct State;
+  explicit Engine(std::unique_ptr<State> state);
+
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace biclique

@@ -1,0 +1,80 @@
+// Queries on one state of a graph.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "core/graph/graph.h"
+#include "core/graph/labels.h"
+#include "core/options.h"
+#include "core/types.h"
+
+namespace biclique {
+
+// Selects the maximal groups that meet every condition.
+struct GroupQuery {
+  // Unset means cliques if the graph tracks them, else bicliques.
+  std::optional<Family> family = {};
+  // A size below the graph's own means the graph's own.
+  uint32_t min_left = 0;
+  uint32_t min_right = 0;
+  uint32_t min_size = 0;
+  // Vertices that a group must all contain. An unknown name matches nothing.
+  std::vector<std::string> left = {};
+  std::vector<std::string> right = {};
+  // Zero means no limit.
+  uint64_t limit = 0;
+};
+
+struct GroupCount {
+  uint64_t count = 0;
+  bool truncated = false;  // There are more groups than the limit.
+};
+
+// Gets the groups in runs, never from two threads at once. They live until it returns. It may
+// block, which holds up the query's threads. A status other than OK ends the query.
+using GroupVisitor = absl::FunctionRef<absl::Status(std::span<const Group>)>;
+
+// An immutable graph that shares its unchanged memory with the Engine that made it, and may outlive
+// it. Thread-safe.
+class FrozenGraph {
+ public:
+  FrozenGraph(GraphOptions options, Graph graph, Labels labels);
+
+  const GraphOptions& options() const { return options_; }
+  const Graph& graph() const { return graph_; }
+  // Names for the VertexIds, and ids for the groups, that the queries return.
+  const Labels& labels() const { return labels_; }
+
+  // The family that `query` is about, or why this graph cannot answer it.
+  absl::StatusOr<Family> FamilyOf(const GroupQuery& query) const;
+
+  // Both search the graph, in memory that does not grow with the number of results.
+  absl::StatusOr<GroupCount> List(const GroupQuery& query, const Execution& execution,
+                                  GroupVisitor visit) const;
+  absl::StatusOr<GroupCount> Count(const GroupQuery& query, const Execution& execution) const;
+
+  // Visits each edge once, until `visit` returns a status other than OK.
+  absl::Status ForEachEdge(
+      absl::FunctionRef<absl::Status(std::string_view left, std::string_view right)> visit) const;
+
+ private:
+  absl::StatusOr<GroupCount> Search(const GroupQuery& query, const Execution& execution,
+                                    const GroupVisitor* visit) const;
+
+  GraphOptions options_;
+  Graph graph_;
+  Labels labels_;
+};
+
+// Builds a graph for queries alone, computing no index. Applies `updates` as one batch.
+absl::StatusOr<FrozenGraph> FreezeEdges(const GraphOptions& options,
+                                        std::span<const EdgeUpdate> updates);
+
+}  // namespace biclique

@@ -1,0 +1,44 @@
+// What a VertexId stands for.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "core/base/paged_array.h"
+#include "core/types.h"
+
+namespace biclique {
+
+// A new secret from the system's random source.
+Secret RandomSecret();
+
+// The name and the random key of each vertex.
+class Labels {
+ public:
+  explicit Labels(const Secret& secret);
+
+  // Every VertexId is below this.
+  size_t size() const { return names_.size(); }
+  std::string_view Name(VertexId vertex) const { return names_[vertex]; }
+  // Depends only on the secret, the side and the name.
+  Signature Key(VertexId vertex) const { return keys_[vertex]; }
+  // The id that clients know `group` by.
+  GroupId Id(const Group& group) const;
+
+  const Secret& secret() const { return secret_; }
+  size_t bytes() const { return names_.bytes() + keys_.bytes() + long_name_bytes_; }
+
+  void Set(VertexId vertex, Side side, std::string_view name);
+  void Clear(VertexId vertex);
+  Labels Snapshot();
+
+ private:
+  Secret secret_;
+  uint64_t id_seed_;
+  PagedArray<std::string> names_;
+  PagedArray<Signature> keys_;
+  size_t long_name_bytes_ = 0;
+};
+
+}  // namespace biclique

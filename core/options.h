@@ -1,0 +1,66 @@
+// What a graph tracks, and how much one call may spend.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <limits>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+
+namespace biclique {
+
+enum class Kind : uint8_t { kBipartite, kGeneral };
+
+enum class Index : uint8_t { kBicliques, kCores, kMaximum, kCliques };
+
+struct Tracked {
+  bool bicliques = false;
+  bool cores = false;
+  bool maximum = false;
+  bool cliques = false;
+  friend bool operator==(const Tracked&, const Tracked&) = default;
+};
+
+// Nothing tracked, or a size of zero, stands for the default.
+struct GraphOptions {
+  Kind kind = Kind::kBipartite;
+  Tracked track = {};
+  uint32_t min_left = 0;   // Bipartite graphs only.
+  uint32_t min_right = 0;  // Bipartite graphs only.
+  uint32_t min_size = 0;   // General graphs only.
+  friend bool operator==(const GraphOptions&, const GraphOptions&) = default;
+};
+
+// Fills in the defaults, or says why the options do not fit the kind of graph. Idempotent.
+absl::StatusOr<GraphOptions> Resolve(GraphOptions options);
+
+// Bounds a call that changes a graph. Past any bound the call fails with RESOURCE_EXHAUSTED and
+// changes nothing. The messages name the flags --max-changes, --max-members, --max-work and
+// --max-groups.
+struct Budget {
+  // Groups that one batch adds and removes.
+  uint64_t max_changes = 5'000'000;
+  // Vertices in those groups, summed.
+  uint64_t max_members = 120'000'000;
+  // Search steps. A step is about a nanosecond of one thread.
+  uint64_t max_work = 60'000'000'000;
+  // Groups that the graph tracks in all.
+  uint64_t max_groups = 100'000'000;
+
+  static constexpr Budget Unlimited() {
+    constexpr uint64_t kAll = std::numeric_limits<uint64_t>::max() / 8;
+    return {kAll, kAll, kAll, kAll};
+  }
+};
+
+// How a long call runs.
+struct Execution {
+  // With 1, everything runs on the calling thread.
+  int threads = 1;
+  // Polled about every millisecond, from any of the threads. A status other than OK stops the
+  // call, which returns it. May be empty.
+  std::function<absl::Status()> interrupt = {};
+};
+
+}  // namespace biclique

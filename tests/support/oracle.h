@@ -1,0 +1,31 @@
+// Slow, plain answers to compare the engine with. Shares no code with core/.
+#pragma once
+
+#include <compare>
+#include <cstddef>
+#include <set>
+#include <string>
+#include <utility>
+
+namespace biclique::oracle {
+
+using Names = std::set<std::string>;
+using Edges = std::set<std::pair<std::string, std::string>>;
+
+struct Group {
+  Names left;
+  Names right;
+  friend auto operator<=>(const Group&, const Group&) = default;
+};
+using Groups = std::set<Group>;
+
+// The consensus method: closes the left vertices' neighbourhoods under intersection.
+Groups MaximalBicliques(const Edges& edges, size_t min_left = 1, size_t min_right = 1);
+
+// Whether every left vertex of `group` has an edge to every right one.
+bool IsBiclique(const Edges& edges, const Group& group);
+
+// The groups of `a` that are not in `b`.
+Groups Minus(const Groups& a, const Groups& b);
+
+}  // namespace biclique::oracle
