@@ -1,0 +1,75 @@
+# shellcheck shell=bash
+# `./dev lint` and `./dev format`. A tool is installed and run only if it has a file to read.
+
+: "${root:?}" "${venv:?}" "${build:?}" "${build_packages:?}" "${test_packages:?}"
+
+# select_files [PATH...] enters the project root and sorts the files at these paths, by default
+# the whole project, into the arrays cpp, python, shell and proto.
+select_files() {
+  local path paths=()
+  for path; do
+    [[ -e $path ]] || fail "no such file: $path"
+    paths+=("$(realpath --relative-to="$root" -- "$path")")
+  done
+  cd "$root" || exit
+  cpp=() python=() shell=() proto=()
+  while IFS= read -r -d '' path; do
+    path=${path#./}
+    case $path in
+      *.cc | *.h) cpp+=("$path") ;;
+      *.py | *.pyi) python+=("$path") ;;
+      *.proto) proto+=("$path") ;;
+      *.sh) shell+=("$path") ;;
+      *) if [[ -x $path ]] && head -n 1 "$path" | grep -qE '^#!.*\b(ba)?sh$'; then
+        shell+=("$path")
+      fi ;;
+    esac
+  done < <(find "${paths[@]:-.}" -type d \( -name .git -o -name '.venv*' -o -name '.*_cache' \
+    -o -name build -o -path './build*' \) -prune -o -type f -print0 | sort -z)
+
+  ((${#cpp[@]} == 0)) || need_packages clang-format-19
+  ((${#python[@]} + ${#proto[@]} == 0)) || need_python_tools
+}
+
+# check NAME COMMAND... runs one linter and notes a failure, so that one run shows every finding.
+check() {
+  say "$1"
+  "${@:2}" || failed+=("$1")
+}
+
+dev_lint() {
+  local failed=()
+  select_files "$@"
+  if ((${#shell[@]})); then
+    need_packages shellcheck
+    check shellcheck shellcheck --external-sources "${shell[@]}"
+  fi
+  if ((${#python[@]})); then
+    check "ruff format" "$venv/bin/ruff" format --quiet --diff "${python[@]}"
+    check ruff "$venv/bin/ruff" check --quiet "${python[@]}"
+    check mypy "$venv/bin/mypy" --no-error-summary "${python[@]}"
+  fi
+  if ((${#proto[@]})); then
+    check "buf format" "$venv/bin/buf" format --diff --exit-code proto
+    check "buf lint" "$venv/bin/buf" lint proto
+  fi
+  if ((${#cpp[@]})); then
+    check clang-format clang-format-19 --dry-run --Werror "${cpp[@]}"
+    need_packages clang-tidy-19 "${build_packages[@]}" "${test_packages[@]}"
+    configure BICLIQUE_BUILD_TESTS=ON
+    compile proto/biclique/v1/biclique.pb.h
+    check clang-tidy python3 deploy/dev/tidy.py --build "$build" --jobs "$(job_count)" "${cpp[@]}"
+  fi
+  ((${#failed[@]} == 0)) || fail "failed:$(printf ' [%s]' "${failed[@]}"); ./dev format mends layout"
+  say "no findings in $((${#cpp[@]} + ${#python[@]} + ${#shell[@]} + ${#proto[@]})) files"
+}
+
+dev_format() {
+  select_files "$@"
+  ((${#cpp[@]} == 0)) || clang-format-19 -i "${cpp[@]}"
+  ((${#proto[@]} == 0)) || "$venv/bin/buf" format --write proto
+  if ((${#python[@]})); then
+    "$venv/bin/ruff" check --quiet --select I --fix "${python[@]}"
+    "$venv/bin/ruff" format --quiet "${python[@]}"
+  fi
+}
