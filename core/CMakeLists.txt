@@ -1,2 +1,34 @@
-add_library(biclique_core INTERFACE)
-target_link_libraries(biclique_core INTERFACE absl::status absl::statusor absl::inlined_vector)
+add_library(
+  biclique_core
+  base/archive.cc
+  base/meter.cc
+  base/sort.cc
+  base/workers.cc
+  bicliques/biclique_index.cc
+  bicliques/bit_search.cc
+  bicliques/collector.cc
+  bicliques/enumerate.cc
+  bicliques/kernel.cc
+  bicliques/plan.cc
+  bicliques/recompute.cc
+  bicliques/sparse_search.cc
+  bicliques/star_search.cc
+  bicliques/stepwise.cc
+  engine.cc
+  frozen_graph.cc
+  graph/graph.cc
+  graph/labels.cc
+  graph/matrix.cc
+  graph/named_graph.cc
+  graph/signature_set.cc
+  graph/transients.cc
+  graph/vertex_marks.cc
+  options.cc)
+add_library(biclique::core ALIAS biclique_core)
+biclique_target(biclique_core)
+# SSSE3 has no population count, so it would gain nothing over the portable code.
+target_compile_definitions(biclique_core PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3)
+target_link_libraries(
+  biclique_core
+  PUBLIC absl::status absl::statusor absl::inlined_vector absl::flat_hash_set absl::function_ref
+  PRIVATE hwy::hwy hwy::hwy_contrib TBB::tbb PkgConfig::sodium PkgConfig::xxhash)

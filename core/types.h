@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace biclique {
@@ -20,9 +21,28 @@ enum class Side : uint8_t { kLeft, kRight };
 
 constexpr Side Opposite(Side side) { return side == Side::kLeft ? Side::kRight : Side::kLeft; }
 
+// One value for each side.
+template <typename T>
+struct BySide {
+  std::array<T, 2> values;
+
+  T& operator[](Side side) { return values[static_cast<size_t>(side)]; }
+  const T& operator[](Side side) const { return values[static_cast<size_t>(side)]; }
+  T& left() { return values[0]; }
+  T& right() { return values[1]; }
+  const T& left() const { return values[0]; }
+  const T& right() const { return values[1]; }
+};
+
+inline constexpr std::array<Side, 2> kSides = {Side::kLeft, Side::kRight};
+
+using MinSizes = BySide<uint32_t>;
+
 struct Edge {
   VertexId left;
   VertexId right;
+
+  VertexId operator[](Side side) const { return side == Side::kLeft ? left : right; }
   friend auto operator<=>(const Edge&, const Edge&) = default;
 };
 
@@ -38,8 +58,8 @@ struct EdgeUpdate {
 // The sum of the random keys of a set of vertices. Being linear, it must not reach clients; they
 // get a GroupId.
 struct Signature {
-  uint64_t low = 0;
-  uint64_t high = 0;
+  uint64_t low;
+  uint64_t high;
 
   Signature& operator+=(Signature other) {
     low += other.low;
@@ -72,6 +92,7 @@ struct Group {
 
   Vertices left() const { return {left_data, left_size}; }
   Vertices right() const { return {right_data, right_size}; }
+  Vertices operator[](Side side) const { return side == Side::kLeft ? left() : right(); }
   size_t size() const { return size_t{left_size} + right_size; }
 };
 
@@ -82,6 +103,15 @@ struct GroupChange {
   std::vector<Group> broken;    // Removed with one of their edges.
 
   size_t removed() const { return subsumed.size() + broken.size(); }
+  size_t size() const { return added.size() + removed(); }
+  // Vertices, summed over all groups.
+  uint64_t members() const {
+    uint64_t sum = 0;
+    for (const auto* groups : {&added, &subsumed, &broken}) {
+      for (const Group& group : *groups) sum += group.size();
+    }
+    return sum;
+  }
 };
 
 // The net effect of one batch.

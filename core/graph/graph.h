@@ -11,13 +11,28 @@
 
 namespace biclique {
 
+// The number of elements of `sorted` that are below `vertex`. Has no unpredictable branch.
+inline size_t LowerBound(Vertices sorted, VertexId vertex) {
+  if (sorted.empty()) return 0;
+  size_t first = 0;
+  for (size_t size = sorted.size(); size > 1; size -= size / 2) {
+    first += sorted[first + (size / 2) - 1] < vertex ? size / 2 : 0;
+  }
+  return first + (sorted[first] < vertex ? 1 : 0);
+}
+
+inline bool Contains(Vertices sorted, VertexId vertex) {
+  const size_t place = LowerBound(sorted, vertex);
+  return place < sorted.size() && sorted[place] == vertex;
+}
+
 // An undirected graph without loops whose vertices each have a side. It does not check that edges
 // join opposite sides, so it holds general graphs too.
 class Graph {
  public:
   // Every VertexId is below this.
   size_t size() const { return lists_.size(); }
-  uint64_t edges() const { return edges_; }
+  uint64_t edges() const { return ends_ / 2; }
   size_t bytes() const { return lists_.bytes() + sides_.bytes() + list_bytes_; }
 
   Side side(VertexId vertex) const { return sides_[vertex]; }
@@ -28,6 +43,8 @@ class Graph {
   }
   uint32_t Degree(VertexId vertex) const { return static_cast<uint32_t>(lists_[vertex].size()); }
   bool HasEdge(VertexId a, VertexId b) const;
+  // Hints that Neighbors(vertex) is about to be called.
+  void Prefetch(VertexId vertex) const { __builtin_prefetch(&lists_[vertex]); }
 
   // Makes room for `vertex`, which has no edges.
   void AddVertex(VertexId vertex, Side side);
@@ -36,6 +53,9 @@ class Graph {
   void Delete(Edge edge);
   // The same for many distinct edges, with one pass over each list that they touch.
   void Update(std::span<const Edge> inserted, std::span<const Edge> deleted);
+
+  // Sets the list of a vertex that has none. The caller gives each edge from both ends.
+  void RestoreNeighbors(VertexId vertex, Vertices neighbors);
 
   // Shares memory with this graph, and may be read by other threads while this one changes.
   Graph Snapshot();
@@ -49,7 +69,7 @@ class Graph {
 
   PagedArray<List> lists_;
   PagedArray<Side> sides_;
-  uint64_t edges_ = 0;
+  uint64_t ends_ = 0;
   size_t list_bytes_ = 0;
 };
 

@@ -13,6 +13,15 @@ namespace biclique {
 // A new secret from the system's random source.
 Secret RandomSecret();
 
+// A random key for each VertexId.
+using Keys = PagedArray<Signature>;
+
+inline Signature SumOfKeys(const Keys& keys, Vertices vertices) {
+  Signature sum = {};
+  for (const VertexId vertex : vertices) sum += keys[vertex];
+  return sum;
+}
+
 // The name and the random key of each vertex.
 class Labels {
  public:
@@ -21,8 +30,8 @@ class Labels {
   // Every VertexId is below this.
   size_t size() const { return names_.size(); }
   std::string_view Name(VertexId vertex) const { return names_[vertex]; }
-  // Depends only on the secret, the side and the name.
-  Signature Key(VertexId vertex) const { return keys_[vertex]; }
+  // A key depends only on the secret, the side and the name.
+  const Keys& keys() const { return keys_; }
   // The id that clients know `group` by.
   GroupId Id(const Group& group) const;
 
@@ -37,7 +46,7 @@ class Labels {
   Secret secret_;
   uint64_t id_seed_;
   PagedArray<std::string> names_;
-  PagedArray<Signature> keys_;
+  Keys keys_;
   size_t long_name_bytes_ = 0;
 };
 

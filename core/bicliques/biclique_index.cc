@@ -1,0 +1,133 @@
+#include "core/bicliques/biclique_index.h"
+
+#include <algorithm>
+#include <array>
+
+#include "core/base/scratch.h"
+#include "core/base/status_macros.h"
+#include "core/bicliques/enumerate.h"
+#include "core/bicliques/recompute.h"
+
+namespace biclique {
+namespace {
+
+// How much the steps may find before recomputing, which finds the stored bicliques three times, is
+// the better bet. A batch that is a large share of the graph is likely to get there, so it gives up
+// early.
+Stepwise::Limits StepLimits(uint64_t stored, uint64_t edges, uint64_t batch, const Budget& budget) {
+  const uint64_t results = batch * 16 > edges ? (stored / 8) + (2 * batch) + 2'000
+                                              : (2 * stored) + (8 * batch) + 100'000;
+  return {std::min(results, budget.max_changes), budget.max_members};
+}
+
+}  // namespace
+
+BicliqueIndex::BicliqueIndex(const Graph& graph, const Keys& keys, MinSizes min)
+    : graph_(graph), keys_(keys), min_(min) {}
+
+absl::Status BicliqueIndex::Build(const Budget& budget, const Execution& execution) {
+  const Enumeration enumeration(MatrixAround(graph_), keys_, min_);
+  Kernel kernel(execution.threads);
+  // Counting first refuses an explosive graph before it takes any memory, and sizes the table.
+  Meter counting(execution, budget.max_work);
+  uint64_t total = 0;
+  BICLIQUE_TRY(enumeration.Run(kernel, counting, Output::kCount, [&](auto, uint64_t count) {
+    return CheckGroups(budget, total += count);
+  }));
+  sides_.Reserve((2 * total) + (total / 2));
+  Meter storing(execution);
+  return enumeration.Run(kernel, storing, Output::kPassing, [&](auto run, uint64_t) {
+    constexpr size_t kAhead = 8;
+    for (size_t i = 0; i < run.size(); ++i) {
+      for (const Side side : kSides) {
+        if (i + kAhead < run.size()) sides_.Prefetch(run[i + kAhead].sums[side]);
+        sides_.Insert(run[i].sums[side]);
+      }
+    }
+    return absl::OkStatus();
+  });
+}
+
+absl::Status BicliqueIndex::Apply(std::span<const Edge> inserted, std::span<const Edge> deleted,
+                                  const Budget& budget, const Execution& execution,
+                                  GroupChange& change) {
+  if (stepwise_ == nullptr || stepwise_->kernel().workers().requested() != execution.threads) {
+    stepwise_ = std::make_unique<Stepwise>(execution.threads, keys_, min_, sides_);
+  }
+  Forget(change);
+  sides_.Shrink();
+  const uint64_t before = size();
+  Meter meter(execution, budget.max_work);
+  plan_.Build(graph_, inserted, deleted);
+  stepwise_->Run(plan_,
+                 StepLimits(before, graph_.edges(), inserted.size() + deleted.size(), budget),
+                 meter, change);
+  absl::Status status = meter.status();
+  if (stepwise_->overran()) {
+    Undo(change);
+    meter.Resume();
+    status = Recompute({graph_, keys_, min_, inserted, deleted}, budget, stepwise_->kernel(), meter,
+                       recomputed_members_, change);
+    if (!status.ok()) {
+      Forget(change);
+      return status;
+    }
+    UpdateSides(change.subsumed, Operation::kDelete);
+    UpdateSides(change.broken, Operation::kDelete);
+    UpdateSides(change.added, Operation::kInsert);
+  }
+  status.Update(CheckChange(budget, change.size(), change.members()));
+  if (size() > before) status.Update(CheckGroups(budget, size()));
+  if (!status.ok()) Undo(change);
+  return status;
+}
+
+void BicliqueIndex::Undo(GroupChange& change) {
+  UpdateSides(change.added, Operation::kDelete);
+  UpdateSides(change.subsumed, Operation::kInsert);
+  UpdateSides(change.broken, Operation::kInsert);
+  Forget(change);
+}
+
+void BicliqueIndex::Forget(GroupChange& change) {
+  Recycle(change.added);
+  Recycle(change.subsumed);
+  Recycle(change.broken);
+  stepwise_->Clear();
+  recomputed_members_.Clear();
+}
+
+void BicliqueIndex::UpdateSides(std::span<const Group> groups, Operation operation) {
+  constexpr size_t kRun = 16;
+  std::array<Signature, 2 * kRun> sums;
+  for (size_t first = 0; first < groups.size(); first += kRun) {
+    size_t size = 0;
+    for (const Group& group : groups.subspan(first, std::min(kRun, groups.size() - first))) {
+      const Signature smaller =
+          SumOfKeys(keys_, group.left_size < group.right_size ? group.left() : group.right());
+      sides_.Prefetch(sums[size++] = smaller);
+      sides_.Prefetch(sums[size++] = group.signature - smaller);
+    }
+    for (const Signature sum : std::span(sums).first(size)) {
+      operation == Operation::kInsert ? sides_.Insert(sum) : sides_.Erase(sum);
+    }
+  }
+}
+
+absl::StatusOr<Census> BicliqueIndex::Recount(const Graph& graph, const Keys& keys, MinSizes min,
+                                              const Execution& execution) {
+  Kernel kernel(execution.threads);
+  Meter meter(execution);
+  Census census;
+  const Enumeration enumeration(MatrixAround(graph), keys, min);
+  BICLIQUE_TRY(enumeration.Run(kernel, meter, Output::kPassing, [&](auto run, uint64_t count) {
+    census.groups += count;
+    for (const Found& found : run) {
+      for (const Side side : kSides) census.digest += SignatureSet::Digest(found.sums[side]);
+    }
+    return absl::OkStatus();
+  }));
+  return census;
+}
+
+}  // namespace biclique

@@ -1,0 +1,67 @@
+// Keeps the maximal bicliques of a bipartite graph current.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "absl/status/statusor.h"
+#include "core/base/archive.h"
+#include "core/base/arena.h"
+#include "core/bicliques/plan.h"
+#include "core/bicliques/stepwise.h"
+#include "core/graph/graph.h"
+#include "core/graph/labels.h"
+#include "core/graph/signature_set.h"
+#include "core/options.h"
+
+namespace biclique {
+
+// What two sets of groups are compared by.
+struct Census {
+  uint64_t groups = 0;
+  uint64_t digest = 0;
+  friend bool operator==(const Census&, const Census&) = default;
+};
+
+// Stores no biclique, only the signatures of both sides of each one that meets the minimum sizes.
+class BicliqueIndex {
+ public:
+  // Both must outlive the index, which starts empty.
+  BicliqueIndex(const Graph& graph, const Keys& keys, MinSizes min);
+
+  uint64_t size() const { return sides_.size() / 2; }
+  size_t bytes() const { return sides_.bytes(); }
+
+  // Fills a new index from the graph.
+  absl::Status Build(const Budget& budget, const Execution& execution);
+
+  // Call it before the graph changes. On success the index is that of the graph after the batch,
+  // and the members in `change` live until the next call. On failure nothing has changed.
+  absl::Status Apply(std::span<const Edge> inserted, std::span<const Edge> deleted,
+                     const Budget& budget, const Execution& execution, GroupChange& change);
+  // Takes back the last Apply, and empties its change.
+  void Undo(GroupChange& change);
+
+  Census TakeCensus() const { return {size(), sides_.Digest()}; }
+  // The census that a correct index of `graph` has.
+  static absl::StatusOr<Census> Recount(const Graph& graph, const Keys& keys, MinSizes min,
+                                        const Execution& execution);
+
+  void Save(ArchiveWriter& out) const { sides_.Save(out); }
+  void Restore(ArchiveReader& in) { sides_.Restore(in); }
+
+ private:
+  void UpdateSides(std::span<const Group> groups, Operation operation);
+  void Forget(GroupChange& change);
+
+  const Graph& graph_;
+  const Keys& keys_;
+  const MinSizes min_;
+  SignatureSet sides_;
+  Plan plan_;
+  std::unique_ptr<Stepwise> stepwise_;
+  Arena<VertexId> recomputed_members_;
+};
+
+}  // namespace biclique

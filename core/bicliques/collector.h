@@ -1,0 +1,145 @@
+// Where one thread's search keeps its current path and puts its results.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <span>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "core/base/arena.h"
+#include "core/base/meter.h"
+#include "core/base/scratch.h"
+#include "core/graph/labels.h"
+#include "core/types.h"
+
+namespace biclique {
+
+// A maximal biclique with the signature of each side.
+struct Found {
+  BySide<VertexId*> members;
+  BySide<uint32_t> sizes;
+  BySide<Signature> sums;
+
+  Group ToGroup() const {
+    return {members.left(), members.right(), sizes.left(), sizes.right(),
+            sums.left() + sums.right()};
+  }
+};
+
+enum class Output : uint8_t {
+  kCount,    // Nothing but the number.
+  kPassing,  // Members that live until the delivery returns.
+  kKept,     // Members that live until the collector is cleared.
+};
+
+inline constexpr VertexId kNoVertex = ~VertexId{0};
+
+// One search of one matrix. It branches on columns, and a branch keeps the rows that have them all.
+struct Search {
+  const Keys& keys;
+  Meter& meter;
+  MinSizes min;
+  Output output;
+  // Gets results in runs, from any of the threads. With kCount the span is empty.
+  absl::FunctionRef<void(size_t worker, std::span<Found>, uint64_t count)> deliver;
+  Side columns = Side::kRight;
+  // If not zero, each result must have one of this many first columns.
+  uint32_t seeds = 0;
+  // Vertices outside the matrix that are in every result, where they come first in their side.
+  BySide<VertexId> anchors = {kNoVertex, kNoVertex};
+};
+
+class Collector {
+ public:
+  // The columns taken so far.
+  struct Path {
+    uint32_t size;
+    Signature sum;
+  };
+
+  // `search` must live until End. The path can take `most_columns` more.
+  void Begin(const Search& search, size_t worker, size_t most_columns);
+  // Delivers what is left.
+  void End();
+  // Frees the kept members.
+  void Clear() { members_.Clear(); }
+
+  bool counting() const { return counting_; }
+  bool stopped() const { return stopped_; }
+  const Keys& keys() const { return *keys_; }
+  // The fewest matrix rows that a result may have; at least 1.
+  uint32_t min_rows() const { return min_rows_; }
+  // The shortest path that a result may have.
+  uint32_t min_columns() const { return min_columns_; }
+
+  Path path() const { return path_; }
+  void Rewind(Path path) { path_ = path; }
+  void Push(VertexId column) {
+    columns_[path_.size++] = column;
+    if (!counting_) path_.sum += (*keys_)[column];
+  }
+
+  // Reports the path with `rows` rows, unless it is too short. `write_rows(VertexId*)` writes them
+  // and returns the sum of their keys.
+  template <typename WriteRows>
+  [[gnu::always_inline]] void Emit(uint32_t rows, WriteRows write_rows) {
+    if (path_.size < min_columns_) return;
+    ++count_;
+    if (counting_) return;
+    const uint32_t all_rows = rows + anchor_rows_;
+    VertexId* out = members_.Allocate(size_t{path_.size} + all_rows);
+    for (size_t i = 0; i < path_.size; i += kChunk) {
+      std::memcpy(out + i, columns_.data() + i, kChunk * sizeof(VertexId));
+    }
+    Found& found = AtLeast(found_, count_)[count_ - 1];
+    found.members[column_side_] = out;
+    found.sizes[column_side_] = path_.size;
+    found.sums[column_side_] = path_.sum;
+    out += path_.size;
+    out[0] = anchor_row_;
+    found.members[row_side_] = out;
+    found.sizes[row_side_] = all_rows;
+    found.sums[row_side_] = anchor_key_ + write_rows(out + anchor_rows_);
+    credit_ -= path_.size + all_rows;
+  }
+
+  // Reports the path with the rows that have these positions in `vertices`.
+  void Emit(std::span<const uint32_t> rows, const VertexId* vertices);
+
+  // Accounts for work, and now and then delivers. False if the search has to stop.
+  bool Spend(size_t work) {
+    credit_ -= static_cast<int64_t>(work);
+    if (credit_ < 0) [[unlikely]] {
+      Checkpoint();
+    }
+    return !stopped_;
+  }
+
+ private:
+  static constexpr size_t kChunk = Arena<VertexId>::kSlack;
+
+  void Deliver();
+  void Checkpoint();
+
+  const Search* search_ = nullptr;
+  const Keys* keys_ = nullptr;
+  size_t worker_ = 0;
+  bool counting_ = false;
+  bool stopped_ = false;
+  Side column_side_ = Side::kRight;
+  Side row_side_ = Side::kLeft;
+  uint32_t min_rows_ = 1;
+  uint32_t min_columns_ = 1;
+  uint32_t anchor_rows_ = 0;
+  VertexId anchor_row_ = kNoVertex;
+  Signature anchor_key_ = {};
+  Path path_ = {};
+  std::vector<VertexId> columns_;
+  int64_t credit_ = Meter::kQuantum;
+  size_t count_ = 0;
+  std::vector<Found> found_;
+  Arena<VertexId> members_;
+};
+
+}  // namespace biclique

@@ -1,0 +1,179 @@
+#include "core/bicliques/kernel.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+
+#include "core/base/sort.h"
+#include "core/bicliques/bit_search.h"
+#include "core/bicliques/sparse_search.h"
+
+namespace biclique {
+namespace {
+
+// A matrix with this many entries is worth sharing between threads.
+constexpr size_t kSharedEntries = 1500;
+
+bool IsSeed(const Search& search, size_t column) {
+  return search.seeds == 0 || column < search.seeds;
+}
+
+}  // namespace
+
+// Results with a single row are found once, at the root, by the Emit...Rows functions. The search
+// below the root can then drop every column with fewer than two rows, which is most of them.
+struct Kernel::Worker {
+  void SearchSmall(const Matrix& matrix, const Search& search);
+  void EmitSingleBitRows(const Matrix& matrix, const Search& search);
+  // Returns the number of seeds.
+  uint32_t BuildRoot(const Matrix& matrix, const Search& search);
+  void EmitSingleRows(uint32_t seeds);
+
+  Collector out;
+  SparseSearch sparse;
+  SparseNode root;
+  std::vector<BitColumn> bit_columns;
+  std::vector<uint32_t> ranks;
+  std::vector<uint64_t> order;
+};
+
+void Kernel::Worker::SearchSmall(const Matrix& matrix, const Search& search) {
+  const Side row_side = Opposite(search.columns);
+  const std::vector<VertexId>& columns = matrix.vertices[search.columns];
+  bit_columns.resize(columns.size());
+  for (size_t i = 0; i < columns.size(); ++i) bit_columns[i] = {0, columns[i], IsSeed(search, i)};
+  for (const auto& entry : matrix.entries) {
+    bit_columns[entry[search.columns]].rows |= uint64_t{1} << entry[row_side];
+  }
+  if (out.min_rows() == 1) EmitSingleBitRows(matrix, search);
+  std::erase_if(bit_columns, [](const BitColumn& c) { return (c.rows & (c.rows - 1)) == 0; });
+  if (bit_columns.empty()) return;
+  SearchBits({matrix.vertices[row_side], {}, bit_columns}, sparse.bit_scratch(), out);
+}
+
+void Kernel::Worker::EmitSingleBitRows(const Matrix& matrix, const Search& search) {
+  const Side row_side = Opposite(search.columns);
+  const std::vector<VertexId>& rows = matrix.vertices[row_side];
+  std::array<uint64_t, kWordRows> closures;
+  std::fill_n(closures.begin(), rows.size(), ~uint64_t{0});
+  uint64_t seeded = 0;
+  for (const auto& entry : matrix.entries) {
+    const BitColumn& column = bit_columns[entry[search.columns]];
+    closures[entry[row_side]] &= column.rows;
+    seeded |= column.is_seed ? column.rows : 0;
+  }
+  const Collector::Path path = out.path();
+  for (; seeded != 0; seeded &= seeded - 1) {
+    const auto row = static_cast<uint32_t>(std::countr_zero(seeded));
+    if (closures[row] != uint64_t{1} << row) continue;
+    for (const BitColumn& column : bit_columns) {
+      if ((column.rows >> row & 1) != 0) out.Push(column.vertex);
+    }
+    out.Emit({&row, 1}, rows.data());
+    out.Rewind(path);
+  }
+}
+
+uint32_t Kernel::Worker::BuildRoot(const Matrix& matrix, const Search& search) {
+  const Side row_side = Opposite(search.columns);
+  const std::vector<VertexId>& columns = matrix.vertices[search.columns];
+  const auto size = static_cast<uint32_t>(columns.size());
+  const uint32_t seeds = search.seeds == 0 ? size : search.seeds;
+  ranks.assign(size, 0);
+  for (const auto& entry : matrix.entries) ++ranks[entry[search.columns]];
+  order.resize(size);
+  for (uint32_t i = 0; i < size; ++i) order[i] = PackKey(ranks[i], i);
+  Sort(std::span(order).first(seeds));
+  Sort(std::span(order).subspan(seeds));
+  root.column_vertices.resize(size);
+  for (uint32_t i = 0; i < size; ++i) {
+    ranks[LowHalf(order[i])] = i;
+    root.column_vertices[i] = columns[LowHalf(order[i])];
+  }
+  root.row_vertices = matrix.vertices[row_side];
+  root.columns.Build(size, [&](auto add) {
+    for (const auto& entry : matrix.entries) add(ranks[entry[search.columns]], entry[row_side]);
+  });
+  root.rows.Transpose(root.columns, root.row_vertices.size());
+  root.repeats.assign(size, 0);
+  return seeds;
+}
+
+void Kernel::Worker::EmitSingleRows(uint32_t seeds) {
+  const Collector::Path path = out.path();
+  for (uint32_t row = 0; row < root.rows.size(); ++row) {
+    const std::span<const uint32_t> columns = root.rows[row];
+    if (columns.empty() || columns[0] >= seeds) continue;
+    if (path.size + columns.size() < out.min_columns()) continue;
+    const std::span<const uint32_t> rivals = root.columns[std::ranges::min(
+        columns, {}, [&](uint32_t column) { return root.columns[column].size(); })];
+    const auto wider = std::ranges::find_if(rivals, [&](uint32_t rival) {
+      return rival != row && root.rows[rival].size() >= columns.size() &&
+             std::ranges::includes(root.rows[rival], columns);
+    });
+    if (wider == rivals.end()) {
+      for (const uint32_t column : columns) out.Push(root.column_vertices[column]);
+      out.Emit({&row, 1}, root.row_vertices.data());
+      out.Rewind(path);
+    }
+    if (!out.Spend(columns.size() + (4 * (wider - rivals.begin())))) return;
+  }
+}
+
+Kernel::Kernel(int threads) : workers_(threads), states_(workers_.size()) {
+  for (auto& state : states_) state = std::make_unique<Worker>();
+}
+
+Kernel::~Kernel() = default;
+
+Collector& Kernel::collector(size_t worker) { return states_[worker]->out; }
+
+void Kernel::Clear() {
+  for (auto& state : states_) state->out.Clear();
+}
+
+void Kernel::Run(const Matrix& matrix, const Search& search) {
+  workers_.For(1, [&](size_t worker, size_t) {
+    Run(matrix, search, worker);
+    return true;
+  });
+}
+
+void Kernel::Run(const Matrix& matrix, const Search& search, size_t worker) {
+  if (matrix.entries.empty()) return;
+  Worker& self = *states_[worker];
+  const size_t columns = matrix.vertices[search.columns].size();
+  const bool shared = workers_.size() > 1 && matrix.entries.size() >= kSharedEntries;
+  self.out.Begin(search, worker, columns);
+  self.out.Spend(10 * matrix.entries.size());
+  if (!shared && matrix.vertices[Opposite(search.columns)].size() <= kWordRows) {
+    self.SearchSmall(matrix, search);
+    self.out.End();
+    return;
+  }
+  const uint32_t seeds = self.BuildRoot(matrix, search);
+  if (self.out.min_rows() == 1) self.EmitSingleRows(seeds);
+  if (!shared) {
+    for (uint32_t column = 0; column < seeds && !self.out.stopped(); ++column) {
+      self.sparse.Branch(self.root, column, self.out);
+    }
+    self.out.End();
+    return;
+  }
+  self.out.End();
+  // Late columns have more rows but fewer candidates, so the heavy ones lie anywhere: deal the
+  // columns out in small runs.
+  const size_t run = (seeds / (256 * workers_.size())) + 1;
+  const size_t runs = (seeds + run - 1) / run;
+  workers_.For(runs, [&](size_t helper_number, size_t first) {
+    Worker& helper = *states_[helper_number];
+    helper.out.Begin(search, helper_number, columns);
+    for (size_t column = first; column < seeds && !helper.out.stopped(); column += runs) {
+      helper.sparse.Branch(self.root, static_cast<uint32_t>(column), helper.out);
+    }
+    helper.out.End();
+    return !search.meter.stopped();
+  });
+}
+
+}  // namespace biclique

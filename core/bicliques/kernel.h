@@ -1,0 +1,39 @@
+// Enumerates the maximal bicliques of a matrix. Static queries and batch updates both end here.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "core/base/workers.h"
+#include "core/bicliques/collector.h"
+#include "core/graph/matrix.h"
+
+namespace biclique {
+
+// Holds the memory that the threads of a team reuse from search to search.
+class Kernel {
+ public:
+  explicit Kernel(int threads);
+  ~Kernel();
+
+  Workers& workers() { return workers_; }
+  Collector& collector(size_t worker);
+
+  // Delivers each maximal biclique of `matrix` that `search` asks for, once. Call it from inside
+  // workers().For, as `worker`. Idle workers help with a large matrix.
+  void Run(const Matrix& matrix, const Search& search, size_t worker);
+  // The same from outside.
+  void Run(const Matrix& matrix, const Search& search);
+
+  // Frees the members of results that were delivered as Output::kKept.
+  void Clear();
+
+ private:
+  struct Worker;
+
+  Workers workers_;
+  std::vector<std::unique_ptr<Worker>> states_;
+};
+
+}  // namespace biclique

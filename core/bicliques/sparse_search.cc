@@ -1,0 +1,169 @@
+#include "core/bicliques/sparse_search.h"
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+
+#include "core/base/scratch.h"
+#include "core/base/sort.h"
+
+namespace biclique {
+
+template <typename Weight>
+std::span<const uint32_t> SparseSearch::Tally(const SparseNode& node,
+                                              std::span<const uint32_t> rows, Weight weight,
+                                              Collector& out) {
+  uint64_t* tallies = AtLeast(tallies_, node.columns.size());
+  uint32_t* touched = AtLeast(touched_, node.columns.size() + 1);
+  size_t size = 0;
+  size_t work = 0;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    const std::span<const uint32_t> columns = node.rows[rows[i]];
+    const uint64_t added = weight(i);
+    for (const uint32_t column : columns) {
+      const uint64_t before = tallies[column];
+      touched[size] = column;
+      size += before == 0 ? 1 : 0;
+      tallies[column] = before + added;
+    }
+    work += 10 + (2 * columns.size());
+  }
+  out.Spend(work);
+  return {touched, size};
+}
+
+void SparseSearch::ClearTallies(std::span<const uint32_t> touched) {
+  for (const uint32_t column : touched) tallies_[column] = 0;
+}
+
+bool SparseSearch::Close(const SparseNode& node, uint32_t column, std::span<const uint32_t> touched,
+                         uint64_t full, Collector& out) {
+  // A full column is in every row, so it is among those that the first row touched.
+  const std::span<const uint32_t> rows = node.columns[column];
+  for (const uint32_t other : touched.first(node.rows[rows[0]].size())) {
+    if (tallies_[other] != full) continue;
+    if (other < column) return false;
+    out.Push(node.column_vertices[other]);
+    tallies_[other] = 0;
+    if (other != column && node.columns[other].size() == rows.size()) {
+      std::atomic_ref(node.repeats[other]).store(1, std::memory_order_relaxed);
+    }
+  }
+  out.Emit(rows, node.row_vertices.data());
+  return true;
+}
+
+void SparseSearch::Branch(const SparseNode& node, uint32_t column, size_t depth, Collector& out) {
+  const std::span<const uint32_t> rows = node.columns[column];
+  const Collector::Path path = out.path();
+  if (rows.size() < std::max(out.min_rows(), 2U) ||
+      path.size + node.columns.size() - column < out.min_columns() ||
+      std::atomic_ref(node.repeats[column]).load(std::memory_order_relaxed) != 0) {
+    return;
+  }
+  if (rows.size() <= kWordRows) {
+    BranchIntoBits(node, column, out);
+    out.Rewind(path);
+    return;
+  }
+  const auto touched = Tally(node, rows, [](size_t) { return uint64_t{1}; }, out);
+  if (depth == nodes_.size()) nodes_.push_back(std::make_unique<SparseNode>());
+  SparseNode& child = *nodes_[depth];
+  if (!Close(node, column, touched, rows.size(), out)) {
+    ClearTallies(touched);
+  } else if (BuildChild(node, column, touched, out, child)) {
+    for (uint32_t next = child.first_candidate; next < child.columns.size() && !out.stopped();
+         ++next) {
+      Branch(child, next, depth + 1, out);
+    }
+  }
+  out.Rewind(path);
+}
+
+void SparseSearch::BranchIntoBits(const SparseNode& node, uint32_t column, Collector& out) {
+  const std::span<const uint32_t> rows = node.columns[column];
+  const auto touched = Tally(node, rows, [](size_t row) { return uint64_t{1} << row; }, out);
+  if (!Close(node, column, touched, ~uint64_t{0} >> (kWordRows - rows.size()), out) ||
+      rows.size() <= std::max(out.min_rows(), 2U)) {
+    ClearTallies(touched);
+    return;
+  }
+  uint64_t* tallies = tallies_.data();
+  uint64_t* excluded = AtLeast(excluded_, touched.size());
+  BitColumn* candidates = AtLeast(candidates_, touched.size());
+  size_t excluded_size = 0;
+  size_t candidate_size = 0;
+  for (const uint32_t other : touched) {
+    const uint64_t bits = tallies[other];
+    tallies[other] = 0;
+    const size_t several = (bits & (bits - 1)) != 0 ? 1 : 0;
+    const size_t earlier = other < column ? 1 : 0;
+    excluded[excluded_size] = bits;
+    excluded_size += several & earlier;
+    candidates[candidate_size] = {bits, other, true};
+    candidate_size += several & (earlier ^ 1);
+  }
+  if (candidate_size == 0 || out.path().size + candidate_size < out.min_columns()) return;
+  for (size_t i = 0; i < candidate_size; ++i) {
+    candidates[i].vertex = node.column_vertices[candidates[i].vertex];
+  }
+  std::array<VertexId, kWordRows> vertices;
+  for (size_t i = 0; i < rows.size(); ++i) vertices[i] = node.row_vertices[rows[i]];
+  SearchBits(
+      {{vertices.data(), rows.size()}, {excluded, excluded_size}, {candidates, candidate_size}},
+      bit_scratch_, out);
+}
+
+bool SparseSearch::BuildChild(const SparseNode& node, uint32_t column,
+                              std::span<const uint32_t> touched, const Collector& out,
+                              SparseNode& child) {
+  // From here on a tally is the column's number in the child plus one, or zero if it has none.
+  const uint32_t min_rows = std::max(out.min_rows(), 2U);
+  uint64_t* tallies = tallies_.data();
+  uint32_t size = 0;
+  order_.clear();
+  for (const uint32_t other : touched) {
+    if (tallies[other] < min_rows) {
+      tallies[other] = 0;
+    } else if (other < column) {
+      tallies[other] = ++size;
+    } else {
+      order_.push_back(PackKey(static_cast<uint32_t>(tallies[other]), other));
+    }
+  }
+  const uint32_t needed = std::max(out.min_columns(), out.path().size + 1) - out.path().size;
+  if (order_.size() < needed) {
+    ClearTallies(touched);
+    return false;
+  }
+  Sort(order_);
+  const uint32_t first_candidate = child.first_candidate = size;
+  child.column_vertices.resize(size + order_.size());
+  for (const uint64_t key : order_) {
+    child.column_vertices[size] = node.column_vertices[LowHalf(key)];
+    tallies[LowHalf(key)] = ++size;
+  }
+
+  child.row_vertices.clear();
+  child.rows.Clear();
+  for (const uint32_t row : node.columns[column]) {
+    uint32_t* items = child.rows.Open(node.rows[row].size());
+    size_t kept = 0;
+    size_t candidates = 0;
+    for (const uint32_t other : node.rows[row]) {
+      const auto number = static_cast<uint32_t>(tallies[other]);
+      items[kept] = number - 1;
+      kept += number != 0 ? 1 : 0;
+      candidates += number > first_candidate ? 1 : 0;
+    }
+    if (candidates < needed) continue;
+    child.rows.Close(kept);
+    child.row_vertices.push_back(node.row_vertices[row]);
+  }
+  ClearTallies(touched);
+  child.columns.Transpose(child.rows, size);
+  child.repeats.assign(size, 0);
+  return true;
+}
+
+}  // namespace biclique

@@ -1,0 +1,61 @@
+// The outer search for maximal bicliques, on sparse lists, while more than 64 rows are left.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "core/bicliques/bit_search.h"
+#include "core/bicliques/collector.h"
+#include "core/graph/matrix.h"
+
+namespace biclique {
+
+// A node of the search. Columns are numbered in branching order: the excluded ones, then the
+// candidates by rising number of rows.
+struct SparseNode {
+  std::vector<VertexId> row_vertices;
+  std::vector<VertexId> column_vertices;
+  Lists rows;
+  Lists columns;
+  // Set for a column that equals an earlier one. Threads that share a root race to set them.
+  mutable std::vector<uint8_t> repeats;
+  uint32_t first_candidate = 0;
+};
+
+// One thread's search state. Finds the results with two or more rows.
+class SparseSearch {
+ public:
+  // Reports all results that have `column` and no earlier one. Several threads may share `node`.
+  void Branch(const SparseNode& node, uint32_t column, Collector& out) {
+    Branch(node, column, 0, out);
+  }
+
+  BitScratch& bit_scratch() { return bit_scratch_; }
+
+ private:
+  void Branch(const SparseNode& node, uint32_t column, size_t depth, Collector& out);
+  // Adds `weight(i)` to the tally of each column of the i-th of `rows`. Returns those columns.
+  template <typename Weight>
+  std::span<const uint32_t> Tally(const SparseNode& node, std::span<const uint32_t> rows,
+                                  Weight weight, Collector& out);
+  // Extends the path by the touched columns whose tally is `full`, unless one is excluded.
+  bool Close(const SparseNode& node, uint32_t column, std::span<const uint32_t> touched,
+             uint64_t full, Collector& out);
+  void BranchIntoBits(const SparseNode& node, uint32_t column, Collector& out);
+  // False if the child has no results. Clears the tallies.
+  bool BuildChild(const SparseNode& node, uint32_t column, std::span<const uint32_t> touched,
+                  const Collector& out, SparseNode& child);
+  void ClearTallies(std::span<const uint32_t> touched);
+
+  std::vector<uint64_t> tallies_;  // By column; all zero between uses.
+  std::vector<uint32_t> touched_;
+  std::vector<uint64_t> order_;
+  std::vector<uint64_t> excluded_;
+  std::vector<BitColumn> candidates_;
+  std::vector<std::unique_ptr<SparseNode>> nodes_;  // By depth.
+  BitScratch bit_scratch_;
+};
+
+}  // namespace biclique

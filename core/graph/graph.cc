@@ -1,0 +1,127 @@
+#include "core/graph/graph.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "core/base/sort.h"
+
+namespace biclique {
+namespace {
+
+// Calls `visit(vertex, others)` for each end of `edges`, with the opposite ends in rising order.
+template <typename Visit>
+void ForEachEnd(std::span<const Edge> edges, Visit visit) {
+  std::vector<uint64_t> ends;
+  ends.reserve(2 * edges.size());
+  for (const Edge edge : edges) {
+    ends.push_back(PackKey(edge.left, edge.right));
+    ends.push_back(PackKey(edge.right, edge.left));
+  }
+  Sort(ends);
+  std::vector<VertexId> others;
+  for (size_t i = 0; i < ends.size();) {
+    const VertexId vertex = HighHalf(ends[i]);
+    others.clear();
+    for (; i < ends.size() && HighHalf(ends[i]) == vertex; ++i) others.push_back(LowHalf(ends[i]));
+    visit(vertex, others);
+  }
+}
+
+}  // namespace
+
+template <typename Edit>
+void Graph::EditList(VertexId vertex, Edit edit) {
+  const auto heap_bytes = [](const List& list) {
+    return list.capacity() > List().capacity() ? list.capacity() * sizeof(VertexId) : 0;
+  };
+  List& list = lists_.Mutable(vertex);
+  list_bytes_ -= heap_bytes(list);
+  ends_ -= list.size();
+  edit(list);
+  if (list.size() * 4 <= list.capacity()) list.shrink_to_fit();
+  ends_ += list.size();
+  list_bytes_ += heap_bytes(list);
+}
+
+bool Graph::HasEdge(VertexId a, VertexId b) const {
+  return Degree(a) <= Degree(b) ? Contains(Neighbors(a), b) : Contains(Neighbors(b), a);
+}
+
+void Graph::AddVertex(VertexId vertex, Side side) {
+  lists_.Grow(size_t{vertex} + 1);
+  sides_.Grow(size_t{vertex} + 1);
+  sides_.Mutable(vertex) = side;
+}
+
+void Graph::Insert(Edge edge) {
+  for (const Side side : kSides) {
+    const VertexId other = edge[Opposite(side)];
+    EditList(edge[side], [other](List& list) {
+      list.push_back(other);
+      if (list.size() == 1 || list[list.size() - 2] < other) return;
+      VertexId* place = list.data() + LowerBound({list.data(), list.size() - 1}, other);
+      std::copy_backward(place, list.end() - 1, list.end());
+      *place = other;
+    });
+  }
+}
+
+void Graph::Delete(Edge edge) {
+  for (const Side side : kSides) {
+    const VertexId other = edge[Opposite(side)];
+    EditList(edge[side], [other](List& list) {
+      VertexId* place = list.data() + LowerBound({list.data(), list.size()}, other);
+      std::copy(place + 1, list.end(), place);
+      list.pop_back();
+    });
+  }
+}
+
+void Graph::Update(std::span<const Edge> inserted, std::span<const Edge> deleted) {
+  constexpr size_t kWorthSorting = 256;
+  if (inserted.size() + deleted.size() < kWorthSorting) {
+    for (const Edge edge : deleted) Delete(edge);
+    for (const Edge edge : inserted) Insert(edge);
+    return;
+  }
+  ForEachEnd(deleted, [this](VertexId vertex, Vertices gone) {
+    EditList(vertex, [gone](List& list) {
+      VertexId* kept = list.data() + LowerBound({list.data(), list.size()}, gone[0]);
+      VertexId* next = kept;
+      for (const VertexId other : gone) {
+        VertexId* place = next + LowerBound({next, list.end()}, other);
+        kept = std::copy(next, place, kept);
+        next = place + 1;
+      }
+      list.erase(kept, next);
+    });
+  });
+  ForEachEnd(inserted, [this](VertexId vertex, Vertices fresh) {
+    EditList(vertex, [fresh](List& list) {
+      size_t unmoved = list.size();
+      list.resize(unmoved + fresh.size());
+      VertexId* data = list.data();
+      for (size_t i = fresh.size(); i-- > 0;) {
+        const size_t place = LowerBound({data, unmoved}, fresh[i]);
+        std::copy_backward(data + place, data + unmoved, data + unmoved + i + 1);
+        data[place + i] = fresh[i];
+        unmoved = place;
+      }
+    });
+  });
+}
+
+void Graph::RestoreNeighbors(VertexId vertex, Vertices neighbors) {
+  EditList(vertex, [neighbors](List& list) { list.assign(neighbors.begin(), neighbors.end()); });
+}
+
+Graph Graph::Snapshot() {
+  Graph copy;
+  copy.lists_ = lists_.Snapshot();
+  copy.sides_ = sides_.Snapshot();
+  copy.ends_ = ends_;
+  copy.list_bytes_ = list_bytes_;
+  return copy;
+}
+
+}  // namespace biclique

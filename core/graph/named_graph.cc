@@ -1,0 +1,154 @@
+#include "core/graph/named_graph.h"
+
+#include <algorithm>
+#include <string>
+
+#include "core/base/scratch.h"
+#include "core/base/sort.h"
+
+namespace biclique {
+namespace {
+
+// Sorts `keys`, which are packed edges, and keeps one of each.
+void SortUnique(std::vector<uint64_t>& keys) {
+  Sort(keys);
+  keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+}
+
+// The packed edges by the operation that came last for each.
+struct Wishes {
+  std::vector<uint64_t> present;
+  std::vector<uint64_t> absent;
+};
+
+Wishes LastOperations(std::vector<uint64_t> keys, const std::vector<bool>& deletes) {
+  Wishes wishes;
+  const auto delete_count = static_cast<size_t>(std::count(deletes.begin(), deletes.end(), true));
+  if (delete_count == 0 || delete_count == keys.size()) {
+    (delete_count == 0 ? wishes.present : wishes.absent) = std::move(keys);
+  } else {
+    absl::flat_hash_set<uint64_t> seen(keys.size());
+    for (size_t i = keys.size(); i-- > 0;) {
+      if (!seen.insert(keys[i]).second) continue;
+      (deletes[i] ? wishes.absent : wishes.present).push_back(keys[i]);
+    }
+  }
+  SortUnique(wishes.present);
+  SortUnique(wishes.absent);
+  return wishes;
+}
+
+}  // namespace
+
+NamedGraph::NamedGraph(Kind kind, const Secret& secret)
+    : kind_(kind),
+      labels_(secret),
+      ids_{Ids(0, ByName{&labels_}, ByName{&labels_}), Ids(0, ByName{&labels_}, ByName{&labels_})} {
+}
+
+size_t NamedGraph::name_bytes() const {
+  const size_t slots = ids_.left().capacity() + ids_.right().capacity();
+  return labels_.bytes() + (slots * (sizeof(VertexId) + 1)) + BytesOf(free_);
+}
+
+std::optional<VertexId> NamedGraph::Find(Side side, std::string_view name) const {
+  const auto place = ids_[side].find(name);
+  if (place == ids_[side].end()) return std::nullopt;
+  return *place;
+}
+
+VertexId NamedGraph::Intern(Side side, std::string_view name) {
+  return *ids_[side].lazy_emplace(name, [&](const Ids::constructor& add) {
+    auto vertex = static_cast<VertexId>(graph_.size());
+    if (!free_.empty()) {
+      vertex = free_.back();
+      free_.pop_back();
+    }
+    graph_.AddVertex(vertex, side);
+    labels_.Set(vertex, side, name);
+    idle_.push_back(vertex);
+    add(vertex);
+  });
+}
+
+void NamedGraph::ReleaseIdle() {
+  for (const VertexId vertex : idle_) {
+    ids_[graph_.side(vertex)].erase(vertex);
+    labels_.Clear(vertex);
+    free_.push_back(vertex);
+  }
+  Recycle(idle_);
+  idle_count_ = {};
+}
+
+void NamedGraph::Translate(std::span<const EdgeUpdate> batch, Change& change) {
+  ReleaseIdle();
+  const Side right_side = kind_ == Kind::kBipartite ? Side::kRight : Side::kLeft;
+  std::vector<uint64_t> keys;
+  std::vector<bool> deletes;
+  keys.reserve(batch.size());
+  deletes.reserve(batch.size());
+  for (const EdgeUpdate& update : batch) {
+    const bool is_delete = update.operation == Operation::kDelete;
+    const auto left = is_delete ? Find(Side::kLeft, update.left) : Intern(Side::kLeft, update.left);
+    const auto right =
+        is_delete ? Find(right_side, update.right) : Intern(right_side, update.right);
+    if (!left || !right) continue;
+    keys.push_back(PackKey(*left, *right));
+    deletes.push_back(is_delete);
+  }
+
+  const Wishes wishes = LastOperations(std::move(keys), deletes);
+  const auto select = [this](const std::vector<uint64_t>& wished, bool exists,
+                             std::vector<Edge>& edges) {
+    Recycle(edges);
+    for (const uint64_t key : wished) {
+      const Edge edge = {HighHalf(key), LowHalf(key)};
+      if (graph_.HasEdge(edge.left, edge.right) == exists) edges.push_back(edge);
+    }
+  };
+  select(wishes.present, false, change.inserted);
+  select(wishes.absent, true, change.deleted);
+}
+
+void NamedGraph::Settle(const Change& change) {
+  for (const Edge edge : change.deleted) idle_.insert(idle_.end(), {edge.left, edge.right});
+  std::erase_if(idle_, [this](VertexId vertex) { return graph_.Degree(vertex) > 0; });
+  std::ranges::sort(idle_);
+  idle_.erase(std::unique(idle_.begin(), idle_.end()), idle_.end());
+  for (const VertexId vertex : idle_) ++idle_count_[graph_.side(vertex)];
+}
+
+void NamedGraph::Save(ArchiveWriter& out) const {
+  out.Put<uint64_t>(graph_.size());
+  for (VertexId vertex = 0; vertex < graph_.size(); ++vertex) {
+    out.PutArray(graph_.Neighbors(vertex));
+    if (graph_.Degree(vertex) == 0) continue;
+    out.Put(graph_.side(vertex));
+    out.PutArray(labels_.Name(vertex));
+  }
+}
+
+void NamedGraph::Restore(ArchiveReader& in) {
+  const auto size = in.Get<uint64_t>();
+  std::vector<VertexId> neighbors;
+  std::string name;
+  for (VertexId vertex = 0; vertex < size && in.ok(); ++vertex) {
+    in.GetArray(neighbors);
+    if (neighbors.empty()) {
+      graph_.AddVertex(vertex, Side::kLeft);
+      labels_.Set(vertex, Side::kLeft, "");
+      free_.push_back(vertex);
+      continue;
+    }
+    const Side side = in.Get<uint8_t>() == 0 ? Side::kLeft : Side::kRight;
+    in.GetArray(name);
+    graph_.AddVertex(vertex, side);
+    graph_.RestoreNeighbors(vertex, neighbors);
+    labels_.Set(vertex, side, name);
+    in.Require(std::ranges::max(neighbors) < size && ids_[side].insert(vertex).second,
+               "a vertex is malformed");
+  }
+}
+
+}  // namespace biclique

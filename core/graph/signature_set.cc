@@ -1,0 +1,84 @@
+#include "core/graph/signature_set.h"
+
+#include <sys/mman.h>
+
+#include <cstring>
+#include <new>
+#include <utility>
+
+namespace biclique {
+namespace {
+
+// Entries per bucket at which the set grows.
+constexpr size_t kMostPerBucket = 4;
+
+// Random access to a large table is much faster on huge pages.
+void* AllocateZeroed(size_t bytes) {
+  constexpr size_t kHugePage = size_t{2} << 20;
+  const size_t alignment = bytes >= kHugePage ? kHugePage : 64;
+  void* memory = std::aligned_alloc(alignment, (bytes + alignment - 1) / alignment * alignment);
+  if (memory == nullptr) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  if (alignment == kHugePage) madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+  return std::memset(memory, 0, bytes);
+}
+
+}  // namespace
+
+void SignatureSet::Rehash(size_t bucket_count) {
+  decltype(buckets_) old(static_cast<Bucket*>(AllocateZeroed(bucket_count * sizeof(Bucket))));
+  old.swap(buckets_);
+  const size_t old_count = std::exchange(bucket_count_, bucket_count);
+  capacity_ = bucket_count * kMostPerBucket;
+  for (size_t i = 0; i < old_count; ++i) {
+    for (size_t slot = 0; slot < old[i].size; ++slot) Place(old[i].low[slot], old[i].high[slot]);
+  }
+}
+
+void SignatureSet::Reserve(size_t size) {
+  if (size > capacity_) Rehash((size / kMostPerBucket) + 1);
+}
+
+void SignatureSet::Shrink() {
+  if (bucket_count_ > 1 && size_ < capacity_ / 4) Rehash((2 * size_ / kMostPerBucket) + 1);
+}
+
+uint64_t SignatureSet::Digest(Signature signature) {
+  // Not linear, or sets with the same vertices grouped differently would agree.
+  const __uint128_t product =
+      static_cast<__uint128_t>(signature.low) *
+      (std::rotl(signature.low, 32) ^ static_cast<uint32_t>(signature.high));
+  return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
+}
+
+uint64_t SignatureSet::Digest() const {
+  uint64_t digest = 0;
+  for (size_t i = 0; i < bucket_count_; ++i) {
+    const Bucket& bucket = buckets_[i];
+    for (size_t slot = 0; slot < bucket.size; ++slot) {
+      digest += Digest({bucket.low[slot], bucket.high[slot]});
+    }
+  }
+  return digest;
+}
+
+void SignatureSet::Save(ArchiveWriter& out) const {
+  out.Put<uint64_t>(bucket_count_);
+  out.PutBytes(buckets_.get(), bytes());
+}
+
+void SignatureSet::Restore(ArchiveReader& in) {
+  const auto bucket_count = in.Get<uint64_t>();
+  if (!in.Require(bucket_count > 0 && bucket_count >> 34 == 0, "a table has no sane size")) return;
+  *this = SignatureSet();
+  Rehash(bucket_count);
+  in.GetBytes(buckets_.get(), bytes());
+  for (size_t i = 0; i < bucket_count_; ++i) {
+    size_ += buckets_[i].size;
+    if (buckets_[i].size > kSlots) in.Require(false, "a bucket is overfull");
+  }
+  in.Require(size_ <= capacity_, "a table is overfull");
+}
+
+}  // namespace biclique

@@ -1,0 +1,120 @@
+// A hash set of signatures.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <cstdlib>
+#include <memory>
+
+#include "core/base/archive.h"
+#include "core/types.h"
+
+namespace biclique {
+
+// Keeps 96 bits of each signature, five to a cache line, so that a look-up is usually one memory
+// access that the caller can prefetch. With 10^8 entries, 10^10 look-ups meet a false match with
+// probability 10^-11. A growing set takes 16 to 24 bytes an entry.
+class SignatureSet {
+ public:
+  SignatureSet() { Rehash(1); }
+
+  size_t size() const { return size_; }
+  size_t bytes() const { return bucket_count_ * sizeof(Bucket); }
+
+  void Prefetch(Signature signature) const { __builtin_prefetch(&buckets_[Home(signature.low)]); }
+  bool Contains(Signature signature) const { return Find(signature).slot >= 0; }
+
+  // False if it was there already.
+  bool Insert(Signature signature) {
+    if (Contains(signature)) return false;
+    if (size_ >= capacity_) [[unlikely]] {
+      Reserve(size_ + (size_ / 2) + 1);
+    }
+    Place(signature.low, static_cast<uint32_t>(signature.high));
+    ++size_;
+    return true;
+  }
+
+  // False if it was not there.
+  bool Erase(Signature signature) {
+    const auto [index, slot] = Find(signature);
+    if (slot < 0) return false;
+    Bucket& bucket = buckets_[index];
+    --bucket.size;
+    bucket.low[slot] = bucket.low[bucket.size];
+    bucket.high[slot] = bucket.high[bucket.size];
+    for (size_t i = Home(signature.low); i != index; i = Next(i)) --buckets_[i].passed;
+    --size_;
+    return true;
+  }
+
+  void Reserve(size_t size);
+  // Gives memory back if the set is mostly empty.
+  void Shrink();
+
+  // Equal sets have equal digests: the sum of Digest(signature) over their members.
+  uint64_t Digest() const;
+  static uint64_t Digest(Signature signature);
+
+  void Save(ArchiveWriter& out) const;
+  void Restore(ArchiveReader& in);
+
+ private:
+  static constexpr size_t kSlots = 5;
+
+  struct alignas(64) Bucket {
+    std::array<uint64_t, kSlots> low;
+    std::array<uint32_t, kSlots> high;
+    uint16_t size;
+    // Entries that found this bucket full and lie further on. A search ends where there are none.
+    uint16_t passed;
+  };
+  struct Position {
+    size_t bucket;
+    int slot;  // Negative if absent.
+  };
+  struct Free {
+    void operator()(Bucket* buckets) const { std::free(buckets); }  // NOLINT(*-no-malloc)
+  };
+
+  size_t Home(uint64_t low) const {
+    return static_cast<size_t>((static_cast<__uint128_t>(low) * bucket_count_) >> 64);
+  }
+  size_t Next(size_t bucket) const { return bucket + 1 == bucket_count_ ? 0 : bucket + 1; }
+
+  Position Find(Signature signature) const {
+    size_t index = Home(signature.low);
+    for (size_t tries = bucket_count_; tries > 0; --tries, index = Next(index)) {
+      const Bucket& bucket = buckets_[index];
+      uint32_t matches = 0;
+#pragma GCC unroll 5
+      for (size_t i = 0; i < kSlots; ++i)
+        matches |= (bucket.low[i] == signature.low ? 1U : 0U) << i;
+      for (matches &= (1U << bucket.size) - 1; matches != 0; matches &= matches - 1) {
+        const int slot = std::countr_zero(matches);
+        if (bucket.high[slot] == static_cast<uint32_t>(signature.high)) return {index, slot};
+      }
+      if (bucket.passed == 0) break;
+    }
+    return {index, -1};
+  }
+
+  void Place(uint64_t low, uint32_t high) {
+    size_t index = Home(low);
+    for (; buckets_[index].size == kSlots; index = Next(index)) ++buckets_[index].passed;
+    Bucket& bucket = buckets_[index];
+    bucket.low[bucket.size] = low;
+    bucket.high[bucket.size++] = high;
+  }
+
+  void Rehash(size_t bucket_count);
+
+  std::unique_ptr<Bucket[], Free> buckets_;
+  size_t bucket_count_ = 0;
+  size_t capacity_ = 0;
+  size_t size_ = 0;
+};
+
+}  // namespace biclique

@@ -1,0 +1,59 @@
+// Scratch sets and numberings of vertices, for cutting small subgraphs out of a large graph.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "core/base/scratch.h"
+#include "core/types.h"
+
+namespace biclique {
+
+// A bit for each vertex. Its user leaves it empty after each use.
+class VertexMarks {
+ public:
+  // Filter may overwrite this many elements past its result.
+  static constexpr size_t kSlack = 16;
+
+  void Reserve(size_t vertices) { AtLeast(words_, (vertices / 32) + 1); }
+
+  bool Has(VertexId vertex) const { return (words_[vertex / 32] >> (vertex % 32) & 1) != 0; }
+  void Add(VertexId vertex) { words_[vertex / 32] |= 1U << (vertex % 32); }
+  void Remove(VertexId vertex) { words_[vertex / 32] &= ~(1U << (vertex % 32)); }
+  void Add(Vertices vertices) {
+    for (const VertexId vertex : vertices) Add(vertex);
+  }
+  // `vertices` must include all that are marked.
+  void Clear(Vertices vertices) {
+    for (const VertexId vertex : vertices) words_[vertex / 32] = 0;
+  }
+
+  // Copies the marked ones of `vertices` to `out`, in order, and returns how many.
+  size_t Filter(Vertices vertices, VertexId* out) const;
+
+ private:
+  std::vector<uint32_t> words_;
+};
+
+// Numbers vertices by their position in a list that the caller owns. Needs no clearing, and serves
+// several lists at once if they share no vertex.
+class VertexNumbers {
+ public:
+  void Reserve(size_t vertices) { AtLeast(numbers_, vertices); }
+
+  // Appends `vertex` if it is not in `list` yet.
+  uint32_t NumberIn(std::vector<VertexId>& list, VertexId vertex) {
+    uint32_t& number = numbers_[vertex];
+    if (number >= list.size() || list[number] != vertex) {
+      number = static_cast<uint32_t>(list.size());
+      list.push_back(vertex);
+    }
+    return number;
+  }
+
+ private:
+  std::vector<uint32_t> numbers_;
+};
+
+}  // namespace biclique
