@@ -1,0 +1,225 @@
+#include "client/cli/command_line.h"
+
+#include <sched.h>
+
+#include <algorithm>
+#include <limits>
+#include <thread>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "absl/time/time.h"
+#include "client/names.h"
+
+namespace biclique::cli {
+namespace {
+
+constexpr uint64_t kAny = std::numeric_limits<uint64_t>::max();
+
+int Cores() {
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+}
+
+void DurationFlag(Flags flags, const char* name, const char* help,
+                  std::optional<std::chrono::milliseconds>& target) {
+  flags.Value(name, "DURATION", help, [&target](const std::string& value) {
+    absl::Duration duration;
+    if ((!absl::ParseDuration(value, &duration) && !absl::ParseDuration(value + "s", &duration)) ||
+        duration < absl::ZeroDuration()) {
+      return "a duration such as 500ms, 30s or 2h";
+    }
+    constexpr absl::Duration kDecade = absl::Hours(24 * 3650);
+    target = absl::ToChronoMilliseconds(std::min(duration, kDecade));
+    return "";
+  });
+}
+
+void CommonFlags(Flags flags, Arguments& a) {
+  flags.Text("--server", "HOST:PORT", "The daemon (default: $BICLIQUE_SERVER, or 127.0.0.1:7411)",
+             a.server);
+  flags.Switch("--json", "Print one JSON object a line", [&a] { a.json = true; });
+  DurationFlag(flags, "--timeout", "Fail after this long (default: never)", a.timeout);
+  DurationFlag(flags, "--retry-for", "How long to wait for a daemon that went away (default: 30s)",
+               a.retry_for);
+}
+
+void SizeFlags(Flags flags, Arguments& a) {
+  flags.Number("--min-left", "At least this many left vertices", a.options.min_left, 1);
+  flags.Number("--min-right", "At least this many right vertices", a.options.min_right, 1);
+  flags.Number("--min-size", "General graphs: at least this many in a clique, or on each side",
+               a.options.min_size, 1);
+}
+
+void TrackFlag(Flags flags, Arguments& a) {
+  flags.Value("--track", "LIST", "What to keep current: bicliques,cores,maximum,cliques",
+              [&track = a.options.track](const std::string& value) {
+                for (const absl::string_view name : absl::StrSplit(value, ',')) {
+                  bool* index = name == "bicliques" ? &track.bicliques
+                                : name == "cores"   ? &track.cores
+                                : name == "maximum" ? &track.maximum
+                                : name == "cliques" ? &track.cliques
+                                                    : nullptr;
+                  if (index == nullptr) return "a list of bicliques, cores, maximum and cliques";
+                  *index = true;
+                }
+                return "";
+              });
+}
+
+void GraphFlags(Flags flags, Arguments& a) {
+  flags.Value("--kind", "KIND", "bipartite (default) or general", [&a](const std::string& value) {
+    a.options.kind = value == "general" ? Kind::kGeneral : Kind::kBipartite;
+    return value == "general" || value == "bipartite" ? "" : "bipartite or general";
+  });
+  TrackFlag(flags, a);
+  SizeFlags(flags, a);
+}
+
+void FilterFlags(Flags flags, Arguments& a) {
+  const auto add_to = [](std::vector<std::string>& names) {
+    return [&names](const std::string& name) {
+      names.push_back(name);
+      return name.empty()            ? "a name that is not empty"
+             : !client::IsUtf8(name) ? "a name in valid UTF-8"
+                                     : "";
+    };
+  };
+  flags.Repeated("--left", "NAME", "Only groups with this left vertex; repeatable",
+                 add_to(a.query.left));
+  flags.Repeated("--right", "NAME", "Only groups with this right vertex; repeatable",
+                 add_to(a.query.right));
+  flags.Value("--family", "NAME", "bicliques or cliques, where a graph has both",
+              [&a](const std::string& value) {
+                a.query.family = value == "cliques" ? Family::kCliques : Family::kBicliques;
+                return value == "cliques" || value == "bicliques" ? "" : "bicliques or cliques";
+              });
+}
+
+void FormatFlags(Flags flags, Arguments& a) {
+  flags.Text("--format", "NAME", "whitespace, tsv or csv (default: detected)", a.read.format);
+  flags.Value("--columns", "LEFT,RIGHT", "The columns to read, by header name or by number from 1",
+              [&a](const std::string& value) {
+                a.read.columns = absl::StrSplit(value, ',');
+                return "";
+              });
+  flags.Switch("--header", "The first row is a header", [&a] { a.read.header = true; });
+}
+
+void FileArgument(Flags flags, Arguments& a) {
+  flags.Text("FILE", "", "An edge list, or - for standard input", a.file);
+  flags.Require("FILE");
+  FormatFlags(flags, a);
+}
+
+void BatchFlags(Flags flags, Arguments& a) {
+  flags.Number("--batch-size", absl::StrCat("Updates per batch (default: ", a.batch_size, ")"),
+               a.batch_size, 1);
+  flags.Switch("--delete", "A line without a + or - field is a delete",
+               [&a] { a.read.operation = Operation::kDelete; });
+}
+
+void ThreadsFlag(Flags flags, Arguments& a) {
+  a.threads = Cores();
+  flags.Number("--threads", "Threads to search with (default: all cores)", a.threads, 1, 1024);
+}
+
+void BudgetFlags(Flags flags, Budget& budget) {
+  const auto bound = [&](const char* name, const char* help, uint64_t& target) {
+    flags.Whole(
+        name, absl::StrCat(help, " (default: ", target, ")"), 1, kAny,
+        [&target](uint64_t value) { target = std::min(value, Budget::Unlimited().max_work); });
+  };
+  bound("--max-changes", "Groups that one batch may add and remove", budget.max_changes);
+  bound("--max-members", "Vertices in those groups, summed", budget.max_members);
+  bound("--max-work", "Search steps for one batch", budget.max_work);
+  bound("--max-groups", "Groups that the graph may hold", budget.max_groups);
+}
+
+void GeneratorFlags(Flags flags, GeneratorOptions& g) {
+  const auto help = [](const char* text, auto value) {
+    return absl::StrCat(text, " (default: ", value, ")");
+  };
+  flags.Number("--edges", help("Distinct edges in all", g.edges), g.edges);
+  flags.Number("--seed", help("The same seed gives the same stream", g.seed), g.seed);
+  flags.Value("--exponent", "X", help("Of the degrees, above 2; lower is denser", g.exponent),
+              [&g](const std::string& value) {
+                return absl::SimpleAtod(value, &g.exponent) ? "" : "a number";
+              });
+  flags.Number("--blocks", help("Complete blocks to plant", g.blocks), g.blocks);
+  flags.Number("--block-left", help("Left vertices of a block", g.block_left), g.block_left, 1);
+  flags.Number("--block-right", help("Right vertices of a block", g.block_right), g.block_right, 1);
+  flags.Value("--names", "STYLE", "numbers (default), or reviews for reviewers and products",
+              [&g](const std::string& value) {
+                g.review_names = value == "reviews";
+                return g.review_names || value == "numbers" ? "" : "numbers or reviews";
+              });
+}
+
+class Grammar {
+ public:
+  Grammar(Flags program, Arguments& arguments, Command& chosen)
+      : program_(program), a_(arguments), chosen_(chosen) {}
+
+  void List() {
+    Flags list = Add("list", RunListFile, "List or count the maximal groups of a graph or a file",
+                     "  biclique list reviews --left alice --min-right 3\n"
+                     "  biclique list --file edges.tsv --count");
+    list.Text("--file", "FILE", "Search this edge list, with no daemon", a_.file);
+    list.Require("--file");
+    list.Number("--limit", "Stop after this many", a_.query.limit, 1);
+    list.Switch("--count", "Print only how many there are", [&a = a_] { a.count = true; });
+    FilterFlags(list, a_);
+    GraphFlags(list, a_);
+    FormatFlags(list, a_);
+    ThreadsFlag(list, a_);
+    for (const char* name :
+         {"--kind", "--track", "--format", "--columns", "--header", "--threads"}) {
+      list.Needs(name, "--file");
+    }
+  }
+
+  void Local() {
+    Flags replay = Add("replay", RunReplay, "Apply a file in batches with no daemon; print totals",
+                       "  biclique replay edges.tsv --batch-size 100 --json\n"
+                       "  biclique replay churn.tsv --base edges.tsv --batch-size 1");
+    FileArgument(replay, a_);
+    replay.Text("--base", "FILE", "Load this edge list first", a_.base);
+    BatchFlags(replay, a_);
+    GraphFlags(replay, a_);
+    ThreadsFlag(replay, a_);
+    BudgetFlags(replay, a_.budget);
+
+    Flags generate =
+        program_.Command("generate", "Print a seeded power-law graph with planted blocks, as TSV",
+                         "  biclique generate --edges 1000000 --seed 7 > edges.tsv\n"
+                         "  biclique generate --names reviews | biclique apply reviews -");
+    generate.OnChosen([&chosen = chosen_] { chosen = RunGenerate; });
+    GeneratorFlags(generate, a_.generator);
+  }
+
+ private:
+  Flags Add(const char* name, Command run, const char* summary, const char* examples) {
+    Flags flags = program_.Command(name, summary, examples);
+    flags.OnChosen([&chosen = chosen_, run] { chosen = run; });
+    CommonFlags(flags, a_);
+    return flags;
+  }
+
+  Flags program_;
+  Arguments& a_;
+  Command& chosen_;
+};
+
+}  // namespace
+
+void DeclareCommands(Flags program, Arguments& arguments, Command& chosen) {
+  CommonFlags(program, arguments);
+  Grammar grammar(program, arguments, chosen);
+  grammar.List();
+  grammar.Local();
+}
+
+}  // namespace biclique::cli

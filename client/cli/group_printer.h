@@ -1,0 +1,34 @@
+// Writes groups and counts, for people or as JSON lines.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "client/cli/output.h"
+#include "client/group_view.h"
+
+namespace biclique::cli {
+
+// Readable output sorts each side's names. Not thread-safe.
+class GroupPrinter {
+ public:
+  GroupPrinter(Output& out, bool json) : out_(out), json_(json) {}
+
+  // A line of `list`. An empty id is left out.
+  void Listed(const client::GroupView& group);
+  // A line of `watch`.
+  void Changed(uint64_t revision, const client::GroupView& group);
+  // Ends `list`: prints the count if that was asked for, and says if the limit left groups out.
+  void Total(bool print_count, uint64_t count, bool truncated);
+
+ private:
+  void Members(const client::GroupView& group);
+  void Side(const client::NameList& names);
+
+  Output& out_;
+  bool json_;
+  std::vector<std::string_view> sorted_;
+};
+
+}  // namespace biclique::cli

@@ -1,0 +1,166 @@
+// The commands that run the engine in this process.
+#include <unistd.h>
+
+#include <algorithm>
+#include <chrono>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "client/cli/commands.h"
+#include "client/cli/group_printer.h"
+#include "client/cli/progress.h"
+#include "core/engine.h"
+
+namespace biclique::cli {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+Execution ExecutionOf(const Arguments& arguments) {
+  Execution execution = {.threads = arguments.threads};
+  if (arguments.timeout) {
+    execution.interrupt = [deadline = Clock::now() + *arguments.timeout] {
+      if (Clock::now() < deadline) return absl::OkStatus();
+      return absl::DeadlineExceededError("the deadline passed");
+    };
+  }
+  return execution;
+}
+
+absl::StatusOr<FrozenGraph> FreezeFile(const Arguments& arguments) {
+  const auto options = Resolve(arguments.options);
+  if (!options.ok()) return options.status();
+  const Progress progress("reading");
+  const auto updates = formats::ReadAll(arguments.file.value_or("-"), arguments.read);
+  if (!updates.ok()) return updates.status();
+  return FreezeEdges(*options, updates->updates());
+}
+
+absl::StatusOr<GroupCount> PrintGroups(const FrozenGraph& graph, const GroupQuery& query,
+                                       const Execution& execution, GroupPrinter& printer,
+                                       const Output& out) {
+  const auto family = graph.FamilyOf(query);
+  if (!family.ok()) return family.status();
+  std::vector<std::string_view> names(graph.labels().size());
+  for (VertexId vertex = 0; vertex < names.size(); ++vertex) {
+    names[vertex] = graph.labels().Name(vertex);
+  }
+  Progress progress("listing", "groups", isatty(STDOUT_FILENO) == 0);
+  uint64_t listed = 0;
+  return graph.List(query, execution, [&](std::span<const Group> groups) {
+    for (const Group& group : groups) {
+      printer.Listed({.family = *family,
+                      .id = {},
+                      .left = {names.data(), group.left()},
+                      .right = {names.data(), group.right()}});
+    }
+    progress.Set(listed += groups.size());
+    return out.status();
+  });
+}
+
+absl::Status LoadBase(const Arguments& arguments, const Execution& execution, Engine& engine) {
+  if (!arguments.base) return absl::OkStatus();
+  if (arguments.base == "-" && arguments.file == "-") {
+    return absl::InvalidArgumentError("FILE and --base cannot both be standard input");
+  }
+  formats::ReadOptions read = arguments.read;
+  read.operation = Operation::kInsert;
+  read.inserts_only = true;
+  const Progress progress("loading");
+  const auto edges = formats::ReadAll(*arguments.base, read);
+  if (!edges.ok()) return edges.status();
+  return engine.Load(edges->updates(), arguments.budget, execution);
+}
+
+struct ReplayTotals {
+  uint64_t batches = 0;
+  uint64_t added = 0;
+  uint64_t removed = 0;
+  uint64_t members = 0;
+  double seconds = 0;
+  double worst_seconds = 0;
+
+  void Add(const Change& change) {
+    ++batches;
+    added += change.added();
+    removed += change.removed();
+    for (const GroupChange* family : {&change.bicliques, &change.cliques}) {
+      for (const auto* groups : {&family->added, &family->subsumed, &family->broken}) {
+        for (const Group& group : *groups) members += group.size();
+      }
+    }
+  }
+};
+
+void PrintReplay(const ReplayTotals& totals, const EngineStats& stats, Record record) {
+  record.Number("batches", totals.batches)
+      .Number("added", totals.added)
+      .Number("removed", totals.removed)
+      .Number("members", totals.members)
+      .Number("edges", stats.edges)
+      .Number("left_vertices", stats.left_vertices)
+      .Number("right_vertices", stats.right_vertices);
+  if (stats.bicliques) record.Number("bicliques", *stats.bicliques);
+  record.Seconds("seconds", totals.seconds)
+      .Seconds("worst_batch_seconds", totals.worst_seconds)
+      .Number("adjacency_bytes", stats.adjacency_bytes)
+      .Number("name_bytes", stats.name_bytes)
+      .Number("signature_bytes", stats.signature_bytes)
+      .End();
+}
+
+}  // namespace
+
+absl::Status RunListFile(const Arguments& arguments, Output& out) {
+  const Execution execution = ExecutionOf(arguments);
+  const auto graph = FreezeFile(arguments);
+  if (!graph.ok()) return graph.status();
+  GroupPrinter printer(out, arguments.json);
+  Progress progress("counting", "", arguments.count);
+  const auto total = arguments.count
+                         ? graph->Count(arguments.Query(), execution)
+                         : PrintGroups(*graph, arguments.Query(), execution, printer, out);
+  progress.End();
+  if (!total.ok()) return total.status();
+  printer.Total(arguments.count, total->count, total->truncated);
+  return absl::OkStatus();
+}
+
+absl::Status RunReplay(const Arguments& arguments, Output& out) {
+  const Execution execution = ExecutionOf(arguments);
+  const auto engine = Engine::Create(arguments.options, RandomSecret());
+  if (!engine.ok()) return engine.status();
+  if (auto status = LoadBase(arguments, execution, **engine); !status.ok()) return status;
+  const auto input = formats::ReadAll(arguments.file.value_or("-"), arguments.read);
+  if (!input.ok()) return input.status();
+
+  Progress progress("replaying", "updates");
+  ReplayTotals totals;
+  for (size_t done = 0; done < input->size();) {
+    const auto batch = input->updates().subspan(
+        done, std::min<uint64_t>(arguments.batch_size, input->size() - done));
+    const Clock::time_point start = Clock::now();
+    absl::StatusOr<const Change*> change = (*engine)->Apply(batch, arguments.budget, execution);
+    const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
+    absl::Status status = change.status();
+    if (status.ok() && execution.interrupt) status = execution.interrupt();
+    if (!status.ok()) {
+      return {status.code(), absl::StrCat("batch ", totals.batches + 1, " (updates ", done + 1,
+                                          " to ", done + batch.size(), "): ", status.message())};
+    }
+    totals.Add(**change);
+    totals.seconds += seconds;
+    totals.worst_seconds = std::max(totals.worst_seconds, seconds);
+    progress.Set(done += batch.size());
+  }
+  PrintReplay(totals, (*engine)->stats(), Record(out, arguments.json));
+  return absl::OkStatus();
+}
+
+absl::Status RunGenerate(const Arguments& arguments, Output& out) {
+  const Progress progress("generating", "", isatty(STDOUT_FILENO) == 0);
+  return Generate(arguments.generator, out);
+}
+
+}  // namespace biclique::cli

@@ -1,0 +1,61 @@
+// The `biclique` command.
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdio>
+#include <exception>
+#include <new>
+
+#include "absl/strings/str_format.h"
+#include "client/cli/command_line.h"
+
+namespace biclique::cli {
+namespace {
+
+constexpr int kFailed = 1;
+constexpr int kBadUsage = 2;
+
+int Fail(int code, const std::string& message) {
+  absl::FPrintF(stderr, "biclique: %s\n", Printable(message));
+  return code;
+}
+
+int Main(int argc, char** argv) {
+  Parser parser("biclique", "Finds the dense groups of a changing graph and follows their changes.",
+                "Examples:\n"
+                "  biclique list --file edges.tsv --min-left 3 --min-right 3\n"
+                "  biclique create reviews --min-left 5 --min-right 5\n"
+                "  biclique watch reviews\n"
+                "  biclique apply reviews edges.tsv\n\n"
+                "`biclique COMMAND --help` describes a command.",
+                BICLIQUE_VERSION);
+  Arguments arguments;
+  Command command = nullptr;
+  DeclareCommands(parser.flags(), arguments, command);
+  const auto help = parser.Parse(argc, argv);
+  if (!help.ok()) return Fail(kBadUsage, std::string(help.status().message()));
+
+  Output out(STDOUT_FILENO);
+  absl::Status status = help->empty() ? command(arguments, out) : out.Text(*help).status();
+  status.Update(out.Flush());
+  if (status.ok() || (out.closed() && status == out.status())) return 0;
+  std::string message(status.message());
+  if (absl::IsDeadlineExceeded(status)) message += "; allow more time with --timeout";
+  return Fail(kFailed, message);
+}
+
+}  // namespace
+}  // namespace biclique::cli
+
+int main(int argc, char** argv) {
+  using biclique::cli::Fail;
+  using biclique::cli::kFailed;
+  std::signal(SIGPIPE, SIG_IGN);
+  try {
+    return biclique::cli::Main(argc, argv);
+  } catch (const std::bad_alloc&) {
+    return Fail(kFailed, "out of memory");
+  } catch (const std::exception& error) {
+    return Fail(kFailed, error.what());
+  }
+}

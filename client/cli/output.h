@@ -1,0 +1,73 @@
+// Standard output, and the escaping of names for it.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/status.h"
+
+namespace biclique::cli {
+
+// `text` with whatever would steer a terminal written as an escape.
+std::string Printable(std::string_view text);
+
+// Buffers writes to a file descriptor. After a failed write it drops everything. Not thread-safe.
+class Output {
+ public:
+  explicit Output(int fd) : fd_(fd), buffer_(size_t{64} << 10) {}
+
+  Output& Text(std::string_view text) {
+    std::memcpy(Room(text.size()), text.data(), text.size());
+    used_ += text.size();
+    return *this;
+  }
+  Output& Number(uint64_t number);
+  Output& Hex(std::string_view bytes);
+  // UTF-8 `text` as a JSON string that is also safe on a terminal.
+  Output& Quoted(std::string_view text);
+  // Bare if that is unambiguous in a list with spaces, else Quoted.
+  Output& Name(std::string_view name);
+
+  const absl::Status& Flush();
+  const absl::Status& status() const { return status_; }
+  // The reader has gone, as `head` does. That is no failure of ours.
+  bool closed() const { return closed_; }
+
+ private:
+  char* Room(size_t bytes) {
+    if (buffer_.size() - used_ < bytes) MakeRoom(bytes);
+    return buffer_.data() + used_;
+  }
+  void MakeRoom(size_t bytes);
+
+  int fd_;
+  std::vector<char> buffer_;
+  size_t used_ = 0;
+  absl::Status status_;
+  bool closed_ = false;
+};
+
+// One line of results: a JSON object, or a "key: value" line for each field.
+class Record {
+ public:
+  Record(Output& out, bool json) : out_(out), json_(json) {}
+
+  Record& Number(std::string_view key, uint64_t value);
+  Record& Seconds(std::string_view key, double value);
+  Record& Bool(std::string_view key, bool value);
+  Record& String(std::string_view key, std::string_view value);
+  Record& Strings(std::string_view key, const std::vector<std::string_view>& values);
+  void End();
+
+ private:
+  Output& Key(std::string_view key);
+
+  Output& out_;
+  bool json_;
+  bool first_ = true;
+};
+
+}  // namespace biclique::cli

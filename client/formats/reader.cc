@@ -1,0 +1,48 @@
+#include "client/formats/reader.h"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "client/formats/edge_list.h"
+#include "client/formats/line_reader.h"
+
+namespace biclique::formats {
+
+void UpdateBuffer::Add(const EdgeUpdate& update) {
+  const size_t bytes = update.left.size() + update.right.size();
+  if (blocks_.empty() || used_ + bytes > blocks_.back().size()) {
+    blocks_.emplace_back(std::max(bytes, size_t{64} << 10));
+    used_ = 0;
+  }
+  char* left = blocks_.back().data() + used_;
+  char* right = std::copy(update.left.begin(), update.left.end(), left);
+  std::copy(update.right.begin(), update.right.end(), right);
+  used_ += bytes;
+  updates_.push_back({{left, update.left.size()}, {right, update.right.size()}, update.operation});
+}
+
+void UpdateBuffer::Clear() {
+  updates_.clear();
+  if (blocks_.size() > 1) blocks_.resize(1);
+  used_ = 0;
+}
+
+absl::StatusOr<std::unique_ptr<UpdateReader>> OpenReader(const std::string& path,
+                                                         const ReadOptions& options) {
+  auto lines = LineReader::Open(path);
+  if (!lines.ok()) return lines.status();
+  return OpenEdgeList(*std::move(lines), options);
+}
+
+absl::StatusOr<UpdateBuffer> ReadAll(const std::string& path, const ReadOptions& options) {
+  auto reader = OpenReader(path, options);
+  if (!reader.ok()) return reader.status();
+  UpdateBuffer all;
+  if (auto status = (*reader)->Read(std::numeric_limits<size_t>::max(), all); !status.ok()) {
+    return status;
+  }
+  return all;
+}
+
+}  // namespace biclique::formats
