@@ -1,0 +1,122 @@
+// The facade: batches, loading, altering, snapshots and saved state.
+#include "core/engine.h"
+
+#include <gtest/gtest.h>
+
+#include "tests/core/harness.h"
+
+namespace biclique::testing {
+namespace {
+
+constexpr GraphOptions kBicliques = {.track = {.bicliques = true}};
+constexpr Operation kDelete = Operation::kDelete;
+
+TEST(Engine, TheLastOperationOnAnEdgeDecides) {
+  Harness harness(kBicliques);
+  const Change& change = harness.Apply({{"a", "x"},
+                                        {"a", "x", kDelete},
+                                        {"1", "1", kDelete},
+                                        {"1", "1"},
+                                        {"1", "1"},
+                                        {"b", "y", kDelete}});
+  EXPECT_EQ(change.inserted.size(), 1);
+  EXPECT_EQ(change.deleted.size(), 0);
+  EXPECT_EQ(harness.List(), (oracle::Groups{{{"1"}, {"1"}}}));
+  EXPECT_EQ(harness.engine().stats().left_vertices, 1);
+  EXPECT_EQ(harness.engine().stats().right_vertices, 1);
+}
+
+TEST(Engine, VertexIdsAreReused) {
+  Harness harness(kBicliques);
+  for (int i = 1; i < 1000; ++i) {
+    const std::string old = std::to_string(i - 1);
+    harness.Apply({{std::to_string(i), std::to_string(i)}, {old, old, kDelete}});
+  }
+  EXPECT_EQ(harness.engine().labels().size(), 4);
+  EXPECT_EQ(harness.List(), (oracle::Groups{{{"999"}, {"999"}}}));
+}
+
+TEST(Engine, AFrozenGraphOutlivesChangesAndItsEngine) {
+  auto harness = std::make_unique<Harness>(kBicliques);
+  harness->Apply(Crown(4));
+  const oracle::Edges expected = harness->edges();
+  const FrozenGraph frozen = harness->engine().Freeze();
+  harness->Apply(Block(4, 4, kDelete));
+  harness->Apply({{"other", "names"}});
+  harness.reset();
+  oracle::Edges edges;
+  ASSERT_TRUE(frozen
+                  .ForEachEdge([&](std::string_view left, std::string_view right) {
+                    edges.emplace(left, right);
+                    return absl::OkStatus();
+                  })
+                  .ok());
+  EXPECT_EQ(edges, expected);
+  EXPECT_EQ(frozen.Count({}, {}).value().count, 14);
+}
+
+TEST(Engine, ALimitSaysWhetherItCutTheList) {
+  const FrozenGraph small = FreezeEdges(kBicliques, Views(Crown(4))).value();
+  EXPECT_FALSE(small.Count({.limit = 14}, {}).value().truncated);
+  EXPECT_TRUE(small.Count({.limit = 13}, {}).value().truncated);
+  const FrozenGraph huge = FreezeEdges(kBicliques, Views(Crown(100))).value();
+  EXPECT_EQ(huge.Count({.limit = 1}, {.threads = 2}).value().count, 1);
+}
+
+TEST(Engine, AnInterruptEndsAQueryOrABatch) {
+  const Execution cancelled = {.threads = 2, .interrupt = [] { return absl::CancelledError(); }};
+  const FrozenGraph huge = FreezeEdges(kBicliques, Views(Crown(50))).value();
+  EXPECT_EQ(huge.Count({}, cancelled).status(), absl::CancelledError());
+  Harness harness(kBicliques);
+  EXPECT_EQ(harness.engine().Apply(Views(Crown(50)), {}, cancelled).status(),
+            absl::CancelledError());
+  EXPECT_EQ(harness.engine().stats().left_vertices, 0);
+  EXPECT_TRUE(harness.Verifies());
+}
+
+TEST(Engine, ARefusedLoadOrAlterChangesNothing) {
+  const Budget tight = {.max_groups = 100};
+  Harness harness({.track = {.bicliques = true}, .min_left = 7});
+  Engine& engine = harness.engine();
+  EXPECT_EQ(engine.Load(Views(Crown(40)), tight).code(), absl::StatusCode::kResourceExhausted);
+  EXPECT_EQ(engine.stats().edges, 0);
+  EXPECT_EQ(engine.stats().left_vertices, 0);
+  harness.Load(Crown(8));
+  EXPECT_EQ(engine.Load(Views(Crown(2))).code(), absl::StatusCode::kFailedPrecondition);
+  EXPECT_EQ(engine.Alter(kBicliques, tight).code(), absl::StatusCode::kResourceExhausted);
+  EXPECT_EQ(engine.options().min_left, 7);
+  EXPECT_EQ(engine.stats().bicliques, 8);
+  ASSERT_TRUE(engine.Alter(kBicliques).ok());
+  EXPECT_EQ(engine.stats().bicliques, 254);
+  EXPECT_EQ(harness.TryApply({{"a", "b"}}, tight).status().code(),
+            absl::StatusCode::kResourceExhausted);
+  EXPECT_TRUE(harness.Verifies());
+}
+
+TEST(Engine, DamagedSavedStateIsDataLoss) {
+  Harness harness(kBicliques);
+  harness.Load(Crown(17));
+  const std::vector<std::string> pieces = SavedPieces(harness.engine());
+  ASSERT_GT(pieces.size(), 2);
+  EXPECT_EQ(RestoreFrom(pieces).value()->stats().bicliques, (1 << 17) - 2);
+  std::vector<std::vector<std::string>> damaged(5, pieces);
+  damaged[0][1][77] ^= 1;
+  damaged[1].pop_back();
+  damaged[2].push_back(pieces.back());
+  std::swap(damaged[3][1], damaged[3][2]);
+  damaged[4].clear();
+  for (const auto& copy : damaged) {
+    EXPECT_EQ(RestoreFrom(copy).status().code(), absl::StatusCode::kDataLoss);
+  }
+}
+
+// Stored histories hold ids, so the derivation from the secret and the names must never change.
+TEST(Engine, IdsArePinned) {
+  Harness harness(kBicliques);
+  const Group group = harness.Apply({{"ann", "pen"}, {"bo", "pen"}}).bicliques.added.at(0);
+  EXPECT_EQ(harness.engine().labels().Id(group),
+            (GroupId{190, 235, 5, 219, 141, 194, 241, 167, 85, 108, 119, 166, 115, 205, 142, 153}));
+}
+
+}  // namespace
+}  // namespace biclique::testing
