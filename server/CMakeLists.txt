@@ -1,0 +1,47 @@
+set(records ${CMAKE_CURRENT_BINARY_DIR}/generated/server/storage/records.pb)
+file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/generated)
+add_custom_command(
+  OUTPUT ${records}.cc ${records}.h
+  COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR} -I ${PROJECT_SOURCE_DIR}/proto
+          --cpp_out=generated server/storage/records.proto
+  DEPENDS storage/records.proto ${PROJECT_SOURCE_DIR}/proto/biclique/v1/biclique.proto)
+add_library(biclique_records STATIC ${records}.cc)
+target_include_directories(biclique_records SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_link_libraries(biclique_records PUBLIC biclique_proto)
+
+# Everything of the daemon but its gRPC front.
+add_library(
+  biclique_server STATIC
+  base/text.cc
+  base/thread_pool.cc
+  feed/decoded_part.cc
+  feed/event_writer.cc
+  feed/feed.cc
+  feed/group_encoder.cc
+  feed/history.cc
+  feed/subscriber.cc
+  feed/sweep.cc
+  graphs/batch.cc
+  graphs/committer.cc
+  graphs/convert.cc
+  graphs/hosted_graph.cc
+  graphs/queries.cc
+  graphs/recovery.cc
+  graphs/registry.cc
+  graphs/writer.cc
+  storage/database.cc
+  storage/graph_store.cc)
+biclique_target(biclique_server)
+target_link_libraries(
+  biclique_server
+  PUBLIC biclique_core biclique_records absl::statusor absl::strings RocksDB::rocksdb-shared
+         spdlog::spdlog
+  PRIVATE PkgConfig::xxhash)
+
+add_executable(bicliqued flags.cc main.cc rpc/messages.cc rpc/server.cc rpc/service.cc
+                         rpc/streams.cc)
+biclique_target(bicliqued)
+target_compile_definitions(bicliqued PRIVATE BICLIQUE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(bicliqued PRIVATE biclique_server gRPC::grpc++_reflection)
+# It runs once, and takes long to optimise.
+set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O0)

@@ -1,0 +1,86 @@
+#include "server/feed/event_writer.h"
+
+#include <google/protobuf/io/coded_stream.h>
+
+#include <utility>
+
+#include "server/feed/wire.h"
+
+namespace biclique::server {
+namespace {
+
+constexpr size_t kFrameBytes = size_t{1} << 20;
+// Below this size a copy is cheaper than a reference.
+constexpr size_t kCopyBytes = 1024;
+
+// The size of the first event in a serialized WatchResponse, or of all of it if that is unreadable.
+size_t FirstEventSize(std::string_view events) {
+  google::protobuf::io::CodedInputStream in(reinterpret_cast<const uint8_t*>(events.data()),
+                                            static_cast<int>(events.size()));
+  int size = 0;
+  const bool valid = in.ReadTag() != 0 && in.ReadVarintSizeAsInt(&size) && in.Skip(size);
+  return valid ? in.CurrentPosition() : events.size();
+}
+
+}  // namespace
+
+void EventWriter::Start(uint64_t revision, const v1::GraphInfo& graph) {
+  v1::WatchEvent event;
+  event.mutable_start()->set_history_id(graph.history_id());
+  *event.mutable_start()->mutable_options() = graph.options();
+  Add(revision, event);
+}
+
+void EventWriter::Groups(const std::shared_ptr<const std::string>& part) {
+  for (std::string_view rest = *part; !rest.empty();) {
+    const std::string_view event = rest.substr(0, FirstEventSize(rest));
+    rest.remove_prefix(event.size());
+    if (event.size() < kCopyBytes) {
+      tail_.append(event);
+    } else {
+      if (!tail_.empty()) frame_.Append(std::exchange(tail_, {}));
+      frame_.Append({part, event});
+    }
+    FlushIfLarge();
+  }
+}
+
+void EventWriter::Reset(uint64_t revision, const v1::WatchEvent::Reset& reset) {
+  v1::WatchEvent event;
+  *event.mutable_reset() = reset;
+  Add(revision, event);
+}
+
+void EventWriter::Commit(uint64_t revision, uint64_t added, uint64_t removed, bool snapshot) {
+  v1::WatchEvent event;
+  event.mutable_commit()->set_added(added);
+  event.mutable_commit()->set_removed(removed);
+  event.mutable_commit()->set_snapshot(snapshot);
+  Add(revision, event);
+}
+
+void EventWriter::Progress(uint64_t revision) {
+  v1::WatchEvent event;
+  event.mutable_progress();
+  Add(revision, event);
+}
+
+bool EventWriter::Flush() {
+  if (!tail_.empty()) frame_.Append(std::exchange(tail_, {}));
+  if (frame_.pieces.empty()) return false;
+  sink_->Send(std::exchange(frame_, {}));
+  return true;
+}
+
+void EventWriter::Add(uint64_t revision, v1::WatchEvent& event) {
+  event.set_revision(revision);
+  wire::AppendHeader(v1::WatchResponse::kEventsFieldNumber, event.ByteSizeLong(), tail_);
+  event.AppendToString(&tail_);
+  FlushIfLarge();
+}
+
+void EventWriter::FlushIfLarge() {
+  if (frame_.bytes + tail_.size() >= kFrameBytes) Flush();
+}
+
+}  // namespace biclique::server

@@ -1,0 +1,41 @@
+// Packs watch events into messages.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "biclique/v1/biclique.pb.h"
+#include "server/feed/sink.h"
+
+namespace biclique::server {
+
+// Sends a message whenever it holds 1 MiB, so none comes near gRPC's default limit of 4 MiB. Not
+// thread-safe.
+class EventWriter {
+ public:
+  explicit EventWriter(std::shared_ptr<Sink> sink) : sink_(std::move(sink)) {}
+
+  void Start(uint64_t revision, const v1::GraphInfo& graph);
+  // Refers to the events in `part`, an output of GroupEncoder, without copying them.
+  void Groups(const std::shared_ptr<const std::string>& part);
+  void Reset(uint64_t revision, const v1::WatchEvent::Reset& reset);
+  void Commit(uint64_t revision, uint64_t added, uint64_t removed, bool snapshot = false);
+  void Progress(uint64_t revision);
+
+  // Sends what is held back, and says whether there was anything.
+  bool Flush();
+
+  Sink& sink() const { return *sink_; }
+
+ private:
+  void Add(uint64_t revision, v1::WatchEvent& event);
+  void FlushIfLarge();
+
+  std::shared_ptr<Sink> sink_;
+  Frame frame_;
+  std::string tail_;  // Small events that follow the pieces of frame_.
+};
+
+}  // namespace biclique::server

@@ -1,0 +1,148 @@
+#include "server/feed/feed.h"
+
+#include <algorithm>
+#include <condition_variable>
+#include <utility>
+
+#include "server/feed/sweep.h"
+
+namespace biclique::server {
+namespace {
+
+using std::chrono::microseconds;
+using std::chrono::milliseconds;
+
+// Progress events of all subscribers together come at most this often.
+constexpr microseconds kProgressSpacing{1000};
+
+// After a costly round the feed rests, so that the next round puts several revisions into each
+// message and leaves the cores to the writer. With a few subscribers it never rests.
+microseconds RestAfter(size_t subscribers, size_t messages) {
+  const microseconds rest(10 * subscribers + 200 * messages);
+  return rest < milliseconds(2) ? microseconds(0) : std::min<microseconds>(rest, milliseconds(100));
+}
+
+}  // namespace
+
+struct Feed::Doorbell {
+  void Ring() {
+    {
+      const std::lock_guard lock(mutex);
+      rung = true;
+    }
+    wake.notify_one();
+  }
+
+  void Await(std::optional<Clock::time_point> deadline) {
+    std::unique_lock lock(mutex);
+    if (deadline) {
+      wake.wait_until(lock, *deadline, [this] { return rung; });
+    } else {
+      wake.wait(lock, [this] { return rung; });
+    }
+    rung = false;
+  }
+
+  std::mutex mutex;
+  std::condition_variable wake;
+  bool rung = false;
+};
+
+Feed::Feed(GraphStore store, uint64_t oldest_cursor, uint64_t head)
+    : history_(store, oldest_cursor, head), doorbell_(std::make_shared<Doorbell>()) {}
+
+Feed::~Feed() { Close(absl::UnavailableError("the feed is closed")); }
+
+void Feed::Publish(std::shared_ptr<const Revision> revision, uint64_t oldest_cursor) {
+  std::unique_lock lock(mutex_);
+  const bool wanted = has_subscribers_;
+  history_.Append(std::move(revision), oldest_cursor, wanted);
+  lock.unlock();
+  if (wanted) doorbell_->Ring();
+}
+
+void Feed::Subscribe(std::unique_ptr<Subscriber> subscriber) {
+  Sink& sink = subscriber->events.sink();
+  sink.SetListener([doorbell = doorbell_] { doorbell->Ring(); });
+  std::unique_lock lock(mutex_);
+  if (const absl::Status closed = closed_; !closed.ok()) {
+    lock.unlock();
+    sink.Close(closed);
+    return;
+  }
+  arrivals_.push_back(std::move(subscriber));
+  has_subscribers_ = true;
+  if (!thread_.joinable()) thread_ = std::thread([this] { Serve(); });
+  doorbell_->Ring();
+}
+
+void Feed::Close(const absl::Status& status) {
+  std::unique_lock lock(mutex_);
+  closed_.Update(status);
+  std::thread thread = std::move(thread_);
+  lock.unlock();
+  doorbell_->Ring();
+  if (thread.joinable()) thread.join();
+}
+
+void Feed::Serve() {
+  Sweep sweep(history_);
+  while (true) {
+    std::unique_lock lock(mutex_);
+    for (auto& arrival : arrivals_) subscribers_.push_back(std::move(arrival));
+    arrivals_.clear();
+    std::erase_if(subscribers_, [](const auto& one) { return one->events.sink().closed(); });
+    has_subscribers_ = !subscribers_.empty();
+    const absl::Status closed = closed_;
+    lock.unlock();
+
+    if (!closed.ok()) {
+      for (const auto& subscriber : subscribers_) subscriber->events.sink().Close(closed);
+      subscribers_.clear();
+      return;
+    }
+    const Round round = RunRound(sweep);
+    std::this_thread::sleep_for(RestAfter(subscribers_.size(), round.messages));
+    doorbell_->Await(round.again);
+  }
+}
+
+Feed::Round Feed::RunRound(Sweep& sweep) {
+  const uint64_t head = history_.head();
+  std::vector<Subscriber*> ready;
+  for (const auto& subscriber : subscribers_) {
+    if (subscriber->events.sink().has_room()) ready.push_back(subscriber.get());
+  }
+  sweep.Run(ready, head);
+
+  Round round;
+  const auto again_at = [&](Clock::time_point time) {
+    round.again = std::min(time, round.again.value_or(time));
+  };
+  const Clock::time_point now = Clock::now();
+  const auto progress_interval = kProgressSpacing * static_cast<int64_t>(subscribers_.size());
+  for (Subscriber* subscriber : ready) {
+    const uint64_t passed = subscriber->position.revision - 1;
+    if (subscriber->reported < passed) {
+      if (const auto due = subscriber->reported_at + progress_interval; due > now) {
+        again_at(due);
+      } else {
+        subscriber->events.Progress(passed);
+        subscriber->reported = passed;
+        subscriber->reported_at = now;
+      }
+    }
+    if (subscriber->events.Flush()) ++round.messages;
+    // A sink without room rings when it has some again.
+    if (passed < head && subscriber->events.sink().has_room()) again_at(now);
+  }
+
+  uint64_t passed_by_all = head;
+  for (const auto& subscriber : subscribers_) {
+    passed_by_all = std::min(passed_by_all, subscriber->position.revision - 1);
+  }
+  history_.Release(passed_by_all);
+  return round;
+}
+
+}  // namespace biclique::server

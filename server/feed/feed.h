@@ -1,0 +1,59 @@
+// Delivers one graph's revisions to its subscribers.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <thread>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "server/feed/history.h"
+#include "server/feed/subscriber.h"
+
+namespace biclique::server {
+
+class Sweep;
+
+// One thread, started with the first subscriber, serves them all. The writer only hands over a
+// pointer, so no subscriber can slow it. Thread-safe.
+class Feed {
+ public:
+  Feed(GraphStore store, uint64_t oldest_cursor, uint64_t head);
+  ~Feed();
+
+  // Announces the next revision, which is already stored.
+  void Publish(std::shared_ptr<const Revision> revision, uint64_t oldest_cursor);
+  // Serves `subscriber` until its client goes or the feed is closed.
+  void Subscribe(std::unique_ptr<Subscriber> subscriber);
+  // Ends every watch with `status`, which is not OK, and waits for the thread.
+  void Close(const absl::Status& status);
+
+  const History& history() const { return history_; }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  struct Doorbell;
+  struct Round {
+    size_t messages = 0;
+    std::optional<Clock::time_point> again;  // When there is more to do even if nothing happens.
+  };
+
+  void Serve();
+  Round RunRound(Sweep& sweep);
+
+  History history_;
+  const std::shared_ptr<Doorbell> doorbell_;  // Sinks may ring it after the feed is gone.
+
+  std::mutex mutex_;
+  std::vector<std::unique_ptr<Subscriber>> arrivals_;
+  bool has_subscribers_ = false;
+  absl::Status closed_;
+  std::thread thread_;
+
+  std::vector<std::unique_ptr<Subscriber>> subscribers_;  // Only the thread uses them.
+};
+
+}  // namespace biclique::server

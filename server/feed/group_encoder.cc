@@ -1,0 +1,154 @@
+#include "server/feed/group_encoder.h"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <new>
+#include <utility>
+
+#include "server/feed/wire.h"
+
+namespace biclique::server {
+namespace {
+
+constexpr size_t kTargetBytes = size_t{1} << 20;
+// Bounds the positions too: with three bytes or more to a name, they fit a three-byte varint.
+constexpr size_t kLimitBytes = 2 * kTargetBytes;
+constexpr size_t kMaxCodeBytes = 3;
+
+static_assert(std::endian::native == std::endian::little, "a code is stored with one memcpy");
+
+}  // namespace
+
+void GroupEncoder::Begin(Run run) {
+  run_ = std::move(run);
+  if (run_.vertices > code_count_) {
+    code_count_ = run_.vertices + run_.vertices / 2;
+    codes_.reset(static_cast<uint32_t*>(std::calloc(code_count_, sizeof(uint32_t))));
+    if (codes_ == nullptr) throw std::bad_alloc();
+  }
+}
+
+void GroupEncoder::Add(Vertices left, Vertices right, const GroupId& id, v1::Fate fate) {
+  if (!TryAddWhole(left, right)) {
+    AddInPieces(left, right, id, fate);
+    return;
+  }
+  CloseGroup(left.size(), right.size(), id, fate);
+  if (bytes() >= kTargetBytes) Flush(/*last_continues=*/false);
+}
+
+void GroupEncoder::End() {
+  if (!ids_.empty()) Flush(/*last_continues=*/false);
+}
+
+uint32_t GroupEncoder::Intern(VertexId vertex) {
+  const auto position = static_cast<uint32_t>(named_.size());
+  named_.push_back(vertex);
+  wire::AppendBytes(v1::Groups::kNamesFieldNumber, run_.name(vertex), names_);
+  const uint32_t digits = (position & 0x7f) | (position << 1 & 0x7f00) | (position << 2 & 0x7f0000);
+  const uint32_t marks = position < 1 << 7 ? 0x1000000 : position < 1 << 14 ? 0x2000080 : 0x3008080;
+  return codes_.get()[vertex] = digits | marks;
+}
+
+void GroupEncoder::AppendMembers(Vertices vertices) {
+  const size_t room = member_bytes_ + kMaxCodeBytes * vertices.size() + sizeof(uint32_t);
+  if (room > members_.size()) members_.resize(2 * room);
+  const uint32_t* const codes = codes_.get();
+  char* out = members_.data() + member_bytes_;
+  for (const VertexId vertex : vertices) {
+    uint32_t code = codes[vertex];
+    if (code == 0) [[unlikely]] {
+      code = Intern(vertex);
+    }
+    std::memcpy(out, &code, sizeof(code));
+    out += code >> 24;
+  }
+  member_bytes_ = out - members_.data();
+}
+
+void GroupEncoder::CloseGroup(size_t left, size_t right, const GroupId& id, v1::Fate fate) {
+  wire::AppendVarint(left, left_sizes_);
+  wire::AppendVarint(right, right_sizes_);
+  ids_.append(reinterpret_cast<const char*>(id.data()), id.size());
+  if (run_.envelope == Envelope::kWatch) fates_.push_back(static_cast<char>(fate));
+}
+
+bool GroupEncoder::TryAddWhole(Vertices left, Vertices right) {
+  if (kMaxCodeBytes * (left.size() + right.size()) > kTargetBytes) return false;
+  const size_t named = named_.size();
+  const size_t name_bytes = names_.size();
+  const size_t member_bytes = member_bytes_;
+  AppendMembers(left);
+  AppendMembers(right);
+  if (bytes() <= kLimitBytes) return true;
+  ForgetNamesFrom(named);
+  names_.resize(name_bytes);
+  member_bytes_ = member_bytes;
+  return false;
+}
+
+void GroupEncoder::AddInPieces(Vertices left, Vertices right, const GroupId& id, v1::Fate fate) {
+  End();
+  const auto take = [this](Vertices& side) {
+    size_t taken = 0;
+    for (; taken < side.size() && bytes() < kTargetBytes; ++taken) {
+      AppendMembers(side.subspan(taken, 1));
+    }
+    side = side.subspan(taken);
+    return taken;
+  };
+  while (!left.empty() || !right.empty()) {
+    const size_t left_taken = take(left);
+    const size_t right_taken = take(right);
+    CloseGroup(left_taken, right_taken, id, fate);
+    Flush(/*last_continues=*/!left.empty() || !right.empty());
+  }
+}
+
+void GroupEncoder::ForgetNamesFrom(size_t position) {
+  for (size_t i = position; i < named_.size(); ++i) codes_.get()[named_[i]] = 0;
+  named_.resize(position);
+}
+
+size_t GroupEncoder::bytes() const {
+  return names_.size() + member_bytes_ + left_sizes_.size() + right_sizes_.size() + ids_.size() +
+         fates_.size();
+}
+
+void GroupEncoder::Flush(bool last_continues) {
+  using v1::Groups;
+  const std::pair<int, std::string_view> columns[] = {
+      {Groups::kMembersFieldNumber, {members_.data(), member_bytes_}},
+      {Groups::kLeftSizesFieldNumber, left_sizes_},
+      {Groups::kRightSizesFieldNumber, right_sizes_},
+      {Groups::kIdsFieldNumber, ids_},
+      {Groups::kFatesFieldNumber, fates_}};
+  size_t size = wire::NumberSize(run_.family) + names_.size();
+  for (const auto& [field, column] : columns) size += wire::BytesSize(column.size());
+  if (last_continues) size += wire::NumberSize(1);
+
+  const size_t enclosed = wire::NumberSize(run_.revision) + wire::BytesSize(size);
+  if (output_.empty()) output_.reserve(wire::BytesSize(enclosed));
+  if (run_.envelope == Envelope::kWatch) {
+    wire::AppendHeader(v1::WatchResponse::kEventsFieldNumber, enclosed, output_);
+    wire::AppendNumber(v1::WatchEvent::kRevisionFieldNumber, run_.revision, output_);
+    wire::AppendHeader(v1::WatchEvent::kGroupsFieldNumber, size, output_);
+  } else {
+    wire::AppendNumber(v1::ListGroupsResponse::kRevisionFieldNumber, run_.revision, output_);
+    wire::AppendHeader(v1::ListGroupsResponse::kGroupsFieldNumber, size, output_);
+  }
+  wire::AppendNumber(Groups::kFamilyFieldNumber, run_.family, output_);
+  output_.append(names_);
+  for (const auto& [field, column] : columns) wire::AppendBytes(field, column, output_);
+  if (last_continues) wire::AppendNumber(Groups::kLastContinuesFieldNumber, 1, output_);
+
+  ForgetNamesFrom(0);
+  member_bytes_ = 0;
+  for (std::string* column : {&names_, &left_sizes_, &right_sizes_, &ids_, &fates_}) {
+    column->clear();
+  }
+  if (!last_continues || run_.envelope == Envelope::kList) run_.output(std::exchange(output_, {}));
+}
+
+}  // namespace biclique::server

@@ -1,0 +1,86 @@
+#include "server/feed/history.h"
+
+#include <utility>
+
+#include "server/base/status.h"
+
+namespace biclique::server {
+namespace {
+
+constexpr uint64_t kCacheBytes = uint64_t{48} << 20;
+constexpr size_t kCacheRevisions = 4096;
+
+absl::Status Expired(uint64_t cursor) {
+  return Error(Code::kOutOfRange,
+               "the cursor has expired: the changes after revision {} are no longer kept; watch "
+               "from a snapshot, and raise --history-size to keep more",
+               cursor);
+}
+
+// A revision can be trimmed at any moment, even before Append reports it.
+absl::Status ReadError(uint64_t revision, const absl::Status& status) {
+  return absl::IsNotFound(status) ? Expired(revision - 1) : status;
+}
+
+}  // namespace
+
+void History::Append(std::shared_ptr<const Revision> revision, uint64_t oldest_cursor, bool cache) {
+  const std::lock_guard lock(mutex_);
+  head_ = revision->number;
+  oldest_cursor_ = oldest_cursor;
+  cache_bytes_ += revision->record.bytes();
+  cache_.push_back(std::move(revision));
+  while (!cache_.empty() &&
+         (!cache || cache_bytes_ > kCacheBytes || cache_.size() > kCacheRevisions)) {
+    DropOldest();
+  }
+}
+
+void History::Release(uint64_t revision) {
+  const std::lock_guard lock(mutex_);
+  while (!cache_.empty() && cache_.front()->number <= revision) DropOldest();
+}
+
+void History::DropOldest() {
+  cache_bytes_ -= cache_.front()->record.bytes();
+  cache_.pop_front();
+}
+
+uint64_t History::head() const {
+  const std::lock_guard lock(mutex_);
+  return head_;
+}
+
+absl::Status History::CheckCursor(uint64_t cursor) const {
+  const std::lock_guard lock(mutex_);
+  if (cursor < oldest_cursor_) return Expired(cursor);
+  if (cursor > head_) {
+    return Error(Code::kInvalidArgument,
+                 "the cursor is in the future: it names revision {}, and the graph is at {}; watch "
+                 "from now or from a snapshot",
+                 cursor, head_);
+  }
+  return absl::OkStatus();
+}
+
+std::shared_ptr<const Revision> History::Cached(uint64_t revision) const {
+  const std::lock_guard lock(mutex_);
+  if (cache_.empty() || revision < cache_.front()->number) return nullptr;
+  return cache_[revision - cache_.front()->number];
+}
+
+absl::StatusOr<storage::RevisionRecord> History::Record(uint64_t revision) const {
+  if (const auto cached = Cached(revision)) return cached->record;
+  absl::StatusOr<storage::RevisionRecord> record = store_.ReadRevision(revision);
+  if (!record.ok()) return ReadError(revision, record.status());
+  return record;
+}
+
+absl::StatusOr<SharedBytes> History::Part(uint64_t revision, uint32_t part) const {
+  if (const auto cached = Cached(revision)) return cached->parts[part];
+  absl::StatusOr<std::string> bytes = store_.ReadPart(revision, part);
+  if (!bytes.ok()) return ReadError(revision, bytes.status());
+  return std::make_shared<const std::string>(*std::move(bytes));
+}
+
+}  // namespace biclique::server

@@ -1,0 +1,46 @@
+// The committed revisions of one graph, as subscribers read them.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <mutex>
+
+#include "absl/status/statusor.h"
+#include "server/storage/graph_store.h"
+#include "server/storage/revision.h"
+
+namespace biclique::server {
+
+// Serves the latest revisions from memory and the rest from the store. Thread-safe.
+class History {
+ public:
+  History(GraphStore store, uint64_t oldest_cursor, uint64_t head)
+      : store_(store), oldest_cursor_(oldest_cursor), head_(head) {}
+
+  // Adds the next revision, which is already stored. `cache` says whether anyone will read it soon.
+  void Append(std::shared_ptr<const Revision> revision, uint64_t oldest_cursor, bool cache);
+  // Frees the memory of the revisions up to and including `revision`.
+  void Release(uint64_t revision);
+
+  uint64_t head() const;
+  // OUT_OF_RANGE if `cursor` has expired, INVALID_ARGUMENT if it lies in the future.
+  absl::Status CheckCursor(uint64_t cursor) const;
+
+  // Both return OUT_OF_RANGE for a revision that is no longer kept.
+  absl::StatusOr<storage::RevisionRecord> Record(uint64_t revision) const;
+  absl::StatusOr<SharedBytes> Part(uint64_t revision, uint32_t part) const;
+
+ private:
+  std::shared_ptr<const Revision> Cached(uint64_t revision) const;
+  void DropOldest();
+
+  const GraphStore store_;
+  mutable std::mutex mutex_;
+  uint64_t oldest_cursor_;
+  uint64_t head_;
+  std::deque<std::shared_ptr<const Revision>> cache_;  // Consecutive, ending at head_.
+  uint64_t cache_bytes_ = 0;
+};
+
+}  // namespace biclique::server

@@ -1,0 +1,71 @@
+// One watch: what it wants, and how far it has come.
+#pragma once
+
+#include <chrono>
+#include <compare>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "biclique/v1/biclique.pb.h"
+#include "server/feed/decoded_part.h"
+#include "server/feed/event_writer.h"
+
+namespace biclique::server {
+
+// The next thing to deliver: a part of a revision or, after its last part, its commit.
+struct Position {
+  uint64_t revision = 0;
+  uint32_t part = 0;
+  friend auto operator<=>(const Position&, const Position&) = default;
+};
+
+// A v1::GroupFilter that has been checked against its graph.
+class Selection {
+ public:
+  Selection(v1::GroupFilter filter, bool undirected);
+
+  bool Wants(v1::GroupFamily family) const;
+  // Whether it takes every group of the families that it wants.
+  bool takes_all() const { return takes_all_; }
+  // A name that every matching group contains, or null.
+  const std::string* anchor() const;
+  bool Matches(v1::GroupFamily family, const DecodedPart& part,
+               const DecodedPart::Entry& group) const;
+  // The same for a group that is known to have the anchor on `side`.
+  bool MatchesAnchored(v1::GroupFamily family, const DecodedPart& part,
+                       const DecodedPart::Entry& group, Side side) const;
+
+ private:
+  bool IsLargeEnough(v1::GroupFamily family, const DecodedPart::Entry& group) const;
+
+  v1::GroupFilter filter_;
+  bool undirected_;
+  bool takes_all_;
+};
+
+// A cursor into the shared history: it owns no queue of its own. Not thread-safe.
+struct Subscriber {
+  // Delivers the revisions after `cursor`.
+  Subscriber(std::shared_ptr<Sink> sink, Selection wanted, bool only_counts, uint64_t cursor)
+      : events(std::move(sink)),
+        selection(std::move(wanted)),
+        counts_only(only_counts),
+        position{cursor + 1, 0},
+        reported(cursor) {}
+
+  EventWriter events;
+  const Selection selection;
+  const bool counts_only;
+
+  Position position;
+  // The revision of the last commit or progress event.
+  uint64_t reported;
+  std::chrono::steady_clock::time_point reported_at = {};
+  // Groups of the current revision that passed the selection, unless it takes all.
+  uint64_t added = 0;
+  uint64_t removed = 0;
+};
+
+}  // namespace biclique::server

@@ -1,0 +1,212 @@
+#include "server/feed/sweep.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "server/base/status.h"
+
+namespace biclique::server {
+namespace {
+
+// A walk ends after about this many bytes, so that one who catches up does not hold up the rest.
+constexpr uint64_t kWalkBytes = uint64_t{16} << 20;
+constexpr uint64_t kStepBytes = 4096;
+
+}  // namespace
+
+void Sweep::Run(std::vector<Subscriber*> subscribers, uint64_t head) {
+  std::erase_if(subscribers, [&](Subscriber* one) { return one->position.revision > head; });
+  std::ranges::sort(subscribers, {}, &Subscriber::position);
+  riders_.reserve(subscribers.size());  // Pointers to riders stay valid.
+  for (std::span<Subscriber*> waiting = subscribers; !waiting.empty();) Walk(waiting, head);
+}
+
+void Sweep::Walk(std::span<Subscriber*>& waiting, uint64_t head) {
+  at_ = waiting.front()->position;
+  absl::Status status;
+  for (cost_ = 0; status.ok() && at_.revision <= head && cost_ < kWalkBytes; cost_ += kStepBytes) {
+    for (; !waiting.empty() && waiting.front()->position == at_; waiting = waiting.subspan(1)) {
+      Board(*waiting.front());
+    }
+    if (aboard_ == 0) break;
+    status = Step();
+  }
+  for (const Rider& rider : riders_) {
+    if (!rider.aboard) continue;
+    rider.subscriber->position = at_;
+    if (!status.ok()) {
+      rider.subscriber->events.Flush();
+      rider.subscriber->events.sink().Close(status);
+    }
+  }
+  riders_.clear();
+  aboard_ = 0;
+  taking_all_.clear();
+  by_size_.clear();
+  by_anchor_.clear();
+  matched_revision_.clear();
+}
+
+void Sweep::Board(Subscriber& subscriber) {
+  Rider& rider = riders_.emplace_back(Rider{&subscriber});
+  ++aboard_;
+  if (subscriber.selection.takes_all()) {
+    taking_all_.push_back(&rider);
+  } else if (const std::string* anchor = subscriber.selection.anchor()) {
+    by_anchor_[*anchor].push_back(&rider);
+  } else {
+    by_size_.push_back(&rider);
+  }
+  if (subscriber.added + subscriber.removed > 0) {
+    rider.in_revision = true;
+    matched_revision_.push_back(&rider);
+  }
+}
+
+void Sweep::LeaveIfFull(Rider& rider, Position next) {
+  if (rider.subscriber->events.sink().has_room()) return;
+  rider.subscriber->position = next;
+  rider.aboard = false;
+  --aboard_;
+}
+
+absl::Status Sweep::Step() {
+  if (record_revision_ != at_.revision) {
+    ASSIGN_OR_RETURN(record_, history_.Record(at_.revision));
+    record_revision_ = at_.revision;
+  }
+  uint32_t end = 0;
+  for (const auto& change : record_.families()) {
+    end += change.parts();
+    if (at_.part < end) {
+      RETURN_IF_ERROR(DeliverPart(change.family()));
+      ++at_.part;
+      return absl::OkStatus();
+    }
+  }
+  if (record_.has_reset()) {
+    for (Rider& rider : riders_) DeliverCommit(rider);
+  } else {
+    for (Rider* rider : taking_all_) DeliverCommit(*rider);
+    for (Rider* rider : matched_revision_) DeliverCommit(*rider);
+  }
+  matched_revision_.clear();
+  at_ = {at_.revision + 1, 0};
+  return absl::OkStatus();
+}
+
+absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
+  const auto takes_part = [&](const Rider* rider) {
+    return rider->aboard && !rider->subscriber->counts_only &&
+           rider->subscriber->selection.Wants(family);
+  };
+  const bool filtering = !by_size_.empty() || !by_anchor_.empty();
+  if (!filtering && std::ranges::none_of(taking_all_, takes_part)) return absl::OkStatus();
+
+  ASSIGN_OR_RETURN(const SharedBytes bytes, history_.Part(at_.revision, at_.part));
+  cost_ += bytes->size();
+  const Position next = {at_.revision, at_.part + 1};
+  for (Rider* rider : taking_all_) {
+    if (!takes_part(rider)) continue;
+    rider->subscriber->events.Groups(bytes);
+    LeaveIfFull(*rider, next);
+  }
+  if (!filtering) return absl::OkStatus();
+
+  RETURN_IF_ERROR(part_.Decode(*bytes));
+  for (Rider* rider : by_size_) {
+    for (size_t i = 0; rider->aboard && i < part_.groups().size(); ++i) {
+      if (rider->subscriber->selection.Matches(family, part_, part_.groups()[i])) Match(*rider, i);
+    }
+  }
+  if (!by_anchor_.empty()) MatchAnchored(family);
+  for (Rider* rider : matched_part_) {
+    DeliverMatches(*rider, family);
+    LeaveIfFull(*rider, next);
+  }
+  matched_part_.clear();
+  return absl::OkStatus();
+}
+
+void Sweep::MatchAnchored(v1::GroupFamily family) {
+  bool any = false;
+  anchored_at_.clear();
+  for (const std::string_view name : part_.names()) {
+    const auto found = by_anchor_.find(name);
+    anchored_at_.push_back(found == by_anchor_.end() ? nullptr : &found->second);
+    any |= found != by_anchor_.end();
+  }
+  if (!any) return;
+
+  const Riders* const* const anchored_at = anchored_at_.data();
+  for (size_t i = 0; i < part_.groups().size(); ++i) {
+    const DecodedPart::Entry& group = part_.groups()[i];
+    for (const Side side : {Side::kLeft, Side::kRight}) {
+      for (const VertexId vertex : side == Side::kLeft ? group.left : group.right) {
+        if (anchored_at[vertex] == nullptr) continue;
+        for (Rider* rider : *anchored_at[vertex]) {
+          const Selection& selection = rider->subscriber->selection;
+          if (rider->aboard && selection.MatchesAnchored(family, part_, group, side)) {
+            Match(*rider, i);
+          }
+        }
+      }
+    }
+  }
+}
+
+void Sweep::Match(Rider& rider, size_t group) {
+  if (rider.matches.empty()) matched_part_.push_back(&rider);
+  rider.matches.push_back(static_cast<uint32_t>(group));
+}
+
+void Sweep::DeliverMatches(Rider& rider, v1::GroupFamily family) {
+  Subscriber& subscriber = *rider.subscriber;
+  if (!std::exchange(rider.in_revision, true)) matched_revision_.push_back(&rider);
+  OpenRevision(subscriber);
+  encoder_.Begin({.envelope = GroupEncoder::Envelope::kWatch,
+                  .revision = at_.revision,
+                  .family = family,
+                  .vertices = part_.names().size(),
+                  .name = [this](VertexId vertex) { return part_.names()[vertex]; },
+                  .output =
+                      [&](std::string events) {
+                        subscriber.events.Groups(
+                            std::make_shared<const std::string>(std::move(events)));
+                      }});
+  for (const uint32_t match : rider.matches) {
+    const DecodedPart::Entry& group = part_.groups()[match];
+    ++(group.fate == v1::FATE_ADDED ? subscriber.added : subscriber.removed);
+    if (!subscriber.counts_only) encoder_.Add(group.left, group.right, group.id, group.fate);
+  }
+  encoder_.End();
+  rider.matches.clear();
+}
+
+void Sweep::DeliverCommit(Rider& rider) {
+  if (!rider.aboard) return;
+  Subscriber& subscriber = *rider.subscriber;
+  OpenRevision(subscriber);
+  if (subscriber.selection.takes_all()) {
+    for (const auto& change : record_.families()) {
+      if (!subscriber.selection.Wants(change.family())) continue;
+      subscriber.added += change.added();
+      subscriber.removed += change.removed();
+    }
+  }
+  if (record_.has_reset()) subscriber.events.Reset(at_.revision, record_.reset());
+  subscriber.events.Commit(at_.revision, std::exchange(subscriber.added, 0),
+                           std::exchange(subscriber.removed, 0));
+  subscriber.reported = at_.revision;
+  rider.in_revision = false;
+  LeaveIfFull(rider, {at_.revision + 1, 0});
+}
+
+// Accounts for the revisions that the subscriber skipped before the current one.
+void Sweep::OpenRevision(Subscriber& subscriber) const {
+  if (subscriber.reported + 1 == at_.revision) return;
+  subscriber.reported = at_.revision - 1;
+  subscriber.events.Progress(subscriber.reported);
+}
+
+}  // namespace biclique::server

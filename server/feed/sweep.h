@@ -1,0 +1,70 @@
+// Moves many subscribers through the history together.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "server/feed/decoded_part.h"
+#include "server/feed/group_encoder.h"
+#include "server/feed/history.h"
+#include "server/feed/subscriber.h"
+
+namespace biclique::server {
+
+// Walks the history from the rearmost subscriber. Others board as the walk reaches them, and leave
+// when their sink is full, so a part is read and decoded once however many want it. A subscriber
+// that names vertices costs nothing at a part without them. Not thread-safe.
+class Sweep {
+ public:
+  explicit Sweep(const History& history) : history_(history) {}
+
+  // Advances each subscriber, by a bounded amount and not past revision `head`, and leaves the
+  // events in its writer. Closes the sink of one whose next revision cannot be read.
+  void Run(std::vector<Subscriber*> subscribers, uint64_t head);
+
+ private:
+  struct Rider {
+    Subscriber* subscriber;
+    bool aboard = true;
+    bool in_revision = false;            // Is in matched_revision_.
+    std::vector<uint32_t> matches = {};  // Groups of the current part.
+  };
+  using Riders = std::vector<Rider*>;
+
+  // Takes the subscribers that it reaches from the front of `waiting`.
+  void Walk(std::span<Subscriber*>& waiting, uint64_t head);
+  void Board(Subscriber& subscriber);
+  void LeaveIfFull(Rider& rider, Position next);
+  absl::Status Step();
+  absl::Status DeliverPart(v1::GroupFamily family);
+  void MatchAnchored(v1::GroupFamily family);
+  void Match(Rider& rider, size_t group);
+  void DeliverMatches(Rider& rider, v1::GroupFamily family);
+  void DeliverCommit(Rider& rider);
+  void OpenRevision(Subscriber& subscriber) const;
+
+  const History& history_;
+  DecodedPart part_;
+  GroupEncoder encoder_;
+
+  // The state of one walk.
+  Position at_;
+  uint64_t cost_ = 0;
+  uint64_t record_revision_ = 0;
+  storage::RevisionRecord record_;
+  std::vector<Rider> riders_;
+  size_t aboard_ = 0;
+  Riders taking_all_;
+  Riders by_size_;
+  std::unordered_map<std::string_view, Riders> by_anchor_;
+  std::vector<const Riders*> anchored_at_;  // By name of the current part.
+  Riders matched_part_;
+  Riders matched_revision_;
+};
+
+}  // namespace biclique::server

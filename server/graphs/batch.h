@@ -1,0 +1,47 @@
+// The checked input of an apply or a load.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "biclique/v1/biclique.pb.h"
+#include "core/types.h"
+#include "server/config.h"
+
+namespace biclique::server {
+
+// Owns the names that its updates refer to. The errors name the update and the limit at fault.
+class Batch {
+ public:
+  static absl::StatusOr<std::shared_ptr<const Batch>> ForApply(const v1::Batch& batch,
+                                                               const Config& config);
+  // Starts empty; AddEdges fills it.
+  static absl::StatusOr<std::shared_ptr<Batch>> ForLoad(const std::string& id);
+  absl::Status AddEdges(const v1::LoadRequest& request, const Config& config);
+
+  bool is_load() const { return is_load_; }
+  std::span<const EdgeUpdate> updates() const { return updates_; }
+  const std::string& id() const { return id_; }
+  std::optional<uint64_t> expected_revision() const { return expected_revision_; }
+  // A hash of the updates. It is stored, so its definition is part of the format.
+  uint64_t fingerprint() const { return fingerprint_; }
+
+ private:
+  absl::Status SetId(const std::string& id);
+  absl::Status Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>& updates,
+                   const Config& config);
+
+  bool is_load_ = false;
+  std::vector<EdgeUpdate> updates_;
+  std::vector<std::vector<char>> names_;
+  std::string id_;
+  std::optional<uint64_t> expected_revision_;
+  uint64_t fingerprint_ = 0;
+};
+
+}  // namespace biclique::server

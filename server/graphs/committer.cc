@@ -1,0 +1,119 @@
+#include "server/graphs/committer.h"
+
+#include <utility>
+
+#include "server/base/status.h"
+#include "server/graphs/convert.h"
+
+namespace biclique::server {
+namespace {
+
+constexpr uint64_t kMaxQueueBytes = uint64_t{16} << 20;
+
+}  // namespace
+
+Committer::Committer(GraphStore store, uint64_t history_limit, GraphState state, Feed& feed)
+    : store_(store),
+      history_limit_(history_limit),
+      feed_(feed),
+      state_(std::make_shared<const GraphState>(std::move(state))) {}
+
+Committer::~Committer() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  queued_.notify_one();
+  if (thread_.joinable()) thread_.join();
+}
+
+void Committer::Submit(Entry entry, bool overlap) {
+  std::unique_lock lock(mutex_);
+  if (entry.revision != nullptr) queue_bytes_ += entry.revision->record.bytes();
+  queue_.push_back(std::move(entry));
+  if (!overlap && !busy_) {
+    CommitQueue(lock);
+    return;
+  }
+  if (!thread_.joinable()) thread_ = std::thread([this] { Serve(); });
+  queued_.notify_one();
+  written_.wait(lock, [this] { return queue_bytes_ < kMaxQueueBytes; });
+}
+
+absl::Status Committer::Drain() {
+  std::unique_lock lock(mutex_);
+  written_.wait(lock, [this] { return queue_.empty() && !busy_; });
+  lock.unlock();
+  return status();
+}
+
+absl::Status Committer::status() const {
+  RETURN_IF_ERROR(store_.writable());
+  const std::lock_guard lock(mutex_);
+  return status_;
+}
+
+std::shared_ptr<const GraphState> Committer::state() const {
+  const std::lock_guard lock(state_mutex_);
+  return state_;
+}
+
+void Committer::Serve() {
+  std::unique_lock lock(mutex_);
+  while (true) {
+    queued_.wait(lock, [this] { return stopping_ || (!queue_.empty() && !busy_); });
+    if (queue_.empty()) return;
+    CommitQueue(lock);
+  }
+}
+
+void Committer::CommitQueue(std::unique_lock<std::mutex>& lock) {
+  std::vector<Entry> entries = std::exchange(queue_, {});
+  queue_bytes_ = 0;
+  busy_ = true;
+  absl::Status status = status_;
+  lock.unlock();
+  written_.notify_all();
+
+  if (status.ok()) status = Commit(entries);
+  for (const Entry& entry : entries) entry.done(status);
+  entries.clear();
+
+  lock.lock();
+  status_ = status;
+  busy_ = false;
+  written_.notify_all();
+}
+
+absl::Status Committer::Commit(std::vector<Entry>& entries) {
+  std::vector<const Revision*> revisions;
+  const Entry* last = nullptr;
+  for (const Entry& entry : entries) {
+    if (entry.revision == nullptr) continue;
+    revisions.push_back(entry.revision.get());
+    last = &entry;
+  }
+  if (last == nullptr) return absl::OkStatus();
+
+  auto next = std::make_shared<GraphState>(GraphState{state()->record, last->stats});
+  v1::GraphInfo& info = *next->record.mutable_info();
+  info.set_revision(last->revision->number);
+  info.set_edges(last->stats.edges);
+  *info.mutable_options() = ToProto(last->options);
+  RETURN_IF_ERROR(store_.Commit(revisions, history_limit_, next->record));
+
+  // The feed needs no edges.
+  for (const Entry& entry : entries) {
+    if (entry.revision != nullptr) entry.revision->log = storage::LogRecord();
+  }
+  // One lock covers both, so that whoever has seen a revision in either finds it in the other.
+  const std::lock_guard lock(state_mutex_);
+  state_ = next;
+  for (Entry& entry : entries) {
+    if (entry.revision == nullptr) continue;
+    feed_.Publish(std::move(entry.revision), next->record.oldest_cursor());
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace biclique::server

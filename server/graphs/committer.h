@@ -1,0 +1,77 @@
+// Makes one graph's revisions durable, then visible.
+#pragma once
+
+#include <condition_variable>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "core/engine.h"
+#include "server/feed/feed.h"
+#include "server/storage/graph_store.h"
+
+namespace biclique::server {
+
+// What readers see of a committed revision. Immutable.
+struct GraphState {
+  storage::GraphRecord record;
+  EngineStats stats;
+
+  const v1::GraphInfo& info() const { return record.info(); }
+};
+
+// Whatever is submitted during one sync shares the next: a group commit. After a failure nothing
+// more is committed. Submit and Drain belong to the graph's writer; the rest is thread-safe.
+class Committer {
+ public:
+  struct Entry {
+    // Null for an answer that writes nothing but must wait for the revisions before it.
+    std::shared_ptr<Revision> revision;
+    // The state after the revision.
+    GraphOptions options;
+    EngineStats stats;
+    // Called once the revision is synced and published, or has failed.
+    std::function<void(const absl::Status&)> done;
+  };
+
+  // `feed` must outlive the committer.
+  Committer(GraphStore store, uint64_t history_limit, GraphState state, Feed& feed);
+  ~Committer();
+
+  // With `overlap`, another thread does the write, so that the caller can compute meanwhile.
+  // Blocks while too much is unwritten.
+  void Submit(Entry entry, bool overlap);
+  // Waits for everything submitted, and returns status().
+  absl::Status Drain();
+
+  // OK, or why nothing more can be committed.
+  absl::Status status() const;
+  std::shared_ptr<const GraphState> state() const;
+
+ private:
+  void Serve();
+  void CommitQueue(std::unique_lock<std::mutex>& lock);
+  absl::Status Commit(std::vector<Entry>& entries);
+
+  GraphStore store_;
+  const uint64_t history_limit_;
+  Feed& feed_;
+
+  mutable std::mutex state_mutex_;
+  std::shared_ptr<const GraphState> state_;
+
+  mutable std::mutex mutex_;
+  std::condition_variable queued_;
+  std::condition_variable written_;
+  std::vector<Entry> queue_;
+  uint64_t queue_bytes_ = 0;
+  bool busy_ = false;
+  bool stopping_ = false;
+  absl::Status status_;
+  std::thread thread_;
+};
+
+}  // namespace biclique::server

@@ -1,0 +1,67 @@
+#include "server/graphs/convert.h"
+
+#include <algorithm>
+
+#include "server/base/status.h"
+
+namespace biclique::server {
+namespace {
+
+struct IndexName {
+  Index index;
+  v1::Index proto;
+  bool Tracked::* tracked;
+};
+
+constexpr IndexName kIndexes[] = {{Index::kBicliques, v1::INDEX_BICLIQUES, &Tracked::bicliques},
+                                  {Index::kCores, v1::INDEX_CORES, &Tracked::cores},
+                                  {Index::kMaximum, v1::INDEX_MAXIMUM, &Tracked::maximum},
+                                  {Index::kCliques, v1::INDEX_CLIQUES, &Tracked::cliques}};
+
+}  // namespace
+
+absl::StatusOr<GraphOptions> FromProto(const v1::GraphOptions& options, GraphOptions base) {
+  if (!v1::GraphKind_IsValid(options.kind())) {
+    return Error(Code::kInvalidArgument, "unknown graph kind {}; use bipartite or general",
+                 static_cast<int>(options.kind()));
+  }
+  if (options.kind() != v1::GRAPH_KIND_UNSPECIFIED) {
+    base.kind = options.kind() == v1::GRAPH_KIND_GENERAL ? Kind::kGeneral : Kind::kBipartite;
+  }
+  if (!options.track().empty()) base.track = {};
+  for (const int index : options.track()) {
+    const auto* found = std::ranges::find(kIndexes, index, &IndexName::proto);
+    if (found == std::end(kIndexes)) {
+      return Error(Code::kInvalidArgument,
+                   "unknown index {} in `track`; use bicliques, cores, maximum or cliques", index);
+    }
+    base.track.*found->tracked = true;
+  }
+  if (options.min_left() != 0) base.min_left = options.min_left();
+  if (options.min_right() != 0) base.min_right = options.min_right();
+  if (options.min_size() != 0) base.min_size = options.min_size();
+  return Resolve(base);
+}
+
+v1::GraphOptions ToProto(const GraphOptions& options) {
+  v1::GraphOptions proto;
+  proto.set_kind(options.kind == Kind::kGeneral ? v1::GRAPH_KIND_GENERAL
+                                                : v1::GRAPH_KIND_BIPARTITE);
+  for (const IndexName& name : kIndexes) {
+    if (options.track.*name.tracked) proto.add_track(name.proto);
+  }
+  proto.set_min_left(options.min_left);
+  proto.set_min_right(options.min_right);
+  proto.set_min_size(options.min_size);
+  return proto;
+}
+
+v1::Index ToProto(Index index) {
+  return std::ranges::find(kIndexes, index, &IndexName::index)->proto;
+}
+
+v1::GroupFamily ToProto(Family family) {
+  return family == Family::kCliques ? v1::GROUP_FAMILY_CLIQUES : v1::GROUP_FAMILY_BICLIQUES;
+}
+
+}  // namespace biclique::server

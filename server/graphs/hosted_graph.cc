@@ -1,0 +1,180 @@
+#include "server/graphs/hosted_graph.h"
+
+#include <future>
+#include <utility>
+
+#include "server/base/status.h"
+
+namespace biclique::server {
+
+HostedGraph::HostedGraph(const Config& config, GraphStore store, const storage::GraphRecord& record,
+                         Recovered recovered, std::vector<storage::RequestRecord> requests)
+    : config_(config),
+      store_(store),
+      feed_(store, record.oldest_cursor(), record.info().revision()),
+      committer_(store, config.history_bytes, {record, recovered.engine->stats()}, feed_),
+      writer_(config, store, committer_, std::move(recovered), std::move(requests)),
+      thread_([this] { Serve(); }) {}
+
+HostedGraph::~HostedGraph() { Close(absl::UnavailableError("the graph is closed")); }
+
+void HostedGraph::Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
+                        BatchDone done) {
+  const absl::Status queued =
+      Enqueue(Turn::kLast, [this, batch = std::move(batch), caller = std::move(caller), done] {
+        RunBatch(*batch, *caller, done);
+      });
+  if (!queued.ok()) done(queued);
+}
+
+void HostedGraph::RunBatch(const Batch& batch, Caller& caller, BatchDone done) {
+  const absl::Status wanted = Check(caller);
+  absl::StatusOr<Writer::Outcome> outcome =
+      wanted.ok() ? writer_.Apply(batch, ExecutionFor(caller)) : wanted;
+
+  // A refusal waits its turn too: it may rest on revisions that are not yet durable.
+  Committer::Entry entry;
+  if (outcome.ok()) {
+    entry = std::move(outcome->entry);
+    entry.done = [done = std::move(done), result = outcome->result](const absl::Status& status) {
+      done(status.ok() ? absl::StatusOr<v1::BatchResult>(result) : status);
+    };
+  } else {
+    caller.Cancel();
+    entry.done = [done = std::move(done), refusal = outcome.status()](const absl::Status&) {
+      done(refusal);
+    };
+  }
+  std::unique_lock lock(mutex_);
+  const bool more_work = !jobs_.empty();
+  const std::shared_ptr<const View> outdated = entry.revision ? std::move(view_) : nullptr;
+  lock.unlock();
+  committer_.Submit(std::move(entry), /*overlap=*/more_work);
+}
+
+absl::StatusOr<v1::GraphInfo> HostedGraph::Alter(const v1::GraphOptions& options,
+                                                 const Caller& caller) {
+  v1::GraphInfo info;
+  RETURN_IF_ERROR(RunOnWriter(Turn::kLast, caller, [&]() -> absl::Status {
+    ASSIGN_OR_RETURN(Writer::Outcome outcome, writer_.Alter(options, ExecutionFor(caller)));
+    absl::Status committed;
+    outcome.entry.done = [&](const absl::Status& status) { committed = status; };
+    committer_.Submit(std::move(outcome.entry), /*overlap=*/false);
+    committer_.Drain().IgnoreError();
+    info = state()->info();
+    return committed;
+  }));
+  return info;
+}
+
+std::shared_ptr<const View> HostedGraph::CachedView() const {
+  const uint64_t revision = state()->info().revision();
+  const std::lock_guard lock(mutex_);
+  return view_ != nullptr && view_->info.revision() >= revision ? view_ : nullptr;
+}
+
+absl::StatusOr<std::shared_ptr<const View>> HostedGraph::CurrentView(const Caller& caller) {
+  RETURN_IF_ERROR(Check(caller));
+  std::shared_ptr<const View> view = CachedView();
+  if (view != nullptr) return view;
+  RETURN_IF_ERROR(RunOnWriter(Turn::kNext, caller, [&]() -> absl::Status {
+    ASSIGN_OR_RETURN(Engine * engine, writer_.CommittedEngine(ExecutionFor(caller)));
+    view = CachedView();
+    if (view == nullptr) view = std::make_shared<View>(View{state()->info(), engine->Freeze()});
+    const std::lock_guard lock(mutex_);
+    view_ = view;
+    return absl::OkStatus();
+  }));
+  return view;
+}
+
+absl::StatusOr<HostedGraph::PreparedAudit> HostedGraph::PrepareAudit(const Caller& caller) {
+  PreparedAudit audit{};
+  RETURN_IF_ERROR(RunOnWriter(Turn::kNext, caller, [&]() -> absl::Status {
+    ASSIGN_OR_RETURN(Engine * engine, writer_.CommittedEngine(ExecutionFor(caller)));
+    audit = {state()->info().revision(), engine->PrepareAudit()};
+    return absl::OkStatus();
+  }));
+  return audit;
+}
+
+absl::Status HostedGraph::Drop(const Caller& caller) {
+  const absl::Status gone =
+      Error(Code::kNotFound, "the graph \"{}\" was dropped", state()->info().name());
+  RETURN_IF_ERROR(RunOnWriter(Turn::kNext, caller, [&] {
+    committer_.Drain().IgnoreError();
+    absl::Status status = store_.Drop();
+    dropped_ = status.ok();
+    if (dropped_) Refuse(gone);
+    return status;
+  }));
+  Close(gone);
+  return absl::OkStatus();
+}
+
+void HostedGraph::Refuse(const absl::Status& status) {
+  const std::lock_guard lock(mutex_);
+  refusal_.Update(status);
+  refusing_ = true;
+  wake_.notify_one();
+}
+
+void HostedGraph::Close(const absl::Status& status) {
+  Refuse(status);
+  std::call_once(close_once_, [&] {
+    thread_.join();
+    feed_.Close(status);
+  });
+}
+
+absl::Status HostedGraph::Check(const Caller& caller) const {
+  if (refusing_) {
+    const std::lock_guard lock(mutex_);
+    return refusal_;
+  }
+  return caller.cancelled() ? absl::CancelledError("the call was cancelled") : absl::OkStatus();
+}
+
+Execution HostedGraph::ExecutionFor(const Caller& caller) const {
+  return {.threads = config_.threads, .interrupt = [this, &caller] { return Check(caller); }};
+}
+
+absl::Status HostedGraph::Enqueue(Turn turn, Job job) {
+  {
+    const std::lock_guard lock(mutex_);
+    RETURN_IF_ERROR(refusal_);
+    jobs_.insert(turn == Turn::kNext ? jobs_.begin() : jobs_.end(), std::move(job));
+  }
+  wake_.notify_one();
+  return absl::OkStatus();
+}
+
+absl::Status HostedGraph::RunOnWriter(Turn turn, const Caller& caller,
+                                      absl::FunctionRef<absl::Status()> work) {
+  const auto result = std::make_shared<std::promise<absl::Status>>();
+  std::future<absl::Status> future = result->get_future();
+  RETURN_IF_ERROR(Enqueue(turn, [this, &caller, work, result] {
+    const absl::Status wanted = Check(caller);
+    result->set_value(wanted.ok() ? work() : wanted);
+  }));
+  return future.get();
+}
+
+// Once the graph refuses, the jobs that are left fail at their first Check.
+void HostedGraph::Serve() {
+  while (true) {
+    std::unique_lock lock(mutex_);
+    wake_.wait(lock, [this] { return !jobs_.empty() || refusing_; });
+    if (jobs_.empty()) break;
+    Job job = std::move(jobs_.front());
+    jobs_.pop_front();
+    lock.unlock();
+    job();
+    job = nullptr;
+    if (!refusing_) writer_.SnapshotIfDue(/*shutting_down=*/false);
+  }
+  committer_.Drain().IgnoreError();
+  if (!dropped_) writer_.SnapshotIfDue(/*shutting_down=*/true);
+}
+
+}  // namespace biclique::server

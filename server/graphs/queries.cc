@@ -1,0 +1,213 @@
+#include "server/graphs/queries.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "server/base/status.h"
+#include "server/base/text.h"
+#include "server/feed/group_encoder.h"
+#include "server/graphs/convert.h"
+
+namespace biclique::server {
+namespace {
+
+bool IsGeneral(const v1::GraphInfo& info) {
+  return info.options().kind() == v1::GRAPH_KIND_GENERAL;
+}
+
+bool Tracks(const v1::GraphInfo& info, Family family) {
+  const auto& track = info.options().track();
+  const int index = family == Family::kCliques ? v1::INDEX_CLIQUES : v1::INDEX_BICLIQUES;
+  return std::find(track.begin(), track.end(), index) != track.end();
+}
+
+absl::StatusOr<GroupQuery> ToQuery(const v1::GroupFilter& filter, const v1::GraphInfo& info,
+                                   uint64_t limit) {
+  if (!v1::GroupFamily_IsValid(filter.family())) {
+    return Error(Code::kInvalidArgument, "unknown group family {}; use bicliques or cliques",
+                 static_cast<int>(filter.family()));
+  }
+  if (IsGeneral(info) && (filter.min_left() != 0 || filter.min_right() != 0)) {
+    return absl::InvalidArgumentError("a general graph has no left and right; use --min-size");
+  }
+  if (!IsGeneral(info) && filter.min_size() != 0) {
+    return absl::InvalidArgumentError(
+        "--min-size is for general graphs; use --min-left and --min-right");
+  }
+  GroupQuery query{.min_left = filter.min_left(),
+                   .min_right = filter.min_right(),
+                   .min_size = filter.min_size(),
+                   .left = {filter.left().begin(), filter.left().end()},
+                   .right = {filter.right().begin(), filter.right().end()},
+                   .limit = limit};
+  if (std::ranges::count(query.left, "") + std::ranges::count(query.right, "") > 0) {
+    return absl::InvalidArgumentError("a vertex name in the filter is empty");
+  }
+  if (filter.family() != v1::GROUP_FAMILY_UNSPECIFIED) {
+    query.family =
+        filter.family() == v1::GROUP_FAMILY_CLIQUES ? Family::kCliques : Family::kBicliques;
+  }
+  return query;
+}
+
+// Encodes the answer to `query` for `output`, which sends it to `sink`, at the client's pace.
+absl::StatusOr<GroupCount> StreamGroups(const View& view, const GroupQuery& query,
+                                        Execution execution, GroupEncoder::Envelope envelope,
+                                        Sink& sink, std::function<void(std::string)> output) {
+  ASSIGN_OR_RETURN(const Family family, view.graph.FamilyOf(query));
+  const Labels& labels = view.graph.labels();
+  GroupEncoder encoder;
+  encoder.Begin({.envelope = envelope,
+                 .revision = view.info.revision(),
+                 .family = ToProto(family),
+                 .vertices = labels.size(),
+                 .name = [&](VertexId vertex) { return labels.Name(vertex); },
+                 .output =
+                     [&](std::string message) {
+                       sink.AwaitRoom();
+                       output(std::move(message));
+                     }});
+  const auto encode = [&](std::span<const Group> groups) {
+    for (const Group& group : groups) {
+      encoder.Add(group.left(), group.right(), labels.Id(group), v1::FATE_ADDED);
+    }
+    return execution.interrupt();
+  };
+  // A slow client must not hold the threads that the writers share.
+  execution.threads = 1;
+  ASSIGN_OR_RETURN(const GroupCount count, view.graph.List(query, execution, encode));
+  encoder.End();
+  return count;
+}
+
+absl::Status SendSnapshot(const View& view, GroupQuery query, const Execution& execution,
+                          Subscriber& subscriber) {
+  EventWriter& events = subscriber.events;
+  const auto send = [&](std::string part) {
+    events.Groups(std::make_shared<const std::string>(std::move(part)));
+  };
+  uint64_t added = 0;
+  for (const Family family : {Family::kBicliques, Family::kCliques}) {
+    if (!Tracks(view.info, family) || !subscriber.selection.Wants(ToProto(family))) continue;
+    query.family = family;
+    ASSIGN_OR_RETURN(const GroupCount count,
+                     subscriber.counts_only
+                         ? view.graph.Count(query, execution)
+                         : StreamGroups(view, query, execution, GroupEncoder::Envelope::kWatch,
+                                        events.sink(), send));
+    added += count.count;
+  }
+  events.Commit(view.info.revision(), added, 0, /*snapshot=*/true);
+  events.Flush();
+  return absl::OkStatus();
+}
+
+absl::Status CheckCursor(const v1::Cursor& cursor, const v1::GraphInfo& info,
+                         const History& history) {
+  if (!cursor.history_id().empty() && cursor.history_id() != info.history_id()) {
+    return Error(Code::kFailedPrecondition,
+                 "the cursor is from another history: the graph {} has been created again or "
+                 "restored since; watch from a snapshot",
+                 Quote(info.name()));
+  }
+  return history.CheckCursor(cursor.revision());
+}
+
+}  // namespace
+
+v1::GetStatsResponse Stats(const HostedGraph& graph) {
+  const std::shared_ptr<const GraphState> state = graph.state();
+  const EngineStats& stats = state->stats;
+  v1::GetStatsResponse response;
+  response.set_revision(state->info().revision());
+  response.set_edges(stats.edges);
+  response.set_left_vertices(stats.left_vertices);
+  response.set_right_vertices(stats.right_vertices);
+  if (stats.bicliques) response.set_bicliques(*stats.bicliques);
+  response.mutable_memory()->set_adjacency(stats.adjacency_bytes);
+  response.mutable_memory()->set_names(stats.name_bytes);
+  response.mutable_memory()->set_signatures(stats.signature_bytes);
+  response.set_oldest_cursor(state->record.oldest_cursor());
+  response.set_history_bytes(state->record.history_bytes());
+  return response;
+}
+
+absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
+                                                    const v1::CountGroupsRequest& request,
+                                                    const Caller& caller) {
+  ASSIGN_OR_RETURN(const std::shared_ptr<const View> view, graph.CurrentView(caller));
+  ASSIGN_OR_RETURN(const GroupQuery query, ToQuery(request.filter(), view->info, request.limit()));
+  ASSIGN_OR_RETURN(const GroupCount count, view->graph.Count(query, graph.ExecutionFor(caller)));
+  v1::CountGroupsResponse response;
+  response.set_revision(view->info.revision());
+  response.set_count(count.count);
+  response.set_truncated(count.truncated);
+  return response;
+}
+
+absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& caller) {
+  ASSIGN_OR_RETURN(const HostedGraph::PreparedAudit audit, graph.PrepareAudit(caller));
+  ASSIGN_OR_RETURN(const std::vector<IndexCheck> checks, audit.run(graph.ExecutionFor(caller)));
+  v1::VerifyResponse response;
+  response.set_revision(audit.revision);
+  response.set_equal(std::ranges::all_of(checks, &IndexCheck::equal));
+  for (const IndexCheck& check : checks) {
+    v1::IndexCheck& reported = *response.add_checks();
+    reported.set_index(ToProto(check.index));
+    reported.set_equal(check.equal);
+    reported.set_detail(check.detail);
+  }
+  return response;
+}
+
+absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request,
+                        const Caller& caller, Sink& sink) {
+  ASSIGN_OR_RETURN(const std::shared_ptr<const View> view, graph.CurrentView(caller));
+  ASSIGN_OR_RETURN(const GroupQuery query, ToQuery(request.filter(), view->info, request.limit()));
+  ASSIGN_OR_RETURN(
+      const GroupCount count,
+      StreamGroups(*view, query, graph.ExecutionFor(caller), GroupEncoder::Envelope::kList, sink,
+                   [&](std::string message) { sink.Send(Frame::Of(std::move(message))); }));
+  if (count.truncated || count.count == 0) {
+    v1::ListGroupsResponse last;
+    last.set_revision(view->info.revision());
+    last.set_truncated(count.truncated);
+    sink.Send(Frame::Of(last.SerializeAsString()));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, const Caller& caller,
+                        const std::shared_ptr<Sink>& sink) {
+  if (!v1::WatchLevel_IsValid(request.level())) {
+    return Error(Code::kInvalidArgument, "unknown watch level {}; use groups or counts",
+                 static_cast<int>(request.level()));
+  }
+  std::shared_ptr<const View> view;
+  if (request.has_snapshot()) {
+    ASSIGN_OR_RETURN(view, graph.CurrentView(caller));
+  }
+  const v1::GraphInfo info = view != nullptr ? view->info : graph.state()->info();
+  if (request.has_after()) {
+    RETURN_IF_ERROR(CheckCursor(request.after(), info, graph.feed().history()));
+  }
+  ASSIGN_OR_RETURN(const GroupQuery query, ToQuery(request.filter(), info, /*limit=*/0));
+  if (query.family && !Tracks(info, *query.family)) {
+    return Error(Code::kInvalidArgument,
+                 "the graph {} does not track {}; alter it to track them first", Quote(info.name()),
+                 *query.family == Family::kCliques ? "cliques" : "bicliques");
+  }
+
+  const uint64_t cursor = request.has_after() ? request.after().revision() : info.revision();
+  auto subscriber = std::make_unique<Subscriber>(sink, Selection(request.filter(), IsGeneral(info)),
+                                                 request.level() == v1::WATCH_LEVEL_COUNTS, cursor);
+  subscriber->events.Start(cursor, info);
+  subscriber->events.Flush();
+  if (view != nullptr) {
+    RETURN_IF_ERROR(SendSnapshot(*view, query, graph.ExecutionFor(caller), *subscriber));
+  }
+  graph.feed().Subscribe(std::move(subscriber));
+  return absl::OkStatus();
+}
+
+}  // namespace biclique::server

@@ -1,0 +1,28 @@
+// The calls that read a graph.
+#pragma once
+
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "biclique/v1/biclique.pb.h"
+#include "server/feed/sink.h"
+#include "server/graphs/hosted_graph.h"
+
+namespace biclique::server {
+
+v1::GetStatsResponse Stats(const HostedGraph& graph);
+
+// These block until they are done, the caller has gone or the graph is closed.
+absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
+                                                    const v1::CountGroupsRequest& request,
+                                                    const Caller& caller);
+absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& caller);
+// Leaves the sink open.
+absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request,
+                        const Caller& caller, Sink& sink);
+
+// Sends the start of a watch and hands the sink to the graph's feed. Blocks only for a snapshot.
+absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, const Caller& caller,
+                        const std::shared_ptr<Sink>& sink);
+
+}  // namespace biclique::server

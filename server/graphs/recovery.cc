@@ -1,0 +1,111 @@
+#include "server/graphs/recovery.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <memory_resource>
+#include <string>
+#include <vector>
+
+#include "server/base/status.h"
+#include "server/graphs/convert.h"
+
+namespace biclique::server {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+absl::Status CheckEdgeCount(const Engine& engine, const storage::GraphRecord& graph) {
+  if (engine.stats().edges == graph.info().edges()) return absl::OkStatus();
+  return Error(Code::kDataLoss, "found {} edges where {} were committed", engine.stats().edges,
+               graph.info().edges());
+}
+
+absl::Status Replay(const storage::LogRecord& log, const Execution& execution, Engine& engine) {
+  if (log.barrier()) return absl::AbortedError("it predates a load or an alter");
+  std::vector<EdgeUpdate> updates;
+  updates.reserve(log.inserted_size() + log.deleted_size());
+  for (const storage::Edge& edge : log.inserted()) {
+    updates.push_back({edge.left(), edge.right(), Operation::kInsert});
+  }
+  for (const storage::Edge& edge : log.deleted()) {
+    updates.push_back({edge.left(), edge.right(), Operation::kDelete});
+  }
+  return engine.Apply(updates, Budget::Unlimited(), execution).status();
+}
+
+absl::StatusOr<Recovered> FromSnapshot(const GraphStore& store, const storage::GraphRecord& graph,
+                                       const storage::SnapshotRecord& snapshot,
+                                       const Execution& execution) {
+  const uint64_t head = graph.info().revision();
+  if (snapshot.revision() > head) return absl::DataLossError("it is newer than the graph");
+  uint32_t next = 0;
+  std::string piece;
+  const auto read = [&]() -> absl::StatusOr<std::string_view> {
+    if (next == snapshot.pieces()) return std::string_view();
+    ASSIGN_OR_RETURN(piece, store.ReadPiece(snapshot, next++));
+    return std::string_view(piece);
+  };
+  ASSIGN_OR_RETURN(std::unique_ptr<Engine> engine, Engine::Restore(read));
+
+  const Clock::time_point start = Clock::now();
+  for (uint64_t revision = snapshot.revision() + 1; revision <= head; ++revision) {
+    if (execution.interrupt) RETURN_IF_ERROR(execution.interrupt());
+    ASSIGN_OR_RETURN(const storage::LogRecord log, store.ReadLog(revision));
+    RETURN_IF_ERROR(Replay(log, execution, *engine));
+  }
+  RETURN_IF_ERROR(CheckEdgeCount(*engine, graph));
+  spdlog::info("graph {}: loaded the snapshot of revision {} and replayed {} revisions",
+               graph.info().name(), snapshot.revision(), head - snapshot.revision());
+  return Recovered{std::move(engine), {head - snapshot.revision(), Clock::now() - start}};
+}
+
+absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::GraphRecord& graph,
+                                    const Execution& execution) {
+  const Clock::time_point start = Clock::now();
+  ASSIGN_OR_RETURN(std::unique_ptr<Engine> engine, EmptyEngine(graph));
+  // Without committed edges, any that are stored belong to a load that did not finish.
+  if (graph.info().edges() > 0) {
+    std::pmr::monotonic_buffer_resource names;
+    const auto keep = [&](std::string_view name) {
+      auto* kept = static_cast<char*>(names.allocate(name.size(), 1));
+      return std::string_view(kept, name.copy(kept, name.size()));
+    };
+    std::vector<EdgeUpdate> edges;
+    RETURN_IF_ERROR(store.ForEachEdge([&](std::string_view left, std::string_view right) {
+      edges.push_back({keep(left), keep(right)});
+      return absl::OkStatus();
+    }));
+    RETURN_IF_ERROR(engine->Load(edges, Budget::Unlimited(), execution));
+    RETURN_IF_ERROR(CheckEdgeCount(*engine, graph));
+  }
+  spdlog::info("graph {}: rebuilt revision {} from its {} edges", graph.info().name(),
+               graph.info().revision(), graph.info().edges());
+  return Recovered{std::move(engine), {graph.info().revision(), Clock::now() - start}};
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Engine>> EmptyEngine(const storage::GraphRecord& graph) {
+  Secret secret;
+  if (graph.secret().size() != secret.size()) return absl::DataLossError("its secret is damaged");
+  std::ranges::copy(graph.secret(), secret.begin());
+  ASSIGN_OR_RETURN(const GraphOptions options, FromProto(graph.info().options()));
+  return Engine::Create(options, secret);
+}
+
+absl::StatusOr<Recovered> Recover(const GraphStore& store, const storage::GraphRecord& graph,
+                                  const Execution& execution) {
+  const absl::StatusOr<storage::SnapshotRecord> snapshot = store.ReadSnapshot();
+  if (!absl::IsNotFound(snapshot.status())) {
+    absl::StatusOr<Recovered> recovered =
+        snapshot.ok() ? FromSnapshot(store, graph, *snapshot, execution) : snapshot.status();
+    if (recovered.ok()) return recovered;
+    if (execution.interrupt) RETURN_IF_ERROR(execution.interrupt());
+    spdlog::warn("graph {}: cannot use the snapshot: {}", graph.info().name(),
+                 MessageOf(recovered.status()));
+  }
+  return FromEdges(store, graph, execution);
+}
+
+}  // namespace biclique::server

@@ -1,0 +1,33 @@
+// Brings a stored graph back into memory.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "core/engine.h"
+#include "server/storage/graph_store.h"
+
+namespace biclique::server {
+
+// The work that a restart would have to repeat, for want of a newer snapshot.
+struct Tail {
+  uint64_t revisions = 0;
+  std::chrono::steady_clock::duration cost{};
+};
+
+struct Recovered {
+  std::unique_ptr<Engine> engine;
+  Tail tail;
+};
+
+// Loads the snapshot and replays the log after it. If either is missing or damaged, rebuilds from
+// the edges. DATA_LOSS if those are damaged too.
+absl::StatusOr<Recovered> Recover(const GraphStore& store, const storage::GraphRecord& graph,
+                                  const Execution& execution);
+
+// An engine without edges, with the options and the secret of `graph`.
+absl::StatusOr<std::unique_ptr<Engine>> EmptyEngine(const storage::GraphRecord& graph);
+
+}  // namespace biclique::server

@@ -1,0 +1,151 @@
+#include "server/graphs/registry.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <cstring>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
+#include "server/base/status.h"
+#include "server/base/text.h"
+#include "server/graphs/convert.h"
+
+namespace biclique::server {
+namespace {
+
+constexpr size_t kMaxGraphNameBytes = 128;
+
+absl::Status CheckGraphName(const std::string& name) {
+  const auto allowed = [](char c) {
+    return absl::ascii_isalnum(c) || c == '_' || c == '.' || c == '-';
+  };
+  const char* fault = name.empty()                          ? "is empty"
+                      : name.size() > kMaxGraphNameBytes    ? "is too long"
+                      : !std::ranges::all_of(name, allowed) ? "has a character that is not allowed"
+                                                            : nullptr;
+  if (fault == nullptr) return absl::OkStatus();
+  return Error(Code::kInvalidArgument,
+               "the graph name {} {}; use 1 to {} letters, digits, '_', '.' and '-'", Quote(name),
+               fault, kMaxGraphNameBytes);
+}
+
+std::string RandomBytes() {
+  const Secret bytes = RandomSecret();
+  return {bytes.begin(), bytes.end()};
+}
+
+storage::GraphRecord NewRecord(const std::string& name, const GraphOptions& options) {
+  uint64_t key = 0;
+  std::memcpy(&key, RandomBytes().data(), sizeof(key));
+  storage::GraphRecord record;
+  record.set_key(key);
+  record.set_secret(RandomBytes());
+  record.mutable_info()->set_name(name);
+  record.mutable_info()->set_history_id(absl::BytesToHexString(RandomBytes()));
+  *record.mutable_info()->mutable_options() = ToProto(options);
+  return record;
+}
+
+}  // namespace
+
+Registry::Registry(Config config)
+    : config_(std::move(config)),
+      available_(absl::UnavailableError("bicliqued is still loading its graphs; retry shortly")) {}
+
+Registry::~Registry() { Close(); }
+
+absl::Status Registry::Open(std::function<absl::Status()> interrupt, rocksdb::Env* env) {
+  ASSIGN_OR_RETURN(database_, Database::Open(config_.data_dir, env));
+  ASSIGN_OR_RETURN(const std::vector<storage::GraphRecord> records, GraphStore::List(*database_));
+  const Execution execution{config_.threads, std::move(interrupt)};
+  for (const storage::GraphRecord& record : records) {
+    if (const absl::Status status = Host(record, execution); !status.ok()) {
+      return Error(status.code(), "cannot recover the graph {} in {}: {}",
+                   Quote(record.info().name()), config_.data_dir, MessageOf(status));
+    }
+  }
+  const std::lock_guard lock(mutex_);
+  available_ = absl::OkStatus();
+  return absl::OkStatus();
+}
+
+absl::Status Registry::Host(const storage::GraphRecord& record, const Execution& execution) {
+  GraphStore store(*database_, record);
+  ASSIGN_OR_RETURN(Recovered recovered, Recover(store, record, execution));
+  ASSIGN_OR_RETURN(std::vector<storage::RequestRecord> requests, store.ReadRequests());
+  RETURN_IF_ERROR(store.DiscardStaged(record));
+  auto graph = std::make_shared<HostedGraph>(config_, store, record, std::move(recovered),
+                                             std::move(requests));
+  const std::lock_guard lock(mutex_);
+  graphs_[record.info().name()] = std::move(graph);
+  return absl::OkStatus();
+}
+
+void Registry::Close() {
+  const absl::Status status = absl::UnavailableError("bicliqued is shutting down");
+  const std::lock_guard no_creation(create_mutex_);
+  std::unique_lock lock(mutex_);
+  available_ = status;
+  const auto graphs = std::exchange(graphs_, {});
+  lock.unlock();
+  for (const auto& [name, graph] : graphs) graph->Refuse(status);
+  for (const auto& [name, graph] : graphs) graph->Close(status);
+}
+
+absl::StatusOr<v1::GraphInfo> Registry::Create(const std::string& name,
+                                               const v1::GraphOptions& options) {
+  const std::lock_guard creating(create_mutex_);
+  const absl::Status found = Find(name).status();
+  if (found.ok()) {
+    return Error(Code::kAlreadyExists,
+                 "the graph {} already exists; choose another name, or drop it first", Quote(name));
+  }
+  if (!absl::IsNotFound(found)) return found;
+
+  ASSIGN_OR_RETURN(const GraphOptions resolved, FromProto(options));
+  const storage::GraphRecord record = NewRecord(name, resolved);
+  ASSIGN_OR_RETURN(std::unique_ptr<Engine> engine, EmptyEngine(record));
+  GraphStore store(*database_, record);
+  RETURN_IF_ERROR(store.Create(record));
+  auto graph =
+      std::make_shared<HostedGraph>(config_, store, record, Recovered{std::move(engine), {}},
+                                    std::vector<storage::RequestRecord>());
+  spdlog::info("graph {}: created", name);
+  const std::lock_guard lock(mutex_);
+  graphs_[name] = std::move(graph);
+  return record.info();
+}
+
+absl::Status Registry::Drop(const std::string& name, const Caller& caller) {
+  ASSIGN_OR_RETURN(const std::shared_ptr<HostedGraph> graph, Find(name));
+  RETURN_IF_ERROR(graph->Drop(caller));
+  spdlog::info("graph {}: dropped", name);
+  const std::lock_guard lock(mutex_);
+  graphs_.erase(name);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<HostedGraph>> Registry::Find(const std::string& name) const {
+  RETURN_IF_ERROR(CheckGraphName(name));
+  const std::lock_guard lock(mutex_);
+  RETURN_IF_ERROR(available_);
+  const auto found = graphs_.find(name);
+  if (found == graphs_.end()) {
+    return Error(Code::kNotFound, "unknown graph {}; check the name, or create it first",
+                 Quote(name));
+  }
+  return found->second;
+}
+
+absl::StatusOr<std::vector<v1::GraphInfo>> Registry::List() const {
+  const std::lock_guard lock(mutex_);
+  RETURN_IF_ERROR(available_);
+  std::vector<v1::GraphInfo> infos;
+  infos.reserve(graphs_.size());
+  for (const auto& [name, graph] : graphs_) infos.push_back(graph->state()->info());
+  return infos;
+}
+
+}  // namespace biclique::server

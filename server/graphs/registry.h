@@ -1,0 +1,52 @@
+// All graphs of the daemon, by name.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/config.h"
+#include "server/graphs/hosted_graph.h"
+#include "server/storage/database.h"
+
+namespace biclique::server {
+
+// Answers UNAVAILABLE before Open has succeeded and after Close. Thread-safe.
+class Registry {
+ public:
+  explicit Registry(Config config);
+  // No graph that it handed out may still be held.
+  ~Registry();
+
+  // Opens the data folder and recovers every graph, unless `interrupt` returns an error first.
+  absl::Status Open(std::function<absl::Status()> interrupt = {}, rocksdb::Env* env = nullptr);
+  // Ends all calls and watches with UNAVAILABLE.
+  void Close();
+
+  absl::StatusOr<v1::GraphInfo> Create(const std::string& name, const v1::GraphOptions& options);
+  absl::Status Drop(const std::string& name, const Caller& caller);
+  absl::StatusOr<std::shared_ptr<HostedGraph>> Find(const std::string& name) const;
+  absl::StatusOr<std::vector<v1::GraphInfo>> List() const;
+
+  // Call it now and then, once open.
+  void Maintain() { database_->Reclaim(); }
+
+  const Config& config() const { return config_; }
+
+ private:
+  absl::Status Host(const storage::GraphRecord& record, const Execution& execution);
+
+  const Config config_;
+  std::unique_ptr<Database> database_;
+
+  std::mutex create_mutex_;  // Held over a sync, so look-ups do not take it.
+  mutable std::mutex mutex_;
+  absl::Status available_;
+  std::map<std::string, std::shared_ptr<HostedGraph>> graphs_;
+};
+
+}  // namespace biclique::server

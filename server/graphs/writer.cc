@@ -1,0 +1,216 @@
+#include "server/graphs/writer.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "server/base/status.h"
+#include "server/base/text.h"
+#include "server/graphs/convert.h"
+
+namespace biclique::server {
+namespace {
+
+// What a revision counts towards the history's size besides its parts.
+constexpr uint64_t kRevisionOverheadBytes = 64;
+
+// A snapshot is due when replay would take this long, unless snapshots would then take more than
+// one part in kSnapshotShare of the writer's time.
+constexpr std::chrono::seconds kReplayTarget{3};
+constexpr int kSnapshotShare = 10;
+constexpr std::chrono::milliseconds kReplayTargetAtShutdown{50};
+
+void CopyEdges(const std::vector<Edge>& edges, const Labels& labels,
+               google::protobuf::RepeatedPtrField<storage::Edge>& copies) {
+  copies.Reserve(static_cast<int>(edges.size()));
+  for (const Edge edge : edges) {
+    storage::Edge& copy = *copies.Add();
+    copy.mutable_left()->assign(labels.Name(edge.left));
+    copy.mutable_right()->assign(labels.Name(edge.right));
+  }
+}
+
+}  // namespace
+
+Writer::Writer(const Config& config, GraphStore store, Committer& committer, Recovered recovered,
+               std::vector<storage::RequestRecord> requests)
+    : config_(config),
+      store_(store),
+      committer_(committer),
+      engine_(std::move(recovered.engine)),
+      revision_(committer.state()->info().revision()),
+      requests_(config.remembered_ids, std::move(requests)),
+      tail_(recovered.tail) {}
+
+absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Execution& execution) {
+  RETURN_IF_ERROR(committer_.status());
+  if (const storage::RequestRecord* earlier = requests_.Find(batch.id())) {
+    if (earlier->fingerprint() != batch.fingerprint()) {
+      return Error(Code::kInvalidArgument,
+                   "the batch id {} was used at revision {} for other updates; give each batch its "
+                   "own id",
+                   Quote(batch.id()), earlier->result().revision());
+    }
+    Outcome outcome{.result = earlier->result()};
+    outcome.result.set_duplicate(true);
+    return outcome;
+  }
+  if (const uint64_t expected = batch.expected_revision().value_or(revision_);
+      expected != revision_) {
+    return Error(Code::kAborted,
+                 "the batch expected revision {}, but the graph is at {}; read the graph again and "
+                 "retry",
+                 expected, revision_);
+  }
+
+  ASSIGN_OR_RETURN(Outcome outcome,
+                   batch.is_load() ? Load(batch, execution) : ApplyUpdates(batch, execution));
+  if (!batch.id().empty()) {
+    Revision& revision = *outcome.entry.revision;
+    storage::RequestRecord& request = revision.request.emplace();
+    request.set_id(batch.id());
+    request.set_fingerprint(batch.fingerprint());
+    *request.mutable_result() = outcome.result;
+    revision.forgotten_requests = requests_.Add(request);
+  }
+  return outcome;
+}
+
+absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch,
+                                                     const Execution& execution) {
+  const Clock::time_point start = Clock::now();
+  ASSIGN_OR_RETURN(const Change* change,
+                   engine_->Apply(batch.updates(), config_.budget, execution));
+  tail_.cost += Clock::now() - start;
+
+  Outcome outcome = NextRevision();
+  Revision& revision = *outcome.entry.revision;
+  CopyEdges(change->inserted, engine_->labels(), *revision.log.mutable_inserted());
+  CopyEdges(change->deleted, engine_->labels(), *revision.log.mutable_deleted());
+  Encode(Family::kBicliques, change->bicliques, revision);
+  Encode(Family::kCliques, change->cliques, revision);
+  outcome.result.set_added(change->added());
+  outcome.result.set_removed(change->removed());
+  outcome.result.set_edges_inserted(change->inserted.size());
+  outcome.result.set_edges_deleted(change->deleted.size());
+  return outcome;
+}
+
+absl::StatusOr<Writer::Outcome> Writer::Load(const Batch& batch, const Execution& execution) {
+  // Staged edges are told from real ones by a stored edge count of zero.
+  RETURN_IF_ERROR(committer_.Drain());
+  if (const uint64_t edges = engine_->stats().edges; edges != 0) {
+    return Error(Code::kFailedPrecondition,
+                 "a load needs an empty graph, and this one has {} edges; apply the edges as "
+                 "batches, or load them into a new graph",
+                 edges);
+  }
+  RETURN_IF_ERROR(engine_->Load(batch.updates(), config_.budget, execution));
+  Outcome outcome = NextReset(v1::RESET_CAUSE_LOAD);
+  RETURN_IF_ERROR(store_.StageEdges(
+      [this](GraphStore::EdgeVisitor visit) { return engine_->Freeze().ForEachEdge(visit); }));
+  outcome.result.set_added(outcome.entry.stats.bicliques.value_or(0));
+  outcome.result.set_edges_inserted(outcome.entry.stats.edges);
+  return outcome;
+}
+
+absl::StatusOr<Writer::Outcome> Writer::Alter(const v1::GraphOptions& options,
+                                              const Execution& execution) {
+  RETURN_IF_ERROR(committer_.status());
+  const GraphOptions& current = engine_->options();
+  if (options.kind() != v1::GRAPH_KIND_UNSPECIFIED && options.kind() != ToProto(current).kind()) {
+    return absl::InvalidArgumentError("the kind of a graph cannot change; create a new graph");
+  }
+  ASSIGN_OR_RETURN(const GraphOptions merged, FromProto(options, current));
+  RETURN_IF_ERROR(engine_->Alter(merged, config_.budget, execution));
+  return NextReset(v1::RESET_CAUSE_ALTER);
+}
+
+Writer::Outcome Writer::NextRevision() {
+  ++tail_.revisions;
+  Outcome outcome;
+  outcome.entry.revision = std::make_shared<Revision>();
+  outcome.entry.revision->number = ++revision_;
+  outcome.entry.revision->record.set_bytes(kRevisionOverheadBytes);
+  outcome.entry.options = engine_->options();
+  outcome.entry.stats = engine_->stats();
+  outcome.result.set_revision(revision_);
+  return outcome;
+}
+
+Writer::Outcome Writer::NextReset(v1::ResetCause cause) {
+  tail_has_barrier_ = true;
+  Outcome outcome = NextRevision();
+  Revision& revision = *outcome.entry.revision;
+  revision.log.set_barrier(true);
+  revision.record.mutable_reset()->set_cause(cause);
+  *revision.record.mutable_reset()->mutable_options() = ToProto(engine_->options());
+  return outcome;
+}
+
+void Writer::Encode(Family family, const GroupChange& change, Revision& revision) {
+  if (change.added.empty() && change.removed() == 0) return;
+  auto& summary = *revision.record.add_families();
+  summary.set_family(ToProto(family));
+  summary.set_added(change.added.size());
+  summary.set_removed(change.removed());
+
+  const Labels& labels = engine_->labels();
+  encoder_.Begin({.envelope = GroupEncoder::Envelope::kWatch,
+                  .revision = revision.number,
+                  .family = summary.family(),
+                  .vertices = labels.size(),
+                  .name = [&](VertexId vertex) { return labels.Name(vertex); },
+                  .output =
+                      [&](std::string part) {
+                        summary.set_parts(summary.parts() + 1);
+                        revision.record.set_bytes(revision.record.bytes() + part.size());
+                        revision.parts.push_back(std::make_shared<std::string>(std::move(part)));
+                      }});
+  const auto add = [&](const std::vector<Group>& groups, v1::Fate fate) {
+    for (const Group& group : groups) {
+      encoder_.Add(group.left(), group.right(), labels.Id(group), fate);
+    }
+  };
+  add(change.added, v1::FATE_ADDED);
+  add(change.subsumed, v1::FATE_SUBSUMED);
+  add(change.broken, v1::FATE_BROKEN);
+  encoder_.End();
+}
+
+absl::StatusOr<Engine*> Writer::CommittedEngine(const Execution& execution) {
+  committer_.Drain().IgnoreError();
+  const std::shared_ptr<const GraphState> state = committer_.state();
+  if (revision_ != state->info().revision()) {
+    ASSIGN_OR_RETURN(Recovered recovered, Recover(store_, state->record, execution));
+    engine_ = std::move(recovered.engine);
+    revision_ = state->info().revision();
+  }
+  return engine_.get();
+}
+
+void Writer::SnapshotIfDue(bool shutting_down) {
+  const Clock::duration worthwhile =
+      shutting_down ? std::max<Clock::duration>(kReplayTargetAtShutdown, snapshot_cost_)
+                    : std::max<Clock::duration>(kReplayTarget, kSnapshotShare * snapshot_cost_);
+  const bool due =
+      tail_has_barrier_ || tail_.revisions >= config_.snapshot_every || tail_.cost >= worthwhile;
+  if (!due || !committer_.Drain().ok()) return;
+
+  const Clock::time_point start = Clock::now();
+  const absl::Status status = store_.WriteSnapshot(
+      revision_, [this](GraphStore::PieceWriter write) { return engine_->Save(write); });
+  snapshot_cost_ = Clock::now() - start;
+  tail_ = {};
+  tail_has_barrier_ = false;
+  const std::string name = committer_.state()->info().name();
+  if (status.ok()) {
+    spdlog::info("graph {}: wrote the snapshot of revision {} in {:.3f} s", name, revision_,
+                 std::chrono::duration<double>(snapshot_cost_).count());
+  } else {
+    spdlog::error("graph {}: could not write a snapshot: {}", name, MessageOf(status));
+  }
+}
+
+}  // namespace biclique::server

@@ -1,0 +1,23 @@
+// Between gRPC's raw buffers and messages. The service takes raw buffers so that it can send bytes
+// that are already encoded, and explain a request that does not parse.
+#pragma once
+
+#include <google/protobuf/message.h>
+#include <grpcpp/support/byte_buffer.h>
+#include <grpcpp/support/status.h>
+
+#include "absl/status/status.h"
+#include "server/feed/sink.h"
+
+namespace biclique::server {
+
+// INVALID_ARGUMENT, naming the field if it holds text that is not UTF-8.
+absl::Status Parse(const grpc::ByteBuffer& buffer, google::protobuf::Message& message);
+
+grpc::ByteBuffer ToBuffer(const google::protobuf::Message& message);
+// Shares the frame's bytes.
+grpc::ByteBuffer ToBuffer(const Frame& frame);
+
+grpc::Status ToGrpc(const absl::Status& status);
+
+}  // namespace biclique::server

@@ -1,0 +1,33 @@
+// The daemon's gRPC endpoint.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+
+namespace biclique::server {
+
+class Registry;
+
+// Serves BicliqueService, health and reflection.
+class Server {
+ public:
+  // Listens at the registry's configured address, and reports NOT_SERVING until SetServing.
+  // `registry` must outlive the server.
+  static absl::StatusOr<std::unique_ptr<Server>> Start(Registry& registry);
+  // Gives calls a moment to end, and cancels the rest. Close the registry first.
+  ~Server();
+
+  void SetServing(bool serving);
+  // HOST:PORT, with the port that was picked if the configured one is 0.
+  const std::string& address() const;
+
+ private:
+  struct State;
+  explicit Server(std::unique_ptr<State> state);
+
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace biclique::server

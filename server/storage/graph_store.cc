@@ -1,0 +1,247 @@
+#include "server/storage/graph_store.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "server/base/status.h"
+
+namespace biclique::server {
+namespace {
+
+constexpr char kRecordPrefix = 'g';
+constexpr char kDataPrefix = 'd';
+// Bulk data goes to the database in writes of about this size, which bounds the copies of it.
+constexpr size_t kStageBytes = size_t{2} << 20;
+
+template <typename Number>
+void AppendBigEndian(Number number, std::string& key) {
+  for (int shift = 8 * (sizeof(Number) - 1); shift >= 0; shift -= 8) {
+    key.push_back(static_cast<char>(number >> shift));
+  }
+}
+
+template <typename Record>
+absl::StatusOr<Record> Parse(std::string_view bytes) {
+  Record record;
+  if (!record.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
+    return Error(Code::kDataLoss, "a stored {} is damaged", record.GetTypeName());
+  }
+  return record;
+}
+
+template <typename Record>
+absl::StatusOr<Record> Read(const Database& database, const std::string& key) {
+  ASSIGN_OR_RETURN(const std::string bytes, database.Get(Column::kRecords, key));
+  return Parse<Record>(bytes);
+}
+
+template <typename Record>
+absl::StatusOr<std::vector<Record>> ReadAll(const Database& database, const KeyRange& range) {
+  std::vector<Record> records;
+  const auto keep = [&](std::string_view, std::string_view value) -> absl::Status {
+    ASSIGN_OR_RETURN(records.emplace_back(), Parse<Record>(value));
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(database.Scan(Column::kRecords, range, keep));
+  return records;
+}
+
+absl::Status StageIfLarge(Database::WriteSet& writes) {
+  return writes.bytes() < kStageBytes ? absl::OkStatus() : writes.Stage();
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<storage::GraphRecord>> GraphStore::List(const Database& database) {
+  return ReadAll<storage::GraphRecord>(database, {{kRecordPrefix}, {kRecordPrefix + 1}});
+}
+
+GraphStore::GraphStore(Database& database, const storage::GraphRecord& graph)
+    : database_(&database),
+      key_(graph.key()),
+      undirected_(graph.info().options().kind() == v1::GRAPH_KIND_GENERAL) {}
+
+std::string GraphStore::RecordKey() const {
+  std::string key(1, kRecordPrefix);
+  AppendBigEndian(key_, key);
+  return key;
+}
+
+std::string GraphStore::Key(Table table) const {
+  std::string key(1, kDataPrefix);
+  AppendBigEndian(key_, key);
+  key.push_back(static_cast<char>(table));
+  return key;
+}
+
+std::string GraphStore::Key(Table table, uint64_t number) const {
+  std::string key = Key(table);
+  AppendBigEndian(number, key);
+  return key;
+}
+
+std::string GraphStore::Key(Table table, uint64_t number, uint32_t index) const {
+  std::string key = Key(table, number);
+  AppendBigEndian(index, key);
+  return key;
+}
+
+// UTF-8 never holds the byte 0xFF, so it can separate the names.
+std::string GraphStore::EdgeKey(std::string_view left, std::string_view right) const {
+  if (undirected_ && right < left) std::swap(left, right);
+  return Key(Table::kEdges).append(left).append(1, '\xff').append(right);
+}
+
+KeyRange GraphStore::All(Table table) const {
+  KeyRange range{Key(table), Key(table)};
+  ++range.end.back();
+  return range;
+}
+
+absl::Status GraphStore::Create(const storage::GraphRecord& graph) {
+  Database::WriteSet writes(*database_);
+  writes.Put(Column::kRecords, RecordKey(), graph.SerializeAsString());
+  return writes.Commit();
+}
+
+absl::Status GraphStore::Drop() {
+  KeyRange data = All(Table::kEdges);
+  data.begin.back() = '\0';
+  data.end.back() = '\xff';
+  Database::WriteSet writes(*database_);
+  writes.Delete(Column::kRecords, RecordKey());
+  writes.Delete(Column::kRecords, data);
+  writes.Delete(Column::kBulk, data);
+  return writes.Commit();
+}
+
+absl::Status GraphStore::Commit(std::span<const Revision* const> revisions, uint64_t history_limit,
+                                storage::GraphRecord& graph) {
+  uint64_t bytes = 0;
+  for (const Revision* revision : revisions) bytes += revision->record.bytes();
+  Database::WriteSet writes(*database_, std::min<size_t>(bytes + (16 << 10), 2 * kStageBytes));
+
+  // Nothing refers to a part until the last write, so the parts need not be atomic with it.
+  for (const Revision* revision : revisions) {
+    for (uint32_t part = 0; part < revision->parts.size(); ++part) {
+      writes.Put(Column::kBulk, Key(Table::kParts, revision->number, part), *revision->parts[part]);
+      RETURN_IF_ERROR(StageIfLarge(writes));
+    }
+  }
+  for (const Revision* revision : revisions) {
+    const uint64_t number = revision->number;
+    for (const storage::Edge& edge : revision->log.deleted()) {
+      writes.Delete(Column::kRecords, EdgeKey(edge.left(), edge.right()));
+    }
+    for (const storage::Edge& edge : revision->log.inserted()) {
+      writes.Put(Column::kRecords, EdgeKey(edge.left(), edge.right()), "");
+    }
+    writes.Put(Column::kRecords, Key(Table::kLog, number), revision->log.SerializeAsString());
+    writes.Put(Column::kRecords, Key(Table::kHistory, number),
+               revision->record.SerializeAsString());
+    if (revision->request) {
+      writes.Put(Column::kRecords, Key(Table::kRequests, number),
+                 revision->request->SerializeAsString());
+    }
+    for (const uint64_t old : revision->forgotten_requests) {
+      writes.Delete(Column::kRecords, Key(Table::kRequests, old));
+    }
+  }
+  graph.set_history_bytes(graph.history_bytes() + bytes);
+  RETURN_IF_ERROR(Trim(revisions.front()->number - 1, history_limit, graph, writes));
+  writes.Put(Column::kRecords, RecordKey(), graph.SerializeAsString());
+  return writes.Commit();
+}
+
+absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
+                              storage::GraphRecord& graph, Database::WriteSet& writes) const {
+  while (graph.history_bytes() > history_limit && graph.oldest_cursor() < stored_revision) {
+    const uint64_t oldest = graph.oldest_cursor() + 1;
+    ASSIGN_OR_RETURN(const storage::RevisionRecord record, ReadRevision(oldest));
+    writes.Delete(Column::kRecords, Key(Table::kHistory, oldest));
+    for (uint32_t part = 0; part < PartCount(record); ++part) {
+      writes.Delete(Column::kBulk, Key(Table::kParts, oldest, part));
+    }
+    graph.set_oldest_cursor(oldest);
+    graph.set_history_bytes(graph.history_bytes() - record.bytes());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status GraphStore::StageEdges(absl::FunctionRef<absl::Status(EdgeVisitor)> produce) {
+  Database::WriteSet writes(*database_);
+  RETURN_IF_ERROR(produce([&](std::string_view left, std::string_view right) {
+    writes.Put(Column::kRecords, EdgeKey(left, right), "");
+    return StageIfLarge(writes);
+  }));
+  return writes.Stage();
+}
+
+absl::Status GraphStore::DiscardStaged(const storage::GraphRecord& graph) {
+  Database::WriteSet writes(*database_);
+  if (graph.info().edges() == 0) writes.Delete(Column::kRecords, All(Table::kEdges));
+  writes.Delete(Column::kBulk,
+                {Key(Table::kParts, graph.info().revision() + 1), All(Table::kParts).end});
+  return writes.Stage();
+}
+
+absl::Status GraphStore::WriteSnapshot(uint64_t revision,
+                                       absl::FunctionRef<absl::Status(PieceWriter)> produce) {
+  storage::SnapshotRecord snapshot;
+  snapshot.set_revision(revision);
+  snapshot.set_generation(ReadSnapshot().value_or(storage::SnapshotRecord()).generation() + 1);
+  const auto next_key = [&] {
+    return Key(Table::kPieces, snapshot.generation(), snapshot.pieces());
+  };
+
+  Database::WriteSet writes(*database_);
+  RETURN_IF_ERROR(produce([&](std::string_view piece) {
+    writes.Put(Column::kBulk, next_key(), piece);
+    snapshot.set_pieces(snapshot.pieces() + 1);
+    return StageIfLarge(writes);
+  }));
+  // The earlier snapshot lies before the new pieces, and the rest of an unfinished one after them.
+  const KeyRange pieces = All(Table::kPieces);
+  writes.Delete(Column::kBulk, {pieces.begin, Key(Table::kPieces, snapshot.generation())});
+  writes.Delete(Column::kBulk, {next_key(), pieces.end});
+  writes.Delete(Column::kRecords, {Key(Table::kLog), Key(Table::kLog, revision + 1)});
+  writes.Put(Column::kRecords, Key(Table::kSnapshot), snapshot.SerializeAsString());
+  return writes.Commit();
+}
+
+absl::StatusOr<storage::SnapshotRecord> GraphStore::ReadSnapshot() const {
+  return Read<storage::SnapshotRecord>(*database_, Key(Table::kSnapshot));
+}
+
+absl::StatusOr<std::string> GraphStore::ReadPiece(const storage::SnapshotRecord& snapshot,
+                                                  uint32_t piece) const {
+  return database_->Get(Column::kBulk, Key(Table::kPieces, snapshot.generation(), piece));
+}
+
+absl::StatusOr<storage::LogRecord> GraphStore::ReadLog(uint64_t revision) const {
+  return Read<storage::LogRecord>(*database_, Key(Table::kLog, revision));
+}
+
+absl::StatusOr<storage::RevisionRecord> GraphStore::ReadRevision(uint64_t revision) const {
+  return Read<storage::RevisionRecord>(*database_, Key(Table::kHistory, revision));
+}
+
+absl::StatusOr<std::string> GraphStore::ReadPart(uint64_t revision, uint32_t part) const {
+  return database_->Get(Column::kBulk, Key(Table::kParts, revision, part));
+}
+
+absl::StatusOr<std::vector<storage::RequestRecord>> GraphStore::ReadRequests() const {
+  return ReadAll<storage::RequestRecord>(*database_, All(Table::kRequests));
+}
+
+absl::Status GraphStore::ForEachEdge(EdgeVisitor visit) const {
+  const KeyRange range = All(Table::kEdges);
+  return database_->Scan(Column::kRecords, range, [&](std::string_view key, std::string_view) {
+    key.remove_prefix(range.begin.size());
+    const size_t cut = key.find('\xff');
+    if (cut == std::string_view::npos) return absl::DataLossError("a stored edge is damaged");
+    return visit(key.substr(0, cut), key.substr(cut + 1));
+  });
+}
+
+}  // namespace biclique::server

@@ -1,0 +1,86 @@
+// The stored form of one graph. docs/storage.md describes it.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "server/storage/database.h"
+#include "server/storage/revision.h"
+
+namespace biclique::server {
+
+// A cheap handle; the database must outlive it. Reads are thread-safe, and return NOT_FOUND for
+// what is not stored. Writes to one graph must not overlap.
+class GraphStore {
+ public:
+  using EdgeVisitor = absl::FunctionRef<absl::Status(std::string_view, std::string_view)>;
+  using PieceWriter = absl::FunctionRef<absl::Status(std::string_view)>;
+
+  static absl::StatusOr<std::vector<storage::GraphRecord>> List(const Database& database);
+
+  GraphStore(Database& database, const storage::GraphRecord& graph);
+
+  absl::Status Create(const storage::GraphRecord& graph);
+  absl::Status Drop();
+
+  // Stores consecutive revisions and `graph`, the state after them, atomically and synced. Drops
+  // the oldest of the earlier revisions from the history while it is larger than `history_limit`.
+  // Updates the history fields of `graph`, which hold the stored values on entry.
+  absl::Status Commit(std::span<const Revision* const> revisions, uint64_t history_limit,
+                      storage::GraphRecord& graph);
+
+  // Writes the edges of a load, which `produce` lists. They count only once a Commit says that the
+  // graph has edges.
+  absl::Status StageEdges(absl::FunctionRef<absl::Status(EdgeVisitor)> produce);
+  // Deletes what a crash left staged. Call it before the first write.
+  absl::Status DiscardStaged(const storage::GraphRecord& graph);
+
+  // Replaces the snapshot with the pieces that `produce` writes, and drops the log up to
+  // `revision`, which must be committed.
+  absl::Status WriteSnapshot(uint64_t revision,
+                             absl::FunctionRef<absl::Status(PieceWriter)> produce);
+
+  absl::StatusOr<storage::SnapshotRecord> ReadSnapshot() const;
+  absl::StatusOr<std::string> ReadPiece(const storage::SnapshotRecord& snapshot,
+                                        uint32_t piece) const;
+  absl::StatusOr<storage::LogRecord> ReadLog(uint64_t revision) const;
+  absl::StatusOr<storage::RevisionRecord> ReadRevision(uint64_t revision) const;
+  absl::StatusOr<std::string> ReadPart(uint64_t revision, uint32_t part) const;
+  // Oldest first.
+  absl::StatusOr<std::vector<storage::RequestRecord>> ReadRequests() const;
+  absl::Status ForEachEdge(EdgeVisitor visit) const;
+
+  absl::Status writable() const { return database_->writable(); }
+
+ private:
+  enum class Table : char {
+    kEdges = 'e',
+    kHistory = 'h',
+    kLog = 'l',
+    kParts = 'p',
+    kRequests = 'r',
+    kSnapshot = 's',
+    kPieces = 't',
+  };
+
+  std::string Key(Table table) const;
+  std::string Key(Table table, uint64_t number) const;
+  std::string Key(Table table, uint64_t number, uint32_t index) const;
+  std::string EdgeKey(std::string_view left, std::string_view right) const;
+  std::string RecordKey() const;
+  KeyRange All(Table table) const;
+
+  absl::Status Trim(uint64_t stored_revision, uint64_t history_limit, storage::GraphRecord& graph,
+                    Database::WriteSet& writes) const;
+
+  Database* database_;
+  uint64_t key_;
+  bool undirected_;
+};
+
+}  // namespace biclique::server
