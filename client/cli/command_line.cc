@@ -42,7 +42,7 @@ void CommonFlags(Flags flags, Arguments& a) {
              a.server);
   flags.Switch("--json", "Print one JSON object a line", [&a] { a.json = true; });
   DurationFlag(flags, "--timeout", "Fail after this long (default: never)", a.timeout);
-  DurationFlag(flags, "--retry-for", "How long to wait for a daemon that went away (default: 30s)",
+  DurationFlag(flags, "--retry-for", "How long to wait for a daemon that went away (default: 60s)",
                a.retry_for);
 }
 
@@ -163,12 +163,68 @@ class Grammar {
   Grammar(Flags program, Arguments& arguments, Command& chosen)
       : program_(program), a_(arguments), chosen_(chosen) {}
 
+  void Graphs() {
+    GraphFlags(AddOnGraph("create", RunCreate, "Create an empty graph",
+                          "  biclique create reviews --min-left 5 --min-right 5"),
+               a_);
+    Add("graphs", RunGraphs, "List the graphs", "  biclique graphs --json");
+    AddOnGraph("describe", RunDescribe, "Show a graph's options and revision",
+               "  biclique describe reviews");
+    Flags alter = AddOnGraph("alter", RunAlter, "Change what a graph tracks, or its minimum sizes",
+                             "  biclique alter reviews --min-left 3");
+    TrackFlag(alter, a_);
+    SizeFlags(alter, a_);
+    AddOnGraph("drop", RunDrop, "Delete a graph and its history", "  biclique drop reviews");
+  }
+
+  void Writes() {
+    FileArgument(AddOnGraph("load", RunLoad, "Fill an empty graph from a file, as one revision",
+                            "  biclique load reviews edges.tsv\n"
+                            "  biclique load reviews ratings.csv --columns userId,movieId"),
+                 a_);
+    Flags apply = AddOnGraph("apply", RunApply, "Apply a file of inserts and deletes in batches",
+                             "  biclique apply reviews edges.tsv --batch-size 1000\n"
+                             "  echo '- alice kettle' | biclique apply reviews -");
+    FileArgument(apply, a_);
+    BatchFlags(apply, a_);
+    apply.Number("--from-line", "Skip the updates before this line", a_.read.from_line, 1);
+    apply.Whole("--expect-revision",
+                "Fail unless the graph is at this revision and has no other writer", 0, kAny,
+                [&a = a_](uint64_t revision) { a.expected_revision = revision; });
+  }
+
+  void Watch() {
+    Flags watch =
+        AddOnGraph("watch", RunWatch, "Print the groups that each revision adds and removes",
+                   "  biclique watch reviews --min-left 5 --min-right 5\n"
+                   "  biclique watch reviews --snapshot --json\n"
+                   "  biclique watch reviews --after 10 --until 20 --counts");
+    watch.Whole("--after", "Start after this revision (default: the current one)", 0, kAny,
+                [&a = a_](uint64_t revision) { a.after = revision; });
+    watch.Text("--history-id", "ID", "Fail unless --after refers to this history", a_.history_id);
+    watch.Switch("--snapshot", "Start with all current groups", [&a = a_] { a.snapshot = true; });
+    watch.Whole("--until", "Stop after this revision", 0, kAny,
+                [&a = a_](uint64_t revision) { a.until = revision; });
+    watch.Switch("--counts", "Print only each revision's commit", [&a = a_] { a.count = true; });
+    watch.Excludes("--after", "--snapshot");
+    watch.Needs("--history-id", "--after");
+    FilterFlags(watch, a_);
+    SizeFlags(watch, a_);
+  }
+
+  void Checks() {
+    AddOnGraph("stats", RunStats, "Show a graph's sizes", "  biclique stats reviews --json");
+    AddOnGraph("verify", RunVerify, "Recompute what a graph tracks; exit 0 if it is equal",
+               "  biclique verify reviews --timeout 10m");
+  }
+
   void List() {
-    Flags list = Add("list", RunListFile, "List or count the maximal groups of a graph or a file",
+    Flags list = Add("list", RunList, "List or count the maximal groups of a graph or a file",
                      "  biclique list reviews --left alice --min-right 3\n"
                      "  biclique list --file edges.tsv --count");
     list.Text("--file", "FILE", "Search this edge list, with no daemon", a_.file);
-    list.Require("--file");
+    list.Text("GRAPH", "", "The name of the graph", a_.graph);
+    list.Excludes("--file", "GRAPH");
     list.Number("--limit", "Stop after this many", a_.query.limit, 1);
     list.Switch("--count", "Print only how many there are", [&a = a_] { a.count = true; });
     FilterFlags(list, a_);
@@ -208,6 +264,13 @@ class Grammar {
     return flags;
   }
 
+  Flags AddOnGraph(const char* name, Command run, const char* summary, const char* examples) {
+    Flags flags = Add(name, run, summary, examples);
+    flags.Text("GRAPH", "", "The name of the graph", a_.graph);
+    flags.Require("GRAPH");
+    return flags;
+  }
+
   Flags program_;
   Arguments& a_;
   Command& chosen_;
@@ -218,7 +281,11 @@ class Grammar {
 void DeclareCommands(Flags program, Arguments& arguments, Command& chosen) {
   CommonFlags(program, arguments);
   Grammar grammar(program, arguments, chosen);
+  grammar.Graphs();
+  grammar.Writes();
+  grammar.Watch();
   grammar.List();
+  grammar.Checks();
   grammar.Local();
 }
 

@@ -1,6 +1,7 @@
 #include "client/formats/line_reader.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -11,16 +12,18 @@
 
 namespace biclique::formats {
 
-absl::StatusOr<std::unique_ptr<LineReader>> LineReader::Open(const std::string& path) {
+absl::StatusOr<std::unique_ptr<LineReader>> LineReader::Open(const std::string& path,
+                                                             IdleCallback on_idle) {
   const bool piped = path == "-";
   const int fd =
       piped ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (fd < 0) return absl::ErrnoToStatus(errno, absl::StrCat("cannot open ", path));
-  return std::unique_ptr<LineReader>(new LineReader(fd, piped ? "<stdin>" : path));
+  return std::unique_ptr<LineReader>(
+      new LineReader(fd, piped ? "<stdin>" : path, std::move(on_idle)));
 }
 
-LineReader::LineReader(int fd, std::string name)
-    : fd_(fd), name_(std::move(name)), buffer_(size_t{256} << 10) {}
+LineReader::LineReader(int fd, std::string name, IdleCallback on_idle)
+    : fd_(fd), name_(std::move(name)), on_idle_(std::move(on_idle)), buffer_(size_t{256} << 10) {}
 
 LineReader::~LineReader() { close(fd_); }
 
@@ -51,6 +54,12 @@ void LineReader::Fill() {
     return;
   }
   if (end_ == buffer_.size()) buffer_.resize(2 * end_);
+  constexpr int kQuietMilliseconds = 10;
+  pollfd input = {.fd = fd_, .events = POLLIN, .revents = 0};
+  if (on_idle_ && poll(&input, 1, kQuietMilliseconds) == 0) {
+    status_ = on_idle_();
+    if (!status_.ok()) return;
+  }
   const ssize_t got = read(fd_, buffer_.data() + end_, buffer_.size() - end_);
   if (got >= 0) {
     end_ += static_cast<size_t>(got);

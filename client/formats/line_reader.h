@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -16,8 +17,11 @@ class LineReader {
  public:
   static constexpr size_t kMaxLineBytes = size_t{16} << 20;
 
-  // "-" is standard input.
-  static absl::StatusOr<std::unique_ptr<LineReader>> Open(const std::string& path);
+  using IdleCallback = std::function<absl::Status()>;
+
+  // "-" is standard input. `on_idle`, if set, runs before a wait for more input.
+  static absl::StatusOr<std::unique_ptr<LineReader>> Open(const std::string& path,
+                                                          IdleCallback on_idle);
   LineReader(const LineReader&) = delete;
   LineReader& operator=(const LineReader&) = delete;
   ~LineReader();
@@ -33,11 +37,12 @@ class LineReader {
   absl::Status ErrorAt(uint64_t line, const std::string& problem) const;
 
  private:
-  LineReader(int fd, std::string name);
+  LineReader(int fd, std::string name, IdleCallback on_idle);
   void Fill();
 
   int fd_;
   std::string name_;
+  IdleCallback on_idle_;
   std::vector<char> buffer_;
   size_t begin_ = 0;
   size_t end_ = 0;

@@ -30,7 +30,7 @@ void UpdateBuffer::Clear() {
 
 absl::StatusOr<std::unique_ptr<UpdateReader>> OpenReader(const std::string& path,
                                                          const ReadOptions& options) {
-  auto lines = LineReader::Open(path);
+  auto lines = LineReader::Open(path, options.on_idle);
   if (!lines.ok()) return lines.status();
   return OpenEdgeList(*std::move(lines), options);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -26,6 +27,8 @@ struct ReadOptions {
   bool inserts_only = false;
   // Updates that start before this line are skipped.
   uint64_t from_line = 0;
+  // Runs before the reader waits for a pipe that has gone quiet. Its error ends the stream.
+  std::function<absl::Status()> on_idle = {};
 };
 
 // Updates together with the memory of their names. Moving it keeps the views valid.

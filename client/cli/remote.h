@@ -1,0 +1,31 @@
+// What the commands that talk to a daemon share.
+#pragma once
+
+#include <chrono>
+#include <string>
+
+#include "client/cli/commands.h"
+#include "client/client.h"
+
+namespace biclique::cli {
+
+// The daemon and the graph that the command line names. The timeout runs from construction.
+struct Remote {
+  explicit Remote(const Arguments& arguments)
+      : client({.address = arguments.server,
+                .retry_for = arguments.retry_for.value_or(client::ClientOptions().retry_for)}),
+        graph(arguments.graph.value_or("")) {
+    if (arguments.timeout) call.deadline = std::chrono::system_clock::now() + *arguments.timeout;
+  }
+
+  client::Client client;
+  std::string graph;
+  client::CallOptions call;
+};
+
+inline client::GroupFilter FilterOf(const Arguments& arguments) {
+  const GroupQuery query = arguments.Query();
+  return {query.family, query.min_left, query.min_right, query.min_size, query.left, query.right};
+}
+
+}  // namespace biclique::cli

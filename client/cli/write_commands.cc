@@ -1,0 +1,161 @@
+// The commands that send a file to the daemon.
+#include <algorithm>
+#include <deque>
+
+#include "absl/strings/str_cat.h"
+#include "client/cli/progress.h"
+#include "client/cli/remote.h"
+
+namespace biclique::cli {
+namespace {
+
+// Adds up the confirmed batches of one `apply`, and knows which lines the others came from.
+class Ledger {
+ public:
+  Ledger(uint64_t revision, uint64_t first_line) : resume_line_(first_line) {
+    totals_.revision = revision;
+  }
+
+  void Sent(size_t updates, uint64_t next_line) { unconfirmed_.push_back({updates, next_line}); }
+
+  void Confirmed(const client::BatchResult& result) {
+    ++batches_;
+    updates_ += unconfirmed_.front().updates;
+    resume_line_ = unconfirmed_.front().next_line;
+    unconfirmed_.pop_front();
+    totals_.revision = result.revision;
+    totals_.added += result.added;
+    totals_.removed += result.removed;
+    totals_.edges_inserted += result.edges_inserted;
+    totals_.edges_deleted += result.edges_deleted;
+  }
+
+  uint64_t updates() const { return updates_; }
+
+  void Print(Record record) const {
+    record.Number("revision", totals_.revision)
+        .Number("batches", batches_)
+        .Number("added", totals_.added)
+        .Number("removed", totals_.removed)
+        .Number("edges_inserted", totals_.edges_inserted)
+        .Number("edges_deleted", totals_.edges_deleted)
+        .End();
+  }
+
+  // `failure`, with how far the file got and how to go on.
+  absl::Status Explain(const absl::Status& failure, const std::string& file) const {
+    const bool unknown = !unconfirmed_.empty() && client::OutcomeUnknown(failure);
+    std::string text;
+    if (!unconfirmed_.empty() && !unknown) {
+      absl::StrAppend(&text, file == "-" ? "<stdin>" : file, ": the batch of lines ", resume_line_,
+                      " to ", unconfirmed_.front().next_line - 1, " was refused: ");
+    }
+    absl::StrAppend(&text, failure.message(), ". ");
+    if (batches_ == 0) {
+      absl::StrAppend(&text, unknown ? "No batch was confirmed" : "Nothing was applied");
+    } else {
+      absl::StrAppend(&text, "Applied everything before line ", resume_line_,
+                      " (updates: ", updates_, ", batches: ", batches_,
+                      ", revision: ", totals_.revision, ")");
+    }
+    if (unknown) {
+      absl::StrAppend(&text, "; batches up to line ", unconfirmed_.back().next_line - 1,
+                      " may have been applied, and repeating them gives the same edges");
+    }
+    if (resume_line_ > 1) absl::StrAppend(&text, "; resume with --from-line ", resume_line_);
+    return {failure.code(), text};
+  }
+
+ private:
+  struct Span {
+    size_t updates;
+    uint64_t next_line;
+  };
+
+  std::deque<Span> unconfirmed_;
+  client::BatchResult totals_;
+  uint64_t batches_ = 0;
+  uint64_t updates_ = 0;
+  uint64_t resume_line_;
+};
+
+absl::Status SendBatches(const Arguments& arguments, formats::UpdateReader& reader,
+                         client::BatchWriter& writer, Ledger& ledger) {
+  client::BatchOptions options = {.expected_revision = arguments.expected_revision};
+  formats::UpdateBuffer batch;
+  while (true) {
+    absl::Status input = reader.Read(arguments.batch_size, batch);
+    if (!input.ok() || batch.size() == 0) {
+      // The failure of an earlier batch comes first.
+      absl::Status status = writer.Flush();
+      return status.ok() ? input : status;
+    }
+    ledger.Sent(batch.size(), reader.next_line());
+    if (auto status = writer.Write(batch.updates(), options); !status.ok()) return status;
+    if (options.expected_revision) ++*options.expected_revision;
+  }
+}
+
+}  // namespace
+
+absl::Status RunLoad(const Arguments& arguments, Output& out) {
+  formats::ReadOptions read = arguments.read;
+  read.inserts_only = true;
+  const auto reader = formats::OpenReader(arguments.file.value_or("-"), read);
+  if (!reader.ok()) return reader.status();
+  const Remote remote(arguments);
+  // Fails before a long read, not after it.
+  const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
+  if (!info.ok()) return info.status();
+
+  Progress progress("loading", "edges");
+  formats::UpdateBuffer edges;
+  uint64_t count = 0;
+  const auto next = [&]() -> absl::StatusOr<std::span<const EdgeUpdate>> {
+    constexpr size_t kRun = 4096;
+    if (auto status = (*reader)->Read(kRun, edges); !status.ok()) return status;
+    progress.Set(count += edges.size());
+    return edges.updates();
+  };
+  const auto result = remote.client.Load(remote.graph, next, remote.call);
+  if (!result.ok()) {
+    return {result.status().code(),
+            absl::StrCat(result.status().message(),
+                         client::OutcomeUnknown(result.status())
+                             ? ". The file is loaded whole or not at all; `biclique stats` tells"
+                             : ". Nothing was loaded")};
+  }
+  Record(out, arguments.json)
+      .Number("revision", result->revision)
+      .Number("edges", result->edges_inserted)
+      .Number("added", result->added)
+      .End();
+  return absl::OkStatus();
+}
+
+absl::Status RunApply(const Arguments& arguments, Output& out) {
+  const Remote remote(arguments);
+  const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
+  if (!info.ok()) return info.status();
+
+  Ledger ledger(info->revision, std::max<uint64_t>(arguments.read.from_line, 1));
+  Progress progress("applying", "updates");
+  const auto confirm = [&](const client::BatchResult& result) {
+    ledger.Confirmed(result);
+    progress.Set(ledger.updates());
+  };
+  const auto writer = remote.client.NewBatchWriter(remote.graph, confirm, remote.call);
+
+  const std::string file = arguments.file.value_or("-");
+  formats::ReadOptions read = arguments.read;
+  read.on_idle = [&] { return writer->Flush(); };
+  const auto reader = formats::OpenReader(file, read);
+  if (!reader.ok()) return reader.status();
+  if (auto status = SendBatches(arguments, **reader, *writer, ledger); !status.ok()) {
+    return ledger.Explain(status, file);
+  }
+  ledger.Print(Record(out, arguments.json));
+  return absl::OkStatus();
+}
+
+}  // namespace biclique::cli

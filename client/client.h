@@ -1,0 +1,79 @@
+// The C++ client of bicliqued.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "client/batch_writer.h"
+#include "client/group_view.h"
+#include "client/types.h"
+#include "client/watcher.h"
+
+namespace biclique::client {
+
+class Connection;
+
+// Returns the next run of edges, valid until the next call, or an empty one at the end.
+using EdgeSource = absl::FunctionRef<absl::StatusOr<std::span<const EdgeUpdate>>()>;
+// A status other than OK ends the call, which returns it.
+using GroupCallback = absl::FunctionRef<absl::Status(const GroupView&)>;
+
+// Every call blocks, checks names before it sends them, and outlasts a restart of the daemon. A
+// write that fails has changed nothing unless OutcomeUnknown says otherwise. Thread-safe; copies
+// share one connection.
+class Client {
+ public:
+  // Connects on first use.
+  explicit Client(const ClientOptions& options = {});
+
+  // CreateGraph, AlterGraph and DropGraph wait for the daemon, but are sent only once.
+  absl::StatusOr<GraphInfo> CreateGraph(const std::string& graph, const GraphOptions& options = {},
+                                        const CallOptions& call = {}) const;
+  // A size of zero, or nothing tracked, keeps the present value. The kind is ignored.
+  absl::StatusOr<GraphInfo> AlterGraph(const std::string& graph, const GraphOptions& options,
+                                       const CallOptions& call = {}) const;
+  absl::Status DropGraph(const std::string& graph, const CallOptions& call = {}) const;
+  absl::StatusOr<GraphInfo> DescribeGraph(const std::string& graph,
+                                          const CallOptions& call = {}) const;
+  absl::StatusOr<std::vector<GraphInfo>> ListGraphs(const CallOptions& call = {}) const;
+
+  // Applies one batch atomically and exactly once, and returns when it is on disk.
+  absl::StatusOr<BatchResult> Apply(const std::string& graph, std::span<const EdgeUpdate> updates,
+                                    const BatchOptions& options = {},
+                                    const CallOptions& call = {}) const;
+  // For many batches. `call` covers the writer's whole life, which may exceed this client's.
+  std::unique_ptr<BatchWriter> NewBatchWriter(const std::string& graph, ResultCallback on_result,
+                                              const CallOptions& call = {}) const;
+  // Fills a graph that has no edges, as one revision. Drains `source` into a compact copy before it
+  // sends anything, so an error from it loads nothing.
+  absl::StatusOr<BatchResult> Load(const std::string& graph, EdgeSource source,
+                                   const CallOptions& call = {}) const;
+
+  // Runs until `options.until`, or until `watcher`, `call` or an error ends it.
+  absl::Status Watch(const std::string& graph, const WatchOptions& options, Watcher& watcher,
+                     const CallOptions& call = {}) const;
+
+  // Visits the groups of one revision. A `limit` of zero means none. Retries only until the first
+  // group has been visited.
+  absl::StatusOr<ListSummary> ListGroups(const std::string& graph, const GroupFilter& filter,
+                                         uint64_t limit, GroupCallback visit,
+                                         const CallOptions& call = {}) const;
+  absl::StatusOr<ListSummary> CountGroups(const std::string& graph, const GroupFilter& filter = {},
+                                          uint64_t limit = 0, const CallOptions& call = {}) const;
+  absl::StatusOr<GraphStats> GetStats(const std::string& graph, const CallOptions& call = {}) const;
+  // Has the daemon recompute what it tracks and compare.
+  absl::StatusOr<Verdict> Verify(const std::string& graph, const CallOptions& call = {}) const;
+
+ private:
+  std::shared_ptr<Connection> connection_;
+};
+
+// Whether a write that failed with `status` may have been applied all the same.
+bool OutcomeUnknown(const absl::Status& status);
+
+}  // namespace biclique::client

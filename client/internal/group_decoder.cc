@@ -1,0 +1,91 @@
+#include "client/internal/group_decoder.h"
+
+#include <algorithm>
+#include <numeric>
+#include <span>
+
+#include "biclique/v1/biclique.pb.h"
+
+namespace biclique::client {
+namespace {
+
+constexpr size_t kIdBytes = sizeof(GroupId);
+
+absl::Status Malformed() {
+  return absl::DataLossError("the daemon sent a malformed run of groups");
+}
+
+bool IsConsistent(const v1::Groups& groups) {
+  const int count = groups.left_sizes_size();
+  const auto sum = [](const auto& sizes) {
+    return std::accumulate(sizes.begin(), sizes.end(), uint64_t{0});
+  };
+  uint32_t highest = 0;
+  for (const uint32_t member : groups.members()) highest = std::max(highest, member);
+  return (groups.right_sizes_size() == count || groups.right_sizes().empty()) &&
+         (groups.fates_size() == count || groups.fates().empty()) &&
+         groups.ids().size() == kIdBytes * static_cast<size_t>(count) &&
+         sum(groups.left_sizes()) + sum(groups.right_sizes()) ==
+             static_cast<uint64_t>(groups.members_size()) &&
+         (groups.members().empty() || highest < static_cast<uint32_t>(groups.names_size()));
+}
+
+Fate FateOf(const v1::Groups& groups, int i) {
+  if (groups.fates().empty() || groups.fates(i) == v1::FATE_ADDED) return Fate::kAdded;
+  return groups.fates(i) == v1::FATE_SUBSUMED ? Fate::kSubsumed : Fate::kBroken;
+}
+
+}  // namespace
+
+absl::Status GroupDecoder::Decode(const v1::Groups& groups, Visitor visit) {
+  if (!IsConsistent(groups)) return Malformed();
+  names_.assign(groups.names().begin(), groups.names().end());
+  const Family family =
+      groups.family() == v1::GROUP_FAMILY_CLIQUES ? Family::kCliques : Family::kBicliques;
+  const uint32_t* members = groups.members().data();
+  const int count = groups.left_sizes_size();
+  for (int i = 0; i < count; ++i) {
+    const uint32_t left = groups.left_sizes(i);
+    const uint32_t right = groups.right_sizes().empty() ? 0 : groups.right_sizes(i);
+    const GroupView group = {
+        .family = family,
+        .fate = FateOf(groups, i),
+        .id = {groups.ids().data() + kIdBytes * static_cast<size_t>(i), kIdBytes},
+        .left = {names_.data(), {members, left}},
+        .right = {names_.data(), {members + left, right}}};
+    members += size_t{left} + right;
+    if (i + 1 == count && groups.last_continues()) return Append(group);
+    absl::Status status = open_id_.empty() ? visit(group) : VisitJoined(group, visit);
+    if (!status.ok()) return status;
+  }
+  return absl::OkStatus();
+}
+
+absl::Status GroupDecoder::CheckFinished() const {
+  return open_id_.empty() ? absl::OkStatus() : Malformed();
+}
+
+absl::Status GroupDecoder::Append(const GroupView& part) {
+  if (!open_id_.empty() && open_id_ != part.id) return Malformed();
+  open_id_ = part.id;
+  for (const std::string_view name : part.left) open_left_.emplace_back(name);
+  for (const std::string_view name : part.right) open_right_.emplace_back(name);
+  return absl::OkStatus();
+}
+
+absl::Status GroupDecoder::VisitJoined(GroupView last_part, Visitor visit) {
+  if (auto status = Append(last_part); !status.ok()) return status;
+  std::vector<std::string_view> names(open_left_.begin(), open_left_.end());
+  names.insert(names.end(), open_right_.begin(), open_right_.end());
+  std::vector<uint32_t> members(names.size());
+  std::iota(members.begin(), members.end(), 0);
+  last_part.left = {names.data(), std::span(members).first(open_left_.size())};
+  last_part.right = {names.data(), std::span(members).last(open_right_.size())};
+  absl::Status status = visit(last_part);
+  open_id_.clear();
+  open_left_.clear();
+  open_right_.clear();
+  return status;
+}
+
+}  // namespace biclique::client

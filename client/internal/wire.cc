@@ -1,0 +1,130 @@
+#include "client/internal/wire.h"
+
+#include <random>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
+#include "client/names.h"
+
+namespace biclique::client {
+
+std::string RandomId() {
+  thread_local std::random_device random;
+  std::string id;
+  for (int i = 0; i < 4; ++i) absl::StrAppend(&id, absl::Hex(random(), absl::kZeroPad8));
+  return id;
+}
+
+absl::Status Encode(const EdgeUpdate& update, v1::EdgeUpdate& out) {
+  if (auto status = CheckVertexName(update.left, "left"); !status.ok()) return status;
+  if (auto status = CheckVertexName(update.right, "right"); !status.ok()) return status;
+  out.mutable_left()->assign(update.left);
+  out.mutable_right()->assign(update.right);
+  if (update.operation == Operation::kDelete) out.set_operation(v1::OPERATION_DELETE);
+  return absl::OkStatus();
+}
+
+absl::Status Encode(std::span<const EdgeUpdate> updates, const BatchOptions& options,
+                    v1::Batch& out) {
+  if (!IsUtf8(options.id)) return absl::InvalidArgumentError("the batch id is not valid UTF-8");
+  out.set_id(options.id.empty() ? RandomId() : options.id);
+  if (options.expected_revision) out.set_expected_revision(*options.expected_revision);
+  for (const EdgeUpdate& update : updates) {
+    if (auto status = Encode(update, *out.add_updates()); !status.ok()) {
+      return {status.code(), absl::StrCat("update ", out.updates_size(), ": ", status.message())};
+    }
+  }
+  constexpr size_t kLargestMessage = size_t{1} << 30;
+  if (out.ByteSizeLong() < kLargestMessage) return absl::OkStatus();
+  return absl::ResourceExhaustedError("the batch is too large to send; use smaller batches");
+}
+
+absl::Status Encode(const GroupFilter& filter, v1::GroupFilter& out) {
+  if (filter.family) {
+    out.set_family(*filter.family == Family::kCliques ? v1::GROUP_FAMILY_CLIQUES
+                                                      : v1::GROUP_FAMILY_BICLIQUES);
+  }
+  out.set_min_left(filter.min_left);
+  out.set_min_right(filter.min_right);
+  out.set_min_size(filter.min_size);
+  absl::Status status;
+  for (const std::string& name : filter.left) {
+    status.Update(CheckVertexName(name, "left"));
+    out.add_left(name);
+  }
+  for (const std::string& name : filter.right) {
+    status.Update(CheckVertexName(name, "right"));
+    out.add_right(name);
+  }
+  return status;
+}
+
+void Encode(const GraphOptions& options, v1::GraphOptions& out) {
+  out.set_kind(options.kind == Kind::kGeneral ? v1::GRAPH_KIND_GENERAL : v1::GRAPH_KIND_BIPARTITE);
+  if (options.track.bicliques) out.add_track(v1::INDEX_BICLIQUES);
+  if (options.track.cores) out.add_track(v1::INDEX_CORES);
+  if (options.track.maximum) out.add_track(v1::INDEX_MAXIMUM);
+  if (options.track.cliques) out.add_track(v1::INDEX_CLIQUES);
+  out.set_min_left(options.min_left);
+  out.set_min_right(options.min_right);
+  out.set_min_size(options.min_size);
+}
+
+GraphOptions Decode(const v1::GraphOptions& options) {
+  GraphOptions out = {
+      .kind = options.kind() == v1::GRAPH_KIND_GENERAL ? Kind::kGeneral : Kind::kBipartite,
+      .min_left = options.min_left(),
+      .min_right = options.min_right(),
+      .min_size = options.min_size()};
+  for (const int index : options.track()) {
+    out.track.bicliques |= index == v1::INDEX_BICLIQUES;
+    out.track.cores |= index == v1::INDEX_CORES;
+    out.track.maximum |= index == v1::INDEX_MAXIMUM;
+    out.track.cliques |= index == v1::INDEX_CLIQUES;
+  }
+  return out;
+}
+
+GraphInfo Decode(const v1::GraphInfo& info) {
+  return {.name = info.name(),
+          .options = Decode(info.options()),
+          .revision = info.revision(),
+          .history_id = info.history_id(),
+          .edges = info.edges()};
+}
+
+BatchResult Decode(const v1::BatchResult& result) {
+  return {.revision = result.revision(),
+          .added = result.added(),
+          .removed = result.removed(),
+          .edges_inserted = result.edges_inserted(),
+          .edges_deleted = result.edges_deleted(),
+          .duplicate = result.duplicate()};
+}
+
+GraphStats Decode(const v1::GetStatsResponse& stats) {
+  return {.revision = stats.revision(),
+          .edges = stats.edges(),
+          .left_vertices = stats.left_vertices(),
+          .right_vertices = stats.right_vertices(),
+          .bicliques = stats.has_bicliques() ? std::optional(stats.bicliques()) : std::nullopt,
+          .adjacency_bytes = stats.memory().adjacency(),
+          .name_bytes = stats.memory().names(),
+          .signature_bytes = stats.memory().signatures(),
+          .oldest_cursor = stats.oldest_cursor(),
+          .history_bytes = stats.history_bytes()};
+}
+
+Verdict Decode(const v1::VerifyResponse& verdict) {
+  Verdict out = {.revision = verdict.revision(), .equal = verdict.equal(), .checks = {}};
+  for (const v1::IndexCheck& check : verdict.checks()) {
+    out.checks.push_back(
+        {.index = absl::AsciiStrToLower(absl::StripPrefix(v1::Index_Name(check.index()), "INDEX_")),
+         .equal = check.equal(),
+         .detail = check.detail()});
+  }
+  return out;
+}
+
+}  // namespace biclique::client

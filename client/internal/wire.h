@@ -1,0 +1,29 @@
+// Translates between the client's types and the API's messages.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "absl/status/status.h"
+#include "biclique/v1/biclique.pb.h"
+#include "client/types.h"
+
+namespace biclique::client {
+
+// 128 random bits, as text.
+std::string RandomId();
+
+// These check the names.
+absl::Status Encode(const EdgeUpdate& update, v1::EdgeUpdate& out);
+absl::Status Encode(std::span<const EdgeUpdate> updates, const BatchOptions& options,
+                    v1::Batch& out);
+absl::Status Encode(const GroupFilter& filter, v1::GroupFilter& out);
+void Encode(const GraphOptions& options, v1::GraphOptions& out);
+
+GraphOptions Decode(const v1::GraphOptions& options);
+GraphInfo Decode(const v1::GraphInfo& info);
+BatchResult Decode(const v1::BatchResult& result);
+GraphStats Decode(const v1::GetStatsResponse& stats);
+Verdict Decode(const v1::VerifyResponse& verdict);
+
+}  // namespace biclique::client

@@ -1,0 +1,104 @@
+// What the calls of Client take and return.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "core/options.h"
+#include "core/types.h"
+
+namespace biclique::client {
+
+struct ClientOptions {
+  // HOST:PORT. Empty means $BICLIQUE_SERVER, or else 127.0.0.1:7411.
+  std::string address = {};
+  // How long a call waits for a daemon that has gone away. One that this client has never reached
+  // is not waited for.
+  std::chrono::milliseconds retry_for = std::chrono::seconds(60);
+};
+
+struct CallOptions {
+  // Past it, the call ends with DEADLINE_EXCEEDED. It covers all retries.
+  std::optional<std::chrono::system_clock::time_point> deadline = {};
+  // Ends the call with CANCELLED, from any thread.
+  std::stop_token stop = {};
+};
+
+struct GraphInfo {
+  std::string name;
+  GraphOptions options;
+  uint64_t revision = 0;
+  // Identifies this line of revisions. A graph that is created again gets a new one.
+  std::string history_id;
+  uint64_t edges = 0;
+};
+
+struct BatchOptions {
+  // A batch with the id of a recent one is not applied again. Empty takes a random id, which covers
+  // the client's own retries; choose one to cover a restart of your program too.
+  std::string id = {};
+  // If set, the batch is applied only to this revision, and else fails with ABORTED.
+  std::optional<uint64_t> expected_revision = {};
+};
+
+struct BatchResult {
+  uint64_t revision = 0;
+  // The net change, in maximal groups.
+  uint64_t added = 0;
+  uint64_t removed = 0;
+  // Edges that really appeared and disappeared.
+  uint64_t edges_inserted = 0;
+  uint64_t edges_deleted = 0;
+  // An earlier attempt had applied the batch, and this is its result.
+  bool duplicate = false;
+};
+
+// Selects the groups that meet every condition.
+struct GroupFilter {
+  // Unset: a watch gets every tracked family; a list gets cliques if tracked, else bicliques.
+  std::optional<Family> family = {};
+  // A size below the graph's own means the graph's own.
+  uint32_t min_left = 0;
+  uint32_t min_right = 0;
+  uint32_t min_size = 0;
+  // Vertices that a group must all contain.
+  std::vector<std::string> left = {};
+  std::vector<std::string> right = {};
+};
+
+struct ListSummary {
+  uint64_t revision = 0;
+  uint64_t count = 0;
+  bool truncated = false;  // There are more groups than the limit.
+};
+
+struct GraphStats {
+  uint64_t revision = 0;
+  uint64_t edges = 0;
+  uint64_t left_vertices = 0;
+  uint64_t right_vertices = 0;
+  std::optional<uint64_t> bicliques;  // Unset if not tracked.
+  uint64_t adjacency_bytes = 0;
+  uint64_t name_bytes = 0;
+  uint64_t signature_bytes = 0;
+  // The lowest revision that a watch can start after.
+  uint64_t oldest_cursor = 0;
+  uint64_t history_bytes = 0;
+};
+
+struct Verdict {
+  struct Check {
+    std::string index;  // Such as "bicliques".
+    bool equal = false;
+    std::string detail;
+  };
+  uint64_t revision = 0;
+  bool equal = false;
+  std::vector<Check> checks;
+};
+
+}  // namespace biclique::client

@@ -1,0 +1,221 @@
+// Client::Watch: one subscription over any number of streams.
+#include <algorithm>
+#include <deque>
+#include <memory>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "client/client.h"
+#include "client/internal/connection.h"
+#include "client/internal/group_decoder.h"
+#include "client/internal/wire.h"
+#include "client/names.h"
+
+namespace biclique::client {
+namespace {
+
+// A received message. Clearing one frees its oneof fields, so an arena recycles the memory instead.
+class Parcel {
+ public:
+  Parcel()
+      : block_(std::make_unique_for_overwrite<char[]>(kBlockBytes)),
+        arena_(block_.get(), kBlockBytes) {}
+
+  v1::WatchResponse* Renew() {
+    arena_.Reset();
+    return google::protobuf::Arena::CreateMessage<v1::WatchResponse>(&arena_);
+  }
+
+ private:
+  static constexpr size_t kBlockBytes = size_t{4} << 20;
+
+  std::unique_ptr<char[]> block_;
+  google::protobuf::Arena arena_;
+};
+
+// What has to outlive a stream is the cursor, and whether a snapshot is still owed.
+class Subscription {
+ public:
+  Subscription(const WatchOptions& options, Watcher& watcher, Retrier& retrier)
+      : options_(options),
+        watcher_(watcher),
+        retrier_(retrier),
+        wants_snapshot_(std::holds_alternative<FromSnapshot>(options.start)) {
+    if (const auto* cursor = std::get_if<Cursor>(&options.start)) cursor_ = *cursor;
+  }
+
+  bool done() const {
+    return started_ && !wants_snapshot_ && options_.until && cursor_.revision >= *options_.until;
+  }
+
+  // Follows one stream. OK means that the watch is done or that a new stream should be opened.
+  absl::Status Follow(Connection& connection, v1::WatchRequest request, const CallOptions& call) {
+    SetStart(request);
+    held_.clear();
+    decoder_ = {};
+    reopen_ = false;
+
+    Attempt attempt(call);
+    const auto stream = connection.stub().Watch(attempt.context(), request);
+    absl::Status status;
+    while (status.ok() && !done() && !reopen_) {
+      v1::WatchResponse* response = NextParcel().Renew();
+      if (!stream->Read(response)) {
+        const grpc::Status end = stream->Finish();
+        return retrier_.Backoff(end.ok() ? absl::UnavailableError("the stream ended early")
+                                         : FromGrpc(end));
+      }
+      for (const v1::WatchEvent& event : response->events()) {
+        if (status.ok() && !done() && !reopen_) status = Handle(event);
+      }
+      if (status.ok()) status = watcher_.OnIdle();
+    }
+    attempt.context()->TryCancel();
+    stream->Finish();
+    return status;
+  }
+
+ private:
+  void SetStart(v1::WatchRequest& request) const {
+    if (wants_snapshot_) {
+      request.mutable_snapshot();
+    } else if (started_ || std::holds_alternative<Cursor>(options_.start)) {
+      request.mutable_after()->set_revision(cursor_.revision);
+      request.mutable_after()->set_history_id(cursor_.history_id);
+    }
+  }
+
+  // A parcel that no held event points into.
+  Parcel& NextParcel() {
+    if (held_.empty()) Release(0);
+    if (spare_.empty()) spare_.push_back(std::make_unique<Parcel>());
+    in_use_.push_back(std::move(spare_.back()));
+    spare_.pop_back();
+    return *in_use_.back();
+  }
+
+  // Lets go of all but the newest `keep` parcels.
+  void Release(size_t keep) {
+    constexpr size_t kMaxSpare = 8;
+    for (; in_use_.size() > keep; in_use_.pop_front()) {
+      if (spare_.size() < kMaxSpare) spare_.push_back(std::move(in_use_.front()));
+    }
+  }
+
+  absl::Status Handle(const v1::WatchEvent& event) {
+    switch (event.event_case()) {
+      case v1::WatchEvent::kStart:
+        return Start(event);
+      case v1::WatchEvent::kGroups:
+        if (wants_snapshot_) return Deliver(event);
+        held_.push_back(&event);
+        break;
+      case v1::WatchEvent::kReset:
+        if (std::holds_alternative<FromSnapshot>(options_.start)) {
+          wants_snapshot_ = reopen_ = true;
+          return Deliver(event);
+        }
+        held_.push_back(&event);
+        break;
+      case v1::WatchEvent::kCommit:
+        return Close(event);
+      case v1::WatchEvent::kProgress:
+        return Advance(event.revision());
+      case v1::WatchEvent::EVENT_NOT_SET:
+        break;
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Start(const v1::WatchEvent& event) {
+    retrier_.Progressed();
+    if (started_ && event.start().history_id() != cursor_.history_id) {
+      return absl::FailedPreconditionError(
+          "the graph was replaced by another of the same name; start a new watch from a snapshot");
+    }
+    cursor_ = {event.revision(), event.start().history_id()};
+    absl::Status status;
+    if (!std::exchange(started_, true)) status = watcher_.OnStart(cursor_);
+    if (status.ok() && wants_snapshot_) status = watcher_.OnSnapshot(cursor_.revision);
+    return status;
+  }
+
+  absl::Status Deliver(const v1::WatchEvent& event) {
+    if (event.has_groups()) {
+      return decoder_.Decode(event.groups(), [&](const GroupView& group) {
+        return watcher_.OnGroup(event.revision(), group);
+      });
+    }
+    const v1::ResetCause cause = event.reset().cause();
+    return watcher_.OnReset({.revision = event.revision(),
+                             .cause = cause == v1::RESET_CAUSE_LOAD    ? Reset::Cause::kLoad
+                                      : cause == v1::RESET_CAUSE_ALTER ? Reset::Cause::kAlter
+                                                                       : Reset::Cause::kOther,
+                             .options = Decode(event.reset().options())});
+  }
+
+  absl::Status Close(const v1::WatchEvent& event) {
+    if (event.revision() != cursor_.revision + (wants_snapshot_ ? 0 : 1)) {
+      return absl::DataLossError(absl::StrCat("the daemon sent revision ", event.revision(),
+                                              " after revision ", cursor_.revision));
+    }
+    for (const v1::WatchEvent* held : held_) {
+      if (auto status = Deliver(*held); !status.ok()) return status;
+    }
+    if (auto status = decoder_.CheckFinished(); !status.ok()) return status;
+    held_.clear();
+    Release(1);
+    cursor_.revision = event.revision();
+    return watcher_.OnCommit({.revision = event.revision(),
+                              .added = event.commit().added(),
+                              .removed = event.commit().removed(),
+                              .snapshot = std::exchange(wants_snapshot_, false)});
+  }
+
+  absl::Status Advance(uint64_t revision) {
+    absl::Status status;
+    while (status.ok() && cursor_.revision < revision && !done()) {
+      status = watcher_.OnCommit({.revision = ++cursor_.revision});
+    }
+    return status;
+  }
+
+  const WatchOptions& options_;
+  Watcher& watcher_;
+  Retrier& retrier_;
+  Cursor cursor_;
+  bool started_ = false;
+  bool wants_snapshot_;
+
+  bool reopen_ = false;
+  GroupDecoder decoder_;
+  // The events of the revision whose commit has not come yet.
+  std::vector<const v1::WatchEvent*> held_;
+  std::deque<std::unique_ptr<Parcel>> in_use_;
+  std::vector<std::unique_ptr<Parcel>> spare_;
+};
+
+}  // namespace
+
+absl::Status Client::Watch(const std::string& graph, const WatchOptions& options, Watcher& watcher,
+                           const CallOptions& call) const {
+  v1::WatchRequest request;
+  request.set_graph(graph);
+  request.set_level(options.counts_only ? v1::WATCH_LEVEL_COUNTS : v1::WATCH_LEVEL_GROUPS);
+  absl::Status status = CheckGraphName(graph);
+  status.Update(Encode(options.filter, *request.mutable_filter()));
+  if (const auto* cursor = std::get_if<Cursor>(&options.start);
+      cursor != nullptr && !IsUtf8(cursor->history_id)) {
+    status.Update(absl::InvalidArgumentError("the history id is not valid UTF-8"));
+  }
+  if (status.ok()) status = connection_->Reach(call);
+
+  Retrier retrier(*connection_, call);
+  Subscription subscription(options, watcher, retrier);
+  while (status.ok() && !subscription.done()) {
+    status = subscription.Follow(*connection_, request, call);
+  }
+  return status;
+}
+
+}  // namespace biclique::client

@@ -1,0 +1,80 @@
+// The subscriber's side of a watch.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+
+#include "absl/status/status.h"
+#include "client/group_view.h"
+#include "client/types.h"
+
+namespace biclique::client {
+
+// Starts with the first revision after the current one.
+struct FromNow {};
+// Starts with all current groups, and takes a new snapshot after each reset.
+struct FromSnapshot {};
+// Starts with the revision after this one.
+struct Cursor {
+  uint64_t revision = 0;
+  // From GraphInfo or Watcher::OnStart. Empty skips the check that the history is the same.
+  std::string history_id = {};
+};
+
+struct WatchOptions {
+  std::variant<FromNow, FromSnapshot, Cursor> start = {};
+  GroupFilter filter = {};
+  // No groups, only their numbers in each commit.
+  bool counts_only = false;
+  // Ends the watch, with OK, as soon as this revision is behind it. A snapshot is always finished.
+  std::optional<uint64_t> until = {};
+};
+
+struct Commit {
+  uint64_t revision = 0;
+  // Groups that passed the filter.
+  uint64_t added = 0;
+  uint64_t removed = 0;
+  // This closes a snapshot.
+  bool snapshot = false;
+};
+
+struct Reset {
+  enum class Cause : uint8_t { kOther, kLoad, kAlter };
+  uint64_t revision = 0;
+  Cause cause = Cause::kOther;
+  GraphOptions options;
+};
+
+// Gets every revision once, in order: its groups, then its commit. A revision is handed over only
+// when all of it has arrived, so broken connections do not show. All calls come on the thread that
+// called Client::Watch. A status other than OK ends the watch, which returns it.
+class Watcher {
+ public:
+  virtual ~Watcher() = default;
+
+  // Once, first. The changes follow `cursor`.
+  virtual absl::Status OnStart(const Cursor& /*cursor*/) { return absl::OkStatus(); }
+
+  // Forget all groups: those up to the next commit are the whole set. A snapshot is streamed, so
+  // after a broken connection it begins again with this call.
+  virtual absl::Status OnSnapshot(uint64_t /*revision*/) { return absl::OkStatus(); }
+
+  virtual absl::Status OnGroup(uint64_t /*revision*/, const GroupView& /*group*/) {
+    return absl::OkStatus();
+  }
+
+  // Also for a revision in which nothing passed the filter.
+  virtual absl::Status OnCommit(const Commit& /*commit*/) { return absl::OkStatus(); }
+
+  // A load or an alter replaced the groups without listing the change. With FromSnapshot a snapshot
+  // of that revision or a later one follows; otherwise the revision's commit does.
+  virtual absl::Status OnReset(const Reset& /*reset*/) { return absl::OkStatus(); }
+
+  // The watch is about to wait for the daemon: the time to flush buffers.
+  virtual absl::Status OnIdle() { return absl::OkStatus(); }
+};
+
+}  // namespace biclique::client

@@ -1,0 +1,190 @@
+// The calls of Client that change edges. Each carries an id, which makes it safe to repeat.
+#include <deque>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "client/client.h"
+#include "client/internal/connection.h"
+#include "client/internal/wire.h"
+#include "client/names.h"
+
+namespace biclique::client {
+namespace {
+
+// The daemon must remember at least this many batch ids.
+constexpr size_t kMaxUnconfirmed = 128;
+constexpr size_t kMaxUnconfirmedBytes = size_t{16} << 20;
+constexpr size_t kLoadRequestBytes = size_t{256} << 10;
+
+class StreamWriter final : public BatchWriter {
+ public:
+  StreamWriter(std::shared_ptr<Connection> connection, std::string graph, ResultCallback on_result,
+               CallOptions call)
+      : connection_(std::move(connection)),
+        graph_(std::move(graph)),
+        on_result_(std::move(on_result)),
+        call_(std::move(call)),
+        retrier_(*connection_, call_),
+        status_(CheckGraphName(graph_)) {}
+
+  ~StreamWriter() override {
+    if (stream_ == nullptr) return;
+    attempt_->context()->TryCancel();
+    stream_->Finish();
+  }
+
+  absl::Status Write(std::span<const EdgeUpdate> updates, const BatchOptions& options) override {
+    if (!status_.ok()) return status_;
+    v1::ApplyStreamRequest request;
+    request.set_graph(graph_);
+    if (auto refusal = Encode(updates, options, *request.mutable_batch()); !refusal.ok()) {
+      if (Flush().ok()) status_ = refusal;
+      return status_;
+    }
+    const size_t bytes = request.ByteSizeLong();
+    unconfirmed_.push_back({std::move(request), bytes});
+    unconfirmed_bytes_ += bytes;
+    return Pump(kMaxUnconfirmed - 1);
+  }
+
+  absl::Status Flush() override { return unconfirmed_.empty() ? status_ : Pump(0); }
+
+ private:
+  struct Pending {
+    v1::ApplyStreamRequest request;
+    size_t bytes;
+  };
+
+  // Sends everything, and waits until at most `allowed` batches are unconfirmed.
+  absl::Status Pump(size_t allowed) {
+    if (status_.ok()) status_ = connection_->Reach(call_);
+    while (status_.ok() && !Exchange(allowed)) {
+      // Results that came before the failure still count.
+      while (Confirm()) {
+      }
+      const grpc::Status end = stream_->Finish();
+      stream_.reset();
+      if (unconfirmed_.empty()) break;
+      status_ = retrier_.Backoff(end.ok() ? absl::UnavailableError("the stream ended early")
+                                          : FromGrpc(end));
+    }
+    return status_;
+  }
+
+  // False if the stream broke.
+  bool Exchange(size_t allowed) {
+    if (stream_ == nullptr) {
+      attempt_ = std::make_unique<Attempt>(call_);
+      stream_ = connection_->stub().ApplyStream(attempt_->context());
+      sent_ = 0;
+    }
+    while (sent_ < unconfirmed_.size()) {
+      if (!stream_->Write(unconfirmed_[sent_++].request)) return false;
+    }
+    while (unconfirmed_.size() > allowed || unconfirmed_bytes_ > kMaxUnconfirmedBytes) {
+      if (!Confirm()) return false;
+    }
+    return true;
+  }
+
+  bool Confirm() {
+    v1::ApplyStreamResponse response;
+    if (!stream_->Read(&response) || sent_ == 0) return false;
+    unconfirmed_bytes_ -= unconfirmed_.front().bytes;
+    unconfirmed_.pop_front();
+    --sent_;
+    retrier_.Progressed();
+    if (on_result_) on_result_(Decode(response.result()));
+    return true;
+  }
+
+  std::shared_ptr<Connection> connection_;
+  std::string graph_;
+  ResultCallback on_result_;
+  CallOptions call_;
+  Retrier retrier_;
+  absl::Status status_;
+
+  std::deque<Pending> unconfirmed_;
+  size_t unconfirmed_bytes_ = 0;
+  size_t sent_ = 0;  // How many of them went out on this stream.
+  std::unique_ptr<Attempt> attempt_;
+  std::unique_ptr<grpc::ClientReaderWriter<v1::ApplyStreamRequest, v1::ApplyStreamResponse>>
+      stream_;
+};
+
+// Serialised requests take a fraction of the memory of parsed ones.
+absl::StatusOr<std::vector<std::string>> PackLoad(const std::string& graph, EdgeSource source) {
+  std::vector<std::string> packed;
+  v1::LoadRequest request;
+  request.set_graph(graph);
+  request.set_id(RandomId());
+  size_t bytes = 0;
+  uint64_t count = 0;
+  while (true) {
+    const auto edges = source();
+    if (!edges.ok()) return edges.status();
+    if (edges->empty()) break;
+    for (const EdgeUpdate& edge : *edges) {
+      ++count;
+      if (auto status = Encode(edge, *request.add_edges()); !status.ok()) {
+        return absl::Status(status.code(), absl::StrCat("edge ", count, ": ", status.message()));
+      }
+      constexpr size_t kFraming = 8;
+      bytes += edge.left.size() + edge.right.size() + kFraming;
+      if (bytes < kLoadRequestBytes) continue;
+      packed.push_back(request.SerializeAsString());
+      request.Clear();
+      bytes = 0;
+    }
+  }
+  request.set_last(true);
+  packed.push_back(request.SerializeAsString());
+  return packed;
+}
+
+}  // namespace
+
+absl::StatusOr<BatchResult> Client::Apply(const std::string& graph,
+                                          std::span<const EdgeUpdate> updates,
+                                          const BatchOptions& options,
+                                          const CallOptions& call) const {
+  v1::ApplyRequest request;
+  request.set_graph(graph);
+  absl::Status status = CheckGraphName(graph);
+  status.Update(Encode(updates, options, *request.mutable_batch()));
+  if (!status.ok()) return status;
+  v1::ApplyResponse response;
+  status = CallWithRetries(*connection_, call, [&](grpc::ClientContext* context) {
+    return connection_->stub().Apply(context, request, &response);
+  });
+  if (!status.ok()) return status;
+  return Decode(response.result());
+}
+
+std::unique_ptr<BatchWriter> Client::NewBatchWriter(const std::string& graph,
+                                                    ResultCallback on_result,
+                                                    const CallOptions& call) const {
+  return std::make_unique<StreamWriter>(connection_, graph, std::move(on_result), call);
+}
+
+absl::StatusOr<BatchResult> Client::Load(const std::string& graph, EdgeSource source,
+                                         const CallOptions& call) const {
+  if (auto status = CheckGraphName(graph); !status.ok()) return status;
+  const auto packed = PackLoad(graph, source);
+  if (!packed.ok()) return packed.status();
+  v1::LoadResponse response;
+  absl::Status status = CallWithRetries(*connection_, call, [&](grpc::ClientContext* context) {
+    const auto stream = connection_->stub().Load(context, &response);
+    v1::LoadRequest request;
+    for (const std::string& bytes : *packed) {
+      if (!request.ParseFromString(bytes) || !stream->Write(request)) break;
+    }
+    stream->WritesDone();
+    return stream->Finish();
+  });
+  if (!status.ok()) return status;
+  return Decode(response.result());
+}
+
+}  // namespace biclique::client
