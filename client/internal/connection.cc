@@ -101,7 +101,9 @@ Attempt::Attempt(const CallOptions& call) : on_stop_(call.stop, Cancel{&context_
 }
 
 absl::Status Retrier::Backoff(const absl::Status& failure) {
-  if (!absl::IsUnavailable(failure)) return failure;
+  // A gRPC server that shuts down cancels the calls that are still open.
+  if (!absl::IsUnavailable(failure) && !absl::IsCancelled(failure)) return failure;
+  if (auto status = CheckAlive(call_); !status.ok()) return status;
   if (!failing_since_) {
     failing_since_ = steady_clock::now();
     pause_ = kFirstPause;
@@ -120,7 +122,7 @@ absl::Status Retrier::Backoff(const absl::Status& failure) {
     connection_.channel_->WaitForConnected(system_clock::now() + kLongestPause);
   }
   pause_ = std::min(2 * pause_, kLongestPause);
-  return CheckAlive(call_);
+  return absl::OkStatus();
 }
 
 absl::Status FromGrpc(const grpc::Status& status) {
