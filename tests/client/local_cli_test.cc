@@ -1,0 +1,112 @@
+// The commands that need no daemon.
+#include <algorithm>
+
+#include "tests/support/cli.h"
+
+namespace biclique::test {
+namespace {
+
+oracle::Edges EdgesOf(const std::string& text) {
+  oracle::Edges edges;
+  std::istringstream in(text);
+  for (std::string left, right; in >> left >> right;) edges.emplace(left, right);
+  return edges;
+}
+
+TEST(ListFile, EqualsTheOracle) {
+  const std::string text = Cli({"generate", "--edges", "200", "--block-left", "4"}).out;
+  const oracle::Edges edges = EdgesOf(text);
+  ASSERT_EQ(edges.size(), 200U);
+  EXPECT_EQ(GroupsOf(Cli({"list", "--file", "-", "--json"}, text)),
+            oracle::MaximalBicliques(edges));
+  EXPECT_EQ(
+      GroupsOf(Cli({"--json", "list", "--file", "-", "--min-left", "2", "--min-right", "3"}, text)),
+      oracle::MaximalBicliques(edges, 2, 3));
+}
+
+TEST(ListFile, CountsFiltersAndLimits) {
+  ExpectFields(Cli({"list", "--file", "-", "--count", "--json"}, Crown(5)),
+               R"({"count": 30, "truncated": false})");
+  ExpectFields(Cli({"list", "--file", "-", "--count", "--json", "--limit", "4"}, Crown(5)),
+               R"({"count": 4, "truncated": true})");
+  EXPECT_EQ(Cli({"list", "--left", "0", "--left", "1", "--right", "2", "--count", "--file", "-"},
+                Crown(5))
+                .out,
+            "4\n");
+  const Outcome one = Cli({"list", "--file", "-", "--limit", "1", "--json"}, Crown(30));
+  EXPECT_EQ(Lines(one).size(), 1U);
+  EXPECT_THAT(one.err, testing::HasSubstr("there are more"));
+  ExpectFailure(Cli({"list", "--file", "-", "--count", "--timeout", "50ms"}, Crown(60)),
+                {"deadline", "--timeout"});
+}
+
+TEST(ListFile, EscapesNames) {
+  const std::string name = "a\"\\\x1B[0m\x7F\xC2\x9B\xE2\x80\xAE\xE2\x80\xAC é";
+  EXPECT_EQ(GroupsOf(Cli({"list", "--file", "-", "--json"}, name + "\t1\n")),
+            (oracle::Groups{{{name}, {"1"}}}));
+  EXPECT_EQ(Cli({"list", "--file", "-"}, name + "\t1\nb\t1\n").out,
+            R"(2x1  "a\"\\\u001b[0m\u007f\u009b\u202e\u202c é" b | 1)"
+            "\n");
+}
+
+TEST(ListFile, AClosedPipeIsQuietAndAFullDiskIsNot) {
+  const auto shell = [](const char* script) {
+    return RunProgram({"/bin/bash", "-o", "pipefail", "-c", script, BICLIQUE_PROGRAM}, Crown(40));
+  };
+  const Outcome head = shell(R"("$0" list --file - --json | head -1)");
+  EXPECT_EQ(Lines(head).size(), 1U);
+  EXPECT_EQ(head.err, "");
+  ExpectFailure(shell(R"("$0" list --file - > /dev/full)"), {"cannot write", "No space"});
+}
+
+TEST(Replay, PrintsTotals) {
+  const Outcome outcome = Cli({"replay", "-", "--batch-size", "1", "--json"}, "a x\nb x\n- a x\n");
+  ExpectFields(outcome,
+               R"({"batches": 3, "added": 3, "removed": 2, "members": 12, "bicliques": 1})");
+  const Json line = Lines(outcome).at(0);
+  EXPECT_GE(line.at("seconds").get<double>(), line.at("worst_batch_seconds").get<double>());
+  EXPECT_GT(line.at("signature_bytes"), 0);
+
+  const TempDir dir;
+  const std::string crown = dir.Write("crown", Crown(4));
+  ExpectFields(Cli({"replay", crown, "--base", crown, "--delete", "--json"}),
+               R"({"added": 0, "removed": 14, "bicliques": 0, "edges": 0})");
+  ExpectFailure(Cli({"replay", crown, "--max-changes", "5"}), {"batch 1", "--max-changes"});
+}
+
+TEST(Generate, IsSeededAndSpreadsItsRingThroughTheStream) {
+  const Words command = {"generate", "--edges", "50000", "--names", "reviews"};
+  const std::string text = Cli(command).out;
+  EXPECT_TRUE(text == Cli(command).out);
+  EXPECT_NE(Cli({"generate", "--edges", "200"}).out,
+            Cli({"generate", "--edges", "200", "--seed", "2"}).out);
+  EXPECT_EQ(EdgesOf(text).size(), 50'000U);
+  EXPECT_LT(text.find("ring1-"), text.size() / 4);
+  EXPECT_GT(text.rfind("ring1-"), text.size() / 4 * 3);
+  const oracle::Groups rings =
+      GroupsOf(Cli({"list", "--file", "-", "--min-left", "6", "--min-right", "6", "--json"}, text));
+  ASSERT_EQ(rings.size(), 1U);
+  EXPECT_EQ(rings.begin()->left.size(), 12U);
+  EXPECT_EQ(rings.begin()->right.size(), 8U);
+  ExpectFailure(Cli({"generate", "--edges", "10"}), {"--edges"});
+}
+
+TEST(Usage, MistakesGetOneMessage) {
+  ExpectFailure(Cli({}), {"--help"});
+  ExpectFailure(Cli({"frobnicate"}), {"frobnicate"});
+  ExpectFailure(Cli({"list"}), {"GRAPH or --file"});
+  ExpectFailure(Cli({"list", "g", "--file", "-"}), {"--file"});
+  ExpectFailure(Cli({"list", "--file", "absent.tsv"}), {"absent.tsv", "No such file"});
+  ExpectFailure(Cli({"list", "--file", "-"}, "a b\nc\n"), {"<stdin>:2:"});
+  ExpectFailure(Cli({"list", "--file", "-", "--left", ""}), {"--left"});
+  ExpectFailure(Cli({"list", "--file", "-", "--min-left", "-1"}), {"--min-left"});
+  ExpectFailure(Cli({"list", "--file", "-", "--track", "rings"}), {"--track", "rings"});
+  ExpectFailure(Cli({"replay", "-", "--batch-size", "0"}), {"--batch-size", "at least 1"});
+  ExpectFailure(Cli({"stats", "g", "--server", "nonsense"}), {"HOST:PORT"});
+  const Outcome help = Cli({"watch", "--help"});
+  EXPECT_EQ(help.code, 0);
+  EXPECT_THAT(help.out, testing::HasSubstr("biclique watch reviews"));
+}
+
+}  // namespace
+}  // namespace biclique::test

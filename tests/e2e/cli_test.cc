@@ -1,0 +1,231 @@
+// The `biclique` command against a real daemon.
+#include "tests/support/cli.h"
+
+#include <cstdlib>
+#include <filesystem>
+
+#include "tests/support/daemon.h"
+
+namespace biclique::test {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+// A daemon that has the empty graph "g".
+class Service {
+ public:
+  explicit Service(const Words& flags = {}) : daemon(flags) {
+    ExpectFields(Call({"create", "g"}), R"({"graph": "g", "revision": 0})");
+  }
+
+  Words Command(Words arguments) const {
+    arguments.insert(arguments.end(), {"--server", daemon.address(), "--json"});
+    return CliCommand(arguments);
+  }
+  Outcome Call(const Words& arguments, const std::string& input = "") const {
+    return RunProgram(Command(arguments), input);
+  }
+  void Apply(const std::string& input) const { Lines(Call({"apply", "g", "-"}, input)); }
+  void ExpectStats(const char* fields) const { ExpectFields(Call({"stats", "g"}), fields); }
+
+  Daemon daemon;
+};
+
+// Each line of a watch, as "REVISION EVENT [REASON] [LEFT|RIGHT]".
+Words Events(const Outcome& outcome) {
+  Words events;
+  for (const Json& line : Lines(outcome)) {
+    std::string text = line.at("revision").dump() + " " + line.at("event").get<std::string>();
+    if (line.contains("reason")) text += " " + line["reason"].get<std::string>();
+    if (line.contains("left")) {
+      const oracle::Group group = GroupOf(line);
+      text += " ";
+      for (const std::string& name : group.left) text += name;
+      text += "|";
+      for (const std::string& name : group.right) text += name;
+    }
+    events.push_back(text);
+  }
+  return events;
+}
+
+bool Prints(const Process& process, const char* text) {
+  return Eventually([&] { return process.out().find(text) != std::string::npos; });
+}
+
+TEST(Commands, PrintTheirFields) {
+  const Service s;
+  ExpectFields(s.Call({"apply", "g", "-"}, ""), R"({"revision": 0, "batches": 0})");
+  ExpectFields(s.Call({"apply", "g", "-", "--batch-size", "2"}, "a x\na y\nb x\n"),
+               R"({"revision": 2, "batches": 2, "added": 2, "removed": 0})");
+  s.ExpectStats(R"({"revision": 2, "edges": 3, "bicliques": 2})");
+  EXPECT_EQ(GroupsOf(s.Call({"list", "g"})),
+            (oracle::Groups{{{"a"}, {"x", "y"}}, {{"a", "b"}, {"x"}}}));
+  ExpectFields(s.Call({"list", "g", "--right", "y"}), R"({"left": ["a"]})");
+  ExpectFields(s.Call({"list", "g", "--count"}), R"({"count": 2, "truncated": false})");
+  EXPECT_EQ(Lines(s.Call({"list", "g", "--limit", "1"})).size(), 1U);
+  ExpectFields(s.Call({"verify", "g"}), R"({"revision": 2, "equal": true})");
+  ExpectFields(s.Call({"apply", "g", "-", "--delete"}, "a y\n"),
+               R"({"revision": 3, "added": 0, "removed": 1})");
+  ExpectFields(s.Call({"alter", "g", "--min-left", "3"}), R"({"revision": 4, "min_left": 3})");
+  ExpectFields(s.Call({"describe", "g"}), R"({"kind": "bipartite", "min_left": 3, "edges": 2})");
+  EXPECT_EQ(RunProgram({"/usr/bin/env", "BICLIQUE_SERVER=" + s.daemon.address(), BICLIQUE_PROGRAM,
+                        "list", "g", "--count"})
+                .out,
+            "0\n");
+  ExpectFields(s.Call({"graphs"}), R"({"graph": "g"})");
+  ExpectFields(s.Call({"drop", "g"}), R"({"dropped": "g"})");
+  EXPECT_TRUE(Lines(s.Call({"graphs"})).empty());
+}
+
+TEST(Watch, PrintsEveryRevision) {
+  const Service s;
+  for (const char* batch : {"a x\n", "b x\n", "a x\n", "- a x\n"}) s.Apply(batch);
+  EXPECT_THAT(Events(s.Call({"watch", "g", "--after", "0", "--until", "4", "--left", "a"})),
+              testing::UnorderedElementsAre("0 start", "1 added a|x", "1 commit", "2 added ab|x",
+                                            "2 removed subsumed a|x", "2 commit", "3 commit",
+                                            "4 removed broken ab|x", "4 commit"));
+  EXPECT_THAT(Events(s.Call({"watch", "g", "--after", "0", "--until", "2", "--min-left", "9"})),
+              ElementsAre("0 start", "1 commit", "2 commit"));
+  EXPECT_THAT(Events(s.Call({"watch", "g", "--after", "3", "--until", "4", "--counts"})),
+              ElementsAre("3 start", "4 commit"));
+  EXPECT_THAT(Events(s.Call({"watch", "g", "--until", "4"})), ElementsAre("4 start"));
+  const Outcome snapshot = s.Call({"watch", "g", "--snapshot", "--until", "4"});
+  ASSERT_THAT(Events(snapshot), ElementsAre("4 start", "4 snapshot", "4 added b|x", "4 commit"));
+  EXPECT_EQ(Lines(snapshot)[2].at("id"), Lines(s.Call({"list", "g"})).at(0).at("id"));
+}
+
+TEST(Watch, FollowsALoadAndALivePipeAcrossARestart) {
+  Service s;
+  Process changes(s.Command({"watch", "g", "--until", "3"}));
+  Process mirror(s.Command({"watch", "g", "--snapshot", "--until", "3"}));
+  ASSERT_TRUE(Prints(changes, "start") && Prints(mirror, "commit"));
+  ExpectFields(s.Call({"load", "g", "-"}, "a x\na x\n"), R"({"revision": 1, "edges": 1})");
+  ASSERT_TRUE(Prints(mirror, R"("revision":1,"event":"commit")"));
+  Process writer(s.Command({"apply", "g", "-", "--batch-size", "1"}));
+  writer.Feed("b y\n");
+  ASSERT_TRUE(Prints(changes, R"("revision":2,"event":"commit")"));
+  s.daemon.Restart(SIGKILL);
+  writer.Feed("c z\n");
+  EXPECT_THAT(Events(changes.Wait()), ElementsAre("0 start", "1 reset", "1 commit", "2 added b|y",
+                                                  "2 commit", "3 added c|z", "3 commit"));
+  EXPECT_THAT(
+      Events(mirror.Wait()),
+      ElementsAre("0 start", "0 snapshot", "0 commit", "1 reset", "1 snapshot", "1 added a|x",
+                  "1 commit", "2 added b|y", "2 commit", "3 added c|z", "3 commit"));
+  ExpectFields(writer.Wait(), R"({"revision": 3, "batches": 2})");
+}
+
+TEST(BadInput, Graphs) {
+  const Service s;
+  for (const char* command : {"describe", "drop", "list", "stats", "verify", "watch"}) {
+    ExpectFailure(s.Call({command, "absent"}), {"absent"});
+  }
+  ExpectFailure(s.Call({"apply", "absent", "-"}, "a x\n"), {"absent"});
+  ExpectFailure(s.Call({"load", "absent", "-"}, "a x\n"), {"absent"});
+  ExpectFailure(s.Call({"create", "g"}), {"exists"});
+  ExpectFailure(s.Call({"create", ""}), {"empty"});
+  ExpectFailure(s.Call({"create", std::string(129, 'g')}), {"too long"});
+  ExpectFailure(s.Call({"create", "\xFF"}), {"UTF-8"});
+  ExpectFailure(s.Call({"create", "a/b"}), {"bad character"});
+  ExpectFailure(s.Call({"watch", "g", "--after", "7"}), {"7"});
+  ExpectFailure(s.Call({"watch", "g", "--after", "0", "--history-id", "other"}), {"history"});
+  ExpectFields(s.Call({"graphs"}), R"({"graph": "g"})");
+}
+
+TEST(BadInput, ChangesNothing) {
+  const Service s({"--max-name-bytes", "8", "--max-batch-size", "50", "--max-changes", "20"});
+  for (const char* command : {"apply", "load"}) {
+    ExpectFailure(s.Call({command, "g", "-"}, "a,x\nb,\n"), {"<stdin>:2:", "empty", "Nothing was"});
+    ExpectFailure(s.Call({command, "g", "-"}, "a x\n\xFF x\n"), {"<stdin>:2:", "UTF-8"});
+    ExpectFailure(s.Call({command, "g", "-"}, "a x\nb\n"), {"<stdin>:2:", "fields"});
+    ExpectFailure(s.Call({command, "g", "-"}, "a x\n123456789 x\n"), {"--max-name-bytes"});
+  }
+  ExpectFailure(s.Call({"apply", "g", "-"}, Crown(8)), {"lines 1 to 56", "--max-batch-size"});
+  ExpectFailure(s.Call({"apply", "g", "-"}, Crown(6)), {"--max-changes", "Nothing was applied"});
+  ExpectFailure(s.Call({"apply", "g", "-", "--expect-revision", "3"}, "a x\n"), {"revision"});
+  s.ExpectStats(R"({"revision": 0, "edges": 0, "bicliques": 0})");
+  ExpectFields(s.Call({"load", "g", "-"}, Crown(9)), R"({"revision": 1, "added": 510})");
+  ExpectFailure(s.Call({"load", "g", "-"}, "a x\n"), {"Nothing was loaded"});
+}
+
+TEST(BadInput, ApplySaysHowToResume) {
+  const Service s({"--max-name-bytes", "8"});
+  const TempDir dir;
+  const auto apply = [&](const char* fifth, const char* from) {
+    const std::string file =
+        dir.Write("f", std::string("a x\n# b\nb x\nc x\n") + fifth + "\ne x\nf x\n");
+    return s.Call({"apply", "g", file, "--batch-size", "2", "--from-line", from});
+  };
+  ExpectFailure(apply("d", "1"), {dir.Path("f:5:"), "revision: 1", "--from-line 4"});
+  ExpectFailure(apply("123456789 x", "4"), {"lines 4 to 5", "Nothing was", "--from-line 4"});
+  s.ExpectStats(R"({"revision": 1, "edges": 2})");
+  ExpectFields(apply("d x", "4"), R"({"revision": 3, "edges_inserted": 4})");
+}
+
+TEST(BadInput, ASecondDaemonOrNone) {
+  Service s;
+  const TempDir dir;
+  const Outcome port = RunProgram(
+      {Daemon::program(), "--data-dir", dir.Path("data"), "--listen", s.daemon.address()});
+  EXPECT_NE(port.code, 0);
+  EXPECT_THAT(port.err, testing::AllOf(HasSubstr(s.daemon.address()), HasSubstr("in use")));
+  const Outcome folder =
+      RunProgram({Daemon::program(), "--data-dir", s.daemon.data_dir(), "--listen", "127.0.0.1:0"});
+  EXPECT_NE(folder.code, 0);
+  EXPECT_THAT(folder.err, HasSubstr(s.daemon.data_dir()));
+  s.ExpectStats(R"({"revision": 0})");
+
+  Process watch(s.Command({"watch", "g", "--retry-for", "100ms"}));
+  ASSERT_TRUE(Prints(watch, "start"));
+  s.daemon.Stop();
+  EXPECT_THAT(watch.Wait().err, HasSubstr("has been unavailable for 100ms"));
+  for (const char* command : {"create", "stats", "watch"}) {
+    ExpectFailure(s.Call({command, "g"}), {s.daemon.address(), "not running", "bicliqued"});
+  }
+}
+
+TEST(Queries, EndOnATimeoutOrAClosedPipe) {
+  const Service s;
+  Lines(s.Call({"load", "g", "-"}, Crown(16)));
+  ExpectFailure(s.Call({"verify", "g", "--timeout", "0s"}), {"deadline", "--timeout"});
+  const Outcome idle = s.Call({"watch", "g", "--timeout", "100ms"});
+  EXPECT_EQ(idle.code, 1);
+  EXPECT_THAT(idle.err, HasSubstr("deadline"));
+  for (const Words& endless : {Words{"list", "g"}, Words{"watch", "g", "--snapshot"}}) {
+    Words command = s.Command(endless);
+    command.insert(command.begin(),
+                   {"/bin/bash", "-o", "pipefail", "-c", R"("$0" "$@" | head -1)"});
+    const Outcome head = RunProgram(command);
+    EXPECT_EQ(Lines(head).size(), 1U);
+    EXPECT_EQ(head.err, "");
+  }
+  s.ExpectStats(R"({"bicliques": 65534})");
+}
+
+TEST(RealData, WritersThroughTheDaemonAndBack) {
+  const char* folder = std::getenv("BICLIQUE_DATA_DIR");
+  const std::string file =
+      std::string(folder != nullptr ? folder : BICLIQUE_DATA_DIR) + "/writer.el";
+  if (!std::filesystem::exists(file)) GTEST_SKIP() << file << " is absent";
+  Service s;
+  // The first line holds the sizes.
+  ExpectFields(s.Call({"apply", "g", file, "--header", "--batch-size", "1000"}),
+               R"({"revision": 145, "edges_inserted": 144340})");
+  s.daemon.Restart(SIGKILL);
+  s.ExpectStats(R"({"edges": 144340, "bicliques": 57222})");
+  ExpectFields(s.Call({"list", "g", "--count", "--min-left", "3", "--min-right", "3"}),
+               R"({"count": 632})");
+  int64_t net = 0;
+  for (const Json& line :
+       Lines(s.Call({"watch", "g", "--after", "0", "--until", "145", "--counts"}))) {
+    net += line.value("added", 0) - line.value("removed", 0);
+  }
+  EXPECT_EQ(net, 57'222);
+  Lines(s.Call({"apply", "g", file, "--header", "--delete", "--batch-size", "1000"}));
+  s.ExpectStats(R"({"edges": 0, "bicliques": 0})");
+}
+
+}  // namespace
+}  // namespace biclique::test
