@@ -50,14 +50,16 @@ dev_lint() {
     check mypy "$venv/bin/mypy" --no-error-summary "${python[@]}"
   fi
   if ((${#proto[@]})); then
-    check "buf format" "$venv/bin/buf" format --diff --exit-code proto
+    check "buf format" "$venv/bin/buf" format --diff --exit-code "${proto[@]/#/--path=}"
     check "buf lint" "$venv/bin/buf" lint proto
   fi
   if ((${#cpp[@]})); then
     check clang-format clang-format-19 --dry-run --Werror "${cpp[@]}"
     need_packages clang-tidy-19 "${build_packages[@]}" "${test_packages[@]}"
     configure BICLIQUE_BUILD_TESTS=ON
-    compile proto/biclique/v1/biclique.pb.h
+    local generated
+    mapfile -t generated < <(ninja -C "$build" -t targets all | grep -oE '^[^/:][^:]*\.pb\.h')
+    compile "${generated[@]}"
     check clang-tidy python3 deploy/dev/tidy.py --build "$build" --jobs "$(job_count)" "${cpp[@]}"
   fi
   ((${#failed[@]} == 0)) || fail "failed:$(printf ' [%s]' "${failed[@]}"); ./dev format mends layout"
@@ -67,7 +69,7 @@ dev_lint() {
 dev_format() {
   select_files "$@"
   ((${#cpp[@]} == 0)) || clang-format-19 -i "${cpp[@]}"
-  ((${#proto[@]} == 0)) || "$venv/bin/buf" format --write proto
+  ((${#proto[@]} == 0)) || "$venv/bin/buf" format --write "${proto[@]/#/--path=}"
   if ((${#python[@]})); then
     "$venv/bin/ruff" check --quiet --select I --fix "${python[@]}"
     "$venv/bin/ruff" format --quiet "${python[@]}"

@@ -1,0 +1,128 @@
+"""Measures bicliqued, beside any peers, and prints Markdown tables.
+
+A time is shown only if every program and every run gave the same counts.
+"""
+
+import argparse
+import dataclasses
+import shlex
+import signal
+import sys
+import tempfile
+from pathlib import Path
+
+from bench import report, streams
+from bench.context import Context, Peer, Suite
+from bench.process import BenchError
+from bench.suites import SUITES
+
+EXAMPLES = """examples:
+  ./dev bench
+  ./dev bench --streams graphs --only reviews --suite static --peer static:Other='./other -q'
+
+docs/development.md says how a peer is called and what it must print."""
+
+
+def parse_peer(text: str) -> Peer:
+    name, _, command = text.partition("=")
+    suite, _, label = name.partition(":")
+    suites = [key for key, value in SUITES.items() if value.takes_peers]
+    if suite not in suites or not command.strip():
+        raise argparse.ArgumentTypeError(
+            f"write SUITE[:LABEL]=COMMAND, where SUITE is one of {', '.join(suites)}"
+        )
+    words = tuple(shlex.split(command))
+    return Peer(suite, label or Path(words[0]).name, words)
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number above 0")
+    return int(text)
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="./dev bench",
+        description=__doc__,
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+
+    def add_list(flag: str, what: str) -> None:
+        parser.add_argument(
+            flag, action="extend", type=lambda s: s.split(","), default=[], metavar="A,B", help=what
+        )
+
+    add_list("--suite", f"suites to run, of {', '.join(SUITES)} (default: all)")
+    add_list("--only", "streams to run on, by name (default: all)")
+    add = parser.add_argument
+    add("--streams", type=Path, metavar="DIR", help="folder of NAME.tsv (default: generated)")
+    add("--edges", type=positive, default=200_000, help="edges to generate (default: %(default)s)")
+    add("--runs", type=positive, default=3, help="runs of each program (default: %(default)s)")
+    add("--timeout", type=positive, default=300, help="seconds for one run (default: %(default)s)")
+    add(
+        "--peer",
+        action="append",
+        type=parse_peer,
+        default=[],
+        metavar="SUITE[:LABEL]=COMMAND",
+        help="another program to measure in a suite; may be repeated",
+    )
+    add("--bin", type=Path, required=True, metavar="DIR", help="programs (./dev sets build/bin)")
+    arguments = parser.parse_args()
+    for name in arguments.suite:
+        if name not in SUITES:
+            parser.error(f"unknown suite {name}; there are {', '.join(SUITES)}")
+    if len({(peer.suite, peer.name) for peer in arguments.peer}) < len(arguments.peer):
+        parser.error("two peers of one suite have the same name; write SUITE:LABEL=COMMAND")
+    return arguments
+
+
+def run_suite(suite: Suite, context: Context, paths: list[Path]) -> bool:
+    """Prints a suite's section. A stream that fails gets its cause in place of a row."""
+    rows, failures = [], []
+    for path in paths:
+        print(f"bench: {suite.title}: {path.stem}", file=sys.stderr)
+        try:
+            rows.append({"stream": f"`{path.stem}`"} | suite.measure(context, path))
+        except BenchError as error:
+            print(f"bench: {path.stem}: {error}", file=sys.stderr)
+            failures.append(f"No result for `{path.stem}`: {error}")
+    parts = [f"## {suite.title}", suite.method, *([report.table(rows)] if rows else []), *failures]
+    print("\n" + "\n\n".join(parts), flush=True)
+    return not failures
+
+
+def run(arguments: argparse.Namespace, scratch: Path) -> bool:
+    context = Context(arguments.bin.resolve(), scratch, arguments.runs, arguments.timeout)
+    folder = arguments.streams or streams.generate(context, arguments.edges)
+    paths = streams.select(folder.resolve(), arguments.only)
+    print(f"# Benchmark\n\nHardware: {report.hardware()}.")
+    print(
+        f"Runs of each program, in turn: {context.runs}, limited to {context.timeout} s each.",
+        "A time is the median wall time, with the range. A ratio divides two medians.",
+    )
+    succeeded = True
+    for name in arguments.suite or SUITES:
+        peers = tuple(peer for peer in arguments.peer if peer.suite == name)
+        succeeded &= run_suite(SUITES[name], dataclasses.replace(context, peers=peers), paths)
+    return succeeded
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    # Unwinding on SIGTERM, as on Ctrl-C, ends the programs that are running.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with tempfile.TemporaryDirectory(prefix="biclique-bench-") as scratch:
+            return 0 if run(arguments, Path(scratch)) else 1
+    except BenchError as error:
+        print(f"bench: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+
+
+if __name__ == "__main__":
+    sys.exit(main())

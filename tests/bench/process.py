@@ -1,0 +1,96 @@
+"""Runs programs under a time limit and reads their JSON."""
+
+import contextlib
+import json
+import os
+import select
+import shlex
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+Argument = str | int | Path
+Fields = dict[str, float]
+
+
+class BenchError(Exception):
+    """A measurement that cannot be trusted or could not be taken."""
+
+
+class TooSlowError(BenchError):
+    """A program was stopped at the time limit."""
+
+
+class Process:
+    """A running program. Its output goes to files, so it never waits for a reader."""
+
+    def __init__(self, command: list[str], folder: Path) -> None:
+        self._name = shlex.join(command)
+        self._output = folder / "output"
+        self._errors = folder / "errors"
+        self._start = time.perf_counter()
+        with self._output.open("w") as output, self._errors.open("w") as errors:
+            try:
+                self._child = subprocess.Popen(
+                    command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, process_group=0
+                )
+            except OSError as error:
+                raise BenchError(f"cannot run `{self._name}`: {error.strerror}") from error
+
+    def wait(self, timeout: float) -> str:
+        """Waits for a successful exit and returns the standard output."""
+        if not self.ends_within(timeout):
+            raise TooSlowError(f"`{self._name}` took over {timeout:g} s; raise --timeout")
+        if status := self._child.wait():
+            errors = self._errors.read_text(errors="replace").strip()[-500:]
+            raise BenchError(f"`{self._name}` exited with {status}: {errors}")
+        return self._output.read_text(errors="replace")
+
+    def fields(self, timeout: float) -> Fields:
+        """Waits, and returns the numbers in the JSON object on the last line of the output.
+
+        `total_seconds` is the time from start to exit, unless the program gives its own.
+        """
+        last_line = self.wait(timeout).strip().rpartition("\n")[2]
+        elapsed = time.perf_counter() - self._start
+        try:
+            items = json.loads(last_line).items()
+        except (ValueError, AttributeError) as error:
+            message = f"`{self._name}` must end with a JSON object, not {last_line[:100]!r}"
+            raise BenchError(message) from error
+        return {"total_seconds": elapsed} | {k: v for k, v in items if isinstance(v, int | float)}
+
+    def ends_within(self, timeout: float) -> bool:
+        # Popen.wait(timeout) polls, which would add up to 50 ms to a measured time.
+        if self._child.poll() is not None:
+            return True
+        handle = os.pidfd_open(self._child.pid)
+        try:
+            return bool(select.select([handle], [], [], timeout)[0])
+        finally:
+            os.close(handle)
+
+    def peak_bytes(self) -> int:
+        """The most memory that the program, which must still run, has had resident."""
+        status = Path(f"/proc/{self._child.pid}/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) * 1024
+
+    def kill(self) -> None:
+        """Ends the program and its children, if it still runs."""
+        if self._child.poll() is None:
+            os.killpg(self._child.pid, signal.SIGKILL)
+            self._child.wait()
+
+
+@contextlib.contextmanager
+def started(*command: Argument) -> Iterator[Process]:
+    """Starts a program that does not outlive the `with` block."""
+    with tempfile.TemporaryDirectory(prefix="biclique-bench-") as folder:
+        process = Process([str(word) for word in command], Path(folder))
+        try:
+            yield process
+        finally:
+            process.kill()

@@ -1,0 +1,10 @@
+"""The suites, by the name that --suite and --peer use, in the order of the report."""
+
+from bench.suites import daemon, memory, static, stream
+
+SUITES = {
+    "stream": stream.SUITE,
+    "static": static.SUITE,
+    "memory": memory.SUITE,
+    "daemon": daemon.SUITE,
+}

@@ -1,0 +1,35 @@
+"""Counting the maximal bicliques of a whole graph from scratch."""
+
+from pathlib import Path
+
+from bench import report
+from bench.compare import Contender, race
+from bench.context import Context, Row, Suite
+
+WHOLE = "total_seconds"
+
+
+def measure(context: Context, stream: Path) -> Row:
+    one = Contender("list --count", lambda: context.count(stream, 1))
+    two = Contender("list --count on two threads", lambda: context.count(stream, 2))
+    peers = context.rivals(stream)
+    counts = race([one, two, *peers], context.runs, ["bicliques"])
+    row = {
+        "bicliques": report.count(counts["bicliques"]),
+        "1 thread": report.seconds(one, WHOLE),
+        "2 threads": report.seconds(two, WHOLE),
+        "1 / 2 threads": report.ratio(one, two, WHOLE),
+    }
+    for peer in peers:
+        row[peer.name] = report.seconds(peer, WHOLE)
+        row[f"{peer.name} / 1 thread"] = report.ratio(peer, one, WHOLE)
+    return row
+
+
+SUITE = Suite(
+    title="Static enumeration",
+    method="`biclique list --file --count` on each stream's final graph. Times cover the whole "
+    "process, reading the file included, for peers too.",
+    measure=measure,
+    takes_peers=True,
+)
