@@ -212,16 +212,23 @@ async def demo(programs: Path, folder: Path, file: Path | None) -> None:
     print("Stopped the daemon and removed its data.")
 
 
+async def until_signalled(programs: Path, file: Path | None) -> None:
+    """Runs the demo. A signal cancels it, which stops its programs and removes its folder."""
+    with tempfile.TemporaryDirectory(prefix="biclique-demo-") as folder:
+        task = asyncio.create_task(demo(programs, Path(folder), file))
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+        await task
+
+
 def main() -> int:
-    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     file = Path(sys.argv[2]).absolute() if len(sys.argv) > 2 else None
     try:
-        with tempfile.TemporaryDirectory(prefix="biclique-demo-") as folder:
-            asyncio.run(demo(Path(sys.argv[1]), Path(folder), file))
+        asyncio.run(until_signalled(Path(sys.argv[1]), file))
     except DemoError as error:
         print(error, file=sys.stderr)
         return 1
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, asyncio.CancelledError, BrokenPipeError):
         return 130
     return 0
 

@@ -69,7 +69,7 @@ def parse_arguments() -> argparse.Namespace:
         metavar="SUITE[:LABEL]=COMMAND",
         help="another program to measure in a suite; may be repeated",
     )
-    add("--bin", type=Path, required=True, metavar="DIR", help="programs (./dev sets build/bin)")
+    add("--bin", type=Path, default="build/bin", metavar="DIR", help="the programs to measure")
     arguments = parser.parse_args()
     for name in arguments.suite:
         if name not in SUITES:
@@ -112,8 +112,9 @@ def run(arguments: argparse.Namespace, scratch: Path) -> bool:
 
 def main() -> int:
     arguments = parse_arguments()
-    # Unwinding on SIGTERM, as on Ctrl-C, ends the programs that are running.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Unwinding on these, as on Ctrl-C, ends the programs that are running.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
     try:
         with tempfile.TemporaryDirectory(prefix="biclique-bench-") as scratch:
             return 0 if run(arguments, Path(scratch)) else 1
