@@ -42,7 +42,7 @@ class Arena {
 
  private:
   static constexpr size_t kBlockSize = (size_t{256} << 10) / sizeof(T);
-  static constexpr size_t kKeptBlocks = 32;
+  static constexpr size_t kKeptBlocks = 64;
   using Block = std::unique_ptr<T[]>;
 
   void NextBlock(size_t size) {

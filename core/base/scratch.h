@@ -18,7 +18,7 @@ T* AtLeast(std::vector<T>& values, size_t size) {
 // Empties `values`, and frees its memory if one unusual call made it large.
 template <typename T>
 void Recycle(std::vector<T>& values) {
-  constexpr size_t kKeptBytes = size_t{8} << 20;
+  constexpr size_t kKeptBytes = size_t{16} << 20;
   if (values.capacity() * sizeof(T) > kKeptBytes) values = std::vector<T>();
   values.clear();
 }

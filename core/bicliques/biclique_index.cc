@@ -37,13 +37,9 @@ absl::Status BicliqueIndex::Build(const Budget& budget, const Execution& executi
   sides_.Reserve((2 * total) + (total / 2));
   Meter storing(execution);
   return enumeration.Run(kernel, storing, Output::kPassing, [&](auto run, uint64_t) {
-    constexpr size_t kAhead = 8;
-    for (size_t i = 0; i < run.size(); ++i) {
-      for (const Side side : kSides) {
-        if (i + kAhead < run.size()) sides_.Prefetch(run[i + kAhead].sums[side]);
-        sides_.Insert(run[i].sums[side]);
-      }
-    }
+    sides_.Prefetching(
+        2 * run.size(), [&](size_t i) { return run[i / 2].sums.values[i % 2]; },
+        [this](size_t, Signature side) { sides_.Insert(side); });
     return absl::OkStatus();
   });
 }
@@ -98,19 +94,18 @@ void BicliqueIndex::Forget(GroupChange& change) {
 }
 
 void BicliqueIndex::UpdateSides(std::span<const Group> groups, Operation operation) {
-  constexpr size_t kRun = 16;
+  constexpr size_t kRun = 256;
   std::array<Signature, 2 * kRun> sums;
   for (size_t first = 0; first < groups.size(); first += kRun) {
     size_t size = 0;
     for (const Group& group : groups.subspan(first, std::min(kRun, groups.size() - first))) {
       const Signature smaller =
           SumOfKeys(keys_, group.left_size < group.right_size ? group.left() : group.right());
-      sides_.Prefetch(sums[size++] = smaller);
-      sides_.Prefetch(sums[size++] = group.signature - smaller);
+      sums[size++] = smaller;
+      sums[size++] = group.signature - smaller;
     }
-    for (const Signature sum : std::span(sums).first(size)) {
-      operation == Operation::kInsert ? sides_.Insert(sum) : sides_.Erase(sum);
-    }
+    const auto run = std::span(sums).first(size);
+    operation == Operation::kInsert ? sides_.InsertAll(run) : sides_.EraseAll(run);
   }
 }
 

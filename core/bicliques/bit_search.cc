@@ -36,7 +36,9 @@ class BitSearch {
       root.excluded[root.excluded_size] = rows;
       root.excluded_size += Count(rows) >= min_rows_ ? 1 : 0;
     }
-    Expand(root, seeds);
+    const size_t branches = DropCovered(root, root, seeds);
+    if (root.candidate_size >= kWorthReducing) KeepWidestExcluded(root);
+    Expand(root, branches);
   }
 
  private:
@@ -44,6 +46,7 @@ class BitSearch {
   using Vector = hn::Vec<Tag>;
   using Mask = hn::Mask<Tag>;
   static constexpr size_t kPadding = 16;
+  static constexpr size_t kWorthReducing = 12;  // Candidates.
 
   // Vertices are held in Words so that one mask compresses both arrays.
   struct Node {
@@ -85,6 +88,21 @@ class BitSearch {
     return seeds;
   }
 
+  // An excluded column inside another excludes nothing more.
+  static void KeepWidestExcluded(Node& node) {
+    std::array<uint32_t, (8 * sizeof(Word)) + 2> starts = {};
+    const std::span<Word> columns(node.excluded, node.excluded_size);
+    for (const Word word : columns) ++starts[Count(~word) + 1];
+    for (size_t i = 1; i < starts.size(); ++i) starts[i] += starts[i - 1];
+    for (const Word word : columns) node.end[starts[Count(~word)]++] = word;
+    size_t kept = 0;
+    for (const Word word : std::span(node.end, columns.size())) {
+      const bool covered = AnyHasAll(node.excluded, kept, hn::Set(Tag(), word));
+      if (!covered) node.excluded[kept++] = word;
+    }
+    node.excluded_size = kept;
+  }
+
   HWY_INLINE Mask EnoughRows(Vector columns) const {
     const Tag d;
     if constexpr (kPairs) {
@@ -96,12 +114,13 @@ class BitSearch {
 
   static HWY_INLINE bool AnyHasAll(const Word* columns, size_t size, Vector rows) {
     const Tag d;
+    Mask any = hn::FirstN(d, 0);
     size_t i = 0;
     for (; i + hn::Lanes(d) < size; i += hn::Lanes(d)) {
-      if (!hn::AllFalse(d, hn::Eq(hn::LoadU(d, columns + i) & rows, rows))) return true;
+      any = hn::Or(any, hn::Eq(hn::LoadU(d, columns + i) & rows, rows));
     }
     const Mask last = hn::Eq(hn::LoadU(d, columns + i) & rows, rows);
-    return !hn::AllFalse(d, hn::And(last, hn::FirstN(d, size - i)));
+    return !hn::AllFalse(d, hn::Or(any, hn::And(last, hn::FirstN(d, size - i))));
   }
 
   // Moves the candidates after `taken` to the path if they have all `rows`, else to the child.
@@ -147,15 +166,32 @@ class BitSearch {
     });
   }
 
-  // Branches on the first `branches` candidates.
+  // Drops the candidates that lie inside an excluded column: so would every branch that has them.
+  // Returns how many of the first `branches` are left.
+  static HWY_INLINE size_t DropCovered(Node& node, const Node& excluding, size_t branches) {
+    size_t kept = 0;
+    size_t kept_branches = 0;
+    for (size_t i = 0; i < node.candidate_size; ++i) {
+      const Word word = node.candidates[i];
+      node.candidates[kept] = word;
+      node.vertices[kept] = node.vertices[i];
+      kept += AnyHasAll(excluding.excluded, excluding.excluded_size, hn::Set(Tag(), word)) ? 0 : 1;
+      if (i < branches) kept_branches = kept;
+    }
+    node.candidate_size = kept;
+    return kept_branches;
+  }
+
+  // Branches on the first `branches` candidates, none of which is covered yet.
   void Expand(Node node, size_t branches) {
     const Collector::Path path = out_.path();
-    if (!out_.Spend(branches * (30 + ((node.excluded_size + node.candidate_size) / 8)))) return;
+    const size_t inherited = node.excluded_size;
+    if (!out_.Spend(branches * (60 + ((inherited + node.candidate_size) / 2)))) return;
     for (size_t i = 0; i < branches; ++i) {
       if (path.size + node.candidate_size - i < out_.min_columns()) break;
       const Word word = node.candidates[i];
       const Vector rows = hn::Set(Tag(), word);
-      if (AnyHasAll(node.excluded, node.excluded_size, rows)) continue;
+      if (AnyHasAll(node.excluded + inherited, node.excluded_size - inherited, rows)) continue;
 
       Node child = Carve(node.end, node.excluded_size, node.candidate_size - i);
       out_.Push(static_cast<VertexId>(node.vertices[i]));
@@ -163,8 +199,14 @@ class BitSearch {
       Emit(word);
       if (child.candidate_size > 0 &&
           out_.path().size + child.candidate_size >= out_.min_columns()) {
-        NarrowExcluded(node, rows, child);
-        Expand(child, child.candidate_size);
+        DropCovered(child, node, 0);
+        if (child.candidate_size == 1) {
+          out_.Push(static_cast<VertexId>(child.vertices[0]));
+          Emit(child.candidates[0]);
+        } else if (child.candidate_size > 1) {
+          NarrowExcluded(node, rows, child);
+          Expand(child, child.candidate_size);
+        }
       }
       out_.Rewind(path);
       node.excluded[node.excluded_size++] = word;

@@ -74,9 +74,11 @@ absl::Status Recompute(const RecomputeInput& input, const Budget& budget, Kernel
   SignatureSet lost;
   const auto for_each = [&](const Enumeration& enumeration, auto visit) {
     return enumeration.Run(kernel, meter, Output::kPassing, [&](auto run, uint64_t) {
-      for (const Found& found : run) lost.Prefetch(found.ToGroup().signature);
-      for (const Found& found : run) BICLIQUE_TRY(visit(found.ToGroup()));
-      return absl::OkStatus();
+      absl::Status status;
+      lost.Prefetching(
+          run.size(), [&](size_t i) { return run[i].ToGroup().signature; },
+          [&](size_t i, Signature) { status.Update(visit(run[i].ToGroup())); });
+      return status;
     });
   };
   uint64_t member_count = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "core/base/prefetch.h"
 #include "core/base/scratch.h"
 #include "core/bicliques/bit_search.h"
 
@@ -111,7 +112,7 @@ void StarSearch::Scan(Side side, bool marked) {
   const Side other = Opposite(side);
   const std::vector<VertexId>& scanned = List(side);
   for (size_t i = 0; i < scanned.size(); ++i) {
-    if (i + 3 < scanned.size()) __builtin_prefetch(plan_->graph().Neighbors(scanned[i + 3]).data());
+    if (i + 3 < scanned.size()) PrefetchLine(plan_->graph().Neighbors(scanned[i + 3]).data());
     const size_t matches = Match(scanned[i], other, marked);
     if (matches == 0) continue;
     const uint32_t line = numbers_.NumberIn(matrix_.vertices[side], scanned[i]);

@@ -4,20 +4,10 @@
 #include <utility>
 
 #include "core/base/scratch.h"
+#include "core/base/sort.h"
 #include "core/graph/transients.h"
 
 namespace biclique {
-namespace {
-
-// `found` without the first `size` members of one side, whose keys sum to `sum`.
-Group Piece(const Found& found, Side side, uint32_t size, Signature sum) {
-  const uint32_t left = side == Side::kLeft ? size : 0;
-  const uint32_t right = size - left;
-  return {found.members.left() + left, found.members.right() + right, found.sizes.left() - left,
-          found.sizes.right() - right, found.sums.left() + found.sums.right() - sum};
-}
-
-}  // namespace
 
 Stepwise::Stepwise(int threads, const Keys& keys, MinSizes min, SignatureSet& sides)
     : keys_(keys), min_(min), sides_(sides), kernel_(threads), workers_(kernel_.workers().size()) {}
@@ -108,63 +98,80 @@ void Stepwise::ApplyStep(const Step& star, const StepResults& results) {
     for (const std::span<const Found> run : results.runs) {
       ApplyRun(star, run.size(), [&](size_t i) { return std::pair(&run[i], &cut); });
     }
-    return;
-  }
-  std::vector<std::pair<const Found*, const Cut*>> all;
-  for (size_t run = 0; run < results.runs.size(); ++run) {
-    for (size_t i = 0; i < results.runs[run].size(); ++i) {
-      all.emplace_back(&results.runs[run][i], &results.cuts[run][i]);
+  } else if (star.operation == Operation::kInsert) {
+    for (size_t run = 0; run < results.runs.size(); ++run) {
+      ApplyRun(star, results.runs[run].size(),
+               [&](size_t i) { return std::pair(&results.runs[run][i], &results.cuts[run][i]); });
     }
-  }
-  if (star.operation == Operation::kDelete) {
+  } else {
     // Several results may shrink to the same Y - S. Only the one with the largest X is maximal, so
     // it has to claim that side first.
     const Side side = plan_->graph().side(star.center);
-    std::ranges::sort(all, std::greater<>(), [side](auto item) { return item.first->sizes[side]; });
+    std::vector<std::pair<const Found*, const Cut*>> all;
+    std::vector<uint64_t> order;
+    for (size_t run = 0; run < results.runs.size(); ++run) {
+      for (size_t i = 0; i < results.runs[run].size(); ++i) {
+        order.push_back(PackKey(~results.runs[run][i].sizes[side], all.size()));
+        all.emplace_back(&results.runs[run][i], &results.cuts[run][i]);
+      }
+    }
+    Sort(order);
+    constexpr size_t kRun = 1024;
+    for (size_t first = 0; first < all.size(); first += kRun) {
+      ApplyRun(star, std::min(kRun, all.size() - first),
+               [&](size_t i) { return all[LowHalf(order[first + i])]; });
+    }
   }
-  ApplyRun(star, all.size(), [&](size_t i) { return all[i]; });
 }
 
 template <typename Get>
 void Stepwise::ApplyRun(const Step& star, size_t size, Get get) {
-  constexpr size_t kAhead = 6;
   const Side center_side = plan_->graph().side(star.center);
-  const Side tip_side = Opposite(center_side);
   const Cut center = {1, keys_[star.center]};
-  const auto prefetch = [&](size_t i) {
-    const auto [found, tips] = get(i);
-    sides_.Prefetch(found->sums.left());
-    sides_.Prefetch(found->sums.right());
-    sides_.Prefetch(found->sums[center_side] - center.sum);
-    sides_.Prefetch(found->sums[tip_side] - tips->sum);
-  };
-  // Decides the piece of `found` that lacks `cut` on `side`.
-  const auto insert = [&](const Found& found, Side side, const Cut& cut) {
-    if (sides_.Insert(found.sums[Opposite(side)])) return;
-    sides_.Erase(found.sums[side] - cut.sum);
-    change_->subsumed.push_back(Piece(found, side, cut.size, cut.sum));
-  };
-  const auto remove = [&](const Found& found, Side side, const Cut& cut) {
-    if (found.sizes[side] - cut.size >= min_[side] && sides_.Insert(found.sums[side] - cut.sum)) {
-      change_->added.push_back(Piece(found, side, cut.size, cut.sum));
-    } else {
-      sides_.Erase(found.sums[Opposite(side)]);
+  const bool inserting = star.operation == Operation::kInsert;
+  std::vector<Group>& wholes = inserting ? change_->added : change_->broken;
+  std::vector<Group>& pieces = inserting ? change_->subsumed : change_->added;
+
+  // A candidate is a result cut on one side. An insert adds the side that is not cut and may erase
+  // the cut one; a delete does the reverse.
+  Signature* added = AtLeast(added_sides_, 2 * size);
+  Signature* erased = AtLeast(erased_sides_, 2 * size);
+  Group* groups = AtLeast(pieces_, 2 * size);
+  size_t candidates = 0;
+  const auto offer = [&](const Found& found, Side side, const Cut& cut) {
+    const Signature shrunk = found.sums[side] - cut.sum;
+    const Signature other = found.sums[Opposite(side)];
+    if (!inserting && found.sizes[side] - cut.size < min_[side]) {
+      sides_.Erase(other);
+      return;
     }
+    added[candidates] = inserting ? other : shrunk;
+    erased[candidates] = inserting ? shrunk : other;
+    const uint32_t left = side == Side::kLeft ? cut.size : 0;
+    const uint32_t right = cut.size - left;
+    groups[candidates++] = {found.members.left() + left, found.members.right() + right,
+                            found.sizes.left() - left, found.sizes.right() - right, shrunk + other};
   };
-  for (size_t i = 0; i < std::min(size, kAhead); ++i) prefetch(i);
   for (size_t i = 0; i < size; ++i) {
-    if (i + kAhead < size) prefetch(i + kAhead);
     const auto [found, tips] = get(i);
-    if (star.operation == Operation::kInsert) {
-      change_->added.push_back(found->ToGroup());
-      insert(*found, center_side, center);
-      insert(*found, tip_side, *tips);
-    } else {
-      change_->broken.push_back(found->ToGroup());
-      remove(*found, center_side, center);
-      remove(*found, tip_side, *tips);
-    }
+    wholes.emplace_back() = found->ToGroup();
+    offer(*found, center_side, center);
+    offer(*found, Opposite(center_side), *tips);
   }
+
+  size_t kept = 0;
+  size_t gone = 0;
+  sides_.Prefetching(
+      candidates, [added](size_t i) { return added[i]; },
+      [&](size_t i, Signature side) {
+        const bool fresh = sides_.Insert(side);
+        groups[kept] = groups[i];
+        kept += fresh != inserting ? 1 : 0;
+        erased[gone] = erased[i];
+        gone += fresh ? 0 : 1;
+      });
+  sides_.EraseAll({erased, gone});
+  pieces.insert(pieces.end(), groups, groups + kept);
 }
 
 }  // namespace biclique

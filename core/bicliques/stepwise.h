@@ -79,6 +79,11 @@ class Stepwise {
   Kernel kernel_;
   std::vector<Worker> workers_;
 
+  // Scratch for the thread that drains.
+  std::vector<Signature> added_sides_;
+  std::vector<Signature> erased_sides_;
+  std::vector<Group> pieces_;
+
   const Plan* plan_ = nullptr;
   GroupChange* change_ = nullptr;
   std::mutex mutex_;  // Guards the rest.

@@ -43,8 +43,6 @@ class Graph {
   }
   uint32_t Degree(VertexId vertex) const { return static_cast<uint32_t>(lists_[vertex].size()); }
   bool HasEdge(VertexId a, VertexId b) const;
-  // Hints that Neighbors(vertex) is about to be called.
-  void Prefetch(VertexId vertex) const { __builtin_prefetch(&lists_[vertex]); }
 
   // Makes room for `vertex`, which has no edges.
   void AddVertex(VertexId vertex, Side side);

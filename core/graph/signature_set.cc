@@ -36,6 +36,18 @@ void SignatureSet::Rehash(size_t bucket_count) {
   }
 }
 
+void SignatureSet::InsertAll(std::span<const Signature> signatures) {
+  Prefetching(
+      signatures.size(), [&](size_t i) { return signatures[i]; },
+      [this](size_t, Signature signature) { Insert(signature); });
+}
+
+void SignatureSet::EraseAll(std::span<const Signature> signatures) {
+  Prefetching(
+      signatures.size(), [&](size_t i) { return signatures[i]; },
+      [this](size_t, Signature signature) { Erase(signature); });
+}
+
 void SignatureSet::Reserve(size_t size) {
   if (size > capacity_) Rehash((size / kMostPerBucket) + 1);
 }

@@ -1,14 +1,17 @@
 // A hash set of signatures.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
 #include <memory>
+#include <span>
 
 #include "core/base/archive.h"
+#include "core/base/prefetch.h"
 #include "core/types.h"
 
 namespace biclique {
@@ -23,7 +26,25 @@ class SignatureSet {
   size_t size() const { return size_; }
   size_t bytes() const { return bucket_count_ * sizeof(Bucket); }
 
-  void Prefetch(Signature signature) const { __builtin_prefetch(&buckets_[Home(signature.low)]); }
+  // Calls `visit(i, signature_of(i))` for each i below `count`, in order, having prefetched what a
+  // look-up of that signature reads. `visit` may change the set.
+  template <typename SignatureOf, typename Visit>
+  void Prefetching(size_t count, SignatureOf signature_of, Visit visit) const {
+    constexpr size_t kHomeAhead = 32;
+    constexpr size_t kOverflowAhead = 12;
+    for (size_t i = 0; i < std::min(count, kHomeAhead); ++i) {
+      PrefetchLine(&buckets_[Home(signature_of(i).low)]);
+    }
+    for (size_t i = 0; i < count; ++i) {
+      if (i + kHomeAhead < count) PrefetchLine(&buckets_[Home(signature_of(i + kHomeAhead).low)]);
+      if (i + kOverflowAhead < count) {
+        const Bucket* home = &buckets_[Home(signature_of(i + kOverflowAhead).low)];
+        PrefetchLine(home + static_cast<int>((home->size / kSlots) + home->passed > 0));
+      }
+      visit(i, signature_of(i));
+    }
+  }
+
   bool Contains(Signature signature) const { return Find(signature).slot >= 0; }
 
   // False if it was there already.
@@ -49,6 +70,9 @@ class SignatureSet {
     --size_;
     return true;
   }
+
+  void InsertAll(std::span<const Signature> signatures);
+  void EraseAll(std::span<const Signature> signatures);
 
   void Reserve(size_t size);
   // Gives memory back if the set is mostly empty.
