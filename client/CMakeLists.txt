@@ -11,6 +11,8 @@ add_library(biclique_client client.cc internal/connection.cc internal/group_deco
                             internal/wire.cc watch.cc writes.cc)
 add_library(biclique::client ALIAS biclique_client)
 biclique_target(biclique_client)
+# Vectorises the bounds check of every member.
+set_source_files_properties(internal/group_decoder.cc PROPERTIES COMPILE_OPTIONS -ftree-vectorize)
 target_link_libraries(
   biclique_client
   PUBLIC absl::function_ref absl::statusor

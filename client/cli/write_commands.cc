@@ -2,12 +2,22 @@
 #include <algorithm>
 #include <deque>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/progress.h"
 #include "client/cli/remote.h"
 
 namespace biclique::cli {
 namespace {
+
+std::string Shown(const std::string& file) { return file == "-" ? "<stdin>" : file; }
+
+// Only the daemon knows its limit on names, and only the client knows the lines.
+std::string Locate(const absl::Status& refusal, const std::string& file,
+                   formats::LongestName longest) {
+  if (!absl::StrContains(refusal.message(), "--max-name-bytes")) return "";
+  return absl::StrCat(" (the longest name is at ", Shown(file), ":", longest.line, ")");
+}
 
 // Adds up the confirmed batches of one `apply`, and knows which lines the others came from.
 class Ledger {
@@ -16,7 +26,9 @@ class Ledger {
     totals_.revision = revision;
   }
 
-  void Sent(size_t updates, uint64_t next_line) { unconfirmed_.push_back({updates, next_line}); }
+  void Sent(const formats::UpdateBuffer& batch, uint64_t next_line) {
+    unconfirmed_.push_back({batch.size(), next_line, batch.longest()});
+  }
 
   void Confirmed(const client::BatchResult& result) {
     ++batches_;
@@ -45,12 +57,14 @@ class Ledger {
   // `failure`, with how far the file got and how to go on.
   absl::Status Explain(const absl::Status& failure, const std::string& file) const {
     const bool unknown = !unconfirmed_.empty() && client::OutcomeUnknown(failure);
-    std::string text;
+    std::string text(failure.message());
     if (!unconfirmed_.empty() && !unknown) {
-      absl::StrAppend(&text, file == "-" ? "<stdin>" : file, ": the batch of lines ", resume_line_,
-                      " to ", unconfirmed_.front().next_line - 1, " was refused: ");
+      const Span& refused = unconfirmed_.front();
+      text = absl::StrCat(Shown(file), ": the batch of lines ", resume_line_, " to ",
+                          refused.next_line - 1, " was refused: ", text,
+                          Locate(failure, file, refused.longest));
     }
-    absl::StrAppend(&text, failure.message(), ". ");
+    text += ". ";
     if (batches_ == 0) {
       absl::StrAppend(&text, unknown ? "No batch was confirmed" : "Nothing was applied");
     } else {
@@ -70,6 +84,7 @@ class Ledger {
   struct Span {
     size_t updates;
     uint64_t next_line;
+    formats::LongestName longest;
   };
 
   std::deque<Span> unconfirmed_;
@@ -90,7 +105,7 @@ absl::Status SendBatches(const Arguments& arguments, formats::UpdateReader& read
       absl::Status status = writer.Flush();
       return status.ok() ? input : status;
     }
-    ledger.Sent(batch.size(), reader.next_line());
+    ledger.Sent(batch, reader.next_line());
     if (auto status = writer.Write(batch.updates(), options); !status.ok()) return status;
     if (options.expected_revision) ++*options.expected_revision;
   }
@@ -101,7 +116,8 @@ absl::Status SendBatches(const Arguments& arguments, formats::UpdateReader& read
 absl::Status RunLoad(const Arguments& arguments, Output& out) {
   formats::ReadOptions read = arguments.read;
   read.inserts_only = true;
-  const auto reader = formats::OpenReader(arguments.file.value_or("-"), read);
+  const std::string file = arguments.file.value_or("-");
+  const auto reader = formats::OpenReader(file, read);
   if (!reader.ok()) return reader.status();
   const Remote remote(arguments);
   // Fails before a long read, not after it.
@@ -110,17 +126,19 @@ absl::Status RunLoad(const Arguments& arguments, Output& out) {
 
   Progress progress("loading", "edges");
   formats::UpdateBuffer edges;
+  formats::LongestName longest;
   uint64_t count = 0;
   const auto next = [&]() -> absl::StatusOr<std::span<const EdgeUpdate>> {
     constexpr size_t kRun = 4096;
     if (auto status = (*reader)->Read(kRun, edges); !status.ok()) return status;
+    if (edges.longest().bytes > longest.bytes) longest = edges.longest();
     progress.Set(count += edges.size());
     return edges.updates();
   };
   const auto result = remote.client.Load(remote.graph, next, remote.call);
   if (!result.ok()) {
     return {result.status().code(),
-            absl::StrCat(result.status().message(),
+            absl::StrCat(result.status().message(), Locate(result.status(), file, longest),
                          client::OutcomeUnknown(result.status())
                              ? ". The file is loaded whole or not at all; `biclique stats` tells"
                              : ". Nothing was loaded")};

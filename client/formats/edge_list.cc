@@ -134,7 +134,7 @@ class EdgeList final : public UpdateReader {
       if (IsPlain(names[side])) continue;
       if (auto status = CheckName(names[side], kSides[side]); !status.ok()) return status;
     }
-    out.Add({names[0], names[1], operation});
+    out.Add({names[0], names[1], operation}, row_line_);
     return absl::OkStatus();
   }
 

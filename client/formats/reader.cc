@@ -9,7 +9,9 @@
 
 namespace biclique::formats {
 
-void UpdateBuffer::Add(const EdgeUpdate& update) {
+void UpdateBuffer::Add(const EdgeUpdate& update, uint64_t line) {
+  const size_t longer = std::max(update.left.size(), update.right.size());
+  if (longer > longest_.bytes) longest_ = {longer, line};
   const size_t bytes = update.left.size() + update.right.size();
   if (blocks_.empty() || used_ + bytes > blocks_.back().size()) {
     blocks_.emplace_back(std::max(bytes, size_t{64} << 10));
@@ -24,6 +26,7 @@ void UpdateBuffer::Add(const EdgeUpdate& update) {
 
 void UpdateBuffer::Clear() {
   updates_.clear();
+  longest_ = {};
   if (blocks_.size() > 1) blocks_.resize(1);
   used_ = 0;
 }

@@ -1,6 +1,5 @@
 #include "client/internal/group_decoder.h"
 
-#include <algorithm>
 #include <numeric>
 #include <span>
 
@@ -20,14 +19,15 @@ bool IsConsistent(const v1::Groups& groups) {
   const auto sum = [](const auto& sizes) {
     return std::accumulate(sizes.begin(), sizes.end(), uint64_t{0});
   };
-  uint32_t highest = 0;
-  for (const uint32_t member : groups.members()) highest = std::max(highest, member);
+  const auto names = static_cast<uint32_t>(groups.names_size());
+  uint32_t strays = 0;
+  for (const uint32_t member : groups.members()) strays += member >= names ? 1 : 0;
   return (groups.right_sizes_size() == count || groups.right_sizes().empty()) &&
          (groups.fates_size() == count || groups.fates().empty()) &&
          groups.ids().size() == kIdBytes * static_cast<size_t>(count) &&
          sum(groups.left_sizes()) + sum(groups.right_sizes()) ==
              static_cast<uint64_t>(groups.members_size()) &&
-         (groups.members().empty() || highest < static_cast<uint32_t>(groups.names_size()));
+         strays == 0;
 }
 
 Fate FateOf(const v1::Groups& groups, int i) {

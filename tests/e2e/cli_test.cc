@@ -140,7 +140,8 @@ TEST(BadInput, ChangesNothing) {
     ExpectFailure(s.Call({command, "g", "-"}, "a,x\nb,\n"), {"<stdin>:2:", "empty", "Nothing was"});
     ExpectFailure(s.Call({command, "g", "-"}, "a x\n\xFF x\n"), {"<stdin>:2:", "UTF-8"});
     ExpectFailure(s.Call({command, "g", "-"}, "a x\nb\n"), {"<stdin>:2:", "fields"});
-    ExpectFailure(s.Call({command, "g", "-"}, "a x\n123456789 x\n"), {"--max-name-bytes"});
+    ExpectFailure(s.Call({command, "g", "-"}, "a x\n123456789 x\n"),
+                  {"--max-name-bytes", "<stdin>:2"});
   }
   ExpectFailure(s.Call({"apply", "g", "-"}, Crown(8)), {"lines 1 to 56", "--max-batch-size"});
   ExpectFailure(s.Call({"apply", "g", "-"}, Crown(6)), {"--max-changes", "Nothing was applied"});
