@@ -31,7 +31,8 @@ void History::Append(std::shared_ptr<const Revision> revision, uint64_t oldest_c
   cache_bytes_ += revision->record.bytes();
   cache_.push_back(std::move(revision));
   while (!cache_.empty() &&
-         (!cache || cache_bytes_ > kCacheBytes || cache_.size() > kCacheRevisions)) {
+         (!cache || cache_bytes_ > kCacheBytes || cache_.size() > kCacheRevisions ||
+          cache_.front()->number <= oldest_cursor)) {
     DropOldest();
   }
 }

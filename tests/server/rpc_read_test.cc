@@ -1,0 +1,170 @@
+#include <chrono>
+
+#include "tests/server/rpc.h"
+
+namespace biclique::test {
+namespace {
+
+using ReadTest = RpcTest;
+
+TEST_F(ReadTest, TheOldestCursorWorksAndTheOneBeforeHasExpired) {
+  Start({"--history-size", "2KiB"});
+  for (int i = 0; i < 40; ++i) Apply(MakeBatch(Block(2, 2, std::to_string(10 + i))));
+  const v1::GetStatsResponse stats = Stats();
+  const uint64_t oldest = stats.oldest_cursor();
+  ASSERT_GT(oldest, 0);
+  // The revisions are of one size, and one more would not fit.
+  EXPECT_LE(stats.history_bytes(), 2048);
+  EXPECT_GT(stats.history_bytes() + stats.history_bytes() / (40 - oldest), 2048);
+
+  for (const bool restarted : {false, true}) {
+    if (restarted) Restart(SIGKILL);
+    Watch watch(*stub_, After(oldest));
+    ASSERT_TRUE(watch.ReadTo(40));
+    EXPECT_EQ(watch.transcript.commits.size(), 40 - oldest);
+    EXPECT_EQ(watch.transcript.commits[oldest + 1].added.size(), 1);
+    EXPECT_THAT(Watch(*stub_, After(oldest - 1)).Finish(),
+                Fails(StatusCode::OUT_OF_RANGE, "snapshot"));
+  }
+}
+
+TEST_F(ReadTest, CursorsFromTheFutureAndFromAnotherHistoryHaveTheirOwnErrors) {
+  Start();
+  const std::string history = Call(&Stub::DescribeGraph).info().history_id();
+  EXPECT_THAT(Watch(*stub_, After(1, history)).Finish(),
+              Fails(StatusCode::INVALID_ARGUMENT, "future"));
+  Watch watch(*stub_, After(0, history));
+  Call(&Stub::DropGraph);
+  EXPECT_THAT(watch.Finish(), Fails(StatusCode::NOT_FOUND, "dropped"));
+  Create();
+  EXPECT_THAT(Watch(*stub_, After(0, history)).Finish(),
+              Fails(StatusCode::FAILED_PRECONDITION, "another history"));
+}
+
+TEST_F(ReadTest, ABicliqueOverTheMessageLimitArrivesWholeUnderOneId) {
+  Start();
+  const oracle::Edges star = Block(1, 6000, std::string(1000, 'n'));
+  const oracle::Group whole = *oracle::MaximalBicliques(star).begin();
+  v1::WatchRequest filtered;
+  filtered.mutable_filter()->add_right(*whole.right.rbegin());
+  filtered.mutable_filter()->set_min_right(6000);
+  Watch all(*stub_, {});
+  Watch some(*stub_, filtered);
+  Apply(MakeBatch(star));
+  v1::WatchRequest from_snapshot;
+  from_snapshot.mutable_snapshot();
+  Watch late(*stub_, from_snapshot);
+  ASSERT_TRUE(all.ReadTo(1) && some.ReadTo(1) && late.ReadSnapshot());
+
+  const std::vector<ReadGroup> listed = List();
+  ASSERT_EQ(listed.size(), 1);
+  EXPECT_TRUE(listed[0].group == whole);
+  for (Watch* watch : {&all, &some, &late}) {
+    EXPECT_TRUE(watch->transcript.commits[1].added == oracle::Groups{whole});
+    EXPECT_EQ(watch->transcript.ids[whole], listed[0].id);
+  }
+  Restart(SIGKILL);
+  EXPECT_EQ(List().at(0).id, listed[0].id);
+}
+
+class StallTest : public RpcTest {
+ protected:
+  // Each revision sends the growing hub twice: about 1 MB.
+  void GrowAHub() {
+    const std::string prefix(1000, 'n');
+    Apply(MakeBatch(Block(1, 1000, prefix)));
+    for (int i = 1; i < 40; ++i) {
+      ASSERT_EQ(Apply(MakeBatch({{prefix + "l0", std::to_string(i)}})).revision(), i + 1);
+    }
+  }
+};
+
+TEST_F(StallTest, AStalledSubscriberHoldsUpNobodyAndMissesNothing) {
+  Start();
+  Watch stalled(*stub_, {});
+  GrowAHub();
+  Watch other(*stub_, After(38));
+  EXPECT_TRUE(other.ReadTo(40));
+  ASSERT_TRUE(stalled.ReadTo(40));
+  EXPECT_EQ(stalled.transcript.commits.size(), 40);
+  EXPECT_EQ(stalled.transcript.commits[40].added.begin()->right.size(), 1039);
+}
+
+// That it expires shows that the daemon queued nothing like all 40 MB for it.
+TEST_F(StallTest, AStalledSubscriberThatFallsOutOfTheHistoryIsTold) {
+  Start({"--history-size", "3MiB"});
+  Watch stalled(*stub_, {});
+  GrowAHub();
+  EXPECT_FALSE(stalled.ReadTo(40));
+  if (stalled.transcript.cursor < 40) {
+    EXPECT_THAT(stalled.Finish(), Fails(StatusCode::OUT_OF_RANGE, "expired"));
+  }
+}
+
+TEST_F(StallTest, AStalledSubscriberDoesNotPreventShutdown) {
+  Start();
+  const Watch stalled(*stub_, {});
+  GrowAHub();
+  EXPECT_NO_THROW(daemon_->Stop());
+}
+
+TEST_F(ReadTest, LoadAndAlterResetEverySubscriber) {
+  Start();
+  v1::WatchRequest filtered;
+  filtered.mutable_filter()->add_left("nobody");
+  Watch all(*stub_, {});
+  Watch none(*stub_, filtered);
+  EXPECT_EQ(Load(MakeBatch(Crown(4))).added(), 14);
+  v1::AlterGraphRequest alter;
+  alter.mutable_options()->set_min_left(2);
+  EXPECT_EQ(Call(&Stub::AlterGraph, alter).info().options().min_left(), 2);
+  for (Watch* watch : {&all, &none}) {
+    ASSERT_TRUE(watch->ReadTo(2));
+    EXPECT_EQ(watch->transcript.commits[1].reset, v1::RESET_CAUSE_LOAD);
+    EXPECT_EQ(watch->transcript.commits[2].reset, v1::RESET_CAUSE_ALTER);
+  }
+  Restart(SIGKILL);
+  EXPECT_EQ(Stats().bicliques(), 10);
+}
+
+TEST_F(ReadTest, ALimitSaysWhetherItLeftGroupsOut) {
+  Start();
+  Apply(MakeBatch(Crown(4)));
+  for (const uint64_t limit : {13, 14}) {
+    v1::ListGroupsRequest request;
+    request.set_limit(limit);
+    bool truncated = false;
+    EXPECT_EQ(List(request, &truncated).size(), limit);
+    EXPECT_EQ(truncated, limit == 13);
+  }
+}
+
+// More searches than the daemon has threads for them: unless each really stops, the last call
+// never gets its turn.
+TEST_F(ReadTest, EndlessQueriesStopAtTheirDeadlineOrWhenCancelled) {
+  Start({}, Untracked());
+  Apply(MakeBatch(Crown(50)));
+  for (int i = 0; i < 70; ++i) {
+    grpc::ClientContext counting;
+    counting.set_deadline(std::chrono::system_clock::now() + std::chrono::milliseconds(20));
+    v1::CountGroupsRequest count;
+    count.set_graph("g");
+    v1::CountGroupsResponse counted;
+    EXPECT_EQ(stub_->CountGroups(&counting, count, &counted).error_code(),
+              StatusCode::DEADLINE_EXCEEDED);
+
+    grpc::ClientContext listing;
+    v1::ListGroupsRequest list;
+    list.set_graph("g");
+    v1::ListGroupsResponse listed;
+    const auto reader = stub_->ListGroups(&listing, list);
+    ASSERT_TRUE(reader->Read(&listed));
+    listing.TryCancel();
+  }
+  v1::CountGroupsRequest request;
+  request.set_limit(5);
+  EXPECT_EQ(Call(&Stub::CountGroups, request).count(), 5);
+}
+
+}  // namespace
+}  // namespace biclique::test

@@ -1,0 +1,197 @@
+#include <gmock/gmock.h>
+#include <rocksdb/env.h>
+#include <rocksdb/file_system.h>
+
+#include <atomic>
+#include <filesystem>
+#include <fstream>
+
+#include "server/base/status.h"
+#include "server/graphs/queries.h"
+#include "tests/server/hosted.h"
+
+namespace biclique::server {
+namespace {
+
+using test::Block;
+using test::MakeBatch;
+using testing::HasSubstr;
+
+class FailingSyncs final : public rocksdb::FileSystemWrapper {
+ public:
+  FailingSyncs() : FileSystemWrapper(rocksdb::FileSystem::Default()) {}
+  const char* Name() const override { return "FailingSyncs"; }
+
+  rocksdb::IOStatus NewWritableFile(const std::string& path, const rocksdb::FileOptions& options,
+                                    std::unique_ptr<rocksdb::FSWritableFile>* file,
+                                    rocksdb::IODebugContext* debug) override {
+    rocksdb::IOStatus status = target()->NewWritableFile(path, options, file, debug);
+    if (status.ok()) *file = std::make_unique<File>(std::move(*file), failing);
+    return status;
+  }
+
+  std::atomic<bool> failing = false;
+
+ private:
+  class File final : public rocksdb::FSWritableFileOwnerWrapper {
+   public:
+    File(std::unique_ptr<FSWritableFile> file, std::atomic<bool>& failing)
+        : FSWritableFileOwnerWrapper(std::move(file)), failing_(failing) {}
+    rocksdb::IOStatus Sync(const rocksdb::IOOptions& options,
+                           rocksdb::IODebugContext* debug) override {
+      return failing_ ? rocksdb::IOStatus::IOError("injected") : target()->Sync(options, debug);
+    }
+
+   private:
+    std::atomic<bool>& failing_;
+  };
+};
+
+class StorageTest : public HostedTest {
+ protected:
+  ~StorageTest() override { registry_.reset(); }
+
+  // Closes the graphs and hands over their database.
+  void Tamper(const std::function<void(Database&, GraphStore)>& change) {
+    registry_.reset();
+    const std::unique_ptr<Database> database = Database::Open(config_.data_dir).value();
+    change(*database, GraphStore(*database, GraphStore::List(*database).value().at(0)));
+  }
+
+  static std::vector<std::string> Keys(const Database& database, Column column, char table) {
+    std::vector<std::string> keys;
+    EXPECT_TRUE(database
+                    .Scan(column, {"d", "e"},
+                          [&](std::string_view key, std::string_view) {
+                            if (table == 0 || key[9] == table) keys.emplace_back(key);
+                            return absl::OkStatus();
+                          })
+                    .ok());
+    return keys;
+  }
+
+  void ExpectState(uint64_t revision, uint64_t edges, uint64_t bicliques) {
+    const v1::GetStatsResponse stats = Stats(graph());
+    EXPECT_EQ(stats.revision(), revision);
+    EXPECT_EQ(stats.edges(), edges);
+    EXPECT_EQ(stats.bicliques(), bicliques);
+    const v1::CountGroupsResponse count = CountGroups(graph(), {}, caller_).value();
+    EXPECT_EQ(count.revision(), revision);
+    EXPECT_EQ(count.count(), bicliques);
+    EXPECT_TRUE(Verify(graph(), caller_).value().equal());
+  }
+
+  const std::shared_ptr<FailingSyncs> files_ = std::make_shared<FailingSyncs>();
+  const std::unique_ptr<rocksdb::Env> env_ = rocksdb::NewCompositeEnv(files_);
+};
+
+TEST_F(StorageTest, AFailedSyncStopsWritesAndLeavesReadsOnTheCommittedRevision) {
+  Create(env_.get());
+  ASSERT_TRUE(Apply(MakeBatch(Block(2, 2, "a"))).ok());
+  files_->failing = true;
+  const v1::Batch doubtful = MakeBatch(Block(3, 3, "b"), {}, "doubtful");
+  EXPECT_THAT(MessageOf(Apply(doubtful).status()), HasSubstr("outcome is unknown"));
+  files_->failing = false;
+  EXPECT_THAT(MessageOf(Apply(doubtful).status()), HasSubstr("writes are refused"));
+  EXPECT_FALSE(registry_->Drop("g", caller_).ok());
+  ExpectState(1, 4, 1);
+
+  ASSERT_TRUE(Open().ok());
+  EXPECT_EQ(Apply(doubtful).value().revision(), 2);
+  ExpectState(2, 13, 2);
+}
+
+TEST_F(StorageTest, ADamagedSnapshotIsRebuiltFromTheEdges) {
+  config_.snapshot_every = 2;
+  Create();
+  ASSERT_TRUE(Apply(MakeBatch(Block(5, 5))).ok());
+  ASSERT_TRUE(Apply(MakeBatch({}, Block(1, 1))).ok());
+  ASSERT_TRUE(Apply(MakeBatch(Block(1, 2, "x"))).ok());
+  Tamper([](Database& database, GraphStore) {
+    const std::string key = Keys(database, Column::kBulk, 't').at(0);
+    std::string piece = database.Get(Column::kBulk, key).value();
+    piece[piece.size() / 2] ^= 1;
+    Database::WriteSet writes(database);
+    writes.Put(Column::kBulk, key, piece);
+    ASSERT_TRUE(writes.Commit().ok());
+  });
+  ASSERT_TRUE(Open().ok());
+  ExpectState(3, 26, 3);
+}
+
+TEST_F(StorageTest, AMissingEdgeRefusesToStart) {
+  Create();
+  ASSERT_TRUE(Apply(MakeBatch(Block(2, 2))).ok());
+  Tamper([](Database& database, GraphStore) {
+    Database::WriteSet writes(database);
+    writes.Delete(Column::kRecords, Keys(database, Column::kRecords, 'e').at(0));
+    for (auto& key : Keys(database, Column::kRecords, 's')) writes.Delete(Column::kRecords, key);
+    ASSERT_TRUE(writes.Commit().ok());
+  });
+  EXPECT_THAT(MessageOf(Open()), HasSubstr("found 3 edges where 4 were committed"));
+}
+
+TEST_F(StorageTest, TheEdgesOfAnUnfinishedLoadNeverAppear) {
+  Create();
+  Tamper([](Database&, GraphStore store) {
+    ASSERT_TRUE(store.StageEdges([](GraphStore::EdgeVisitor visit) { return visit("a", "b"); }).ok());
+  });
+  ASSERT_TRUE(Open().ok());
+  ASSERT_TRUE(Apply(MakeBatch(Block(1, 2))).ok());
+  ASSERT_TRUE(Open().ok());
+  ExpectState(1, 2, 1);
+}
+
+TEST_F(StorageTest, ANewerFormatRefusesToStart) {
+  Create();
+  Tamper([](Database& database, GraphStore) {
+    Database::WriteSet writes(database);
+    writes.Put(Column::kRecords, "format", "2");
+    ASSERT_TRUE(writes.Commit().ok());
+  });
+  EXPECT_THAT(MessageOf(Open()), HasSubstr("format version \"2\""));
+}
+
+TEST_F(StorageTest, AWriteAheadLogDamagedInTheMiddleRefusesToStart) {
+  Create();
+  for (int i = 0; i < 50; ++i) ASSERT_TRUE(Apply(MakeBatch(Block(6, 6, std::to_string(i)))).ok());
+  registry_.reset();
+  for (const auto& entry : std::filesystem::directory_iterator(config_.data_dir + "/db")) {
+    if (entry.path().extension() != ".log") continue;
+    std::fstream file(entry.path(), std::ios::in | std::ios::out | std::ios::binary);
+    file.seekp(1000) << "damage";
+  }
+  EXPECT_THAT(MessageOf(Open()), HasSubstr("is damaged"));
+}
+
+TEST_F(StorageTest, OldRecordsGoAndADropLeavesNone) {
+  config_.snapshot_every = 10;
+  config_.history_bytes = 1;
+  config_.remembered_ids = 3;
+  Create();
+  for (int i = 0; i < 42; ++i) {
+    const std::string name = std::to_string(i);
+    ASSERT_TRUE(Apply(MakeBatch(Block(1, 1, name), Block(1, 1, std::to_string(i - 1)), name)).ok());
+  }
+  Tamper([](Database& database, GraphStore store) {
+    EXPECT_EQ(Keys(database, Column::kRecords, 'e').size(), 1);
+    EXPECT_EQ(Keys(database, Column::kRecords, 'h').size(), 1);
+    EXPECT_EQ(Keys(database, Column::kBulk, 'p').size(), 1);
+    EXPECT_EQ(Keys(database, Column::kRecords, 'r').size(), 3);
+    const storage::SnapshotRecord snapshot = store.ReadSnapshot().value();
+    EXPECT_GE(snapshot.revision(), 40);
+    EXPECT_EQ(Keys(database, Column::kRecords, 'l').size(), 42 - snapshot.revision());
+    EXPECT_EQ(Keys(database, Column::kBulk, 't').size(), snapshot.pieces());
+  });
+
+  ASSERT_TRUE(Open().ok());
+  ASSERT_TRUE(registry_->Drop("g", caller_).ok());
+  ASSERT_TRUE(registry_->Create("g", {}).ok());
+  Tamper([](Database& database, GraphStore) {
+    EXPECT_THAT(Keys(database, Column::kRecords, 0), testing::IsEmpty());
+    EXPECT_THAT(Keys(database, Column::kBulk, 0), testing::IsEmpty());
+  });
+}
+
+}  // namespace
+}  // namespace biclique::server
