@@ -38,10 +38,11 @@ target_link_libraries(
          spdlog::spdlog
   PRIVATE PkgConfig::xxhash)
 
-add_executable(bicliqued flags.cc main.cc rpc/messages.cc rpc/server.cc rpc/service.cc
-                         rpc/streams.cc)
+add_executable(bicliqued flags.cc main.cc rpc/messages.cc rpc/request_streams.cc
+                         rpc/response_stream.cc rpc/server.cc rpc/service.cc
+                         storage/hardware_crc.cc)
 biclique_target(bicliqued)
 target_compile_definitions(bicliqued PRIVATE BICLIQUE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(bicliqued PRIVATE biclique_server gRPC::grpc++_reflection)
+target_link_libraries(bicliqued PRIVATE biclique_server gRPC::grpc++_reflection ${CMAKE_DL_LIBS})
 # It runs once, and takes long to optimise.
 set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O0)

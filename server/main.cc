@@ -50,10 +50,10 @@ absl::Status Serve(Registry& registry, Server& server, const sigset_t& stop_sign
   const Config& config = registry.config();
   const absl::Status opened = registry.Open(CheckNoStopSignal);
   if (absl::IsCancelled(opened)) return absl::OkStatus();
-  RETURN_IF_ERROR(opened);
+  BICLIQUE_TRY(opened);
   server.SetServing(true);
   if (!config.address_file.empty()) {
-    RETURN_IF_ERROR(WriteAddressFile(config.address_file, server.address()));
+    BICLIQUE_TRY(WriteAddressFile(config.address_file, server.address()));
   }
   spdlog::info("bicliqued {} is listening on {}, with its data in {}", BICLIQUE_VERSION,
                server.address(), config.data_dir);
@@ -70,7 +70,7 @@ absl::Status Run(const Config& config) {
 
   Registry registry(config);
   // Listening first lets health checks answer during recovery.
-  ASSIGN_OR_RETURN(const std::unique_ptr<Server> server, Server::Start(registry));
+  BICLIQUE_ASSIGN(const std::unique_ptr<Server> server, Server::Start(registry));
   absl::Status status = Serve(registry, *server, stop_signals);
   server->SetServing(false);
   registry.Close();

@@ -3,26 +3,25 @@
 
 #include <fmt/core.h>
 
+#include <string>
 #include <utility>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "core/base/status_macros.h"
 
-#define RETURN_IF_ERROR(expression)                                         \
-  do {                                                                      \
-    if (absl::Status failure = (expression); !failure.ok()) return failure; \
-  } while (false)
+// Assigns the value of `expression`, an absl::StatusOr, to `target`, or returns its error.
+#define BICLIQUE_ASSIGN(target, expression) \
+  BICLIQUE_ASSIGN_THROUGH(BICLIQUE_PASTE(result_, __LINE__), target, expression)
 
-#define BICLIQUE_PASTE_INNER(a, b) a##b
-#define BICLIQUE_PASTE(a, b) BICLIQUE_PASTE_INNER(a, b)
 // NOLINTBEGIN(bugprone-macro-parentheses): `target` may be a declaration.
-#define BICLIQUE_ASSIGN_OR_RETURN(holder, target, expression) \
-  auto holder = (expression);                                 \
-  if (!holder.ok()) return holder.status();                   \
+#define BICLIQUE_ASSIGN_THROUGH(holder, target, expression) \
+  auto holder = (expression);                               \
+  if (!holder.ok()) return holder.status();                 \
   target = *std::move(holder)
 // NOLINTEND(bugprone-macro-parentheses)
-#define ASSIGN_OR_RETURN(target, expression) \
-  BICLIQUE_ASSIGN_OR_RETURN(BICLIQUE_PASTE(result_, __LINE__), target, expression)
+#define BICLIQUE_PASTE(a, b) BICLIQUE_PASTE_EXPANDED(a, b)
+#define BICLIQUE_PASTE_EXPANDED(a, b) a##b
 
 namespace biclique::server {
 

@@ -72,14 +72,14 @@ void Sweep::LeaveIfFull(Rider& rider, Position next) {
 
 absl::Status Sweep::Step() {
   if (record_revision_ != at_.revision) {
-    ASSIGN_OR_RETURN(record_, history_.Record(at_.revision));
+    BICLIQUE_ASSIGN(record_, history_.Record(at_.revision));
     record_revision_ = at_.revision;
   }
   uint32_t end = 0;
   for (const auto& change : record_.families()) {
     end += change.parts();
     if (at_.part < end) {
-      RETURN_IF_ERROR(DeliverPart(change.family()));
+      BICLIQUE_TRY(DeliverPart(change.family()));
       ++at_.part;
       return absl::OkStatus();
     }
@@ -103,7 +103,7 @@ absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
   const bool filtering = !by_size_.empty() || !by_anchor_.empty();
   if (!filtering && std::ranges::none_of(taking_all_, takes_part)) return absl::OkStatus();
 
-  ASSIGN_OR_RETURN(const SharedBytes bytes, history_.Part(at_.revision, at_.part));
+  BICLIQUE_ASSIGN(const SharedBytes bytes, history_.Part(at_.revision, at_.part));
   cost_ += bytes->size();
   const Position next = {at_.revision, at_.part + 1};
   for (Rider* rider : taking_all_) {
@@ -113,7 +113,7 @@ absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
   }
   if (!filtering) return absl::OkStatus();
 
-  RETURN_IF_ERROR(part_.Decode(*bytes));
+  BICLIQUE_TRY(part_.Decode(*bytes));
   for (Rider* rider : by_size_) {
     for (size_t i = 0; rider->aboard && i < part_.groups().size(); ++i) {
       if (rider->subscriber->selection.Matches(family, part_, part_.groups()[i])) Match(*rider, i);

@@ -37,16 +37,16 @@ absl::StatusOr<std::shared_ptr<const Batch>> Batch::ForApply(const v1::Batch& ba
                  batch.updates_size(), config.max_batch_size);
   }
   auto checked = std::make_shared<Batch>();
-  RETURN_IF_ERROR(checked->SetId(batch.id()));
+  BICLIQUE_TRY(checked->SetId(batch.id()));
   if (batch.has_expected_revision()) checked->expected_revision_ = batch.expected_revision();
   checked->updates_.reserve(batch.updates_size());
-  RETURN_IF_ERROR(checked->Add(batch.updates(), config));
+  BICLIQUE_TRY(checked->Add(batch.updates(), config));
   return checked;
 }
 
 absl::StatusOr<std::shared_ptr<Batch>> Batch::ForLoad(const std::string& id) {
   auto checked = std::make_shared<Batch>();
-  RETURN_IF_ERROR(checked->SetId(id));
+  BICLIQUE_TRY(checked->SetId(id));
   checked->is_load_ = true;
   checked->fingerprint_ = 1;
   return checked;
@@ -87,8 +87,8 @@ absl::Status Batch::Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>
 
   for (const v1::EdgeUpdate& update : updates) {
     const size_t number = updates_.size() + 1;
-    RETURN_IF_ERROR(CheckName(update.left(), "left", number, config));
-    RETURN_IF_ERROR(CheckName(update.right(), "right", number, config));
+    BICLIQUE_TRY(CheckName(update.left(), "left", number, config));
+    BICLIQUE_TRY(CheckName(update.right(), "right", number, config));
     if (!v1::Operation_IsValid(update.operation())) {
       return Error(Code::kInvalidArgument, "update {}: unknown operation {}; use insert or delete",
                    number, static_cast<int>(update.operation()));

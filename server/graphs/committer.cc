@@ -48,7 +48,7 @@ absl::Status Committer::Drain() {
 }
 
 absl::Status Committer::status() const {
-  RETURN_IF_ERROR(store_.writable());
+  BICLIQUE_TRY(store_.writable());
   const std::lock_guard lock(mutex_);
   return status_;
 }
@@ -100,7 +100,7 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
   info.set_revision(last->revision->number);
   info.set_edges(last->stats.edges);
   *info.mutable_options() = ToProto(last->options);
-  RETURN_IF_ERROR(store_.Commit(revisions, history_limit_, next->record));
+  BICLIQUE_TRY(store_.Commit(revisions, history_limit_, next->record));
 
   // The feed needs no edges.
   for (const Entry& entry : entries) {

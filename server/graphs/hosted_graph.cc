@@ -55,8 +55,8 @@ void HostedGraph::RunBatch(const Batch& batch, Caller& caller, BatchDone done) {
 absl::StatusOr<v1::GraphInfo> HostedGraph::Alter(const v1::GraphOptions& options,
                                                  const Caller& caller) {
   v1::GraphInfo info;
-  RETURN_IF_ERROR(RunOnWriter(Turn::kLast, caller, [&]() -> absl::Status {
-    ASSIGN_OR_RETURN(Writer::Outcome outcome, writer_.Alter(options, ExecutionFor(caller)));
+  BICLIQUE_TRY(RunOnWriter(Turn::kLast, caller, [&]() -> absl::Status {
+    BICLIQUE_ASSIGN(Writer::Outcome outcome, writer_.Alter(options, ExecutionFor(caller)));
     absl::Status committed;
     outcome.entry.done = [&](const absl::Status& status) { committed = status; };
     committer_.Submit(std::move(outcome.entry), /*overlap=*/false);
@@ -74,11 +74,11 @@ std::shared_ptr<const View> HostedGraph::CachedView() const {
 }
 
 absl::StatusOr<std::shared_ptr<const View>> HostedGraph::CurrentView(const Caller& caller) {
-  RETURN_IF_ERROR(Check(caller));
+  BICLIQUE_TRY(Check(caller));
   std::shared_ptr<const View> view = CachedView();
   if (view != nullptr) return view;
-  RETURN_IF_ERROR(RunOnWriter(Turn::kNext, caller, [&]() -> absl::Status {
-    ASSIGN_OR_RETURN(Engine * engine, writer_.CommittedEngine(ExecutionFor(caller)));
+  BICLIQUE_TRY(RunOnWriter(Turn::kNext, caller, [&]() -> absl::Status {
+    BICLIQUE_ASSIGN(Engine * engine, writer_.CommittedEngine(ExecutionFor(caller)));
     view = CachedView();
     if (view == nullptr) view = std::make_shared<View>(View{state()->info(), engine->Freeze()});
     const std::lock_guard lock(mutex_);
@@ -90,8 +90,8 @@ absl::StatusOr<std::shared_ptr<const View>> HostedGraph::CurrentView(const Calle
 
 absl::StatusOr<HostedGraph::PreparedAudit> HostedGraph::PrepareAudit(const Caller& caller) {
   PreparedAudit audit{};
-  RETURN_IF_ERROR(RunOnWriter(Turn::kNext, caller, [&]() -> absl::Status {
-    ASSIGN_OR_RETURN(Engine * engine, writer_.CommittedEngine(ExecutionFor(caller)));
+  BICLIQUE_TRY(RunOnWriter(Turn::kNext, caller, [&]() -> absl::Status {
+    BICLIQUE_ASSIGN(Engine * engine, writer_.CommittedEngine(ExecutionFor(caller)));
     audit = {state()->info().revision(), engine->PrepareAudit()};
     return absl::OkStatus();
   }));
@@ -101,7 +101,7 @@ absl::StatusOr<HostedGraph::PreparedAudit> HostedGraph::PrepareAudit(const Calle
 absl::Status HostedGraph::Drop(const Caller& caller) {
   const absl::Status gone =
       Error(Code::kNotFound, "the graph \"{}\" was dropped", state()->info().name());
-  RETURN_IF_ERROR(RunOnWriter(Turn::kNext, caller, [&] {
+  BICLIQUE_TRY(RunOnWriter(Turn::kNext, caller, [&] {
     committer_.Drain().IgnoreError();
     absl::Status status = store_.Drop();
     dropped_ = status.ok();
@@ -142,7 +142,7 @@ Execution HostedGraph::ExecutionFor(const Caller& caller) const {
 absl::Status HostedGraph::Enqueue(Turn turn, Job job) {
   {
     const std::lock_guard lock(mutex_);
-    RETURN_IF_ERROR(refusal_);
+    BICLIQUE_TRY(refusal_);
     jobs_.insert(turn == Turn::kNext ? jobs_.begin() : jobs_.end(), std::move(job));
   }
   wake_.notify_one();
@@ -153,7 +153,7 @@ absl::Status HostedGraph::RunOnWriter(Turn turn, const Caller& caller,
                                       absl::FunctionRef<absl::Status()> work) {
   const auto result = std::make_shared<std::promise<absl::Status>>();
   std::future<absl::Status> future = result->get_future();
-  RETURN_IF_ERROR(Enqueue(turn, [this, &caller, work, result] {
+  BICLIQUE_TRY(Enqueue(turn, [this, &caller, work, result] {
     const absl::Status wanted = Check(caller);
     result->set_value(wanted.ok() ? work() : wanted);
   }));

@@ -54,7 +54,7 @@ absl::StatusOr<GroupQuery> ToQuery(const v1::GroupFilter& filter, const v1::Grap
 absl::StatusOr<GroupCount> StreamGroups(const View& view, const GroupQuery& query,
                                         Execution execution, GroupEncoder::Envelope envelope,
                                         Sink& sink, std::function<void(std::string)> output) {
-  ASSIGN_OR_RETURN(const Family family, view.graph.FamilyOf(query));
+  BICLIQUE_ASSIGN(const Family family, view.graph.FamilyOf(query));
   const Labels& labels = view.graph.labels();
   GroupEncoder encoder;
   encoder.Begin({.envelope = envelope,
@@ -75,7 +75,7 @@ absl::StatusOr<GroupCount> StreamGroups(const View& view, const GroupQuery& quer
   };
   // A slow client must not hold the threads that the writers share.
   execution.threads = 1;
-  ASSIGN_OR_RETURN(const GroupCount count, view.graph.List(query, execution, encode));
+  BICLIQUE_ASSIGN(const GroupCount count, view.graph.List(query, execution, encode));
   encoder.End();
   return count;
 }
@@ -90,11 +90,11 @@ absl::Status SendSnapshot(const View& view, GroupQuery query, const Execution& e
   for (const Family family : {Family::kBicliques, Family::kCliques}) {
     if (!Tracks(view.info, family) || !subscriber.selection.Wants(ToProto(family))) continue;
     query.family = family;
-    ASSIGN_OR_RETURN(const GroupCount count,
-                     subscriber.counts_only
-                         ? view.graph.Count(query, execution)
-                         : StreamGroups(view, query, execution, GroupEncoder::Envelope::kWatch,
-                                        events.sink(), send));
+    BICLIQUE_ASSIGN(const GroupCount count,
+                    subscriber.counts_only
+                        ? view.graph.Count(query, execution)
+                        : StreamGroups(view, query, execution, GroupEncoder::Envelope::kWatch,
+                                       events.sink(), send));
     added += count.count;
   }
   events.Commit(view.info.revision(), added, 0, /*snapshot=*/true);
@@ -135,9 +135,9 @@ v1::GetStatsResponse Stats(const HostedGraph& graph) {
 absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
                                                     const v1::CountGroupsRequest& request,
                                                     const Caller& caller) {
-  ASSIGN_OR_RETURN(const std::shared_ptr<const View> view, graph.CurrentView(caller));
-  ASSIGN_OR_RETURN(const GroupQuery query, ToQuery(request.filter(), view->info, request.limit()));
-  ASSIGN_OR_RETURN(const GroupCount count, view->graph.Count(query, graph.ExecutionFor(caller)));
+  BICLIQUE_ASSIGN(const std::shared_ptr<const View> view, graph.CurrentView(caller));
+  BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view->info, request.limit()));
+  BICLIQUE_ASSIGN(const GroupCount count, view->graph.Count(query, graph.ExecutionFor(caller)));
   v1::CountGroupsResponse response;
   response.set_revision(view->info.revision());
   response.set_count(count.count);
@@ -146,8 +146,8 @@ absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
 }
 
 absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& caller) {
-  ASSIGN_OR_RETURN(const HostedGraph::PreparedAudit audit, graph.PrepareAudit(caller));
-  ASSIGN_OR_RETURN(const std::vector<IndexCheck> checks, audit.run(graph.ExecutionFor(caller)));
+  BICLIQUE_ASSIGN(const HostedGraph::PreparedAudit audit, graph.PrepareAudit(caller));
+  BICLIQUE_ASSIGN(const std::vector<IndexCheck> checks, audit.run(graph.ExecutionFor(caller)));
   v1::VerifyResponse response;
   response.set_revision(audit.revision);
   response.set_equal(std::ranges::all_of(checks, &IndexCheck::equal));
@@ -162,9 +162,9 @@ absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& call
 
 absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request,
                         const Caller& caller, Sink& sink) {
-  ASSIGN_OR_RETURN(const std::shared_ptr<const View> view, graph.CurrentView(caller));
-  ASSIGN_OR_RETURN(const GroupQuery query, ToQuery(request.filter(), view->info, request.limit()));
-  ASSIGN_OR_RETURN(
+  BICLIQUE_ASSIGN(const std::shared_ptr<const View> view, graph.CurrentView(caller));
+  BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view->info, request.limit()));
+  BICLIQUE_ASSIGN(
       const GroupCount count,
       StreamGroups(*view, query, graph.ExecutionFor(caller), GroupEncoder::Envelope::kList, sink,
                    [&](std::string message) { sink.Send(Frame::Of(std::move(message))); }));
@@ -185,13 +185,13 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
   }
   std::shared_ptr<const View> view;
   if (request.has_snapshot()) {
-    ASSIGN_OR_RETURN(view, graph.CurrentView(caller));
+    BICLIQUE_ASSIGN(view, graph.CurrentView(caller));
   }
   const v1::GraphInfo info = view != nullptr ? view->info : graph.state()->info();
   if (request.has_after()) {
-    RETURN_IF_ERROR(CheckCursor(request.after(), info, graph.feed().history()));
+    BICLIQUE_TRY(CheckCursor(request.after(), info, graph.feed().history()));
   }
-  ASSIGN_OR_RETURN(const GroupQuery query, ToQuery(request.filter(), info, /*limit=*/0));
+  BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), info, /*limit=*/0));
   if (query.family && !Tracks(info, *query.family)) {
     return Error(Code::kInvalidArgument,
                  "the graph {} does not track {}; alter it to track them first", Quote(info.name()),
@@ -204,7 +204,7 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
   subscriber->events.Start(cursor, info);
   subscriber->events.Flush();
   if (view != nullptr) {
-    RETURN_IF_ERROR(SendSnapshot(*view, query, graph.ExecutionFor(caller), *subscriber));
+    BICLIQUE_TRY(SendSnapshot(*view, query, graph.ExecutionFor(caller), *subscriber));
   }
   graph.feed().Subscribe(std::move(subscriber));
   return absl::OkStatus();

@@ -43,18 +43,18 @@ absl::StatusOr<Recovered> FromSnapshot(const GraphStore& store, const storage::G
   std::string piece;
   const auto read = [&]() -> absl::StatusOr<std::string_view> {
     if (next == snapshot.pieces()) return std::string_view();
-    ASSIGN_OR_RETURN(piece, store.ReadPiece(snapshot, next++));
+    BICLIQUE_ASSIGN(piece, store.ReadPiece(snapshot, next++));
     return std::string_view(piece);
   };
-  ASSIGN_OR_RETURN(std::unique_ptr<Engine> engine, Engine::Restore(read));
+  BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, Engine::Restore(read));
 
   const Clock::time_point start = Clock::now();
   for (uint64_t revision = snapshot.revision() + 1; revision <= head; ++revision) {
-    if (execution.interrupt) RETURN_IF_ERROR(execution.interrupt());
-    ASSIGN_OR_RETURN(const storage::LogRecord log, store.ReadLog(revision));
-    RETURN_IF_ERROR(Replay(log, execution, *engine));
+    if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
+    BICLIQUE_ASSIGN(const storage::LogRecord log, store.ReadLog(revision));
+    BICLIQUE_TRY(Replay(log, execution, *engine));
   }
-  RETURN_IF_ERROR(CheckEdgeCount(*engine, graph));
+  BICLIQUE_TRY(CheckEdgeCount(*engine, graph));
   spdlog::info("graph {}: loaded the snapshot of revision {} and replayed {} revisions",
                graph.info().name(), snapshot.revision(), head - snapshot.revision());
   return Recovered{std::move(engine), {head - snapshot.revision(), Clock::now() - start}};
@@ -63,7 +63,7 @@ absl::StatusOr<Recovered> FromSnapshot(const GraphStore& store, const storage::G
 absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::GraphRecord& graph,
                                     const Execution& execution) {
   const Clock::time_point start = Clock::now();
-  ASSIGN_OR_RETURN(std::unique_ptr<Engine> engine, EmptyEngine(graph));
+  BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, EmptyEngine(graph));
   // Without committed edges, any that are stored belong to a load that did not finish.
   if (graph.info().edges() > 0) {
     std::pmr::monotonic_buffer_resource names;
@@ -72,12 +72,12 @@ absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::Grap
       return std::string_view(kept, name.copy(kept, name.size()));
     };
     std::vector<EdgeUpdate> edges;
-    RETURN_IF_ERROR(store.ForEachEdge([&](std::string_view left, std::string_view right) {
+    BICLIQUE_TRY(store.ForEachEdge([&](std::string_view left, std::string_view right) {
       edges.push_back({keep(left), keep(right)});
       return absl::OkStatus();
     }));
-    RETURN_IF_ERROR(engine->Load(edges, Budget::Unlimited(), execution));
-    RETURN_IF_ERROR(CheckEdgeCount(*engine, graph));
+    BICLIQUE_TRY(engine->Load(edges, Budget::Unlimited(), execution));
+    BICLIQUE_TRY(CheckEdgeCount(*engine, graph));
   }
   spdlog::info("graph {}: rebuilt revision {} from its {} edges", graph.info().name(),
                graph.info().revision(), graph.info().edges());
@@ -90,7 +90,7 @@ absl::StatusOr<std::unique_ptr<Engine>> EmptyEngine(const storage::GraphRecord& 
   Secret secret;
   if (graph.secret().size() != secret.size()) return absl::DataLossError("its secret is damaged");
   std::ranges::copy(graph.secret(), secret.begin());
-  ASSIGN_OR_RETURN(const GraphOptions options, FromProto(graph.info().options()));
+  BICLIQUE_ASSIGN(const GraphOptions options, FromProto(graph.info().options()));
   return Engine::Create(options, secret);
 }
 
@@ -101,7 +101,7 @@ absl::StatusOr<Recovered> Recover(const GraphStore& store, const storage::GraphR
     absl::StatusOr<Recovered> recovered =
         snapshot.ok() ? FromSnapshot(store, graph, *snapshot, execution) : snapshot.status();
     if (recovered.ok()) return recovered;
-    if (execution.interrupt) RETURN_IF_ERROR(execution.interrupt());
+    if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
     spdlog::warn("graph {}: cannot use the snapshot: {}", graph.info().name(),
                  MessageOf(recovered.status()));
   }

@@ -57,8 +57,8 @@ Registry::Registry(Config config)
 Registry::~Registry() { Close(); }
 
 absl::Status Registry::Open(std::function<absl::Status()> interrupt, rocksdb::Env* env) {
-  ASSIGN_OR_RETURN(database_, Database::Open(config_.data_dir, env));
-  ASSIGN_OR_RETURN(const std::vector<storage::GraphRecord> records, GraphStore::List(*database_));
+  BICLIQUE_ASSIGN(database_, Database::Open(config_.data_dir, env));
+  BICLIQUE_ASSIGN(const std::vector<storage::GraphRecord> records, GraphStore::List(*database_));
   const Execution execution{config_.threads, std::move(interrupt)};
   for (const storage::GraphRecord& record : records) {
     if (const absl::Status status = Host(record, execution); !status.ok()) {
@@ -73,9 +73,9 @@ absl::Status Registry::Open(std::function<absl::Status()> interrupt, rocksdb::En
 
 absl::Status Registry::Host(const storage::GraphRecord& record, const Execution& execution) {
   GraphStore store(*database_, record);
-  ASSIGN_OR_RETURN(Recovered recovered, Recover(store, record, execution));
-  ASSIGN_OR_RETURN(std::vector<storage::RequestRecord> requests, store.ReadRequests());
-  RETURN_IF_ERROR(store.DiscardStaged(record));
+  BICLIQUE_ASSIGN(Recovered recovered, Recover(store, record, execution));
+  BICLIQUE_ASSIGN(std::vector<storage::RequestRecord> requests, store.ReadRequests());
+  BICLIQUE_TRY(store.DiscardStaged(record));
   auto graph = std::make_shared<HostedGraph>(config_, store, record, std::move(recovered),
                                              std::move(requests));
   const std::lock_guard lock(mutex_);
@@ -104,11 +104,11 @@ absl::StatusOr<v1::GraphInfo> Registry::Create(const std::string& name,
   }
   if (!absl::IsNotFound(found)) return found;
 
-  ASSIGN_OR_RETURN(const GraphOptions resolved, FromProto(options));
+  BICLIQUE_ASSIGN(const GraphOptions resolved, FromProto(options));
   const storage::GraphRecord record = NewRecord(name, resolved);
-  ASSIGN_OR_RETURN(std::unique_ptr<Engine> engine, EmptyEngine(record));
+  BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, EmptyEngine(record));
   GraphStore store(*database_, record);
-  RETURN_IF_ERROR(store.Create(record));
+  BICLIQUE_TRY(store.Create(record));
   auto graph =
       std::make_shared<HostedGraph>(config_, store, record, Recovered{std::move(engine), {}},
                                     std::vector<storage::RequestRecord>());
@@ -119,8 +119,8 @@ absl::StatusOr<v1::GraphInfo> Registry::Create(const std::string& name,
 }
 
 absl::Status Registry::Drop(const std::string& name, const Caller& caller) {
-  ASSIGN_OR_RETURN(const std::shared_ptr<HostedGraph> graph, Find(name));
-  RETURN_IF_ERROR(graph->Drop(caller));
+  BICLIQUE_ASSIGN(const std::shared_ptr<HostedGraph> graph, Find(name));
+  BICLIQUE_TRY(graph->Drop(caller));
   spdlog::info("graph {}: dropped", name);
   const std::lock_guard lock(mutex_);
   graphs_.erase(name);
@@ -128,9 +128,9 @@ absl::Status Registry::Drop(const std::string& name, const Caller& caller) {
 }
 
 absl::StatusOr<std::shared_ptr<HostedGraph>> Registry::Find(const std::string& name) const {
-  RETURN_IF_ERROR(CheckGraphName(name));
+  BICLIQUE_TRY(CheckGraphName(name));
   const std::lock_guard lock(mutex_);
-  RETURN_IF_ERROR(available_);
+  BICLIQUE_TRY(available_);
   const auto found = graphs_.find(name);
   if (found == graphs_.end()) {
     return Error(Code::kNotFound, "unknown graph {}; check the name, or create it first",
@@ -141,7 +141,7 @@ absl::StatusOr<std::shared_ptr<HostedGraph>> Registry::Find(const std::string& n
 
 absl::StatusOr<std::vector<v1::GraphInfo>> Registry::List() const {
   const std::lock_guard lock(mutex_);
-  RETURN_IF_ERROR(available_);
+  BICLIQUE_TRY(available_);
   std::vector<v1::GraphInfo> infos;
   infos.reserve(graphs_.size());
   for (const auto& [name, graph] : graphs_) infos.push_back(graph->state()->info());

@@ -44,7 +44,7 @@ Writer::Writer(const Config& config, GraphStore store, Committer& committer, Rec
       tail_(recovered.tail) {}
 
 absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Execution& execution) {
-  RETURN_IF_ERROR(committer_.status());
+  BICLIQUE_TRY(committer_.status());
   if (const storage::RequestRecord* earlier = requests_.Find(batch.id())) {
     if (earlier->fingerprint() != batch.fingerprint()) {
       return Error(Code::kInvalidArgument,
@@ -64,8 +64,8 @@ absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Executio
                  expected, revision_);
   }
 
-  ASSIGN_OR_RETURN(Outcome outcome,
-                   batch.is_load() ? Load(batch, execution) : ApplyUpdates(batch, execution));
+  BICLIQUE_ASSIGN(Outcome outcome,
+                  batch.is_load() ? Load(batch, execution) : ApplyUpdates(batch, execution));
   if (!batch.id().empty()) {
     Revision& revision = *outcome.entry.revision;
     storage::RequestRecord& request = revision.request.emplace();
@@ -80,8 +80,7 @@ absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Executio
 absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch,
                                                      const Execution& execution) {
   const Clock::time_point start = Clock::now();
-  ASSIGN_OR_RETURN(const Change* change,
-                   engine_->Apply(batch.updates(), config_.budget, execution));
+  BICLIQUE_ASSIGN(const Change* change, engine_->Apply(batch.updates(), config_.budget, execution));
   tail_.cost += Clock::now() - start;
 
   Outcome outcome = NextRevision();
@@ -99,16 +98,16 @@ absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch,
 
 absl::StatusOr<Writer::Outcome> Writer::Load(const Batch& batch, const Execution& execution) {
   // Staged edges are told from real ones by a stored edge count of zero.
-  RETURN_IF_ERROR(committer_.Drain());
+  BICLIQUE_TRY(committer_.Drain());
   if (const uint64_t edges = engine_->stats().edges; edges != 0) {
     return Error(Code::kFailedPrecondition,
                  "a load needs an empty graph, and this one has {} edges; apply the edges as "
                  "batches, or load them into a new graph",
                  edges);
   }
-  RETURN_IF_ERROR(engine_->Load(batch.updates(), config_.budget, execution));
+  BICLIQUE_TRY(engine_->Load(batch.updates(), config_.budget, execution));
   Outcome outcome = NextReset(v1::RESET_CAUSE_LOAD);
-  RETURN_IF_ERROR(store_.StageEdges(
+  BICLIQUE_TRY(store_.StageEdges(
       [this](GraphStore::EdgeVisitor visit) { return engine_->Freeze().ForEachEdge(visit); }));
   outcome.result.set_added(outcome.entry.stats.bicliques.value_or(0));
   outcome.result.set_edges_inserted(outcome.entry.stats.edges);
@@ -117,13 +116,13 @@ absl::StatusOr<Writer::Outcome> Writer::Load(const Batch& batch, const Execution
 
 absl::StatusOr<Writer::Outcome> Writer::Alter(const v1::GraphOptions& options,
                                               const Execution& execution) {
-  RETURN_IF_ERROR(committer_.status());
+  BICLIQUE_TRY(committer_.status());
   const GraphOptions& current = engine_->options();
   if (options.kind() != v1::GRAPH_KIND_UNSPECIFIED && options.kind() != ToProto(current).kind()) {
     return absl::InvalidArgumentError("the kind of a graph cannot change; create a new graph");
   }
-  ASSIGN_OR_RETURN(const GraphOptions merged, FromProto(options, current));
-  RETURN_IF_ERROR(engine_->Alter(merged, config_.budget, execution));
+  BICLIQUE_ASSIGN(const GraphOptions merged, FromProto(options, current));
+  BICLIQUE_TRY(engine_->Alter(merged, config_.budget, execution));
   return NextReset(v1::RESET_CAUSE_ALTER);
 }
 
@@ -183,7 +182,7 @@ absl::StatusOr<Engine*> Writer::CommittedEngine(const Execution& execution) {
   committer_.Drain().IgnoreError();
   const std::shared_ptr<const GraphState> state = committer_.state();
   if (revision_ != state->info().revision()) {
-    ASSIGN_OR_RETURN(Recovered recovered, Recover(store_, state->record, execution));
+    BICLIQUE_ASSIGN(Recovered recovered, Recover(store_, state->record, execution));
     engine_ = std::move(recovered.engine);
     revision_ = state->info().revision();
   }

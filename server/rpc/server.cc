@@ -62,6 +62,9 @@ absl::Status ListenError(const std::string& address) {
 }  // namespace
 
 struct Server::State {
+  explicit State(Registry& registry) : streams(registry), service(MakeService(registry, streams)) {}
+
+  RequestStreams streams;
   std::unique_ptr<grpc::Service> service;
   std::unique_ptr<grpc::Server> server;
   std::string address;
@@ -80,8 +83,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Registry& registry) {
   CaptureLibraryLogs();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
-  auto state = std::make_unique<State>();
-  state->service = MakeService(registry);
+  auto state = std::make_unique<State>(registry);
 
   grpc::ServerBuilder builder;
   builder.RegisterService(state->service.get());
@@ -103,7 +105,10 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Registry& registry) {
 
 Server::Server(std::unique_ptr<State> state) : state_(std::move(state)) {}
 
-Server::~Server() { state_->server->Shutdown(std::chrono::system_clock::now() + kShutdownGrace); }
+Server::~Server() {
+  state_->streams.EndAll(absl::UnavailableError("bicliqued is shutting down"));
+  state_->server->Shutdown(std::chrono::system_clock::now() + kShutdownGrace);
+}
 
 void Server::SetServing(bool serving) {
   grpc::HealthCheckServiceInterface& health = *state_->server->GetHealthCheckService();

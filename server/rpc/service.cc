@@ -63,7 +63,7 @@ class UnaryCall final : public Unary {
 
 class Service final : public RawService {
  public:
-  explicit Service(Registry& registry) : registry_(registry) {}
+  Service(Registry& registry, RequestStreams& streams) : registry_(registry), streams_(streams) {}
 
   Unary* CreateGraph(Context*, const ByteBuffer* in, ByteBuffer* out) override {
     return Blocking(&Service::Create, in, out);
@@ -97,11 +97,11 @@ class Service final : public RawService {
   }
 
   grpc::ServerBidiReactor<ByteBuffer, ByteBuffer>* ApplyStream(Context*) override {
-    return StartApplyStream(registry_);
+    return streams_.StartApply();
   }
 
   grpc::ServerReadReactor<ByteBuffer>* Load(Context*, ByteBuffer* out) override {
-    return StartLoad(registry_, out);
+    return streams_.StartLoad(out);
   }
 
   Stream* Watch(Context*, const ByteBuffer* in) override {
@@ -162,15 +162,15 @@ class Service final : public RawService {
   template <typename Request>
   absl::StatusOr<std::shared_ptr<HostedGraph>> ParseAndFind(const ByteBuffer& in,
                                                             Request& request) {
-    RETURN_IF_ERROR(Parse(in, request));
+    BICLIQUE_TRY(Parse(in, request));
     return registry_.Find(request.graph());
   }
 
   absl::Status Submit(const ByteBuffer& in, UnaryCall* call) {
     google::protobuf::Arena arena;
     auto& request = *google::protobuf::Arena::CreateMessage<v1::ApplyRequest>(&arena);
-    ASSIGN_OR_RETURN(const auto graph, ParseAndFind(in, request));
-    ASSIGN_OR_RETURN(auto batch, Batch::ForApply(request.batch(), registry_.config()));
+    BICLIQUE_ASSIGN(const auto graph, ParseAndFind(in, request));
+    BICLIQUE_ASSIGN(auto batch, Batch::ForApply(request.batch(), registry_.config()));
     graph->Apply(std::move(batch), call->caller(),
                  [call](const absl::StatusOr<v1::BatchResult>& result) {
                    if (!result.ok()) return call->Fail(result.status());
@@ -184,13 +184,12 @@ class Service final : public RawService {
   absl::StatusOr<v1::CreateGraphResponse> Create(const v1::CreateGraphRequest& request,
                                                  const Caller&) {
     v1::CreateGraphResponse response;
-    ASSIGN_OR_RETURN(*response.mutable_info(),
-                     registry_.Create(request.graph(), request.options()));
+    BICLIQUE_ASSIGN(*response.mutable_info(), registry_.Create(request.graph(), request.options()));
     return response;
   }
 
   absl::StatusOr<v1::ListGraphsResponse> List(const v1::ListGraphsRequest&, const Caller&) {
-    ASSIGN_OR_RETURN(const std::vector<v1::GraphInfo> graphs, registry_.List());
+    BICLIQUE_ASSIGN(const std::vector<v1::GraphInfo> graphs, registry_.List());
     v1::ListGraphsResponse response;
     response.mutable_graphs()->Add(graphs.begin(), graphs.end());
     return response;
@@ -198,7 +197,7 @@ class Service final : public RawService {
 
   absl::StatusOr<v1::DescribeGraphResponse> Describe(const v1::DescribeGraphRequest& request,
                                                      const Caller&) {
-    ASSIGN_OR_RETURN(const auto graph, registry_.Find(request.graph()));
+    BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
     v1::DescribeGraphResponse response;
     *response.mutable_info() = graph->state()->info();
     return response;
@@ -206,45 +205,46 @@ class Service final : public RawService {
 
   absl::StatusOr<v1::AlterGraphResponse> Alter(const v1::AlterGraphRequest& request,
                                                const Caller& caller) {
-    ASSIGN_OR_RETURN(const auto graph, registry_.Find(request.graph()));
+    BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
     v1::AlterGraphResponse response;
-    ASSIGN_OR_RETURN(*response.mutable_info(), graph->Alter(request.options(), caller));
+    BICLIQUE_ASSIGN(*response.mutable_info(), graph->Alter(request.options(), caller));
     return response;
   }
 
   absl::StatusOr<v1::DropGraphResponse> Drop(const v1::DropGraphRequest& request,
                                              const Caller& caller) {
-    RETURN_IF_ERROR(registry_.Drop(request.graph(), caller));
+    BICLIQUE_TRY(registry_.Drop(request.graph(), caller));
     return v1::DropGraphResponse();
   }
 
   absl::StatusOr<v1::CountGroupsResponse> Count(const v1::CountGroupsRequest& request,
                                                 const Caller& caller) {
-    ASSIGN_OR_RETURN(const auto graph, registry_.Find(request.graph()));
+    BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
     return server::CountGroups(*graph, request, caller);
   }
 
   absl::StatusOr<v1::GetStatsResponse> ReadStats(const v1::GetStatsRequest& request,
                                                  const Caller&) {
-    ASSIGN_OR_RETURN(const auto graph, registry_.Find(request.graph()));
+    BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
     return Stats(*graph);
   }
 
   absl::StatusOr<v1::VerifyResponse> RunAudit(const v1::VerifyRequest& request,
                                               const Caller& caller) {
-    ASSIGN_OR_RETURN(const auto graph, registry_.Find(request.graph()));
+    BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
     return server::Verify(*graph, caller);
   }
 
   Registry& registry_;
+  RequestStreams& streams_;
   ThreadPool call_threads_{kCallThreads};
   ThreadPool stream_threads_{kStreamThreads};
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeService(Registry& registry) {
-  return std::make_unique<Service>(registry);
+std::unique_ptr<grpc::Service> MakeService(Registry& registry, RequestStreams& streams) {
+  return std::make_unique<Service>(registry, streams);
 }
 
 }  // namespace biclique::server

@@ -6,10 +6,11 @@
 #include <memory>
 
 #include "server/graphs/registry.h"
+#include "server/rpc/streams.h"
 
 namespace biclique::server {
 
-// `registry` must outlive the service, and the service its server.
-std::unique_ptr<grpc::Service> MakeService(Registry& registry);
+// Both arguments must outlive the service, and the service its server.
+std::unique_ptr<grpc::Service> MakeService(Registry& registry, RequestStreams& streams);
 
 }  // namespace biclique::server

@@ -5,6 +5,8 @@
 #include <grpcpp/support/server_callback.h>
 
 #include <memory>
+#include <mutex>
+#include <vector>
 
 #include "server/feed/sink.h"
 #include "server/graphs/registry.h"
@@ -20,9 +22,25 @@ struct ResponseStream {
 
 ResponseStream StartResponseStream();
 
-grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* StartApplyStream(Registry& registry);
+// The calls that wait for their clients' next request. Thread-safe.
+class RequestStreams {
+ public:
+  class Stream;
 
-grpc::ServerReadReactor<grpc::ByteBuffer>* StartLoad(Registry& registry,
-                                                     grpc::ByteBuffer* response);
+  explicit RequestStreams(Registry& registry) : registry_(registry) {}
+
+  grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* StartApply();
+  grpc::ServerReadReactor<grpc::ByteBuffer>* StartLoad(grpc::ByteBuffer* response);
+
+  // Ends each stream with `status`, after the answers that it still owes. Close the registry first.
+  void EndAll(const absl::Status& status);
+
+ private:
+  void Remember(std::weak_ptr<Stream> stream);
+
+  Registry& registry_;
+  std::mutex mutex_;
+  std::vector<std::weak_ptr<Stream>> streams_;
+};
 
 }  // namespace biclique::server

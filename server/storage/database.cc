@@ -102,7 +102,7 @@ void Database::WriteSet::Delete(Column column, const KeyRange& range) {
 size_t Database::WriteSet::bytes() const { return batch_->GetDataSize(); }
 
 absl::Status Database::WriteSet::Write(bool sync) {
-  RETURN_IF_ERROR(database_.writable());
+  BICLIQUE_TRY(database_.writable());
   if (status_.ok()) {
     rocksdb::WriteOptions options;
     options.sync = sync;
@@ -153,7 +153,7 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& fold
       rocksdb::DB::Open(options, path, columns, &database->handles_, &db);
   if (!opened.ok()) return OpenError(folder, opened);
   database->db_.reset(db);
-  RETURN_IF_ERROR(database->CheckFormat(folder));
+  BICLIQUE_TRY(database->CheckFormat(folder));
   return database;
 }
 
@@ -175,7 +175,7 @@ absl::Status Database::CheckFormat(const std::string& folder) {
                  folder, Quote(*stored), ours);
   }
   if (!absl::IsNotFound(stored.status())) return stored.status();
-  RETURN_IF_ERROR(Scan(Column::kRecords, {"", "\xff"}, [&](std::string_view, std::string_view) {
+  BICLIQUE_TRY(Scan(Column::kRecords, {"", "\xff"}, [&](std::string_view, std::string_view) {
     return Error(Code::kFailedPrecondition,
                  "the folder {} holds a database that is not bicliqued's; choose another with "
                  "--data-dir",
@@ -188,7 +188,7 @@ absl::Status Database::CheckFormat(const std::string& folder) {
 
 absl::StatusOr<std::string> Database::Get(Column column, std::string_view key) const {
   std::string value;
-  RETURN_IF_ERROR(ReadError(db_->Get(rocksdb::ReadOptions(), Handle(column), key, &value)));
+  BICLIQUE_TRY(ReadError(db_->Get(rocksdb::ReadOptions(), Handle(column), key, &value)));
   return value;
 }
 
@@ -201,7 +201,7 @@ absl::Status Database::Scan(
   options.fill_cache = false;
   const std::unique_ptr<rocksdb::Iterator> entry(db_->NewIterator(options, Handle(column)));
   for (entry->Seek(range.begin); entry->Valid(); entry->Next()) {
-    RETURN_IF_ERROR(visit(entry->key().ToStringView(), entry->value().ToStringView()));
+    BICLIQUE_TRY(visit(entry->key().ToStringView(), entry->value().ToStringView()));
   }
   return ReadError(entry->status());
 }

@@ -31,7 +31,7 @@ absl::StatusOr<Record> Parse(std::string_view bytes) {
 
 template <typename Record>
 absl::StatusOr<Record> Read(const Database& database, const std::string& key) {
-  ASSIGN_OR_RETURN(const std::string bytes, database.Get(Column::kRecords, key));
+  BICLIQUE_ASSIGN(const std::string bytes, database.Get(Column::kRecords, key));
   return Parse<Record>(bytes);
 }
 
@@ -39,10 +39,10 @@ template <typename Record>
 absl::StatusOr<std::vector<Record>> ReadAll(const Database& database, const KeyRange& range) {
   std::vector<Record> records;
   const auto keep = [&](std::string_view, std::string_view value) -> absl::Status {
-    ASSIGN_OR_RETURN(records.emplace_back(), Parse<Record>(value));
+    BICLIQUE_ASSIGN(records.emplace_back(), Parse<Record>(value));
     return absl::OkStatus();
   };
-  RETURN_IF_ERROR(database.Scan(Column::kRecords, range, keep));
+  BICLIQUE_TRY(database.Scan(Column::kRecords, range, keep));
   return records;
 }
 
@@ -125,7 +125,7 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions, uint
   for (const Revision* revision : revisions) {
     for (uint32_t part = 0; part < revision->parts.size(); ++part) {
       writes.Put(Column::kBulk, Key(Table::kParts, revision->number, part), *revision->parts[part]);
-      RETURN_IF_ERROR(StageIfLarge(writes));
+      BICLIQUE_TRY(StageIfLarge(writes));
     }
   }
   for (const Revision* revision : revisions) {
@@ -148,7 +148,7 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions, uint
     }
   }
   graph.set_history_bytes(graph.history_bytes() + bytes);
-  RETURN_IF_ERROR(Trim(revisions.front()->number - 1, history_limit, graph, writes));
+  BICLIQUE_TRY(Trim(revisions.front()->number - 1, history_limit, graph, writes));
   writes.Put(Column::kRecords, RecordKey(), graph.SerializeAsString());
   return writes.Commit();
 }
@@ -157,7 +157,7 @@ absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
                               storage::GraphRecord& graph, Database::WriteSet& writes) const {
   while (graph.history_bytes() > history_limit && graph.oldest_cursor() < stored_revision) {
     const uint64_t oldest = graph.oldest_cursor() + 1;
-    ASSIGN_OR_RETURN(const storage::RevisionRecord record, ReadRevision(oldest));
+    BICLIQUE_ASSIGN(const storage::RevisionRecord record, ReadRevision(oldest));
     writes.Delete(Column::kRecords, Key(Table::kHistory, oldest));
     for (uint32_t part = 0; part < PartCount(record); ++part) {
       writes.Delete(Column::kBulk, Key(Table::kParts, oldest, part));
@@ -170,7 +170,7 @@ absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
 
 absl::Status GraphStore::StageEdges(absl::FunctionRef<absl::Status(EdgeVisitor)> produce) {
   Database::WriteSet writes(*database_);
-  RETURN_IF_ERROR(produce([&](std::string_view left, std::string_view right) {
+  BICLIQUE_TRY(produce([&](std::string_view left, std::string_view right) {
     writes.Put(Column::kRecords, EdgeKey(left, right), "");
     return StageIfLarge(writes);
   }));
@@ -195,7 +195,7 @@ absl::Status GraphStore::WriteSnapshot(uint64_t revision,
   };
 
   Database::WriteSet writes(*database_);
-  RETURN_IF_ERROR(produce([&](std::string_view piece) {
+  BICLIQUE_TRY(produce([&](std::string_view piece) {
     writes.Put(Column::kBulk, next_key(), piece);
     snapshot.set_pieces(snapshot.pieces() + 1);
     return StageIfLarge(writes);

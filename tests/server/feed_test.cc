@@ -93,7 +93,8 @@ class FeedTest : public HostedTest {
     while (random_() % 3 == 0) filter.add_right(RandomName());
     if (random_() % 4 == 0) watch.request.set_level(v1::WATCH_LEVEL_COUNTS);
     if (random_() % 2 == 0) {
-      watch.request.mutable_after()->set_revision(random_() % (graph().feed().history().head() + 1));
+      watch.request.mutable_after()->set_revision(random_() %
+                                                  (graph().feed().history().head() + 1));
     } else if (random_() % 2 == 0) {
       watch.request.mutable_snapshot();
     }
@@ -170,6 +171,14 @@ TEST_F(FeedTest, EveryKindOfSubscriberGetsTheOraclesChanges) {
       ExpectRevision(watch, revision, /*snapshot=*/false);
     }
   }
+}
+
+TEST_F(HostedTest, ASearchStopsWhenItsCallerHasGone) {
+  Create();
+  ASSERT_TRUE(Apply(test::MakeBatch(test::Crown(16))).ok());
+  const auto view = graph().CurrentView(caller_).value();
+  caller_.Cancel();
+  EXPECT_TRUE(absl::IsCancelled(view->graph.Count({}, graph().ExecutionFor(caller_)).status()));
 }
 
 }  // namespace

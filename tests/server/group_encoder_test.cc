@@ -41,7 +41,8 @@ TEST_P(GroupEncoderTest, ProtobufAndTheFilterDecoderReadWhatWasAdded) {
     encoder.Add(members.first(cut), members.subspan(cut), {static_cast<uint8_t>(expected.size())},
                 v1::FATE_BROKEN);
     oracle::Group& group = expected.emplace_back();
-    for (size_t i = 0; i < size; ++i) (i < cut ? group.left : group.right).insert(names[members[i]]);
+    for (size_t i = 0; i < size; ++i)
+      (i < cut ? group.left : group.right).insert(names[members[i]]);
   }
   encoder.End();
 

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <future>
 
+#include "server/storage/graph_store.h"
 #include "tests/server/rpc.h"
 
 namespace biclique::test {
@@ -24,7 +25,8 @@ class ProcessTest : public RpcTest {
                    [&](const grpc::Status& status) { done.set_value(status); });
     status_ = done.get_future().get();
     grpc::Slice response;
-    return out.DumpToSingleSlice(&response).ok() ? std::string(response.begin(), response.end()) : "";
+    return out.DumpToSingleSlice(&response).ok() ? std::string(response.begin(), response.end())
+                                                 : "";
   }
 
   TempDir dir_;
@@ -73,23 +75,34 @@ TEST_F(ProcessTest, ServesHealthAndReflection) {
   EXPECT_THAT(status_, Fails(StatusCode::INVALID_ARGUMENT, "not a valid biclique.v1.ApplyRequest"));
 }
 
-TEST_F(ProcessTest, SigtermEndsWatchesAndQueriesAsUnavailable) {
-  Start({}, Untracked());
-  Apply(MakeBatch(Crown(50)));
+TEST_F(ProcessTest, SigtermEndsOpenStreamsAsUnavailable) {
+  Start();
   Watch watch(*stub_, {});
-  grpc::ClientContext context;
-  v1::ListGroupsRequest request;
+  grpc::ClientContext loading;
+  v1::LoadResponse loaded;
+  const auto load = stub_->Load(&loading, &loaded);
+  grpc::ClientContext applying;
+  const auto apply = stub_->ApplyStream(&applying);
+  v1::ApplyStreamRequest request;
   request.set_graph("g");
-  v1::ListGroupsResponse response;
-  const auto endless = stub_->ListGroups(&context, request);
-  ASSERT_TRUE(endless->Read(&response));
+  v1::ApplyStreamResponse response;
+  ASSERT_TRUE(apply->Write(request) && apply->Read(&response));
 
-  auto ended = std::async(std::launch::async, [&] { return watch.Finish(); });
   daemon_->Stop(SIGTERM);
-  EXPECT_THAT(ended.get(), Fails(StatusCode::UNAVAILABLE, "shutting down"));
-  while (endless->Read(&response)) {
-  }
-  EXPECT_EQ(endless->Finish().error_code(), StatusCode::UNAVAILABLE);
+  const auto shutting_down = Fails(StatusCode::UNAVAILABLE, "shutting down");
+  EXPECT_THAT(watch.Finish(), shutting_down);
+  EXPECT_THAT(apply->Finish(), shutting_down);
+  EXPECT_THAT(load->Finish(), shutting_down);
+}
+
+// The daemon brings its own CRC-32C, and this program uses RocksDB's.
+TEST_F(ProcessTest, PlainRocksDbAcceptsTheDaemonsChecksums) {
+  Start();
+  for (int i = 1; i <= 16; ++i) Apply(MakeBatch(Block(1, 1, std::string(i, 'x'))));
+  daemon_->Stop(SIGKILL);
+  const auto database = server::Database::Open(daemon_->data_dir());
+  ASSERT_EQ(database.status(), absl::OkStatus());
+  EXPECT_EQ(server::GraphStore::List(**database).value().at(0).info().revision(), 16);
 }
 
 TEST_F(ProcessTest, ARestartReplaysOnlyTheTail) {

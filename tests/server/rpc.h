@@ -89,8 +89,8 @@ class RpcTest : public testing::Test {
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
     // A fixed flow-control window, so that a client that does not read soon stalls its stream.
     arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
-    channel_ =
-        grpc::CreateCustomChannel(daemon_->address(), grpc::InsecureChannelCredentials(), arguments);
+    channel_ = grpc::CreateCustomChannel(daemon_->address(), grpc::InsecureChannelCredentials(),
+                                         arguments);
     stub_ = v1::BicliqueService::NewStub(channel_);
   }
 
@@ -153,12 +153,5 @@ class RpcTest : public testing::Test {
   std::unique_ptr<Stub> stub_;
   grpc::Status status_;
 };
-
-// Options under which a graph can hold more bicliques than anyone could list.
-inline v1::GraphOptions Untracked() {
-  v1::GraphOptions options;
-  options.add_track(v1::INDEX_CORES);
-  return options;
-}
 
 }  // namespace biclique::test

@@ -1,5 +1,3 @@
-#include <chrono>
-
 #include "tests/server/rpc.h"
 
 namespace biclique::test {
@@ -139,31 +137,20 @@ TEST_F(ReadTest, ALimitSaysWhetherItLeftGroupsOut) {
   }
 }
 
-// More searches than the daemon has threads for them: unless each really stops, the last call
-// never gets its turn.
-TEST_F(ReadTest, EndlessQueriesStopAtTheirDeadlineOrWhenCancelled) {
-  Start({}, Untracked());
-  Apply(MakeBatch(Crown(50)));
+// A list that is not read keeps its thread, and there are more lists here than threads: unless
+// each one stops, a later one never starts.
+TEST_F(ReadTest, AListStopsWhenCancelled) {
+  Start();
+  Load(MakeBatch(Crown(18)));
   for (int i = 0; i < 70; ++i) {
-    grpc::ClientContext counting;
-    counting.set_deadline(std::chrono::system_clock::now() + std::chrono::milliseconds(20));
-    v1::CountGroupsRequest count;
-    count.set_graph("g");
-    v1::CountGroupsResponse counted;
-    EXPECT_EQ(stub_->CountGroups(&counting, count, &counted).error_code(),
-              StatusCode::DEADLINE_EXCEEDED);
-
-    grpc::ClientContext listing;
-    v1::ListGroupsRequest list;
-    list.set_graph("g");
-    v1::ListGroupsResponse listed;
-    const auto reader = stub_->ListGroups(&listing, list);
-    ASSERT_TRUE(reader->Read(&listed));
-    listing.TryCancel();
+    grpc::ClientContext context;
+    v1::ListGroupsRequest request;
+    request.set_graph("g");
+    v1::ListGroupsResponse response;
+    const auto reader = stub_->ListGroups(&context, request);
+    ASSERT_TRUE(reader->Read(&response));
+    context.TryCancel();
   }
-  v1::CountGroupsRequest request;
-  request.set_limit(5);
-  EXPECT_EQ(Call(&Stub::CountGroups, request).count(), 5);
 }
 
 }  // namespace

@@ -1,3 +1,5 @@
+#include <chrono>
+
 #include "tests/server/rpc.h"
 
 namespace biclique::test {
@@ -66,6 +68,23 @@ TEST_F(WriteTest, AStreamAnswersUpToItsFirstFailureAndAppliesNothingAfter) {
   EXPECT_TRUE(status_.ok());
   Restart(SIGKILL);
   EXPECT_EQ(Stats().revision(), 603);
+  EXPECT_EQ(Stats().edges(), 1);
+}
+
+TEST_F(WriteTest, AnEndlessBatchStopsAtItsDeadlineAndLeavesNoTrace) {
+  // No biclique of the crown is this large, and the search takes for ever to find that out.
+  v1::GraphOptions options;
+  options.set_min_left(41);
+  options.set_min_right(40);
+  Start({"--max-work", "1000000000000000000"}, options);
+  v1::ApplyRequest request;
+  request.set_graph("g");
+  *request.mutable_batch() = MakeBatch(Crown(80));
+  grpc::ClientContext context;
+  context.set_deadline(std::chrono::system_clock::now() + std::chrono::milliseconds(200));
+  v1::ApplyResponse response;
+  EXPECT_EQ(stub_->Apply(&context, request, &response).error_code(), StatusCode::DEADLINE_EXCEEDED);
+  EXPECT_EQ(Apply(MakeBatch(Block(1, 1))).revision(), 1);
   EXPECT_EQ(Stats().edges(), 1);
 }
 

@@ -134,7 +134,8 @@ TEST_F(StorageTest, AMissingEdgeRefusesToStart) {
 TEST_F(StorageTest, TheEdgesOfAnUnfinishedLoadNeverAppear) {
   Create();
   Tamper([](Database&, GraphStore store) {
-    ASSERT_TRUE(store.StageEdges([](GraphStore::EdgeVisitor visit) { return visit("a", "b"); }).ok());
+    ASSERT_TRUE(
+        store.StageEdges([](GraphStore::EdgeVisitor visit) { return visit("a", "b"); }).ok());
   });
   ASSERT_TRUE(Open().ok());
   ASSERT_TRUE(Apply(MakeBatch(Block(1, 2))).ok());

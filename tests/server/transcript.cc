@@ -48,7 +48,8 @@ void GroupReader::Read(const v1::Groups& message) {
   for (int i = 0; i < message.left_sizes_size(); ++i) {
     const std::string id = message.ids().substr(size_t{16} * i, 16);
     if (i > 0 || !continues_) {
-      groups_.push_back({{}, id, message.fates().empty() ? v1::FATE_UNSPECIFIED : message.fates(i)});
+      groups_.push_back(
+          {{}, id, message.fates().empty() ? v1::FATE_UNSPECIFIED : message.fates(i)});
     }
     EXPECT_EQ(groups_.back().id, id);
     read_side(message.left_sizes(i), groups_.back().group.left);
