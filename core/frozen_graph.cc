@@ -71,7 +71,7 @@ absl::StatusOr<GroupCount> FrozenGraph::Search(const GroupQuery& query, const Ex
   Kernel kernel(execution.threads);
   Meter meter(execution);
   std::vector<Group> groups;
-  const absl::Status status = enumeration.Run(
+  absl::Status status = enumeration.Run(
       kernel, meter, visit == nullptr ? Output::kCount : Output::kPassing,
       [&](std::span<const Found> run, uint64_t count) {
         const uint64_t wanted =
