@@ -8,6 +8,9 @@
 
 namespace biclique::server {
 
+// The most that `max_name_bytes` can be.
+inline constexpr uint64_t kLongestName = uint64_t{1} << 16;
+
 struct Config {
   std::string data_dir = "./bicliqued-data";
   std::string listen = "127.0.0.1:7411";

@@ -62,7 +62,7 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   count("--max-batch-size", config.max_batch_size, "Updates in one batch");
   count("--max-load-size", config.max_load_size, "Edges in one bulk load");
   size("--max-request-size", config.max_request_bytes, "One request message", uint64_t{1} << 30);
-  count("--max-name-bytes", config.max_name_bytes, "Length of a vertex name", uint64_t{1} << 16);
+  count("--max-name-bytes", config.max_name_bytes, "Length of a vertex name", kLongestName);
   count("--max-changes", config.budget.max_changes, "Groups that one batch adds and removes");
   count("--max-members", config.budget.max_members, "Vertices in those groups, summed");
   count("--max-work", config.budget.max_work, "Search steps of one batch, load or alter");

@@ -6,6 +6,7 @@
 #include <new>
 #include <utility>
 
+#include "server/config.h"
 #include "server/feed/wire.h"
 
 namespace biclique::server {
@@ -45,7 +46,6 @@ void GroupEncoder::End() {
 uint32_t GroupEncoder::Intern(VertexId vertex) {
   const auto position = static_cast<uint32_t>(named_.size());
   named_.push_back(vertex);
-  wire::AppendBytes(v1::Groups::kNamesFieldNumber, run_.name(vertex), names_);
   const uint32_t digits = (position & 0x7f) | (position << 1 & 0x7f00) | (position << 2 & 0x7f0000);
   const uint32_t marks = position < 1 << 7 ? 0x1000000 : position < 1 << 14 ? 0x2000080 : 0x3008080;
   return codes_.get()[vertex] = digits | marks;
@@ -77,10 +77,15 @@ void GroupEncoder::CloseGroup(size_t left, size_t right, const GroupId& id, v1::
 bool GroupEncoder::TryAddWhole(Vertices left, Vertices right) {
   if (kMaxCodeBytes * (left.size() + right.size()) > kTargetBytes) return false;
   const size_t named = named_.size();
-  const size_t name_bytes = names_.size();
   const size_t member_bytes = member_bytes_;
   AppendMembers(left);
   AppendMembers(right);
+  const size_t unwritten = named_.size() - written_;
+  if (bytes() + unwritten * wire::BytesSize(kLongestName) <= kLimitBytes) return true;
+
+  WriteNamesUpTo(named);
+  const size_t name_bytes = names_.size();
+  WriteNamesUpTo(named_.size());
   if (bytes() <= kLimitBytes) return true;
   ForgetNamesFrom(named);
   names_.resize(name_bytes);
@@ -94,6 +99,7 @@ void GroupEncoder::AddInPieces(Vertices left, Vertices right, const GroupId& id,
     size_t taken = 0;
     for (; taken < side.size() && bytes() < kTargetBytes; ++taken) {
       AppendMembers(side.subspan(taken, 1));
+      WriteNamesUpTo(named_.size());
     }
     side = side.subspan(taken);
     return taken;
@@ -106,9 +112,18 @@ void GroupEncoder::AddInPieces(Vertices left, Vertices right, const GroupId& id,
   }
 }
 
+void GroupEncoder::WriteNamesUpTo(size_t position) {
+  fetched_.resize(position - written_);
+  for (std::string_view& name : fetched_) name = run_.name(named_[written_++]);
+  for (const std::string_view name : fetched_) {
+    wire::AppendBytes(v1::Groups::kNamesFieldNumber, name, names_);
+  }
+}
+
 void GroupEncoder::ForgetNamesFrom(size_t position) {
   for (size_t i = position; i < named_.size(); ++i) codes_.get()[named_[i]] = 0;
   named_.resize(position);
+  written_ = position;
 }
 
 size_t GroupEncoder::bytes() const {
@@ -118,6 +133,7 @@ size_t GroupEncoder::bytes() const {
 
 void GroupEncoder::Flush(bool last_continues) {
   using v1::Groups;
+  WriteNamesUpTo(named_.size());
   const std::pair<int, std::string_view> columns[] = {
       {Groups::kMembersFieldNumber, {members_.data(), member_bytes_}},
       {Groups::kLeftSizesFieldNumber, left_sizes_},

@@ -52,6 +52,7 @@ class GroupEncoder {
   void CloseGroup(size_t left, size_t right, const GroupId& id, v1::Fate fate);
   bool TryAddWhole(Vertices left, Vertices right);
   void AddInPieces(Vertices left, Vertices right, const GroupId& id, v1::Fate fate);
+  void WriteNamesUpTo(size_t position);
   void ForgetNamesFrom(size_t position);
   size_t bytes() const;
   void Flush(bool last_continues);
@@ -64,7 +65,10 @@ class GroupEncoder {
 
   // The message being built.
   std::vector<VertexId> named_;
+  // The first `written_` of them. The rest follow in runs, so that their cache misses overlap.
   std::string names_;
+  size_t written_ = 0;
+  std::vector<std::string_view> fetched_;
   std::vector<char> members_;
   size_t member_bytes_ = 0;
   std::string left_sizes_;
