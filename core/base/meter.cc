@@ -32,11 +32,6 @@ void Meter::Stop(absl::Status reason) {
   stopped_.store(true, std::memory_order_relaxed);
 }
 
-void Meter::Resume() {
-  status_ = absl::OkStatus();
-  stopped_ = false;
-}
-
 absl::Status Meter::status() const {
   const std::scoped_lock lock(mutex_);
   return status_;

@@ -24,10 +24,9 @@ class Meter {
   bool Charge(uint64_t work);
   // The first reason wins.
   void Stop(absl::Status reason);
-  // Forgets the reason, and keeps the work. Not while threads run.
-  void Resume();
 
   bool stopped() const { return stopped_.load(std::memory_order_relaxed); }
+  bool out_of_work() const { return work() > max_work_; }
   uint64_t work() const { return work_.load(std::memory_order_relaxed); }
   absl::Status status() const;
 

@@ -53,29 +53,43 @@ absl::Status BicliqueIndex::Apply(std::span<const Edge> inserted, std::span<cons
   Forget(change);
   sides_.Shrink();
   const uint64_t before = size();
-  Meter meter(execution, budget.max_work);
-  plan_.Build(graph_, inserted, deleted);
-  stepwise_->Run(plan_,
-                 StepLimits(before, graph_.edges(), inserted.size() + deleted.size(), budget),
-                 meter, change);
-  absl::Status status = meter.status();
-  if (stepwise_->overran()) {
-    Undo(change);
-    meter.Resume();
-    status = Recompute({graph_, keys_, min_, inserted, deleted}, budget, stepwise_->kernel(), meter,
-                       recomputed_members_, change);
-    if (!status.ok()) {
-      Forget(change);
-      return status;
-    }
-    UpdateSides(change.subsumed, Operation::kDelete);
-    UpdateSides(change.broken, Operation::kDelete);
-    UpdateSides(change.added, Operation::kInsert);
-  }
+  absl::Status status = FindChange(inserted, deleted, budget, execution, change);
   status.Update(CheckChange(budget, change.size(), change.members()));
   if (size() > before) status.Update(CheckGroups(budget, size()));
   if (!status.ok()) Undo(change);
   return status;
+}
+
+absl::Status BicliqueIndex::FindChange(std::span<const Edge> inserted,
+                                       std::span<const Edge> deleted, const Budget& budget,
+                                       const Execution& execution, GroupChange& change) {
+  const uint64_t batch = inserted.size() + deleted.size();
+  const Stepwise::Limits limits = StepLimits(size(), graph_.edges(), batch, budget);
+  plan_.Build(graph_, inserted, deleted);
+  // Neither way's work is known beforehand, so they take turns, with a rising allowance that starts
+  // at a guess of what recomputing takes.
+  uint64_t allowance = (200 * (graph_.edges() + batch)) + (2000 * size()) + 50'000'000;
+  for (bool steps_may_fit = true;; allowance *= 8) {
+    const bool last_turn = allowance >= budget.max_work;
+    if (steps_may_fit) {
+      Meter meter(execution, std::min(allowance, budget.max_work));
+      stepwise_->Run(plan_, limits, meter, change);
+      if (!stepwise_->overran() && !meter.out_of_work()) return meter.status();
+      steps_may_fit = !stepwise_->overran();
+      Undo(change);
+    }
+    Meter meter(execution, steps_may_fit ? std::min(allowance, budget.max_work) : budget.max_work);
+    absl::Status status = Recompute({graph_, keys_, min_, inserted, deleted}, budget,
+                                    stepwise_->kernel(), meter, recomputed_members_, change);
+    if (status.ok()) {
+      UpdateSides(change.subsumed, Operation::kDelete);
+      UpdateSides(change.broken, Operation::kDelete);
+      UpdateSides(change.added, Operation::kInsert);
+      return status;
+    }
+    Forget(change);
+    if (last_turn || !steps_may_fit || !meter.out_of_work()) return status;
+  }
 }
 
 void BicliqueIndex::Undo(GroupChange& change) {

@@ -52,6 +52,9 @@ class BicliqueIndex {
   void Restore(ArchiveReader& in) { sides_.Restore(in); }
 
  private:
+  // Leaves the sides in step with `change`, which is partial on failure.
+  absl::Status FindChange(std::span<const Edge> inserted, std::span<const Edge> deleted,
+                          const Budget& budget, const Execution& execution, GroupChange& change);
   void UpdateSides(std::span<const Group> groups, Operation operation);
   void Forget(GroupChange& change);
 

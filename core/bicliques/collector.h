@@ -107,6 +107,11 @@ class Collector {
   // Reports the path with the rows that have these positions in `vertices`.
   void Emit(std::span<const uint32_t> rows, const VertexId* vertices);
 
+  void Stop(absl::Status reason) {
+    search_->meter.Stop(std::move(reason));
+    stopped_ = true;
+  }
+
   // Accounts for work, and now and then delivers. False if the search has to stop.
   bool Spend(size_t work) {
     credit_ -= static_cast<int64_t>(work);

@@ -129,7 +129,10 @@ Kernel::~Kernel() = default;
 Collector& Kernel::collector(size_t worker) { return states_[worker]->out; }
 
 void Kernel::Clear() {
-  for (auto& state : states_) state->out.Clear();
+  for (auto& state : states_) {
+    state->out.Clear();
+    state->sparse.Trim();
+  }
 }
 
 void Kernel::Run(const Matrix& matrix, const Search& search) {

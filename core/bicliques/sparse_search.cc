@@ -8,6 +8,22 @@
 #include "core/base/sort.h"
 
 namespace biclique {
+namespace {
+
+absl::Status TooDense() {
+  return absl::ResourceExhaustedError(
+      "the graph would have a large, nearly complete block, with too many maximal bicliques to "
+      "search; nothing was changed. Track only the cores and the maximum, or raise the minimum "
+      "sizes");
+}
+
+}  // namespace
+
+void SparseSearch::Trim() {
+  if (largest_ * nodes_.size() < size_t{1} << 22) return;
+  nodes_.clear();
+  largest_ = 0;
+}
 
 template <typename Weight>
 std::span<const uint32_t> SparseSearch::Tally(const SparseNode& node,
@@ -72,10 +88,15 @@ void SparseSearch::Branch(const SparseNode& node, uint32_t column, size_t depth,
   if (!Close(node, column, touched, rows.size(), out)) {
     ClearTallies(touched);
   } else if (BuildChild(node, column, touched, out, child)) {
+    const size_t room = room_;
+    if (child.rows.entries() > room) out.Stop(TooDense());
+    room_ -= child.rows.entries();
+    largest_ = std::max(largest_, child.rows.entries());
     for (uint32_t next = child.first_candidate; next < child.columns.size() && !out.stopped();
          ++next) {
       Branch(child, next, depth + 1, out);
     }
+    room_ = room;
   }
   out.Rewind(path);
 }

@@ -29,8 +29,12 @@ class SparseSearch {
  public:
   // Reports all results that have `column` and no earlier one. Several threads may share `node`.
   void Branch(const SparseNode& node, uint32_t column, Collector& out) {
+    room_ = (8 * node.rows.entries()) + (size_t{24} << 20);
     Branch(node, column, 0, out);
   }
+
+  // Frees the nodes if a search made them large.
+  void Trim();
 
   BitScratch& bit_scratch() { return bit_scratch_; }
 
@@ -49,6 +53,10 @@ class SparseSearch {
                   const Collector& out, SparseNode& child);
   void ClearTallies(std::span<const uint32_t> touched);
 
+  // Entries that the nodes on the path may still take. Only a large, nearly complete matrix, whose
+  // bicliques are beyond counting, shrinks so slowly as to use them up.
+  size_t room_ = 0;
+  size_t largest_ = 0;             // The most entries of a node since Trim.
   std::vector<uint64_t> tallies_;  // By column; all zero between uses.
   std::vector<uint32_t> touched_;
   std::vector<uint64_t> order_;

@@ -75,6 +75,16 @@ TEST(BicliqueShapes, AnExplosiveBatchIsRefusedAndTheGraphCarriesOn) {
   EXPECT_EQ(harness.Apply(Diagonal(3, Operation::kDelete)).added(), 8);
 }
 
+TEST(BicliqueShapes, AHugeBlockIsOneChangeAndItsCrownIsRefused) {
+  Harness harness(kBicliques);
+  EXPECT_EQ(
+      harness.engine().Apply(Views(Block(600, 600)), {.max_work = 300'000'000}).value()->added(),
+      1);
+  const absl::Status status = harness.TryApply(Diagonal(600, Operation::kDelete)).status();
+  EXPECT_THAT(std::string(status.message()), HasSubstr("nearly complete block"));
+  EXPECT_TRUE(harness.Verifies());
+}
+
 // Star by star, the two crowns would exist at once, with 2^28 bicliques.
 TEST(BicliqueShapes, OnlyTheNetChangeCounts) {
   constexpr int kCrown = 14;
