@@ -19,7 +19,7 @@ HostedGraph::HostedGraph(const Config& config, GraphStore store, const storage::
 HostedGraph::~HostedGraph() { Close(absl::UnavailableError("the graph is closed")); }
 
 void HostedGraph::Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
-                        BatchDone done) {
+                        const BatchDone& done) {
   const absl::Status queued =
       Enqueue(Turn::kLast, [this, batch = std::move(batch), caller = std::move(caller), done] {
         RunBatch(*batch, *caller, done);

@@ -50,7 +50,8 @@ class HostedGraph {
 
   // Applies or loads, and calls `done` once: after the sync, or with the reason for a refusal. A
   // refusal cancels `caller`, so that no later batch of the same caller is applied.
-  void Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller, BatchDone done);
+  void Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
+             const BatchDone& done);
 
   // These block until the writer has got to them. Only Alter waits for the batches in the queue.
   absl::StatusOr<v1::GraphInfo> Alter(const v1::GraphOptions& options, const Caller& caller);

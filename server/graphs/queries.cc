@@ -183,10 +183,9 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
     return Error(Code::kInvalidArgument, "unknown watch level {}; use groups or counts",
                  static_cast<int>(request.level()));
   }
-  std::shared_ptr<const View> view;
-  if (request.has_snapshot()) {
-    BICLIQUE_ASSIGN(view, graph.CurrentView(caller));
-  }
+  BICLIQUE_ASSIGN(const auto view, request.has_snapshot() ? graph.CurrentView(caller)
+                                                          : std::shared_ptr<const View>());
+  // NOLINTNEXTLINE(clang-analyzer-core.NonNullParamChecker): state() is never null.
   const v1::GraphInfo info = view != nullptr ? view->info : graph.state()->info();
   if (request.has_after()) {
     BICLIQUE_TRY(CheckCursor(request.after(), info, graph.feed().history()));

@@ -97,7 +97,7 @@ void Registry::Close() {
 absl::StatusOr<v1::GraphInfo> Registry::Create(const std::string& name,
                                                const v1::GraphOptions& options) {
   const std::lock_guard creating(create_mutex_);
-  const absl::Status found = Find(name).status();
+  absl::Status found = Find(name).status();
   if (found.ok()) {
     return Error(Code::kAlreadyExists,
                  "the graph {} already exists; choose another name, or drop it first", Quote(name));
