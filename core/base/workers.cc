@@ -42,4 +42,11 @@ void Workers::For(size_t count, absl::FunctionRef<bool(size_t, size_t)> body) {
   });
 }
 
+void Workers::ForAlone(size_t count, absl::FunctionRef<bool(size_t, size_t)> body) {
+  For(1, [&](size_t worker, size_t) {
+    for (size_t item = 0; item < count && body(worker, item);) ++item;
+    return true;
+  });
+}
+
 }  // namespace biclique

@@ -22,6 +22,8 @@ class Workers {
   // one returns false. `worker` is below size(), and no two threads have the same one at once.
   // `body` may call For: idle workers then help, and the caller does nothing else meanwhile.
   void For(size_t count, absl::FunctionRef<bool(size_t worker, size_t item)> body);
+  // The same on the calling thread alone, for items too light to be worth waking others.
+  void ForAlone(size_t count, absl::FunctionRef<bool(size_t worker, size_t item)> body);
 
  private:
   struct Team;

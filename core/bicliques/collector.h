@@ -112,6 +112,9 @@ class Collector {
     stopped_ = true;
   }
 
+  // Accounts for work between searches. The next Spend reports it.
+  void Owe(size_t work) { credit_ -= static_cast<int64_t>(work); }
+
   // Accounts for work, and now and then delivers. False if the search has to stop.
   bool Spend(size_t work) {
     credit_ -= static_cast<int64_t>(work);

@@ -58,8 +58,7 @@ void StarSearch::Run(const Plan& plan, uint32_t step, Search search, Kernel& ker
   search.anchors[center_side] = star.center;
   search.anchors[tip_side] = near.skipped;
   Collector& out = kernel.collector(worker);
-  out.Begin(search, worker, 0);
-  if (!out.Spend(work / 2)) return;
+  out.Owe(work / 2);
   EmitWholeStar(center_side, search, out, worker);
   if (single) {
     EmitWholeStar(tip_side, search, out, worker);
@@ -177,6 +176,7 @@ void StarSearch::EmitWholeStar(Side side, Search search, Collector& out, size_t 
     std::ranges::copy(members, rows);
     return SumOfKeys(search.keys, members);
   });
+  out.Spend(0);
   out.End();
 }
 

@@ -24,16 +24,20 @@ void Stepwise::Run(const Plan& plan, Limits limits, Meter& meter, GroupChange& c
   spent_ = {};
   overran_ = false;
   next_step_ = 0;
-  kernel_.workers().For(results_.size(), [&](size_t worker, size_t step) {
+  const auto search = [&](size_t worker, size_t step) {
     SearchStep(static_cast<uint32_t>(step), worker, limits, meter);
     if (meter.stopped()) return false;
-    {
-      const std::scoped_lock lock(mutex_);
-      results_[step].complete = true;
-    }
-    Drain();
+    Complete(step);
     return true;
-  });
+  };
+  // Sharing light steps costs more than it saves, and a batch tends to resemble the last one.
+  constexpr double kResultsWorthSharing = 600;
+  if (results_per_step_ * static_cast<double>(results_.size()) < kResultsWorthSharing) {
+    kernel_.workers().ForAlone(results_.size(), search);
+  } else {
+    kernel_.workers().For(results_.size(), search);
+  }
+  results_per_step_ = static_cast<double>(spent_.results) / static_cast<double>(next_step_ + 1);
   if (next_step_ > 1) CancelTransients(change);
   Recycle(results_);
 }
@@ -80,8 +84,9 @@ std::vector<Stepwise::Cut> Stepwise::CutTips(const Step& star, std::span<Found> 
   return cuts;
 }
 
-void Stepwise::Drain() {
+void Stepwise::Complete(size_t step) {
   std::unique_lock lock(mutex_);
+  results_[step].complete = true;
   if (draining_) return;
   draining_ = true;
   for (; next_step_ < results_.size() && results_[next_step_].complete; ++next_step_) {

@@ -67,8 +67,9 @@ class Stepwise {
   void SearchStep(uint32_t step, size_t worker, Limits limits, Meter& meter);
   // Moves the tips to the front of their side.
   std::vector<Cut> CutTips(const Step& star, std::span<Found> run, size_t worker);
-  // Looks up the results of the complete steps that are next in order, unless a thread is at it.
-  void Drain();
+  // Notes that `step` is searched, and looks up the results of the searched steps that are next in
+  // order, unless another thread is at it.
+  void Complete(size_t step);
   void ApplyStep(const Step& star, const StepResults& results);
   template <typename Get>
   void ApplyRun(const Step& star, size_t size, Get get);
@@ -84,6 +85,7 @@ class Stepwise {
   std::vector<Signature> erased_sides_;
   std::vector<Group> pieces_;
 
+  double results_per_step_ = 1000;  // In the last batch.
   const Plan* plan_ = nullptr;
   GroupChange* change_ = nullptr;
   std::mutex mutex_;  // Guards the rest.

@@ -1,6 +1,7 @@
 // What a VertexId stands for.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -17,9 +18,11 @@ Secret RandomSecret();
 using Keys = PagedArray<Signature>;
 
 inline Signature SumOfKeys(const Keys& keys, Vertices vertices) {
-  Signature sum = {};
-  for (const VertexId vertex : vertices) sum += keys[vertex];
-  return sum;
+  // One vector addition a key.
+  using Lanes [[gnu::vector_size(sizeof(Signature))]] = uint64_t;
+  Lanes sum = {};
+  for (const VertexId vertex : vertices) sum += std::bit_cast<Lanes>(keys[vertex]);
+  return std::bit_cast<Signature>(sum);
 }
 
 // The name and the random key of each vertex.

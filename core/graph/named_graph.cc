@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string>
 
+#include "absl/container/flat_hash_set.h"
 #include "core/base/scratch.h"
 #include "core/base/sort.h"
 
@@ -41,39 +42,29 @@ Wishes LastOperations(std::vector<uint64_t> keys, const std::vector<bool>& delet
 }  // namespace
 
 NamedGraph::NamedGraph(Kind kind, const Secret& secret)
-    : kind_(kind),
-      labels_(secret),
-      ids_{Ids(0, ByName{&labels_}, ByName{&labels_}), Ids(0, ByName{&labels_}, ByName{&labels_})} {
-}
+    : kind_(kind), labels_(secret), ids_(labels_) {}
 
-size_t NamedGraph::name_bytes() const {
-  const size_t slots = ids_.left().capacity() + ids_.right().capacity();
-  return labels_.bytes() + (slots * (sizeof(VertexId) + 1)) + BytesOf(free_);
-}
+size_t NamedGraph::name_bytes() const { return labels_.bytes() + ids_.bytes() + BytesOf(free_); }
 
-std::optional<VertexId> NamedGraph::Find(Side side, std::string_view name) const {
-  const auto place = ids_[side].find(name);
-  if (place == ids_[side].end()) return std::nullopt;
-  return *place;
-}
-
-VertexId NamedGraph::Intern(Side side, std::string_view name) {
-  return *ids_[side].lazy_emplace(name, [&](const Ids::constructor& add) {
+VertexId NamedGraph::Intern(Side side, const NameTable::Name& name) {
+  return ids_.FindOrAdd(name, [&] {
     auto vertex = static_cast<VertexId>(graph_.size());
     if (!free_.empty()) {
       vertex = free_.back();
       free_.pop_back();
     }
     graph_.AddVertex(vertex, side);
-    labels_.Set(vertex, side, name);
+    labels_.Set(vertex, side, name.text);
     idle_.push_back(vertex);
-    add(vertex);
+    ++named_count_[side];
+    return vertex;
   });
 }
 
 void NamedGraph::ReleaseIdle() {
   for (const VertexId vertex : idle_) {
-    ids_[graph_.side(vertex)].erase(vertex);
+    ids_.Erase(NameTable::Name(graph_.side(vertex), labels_.Name(vertex)));
+    --named_count_[graph_.side(vertex)];
     labels_.Clear(vertex);
     free_.push_back(vertex);
   }
@@ -88,11 +79,18 @@ void NamedGraph::Translate(std::span<const EdgeUpdate> batch, Change& change) {
   std::vector<bool> deletes;
   keys.reserve(batch.size());
   deletes.reserve(batch.size());
-  for (const EdgeUpdate& update : batch) {
-    const bool is_delete = update.operation == Operation::kDelete;
-    const auto left = is_delete ? Find(Side::kLeft, update.left) : Intern(Side::kLeft, update.left);
-    const auto right =
-        is_delete ? Find(right_side, update.right) : Intern(right_side, update.right);
+  for (size_t i = 0; i < batch.size(); ++i) {
+    constexpr size_t kAhead = 8;
+    if (i + kAhead < batch.size()) {
+      ids_.Prefetch({Side::kLeft, batch[i + kAhead].left});
+      ids_.Prefetch({right_side, batch[i + kAhead].right});
+    }
+    const bool is_delete = batch[i].operation == Operation::kDelete;
+    const auto resolve = [&](Side side, std::string_view name) {
+      return is_delete ? Find(side, name) : Intern(side, {side, name});
+    };
+    const std::optional<VertexId> left = resolve(Side::kLeft, batch[i].left);
+    const std::optional<VertexId> right = resolve(right_side, batch[i].right);
     if (!left || !right) continue;
     keys.push_back(PackKey(*left, *right));
     deletes.push_back(is_delete);
@@ -104,7 +102,8 @@ void NamedGraph::Translate(std::span<const EdgeUpdate> batch, Change& change) {
     Recycle(edges);
     for (const uint64_t key : wished) {
       const Edge edge = {HighHalf(key), LowHalf(key)};
-      if (graph_.HasEdge(edge.left, edge.right) == exists) edges.push_back(edge);
+      if ((graph_.edges() > 0 && graph_.HasEdge(edge.left, edge.right)) == exists)
+        edges.push_back(edge);
     }
   };
   select(wishes.present, false, change.inserted);
@@ -146,7 +145,9 @@ void NamedGraph::Restore(ArchiveReader& in) {
     graph_.AddVertex(vertex, side);
     graph_.RestoreNeighbors(vertex, neighbors);
     labels_.Set(vertex, side, name);
-    in.Require(std::ranges::max(neighbors) < size && ids_[side].insert(vertex).second,
+    ++named_count_[side];
+    in.Require(std::ranges::max(neighbors) < size &&
+                   ids_.FindOrAdd({side, name}, [vertex] { return vertex; }) == vertex,
                "a vertex is malformed");
   }
 }

@@ -7,10 +7,10 @@
 #include <string_view>
 #include <vector>
 
-#include "absl/container/flat_hash_set.h"
 #include "core/base/archive.h"
 #include "core/graph/graph.h"
 #include "core/graph/labels.h"
+#include "core/graph/name_table.h"
 #include "core/options.h"
 #include "core/types.h"
 
@@ -29,9 +29,11 @@ class NamedGraph {
   Labels& labels() { return labels_; }
   const Labels& labels() const { return labels_; }
 
-  uint64_t vertices(Side side) const { return ids_[side].size() - idle_count_[side]; }
+  uint64_t vertices(Side side) const { return named_count_[side] - idle_count_[side]; }
   size_t name_bytes() const;
-  std::optional<VertexId> Find(Side side, std::string_view name) const;
+  std::optional<VertexId> Find(Side side, std::string_view name) const {
+    return ids_.Find(NameTable::Name(side, name));
+  }
 
   // Sets the edges that `batch` really inserts and deletes, each in rising order. Changes no edge.
   void Translate(std::span<const EdgeUpdate> batch, Change& change);
@@ -44,24 +46,14 @@ class NamedGraph {
   void Restore(ArchiveReader& in);
 
  private:
-  // Lets a set of ids be searched by name.
-  struct ByName {
-    using is_transparent = void;
-    std::string_view Text(VertexId vertex) const { return labels->Name(vertex); }
-    static std::string_view Text(std::string_view name) { return name; }
-    size_t operator()(const auto& key) const { return absl::Hash<std::string_view>()(Text(key)); }
-    bool operator()(const auto& a, const auto& b) const { return Text(a) == Text(b); }
-    const Labels* labels;
-  };
-  using Ids = absl::flat_hash_set<VertexId, ByName, ByName>;
-
-  VertexId Intern(Side side, std::string_view name);
+  VertexId Intern(Side side, const NameTable::Name& name);
   void ReleaseIdle();
 
   Kind kind_;
   Graph graph_;
   Labels labels_;
-  BySide<Ids> ids_;
+  NameTable ids_;
+  BySide<size_t> named_count_ = {};
   std::vector<VertexId> free_;
   std::vector<VertexId> idle_;  // Between batches: the named vertices without an edge.
   BySide<size_t> idle_count_ = {};

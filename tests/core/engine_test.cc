@@ -26,6 +26,21 @@ TEST(Engine, TheLastOperationOnAnEdgeDecides) {
   EXPECT_EQ(harness.engine().stats().right_vertices, 1);
 }
 
+TEST(Engine, NamesOfEveryLengthAreComparedExactly) {
+  Batch batch;
+  for (size_t size = 1; size < 40; ++size) {
+    for (const char filler : {'\0', '0', '\xc3'}) {
+      for (const char first : {'a', 'b'})
+        batch.push_back({first + std::string(size - 1, filler), std::string(size, filler)});
+    }
+  }
+  Harness harness(kBicliques);
+  harness.Apply(batch);
+  harness.Restart();
+  EXPECT_EQ(harness.Apply(batch).inserted.size(), 0);
+  EXPECT_EQ(harness.List(), oracle::MaximalBicliques(harness.edges()));
+}
+
 TEST(Engine, VertexIdsAreReused) {
   Harness harness(kBicliques);
   for (int i = 1; i < 1000; ++i) {
