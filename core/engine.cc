@@ -72,7 +72,10 @@ absl::StatusOr<const Change*> Engine::Apply(std::span<const EdgeUpdate> batch, c
     status = state.bicliques->Apply(change.inserted, change.deleted, budget, execution,
                                     change.bicliques);
   }
-  if (status.ok()) state.named.graph().Update(change.inserted, change.deleted);
+  if (status.ok()) {
+    if (state.bicliques != nullptr) state.bicliques->Commit(change.inserted, change.deleted);
+    state.named.graph().Update(change.inserted, change.deleted);
+  }
   state.named.Settle(change);
   if (!status.ok()) return status;
   return &change;
@@ -121,6 +124,7 @@ EngineStats Engine::stats() const {
   stats.name_bytes = named.name_bytes();
   if (state_->bicliques != nullptr) {
     stats.bicliques = state_->bicliques->size();
+    stats.name_bytes += state_->bicliques->vertex_bytes();
     stats.signature_bytes = state_->bicliques->bytes();
   }
   return stats;

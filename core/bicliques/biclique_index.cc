@@ -35,6 +35,7 @@ absl::Status BicliqueIndex::Build(const Budget& budget, const Execution& executi
     return CheckGroups(budget, total += count);
   }));
   sides_.Reserve((2 * total) + (total / 2));
+  neighbor_sums_.Build(graph_, keys_);
   Meter storing(execution);
   return enumeration.Run(kernel, storing, Output::kPassing, [&](auto run, uint64_t) {
     sides_.Prefetching(
@@ -48,10 +49,11 @@ absl::Status BicliqueIndex::Apply(std::span<const Edge> inserted, std::span<cons
                                   const Budget& budget, const Execution& execution,
                                   GroupChange& change) {
   if (stepwise_ == nullptr || stepwise_->kernel().workers().requested() != execution.threads) {
-    stepwise_ = std::make_unique<Stepwise>(execution.threads, keys_, min_, sides_);
+    stepwise_ = std::make_unique<Stepwise>(execution.threads, keys_, min_, neighbor_sums_, sides_);
   }
   Forget(change);
   sides_.Shrink();
+  neighbor_sums_.Reserve(graph_.size());
   const uint64_t before = size();
   absl::Status status = FindChange(inserted, deleted, budget, execution, change);
   status.Update(CheckChange(budget, change.size(), change.members()));
@@ -121,6 +123,11 @@ void BicliqueIndex::UpdateSides(std::span<const Group> groups, Operation operati
     const auto run = std::span(sums).first(size);
     operation == Operation::kInsert ? sides_.InsertAll(run) : sides_.EraseAll(run);
   }
+}
+
+void BicliqueIndex::Restore(ArchiveReader& in) {
+  sides_.Restore(in);
+  if (in.ok()) neighbor_sums_.Build(graph_, keys_);
 }
 
 absl::StatusOr<Census> BicliqueIndex::Recount(const Graph& graph, const Keys& keys, MinSizes min,

@@ -12,6 +12,7 @@
 #include "core/bicliques/stepwise.h"
 #include "core/graph/graph.h"
 #include "core/graph/labels.h"
+#include "core/graph/neighbor_sums.h"
 #include "core/graph/signature_set.h"
 #include "core/options.h"
 
@@ -32,14 +33,18 @@ class BicliqueIndex {
 
   uint64_t size() const { return sides_.size() / 2; }
   size_t bytes() const { return sides_.bytes(); }
+  size_t vertex_bytes() const { return neighbor_sums_.bytes(); }
 
   // Fills a new index from the graph.
   absl::Status Build(const Budget& budget, const Execution& execution);
 
-  // Call it before the graph changes. On success the index is that of the graph after the batch,
-  // and the members in `change` live until the next call. On failure nothing has changed.
+  // Call it before the graph changes. On failure nothing has changed. On success the members in
+  // `change` live until the next call, and Commit or Undo must follow.
   absl::Status Apply(std::span<const Edge> inserted, std::span<const Edge> deleted,
                      const Budget& budget, const Execution& execution, GroupChange& change);
+  void Commit(std::span<const Edge> inserted, std::span<const Edge> deleted) {
+    neighbor_sums_.Update(keys_, inserted, deleted);
+  }
   // Takes back the last Apply, and empties its change.
   void Undo(GroupChange& change);
 
@@ -49,7 +54,8 @@ class BicliqueIndex {
                                         const Execution& execution);
 
   void Save(ArchiveWriter& out) const { sides_.Save(out); }
-  void Restore(ArchiveReader& in) { sides_.Restore(in); }
+  // The graph must have been restored.
+  void Restore(ArchiveReader& in);
 
  private:
   // Leaves the sides in step with `change`, which is partial on failure.
@@ -62,6 +68,7 @@ class BicliqueIndex {
   const Keys& keys_;
   const MinSizes min_;
   SignatureSet sides_;
+  NeighborSums neighbor_sums_;
   Plan plan_;
   std::unique_ptr<Stepwise> stepwise_;
   Arena<VertexId> recomputed_members_;

@@ -17,9 +17,9 @@ void Collector::Begin(const Search& search, size_t worker, size_t most_columns) 
   anchor_key_ = anchor_rows_ == 0 ? Signature{} : search.keys[anchor_row_];
   min_rows_ = std::max(search.min[row_side_] - anchor_rows_, 1U);
   min_columns_ = search.min[column_side_];
-  path_ = {};
-  AtLeast(columns_, most_columns + 1 + kChunk);
-  if (search.anchors[column_side_] != kNoVertex) Push(search.anchors[column_side_]);
+  const VertexId anchor = AtLeast(columns_, most_columns + 1 + kChunk)[0] =
+      search.anchors[column_side_];
+  path_ = anchor == kNoVertex ? Path{} : Path{1, search.keys[anchor]};
 }
 
 void Collector::End() { Deliver(); }

@@ -17,8 +17,8 @@ constexpr size_t kMarkCost = 4;    // Marking and unmarking one vertex.
 
 }  // namespace
 
-void StarSearch::Run(const Plan& plan, uint32_t step, Search search, Kernel& kernel,
-                     size_t worker) {
+void StarSearch::Run(const Plan& plan, const NeighborSums& sums, uint32_t step, Search search,
+                     Kernel& kernel, size_t worker) {
   plan_ = &plan;
   step_ = step;
   const Step& star = plan.steps()[step];
@@ -59,9 +59,9 @@ void StarSearch::Run(const Plan& plan, uint32_t step, Search search, Kernel& ker
   search.anchors[tip_side] = near.skipped;
   Collector& out = kernel.collector(worker);
   out.Owe(work / 2);
-  EmitWholeStar(center_side, search, out, worker);
+  EmitWholeStar(center_side, sums, search, out, worker);
   if (single) {
-    EmitWholeStar(tip_side, search, out, worker);
+    EmitWholeStar(tip_side, sums, search, out, worker);
     const bool left_is_fewer = matrix_.vertices.left().size() < matrix_.vertices.right().size();
     search.columns = left_is_fewer ? Side::kLeft : Side::kRight;
   } else {
@@ -155,7 +155,8 @@ size_t StarSearch::Match(VertexId vertex, Side side, bool marked) {
   return size;
 }
 
-void StarSearch::EmitWholeStar(Side side, Search search, Collector& out, size_t worker) {
+void StarSearch::EmitWholeStar(Side side, const NeighborSums& sums, Search search, Collector& out,
+                               size_t worker) {
   const Side other = Opposite(side);
   const size_t neighbors = candidates_[other].size;
   if (search.min[side] > 1) return;
@@ -170,11 +171,16 @@ void StarSearch::EmitWholeStar(Side side, Search search, Collector& out, size_t 
   }
   if (neighbors + (search.anchors[other] == kNoVertex ? 0 : 1) < search.min[other]) return;
   const std::vector<VertexId>& members = List(other);
+  Signature sum = sums[search.anchors[side]];
+  plan_->ForEachDifference(search.anchors[side], step_, [&](VertexId neighbor, bool present) {
+    sum = present ? sum + search.keys[neighbor] : sum - search.keys[neighbor];
+  });
+  if (search.anchors[other] != kNoVertex) sum = sum - search.keys[search.anchors[other]];
   search.columns = side;
   out.Begin(search, worker, 0);
   out.Emit(static_cast<uint32_t>(members.size()), [&](VertexId* rows) {
     std::ranges::copy(members, rows);
-    return SumOfKeys(search.keys, members);
+    return sum;
   });
   out.Spend(0);
   out.End();

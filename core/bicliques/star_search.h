@@ -11,6 +11,7 @@
 #include "core/bicliques/kernel.h"
 #include "core/bicliques/plan.h"
 #include "core/graph/matrix.h"
+#include "core/graph/neighbor_sums.h"
 #include "core/graph/vertex_marks.h"
 
 namespace biclique {
@@ -20,7 +21,8 @@ class StarSearch {
  public:
   // Searches the graph at `step`, as `worker` of the kernel. The centre comes first in its side of
   // each result, and so does the tip if there is only one.
-  void Run(const Plan& plan, uint32_t step, Search search, Kernel& kernel, size_t worker);
+  void Run(const Plan& plan, const NeighborSums& sums, uint32_t step, Search search, Kernel& kernel,
+           size_t worker);
 
  private:
   // One side of the matrix before its empty lines are dropped.
@@ -42,7 +44,8 @@ class StarSearch {
   // Writes the neighbours of `vertex` that are candidates of `side` to `matches_`.
   size_t Match(VertexId vertex, Side side, bool marked);
   // Reports the anchor of `side` with all its neighbours, if that is maximal.
-  void EmitWholeStar(Side side, Search search, Collector& out, size_t worker);
+  void EmitWholeStar(Side side, const NeighborSums& sums, Search search, Collector& out,
+                     size_t worker);
 
   const Plan* plan_ = nullptr;
   uint32_t step_ = 0;

@@ -3,14 +3,21 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/base/prefetch.h"
 #include "core/base/scratch.h"
 #include "core/base/sort.h"
 #include "core/graph/transients.h"
 
 namespace biclique {
 
-Stepwise::Stepwise(int threads, const Keys& keys, MinSizes min, SignatureSet& sides)
-    : keys_(keys), min_(min), sides_(sides), kernel_(threads), workers_(kernel_.workers().size()) {}
+Stepwise::Stepwise(int threads, const Keys& keys, MinSizes min, const NeighborSums& neighbor_sums,
+                   SignatureSet& sides)
+    : keys_(keys),
+      min_(min),
+      neighbor_sums_(neighbor_sums),
+      sides_(sides),
+      kernel_(threads),
+      workers_(kernel_.workers().size()) {}
 
 void Stepwise::Clear() {
   kernel_.Clear();
@@ -22,9 +29,11 @@ void Stepwise::Run(const Plan& plan, Limits limits, Meter& meter, GroupChange& c
   change_ = &change;
   results_.resize(plan.steps().size());
   spent_ = {};
+  drained_results_ = 0;
   overran_ = false;
   next_step_ = 0;
   const auto search = [&](size_t worker, size_t step) {
+    if (step % kPrefetchedSteps == 0) PrefetchSteps(plan.steps().subspan(step));
     SearchStep(static_cast<uint32_t>(step), worker, limits, meter);
     if (meter.stopped()) return false;
     Complete(step);
@@ -37,9 +46,21 @@ void Stepwise::Run(const Plan& plan, Limits limits, Meter& meter, GroupChange& c
   } else {
     kernel_.workers().For(results_.size(), search);
   }
+  std::unique_lock lock(mutex_);
+  Drain(lock);
   results_per_step_ = static_cast<double>(spent_.results) / static_cast<double>(next_step_ + 1);
   if (next_step_ > 1) CancelTransients(change);
   Recycle(results_);
+}
+
+void Stepwise::PrefetchSteps(std::span<const Step> steps) const {
+  for (const Step& star : steps.first(std::min(steps.size(), kPrefetchedSteps))) {
+    for (const VertexId vertex : {star.center, star.tips[0]}) {
+      PrefetchLine(&keys_[vertex]);
+      PrefetchLine(&neighbor_sums_[vertex]);
+      PrefetchLine(plan_->graph().Neighbors(vertex).data());
+    }
+  }
 }
 
 void Stepwise::SearchStep(uint32_t step, size_t worker, Limits limits, Meter& meter) {
@@ -61,8 +82,8 @@ void Stepwise::SearchStep(uint32_t step, size_t worker, Limits limits, Meter& me
       meter.Stop(absl::AbortedError("too many intermediate bicliques"));
     }
   };
-  workers_[worker].search.Run(*plan_, step, {keys_, meter, min_, Output::kKept, keep}, kernel_,
-                              worker);
+  workers_[worker].search.Run(*plan_, neighbor_sums_, step,
+                              {keys_, meter, min_, Output::kKept, keep}, kernel_, worker);
 }
 
 std::vector<Stepwise::Cut> Stepwise::CutTips(const Step& star, std::span<Found> run,
@@ -87,13 +108,24 @@ std::vector<Stepwise::Cut> Stepwise::CutTips(const Step& star, std::span<Found> 
 void Stepwise::Complete(size_t step) {
   std::unique_lock lock(mutex_);
   results_[step].complete = true;
-  if (draining_) return;
+  // Light steps wait for company, so that their look-ups can be prefetched together.
+  if (draining_ || spent_.results < drained_results_ + kFewResults) return;
+  drained_results_ = spent_.results;
+  Drain(lock);
+}
+
+void Stepwise::Drain(std::unique_lock<std::mutex>& lock) {
   draining_ = true;
-  for (; next_step_ < results_.size() && results_[next_step_].complete; ++next_step_) {
+  while (next_step_ < results_.size() && results_[next_step_].complete) {
+    size_t end = next_step_;
+    while (end < results_.size() && results_[end].complete) ++end;
     lock.unlock();
-    ApplyStep(plan_->steps()[next_step_], results_[next_step_]);
+    for (size_t step = next_step_; step < end; ++step)
+      ApplyStep(plan_->steps()[step], results_[step]);
     lock.lock();
+    next_step_ = end;
   }
+  ApplyQueued();
   draining_ = false;
 }
 
@@ -134,28 +166,21 @@ void Stepwise::ApplyRun(const Step& star, size_t size, Get get) {
   const Side center_side = plan_->graph().side(star.center);
   const Cut center = {1, keys_[star.center]};
   const bool inserting = star.operation == Operation::kInsert;
+  const bool few = size < kFewResults;
+  if (!few || inserting != queued_inserting_) ApplyQueued();
+  queued_inserting_ = inserting;
   std::vector<Group>& wholes = inserting ? change_->added : change_->broken;
-  std::vector<Group>& pieces = inserting ? change_->subsumed : change_->added;
 
-  // A candidate is a result cut on one side. An insert adds the side that is not cut and may erase
-  // the cut one; a delete does the reverse.
-  Signature* added = AtLeast(added_sides_, 2 * size);
-  Signature* erased = AtLeast(erased_sides_, 2 * size);
-  Group* groups = AtLeast(pieces_, 2 * size);
-  size_t candidates = 0;
+  Candidate* next = AtLeast(candidates_, queued_ + (2 * size)) + queued_;
   const auto offer = [&](const Found& found, Side side, const Cut& cut) {
     const Signature shrunk = found.sums[side] - cut.sum;
     const Signature other = found.sums[Opposite(side)];
-    if (!inserting && found.sizes[side] - cut.size < min_[side]) {
-      sides_.Erase(other);
-      return;
-    }
-    added[candidates] = inserting ? other : shrunk;
-    erased[candidates] = inserting ? shrunk : other;
     const uint32_t left = side == Side::kLeft ? cut.size : 0;
     const uint32_t right = cut.size - left;
-    groups[candidates++] = {found.members.left() + left, found.members.right() + right,
-                            found.sizes.left() - left, found.sizes.right() - right, shrunk + other};
+    *next++ = {inserting ? other : shrunk,
+               inserting ? shrunk : other,
+               {found.members.left() + left, found.members.right() + right,
+                found.sizes.left() - left, found.sizes.right() - right, shrunk + other}};
   };
   for (size_t i = 0; i < size; ++i) {
     const auto [found, tips] = get(i);
@@ -163,20 +188,40 @@ void Stepwise::ApplyRun(const Step& star, size_t size, Get get) {
     offer(*found, center_side, center);
     offer(*found, Opposite(center_side), *tips);
   }
+  queued_ += 2 * size;
+  if (!few) ApplyQueued(/*one_step=*/true);
+}
 
-  size_t kept = 0;
-  size_t gone = 0;
+void Stepwise::ApplyQueued(bool one_step) {
+  const bool inserting = queued_inserting_;
+  std::vector<Group>& pieces = inserting ? change_->subsumed : change_->added;
+  const Candidate* candidates = candidates_.data();
+  Signature* erased = AtLeast(erased_, queued_);
+  Group* kept = AtLeast(kept_, queued_);
+  size_t erased_size = 0;
+  size_t kept_size = 0;
+  if (!one_step) {
+    for (size_t i = 0; i < queued_; ++i) sides_.Prefetch(candidates[i].erased);
+  }
   sides_.Prefetching(
-      candidates, [added](size_t i) { return added[i]; },
+      queued_, [candidates](size_t i) { return candidates[i].added; },
       [&](size_t i, Signature side) {
-        const bool fresh = sides_.Insert(side);
-        groups[kept] = groups[i];
-        kept += fresh != inserting ? 1 : 0;
-        erased[gone] = erased[i];
-        gone += fresh ? 0 : 1;
+        const Group& piece = candidates[i].piece;
+        const bool fresh =
+            (inserting || (piece.left_size >= min_.left() && piece.right_size >= min_.right())) &&
+            sides_.Insert(side);
+        kept[kept_size] = piece;
+        kept_size += fresh != inserting ? 1 : 0;
+        if (one_step) {
+          erased[erased_size] = candidates[i].erased;
+          erased_size += fresh ? 0 : 1;
+        } else if (!fresh) {
+          sides_.Erase(candidates[i].erased);
+        }
       });
-  sides_.EraseAll({erased, gone});
-  pieces.insert(pieces.end(), groups, groups + kept);
+  sides_.EraseAll({erased, erased_size});
+  pieces.insert(pieces.end(), kept, kept + kept_size);
+  queued_ = 0;
 }
 
 }  // namespace biclique

@@ -35,7 +35,8 @@ class Stepwise {
     uint64_t members;
   };
 
-  Stepwise(int threads, const Keys& keys, MinSizes min, SignatureSet& sides);
+  Stepwise(int threads, const Keys& keys, MinSizes min, const NeighborSums& neighbor_sums,
+           SignatureSet& sides);
 
   Kernel& kernel() { return kernel_; }
 
@@ -57,6 +58,13 @@ class Stepwise {
     uint32_t size;
     Signature sum;
   };
+  // A result cut on one side. If `added` is a side already, `erased` ceases to be one. An insert
+  // adds the side that is not cut, and a delete the one that is.
+  struct Candidate {
+    Signature added;
+    Signature erased;
+    Group piece;
+  };
   struct StepResults {
     absl::InlinedVector<std::span<const Found>, 2> runs;
     // With several tips: a cut for each result of each run.
@@ -64,26 +72,36 @@ class Stepwise {
     bool complete = false;
   };
 
+  void PrefetchSteps(std::span<const Step> steps) const;
   void SearchStep(uint32_t step, size_t worker, Limits limits, Meter& meter);
   // Moves the tips to the front of their side.
   std::vector<Cut> CutTips(const Step& star, std::span<Found> run, size_t worker);
   // Notes that `step` is searched, and looks up the results of the searched steps that are next in
   // order, unless another thread is at it.
   void Complete(size_t step);
+  void Drain(std::unique_lock<std::mutex>& lock);
   void ApplyStep(const Step& star, const StepResults& results);
   template <typename Get>
   void ApplyRun(const Step& star, size_t size, Get get);
+  // Within one step the erasures can wait until the end, and only those needed are prefetched.
+  void ApplyQueued(bool one_step = false);
+
+  static constexpr size_t kFewResults = 32;
+  static constexpr size_t kPrefetchedSteps = 128;
 
   const Keys& keys_;
   const MinSizes min_;
+  const NeighborSums& neighbor_sums_;
   SignatureSet& sides_;
   Kernel kernel_;
   std::vector<Worker> workers_;
 
   // Scratch for the thread that drains.
-  std::vector<Signature> added_sides_;
-  std::vector<Signature> erased_sides_;
-  std::vector<Group> pieces_;
+  std::vector<Candidate> candidates_;
+  size_t queued_ = 0;
+  bool queued_inserting_ = false;
+  std::vector<Signature> erased_;
+  std::vector<Group> kept_;
 
   double results_per_step_ = 1000;  // In the last batch.
   const Plan* plan_ = nullptr;
@@ -91,6 +109,7 @@ class Stepwise {
   std::mutex mutex_;  // Guards the rest.
   std::vector<StepResults> results_;
   Limits spent_ = {};
+  uint64_t drained_results_ = 0;
   size_t next_step_ = 0;
   bool overran_ = false;
   bool draining_ = false;

@@ -57,8 +57,9 @@ void Graph::Insert(Edge edge) {
   for (const Side side : kSides) {
     const VertexId other = edge[Opposite(side)];
     EditList(edge[side], [other](List& list) {
+      const bool last = list.empty() || list.back() < other;
       list.push_back(other);
-      if (list.size() == 1 || list[list.size() - 2] < other) return;
+      if (last) return;
       VertexId* place = list.data() + LowerBound({list.data(), list.size() - 1}, other);
       std::copy_backward(place, list.end() - 1, list.end());
       *place = other;

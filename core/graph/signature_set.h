@@ -26,6 +26,8 @@ class SignatureSet {
   size_t size() const { return size_; }
   size_t bytes() const { return bucket_count_ * sizeof(Bucket); }
 
+  void Prefetch(Signature signature) const { PrefetchLine(&buckets_[Home(signature.low)]); }
+
   // Calls `visit(i, signature_of(i))` for each i below `count`, in order, having prefetched what a
   // look-up of that signature reads. `visit` may change the set.
   template <typename SignatureOf, typename Visit>
