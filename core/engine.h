@@ -15,6 +15,7 @@
 #include "core/frozen_graph.h"
 #include "core/graph/labels.h"
 #include "core/options.h"
+#include "core/results.h"
 #include "core/types.h"
 
 namespace biclique {
@@ -24,9 +25,15 @@ struct EngineStats {
   uint64_t left_vertices = 0;
   uint64_t right_vertices = 0;
   std::optional<uint64_t> bicliques;  // Unset if not tracked.
+  // δ, the highest k whose (k,k)-core is not empty. Unset if the cores are not tracked.
+  std::optional<uint32_t> degeneracy;
+  // The edges of the best known biclique. Unset if the maximum is not tracked.
+  std::optional<uint64_t> maximum_edges;
+  bool maximum_exact = true;
   uint64_t adjacency_bytes = 0;
   uint64_t name_bytes = 0;
   uint64_t signature_bytes = 0;
+  uint64_t core_bytes = 0;
 };
 
 struct IndexCheck {
@@ -37,6 +44,15 @@ struct IndexCheck {
 
 // Recomputes the indexes of one state and compares. It no longer refers to its Engine.
 using Audit = std::function<absl::StatusOr<std::vector<IndexCheck>>(const Execution&)>;
+
+// Goes on with a search for the maximum that ran out of budget. It no longer refers to its Engine.
+class MaximumSearch {
+ public:
+  virtual ~MaximumSearch() = default;
+  // Call it once, on any thread, while the engine goes on. It ends when the search is complete,
+  // when interrupted, or when the graph has changed so that it is better to start again.
+  virtual void Run(const Execution& execution) = 0;
+};
 
 // A call that fails leaves the graph and every index as they were. Names are taken as they come:
 // callers check them. Not thread-safe; other threads read through Freeze().
@@ -64,6 +80,22 @@ class Engine {
   const Labels& labels() const;
   // Takes constant time.
   EngineStats stats() const;
+
+  // The members of a core, from the index, in one pass over the vertices.
+  absl::StatusOr<VertexSets> Core(CoreBounds bounds) const;
+  // The tightest cores that a vertex is in, by rising α: it is in the (α,β)-core iff one of them
+  // has at least that α and that β. NOT_FOUND if the vertex has no edge.
+  absl::StatusOr<std::vector<CoreBounds>> CoreNumbers(Side side, std::string_view name) const;
+
+  // The maximum biclique, as a list of at most one. It is the same object for as long as nothing in
+  // it changes. A tie does not displace the current one.
+  absl::StatusOr<std::shared_ptr<const Largest>> Maximum();
+  // Null if the maximum is exact or untracked, or a search is out already. Every search that is
+  // started must be handed back to FinishMaximumSearch, whether it has run or not.
+  std::unique_ptr<MaximumSearch> StartMaximumSearch();
+  // Takes over what the search found, and catches up on the batches since its start. The maximum
+  // may still be inexact; start another search then.
+  void FinishMaximumSearch(std::unique_ptr<MaximumSearch> search, const Budget& budget = {});
 
   // The current state, for other threads. Copies one pointer per 256 vertices; later batches copy
   // the pages that they touch.

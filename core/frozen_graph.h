@@ -13,6 +13,7 @@
 #include "core/graph/graph.h"
 #include "core/graph/labels.h"
 #include "core/options.h"
+#include "core/results.h"
 #include "core/types.h"
 
 namespace biclique {
@@ -37,6 +38,22 @@ struct GroupCount {
   bool truncated = false;  // There are more groups than the limit.
 };
 
+// Selects the maximal bicliques with the most edges.
+struct LargestQuery {
+  static constexpr uint32_t kMostTop = 1000;
+
+  // Zero means the graph's own. They may be below the graph's own.
+  uint32_t min_left = 0;
+  uint32_t min_right = 0;
+  // How many; zero means one.
+  uint32_t top = 1;
+  // Vertices that each must all contain. An unknown name matches nothing.
+  std::vector<std::string> left = {};
+  std::vector<std::string> right = {};
+  // Steps after which the answer is the best so far.
+  uint64_t max_work = Budget::Unlimited().max_work;
+};
+
 // Gets the groups in runs, never from two threads at once. They live until it returns. It may
 // block, which holds up the query's threads. A status other than OK ends the query.
 using GroupVisitor = absl::FunctionRef<absl::Status(std::span<const Group>)>;
@@ -59,6 +76,13 @@ class FrozenGraph {
   absl::StatusOr<GroupCount> List(const GroupQuery& query, const Execution& execution,
                                   GroupVisitor visit) const;
   absl::StatusOr<GroupCount> Count(const GroupQuery& query, const Execution& execution) const;
+
+  // Searches the graph, which must track the maximum. An interrupt with DEADLINE_EXCEEDED gives the
+  // best so far, as running out of work does; any other is returned.
+  absl::StatusOr<Largest> FindLargest(const LargestQuery& query, const Execution& execution) const;
+
+  // The members of a core, by peeling the graph, which must track the cores.
+  absl::StatusOr<VertexSets> PeelCore(CoreBounds bounds) const;
 
   // Visits each edge once, until `visit` returns a status other than OK.
   absl::Status ForEachEdge(

@@ -47,10 +47,13 @@ struct Budget {
   uint64_t max_work = 60'000'000'000;
   // Groups that the graph tracks in all.
   uint64_t max_groups = 100'000'000;
+  // Steps that one call spends on the maximum biclique. Passing this bound fails nothing: the
+  // maximum becomes inexact. The flag is --max-search-work.
+  uint64_t max_search_work = 1'000'000'000;
 
   static constexpr Budget Unlimited() {
     constexpr uint64_t kAll = std::numeric_limits<uint64_t>::max() / 8;
-    return {kAll, kAll, kAll, kAll};
+    return {kAll, kAll, kAll, kAll, kAll};
   }
 };
 
