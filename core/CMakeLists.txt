@@ -1,5 +1,6 @@
 add_library(
   biclique_core
+  audit.cc
   base/archive.cc
   base/meter.cc
   base/sort.cc
@@ -9,20 +10,31 @@ add_library(
   bicliques/collector.cc
   bicliques/enumerate.cc
   bicliques/kernel.cc
-  bicliques/plan.cc
   bicliques/recompute.cc
   bicliques/sparse_search.cc
   bicliques/star_search.cc
   bicliques/stepwise.cc
+  cores/core_index.cc
+  cores/demotion.cc
+  cores/layer.cc
+  cores/peeling.cc
+  cores/promotion.cc
   engine.cc
   frozen_graph.cc
   graph/graph.cc
   graph/labels.cc
   graph/matrix.cc
   graph/named_graph.cc
+  graph/plan.cc
   graph/signature_set.cc
+  graph/star_matrix.cc
   graph/transients.cc
   graph/vertex_marks.cc
+  indexes.cc
+  maximum/dense_search.cc
+  maximum/largest_search.cc
+  maximum/leaders.cc
+  maximum/maximum_index.cc
   options.cc)
 add_library(biclique::core ALIAS biclique_core)
 biclique_target(biclique_core)

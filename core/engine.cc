@@ -1,55 +1,49 @@
 #include "core/engine.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "core/base/archive.h"
 #include "core/base/status_macros.h"
-#include "core/bicliques/biclique_index.h"
 #include "core/graph/named_graph.h"
+#include "core/indexes.h"
 
 namespace biclique {
 namespace {
 
 // Raise it with any change to what Save writes.
-constexpr uint64_t kSavedFormat = 1;
+constexpr uint64_t kSavedFormat = 2;
 
-MinSizes MinSizesOf(const GraphOptions& options) { return {options.min_left, options.min_right}; }
+struct SearchHandle : MaximumSearch {
+  explicit SearchHandle(std::shared_ptr<DetachedSearch> detached) : search(std::move(detached)) {}
+  void Run(const Execution& execution) override { search->Run(execution); }
 
-IndexCheck Compare(Index index, const Census& kept, const Census& recomputed) {
-  if (kept == recomputed) return {index, true, absl::StrCat(kept.groups, " kept and recomputed")};
-  return {index, false,
-          absl::StrCat(kept.groups, " kept, ", recomputed.groups, " recomputed",
-                       kept.groups == recomputed.groups ? ", but not the same ones" : "")};
-}
+  std::shared_ptr<DetachedSearch> search;
+};
 
 }  // namespace
 
 struct Engine::State {
   State(const GraphOptions& resolved, const Secret& secret)
-      : options(resolved), named(resolved.kind, secret), bicliques(NewBicliques(resolved)) {}
-
-  std::unique_ptr<BicliqueIndex> NewBicliques(const GraphOptions& wanted) const {
-    if (!wanted.track.bicliques) return nullptr;
-    return std::make_unique<BicliqueIndex>(named.graph(), named.labels().keys(),
-                                           MinSizesOf(wanted));
-  }
+      : options(resolved), named(resolved.kind, secret), indexes(resolved, named) {}
 
   // Builds the indexes of `wanted` for the current graph, and adopts them if all succeed.
   absl::Status Rebuild(const GraphOptions& wanted, const Budget& budget,
                        const Execution& execution) {
-    auto new_bicliques = NewBicliques(wanted);
-    if (new_bicliques != nullptr) BICLIQUE_TRY(new_bicliques->Build(budget, execution));
-    bicliques = std::move(new_bicliques);
+    Indexes fresh(wanted, named);
+    BICLIQUE_TRY(fresh.Build(budget, execution));
+    indexes = std::move(fresh);
     options = wanted;
     return absl::OkStatus();
   }
 
   GraphOptions options;
   NamedGraph named;
-  std::unique_ptr<BicliqueIndex> bicliques;
+  Indexes indexes;
   Change change;
+  // What Maximum last returned.
+  std::shared_ptr<const Largest> maximum;
+  Signature maximum_signature = {};
 };
 
 Engine::Engine(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -59,26 +53,19 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(const GraphOptions& optio
                                                        const Secret& secret) {
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   if (!resolved.ok()) return resolved.status();
-  return std::unique_ptr<Engine>(new Engine(std::make_unique<State>(*resolved, secret)));
+  auto state = std::make_unique<State>(*resolved, secret);
+  BICLIQUE_TRY(state->indexes.Build({}, {}));
+  return std::unique_ptr<Engine>(new Engine(std::move(state)));
 }
 
 absl::StatusOr<const Change*> Engine::Apply(std::span<const EdgeUpdate> batch, const Budget& budget,
                                             const Execution& execution) {
   State& state = *state_;
-  Change& change = state.change;
-  state.named.Translate(batch, change);
-  absl::Status status;
-  if (state.bicliques != nullptr) {
-    status = state.bicliques->Apply(change.inserted, change.deleted, budget, execution,
-                                    change.bicliques);
-  }
-  if (status.ok()) {
-    if (state.bicliques != nullptr) state.bicliques->Commit(change.inserted, change.deleted);
-    state.named.graph().Update(change.inserted, change.deleted);
-  }
-  state.named.Settle(change);
+  state.named.Translate(batch, state.change);
+  absl::Status status = state.indexes.Apply(state.named.graph(), state.change, budget, execution);
+  state.named.Settle(state.change);
   if (!status.ok()) return status;
-  return &change;
+  return &state.change;
 }
 
 absl::Status Engine::Load(std::span<const EdgeUpdate> edges, const Budget& budget,
@@ -122,12 +109,54 @@ EngineStats Engine::stats() const {
   stats.right_vertices = named.vertices(Side::kRight);
   stats.adjacency_bytes = named.graph().bytes();
   stats.name_bytes = named.name_bytes();
-  if (state_->bicliques != nullptr) {
-    stats.bicliques = state_->bicliques->size();
-    stats.name_bytes += state_->bicliques->vertex_bytes();
-    stats.signature_bytes = state_->bicliques->bytes();
-  }
+  state_->indexes.AddTo(stats);
   return stats;
+}
+
+absl::StatusOr<VertexSets> Engine::Core(CoreBounds bounds) const {
+  BICLIQUE_TRY(CheckCoreQuery(options(), bounds));
+  return state_->indexes.cores->Members(bounds);
+}
+
+absl::StatusOr<std::vector<CoreBounds>> Engine::CoreNumbers(Side side,
+                                                            std::string_view name) const {
+  BICLIQUE_TRY(CheckTracked(options(), Index::kCores));
+  const std::optional<VertexId> vertex = state_->named.Find(side, name);
+  if (!vertex || state_->named.graph().Degree(*vertex) == 0) {
+    return absl::NotFoundError(
+        absl::StrCat("no ", side == Side::kLeft ? "left" : "right",
+                     " vertex of that name has an edge; check the name and its side"));
+  }
+  return state_->indexes.cores->Numbers(*vertex);
+}
+
+absl::StatusOr<std::shared_ptr<const Largest>> Engine::Maximum() {
+  BICLIQUE_TRY(CheckTracked(options(), Index::kMaximum));
+  State& state = *state_;
+  const MaximumIndex& index = *state.indexes.maximum;
+  const Signature signature = index.best() != nullptr ? index.best()->signature : Signature{};
+  if (state.maximum == nullptr || state.maximum_signature != signature ||
+      state.maximum->upper_bound != index.upper_bound()) {
+    Largest largest = {{}, index.exact(), index.upper_bound()};
+    if (index.best() != nullptr) largest.bicliques.push_back(index.best()->Named(labels()));
+    state.maximum = std::make_shared<Largest>(std::move(largest));
+    state.maximum_signature = signature;
+  }
+  return state.maximum;
+}
+
+std::unique_ptr<MaximumSearch> Engine::StartMaximumSearch() {
+  MaximumIndex* index = state_->indexes.maximum.get();
+  if (index == nullptr || index->exact() || index->detached()) return nullptr;
+  NamedGraph& named = state_->named;
+  return std::make_unique<SearchHandle>(
+      index->Detach(named.graph().Snapshot(), named.labels().Snapshot()));
+}
+
+void Engine::FinishMaximumSearch(std::unique_ptr<MaximumSearch> search, const Budget& budget) {
+  const auto* handle = dynamic_cast<SearchHandle*>(search.get());
+  if (handle == nullptr || state_->indexes.maximum == nullptr) return;
+  state_->indexes.maximum->Attach(*handle->search, budget.max_search_work);
 }
 
 FrozenGraph Engine::Freeze() {
@@ -135,19 +164,7 @@ FrozenGraph Engine::Freeze() {
 }
 
 Audit Engine::PrepareAudit() {
-  std::optional<Census> bicliques;
-  if (state_->bicliques != nullptr) bicliques = state_->bicliques->TakeCensus();
-  return [bicliques, frozen = std::make_shared<FrozenGraph>(Freeze())](
-             const Execution& execution) -> absl::StatusOr<std::vector<IndexCheck>> {
-    std::vector<IndexCheck> checks;
-    if (bicliques) {
-      const auto recomputed = BicliqueIndex::Recount(frozen->graph(), frozen->labels().keys(),
-                                                     MinSizesOf(frozen->options()), execution);
-      if (!recomputed.ok()) return recomputed.status();
-      checks.push_back(Compare(Index::kBicliques, *bicliques, *recomputed));
-    }
-    return checks;
-  };
+  return state_->indexes.PrepareAudit(std::make_shared<FrozenGraph>(Freeze()));
 }
 
 absl::Status Engine::Save(absl::FunctionRef<absl::Status(std::string_view)> write) const {
@@ -161,7 +178,7 @@ absl::Status Engine::Save(absl::FunctionRef<absl::Status(std::string_view)> writ
   for (const uint32_t size : {options.min_left, options.min_right, options.min_size}) out.Put(size);
   out.Put(labels().secret());
   state_->named.Save(out);
-  if (state_->bicliques != nullptr) state_->bicliques->Save(out);
+  state_->indexes.Save(out);
   return out.Finish();
 }
 
@@ -178,14 +195,16 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
   for (uint32_t* size : {&options.min_left, &options.min_right, &options.min_size}) {
     *size = in.Get<uint32_t>();
   }
-  auto engine = Create(options, in.Get<Secret>());
-  if (in.Require(engine.ok(), "its options are invalid")) {
-    State& state = *(*engine)->state_;
-    state.named.Restore(in);
-    if (state.bicliques != nullptr) state.bicliques->Restore(in);
+  const auto secret = in.Get<Secret>();
+  const absl::StatusOr<GraphOptions> resolved = Resolve(options);
+  std::unique_ptr<State> state;
+  if (in.Require(resolved.ok(), "its options are invalid")) {
+    state = std::make_unique<State>(*resolved, secret);
+    state->named.Restore(in);
+    if (in.ok()) state->indexes.Restore(in);
   }
   BICLIQUE_TRY(in.Finish());
-  return engine;
+  return std::unique_ptr<Engine>(new Engine(std::move(state)));
 }
 
 }  // namespace biclique

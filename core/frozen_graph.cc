@@ -4,10 +4,13 @@
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
+#include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "core/bicliques/enumerate.h"
+#include "core/cores/peeling.h"
 #include "core/graph/matrix.h"
 #include "core/graph/named_graph.h"
+#include "core/maximum/maximum_index.h"
 
 namespace biclique {
 namespace {
@@ -40,10 +43,7 @@ absl::StatusOr<Family> FrozenGraph::FamilyOf(const GroupQuery& query) const {
     return absl::InvalidArgumentError(
         "--min-size is for general graphs; a bipartite graph takes --min-left and --min-right");
   }
-  if (!options_.track.bicliques) {
-    return absl::FailedPreconditionError(
-        "the graph does not track bicliques; add them to its --track option");
-  }
+  BICLIQUE_TRY(CheckTracked(options_, Index::kBicliques));
   return Family::kBicliques;
 }
 
@@ -87,6 +87,38 @@ absl::StatusOr<GroupCount> FrozenGraph::Search(const GroupQuery& query, const Ex
       });
   if (!status.ok() && !total.truncated) return status;
   return total;
+}
+
+absl::StatusOr<Largest> FrozenGraph::FindLargest(const LargestQuery& query,
+                                                 const Execution& execution) const {
+  BICLIQUE_TRY(CheckTracked(options_, Index::kMaximum));
+  if (query.top > LargestQuery::kMostTop) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("top is at most ", LargestQuery::kMostTop,
+                     "; for more, list the bicliques with minimum sizes"));
+  }
+  Largest largest;
+  const auto left = FindAll(graph_, labels_, Side::kLeft, query.left);
+  const auto right = FindAll(graph_, labels_, Side::kRight, query.right);
+  if (!left || !right) return largest;
+
+  const MinSizes min = {query.min_left != 0 ? query.min_left : options_.min_left,
+                        query.min_right != 0 ? query.min_right : options_.min_right};
+  const VertexSets required = {*left, *right};
+  Leaders leaders(graph_, labels_.keys(), {min, std::max(query.top, 1U), false, required});
+  Meter meter(execution, query.max_work);
+  const uint64_t unknown_up_to = SearchGraph(graph_, required, leaders, meter);
+  if (!meter.out_of_work() && !absl::IsDeadlineExceeded(meter.status()))
+    BICLIQUE_TRY(meter.status());
+  for (const Leader& leader : leaders.list()) largest.bicliques.push_back(leader.Named(labels_));
+  largest.exact = unknown_up_to <= leaders.floor();
+  largest.upper_bound = std::max(leaders.best(), unknown_up_to);
+  return largest;
+}
+
+absl::StatusOr<VertexSets> FrozenGraph::PeelCore(CoreBounds bounds) const {
+  BICLIQUE_TRY(CheckCoreQuery(options_, bounds));
+  return biclique::PeelCore(graph_, bounds);
 }
 
 absl::Status FrozenGraph::ForEachEdge(

@@ -1,6 +1,9 @@
 #include "core/options.h"
 
 #include <algorithm>
+#include <array>
+
+#include "absl/strings/str_cat.h"
 
 namespace biclique {
 
@@ -22,6 +25,31 @@ absl::StatusOr<GraphOptions> Resolve(GraphOptions options) {
   options.min_left = std::max(options.min_left, 1U);
   options.min_right = std::max(options.min_right, 1U);
   return options;
+}
+
+absl::Status CheckTracked(const GraphOptions& options, Index index) {
+  const Tracked& track = options.track;
+  const auto position = static_cast<size_t>(index);
+  if (std::array{track.bicliques, track.cores, track.maximum, track.cliques}[position]) {
+    return absl::OkStatus();
+  }
+  const char* name = std::array{"bicliques", "cores", "maximum", "cliques"}[position];
+  const Kind only = index == Index::kCliques ? Kind::kGeneral : Kind::kBipartite;
+  if (index != Index::kBicliques && options.kind != only) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("the graph does not track ", name, ": that takes a graph of --kind ",
+                     only == Kind::kGeneral ? "general" : "bipartite"));
+  }
+  return absl::FailedPreconditionError(
+      absl::StrCat("the graph does not track ", name,
+                   "; add it to --track, with `biclique alter` for a stored graph"));
+}
+
+absl::Status CheckCoreQuery(const GraphOptions& options, CoreBounds bounds) {
+  if (bounds.alpha == 0 || bounds.beta == 0) {
+    return absl::InvalidArgumentError("alpha and beta must both be at least 1");
+  }
+  return CheckTracked(options, Index::kCores);
 }
 
 }  // namespace biclique

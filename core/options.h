@@ -7,6 +7,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "core/results.h"
 
 namespace biclique {
 
@@ -34,6 +35,11 @@ struct GraphOptions {
 
 // Fills in the defaults, or says why the options do not fit the kind of graph. Idempotent.
 absl::StatusOr<GraphOptions> Resolve(GraphOptions options);
+
+// FAILED_PRECONDITION, with the remedy, unless resolved `options` track `index`.
+absl::Status CheckTracked(const GraphOptions& options, Index index);
+// The same for the cores, and INVALID_ARGUMENT for a bound below 1.
+absl::Status CheckCoreQuery(const GraphOptions& options, CoreBounds bounds);
 
 // Bounds a call that changes a graph. Past any bound the call fails with RESOURCE_EXHAUSTED and
 // changes nothing. The messages name the flags --max-changes, --max-members, --max-work and

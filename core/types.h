@@ -14,6 +14,7 @@ namespace biclique {
 
 // A dense number for a vertex. Both sides share one range, and numbers are reused.
 using VertexId = uint32_t;
+inline constexpr VertexId kNoVertex = ~VertexId{0};
 using Vertices = std::span<const VertexId>;
 
 // All vertices of a general graph are left ones.

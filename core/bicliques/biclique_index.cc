@@ -137,7 +137,7 @@ absl::StatusOr<Census> BicliqueIndex::Recount(const Graph& graph, const Keys& ke
   Census census;
   const Enumeration enumeration(MatrixAround(graph), keys, min);
   BICLIQUE_TRY(enumeration.Run(kernel, meter, Output::kPassing, [&](auto run, uint64_t count) {
-    census.groups += count;
+    census.count += count;
     for (const Found& found : run) {
       for (const Side side : kSides) census.digest += SignatureSet::Digest(found.sums[side]);
     }

@@ -8,22 +8,16 @@
 #include "absl/status/statusor.h"
 #include "core/base/archive.h"
 #include "core/base/arena.h"
-#include "core/bicliques/plan.h"
 #include "core/bicliques/stepwise.h"
+#include "core/graph/census.h"
 #include "core/graph/graph.h"
 #include "core/graph/labels.h"
 #include "core/graph/neighbor_sums.h"
+#include "core/graph/plan.h"
 #include "core/graph/signature_set.h"
 #include "core/options.h"
 
 namespace biclique {
-
-// What two sets of groups are compared by.
-struct Census {
-  uint64_t groups = 0;
-  uint64_t digest = 0;
-  friend bool operator==(const Census&, const Census&) = default;
-};
 
 // Stores no biclique, only the signatures of both sides of each one that meets the minimum sizes.
 class BicliqueIndex {

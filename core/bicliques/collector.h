@@ -33,8 +33,6 @@ enum class Output : uint8_t {
   kKept,     // Members that live until the collector is cleared.
 };
 
-inline constexpr VertexId kNoVertex = ~VertexId{0};
-
 // One search of one matrix. It branches on columns, and a branch keeps the rows that have them all.
 struct Search {
   const Keys& keys;

@@ -9,10 +9,9 @@
 #include <vector>
 
 #include "core/bicliques/kernel.h"
-#include "core/bicliques/plan.h"
-#include "core/graph/matrix.h"
 #include "core/graph/neighbor_sums.h"
-#include "core/graph/vertex_marks.h"
+#include "core/graph/plan.h"
+#include "core/graph/star_matrix.h"
 
 namespace biclique {
 
@@ -25,35 +24,11 @@ class StarSearch {
            size_t worker);
 
  private:
-  // One side of the matrix before its empty lines are dropped.
-  struct Candidates {
-    // They are the neighbours of `owner` but for `skipped`; with several tips, those of any tip.
-    VertexId owner;
-    VertexId skipped;
-    size_t size;
-    bool listed;
-    std::vector<VertexId> list;
-  };
-
-  const std::vector<VertexId>& List(Side side);
-  // The cost of finding the entries in the adjacency lists of `side`, or more than `limit`.
-  size_t ScanCost(Side side, size_t limit);
-  // Fills the matrix, and returns the work done.
-  size_t FindEntries();
-  void Scan(Side side, bool marked);
-  // Writes the neighbours of `vertex` that are candidates of `side` to `matches_`.
-  size_t Match(VertexId vertex, Side side, bool marked);
   // Reports the anchor of `side` with all its neighbours, if that is maximal.
-  void EmitWholeStar(Side side, const NeighborSums& sums, Search search, Collector& out,
-                     size_t worker);
+  void EmitWholeStar(Side side, const Plan& plan, uint32_t step, const NeighborSums& sums,
+                     Search search, Collector& out, size_t worker);
 
-  const Plan* plan_ = nullptr;
-  uint32_t step_ = 0;
-  BySide<Candidates> candidates_ = {};
-  Matrix matrix_;
-  VertexMarks marks_;
-  VertexNumbers numbers_;
-  std::vector<VertexId> matches_;
+  StarMatrix star_;
   std::vector<uint32_t> degrees_;
 };
 

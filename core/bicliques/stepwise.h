@@ -21,8 +21,8 @@
 #include "absl/container/inlined_vector.h"
 #include "core/base/arena.h"
 #include "core/bicliques/kernel.h"
-#include "core/bicliques/plan.h"
 #include "core/bicliques/star_search.h"
+#include "core/graph/plan.h"
 #include "core/graph/signature_set.h"
 
 namespace biclique {

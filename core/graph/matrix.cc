@@ -19,11 +19,13 @@ BySide<std::vector<uint32_t>> Degrees(const Matrix& matrix) {
 
 }  // namespace
 
-std::vector<VertexId> CommonNeighbors(const Graph& graph, Vertices vertices) {
-  const Vertices fewest = graph.Neighbors(
-      std::ranges::min(vertices, {}, [&](VertexId vertex) { return graph.Degree(vertex); }));
-  std::vector<VertexId> common(fewest.begin(), fewest.end());
+std::vector<VertexId> CommonNeighbors(const Graph& graph, Vertices vertices, size_t known) {
+  const VertexId fewest =
+      std::ranges::min(vertices, {}, [&](VertexId vertex) { return graph.Degree(vertex); });
+  std::vector<VertexId> common(graph.Neighbors(fewest).begin(), graph.Neighbors(fewest).end());
   for (const VertexId vertex : vertices) {
+    if (common.size() <= known) break;
+    if (vertex == fewest) continue;
     std::erase_if(common, [&](VertexId other) { return !graph.HasEdge(vertex, other); });
   }
   return common;

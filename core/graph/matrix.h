@@ -33,8 +33,9 @@ void Peel(Matrix& matrix, MinSizes min);
 // The side to branch on: the one with fewer two-step paths between its vertices.
 Side CheaperColumns(const Matrix& matrix);
 
-// The vertices that are adjacent to all of `vertices`, which is not empty, in rising order.
-std::vector<VertexId> CommonNeighbors(const Graph& graph, Vertices vertices);
+// The vertices that are adjacent to all of `vertices`, which is not empty, in rising order. The
+// caller may know that there are at least `known`.
+std::vector<VertexId> CommonNeighbors(const Graph& graph, Vertices vertices, size_t known = 0);
 
 // For each local number of one side, a list of local numbers of the other.
 class Lists {

@@ -32,6 +32,27 @@ Groups MaximalBicliques(const Edges& edges, size_t min_left, size_t min_right) {
   return groups;
 }
 
+Group Core(const Edges& edges, size_t alpha, size_t beta) {
+  Edges rest = edges;
+  for (size_t dropped = 1; dropped > 0;) {
+    std::map<std::string, size_t> left;
+    std::map<std::string, size_t> right;
+    for (const auto& edge : rest) {
+      ++left[edge.first];
+      ++right[edge.second];
+    }
+    dropped = std::erase_if(rest, [&](const auto& edge) {
+      return left[edge.first] < alpha || right[edge.second] < beta;
+    });
+  }
+  Group core;
+  for (const auto& [left, right] : rest) {
+    core.left.insert(left);
+    core.right.insert(right);
+  }
+  return core;
+}
+
 bool IsBiclique(const Edges& edges, const Group& group) {
   for (const std::string& left : group.left) {
     for (const std::string& right : group.right) {

@@ -22,6 +22,9 @@ using Groups = std::set<Group>;
 // The consensus method: closes the left vertices' neighbourhoods under intersection.
 Groups MaximalBicliques(const Edges& edges, size_t min_left = 1, size_t min_right = 1);
 
+// Drops vertices with too few neighbours until none is left to drop.
+Group Core(const Edges& edges, size_t alpha, size_t beta);
+
 // Whether every left vertex of `group` has an edge to every right one.
 bool IsBiclique(const Edges& edges, const Group& group);
 

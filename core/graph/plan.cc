@@ -1,4 +1,4 @@
-#include "core/bicliques/plan.h"
+#include "core/graph/plan.h"
 
 #include <algorithm>
 #include <limits>

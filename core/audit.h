@@ -1,0 +1,27 @@
+// Compares what the indexes hold with a recomputation from the edges.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/engine.h"
+#include "core/graph/census.h"
+
+namespace biclique {
+
+// Each is unset unless it is tracked.
+struct Claims {
+  struct Maximum {
+    VertexSets best;
+    uint64_t upper_bound;
+  };
+  std::optional<Census> bicliques;
+  std::optional<Census> cores;
+  std::optional<Maximum> maximum;
+};
+
+absl::StatusOr<std::vector<IndexCheck>> Check(const Claims& claims, const FrozenGraph& frozen,
+                                              const Execution& execution);
+
+}  // namespace biclique

@@ -1,0 +1,261 @@
+#include "core/cores/core_index.h"
+
+#include <algorithm>
+
+#include "absl/hash/hash.h"
+#include "core/base/scratch.h"
+#include "core/cores/peeling.h"
+
+namespace biclique {
+namespace {
+
+// The entries of a vertex that is in the layers up to `k`.
+size_t EntriesUpTo(uint32_t k) { return k < kFirstLayer ? 0 : k - kFirstLayer + 1; }
+
+}  // namespace
+
+CoreIndex::CoreIndex(const Graph& graph, int64_t label_gap)
+    : graph_(graph), label_gap_(label_gap) {}
+
+void CoreIndex::Reserve() {
+  for (auto* by_vertex : {&tables_.degrees, &counts_}) by_vertex->resize(graph_.size());
+  tables_.ranks.resize(graph_.size());
+  tables_.owners.resize(graph_.size());
+  promotion_.Reserve(graph_.size());
+}
+
+void CoreIndex::Build() {
+  tables_ = {};
+  layers_ = {};
+  Reserve();
+  for (VertexId vertex = 0; vertex < graph_.size(); ++vertex) {
+    tables_.degrees[vertex] = graph_.Degree(vertex);
+  }
+  SetLastLayer(std::max(Degeneracy(graph_) + 1, kFirstLayer));
+}
+
+void CoreIndex::SetLastLayer(uint32_t last) {
+  for (VertexId vertex = 0; vertex < graph_.size(); ++vertex) {
+    uint32_t highest = 0;
+    for (const VertexId neighbor : graph_.Neighbors(vertex)) {
+      highest = std::max(highest, tables_.degrees[neighbor]);
+      if (highest >= last) break;
+    }
+    tables_.Resize(tables_.ranks[vertex], EntriesUpTo(std::min(highest, last)));
+    tables_.Resize(tables_.owners[vertex], EntriesUpTo(std::min(tables_.degrees[vertex], last)));
+  }
+  for (const Side fixed : kSides) {
+    std::vector<Layer>& layers = layers_[fixed];
+    while (layers.size() > EntriesUpTo(last)) layers.pop_back();
+    while (layers.size() < EntriesUpTo(last)) {
+      const auto k = static_cast<uint32_t>(layers.size()) + kFirstLayer;
+      Peel(layers.emplace_back(graph_, tables_, fixed, k, label_gap_));
+    }
+  }
+}
+
+void CoreIndex::Peel(Layer& layer) {
+  std::vector<VertexId> members;
+  for (VertexId vertex = 0; vertex < graph_.size(); ++vertex) {
+    if (layer.HasFixed(vertex) && graph_.side(vertex) == layer.fixed()) members.push_back(vertex);
+  }
+  layer.Peel(members, counts_);
+}
+
+void CoreIndex::Update(Graph& graph, std::span<const Edge> inserted,
+                       std::span<const Edge> deleted) {
+  // A repair costs about as much as building anew does for this many edges.
+  constexpr size_t kEdgesPerRepair = 8;
+  const size_t batch = inserted.size() + deleted.size();
+  const auto work = [this] { return promotion_.work() + demotion_.work(); };
+  const uint64_t limit = work() + (8 * last_layer() * (graph.edges() + batch)) + 10'000;
+  if (batch < 100 || batch * kEdgesPerRepair < graph.edges()) {
+    Reserve();
+    for (; !deleted.empty() && work() < limit; deleted = deleted.subspan(1)) {
+      graph.Delete(deleted[0]);
+      Delete(deleted[0]);
+    }
+    for (; !inserted.empty() && work() < limit; inserted = inserted.subspan(1)) {
+      graph.Insert(inserted[0]);
+      Insert(inserted[0]);
+    }
+  }
+  if (!inserted.empty() || !deleted.empty()) {
+    graph.Update(inserted, deleted);
+    Build();
+    return;
+  }
+  // Changing the layers visits the whole graph, so a δ that wavers should not do it each time.
+  const uint32_t delta = degeneracy();
+  if (delta == last_layer()) {
+    SetLastLayer(Degeneracy(graph_) + 1);
+  } else if (last_layer() > delta + 3 + (delta / 8)) {
+    SetLastLayer(delta + kFirstLayer);
+  }
+}
+
+void CoreIndex::Insert(Edge edge) {
+  for (const Side side : kSides) ++tables_.degrees[edge[side]];
+  for (const Side side : kSides) {
+    const VertexId fixed = edge[side];
+    const VertexId free = edge[Opposite(side)];
+    const size_t entries = EntriesUpTo(std::min(tables_.degrees[fixed], last_layer()));
+    const bool joins = entries > tables_.owners[fixed].size();
+    if (joins) tables_.Resize(tables_.owners[fixed], entries);
+    for (const VertexId neighbor : joins ? graph_.Neighbors(fixed) : Vertices(&free, 1)) {
+      if (tables_.ranks[neighbor].size() < entries)
+        tables_.Resize(tables_.ranks[neighbor], entries);
+    }
+    for (Layer& layer : std::span(layers_[side]).first(entries)) {
+      if (!promotion_.Insert(layer, fixed, free)) Peel(layer);
+    }
+  }
+}
+
+void CoreIndex::Delete(Edge edge) {
+  for (const Side side : kSides) --tables_.degrees[edge[side]];
+  for (const Side side : kSides) {
+    const VertexId fixed = edge[side];
+    const VertexId free = edge[Opposite(side)];
+    const size_t entries = tables_.owners[fixed].size();
+    for (Layer& layer : std::span(layers_[side]).first(entries)) {
+      if (!demotion_.Delete(layer, fixed, free)) Peel(layer);
+    }
+    TrimRanks(free);
+    if (entries > EntriesUpTo(tables_.degrees[fixed])) {
+      tables_.Resize(tables_.owners[fixed], entries - 1);
+      for (const VertexId neighbor : graph_.Neighbors(fixed)) TrimRanks(neighbor);
+    }
+  }
+}
+
+void CoreIndex::TrimRanks(VertexId free) {
+  std::vector<Rank>& ranks = tables_.ranks[free];
+  size_t size = ranks.size();
+  while (size > 0 && ranks[size - 1].level == 0) --size;
+  if (size < ranks.size()) tables_.Resize(ranks, size);
+}
+
+uint32_t CoreIndex::degeneracy() const {
+  for (uint32_t k = last_layer(); k >= kFirstLayer; --k) {
+    if (layers_.left()[k - kFirstLayer].top_level() >= k) return k;
+  }
+  return graph_.edges() > 0 ? 1 : 0;
+}
+
+size_t CoreIndex::bytes() const {
+  size_t levels = 0;
+  for (const Side fixed : kSides) {
+    for (const Layer& layer : layers_[fixed]) levels += layer.top_level();
+  }
+  // The last term is the scratch by vertex.
+  return tables_.entry_bytes + BytesOf(tables_.degrees) + BytesOf(tables_.ranks) +
+         BytesOf(tables_.owners) + (levels * sizeof(uint32_t)) + (2 * BytesOf(counts_));
+}
+
+uint32_t CoreIndex::Level(Side fixed, uint32_t k, VertexId vertex) const {
+  if (k >= kFirstLayer) return layers_[fixed][k - kFirstLayer].LevelOf(vertex);
+  if (graph_.side(vertex) != fixed) return tables_.degrees[vertex];
+  uint32_t level = 0;
+  for (const VertexId free : graph_.Neighbors(vertex))
+    level = std::max(level, tables_.degrees[free]);
+  return level;
+}
+
+VertexSets CoreIndex::Members(CoreBounds bounds) const {
+  const auto [k, level] = std::minmax(bounds.alpha, bounds.beta);
+  const Side fixed = bounds.alpha <= bounds.beta ? Side::kLeft : Side::kRight;
+  VertexSets members;
+  if (k > last_layer()) return members;
+  for (VertexId vertex = 0; vertex < tables_.degrees.size(); ++vertex) {
+    if (Level(fixed, k, vertex) >= level) members[graph_.side(vertex)].push_back(vertex);
+  }
+  return members;
+}
+
+std::vector<CoreBounds> CoreIndex::Numbers(VertexId vertex) const {
+  std::vector<CoreBounds> all;
+  for (uint32_t k = 1; k <= last_layer(); ++k) {
+    all.push_back({k, Level(Side::kLeft, k, vertex)});
+    all.push_back({Level(Side::kRight, k, vertex), k});
+  }
+  std::ranges::sort(all, std::greater<>(), [](CoreBounds b) { return std::pair(b.alpha, b.beta); });
+  std::vector<CoreBounds> tightest;
+  for (const CoreBounds bounds : all) {
+    if (bounds.alpha > 0 && bounds.beta > (tightest.empty() ? 0 : tightest.back().beta)) {
+      tightest.push_back(bounds);
+    }
+  }
+  std::ranges::reverse(tightest);
+  return tightest;
+}
+
+uint64_t CoreIndex::BicliqueBound(Edge edge, MinSizes min) const {
+  uint64_t bound = 0;
+  for (const Side fixed : kSides) {
+    // The smaller side has k vertices, and is the free one.
+    for (uint32_t k = min[Opposite(fixed)]; k <= last_layer(); ++k) {
+      uint32_t level = Level(fixed, k, edge[Opposite(fixed)]);
+      if (k >= kFirstLayer) level = std::min(level, Level(fixed, k, edge[fixed]));
+      if (level < std::max(k, min[fixed])) break;
+      bound = std::max(bound, uint64_t{k} * level);
+    }
+  }
+  return bound;
+}
+
+Census CoreIndex::TakeCensus() const {
+  const uint32_t delta = degeneracy();
+  Census census = {.digest = delta};
+  for (VertexId vertex = 0; vertex < tables_.degrees.size(); ++vertex) {
+    for (const Side fixed : kSides) {
+      for (uint32_t k = 1; k <= delta; ++k) {
+        const uint32_t level = Level(fixed, k, vertex);
+        if (level == 0) break;
+        ++census.count;
+        census.digest += absl::HashOf(vertex, fixed, k, level);
+      }
+    }
+  }
+  return census;
+}
+
+void CoreIndex::Save(ArchiveWriter& out) const {
+  out.Put(last_layer());
+  out.Put<uint64_t>(tables_.ranks.size());
+  for (size_t vertex = 0; vertex < tables_.ranks.size(); ++vertex) {
+    out.PutArray(tables_.ranks[vertex]);
+    out.PutArray(tables_.owners[vertex]);
+  }
+}
+
+void CoreIndex::Restore(ArchiveReader& in) {
+  const auto last = in.Get<uint32_t>();
+  const auto size = in.Get<uint64_t>();
+  if (!in.Require(last >= kFirstLayer && last < 1 << 16 && size <= graph_.size(),
+                  "the cores do not fit the graph")) {
+    return;
+  }
+  Reserve();
+  for (const Side fixed : kSides) {
+    for (uint32_t k = kFirstLayer; k <= last; ++k) {
+      layers_[fixed].emplace_back(graph_, tables_, fixed, k, label_gap_);
+    }
+  }
+  for (VertexId vertex = 0; vertex < size; ++vertex) {
+    std::vector<Rank>& ranks = tables_.ranks[vertex];
+    std::vector<VertexId>& owners = tables_.owners[vertex];
+    const uint32_t degree = tables_.degrees[vertex] = graph_.Degree(vertex);
+    in.GetArray(ranks);
+    in.GetArray(owners);
+    tables_.entry_bytes += BytesOf(ranks) + BytesOf(owners);
+    const bool fits = ranks.size() <= EntriesUpTo(last) &&
+                      owners.size() == EntriesUpTo(std::min(degree, last)) &&
+                      std::ranges::all_of(ranks, [&](const Rank& r) { return r.level <= degree; });
+    if (!in.Require(fits, "the cores of a vertex are malformed")) return;
+    for (size_t i = 0; i < ranks.size(); ++i)
+      layers_[Opposite(graph_.side(vertex))][i].Recount(vertex);
+  }
+}
+
+}  // namespace biclique

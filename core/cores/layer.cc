@@ -1,0 +1,76 @@
+#include "core/cores/layer.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace biclique {
+
+void Layer::Move(VertexId free, uint32_t level, int64_t label) {
+  Rank& moved = rank(free);
+  if (level >= population_.size()) population_.resize(level + 1);
+  if (level > 0) ++population_[level];
+  if (moved.level > 0) --population_[moved.level];
+  while (population_.size() > 1 && population_.back() == 0) population_.pop_back();
+  moved.level = level;
+  moved.label = label;
+}
+
+void Layer::Recount(VertexId free) {
+  const Rank known = rank(free);
+  rank(free).level = 0;
+  Move(free, known.level, known.label);
+  front_ = std::min(front_, int64_t{known.label});
+  NoteLabel(known.label);
+}
+
+void Layer::Peel(Vertices members, std::vector<uint32_t>& counts) {
+  // A fixed vertex counts the neighbours that it can still lose before it goes; a free one, the
+  // neighbours that are left plus one, or nothing once it is peeled.
+  std::vector<VertexId> left;
+  for (const VertexId member : members) {
+    counts[member] = Degree(member) - k_ + 1;
+    for (const VertexId free : Neighbors(member)) {
+      if (counts[free] == 0) left.push_back(free);
+      counts[free] += counts[free] == 0 ? 2 : 1;
+    }
+  }
+  front_ = back_ = 0;
+  population_ = {0};
+  std::vector<VertexId> queue;
+  std::vector<uint32_t> supports(left.size());
+  while (!left.empty()) {
+    uint32_t level = std::numeric_limits<uint32_t>::max();
+    for (size_t i = 0; i < left.size(); ++i)
+      level = std::min(level, supports[i] = counts[left[i]] - 1);
+    queue.clear();
+    for (size_t i = 0; i < left.size(); ++i) {
+      if (supports[i] == level) queue.push_back(left[i]);
+    }
+    for (size_t next = 0; next < queue.size(); ++next) {
+      const VertexId free = queue[next];
+      rank(free) = {
+          .label = back_ += gap_, .level = level, .remaining = counts[free] - 1, .support = 0};
+      counts[free] = 0;
+      for (const VertexId member : Neighbors(free)) {
+        if (counts[member] == 0 || --counts[member] > 0) continue;
+        owner(member) = free;
+        for (const VertexId other : Neighbors(member)) {
+          if (counts[other] != 0 && --counts[other] == level + 1) queue.push_back(other);
+        }
+      }
+    }
+    population_.resize(level + 1);
+    population_[level] = static_cast<uint32_t>(queue.size());
+    size_t kept = 0;
+    for (size_t i = 0; i < left.size(); ++i) {
+      if (counts[left[i]] != 0) {
+        left[kept++] = left[i];
+      } else {
+        rank(left[i]).support = supports[i];
+      }
+    }
+    left.resize(kept);
+  }
+}
+
+}  // namespace biclique

@@ -1,0 +1,58 @@
+// An exact search of a matrix for its largest bicliques (after MBC* and IMBC*).
+//
+// Progressive bounding: the search goes through the size of the smaller side in narrow ranges. Each
+// range and the floor give a least size for both sides, so the matrix is first peeled to a small
+// core. It always branches on the smaller side, which keeps the tree shallow.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/base/meter.h"
+#include "core/graph/matrix.h"
+#include "core/maximum/dense_search.h"
+#include "core/maximum/leaders.h"
+
+namespace biclique {
+
+// Holds memory to reuse from search to search.
+class LargestSearch {
+ public:
+  // Sets the matrix for the calls that follow, which it must outlive.
+  void Prepare(const Matrix& matrix);
+
+  // Offers a few large bicliques, found greedily, to raise the floor early.
+  void Guess(Leaders& leaders);
+  // Offers every biclique above the floor. False if the meter stopped it.
+  bool Run(Leaders& leaders, Meter& meter);
+  // No biclique of `min` sizes has more edges.
+  uint64_t UpperBound(MinSizes min);
+
+ private:
+  // How many vertices of `side` have at least `degree` neighbours.
+  size_t CountWith(Side side, uint64_t degree) const;
+  void GuessFrom(Side side, uint32_t start, Leaders& leaders);
+  // Sets `columns_` and `rows_` to the core that `shape` needs. False if nothing is left.
+  bool Peel(const Shape& shape, uint64_t rows_needed);
+  void SearchCore(const Shape& shape, Leaders& leaders, Meter& meter);
+  void SearchColumn(uint32_t column, const Shape& shape, Leaders& leaders, Meter& meter);
+
+  const Matrix* matrix_ = nullptr;
+  BySide<Lists> lists_;
+  BySide<std::vector<uint64_t>> by_degree_;  // Packed degree and number, rising.
+  uint64_t work_ = 0;
+
+  // The core: its columns by rising size, renumbered.
+  std::vector<VertexId> column_vertices_;
+  Lists columns_;
+  Lists rows_;
+  size_t row_count_ = 0;
+
+  std::vector<uint32_t> tallies_;  // Zero between uses.
+  std::vector<uint32_t> touched_;
+  std::vector<uint64_t> kept_;
+  DenseSearch dense_;
+};
+
+}  // namespace biclique

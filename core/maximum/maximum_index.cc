@@ -1,0 +1,184 @@
+#include "core/maximum/maximum_index.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace biclique {
+namespace {
+
+constexpr uint64_t kFirstAllowance = 2'000'000'000;
+
+Leaders::Policy WithRunnersUp(MinSizes min) { return {min, 32, true}; }
+
+}  // namespace
+
+uint64_t SearchGraph(const Graph& graph, const VertexSets& required, Leaders& leaders,
+                     Meter& meter) {
+  const Matrix matrix = MatrixAround(graph, required);
+  LargestSearch search;
+  search.Prepare(matrix);
+  search.Guess(leaders);
+  return search.Run(leaders, meter) ? 0 : search.UpperBound(leaders.min());
+}
+
+DetachedSearch::DetachedSearch(Graph graph, Labels labels, const Leaders& seeds, uint64_t allowance)
+    : graph_(std::move(graph)),
+      labels_(std::move(labels)),
+      leaders_(graph_, labels_.keys(), WithRunnersUp(seeds.min())),
+      allowance_(allowance) {
+  leaders_.Adopt(seeds.list(), {});
+}
+
+void DetachedSearch::Run(const Execution& execution) {
+  Execution own;
+  Meter meter(own);
+  own.interrupt = [&] {
+    if (outdated_ && meter.work() > allowance_) return absl::AbortedError("outdated");
+    return execution.interrupt ? execution.interrupt() : absl::OkStatus();
+  };
+  complete_ = SearchGraph(graph_, {}, leaders_, meter) == 0;
+}
+
+MaximumIndex::MaximumIndex(const Graph& graph, const Keys& keys, MinSizes min)
+    : graph_(graph), leaders_(graph, keys, WithRunnersUp(min)), allowance_(kFirstAllowance) {}
+
+uint64_t MaximumIndex::upper_bound() const {
+  return std::max(best_edges(),
+                  std::min(std::max(leaders_.floor(), unknown_up_to_), graph_.edges()));
+}
+
+void MaximumIndex::Build(uint64_t max_work, const Execution& execution) {
+  Meter meter(execution, max_work);
+  // Inserts may have extended the leaders.
+  leaders_.Adopt(std::vector(leaders_.list()), {});
+  leaders_.ResetFloor();
+  unknown_up_to_ = SearchGraph(graph_, {}, leaders_, meter);
+  whole_search_work_ = meter.work();
+  edges_since_whole_search_ = 0;
+}
+
+void MaximumIndex::Update(std::span<const Edge> inserted, std::span<const Edge> deleted,
+                          const CoreIndex* cores, uint64_t max_work, const Execution& execution) {
+  if (inserted.empty() && deleted.empty()) return;
+  if (detached_ != nullptr) {
+    detached_->outdated_ = true;
+    for (const std::span<const Edge> edges : {inserted, deleted}) {
+      changed_since_detached_.insert(changed_since_detached_.end(), edges.begin(), edges.end());
+    }
+  }
+  // While the answer is inexact, a search of the whole graph is likely to fail again. So batches
+  // then spend little, and leave that search to another thread until much has changed.
+  const bool was_exact = exact();
+  edges_since_whole_search_ += inserted.size() + deleted.size();
+  const bool may_search_whole = was_exact || edges_since_whole_search_ * 8 > graph_.edges();
+  const uint64_t local_work =
+      std::min(was_exact ? max_work : max_work / 64,
+               (2 * whole_search_work_) + (100 * graph_.edges()) + 1'000'000);
+  leaders_.Repair(deleted);
+  Meter meter(execution, local_work);
+  const uint64_t missed = SearchAround(inserted, cores, meter);
+  unknown_up_to_ = std::max(unknown_up_to_, missed);
+  if (may_search_whole && (!exact() || missed > 0)) {
+    Build(max_work, execution);
+  } else if (best() != nullptr && (missed > 0 || !exact())) {
+    leaders_.Offer(VertexSets(best()->sides));
+  }
+}
+
+uint64_t MaximumIndex::BoundOf(const Step& star, const CoreIndex* cores) const {
+  const bool left = graph_.side(star.center) == Side::kLeft;
+  uint64_t bound = 0;
+  for (const VertexId tip : star.tips) {
+    uint64_t edges = uint64_t{graph_.Degree(star.center)} * graph_.Degree(tip);
+    if (cores != nullptr && edges > leaders_.floor()) {
+      edges = cores->BicliqueBound(left ? Edge{star.center, tip} : Edge{tip, star.center},
+                                   leaders_.min());
+    }
+    bound = std::max(bound, edges);
+  }
+  return bound;
+}
+
+uint64_t MaximumIndex::SearchAround(std::span<const Edge> edges, const CoreIndex* cores,
+                                    Meter& meter) {
+  // Planned as deletes, each star is searched without the earlier ones, whose bicliques are known.
+  plan_.Build(graph_, {}, edges);
+  uint64_t missed = 0;
+  for (uint32_t step = 0; step < plan_.steps().size(); ++step) {
+    const uint64_t bound = BoundOf(plan_.steps()[step], cores);
+    if (bound <= leaders_.floor()) continue;
+    if (meter.stopped() || !SearchStar(step, meter)) missed = std::max(missed, bound);
+  }
+  return missed;
+}
+
+bool MaximumIndex::SearchStar(uint32_t step, Meter& meter) {
+  if (!star_.Build(plan_, step, leaders_.min())) return true;
+  meter.Charge(star_.work());
+  Matrix& matrix = star_.matrix();
+  for (const Side side : kSides) {
+    const VertexId anchor = star_.anchors()[side];
+    if (anchor == kNoVertex) continue;
+    if (leaders_.min()[side] == 1 && graph_.Degree(anchor) > leaders_.floor()) {
+      meter.Charge(leaders_.Offer(side, {&anchor, 1}));
+    }
+    BySide<uint32_t> entry = {};
+    entry[side] = static_cast<uint32_t>(matrix.vertices[side].size());
+    matrix.vertices[side].push_back(anchor);
+    for (uint32_t& other = entry[Opposite(side)]; other < matrix.vertices[Opposite(side)].size();
+         ++other) {
+      matrix.entries.push_back(entry);
+    }
+  }
+  if (matrix.entries.size() <= leaders_.floor()) return true;
+  search_.Prepare(matrix);
+  if (leaders_.best() == 0) search_.Guess(leaders_);
+  return search_.Run(leaders_, meter);
+}
+
+std::shared_ptr<DetachedSearch> MaximumIndex::Detach(Graph graph, Labels labels) {
+  detached_ =
+      std::make_shared<DetachedSearch>(std::move(graph), std::move(labels), leaders_, allowance_);
+  return detached_;
+}
+
+void MaximumIndex::Attach(const DetachedSearch& search, uint64_t max_work) {
+  if (&search != detached_.get()) return;
+  const std::shared_ptr<DetachedSearch> own = std::exchange(detached_, nullptr);
+  std::vector<Edge> changed = std::exchange(changed_since_detached_, {});
+  if (exact()) return;
+  std::ranges::sort(changed);
+  changed.erase(std::unique(changed.begin(), changed.end()), changed.end());
+  // An id may have passed to a vertex of the other side meanwhile.
+  const auto gone = std::ranges::partition(changed, [this](Edge edge) {
+    return graph_.side(edge.left) == Side::kLeft && graph_.HasEdge(edge.left, edge.right);
+  });
+  const std::span<const Edge> inserted(changed.begin(), gone.begin());
+  if (!search.complete_) {
+    allowance_ = std::min(2 * allowance_, Budget::Unlimited().max_work);
+    leaders_.Adopt(search.leaders_.list(), gone);
+    return;
+  }
+  leaders_.ResetFloor();
+  leaders_.RaiseFloor(search.leaders_.floor());
+  leaders_.Adopt(search.leaders_.list(), gone);
+  const Execution execution;
+  Meter meter(execution, max_work);
+  unknown_up_to_ = SearchAround(inserted, nullptr, meter);
+  if (exact()) allowance_ = kFirstAllowance;
+}
+
+void MaximumIndex::Save(ArchiveWriter& out) const {
+  leaders_.Save(out);
+  for (const uint64_t value : {unknown_up_to_, whole_search_work_, edges_since_whole_search_})
+    out.Put(value);
+}
+
+void MaximumIndex::Restore(ArchiveReader& in) {
+  leaders_.Restore(in);
+  for (uint64_t* value : {&unknown_up_to_, &whole_search_work_, &edges_since_whole_search_}) {
+    *value = in.Get<uint64_t>();
+  }
+}
+
+}  // namespace biclique

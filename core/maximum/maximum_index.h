@@ -1,0 +1,95 @@
+// Keeps the maximum biclique current (after DynamicMBC).
+//
+// It knows every maximal biclique above a floor a little below the maximum. A delete splits the
+// known ones that it hits, and an insert searches only round the new edge, unless a bound rules out
+// anything above the floor. The whole graph is searched only when the best drops below the floor.
+// Whole runners-up replace the paper's buffer of witness edges, which deletes can invalidate.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "core/cores/core_index.h"
+#include "core/graph/plan.h"
+#include "core/graph/star_matrix.h"
+#include "core/maximum/largest_search.h"
+#include "core/maximum/leaders.h"
+#include "core/options.h"
+
+namespace biclique {
+
+// Searches the part of a graph round the leaders' required vertices. Returns 0 if the search is
+// complete, and else an upper bound.
+uint64_t SearchGraph(const Graph& graph, const VertexSets& required, Leaders& leaders,
+                     Meter& meter);
+
+// A search of one state of the graph, for another thread.
+class DetachedSearch {
+ public:
+  DetachedSearch(Graph graph, Labels labels, const Leaders& seeds, uint64_t allowance);
+  void Run(const Execution& execution);
+
+ private:
+  friend class MaximumIndex;
+
+  Graph graph_;
+  Labels labels_;
+  Leaders leaders_;
+  // Once the graph has changed, the search gives up after this much work.
+  const uint64_t allowance_;
+  std::atomic<bool> outdated_ = false;
+  bool complete_ = false;
+};
+
+class MaximumIndex {
+ public:
+  // `graph` and `keys` must outlive the index, which starts as that of an empty graph.
+  MaximumIndex(const Graph& graph, const Keys& keys, MinSizes min);
+
+  // Null if none is known.
+  const Leader* best() const { return leaders_.list().empty() ? nullptr : leaders_.list().data(); }
+  uint64_t best_edges() const { return leaders_.best(); }
+  uint64_t upper_bound() const;
+  bool exact() const { return upper_bound() == best_edges(); }
+
+  // Neither fails: past `max_work`, or on an interrupt, the maximum becomes inexact.
+  void Build(uint64_t max_work, const Execution& execution);
+  // Call it after the graph has changed. `cores`, which may be null, is up to date and saves work.
+  void Update(std::span<const Edge> inserted, std::span<const Edge> deleted, const CoreIndex* cores,
+              uint64_t max_work, const Execution& execution);
+
+  bool detached() const { return detached_ != nullptr; }
+  // `graph` and `labels` are snapshots of the present state.
+  std::shared_ptr<DetachedSearch> Detach(Graph graph, Labels labels);
+  // Ignores a search that is not its own.
+  void Attach(const DetachedSearch& search, uint64_t max_work);
+
+  void Save(ArchiveWriter& out) const;
+  void Restore(ArchiveReader& in);
+
+ private:
+  // Searches round `edges`. Returns 0 if that is complete, and else a bound on what was missed.
+  uint64_t SearchAround(std::span<const Edge> edges, const CoreIndex* cores, Meter& meter);
+  bool SearchStar(uint32_t step, Meter& meter);
+  uint64_t BoundOf(const Step& star, const CoreIndex* cores) const;
+
+  const Graph& graph_;
+  Leaders leaders_;
+  // Above the floor, bicliques up to this size may be unknown, because a search ran out of work.
+  uint64_t unknown_up_to_ = 0;
+  uint64_t whole_search_work_ = 0;
+  uint64_t edges_since_whole_search_ = 0;
+
+  Plan plan_;
+  StarMatrix star_;
+  LargestSearch search_;
+
+  std::shared_ptr<DetachedSearch> detached_;
+  std::vector<Edge> changed_since_detached_;
+  uint64_t allowance_;
+};
+
+}  // namespace biclique
