@@ -19,31 +19,41 @@ CoreIndex::CoreIndex(const Graph& graph, int64_t label_gap)
 
 void CoreIndex::Reserve() {
   for (auto* by_vertex : {&tables_.degrees, &counts_}) by_vertex->resize(graph_.size());
-  tables_.ranks.resize(graph_.size());
-  tables_.owners.resize(graph_.size());
+  tables_.capped_degrees.Reserve(graph_.size());
+  tables_.ranks.Grow(graph_.size());
+  tables_.owners.Grow(graph_.size());
   promotion_.Reserve(graph_.size());
 }
 
-void CoreIndex::Build() {
+void CoreIndex::Reset() {
   tables_ = {};
   layers_ = {};
   Reserve();
   for (VertexId vertex = 0; vertex < graph_.size(); ++vertex) {
-    tables_.degrees[vertex] = graph_.Degree(vertex);
+    tables_.SetDegree(vertex, graph_.Degree(vertex));
   }
+}
+
+void CoreIndex::Build() {
+  Reset();
   SetLastLayer(std::max(Degeneracy(graph_) + 1, kFirstLayer));
 }
 
-void CoreIndex::SetLastLayer(uint32_t last) {
-  for (VertexId vertex = 0; vertex < graph_.size(); ++vertex) {
+void CoreIndex::SizeTables(uint32_t last) {
+  tables_.owners.Repack(
+      [&](size_t vertex) { return EntriesUpTo(std::min(tables_.degrees[vertex], last)); });
+  tables_.ranks.Repack([&](size_t vertex) {
     uint32_t highest = 0;
     for (const VertexId neighbor : graph_.Neighbors(vertex)) {
       highest = std::max(highest, tables_.degrees[neighbor]);
       if (highest >= last) break;
     }
-    tables_.Resize(tables_.ranks[vertex], EntriesUpTo(std::min(highest, last)));
-    tables_.Resize(tables_.owners[vertex], EntriesUpTo(std::min(tables_.degrees[vertex], last)));
-  }
+    return EntriesUpTo(std::min(highest, last));
+  });
+}
+
+void CoreIndex::SetLastLayer(uint32_t last) {
+  SizeTables(last);
   for (const Side fixed : kSides) {
     std::vector<Layer>& layers = layers_[fixed];
     while (layers.size() > EntriesUpTo(last)) layers.pop_back();
@@ -94,17 +104,24 @@ void CoreIndex::Update(Graph& graph, std::span<const Edge> inserted,
   }
 }
 
+void CoreIndex::Touch(VertexId vertex) {
+  tables_.SetDegree(vertex, graph_.Degree(vertex));
+  // Every layer is about to read these.
+  for (const Rank& rank : tables_.ranks[vertex]) PrefetchLine(&rank);
+  const std::span<const VertexId> owners = tables_.owners[vertex];
+  for (size_t i = 0; i < owners.size(); ++i) PrefetchLine(&tables_.ranks[owners[i]][i]);
+}
+
 void CoreIndex::Insert(Edge edge) {
-  for (const Side side : kSides) ++tables_.degrees[edge[side]];
+  for (const Side side : kSides) Touch(edge[side]);
   for (const Side side : kSides) {
     const VertexId fixed = edge[side];
     const VertexId free = edge[Opposite(side)];
     const size_t entries = EntriesUpTo(std::min(tables_.degrees[fixed], last_layer()));
     const bool joins = entries > tables_.owners[fixed].size();
-    if (joins) tables_.Resize(tables_.owners[fixed], entries);
+    if (joins) tables_.owners.Resize(fixed, entries);
     for (const VertexId neighbor : joins ? graph_.Neighbors(fixed) : Vertices(&free, 1)) {
-      if (tables_.ranks[neighbor].size() < entries)
-        tables_.Resize(tables_.ranks[neighbor], entries);
+      if (tables_.ranks[neighbor].size() < entries) tables_.ranks.Resize(neighbor, entries);
     }
     for (Layer& layer : std::span(layers_[side]).first(entries)) {
       if (!promotion_.Insert(layer, fixed, free)) Peel(layer);
@@ -113,7 +130,7 @@ void CoreIndex::Insert(Edge edge) {
 }
 
 void CoreIndex::Delete(Edge edge) {
-  for (const Side side : kSides) --tables_.degrees[edge[side]];
+  for (const Side side : kSides) Touch(edge[side]);
   for (const Side side : kSides) {
     const VertexId fixed = edge[side];
     const VertexId free = edge[Opposite(side)];
@@ -123,17 +140,17 @@ void CoreIndex::Delete(Edge edge) {
     }
     TrimRanks(free);
     if (entries > EntriesUpTo(tables_.degrees[fixed])) {
-      tables_.Resize(tables_.owners[fixed], entries - 1);
+      tables_.owners.Resize(fixed, entries - 1);
       for (const VertexId neighbor : graph_.Neighbors(fixed)) TrimRanks(neighbor);
     }
   }
 }
 
 void CoreIndex::TrimRanks(VertexId free) {
-  std::vector<Rank>& ranks = tables_.ranks[free];
+  const std::span<const Rank> ranks = tables_.ranks[free];
   size_t size = ranks.size();
   while (size > 0 && ranks[size - 1].level == 0) --size;
-  if (size < ranks.size()) tables_.Resize(ranks, size);
+  if (size < ranks.size()) tables_.ranks.Resize(free, size);
 }
 
 uint32_t CoreIndex::degeneracy() const {
@@ -149,8 +166,8 @@ size_t CoreIndex::bytes() const {
     for (const Layer& layer : layers_[fixed]) levels += layer.top_level();
   }
   // The last term is the scratch by vertex.
-  return tables_.entry_bytes + BytesOf(tables_.degrees) + BytesOf(tables_.ranks) +
-         BytesOf(tables_.owners) + (levels * sizeof(uint32_t)) + (2 * BytesOf(counts_));
+  return tables_.ranks.bytes() + tables_.owners.bytes() + BytesOf(tables_.degrees) +
+         (levels * sizeof(uint32_t)) + (9 * counts_.size());
 }
 
 uint32_t CoreIndex::Level(Side fixed, uint32_t k, VertexId vertex) const {
@@ -220,41 +237,33 @@ Census CoreIndex::TakeCensus() const {
   return census;
 }
 
+// The sizes of the rows follow from the graph.
 void CoreIndex::Save(ArchiveWriter& out) const {
   out.Put(last_layer());
-  out.Put<uint64_t>(tables_.ranks.size());
   for (size_t vertex = 0; vertex < tables_.ranks.size(); ++vertex) {
-    out.PutArray(tables_.ranks[vertex]);
-    out.PutArray(tables_.owners[vertex]);
+    out.PutBytes(tables_.ranks[vertex].data(), tables_.ranks[vertex].size_bytes());
+    out.PutBytes(tables_.owners[vertex].data(), tables_.owners[vertex].size_bytes());
   }
 }
 
 void CoreIndex::Restore(ArchiveReader& in) {
   const auto last = in.Get<uint32_t>();
-  const auto size = in.Get<uint64_t>();
-  if (!in.Require(last >= kFirstLayer && last < 1 << 16 && size <= graph_.size(),
-                  "the cores do not fit the graph")) {
-    return;
-  }
-  Reserve();
+  if (!in.Require(last >= kFirstLayer && last < 1 << 16, "the cores have no sane depth")) return;
+  Reset();
+  SizeTables(last);
   for (const Side fixed : kSides) {
     for (uint32_t k = kFirstLayer; k <= last; ++k) {
       layers_[fixed].emplace_back(graph_, tables_, fixed, k, label_gap_);
     }
   }
-  for (VertexId vertex = 0; vertex < size; ++vertex) {
-    std::vector<Rank>& ranks = tables_.ranks[vertex];
-    std::vector<VertexId>& owners = tables_.owners[vertex];
-    const uint32_t degree = tables_.degrees[vertex] = graph_.Degree(vertex);
-    in.GetArray(ranks);
-    in.GetArray(owners);
-    tables_.entry_bytes += BytesOf(ranks) + BytesOf(owners);
-    const bool fits = ranks.size() <= EntriesUpTo(last) &&
-                      owners.size() == EntriesUpTo(std::min(degree, last)) &&
-                      std::ranges::all_of(ranks, [&](const Rank& r) { return r.level <= degree; });
-    if (!in.Require(fits, "the cores of a vertex are malformed")) return;
-    for (size_t i = 0; i < ranks.size(); ++i)
+  for (VertexId vertex = 0; vertex < graph_.size(); ++vertex) {
+    const std::span<Rank> ranks = tables_.ranks[vertex];
+    in.GetBytes(ranks.data(), ranks.size_bytes());
+    in.GetBytes(tables_.owners[vertex].data(), tables_.owners[vertex].size_bytes());
+    for (size_t i = 0; i < ranks.size(); ++i) {
+      if (!in.Require(ranks[i].level <= graph_.Degree(vertex), "a core number is too high")) return;
       layers_[Opposite(graph_.side(vertex))][i].Recount(vertex);
+    }
   }
 }
 

@@ -53,10 +53,15 @@ class CoreIndex {
   }
   uint32_t Level(Side fixed, uint32_t k, VertexId vertex) const;
 
+  void Reset();
   void Reserve();
+  // Notes the new degree of an end of the changed edge.
+  void Touch(VertexId vertex);
   void Insert(Edge edge);
   void Delete(Edge edge);
   void TrimRanks(VertexId free);
+  // Gives each vertex its entries in the layers up to `last`.
+  void SizeTables(uint32_t last);
   // Makes `last` the last layer, and peels the new ones.
   void SetLastLayer(uint32_t last);
   void Peel(Layer& layer);

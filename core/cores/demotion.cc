@@ -31,19 +31,23 @@ void Demotion::Weaken(VertexId free) {
 }
 
 void Demotion::Retreat(VertexId fixed, Place old_owner) {
+  // The new owner is rarely far below, so first leave out the many neighbours of low degree. The
+  // deleted edge's own end may still have a level one above its degree.
   Place last = {};
-  peers_.clear();
-  for (const VertexId neighbor : layer_->Neighbors(fixed)) {
-    // The level of the deleted edge's own end may still be one above its degree.
-    if (layer_->Degree(neighbor) + 1 < last.level) continue;
-    const Place place = layer_->PlaceOf(neighbor);
-    if (place.level == old_owner.level) peers_.push_back(neighbor);
-    if (place < old_owner && place > last) last = place;
+  std::span<const Place> places;
+  for (uint32_t level = old_owner.level - 1;; level = last.level) {
+    places = layer_->NeighborPlaces(fixed, level > 0 ? level - 1 : 0, gathered_);
+    for (const Place& place : places) {
+      if (place.level >= last.level && place < old_owner && place > last) last = place;
+    }
+    work_ += layer_->Degree(fixed);
+    if (last.level >= level) break;
   }
-  work_ += layer_->Degree(fixed);
   layer_->owner(fixed) = last.vertex;
   if (last.level == old_owner.level) return;
-  for (const VertexId peer : peers_) Weaken(peer);
+  for (const Place& place : places) {
+    if (place.level == old_owner.level) Weaken(place.vertex);
+  }
 }
 
 void Demotion::Review(VertexId free) {
@@ -57,13 +61,15 @@ void Demotion::Review(VertexId free) {
   }
   uint32_t support = 0;
   uint32_t one_below = 0;
-  dependants_.clear();
-  for (const VertexId fixed : layer_->Neighbors(free)) {
-    if (!layer_->HasFixed(fixed)) continue;
-    const Place owner = layer_->PlaceOf(layer_->owner(fixed));
-    support += owner.level >= place.level ? 1 : 0;
-    one_below += owner.level + 1 == place.level ? 1 : 0;
-    if (owner.level == place.level && owner <= place) dependants_.push_back(fixed);
+  const std::span<const Place> owners = layer_->OwnerPlaces(free, gathered_);
+  VertexId* dependants = AtLeast(dependants_, owners.size());
+  size_t size = 0;
+  for (size_t i = 0; i < owners.size(); ++i) {
+    support += owners[i].level >= place.level ? 1 : 0;
+    one_below += owners[i].level + 1 == place.level ? 1 : 0;
+    dependants[size] = gathered_.vertices[i];
+    size += static_cast<size_t>(owners[i].level == place.level) &
+            static_cast<size_t>(owners[i].label <= place.label);
   }
   work_ += layer_->Degree(free);
   rank.support = support;
@@ -72,8 +78,10 @@ void Demotion::Review(VertexId free) {
   rank.remaining = support;
   rank.support = support + one_below;
   layer_->MoveToBack(free, place.level - 1);
-  for (const VertexId fixed : dependants_) {
+  layer_->PrefetchNeighbors({dependants, size});
+  for (const VertexId fixed : Vertices(dependants, size)) {
     const VertexId owner = layer_->owner(fixed);
+    if (owner != free && layer_->PlaceOf(owner) > place) continue;  // An equal label.
     if (owner != free) --layer_->rank(owner).remaining;
     Retreat(fixed, owner == free ? place : layer_->PlaceOf(owner));
   }

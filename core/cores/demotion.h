@@ -31,7 +31,7 @@ class Demotion {
   Layer* layer_ = nullptr;
   uint64_t work_ = 0;
   std::vector<VertexId> doubtful_;
-  std::vector<VertexId> peers_;
+  Gathered gathered_;
   std::vector<VertexId> dependants_;
 };
 

@@ -15,6 +15,31 @@ void Layer::Move(VertexId free, uint32_t level, int64_t label) {
   moved.label = label;
 }
 
+size_t Layer::NeighborsWith(VertexId vertex, uint32_t degree, Gathered& memory) const {
+  const Vertices neighbors = Neighbors(vertex);
+  VertexId* kept = AtLeast(memory.vertices, neighbors.size() + VertexMarks::kSlack);
+  const size_t size = tables_->capped_degrees.Filter(neighbors, degree, kept);
+  if (degree <= VertexGrades::kHighest) return size;
+  return std::remove_if(kept, kept + size, [&](VertexId other) { return Degree(other) < degree; }) -
+         kept;
+}
+
+std::span<const Place> Layer::NeighborPlaces(VertexId fixed, uint32_t level,
+                                             Gathered& memory) const {
+  const size_t size = NeighborsWith(fixed, level, memory);
+  Place* places = AtLeast(memory.places, size);
+  for (size_t i = 0; i < size; ++i) places[i] = PlaceOf(memory.vertices[i]);
+  return {places, size};
+}
+
+std::span<const Place> Layer::OwnerPlaces(VertexId free, Gathered& memory) const {
+  const size_t size = NeighborsWith(free, k_, memory);
+  Place* places = AtLeast(memory.places, size);
+  for (size_t i = 0; i < size; ++i) places[i].vertex = owner(memory.vertices[i]);
+  for (size_t i = 0; i < size; ++i) places[i] = PlaceOf(places[i].vertex);
+  return {places, size};
+}
+
 void Layer::Recount(VertexId free) {
   const Rank known = rank(free);
   rank(free).level = 0;

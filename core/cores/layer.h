@@ -10,9 +10,13 @@
 
 #include <compare>
 #include <cstdint>
+#include <span>
 #include <vector>
 
+#include "core/base/prefetch.h"
+#include "core/base/ragged_array.h"
 #include "core/graph/graph.h"
+#include "core/graph/vertex_marks.h"
 #include "core/types.h"
 
 namespace biclique {
@@ -42,19 +46,19 @@ struct Place {
 // By vertex, and then by k. A vertex has no entry for the layers where its level is 0.
 struct CoreTables {
   std::vector<uint32_t> degrees;
-  std::vector<std::vector<Rank>> ranks;       // In the layers where the vertex is free.
-  std::vector<std::vector<VertexId>> owners;  // In the layers where it is fixed.
-  size_t entry_bytes = 0;
+  VertexGrades capped_degrees;
+  RaggedArray<Rank> ranks;       // In the layers where the vertex is free.
+  RaggedArray<VertexId> owners;  // In the layers where it is fixed.
 
-  // Gives `entries` this size and no spare room.
-  template <typename T>
-  void Resize(std::vector<T>& entries, size_t size) {
-    entry_bytes -= entries.capacity() * sizeof(T);
-    entries.reserve(size);
-    entries.resize(size);
-    entries.shrink_to_fit();
-    entry_bytes += entries.capacity() * sizeof(T);
+  void SetDegree(VertexId vertex, uint32_t degree) {
+    degrees[vertex] = degree;
+    capped_degrees.Set(vertex, degree);
   }
+};
+
+struct Gathered {
+  std::vector<VertexId> vertices;
+  std::vector<Place> places;
 };
 
 class Layer {
@@ -79,6 +83,16 @@ class Layer {
     return HasFree(vertex) ? rank(vertex).level : 0;
   }
 
+  // These two read in passes without branches, so that their cache misses overlap.
+  //
+  // The places of the neighbours of `fixed`. Leaves out those whose degree is below `level`.
+  std::span<const Place> NeighborPlaces(VertexId fixed, uint32_t level, Gathered& memory) const;
+  // The places of the owners of the neighbours of `free`, which are left in `memory.vertices`.
+  std::span<const Place> OwnerPlaces(VertexId free, Gathered& memory) const;
+  void PrefetchNeighbors(Vertices vertices) const {
+    for (const VertexId vertex : vertices) PrefetchLine(Neighbors(vertex).data());
+  }
+
   uint32_t top_level() const { return static_cast<uint32_t>(population_.size() - 1); }
   uint32_t population(uint32_t level) const { return population_[level]; }
   // Whether there are labels left to hand out.
@@ -99,6 +113,8 @@ class Layer {
  private:
   static constexpr int64_t kLabelEnd = int64_t{1} << 62;
 
+  // Returns how many.
+  size_t NeighborsWith(VertexId vertex, uint32_t degree, Gathered& memory) const;
   void Move(VertexId free, uint32_t level, int64_t label);
 
   const Graph* graph_;

@@ -14,9 +14,7 @@ bool Promotion::Insert(Layer& layer, VertexId fixed, VertexId free) {
   VertexId root = free;
   const Place old_owner = joins ? Place{} : layer.PlaceOf(layer.owner(fixed));
   if (Place first = layer.PlaceOf(free); first > old_owner) {
-    for (const VertexId neighbor : neighbors) {
-      if (layer.Degree(neighbor) < old_owner.level) continue;
-      const Place place = layer.PlaceOf(neighbor);
+    for (const Place& place : layer.NeighborPlaces(fixed, old_owner.level, gathered_)) {
       if (place > old_owner && place < first) first = place;
     }
     work_ += neighbors.size();
@@ -44,6 +42,7 @@ bool Promotion::Walk(VertexId root) {
   later_.clear();
   stops_.clear();
   undecided_ = 0;
+  earliest_ = layer_->rank(root).label;
   Postpone(root);
   while (!stops_.empty() && undecided_ > 0) {
     const Stop here = stops_.front();
@@ -69,14 +68,19 @@ void Promotion::Postpone(VertexId free) {
   const Place place = layer_->PlaceOf(free);
   const auto number = static_cast<uint32_t>(postponed_.size());
   const auto first_link = static_cast<uint32_t>(links_.size());
-  uint32_t support = 0;
-  for (const VertexId fixed : layer_->Neighbors(free)) {
-    if (!layer_->HasFixed(fixed)) continue;
-    const Place owner = layer_->PlaceOf(layer_->owner(fixed));
-    if (owner.level != level_) {
-      support += owner.level > level_ ? 1 : 0;
-      continue;
-    }
+  // The remaining neighbours are just those that live now. Only those of this level can be delayed.
+  const uint32_t support = layer_->rank(free).remaining;
+  const std::span<const Place> owners = layer_->OwnerPlaces(free, gathered_);
+  size_t size = 0;
+  for (size_t i = 0; i < owners.size(); ++i) {
+    gathered_.vertices[size] = gathered_.vertices[i];
+    gathered_.places[size] = owners[i];
+    size += owners[i].level == level_ && owners[i].label >= earliest_ ? 1 : 0;
+  }
+  layer_->PrefetchNeighbors({gathered_.vertices.data(), size});
+  for (size_t i = 0; i < size; ++i) {
+    const Place& owner = owners[i];
+    const VertexId fixed = gathered_.vertices[i];
     const uint32_t delayed = numbers_.NumberIn(delayed_vertices_, fixed);
     if (delayed == delayed_.size()) {
       delayed_.push_back({0, 0, kNone, 0, kNone, owner < place});
@@ -84,7 +88,6 @@ void Promotion::Postpone(VertexId free) {
     }
     Delayed& neighbor = delayed_[delayed];
     if (neighbor.gone) continue;
-    ++support;
     ++neighbor.postponed;
     links_.push_back({number, delayed, neighbor.last_link});
     neighbor.last_link = static_cast<uint32_t>(links_.size() - 1);
@@ -107,16 +110,15 @@ void Promotion::Outlive(uint32_t number) {
     const VertexId fixed = delayed_vertices_[number];
     const Place owner = layer_->PlaceOf(delayed.waits_at);
     delayed.first_later = static_cast<uint32_t>(later_.size());
-    for (const VertexId neighbor : layer_->Neighbors(fixed)) {
-      if (layer_->Degree(neighbor) < level_) continue;
-      if (const Place place = layer_->PlaceOf(neighbor); place > owner) later_.push_back(place);
+    for (const Place& place : layer_->NeighborPlaces(fixed, level_, gathered_)) {
+      if (place.level == level_ && place > owner) later_.push_back(place);
     }
     work_ += layer_->Degree(fixed);
     std::sort(later_.begin() + delayed.first_later, later_.end());
+    later_.push_back({level_ + 1, 0, kNoVertex});
   }
   delayed.waits_at = kNone;
-  if (++delayed.passed == layer_->k()) return;
-  const Place next = later_[delayed.first_later + delayed.passed - 1];
+  const Place next = later_[delayed.first_later + delayed.passed++];
   if (next.level > level_) return;
   ++layer_->rank(next.vertex).remaining;
   WaitAt(number, next.vertex);

@@ -43,7 +43,7 @@ class Promotion {
     uint32_t postponed;    // Its postponed neighbours.
     uint32_t passed;       // Neighbours, from its old owner on, that the walk has passed.
     VertexId waits_at;     // The next of those if that is in this level, else kNone.
-    uint32_t first_later;  // Its k - 1 neighbours after the old owner, in `later_`.
+    uint32_t first_later;  // In `later_`: the level's neighbours after the old owner, and an end.
     uint32_t last_link;
     bool gone;
   };
@@ -70,9 +70,11 @@ class Promotion {
 
   Layer* layer_ = nullptr;
   uint32_t level_ = 0;
+  int64_t earliest_ = 0;  // The root's label.
   size_t undecided_ = 0;
   uint64_t work_ = 0;
   uint64_t random_ = 1;
+  Gathered gathered_;
   VertexNumbers numbers_;
   std::vector<VertexId> delayed_vertices_;
   std::vector<Delayed> delayed_;

@@ -1,9 +1,5 @@
 #include "core/graph/signature_set.h"
 
-#include <sys/mman.h>
-
-#include <cstring>
-#include <new>
 #include <utility>
 
 namespace biclique {
@@ -12,26 +8,12 @@ namespace {
 // Entries per bucket at which the set grows.
 constexpr size_t kMostPerBucket = 4;
 
-// Random access to a large table is much faster on huge pages.
-void* AllocateZeroed(size_t bytes) {
-  constexpr size_t kHugePage = size_t{2} << 20;
-  const size_t alignment = bytes >= kHugePage ? kHugePage : 64;
-  void* memory = std::aligned_alloc(alignment, (bytes + alignment - 1) / alignment * alignment);
-  if (memory == nullptr) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  if (alignment == kHugePage) madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
-  return std::memset(memory, 0, bytes);
-}
-
 }  // namespace
 
 void SignatureSet::Rehash(size_t bucket_count) {
-  decltype(buckets_) old(static_cast<Bucket*>(AllocateZeroed(bucket_count * sizeof(Bucket))));
-  old.swap(buckets_);
-  const size_t old_count = std::exchange(bucket_count_, bucket_count);
+  const auto old = std::exchange(buckets_, HugeArray<Bucket>(bucket_count));
   capacity_ = bucket_count * kMostPerBucket;
-  for (size_t i = 0; i < old_count; ++i) {
+  for (size_t i = 0; i < old.size(); ++i) {
     for (size_t slot = 0; slot < old[i].size; ++slot) Place(old[i].low[slot], old[i].high[slot]);
   }
 }
@@ -53,7 +35,7 @@ void SignatureSet::Reserve(size_t size) {
 }
 
 void SignatureSet::Shrink() {
-  if (bucket_count_ > 1 && size_ < capacity_ / 4) Rehash((2 * size_ / kMostPerBucket) + 1);
+  if (buckets_.size() > 1 && size_ < capacity_ / 4) Rehash((2 * size_ / kMostPerBucket) + 1);
 }
 
 uint64_t SignatureSet::Digest(Signature signature) {
@@ -66,7 +48,7 @@ uint64_t SignatureSet::Digest(Signature signature) {
 
 uint64_t SignatureSet::Digest() const {
   uint64_t digest = 0;
-  for (size_t i = 0; i < bucket_count_; ++i) {
+  for (size_t i = 0; i < buckets_.size(); ++i) {
     const Bucket& bucket = buckets_[i];
     for (size_t slot = 0; slot < bucket.size; ++slot) {
       digest += Digest({bucket.low[slot], bucket.high[slot]});
@@ -76,8 +58,8 @@ uint64_t SignatureSet::Digest() const {
 }
 
 void SignatureSet::Save(ArchiveWriter& out) const {
-  out.Put<uint64_t>(bucket_count_);
-  out.PutBytes(buckets_.get(), bytes());
+  out.Put<uint64_t>(buckets_.size());
+  out.PutBytes(buckets_.data(), bytes());
 }
 
 void SignatureSet::Restore(ArchiveReader& in) {
@@ -85,8 +67,8 @@ void SignatureSet::Restore(ArchiveReader& in) {
   if (!in.Require(bucket_count > 0 && bucket_count >> 34 == 0, "a table has no sane size")) return;
   *this = SignatureSet();
   Rehash(bucket_count);
-  in.GetBytes(buckets_.get(), bytes());
-  for (size_t i = 0; i < bucket_count_; ++i) {
+  in.GetBytes(buckets_.data(), bytes());
+  for (size_t i = 0; i < buckets_.size(); ++i) {
     size_ += buckets_[i].size;
     if (buckets_[i].size > kSlots) in.Require(false, "a bucket is overfull");
   }

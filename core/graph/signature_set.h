@@ -6,11 +6,10 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <cstdlib>
-#include <memory>
 #include <span>
 
 #include "core/base/archive.h"
+#include "core/base/huge_array.h"
 #include "core/base/prefetch.h"
 #include "core/types.h"
 
@@ -24,7 +23,7 @@ class SignatureSet {
   SignatureSet() { Rehash(1); }
 
   size_t size() const { return size_; }
-  size_t bytes() const { return bucket_count_ * sizeof(Bucket); }
+  size_t bytes() const { return buckets_.bytes(); }
 
   void Prefetch(Signature signature) const { PrefetchLine(&buckets_[Home(signature.low)]); }
 
@@ -101,18 +100,15 @@ class SignatureSet {
     size_t bucket;
     int slot;  // Negative if absent.
   };
-  struct Free {
-    void operator()(Bucket* buckets) const { std::free(buckets); }  // NOLINT(*-no-malloc)
-  };
 
   size_t Home(uint64_t low) const {
-    return static_cast<size_t>((static_cast<__uint128_t>(low) * bucket_count_) >> 64);
+    return static_cast<size_t>((static_cast<__uint128_t>(low) * buckets_.size()) >> 64);
   }
-  size_t Next(size_t bucket) const { return bucket + 1 == bucket_count_ ? 0 : bucket + 1; }
+  size_t Next(size_t bucket) const { return bucket + 1 == buckets_.size() ? 0 : bucket + 1; }
 
   Position Find(Signature signature) const {
     size_t index = Home(signature.low);
-    for (size_t tries = bucket_count_; tries > 0; --tries, index = Next(index)) {
+    for (size_t tries = buckets_.size(); tries > 0; --tries, index = Next(index)) {
       const Bucket& bucket = buckets_[index];
       uint32_t matches = 0;
 #pragma GCC unroll 5
@@ -137,8 +133,7 @@ class SignatureSet {
 
   void Rehash(size_t bucket_count);
 
-  std::unique_ptr<Bucket[], Free> buckets_;
-  size_t bucket_count_ = 0;
+  HugeArray<Bucket> buckets_;
   size_t capacity_ = 0;
   size_t size_ = 0;
 };

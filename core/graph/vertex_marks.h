@@ -36,6 +36,27 @@ class VertexMarks {
   std::vector<uint32_t> words_;
 };
 
+// A number for each vertex, capped so that a large graph's still fit the cache.
+class VertexGrades {
+ public:
+  static constexpr uint32_t kHighest = 255;
+
+  // Vector loads read four bytes.
+  void Reserve(size_t vertices) { AtLeast(grades_, vertices + 4); }
+  void Set(VertexId vertex, uint32_t grade) { grades_[vertex] = Cap(grade); }
+
+  // Copies the vertices whose grade is at least `least`, or at least kHighest, to `out`, as
+  // VertexMarks::Filter does.
+  size_t Filter(Vertices vertices, uint32_t least, VertexId* out) const;
+
+ private:
+  static uint8_t Cap(uint32_t grade) {
+    return static_cast<uint8_t>(grade < kHighest ? grade : kHighest);
+  }
+
+  std::vector<uint8_t> grades_;
+};
+
 // Numbers vertices by their position in a list that the caller owns. Needs no clearing, and serves
 // several lists at once if they share no vertex.
 class VertexNumbers {

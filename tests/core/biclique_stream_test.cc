@@ -134,7 +134,7 @@ TEST(BicliqueStream, AGroupKeepsItsIdAndNoOtherHasIt) {
   const auto check = [&](const Labels& labels, std::span<const Group> groups) {
     for (const Group& group : groups) {
       const GroupId id = labels.Id(group);
-      EXPECT_EQ(ids.emplace(*Named(labels, {&group, 1}).begin(), id).first->second, id);
+      EXPECT_EQ(ids.emplace(*Named(labels, std::span(&group, 1)).begin(), id).first->second, id);
       distinct.insert(id);
     }
     return absl::OkStatus();

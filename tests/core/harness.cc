@@ -69,6 +69,15 @@ oracle::Groups Named(const Labels& labels, std::span<const Group> groups) {
   return named;
 }
 
+oracle::Group Named(const Labels& labels, const VertexSets& sides) {
+  const Group group = {sides.left().data(),
+                       sides.right().data(),
+                       static_cast<uint32_t>(sides.left().size()),
+                       static_cast<uint32_t>(sides.right().size()),
+                       {}};
+  return *Named(labels, std::span(&group, 1)).begin();
+}
+
 Harness::Harness(const GraphOptions& options, int threads)
     : execution_{.threads = threads}, engine_(Engine::Create(options, Secret{7}).value()) {}
 

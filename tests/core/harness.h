@@ -39,6 +39,7 @@ Batch RandomBatch(const StreamShape& shape, std::mt19937& random);
 std::vector<EdgeUpdate> Views(const Batch& batch);
 // Fails the test if a group, or a member of one, repeats.
 oracle::Groups Named(const Labels& labels, std::span<const Group> groups);
+oracle::Group Named(const Labels& labels, const VertexSets& sides);
 
 class Harness {
  public:
