@@ -21,6 +21,7 @@ target_link_libraries(
 add_executable(
   biclique
   cli/command_line.cc
+  cli/core_printer.cc
   cli/flags.cc
   cli/generator.cc
   cli/graph_commands.cc
@@ -37,6 +38,8 @@ set_source_files_properties(cli/main.cc PROPERTIES COMPILE_DEFINITIONS
 # These run once, and take long to optimise.
 set_source_files_properties(cli/command_line.cc cli/flags.cc PROPERTIES COMPILE_OPTIONS -O0)
 target_link_libraries(
-  biclique
-  PRIVATE biclique_client biclique_core biclique_formats biclique_names CLI11::CLI11
-          Threads::Threads absl::flat_hash_set absl::str_format absl::synchronization absl::time)
+  biclique PRIVATE biclique_client biclique_core biclique_formats biclique_names biclique_proto)
+include(static_libraries.cmake)
+biclique_prefer_static_libraries(biclique)
+target_link_libraries(biclique PRIVATE CLI11::CLI11 Threads::Threads absl::flat_hash_set
+                                       absl::str_format absl::synchronization absl::time)

@@ -1,6 +1,9 @@
 // The calls that manage and read graphs.
 #include "client/client.h"
 
+#include <optional>
+#include <utility>
+
 #include "absl/strings/str_cat.h"
 #include "client/internal/connection.h"
 #include "client/internal/group_decoder.h"
@@ -39,6 +42,73 @@ absl::Status Tell(Connection& connection, Method<Request, Response> method,
   if (!OutcomeUnknown(status)) return status;
   return {status.code(),
           absl::StrCat(status.message(), "; the outcome is unknown, so describe the graph to see")};
+}
+
+// Hands over the members in a stream of responses, left ones first.
+class CoreReader {
+ public:
+  explicit CoreReader(VertexCallback visit) : visit_(visit) {}
+
+  uint64_t visited() const { return visited_; }
+
+  absl::Status Take(const v1::GetCoreResponse& response) {
+    absl::Status status = Visit(Side::kLeft, response.left());
+    waiting_.insert(waiting_.end(), response.right().begin(), response.right().end());
+    if (!status.ok() || visited_ < response.left_count()) return status;
+    return Visit(Side::kRight, std::exchange(waiting_, {}));
+  }
+
+ private:
+  template <typename Names>
+  absl::Status Visit(Side side, const Names& names) {
+    for (const std::string& name : names) {
+      ++visited_;
+      if (auto status = visit_(side, name); !status.ok()) return status;
+    }
+    return absl::OkStatus();
+  }
+
+  VertexCallback visit_;
+  uint64_t visited_ = 0;
+  std::vector<std::string> waiting_;  // Right names that came before the last left one.
+};
+
+// Only counts if `visit` is null.
+absl::StatusOr<CoreSummary> ReadCore(Connection& connection, const std::string& graph,
+                                     CoreBounds bounds, const VertexCallback* visit,
+                                     const CallOptions& call) {
+  if (auto status = CheckGraphName(graph); !status.ok()) return status;
+  v1::GetCoreRequest request;
+  request.set_graph(graph);
+  request.set_alpha(bounds.alpha);
+  request.set_beta(bounds.beta);
+  request.set_count_only(visit == nullptr);
+
+  CoreSummary summary;
+  absl::Status failure;  // One that must not be retried.
+  absl::Status status = CallWithRetries(connection, call, [&](grpc::ClientContext* context) {
+    const auto stream = connection.stub().GetCore(context, request);
+    std::optional<CoreReader> reader;
+    if (visit != nullptr) reader.emplace(*visit);
+    v1::GetCoreResponse response;
+    while (failure.ok() && stream->Read(&response)) {
+      summary = {response.revision(), response.left_count(), response.right_count()};
+      if (reader) failure = reader->Take(response);
+    }
+    if (!failure.ok()) context->TryCancel();
+    grpc::Status end = stream->Finish();
+    if (reader && (end.ok() ? reader->visited() != summary.left_count + summary.right_count
+                            : reader->visited() > 0)) {
+      const absl::Status cause =
+          end.ok() ? absl::DataLossError("the daemon announced another number") : FromGrpc(end);
+      failure.Update({cause.code(), absl::StrCat("the core is incomplete after ", reader->visited(),
+                                                 " vertices: ", cause.message())});
+    }
+    return failure.ok() ? end : grpc::Status::OK;
+  });
+  status.Update(failure);
+  if (!status.ok()) return status;
+  return summary;
 }
 
 }  // namespace
@@ -146,6 +216,64 @@ absl::StatusOr<ListSummary> Client::CountGroups(const std::string& graph, const 
   if (status.ok()) status = Ask(*connection_, &Stub::CountGroups, graph, request, response, call);
   if (!status.ok()) return status;
   return ListSummary{response.revision(), response.count(), response.truncated()};
+}
+
+absl::StatusOr<Maximum> Client::GetMaximum(const std::string& graph, const MaximumQuery& query,
+                                           const CallOptions& call) const {
+  v1::GetMaximumRequest request;
+  request.set_graph(graph);
+  absl::Status status = CheckGraphName(graph);
+  status.Update(Encode(query, request));
+  if (!status.ok()) return status;
+
+  Maximum maximum;
+  absl::Status failure;  // One that must not be retried.
+  status = CallWithRetries(*connection_, call, [&](grpc::ClientContext* context) {
+    const auto stream = connection_->stub().GetMaximum(context, request);
+    maximum = {};
+    GroupDecoder decoder;
+    v1::GetMaximumResponse response;
+    while (failure.ok() && stream->Read(&response)) {
+      maximum.revision = response.revision();
+      maximum.exact = response.exact();
+      maximum.upper_bound = response.upper_bound();
+      failure = decoder.Collect(response.groups(), maximum.bicliques);
+    }
+    if (!failure.ok()) context->TryCancel();
+    grpc::Status end = stream->Finish();
+    if (end.ok()) failure.Update(decoder.CheckFinished());
+    return failure.ok() ? end : grpc::Status::OK;
+  });
+  status.Update(failure);
+  if (!status.ok()) return status;
+  return maximum;
+}
+
+absl::StatusOr<CoreSummary> Client::GetCore(const std::string& graph, CoreBounds bounds,
+                                            VertexCallback visit, const CallOptions& call) const {
+  return ReadCore(*connection_, graph, bounds, &visit, call);
+}
+
+absl::StatusOr<CoreSummary> Client::CountCore(const std::string& graph, CoreBounds bounds,
+                                              const CallOptions& call) const {
+  return ReadCore(*connection_, graph, bounds, nullptr, call);
+}
+
+absl::StatusOr<CoreNumbers> Client::GetCoreNumbers(const std::string& graph, Side side,
+                                                   const std::string& name,
+                                                   const CallOptions& call) const {
+  v1::GetCoreNumbersRequest request;
+  *(side == Side::kLeft ? request.mutable_left() : request.mutable_right()) = name;
+  v1::GetCoreNumbersResponse response;
+  absl::Status status = CheckVertexName(name, side == Side::kLeft ? "left" : "right");
+  if (status.ok())
+    status = Ask(*connection_, &Stub::GetCoreNumbers, graph, request, response, call);
+  if (!status.ok()) return status;
+  CoreNumbers numbers = {.revision = response.revision(), .cores = {}};
+  for (const v1::CoreBounds& core : response.cores()) {
+    numbers.cores.push_back({core.alpha(), core.beta()});
+  }
+  return numbers;
 }
 
 absl::StatusOr<GraphStats> Client::GetStats(const std::string& graph,

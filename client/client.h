@@ -5,6 +5,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
@@ -22,6 +23,7 @@ class Connection;
 using EdgeSource = absl::FunctionRef<absl::StatusOr<std::span<const EdgeUpdate>>()>;
 // A status other than OK ends the call, which returns it.
 using GroupCallback = absl::FunctionRef<absl::Status(const GroupView&)>;
+using VertexCallback = absl::FunctionRef<absl::Status(Side, std::string_view name)>;
 
 // Every call blocks, checks names before it sends them, and outlasts a restart of the daemon. A
 // write that fails has changed nothing unless OutcomeUnknown says otherwise. Thread-safe; copies
@@ -65,6 +67,21 @@ class Client {
                                          const CallOptions& call = {}) const;
   absl::StatusOr<ListSummary> CountGroups(const std::string& graph, const GroupFilter& filter = {},
                                           uint64_t limit = 0, const CallOptions& call = {}) const;
+
+  // Check `exact` in the answer: a search may be unfinished.
+  absl::StatusOr<Maximum> GetMaximum(const std::string& graph, const MaximumQuery& query = {},
+                                     const CallOptions& call = {}) const;
+  // Visits the members of a core, all left ones first. Retries only until the first has been
+  // visited.
+  absl::StatusOr<CoreSummary> GetCore(const std::string& graph, CoreBounds bounds,
+                                      VertexCallback visit, const CallOptions& call = {}) const;
+  absl::StatusOr<CoreSummary> CountCore(const std::string& graph, CoreBounds bounds,
+                                        const CallOptions& call = {}) const;
+  // The tightest cores that a vertex is in. NOT_FOUND if it has no edge.
+  absl::StatusOr<CoreNumbers> GetCoreNumbers(const std::string& graph, Side side,
+                                             const std::string& name,
+                                             const CallOptions& call = {}) const;
+
   absl::StatusOr<GraphStats> GetStats(const std::string& graph, const CallOptions& call = {}) const;
   // Has the daemon recompute what it tracks and compare.
   absl::StatusOr<Verdict> Verify(const std::string& graph, const CallOptions& call = {}) const;

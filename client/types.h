@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/options.h"
+#include "core/results.h"
 #include "core/types.h"
 
 namespace biclique::client {
@@ -76,15 +77,55 @@ struct ListSummary {
   bool truncated = false;  // There are more groups than the limit.
 };
 
+// The default asks for the graph's own maximum, which comes from memory. Any other is a search.
+struct MaximumQuery {
+  // Zero means the graph's own. They may be below the graph's own.
+  uint32_t min_left = 0;
+  uint32_t min_right = 0;
+  // How many maximal bicliques, at most 1000.
+  uint32_t top = 1;
+  // Vertices that each must all contain.
+  std::vector<std::string> left = {};
+  std::vector<std::string> right = {};
+  // Waits for the exact answer, or until shortly before the call's deadline.
+  bool wait_for_exact = false;
+};
+
+struct Maximum : Largest {
+  uint64_t revision = 0;
+};
+
+struct MaximumSummary {
+  uint64_t edges = 0;
+  bool exact = true;
+  uint64_t upper_bound = 0;
+};
+
+struct CoreSummary {
+  uint64_t revision = 0;
+  uint64_t left_count = 0;
+  uint64_t right_count = 0;
+};
+
+struct CoreNumbers {
+  uint64_t revision = 0;
+  // By rising α. The vertex is in the (α,β)-core iff one of them has at least that α and that β.
+  std::vector<CoreBounds> cores;
+};
+
 struct GraphStats {
   uint64_t revision = 0;
   uint64_t edges = 0;
   uint64_t left_vertices = 0;
   uint64_t right_vertices = 0;
   std::optional<uint64_t> bicliques;  // Unset if not tracked.
+  // δ, the highest k whose (k,k)-core is not empty. Unset if the cores are not tracked.
+  std::optional<uint32_t> degeneracy;
+  std::optional<MaximumSummary> maximum;  // Unset if not tracked.
   uint64_t adjacency_bytes = 0;
   uint64_t name_bytes = 0;
   uint64_t signature_bytes = 0;
+  uint64_t core_bytes = 0;
   // The lowest revision that a watch can start after.
   uint64_t oldest_cursor = 0;
   uint64_t history_bytes = 0;

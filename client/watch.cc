@@ -2,6 +2,8 @@
 #include <algorithm>
 #include <deque>
 #include <memory>
+#include <optional>
+#include <tuple>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -33,6 +35,9 @@ class Parcel {
   google::protobuf::Arena arena_;
 };
 
+// Tells two maxima apart: the id, whether it is exact, and the upper bound.
+using MaximumKey = std::tuple<GroupId, bool, uint64_t>;
+
 // What has to outlive a stream is the cursor, and whether a snapshot is still owed.
 class Subscription {
  public:
@@ -53,6 +58,8 @@ class Subscription {
     SetStart(request);
     held_.clear();
     decoder_ = {};
+    maximum_decoder_ = {};
+    maximum_ = {};
     reopen_ = false;
 
     Attempt attempt(call);
@@ -110,6 +117,10 @@ class Subscription {
         if (wants_snapshot_) return Deliver(event);
         held_.push_back(&event);
         break;
+      case v1::WatchEvent::kMaximum:
+        if (wants_snapshot_ || event.maximum().standalone()) return Deliver(event);
+        held_.push_back(&event);
+        break;
       case v1::WatchEvent::kReset:
         if (std::holds_alternative<FromSnapshot>(options_.start)) {
           wants_snapshot_ = reopen_ = true;
@@ -140,7 +151,22 @@ class Subscription {
     return status;
   }
 
+  absl::Status DeliverMaximum(uint64_t revision, const v1::WatchEvent::Maximum& part) {
+    absl::Status status = maximum_decoder_.Collect(part.groups(), maximum_.bicliques);
+    if (!status.ok() || part.groups().last_continues()) return status;
+    Maximum maximum = std::exchange(maximum_, {});
+    maximum.revision = revision;
+    maximum.exact = part.summary().exact();
+    maximum.upper_bound = part.summary().upper_bound();
+    const MaximumKey key = {maximum.bicliques.empty() ? GroupId() : maximum.bicliques[0].id,
+                            maximum.exact, maximum.upper_bound};
+    // A resumed stream may repeat what the watcher knows.
+    if (std::exchange(last_maximum_, key) == key && part.standalone()) return status;
+    return watcher_.OnMaximum(maximum, part.standalone());
+  }
+
   absl::Status Deliver(const v1::WatchEvent& event) {
+    if (event.has_maximum()) return DeliverMaximum(event.revision(), event.maximum());
     if (event.has_groups()) {
       return decoder_.Decode(event.groups(), [&](const GroupView& group) {
         return watcher_.OnGroup(event.revision(), group);
@@ -163,6 +189,7 @@ class Subscription {
       if (auto status = Deliver(*held); !status.ok()) return status;
     }
     if (auto status = decoder_.CheckFinished(); !status.ok()) return status;
+    if (auto status = maximum_decoder_.CheckFinished(); !status.ok()) return status;
     held_.clear();
     Release(1);
     cursor_.revision = event.revision();
@@ -186,9 +213,12 @@ class Subscription {
   Cursor cursor_;
   bool started_ = false;
   bool wants_snapshot_;
+  std::optional<MaximumKey> last_maximum_;
 
   bool reopen_ = false;
   GroupDecoder decoder_;
+  GroupDecoder maximum_decoder_;
+  Maximum maximum_;  // The one that is arriving.
   // The events of the revision whose commit has not come yet.
   std::vector<const v1::WatchEvent*> held_;
   std::deque<std::unique_ptr<Parcel>> in_use_;
@@ -201,7 +231,9 @@ absl::Status Client::Watch(const std::string& graph, const WatchOptions& options
                            const CallOptions& call) const {
   v1::WatchRequest request;
   request.set_graph(graph);
-  request.set_level(options.counts_only ? v1::WATCH_LEVEL_COUNTS : v1::WATCH_LEVEL_GROUPS);
+  request.set_level(options.level == WatchLevel::kCounts    ? v1::WATCH_LEVEL_COUNTS
+                    : options.level == WatchLevel::kMaximum ? v1::WATCH_LEVEL_MAXIMUM
+                                                            : v1::WATCH_LEVEL_GROUPS);
   absl::Status status = CheckGraphName(graph);
   status.Update(Encode(options.filter, *request.mutable_filter()));
   if (const auto* cursor = std::get_if<Cursor>(&options.start);

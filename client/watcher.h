@@ -23,11 +23,16 @@ struct Cursor {
   std::string history_id = {};
 };
 
+enum class WatchLevel : uint8_t {
+  kGroups,   // The groups and, unless the filter has sizes or vertices, the maximum.
+  kCounts,   // Only the numbers of groups, in each commit.
+  kMaximum,  // The maximum alone, with no filter. Commits count no groups.
+};
+
 struct WatchOptions {
   std::variant<FromNow, FromSnapshot, Cursor> start = {};
   GroupFilter filter = {};
-  // No groups, only their numbers in each commit.
-  bool counts_only = false;
+  WatchLevel level = WatchLevel::kGroups;
   // Ends the watch, with OK, as soon as this revision is behind it. A snapshot is always finished.
   std::optional<uint64_t> until = {};
 };
@@ -63,6 +68,13 @@ class Watcher {
   virtual absl::Status OnSnapshot(uint64_t /*revision*/) { return absl::OkStatus(); }
 
   virtual absl::Status OnGroup(uint64_t /*revision*/, const GroupView& /*group*/) {
+    return absl::OkStatus();
+  }
+
+  // Replaces the maximum. It comes before the commit of a snapshot, of a reset, and of a revision
+  // that changes it. A `standalone` one has no commit: it is news about a revision that is already
+  // closed, from a search that went on in the background.
+  virtual absl::Status OnMaximum(const Maximum& /*maximum*/, bool /*standalone*/) {
     return absl::OkStatus();
   }
 

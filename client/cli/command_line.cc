@@ -78,7 +78,7 @@ void GraphFlags(Flags flags, Arguments& a) {
   SizeFlags(flags, a);
 }
 
-void FilterFlags(Flags flags, Arguments& a) {
+void VertexFlags(Flags flags, Arguments& a, const char* before, const char* after) {
   const auto add_to = [](std::vector<std::string>& names) {
     return [&names](const std::string& name) {
       names.push_back(name);
@@ -87,10 +87,14 @@ void FilterFlags(Flags flags, Arguments& a) {
                                      : "";
     };
   };
-  flags.Repeated("--left", "NAME", "Only groups with this left vertex; repeatable",
+  flags.Repeated("--left", "NAME", absl::StrCat(before, " this left vertex", after),
                  add_to(a.query.left));
-  flags.Repeated("--right", "NAME", "Only groups with this right vertex; repeatable",
+  flags.Repeated("--right", "NAME", absl::StrCat(before, " this right vertex", after),
                  add_to(a.query.right));
+}
+
+void FilterFlags(Flags flags, Arguments& a) {
+  VertexFlags(flags, a, "Only groups with", "; repeatable");
   flags.Value("--family", "NAME", "bicliques or cliques, where a graph has both",
               [&a](const std::string& value) {
                 a.query.family = value == "cliques" ? Family::kCliques : Family::kBicliques;
@@ -136,6 +140,7 @@ void BudgetFlags(Flags flags, Budget& budget) {
   bound("--max-members", "Vertices in those groups, summed", budget.max_members);
   bound("--max-work", "Search steps for one batch", budget.max_work);
   bound("--max-groups", "Groups that the graph may hold", budget.max_groups);
+  bound("--max-search-work", "Steps that one batch spends on the maximum", budget.max_search_work);
 }
 
 void GeneratorFlags(Flags flags, GeneratorOptions& g) {
@@ -198,7 +203,8 @@ class Grammar {
         AddOnGraph("watch", RunWatch, "Print the groups that each revision adds and removes",
                    "  biclique watch reviews --min-left 5 --min-right 5\n"
                    "  biclique watch reviews --snapshot --json\n"
-                   "  biclique watch reviews --after 10 --until 20 --counts");
+                   "  biclique watch reviews --after 10 --until 20 --counts\n"
+                   "  biclique watch reviews --snapshot --maximum");
     watch.Whole("--after", "Start after this revision (default: the current one)", 0, kAny,
                 [&a = a_](uint64_t revision) { a.after = revision; });
     watch.Text("--history-id", "ID", "Fail unless --after refers to this history", a_.history_id);
@@ -210,6 +216,12 @@ class Grammar {
     watch.Needs("--history-id", "--after");
     FilterFlags(watch, a_);
     SizeFlags(watch, a_);
+    watch.Switch("--maximum", "Print only the changes of the maximum biclique",
+                 [&a = a_] { a.maximum_only = true; });
+    for (const char* name :
+         {"--counts", "--left", "--right", "--family", "--min-left", "--min-right", "--min-size"}) {
+      watch.Excludes("--maximum", name);
+    }
   }
 
   void Checks() {
@@ -219,22 +231,43 @@ class Grammar {
   }
 
   void List() {
-    Flags list = Add("list", RunList, "List or count the maximal groups of a graph or a file",
-                     "  biclique list reviews --left alice --min-right 3\n"
-                     "  biclique list --file edges.tsv --count");
-    list.Text("--file", "FILE", "Search this edge list, with no daemon", a_.file);
-    list.Text("GRAPH", "", "The name of the graph", a_.graph);
-    list.Excludes("--file", "GRAPH");
+    Flags list =
+        AddOnGraphOrFile("list", RunList, "List or count the maximal groups of a graph or a file",
+                         "  biclique list reviews --left alice --min-right 3\n"
+                         "  biclique list --file edges.tsv --count");
     list.Number("--limit", "Stop after this many", a_.query.limit, 1);
     list.Switch("--count", "Print only how many there are", [&a = a_] { a.count = true; });
     FilterFlags(list, a_);
-    GraphFlags(list, a_);
-    FormatFlags(list, a_);
-    ThreadsFlag(list, a_);
-    for (const char* name :
-         {"--kind", "--track", "--format", "--columns", "--header", "--threads"}) {
-      list.Needs(name, "--file");
+  }
+
+  void Maximum() {
+    Flags maximum =
+        AddOnGraphOrFile("maximum", RunMaximum, "Show the biclique with the most edges",
+                         "  biclique maximum reviews --wait --timeout 1m\n"
+                         "  biclique maximum reviews --left alice --top 5\n"
+                         "  biclique maximum --file edges.tsv --min-left 3 --min-right 3");
+    maximum.Number("--top", "The largest N maximal bicliques (default: 1)", a_.top, 1,
+                   LargestQuery::kMostTop);
+    VertexFlags(maximum, a_, "Only bicliques with", "; repeatable");
+    maximum.Switch("--wait", "Wait for the exact answer; at --timeout, print the best so far",
+                   [&a = a_] { a.wait = true; });
+  }
+
+  void Core() {
+    Flags core = AddOnGraphOrFile("core", RunCore,
+                                  "List an (alpha, beta)-core, or show which cores a vertex is in",
+                                  "  biclique core reviews --alpha 5 --beta 10\n"
+                                  "  biclique core reviews --left alice\n"
+                                  "  biclique core --file edges.tsv --alpha 2 --beta 2 --count");
+    core.Number("--alpha", "Neighbours that each left vertex has at least", a_.core.alpha, 1);
+    core.Number("--beta", "Neighbours that each right vertex has at least", a_.core.beta, 1);
+    core.Switch("--count", "Print only the size of each side", [&a = a_] { a.count = true; });
+    VertexFlags(core, a_, "Show the core numbers of", "");
+    for (const char* name : {"--alpha", "--beta", "--count"}) {
+      core.Excludes("--left", name);
+      core.Excludes("--right", name);
     }
+    for (const char* name : {"--min-left", "--min-right", "--min-size"}) core.Needs(name, "--file");
   }
 
   void Local() {
@@ -271,6 +304,21 @@ class Grammar {
     return flags;
   }
 
+  Flags AddOnGraphOrFile(const char* name, Command run, const char* summary, const char* examples) {
+    Flags flags = Add(name, run, summary, examples);
+    flags.Text("--file", "FILE", "Search this edge list, with no daemon", a_.file);
+    flags.Text("GRAPH", "", "The name of the graph", a_.graph);
+    flags.Excludes("--file", "GRAPH");
+    GraphFlags(flags, a_);
+    FormatFlags(flags, a_);
+    ThreadsFlag(flags, a_);
+    for (const char* flag :
+         {"--kind", "--track", "--format", "--columns", "--header", "--threads"}) {
+      flags.Needs(flag, "--file");
+    }
+    return flags;
+  }
+
   Flags program_;
   Arguments& a_;
   Command& chosen_;
@@ -285,6 +333,8 @@ void DeclareCommands(Flags program, Arguments& arguments, Command& chosen) {
   grammar.Writes();
   grammar.Watch();
   grammar.List();
+  grammar.Maximum();
+  grammar.Core();
   grammar.Checks();
   grammar.Local();
 }

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "absl/status/status.h"
 #include "client/cli/generator.h"
@@ -30,6 +31,11 @@ struct Arguments {
   GroupQuery query;
   bool count = false;
 
+  uint32_t top = 1;
+  bool wait = false;
+  // Zero where the flag is absent.
+  CoreBounds core = {0, 0};
+
   uint64_t batch_size = 100;
   std::optional<uint64_t> expected_revision;
 
@@ -37,6 +43,7 @@ struct Arguments {
   std::optional<uint64_t> until;
   std::string history_id;
   bool snapshot = false;
+  bool maximum_only = false;
 
   std::optional<std::string> base;
   int threads = 1;
@@ -50,6 +57,13 @@ struct Arguments {
     result.min_size = options.min_size;
     return result;
   }
+
+  // The vertex whose core numbers are asked for, if there is one.
+  std::optional<std::pair<Side, std::string>> Vertex() const {
+    if (!query.left.empty()) return std::pair(Side::kLeft, query.left[0]);
+    if (!query.right.empty()) return std::pair(Side::kRight, query.right[0]);
+    return std::nullopt;
+  }
 };
 
 // A command writes its results to `out`. Its error is the one message on standard error.
@@ -57,6 +71,8 @@ using Command = absl::Status (*)(const Arguments& arguments, Output& out);
 
 // With no server.
 absl::Status RunListFile(const Arguments& arguments, Output& out);
+absl::Status RunMaximumFile(const Arguments& arguments, Output& out);
+absl::Status RunCoreFile(const Arguments& arguments, Output& out);
 absl::Status RunReplay(const Arguments& arguments, Output& out);
 absl::Status RunGenerate(const Arguments& arguments, Output& out);
 
@@ -74,6 +90,8 @@ absl::Status RunApply(const Arguments& arguments, Output& out);
 // Reads.
 absl::Status RunWatch(const Arguments& arguments, Output& out);
 absl::Status RunList(const Arguments& arguments, Output& out);
+absl::Status RunMaximum(const Arguments& arguments, Output& out);
+absl::Status RunCore(const Arguments& arguments, Output& out);
 absl::Status RunStats(const Arguments& arguments, Output& out);
 absl::Status RunVerify(const Arguments& arguments, Output& out);
 

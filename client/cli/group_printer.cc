@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <numeric>
 
 #include "absl/strings/str_format.h"
 
@@ -37,6 +38,55 @@ void GroupPrinter::Total(bool print_count, uint64_t count, bool truncated) {
   if (truncated && out_.Flush().ok()) {
     absl::FPrintF(stderr, "biclique: stopped at --limit %d; there are more\n", count);
   }
+}
+
+void GroupPrinter::Largest(const biclique::Largest& largest, std::optional<uint64_t> revision) {
+  for (size_t rank = 0; rank < std::max<size_t>(largest.bicliques.size(), 1); ++rank) {
+    if (json_) out_.Text("{");
+    if (json_ && revision) out_.Text(R"("revision":)").Number(*revision).Text(",");
+    Ranked(largest, rank, revision.has_value());
+  }
+}
+
+void GroupPrinter::MaximumChanged(uint64_t revision, const biclique::Largest& largest,
+                                  bool standalone) {
+  if (json_) {
+    out_.Text(R"({"revision":)").Number(revision).Text(R"(,"event":"maximum","standalone":)");
+    out_.Text(standalone ? "true," : "false,");
+  } else {
+    out_.Number(revision).Text("  maximum     ");
+  }
+  Ranked(largest, 0, /*with_id=*/true);
+}
+
+void GroupPrinter::Ranked(const biclique::Largest& largest, size_t rank, bool with_id) {
+  const NamedBiclique none;
+  const bool found = rank < largest.bicliques.size();
+  const NamedBiclique& biclique = found ? largest.bicliques[rank] : none;
+  if (json_) {
+    out_.Text(R"("edges":)").Number(biclique.edges());
+    out_.Text(R"(,"exact":)").Text(largest.exact ? "true" : "false");
+    out_.Text(R"(,"upper_bound":)").Number(largest.upper_bound).Text(",");
+  } else {
+    out_.Number(biclique.edges()).Text(biclique.edges() == 1 ? " edge" : " edges");
+    if (!largest.exact) {
+      out_.Text(" (inexact: the search is unfinished, and the maximum has at most ");
+      out_.Number(largest.upper_bound).Text(")");
+    }
+    out_.Text("  ");
+    if (!found) {
+      out_.Text(largest.exact ? "no biclique meets the conditions\n" : "none is known yet\n");
+      return;
+    }
+  }
+  std::vector<std::string_view> names(biclique.left.begin(), biclique.left.end());
+  names.insert(names.end(), biclique.right.begin(), biclique.right.end());
+  std::vector<uint32_t> members(names.size());
+  std::iota(members.begin(), members.end(), 0U);
+  const std::string id(biclique.id.begin(), biclique.id.end());
+  Members({.id = found && with_id ? std::string_view(id) : std::string_view(),
+           .left = {names.data(), std::span(members).first(biclique.left.size())},
+           .right = {names.data(), std::span(members).last(biclique.right.size())}});
 }
 
 void GroupPrinter::Members(const client::GroupView& group) {

@@ -2,11 +2,13 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 #include <vector>
 
 #include "client/cli/output.h"
 #include "client/group_view.h"
+#include "core/results.h"
 
 namespace biclique::cli {
 
@@ -21,8 +23,15 @@ class GroupPrinter {
   void Changed(uint64_t revision, const client::GroupView& group);
   // Ends `list`: prints the count if that was asked for, and says if the limit left groups out.
   void Total(bool print_count, uint64_t count, bool truncated);
+  // The lines of `maximum`: one for each biclique, or one that says there is none. An answer with
+  // no revision is about a file, and has no ids.
+  void Largest(const biclique::Largest& largest, std::optional<uint64_t> revision);
+  // A line of `watch`.
+  void MaximumChanged(uint64_t revision, const biclique::Largest& largest, bool standalone);
 
  private:
+  // These go on with a line that has begun, and end it.
+  void Ranked(const biclique::Largest& largest, size_t rank, bool with_id);
   void Members(const client::GroupView& group);
   void Side(const client::NameList& names);
 

@@ -61,6 +61,16 @@ absl::Status GroupDecoder::Decode(const v1::Groups& groups, Visitor visit) {
   return absl::OkStatus();
 }
 
+absl::Status GroupDecoder::Collect(const v1::Groups& groups, std::vector<NamedBiclique>& out) {
+  return Decode(groups, [&](const GroupView& group) {
+    NamedBiclique& copy = out.emplace_back();
+    for (const std::string_view name : group.left) copy.left.emplace_back(name);
+    for (const std::string_view name : group.right) copy.right.emplace_back(name);
+    std::copy_n(group.id.begin(), copy.id.size(), copy.id.begin());
+    return absl::OkStatus();
+  });
+}
+
 absl::Status GroupDecoder::CheckFinished() const {
   return open_id_.empty() ? absl::OkStatus() : Malformed();
 }

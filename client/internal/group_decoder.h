@@ -9,6 +9,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "client/group_view.h"
+#include "core/results.h"
 
 namespace biclique::v1 {
 class Groups;
@@ -23,6 +24,8 @@ class GroupDecoder {
 
   // Visits each group that ends in `groups`. DATA_LOSS if its columns do not fit together.
   absl::Status Decode(const v1::Groups& groups, Visitor visit);
+  // The same, but appends copies to `out`.
+  absl::Status Collect(const v1::Groups& groups, std::vector<NamedBiclique>& out);
   // DATA_LOSS if the last message left a group unfinished.
   absl::Status CheckFinished() const;
 

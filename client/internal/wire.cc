@@ -8,6 +8,23 @@
 #include "client/names.h"
 
 namespace biclique::client {
+namespace {
+
+template <typename Query, typename Message>
+absl::Status EncodeVertices(const Query& query, Message& out) {
+  absl::Status status;
+  for (const std::string& name : query.left) {
+    status.Update(CheckVertexName(name, "left"));
+    out.add_left(name);
+  }
+  for (const std::string& name : query.right) {
+    status.Update(CheckVertexName(name, "right"));
+    out.add_right(name);
+  }
+  return status;
+}
+
+}  // namespace
 
 std::string RandomId() {
   thread_local std::random_device random;
@@ -48,16 +65,15 @@ absl::Status Encode(const GroupFilter& filter, v1::GroupFilter& out) {
   out.set_min_left(filter.min_left);
   out.set_min_right(filter.min_right);
   out.set_min_size(filter.min_size);
-  absl::Status status;
-  for (const std::string& name : filter.left) {
-    status.Update(CheckVertexName(name, "left"));
-    out.add_left(name);
-  }
-  for (const std::string& name : filter.right) {
-    status.Update(CheckVertexName(name, "right"));
-    out.add_right(name);
-  }
-  return status;
+  return EncodeVertices(filter, out);
+}
+
+absl::Status Encode(const MaximumQuery& query, v1::GetMaximumRequest& out) {
+  out.set_min_left(query.min_left);
+  out.set_min_right(query.min_right);
+  out.set_top(query.top);
+  out.set_wait_for_exact(query.wait_for_exact);
+  return EncodeVertices(query, out);
 }
 
 void Encode(const GraphOptions& options, v1::GraphOptions& out) {
@@ -104,14 +120,19 @@ BatchResult Decode(const v1::BatchResult& result) {
 }
 
 GraphStats Decode(const v1::GetStatsResponse& stats) {
+  const MaximumSummary maximum = {stats.maximum().edges(), stats.maximum().exact(),
+                                  stats.maximum().upper_bound()};
   return {.revision = stats.revision(),
           .edges = stats.edges(),
           .left_vertices = stats.left_vertices(),
           .right_vertices = stats.right_vertices(),
           .bicliques = stats.has_bicliques() ? std::optional(stats.bicliques()) : std::nullopt,
+          .degeneracy = stats.has_degeneracy() ? std::optional(stats.degeneracy()) : std::nullopt,
+          .maximum = stats.has_maximum() ? std::optional(maximum) : std::nullopt,
           .adjacency_bytes = stats.memory().adjacency(),
           .name_bytes = stats.memory().names(),
           .signature_bytes = stats.memory().signatures(),
+          .core_bytes = stats.memory().cores(),
           .oldest_cursor = stats.oldest_cursor(),
           .history_bytes = stats.history_bytes()};
 }

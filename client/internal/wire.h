@@ -18,6 +18,7 @@ absl::Status Encode(const EdgeUpdate& update, v1::EdgeUpdate& out);
 absl::Status Encode(std::span<const EdgeUpdate> updates, const BatchOptions& options,
                     v1::Batch& out);
 absl::Status Encode(const GroupFilter& filter, v1::GroupFilter& out);
+absl::Status Encode(const MaximumQuery& query, v1::GetMaximumRequest& out);
 void Encode(const GraphOptions& options, v1::GraphOptions& out);
 
 GraphOptions Decode(const v1::GraphOptions& options);
