@@ -1,5 +1,7 @@
 """Streams a graph through a temporary daemon while a subscriber prints its densest group.
 
+It ends with the maximum biclique.
+
 Usage: demo.py FOLDER_OF_PROGRAMS [FILE]
 """
 
@@ -23,6 +25,7 @@ RING_MIN_SIDE = 4
 # These bound the demo on any file.
 STREAM_SECONDS = 45
 CATCH_UP_SECONDS = 15
+SEARCH_SECONDS = 10
 MAX_GROUPS = 10_000_000
 MAX_LINES = 20
 
@@ -100,6 +103,10 @@ class Group:
         return min(len(self.left), len(self.right)), len(self.left) * len(self.right)
 
     @property
+    def members(self) -> str:
+        return f"  left:  {abridged(self.left, 12)}\n  right: {abridged(self.right, 12)}"
+
+    @property
     def shape(self) -> str:
         return f"{len(self.left):,} x {len(self.right):,}"
 
@@ -166,6 +173,18 @@ async def stream(apply: list[str | Path]) -> str | None:
     return None
 
 
+def show_maximum(answer: str) -> None:
+    maximum = json.loads(answer)
+    group = Group(maximum["left"], maximum["right"])
+    if not maximum["exact"]:
+        print(
+            f"\nThe search is unfinished: the maximum has at most {maximum['upper_bound']:,} edges."
+        )
+    if group.left:
+        what = "maximum biclique" if maximum["exact"] else "largest biclique so far"
+        print(f"\nThe {what} is {group.shape}, with {maximum['edges']:,} edges:\n{group.members}")
+
+
 async def demo(programs: Path, folder: Path, file: Path | None) -> None:
     if file is None:
         file, min_side, batch_size = folder / "reviews.tsv", RING_MIN_SIDE, 100
@@ -180,7 +199,8 @@ async def demo(programs: Path, folder: Path, file: Path | None) -> None:
         def biclique(command: str, *arguments: str | Path) -> list[str | Path]:
             return [programs / "biclique", command, GRAPH, *arguments, "--server", address]
 
-        await run(*biclique("create", "--track", "bicliques"))
+        sizes = ("--min-left", str(min_side), "--min-right", str(min_side))
+        await run(*biclique("create", "--track", "bicliques,maximum", *sizes))
         print(f"Started bicliqued on {address}; streaming {file.name} in batches of {batch_size}.")
         print("\nA subscriber prints the densest group (left | right) as it grows:", flush=True)
         subscriber = Subscriber(biclique("watch"), min_side)
@@ -198,18 +218,21 @@ async def demo(programs: Path, folder: Path, file: Path | None) -> None:
             await asyncio.wait_for(subscriber.follow(stats["revision"]), CATCH_UP_SECONDS)
         except TimeoutError:
             print(f"  Stopped waiting for the subscriber at revision {subscriber.revision}.")
+        maximum = await run(*biclique("maximum", "--wait", f"--timeout={SEARCH_SECONDS}", "--json"))
 
-    if (group := subscriber.densest).left:
-        print(f"\nThe densest group seen is {group.shape}:")
-        print(f"  left:  {abridged(group.left, 12)}\n  right: {abridged(group.right, 12)}")
+    # With no minimum sizes the maximum is often a star, so the densest group says more.
+    if min_side == 1 and (group := subscriber.densest).left:
+        print(f"\nThe densest group seen is {group.shape}:\n{group.members}")
+    at_least = f" of at least {min_side} x {min_side}" if min_side > 1 else ""
     print(
         f"\nAfter {stats['revision']:,} synced batches in {seconds:.2f} s, the graph had",
-        f"{stats['edges']:,} edges and {stats['bicliques']:,} maximal bicliques.",
+        f"{stats['edges']:,} edges and {stats['bicliques']:,} maximal bicliques{at_least}.",
     )
     if stopped:
         print(f"That is only the first part of the file: {stopped}.")
         print("Minimum sizes (biclique create --min-left N --min-right N) leave fewer to track.")
     print("Stopped the daemon and removed its data.")
+    show_maximum(maximum)
 
 
 async def until_signalled(programs: Path, file: Path | None) -> None:

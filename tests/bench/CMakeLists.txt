@@ -15,4 +15,4 @@ add_test(NAME demo_finds_the_ring
 set_tests_properties(
   demo_finds_the_ring
   PROPERTIES LABELS demo TIMEOUT 300 PASS_REGULAR_EXPRESSION
-             "densest group seen is 12 x 8:.*ring1-bot12.*20,000 edges.*Stopped the daemon")
+             "20,000 edges.*Stopped the daemon.*maximum biclique is 12 x 8, .*ring1-bot12")

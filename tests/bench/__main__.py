@@ -41,6 +41,13 @@ def positive(text: str) -> int:
     return int(text)
 
 
+def min_sizes(text: str) -> tuple[tuple[int, int], ...]:
+    pairs = [pair.partition("x") for pair in text.split(",")]
+    if not all(left and right for left, _, right in pairs):
+        raise argparse.ArgumentTypeError("write LEFTxRIGHT, such as 3x3 or 3x3,5x5")
+    return tuple((positive(left), positive(right)) for left, _, right in pairs)
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="./dev bench",
@@ -69,6 +76,13 @@ def parse_arguments() -> argparse.Namespace:
         metavar="SUITE[:LABEL]=COMMAND",
         help="another program to measure in a suite; may be repeated",
     )
+    add(
+        "--min-sizes",
+        type=min_sizes,
+        default="3x3",
+        metavar="LxR,LxR",
+        help="of the static searches for the maximum (default: %(default)s)",
+    )
     add("--bin", type=Path, default="build/bin", metavar="DIR", help="the programs to measure")
     arguments = parser.parse_args()
     for name in arguments.suite:
@@ -96,6 +110,7 @@ def run_suite(suite: Suite, context: Context, paths: list[Path]) -> bool:
 
 def run(arguments: argparse.Namespace, scratch: Path) -> bool:
     context = Context(arguments.bin.resolve(), scratch, arguments.runs, arguments.timeout)
+    context = dataclasses.replace(context, min_sizes=arguments.min_sizes)
     folder = arguments.streams or streams.generate(context, arguments.edges)
     paths = streams.select(folder.resolve(), arguments.only)
     print(f"# Benchmark\n\nHardware: {report.hardware()}.")

@@ -26,6 +26,8 @@ class Context:
     runs: int
     timeout: float
     peers: tuple[Peer, ...] = ()
+    # The (left, right) minimum sizes of the static searches for the maximum.
+    min_sizes: tuple[tuple[int, int], ...] = ()
 
     def run(self, *command: Argument) -> Fields:
         with started(*command) as process:

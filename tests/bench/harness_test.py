@@ -60,6 +60,16 @@ class CommandTest(unittest.TestCase):
         peer = printing(bicliques=CROWN_BICLIQUES, added=15, removed=1, seconds=1)
         self.assert_refused(bench_crown("stream", peer), "`added` is 15 by Other, 14 by replay")
 
+    def test_maximum_peer_must_agree(self) -> None:
+        run = bench_crown("maximum", printing(maximum_edges=5), "--min-sizes", "2x2")
+        self.assert_refused(run, "`maximum_edges` is 5 by Other, 4 by maximum --file")
+
+    def test_cores_peer_gets_a_mean_for_each_kind_of_update(self) -> None:
+        peer = printing(edges=11, inserts=1, deletes=1, insert_seconds=2, delete_seconds=3)
+        run = bench_crown("cores", peer)
+        self.assertEqual(run.returncode, 0, run.stderr)
+        self.assertRegex(run.stdout, r"\| `crown` \| 2 \|.*\| 2,000,000 µs .*\| 3,000,000 µs ")
+
     def test_broken_peers_are_refused(self) -> None:
         for peer, cause in (
             (printing(seconds=1), "Other did not report `bicliques`"),

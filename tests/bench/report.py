@@ -23,13 +23,14 @@ def quotient(top: float, bottom: float, unit: str = "") -> str:
     return number(top / bottom) + unit if bottom else "n/a"
 
 
-def seconds(contender: Contender, key: str = "seconds") -> str:
+def seconds(contender: Contender, key: str = "seconds", unit: str = "s") -> str:
     """The median, and the range if there were several runs."""
-    values = contender.values(key)
+    scale = {"s": 1, "ms": 1e3, "µs": 1e6}[unit]
+    values = [value * scale for value in contender.values(key)]
     if not values:
         return "timed out"
     spread = f" ({number(min(values))} to {number(max(values))})" if len(values) > 1 else ""
-    return f"{number(contender.median(key))} s{spread}"
+    return f"{number(contender.median(key) * scale)} {unit}{spread}"
 
 
 def ratio(top: Contender, bottom: Contender, key: str = "seconds") -> str:

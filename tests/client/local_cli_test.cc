@@ -1,5 +1,6 @@
 // The commands that need no daemon.
 #include <algorithm>
+#include <random>
 
 #include "tests/support/cli.h"
 
@@ -57,6 +58,82 @@ TEST(ListFile, AClosedPipeIsQuietAndAFullDiskIsNot) {
   EXPECT_EQ(Lines(head).size(), 1U);
   EXPECT_EQ(head.err, "");
   ExpectFailure(shell(R"("$0" list --file - > /dev/full)"), {"cannot write", "No space"});
+}
+
+// A dense random graph, whose maximum takes far too long to prove.
+std::string HardGraph() {
+  std::mt19937 random(1);
+  std::string text;
+  for (int i = 0; i < 200 * 200; ++i) {
+    if (random() % 10 != 0) text += std::to_string(i / 200) + " " + std::to_string(i % 200) + "\n";
+  }
+  return text;
+}
+
+TEST(MaximumFile, PrintsTheLargestOrThatThereIsNone) {
+  const std::string text = "a x\na y\nb x\nb y\nc x\n";
+  EXPECT_EQ(Cli({"maximum", "--file", "-", "--top", "3"}, text).out,
+            "4 edges  2x2  a b | x y\n3 edges  3x1  a b c | x\n");
+  ExpectFields(Cli({"maximum", "--file", "-", "--json", "--left", "c"}, text),
+               R"({"edges": 3, "right": ["x"], "exact": true, "upper_bound": 3})");
+  ExpectFields(Cli({"maximum", "--file", "-", "--json", "--min-right", "3"}, text),
+               R"({"edges": 0, "left": [], "right": [], "exact": true})");
+  ExpectFailure(Cli({"maximum", "--file", "-", "--track", "cores"}, text), {"track", "maximum"});
+  ExpectFailure(Cli({"maximum", "--file", "-", "--top", "0"}, text), {"--top", "at least 1"});
+}
+
+TEST(MaximumFile, SaysWhenATimeoutCutTheSearch) {
+  const std::string text = HardGraph();
+  const Json line =
+      Lines(Cli({"maximum", "--file", "-", "--timeout", "200ms", "--json"}, text)).at(0);
+  EXPECT_EQ(line.at("exact"), false);
+  EXPECT_GT(line.at("upper_bound"), line.at("edges"));
+  EXPECT_TRUE(oracle::IsBiclique(EdgesOf(text), GroupOf(line)));
+  EXPECT_THAT(Cli({"maximum", "--file", "-", "--timeout", "0s"}, text).out,
+              testing::HasSubstr("inexact"));
+}
+
+TEST(CoreFile, EqualsPlainPeeling) {
+  const std::string text = Cli({"generate", "--edges", "300"}).out;
+  for (const size_t alpha : {1U, 2U, 8U, 90U}) {
+    EXPECT_EQ(GroupsOf(Cli({"core", "--file", "-", "--alpha", std::to_string(alpha), "--beta", "3",
+                            "--json"},
+                           text)),
+              oracle::Groups{oracle::Core(EdgesOf(text), alpha, 3)});
+  }
+  EXPECT_EQ(Cli({"core", "--file", "-", "--alpha", "1", "--beta", "1"}, "a x\n").out,
+            "left   a\nright  x\n");
+  ExpectFields(
+      Cli({"core", "--file", "-", "--alpha", "3", "--beta", "3", "--count", "--json"}, Crown(4)),
+      R"({"left_count": 4, "right_count": 4})");
+  ExpectFields(Cli({"core", "--file", "-", "--right", "0", "--json"}, Crown(40)),
+               R"({"cores": [{"alpha": 39, "beta": 39}]})");
+}
+
+TEST(CoreFile, RefusesBadQuestions) {
+  for (const char* bad : {"0", "-1", "1.5"}) {
+    ExpectFailure(Cli({"core", "--file", "-", "--alpha", bad, "--beta", "1"}),
+                  {"--alpha", "at least 1"});
+    ExpectFailure(Cli({"core", "--file", "-", "--alpha", "1", "--beta", bad}),
+                  {"--beta", "at least 1"});
+  }
+  ExpectFailure(Cli({"core", "--file", "-", "--alpha", "1"}), {"--beta"});
+  ExpectFailure(Cli({"core", "--file", "-", "--left", "a", "--right", "x"}), {"one vertex"});
+  ExpectFailure(Cli({"core", "--file", "-", "--left", "a", "--track", "maximum"}),
+                {"track", "cores"});
+}
+
+TEST(Replay, FinishesTheSearchForTheMaximumAndSplitsItsTime) {
+  ExpectFields(
+      Cli({"replay", "-", "--max-search-work", "1", "--json"}, Crown(10)),
+      R"({"maximum_edges": 25, "maximum_exact": true, "inexact_batches": 1, "degeneracy": 9})");
+  ExpectFields(Cli({"replay", "-", "--batch-size", "2", "--json"},
+                   "a x\nb x\nc x\nd x\ne x\n- a x\n- b x\n"),
+               R"({"batches": 4, "insert_batches": 2, "delete_batches": 1, "maximum_edges": 3})");
+  ExpectFields(Cli({"replay", "-", "--track", "maximum", "--batch-size", "40000",
+                    "--max-search-work", "1", "--timeout", "2s", "--json"},
+                   HardGraph()),
+               R"({"maximum_exact": false})");
 }
 
 TEST(Replay, PrintsTotals) {

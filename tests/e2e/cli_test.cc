@@ -33,9 +33,10 @@ class Service {
 };
 
 // Each line of a watch, as "REVISION EVENT [REASON] [LEFT|RIGHT]".
-Words Events(const Outcome& outcome) {
+Words Events(const Outcome& outcome, bool with_maximum = false) {
   Words events;
   for (const Json& line : Lines(outcome)) {
+    if (line.at("event") == "maximum" && !with_maximum) continue;
     std::string text = line.at("revision").dump() + " " + line.at("event").get<std::string>();
     if (line.contains("reason")) text += " " + line["reason"].get<std::string>();
     if (line.contains("left")) {
@@ -79,6 +80,36 @@ TEST(Commands, PrintTheirFields) {
   EXPECT_TRUE(Lines(s.Call({"graphs"})).empty());
 }
 
+TEST(Commands, AnswerAboutTheMaximumAndTheCores) {
+  const Service s;
+  ExpectFields(s.Call({"maximum", "g"}),
+               R"({"revision": 0, "edges": 0, "left": [], "right": [], "exact": true})");
+  s.Apply("a x\na y\nb x\nb y\nc x\n");
+  const oracle::Groups square = {{{"a", "b"}, {"x", "y"}}};
+  EXPECT_EQ(GroupsOf(s.Call({"maximum", "g"})), square);
+  ExpectFields(s.Call({"maximum", "g", "--wait", "--timeout", "1m"}),
+               R"({"revision": 1, "edges": 4, "exact": true, "upper_bound": 4})");
+  ExpectFields(s.Call({"maximum", "g", "--min-left", "3"}), R"({"edges": 3, "right": ["x"]})");
+  ExpectFields(s.Call({"maximum", "g", "--left", "c"}), R"({"edges": 3})");
+  EXPECT_EQ(GroupsOf(s.Call({"maximum", "g", "--top", "5"})), GroupsOf(s.Call({"list", "g"})));
+  EXPECT_EQ(GroupsOf(s.Call({"core", "g", "--alpha", "2", "--beta", "2"})), square);
+  ExpectFields(s.Call({"core", "g", "--alpha", "3", "--beta", "1"}),
+               R"({"revision": 1, "left": [], "right": []})");
+  ExpectFields(s.Call({"core", "g", "--alpha", "1", "--beta", "3", "--count"}),
+               R"({"left_count": 3, "right_count": 1})");
+  ExpectFields(s.Call({"core", "g", "--left", "a"}),
+               R"({"cores": [{"alpha": 1, "beta": 3}, {"alpha": 2, "beta": 2}]})");
+  ExpectFailure(s.Call({"core", "g", "--right", "a"}), {"no edge"});
+  s.ExpectStats(R"({"degeneracy": 2, "maximum_edges": 4, "maximum_exact": true})");
+  ExpectFields(s.Call({"verify", "g"}),
+               R"({"bicliques_equal": true, "cores_equal": true, "maximum_equal": true})");
+
+  Lines(s.Call({"alter", "g", "--track", "bicliques"}));
+  ExpectFailure(s.Call({"maximum", "g"}), {"track", "maximum"});
+  ExpectFailure(s.Call({"watch", "g", "--maximum"}), {"track", "maximum"});
+  ExpectFailure(s.Call({"core", "g", "--alpha", "1", "--beta", "1"}), {"track", "cores"});
+}
+
 TEST(Watch, PrintsEveryRevision) {
   const Service s;
   for (const char* batch : {"a x\n", "b x\n", "a x\n", "- a x\n"}) s.Apply(batch);
@@ -93,7 +124,12 @@ TEST(Watch, PrintsEveryRevision) {
   EXPECT_THAT(Events(s.Call({"watch", "g", "--until", "4"})), ElementsAre("4 start"));
   const Outcome snapshot = s.Call({"watch", "g", "--snapshot", "--until", "4"});
   ASSERT_THAT(Events(snapshot), ElementsAre("4 start", "4 snapshot", "4 added b|x", "4 commit"));
-  EXPECT_EQ(Lines(snapshot)[2].at("id"), Lines(s.Call({"list", "g"})).at(0).at("id"));
+  const Json id = Lines(s.Call({"list", "g"})).at(0).at("id");
+  // The group, and the same as the maximum.
+  EXPECT_EQ(Lines(snapshot).at(2).at("id"), id);
+  EXPECT_EQ(Lines(snapshot).at(3).at("id"), id);
+  EXPECT_THAT(Events(s.Call({"watch", "g", "--after", "0", "--until", "4", "--maximum"}), true),
+              ElementsAre("0 start", "1 maximum a|x", "2 maximum ab|x", "4 maximum b|x"));
 }
 
 TEST(Watch, FollowsALoadAndALivePipeAcrossARestart) {
@@ -119,7 +155,7 @@ TEST(Watch, FollowsALoadAndALivePipeAcrossARestart) {
 
 TEST(BadInput, Graphs) {
   const Service s;
-  for (const char* command : {"describe", "drop", "list", "stats", "verify", "watch"}) {
+  for (const char* command : {"describe", "drop", "list", "maximum", "stats", "verify", "watch"}) {
     ExpectFailure(s.Call({command, "absent"}), {"absent"});
   }
   ExpectFailure(s.Call({"apply", "absent", "-"}, "a x\n"), {"absent"});
@@ -205,10 +241,56 @@ TEST(Queries, EndOnATimeoutOrAClosedPipe) {
   s.ExpectStats(R"({"bicliques": 65534})");
 }
 
-TEST(RealData, WritersThroughTheDaemonAndBack) {
+std::string DataFile(const char* name) {
   const char* folder = std::getenv("BICLIQUE_DATA_DIR");
-  const std::string file =
-      std::string(folder != nullptr ? folder : BICLIQUE_DATA_DIR) + "/writer.el";
+  return std::string(folder != nullptr ? folder : BICLIQUE_DATA_DIR) + "/" + name;
+}
+
+// The shape of the exact maximum with at least `side` vertices on each side.
+std::string MaximumShape(const Service& s, const char* side) {
+  const Json line =
+      Lines(s.Call({"maximum", "g", "--wait", "--min-left", side, "--min-right", side})).at(0);
+  EXPECT_EQ(line.at("exact"), true);
+  return std::to_string(line.at("left").size()) + "x" + std::to_string(line.at("right").size());
+}
+
+TEST(RealData, TheCoresAndMaximaOfYoutube) {
+  const std::string file = DataFile("youtube.el");
+  if (!std::filesystem::exists(file)) GTEST_SKIP() << file << " is absent";
+  Service s;
+  Lines(s.Call({"alter", "g", "--track", "cores,maximum", "--min-left", "3", "--min-right", "3"}));
+  ExpectFields(s.Call({"load", "g", file, "--header"}), R"({"edges": 293360})");
+  s.daemon.Restart();
+  EXPECT_EQ(MaximumShape(s, "1"), "7591x1");
+  EXPECT_EQ(MaximumShape(s, "3"), "313x3");
+  EXPECT_EQ(MaximumShape(s, "5"), "71x5");
+  s.ExpectStats(R"({"degeneracy": 20, "maximum_edges": 939})");
+  const struct {
+    const char* alpha;
+    const char* beta;
+    size_t left;
+    size_t right;
+  } cores[] = {{"2", "2", 39'558, 15'435}, {"5", "10", 9'154, 2'643}, {"10", "5", 3'791, 3'757},
+               {"3", "100", 8'451, 190},   {"20", "20", 236, 186},    {"21", "21", 0, 0}};
+  for (const auto& [alpha, beta, left, right] : cores) {
+    const Json core = Lines(s.Call({"core", "g", "--alpha", alpha, "--beta", beta})).at(0);
+    EXPECT_EQ(core.at("left").size(), left) << alpha << "," << beta;
+    EXPECT_EQ(core.at("right").size(), right) << alpha << "," << beta;
+  }
+}
+
+TEST(RealData, TheMaximumOfMovielensWithItsBicliquesUntracked) {
+  const std::string file = DataFile("ml-latest-small.ratings.csv");
+  if (!std::filesystem::exists(file)) GTEST_SKIP() << file << " is absent";
+  const Service s;
+  Lines(s.Call({"alter", "g", "--track", "cores,maximum", "--min-left", "3", "--min-right", "3"}));
+  ExpectFields(s.Call({"load", "g", file, "--columns", "userId,movieId"}), R"({"edges": 100836})");
+  EXPECT_EQ(MaximumShape(s, "3"), "3x697");
+  EXPECT_EQ(MaximumShape(s, "5"), "5x322");
+}
+
+TEST(RealData, WritersThroughTheDaemonAndBack) {
+  const std::string file = DataFile("writer.el");
   if (!std::filesystem::exists(file)) GTEST_SKIP() << file << " is absent";
   Service s;
   // The first line holds the sizes.
@@ -218,6 +300,9 @@ TEST(RealData, WritersThroughTheDaemonAndBack) {
   s.ExpectStats(R"({"edges": 144340, "bicliques": 57222})");
   ExpectFields(s.Call({"list", "g", "--count", "--min-left", "3", "--min-right", "3"}),
                R"({"count": 632})");
+  EXPECT_EQ(MaximumShape(s, "1"), "246x1");
+  EXPECT_EQ(MaximumShape(s, "3"), "34x4");
+  EXPECT_EQ(MaximumShape(s, "5"), "14x5");
   int64_t net = 0;
   for (const Json& line :
        Lines(s.Call({"watch", "g", "--after", "0", "--until", "145", "--counts"}))) {

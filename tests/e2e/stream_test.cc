@@ -106,7 +106,7 @@ class Mirror : public Watcher {
   }
 
   absl::Status OnGroup(uint64_t revision, const GroupView& view) override {
-    EXPECT_FALSE(options_.counts_only);
+    EXPECT_EQ(options_.level, WatchLevel::kGroups);
     const oracle::Group group = Copy(view);
     NoteId(ids_, group, view.id);
     if (view.fate == Fate::kAdded) {
@@ -126,7 +126,8 @@ class Mirror : public Watcher {
     EXPECT_TRUE(commit.snapshot || commit.revision == revision_ + 1);
     EXPECT_EQ(commit.added, oracle::Minus(after, before).size());
     EXPECT_EQ(commit.removed, oracle::Minus(before, after).size());
-    EXPECT_TRUE(options_.counts_only || groups_ == after) << "revision " << commit.revision;
+    EXPECT_TRUE(options_.level == WatchLevel::kCounts || groups_ == after)
+        << "revision " << commit.revision;
     revision_ = commit.revision;
     return absl::OkStatus();
   }
@@ -175,7 +176,7 @@ TEST_P(RandomStream, EqualsTheOracleAfterEveryBatchAcrossRestarts) {
     SCOPED_TRACE(i);
     for (const GroupFilter& filter : filters) {
       if (i == 0) watch({.filter = filter});
-      if (i == 10) watch({.filter = filter, .counts_only = true});
+      if (i == 10) watch({.filter = filter, .level = WatchLevel::kCounts});
       if (i == 21) watch({.start = FromSnapshot(), .filter = filter});
       if (i == 50) watch({.start = Cursor{5}, .filter = filter});
     }

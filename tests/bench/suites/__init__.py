@@ -1,10 +1,12 @@
 """The suites, by the name that --suite and --peer use, in the order of the report."""
 
-from bench.suites import daemon, memory, static, stream
+from bench.suites import cores, daemon, maximum, memory, static, stream
 
 SUITES = {
     "stream": stream.SUITE,
     "static": static.SUITE,
+    "cores": cores.SUITE,
+    "maximum": maximum.SUITE,
     "memory": memory.SUITE,
     "daemon": daemon.SUITE,
 }
