@@ -58,6 +58,7 @@ class EdgeList final : public UpdateReader {
     out.Clear();
     std::string_view line;
     while (out.size() < limit && lines_->Next(line)) {
+      if (TakePlainRow(line, out)) continue;
       size_t first = 0;
       while (first < line.size() && (line[first] == ' ' || line[first] == '\t')) ++first;
       if (WithoutCr(line).size() == first || line[first] == '#' || line[first] == '%') continue;
@@ -80,6 +81,28 @@ class EdgeList final : public UpdateReader {
  private:
   absl::Status Error(const std::string& problem) const {
     return lines_->ErrorAt(row_line_, problem);
+  }
+
+  // A short cut for the commonest row: two names of printable ASCII and one separator.
+  bool TakePlainRow(std::string_view line, UpdateBuffer& out) const {
+    if (!splitter_ || want_header_ || column_[0] != 0 || column_[1] != 1 ||
+        lines_->number() < options_.from_line ||
+        (options_.inserts_only && options_.operation == Operation::kDelete)) {
+      return false;
+    }
+    // Blanks, quotes, commas, signs and comment marks all sort before the point.
+    const auto end_of_name = [line](size_t at) {
+      while (at < line.size() && static_cast<signed char>(line[at]) >= '.') ++at;
+      return at;
+    };
+    const size_t middle = end_of_name(0);
+    if (middle == 0 || middle + 1 >= line.size() || line[middle] != splitter_->separator() ||
+        end_of_name(middle + 1) != line.size()) {
+      return false;
+    }
+    out.Add({line.substr(0, middle), line.substr(middle + 1), options_.operation},
+            lines_->number());
+    return true;
   }
 
   // A quoted field of a CSV file may go on over the following lines.

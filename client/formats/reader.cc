@@ -1,6 +1,9 @@
 #include "client/formats/reader.h"
 
+#include <sys/mman.h>
+
 #include <algorithm>
+#include <filesystem>
 #include <limits>
 #include <utility>
 
@@ -24,6 +27,18 @@ void UpdateBuffer::Add(const EdgeUpdate& update, uint64_t line) {
   updates_.push_back({{left, update.left.size()}, {right, update.right.size()}, update.operation});
 }
 
+void UpdateBuffer::Reserve(size_t updates) {
+  updates_.reserve(updates);
+#ifdef MADV_HUGEPAGE
+  // Faulting in small pages costs about as much as parsing. The advice may be ignored.
+  constexpr size_t kHugePage = size_t{2} << 20;
+  void* start = updates_.data();
+  size_t bytes = updates_.capacity() * sizeof(EdgeUpdate);
+  if (std::align(kHugePage, kHugePage, start, bytes) != nullptr)
+    madvise(start, bytes, MADV_HUGEPAGE);
+#endif
+}
+
 void UpdateBuffer::Clear() {
   updates_.clear();
   longest_ = {};
@@ -42,6 +57,12 @@ absl::StatusOr<UpdateBuffer> ReadAll(const std::string& path, const ReadOptions&
   auto reader = OpenReader(path, options);
   if (!reader.ok()) return reader.status();
   UpdateBuffer all;
+  // Room that stays unused is never touched. The cap is for files with very long rows.
+  constexpr uintmax_t kShortRowBytes = 6;
+  constexpr uintmax_t kMostReserved = 4'000'000;
+  std::error_code unknown;
+  const uintmax_t bytes = path == "-" ? 0 : std::filesystem::file_size(path, unknown);
+  if (!unknown) all.Reserve(std::min(bytes / kShortRowBytes, kMostReserved));
   if (auto status = (*reader)->Read(std::numeric_limits<size_t>::max(), all); !status.ok()) {
     return status;
   }

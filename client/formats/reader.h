@@ -43,6 +43,8 @@ class UpdateBuffer {
   // Copies the names of the update on `line`.
   void Add(const EdgeUpdate& update, uint64_t line);
   void Clear();
+  // Makes room for about this many updates.
+  void Reserve(size_t updates);
 
   std::span<const EdgeUpdate> updates() const { return updates_; }
   size_t size() const { return updates_.size(); }

@@ -41,6 +41,13 @@ TEST(ListFile, CountsFiltersAndLimits) {
                 {"deadline", "--timeout"});
 }
 
+TEST(ListFile, TreatsPlainRowsAsItDoesAnyOthers) {
+  const std::string text = "user,item\na,x\nb,x\n";
+  EXPECT_EQ(Cli({"list", "--file", "-", "--format", "csv", "--header"}, text).out,
+            "2x1  a b | x\n");
+  EXPECT_EQ(Cli({"list", "--file", "-", "--columns", "item,user"}, text).out, "1x2  x | a b\n");
+}
+
 TEST(ListFile, EscapesNames) {
   const std::string name = "a\"\\\x1B[0m\x7F\xC2\x9B\xE2\x80\xAE\xE2\x80\xAC é";
   EXPECT_EQ(GroupsOf(Cli({"list", "--file", "-", "--json"}, name + "\t1\n")),
