@@ -19,12 +19,15 @@ add_library(
   feed/feed.cc
   feed/group_encoder.cc
   feed/history.cc
+  feed/maximum_encoder.cc
   feed/subscriber.cc
   feed/sweep.cc
+  graphs/background_search.cc
   graphs/batch.cc
   graphs/committer.cc
   graphs/convert.cc
   graphs/hosted_graph.cc
+  graphs/index_queries.cc
   graphs/queries.cc
   graphs/recovery.cc
   graphs/registry.cc

@@ -67,6 +67,8 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   count("--max-members", config.budget.max_members, "Vertices in those groups, summed");
   count("--max-work", config.budget.max_work, "Search steps of one batch, load or alter");
   count("--max-groups", config.budget.max_groups, "Groups that one graph tracks");
+  count("--max-search-work", config.budget.max_search_work,
+        "Steps spent on the maximum biclique before an answer is given as inexact");
 
   try {
     app.parse(argc, argv);

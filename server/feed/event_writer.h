@@ -18,7 +18,7 @@ class EventWriter {
   explicit EventWriter(std::shared_ptr<Sink> sink) : sink_(std::move(sink)) {}
 
   void Start(uint64_t revision, const v1::GraphInfo& graph);
-  // Refers to the events in `part`, an output of GroupEncoder, without copying them.
+  // Refers to the events in `part`, a serialized v1::WatchResponse, without copying them.
   void Groups(const std::shared_ptr<const std::string>& part);
   void Reset(uint64_t revision, const v1::WatchEvent::Reset& reset);
   void Commit(uint64_t revision, uint64_t added, uint64_t removed, bool snapshot = false);

@@ -4,6 +4,7 @@
 #include <condition_variable>
 #include <utility>
 
+#include "server/feed/maximum_encoder.h"
 #include "server/feed/sweep.h"
 
 namespace biclique::server {
@@ -48,6 +49,17 @@ struct Feed::Doorbell {
   bool rung = false;
 };
 
+void Feed::Amendment::DeliverIfDue(Subscriber& subscriber) {
+  if (!subscriber.wants_maximum() || subscriber.position != Position{revision + 1, 0} ||
+      subscriber.known_maximum.lock() == maximum) {
+    return;
+  }
+  if (std::exchange(subscriber.reported, revision) < revision) subscriber.events.Progress(revision);
+  if (events == nullptr) events = EncodeMaximumEvents(*maximum, revision, /*standalone=*/true);
+  subscriber.events.Groups(events);
+  subscriber.known_maximum = maximum;
+}
+
 Feed::Feed(GraphStore store, uint64_t oldest_cursor, uint64_t head)
     : history_(store, oldest_cursor, head), doorbell_(std::make_shared<Doorbell>()) {}
 
@@ -57,8 +69,15 @@ void Feed::Publish(std::shared_ptr<const Revision> revision, uint64_t oldest_cur
   std::unique_lock lock(mutex_);
   const bool wanted = has_subscribers_;
   history_.Append(std::move(revision), oldest_cursor, wanted);
+  amendment_ = nullptr;
   lock.unlock();
   if (wanted) doorbell_->Ring();
+}
+
+void Feed::Amend(std::shared_ptr<const Largest> maximum) {
+  const std::lock_guard lock(mutex_);
+  amendment_ = std::make_shared<Amendment>(Amendment{history_.head(), std::move(maximum)});
+  doorbell_->Ring();
 }
 
 void Feed::Subscribe(std::unique_ptr<Subscriber> subscriber) {
@@ -94,6 +113,7 @@ void Feed::Serve() {
     std::erase_if(subscribers_, [](const auto& one) { return one->events.sink().closed(); });
     has_subscribers_ = !subscribers_.empty();
     const absl::Status closed = closed_;
+    const std::shared_ptr<Amendment> amendment = amendment_;
     lock.unlock();
 
     if (!closed.ok()) {
@@ -101,13 +121,13 @@ void Feed::Serve() {
       subscribers_.clear();
       return;
     }
-    const Round round = RunRound(sweep);
+    const Round round = RunRound(sweep, amendment.get());
     std::this_thread::sleep_for(RestAfter(subscribers_.size(), round.messages));
     doorbell_->Await(round.again);
   }
 }
 
-Feed::Round Feed::RunRound(Sweep& sweep) {
+Feed::Round Feed::RunRound(Sweep& sweep, Amendment* amendment) {
   const uint64_t head = history_.head();
   std::vector<Subscriber*> ready;
   for (const auto& subscriber : subscribers_) {
@@ -122,6 +142,7 @@ Feed::Round Feed::RunRound(Sweep& sweep) {
   const Clock::time_point now = Clock::now();
   const auto progress_interval = kProgressSpacing * static_cast<int64_t>(subscribers_.size());
   for (Subscriber* subscriber : ready) {
+    if (amendment != nullptr) amendment->DeliverIfDue(*subscriber);
     const uint64_t passed = subscriber->position.revision - 1;
     if (subscriber->reported < passed) {
       if (const auto due = subscriber->reported_at + progress_interval; due > now) {

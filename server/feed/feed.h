@@ -26,6 +26,10 @@ class Feed {
 
   // Announces the next revision, which is already stored.
   void Publish(std::shared_ptr<const Revision> revision, uint64_t oldest_cursor);
+  // Announces that the maximum of the latest revision may differ from what the history says. Only
+  // subscribers that stand at that revision are told: the next one must hold a maximum for the
+  // rest.
+  void Amend(std::shared_ptr<const Largest> maximum);
   // Serves `subscriber` until its client goes or the feed is closed.
   void Subscribe(std::unique_ptr<Subscriber> subscriber);
   // Ends every watch with `status`, which is not OK, and waits for the thread.
@@ -36,19 +40,27 @@ class Feed {
  private:
   using Clock = std::chrono::steady_clock;
   struct Doorbell;
+  struct Amendment {
+    uint64_t revision;
+    std::shared_ptr<const Largest> maximum;
+    SharedBytes events = nullptr;  // The thread encodes them when they are first needed.
+
+    void DeliverIfDue(Subscriber& subscriber);
+  };
   struct Round {
     size_t messages = 0;
     std::optional<Clock::time_point> again;  // When there is more to do even if nothing happens.
   };
 
   void Serve();
-  Round RunRound(Sweep& sweep);
+  Round RunRound(Sweep& sweep, Amendment* amendment);
 
   History history_;
   const std::shared_ptr<Doorbell> doorbell_;  // Sinks may ring it after the feed is gone.
 
   std::mutex mutex_;
   std::vector<std::unique_ptr<Subscriber>> arrivals_;
+  std::shared_ptr<Amendment> amendment_;
   bool has_subscribers_ = false;
   absl::Status closed_;
   std::thread thread_;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "biclique/v1/biclique.pb.h"
+#include "core/results.h"
 #include "server/feed/decoded_part.h"
 #include "server/feed/event_writer.h"
 
@@ -48,16 +49,22 @@ class Selection {
 // A cursor into the shared history: it owns no queue of its own. Not thread-safe.
 struct Subscriber {
   // Delivers the revisions after `cursor`.
-  Subscriber(std::shared_ptr<Sink> sink, Selection wanted, bool only_counts, uint64_t cursor)
+  Subscriber(std::shared_ptr<Sink> sink, Selection wanted, v1::WatchLevel level, uint64_t cursor)
       : events(std::move(sink)),
         selection(std::move(wanted)),
-        counts_only(only_counts),
+        counts_only(level == v1::WATCH_LEVEL_COUNTS),
+        maximum_only(level == v1::WATCH_LEVEL_MAXIMUM),
         position{cursor + 1, 0},
         reported(cursor) {}
+
+  bool wants_maximum() const {
+    return !counts_only && selection.takes_all() && selection.Wants(v1::GROUP_FAMILY_BICLIQUES);
+  }
 
   EventWriter events;
   const Selection selection;
   const bool counts_only;
+  const bool maximum_only;
 
   Position position;
   // The revision of the last commit or progress event.
@@ -66,6 +73,8 @@ struct Subscriber {
   // Groups of the current revision that passed the selection, unless it takes all.
   uint64_t added = 0;
   uint64_t removed = 0;
+  // Needs no standalone event: it was current when the watch began, or has had one.
+  std::weak_ptr<const Largest> known_maximum = {};
 };
 
 }  // namespace biclique::server

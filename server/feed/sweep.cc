@@ -42,6 +42,7 @@ void Sweep::Walk(std::span<Subscriber*>& waiting, uint64_t head) {
   riders_.clear();
   aboard_ = 0;
   taking_all_.clear();
+  maximum_only_.clear();
   by_size_.clear();
   by_anchor_.clear();
   matched_revision_.clear();
@@ -50,7 +51,9 @@ void Sweep::Walk(std::span<Subscriber*>& waiting, uint64_t head) {
 void Sweep::Board(Subscriber& subscriber) {
   Rider& rider = riders_.emplace_back(Rider{&subscriber});
   ++aboard_;
-  if (subscriber.selection.takes_all()) {
+  if (subscriber.maximum_only) {
+    maximum_only_.push_back(&rider);
+  } else if (subscriber.selection.takes_all()) {
     taking_all_.push_back(&rider);
   } else if (const std::string* anchor = subscriber.selection.anchor()) {
     by_anchor_[*anchor].push_back(&rider);
@@ -84,14 +87,31 @@ absl::Status Sweep::Step() {
       return absl::OkStatus();
     }
   }
+  BICLIQUE_TRY(DeliverCommits());
+  at_ = {at_.revision + 1, 0};
+  return absl::OkStatus();
+}
+
+absl::Status Sweep::DeliverCommits() {
+  const auto takes_maximum = [](const Rider* rider) {
+    return rider->aboard && rider->subscriber->wants_maximum();
+  };
+  SharedBytes maximum;
+  if (record_.maximum() && (std::ranges::any_of(taking_all_, takes_maximum) ||
+                            std::ranges::any_of(maximum_only_, takes_maximum))) {
+    BICLIQUE_ASSIGN(maximum, history_.Part(at_.revision, at_.part));
+    cost_ += maximum->size();
+  }
   if (record_.has_reset()) {
-    for (Rider& rider : riders_) DeliverCommit(rider);
+    for (Rider& rider : riders_) DeliverCommit(rider, maximum);
   } else {
-    for (Rider* rider : taking_all_) DeliverCommit(*rider);
-    for (Rider* rider : matched_revision_) DeliverCommit(*rider);
+    for (Rider* rider : taking_all_) DeliverCommit(*rider, maximum);
+    for (Rider* rider : matched_revision_) DeliverCommit(*rider, maximum);
+    if (maximum != nullptr) {
+      for (Rider* rider : maximum_only_) DeliverCommit(*rider, maximum);
+    }
   }
   matched_revision_.clear();
-  at_ = {at_.revision + 1, 0};
   return absl::OkStatus();
 }
 
@@ -183,11 +203,11 @@ void Sweep::DeliverMatches(Rider& rider, v1::GroupFamily family) {
   rider.matches.clear();
 }
 
-void Sweep::DeliverCommit(Rider& rider) {
+void Sweep::DeliverCommit(Rider& rider, const SharedBytes& maximum) {
   if (!rider.aboard) return;
   Subscriber& subscriber = *rider.subscriber;
   OpenRevision(subscriber);
-  if (subscriber.selection.takes_all()) {
+  if (subscriber.selection.takes_all() && !subscriber.maximum_only) {
     for (const auto& change : record_.families()) {
       if (!subscriber.selection.Wants(change.family())) continue;
       subscriber.added += change.added();
@@ -195,6 +215,7 @@ void Sweep::DeliverCommit(Rider& rider) {
     }
   }
   if (record_.has_reset()) subscriber.events.Reset(at_.revision, record_.reset());
+  if (maximum != nullptr && subscriber.wants_maximum()) subscriber.events.Groups(maximum);
   subscriber.events.Commit(at_.revision, std::exchange(subscriber.added, 0),
                            std::exchange(subscriber.removed, 0));
   subscriber.reported = at_.revision;

@@ -45,7 +45,8 @@ class Sweep {
   void MatchAnchored(v1::GroupFamily family);
   void Match(Rider& rider, size_t group);
   void DeliverMatches(Rider& rider, v1::GroupFamily family);
-  void DeliverCommit(Rider& rider);
+  absl::Status DeliverCommits();
+  void DeliverCommit(Rider& rider, const SharedBytes& maximum);
   void OpenRevision(Subscriber& subscriber) const;
 
   const History& history_;
@@ -60,6 +61,7 @@ class Sweep {
   std::vector<Rider> riders_;
   size_t aboard_ = 0;
   Riders taking_all_;
+  Riders maximum_only_;
   Riders by_size_;
   std::unordered_map<std::string_view, Riders> by_anchor_;
   std::vector<const Riders*> anchored_at_;  // By name of the current part.

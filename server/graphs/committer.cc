@@ -16,7 +16,10 @@ Committer::Committer(GraphStore store, uint64_t history_limit, GraphState state,
     : store_(store),
       history_limit_(history_limit),
       feed_(feed),
-      state_(std::make_shared<const GraphState>(std::move(state))) {}
+      state_(std::make_shared<const GraphState>(std::move(state))) {
+  // Recovery may break a tie otherwise than the last run did, and may not have got as far.
+  if (state_->maximum != nullptr && state_->info().revision() > 0) feed_.Amend(state_->maximum);
+}
 
 Committer::~Committer() {
   {
@@ -58,6 +61,13 @@ std::shared_ptr<const GraphState> Committer::state() const {
   return state_;
 }
 
+std::shared_ptr<const GraphState> Committer::AwaitState(const GraphState& known,
+                                                        std::chrono::nanoseconds timeout) const {
+  std::unique_lock lock(state_mutex_);
+  published_.wait_for(lock, timeout, [&] { return state_.get() != &known; });
+  return state_;
+}
+
 void Committer::Serve() {
   std::unique_lock lock(mutex_);
   while (true) {
@@ -76,7 +86,9 @@ void Committer::CommitQueue(std::unique_lock<std::mutex>& lock) {
   written_.notify_all();
 
   if (status.ok()) status = Commit(entries);
-  for (const Entry& entry : entries) entry.done(status);
+  for (const Entry& entry : entries) {
+    if (entry.done) entry.done(status);
+  }
   entries.clear();
 
   lock.lock();
@@ -89,18 +101,20 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
   std::vector<const Revision*> revisions;
   const Entry* last = nullptr;
   for (const Entry& entry : entries) {
-    if (entry.revision == nullptr) continue;
-    revisions.push_back(entry.revision.get());
-    last = &entry;
+    if (entry.revision != nullptr) revisions.push_back(entry.revision.get());
+    if (entry.revision != nullptr || entry.maximum != nullptr) last = &entry;
   }
   if (last == nullptr) return absl::OkStatus();
 
-  auto next = std::make_shared<GraphState>(GraphState{state()->record, last->stats});
-  v1::GraphInfo& info = *next->record.mutable_info();
-  info.set_revision(last->revision->number);
-  info.set_edges(last->stats.edges);
-  *info.mutable_options() = ToProto(last->options);
-  BICLIQUE_TRY(store_.Commit(revisions, history_limit_, next->record));
+  auto next = std::make_shared<GraphState>(GraphState{state()->record, last->stats, last->maximum});
+  const bool amended = last->revision == nullptr;
+  if (!revisions.empty()) {
+    v1::GraphInfo& info = *next->record.mutable_info();
+    info.set_revision(revisions.back()->number);
+    info.set_edges(last->stats.edges);
+    *info.mutable_options() = ToProto(last->options);
+    BICLIQUE_TRY(store_.Commit(revisions, history_limit_, next->record));
+  }
 
   // The feed needs no edges.
   for (const Entry& entry : entries) {
@@ -113,6 +127,8 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
     if (entry.revision == nullptr) continue;
     feed_.Publish(std::move(entry.revision), next->record.oldest_cursor());
   }
+  if (amended) feed_.Amend(next->maximum);
+  published_.notify_all();
   return absl::OkStatus();
 }
 

@@ -1,6 +1,7 @@
 // Makes one graph's revisions durable, then visible.
 #pragma once
 
+#include <chrono>
 #include <condition_variable>
 #include <cstdint>
 #include <functional>
@@ -19,6 +20,7 @@ namespace biclique::server {
 struct GraphState {
   storage::GraphRecord record;
   EngineStats stats;
+  std::shared_ptr<const Largest> maximum;  // Null if it is not tracked.
 
   const v1::GraphInfo& info() const { return record.info(); }
 };
@@ -33,7 +35,9 @@ class Committer {
     // The state after the revision.
     GraphOptions options;
     EngineStats stats;
-    // Called once the revision is synced and published, or has failed.
+    // Without a revision, it amends the maximum of the revision before.
+    std::shared_ptr<const Largest> maximum;
+    // Called once the revision is synced and published, or has failed. May be empty.
     std::function<void(const absl::Status&)> done;
   };
 
@@ -50,6 +54,9 @@ class Committer {
   // OK, or why nothing more can be committed.
   absl::Status status() const;
   std::shared_ptr<const GraphState> state() const;
+  // The state once it is no longer `known`, or when `timeout` has passed.
+  std::shared_ptr<const GraphState> AwaitState(const GraphState& known,
+                                               std::chrono::nanoseconds timeout) const;
 
  private:
   void Serve();
@@ -61,6 +68,7 @@ class Committer {
   Feed& feed_;
 
   mutable std::mutex state_mutex_;
+  mutable std::condition_variable published_;
   std::shared_ptr<const GraphState> state_;
 
   mutable std::mutex mutex_;

@@ -1,8 +1,11 @@
 #include "server/graphs/convert.h"
 
 #include <algorithm>
+#include <string>
 
+#include "absl/strings/ascii.h"
 #include "server/base/status.h"
+#include "server/base/text.h"
 
 namespace biclique::server {
 namespace {
@@ -62,6 +65,23 @@ v1::Index ToProto(Index index) {
 
 v1::GroupFamily ToProto(Family family) {
   return family == Family::kCliques ? v1::GROUP_FAMILY_CLIQUES : v1::GROUP_FAMILY_BICLIQUES;
+}
+
+bool Tracks(const v1::GraphInfo& info, v1::Index index) {
+  const auto& track = info.options().track();
+  return std::find(track.begin(), track.end(), index) != track.end();
+}
+
+absl::Status RequireTracked(const v1::GraphInfo& info, v1::Index index) {
+  if (Tracks(info, index)) return absl::OkStatus();
+  const std::string name =
+      absl::AsciiStrToLower(v1::Index_Name(index).substr(std::string_view("INDEX_").size()));
+  const bool needs_sides = index == v1::INDEX_CORES || index == v1::INDEX_MAXIMUM;
+  return Error(Code::kInvalidArgument, "the graph {} does not track {}; {}", Quote(info.name()),
+               name,
+               needs_sides && info.options().kind() == v1::GRAPH_KIND_GENERAL
+                   ? "only a bipartite graph can"
+                   : "alter it to add that to --track first");
 }
 
 }  // namespace biclique::server

@@ -15,4 +15,8 @@ v1::GraphOptions ToProto(const GraphOptions& options);
 v1::Index ToProto(Index index);
 v1::GroupFamily ToProto(Family family);
 
+bool Tracks(const v1::GraphInfo& info, v1::Index index);
+// INVALID_ARGUMENT, with the remedy, unless the graph tracks `index`.
+absl::Status RequireTracked(const v1::GraphInfo& info, v1::Index index);
+
 }  // namespace biclique::server

@@ -12,7 +12,8 @@ HostedGraph::HostedGraph(const Config& config, GraphStore store, const storage::
     : config_(config),
       store_(store),
       feed_(store, record.oldest_cursor(), record.info().revision()),
-      committer_(store, config.history_bytes, {record, recovered.engine->stats()}, feed_),
+      committer_(store, config.history_bytes,
+                 {record, recovered.engine->stats(), MaximumOf(*recovered.engine)}, feed_),
       writer_(config, store, committer_, std::move(recovered), std::move(requests)),
       thread_([this] { Serve(); }) {}
 
@@ -77,10 +78,10 @@ absl::StatusOr<std::shared_ptr<const View>> HostedGraph::CurrentView(const Calle
   BICLIQUE_TRY(Check(caller));
   std::shared_ptr<const View> view = CachedView();
   if (view != nullptr) return view;
-  BICLIQUE_TRY(RunOnWriter(Turn::kNext, caller, [&]() -> absl::Status {
-    BICLIQUE_ASSIGN(Engine * engine, writer_.CommittedEngine(ExecutionFor(caller)));
+  BICLIQUE_TRY(Read(caller, [&](Engine& engine, const v1::GraphInfo& info) {
     view = CachedView();
-    if (view == nullptr) view = std::make_shared<View>(View{state()->info(), engine->Freeze()});
+    if (view == nullptr)
+      view = std::make_shared<View>(View{info, engine.Freeze(), state()->maximum});
     const std::lock_guard lock(mutex_);
     view_ = view;
     return absl::OkStatus();
@@ -90,12 +91,19 @@ absl::StatusOr<std::shared_ptr<const View>> HostedGraph::CurrentView(const Calle
 
 absl::StatusOr<HostedGraph::PreparedAudit> HostedGraph::PrepareAudit(const Caller& caller) {
   PreparedAudit audit{};
-  BICLIQUE_TRY(RunOnWriter(Turn::kNext, caller, [&]() -> absl::Status {
-    BICLIQUE_ASSIGN(Engine * engine, writer_.CommittedEngine(ExecutionFor(caller)));
-    audit = {state()->info().revision(), engine->PrepareAudit()};
+  BICLIQUE_TRY(Read(caller, [&](Engine& engine, const v1::GraphInfo& info) {
+    audit = {info.revision(), engine.PrepareAudit()};
     return absl::OkStatus();
   }));
   return audit;
+}
+
+absl::Status HostedGraph::Read(
+    const Caller& caller, absl::FunctionRef<absl::Status(Engine&, const v1::GraphInfo&)> read) {
+  return RunOnWriter(Turn::kNext, caller, [&]() -> absl::Status {
+    BICLIQUE_ASSIGN(Engine * engine, writer_.CommittedEngine(ExecutionFor(caller)));
+    return read(*engine, state()->info());
+  });
 }
 
 absl::Status HostedGraph::Drop(const Caller& caller) {
@@ -162,6 +170,8 @@ absl::Status HostedGraph::RunOnWriter(Turn turn, const Caller& caller,
 
 // Once the graph refuses, the jobs that are left fail at their first Check.
 void HostedGraph::Serve() {
+  const std::function<void()> wake = [this] { Enqueue(Turn::kNext, [] {}).IgnoreError(); };
+  writer_.TendSearch(wake);
   while (true) {
     std::unique_lock lock(mutex_);
     wake_.wait(lock, [this] { return !jobs_.empty() || refusing_; });
@@ -171,8 +181,11 @@ void HostedGraph::Serve() {
     lock.unlock();
     job();
     job = nullptr;
-    if (!refusing_) writer_.SnapshotIfDue(/*shutting_down=*/false);
+    if (refusing_) continue;
+    writer_.TendSearch(wake);
+    writer_.SnapshotIfDue(/*shutting_down=*/false);
   }
+  writer_.StopSearch();
   committer_.Drain().IgnoreError();
   if (!dropped_) writer_.SnapshotIfDue(/*shutting_down=*/true);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <condition_variable>
 #include <deque>
 #include <functional>
@@ -31,6 +32,7 @@ class Caller {
 struct View {
   v1::GraphInfo info;
   FrozenGraph graph;
+  std::shared_ptr<const Largest> maximum;  // As known when the view was made; null if untracked.
 };
 
 // Runs all changes on one thread, in the order given. Readers see only committed revisions.
@@ -57,6 +59,9 @@ class HostedGraph {
   absl::StatusOr<v1::GraphInfo> Alter(const v1::GraphOptions& options, const Caller& caller);
   absl::StatusOr<std::shared_ptr<const View>> CurrentView(const Caller& caller);
   absl::StatusOr<PreparedAudit> PrepareAudit(const Caller& caller);
+  // Runs `read`, which must be quick and change nothing, on the committed revision.
+  absl::Status Read(const Caller& caller,
+                    absl::FunctionRef<absl::Status(Engine&, const v1::GraphInfo&)> read);
   // Deletes the stored graph, and closes this one with NOT_FOUND.
   absl::Status Drop(const Caller& caller);
 
@@ -67,7 +72,15 @@ class HostedGraph {
 
   // Never waits for a batch.
   std::shared_ptr<const GraphState> state() const { return committer_.state(); }
+  // The state once it is no longer `known`, or when `timeout` has passed.
+  std::shared_ptr<const GraphState> AwaitState(const GraphState& known,
+                                               std::chrono::nanoseconds timeout) const {
+    return committer_.AwaitState(known, timeout);
+  }
+  // False after a failed write.
+  bool writable() const { return committer_.status().ok(); }
   Feed& feed() { return feed_; }
+  const Config& config() const { return config_; }
 
   // OK while `caller` waits and the graph is open.
   absl::Status Check(const Caller& caller) const;

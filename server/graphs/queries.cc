@@ -6,6 +6,7 @@
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/feed/group_encoder.h"
+#include "server/feed/maximum_encoder.h"
 #include "server/graphs/convert.h"
 
 namespace biclique::server {
@@ -15,10 +16,8 @@ bool IsGeneral(const v1::GraphInfo& info) {
   return info.options().kind() == v1::GRAPH_KIND_GENERAL;
 }
 
-bool Tracks(const v1::GraphInfo& info, Family family) {
-  const auto& track = info.options().track();
-  const int index = family == Family::kCliques ? v1::INDEX_CLIQUES : v1::INDEX_BICLIQUES;
-  return std::find(track.begin(), track.end(), index) != track.end();
+v1::Index IndexOf(Family family) {
+  return family == Family::kCliques ? v1::INDEX_CLIQUES : v1::INDEX_BICLIQUES;
 }
 
 absl::StatusOr<GroupQuery> ToQuery(const v1::GroupFilter& filter, const v1::GraphInfo& info,
@@ -80,15 +79,17 @@ absl::StatusOr<GroupCount> StreamGroups(const View& view, const GroupQuery& quer
   return count;
 }
 
-absl::Status SendSnapshot(const View& view, GroupQuery query, const Execution& execution,
-                          Subscriber& subscriber) {
+// Returns the number of groups.
+absl::StatusOr<uint64_t> SendSnapshotGroups(const View& view, GroupQuery query,
+                                            const Execution& execution, Subscriber& subscriber) {
   EventWriter& events = subscriber.events;
   const auto send = [&](std::string part) {
     events.Groups(std::make_shared<const std::string>(std::move(part)));
   };
   uint64_t added = 0;
   for (const Family family : {Family::kBicliques, Family::kCliques}) {
-    if (!Tracks(view.info, family) || !subscriber.selection.Wants(ToProto(family))) continue;
+    if (!Tracks(view.info, IndexOf(family)) || !subscriber.selection.Wants(ToProto(family)))
+      continue;
     query.family = family;
     BICLIQUE_ASSIGN(const GroupCount count,
                     subscriber.counts_only
@@ -97,9 +98,20 @@ absl::Status SendSnapshot(const View& view, GroupQuery query, const Execution& e
                                        events.sink(), send));
     added += count.count;
   }
-  events.Commit(view.info.revision(), added, 0, /*snapshot=*/true);
-  events.Flush();
-  return absl::OkStatus();
+  return added;
+}
+
+absl::Status CheckLevel(const v1::WatchRequest& request, const v1::GraphInfo& info) {
+  if (!v1::WatchLevel_IsValid(request.level())) {
+    return Error(Code::kInvalidArgument, "unknown watch level {}; use groups, counts or maximum",
+                 static_cast<int>(request.level()));
+  }
+  if (request.level() != v1::WATCH_LEVEL_MAXIMUM) return absl::OkStatus();
+  if (request.filter().ByteSizeLong() != 0) {
+    return absl::InvalidArgumentError(
+        "a watch of the maximum takes no filter; it follows the graph's own minimum sizes");
+  }
+  return RequireTracked(info, v1::INDEX_MAXIMUM);
 }
 
 absl::Status CheckCursor(const v1::Cursor& cursor, const v1::GraphInfo& info,
@@ -127,6 +139,9 @@ v1::GetStatsResponse Stats(const HostedGraph& graph) {
   response.mutable_memory()->set_adjacency(stats.adjacency_bytes);
   response.mutable_memory()->set_names(stats.name_bytes);
   response.mutable_memory()->set_signatures(stats.signature_bytes);
+  response.mutable_memory()->set_cores(stats.core_bytes);
+  if (stats.degeneracy) response.set_degeneracy(*stats.degeneracy);
+  if (state->maximum != nullptr) *response.mutable_maximum() = Summarize(*state->maximum);
   response.set_oldest_cursor(state->record.oldest_cursor());
   response.set_history_bytes(state->record.history_bytes());
   return response;
@@ -179,31 +194,40 @@ absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request
 
 absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, const Caller& caller,
                         const std::shared_ptr<Sink>& sink) {
-  if (!v1::WatchLevel_IsValid(request.level())) {
-    return Error(Code::kInvalidArgument, "unknown watch level {}; use groups or counts",
-                 static_cast<int>(request.level()));
+  std::shared_ptr<const View> view;
+  if (request.has_snapshot() && request.level() != v1::WATCH_LEVEL_MAXIMUM) {
+    BICLIQUE_ASSIGN(view, graph.CurrentView(caller));
   }
-  BICLIQUE_ASSIGN(const auto view, request.has_snapshot() ? graph.CurrentView(caller)
-                                                          : std::shared_ptr<const View>());
-  // NOLINTNEXTLINE(clang-analyzer-core.NonNullParamChecker): state() is never null.
-  const v1::GraphInfo info = view != nullptr ? view->info : graph.state()->info();
+  const std::shared_ptr<const GraphState> state = graph.state();
+  const bool behind = view != nullptr && view->info.revision() != state->info().revision();
+  const v1::GraphInfo& info = behind ? view->info : state->info();
+  const std::shared_ptr<const Largest>& maximum = behind ? view->maximum : state->maximum;
+
+  BICLIQUE_TRY(CheckLevel(request, info));
   if (request.has_after()) {
     BICLIQUE_TRY(CheckCursor(request.after(), info, graph.feed().history()));
   }
   BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), info, /*limit=*/0));
-  if (query.family && !Tracks(info, *query.family)) {
-    return Error(Code::kInvalidArgument,
-                 "the graph {} does not track {}; alter it to track them first", Quote(info.name()),
-                 *query.family == Family::kCliques ? "cliques" : "bicliques");
-  }
+  if (query.family) BICLIQUE_TRY(RequireTracked(info, IndexOf(*query.family)));
 
   const uint64_t cursor = request.has_after() ? request.after().revision() : info.revision();
   auto subscriber = std::make_unique<Subscriber>(sink, Selection(request.filter(), IsGeneral(info)),
-                                                 request.level() == v1::WATCH_LEVEL_COUNTS, cursor);
-  subscriber->events.Start(cursor, info);
-  subscriber->events.Flush();
-  if (view != nullptr) {
-    BICLIQUE_TRY(SendSnapshot(*view, query, graph.ExecutionFor(caller), *subscriber));
+                                                 request.level(), cursor);
+  if (!request.has_after()) subscriber->known_maximum = maximum;
+  EventWriter& events = subscriber->events;
+  events.Start(cursor, info);
+  events.Flush();
+  if (request.has_snapshot()) {
+    uint64_t added = 0;
+    if (view != nullptr) {
+      BICLIQUE_ASSIGN(added,
+                      SendSnapshotGroups(*view, query, graph.ExecutionFor(caller), *subscriber));
+    }
+    if (maximum != nullptr && subscriber->wants_maximum()) {
+      events.Groups(EncodeMaximumEvents(*maximum, cursor, /*standalone=*/false));
+    }
+    events.Commit(cursor, added, 0, /*snapshot=*/true);
+    events.Flush();
   }
   graph.feed().Subscribe(std::move(subscriber));
   return absl::OkStatus();

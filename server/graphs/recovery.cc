@@ -21,7 +21,8 @@ absl::Status CheckEdgeCount(const Engine& engine, const storage::GraphRecord& gr
                graph.info().edges());
 }
 
-absl::Status Replay(const storage::LogRecord& log, const Execution& execution, Engine& engine) {
+absl::Status Replay(const storage::LogRecord& log, const Budget& budget, const Execution& execution,
+                    Engine& engine) {
   if (log.barrier()) return absl::AbortedError("it predates a load or an alter");
   std::vector<EdgeUpdate> updates;
   updates.reserve(log.inserted_size() + log.deleted_size());
@@ -31,12 +32,12 @@ absl::Status Replay(const storage::LogRecord& log, const Execution& execution, E
   for (const storage::Edge& edge : log.deleted()) {
     updates.push_back({edge.left(), edge.right(), Operation::kDelete});
   }
-  return engine.Apply(updates, Budget::Unlimited(), execution).status();
+  return engine.Apply(updates, budget, execution).status();
 }
 
 absl::StatusOr<Recovered> FromSnapshot(const GraphStore& store, const storage::GraphRecord& graph,
                                        const storage::SnapshotRecord& snapshot,
-                                       const Execution& execution) {
+                                       const Budget& budget, const Execution& execution) {
   const uint64_t head = graph.info().revision();
   if (snapshot.revision() > head) return absl::DataLossError("it is newer than the graph");
   uint32_t next = 0;
@@ -52,7 +53,7 @@ absl::StatusOr<Recovered> FromSnapshot(const GraphStore& store, const storage::G
   for (uint64_t revision = snapshot.revision() + 1; revision <= head; ++revision) {
     if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
     BICLIQUE_ASSIGN(const storage::LogRecord log, store.ReadLog(revision));
-    BICLIQUE_TRY(Replay(log, execution, *engine));
+    BICLIQUE_TRY(Replay(log, budget, execution, *engine));
   }
   BICLIQUE_TRY(CheckEdgeCount(*engine, graph));
   spdlog::info("graph {}: loaded the snapshot of revision {} and replayed {} revisions",
@@ -61,7 +62,7 @@ absl::StatusOr<Recovered> FromSnapshot(const GraphStore& store, const storage::G
 }
 
 absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::GraphRecord& graph,
-                                    const Execution& execution) {
+                                    const Budget& budget, const Execution& execution) {
   const Clock::time_point start = Clock::now();
   BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, EmptyEngine(graph));
   // Without committed edges, any that are stored belong to a load that did not finish.
@@ -76,7 +77,7 @@ absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::Grap
       edges.push_back({keep(left), keep(right)});
       return absl::OkStatus();
     }));
-    BICLIQUE_TRY(engine->Load(edges, Budget::Unlimited(), execution));
+    BICLIQUE_TRY(engine->Load(edges, budget, execution));
     BICLIQUE_TRY(CheckEdgeCount(*engine, graph));
   }
   spdlog::info("graph {}: rebuilt revision {} from its {} edges", graph.info().name(),
@@ -95,17 +96,20 @@ absl::StatusOr<std::unique_ptr<Engine>> EmptyEngine(const storage::GraphRecord& 
 }
 
 absl::StatusOr<Recovered> Recover(const GraphStore& store, const storage::GraphRecord& graph,
-                                  const Execution& execution) {
+                                  const Budget& limits, const Execution& execution) {
+  Budget budget = Budget::Unlimited();
+  budget.max_search_work = limits.max_search_work;
   const absl::StatusOr<storage::SnapshotRecord> snapshot = store.ReadSnapshot();
   if (!absl::IsNotFound(snapshot.status())) {
     absl::StatusOr<Recovered> recovered =
-        snapshot.ok() ? FromSnapshot(store, graph, *snapshot, execution) : snapshot.status();
+        snapshot.ok() ? FromSnapshot(store, graph, *snapshot, budget, execution)
+                      : snapshot.status();
     if (recovered.ok()) return recovered;
     if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
     spdlog::warn("graph {}: cannot use the snapshot: {}", graph.info().name(),
                  MessageOf(recovered.status()));
   }
-  return FromEdges(store, graph, execution);
+  return FromEdges(store, graph, budget, execution);
 }
 
 }  // namespace biclique::server

@@ -23,9 +23,9 @@ struct Recovered {
 };
 
 // Loads the snapshot and replays the log after it. If either is missing or damaged, rebuilds from
-// the edges. DATA_LOSS if those are damaged too.
+// the edges. DATA_LOSS if those are damaged too. Of `limits`, only max_search_work applies.
 absl::StatusOr<Recovered> Recover(const GraphStore& store, const storage::GraphRecord& graph,
-                                  const Execution& execution);
+                                  const Budget& limits, const Execution& execution);
 
 // An engine without edges, with the options and the secret of `graph`.
 absl::StatusOr<std::unique_ptr<Engine>> EmptyEngine(const storage::GraphRecord& graph);

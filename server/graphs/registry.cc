@@ -73,7 +73,7 @@ absl::Status Registry::Open(std::function<absl::Status()> interrupt, rocksdb::En
 
 absl::Status Registry::Host(const storage::GraphRecord& record, const Execution& execution) {
   GraphStore store(*database_, record);
-  BICLIQUE_ASSIGN(Recovered recovered, Recover(store, record, execution));
+  BICLIQUE_ASSIGN(Recovered recovered, Recover(store, record, config_.budget, execution));
   BICLIQUE_ASSIGN(std::vector<storage::RequestRecord> requests, store.ReadRequests());
   BICLIQUE_TRY(store.DiscardStaged(record));
   auto graph = std::make_shared<HostedGraph>(config_, store, record, std::move(recovered),

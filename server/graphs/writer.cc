@@ -7,6 +7,7 @@
 
 #include "server/base/status.h"
 #include "server/base/text.h"
+#include "server/feed/maximum_encoder.h"
 #include "server/graphs/convert.h"
 
 namespace biclique::server {
@@ -33,6 +34,10 @@ void CopyEdges(const std::vector<Edge>& edges, const Labels& labels,
 
 }  // namespace
 
+std::shared_ptr<const Largest> MaximumOf(Engine& engine) {
+  return engine.options().track.maximum ? engine.Maximum().value_or(nullptr) : nullptr;
+}
+
 Writer::Writer(const Config& config, GraphStore store, Committer& committer, Recovered recovered,
                std::vector<storage::RequestRecord> requests)
     : config_(config),
@@ -41,6 +46,7 @@ Writer::Writer(const Config& config, GraphStore store, Committer& committer, Rec
       engine_(std::move(recovered.engine)),
       revision_(committer.state()->info().revision()),
       requests_(config.remembered_ids, std::move(requests)),
+      recorded_maximum_(revision_ == 0 ? committer.state()->maximum : nullptr),
       tail_(recovered.tail) {}
 
 absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Execution& execution) {
@@ -89,6 +95,7 @@ absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch,
   CopyEdges(change->deleted, engine_->labels(), *revision.log.mutable_deleted());
   Encode(Family::kBicliques, change->bicliques, revision);
   Encode(Family::kCliques, change->cliques, revision);
+  if (outcome.entry.maximum != recorded_maximum_) EncodeMaximum(outcome.entry);
   outcome.result.set_added(change->added());
   outcome.result.set_removed(change->removed());
   outcome.result.set_edges_inserted(change->inserted.size());
@@ -105,6 +112,7 @@ absl::StatusOr<Writer::Outcome> Writer::Load(const Batch& batch, const Execution
                  "batches, or load them into a new graph",
                  edges);
   }
+  StopSearch();
   BICLIQUE_TRY(engine_->Load(batch.updates(), config_.budget, execution));
   Outcome outcome = NextReset(v1::RESET_CAUSE_LOAD);
   BICLIQUE_TRY(store_.StageEdges(
@@ -122,18 +130,51 @@ absl::StatusOr<Writer::Outcome> Writer::Alter(const v1::GraphOptions& options,
     return absl::InvalidArgumentError("the kind of a graph cannot change; create a new graph");
   }
   BICLIQUE_ASSIGN(const GraphOptions merged, FromProto(options, current));
+  StopSearch();
   BICLIQUE_TRY(engine_->Alter(merged, config_.budget, execution));
   return NextReset(v1::RESET_CAUSE_ALTER);
 }
 
+void Writer::TendSearch(const std::function<void()>& on_end) {
+  if (search_ != nullptr && search_->ended()) FinishSearch(config_.budget);
+  if (engine_->stats().maximum_exact || !committer_.status().ok()) {
+    if (search_ != nullptr) search_->Interrupt();
+  } else if (search_ == nullptr) {
+    std::unique_ptr<MaximumSearch> search = engine_->StartMaximumSearch();
+    if (search != nullptr) search_ = std::make_unique<BackgroundSearch>(std::move(search), on_end);
+  }
+}
+
+void Writer::StopSearch() {
+  if (search_ != nullptr) FinishSearch({.max_search_work = 1});
+}
+
+void Writer::FinishSearch(const Budget& budget) {
+  BackgroundSearch::Result result = std::exchange(search_, nullptr)->Stop();
+  const std::shared_ptr<const Largest> before = MaximumOf(*engine_);
+  engine_->FinishMaximumSearch(std::move(result.search), budget);
+  Committer::Entry entry = CurrentEntry();
+  if (entry.maximum == before) return;
+  // Only a snapshot saves a restart from repeating the search.
+  tail_.cost += result.cost;
+  recorded_maximum_ = nullptr;
+  committer_.Submit(std::move(entry), /*overlap=*/false);
+}
+
+Committer::Entry Writer::CurrentEntry() {
+  Committer::Entry entry;
+  entry.options = engine_->options();
+  entry.maximum = MaximumOf(*engine_);
+  entry.stats = engine_->stats();
+  return entry;
+}
+
 Writer::Outcome Writer::NextRevision() {
   ++tail_.revisions;
-  Outcome outcome;
+  Outcome outcome{.entry = CurrentEntry()};
   outcome.entry.revision = std::make_shared<Revision>();
   outcome.entry.revision->number = ++revision_;
   outcome.entry.revision->record.set_bytes(kRevisionOverheadBytes);
-  outcome.entry.options = engine_->options();
-  outcome.entry.stats = engine_->stats();
   outcome.result.set_revision(revision_);
   return outcome;
 }
@@ -145,6 +186,7 @@ Writer::Outcome Writer::NextReset(v1::ResetCause cause) {
   revision.log.set_barrier(true);
   revision.record.mutable_reset()->set_cause(cause);
   *revision.record.mutable_reset()->mutable_options() = ToProto(engine_->options());
+  EncodeMaximum(outcome.entry);
   return outcome;
 }
 
@@ -178,11 +220,22 @@ void Writer::Encode(Family family, const GroupChange& change, Revision& revision
   encoder_.End();
 }
 
+void Writer::EncodeMaximum(Committer::Entry& entry) {
+  recorded_maximum_ = entry.maximum;
+  if (entry.maximum == nullptr) return;
+  Revision& revision = *entry.revision;
+  revision.parts.push_back(
+      EncodeMaximumEvents(*entry.maximum, revision.number, /*standalone=*/false));
+  revision.record.set_maximum(true);
+  revision.record.set_bytes(revision.record.bytes() + revision.parts.back()->size());
+}
+
 absl::StatusOr<Engine*> Writer::CommittedEngine(const Execution& execution) {
   committer_.Drain().IgnoreError();
   const std::shared_ptr<const GraphState> state = committer_.state();
   if (revision_ != state->info().revision()) {
-    BICLIQUE_ASSIGN(Recovered recovered, Recover(store_, state->record, execution));
+    StopSearch();
+    BICLIQUE_ASSIGN(Recovered recovered, Recover(store_, state->record, config_.budget, execution));
     engine_ = std::move(recovered.engine);
     revision_ = state->info().revision();
   }

@@ -5,6 +5,7 @@
 #include "biclique/v1/biclique.grpc.pb.h"
 #include "server/base/status.h"
 #include "server/base/thread_pool.h"
+#include "server/graphs/index_queries.h"
 #include "server/graphs/queries.h"
 #include "server/rpc/messages.h"
 #include "server/rpc/streams.h"
@@ -18,9 +19,10 @@ using Unary = grpc::ServerUnaryReactor;
 using Stream = grpc::ServerWriteReactor<ByteBuffer>;
 
 // Calls beyond these numbers wait for a thread. Streams run at their clients' pace, so they have a
-// pool of their own.
+// pool of their own, and so do the searches and waits for a maximum, which may never end.
 constexpr size_t kCallThreads = 64;
 constexpr size_t kStreamThreads = 64;
+constexpr size_t kSearchThreads = 64;
 
 template <template <typename> class... Methods>
 struct Mix {
@@ -39,7 +41,8 @@ using RawService =
         Api::WithRawCallbackMethod_ApplyStream, Api::WithRawCallbackMethod_Load,
         Api::WithRawCallbackMethod_Watch, Api::WithRawCallbackMethod_ListGroups,
         Api::WithRawCallbackMethod_CountGroups, Api::WithRawCallbackMethod_GetStats,
-        Api::WithRawCallbackMethod_Verify>::Type;
+        Api::WithRawCallbackMethod_GetMaximum, Api::WithRawCallbackMethod_GetCore,
+        Api::WithRawCallbackMethod_GetCoreNumbers, Api::WithRawCallbackMethod_Verify>::Type;
 
 // Deletes itself after Answer or Fail.
 class UnaryCall final : public Unary {
@@ -82,6 +85,9 @@ class Service final : public RawService {
   }
   Unary* CountGroups(Context*, const ByteBuffer* in, ByteBuffer* out) override {
     return Blocking(&Service::Count, in, out);
+  }
+  Unary* GetCoreNumbers(Context*, const ByteBuffer* in, ByteBuffer* out) override {
+    return Blocking(&Service::ReadCoreNumbers, in, out);
   }
   Unary* GetStats(Context*, const ByteBuffer* in, ByteBuffer* out) override {
     return Immediate(&Service::ReadStats, in, out);
@@ -128,6 +134,33 @@ class Service final : public RawService {
     stream_threads_.Run([stream, request, graph] {
       stream.sink->Close(graph.ok()
                              ? server::ListGroups(**graph, request, *stream.caller, *stream.sink)
+                             : graph.status());
+    });
+    return stream.reactor;
+  }
+
+  Stream* GetMaximum(Context* context, const ByteBuffer* in) override {
+    const ResponseStream stream = StartResponseStream();
+    v1::GetMaximumRequest request;
+    const auto graph = ParseAndFind(*in, request);
+    if (!graph.ok() || TryGetMaximum(**graph, request, *stream.sink)) {
+      stream.sink->Close(graph.status());
+    } else {
+      search_threads_.Run([stream, request, graph = *graph, deadline = context->deadline()] {
+        stream.sink->Close(
+            server::GetMaximum(*graph, request, deadline, *stream.caller, *stream.sink));
+      });
+    }
+    return stream.reactor;
+  }
+
+  Stream* GetCore(Context*, const ByteBuffer* in) override {
+    const ResponseStream stream = StartResponseStream();
+    v1::GetCoreRequest request;
+    const auto graph = ParseAndFind(*in, request);
+    stream_threads_.Run([stream, request, graph] {
+      stream.sink->Close(graph.ok()
+                             ? server::GetCore(**graph, request, *stream.caller, *stream.sink)
                              : graph.status());
     });
     return stream.reactor;
@@ -223,6 +256,12 @@ class Service final : public RawService {
     return server::CountGroups(*graph, request, caller);
   }
 
+  absl::StatusOr<v1::GetCoreNumbersResponse> ReadCoreNumbers(
+      const v1::GetCoreNumbersRequest& request, const Caller& caller) {
+    BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
+    return server::GetCoreNumbers(*graph, request, caller);
+  }
+
   absl::StatusOr<v1::GetStatsResponse> ReadStats(const v1::GetStatsRequest& request,
                                                  const Caller&) {
     BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
@@ -239,6 +278,7 @@ class Service final : public RawService {
   RequestStreams& streams_;
   ThreadPool call_threads_{kCallThreads};
   ThreadPool stream_threads_{kStreamThreads};
+  ThreadPool search_threads_{kSearchThreads};
 };
 
 }  // namespace

@@ -211,14 +211,14 @@ absl::Status Database::writable() const {
   return writable_;
 }
 
-void Database::Reclaim() {
+void Database::Reclaim(uint64_t least_waste) {
   // A blob file goes when its last value does, so a few values of a quiet graph can pin many files.
   uint64_t total = 0;
   uint64_t garbage = 0;
   rocksdb::ColumnFamilyHandle* bulk = Handle(Column::kBulk);
   db_->GetIntProperty(bulk, rocksdb::DB::Properties::kLiveBlobFileSize, &total);
   db_->GetIntProperty(bulk, rocksdb::DB::Properties::kLiveBlobFileGarbageSize, &garbage);
-  if (garbage < 256 * kMiB || garbage < total / 2) return;
+  if (garbage < least_waste || garbage < total / 2) return;
 
   rocksdb::CompactRangeOptions options;
   options.exclusive_manual_compaction = false;

@@ -77,8 +77,9 @@ class Database {
   // OK, or why writes are refused.
   absl::Status writable() const;
 
-  // Frees the space of deleted bulk values if much is wasted. May take long.
-  void Reclaim();
+  // Frees the space of deleted bulk values if they take `least_waste` bytes, and half of all. May
+  // take long.
+  void Reclaim(uint64_t least_waste = uint64_t{256} << 20);
 
  private:
   Database() = default;

@@ -16,7 +16,7 @@ using SharedBytes = std::shared_ptr<const std::string>;
 struct Revision {
   uint64_t number = 0;
   storage::RevisionRecord record;
-  // Each is a serialized v1::WatchResponse of `groups` events that holds whole groups.
+  // Each is a serialized v1::WatchResponse that holds whole groups.
   std::vector<SharedBytes> parts;
   storage::LogRecord log;
   std::optional<storage::RequestRecord> request;
@@ -25,7 +25,7 @@ struct Revision {
 };
 
 inline uint32_t PartCount(const storage::RevisionRecord& record) {
-  uint32_t parts = 0;
+  uint32_t parts = record.maximum() ? 1 : 0;
   for (const auto& family : record.families()) parts += family.parts();
   return parts;
 }
