@@ -77,7 +77,7 @@ absl::Status RequireTracked(const v1::GraphInfo& info, v1::Index index) {
   const std::string name =
       absl::AsciiStrToLower(v1::Index_Name(index).substr(std::string_view("INDEX_").size()));
   const bool needs_sides = index == v1::INDEX_CORES || index == v1::INDEX_MAXIMUM;
-  return Error(Code::kInvalidArgument, "the graph {} does not track {}; {}", Quote(info.name()),
+  return Error(Code::kFailedPrecondition, "the graph {} does not track {}; {}", Quote(info.name()),
                name,
                needs_sides && info.options().kind() == v1::GRAPH_KIND_GENERAL
                    ? "only a bipartite graph can"

@@ -16,7 +16,7 @@ v1::Index ToProto(Index index);
 v1::GroupFamily ToProto(Family family);
 
 bool Tracks(const v1::GraphInfo& info, v1::Index index);
-// INVALID_ARGUMENT, with the remedy, unless the graph tracks `index`.
+// FAILED_PRECONDITION, with the remedy, unless the graph tracks `index`.
 absl::Status RequireTracked(const v1::GraphInfo& info, v1::Index index);
 
 }  // namespace biclique::server

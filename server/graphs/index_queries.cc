@@ -112,13 +112,14 @@ absl::Status GetCore(HostedGraph& graph, const v1::GetCoreRequest& request, cons
   v1::GetCoreResponse head;
   VertexSets core;
   std::optional<FrozenGraph> frozen;
-  BICLIQUE_TRY(graph.Read(caller, [&](Engine& engine, const v1::GraphInfo& info) -> absl::Status {
+  const auto read = [&](Engine& engine, const v1::GraphInfo& info) -> absl::Status {
     BICLIQUE_TRY(RequireTracked(info, v1::INDEX_CORES));
     BICLIQUE_ASSIGN(core, engine.Core({request.alpha(), request.beta()}));
     head.set_revision(info.revision());
     if (!request.count_only()) frozen.emplace(engine.Freeze());
     return absl::OkStatus();
-  }));
+  };
+  BICLIQUE_TRY(graph.Read(caller, read));
   head.set_left_count(core[Side::kLeft].size());
   head.set_right_count(core[Side::kRight].size());
 
@@ -147,7 +148,7 @@ absl::StatusOr<v1::GetCoreNumbersResponse> GetCoreNumbers(HostedGraph& graph,
   const std::string& name = request.has_left() ? request.left() : request.right();
   if (name.empty()) return absl::InvalidArgumentError("name a left or a right vertex");
   v1::GetCoreNumbersResponse response;
-  BICLIQUE_TRY(graph.Read(caller, [&](Engine& engine, const v1::GraphInfo& info) -> absl::Status {
+  const auto read = [&](Engine& engine, const v1::GraphInfo& info) -> absl::Status {
     BICLIQUE_TRY(RequireTracked(info, v1::INDEX_CORES));
     BICLIQUE_ASSIGN(const std::vector<CoreBounds> cores, engine.CoreNumbers(side, name));
     response.set_revision(info.revision());
@@ -157,7 +158,8 @@ absl::StatusOr<v1::GetCoreNumbersResponse> GetCoreNumbers(HostedGraph& graph,
       reported.set_beta(bounds.beta);
     }
     return absl::OkStatus();
-  }));
+  };
+  BICLIQUE_TRY(graph.Read(caller, read));
   return response;
 }
 

@@ -101,6 +101,12 @@ absl::StatusOr<uint64_t> SendSnapshotGroups(const View& view, GroupQuery query,
   return added;
 }
 
+// In a watch, FAILED_PRECONDITION is kept for a cursor from another history.
+absl::Status CheckWatchable(const v1::GraphInfo& info, v1::Index index) {
+  const absl::Status tracked = RequireTracked(info, index);
+  return tracked.ok() ? tracked : absl::InvalidArgumentError(tracked.message());
+}
+
 absl::Status CheckLevel(const v1::WatchRequest& request, const v1::GraphInfo& info) {
   if (!v1::WatchLevel_IsValid(request.level())) {
     return Error(Code::kInvalidArgument, "unknown watch level {}; use groups, counts or maximum",
@@ -111,7 +117,7 @@ absl::Status CheckLevel(const v1::WatchRequest& request, const v1::GraphInfo& in
     return absl::InvalidArgumentError(
         "a watch of the maximum takes no filter; it follows the graph's own minimum sizes");
   }
-  return RequireTracked(info, v1::INDEX_MAXIMUM);
+  return CheckWatchable(info, v1::INDEX_MAXIMUM);
 }
 
 absl::Status CheckCursor(const v1::Cursor& cursor, const v1::GraphInfo& info,
@@ -208,7 +214,7 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
     BICLIQUE_TRY(CheckCursor(request.after(), info, graph.feed().history()));
   }
   BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), info, /*limit=*/0));
-  if (query.family) BICLIQUE_TRY(RequireTracked(info, IndexOf(*query.family)));
+  if (query.family) BICLIQUE_TRY(CheckWatchable(info, IndexOf(*query.family)));
 
   const uint64_t cursor = request.has_after() ? request.after().revision() : info.revision();
   auto subscriber = std::make_unique<Subscriber>(sink, Selection(request.filter(), IsGeneral(info)),

@@ -45,10 +45,6 @@ class Watch {
     ReadWhile([] { return true; });
     return reader_->Finish();
   }
-
-  Transcript transcript;
-
- private:
   bool ReadWhile(const std::function<bool()>& more) {
     for (v1::WatchResponse response; more(); transcript.Read(response)) {
       if (ended_ = ended_ || !reader_->Read(&response); ended_) return false;
@@ -56,6 +52,9 @@ class Watch {
     return true;
   }
 
+  Transcript transcript;
+
+ private:
   grpc::ClientContext context_;
   std::unique_ptr<grpc::ClientReader<v1::WatchResponse>> reader_;
   bool ended_ = false;

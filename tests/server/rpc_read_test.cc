@@ -1,3 +1,6 @@
+#include <chrono>
+#include <deque>
+
 #include "tests/server/rpc.h"
 
 namespace biclique::test {
@@ -151,6 +154,25 @@ TEST_F(ReadTest, AListStopsWhenCancelled) {
     ASSERT_TRUE(reader->Read(&response));
     context.TryCancel();
   }
+}
+
+// Likewise, the last list gets a thread only because the deadlines end the others.
+TEST_F(ReadTest, AListStopsAtItsDeadline) {
+  Start();
+  Load(MakeBatch(Crown(18)));
+  v1::ListGroupsRequest request;
+  request.set_graph("g");
+  std::deque<grpc::ClientContext> contexts(70);
+  std::vector<std::unique_ptr<grpc::ClientReader<v1::ListGroupsResponse>>> readers;
+  for (grpc::ClientContext& context : contexts) {
+    context.set_deadline(std::chrono::system_clock::now() + std::chrono::milliseconds(500));
+    readers.push_back(stub_->ListGroups(&context, request));
+  }
+  for (const auto& reader : readers) {
+    EXPECT_EQ(reader->Finish().error_code(), StatusCode::DEADLINE_EXCEEDED);
+  }
+  request.set_limit(3);
+  EXPECT_EQ(List(request).size(), 3);
 }
 
 }  // namespace

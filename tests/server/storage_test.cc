@@ -3,8 +3,10 @@
 #include <rocksdb/file_system.h>
 
 #include <atomic>
+#include <chrono>
 #include <filesystem>
 #include <fstream>
+#include <thread>
 
 #include "server/base/status.h"
 #include "server/graphs/queries.h"
@@ -192,6 +194,37 @@ TEST_F(StorageTest, OldRecordsGoAndADropLeavesNone) {
     EXPECT_THAT(Keys(database, Column::kRecords, 0), testing::IsEmpty());
     EXPECT_THAT(Keys(database, Column::kBulk, 0), testing::IsEmpty());
   });
+}
+
+TEST_F(StorageTest, ReclaimFreesBlobFilesThatOneValuePins) {
+  const auto blob_bytes = [&] {
+    uint64_t bytes = 0;
+    for (const auto& file : std::filesystem::directory_iterator(config_.data_dir + "/db")) {
+      std::error_code gone;
+      const uint64_t size = file.file_size(gone);
+      if (!gone && file.path().extension() == ".blob") bytes += size;
+    }
+    return bytes;
+  };
+  const std::string value(size_t{1} << 16, 'v');
+  // Each opening flushes a file, and a few files start the compaction that finds the waste.
+  for (int round = 0; round < 6; ++round) {
+    const std::unique_ptr<Database> database = Database::Open(config_.data_dir).value();
+    Database::WriteSet writes(*database);
+    if (round == 0) writes.Put(Column::kBulk, "kept", value);
+    for (int i = 0; i < 50; ++i)
+      writes.Put(Column::kBulk, std::to_string(i), round == 0 ? value : "");
+    ASSERT_TRUE(writes.Commit().ok());
+  }
+  const std::unique_ptr<Database> database = Database::Open(config_.data_dir).value();
+  database->Reclaim();
+  EXPECT_GT(blob_bytes(), 50 * value.size());
+  for (int i = 0; i < 3000 && blob_bytes() > 2 * value.size(); ++i) {
+    database->Reclaim(/*least_waste=*/value.size());
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+  EXPECT_LE(blob_bytes(), 2 * value.size());
+  EXPECT_TRUE(database->Get(Column::kBulk, "kept").value() == value);
 }
 
 }  // namespace

@@ -72,15 +72,34 @@ void Transcript::Read(const v1::WatchResponse& response) {
       cursor = event.revision();
     } else if (event.has_groups()) {
       pending_.Read(event.groups());
+    } else if (event.has_maximum()) {
+      ReadMaximumEvent(event);
     } else if (event.has_reset()) {
       reset_ = event.reset().cause();
     } else if (event.has_commit()) {
       Close(event);
     } else {
       EXPECT_TRUE(pending_.Take().empty());
+      EXPECT_FALSE(pending_maximum_);
       EXPECT_GT(event.revision(), *cursor);
       cursor = event.revision();
     }
+  }
+}
+
+void Transcript::ReadMaximumEvent(const v1::WatchEvent& event) {
+  EXPECT_FALSE(pending_maximum_);
+  maximum_pieces_.Read(event.maximum().groups());
+  if (event.maximum().groups().last_continues()) return;
+  ReadMaximum read{{}, event.maximum().summary()};
+  for (ReadGroup& whole : maximum_pieces_.Take()) read.group = std::move(whole.group);
+  EXPECT_EQ(read.summary.edges(), read.group.left.size() * read.group.right.size());
+  if (event.maximum().standalone()) {
+    EXPECT_EQ(event.revision(), cursor);
+    EXPECT_TRUE(pending_.Take().empty());
+    maximum = std::move(read);
+  } else {
+    pending_maximum_ = std::move(read);
   }
 }
 
@@ -89,6 +108,8 @@ void Transcript::Close(const v1::WatchEvent& event) {
   cursor = event.revision();
   Commit& commit = commits[event.revision()];
   commit.counts = event.commit();
+  commit.maximum = std::exchange(pending_maximum_, {});
+  if (commit.maximum) maximum = commit.maximum;
   commit.reset = std::exchange(reset_, v1::RESET_CAUSE_UNSPECIFIED);
   for (const ReadGroup& read : pending_.Take()) {
     EXPECT_NE(read.fate, v1::FATE_UNSPECIFIED);

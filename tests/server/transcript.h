@@ -36,6 +36,11 @@ class GroupReader {
   bool continues_ = false;
 };
 
+struct ReadMaximum {
+  oracle::Group group;
+  v1::MaximumSummary summary;
+};
+
 // What a subscriber has been told. Fails the test if the events break the protocol.
 class Transcript {
  public:
@@ -45,6 +50,7 @@ class Transcript {
     oracle::Groups broken;
     v1::WatchEvent::Commit counts;
     v1::ResetCause reset = v1::RESET_CAUSE_UNSPECIFIED;
+    std::optional<ReadMaximum> maximum;
   };
 
   void Read(const v1::WatchResponse& response);
@@ -52,11 +58,15 @@ class Transcript {
   std::optional<uint64_t> cursor;  // Set by the start event.
   std::map<uint64_t, Commit> commits;
   std::map<oracle::Group, std::string> ids;
+  std::optional<ReadMaximum> maximum;  // The latest that counts.
 
  private:
+  void ReadMaximumEvent(const v1::WatchEvent& event);
   void Close(const v1::WatchEvent& event);
 
   GroupReader pending_;
+  GroupReader maximum_pieces_;
+  std::optional<ReadMaximum> pending_maximum_;
   v1::ResetCause reset_ = v1::RESET_CAUSE_UNSPECIFIED;
 };
 
