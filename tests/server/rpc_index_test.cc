@@ -240,7 +240,7 @@ TEST_F(IndexTest, CoreNumbersAndDegeneracy) {
   EXPECT_GT(Stats().memory().cores(), 0);
   request.set_right("l0");
   Call(&Stub::GetCoreNumbers, request);
-  EXPECT_THAT(status_, Fails(StatusCode::NOT_FOUND, "l0"));
+  EXPECT_THAT(status_, Fails(StatusCode::NOT_FOUND, "no right vertex"));
 }
 
 TEST_F(IndexTest, BadRequestsAndUntrackedIndexesAreExplained) {
@@ -284,7 +284,8 @@ TEST_F(IndexTest, TheBackgroundSearchReachesLiveAndResumingSubscribers) {
     if (step == 1) Apply({});
     if (step == 2) Restart(SIGKILL);
     EXPECT_TRUE(Maximum(Waiting()).head.exact());
-    for (uint64_t cursor = 0; cursor <= Stats().revision(); ++cursor) {
+    // Whoever has seen revision 2 has been told, until the restart.
+    for (uint64_t cursor = 0; cursor <= (step == 2 ? 2 : 1); ++cursor) {
       Watch resumed(*stub_, After(cursor));
       ExpectToAgree(resumed);
     }

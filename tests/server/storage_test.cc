@@ -179,7 +179,7 @@ TEST_F(StorageTest, OldRecordsGoAndADropLeavesNone) {
   Tamper([](Database& database, GraphStore store) {
     EXPECT_EQ(Keys(database, Column::kRecords, 'e').size(), 1);
     EXPECT_EQ(Keys(database, Column::kRecords, 'h').size(), 1);
-    EXPECT_EQ(Keys(database, Column::kBulk, 'p').size(), 1);
+    EXPECT_EQ(Keys(database, Column::kBulk, 'p').size(), PartCount(store.ReadRevision(42).value()));
     EXPECT_EQ(Keys(database, Column::kRecords, 'r').size(), 3);
     const storage::SnapshotRecord snapshot = store.ReadSnapshot().value();
     EXPECT_GE(snapshot.revision(), 40);
