@@ -12,7 +12,7 @@ namespace biclique {
 namespace {
 
 // Raise it with any change to what Save writes.
-constexpr uint64_t kSavedFormat = 2;
+constexpr uint64_t kSavedFormat = 3;
 
 struct SearchHandle : MaximumSearch {
   explicit SearchHandle(std::shared_ptr<DetachedSearch> detached) : search(std::move(detached)) {}

@@ -21,7 +21,7 @@ void CoreIndex::Reserve() {
   for (auto* by_vertex : {&tables_.degrees, &counts_}) by_vertex->resize(graph_.size());
   tables_.capped_degrees.Reserve(graph_.size());
   tables_.ranks.Grow(graph_.size());
-  tables_.owners.Grow(graph_.size());
+  tables_.ties.Grow(graph_.size());
   promotion_.Reserve(graph_.size());
 }
 
@@ -40,7 +40,7 @@ void CoreIndex::Build() {
 }
 
 void CoreIndex::SizeTables(uint32_t last) {
-  tables_.owners.Repack(
+  tables_.ties.Repack(
       [&](size_t vertex) { return EntriesUpTo(std::min(tables_.degrees[vertex], last)); });
   tables_.ranks.Repack([&](size_t vertex) {
     uint32_t highest = 0;
@@ -108,8 +108,8 @@ void CoreIndex::Touch(VertexId vertex) {
   tables_.SetDegree(vertex, graph_.Degree(vertex));
   // Every layer is about to read these.
   for (const Rank& rank : tables_.ranks[vertex]) PrefetchLine(&rank);
-  const std::span<const VertexId> owners = tables_.owners[vertex];
-  for (size_t i = 0; i < owners.size(); ++i) PrefetchLine(&tables_.ranks[owners[i]][i]);
+  const std::span<const Tie> ties = tables_.ties[vertex];
+  for (size_t i = 0; i < ties.size(); ++i) PrefetchLine(&tables_.ranks[ties[i].owner][i]);
 }
 
 void CoreIndex::Insert(Edge edge) {
@@ -118,8 +118,8 @@ void CoreIndex::Insert(Edge edge) {
     const VertexId fixed = edge[side];
     const VertexId free = edge[Opposite(side)];
     const size_t entries = EntriesUpTo(std::min(tables_.degrees[fixed], last_layer()));
-    const bool joins = entries > tables_.owners[fixed].size();
-    if (joins) tables_.owners.Resize(fixed, entries);
+    const bool joins = entries > tables_.ties[fixed].size();
+    if (joins) tables_.ties.Resize(fixed, entries);
     for (const VertexId neighbor : joins ? graph_.Neighbors(fixed) : Vertices(&free, 1)) {
       if (tables_.ranks[neighbor].size() < entries) tables_.ranks.Resize(neighbor, entries);
     }
@@ -134,13 +134,13 @@ void CoreIndex::Delete(Edge edge) {
   for (const Side side : kSides) {
     const VertexId fixed = edge[side];
     const VertexId free = edge[Opposite(side)];
-    const size_t entries = tables_.owners[fixed].size();
+    const size_t entries = tables_.ties[fixed].size();
     for (Layer& layer : std::span(layers_[side]).first(entries)) {
       if (!demotion_.Delete(layer, fixed, free)) Peel(layer);
     }
     TrimRanks(free);
     if (entries > EntriesUpTo(tables_.degrees[fixed])) {
-      tables_.owners.Resize(fixed, entries - 1);
+      tables_.ties.Resize(fixed, entries - 1);
       for (const VertexId neighbor : graph_.Neighbors(fixed)) TrimRanks(neighbor);
     }
   }
@@ -166,7 +166,7 @@ size_t CoreIndex::bytes() const {
     for (const Layer& layer : layers_[fixed]) levels += layer.top_level();
   }
   // The last term is the scratch by vertex.
-  return tables_.ranks.bytes() + tables_.owners.bytes() + BytesOf(tables_.degrees) +
+  return tables_.ranks.bytes() + tables_.ties.bytes() + BytesOf(tables_.degrees) +
          (levels * sizeof(uint32_t)) + (9 * counts_.size());
 }
 
@@ -242,7 +242,7 @@ void CoreIndex::Save(ArchiveWriter& out) const {
   out.Put(last_layer());
   for (size_t vertex = 0; vertex < tables_.ranks.size(); ++vertex) {
     out.PutBytes(tables_.ranks[vertex].data(), tables_.ranks[vertex].size_bytes());
-    out.PutBytes(tables_.owners[vertex].data(), tables_.owners[vertex].size_bytes());
+    out.PutBytes(tables_.ties[vertex].data(), tables_.ties[vertex].size_bytes());
   }
 }
 
@@ -259,7 +259,7 @@ void CoreIndex::Restore(ArchiveReader& in) {
   for (VertexId vertex = 0; vertex < graph_.size(); ++vertex) {
     const std::span<Rank> ranks = tables_.ranks[vertex];
     in.GetBytes(ranks.data(), ranks.size_bytes());
-    in.GetBytes(tables_.owners[vertex].data(), tables_.owners[vertex].size_bytes());
+    in.GetBytes(tables_.ties[vertex].data(), tables_.ties[vertex].size_bytes());
     for (size_t i = 0; i < ranks.size(); ++i) {
       if (!in.Require(ranks[i].level <= graph_.Degree(vertex), "a core number is too high")) return;
       layers_[Opposite(graph_.side(vertex))][i].Recount(vertex);

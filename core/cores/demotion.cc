@@ -43,7 +43,7 @@ void Demotion::Retreat(VertexId fixed, Place old_owner) {
     work_ += layer_->Degree(fixed);
     if (last.level >= level) break;
   }
-  layer_->owner(fixed) = last.vertex;
+  layer_->SetOwner(fixed, last.vertex, last.level);
   if (last.level == old_owner.level) return;
   for (const Place& place : places) {
     if (place.level == old_owner.level) Weaken(place.vertex);
@@ -53,23 +53,20 @@ void Demotion::Retreat(VertexId fixed, Place old_owner) {
 void Demotion::Review(VertexId free) {
   Rank& rank = layer_->rank(free);
   const Place place = layer_->PlaceOf(free);
-  if (layer_->population(place.level) == 1) {
-    // Being first in its level, it has exactly `remaining` supporters, and it passes nobody.
+  if (layer_->MovesFreely(place.level)) {
+    // Being first in its level, it has exactly `remaining` supporters.
     rank.support = rank.remaining;
     layer_->MoveToBack(free, place.level - 1);
     return;
   }
-  uint32_t support = 0;
-  uint32_t one_below = 0;
-  const std::span<const Place> owners = layer_->OwnerPlaces(free, gathered_);
+  const std::span<const Place> owners = layer_->PeerOwners(free, gathered_);
+  const auto support = static_cast<uint32_t>(owners.size() + gathered_.above);
+  const uint32_t one_below = gathered_.one_below;
   VertexId* dependants = AtLeast(dependants_, owners.size());
   size_t size = 0;
   for (size_t i = 0; i < owners.size(); ++i) {
-    support += owners[i].level >= place.level ? 1 : 0;
-    one_below += owners[i].level + 1 == place.level ? 1 : 0;
     dependants[size] = gathered_.vertices[i];
-    size += static_cast<size_t>(owners[i].level == place.level) &
-            static_cast<size_t>(owners[i].label <= place.label);
+    size += owners[i].label <= place.label ? 1 : 0;
   }
   work_ += layer_->Degree(free);
   rank.support = support;

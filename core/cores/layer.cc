@@ -32,11 +32,36 @@ std::span<const Place> Layer::NeighborPlaces(VertexId fixed, uint32_t level,
   return {places, size};
 }
 
-std::span<const Place> Layer::OwnerPlaces(VertexId free, Gathered& memory) const {
-  const size_t size = NeighborsWith(free, k_, memory);
-  Place* places = AtLeast(memory.places, size);
-  for (size_t i = 0; i < size; ++i) places[i].vertex = owner(memory.vertices[i]);
+std::span<const Place> Layer::PeerOwners(VertexId free, Gathered& memory) const {
+  const uint32_t level = rank(free).level;
+  const uint32_t capped = std::min(level, Tie::kHighLevel);
+  const size_t all = NeighborsWith(free, k_, memory);
+  VertexId* vertices = memory.vertices.data();
+  Place* places = AtLeast(memory.places, all);
+  uint32_t above = 0;
+  uint32_t one_below = 0;
+  size_t size = 0;
+  for (size_t i = 0; i < all; ++i)
+    places[i] = {tie(vertices[i]).capped_level, 0, tie(vertices[i]).owner};
+  const auto keep_level = [&](size_t count, uint32_t wanted) {
+    size = 0;
+    for (size_t i = 0; i < count; ++i) {
+      const Place place = places[i];
+      vertices[size] = vertices[i];
+      places[size] = place;
+      size += place.level == wanted ? 1 : 0;
+      above += place.level > wanted ? 1 : 0;
+      one_below += place.level + 1 == level ? 1 : 0;
+    }
+  };
+  keep_level(all, capped);
   for (size_t i = 0; i < size; ++i) places[i] = PlaceOf(places[i].vertex);
+  if (level >= Tie::kHighLevel) {
+    if (level > Tie::kHighLevel) one_below = 0;
+    keep_level(size, level);
+  }
+  memory.above = above;
+  memory.one_below = one_below;
   return {places, size};
 }
 
@@ -78,7 +103,7 @@ void Layer::Peel(Vertices members, std::vector<uint32_t>& counts) {
       counts[free] = 0;
       for (const VertexId member : Neighbors(free)) {
         if (counts[member] == 0 || --counts[member] > 0) continue;
-        owner(member) = free;
+        SetOwner(member, free, level);
         for (const VertexId other : Neighbors(member)) {
           if (counts[other] != 0 && --counts[other] == level + 1) queue.push_back(other);
         }

@@ -8,6 +8,7 @@
 // level takes all its dependants along at no cost.
 #pragma once
 
+#include <algorithm>
 #include <compare>
 #include <cstdint>
 #include <span>
@@ -35,6 +36,16 @@ struct [[gnu::packed, gnu::aligned(4)]] Rank {
   uint32_t support;
 };
 
+// A fixed vertex in one layer.
+struct Tie {
+  // Up to here a tie repeats its owner's level, which spares most scans a look at the owner. Above,
+  // an owner can change level without telling its dependants.
+  static constexpr uint32_t kHighLevel = 48;
+
+  VertexId owner;
+  uint32_t capped_level;
+};
+
 // A place in a layer's order.
 struct Place {
   uint32_t level;
@@ -47,8 +58,8 @@ struct Place {
 struct CoreTables {
   std::vector<uint32_t> degrees;
   VertexGrades capped_degrees;
-  RaggedArray<Rank> ranks;       // In the layers where the vertex is free.
-  RaggedArray<VertexId> owners;  // In the layers where it is fixed.
+  RaggedArray<Rank> ranks;  // In the layers where the vertex is free.
+  RaggedArray<Tie> ties;    // In the layers where it is fixed.
 
   void SetDegree(VertexId vertex, uint32_t degree) {
     degrees[vertex] = degree;
@@ -59,6 +70,9 @@ struct CoreTables {
 struct Gathered {
   std::vector<VertexId> vertices;
   std::vector<Place> places;
+  // The other neighbours, by their level against the vertex's own.
+  uint32_t above = 0;
+  uint32_t one_below = 0;
 };
 
 class Layer {
@@ -76,7 +90,10 @@ class Layer {
   bool HasFree(VertexId free) const { return tables_->ranks[free].size() > k_ - kFirstLayer; }
 
   Rank& rank(VertexId free) const { return tables_->ranks[free][k_ - kFirstLayer]; }
-  VertexId& owner(VertexId fixed) const { return tables_->owners[fixed][k_ - kFirstLayer]; }
+  VertexId owner(VertexId fixed) const { return tie(fixed).owner; }
+  void SetOwner(VertexId fixed, VertexId owner, uint32_t level) {
+    tie(fixed) = {owner, std::min(level, Tie::kHighLevel)};
+  }
   Place PlaceOf(VertexId free) const { return {rank(free).level, rank(free).label, free}; }
   uint32_t LevelOf(VertexId vertex) const {
     if (graph_->side(vertex) == fixed_) return HasFixed(vertex) ? rank(owner(vertex)).level : 0;
@@ -87,14 +104,19 @@ class Layer {
   //
   // The places of the neighbours of `fixed`. Leaves out those whose degree is below `level`.
   std::span<const Place> NeighborPlaces(VertexId fixed, uint32_t level, Gathered& memory) const;
-  // The places of the owners of the neighbours of `free`, which are left in `memory.vertices`.
-  std::span<const Place> OwnerPlaces(VertexId free, Gathered& memory) const;
+  // The places of the owners of those neighbours of `free` that share its level. The neighbours are
+  // left in `memory`.
+  std::span<const Place> PeerOwners(VertexId free, Gathered& memory) const;
   void PrefetchNeighbors(Vertices vertices) const {
     for (const VertexId vertex : vertices) PrefetchLine(Neighbors(vertex).data());
   }
 
   uint32_t top_level() const { return static_cast<uint32_t>(population_.size() - 1); }
-  uint32_t population(uint32_t level) const { return population_[level]; }
+  // Whether a vertex of `level` can go up or down one unnoticed, passing no other. A hub usually
+  // can.
+  bool MovesFreely(uint32_t level) const {
+    return level > Tie::kHighLevel && population_[level] == 1;
+  }
   // Whether there are labels left to hand out.
   bool has_labels() const { return back_ < kLabelEnd && front_ > -kLabelEnd; }
 
@@ -115,6 +137,7 @@ class Layer {
 
   // Returns how many.
   size_t NeighborsWith(VertexId vertex, uint32_t degree, Gathered& memory) const;
+  Tie& tie(VertexId fixed) const { return tables_->ties[fixed][k_ - kFirstLayer]; }
   void Move(VertexId free, uint32_t level, int64_t label);
 
   const Graph* graph_;

@@ -18,13 +18,13 @@ bool Promotion::Insert(Layer& layer, VertexId fixed, VertexId free) {
       if (place > old_owner && place < first) first = place;
     }
     work_ += neighbors.size();
-    root = layer.owner(fixed) = first.vertex;
+    root = first.vertex;
+    layer.SetOwner(fixed, root, first.level);
   }
 
   Rank& rank = layer.rank(root);
   if (++rank.remaining <= rank.level) return layer.has_labels();
-  if (layer.population(rank.level) == 1) {
-    // It passes no other vertex, so the order stays as it is. This is the usual case for a hub.
+  if (layer.MovesFreely(rank.level)) {
     rank.support = rank.remaining;
     layer.MoveToFront(root, rank.level + 1);
     return layer.has_labels();
@@ -70,12 +70,12 @@ void Promotion::Postpone(VertexId free) {
   const auto first_link = static_cast<uint32_t>(links_.size());
   // The remaining neighbours are just those that live now. Only those of this level can be delayed.
   const uint32_t support = layer_->rank(free).remaining;
-  const std::span<const Place> owners = layer_->OwnerPlaces(free, gathered_);
+  const std::span<const Place> owners = layer_->PeerOwners(free, gathered_);
   size_t size = 0;
   for (size_t i = 0; i < owners.size(); ++i) {
     gathered_.vertices[size] = gathered_.vertices[i];
     gathered_.places[size] = owners[i];
-    size += owners[i].level == level_ && owners[i].label >= earliest_ ? 1 : 0;
+    size += owners[i].label >= earliest_ ? 1 : 0;
   }
   layer_->PrefetchNeighbors({gathered_.vertices.data(), size});
   for (size_t i = 0; i < size; ++i) {
@@ -126,7 +126,7 @@ void Promotion::Outlive(uint32_t number) {
 
 void Promotion::Remove(uint32_t number, VertexId owner) {
   delayed_[number].gone = true;
-  layer_->owner(delayed_vertices_[number]) = owner;
+  layer_->SetOwner(delayed_vertices_[number], owner, level_);
   for (uint32_t link = delayed_[number].last_link; link != kNone; link = links_[link].previous) {
     Postponed& neighbor = postponed_[links_[link].postponed];
     if (neighbor.put_back || --neighbor.support > level_ || neighbor.queued) continue;
@@ -180,7 +180,7 @@ void Promotion::Raise() {
       if (--missing > 0) {
         --layer_->rank(neighbor.vertex).remaining;
       } else {
-        layer_->owner(delayed_vertices_[number]) = neighbor.vertex;
+        layer_->SetOwner(delayed_vertices_[number], neighbor.vertex, level_ + 1);
       }
     }
   }
