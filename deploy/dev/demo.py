@@ -223,10 +223,11 @@ async def demo(programs: Path, folder: Path, file: Path | None) -> None:
     # With no minimum sizes the maximum is often a star, so the densest group says more.
     if min_side == 1 and (group := subscriber.densest).left:
         print(f"\nThe densest group seen is {group.shape}:\n{group.members}")
+    noun = "biclique" if stats["bicliques"] == 1 else "bicliques"
     at_least = f" of at least {min_side} x {min_side}" if min_side > 1 else ""
     print(
         f"\nAfter {stats['revision']:,} synced batches in {seconds:.2f} s, the graph had",
-        f"{stats['edges']:,} edges and {stats['bicliques']:,} maximal bicliques{at_least}.",
+        f"{stats['edges']:,} edges and {stats['bicliques']:,} maximal {noun}{at_least}.",
     )
     if stopped:
         print(f"That is only the first part of the file: {stopped}.")

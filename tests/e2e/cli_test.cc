@@ -99,7 +99,7 @@ TEST(Commands, AnswerAboutTheMaximumAndTheCores) {
                R"({"left_count": 3, "right_count": 1})");
   ExpectFields(s.Call({"core", "g", "--left", "a"}),
                R"({"cores": [{"alpha": 1, "beta": 3}, {"alpha": 2, "beta": 2}]})");
-  ExpectFailure(s.Call({"core", "g", "--right", "a"}), {"no edge"});
+  ExpectFailure(s.Call({"core", "g", "--right", "a"}), {"no right vertex"});
   s.ExpectStats(R"({"degeneracy": 2, "maximum_edges": 4, "maximum_exact": true})");
   ExpectFields(s.Call({"verify", "g"}),
                R"({"bicliques_equal": true, "cores_equal": true, "maximum_equal": true})");
