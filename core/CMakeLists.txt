@@ -7,13 +7,18 @@ add_library(
   base/workers.cc
   bicliques/biclique_index.cc
   bicliques/bit_search.cc
-  bicliques/collector.cc
+  bicliques/double_cover.cc
   bicliques/enumerate.cc
   bicliques/kernel.cc
   bicliques/recompute.cc
   bicliques/sparse_search.cc
   bicliques/star_search.cc
   bicliques/stepwise.cc
+  cliques/batch_view.cc
+  cliques/bron_kerbosch.cc
+  cliques/clique_index.cc
+  cliques/edge_search.cc
+  cliques/enumerate.cc
   cores/core_index.cc
   cores/demotion.cc
   cores/layer.cc
@@ -21,6 +26,7 @@ add_library(
   cores/promotion.cc
   engine.cc
   frozen_graph.cc
+  graph/collector.cc
   graph/graph.cc
   graph/labels.cc
   graph/matrix.cc
@@ -31,6 +37,7 @@ add_library(
   graph/transients.cc
   graph/vertex_marks.cc
   indexes.cc
+  listing.cc
   maximum/dense_search.cc
   maximum/largest_search.cc
   maximum/leaders.cc

@@ -3,6 +3,8 @@
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "core/bicliques/biclique_index.h"
+#include "core/bicliques/double_cover.h"
+#include "core/cliques/clique_index.h"
 #include "core/cores/core_index.h"
 #include "core/graph/matrix.h"
 #include "core/maximum/maximum_index.h"
@@ -17,6 +19,16 @@ IndexCheck Compare(Index index, const char* things, const Census& kept, const Ce
   return {index, false,
           absl::StrCat(kept.count, " ", things, " kept, ", recomputed.count, " recomputed",
                        kept.count == recomputed.count ? ", but not the same ones" : "")};
+}
+
+absl::StatusOr<Census> RecountBicliques(const FrozenGraph& frozen, MinSizes min, const Execution& execution) {
+  if (frozen.options().kind == Kind::kBipartite) {
+    return BicliqueIndex::Recount(frozen.graph(), frozen.labels().keys(), min, 1, execution);
+  }
+  DoubleCover cover;
+  cover.Build(frozen.graph(), frozen.labels().keys());
+  const uint32_t min_size = frozen.options().min_size;
+  return BicliqueIndex::Recount(cover.graph(), cover.keys(), {min_size, min_size}, 2, execution);
 }
 
 absl::StatusOr<IndexCheck> CheckMaximum(const Claims::Maximum& claim, const FrozenGraph& frozen,
@@ -53,10 +65,14 @@ absl::StatusOr<std::vector<IndexCheck>> Check(const Claims& claims, const Frozen
   const MinSizes min = {frozen.options().min_left, frozen.options().min_right};
   std::vector<IndexCheck> checks;
   if (claims.bicliques) {
-    const auto census =
-        BicliqueIndex::Recount(frozen.graph(), frozen.labels().keys(), min, execution);
+    const auto census = RecountBicliques(frozen, min, execution);
     BICLIQUE_TRY(census.status());
     checks.push_back(Compare(Index::kBicliques, "bicliques", *claims.bicliques, *census));
+  }
+  if (claims.cliques) {
+    CliqueIndex rebuilt(frozen.graph(), frozen.labels().keys(), frozen.options().min_size);
+    BICLIQUE_TRY(rebuilt.Build(Budget::Unlimited(), execution));
+    checks.push_back(Compare(Index::kCliques, "cliques", *claims.cliques, rebuilt.TakeCensus()));
   }
   if (claims.cores) {
     CoreIndex rebuilt(frozen.graph());

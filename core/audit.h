@@ -17,6 +17,7 @@ struct Claims {
     uint64_t upper_bound;
   };
   std::optional<Census> bicliques;
+  std::optional<Census> cliques;
   std::optional<Census> cores;
   std::optional<Maximum> maximum;
 };

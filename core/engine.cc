@@ -1,5 +1,6 @@
 #include "core/engine.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -23,6 +24,11 @@ struct SearchHandle : MaximumSearch {
 
 }  // namespace
 
+uint64_t CountLoops(Kind kind, std::span<const EdgeUpdate> batch) {
+  if (kind != Kind::kGeneral) return 0;
+  return std::ranges::count_if(batch, [](const EdgeUpdate& update) { return update.left == update.right; });
+}
+
 struct Engine::State {
   State(const GraphOptions& resolved, const Secret& secret)
       : options(resolved), named(resolved.kind, secret), indexes(resolved, named) {}
@@ -31,7 +37,7 @@ struct Engine::State {
   absl::Status Rebuild(const GraphOptions& wanted, const Budget& budget,
                        const Execution& execution) {
     Indexes fresh(wanted, named);
-    BICLIQUE_TRY(fresh.Build(budget, execution));
+    BICLIQUE_TRY(fresh.Build(named, budget, execution));
     indexes = std::move(fresh);
     options = wanted;
     return absl::OkStatus();
@@ -54,7 +60,7 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(const GraphOptions& optio
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   if (!resolved.ok()) return resolved.status();
   auto state = std::make_unique<State>(*resolved, secret);
-  BICLIQUE_TRY(state->indexes.Build({}, {}));
+  BICLIQUE_TRY(state->indexes.Build(state->named, {}, {}));
   return std::unique_ptr<Engine>(new Engine(std::move(state)));
 }
 
@@ -62,7 +68,7 @@ absl::StatusOr<const Change*> Engine::Apply(std::span<const EdgeUpdate> batch, c
                                             const Execution& execution) {
   State& state = *state_;
   state.named.Translate(batch, state.change);
-  absl::Status status = state.indexes.Apply(state.named.graph(), state.change, budget, execution);
+  absl::Status status = state.indexes.Apply(state.named, state.change, budget, execution);
   state.named.Settle(state.change);
   if (!status.ok()) return status;
   return &state.change;
@@ -201,7 +207,7 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
   if (in.Require(resolved.ok(), "its options are invalid")) {
     state = std::make_unique<State>(*resolved, secret);
     state->named.Restore(in);
-    if (in.ok()) state->indexes.Restore(in);
+    if (in.ok()) state->indexes.Restore(state->named, in);
   }
   BICLIQUE_TRY(in.Finish());
   return std::unique_ptr<Engine>(new Engine(std::move(state)));

@@ -25,6 +25,7 @@ struct EngineStats {
   uint64_t left_vertices = 0;
   uint64_t right_vertices = 0;
   std::optional<uint64_t> bicliques;  // Unset if not tracked.
+  std::optional<uint64_t> cliques;    // Unset if not tracked.
   // δ, the highest k whose (k,k)-core is not empty. Unset if the cores are not tracked.
   std::optional<uint32_t> degeneracy;
   // The edges of the best known biclique. Unset if the maximum is not tracked.
@@ -53,6 +54,9 @@ class MaximumSearch {
   // when interrupted, or when the graph has changed so that it is better to start again.
   virtual void Run(const Execution& execution) = 0;
 };
+
+// The updates of `batch` that a graph of `kind` drops because they are loops.
+uint64_t CountLoops(Kind kind, std::span<const EdgeUpdate> batch);
 
 // A call that fails leaves the graph and every index as they were. Names are taken as they come:
 // callers check them. Not thread-safe; other threads read through Freeze().

@@ -6,27 +6,29 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
-#include "core/bicliques/enumerate.h"
 #include "core/cores/peeling.h"
-#include "core/graph/matrix.h"
+#include "core/listing.h"
 #include "core/graph/named_graph.h"
 #include "core/maximum/maximum_index.h"
 
 namespace biclique {
 namespace {
 
-// The vertices of `side` with these names, unless one is unknown.
-std::optional<std::vector<VertexId>> FindAll(const Graph& graph, const Labels& labels, Side side,
-                                             std::span<const std::string> names) {
-  absl::flat_hash_set<std::string_view> missing(names.begin(), names.end());
-  std::vector<VertexId> found;
-  for (VertexId vertex = 0; vertex < graph.size() && !missing.empty(); ++vertex) {
-    if (graph.side(vertex) == side && graph.Degree(vertex) > 0 &&
-        missing.erase(labels.Name(vertex)) != 0) {
-      found.push_back(vertex);
+// The vertices with these names, unless one is unknown.
+std::optional<VertexSets> FindAll(const FrozenGraph& frozen, std::span<const std::string> left,
+                                  std::span<const std::string> right) {
+  const Graph& graph = frozen.graph();
+  BySide<absl::flat_hash_set<std::string_view>> missing;
+  missing.left().insert(left.begin(), left.end());
+  missing[frozen.options().kind == Kind::kGeneral ? Side::kLeft : Side::kRight].insert(right.begin(), right.end());
+  VertexSets found;
+  for (VertexId vertex = 0; !missing.left().empty() || !missing.right().empty(); ++vertex) {
+    if (vertex == graph.size()) return std::nullopt;
+    const Side side = graph.side(vertex);
+    if (graph.Degree(vertex) > 0 && missing[side].erase(frozen.labels().Name(vertex)) != 0) {
+      found[side].push_back(vertex);
     }
   }
-  if (!missing.empty()) return std::nullopt;
   return found;
 }
 
@@ -36,15 +38,10 @@ FrozenGraph::FrozenGraph(GraphOptions options, Graph graph, Labels labels)
     : options_(options), graph_(std::move(graph)), labels_(std::move(labels)) {}
 
 absl::StatusOr<Family> FrozenGraph::FamilyOf(const GroupQuery& query) const {
-  if (query.family == Family::kCliques) {
-    return absl::InvalidArgumentError("a bipartite graph has no cliques; ask for bicliques");
-  }
-  if (query.min_size != 0) {
-    return absl::InvalidArgumentError(
-        "--min-size is for general graphs; a bipartite graph takes --min-left and --min-right");
-  }
-  BICLIQUE_TRY(CheckTracked(options_, Index::kBicliques));
-  return Family::kBicliques;
+  BICLIQUE_TRY(CheckSizesFit(options_.kind, query.min_left, query.min_right, query.min_size));
+  const Family family = query.family.value_or(options_.track.cliques ? Family::kCliques : Family::kBicliques);
+  BICLIQUE_TRY(CheckTracked(options_, family == Family::kCliques ? Index::kCliques : Index::kBicliques));
+  return family;
 }
 
 absl::StatusOr<GroupCount> FrozenGraph::List(const GroupQuery& query, const Execution& execution,
@@ -59,34 +56,11 @@ absl::StatusOr<GroupCount> FrozenGraph::Count(const GroupQuery& query,
 
 absl::StatusOr<GroupCount> FrozenGraph::Search(const GroupQuery& query, const Execution& execution,
                                                const GroupVisitor* visit) const {
-  BICLIQUE_TRY(FamilyOf(query).status());
-  GroupCount total;
-  const auto left = FindAll(graph_, labels_, Side::kLeft, query.left);
-  const auto right = FindAll(graph_, labels_, Side::kRight, query.right);
-  if (!left || !right) return total;
-
-  const MinSizes min = {std::max(query.min_left, options_.min_left),
-                        std::max(query.min_right, options_.min_right)};
-  const Enumeration enumeration(MatrixAround(graph_, {*left, *right}), labels_.keys(), min);
-  Kernel kernel(execution.threads);
-  Meter meter(execution);
-  std::vector<Group> groups;
-  absl::Status status = enumeration.Run(
-      kernel, meter, visit == nullptr ? Output::kCount : Output::kPassing,
-      [&](std::span<const Found> run, uint64_t count) {
-        const uint64_t wanted =
-            query.limit == 0 ? count : std::min(count, query.limit - total.count);
-        total.count += wanted;
-        if (visit != nullptr && wanted > 0) {
-          groups.clear();
-          for (const Found& found : run.first(wanted)) groups.push_back(found.ToGroup());
-          BICLIQUE_TRY((*visit)(groups));
-        }
-        total.truncated = wanted < count;
-        return total.truncated ? absl::OutOfRangeError("limit reached") : absl::OkStatus();
-      });
-  if (!status.ok() && !total.truncated) return status;
-  return total;
+  const absl::StatusOr<Family> family = FamilyOf(query);
+  BICLIQUE_TRY(family.status());
+  const std::optional<VertexSets> required = FindAll(*this, query.left, query.right);
+  if (!required) return GroupCount();
+  return ListGroups(*this, *family, query, *required, execution, visit);
 }
 
 absl::StatusOr<Largest> FrozenGraph::FindLargest(const LargestQuery& query,
@@ -98,16 +72,14 @@ absl::StatusOr<Largest> FrozenGraph::FindLargest(const LargestQuery& query,
                      "; for more, list the bicliques with minimum sizes"));
   }
   Largest largest;
-  const auto left = FindAll(graph_, labels_, Side::kLeft, query.left);
-  const auto right = FindAll(graph_, labels_, Side::kRight, query.right);
-  if (!left || !right) return largest;
+  const std::optional<VertexSets> required = FindAll(*this, query.left, query.right);
+  if (!required) return largest;
 
   const MinSizes min = {query.min_left != 0 ? query.min_left : options_.min_left,
                         query.min_right != 0 ? query.min_right : options_.min_right};
-  const VertexSets required = {*left, *right};
-  Leaders leaders(graph_, labels_.keys(), {min, std::max(query.top, 1U), false, required});
+  Leaders leaders(graph_, labels_.keys(), {min, std::max(query.top, 1U), false, *required});
   Meter meter(execution, query.max_work);
-  const uint64_t unknown_up_to = SearchGraph(graph_, required, leaders, meter);
+  const uint64_t unknown_up_to = SearchGraph(graph_, *required, leaders, meter);
   if (!meter.out_of_work() && !absl::IsDeadlineExceeded(meter.status()))
     BICLIQUE_TRY(meter.status());
   for (const Leader& leader : leaders.list()) largest.bicliques.push_back(leader.Named(labels_));

@@ -8,6 +8,8 @@
 #include "absl/status/statusor.h"
 #include "core/base/archive.h"
 #include "core/bicliques/biclique_index.h"
+#include "core/bicliques/double_cover.h"
+#include "core/cliques/clique_index.h"
 #include "core/cores/core_index.h"
 #include "core/engine.h"
 #include "core/graph/named_graph.h"
@@ -16,13 +18,14 @@
 namespace biclique {
 
 // Each is null unless it is tracked. A call that fails changes neither them nor the graph.
-struct Indexes {
+class Indexes {
+ public:
   // `named` must outlive them. They are unusable until Build or Restore.
   Indexes(const GraphOptions& options, const NamedGraph& named);
 
-  absl::Status Build(const Budget& budget, const Execution& execution);
-  // Applies the edges of `change` to `graph` and to every index, and fills in the groups.
-  absl::Status Apply(Graph& graph, Change& change, const Budget& budget,
+  absl::Status Build(const NamedGraph& named, const Budget& budget, const Execution& execution);
+  // Applies the edges of `change` to the graph and to every index, and fills in the groups.
+  absl::Status Apply(NamedGraph& named, Change& change, const Budget& budget,
                      const Execution& execution);
 
   void AddTo(EngineStats& stats) const;
@@ -30,11 +33,16 @@ struct Indexes {
   Audit PrepareAudit(std::shared_ptr<const FrozenGraph> frozen) const;
 
   void Save(ArchiveWriter& out) const;
-  void Restore(ArchiveReader& in);
+  void Restore(const NamedGraph& named, ArchiveReader& in);
 
+  std::unique_ptr<DoubleCover> cover;  // For the bicliques of a general graph.
   std::unique_ptr<BicliqueIndex> bicliques;
+  std::unique_ptr<CliqueIndex> cliques;
   std::unique_ptr<CoreIndex> cores;
   std::unique_ptr<MaximumIndex> maximum;
+
+ private:
+  GroupChange doubled_;  // The change in the cover.
 };
 
 }  // namespace biclique

@@ -4,24 +4,41 @@
 #include <array>
 
 #include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
 
 namespace biclique {
 
-absl::StatusOr<GraphOptions> Resolve(GraphOptions options) {
-  if (options.kind == Kind::kGeneral) {
-    return absl::UnimplementedError("general graphs are not supported; use a bipartite graph");
+absl::Status CheckSizesFit(Kind kind, uint32_t min_left, uint32_t min_right, uint32_t min_size) {
+  if (kind == Kind::kBipartite && min_size != 0) {
+    return absl::InvalidArgumentError(
+        "--min-size is for general graphs; a bipartite graph takes --min-left and --min-right");
   }
-  if (options.track == Tracked{})
-    options.track = {.bicliques = true, .cores = true, .maximum = true};
-  if (options.track.cliques) {
+  if (kind == Kind::kGeneral && (min_left != 0 || min_right != 0)) {
+    return absl::InvalidArgumentError(
+        "--min-left and --min-right are for bipartite graphs; a general graph takes --min-size");
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<GraphOptions> Resolve(GraphOptions options) {
+  BICLIQUE_TRY(CheckSizesFit(options.kind, options.min_left, options.min_right, options.min_size));
+  Tracked& track = options.track;
+  if (options.kind == Kind::kGeneral) {
+    if (track.cores || track.maximum) {
+      return absl::InvalidArgumentError(
+          "a general graph cannot track cores or maximum; track cliques or bicliques, or create the "
+          "graph with --kind bipartite");
+    }
+    track.cliques = track.cliques || !track.bicliques;
+    options.min_size = std::max(options.min_size, 1U);
+    return options;
+  }
+  if (track.cliques) {
     return absl::InvalidArgumentError(
         "a bipartite graph cannot track cliques; track bicliques, cores or maximum, or create the "
         "graph with --kind general");
   }
-  if (options.min_size != 0) {
-    return absl::InvalidArgumentError(
-        "--min-size is for general graphs; a bipartite graph takes --min-left and --min-right");
-  }
+  if (track == Tracked{}) track = {.bicliques = true, .cores = true, .maximum = true};
   options.min_left = std::max(options.min_left, 1U);
   options.min_right = std::max(options.min_right, 1U);
   return options;

@@ -29,13 +29,15 @@ struct GraphOptions {
   Tracked track = {};
   uint32_t min_left = 0;   // Bipartite graphs only.
   uint32_t min_right = 0;  // Bipartite graphs only.
-  uint32_t min_size = 0;   // General graphs only.
+  uint32_t min_size = 0;   // General graphs only. A clique always has two vertices or more.
   friend bool operator==(const GraphOptions&, const GraphOptions&) = default;
 };
 
 // Fills in the defaults, or says why the options do not fit the kind of graph. Idempotent.
 absl::StatusOr<GraphOptions> Resolve(GraphOptions options);
 
+// INVALID_ARGUMENT if a size that is not zero belongs to the other kind of graph.
+absl::Status CheckSizesFit(Kind kind, uint32_t min_left, uint32_t min_right, uint32_t min_size);
 // FAILED_PRECONDITION, with the remedy, unless resolved `options` track `index`.
 absl::Status CheckTracked(const GraphOptions& options, Index index);
 // The same for the cores, and INVALID_ARGUMENT for a bound below 1.

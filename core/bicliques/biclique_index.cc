@@ -22,8 +22,8 @@ Stepwise::Limits StepLimits(uint64_t stored, uint64_t edges, uint64_t batch, con
 
 }  // namespace
 
-BicliqueIndex::BicliqueIndex(const Graph& graph, const Keys& keys, MinSizes min)
-    : graph_(graph), keys_(keys), min_(min) {}
+BicliqueIndex::BicliqueIndex(const Graph& graph, const Keys& keys, MinSizes min, uint32_t copies)
+    : graph_(graph), keys_(keys), min_(min), copies_(copies) {}
 
 absl::Status BicliqueIndex::Build(const Budget& budget, const Execution& execution) {
   const Enumeration enumeration(MatrixAround(graph_), keys_, min_);
@@ -32,7 +32,7 @@ absl::Status BicliqueIndex::Build(const Budget& budget, const Execution& executi
   Meter counting(execution, budget.max_work);
   uint64_t total = 0;
   BICLIQUE_TRY(enumeration.Run(kernel, counting, Output::kCount, [&](auto, uint64_t count) {
-    return CheckGroups(budget, total += count);
+    return CheckGroups(budget, (total += count) / copies_);
   }));
   sides_.Reserve((2 * total) + (total / 2));
   neighbor_sums_.Build(graph_, keys_);
@@ -56,9 +56,13 @@ absl::Status BicliqueIndex::Apply(std::span<const Edge> inserted, std::span<cons
   neighbor_sums_.Reserve(graph_.size());
   const uint64_t before = size();
   absl::Status status = FindChange(inserted, deleted, budget, execution, change);
-  status.Update(CheckChange(budget, change.size(), change.members()));
+  status.Update(CheckChange(budget, change.size() / copies_, change.members() / copies_));
   if (size() > before) status.Update(CheckGroups(budget, size()));
-  if (!status.ok()) Undo(change);
+  if (status.ok()) {
+ neighbor_sums_.Update(keys_, inserted, deleted);
+ } else {
+ Undo(change);
+ }
   return status;
 }
 
@@ -66,11 +70,11 @@ absl::Status BicliqueIndex::FindChange(std::span<const Edge> inserted,
                                        std::span<const Edge> deleted, const Budget& budget,
                                        const Execution& execution, GroupChange& change) {
   const uint64_t batch = inserted.size() + deleted.size();
-  const Stepwise::Limits limits = StepLimits(size(), graph_.edges(), batch, budget);
+  const Stepwise::Limits limits = StepLimits(stored(), graph_.edges(), batch, budget);
   plan_.Build(graph_, inserted, deleted);
   // Neither way's work is known beforehand, so they take turns, with a rising allowance that starts
   // at a guess of what recomputing takes.
-  uint64_t allowance = (200 * (graph_.edges() + batch)) + (2000 * size()) + 50'000'000;
+  uint64_t allowance = (200 * (graph_.edges() + batch)) + (2000 * stored()) + 50'000'000;
   for (bool steps_may_fit = true;; allowance *= 8) {
     const bool last_turn = allowance >= budget.max_work;
     if (steps_may_fit) {
@@ -81,7 +85,7 @@ absl::Status BicliqueIndex::FindChange(std::span<const Edge> inserted,
       Undo(change);
     }
     Meter meter(execution, steps_may_fit ? std::min(allowance, budget.max_work) : budget.max_work);
-    absl::Status status = Recompute({graph_, keys_, min_, inserted, deleted}, budget,
+    absl::Status status = Recompute({graph_, keys_, min_, copies_, inserted, deleted}, budget,
                                     stepwise_->kernel(), meter, recomputed_members_, change);
     if (status.ok()) {
       UpdateSides(change.subsumed, Operation::kDelete);
@@ -102,9 +106,7 @@ void BicliqueIndex::Undo(GroupChange& change) {
 }
 
 void BicliqueIndex::Forget(GroupChange& change) {
-  Recycle(change.added);
-  Recycle(change.subsumed);
-  Recycle(change.broken);
+  Recycle(change);
   stepwise_->Clear();
   recomputed_members_.Clear();
 }
@@ -130,7 +132,7 @@ void BicliqueIndex::Restore(ArchiveReader& in) {
   if (in.ok()) neighbor_sums_.Build(graph_, keys_);
 }
 
-absl::StatusOr<Census> BicliqueIndex::Recount(const Graph& graph, const Keys& keys, MinSizes min,
+absl::StatusOr<Census> BicliqueIndex::Recount(const Graph& graph, const Keys& keys, MinSizes min, uint32_t copies,
                                               const Execution& execution) {
   Kernel kernel(execution.threads);
   Meter meter(execution);
@@ -143,6 +145,7 @@ absl::StatusOr<Census> BicliqueIndex::Recount(const Graph& graph, const Keys& ke
     }
     return absl::OkStatus();
   }));
+  census.count /= copies;
   return census;
 }
 

@@ -22,10 +22,11 @@ namespace biclique {
 // Stores no biclique, only the signatures of both sides of each one that meets the minimum sizes.
 class BicliqueIndex {
  public:
-  // Both must outlive the index, which starts empty.
-  BicliqueIndex(const Graph& graph, const Keys& keys, MinSizes min);
+  // Both must outlive the index, which starts empty. The graph holds each biclique `copies`
+  // times, and counts and budgets are in terms of one.
+  BicliqueIndex(const Graph& graph, const Keys& keys, MinSizes min, uint32_t copies = 1);
 
-  uint64_t size() const { return sides_.size() / 2; }
+  uint64_t size() const { return stored() / copies_; }
   size_t bytes() const { return sides_.bytes(); }
   size_t vertex_bytes() const { return neighbor_sums_.bytes(); }
 
@@ -33,18 +34,13 @@ class BicliqueIndex {
   absl::Status Build(const Budget& budget, const Execution& execution);
 
   // Call it before the graph changes. On failure nothing has changed. On success the members in
-  // `change` live until the next call, and Commit or Undo must follow.
+  // `change` live until the next call.
   absl::Status Apply(std::span<const Edge> inserted, std::span<const Edge> deleted,
                      const Budget& budget, const Execution& execution, GroupChange& change);
-  void Commit(std::span<const Edge> inserted, std::span<const Edge> deleted) {
-    neighbor_sums_.Update(keys_, inserted, deleted);
-  }
-  // Takes back the last Apply, and empties its change.
-  void Undo(GroupChange& change);
 
   Census TakeCensus() const { return {size(), sides_.Digest()}; }
   // The census that a correct index of `graph` has.
-  static absl::StatusOr<Census> Recount(const Graph& graph, const Keys& keys, MinSizes min,
+  static absl::StatusOr<Census> Recount(const Graph& graph, const Keys& keys, MinSizes min, uint32_t copies,
                                         const Execution& execution);
 
   void Save(ArchiveWriter& out) const { sides_.Save(out); }
@@ -55,12 +51,16 @@ class BicliqueIndex {
   // Leaves the sides in step with `change`, which is partial on failure.
   absl::Status FindChange(std::span<const Edge> inserted, std::span<const Edge> deleted,
                           const Budget& budget, const Execution& execution, GroupChange& change);
+  // Takes back the partial or whole `change`, and empties it.
+  void Undo(GroupChange& change);
+  uint64_t stored() const { return sides_.size() / 2; }
   void UpdateSides(std::span<const Group> groups, Operation operation);
   void Forget(GroupChange& change);
 
   const Graph& graph_;
   const Keys& keys_;
   const MinSizes min_;
+  const uint32_t copies_;
   SignatureSet sides_;
   NeighborSums neighbor_sums_;
   Plan plan_;

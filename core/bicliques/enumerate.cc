@@ -1,6 +1,5 @@
 #include "core/bicliques/enumerate.h"
 
-#include <mutex>
 #include <utility>
 #include <vector>
 
@@ -29,12 +28,7 @@ void Enumeration::RestrictTo(absl::FunctionRef<bool(VertexId)> is_seed) {
 
 absl::Status Enumeration::Run(Kernel& kernel, Meter& meter, Output output,
                               FoundVisitor visit) const {
-  std::mutex mutex;
-  const auto deliver = [&](size_t, std::span<Found> run, uint64_t count) {
-    const std::scoped_lock lock(mutex);
-    if (meter.stopped()) return;
-    if (absl::Status status = visit(run, count); !status.ok()) meter.Stop(std::move(status));
-  };
+  const OneAtATime deliver(meter, visit);
   kernel.Run(matrix_, {keys_, meter, min_, output, deliver, columns_, seeds_});
   return meter.status();
 }

@@ -10,9 +10,6 @@
 
 namespace biclique {
 
-// Gets results in runs, from one thread at a time. A status other than OK stops the search.
-using FoundVisitor = absl::FunctionRef<absl::Status(std::span<const Found>, uint64_t count)>;
-
 // A matrix that is ready to be searched whole, any number of times.
 class Enumeration {
  public:

@@ -83,7 +83,7 @@ uint32_t Kernel::Worker::BuildRoot(const Matrix& matrix, const Search& search) {
   for (const auto& entry : matrix.entries) ++ranks[entry[search.columns]];
   order.resize(size);
   for (uint32_t i = 0; i < size; ++i) order[i] = PackKey(ranks[i], i);
-  Sort(std::span(order).first(seeds));
+  Sort(std::span(order).first(seeds).subspan(search.excluded));
   Sort(std::span(order).subspan(seeds));
   root.column_vertices.resize(size);
   for (uint32_t i = 0; i < size; ++i) {
@@ -96,6 +96,7 @@ uint32_t Kernel::Worker::BuildRoot(const Matrix& matrix, const Search& search) {
   });
   root.rows.Transpose(root.columns, root.row_vertices.size());
   root.repeats.assign(size, 0);
+  root.first_candidate = search.excluded;
   return seeds;
 }
 
@@ -103,7 +104,7 @@ void Kernel::Worker::EmitSingleRows(uint32_t seeds) {
   const Collector::Path path = out.path();
   for (uint32_t row = 0; row < root.rows.size(); ++row) {
     const std::span<const uint32_t> columns = root.rows[row];
-    if (columns.empty() || columns[0] >= seeds) continue;
+    if (columns.empty() || columns[0] >= seeds || columns[0] < root.first_candidate) continue;
     if (path.size + columns.size() < out.min_columns()) continue;
     const std::span<const uint32_t> rivals = root.columns[std::ranges::min(
         columns, {}, [&](uint32_t column) { return root.columns[column].size(); })];
@@ -149,7 +150,7 @@ void Kernel::Run(const Matrix& matrix, const Search& search, size_t worker) {
   const bool shared = workers_.size() > 1 && matrix.entries.size() >= kSharedEntries;
   self.out.Begin(search, worker, columns);
   self.out.Spend(10 * matrix.entries.size());
-  if (!shared && matrix.vertices[Opposite(search.columns)].size() <= kWordRows) {
+  if (!shared && search.excluded == 0 && matrix.vertices[Opposite(search.columns)].size() <= kWordRows) {
     self.SearchSmall(matrix, search);
     self.out.End();
     return;
@@ -157,7 +158,7 @@ void Kernel::Run(const Matrix& matrix, const Search& search, size_t worker) {
   const uint32_t seeds = self.BuildRoot(matrix, search);
   if (self.out.min_rows() == 1) self.EmitSingleRows(seeds);
   if (!shared) {
-    for (uint32_t column = 0; column < seeds && !self.out.stopped(); ++column) {
+    for (uint32_t column = search.excluded; column < seeds && !self.out.stopped(); ++column) {
       self.sparse.Branch(self.root, column, self.out);
     }
     self.out.End();
@@ -171,7 +172,7 @@ void Kernel::Run(const Matrix& matrix, const Search& search, size_t worker) {
   workers_.For(runs, [&](size_t helper_number, size_t first) {
     Worker& helper = *states_[helper_number];
     helper.out.Begin(search, helper_number, columns);
-    for (size_t column = first; column < seeds && !helper.out.stopped(); column += runs) {
+    for (size_t column = search.excluded + first; column < seeds && !helper.out.stopped(); column += runs) {
       helper.sparse.Branch(self.root, static_cast<uint32_t>(column), helper.out);
     }
     helper.out.End();

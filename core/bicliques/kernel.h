@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/base/workers.h"
-#include "core/bicliques/collector.h"
+#include "core/graph/collector.h"
 #include "core/graph/matrix.h"
 
 namespace biclique {

@@ -87,7 +87,7 @@ absl::Status Recompute(const RecomputeInput& input, const Budget& budget, Kernel
     group.right_data = members.Copy(group.right()).data();
     groups.push_back(group);
     member_count += group.size();
-    return CheckChange(budget, change.size(), member_count);
+    return CheckChange(budget, change.size() / input.copies, member_count / input.copies);
   };
 
   BICLIQUE_TRY(for_each(before, [&](const Group& group) {
@@ -98,7 +98,7 @@ absl::Status Recompute(const RecomputeInput& input, const Budget& budget, Kernel
     return lost.Erase(group.signature) ? absl::OkStatus() : keep(group, change.added);
   }));
   if (lost.size() == 0) return absl::OkStatus();
-  BICLIQUE_TRY(CheckChange(budget, change.size() + lost.size(), member_count));
+  BICLIQUE_TRY(CheckChange(budget, (change.size() + lost.size()) / input.copies, 0));
 
   const Graph deleted = GraphOf(input.graph, input.deleted);
   VertexMarks marks;

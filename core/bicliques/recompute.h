@@ -19,6 +19,7 @@ struct RecomputeInput {
   const Graph& graph;  // Before the batch.
   const Keys& keys;
   MinSizes min;
+  uint32_t copies;  // Of each biclique, which the budget counts once.
   std::span<const Edge> inserted;
   std::span<const Edge> deleted;
 };

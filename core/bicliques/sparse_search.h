@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/bicliques/bit_search.h"
-#include "core/bicliques/collector.h"
+#include "core/graph/collector.h"
 #include "core/graph/matrix.h"
 
 namespace biclique {

@@ -91,8 +91,9 @@ void NamedGraph::Translate(std::span<const EdgeUpdate> batch, Change& change) {
     };
     const std::optional<VertexId> left = resolve(Side::kLeft, batch[i].left);
     const std::optional<VertexId> right = resolve(right_side, batch[i].right);
-    if (!left || !right) continue;
-    keys.push_back(PackKey(*left, *right));
+    if (!left || !right || left == right) continue;
+    const bool flipped = kind_ == Kind::kGeneral && left > right;
+    keys.push_back(flipped ? PackKey(*right, *left) : PackKey(*left, *right));
     deletes.push_back(is_delete);
   }
 

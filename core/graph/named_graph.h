@@ -36,6 +36,7 @@ class NamedGraph {
   }
 
   // Sets the edges that `batch` really inserts and deletes, each in rising order. Changes no edge.
+  // In a general graph, loops are dropped and the lower end of an edge is its left one.
   void Translate(std::span<const EdgeUpdate> batch, Change& change);
   // Notes the vertices that the batch left without edges. They keep their labels until the next
   // Translate.

@@ -1,8 +1,14 @@
-#include "core/bicliques/collector.h"
+#include "core/graph/collector.h"
 
 #include <algorithm>
 
 namespace biclique {
+
+void OneAtATime::operator()(size_t, std::span<Found> run, uint64_t count) const {
+  const std::scoped_lock lock(mutex_);
+  if (meter_.stopped()) return;
+  if (absl::Status status = visit_(run, count); !status.ok()) meter_.Stop(std::move(status));
+}
 
 void Collector::Begin(const Search& search, size_t worker, size_t most_columns) {
   search_ = &search;

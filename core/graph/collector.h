@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <cstring>
+#include <mutex>
 #include <span>
 #include <vector>
 
@@ -15,7 +16,7 @@
 
 namespace biclique {
 
-// A maximal biclique with the signature of each side.
+// A maximal group with the signature of each side.
 struct Found {
   BySide<VertexId*> members;
   BySide<uint32_t> sizes;
@@ -34,6 +35,7 @@ enum class Output : uint8_t {
 };
 
 // One search of one matrix. It branches on columns, and a branch keeps the rows that have them all.
+// A clique is a path of columns with no rows.
 struct Search {
   const Keys& keys;
   Meter& meter;
@@ -46,7 +48,29 @@ struct Search {
   uint32_t seeds = 0;
   // Vertices outside the matrix that are in every result, where they come first in their side.
   BySide<VertexId> anchors = {kNoVertex, kNoVertex};
+  // No result has one of this many first columns, which count among the seeds.
+  uint32_t excluded = 0;
 };
+
+// Gets results in runs, from one thread at a time. A status other than OK stops the search.
+using FoundVisitor = absl::FunctionRef<absl::Status(std::span<const Found>, uint64_t count)>;
+
+// A Search's `deliver` that calls a FoundVisitor.
+class OneAtATime {
+ public:
+  OneAtATime(Meter& meter, FoundVisitor visit) : meter_(meter), visit_(visit) {}
+  void operator()(size_t worker, std::span<Found> run, uint64_t count) const;
+
+ private:
+  Meter& meter_;
+  FoundVisitor visit_;
+  mutable std::mutex mutex_;
+};
+
+// Empties `change`, and frees its memory if it is large.
+inline void Recycle(GroupChange& change) {
+  for (auto* groups : {&change.added, &change.subsumed, &change.broken}) Recycle(*groups);
+}
 
 class Collector {
  public:
@@ -58,6 +82,7 @@ class Collector {
 
   // `search` must live until End. The path can take `most_columns` more.
   void Begin(const Search& search, size_t worker, size_t most_columns);
+  void Reserve(size_t more_columns) { AtLeast(columns_, path_.size + more_columns + kChunk); }
   // Delivers what is left.
   void End();
   // Frees the kept members.

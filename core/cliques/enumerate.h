@@ -1,0 +1,24 @@
+// Static enumeration of maximal cliques: one small problem for each vertex, in degeneracy order
+// (Eppstein, Löffler and Strash).
+#pragma once
+
+#include <cstdint>
+
+#include "core/base/meter.h"
+#include "core/graph/collector.h"
+#include "core/graph/graph.h"
+
+namespace biclique {
+
+struct CliqueQuery {
+  const Graph& graph;
+  const Keys& keys;
+  uint32_t min_size;  // At least 2.
+  Vertices required = {};
+};
+
+// `output` is kCount or kPassing.
+absl::Status EnumerateCliques(const CliqueQuery& query, int threads, Meter& meter, Output output,
+                              FoundVisitor visit);
+
+}  // namespace biclique
