@@ -43,3 +43,11 @@ include(static_libraries.cmake)
 biclique_prefer_static_libraries(biclique)
 target_link_libraries(biclique PRIVATE CLI11::CLI11 Threads::Threads absl::flat_hash_set
                                        absl::str_format absl::synchronization absl::time)
+
+# Short runs on a file otherwise spend a tenth of their time in page faults. Sanitizers bring their
+# own allocator.
+find_library(BICLIQUE_MIMALLOC mimalloc)
+if(BICLIQUE_MIMALLOC AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  target_link_libraries(biclique PRIVATE ${BICLIQUE_MIMALLOC})
+  set_property(SOURCE cli/main.cc APPEND PROPERTY COMPILE_DEFINITIONS BICLIQUE_MIMALLOC)
+endif()

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "core/base/archive.h"
 #include "core/base/status_macros.h"
@@ -13,7 +14,7 @@ namespace biclique {
 namespace {
 
 // Raise it with any change to what Save writes.
-constexpr uint64_t kSavedFormat = 3;
+constexpr uint64_t kSavedFormat = 1;
 
 struct SearchHandle : MaximumSearch {
   explicit SearchHandle(std::shared_ptr<DetachedSearch> detached) : search(std::move(detached)) {}
@@ -131,7 +132,7 @@ absl::StatusOr<std::vector<CoreBounds>> Engine::CoreNumbers(Side side,
   if (!vertex || state_->named.graph().Degree(*vertex) == 0) {
     return absl::NotFoundError(
         absl::StrCat("no ", side == Side::kLeft ? "left" : "right",
-                     " vertex of that name has an edge; check the name and its side"));
+                     " vertex \"", absl::Utf8SafeCHexEscape(absl::string_view(name.data(), name.size())), "\" has an edge; check the name and its side"));
   }
   return state_->indexes.cores->Numbers(*vertex);
 }

@@ -49,9 +49,10 @@ absl::Status ListGeneralBicliques(const FrozenGraph& frozen, uint32_t min_size, 
   DoubleCover cover;
   cover.Build(frozen.graph(), frozen.labels().keys());
   // Putting one required vertex on the left also picks one of each mirrored pair.
+  const MinSizes min = {min_size, min_size};
   VertexSets anchor;
   if (!required.empty()) anchor.left() = {DoubleCover::Copy(required[0], Side::kLeft)};
-  const Enumeration enumeration(MatrixAround(cover.graph(), anchor), cover.keys(), {min_size, min_size});
+  const Enumeration enumeration(MatrixAround(cover.graph(), min, anchor), cover.keys(), min);
   Kernel kernel(threads);
   Arena<VertexId> members;
   std::vector<Group> groups;
@@ -90,7 +91,7 @@ absl::StatusOr<GroupCount> ListGroups(const FrozenGraph& frozen, Family family, 
   }
   const MinSizes min = {std::max(query.min_left, options.min_left), std::max(query.min_right, options.min_right)};
   Kernel kernel(execution.threads);
-  const Enumeration enumeration(MatrixAround(frozen.graph(), required), keys, min);
+  const Enumeration enumeration(MatrixAround(frozen.graph(), min, required), keys, min);
   return limiter.Result(enumeration.Run(kernel, meter, limiter.output(), take));
 }
 

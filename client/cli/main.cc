@@ -1,6 +1,10 @@
 // The `biclique` command.
 #include <unistd.h>
 
+#ifdef BICLIQUE_MIMALLOC
+#include <mimalloc.h>
+#endif
+
 #include <csignal>
 #include <cstdio>
 #include <exception>
@@ -48,6 +52,9 @@ int Main(int argc, char** argv) {
 }  // namespace biclique::cli
 
 int main(int argc, char** argv) {
+#ifdef BICLIQUE_MIMALLOC
+  mi_option_enable(mi_option_large_os_pages);
+#endif
   using biclique::cli::Fail;
   using biclique::cli::kFailed;
   std::signal(SIGPIPE, SIG_IGN);

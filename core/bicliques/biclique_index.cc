@@ -26,7 +26,7 @@ BicliqueIndex::BicliqueIndex(const Graph& graph, const Keys& keys, MinSizes min,
     : graph_(graph), keys_(keys), min_(min), copies_(copies) {}
 
 absl::Status BicliqueIndex::Build(const Budget& budget, const Execution& execution) {
-  const Enumeration enumeration(MatrixAround(graph_), keys_, min_);
+  const Enumeration enumeration(MatrixAround(graph_, min_), keys_, min_);
   Kernel kernel(execution.threads);
   // Counting first refuses an explosive graph before it takes any memory, and sizes the table.
   Meter counting(execution, budget.max_work);
@@ -137,7 +137,7 @@ absl::StatusOr<Census> BicliqueIndex::Recount(const Graph& graph, const Keys& ke
   Kernel kernel(execution.threads);
   Meter meter(execution);
   Census census;
-  const Enumeration enumeration(MatrixAround(graph), keys, min);
+  const Enumeration enumeration(MatrixAround(graph, min), keys, min);
   BICLIQUE_TRY(enumeration.Run(kernel, meter, Output::kPassing, [&](auto run, uint64_t count) {
     census.count += count;
     for (const Found& found : run) {

@@ -27,7 +27,7 @@ Matrix MatrixAfter(const RecomputeInput& input) {
     after.RestoreNeighbors(vertex, input.graph.Neighbors(vertex));
   }
   after.Update(input.inserted, input.deleted);
-  return MatrixAround(after);
+  return MatrixAround(after, input.min);
 }
 
 // Every biclique that comes or goes has an end of a changed edge, so on either side it has such an
@@ -59,7 +59,7 @@ bool HasEdgeOf(const Graph& graph, const Group& group, VertexMarks& marks) {
 
 absl::Status Recompute(const RecomputeInput& input, const Budget& budget, Kernel& kernel,
                        Meter& meter, Arena<VertexId>& members, GroupChange& change) {
-  Enumeration before(MatrixAround(input.graph), input.keys, input.min);
+  Enumeration before(MatrixAround(input.graph, input.min), input.keys, input.min);
   Enumeration after(MatrixAfter(input), input.keys, input.min);
   // Both must pick the same bicliques, so they branch on the same side.
   if (input.inserted.size() > input.deleted.size()) {

@@ -46,7 +46,7 @@ bool Promotion::Walk(VertexId root) {
   Postpone(root);
   while (!stops_.empty() && undecided_ > 0) {
     const Stop here = stops_.front();
-    if (here.vertex != root && layer_->rank(here.vertex).remaining > level_) Postpone(here.vertex);
+    if (layer_->rank(here.vertex).remaining > level_) Postpone(here.vertex);
     while (!stops_.empty() && stops_.front().vertex == here.vertex) {
       std::ranges::pop_heap(stops_, std::greater<>());
       const uint32_t number = stops_.back().delayed;
@@ -84,7 +84,12 @@ void Promotion::Postpone(VertexId free) {
     const uint32_t delayed = numbers_.NumberIn(delayed_vertices_, fixed);
     if (delayed == delayed_.size()) {
       delayed_.push_back({0, 0, kNone, 0, kNone, owner < place});
-      if (owner >= place) WaitAt(delayed, owner.vertex);
+      if (owner.vertex == free) {
+        delayed_.back().waits_at = free;
+        own_.push_back(delayed);
+      } else if (owner > place) {
+        WaitAt(delayed, owner.vertex);
+      }
     }
     Delayed& neighbor = delayed_[delayed];
     if (neighbor.gone) continue;
@@ -96,6 +101,8 @@ void Promotion::Postpone(VertexId free) {
   postponed_.push_back(
       {free, support, first_link, static_cast<uint32_t>(links_.size()), false, false});
   ++undecided_;
+  for (const uint32_t delayed : own_) Outlive(delayed);
+  own_.clear();
 }
 
 void Promotion::WaitAt(uint32_t delayed, VertexId free) {

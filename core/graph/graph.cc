@@ -1,6 +1,7 @@
 #include "core/graph/graph.h"
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 #include "core/base/sort.h"
@@ -85,6 +86,10 @@ void Graph::Update(std::span<const Edge> inserted, std::span<const Edge> deleted
     for (const Edge edge : inserted) Insert(edge);
     return;
   }
+  if (edges() == 0 && inserted.size() >= size() / 4 && std::ranges::is_sorted(inserted)) {
+    Fill(inserted);
+    return;
+  }
   ForEachEnd(deleted, [this](VertexId vertex, Vertices gone) {
     EditList(vertex, [gone](List& list) {
       VertexId* kept = list.data() + LowerBound({list.data(), list.size()}, gone[0]);
@@ -110,6 +115,24 @@ void Graph::Update(std::span<const Edge> inserted, std::span<const Edge> deleted
       }
     });
   });
+}
+
+void Graph::Fill(std::span<const Edge> sorted) {
+  std::vector<size_t> ends(size() + 2);
+  for (const Edge edge : sorted) {
+    ++ends[edge.left + 2];
+    ++ends[edge.right + 2];
+  }
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  // In a general graph, a vertex's lower neighbours have it as their right end, and come first.
+  std::vector<VertexId> neighbors(2 * sorted.size());
+  for (const Edge edge : sorted) {
+    neighbors[ends[edge.left + 1]++] = edge.right;
+    neighbors[ends[edge.right + 1]++] = edge.left;
+  }
+  for (VertexId vertex = 0; vertex < size(); ++vertex) {
+    RestoreNeighbors(vertex, Vertices(neighbors).subspan(ends[vertex], ends[vertex + 1] - ends[vertex]));
+  }
 }
 
 void Graph::RestoreNeighbors(VertexId vertex, Vertices neighbors) {

@@ -49,7 +49,8 @@ class Graph {
   // Inserted edges must be absent and deleted ones present.
   void Insert(Edge edge);
   void Delete(Edge edge);
-  // The same for many distinct edges, with one pass over each list that they touch.
+  // The same for many distinct edges, with one pass over each list that they touch. An edge
+  // within one side has its lower end on the left.
   void Update(std::span<const Edge> inserted, std::span<const Edge> deleted);
 
   // Sets the list of a vertex that has none. The caller gives each edge from both ends.
@@ -60,6 +61,8 @@ class Graph {
 
  private:
   using List = absl::InlinedVector<VertexId, 4>;
+
+  void Fill(std::span<const Edge> sorted);
 
   // Calls `edit(List&)` and keeps the list's spare room, and the count of bytes, in check.
   template <typename Edit>

@@ -31,7 +31,7 @@ std::vector<VertexId> CommonNeighbors(const Graph& graph, Vertices vertices, siz
   return common;
 }
 
-Matrix MatrixAround(const Graph& graph, const BySide<std::vector<VertexId>>& required) {
+Matrix MatrixAround(const Graph& graph, MinSizes min, const BySide<std::vector<VertexId>>& required) {
   // Scan the vertices of one side, and keep the neighbours that the other side allows.
   const Side scanned = required.left().empty() ? Side::kLeft : Side::kRight;
   const Side other = Opposite(scanned);
@@ -39,7 +39,7 @@ Matrix MatrixAround(const Graph& graph, const BySide<std::vector<VertexId>>& req
   std::vector<VertexId>& lines = matrix.vertices[scanned];
   if (required[other].empty()) {
     for (VertexId vertex = 0; vertex < graph.size(); ++vertex) {
-      if (graph.side(vertex) == scanned && graph.Degree(vertex) > 0) lines.push_back(vertex);
+      if (graph.side(vertex) == scanned && graph.Degree(vertex) >= min[other]) lines.push_back(vertex);
     }
     matrix.entries.reserve(graph.edges());
   } else {
@@ -57,6 +57,7 @@ Matrix MatrixAround(const Graph& graph, const BySide<std::vector<VertexId>>& req
   BySide<uint32_t> entry = {};
   for (; entry[scanned] < lines.size(); ++entry[scanned]) {
     for (const VertexId neighbor : graph.Neighbors(lines[entry[scanned]])) {
+      if (min[scanned] > 1 && graph.Degree(neighbor) < min[scanned]) continue;
       if (restricted && !Contains(allowed, neighbor)) continue;
       entry[other] = numbers.NumberIn(matrix.vertices[other], neighbor);
       matrix.entries.push_back(entry);

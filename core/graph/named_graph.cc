@@ -101,6 +101,7 @@ void NamedGraph::Translate(std::span<const EdgeUpdate> batch, Change& change) {
   const auto select = [this](const std::vector<uint64_t>& wished, bool exists,
                              std::vector<Edge>& edges) {
     Recycle(edges);
+    edges.reserve(wished.size());
     for (const uint64_t key : wished) {
       const Edge edge = {HighHalf(key), LowHalf(key)};
       if ((graph_.edges() > 0 && graph_.HasEdge(edge.left, edge.right)) == exists)

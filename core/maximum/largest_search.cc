@@ -1,6 +1,7 @@
 #include "core/maximum/largest_search.h"
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include "core/base/scratch.h"
@@ -14,30 +15,42 @@ uint32_t EndOfRange(uint32_t fewest) { return fewest + (fewest / 6); }
 }  // namespace
 
 void LargestSearch::Prepare(const Matrix& matrix) {
-  matrix_ = &matrix;
   for (const Side side : kSides) {
-    lists_[side].Build(matrix, side);
-    by_degree_[side].resize(lists_[side].size());
-    for (uint32_t i = 0; i < lists_[side].size(); ++i) {
-      by_degree_[side][i] = PackKey(static_cast<uint32_t>(lists_[side][i].size()), i);
+    const size_t size = matrix.vertices[side].size();
+    std::vector<uint32_t>& numbers = numbers_[side];
+    numbers.assign(size, 0);
+    for (const auto& entry : matrix.entries) ++numbers[entry[side]];
+    kept_.resize(size);
+    for (uint32_t i = 0; i < size; ++i) kept_[i] = PackKey(~numbers[i], i);
+    Sort(kept_);
+    vertices_[side].resize(size);
+    for (uint32_t i = 0; i < size; ++i) {
+      numbers[LowHalf(kept_[i])] = i;
+      vertices_[side][i] = matrix.vertices[side][LowHalf(kept_[i])];
     }
-    Sort(by_degree_[side]);
-    AtLeast(tallies_, lists_[side].size());
-    AtLeast(touched_, lists_[side].size() + 1);
+    AtLeast(tallies_, size);
+    AtLeast(touched_, size + 1);
   }
+  lists_.left().Build(vertices_.left().size(), [&](auto add) {
+    for (const auto& entry : matrix.entries) add(numbers_.left()[entry.left()], numbers_.right()[entry.right()]);
+  });
+  lists_.right().Transpose(lists_.left(), vertices_.right().size());
+  lists_.left().Transpose(lists_.right(), vertices_.left().size());
   work_ = 15 * matrix.entries.size();
 }
 
-size_t LargestSearch::CountWith(Side side, uint64_t degree) const {
-  return by_degree_[side].end() - std::ranges::lower_bound(by_degree_[side], degree, {}, HighHalf);
+uint32_t LargestSearch::CountWith(Side side, uint64_t degree) const {
+  uint32_t count = 0;
+  for (uint32_t step = std::bit_floor(static_cast<uint32_t>(lists_[side].size())); step > 0; step /= 2) {
+    if (count + step <= lists_[side].size() && lists_[side][count + step - 1].size() >= degree) count += step;
+  }
+  return count;
 }
 
 void LargestSearch::Guess(Leaders& leaders) {
-  constexpr size_t kStarts = 3;
+  constexpr size_t kStarts = 2;
   for (const Side side : kSides) {
-    const std::span<const uint64_t> all = by_degree_[side];
-    for (const uint64_t key : all.last(std::min(kStarts, all.size())))
-      GuessFrom(side, LowHalf(key), leaders);
+    for (uint32_t start = 0; start < std::min(kStarts, lists_[side].size()); ++start) GuessFrom(side, start, leaders);
   }
 }
 
@@ -61,7 +74,7 @@ void LargestSearch::GuessFrom(Side side, uint32_t start, Leaders& leaders) {
     uint32_t most = 0;
     std::erase_if(open, [&](uint32_t column) {
       const uint32_t count = tallies_[column];
-      if (count == rows.size()) taken.push_back(matrix_->vertices[side][column]);
+      if (count == rows.size()) taken.push_back(vertices_[side][column]);
       if (count == rows.size() || count < leaders.min()[other]) return true;
       if (count > most) std::tie(most, next) = std::pair(count, column);
       return false;
@@ -118,29 +131,30 @@ uint64_t LargestSearch::UpperBound(MinSizes min) {
       bound = std::max(bound, (rows + (rows / 16)) * shape.most);
     }
   }
-  return std::min<uint64_t>(bound, matrix_->entries.size());
+  return std::min<uint64_t>(bound, lists_.left().entries());
 }
 
 bool LargestSearch::Peel(const Shape& shape, uint64_t rows_needed) {
-  const Lists& lists = lists_[shape.columns];
-  const size_t wide = CountWith(shape.columns, rows_needed);
-  if (wide < shape.fewest || CountWith(Opposite(shape.columns), shape.fewest) < rows_needed)
-    return false;
-  kept_.assign(by_degree_[shape.columns].end() - static_cast<ptrdiff_t>(wide),
-               by_degree_[shape.columns].end());
+  const uint32_t wide = CountWith(shape.columns, rows_needed);
+  const uint32_t tall = CountWith(Opposite(shape.columns), shape.fewest);
+  if (wide < shape.fewest || tall < rows_needed) return false;
+  // Only the rows before `tall` have enough columns at all.
+  uint32_t* lengths = AtLeast(lengths_, wide);
+  const auto rows_of = [&](uint64_t key) { return lists_[shape.columns][LowHalf(key)].first(lengths[LowHalf(key)]); };
   uint32_t* tallies = tallies_.data();
-  size_t touched = 0;
-  for (const uint64_t key : kept_) {
-    for (const uint32_t row : lists[LowHalf(key)]) {
-      touched_[touched] = row;
-      touched += tallies[row]++ == 0 ? 1 : 0;
-    }
+  kept_.clear();
+  for (uint32_t column = 0; column < wide; ++column) {
+    lengths[column] = static_cast<uint32_t>(LowerBound(lists_[shape.columns][column], tall));
+    if (lengths[column] < rows_needed) continue;
+    kept_.push_back(column);
+    for (const uint32_t row : rows_of(column)) ++tallies[row];
   }
+  work_ += (10 * wide) + tall;
   // The last few drops are not worth more passes: the search makes them anyway.
   for (bool again = true; again && kept_.size() >= shape.fewest;) {
     size_t kept = 0;
     for (const uint64_t key : kept_) {
-      const std::span<const uint32_t> rows = lists[LowHalf(key)];
+      const std::span<const uint32_t> rows = rows_of(key);
       uint32_t count = 0;
       for (const uint32_t row : rows) count += tallies[row] >= shape.fewest ? 1 : 0;
       work_ += 10 + (2 * rows.size());
@@ -155,26 +169,25 @@ bool LargestSearch::Peel(const Shape& shape, uint64_t rows_needed) {
   }
 
   // From here on a tally is the row's number in the core plus one, or zero.
-  const std::span<const uint32_t> rows(touched_.data(), touched);
   row_count_ = 0;
-  for (const uint32_t row : rows) tallies[row] = tallies[row] >= shape.fewest ? ++row_count_ : 0;
+  for (uint32_t row = 0; row < tall; ++row) tallies[row] = tallies[row] >= shape.fewest ? ++row_count_ : 0;
   const bool left_over = kept_.size() >= shape.fewest && row_count_ >= rows_needed;
   if (left_over) {
     Sort(kept_);
     column_vertices_.clear();
     columns_.Clear();
     for (const uint64_t key : kept_) {
-      column_vertices_.push_back(matrix_->vertices[shape.columns][LowHalf(key)]);
+      column_vertices_.push_back(vertices_[shape.columns][LowHalf(key)]);
       uint32_t* items = columns_.Open(HighHalf(key) + 1);
       size_t size = 0;
-      for (const uint32_t row : lists[LowHalf(key)]) {
+      for (const uint32_t row : rows_of(key)) {
         items[size] = tallies[row] - 1;
         size += tallies[row] != 0 ? 1 : 0;
       }
       columns_.Close(size);
     }
   }
-  for (const uint32_t row : rows) tallies[row] = 0;
+  std::fill_n(tallies, tall, 0);
   return left_over;
 }
 

@@ -19,7 +19,7 @@ namespace biclique {
 // Holds memory to reuse from search to search.
 class LargestSearch {
  public:
-  // Sets the matrix for the calls that follow, which it must outlive.
+  // Sets the matrix for the calls that follow.
   void Prepare(const Matrix& matrix);
 
   // Offers a few large bicliques, found greedily, to raise the floor early.
@@ -31,16 +31,16 @@ class LargestSearch {
 
  private:
   // How many vertices of `side` have at least `degree` neighbours.
-  size_t CountWith(Side side, uint64_t degree) const;
+  uint32_t CountWith(Side side, uint64_t degree) const;
   void GuessFrom(Side side, uint32_t start, Leaders& leaders);
   // Sets `columns_` and `rows_` to the core that `shape` needs. False if nothing is left.
   bool Peel(const Shape& shape, uint64_t rows_needed);
   void SearchCore(const Shape& shape, Leaders& leaders, Meter& meter);
   void SearchColumn(uint32_t column, const Shape& shape, Leaders& leaders, Meter& meter);
 
-  const Matrix* matrix_ = nullptr;
+  // The matrix, renumbered by falling degree.
+  VertexSets vertices_;
   BySide<Lists> lists_;
-  BySide<std::vector<uint64_t>> by_degree_;  // Packed degree and number, rising.
   uint64_t work_ = 0;
 
   // The core: its columns by rising size, renumbered.
@@ -51,6 +51,8 @@ class LargestSearch {
 
   std::vector<uint32_t> tallies_;  // Zero between uses.
   std::vector<uint32_t> touched_;
+  std::vector<uint32_t> lengths_;
+  BySide<std::vector<uint32_t>> numbers_;
   std::vector<uint64_t> kept_;
   DenseSearch dense_;
 };

@@ -14,7 +14,7 @@ Leaders::Policy WithRunnersUp(MinSizes min) { return {min, 32, true}; }
 
 uint64_t SearchGraph(const Graph& graph, const VertexSets& required, Leaders& leaders,
                      Meter& meter) {
-  const Matrix matrix = MatrixAround(graph, required);
+  const Matrix matrix = MatrixAround(graph, leaders.min(), required);
   LargestSearch search;
   search.Prepare(matrix);
   search.Guess(leaders);
@@ -32,8 +32,9 @@ DetachedSearch::DetachedSearch(Graph graph, Labels labels, const Leaders& seeds,
 void DetachedSearch::Run(const Execution& execution) {
   Execution own;
   Meter meter(own);
+  const uint64_t known = leaders_.best();
   own.interrupt = [&] {
-    if (outdated_ && meter.work() > allowance_) return absl::AbortedError("outdated");
+    if ((outdated_ || leaders_.best() > known) && meter.work() > allowance_) return absl::AbortedError("time to hand back");
     return execution.interrupt ? execution.interrupt() : absl::OkStatus();
   };
   complete_ = SearchGraph(graph_, {}, leaders_, meter) == 0;
