@@ -13,7 +13,8 @@ Indexes::Indexes(const GraphOptions& options, const NamedGraph& named) {
   const MinSizes min = {options.min_left, options.min_right};
   if (options.track.bicliques && options.kind == Kind::kGeneral) {
     cover = std::make_unique<DoubleCover>();
-    bicliques = std::make_unique<BicliqueIndex>(cover->graph(), cover->keys(), MinSizes{options.min_size, options.min_size}, 2);
+    bicliques = std::make_unique<BicliqueIndex>(cover->graph(), cover->keys(),
+                                                MinSizes{options.min_size, options.min_size}, 2);
   } else if (options.track.bicliques) {
     bicliques = std::make_unique<BicliqueIndex>(graph, keys, min);
   }
@@ -22,7 +23,8 @@ Indexes::Indexes(const GraphOptions& options, const NamedGraph& named) {
   if (options.track.maximum) maximum = std::make_unique<MaximumIndex>(graph, keys, min);
 }
 
-absl::Status Indexes::Build(const NamedGraph& named, const Budget& budget, const Execution& execution) {
+absl::Status Indexes::Build(const NamedGraph& named, const Budget& budget,
+                            const Execution& execution) {
   if (cliques) BICLIQUE_TRY(cliques->Build(budget, execution));
   if (cover) cover->Build(named.graph(), named.labels().keys());
   if (bicliques) BICLIQUE_TRY(bicliques->Build(budget, execution));
@@ -39,7 +41,8 @@ absl::Status Indexes::Apply(NamedGraph& named, Change& change, const Budget& bud
   if (cliques) BICLIQUE_TRY(cliques->Find(inserted, deleted, budget, execution, change.cliques));
   if (cover) {
     cover->Translate(named.labels().keys(), inserted, deleted);
-    BICLIQUE_TRY(bicliques->Apply(cover->inserted(), cover->deleted(), budget, execution, doubled_));
+    BICLIQUE_TRY(bicliques->Apply(cover->inserted(), cover->deleted(), budget, execution, doubled_,
+                                  change.cliques));
     cover->Project(doubled_, change.bicliques);
     cover->Commit();
   } else if (bicliques) {

@@ -47,7 +47,7 @@ absl::Status BicliqueIndex::Build(const Budget& budget, const Execution& executi
 
 absl::Status BicliqueIndex::Apply(std::span<const Edge> inserted, std::span<const Edge> deleted,
                                   const Budget& budget, const Execution& execution,
-                                  GroupChange& change) {
+                                  GroupChange& change, const GroupChange& others) {
   if (stepwise_ == nullptr || stepwise_->kernel().workers().requested() != execution.threads) {
     stepwise_ = std::make_unique<Stepwise>(execution.threads, keys_, min_, neighbor_sums_, sides_);
   }
@@ -56,13 +56,14 @@ absl::Status BicliqueIndex::Apply(std::span<const Edge> inserted, std::span<cons
   neighbor_sums_.Reserve(graph_.size());
   const uint64_t before = size();
   absl::Status status = FindChange(inserted, deleted, budget, execution, change);
-  status.Update(CheckChange(budget, change.size() / copies_, change.members() / copies_));
+  status.Update(CheckChange(budget, (change.size() / copies_) + others.size(),
+                            (change.members() / copies_) + others.members()));
   if (size() > before) status.Update(CheckGroups(budget, size()));
   if (status.ok()) {
- neighbor_sums_.Update(keys_, inserted, deleted);
- } else {
- Undo(change);
- }
+    neighbor_sums_.Update(keys_, inserted, deleted);
+  } else {
+    Undo(change);
+  }
   return status;
 }
 
@@ -132,8 +133,8 @@ void BicliqueIndex::Restore(ArchiveReader& in) {
   if (in.ok()) neighbor_sums_.Build(graph_, keys_);
 }
 
-absl::StatusOr<Census> BicliqueIndex::Recount(const Graph& graph, const Keys& keys, MinSizes min, uint32_t copies,
-                                              const Execution& execution) {
+absl::StatusOr<Census> BicliqueIndex::Recount(const Graph& graph, const Keys& keys, MinSizes min,
+                                              uint32_t copies, const Execution& execution) {
   Kernel kernel(execution.threads);
   Meter meter(execution);
   Census census;

@@ -34,14 +34,15 @@ class BicliqueIndex {
   absl::Status Build(const Budget& budget, const Execution& execution);
 
   // Call it before the graph changes. On failure nothing has changed. On success the members in
-  // `change` live until the next call.
+  // `change` live until the next call. `others` count towards the budget too.
   absl::Status Apply(std::span<const Edge> inserted, std::span<const Edge> deleted,
-                     const Budget& budget, const Execution& execution, GroupChange& change);
+                     const Budget& budget, const Execution& execution, GroupChange& change,
+                     const GroupChange& others = {});
 
   Census TakeCensus() const { return {size(), sides_.Digest()}; }
   // The census that a correct index of `graph` has.
-  static absl::StatusOr<Census> Recount(const Graph& graph, const Keys& keys, MinSizes min, uint32_t copies,
-                                        const Execution& execution);
+  static absl::StatusOr<Census> Recount(const Graph& graph, const Keys& keys, MinSizes min,
+                                        uint32_t copies, const Execution& execution);
 
   void Save(ArchiveWriter& out) const { sides_.Save(out); }
   // The graph must have been restored.

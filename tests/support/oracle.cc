@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <iterator>
 #include <map>
+#include <vector>
 
 namespace biclique::oracle {
 
@@ -30,6 +31,42 @@ Groups MaximalBicliques(const Edges& edges, size_t min_left, size_t min_right) {
     if (left.size() >= min_left && right.size() >= min_right) groups.insert({left, right});
   }
   return groups;
+}
+
+Groups MaximalCliques(const Edges& edges, size_t min_size) {
+  std::map<std::string, Names> neighbors;
+  for (const auto& [a, b] : edges) neighbors[a].insert(b);
+  // Each clique, with the vertices that are adjacent to all of it.
+  std::vector<std::pair<Names, Names>> open;
+  open.reserve(neighbors.size());
+  for (const auto& [vertex, row] : neighbors) open.emplace_back(Names{vertex}, row);
+  Groups groups;
+  while (!open.empty()) {
+    const auto [clique, common] = std::move(open.back());
+    open.pop_back();
+    if (common.empty() && clique.size() >= min_size) groups.insert({clique, {}});
+    for (auto next = common.upper_bound(*clique.rbegin()); next != common.end(); ++next) {
+      auto& [larger, fewer] = open.emplace_back(clique, Names());
+      larger.insert(*next);
+      for (const std::string& vertex : neighbors[*next]) {
+        if (common.contains(vertex)) fewer.insert(vertex);
+      }
+    }
+  }
+  return groups;
+}
+
+Groups GeneralBicliques(const Edges& edges, size_t min_size) {
+  Groups groups = MaximalBicliques(edges, min_size, min_size);
+  std::erase_if(groups, [](const Group& group) { return group.right < group.left; });
+  return groups;
+}
+
+bool IsClique(const Edges& edges, const Names& vertices) {
+  return std::ranges::all_of(vertices, [&](const std::string& a) {
+    return std::ranges::all_of(
+        vertices, [&](const std::string& b) { return a == b || edges.contains({a, b}); });
+  });
 }
 
 Group Core(const Edges& edges, size_t alpha, size_t beta) {
