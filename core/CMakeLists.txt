@@ -19,6 +19,7 @@ add_library(
   cliques/clique_index.cc
   cliques/edge_search.cc
   cliques/enumerate.cc
+  cliques/subsumed.cc
   cores/core_index.cc
   cores/demotion.cc
   cores/layer.cc

@@ -38,17 +38,20 @@ absl::Status Indexes::Apply(NamedGraph& named, Change& change, const Budget& bud
   const std::span<const Edge> inserted = change.inserted;
   const std::span<const Edge> deleted = change.deleted;
   // Whatever can refuse the batch comes first, while the graph is unchanged.
-  if (cliques) BICLIQUE_TRY(cliques->Find(inserted, deleted, budget, execution, change.cliques));
+  if (cliques) BICLIQUE_TRY(cliques->Apply(inserted, deleted, budget, execution, change.cliques));
   if (cover) {
     cover->Translate(named.labels().keys(), inserted, deleted);
-    BICLIQUE_TRY(bicliques->Apply(cover->inserted(), cover->deleted(), budget, execution, doubled_,
-                                  change.cliques));
+    absl::Status status = bicliques->Apply(cover->inserted(), cover->deleted(), budget, execution,
+                                           doubled_, change.cliques);
+    if (!status.ok()) {
+      if (cliques) cliques->Undo(change.cliques);
+      return status;
+    }
     cover->Project(doubled_, change.bicliques);
     cover->Commit();
   } else if (bicliques) {
     BICLIQUE_TRY(bicliques->Apply(inserted, deleted, budget, execution, change.bicliques));
   }
-  if (cliques) cliques->Commit(change.cliques);
   Graph& graph = named.graph();
   if (cores) {
     cores->Update(graph, inserted, deleted);
@@ -66,7 +69,10 @@ void Indexes::AddTo(EngineStats& stats) const {
     stats.name_bytes += bicliques->vertex_bytes();
   }
   if (cover) stats.adjacency_bytes += cover->graph().bytes() + cover->keys().bytes();
-  if (cliques) stats.cliques = cliques->size();
+  if (cliques) {
+    stats.cliques = cliques->size();
+    stats.signature_bytes += cliques->bytes();
+  }
   if (cores) {
     stats.degeneracy = cores->degeneracy();
     stats.core_bytes = cores->bytes();

@@ -27,7 +27,8 @@ VertexId* AppendInserted(std::span<const Edit> edits, VertexId* out) {
 
 }  // namespace
 
-void BatchView::Build(const Graph& graph, std::span<const Edge> inserted, std::span<const Edge> deleted) {
+void BatchView::Build(const Graph& graph, std::span<const Edge> inserted,
+                      std::span<const Edge> deleted) {
   graph_ = &graph;
   inserted_ = inserted;
   deleted_ = deleted;
@@ -56,11 +57,16 @@ void BatchView::Build(const Graph& graph, std::span<const Edge> inserted, std::s
   for (size_t i = 2; i < starts_.size(); ++i) starts_[i] += starts_[i - 1];
   Recycle(edits_);
   edits_.resize(starts_.back());
-  for_each_end([this](VertexId vertex, Edit edit) { edits_[starts_[slots_[vertex] + 1]++] = edit; });
+  sketches_.assign(touched_.size(), 0);
+  for_each_end([this](VertexId vertex, Edit edit) {
+    edits_[starts_[slots_[vertex] + 1]++] = edit;
+    sketches_[slots_[vertex]] |= uint64_t{1} << (edit.neighbor % 64);
+  });
   // Sorted edges of one kind give sorted edits.
   if (inserted.empty() || deleted.empty()) return;
   for (size_t i = 0; i < touched_.size(); ++i) {
-    std::ranges::sort(edits_.begin() + starts_[i], edits_.begin() + starts_[i + 1], {}, &Edit::neighbor);
+    std::ranges::sort(edits_.begin() + starts_[i], edits_.begin() + starts_[i + 1], {},
+                      &Edit::neighbor);
   }
 }
 
@@ -76,9 +82,11 @@ bool BatchView::HasEdge(VertexId a, VertexId b, When when) const {
 }
 
 void BatchView::Neighbors(VertexId vertex, When when, std::vector<VertexId>& out) const {
-  const std::span<const Edit> edits = when == When::kAfter ? Edits(vertex) : std::span<const Edit>();
+  const std::span<const Edit> edits =
+      when == When::kAfter ? Edits(vertex) : std::span<const Edit>();
   out.resize(Size(vertex));
-  out.resize(AppendInserted(edits, CopySurvivors(graph_->Neighbors(vertex), edits, out.data())) - out.data());
+  out.resize(AppendInserted(edits, CopySurvivors(graph_->Neighbors(vertex), edits, out.data())) -
+             out.data());
 }
 
 Vertices VertexSet::Adjacent(const BatchView& view, VertexId vertex, When when) {

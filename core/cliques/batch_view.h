@@ -29,8 +29,13 @@ class BatchView {
 
   const Graph& graph() const { return *graph_; }
   // The edges that exist only `when`.
-  std::span<const Edge> Only(When when) const { return when == When::kAfter ? inserted_ : deleted_; }
+  std::span<const Edge> Only(When when) const {
+    return when == When::kAfter ? inserted_ : deleted_;
+  }
 
+  bool Touches(VertexId vertex) const { return marks_.Has(vertex); }
+  // For a touched vertex: bit v % 64 is set for the other end v of each of its changed edges.
+  uint64_t Sketch(VertexId vertex) const { return sketches_[slots_[vertex]]; }
   // By rising neighbour.
   std::span<const Edit> Edits(VertexId vertex) const {
     if (!marks_.Has(vertex)) return {};
@@ -52,8 +57,9 @@ class BatchView {
   std::span<const Edge> deleted_;
   VertexMarks marks_;
   std::vector<VertexId> touched_;
-  std::vector<uint32_t> slots_;   // By vertex: its position in `touched_`.
-  std::vector<uint32_t> starts_;  // By position.
+  std::vector<uint32_t> slots_;     // By vertex: its position in `touched_`.
+  std::vector<uint32_t> starts_;    // By position.
+  std::vector<uint64_t> sketches_;  // By position.
   std::vector<Edit> edits_;
 };
 
@@ -71,8 +77,8 @@ class VertexSet {
   Vertices members() const { return members_; }
   bool Has(VertexId vertex) const { return marks_.Has(vertex); }
 
-  // The members that `vertex` is adjacent to, valid until the next call. Its cost follows the smaller
-  // of the set and the neighbourhood.
+  // The members that `vertex` is adjacent to, valid until the next call. Its cost follows the
+  // smaller of the set and the neighbourhood.
   Vertices Adjacent(const BatchView& view, VertexId vertex, When when);
   // The changed edges between the members and the vertex of the last call.
   std::span<const Edit> edits() const { return edits_; }

@@ -19,8 +19,13 @@ namespace {
 template <size_t kWords>
 class BronKerbosch {
  public:
-  BronKerbosch(const CliqueProblem& problem, std::vector<std::vector<uint64_t>>& levels, Collector& out)
-      : problem_(problem), rows_(problem.row_bits()), forbidden_(problem.forbidden_bits()), levels_(levels), out_(out) {}
+  BronKerbosch(const CliqueProblem& problem, std::vector<std::vector<uint64_t>>& levels,
+               Collector& out)
+      : problem_(problem),
+        rows_(problem.row_bits()),
+        forbidden_(problem.forbidden_bits()),
+        levels_(levels),
+        out_(out) {}
 
   void Run() {
     const size_t size = problem_.candidates().size();
@@ -28,8 +33,10 @@ class BronKerbosch {
     Node root = NodeAt(0, problem_.rows());
     std::fill_n(root.candidates, words(), ~uint64_t{0});
     root.candidates[words() - 1] >>= (64 * words()) - size;
-    root.excluded_size = problem_.rows() - size;
-    std::copy_n(Row(size), root.excluded_size * words(), root.excluded);
+    for (size_t row = size; row < problem_.rows(); ++row) {
+      Exclude(root, Row(row));
+      root.excluded_size -= CountCommon(Row(row), root.candidates) == 0 ? 1 : 0;
+    }
     Expand(root, size, 0);
   }
 
@@ -58,12 +65,14 @@ class BronKerbosch {
   template <typename Visit>
   HWY_INLINE void ForEachBit(const uint64_t* bits, Visit visit) const {
     for (size_t w = 0; w < words(); ++w) {
-      for (uint64_t rest = bits[w]; rest != 0; rest &= rest - 1) visit((64 * w) + std::countr_zero(rest));
+      for (uint64_t rest = bits[w]; rest != 0; rest &= rest - 1)
+        visit((64 * w) + std::countr_zero(rest));
     }
   }
 
   void Exclude(Node& node, const uint64_t* row) const {
-    std::copy_n(row, words(), node.excluded + (node.excluded_size++ * words()));
+    uint64_t* copy = node.excluded + (node.excluded_size++ * words());
+    for (size_t w = 0; w < words(); ++w) copy[w] = row[w];
   }
 
   // The row with the most candidates, or null if an excluded vertex has them all.
@@ -71,15 +80,17 @@ class BronKerbosch {
     // A key is a count and a position, so the best is found without a branch.
     uint64_t best_excluded = 0;
     for (size_t i = 0; i < node.excluded_size; ++i) {
-      best_excluded = std::max(best_excluded, CountCommon(node.excluded + (i * words()), node.candidates) << 32 | i);
+      best_excluded = std::max(
+          best_excluded, CountCommon(node.excluded + (i * words()), node.candidates) << 32 | i);
     }
     if (best_excluded >> 32 == size) return nullptr;
     uint64_t best = 0;
     ForEachBit(node.candidates, [&](size_t vertex) HWY_ATTR {
       best = std::max(best, CountCommon(Row(vertex), node.candidates) << 32 | vertex);
     });
-    return best_excluded >> 32 > best >> 32 ? node.excluded + (static_cast<uint32_t>(best_excluded) * words())
-                                           : Row(static_cast<uint32_t>(best));
+    return best_excluded >> 32 > best >> 32
+               ? node.excluded + (static_cast<uint32_t>(best_excluded) * words())
+               : Row(static_cast<uint32_t>(best));
   }
 
   // `size` is the number of candidates, and not 0.
@@ -130,11 +141,15 @@ class BronKerbosch {
 
 }  // namespace
 
-void SolveAnyWidth(const CliqueProblem& problem, std::vector<std::vector<uint64_t>>& levels, Collector& out) {
+void SolveAnyWidth(const CliqueProblem& problem, std::vector<std::vector<uint64_t>>& levels,
+                   Collector& out) {
   switch (problem.words()) {
-    case 1: return BronKerbosch<1>(problem, levels, out).Run();
-    case 2: return BronKerbosch<2>(problem, levels, out).Run();
-    default: return BronKerbosch<0>(problem, levels, out).Run();
+    case 1:
+      return BronKerbosch<1>(problem, levels, out).Run();
+    case 2:
+      return BronKerbosch<2>(problem, levels, out).Run();
+    default:
+      return BronKerbosch<0>(problem, levels, out).Run();
   }
 }
 
@@ -146,7 +161,9 @@ namespace biclique {
 
 HWY_EXPORT(SolveAnyWidth);
 
-void CliqueProblem::Solve(Collector& out) { HWY_DYNAMIC_DISPATCH(SolveAnyWidth)(*this, levels_, out); }
+void CliqueProblem::Solve(Collector& out) {
+  HWY_DYNAMIC_DISPATCH(SolveAnyWidth)(*this, levels_, out);
+}
 
 }  // namespace biclique
 #endif

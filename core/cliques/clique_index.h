@@ -11,30 +11,33 @@
 #include "core/base/workers.h"
 #include "core/cliques/batch_view.h"
 #include "core/cliques/edge_search.h"
+#include "core/cliques/subsumed.h"
 #include "core/graph/census.h"
 #include "core/options.h"
 
 namespace biclique {
 
-// The change of a batch follows from the graph alone, so it stores nothing but a census.
+// Stores no clique, only the signature of each that has the minimum size.
 class CliqueIndex {
  public:
   // `graph` and `keys` must outlive the index, which starts empty.
   CliqueIndex(const Graph& graph, const Keys& keys, uint32_t min_size);
 
-  uint64_t size() const { return census_.count; }
-  Census TakeCensus() const { return census_; }
+  uint64_t size() const { return cliques_.size(); }
+  size_t bytes() const { return cliques_.bytes(); }
+  Census TakeCensus() const { return {size(), cliques_.Digest()}; }
 
   absl::Status Build(const Budget& budget, const Execution& execution);
 
-  // Call it before the graph changes, with edges in rising order and their lower end on the left. It
-  // changes nothing. The members in `change` live until the next call.
-  absl::Status Find(std::span<const Edge> inserted, std::span<const Edge> deleted,
-                    const Budget& budget, const Execution& execution, GroupChange& change);
-  void Commit(const GroupChange& change);
+  // Call it before the graph changes, with edges in rising order and their lower end on the left.
+  // On failure nothing has changed. The members in `change` live until the next call.
+  absl::Status Apply(std::span<const Edge> inserted, std::span<const Edge> deleted,
+                     const Budget& budget, const Execution& execution, GroupChange& change);
+  // Takes back a successful Apply.
+  void Undo(const GroupChange& change);
 
-  void Save(ArchiveWriter& out) const { out.Put(census_); }
-  void Restore(ArchiveReader& in) { census_ = in.Get<Census>(); }
+  void Save(ArchiveWriter& out) const { cliques_.Save(out); }
+  void Restore(ArchiveReader& in) { cliques_.Restore(in); }
 
  private:
   struct Worker {
@@ -42,10 +45,18 @@ class CliqueIndex {
     Collector out;
   };
 
+  // What one kind of search finds, for all changed edges.
+  enum class Part : uint8_t { kContaining, kExtended };
+
+  void Find(Part part, When when, const Budget& budget, Meter& meter, GroupChange& change);
+  void Update(std::span<const Group> groups, Operation operation);
+
   const Graph& graph_;
   const Keys& keys_;
   const uint32_t min_size_;
-  Census census_;
+  SignatureSet cliques_;
+  SubsumedLookup lookup_;
+  uint64_t members_ = 0;  // In the change so far.
   BatchView view_;
   std::unique_ptr<Workers> workers_;
   std::vector<Worker> states_;

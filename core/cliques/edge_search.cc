@@ -13,7 +13,8 @@ void EdgeSearch::Reserve(size_t vertices) {
 }
 
 template <typename Excludes>
-void EdgeSearch::SplitCommon(VertexId a, When a_when, VertexId b, When b_when, Excludes excludes, Collector& out) {
+void EdgeSearch::SplitCommon(VertexId a, When a_when, VertexId b, When b_when, Excludes excludes,
+                             Collector& out) {
   if (view_->Size(a) > view_->Size(b)) {
     std::swap(a, b);
     std::swap(a_when, b_when);
@@ -25,7 +26,8 @@ void EdgeSearch::SplitCommon(VertexId a, When a_when, VertexId b, When b_when, E
   excluded_.clear();
   for (const auto& [end, edits] : {std::pair(a, view_->Edits(a)), std::pair(b, scanned_.edits())}) {
     for (const Edit& edit : edits) {
-      if (!common_.Has(edit.neighbor) || flagged_.Has(edit.neighbor) || !excludes(end, edit)) continue;
+      if (!common_.Has(edit.neighbor) || flagged_.Has(edit.neighbor) || !excludes(end, edit))
+        continue;
       flagged_.Add(edit.neighbor);
       excluded_.push_back(edit.neighbor);
     }
@@ -39,26 +41,27 @@ void EdgeSearch::SplitCommon(VertexId a, When a_when, VertexId b, When b_when, E
 
 bool EdgeSearch::Covered(Vertices vertices, When when) {
   constexpr size_t kTries = 4;
-  return std::ranges::any_of(vertices.first(std::min(vertices.size(), kTries)), [&](VertexId vertex) {
-    return candidates_.Adjacent(*view_, vertex, when).size() == candidates_.members().size();
-  });
+  return std::ranges::any_of(
+      vertices.first(std::min(vertices.size(), kTries)), [&](VertexId vertex) {
+        return candidates_.Adjacent(*view_, vertex, when).size() == candidates_.members().size();
+      });
 }
 
-void EdgeSearch::ConnectCandidates(VertexSet& reach, When when, uint32_t forbidden_below, Collector& out) {
+void EdgeSearch::ConnectCandidates(VertexSet& reach, When when, uint32_t forbidden_below,
+                                   Collector& out) {
   const Vertices candidates = candidates_.members();
   problem_.Reset(candidates);
   rows_.clear();
-  for (const VertexId vertex : candidates) numbers_.NumberIn(rows_, vertex);
+  for (const Vertices vertices : {candidates, reach.members()}) {
+    for (const VertexId vertex : vertices) numbers_.NumberIn(rows_, vertex);
+  }
+  problem_.GrowTo(rows_.size());
   for (size_t bit = 0; bit < candidates.size(); ++bit) {
     const Vertices adjacent = reach.Adjacent(*view_, candidates[bit], when);
-    for (const VertexId vertex : adjacent) {
-      const uint32_t row = numbers_.NumberIn(rows_, vertex);
-      problem_.GrowTo(row + 1);
-      problem_.Connect(row, bit);
-    }
+    for (const VertexId vertex : adjacent) problem_.Connect(numbers_[vertex], bit);
     for (const Edit& edit : reach.edits()) {
       if (edit.exists == when && edit.number < forbidden_below && candidates_.Has(edit.neighbor)) {
-        problem_.Forbid(bit, numbers_.NumberIn(rows_, edit.neighbor));
+        problem_.Forbid(bit, numbers_[edit.neighbor]);
       }
     }
     out.Owe(50 + (5 * adjacent.size()));
@@ -68,7 +71,8 @@ void EdgeSearch::ConnectCandidates(VertexSet& reach, When when, uint32_t forbidd
 void EdgeSearch::Containing(const BatchView& view, When when, uint32_t number, Collector& out) {
   view_ = &view;
   const auto [a, b] = view.Only(when)[number];
-  SplitCommon(a, when, b, when, [&](VertexId, const Edit& edit) { return edit.number < number; }, out);
+  SplitCommon(
+      a, when, b, when, [&](VertexId, const Edit& edit) { return edit.number < number; }, out);
   const size_t candidates = candidates_.members().size();
   if (candidates + 2 < out.min_columns() || Covered(excluded_, when)) return;
   out.Reserve(candidates + 2);
@@ -91,15 +95,18 @@ void EdgeSearch::NoteJoiners(std::span<const Edit> edits, When when, VertexId be
   }
 }
 
-void EdgeSearch::Extended(const BatchView& view, When when, VertexId joiner, VertexId member, Collector& out) {
+void EdgeSearch::Extended(const BatchView& view, When when, VertexId joiner, VertexId member,
+                          Collector& out) {
   view_ = &view;
   const When other = Opposite(when);
-  SplitCommon(member, when, joiner, other,
-              [&](VertexId end, const Edit& edit) { return end == member || edit.neighbor < member; }, out);
+  SplitCommon(
+      member, when, joiner, other,
+      [&](VertexId end, const Edit& edit) { return end == member || edit.neighbor < member; }, out);
   const Vertices candidates = candidates_.members();
   if (candidates.size() + 1 < out.min_columns() || Covered(excluded_, when)) return;
 
-  // An earlier joiner excludes a clique just as a neighbour does, but by its edges on the other side.
+  // An earlier joiner excludes a clique just as a neighbour does, but by its edges on the other
+  // side.
   joiners_.clear();
   NoteJoiners(view.Edits(member), when, joiner);
   const bool covered = Covered(joiners_, other);
@@ -112,7 +119,8 @@ void EdgeSearch::Extended(const BatchView& view, When when, VertexId joiner, Ver
   if (covered) return;
   std::erase_if(joiners_, [&](VertexId vertex) { return !view.HasEdge(vertex, member, other); });
 
-  // Any neighbour of the member can exclude a clique. Of a hub's, only those near a candidate count.
+  // Any neighbour of the member can exclude a clique. Of a hub's, only those near a candidate
+  // count.
   scanned_.Assign([&](std::vector<VertexId>& members) {
     if (view.Size(member) < 16 * scan) return view.Neighbors(member, when, members);
     members.clear();
@@ -130,7 +138,7 @@ void EdgeSearch::Extended(const BatchView& view, When when, VertexId joiner, Ver
     const size_t row = problem_.rows();
     problem_.GrowTo(row + 1);
     for (const VertexId candidate : candidates_.Adjacent(view, vertex, other)) {
-      problem_.Connect(row, numbers_.NumberIn(rows_, candidate));
+      problem_.Connect(row, numbers_[candidate]);
     }
   }
   out.Reserve(candidates.size() + 1);

@@ -20,10 +20,11 @@ class EdgeSearch {
  public:
   void Reserve(size_t vertices);
 
-  // The cliques in which this is the first edge that exists only `when`.
+  // The cliques in which this is the first edge that exists only `when`. Its ends are their
+  // first two members.
   void Containing(const BatchView& view, When when, uint32_t number, Collector& out);
-  // The cliques that lose no edge, that `joiner` is the first vertex to extend, and in which `member`
-  // is the first that it gains an edge to.
+  // The cliques that lose no edge, that `joiner` is the first vertex to extend, and in which
+  // `member` is the first that it gains an edge to.
   void Extended(const BatchView& view, When when, VertexId joiner, VertexId member, Collector& out);
 
  private:
@@ -31,7 +32,8 @@ class EdgeSearch {
   // `excludes(end, edit)` for the changed edges from either end to one of them, and moves those for
   // which it is true to `excluded_`, and the others to `candidates_`.
   template <typename Excludes>
-  void SplitCommon(VertexId a, When a_when, VertexId b, When b_when, Excludes excludes, Collector& out);
+  void SplitCommon(VertexId a, When a_when, VertexId b, When b_when, Excludes excludes,
+                   Collector& out);
   // A quick test that spares a dense block one matrix for each of its edges.
   bool Covered(Vertices vertices, When when);
   // Fills the candidates' rows, and those of the other members of `reach`, which has them all.

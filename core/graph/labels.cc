@@ -46,7 +46,7 @@ GroupId Labels::Id(const Group& group) const {
 void Labels::Set(VertexId vertex, Side side, std::string_view name) {
   names_.Grow(size_t{vertex} + 1);
   keys_.Grow(size_t{vertex} + 1);
-  long_name_bytes_ += HeapBytes(names_.Mutable(vertex).assign(name));
+  long_name_bytes_ += HeapBytes(names_.Mutable(vertex).append(name));
   keys_.Mutable(vertex) =
       KeyedHash(secret_, side == Side::kLeft ? Purpose::kLeftKey : Purpose::kRightKey, name);
 }

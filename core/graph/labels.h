@@ -41,6 +41,7 @@ class Labels {
   const Secret& secret() const { return secret_; }
   size_t bytes() const { return names_.bytes() + keys_.bytes() + long_name_bytes_; }
 
+  // `vertex` is new or cleared.
   void Set(VertexId vertex, Side side, std::string_view name);
   void Clear(VertexId vertex);
   Labels Snapshot();

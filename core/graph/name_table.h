@@ -52,6 +52,7 @@ class NameTable {
         ->vertex;
   }
 
+  void Reserve(size_t more) { slots_.reserve(slots_.size() + more); }
   void Erase(const Name& name) { slots_.erase(name); }
 
  private:

@@ -80,7 +80,9 @@ void NamedGraph::Translate(std::span<const EdgeUpdate> batch, Change& change) {
   keys.reserve(batch.size());
   deletes.reserve(batch.size());
   for (size_t i = 0; i < batch.size(); ++i) {
-    constexpr size_t kAhead = 8;
+    // A large batch probably goes on much as it began, and growing the table once is cheaper.
+    if (i == batch.size() / 8 && i > 4096) ids_.Reserve(4 * idle_.size());
+    constexpr size_t kAhead = 16;
     if (i + kAhead < batch.size()) {
       ids_.Prefetch({Side::kLeft, batch[i + kAhead].left});
       ids_.Prefetch({right_side, batch[i + kAhead].right});

@@ -63,6 +63,9 @@ class VertexNumbers {
  public:
   void Reserve(size_t vertices) { AtLeast(numbers_, vertices); }
 
+  // For a vertex that is in a list.
+  uint32_t operator[](VertexId vertex) const { return numbers_[vertex]; }
+
   // Appends `vertex` if it is not in `list` yet.
   uint32_t NumberIn(std::vector<VertexId>& list, VertexId vertex) {
     uint32_t& number = numbers_[vertex];
