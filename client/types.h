@@ -56,6 +56,8 @@ struct BatchResult {
   uint64_t edges_deleted = 0;
   // An earlier attempt had applied the batch, and this is its result.
   bool duplicate = false;
+  // Updates that a general graph dropped because both names are equal.
+  uint64_t loops_dropped = 0;
 };
 
 // Selects the groups that meet every condition.
@@ -66,7 +68,7 @@ struct GroupFilter {
   uint32_t min_left = 0;
   uint32_t min_right = 0;
   uint32_t min_size = 0;
-  // Vertices that a group must all contain.
+  // Vertices that a group must all contain. In a general graph the side makes no difference.
   std::vector<std::string> left = {};
   std::vector<std::string> right = {};
 };
@@ -116,9 +118,10 @@ struct CoreNumbers {
 struct GraphStats {
   uint64_t revision = 0;
   uint64_t edges = 0;
-  uint64_t left_vertices = 0;
+  uint64_t left_vertices = 0;  // All vertices of a general graph.
   uint64_t right_vertices = 0;
   std::optional<uint64_t> bicliques;  // Unset if not tracked.
+  std::optional<uint64_t> cliques;    // Unset if not tracked.
   // δ, the highest k whose (k,k)-core is not empty. Unset if the cores are not tracked.
   std::optional<uint32_t> degeneracy;
   std::optional<MaximumSummary> maximum;  // Unset if not tracked.

@@ -78,23 +78,25 @@ void GraphFlags(Flags flags, Arguments& a) {
   SizeFlags(flags, a);
 }
 
+void NameFlag(Flags flags, const char* flag, const std::string& help,
+              std::vector<std::string>& names) {
+  flags.Repeated(flag, "NAME", help, [&names](const std::string& name) {
+    names.push_back(name);
+    return name.empty()            ? "a name that is not empty"
+           : !client::IsUtf8(name) ? "a name in valid UTF-8"
+                                   : "";
+  });
+}
+
 void VertexFlags(Flags flags, Arguments& a, const char* before, const char* after) {
-  const auto add_to = [](std::vector<std::string>& names) {
-    return [&names](const std::string& name) {
-      names.push_back(name);
-      return name.empty()            ? "a name that is not empty"
-             : !client::IsUtf8(name) ? "a name in valid UTF-8"
-                                     : "";
-    };
-  };
-  flags.Repeated("--left", "NAME", absl::StrCat(before, " this left vertex", after),
-                 add_to(a.query.left));
-  flags.Repeated("--right", "NAME", absl::StrCat(before, " this right vertex", after),
-                 add_to(a.query.right));
+  NameFlag(flags, "--left", absl::StrCat(before, " this left vertex", after), a.query.left);
+  NameFlag(flags, "--right", absl::StrCat(before, " this right vertex", after), a.query.right);
 }
 
 void FilterFlags(Flags flags, Arguments& a) {
   VertexFlags(flags, a, "Only groups with", "; repeatable");
+  NameFlag(flags, "--vertex", "General graphs: only groups with this vertex; repeatable",
+           a.vertices);
   flags.Value("--family", "NAME", "bicliques or cliques, where a graph has both",
               [&a](const std::string& value) {
                 a.query.family = value == "cliques" ? Family::kCliques : Family::kBicliques;
@@ -170,7 +172,8 @@ class Grammar {
 
   void Graphs() {
     GraphFlags(AddOnGraph("create", RunCreate, "Create an empty graph",
-                          "  biclique create reviews --min-left 5 --min-right 5"),
+                          "  biclique create reviews --min-left 5 --min-right 5\n"
+                          "  biclique create friends --kind general --min-size 3"),
                a_);
     Add("graphs", RunGraphs, "List the graphs", "  biclique graphs --json");
     AddOnGraph("describe", RunDescribe, "Show a graph's options and revision",
@@ -218,8 +221,8 @@ class Grammar {
     SizeFlags(watch, a_);
     watch.Switch("--maximum", "Print only the changes of the maximum biclique",
                  [&a = a_] { a.maximum_only = true; });
-    for (const char* name :
-         {"--counts", "--left", "--right", "--family", "--min-left", "--min-right", "--min-size"}) {
+    for (const char* name : {"--counts", "--left", "--right", "--vertex", "--family", "--min-left",
+                             "--min-right", "--min-size"}) {
       watch.Excludes("--maximum", name);
     }
   }
@@ -234,6 +237,7 @@ class Grammar {
     Flags list =
         AddOnGraphOrFile("list", RunList, "List or count the maximal groups of a graph or a file",
                          "  biclique list reviews --left alice --min-right 3\n"
+                         "  biclique list friends --vertex alice --min-size 4\n"
                          "  biclique list --file edges.tsv --count");
     list.Number("--limit", "Stop after this many", a_.query.limit, 1);
     list.Switch("--count", "Print only how many there are", [&a = a_] { a.count = true; });

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "client/cli/generator.h"
@@ -27,8 +28,9 @@ struct Arguments {
   std::optional<std::string> file;
   formats::ReadOptions read;
   GraphOptions options;
-  // Its minimum sizes are those of `options`; see Query().
+  // Query() completes it with the minimum sizes of `options`, and with `vertices`.
   GroupQuery query;
+  std::vector<std::string> vertices;
   bool count = false;
 
   uint32_t top = 1;
@@ -55,7 +57,15 @@ struct Arguments {
     result.min_left = options.min_left;
     result.min_right = options.min_right;
     result.min_size = options.min_size;
+    result.left.insert(result.left.end(), vertices.begin(), vertices.end());
     return result;
+  }
+
+  // Whether `vertices` can select the groups of a graph of this kind.
+  absl::Status CheckVerticesFit(Kind kind) const {
+    if (vertices.empty() || kind == Kind::kGeneral) return absl::OkStatus();
+    return absl::InvalidArgumentError(
+        "--vertex is for general graphs; a bipartite graph takes --left and --right");
   }
 
   // The vertex whose core numbers are asked for, if there is one.

@@ -3,9 +3,11 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstdio>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "client/cli/commands.h"
 #include "client/cli/core_printer.h"
 #include "client/cli/group_printer.h"
@@ -28,12 +30,19 @@ Execution ExecutionOf(const Arguments& arguments) {
   return execution;
 }
 
-absl::StatusOr<FrozenGraph> FreezeFile(const Arguments& arguments) {
-  const auto options = Resolve(arguments.options);
+// Sets `loops`, if given, to the number of updates that were dropped as loops.
+absl::StatusOr<FrozenGraph> FreezeFile(const Arguments& arguments, uint64_t* loops = nullptr) {
+  GraphOptions wanted = arguments.options;
+  // Nothing is kept of a file, so asking for a family is as good as tracking it.
+  if (wanted.track == Tracked{} && arguments.query.family == Family::kBicliques)
+    wanted.track.bicliques = true;
+  const auto options = Resolve(wanted);
   if (!options.ok()) return options.status();
+  if (auto status = arguments.CheckVerticesFit(options->kind); !status.ok()) return status;
   const Progress progress("reading");
   const auto updates = formats::ReadAll(arguments.file.value_or("-"), arguments.read);
   if (!updates.ok()) return updates.status();
+  if (loops != nullptr) *loops = CountLoops(options->kind, updates->updates());
   return FreezeEdges(*options, updates->updates());
 }
 
@@ -60,8 +69,10 @@ absl::StatusOr<GroupCount> PrintGroups(const FrozenGraph& graph, const GroupQuer
   });
 }
 
-absl::Status LoadBase(const Arguments& arguments, const Execution& execution, Engine& engine) {
-  if (!arguments.base) return absl::OkStatus();
+// Returns the number of loops that were dropped.
+absl::StatusOr<uint64_t> LoadBase(const Arguments& arguments, const Execution& execution,
+                                  Engine& engine) {
+  if (!arguments.base) return 0;
   if (arguments.base == "-" && arguments.file == "-") {
     return absl::InvalidArgumentError("FILE and --base cannot both be standard input");
   }
@@ -71,7 +82,10 @@ absl::Status LoadBase(const Arguments& arguments, const Execution& execution, En
   const Progress progress("loading");
   const auto edges = formats::ReadAll(*arguments.base, read);
   if (!edges.ok()) return edges.status();
-  return engine.Load(edges->updates(), arguments.budget, execution);
+  if (auto status = engine.Load(edges->updates(), arguments.budget, execution); !status.ok()) {
+    return status;
+  }
+  return CountLoops(engine.options().kind, edges->updates());
 }
 
 absl::Status PrintCoreNumbers(const Arguments& arguments, Side side, std::string_view name,
@@ -120,6 +134,7 @@ struct ReplayTotals {
   uint64_t added = 0;
   uint64_t removed = 0;
   uint64_t members = 0;
+  uint64_t loops = 0;
   double seconds = 0;
   double worst_seconds = 0;
   // Of the batches that only insert, and those that only delete.
@@ -156,10 +171,13 @@ void PrintReplay(const ReplayTotals& totals, const EngineStats& stats, Record re
       .Number("added", totals.added)
       .Number("removed", totals.removed)
       .Number("members", totals.members)
+      .Number("loops_dropped", totals.loops)
       .Number("edges", stats.edges)
+      .Number("vertices", stats.left_vertices + stats.right_vertices)
       .Number("left_vertices", stats.left_vertices)
       .Number("right_vertices", stats.right_vertices);
   if (stats.bicliques) record.Number("bicliques", *stats.bicliques);
+  if (stats.cliques) record.Number("cliques", *stats.cliques);
   if (stats.degeneracy) record.Number("degeneracy", *stats.degeneracy);
   if (stats.maximum_edges) {
     record.Number("maximum_edges", *stats.maximum_edges)
@@ -184,7 +202,8 @@ void PrintReplay(const ReplayTotals& totals, const EngineStats& stats, Record re
 
 absl::Status RunListFile(const Arguments& arguments, Output& out) {
   const Execution execution = ExecutionOf(arguments);
-  const auto graph = FreezeFile(arguments);
+  uint64_t loops = 0;
+  const auto graph = FreezeFile(arguments, &loops);
   if (!graph.ok()) return graph.status();
   GroupPrinter printer(out, arguments.json);
   Progress progress("counting", "", arguments.count);
@@ -194,6 +213,10 @@ absl::Status RunListFile(const Arguments& arguments, Output& out) {
   progress.End();
   if (!total.ok()) return total.status();
   printer.Total(arguments.count, total->count, total->truncated);
+  if (loops > 0 && out.Flush().ok()) {
+    absl::FPrintF(stderr, "biclique: dropped %d %s from a vertex to itself\n", loops,
+                  loops == 1 ? "loop" : "loops");
+  }
   return absl::OkStatus();
 }
 
@@ -234,12 +257,14 @@ absl::Status RunReplay(const Arguments& arguments, Output& out) {
   const Execution execution = ExecutionOf(arguments);
   const auto engine = Engine::Create(arguments.options, RandomSecret());
   if (!engine.ok()) return engine.status();
-  if (auto status = LoadBase(arguments, execution, **engine); !status.ok()) return status;
+  const auto base_loops = LoadBase(arguments, execution, **engine);
+  if (!base_loops.ok()) return base_loops.status();
   const auto input = formats::ReadAll(arguments.file.value_or("-"), arguments.read);
   if (!input.ok()) return input.status();
 
   Progress progress("replaying", "updates");
   ReplayTotals totals;
+  totals.loops = *base_loops + CountLoops(arguments.options.kind, input->updates());
   for (size_t done = 0; done < input->size();) {
     const auto batch = input->updates().subspan(
         done, std::min<uint64_t>(arguments.batch_size, input->size() - done));

@@ -89,12 +89,14 @@ class WatchPrinter final : public client::Watcher {
 }  // namespace
 
 absl::Status RunWatch(const Arguments& arguments, Output& out) {
-  client::WatchOptions options = {.filter = FilterOf(arguments), .until = arguments.until};
+  const Remote remote(arguments);
+  const auto filter = FilterOf(arguments, remote);
+  if (!filter.ok()) return filter.status();
+  client::WatchOptions options = {.filter = *filter, .until = arguments.until};
   if (arguments.count) options.level = client::WatchLevel::kCounts;
   if (arguments.maximum_only) options.level = client::WatchLevel::kMaximum;
   if (arguments.snapshot) options.start = client::FromSnapshot();
   if (arguments.after) options.start = client::Cursor{*arguments.after, arguments.history_id};
-  const Remote remote(arguments);
   WatchPrinter printer(out, arguments.json, arguments.maximum_only);
   return remote.client.Watch(remote.graph, options, printer, remote.call);
 }
@@ -103,7 +105,8 @@ absl::Status RunList(const Arguments& arguments, Output& out) {
   if (arguments.file) return RunListFile(arguments, out);
   if (!arguments.graph) return absl::InvalidArgumentError("list needs a GRAPH or --file FILE");
   const Remote remote(arguments);
-  const client::GroupFilter filter = FilterOf(arguments);
+  const auto filter = FilterOf(arguments, remote);
+  if (!filter.ok()) return filter.status();
   const uint64_t limit = arguments.query.limit;
   GroupPrinter printer(out, arguments.json);
   Progress progress("searching", "groups", arguments.count || isatty(STDOUT_FILENO) == 0);
@@ -114,8 +117,8 @@ absl::Status RunList(const Arguments& arguments, Output& out) {
     return out.status();
   };
   const auto total =
-      arguments.count ? remote.client.CountGroups(remote.graph, filter, limit, remote.call)
-                      : remote.client.ListGroups(remote.graph, filter, limit, print, remote.call);
+      arguments.count ? remote.client.CountGroups(remote.graph, *filter, limit, remote.call)
+                      : remote.client.ListGroups(remote.graph, *filter, limit, print, remote.call);
   progress.End();
   if (!total.ok()) return total.status();
   printer.Total(arguments.count, total->count, total->truncated);
@@ -182,9 +185,11 @@ absl::Status RunStats(const Arguments& arguments, Output& out) {
   Record record(out, arguments.json);
   record.Number("revision", stats->revision)
       .Number("edges", stats->edges)
+      .Number("vertices", stats->left_vertices + stats->right_vertices)
       .Number("left_vertices", stats->left_vertices)
       .Number("right_vertices", stats->right_vertices);
   if (stats->bicliques) record.Number("bicliques", *stats->bicliques);
+  if (stats->cliques) record.Number("cliques", *stats->cliques);
   if (stats->degeneracy) record.Number("degeneracy", *stats->degeneracy);
   if (const auto& maximum = stats->maximum) {
     record.Number("maximum_edges", maximum->edges)

@@ -23,9 +23,16 @@ struct Remote {
   client::CallOptions call;
 };
 
-inline client::GroupFilter FilterOf(const Arguments& arguments) {
+inline absl::StatusOr<client::GroupFilter> FilterOf(const Arguments& arguments,
+                                                    const Remote& remote) {
+  if (!arguments.vertices.empty()) {
+    const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
+    if (!info.ok()) return info.status();
+    if (auto status = arguments.CheckVerticesFit(info->options.kind); !status.ok()) return status;
+  }
   const GroupQuery query = arguments.Query();
-  return {query.family, query.min_left, query.min_right, query.min_size, query.left, query.right};
+  return client::GroupFilter{query.family,   query.min_left, query.min_right,
+                             query.min_size, query.left,     query.right};
 }
 
 }  // namespace biclique::cli

@@ -40,6 +40,7 @@ class Ledger {
     totals_.removed += result.removed;
     totals_.edges_inserted += result.edges_inserted;
     totals_.edges_deleted += result.edges_deleted;
+    totals_.loops_dropped += result.loops_dropped;
   }
 
   uint64_t updates() const { return updates_; }
@@ -51,6 +52,7 @@ class Ledger {
         .Number("removed", totals_.removed)
         .Number("edges_inserted", totals_.edges_inserted)
         .Number("edges_deleted", totals_.edges_deleted)
+        .Number("loops_dropped", totals_.loops_dropped)
         .End();
   }
 
@@ -147,6 +149,7 @@ absl::Status RunLoad(const Arguments& arguments, Output& out) {
       .Number("revision", result->revision)
       .Number("edges", result->edges_inserted)
       .Number("added", result->added)
+      .Number("loops_dropped", result->loops_dropped)
       .End();
   return absl::OkStatus();
 }

@@ -116,7 +116,8 @@ BatchResult Decode(const v1::BatchResult& result) {
           .removed = result.removed(),
           .edges_inserted = result.edges_inserted(),
           .edges_deleted = result.edges_deleted(),
-          .duplicate = result.duplicate()};
+          .duplicate = result.duplicate(),
+          .loops_dropped = result.loops_dropped()};
 }
 
 GraphStats Decode(const v1::GetStatsResponse& stats) {
@@ -127,6 +128,7 @@ GraphStats Decode(const v1::GetStatsResponse& stats) {
           .left_vertices = stats.left_vertices(),
           .right_vertices = stats.right_vertices(),
           .bicliques = stats.has_bicliques() ? std::optional(stats.bicliques()) : std::nullopt,
+          .cliques = stats.has_cliques() ? std::optional(stats.cliques()) : std::nullopt,
           .degeneracy = stats.has_degeneracy() ? std::optional(stats.degeneracy()) : std::nullopt,
           .maximum = stats.has_maximum() ? std::optional(maximum) : std::nullopt,
           .adjacency_bytes = stats.memory().adjacency(),

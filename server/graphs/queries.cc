@@ -142,6 +142,7 @@ v1::GetStatsResponse Stats(const HostedGraph& graph) {
   response.set_left_vertices(stats.left_vertices);
   response.set_right_vertices(stats.right_vertices);
   if (stats.bicliques) response.set_bicliques(*stats.bicliques);
+  if (stats.cliques) response.set_cliques(*stats.cliques);
   response.mutable_memory()->set_adjacency(stats.adjacency_bytes);
   response.mutable_memory()->set_names(stats.name_bytes);
   response.mutable_memory()->set_signatures(stats.signature_bytes);

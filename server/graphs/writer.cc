@@ -72,6 +72,7 @@ absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Executio
 
   BICLIQUE_ASSIGN(Outcome outcome,
                   batch.is_load() ? Load(batch, execution) : ApplyUpdates(batch, execution));
+  outcome.result.set_loops_dropped(CountLoops(engine_->options().kind, batch.updates()));
   if (!batch.id().empty()) {
     Revision& revision = *outcome.entry.revision;
     storage::RequestRecord& request = revision.request.emplace();
@@ -117,8 +118,9 @@ absl::StatusOr<Writer::Outcome> Writer::Load(const Batch& batch, const Execution
   Outcome outcome = NextReset(v1::RESET_CAUSE_LOAD);
   BICLIQUE_TRY(store_.StageEdges(
       [this](GraphStore::EdgeVisitor visit) { return engine_->Freeze().ForEachEdge(visit); }));
-  outcome.result.set_added(outcome.entry.stats.bicliques.value_or(0));
-  outcome.result.set_edges_inserted(outcome.entry.stats.edges);
+  const EngineStats& stats = outcome.entry.stats;
+  outcome.result.set_added(stats.bicliques.value_or(0) + stats.cliques.value_or(0));
+  outcome.result.set_edges_inserted(stats.edges);
   return outcome;
 }
 
