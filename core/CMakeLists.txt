@@ -11,6 +11,7 @@ add_library(
   bicliques/enumerate.cc
   bicliques/kernel.cc
   bicliques/recompute.cc
+  bicliques/side_updater.cc
   bicliques/sparse_search.cc
   bicliques/star_search.cc
   bicliques/stepwise.cc
@@ -52,3 +53,4 @@ target_link_libraries(
   biclique_core
   PUBLIC absl::status absl::statusor absl::inlined_vector absl::flat_hash_set absl::function_ref
   PRIVATE hwy::hwy hwy::hwy_contrib TBB::tbb PkgConfig::sodium PkgConfig::xxhash)
+set_source_files_properties(base/workers.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)

@@ -6,12 +6,31 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cstdint>
+#include <vector>
+
+// ThreadSanitizer cannot see how the prebuilt oneTBB orders its threads. So this file is built
+// without it, and tells it through these, which are null in other builds.
+extern "C" [[gnu::weak]] void __tsan_acquire(void* address);
+extern "C" [[gnu::weak]] void __tsan_release(void* address);
 
 namespace biclique {
+namespace {
+
+void NoteAcquire(void* address) {
+  if (__tsan_acquire != nullptr) __tsan_acquire(address);
+}
+
+void NoteRelease(void* address) {
+  if (__tsan_release != nullptr) __tsan_release(address);
+}
+
+}  // namespace
 
 struct Workers::Team {
-  explicit Team(int threads) : arena(threads) {}
+  explicit Team(int threads) : arena(threads), slots(threads) {}
   tbb::task_arena arena;
+  std::vector<uint64_t> slots;  // Only their addresses are used.
 };
 
 Workers::Workers(int threads)
@@ -29,10 +48,15 @@ void Workers::For(size_t count, absl::FunctionRef<bool(size_t, size_t)> body) {
   std::atomic<size_t> next = 0;
   const auto pull = [&] {
     const auto worker = static_cast<size_t>(tbb::this_task_arena::current_thread_index());
+    NoteAcquire(&next);
+    NoteAcquire(&team_->slots[worker]);
     for (size_t item = next++; item < count; item = next++) {
       if (!body(worker, item)) next = count;
     }
+    NoteRelease(&team_->slots[worker]);
+    NoteRelease(&count);
   };
+  NoteRelease(&next);
   team_->arena.execute([&] {
     tbb::this_task_arena::isolate([&] {
       tbb::task_group group;
@@ -40,6 +64,7 @@ void Workers::For(size_t count, absl::FunctionRef<bool(size_t, size_t)> body) {
       group.run_and_wait(pull);
     });
   });
+  NoteAcquire(&count);
 }
 
 void Workers::ForAlone(size_t count, absl::FunctionRef<bool(size_t, size_t)> body) {

@@ -49,7 +49,8 @@ absl::Status BicliqueIndex::Apply(std::span<const Edge> inserted, std::span<cons
                                   const Budget& budget, const Execution& execution,
                                   GroupChange& change, const GroupChange& others) {
   if (stepwise_ == nullptr || stepwise_->kernel().workers().requested() != execution.threads) {
-    stepwise_ = std::make_unique<Stepwise>(execution.threads, keys_, min_, neighbor_sums_, sides_);
+    stepwise_ =
+        std::make_unique<Stepwise>(execution.threads, graph_, keys_, min_, neighbor_sums_, sides_);
   }
   Forget(change);
   sides_.Shrink();
