@@ -76,12 +76,13 @@ absl::Status RequireTracked(const v1::GraphInfo& info, v1::Index index) {
   if (Tracks(info, index)) return absl::OkStatus();
   const std::string name =
       absl::AsciiStrToLower(v1::Index_Name(index).substr(std::string_view("INDEX_").size()));
-  const bool needs_sides = index == v1::INDEX_CORES || index == v1::INDEX_MAXIMUM;
+  const bool general = info.options().kind() == v1::GRAPH_KIND_GENERAL;
+  const bool fits = index == v1::INDEX_BICLIQUES || general == (index == v1::INDEX_CLIQUES);
   return Error(Code::kFailedPrecondition, "the graph {} does not track {}; {}", Quote(info.name()),
                name,
-               needs_sides && info.options().kind() == v1::GRAPH_KIND_GENERAL
-                   ? "only a bipartite graph can"
-                   : "alter it to add that to --track first");
+               fits      ? "alter it to add that to --track first"
+               : general ? "only a bipartite graph can"
+                         : "only a general graph can");
 }
 
 }  // namespace biclique::server

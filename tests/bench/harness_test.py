@@ -70,6 +70,17 @@ class CommandTest(unittest.TestCase):
         self.assertEqual(run.returncode, 0, run.stderr)
         self.assertRegex(run.stdout, r"\| `crown` \| 2 \|.*\| 2,000,000 µs .*\| 3,000,000 µs ")
 
+    def test_clique_peers_must_agree(self) -> None:
+        # As a general graph, the crown is one clique of four vertices.
+        peer = printing(cliques=1, added=1, removed=0, members=4, seconds=12, total_seconds=34)
+        for suite, time in (("cliques", "12.0 s"), ("static-cliques", "34.0 s")):
+            with self.subTest(suite):
+                run = bench_crown(suite, peer)
+                self.assertEqual(run.returncode, 0, run.stderr)
+                self.assertIn(time, run.stdout)
+                wrong = printing(cliques=2, added=1, removed=0)
+                self.assert_refused(bench_crown(suite, wrong), "`cliques` is 2 by Other, 1 by")
+
     def test_broken_peers_are_refused(self) -> None:
         for peer, cause in (
             (printing(seconds=1), "Other did not report `bicliques`"),

@@ -158,6 +158,41 @@ TEST(Replay, PrintsTotals) {
   ExpectFailure(Cli({"replay", crown, "--max-changes", "5"}), {"batch 1", "--max-changes"});
 }
 
+// A triangle with a tail, one edge in both directions, and two loops.
+constexpr char kGeneralGraph[] = "a b\nb a\nb c\nc a\nc d\nd d\ne e\n";
+
+TEST(ListFile, ListsAGeneralGraphAndReportsItsLoops) {
+  const auto list = [](Words flags) {
+    flags.insert(flags.begin(), {"list", "--file", "-", "--kind", "general", "--json"});
+    return Cli(flags, kGeneralGraph);
+  };
+  EXPECT_EQ(GroupsOf(list({})), (oracle::Groups{{{"a", "b", "c"}, {}}, {{"c", "d"}, {}}}));
+  EXPECT_THAT(list({}).err, testing::HasSubstr("dropped 2 loops"));
+  EXPECT_EQ(GroupsOf(list({"--vertex", "d"})), (oracle::Groups{{{"c", "d"}, {}}}));
+  ExpectFields(list({"--count", "--min-size", "3"}), R"({"count": 1})");
+  ExpectFields(list({"--count", "--track", "bicliques"}), R"({"count": 3})");
+  ExpectFields(list({"--count", "--family", "bicliques", "--vertex", "d"}), R"({"count": 1})");
+  ExpectFailure(list({"--track", "cores"}), {"general graph cannot track"});
+  ExpectFailure(list({"--min-left", "2"}), {"--min-size"});
+  ExpectFailure(Cli({"list", "--file", "-", "--vertex", "a"}, "a b\n"), {"--vertex", "--left"});
+  EXPECT_EQ(Cli({"list", "--file", "-"}, kGeneralGraph).err, "");
+  ExpectFailure(Cli({"maximum", "--file", "-", "--kind", "general"}, kGeneralGraph), {"bipartite"});
+  ExpectFailure(Cli({"core", "--file", "-", "--kind", "general", "--left", "a"}, kGeneralGraph),
+                {"bipartite"});
+}
+
+TEST(Replay, CountsCliquesAndLoops) {
+  ExpectFields(
+      Cli({"replay", "-", "--kind", "general", "--batch-size", "1", "--json"}, kGeneralGraph),
+      R"({"added": 4, "removed": 2, "members": 13, "cliques": 2, "bicliques": null,
+          "edges": 4, "vertices": 4, "loops_dropped": 2})");
+  const TempDir dir;
+  ExpectFields(Cli({"replay", "-", "--base", dir.Write("base", kGeneralGraph), "--kind", "general",
+                    "--track", "cliques,bicliques", "--json"},
+                   "- d c\n- a a\n"),
+               R"({"cliques": 1, "bicliques": 3, "edges": 3, "loops_dropped": 3})");
+}
+
 TEST(Generate, IsSeededAndSpreadsItsRingThroughTheStream) {
   const Words command = {"generate", "--edges", "50000", "--names", "reviews"};
   const std::string text = Cli(command).out;

@@ -1,36 +1,16 @@
 // The `biclique` command against a real daemon.
 #include "tests/support/cli.h"
 
-#include <cstdlib>
 #include <filesystem>
+#include <random>
 
-#include "tests/support/daemon.h"
+#include "tests/e2e/service.h"
 
 namespace biclique::test {
 namespace {
 
 using testing::ElementsAre;
 using testing::HasSubstr;
-
-// A daemon that has the empty graph "g".
-class Service {
- public:
-  explicit Service(const Words& flags = {}) : daemon(flags) {
-    ExpectFields(Call({"create", "g"}), R"({"graph": "g", "revision": 0})");
-  }
-
-  Words Command(Words arguments) const {
-    arguments.insert(arguments.end(), {"--server", daemon.address(), "--json"});
-    return CliCommand(arguments);
-  }
-  Outcome Call(const Words& arguments, const std::string& input = "") const {
-    return RunProgram(Command(arguments), input);
-  }
-  void Apply(const std::string& input) const { Lines(Call({"apply", "g", "-"}, input)); }
-  void ExpectStats(const char* fields) const { ExpectFields(Call({"stats", "g"}), fields); }
-
-  Daemon daemon;
-};
 
 // Each line of a watch, as "REVISION EVENT [REASON] [LEFT|RIGHT]".
 Words Events(const Outcome& outcome, bool with_maximum = false) {
@@ -49,10 +29,6 @@ Words Events(const Outcome& outcome, bool with_maximum = false) {
     events.push_back(text);
   }
   return events;
-}
-
-bool Prints(const Process& process, const char* text) {
-  return Eventually([&] { return process.out().find(text) != std::string::npos; });
 }
 
 TEST(Commands, PrintTheirFields) {
@@ -241,9 +217,58 @@ TEST(Queries, EndOnATimeoutOrAClosedPipe) {
   s.ExpectStats(R"({"bicliques": 65534})");
 }
 
-std::string DataFile(const char* name) {
-  const char* folder = std::getenv("BICLIQUE_DATA_DIR");
-  return std::string(folder != nullptr ? folder : BICLIQUE_DATA_DIR) + "/" + name;
+// Nine in ten of the edges of a block. At size 200, no search for the maximum ends during a test.
+std::string DenseBlock(int size) {
+  std::mt19937 random(size);
+  std::string text;
+  for (int i = 0; i < size * size; ++i) {
+    if (random() % 10 != 0)
+      text += std::to_string(i / size) + " " + std::to_string(i % size) + "\n";
+  }
+  return text;
+}
+
+TEST(SlowMaximum, IsAnsweredWhileABatchRuns) {
+  const Service s({"--max-search-work", "1000000000000000", "--max-work", "1000000000000000"},
+                  {"--track", "cores,maximum"});
+  s.Apply("a x\na y\n");
+  const TempDir dir;
+  Process apply(
+      s.Command({"apply", "g", dir.Write("edges", DenseBlock(200)), "--batch-size", "40000"}));
+  // Verify needs the graph's writer, which the batch holds.
+  ASSERT_TRUE(Eventually([&] { return s.Call({"verify", "g", "--timeout", "500ms"}).code != 0; }));
+  ExpectFields(s.Call({"maximum", "g", "--timeout", "1m"}),
+               R"({"revision": 1, "edges": 2, "exact": true})");
+  s.ExpectStats(R"({"revision": 1, "maximum_edges": 2})");
+  EXPECT_TRUE(apply.Running()) << apply.err();
+}
+
+TEST(SlowMaximum, ReachesAWatchAsAStandaloneEvent) {
+  const Service s({"--max-search-work", "1"}, {"--track", "maximum"});
+  const Process watch(s.Command({"watch", "g"}));
+  ASSERT_TRUE(Prints(watch, "start"));
+  Lines(s.Call({"load", "g", "-"}, Crown(12)));
+  ASSERT_TRUE(
+      Prints(watch, R"("revision":1,"event":"maximum","standalone":true,"edges":36,"exact":true)"))
+      << watch.out();
+  const std::string out = watch.out();
+  EXPECT_THAT(out.substr(0, out.find("commit")), HasSubstr(R"("exact":false)"));
+  EXPECT_EQ(out.find("commit"), out.rfind("commit"));
+  s.ExpectStats(R"({"revision": 1, "maximum_edges": 36, "maximum_exact": true})");
+}
+
+TEST(SlowMaximum, IsPrintedAsInexactWhenTheTimeoutCutsTheWait) {
+  const Service s({"--max-search-work", "1000000"}, {"--track", "maximum"});
+  Lines(s.Call({"load", "g", "-"}, DenseBlock(200)));
+  const Json best = Lines(s.Call({"maximum", "g", "--wait", "--timeout", "3s"})).at(0);
+  EXPECT_EQ(best.at("exact"), false);
+  EXPECT_GT(best.at("edges"), 0);
+  EXPECT_EQ(best.at("edges"), best.at("left").size() * best.at("right").size());
+  EXPECT_GT(best.at("upper_bound"), best.at("edges"));
+  const Outcome text = Cli({"maximum", "g", "--wait", "--timeout", "3s", "--min-left", "5",
+                            "--server", s.daemon.address()});
+  EXPECT_EQ(text.code, 0) << text.err;
+  EXPECT_THAT(text.out, HasSubstr("inexact"));
 }
 
 // The shape of the exact maximum with at least `side` vertices on each side.

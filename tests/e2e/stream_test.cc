@@ -18,47 +18,79 @@ using test::Eventually;
 
 #define ASSERT_OK(status) ASSERT_EQ(status, absl::OkStatus())
 
-oracle::Group Copy(const GroupView& view) {
+// In the oracle's form.
+oracle::Group Copy(const GroupView& view, Kind kind = Kind::kBipartite) {
   oracle::Group group;
   for (const std::string_view name : view.left) EXPECT_TRUE(group.left.emplace(name).second);
   for (const std::string_view name : view.right) EXPECT_TRUE(group.right.emplace(name).second);
+  EXPECT_EQ(group.right.empty(), view.family == Family::kCliques);
+  if (kind == Kind::kGeneral && !group.right.empty() && group.right < group.left) {
+    std::swap(group.left, group.right);
+  }
   return group;
 }
 
-oracle::Groups Select(oracle::Groups groups, const GroupFilter& filter) {
+oracle::Groups Select(oracle::Groups groups, const GroupFilter& filter, Kind kind) {
   std::erase_if(groups, [&](const oracle::Group& group) {
-    bool keep = group.left.size() >= filter.min_left && group.right.size() >= filter.min_right;
-    for (const std::string& name : filter.left) keep &= group.left.contains(name);
-    for (const std::string& name : filter.right) keep &= group.right.contains(name);
+    const bool clique = group.right.empty();
+    const auto has = [&](const oracle::Names& side, const oracle::Names& other, const auto& name) {
+      return side.contains(name) || (kind == Kind::kGeneral && other.contains(name));
+    };
+    bool keep = group.left.size() >= std::max(filter.min_left, filter.min_size) &&
+                (clique || group.right.size() >= std::max(filter.min_right, filter.min_size));
+    if (filter.family) keep &= clique == (filter.family == Family::kCliques);
+    for (const std::string& name : filter.left) keep &= has(group.left, group.right, name);
+    for (const std::string& name : filter.right) keep &= has(group.right, group.left, name);
     return !keep;
   });
   return groups;
 }
 
+// The groups of every tracked family.
+oracle::Groups TrueGroups(const oracle::Edges& edges, const GraphOptions& options) {
+  if (options.kind == Kind::kBipartite) {
+    return oracle::MaximalBicliques(edges, std::max(options.min_left, 1U),
+                                    std::max(options.min_right, 1U));
+  }
+  oracle::Groups groups;
+  if (options.track.cliques) groups = oracle::MaximalCliques(edges, std::max(options.min_size, 2U));
+  if (options.track.bicliques) groups.merge(oracle::GeneralBicliques(edges, options.min_size));
+  return groups;
+}
+
 // A seeded stream of mixed batches, with the true state after each.
 struct Script {
-  Script(unsigned seed, int count, const GraphOptions& options = {}) {
+  Script(unsigned seed, int count, const GraphOptions& options = {}) : kind(options.kind) {
     static const std::string kNames[] = {"0", "00", "1", "é", "a b", "5", "6", "7", "8"};
     std::mt19937 random(seed);
     for (int i = 0; i < count; ++i) {
       oracle::Edges now = edges.back();
       auto& batch = batches.emplace_back(random() % (i % 7 == 0 ? 40 : 6));
+      loops.push_back(0);
       for (EdgeUpdate& update : batch) {
         const std::string& left = kNames[random() % 9];
         const std::string& right = kNames[random() % 7];
         const bool insert = random() % 10 < (i / 20 % 2 == 0 ? 7U : 3U);
         update = {left, right, insert ? Operation::kInsert : Operation::kDelete};
+        if (kind == Kind::kGeneral && left == right) {
+          ++loops.back();
+          continue;
+        }
         now.erase({left, right});
         if (insert) now.emplace(left, right);
+        if (kind == Kind::kBipartite) continue;
+        now.erase({right, left});
+        if (insert) now.emplace(right, left);
       }
-      groups.push_back(oracle::MaximalBicliques(now, std::max(options.min_left, 1U),
-                                                std::max(options.min_right, 1U)));
+      groups.push_back(TrueGroups(now, options));
       edges.push_back(std::move(now));
     }
   }
 
+  Kind kind;
   std::vector<std::vector<EdgeUpdate>> batches;
-  // By revision.
+  std::vector<uint64_t> loops;  // By batch.
+  // By revision. A general graph has each edge in both directions.
   std::vector<oracle::Edges> edges = std::vector<oracle::Edges>(1);
   std::vector<oracle::Groups> groups = std::vector<oracle::Groups>(1);
 };
@@ -90,7 +122,7 @@ class Mirror : public Watcher {
 
  private:
   oracle::Groups Truth(uint64_t revision) const {
-    return Select(script_.groups.at(revision), options_.filter);
+    return Select(script_.groups.at(revision), options_.filter, script_.kind);
   }
 
   absl::Status OnStart(const Cursor& cursor) override {
@@ -107,7 +139,7 @@ class Mirror : public Watcher {
 
   absl::Status OnGroup(uint64_t revision, const GroupView& view) override {
     EXPECT_EQ(options_.level, WatchLevel::kGroups);
-    const oracle::Group group = Copy(view);
+    const oracle::Group group = Copy(view, script_.kind);
     NoteId(ids_, group, view.id);
     if (view.fate == Fate::kAdded) {
       EXPECT_TRUE(groups_.insert(group).second);
@@ -115,7 +147,10 @@ class Mirror : public Watcher {
     } else {
       EXPECT_EQ(groups_.erase(group), 1U);
       EXPECT_FALSE(Truth(revision).contains(group));
-      EXPECT_EQ(view.fate == Fate::kSubsumed, IsBiclique(script_.edges.at(revision), group));
+      const oracle::Edges& edges = script_.edges.at(revision);
+      EXPECT_EQ(view.fate == Fate::kSubsumed, group.right.empty()
+                                                  ? oracle::IsClique(edges, group.left)
+                                                  : IsBiclique(edges, group));
     }
     return absl::OkStatus();
   }
@@ -143,30 +178,27 @@ class Mirror : public Watcher {
 };
 
 void ExpectList(const Client& client, const GroupFilter& filter, const oracle::Groups& all,
-                Ids& ids) {
+                Ids& ids, Kind kind = Kind::kBipartite) {
   oracle::Groups listed;
   const auto summary = client.ListGroups("g", filter, 0, [&](const GroupView& view) {
-    EXPECT_TRUE(listed.insert(Copy(view)).second);
-    NoteId(ids, Copy(view), view.id);
+    EXPECT_TRUE(listed.insert(Copy(view, kind)).second);
+    NoteId(ids, Copy(view, kind), view.id);
     return absl::OkStatus();
   });
   ASSERT_OK(summary.status());
-  EXPECT_TRUE(listed == Select(all, filter));
+  EXPECT_TRUE(listed == Select(all, filter, kind));
   EXPECT_EQ(client.CountGroups("g", filter).value().count, listed.size());
 }
 
-class RandomStream : public testing::TestWithParam<unsigned> {};
-
-TEST_P(RandomStream, EqualsTheOracleAfterEveryBatchAcrossRestarts) {
-  const unsigned seed = GetParam();
-  const GraphOptions options = {.min_left = 1 + seed % 2, .min_right = 1 + seed / 2 % 3};
+// Without `snapshots`, every restart rebuilds the graph from its stored edges.
+void ExpectStream(unsigned seed, const GraphOptions& options,
+                  const std::vector<GroupFilter>& filters, bool snapshots) {
   const Script script(seed, 60, options);
-  Daemon daemon({"--snapshot-every", "7"});
+  const Kind kind = options.kind;
+  Daemon daemon({"--snapshot-every", snapshots ? "7" : "1000"});
   const Client client({.address = daemon.address()});
-  ASSERT_OK(client.CreateGraph("g", options).status());
+  const Tracked track = client.CreateGraph("g", options).value().options.track;
 
-  const GroupFilter filters[] = {
-      {}, {.min_left = 3, .min_right = 2}, {.left = {"é"}}, {.left = {"0", "1"}, .right = {"00"}}};
   std::vector<std::unique_ptr<Mirror>> mirrors;
   const auto watch = [&](const WatchOptions& how) {
     mirrors.push_back(std::make_unique<Mirror>(client, script, how));
@@ -186,21 +218,57 @@ TEST_P(RandomStream, EqualsTheOracleAfterEveryBatchAcrossRestarts) {
     EXPECT_EQ(result->revision, i + 1);
     EXPECT_EQ(result->added, oracle::Minus(script.groups[i + 1], script.groups[i]).size());
     EXPECT_EQ(result->removed, oracle::Minus(script.groups[i], script.groups[i + 1]).size());
+    EXPECT_EQ(result->loops_dropped, script.loops[i]);
     if (i % 11 == 10) {
-      daemon.Restart(i % 2 == 0 ? SIGKILL : SIGTERM);
+      daemon.Restart(i % 2 == 0 || !snapshots ? SIGKILL : SIGTERM);
       const BatchResult again = client.Apply("g", script.batches[i], once).value();
       EXPECT_TRUE(again.duplicate);
       EXPECT_EQ(again.added, result->added);
+      EXPECT_EQ(again.loops_dropped, script.loops[i]);
     }
-    for (const GroupFilter& filter : filters) ExpectList(client, filter, script.groups[i + 1], ids);
+    const oracle::Groups& all = script.groups[i + 1];
+    for (GroupFilter filter : filters) {
+      if (!filter.family && track.cliques && track.bicliques) filter.family = Family::kCliques;
+      ExpectList(client, filter, all, ids, kind);
+    }
+    const auto count = [&](bool tracked, Family family) {
+      return tracked ? std::optional<uint64_t>(Select(all, {.family = family}, kind).size())
+                     : std::nullopt;
+    };
     const GraphStats stats = client.GetStats("g").value();
-    EXPECT_EQ(stats.edges, script.edges[i + 1].size());
-    EXPECT_EQ(stats.bicliques, script.groups[i + 1].size());
+    EXPECT_EQ(stats.edges * (kind == Kind::kGeneral ? 2 : 1), script.edges[i + 1].size());
+    EXPECT_EQ(stats.bicliques, count(track.bicliques, Family::kBicliques));
+    EXPECT_EQ(stats.cliques, count(track.cliques, Family::kCliques));
   }
   for (const auto& mirror : mirrors) mirror->Finish(ids);
   std::set<std::string> distinct;
   for (const auto& [group, id] : ids) EXPECT_TRUE(distinct.insert(id).second);
   EXPECT_TRUE(client.Verify("g").value().equal);
+}
+
+class RandomStream : public testing::TestWithParam<unsigned> {};
+
+TEST_P(RandomStream, EqualsTheOracleAfterEveryBatchAcrossRestarts) {
+  const unsigned seed = GetParam();
+  ExpectStream(
+      seed, {.min_left = 1 + seed % 2, .min_right = 1 + seed / 2 % 3},
+      {{}, {.min_left = 3, .min_right = 2}, {.left = {"é"}}, {.left = {"0", "1"}, .right = {"00"}}},
+      /*snapshots=*/true);
+}
+
+// Seeds take turns at cliques, bicliques and both.
+TEST_P(RandomStream, OfAGeneralGraphEqualsTheOracleToo) {
+  const unsigned seed = GetParam();
+  const Tracked track = {.bicliques = seed % 3 != 0, .cliques = seed % 3 != 1};
+  const uint32_t min_size = seed < 3 ? 1 : track.bicliques ? 2 : 3;
+  std::vector<GroupFilter> filters = {
+      {}, {.min_size = 3}, {.right = {"é"}}, {.left = {"0", "1"}, .right = {"00"}}};
+  if (track.bicliques && track.cliques) {
+    filters.push_back({.family = Family::kBicliques});
+    filters.push_back({.family = Family::kCliques, .left = {"5"}});
+  }
+  ExpectStream(seed, {.kind = Kind::kGeneral, .track = track, .min_size = min_size}, filters,
+               /*snapshots=*/seed % 2 == 0);
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, RandomStream, testing::Range(0U, 6U));

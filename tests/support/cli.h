@@ -53,6 +53,7 @@ inline void ExpectFailure(const Outcome& outcome, const Words& parts) {
 }
 
 inline oracle::Group GroupOf(const Json& line) {
+  if (line.contains("vertices")) return {line.at("vertices").get<oracle::Names>(), {}};
   return {line.at("left").get<oracle::Names>(), line.at("right").get<oracle::Names>()};
 }
 

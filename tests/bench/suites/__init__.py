@@ -1,12 +1,14 @@
 """The suites, by the name that --suite and --peer use, in the order of the report."""
 
-from bench.suites import cores, daemon, maximum, memory, static, stream
+from bench.suites import cliques, cores, daemon, maximum, memory, static, stream
 
 SUITES = {
     "stream": stream.SUITE,
     "static": static.SUITE,
     "cores": cores.SUITE,
     "maximum": maximum.SUITE,
+    "cliques": cliques.STREAM_SUITE,
+    "static-cliques": cliques.STATIC_SUITE,
     "memory": memory.SUITE,
     "daemon": daemon.SUITE,
 }
