@@ -1,4 +1,5 @@
 find_package(GTest CONFIG REQUIRED)
+find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 include(GoogleTest)
 
 # biclique_test(NAME SOURCES file... LIBRARIES target...) builds one GoogleTest program. Its tests
@@ -22,3 +23,4 @@ add_subdirectory(server)
 add_subdirectory(client)
 add_subdirectory(e2e)
 add_subdirectory(bench)
+add_subdirectory(spark)

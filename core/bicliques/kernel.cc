@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <numeric>
 
 #include "core/base/sort.h"
 #include "core/bicliques/bit_search.h"
@@ -25,9 +26,14 @@ bool IsSeed(const Search& search, size_t column) {
 struct Kernel::Worker {
   void SearchSmall(const Matrix& matrix, const Search& search);
   void EmitSingleBitRows(const Matrix& matrix, const Search& search);
-  // Returns the number of seeds.
-  uint32_t BuildRoot(const Matrix& matrix, const Search& search);
-  void EmitSingleRows(uint32_t seeds);
+  // Sets `order` to the seeds and then the others, each by rising degree. Returns the number of
+  // seeds.
+  uint32_t OrderByDegree(const Matrix& matrix, const Search& search);
+  // Numbers the columns by `order`.
+  void BuildRoot(const Matrix& matrix, const Search& search);
+  // Only those whose first column `leads(column)`.
+  template <typename Leads>
+  void EmitSingleRows(Leads leads);
 
   Collector out;
   SparseSearch sparse;
@@ -74,17 +80,23 @@ void Kernel::Worker::EmitSingleBitRows(const Matrix& matrix, const Search& searc
   }
 }
 
-uint32_t Kernel::Worker::BuildRoot(const Matrix& matrix, const Search& search) {
-  const Side row_side = Opposite(search.columns);
-  const std::vector<VertexId>& columns = matrix.vertices[search.columns];
-  const auto size = static_cast<uint32_t>(columns.size());
+uint32_t Kernel::Worker::OrderByDegree(const Matrix& matrix, const Search& search) {
+  const auto size = static_cast<uint32_t>(matrix.vertices[search.columns].size());
   const uint32_t seeds = search.seeds == 0 ? size : search.seeds;
   ranks.assign(size, 0);
   for (const auto& entry : matrix.entries) ++ranks[entry[search.columns]];
   order.resize(size);
   for (uint32_t i = 0; i < size; ++i) order[i] = PackKey(ranks[i], i);
-  Sort(std::span(order).first(seeds).subspan(search.excluded));
+  Sort(std::span(order).first(seeds));
   Sort(std::span(order).subspan(seeds));
+  return seeds;
+}
+
+void Kernel::Worker::BuildRoot(const Matrix& matrix, const Search& search) {
+  const Side row_side = Opposite(search.columns);
+  const std::vector<VertexId>& columns = matrix.vertices[search.columns];
+  const auto size = static_cast<uint32_t>(columns.size());
+  ranks.resize(size);
   root.column_vertices.resize(size);
   for (uint32_t i = 0; i < size; ++i) {
     ranks[LowHalf(order[i])] = i;
@@ -96,15 +108,14 @@ uint32_t Kernel::Worker::BuildRoot(const Matrix& matrix, const Search& search) {
   });
   root.rows.Transpose(root.columns, root.row_vertices.size());
   root.repeats.assign(size, 0);
-  root.first_candidate = search.excluded;
-  return seeds;
 }
 
-void Kernel::Worker::EmitSingleRows(uint32_t seeds) {
+template <typename Leads>
+void Kernel::Worker::EmitSingleRows(Leads leads) {
   const Collector::Path path = out.path();
   for (uint32_t row = 0; row < root.rows.size(); ++row) {
     const std::span<const uint32_t> columns = root.rows[row];
-    if (columns.empty() || columns[0] >= seeds || columns[0] < root.first_candidate) continue;
+    if (columns.empty() || !leads(columns[0])) continue;
     if (path.size + columns.size() < out.min_columns()) continue;
     const std::span<const uint32_t> rivals = root.columns[std::ranges::min(
         columns, {}, [&](uint32_t column) { return root.columns[column].size(); })];
@@ -150,15 +161,17 @@ void Kernel::Run(const Matrix& matrix, const Search& search, size_t worker) {
   const bool shared = workers_.size() > 1 && matrix.entries.size() >= kSharedEntries;
   self.out.Begin(search, worker, columns);
   self.out.Spend(10 * matrix.entries.size());
-  if (!shared && search.excluded == 0 && matrix.vertices[Opposite(search.columns)].size() <= kWordRows) {
+  if (!shared && matrix.vertices[Opposite(search.columns)].size() <= kWordRows) {
     self.SearchSmall(matrix, search);
     self.out.End();
     return;
   }
-  const uint32_t seeds = self.BuildRoot(matrix, search);
-  if (self.out.min_rows() == 1) self.EmitSingleRows(seeds);
+  const uint32_t seeds = self.OrderByDegree(matrix, search);
+  self.BuildRoot(matrix, search);
+  if (self.out.min_rows() == 1)
+    self.EmitSingleRows([=](uint32_t column) { return column < seeds; });
   if (!shared) {
-    for (uint32_t column = search.excluded; column < seeds && !self.out.stopped(); ++column) {
+    for (uint32_t column = 0; column < seeds && !self.out.stopped(); ++column) {
       self.sparse.Branch(self.root, column, self.out);
     }
     self.out.End();
@@ -172,12 +185,25 @@ void Kernel::Run(const Matrix& matrix, const Search& search, size_t worker) {
   workers_.For(runs, [&](size_t helper_number, size_t first) {
     Worker& helper = *states_[helper_number];
     helper.out.Begin(search, helper_number, columns);
-    for (size_t column = search.excluded + first; column < seeds && !helper.out.stopped(); column += runs) {
+    for (size_t column = first; column < seeds && !helper.out.stopped(); column += runs) {
       helper.sparse.Branch(self.root, static_cast<uint32_t>(column), helper.out);
     }
     helper.out.End();
     return !search.meter.stopped();
   });
+}
+
+void Kernel::RunShare(const Matrix& matrix, const Search& search, const std::vector<bool>& leads) {
+  Worker& self = *states_[0];
+  self.out.Begin(search, 0, leads.size());
+  self.order.resize(leads.size());
+  std::iota(self.order.begin(), self.order.end(), 0);
+  self.BuildRoot(matrix, search);
+  if (self.out.min_rows() == 1) self.EmitSingleRows([&](uint32_t column) { return leads[column]; });
+  for (uint32_t column = 0; column < leads.size() && !self.out.stopped(); ++column) {
+    if (leads[column]) self.sparse.Branch(self.root, column, self.out);
+  }
+  self.out.End();
 }
 
 }  // namespace biclique

@@ -26,6 +26,11 @@ class Kernel {
   // The same from outside.
   void Run(const Matrix& matrix, const Search& search);
 
+  // One share of a search that is spread over machines: delivers the results whose first column,
+  // in the matrix's own order, is marked in `leads`. The matrix need only have the rows of those
+  // columns. Runs on the calling thread, and takes no seeds.
+  void RunShare(const Matrix& matrix, const Search& search, const std::vector<bool>& leads);
+
   // Frees the members of results that were delivered as Output::kKept.
   void Clear();
 

@@ -1,8 +1,8 @@
 // Bron–Kerbosch with Tomita's pivot, on bit sets.
 //
 // Forbidden edges exist, but no result may contain one. They let a batch give each clique to the
-// first edge that produces it (TTTExcludeEdges in Das, Svendsen and Tirthapura, "Incremental
-// Maintenance of Maximal Cliques in a Dynamic Graph").
+// first edge that produces it (TTTExcludeEdges in Das, Svendsen and Tirthapura, "Change-Sensitive
+// Algorithms for Maintaining Maximal Cliques in a Dynamic Graph").
 #pragma once
 
 #include <cstdint>
@@ -13,8 +13,8 @@
 
 namespace biclique {
 
-// The common neighbours of the collector's path. Each is a row with a bit for each candidate that it
-// is adjacent to: first the candidates' own rows, then those of the excluded vertices.
+// The common neighbours of the collector's path. Each is a row with a bit for each candidate that
+// it is adjacent to: first the candidates' own rows, then those of the excluded vertices.
 class CliqueProblem {
  public:
   // Starts a problem with no edge and no excluded vertex. `candidates` must outlive it.
@@ -45,7 +45,9 @@ class CliqueProblem {
   size_t words() const { return words_; }
   const uint64_t* row_bits() const { return rows_.data(); }
   // Null if no edge is forbidden.
-  const uint64_t* forbidden_bits() const { return forbidden_.empty() ? nullptr : forbidden_.data(); }
+  const uint64_t* forbidden_bits() const {
+    return forbidden_.empty() ? nullptr : forbidden_.data();
+  }
 
  private:
   void Set(std::vector<uint64_t>& bits, size_t row, size_t column) const {

@@ -48,8 +48,6 @@ struct Search {
   uint32_t seeds = 0;
   // Vertices outside the matrix that are in every result, where they come first in their side.
   BySide<VertexId> anchors = {kNoVertex, kNoVertex};
-  // No result has one of this many first columns, which count among the seeds.
-  uint32_t excluded = 0;
 };
 
 // Gets results in runs, from one thread at a time. A status other than OK stops the search.

@@ -37,6 +37,22 @@ check() {
   "${@:2}" || failed+=("$1")
 }
 
+# Runs mypy on the Python source. The Spark job is checked against Spark's own environment.
+check_types() {
+  local path plain=() spark=() mypy=("$venv/bin/mypy" --no-error-summary)
+  for path in "${python[@]}"; do
+    case $path in
+      *_test.py) ;;
+      deploy/spark/*) spark+=("$path") ;;
+      *) plain+=("$path") ;;
+    esac
+  done
+  ((${#plain[@]} == 0)) || check mypy "${mypy[@]}" "${plain[@]}"
+  ((${#spark[@]})) || return 0
+  need_pyspark
+  check "mypy, Spark" "${mypy[@]}" --python-executable "$root/.venv-spark/bin/python" "${spark[@]}"
+}
+
 dev_lint() {
   local failed=()
   select_files "$@"
@@ -47,7 +63,7 @@ dev_lint() {
   if ((${#python[@]})); then
     check "ruff format" "$venv/bin/ruff" format --quiet --diff "${python[@]}"
     check ruff "$venv/bin/ruff" check --quiet "${python[@]}"
-    check mypy "$venv/bin/mypy" --no-error-summary "${python[@]}"
+    check_types
   fi
   if ((${#proto[@]})); then
     check "buf format" "$venv/bin/buf" format --diff --exit-code "${proto[@]/#/--path=}"

@@ -8,9 +8,9 @@ build_packages=(
   g++ cmake ninja-build pkgconf mold ccache
   libabsl-dev libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
   librocksdb-dev libspdlog-dev libhwy-dev libtbb-dev libsodium-dev libxxhash-dev
-  libcli11-dev libmimalloc-dev nlohmann-json3-dev
+  libcli11-dev libmimalloc-dev nlohmann-json3-dev prometheus-cpp-dev libsimdjson-dev
 )
-test_packages=(libgtest-dev libgmock-dev python3)
+test_packages=(libgtest-dev libgmock-dev python3 openssl)
 
 say() { echo "dev: $*" >&2; }
 
@@ -42,18 +42,21 @@ need_packages() {
     </dev/null >&2 || fail "could not install ${missing[*]}; the names are Debian 12's"
 }
 
-# Brings the virtual environment up to the pinned versions of the tools that Debian lacks.
-need_python_tools() {
+# need_venv FOLDER REQUIREMENTS brings a virtual environment up to the pinned versions.
+need_venv() {
   # The folder is part of the stamp because a virtual environment cannot be moved.
-  local pins=$root/deploy/dev/requirements.txt stamp
-  stamp=$(echo "$venv" && cat "$pins")
-  [[ -f $venv/stamp && $(<"$venv/stamp") == "$stamp" ]] && return
+  local stamp
+  stamp=$(echo "$1" && cat "$2")
+  [[ -f $1/stamp && $(<"$1/stamp") == "$stamp" ]] && return
   need_packages python3 python3-venv ca-certificates
-  say "installing Python tools into $venv"
-  python3 -m venv --clear "$venv"
-  "$venv/bin/pip" install --quiet --disable-pip-version-check --no-input -r "$pins" >&2
-  echo "$stamp" >"$venv/stamp"
+  say "installing Python packages into $1"
+  python3 -m venv --clear "$1"
+  "$1/bin/pip" install --quiet --disable-pip-version-check --no-input -r "$2" >&2
+  echo "$stamp" >"$1/stamp"
 }
+
+# The tools that Debian lacks.
+need_python_tools() { need_venv "$venv" "$root/deploy/dev/requirements.txt"; }
 
 # Prints one job a core, but no more than leaves each compiler 1.5 GiB.
 job_count() {
@@ -85,4 +88,8 @@ configure() {
 # compile TARGET... builds Ninja targets. Checkouts in different folders share the compiler cache.
 compile() {
   CCACHE_BASEDIR=${CCACHE_BASEDIR:-$root} ninja -C "$build" -j "$(job_count)" "$@" >&2
+}
+
+run_tests() {
+  ctest --test-dir "$build" --parallel "$(job_count)" --output-on-failure --no-tests=error "$@"
 }

@@ -2,8 +2,6 @@ add_executable(bench_subscriber subscriber.cc)
 biclique_target(bench_subscriber)
 target_link_libraries(bench_subscriber PRIVATE biclique::client absl::str_format absl::strings)
 
-find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
-
 add_test(NAME bench_harness COMMAND Python3::Interpreter -m unittest bench.harness_test
          WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests)
 set_tests_properties(bench_harness PROPERTIES LABELS bench TIMEOUT 300

@@ -61,7 +61,7 @@ def parse_arguments() -> argparse.Namespace:
             flag, action="extend", type=lambda s: s.split(","), default=[], metavar="A,B", help=what
         )
 
-    add_list("--suite", f"suites to run, of {', '.join(SUITES)} (default: all)")
+    add_list("--suite", f"suites to run, of {', '.join(SUITES)} (default: all but spark)")
     add_list("--only", "streams to run on, by name (default: all)")
     add = parser.add_argument
     add("--streams", type=Path, metavar="DIR", help="folder of NAME.tsv (default: generated)")
@@ -119,7 +119,7 @@ def run(arguments: argparse.Namespace, scratch: Path) -> bool:
         "A time is the median wall time, with the range. A ratio divides two medians.",
     )
     succeeded = True
-    for name in arguments.suite or SUITES:
+    for name in arguments.suite or [key for key, suite in SUITES.items() if suite.by_default]:
         peers = tuple(peer for peer in arguments.peer if peer.suite == name)
         succeeded &= run_suite(SUITES[name], dataclasses.replace(context, peers=peers), paths)
     return succeeded

@@ -65,3 +65,4 @@ class Suite:
     method: str
     measure: Callable[[Context, Path], Row]
     takes_peers: bool = False
+    by_default: bool = True

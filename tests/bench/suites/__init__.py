@@ -1,6 +1,6 @@
 """The suites, by the name that --suite and --peer use, in the order of the report."""
 
-from bench.suites import cliques, cores, daemon, maximum, memory, static, stream
+from bench.suites import cliques, cores, daemon, maximum, memory, spark, static, stream
 
 SUITES = {
     "stream": stream.SUITE,
@@ -11,4 +11,5 @@ SUITES = {
     "static-cliques": cliques.STATIC_SUITE,
     "memory": memory.SUITE,
     "daemon": daemon.SUITE,
+    "spark": spark.SUITE,
 }
