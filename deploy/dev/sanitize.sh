@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # `./dev sanitize`: the tests in a build folder of their own, with a sanitizer.
 
-: "${root:?}" "${build_packages:?}" "${test_packages:?}"
+: "${root:?}" "${build:?}" "${build_packages:?}" "${test_packages:?}"
 
 dev_sanitize() {
   local checks target=all selection=()

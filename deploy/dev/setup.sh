@@ -8,7 +8,7 @@ build_packages=(
   g++ cmake ninja-build pkgconf mold ccache
   libabsl-dev libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
   librocksdb-dev libspdlog-dev libhwy-dev libtbb-dev libsodium-dev libxxhash-dev
-  libcli11-dev libmimalloc-dev nlohmann-json3-dev prometheus-cpp-dev libsimdjson-dev
+  libcli11-dev libmimalloc-dev nlohmann-json3-dev prometheus-cpp-dev libcurl4-openssl-dev
 )
 test_packages=(libgtest-dev libgmock-dev python3 openssl)
 

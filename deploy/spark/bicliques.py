@@ -139,9 +139,12 @@ class Searcher:
     program: str
 
     def shares(self, weights: DataFrame | None) -> DataFrame:
-        """The worker's input: each row's list, once for every task that leads one of its columns."""
+        """The worker's input: each row's list, once for each task that has one of its columns."""
         entries = self.layout.entries
-        entries = entries.join(weights, "col") if weights else entries.withColumn("w", sql.lit(0))
+        if weights is None:
+            entries = entries.withColumn("w", sql.lit(0))
+        else:
+            entries = entries.join(weights, "col")
         owner = sql.pmod(sql.hash("col"), self.tasks)
         lists = entries.groupBy("row").agg(
             sql.collect_list(sql.concat_ws(" ", owner, "w", "col")).alias("columns"),

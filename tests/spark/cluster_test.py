@@ -68,7 +68,7 @@ class ClusterTest(unittest.TestCase):
             if found := path.exists() and re.search(pattern, path.read_text(), re.DOTALL):
                 return found
             time.sleep(0.1)
-        self.fail(f"no {pattern} in {name}; the job said: {self.log('job')}")
+        raise AssertionError(f"no {pattern} in {name}; the job said: {self.log('job')}")
 
     def log(self, name):
         return "".join(path.read_text()[-3000:] for path in self.folder.glob(name))

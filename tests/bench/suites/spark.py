@@ -56,7 +56,7 @@ def measure(context: Context, stream: Path) -> Row:
 
 SUITE = Suite(
     title="Spark",
-    method=f"One run of `./dev spark` under each order, with {TASKS} search tasks on one core. From "
+    method=f"One run of `./dev spark` under each order, with {TASKS} tasks on one core. From "
     "Spark's event log: the summed task time before the search and in it, the median and the "
     "longest search task, and the compressed bytes that all stages shuffle.",
     measure=measure,
