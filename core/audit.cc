@@ -21,7 +21,8 @@ IndexCheck Compare(Index index, const char* things, const Census& kept, const Ce
                        kept.count == recomputed.count ? ", but not the same ones" : "")};
 }
 
-absl::StatusOr<Census> RecountBicliques(const FrozenGraph& frozen, MinSizes min, const Execution& execution) {
+absl::StatusOr<Census> RecountBicliques(const FrozenGraph& frozen, MinSizes min,
+                                        const Execution& execution) {
   if (frozen.options().kind == Kind::kBipartite) {
     return BicliqueIndex::Recount(frozen.graph(), frozen.labels().keys(), min, 1, execution);
   }

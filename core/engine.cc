@@ -27,7 +27,8 @@ struct SearchHandle : MaximumSearch {
 
 uint64_t CountLoops(Kind kind, std::span<const EdgeUpdate> batch) {
   if (kind != Kind::kGeneral) return 0;
-  return std::ranges::count_if(batch, [](const EdgeUpdate& update) { return update.left == update.right; });
+  return std::ranges::count_if(
+      batch, [](const EdgeUpdate& update) { return update.left == update.right; });
 }
 
 struct Engine::State {
@@ -131,8 +132,9 @@ absl::StatusOr<std::vector<CoreBounds>> Engine::CoreNumbers(Side side,
   const std::optional<VertexId> vertex = state_->named.Find(side, name);
   if (!vertex || state_->named.graph().Degree(*vertex) == 0) {
     return absl::NotFoundError(
-        absl::StrCat("no ", side == Side::kLeft ? "left" : "right",
-                     " vertex \"", absl::Utf8SafeCHexEscape(absl::string_view(name.data(), name.size())), "\" has an edge; check the name and its side"));
+        absl::StrCat("no ", side == Side::kLeft ? "left" : "right", " vertex \"",
+                     absl::Utf8SafeCHexEscape(absl::string_view(name.data(), name.size())),
+                     "\" has an edge; check the name and its side"));
   }
   return state_->indexes.cores->Numbers(*vertex);
 }

@@ -51,7 +51,8 @@ class MaximumSearch {
  public:
   virtual ~MaximumSearch() = default;
   // Call it once, on any thread, while the engine goes on. It ends when the search is complete,
-  // when interrupted, or when it is time to publish an improvement or start again on a changed graph.
+  // when interrupted, or when it is time to publish an improvement or start again on a changed
+  // graph.
   virtual void Run(const Execution& execution) = 0;
 };
 

@@ -7,8 +7,8 @@
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "core/cores/peeling.h"
-#include "core/listing.h"
 #include "core/graph/named_graph.h"
+#include "core/listing.h"
 #include "core/maximum/maximum_index.h"
 
 namespace biclique {
@@ -20,7 +20,8 @@ std::optional<VertexSets> FindAll(const FrozenGraph& frozen, std::span<const std
   const Graph& graph = frozen.graph();
   BySide<absl::flat_hash_set<std::string_view>> missing;
   missing.left().insert(left.begin(), left.end());
-  missing[frozen.options().kind == Kind::kGeneral ? Side::kLeft : Side::kRight].insert(right.begin(), right.end());
+  missing[frozen.options().kind == Kind::kGeneral ? Side::kLeft : Side::kRight].insert(
+      right.begin(), right.end());
   VertexSets found;
   for (VertexId vertex = 0; !missing.left().empty() || !missing.right().empty(); ++vertex) {
     if (vertex == graph.size()) return std::nullopt;
@@ -39,8 +40,10 @@ FrozenGraph::FrozenGraph(GraphOptions options, Graph graph, Labels labels)
 
 absl::StatusOr<Family> FrozenGraph::FamilyOf(const GroupQuery& query) const {
   BICLIQUE_TRY(CheckSizesFit(options_.kind, query.min_left, query.min_right, query.min_size));
-  const Family family = query.family.value_or(options_.track.cliques ? Family::kCliques : Family::kBicliques);
-  BICLIQUE_TRY(CheckTracked(options_, family == Family::kCliques ? Index::kCliques : Index::kBicliques));
+  const Family family =
+      query.family.value_or(options_.track.cliques ? Family::kCliques : Family::kBicliques);
+  BICLIQUE_TRY(
+      CheckTracked(options_, family == Family::kCliques ? Index::kCliques : Index::kBicliques));
   return family;
 }
 

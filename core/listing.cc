@@ -56,40 +56,48 @@ absl::Status ListGeneralBicliques(const FrozenGraph& frozen, uint32_t min_size, 
   Kernel kernel(threads);
   Arena<VertexId> members;
   std::vector<Group> groups;
-  return enumeration.Run(kernel, meter, Output::kPassing, [&](std::span<const Found> run, uint64_t) {
-    members.Clear();
-    groups.clear();
-    for (const Found& found : run) {
-      if (required.empty() && !DoubleCover::IsChosen(found.ToGroup().signature)) continue;
-      const Group group = DoubleCover::Project(found.ToGroup(), members);
-      const auto has = [&](VertexId vertex) {
-        return std::ranges::count(group.left(), vertex) + std::ranges::count(group.right(), vertex) > 0;
-      };
-      if (std::ranges::all_of(required, has)) groups.push_back(group);
-    }
-    return limiter.Take(groups, groups.size());
-  });
+  return enumeration.Run(
+      kernel, meter, Output::kPassing, [&](std::span<const Found> run, uint64_t) {
+        members.Clear();
+        groups.clear();
+        for (const Found& found : run) {
+          if (required.empty() && !DoubleCover::IsChosen(found.ToGroup().signature)) continue;
+          const Group group = DoubleCover::Project(found.ToGroup(), members);
+          const auto has = [&](VertexId vertex) {
+            return std::ranges::count(group.left(), vertex) +
+                       std::ranges::count(group.right(), vertex) >
+                   0;
+          };
+          if (std::ranges::all_of(required, has)) groups.push_back(group);
+        }
+        return limiter.Take(groups, groups.size());
+      });
 }
 
 }  // namespace
 
-absl::StatusOr<GroupCount> ListGroups(const FrozenGraph& frozen, Family family, const GroupQuery& query,
-                                      const VertexSets& required, const Execution& execution,
-                                      const GroupVisitor* visit) {
+absl::StatusOr<GroupCount> ListGroups(const FrozenGraph& frozen, Family family,
+                                      const GroupQuery& query, const VertexSets& required,
+                                      const Execution& execution, const GroupVisitor* visit) {
   const GraphOptions& options = frozen.options();
   const Keys& keys = frozen.labels().keys();
   const uint32_t min_size = std::max(query.min_size, options.min_size);
   Meter meter(execution);
   Limiter limiter(query.limit, visit);
-  const auto take = [&](std::span<const Found> run, uint64_t count) { return limiter.TakeFound(run, count); };
+  const auto take = [&](std::span<const Found> run, uint64_t count) {
+    return limiter.TakeFound(run, count);
+  };
   if (family == Family::kCliques) {
-    return limiter.Result(EnumerateCliques({frozen.graph(), keys, std::max(min_size, 2U), required.left()},
-                                           execution.threads, meter, limiter.output(), take));
+    return limiter.Result(
+        EnumerateCliques({frozen.graph(), keys, std::max(min_size, 2U), required.left()},
+                         execution.threads, meter, limiter.output(), take));
   }
   if (options.kind == Kind::kGeneral) {
-    return limiter.Result(ListGeneralBicliques(frozen, min_size, required.left(), execution.threads, meter, limiter));
+    return limiter.Result(
+        ListGeneralBicliques(frozen, min_size, required.left(), execution.threads, meter, limiter));
   }
-  const MinSizes min = {std::max(query.min_left, options.min_left), std::max(query.min_right, options.min_right)};
+  const MinSizes min = {std::max(query.min_left, options.min_left),
+                        std::max(query.min_right, options.min_right)};
   Kernel kernel(execution.threads);
   const Enumeration enumeration(MatrixAround(frozen.graph(), min, required), keys, min);
   return limiter.Result(enumeration.Run(kernel, meter, limiter.output(), take));

@@ -7,8 +7,8 @@
 namespace biclique {
 
 // Only counts if `visit` is null. `required` are the query's vertices.
-absl::StatusOr<GroupCount> ListGroups(const FrozenGraph& frozen, Family family, const GroupQuery& query,
-                                      const VertexSets& required, const Execution& execution,
-                                      const GroupVisitor* visit);
+absl::StatusOr<GroupCount> ListGroups(const FrozenGraph& frozen, Family family,
+                                      const GroupQuery& query, const VertexSets& required,
+                                      const Execution& execution, const GroupVisitor* visit);
 
 }  // namespace biclique

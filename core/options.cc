@@ -26,7 +26,8 @@ absl::StatusOr<GraphOptions> Resolve(GraphOptions options) {
   if (options.kind == Kind::kGeneral) {
     if (track.cores || track.maximum) {
       return absl::InvalidArgumentError(
-          "a general graph cannot track cores or maximum; track cliques or bicliques, or create the "
+          "a general graph cannot track cores or maximum; track cliques or bicliques, or create "
+          "the "
           "graph with --kind bipartite");
     }
     track.cliques = track.cliques || !track.bicliques;

@@ -23,13 +23,15 @@ void DoubleCover::Build(const Graph& graph, const Keys& keys) {
     AddVertex(vertex, keys[vertex]);
     for (const Side side : kSides) {
       copies.clear();
-      for (const VertexId other : graph.Neighbors(vertex)) copies.push_back(Copy(other, Opposite(side)));
+      for (const VertexId other : graph.Neighbors(vertex))
+        copies.push_back(Copy(other, Opposite(side)));
       graph_.RestoreNeighbors(Copy(vertex, side), copies);
     }
   }
 }
 
-void DoubleCover::Translate(const Keys& keys, std::span<const Edge> inserted, std::span<const Edge> deleted) {
+void DoubleCover::Translate(const Keys& keys, std::span<const Edge> inserted,
+                            std::span<const Edge> deleted) {
   const auto double_up = [](std::span<const Edge> edges, std::vector<Edge>& copies) {
     Recycle(copies);
     for (const auto [a, b] : edges) {
@@ -48,8 +50,10 @@ Group DoubleCover::Project(const Group& group, Arena<VertexId>& members) {
   VertexId* left = members.Allocate(group.size());
   VertexId* right = std::ranges::transform(group.left(), left, Original).out;
   std::ranges::transform(group.right(), right, Original);
-  if (IsChosen(group.signature)) return {left, right, group.left_size, group.right_size, group.signature};
-  return {right, left, group.right_size, group.left_size, {group.signature.high, group.signature.low}};
+  if (IsChosen(group.signature))
+    return {left, right, group.left_size, group.right_size, group.signature};
+  return {
+      right, left, group.right_size, group.left_size, {group.signature.high, group.signature.low}};
 }
 
 void DoubleCover::Project(const GroupChange& doubled, GroupChange& change) {

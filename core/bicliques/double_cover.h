@@ -1,8 +1,8 @@
 // The bicliques of a general graph, as those of its bipartite double cover.
 //
-// The cover has each vertex v twice, as 2v on the left and 2v + 1 on the right, and so each biclique
-// twice, mirrored. A right key is the left one with its halves swapped, so mirroring swaps the halves
-// of a signature, and comparing the halves picks one of the two.
+// The cover has each vertex v twice, as 2v on the left and 2v + 1 on the right, and so each
+// biclique twice, mirrored. A right key is the left one with its halves swapped, so mirroring swaps
+// the halves of a signature, and comparing the halves picks one of the two.
 #pragma once
 
 #include <span>
@@ -16,7 +16,9 @@ namespace biclique {
 
 class DoubleCover {
  public:
-  static constexpr VertexId Copy(VertexId vertex, Side side) { return (2 * vertex) + (side == Side::kLeft ? 0 : 1); }
+  static constexpr VertexId Copy(VertexId vertex, Side side) {
+    return (2 * vertex) + (side == Side::kLeft ? 0 : 1);
+  }
   static constexpr VertexId Original(VertexId copy) { return copy / 2; }
   static bool IsChosen(Signature signature) { return signature.low < signature.high; }
 

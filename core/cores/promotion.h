@@ -81,7 +81,7 @@ class Promotion {
   std::vector<Postponed> postponed_;
   std::vector<Link> links_;
   std::vector<Place> later_;
-  std::vector<Stop> stops_;  // A heap.
+  std::vector<Stop> stops_;    // A heap.
   std::vector<uint32_t> own_;  // The Delayed whose owner is being postponed.
   std::vector<uint32_t> queue_;
 };

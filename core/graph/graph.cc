@@ -131,7 +131,8 @@ void Graph::Fill(std::span<const Edge> sorted) {
     neighbors[ends[edge.right + 1]++] = edge.left;
   }
   for (VertexId vertex = 0; vertex < size(); ++vertex) {
-    RestoreNeighbors(vertex, Vertices(neighbors).subspan(ends[vertex], ends[vertex + 1] - ends[vertex]));
+    RestoreNeighbors(vertex,
+                     Vertices(neighbors).subspan(ends[vertex], ends[vertex + 1] - ends[vertex]));
   }
 }
 

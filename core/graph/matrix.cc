@@ -31,7 +31,8 @@ std::vector<VertexId> CommonNeighbors(const Graph& graph, Vertices vertices, siz
   return common;
 }
 
-Matrix MatrixAround(const Graph& graph, MinSizes min, const BySide<std::vector<VertexId>>& required) {
+Matrix MatrixAround(const Graph& graph, MinSizes min,
+                    const BySide<std::vector<VertexId>>& required) {
   // Scan the vertices of one side, and keep the neighbours that the other side allows.
   const Side scanned = required.left().empty() ? Side::kLeft : Side::kRight;
   const Side other = Opposite(scanned);
@@ -39,7 +40,8 @@ Matrix MatrixAround(const Graph& graph, MinSizes min, const BySide<std::vector<V
   std::vector<VertexId>& lines = matrix.vertices[scanned];
   if (required[other].empty()) {
     for (VertexId vertex = 0; vertex < graph.size(); ++vertex) {
-      if (graph.side(vertex) == scanned && graph.Degree(vertex) >= min[other]) lines.push_back(vertex);
+      if (graph.side(vertex) == scanned && graph.Degree(vertex) >= min[other])
+        lines.push_back(vertex);
     }
     matrix.entries.reserve(graph.edges());
   } else {

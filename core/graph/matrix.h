@@ -25,7 +25,8 @@ struct Matrix {
 
 // The part of `graph` that holds the maximal bicliques with all the `required` vertices. Its own
 // maximal bicliques of `min` sizes are exactly those.
-Matrix MatrixAround(const Graph& graph, MinSizes min, const BySide<std::vector<VertexId>>& required = {});
+Matrix MatrixAround(const Graph& graph, MinSizes min,
+                    const BySide<std::vector<VertexId>>& required = {});
 
 // Repeatedly drops the edges of vertices with too few to be in a biclique of `min` sizes.
 void Peel(Matrix& matrix, MinSizes min);

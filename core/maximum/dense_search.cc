@@ -182,7 +182,7 @@ class Brancher {
       }
       work_ += node.size * node.words;
       if (rows == node.rows) return range;
-      if (rows < shape_.RowsNeeded(leaders_, taken + range.most)) return {1, 0};
+      if (rows == 0 || rows < shape_.RowsNeeded(leaders_, taken + range.most)) return {1, 0};
       node.rows = rows;
       Filter(node, node, [](size_t i) HWY_ATTR { return i; });
     }

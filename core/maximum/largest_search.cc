@@ -32,7 +32,8 @@ void LargestSearch::Prepare(const Matrix& matrix) {
     AtLeast(touched_, size + 1);
   }
   lists_.left().Build(vertices_.left().size(), [&](auto add) {
-    for (const auto& entry : matrix.entries) add(numbers_.left()[entry.left()], numbers_.right()[entry.right()]);
+    for (const auto& entry : matrix.entries)
+      add(numbers_.left()[entry.left()], numbers_.right()[entry.right()]);
   });
   lists_.right().Transpose(lists_.left(), vertices_.right().size());
   lists_.left().Transpose(lists_.right(), vertices_.left().size());
@@ -41,8 +42,10 @@ void LargestSearch::Prepare(const Matrix& matrix) {
 
 uint32_t LargestSearch::CountWith(Side side, uint64_t degree) const {
   uint32_t count = 0;
-  for (uint32_t step = std::bit_floor(static_cast<uint32_t>(lists_[side].size())); step > 0; step /= 2) {
-    if (count + step <= lists_[side].size() && lists_[side][count + step - 1].size() >= degree) count += step;
+  for (uint32_t step = std::bit_floor(static_cast<uint32_t>(lists_[side].size())); step > 0;
+       step /= 2) {
+    if (count + step <= lists_[side].size() && lists_[side][count + step - 1].size() >= degree)
+      count += step;
   }
   return count;
 }
@@ -50,7 +53,8 @@ uint32_t LargestSearch::CountWith(Side side, uint64_t degree) const {
 void LargestSearch::Guess(Leaders& leaders) {
   constexpr size_t kStarts = 2;
   for (const Side side : kSides) {
-    for (uint32_t start = 0; start < std::min(kStarts, lists_[side].size()); ++start) GuessFrom(side, start, leaders);
+    for (uint32_t start = 0; start < std::min(kStarts, lists_[side].size()); ++start)
+      GuessFrom(side, start, leaders);
   }
 }
 
@@ -140,7 +144,9 @@ bool LargestSearch::Peel(const Shape& shape, uint64_t rows_needed) {
   if (wide < shape.fewest || tall < rows_needed) return false;
   // Only the rows before `tall` have enough columns at all.
   uint32_t* lengths = AtLeast(lengths_, wide);
-  const auto rows_of = [&](uint64_t key) { return lists_[shape.columns][LowHalf(key)].first(lengths[LowHalf(key)]); };
+  const auto rows_of = [&](uint64_t key) {
+    return lists_[shape.columns][LowHalf(key)].first(lengths[LowHalf(key)]);
+  };
   uint32_t* tallies = tallies_.data();
   kept_.clear();
   for (uint32_t column = 0; column < wide; ++column) {
@@ -170,7 +176,8 @@ bool LargestSearch::Peel(const Shape& shape, uint64_t rows_needed) {
 
   // From here on a tally is the row's number in the core plus one, or zero.
   row_count_ = 0;
-  for (uint32_t row = 0; row < tall; ++row) tallies[row] = tallies[row] >= shape.fewest ? ++row_count_ : 0;
+  for (uint32_t row = 0; row < tall; ++row)
+    tallies[row] = tallies[row] >= shape.fewest ? ++row_count_ : 0;
   const bool left_over = kept_.size() >= shape.fewest && row_count_ >= rows_needed;
   if (left_over) {
     Sort(kept_);

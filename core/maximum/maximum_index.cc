@@ -34,7 +34,8 @@ void DetachedSearch::Run(const Execution& execution) {
   Meter meter(own);
   const uint64_t known = leaders_.best();
   own.interrupt = [&] {
-    if ((outdated_ || leaders_.best() > known) && meter.work() > allowance_) return absl::AbortedError("time to hand back");
+    if ((outdated_ || leaders_.best() > known) && meter.work() > allowance_)
+      return absl::AbortedError("time to hand back");
     return execution.interrupt ? execution.interrupt() : absl::OkStatus();
   };
   complete_ = SearchGraph(graph_, {}, leaders_, meter) == 0;

@@ -38,8 +38,8 @@ class DetachedSearch {
   Graph graph_;
   Labels labels_;
   Leaders leaders_;
-  // Once the graph has changed, or there is a better biclique to publish, the search ends after this
-  // much work.
+  // Once the graph has changed, or there is a better biclique to publish, the search ends after
+  // this much work.
   const uint64_t allowance_;
   std::atomic<bool> outdated_ = false;
   bool complete_ = false;

@@ -138,7 +138,8 @@ TEST(Maximum, WithNoBudgetTheBackgroundSearchCatchesUp) {
     }
     EXPECT_TRUE(harness.Verifies());
     harness.engine().FinishMaximumSearch(std::move(search));
-    if ((search = harness.engine().StartMaximumSearch())) search->Run({});
+    search = harness.engine().StartMaximumSearch();
+    if (search != nullptr) search->Run({});
     harness.engine().FinishMaximumSearch(std::move(search));
     ASSERT_NO_FATAL_FAILURE(CompareMaximum(harness)) << seed;
   }
