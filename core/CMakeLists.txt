@@ -26,6 +26,7 @@ add_library(
   cores/layer.cc
   cores/peeling.cc
   cores/promotion.cc
+  duration.cc
   engine.cc
   frozen_graph.cc
   graph/collector.cc
@@ -38,6 +39,7 @@ add_library(
   graph/star_matrix.cc
   graph/transients.cc
   graph/vertex_marks.cc
+  graph/window.cc
   indexes.cc
   listing.cc
   maximum/dense_search.cc
@@ -52,5 +54,5 @@ target_compile_definitions(biclique_core PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3)
 target_link_libraries(
   biclique_core
   PUBLIC absl::status absl::statusor absl::inlined_vector absl::flat_hash_set absl::function_ref
-  PRIVATE hwy::hwy hwy::hwy_contrib TBB::tbb PkgConfig::sodium PkgConfig::xxhash)
+  PRIVATE absl::btree absl::flat_hash_map absl::time hwy::hwy hwy::hwy_contrib TBB::tbb PkgConfig::sodium PkgConfig::xxhash)
 set_source_files_properties(base/workers.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)

@@ -1,13 +1,16 @@
 #include "core/engine.h"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
+#include "absl/time/time.h"
 #include "core/base/archive.h"
 #include "core/base/status_macros.h"
 #include "core/graph/named_graph.h"
+#include "core/graph/window.h"
 #include "core/indexes.h"
 
 namespace biclique {
@@ -31,9 +34,35 @@ uint64_t CountLoops(Kind kind, std::span<const EdgeUpdate> batch) {
       batch, [](const EdgeUpdate& update) { return update.left == update.right; });
 }
 
+absl::Status CheckNotFuture(std::span<const EdgeUpdate> batch, Time now, Time lead) {
+  const auto early = std::ranges::find_if(
+      batch, [&](const EdgeUpdate& update) { return update.time > now + lead; });
+  if (early == batch.end()) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(
+      "update ", early - batch.begin() + 1, " has the time ", early->time / kSecond,
+      ", which is in the future (",
+      absl::FormatTime("%Y-%m-%d", absl::FromUnixMicros(early->time), absl::UTCTimeZone()),
+      ") and would expire the graph's edges; give times in seconds, not milliseconds, or raise "
+      "--max-future"));
+}
+
 struct Engine::State {
   State(const GraphOptions& resolved, const Secret& secret)
-      : options(resolved), named(resolved.kind, secret), indexes(resolved, named) {}
+      : options(resolved), named(resolved.kind, secret), indexes(resolved, named) {
+    if (options.window > 0) window.emplace(named, options.kind, options.window);
+  }
+
+  // Sets the edges of `out` to what `batch`, and the time that it lets pass, do to the graph.
+  absl::Status Translate(std::span<const EdgeUpdate> batch, Change& out) {
+    const auto updates = window ? window->Prepare(batch) : batch;
+    if (updates.ok()) named.Translate(*updates, out);
+    return updates.status();
+  }
+
+  void Settle(bool accepted, Change& done) {
+    if (accepted && window) window->Commit(done);
+    named.Settle(done);
+  }
 
   // Builds the indexes of `wanted` for the current graph, and adopts them if all succeed.
   absl::Status Rebuild(const GraphOptions& wanted, const Budget& budget,
@@ -48,6 +77,7 @@ struct Engine::State {
   GraphOptions options;
   NamedGraph named;
   Indexes indexes;
+  std::optional<Window> window;
   Change change;
   // What Maximum last returned.
   std::shared_ptr<const Largest> maximum;
@@ -69,9 +99,9 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(const GraphOptions& optio
 absl::StatusOr<const Change*> Engine::Apply(std::span<const EdgeUpdate> batch, const Budget& budget,
                                             const Execution& execution) {
   State& state = *state_;
-  state.named.Translate(batch, state.change);
+  BICLIQUE_TRY(state.Translate(batch, state.change));
   absl::Status status = state.indexes.Apply(state.named, state.change, budget, execution);
-  state.named.Settle(state.change);
+  state.Settle(status.ok(), state.change);
   if (!status.ok()) return status;
   return &state.change;
 }
@@ -87,11 +117,11 @@ absl::Status Engine::Load(std::span<const EdgeUpdate> edges, const Budget& budge
   }
   state.change = {};
   Change loaded;
-  state.named.Translate(edges, loaded);
+  BICLIQUE_TRY(state.Translate(edges, loaded));
   graph.Update(loaded.inserted, {});
   absl::Status status = state.Rebuild(state.options, budget, execution);
   if (!status.ok()) graph.Update({}, loaded.inserted);
-  state.named.Settle(loaded);
+  state.Settle(status.ok(), loaded);
   return status;
 }
 
@@ -100,11 +130,17 @@ absl::Status Engine::Alter(const GraphOptions& options, const Budget& budget,
   if (options.kind != state_->options.kind) {
     return absl::InvalidArgumentError("the kind of a graph cannot change; create a new graph");
   }
+  if (options.window != state_->options.window) {
+    return absl::InvalidArgumentError(
+        "the window of a graph cannot change; export its edges, and load them into a new graph");
+  }
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   if (!resolved.ok()) return resolved.status();
   state_->change = {};
   return state_->Rebuild(*resolved, budget, execution);
 }
+
+uint64_t Engine::late() const { return state_->window ? state_->window->late() : 0; }
 
 const GraphOptions& Engine::options() const { return state_->options; }
 const Labels& Engine::labels() const { return state_->named.labels(); }
@@ -117,6 +153,10 @@ EngineStats Engine::stats() const {
   stats.right_vertices = named.vertices(Side::kRight);
   stats.adjacency_bytes = named.graph().bytes();
   stats.name_bytes = named.name_bytes();
+  if (state_->window) {
+    stats.time_bytes = state_->window->bytes();
+    stats.clock = state_->window->clock();
+  }
   state_->indexes.AddTo(stats);
   return stats;
 }
@@ -172,6 +212,24 @@ FrozenGraph Engine::Freeze() {
   return {state_->options, state_->named.graph().Snapshot(), state_->named.labels().Snapshot()};
 }
 
+EdgeList Engine::ListEdges() {
+  auto frozen = std::make_shared<FrozenGraph>(Freeze());
+  if (!state_->window) {
+    return [frozen](EdgeVisitor visit) {
+      return frozen->ForEachEdge(
+          [&](std::string_view left, std::string_view right) { return visit({left, right}); });
+    };
+  }
+  return [frozen, edges = state_->window->Edges()](EdgeVisitor visit) {
+    const Labels& names = frozen->labels();
+    for (const auto [edge, time] : edges) {
+      BICLIQUE_TRY(
+          visit({names.Name(edge.left), names.Name(edge.right), Operation::kInsert, time}));
+    }
+    return absl::OkStatus();
+  };
+}
+
 Audit Engine::PrepareAudit() {
   return state_->indexes.PrepareAudit(std::make_shared<FrozenGraph>(Freeze()));
 }
@@ -185,15 +243,17 @@ absl::Status Engine::Save(absl::FunctionRef<absl::Status(std::string_view)> writ
     out.Put<uint8_t>(flag ? 1 : 0);
   }
   for (const uint32_t size : {options.min_left, options.min_right, options.min_size}) out.Put(size);
+  out.Put(options.window);
   out.Put(labels().secret());
   state_->named.Save(out);
+  if (state_->window) state_->window->Save(out);
   state_->indexes.Save(out);
   return out.Finish();
 }
 
 absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
-    absl::FunctionRef<absl::StatusOr<std::string_view>()> read) {
-  ArchiveReader in(read);
+    absl::FunctionRef<absl::StatusOr<std::string_view>()> read, uint32_t pieces) {
+  ArchiveReader in(read, pieces);
   in.Require(in.Get<uint64_t>() == kSavedFormat, "it has another format");
   GraphOptions options;
   options.kind = in.Get<uint8_t>() != 0 ? Kind::kGeneral : Kind::kBipartite;
@@ -204,12 +264,14 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
   for (uint32_t* size : {&options.min_left, &options.min_right, &options.min_size}) {
     *size = in.Get<uint32_t>();
   }
+  options.window = in.Get<Time>();
   const auto secret = in.Get<Secret>();
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   std::unique_ptr<State> state;
   if (in.Require(resolved.ok(), "its options are invalid")) {
     state = std::make_unique<State>(*resolved, secret);
     state->named.Restore(in);
+    if (state->window) state->window->Restore(in);
     if (in.ok()) state->indexes.Restore(state->named, in);
   }
   BICLIQUE_TRY(in.Finish());

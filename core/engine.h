@@ -35,6 +35,9 @@ struct EngineStats {
   uint64_t name_bytes = 0;
   uint64_t signature_bytes = 0;
   uint64_t core_bytes = 0;
+  uint64_t time_bytes = 0;
+  // The highest time that a graph with a window has seen.
+  Time clock = kNoTime;
 };
 
 struct IndexCheck {
@@ -45,6 +48,11 @@ struct IndexCheck {
 
 // Recomputes the indexes of one state and compares. It no longer refers to its Engine.
 using Audit = std::function<absl::StatusOr<std::vector<IndexCheck>>(const Execution&)>;
+
+// Visits each edge of one state once, with its time, until the visitor returns a status other than
+// OK. It no longer refers to its Engine.
+using EdgeVisitor = absl::FunctionRef<absl::Status(const EdgeUpdate&)>;
+using EdgeList = std::function<absl::Status(EdgeVisitor)>;
 
 // Goes on with a search for the maximum that ran out of budget. It no longer refers to its Engine.
 class MaximumSearch {
@@ -58,6 +66,10 @@ class MaximumSearch {
 
 // The updates of `batch` that a graph of `kind` drops because they are loops.
 uint64_t CountLoops(Kind kind, std::span<const EdgeUpdate> batch);
+
+// INVALID_ARGUMENT if a time in `batch` is more than `lead` after `now`. Such a time would expire
+// the whole of a graph with a window. The message names the flag --max-future.
+absl::Status CheckNotFuture(std::span<const EdgeUpdate> batch, Time now, Time lead);
 
 // A call that fails leaves the graph and every index as they were. Names are taken as they come:
 // callers check them. Not thread-safe; other threads read through Freeze().
@@ -75,8 +87,11 @@ class Engine {
   // Fills a graph that has no edges, without listing the change.
   absl::Status Load(std::span<const EdgeUpdate> edges, const Budget& budget = {},
                     const Execution& execution = {});
+  // The inserts that the window ignored in the last Apply or Load.
+  uint64_t late() const;
 
-  // Replaces the options, all but the kind, and rebuilds the indexes that they affect.
+  // Replaces the options, all but the kind and the window, and rebuilds the indexes that they
+  // affect.
   absl::Status Alter(const GraphOptions& options, const Budget& budget = {},
                      const Execution& execution = {});
 
@@ -105,6 +120,8 @@ class Engine {
   // The current state, for other threads. Copies one pointer per 256 vertices; later batches copy
   // the pages that they touch.
   FrozenGraph Freeze();
+  // As cheap as Freeze, but for a copy of the times of a graph with a window.
+  EdgeList ListEdges();
 
   // Reads each index once. The slow part is left to the returned function.
   Audit PrepareAudit();
@@ -115,8 +132,9 @@ class Engine {
 
   // Reads what Save wrote. `read` returns the next piece, valid until the next call, or an empty
   // one at the end. DATA_LOSS if the pieces are damaged or of another format: load the edges then.
+  // Their number, where known, bounds what a damaged size can allocate.
   static absl::StatusOr<std::unique_ptr<Engine>> Restore(
-      absl::FunctionRef<absl::StatusOr<std::string_view>()> read);
+      absl::FunctionRef<absl::StatusOr<std::string_view>()> read, uint32_t pieces = UINT32_MAX);
 
  private:
   struct State;

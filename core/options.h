@@ -30,6 +30,8 @@ struct GraphOptions {
   uint32_t min_left = 0;   // Bipartite graphs only.
   uint32_t min_right = 0;  // Bipartite graphs only.
   uint32_t min_size = 0;   // General graphs only. A clique always has two vertices or more.
+  // Zero means none. Else an edge lives while its highest time is above the clock less this.
+  Time window = 0;
   friend bool operator==(const GraphOptions&, const GraphOptions&) = default;
 };
 

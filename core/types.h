@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <compare>
 #include <cstddef>
 #include <cstdint>
@@ -49,11 +50,31 @@ struct Edge {
 
 enum class Operation : uint8_t { kInsert, kDelete };
 
+// Microseconds since 1970, or a number of them.
+using Time = int64_t;
+inline constexpr Time kNoTime = INT64_MIN;
+inline constexpr Time kSecond = 1'000'000;
+
+// Clamps to a range in which two times can be subtracted. `seconds` is not NaN.
+inline Time FromSeconds(double seconds) {
+  return std::llround(std::fmin(std::fmax(seconds, -4e12), 4e12) * kSecond);
+}
+constexpr double ToSeconds(Time time) { return static_cast<double>(time) / kSecond; }
+
 // One line of a batch. The caller keeps the names alive during the call.
 struct EdgeUpdate {
   std::string_view left;
   std::string_view right;
   Operation operation = Operation::kInsert;
+  Time time = kNoTime;  // Read only by a graph with a window.
+};
+
+// An update that changes no edge, and moves the clock of a graph with a window up to `time`.
+constexpr EdgeUpdate ClockUpdate(Time time) { return {"", "", Operation::kDelete, time}; }
+
+struct TimedEdge {
+  Edge edge;
+  Time time;
 };
 
 // The sum of the random keys of a set of vertices. Being linear, it must not reach clients; they
@@ -121,6 +142,11 @@ struct Change {
   std::vector<Edge> deleted;
   GroupChange bicliques;
   GroupChange cliques;
+  // With a window: the edges that are new or have another time now, and how many of `deleted` ran
+  // out of time.
+  std::vector<TimedEdge> timed;
+
+  uint64_t expired = 0;
 
   size_t added() const { return bicliques.added.size() + cliques.added.size(); }
   size_t removed() const { return bicliques.removed() + cliques.removed(); }

@@ -50,8 +50,11 @@ class ArchiveWriter {
 // After a failure every value reads as zero, and Finish reports the failure.
 class ArchiveReader {
  public:
-  explicit ArchiveReader(absl::FunctionRef<absl::StatusOr<std::string_view>()> read)
-      : read_(read) {}
+  ArchiveReader(absl::FunctionRef<absl::StatusOr<std::string_view>()> read, uint32_t most_pieces)
+      : read_(read), most_bytes_(uint64_t{most_pieces} << 20) {}
+
+  // The whole archive is no longer than this.
+  uint64_t most_bytes() const { return most_bytes_; }
 
   template <typename T>
   T Get() {
@@ -85,6 +88,7 @@ class ArchiveReader {
   void NextPiece();
 
   absl::FunctionRef<absl::StatusOr<std::string_view>()> read_;
+  uint64_t most_bytes_;
   std::string_view rest_;
   uint64_t pieces_ = 0;
   absl::Status status_;

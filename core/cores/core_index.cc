@@ -248,7 +248,10 @@ void CoreIndex::Save(ArchiveWriter& out) const {
 
 void CoreIndex::Restore(ArchiveReader& in) {
   const auto last = in.Get<uint32_t>();
-  if (!in.Require(last >= kFirstLayer && last < 1 << 16, "the cores have no sane depth")) return;
+  if (!in.Require(last >= kFirstLayer &&
+                      uint64_t{last - kFirstLayer} * (last - kFirstLayer) <= graph_.edges(),
+                  "the cores have no sane depth"))
+    return;
   Reset();
   SizeTables(last);
   for (const Side fixed : kSides) {

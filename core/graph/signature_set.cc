@@ -64,7 +64,9 @@ void SignatureSet::Save(ArchiveWriter& out) const {
 
 void SignatureSet::Restore(ArchiveReader& in) {
   const auto bucket_count = in.Get<uint64_t>();
-  if (!in.Require(bucket_count > 0 && bucket_count >> 34 == 0, "a table has no sane size")) return;
+  if (!in.Require(bucket_count > 0 && bucket_count <= in.most_bytes() / sizeof(Bucket),
+                  "a table has no sane size"))
+    return;
   *this = SignatureSet();
   Rehash(bucket_count);
   in.GetBytes(buckets_.data(), bytes());

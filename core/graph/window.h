@@ -1,0 +1,64 @@
+// The times of the edges of a graph with a sliding window.
+#pragma once
+
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/container/btree_set.h"
+#include "absl/container/flat_hash_map.h"
+#include "absl/status/statusor.h"
+#include "core/base/archive.h"
+#include "core/graph/named_graph.h"
+
+namespace biclique {
+
+// Turns expiry into ordinary deletes, so that no index knows of time. A batch takes Prepare and,
+// only if it is accepted, Commit.
+class Window {
+ public:
+  // `named` must outlive the window.
+  Window(const NamedGraph& named, Kind kind, Time length)
+      : named_(named), kind_(kind), length_(length) {}
+
+  Time clock() const { return clock_; }
+  // The inserts that the last Prepare left out.
+  uint64_t late() const { return late_; }
+  size_t bytes() const;
+
+  // The deletes of what expires, then `batch` without its late inserts. Valid until the next call.
+  // INVALID_ARGUMENT if an insert has no time.
+  absl::StatusOr<std::span<const EdgeUpdate>> Prepare(std::span<const EdgeUpdate> batch);
+  // Call it once the prepared updates are in the graph. Completes `change`.
+  void Commit(Change& change);
+
+  // Oldest first.
+  std::vector<TimedEdge> Edges() const;
+
+  void Save(ArchiveWriter& out) const;
+  void Restore(ArchiveReader& in);
+
+ private:
+  using Key = uint64_t;
+
+  // kNoTime forgets the edge. Returns whether that changed anything.
+  bool Set(Key key, Time time);
+  Time Get(Key key) const;
+
+  const NamedGraph& named_;
+  const Kind kind_;
+  const Time length_;
+  Time clock_ = kNoTime;
+  absl::flat_hash_map<Key, Time> times_;
+  absl::btree_set<std::pair<Time, Key>> by_time_;
+
+  // From Prepare to Commit.
+  std::vector<EdgeUpdate> updates_;
+  std::string expiring_names_;
+  size_t expiring_ = 0;
+  uint64_t late_ = 0;
+  Time next_clock_ = kNoTime;
+};
+
+}  // namespace biclique
