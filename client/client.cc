@@ -38,7 +38,8 @@ absl::Status Tell(Connection& connection, Method<Request, Response> method,
   absl::Status status = Ask(connection, &Stub::DescribeGraph, graph, {}, probe, call);
   if (OutcomeUnknown(status) || absl::IsInvalidArgument(status)) return status;
   request.set_graph(graph);
-  status = FromGrpc((connection.stub().*method)(Attempt(call).context(), request, &response));
+  status = FromGrpc(
+      (connection.stub().*method)(Attempt(connection, call).context(), request, &response));
   if (!OutcomeUnknown(status)) return status;
   return {status.code(),
           absl::StrCat(status.message(), "; the outcome is unknown, so describe the graph to see")};

@@ -23,6 +23,7 @@ class Connection;
 using EdgeSource = absl::FunctionRef<absl::StatusOr<std::span<const EdgeUpdate>>()>;
 // A status other than OK ends the call, which returns it.
 using GroupCallback = absl::FunctionRef<absl::Status(const GroupView&)>;
+using EdgeCallback = absl::FunctionRef<absl::Status(const EdgeUpdate&)>;
 using VertexCallback = absl::FunctionRef<absl::Status(Side, std::string_view name)>;
 
 // Every call blocks, checks names before it sends them, and outlasts a restart of the daemon. A
@@ -85,6 +86,16 @@ class Client {
   absl::StatusOr<GraphStats> GetStats(const std::string& graph, const CallOptions& call = {}) const;
   // Has the daemon recompute what it tracks and compare.
   absl::StatusOr<Verdict> Verify(const std::string& graph, const CallOptions& call = {}) const;
+
+  // Visits the edges of one revision. Retries only until the first has been visited.
+  absl::StatusOr<ExportSummary> ExportEdges(const std::string& graph, const EdgeFilter& filter,
+                                            EdgeCallback visit, const CallOptions& call = {}) const;
+  // Has the daemon copy all graphs into the folder `name` of its backup folder. An empty name takes
+  // the time. Sent only once.
+  absl::StatusOr<BackupInfo> Backup(const std::string& name = {},
+                                    const CallOptions& call = {}) const;
+  // OK if the daemon is serving now. Needs no token, and does not retry.
+  absl::Status CheckHealth(const CallOptions& call = {}) const;
 
  private:
   std::shared_ptr<Connection> connection_;

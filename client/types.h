@@ -14,12 +14,32 @@
 
 namespace biclique::client {
 
+// Paths of PEM files.
+struct TlsOptions {
+  // The authorities that may sign the daemon's certificate. Empty means the system's.
+  std::string ca_file = {};
+  // The client's own certificate and key, for mutual TLS.
+  std::string cert_file = {};
+  std::string key_file = {};
+  // The name to expect in the daemon's certificate, if it is not the address's host.
+  std::string server_name = {};
+};
+
 struct ClientOptions {
   // HOST:PORT. Empty means $BICLIQUE_SERVER, or else 127.0.0.1:7411.
   std::string address = {};
   // How long a call waits for a daemon that has gone away. One that this client has never reached
   // is not waited for.
   std::chrono::milliseconds retry_for = std::chrono::seconds(60);
+  // Turns TLS on, as does $BICLIQUE_TLS=1 or any of $BICLIQUE_TLS_CA, $BICLIQUE_TLS_CERT,
+  // $BICLIQUE_TLS_KEY and $BICLIQUE_TLS_SERVER_NAME, which stand in for its empty fields.
+  std::optional<TlsOptions> tls = {};
+  // The bearer token, or a file that holds it. Both empty means $BICLIQUE_TOKEN, or else
+  // $BICLIQUE_TOKEN_FILE, or else none.
+  std::string token = {};
+  std::string token_file = {};
+  // Lets the token go to another machine without TLS, as does $BICLIQUE_ALLOW_INSECURE=1.
+  bool allow_insecure = false;
 };
 
 struct CallOptions {
@@ -58,6 +78,9 @@ struct BatchResult {
   bool duplicate = false;
   // Updates that a general graph dropped because both names are equal.
   uint64_t loops_dropped = 0;
+  // With a window: inserts that arrived expired, and those of `edges_deleted` whose time ran out.
+  uint64_t late_dropped = 0;
+  uint64_t edges_expired = 0;
 };
 
 // Selects the groups that meet every condition.
@@ -129,9 +152,28 @@ struct GraphStats {
   uint64_t name_bytes = 0;
   uint64_t signature_bytes = 0;
   uint64_t core_bytes = 0;
+  uint64_t time_bytes = 0;
+  // The highest time that a graph with a window has seen.
+  Time clock = kNoTime;
   // The lowest revision that a watch can start after.
   uint64_t oldest_cursor = 0;
   uint64_t history_bytes = 0;
+};
+
+// With any names, selects the edges at any of these vertices.
+struct EdgeFilter {
+  std::vector<std::string> left = {};
+  std::vector<std::string> right = {};
+};
+
+struct ExportSummary {
+  uint64_t revision = 0;
+  uint64_t edges = 0;
+};
+
+struct BackupInfo {
+  std::string path;  // On the daemon's machine.
+  uint64_t bytes = 0;
 };
 
 struct Verdict {

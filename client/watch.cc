@@ -62,7 +62,7 @@ class Subscription {
     maximum_ = {};
     reopen_ = false;
 
-    Attempt attempt(call);
+    Attempt attempt(connection, call);
     const auto stream = connection.stub().Watch(attempt.context(), request);
     absl::Status status;
     while (status.ok() && !done() && !reopen_) {

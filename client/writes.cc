@@ -74,7 +74,7 @@ class StreamWriter final : public BatchWriter {
   // False if the stream broke.
   bool Exchange(size_t allowed) {
     if (stream_ == nullptr) {
-      attempt_ = std::make_unique<Attempt>(call_);
+      attempt_ = std::make_unique<Attempt>(*connection_, call_);
       stream_ = connection_->stub().ApplyStream(attempt_->context());
       sent_ = 0;
     }

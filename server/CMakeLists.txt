@@ -12,6 +12,8 @@ target_link_libraries(biclique_records PUBLIC biclique_proto)
 # Everything of the daemon but its gRPC front.
 add_library(
   biclique_server STATIC
+  base/address.cc
+  base/memory.cc
   base/text.cc
   base/thread_pool.cc
   feed/decoded_part.cc
@@ -32,20 +34,26 @@ add_library(
   graphs/recovery.cc
   graphs/registry.cc
   graphs/writer.cc
+  storage/backup.cc
   storage/database.cc
   storage/graph_store.cc)
 biclique_target(biclique_server)
 target_link_libraries(
   biclique_server
   PUBLIC biclique_core biclique_records absl::statusor absl::strings RocksDB::rocksdb-shared
-         spdlog::spdlog
-  PRIVATE PkgConfig::xxhash)
+         spdlog::spdlog prometheus-cpp::core
+  PRIVATE absl::time PkgConfig::xxhash)
 
-add_executable(bicliqued flags.cc main.cc rpc/messages.cc rpc/request_streams.cc
-                         rpc/response_stream.cc rpc/server.cc rpc/service.cc
-                         storage/hardware_crc.cc)
+add_library(biclique_rpc STATIC rpc/access.cc rpc/messages.cc rpc/request_streams.cc
+                                rpc/response_stream.cc rpc/server.cc rpc/service.cc)
+biclique_target(biclique_rpc)
+target_link_libraries(biclique_rpc PUBLIC biclique_server PRIVATE gRPC::grpc++_reflection
+                                                                  PkgConfig::sodium)
+
+add_executable(bicliqued base/log.cc flags.cc main.cc metrics/exporter.cc storage/hardware_crc.cc)
 biclique_target(bicliqued)
 target_compile_definitions(bicliqued PRIVATE BICLIQUE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(bicliqued PRIVATE biclique_server gRPC::grpc++_reflection ${CMAKE_DL_LIBS})
+target_link_libraries(bicliqued PRIVATE biclique_rpc nlohmann_json::nlohmann_json
+                                        prometheus-cpp::pull ${CMAKE_DL_LIBS})
 # It runs once, and takes long to optimise.
 set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O0)

@@ -15,6 +15,15 @@ struct Config {
   std::string data_dir = "./bicliqued-data";
   std::string listen = "127.0.0.1:7411";
   std::string address_file;
+  std::string metrics_listen;  // Empty means no metrics.
+  std::string backup_dir;      // Empty means data_dir/backups.
+  std::string restore_from;
+  std::string tls_cert;
+  std::string tls_key;
+  std::string tls_client_ca;
+  std::string token_file;
+  bool allow_insecure = false;
+  bool allow_insecure_metrics = false;
   int threads = 1;
 
   Budget budget;
@@ -23,6 +32,12 @@ struct Config {
   uint64_t max_request_bytes = uint64_t{256} << 20;
   uint64_t max_name_bytes = 1024;
 
+  uint64_t max_graphs = 1000;
+  uint64_t max_subscribers = 10'000;
+  uint64_t max_queries = 128;
+  uint64_t max_queued_bytes = uint64_t{512} << 20;
+  uint64_t max_memory = Budget::Unlimited().max_work;
+  Time max_future = kSecond * 60 * 60 * 24;
   uint64_t snapshot_every = 100'000;
   uint64_t history_bytes = uint64_t{4} << 30;
   uint64_t remembered_ids = 100'000;

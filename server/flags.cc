@@ -1,12 +1,17 @@
 #include "server/flags.h"
 
 #include <sched.h>
-#include <spdlog/spdlog.h>
 
 #include <CLI/CLI.hpp>
 #include <cstdint>
 #include <iostream>
 #include <string>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_replace.h"
+#include "core/duration.h"
+#include "server/base/log.h"
+#include "server/base/memory.h"
 
 namespace biclique::server {
 namespace {
@@ -21,7 +26,9 @@ int UsableCores() {
 std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   CLI::App app("Holds changing graphs and keeps their dense groups current.", "bicliqued");
   app.set_version_flag("--version", "bicliqued " BICLIQUE_VERSION);
-  app.footer("Example:\n  bicliqued --data-dir /var/lib/bicliqued --history-size 20GiB");
+  app.footer(
+      "Each flag can also come from the environment: --data-dir is BICLIQUED_DATA_DIR.\n\n"
+      "Example:\n  bicliqued --data-dir /var/lib/bicliqued --history-size 20GiB");
   app.option_defaults()->always_capture_default()->multi_option_policy(
       CLI::MultiOptionPolicy::TakeLast);
   app.get_formatter()->column_width(36);
@@ -40,7 +47,10 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   };
 
   config.threads = UsableCores();
+  config.max_memory = UsableBytes() / 5 * 4;
   std::string log_level = "info";
+  std::string log_format = "text";
+  std::string max_future = FormatDuration(config.max_future);
   app.add_option("--data-dir", config.data_dir, "Where the graphs are stored")->type_name("DIR");
   app.add_option("--listen", config.listen, "Where to serve; port 0 picks a free one")
       ->type_name("HOST:PORT");
@@ -53,12 +63,50 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
       ->type_name("LEVEL")
       ->check(CLI::IsMember({"debug", "info", "warn", "error"}).description(""));
 
+  app.add_option("--log-format", log_format, "text or json")
+      ->type_name("FORMAT")
+      ->check(CLI::IsMember({"text", "json"}).description(""));
+  app.add_option("--metrics-listen", config.metrics_listen,
+                 "Where to serve /metrics for Prometheus")
+      ->type_name("HOST:PORT");
+
+  app.option_defaults()->group("Access");
+  app.add_option("--tls-cert", config.tls_cert, "The daemon's certificate chain, as PEM")
+      ->type_name("FILE");
+  app.add_option("--tls-key", config.tls_key, "Its private key")->type_name("FILE");
+  app.add_option("--tls-client-ca", config.tls_client_ca,
+                 "Admit only clients that this authority has signed")
+      ->type_name("FILE");
+  app.add_option("--token-file", config.token_file,
+                 "Lines ROLE TOKEN; ROLE is read, write or admin")
+      ->type_name("FILE");
+  app.add_flag("--allow-insecure", config.allow_insecure,
+               "Listen beyond loopback without TLS and authentication");
+  app.add_flag("--allow-insecure-metrics", config.allow_insecure_metrics,
+               "The same for the metrics alone");
+
   app.option_defaults()->group("Storage");
+  app.add_option("--backup-dir", config.backup_dir,
+                 "Where backups go (default: backups in the data folder)")
+      ->type_name("DIR");
+  app.add_option("--restore-from", config.restore_from,
+                 "Fill an empty data folder from this backup, and exit")
+      ->type_name("DIR");
   size("--history-size", config.history_bytes, "Changes kept for watches, per graph, as in 500MiB");
   count("--snapshot-every", config.snapshot_every, "Most revisions between two snapshots");
   count("--remembered-ids", config.remembered_ids, "Batch ids kept for retries, per graph");
 
   app.option_defaults()->group("Limits");
+  count("--max-graphs", config.max_graphs, "Graphs in the daemon");
+  count("--max-subscribers", config.max_subscribers, "Open watches");
+  count("--max-queries", config.max_queries, "Searches, lists and exports at once");
+  size("--max-queued-writes", config.max_queued_bytes, "Batches that wait for one graph's writer");
+  size("--max-memory", config.max_memory, "Resident memory past which graphs may not grow");
+  app.add_option("--max-future", max_future, "How far an edge's time may be ahead of the system's")
+      ->type_name("DURATION")
+      ->check([](const std::string& value) {
+        return std::string(ParseDuration(value) ? "" : "write a duration such as 5m or 30d");
+      });
   count("--max-batch-size", config.max_batch_size, "Updates in one batch");
   count("--max-load-size", config.max_load_size, "Edges in one bulk load");
   size("--max-request-size", config.max_request_bytes, "One request message", uint64_t{1} << 30);
@@ -70,6 +118,12 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   count("--max-search-work", config.budget.max_search_work,
         "Steps spent on the maximum biclique before an answer is given as inexact");
 
+  for (CLI::Option* option : app.get_options()) {
+    const std::string name = option->get_single_name();
+    if (name == "help" || name == "version") continue;
+    option->envname("BICLIQUED_" + absl::AsciiStrToUpper(absl::StrReplaceAll(name, {{"-", "_"}})));
+  }
+
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
@@ -78,7 +132,12 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
     std::cerr << "bicliqued: " << error.what() << "; see bicliqued --help\n";
     return 2;
   }
-  spdlog::set_level(spdlog::level::from_str(log_level));
+  config.max_future = ParseDuration(max_future).value_or(0);
+  // A load sizes its table of groups in one piece, which no poll of the memory could stop in time.
+  constexpr uint64_t kGroupBytes = 48;
+  if (app.count("--max-groups") == 0)
+    config.budget.max_groups = std::min(config.budget.max_groups, config.max_memory / kGroupBytes);
+  StartLog(log_level, log_format == "json");
   return std::nullopt;
 }
 

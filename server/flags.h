@@ -7,7 +7,7 @@
 
 namespace biclique::server {
 
-// Fills `config` and sets the log level. Returns an exit code if the daemon is not to start; the
+// Fills `config` and starts the log. Returns an exit code if the daemon is not to start; the
 // help, the version or the error has then been printed.
 std::optional<int> ParseFlags(int argc, char** argv, Config& config);
 

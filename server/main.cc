@@ -1,18 +1,19 @@
 // bicliqued: starts the parts in order, waits for a signal, and stops them in reverse.
 #include <pthread.h>
-#include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
 
 #include <csignal>
 #include <cstdio>
 #include <cstring>
+#include <filesystem>
 #include <fstream>
-#include <iostream>
 
 #include "server/base/status.h"
 #include "server/flags.h"
 #include "server/graphs/registry.h"
+#include "server/metrics/exporter.h"
 #include "server/rpc/server.h"
+#include "server/storage/backup.h"
 
 namespace biclique::server {
 namespace {
@@ -20,11 +21,12 @@ namespace {
 constexpr timespec kMaintenanceInterval = {.tv_sec = 30, .tv_nsec = 0};
 
 // Threads inherit the mask, so call this before any starts.
-sigset_t BlockStopSignals() {
+sigset_t BlockSignals() {
   sigset_t signals;
   sigemptyset(&signals);
   sigaddset(&signals, SIGTERM);
   sigaddset(&signals, SIGINT);
+  sigaddset(&signals, SIGHUP);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   return signals;
 }
@@ -46,7 +48,35 @@ absl::Status WriteAddressFile(const std::string& path, const std::string& addres
                std::strerror(errno));
 }
 
-absl::Status Serve(Registry& registry, Server& server, const sigset_t& stop_signals) {
+void AwaitStop(Registry& registry, Server& server, const sigset_t& signals) {
+  while (true) {
+    const int signal = sigtimedwait(&signals, nullptr, &kMaintenanceInterval);
+    if (signal < 0) {
+      registry.Maintain();
+    } else if (signal != SIGHUP) {
+      return;
+    } else if (const absl::Status status = server.ReloadTokens(); status.ok()) {
+      spdlog::info("reloaded the tokens");
+    } else {
+      spdlog::error("kept the old tokens: {}", MessageOf(status));
+    }
+  }
+}
+
+// Recovering the copy proves that it is whole.
+absl::Status Restore(const Config& config) {
+  BICLIQUE_TRY(CopyBackup(config.restore_from, config.data_dir));
+  absl::Status status = Registry(config).Open();
+  if (status.ok()) {
+    spdlog::info("restored {} into {}", config.restore_from, config.data_dir);
+  } else {
+    std::error_code ignored;
+    std::filesystem::remove_all(config.data_dir + "/db", ignored);
+  }
+  return status;
+}
+
+absl::Status Serve(Registry& registry, Server& server, const sigset_t& signals) {
   const Config& config = registry.config();
   const absl::Status opened = registry.Open(CheckNoStopSignal);
   if (absl::IsCancelled(opened)) return absl::OkStatus();
@@ -57,13 +87,13 @@ absl::Status Serve(Registry& registry, Server& server, const sigset_t& stop_sign
   }
   spdlog::info("bicliqued {} is listening on {}, with its data in {}", BICLIQUE_VERSION,
                server.address(), config.data_dir);
-  while (sigtimedwait(&stop_signals, nullptr, &kMaintenanceInterval) < 0) registry.Maintain();
+  AwaitStop(registry, server, signals);
   spdlog::info("shutting down");
   return absl::OkStatus();
 }
 
 absl::Status Run(const Config& config) {
-  const sigset_t stop_signals = BlockStopSignals();
+  const sigset_t signals = BlockSignals();
   // Both come back as errors of the write that raised them.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
@@ -71,7 +101,12 @@ absl::Status Run(const Config& config) {
   Registry registry(config);
   // Listening first lets health checks answer during recovery.
   BICLIQUE_ASSIGN(const std::unique_ptr<Server> server, Server::Start(registry));
-  absl::Status status = Serve(registry, *server, stop_signals);
+  std::unique_ptr<Exporter> exporter;
+  if (!config.metrics_listen.empty()) {
+    BICLIQUE_ASSIGN(exporter, Exporter::Start(registry));
+    spdlog::info("metrics are at http://{}/metrics", exporter->address());
+  }
+  absl::Status status = Serve(registry, *server, signals);
   server->SetServing(false);
   registry.Close();
   return status;
@@ -81,11 +116,10 @@ absl::Status Run(const Config& config) {
 }  // namespace biclique::server
 
 int main(int argc, char** argv) {
-  spdlog::set_default_logger(spdlog::stderr_logger_mt("bicliqued"));
-  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %l %v", spdlog::pattern_time_type::utc);
   biclique::server::Config config;
   if (const auto exit_code = biclique::server::ParseFlags(argc, argv, config)) return *exit_code;
-  const absl::Status status = biclique::server::Run(config);
-  if (!status.ok()) std::cerr << "bicliqued: " << status.message() << '\n';
+  const absl::Status status = config.restore_from.empty() ? biclique::server::Run(config)
+                                                          : biclique::server::Restore(config);
+  if (!status.ok()) spdlog::error("{}", std::string(status.message()));
   return status.ok() ? 0 : 1;
 }

@@ -23,8 +23,8 @@ int Cores() {
   return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
 }
 
-void DurationFlag(Flags flags, const char* name, const char* help,
-                  std::optional<std::chrono::milliseconds>& target) {
+template <typename Target>
+void DurationFlag(Flags flags, const char* name, const char* help, Target& target) {
   flags.Value(name, "DURATION", help, [&target](const std::string& value) {
     absl::Duration duration;
     if ((!absl::ParseDuration(value, &duration) && !absl::ParseDuration(value + "s", &duration)) ||
@@ -39,11 +39,35 @@ void DurationFlag(Flags flags, const char* name, const char* help,
 
 void CommonFlags(Flags flags, Arguments& a) {
   flags.Text("--server", "HOST:PORT", "The daemon (default: $BICLIQUE_SERVER, or 127.0.0.1:7411)",
-             a.server);
+             a.connection.address);
   flags.Switch("--json", "Print one JSON object a line", [&a] { a.json = true; });
   DurationFlag(flags, "--timeout", "Fail after this long (default: never)", a.timeout);
   DurationFlag(flags, "--retry-for", "How long to wait for a daemon that went away (default: 60s)",
-               a.retry_for);
+               a.connection.retry_for);
+}
+
+void AccessFlags(Flags flags, client::ClientOptions& options) {
+  const auto tls = [&options]() -> client::TlsOptions& {
+    return options.tls ? *options.tls : options.tls.emplace();
+  };
+  const auto field = [&](const char* name, const char* placeholder, const char* help,
+                         std::string client::TlsOptions::* member) {
+    flags.Value(name, placeholder, help, [tls, member](const std::string& value) {
+      tls().*member = value;
+      return "";
+    });
+  };
+  flags.Switch("--tls", "Use TLS, trusting the system's authorities", tls);
+  field("--tls-ca", "FILE", "Use TLS, trusting this authority", &client::TlsOptions::ca_file);
+  field("--tls-cert", "FILE", "The client's certificate, for mutual TLS",
+        &client::TlsOptions::cert_file);
+  field("--tls-key", "FILE", "The key of that certificate", &client::TlsOptions::key_file);
+  field("--tls-server-name", "NAME", "The name in the daemon's certificate",
+        &client::TlsOptions::server_name);
+  flags.Text("--token-file", "FILE", "Holds the bearer token (default: $BICLIQUE_TOKEN)",
+             options.token_file);
+  flags.Switch("--allow-insecure", "Send the token to another machine without TLS",
+               [&options] { options.allow_insecure = true; });
 }
 
 void SizeFlags(Flags flags, Arguments& a) {
@@ -233,6 +257,16 @@ class Grammar {
                "  biclique verify reviews --timeout 10m");
   }
 
+  void Operations() {
+    AddOnGraph("export", RunExport, "Print a graph's edges as JSON lines, which load reads back",
+               "  biclique export reviews > reviews.jsonl");
+    Add("backup", RunBackup, "Have the daemon copy all graphs into its backup folder",
+        "  biclique backup nightly")
+        .Text("NAME", "", "Of the new folder (default: the time)", a_.backup_name);
+    Add("health", RunHealth, "Exit with 0 if the daemon is serving",
+        "  biclique health --timeout 2s");
+  }
+
   void List() {
     Flags list =
         AddOnGraphOrFile("list", RunList, "List or count the maximal groups of a graph or a file",
@@ -298,6 +332,7 @@ class Grammar {
     Flags flags = program_.Command(name, summary, examples);
     flags.OnChosen([&chosen = chosen_, run] { chosen = run; });
     CommonFlags(flags, a_);
+    if (run != RunReplay) AccessFlags(flags, a_.connection);
     return flags;
   }
 
@@ -332,6 +367,7 @@ class Grammar {
 
 void DeclareCommands(Flags program, Arguments& arguments, Command& chosen) {
   CommonFlags(program, arguments);
+  AccessFlags(program, arguments.connection);
   Grammar grammar(program, arguments, chosen);
   grammar.Graphs();
   grammar.Writes();
@@ -340,6 +376,7 @@ void DeclareCommands(Flags program, Arguments& arguments, Command& chosen) {
   grammar.Maximum();
   grammar.Core();
   grammar.Checks();
+  grammar.Operations();
   grammar.Local();
 }
 

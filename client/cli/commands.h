@@ -12,6 +12,7 @@
 #include "client/cli/generator.h"
 #include "client/cli/output.h"
 #include "client/formats/reader.h"
+#include "client/types.h"
 #include "core/frozen_graph.h"
 #include "core/options.h"
 
@@ -19,12 +20,11 @@ namespace biclique::cli {
 
 // Each command reads the fields that it has flags for.
 struct Arguments {
-  std::string server;
+  client::ClientOptions connection;
   bool json = false;
   std::optional<std::chrono::milliseconds> timeout;
-  std::optional<std::chrono::milliseconds> retry_for;
-
   std::optional<std::string> graph;
+  std::string backup_name;
   std::optional<std::string> file;
   formats::ReadOptions read;
   GraphOptions options;
@@ -104,5 +104,10 @@ absl::Status RunMaximum(const Arguments& arguments, Output& out);
 absl::Status RunCore(const Arguments& arguments, Output& out);
 absl::Status RunStats(const Arguments& arguments, Output& out);
 absl::Status RunVerify(const Arguments& arguments, Output& out);
+
+// For operators.
+absl::Status RunExport(const Arguments& arguments, Output& out);
+absl::Status RunBackup(const Arguments& arguments, Output& out);
+absl::Status RunHealth(const Arguments& arguments, Output& out);
 
 }  // namespace biclique::cli

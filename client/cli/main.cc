@@ -1,4 +1,5 @@
 // The `biclique` command.
+#include <grpc/support/log.h>
 #include <unistd.h>
 
 #ifdef BICLIQUE_MIMALLOC
@@ -7,6 +8,7 @@
 
 #include <csignal>
 #include <cstdio>
+#include <cstdlib>
 #include <exception>
 #include <new>
 
@@ -58,6 +60,8 @@ int main(int argc, char** argv) {
   using biclique::cli::Fail;
   using biclique::cli::kFailed;
   std::signal(SIGPIPE, SIG_IGN);
+  // A failure is one message of ours.
+  if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
   try {
     return biclique::cli::Main(argc, argv);
   } catch (const std::bad_alloc&) {

@@ -12,9 +12,7 @@ namespace biclique::cli {
 // The daemon and the graph that the command line names. The timeout runs from construction.
 struct Remote {
   explicit Remote(const Arguments& arguments)
-      : client({.address = arguments.server,
-                .retry_for = arguments.retry_for.value_or(client::ClientOptions().retry_for)}),
-        graph(arguments.graph.value_or("")) {
+      : client(arguments.connection), graph(arguments.graph.value_or("")) {
     if (arguments.timeout) call.deadline = std::chrono::system_clock::now() + *arguments.timeout;
   }
 

@@ -8,6 +8,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "client/formats/fields.h"
+#include "client/formats/json_lines.h"
 #include "client/names.h"
 
 namespace biclique::formats {
@@ -64,6 +65,11 @@ class EdgeList final : public UpdateReader {
       if (WithoutCr(line).size() == first || line[first] == '#' || line[first] == '%') continue;
       row_line_ = lines_->number();
       const char lead = line[first];
+      if (!splitter_ && (json_ || line.substr(first).starts_with("{\""))) {
+        json_ = true;
+        if (auto status = TakeJson(line, out); !status.ok()) return status;
+        continue;
+      }
       if (!splitter_) splitter_.emplace(DetectSeparator(WithoutCr(line)));
       absl::Status status = SplitRow(line);
       if (status.ok() && std::exchange(want_header_, false)) {
@@ -81,6 +87,16 @@ class EdgeList final : public UpdateReader {
  private:
   absl::Status Error(const std::string& problem) const {
     return lines_->ErrorAt(row_line_, problem);
+  }
+
+  absl::Status TakeJson(std::string_view line, UpdateBuffer& out) const {
+    if (row_line_ < options_.from_line) return absl::OkStatus();
+    std::string left;
+    std::string right;
+    const absl::Status status = ParseJsonEdge(line, left, right);
+    if (!status.ok()) return Error(std::string(status.message()));
+    out.Add({left, right, options_.operation}, row_line_);
+    return status;
   }
 
   // A short cut for the commonest row: two names of printable ASCII and one separator.
@@ -186,6 +202,7 @@ class EdgeList final : public UpdateReader {
   std::unique_ptr<LineReader> lines_;
   ReadOptions options_;
   bool want_header_;
+  bool json_ = false;
   std::optional<FieldSplitter> splitter_;
   std::array<size_t, 2> column_ = {0, 1};
   std::array<bool, 2> named_ = {false, false};

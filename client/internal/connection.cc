@@ -1,11 +1,12 @@
 #include "client/internal/connection.h"
 
+#include <google/protobuf/empty.pb.h>
+#include <google/protobuf/wrappers.pb.h>
 #include <grpcpp/channel.h>
 #include <grpcpp/create_channel.h>
-#include <grpcpp/security/credentials.h>
+#include <grpcpp/generic/generic_stub.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <thread>
 
 #include "absl/strings/ascii.h"
@@ -24,12 +25,6 @@ using std::chrono::system_clock;
 constexpr milliseconds kConnectTimeout(10'000);
 constexpr milliseconds kFirstPause(10);
 constexpr milliseconds kLongestPause(200);
-
-std::string ChooseAddress(const std::string& given) {
-  if (!given.empty()) return given;
-  const char* variable = std::getenv("BICLIQUE_SERVER");
-  return variable != nullptr && *variable != '\0' ? variable : "127.0.0.1:7411";
-}
 
 bool IsHostAndPort(const std::string& address) {
   const size_t colon = address.rfind(':');
@@ -55,9 +50,22 @@ absl::Status CheckAlive(const CallOptions& call) {
 }  // namespace
 
 Connection::Connection(const ClientOptions& options)
-    : address_(ChooseAddress(options.address)), retry_for_(options.retry_for) {
-  if (!IsHostAndPort(address_)) return;
+    : address_(OrVariable(options.address, "BICLIQUE_SERVER")), retry_for_(options.retry_for) {
+  if (address_.empty()) address_ = "127.0.0.1:7411";
+  opened_ = Open(options);
+}
+
+absl::Status Connection::Open(const ClientOptions& options) {
+  if (!IsHostAndPort(address_)) {
+    return absl::InvalidArgumentError(absl::StrCat("the server address \"", address_,
+                                                   "\" is not HOST:PORT, such as 127.0.0.1:7411"));
+  }
+  auto credentials = LoadCredentials(options, address_.substr(0, address_.rfind(':')));
+  if (!credentials.ok()) return credentials.status();
+  credentials_ = *std::move(credentials);
   grpc::ChannelArguments arguments;
+  if (!credentials_.server_name.empty())
+    arguments.SetSslTargetNameOverride(credentials_.server_name);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 500);
   // A new client must not inherit the backoff of an older one.
@@ -66,17 +74,58 @@ Connection::Connection(const ClientOptions& options)
   // Finds a dead peer under an idle watch, and is rare enough for any gRPC server to allow.
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 6 * 60 * 1000);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  channel_ = grpc::CreateCustomChannel("dns:///" + address_, grpc::InsecureChannelCredentials(),
-                                       arguments);
+  channel_ = grpc::CreateCustomChannel("dns:///" + address_, credentials_.channel, arguments);
   stub_ = v1::BicliqueService::NewStub(channel_);
+  return absl::OkStatus();
+}
+
+absl::Status Connection::CheckHealth(const CallOptions& call) {
+  // These have the wire form of the health messages, whose header gRPC does not install.
+  grpc::TemplatedGenericStub<google::protobuf::Empty, google::protobuf::Int32Value> stub(channel_);
+  constexpr int32_t kServing = 1;
+  const google::protobuf::Empty request;
+  google::protobuf::Int32Value state;
+  Attempt attempt(*this, call);
+  grpc::CompletionQueue queue;
+  grpc::Status status;
+  const auto reader =
+      stub.PrepareUnaryCall(attempt.context(), "/grpc.health.v1.Health/Check", request, &queue);
+  reader->StartCall();
+  reader->Finish(&state, &status, &state);
+  void* tag = nullptr;
+  bool ok = false;
+  queue.Next(&tag, &ok);
+  if (!status.ok()) return FromGrpc(status);
+  if (state.value() == kServing) return absl::OkStatus();
+  return absl::UnavailableError(
+      absl::StrCat("the daemon at ", address_,
+                   " is not serving: it is recovering or shutting down; see its log"));
+}
+
+absl::Status Connection::ExplainFailureToConnect() {
+  // Only a call is told why the channel has failed.
+  const absl::Status probe = CheckHealth({.deadline = system_clock::now() + kLongestPause});
+  const auto says = [&](const char* words) { return absl::StrContains(probe.message(), words); };
+  const char* cause =
+      "it is not running or not reachable; start it with `bicliqued`, or give its address with "
+      "--server or BICLIQUE_SERVER";
+  if (says("not in peer certificate")) {
+    cause = "its certificate is for another name; use that name, or give it as --tls-server-name";
+  } else if (says("andshake") || says("Socket closed") || says("reset by peer") ||
+             says("Broken pipe")) {
+    cause =
+        credentials_.tls
+            ? "the TLS handshake failed; check that the daemon uses TLS, that --tls-ca signed its "
+              "certificate, and whether it wants --tls-cert and --tls-key"
+            : "it closed the connection; if it uses TLS, add --tls or --tls-ca";
+  }
+  return absl::UnavailableError(
+      absl::StrCat("cannot connect to the daemon at ", address_, ": ", cause));
 }
 
 absl::Status Connection::Reach(const CallOptions& call) {
   if (reached_) return absl::OkStatus();
-  if (channel_ == nullptr) {
-    return absl::InvalidArgumentError(absl::StrCat("the server address \"", address_,
-                                                   "\" is not HOST:PORT, such as 127.0.0.1:7411"));
-  }
+  if (!opened_.ok()) return opened_;
   const steady_clock::time_point give_up = steady_clock::now() + kConnectTimeout;
   // A failure that is left from an earlier call says nothing about now.
   const bool stale = channel_->GetState(false) == GRPC_CHANNEL_TRANSIENT_FAILURE;
@@ -84,10 +133,7 @@ absl::Status Connection::Reach(const CallOptions& call) {
   for (auto state = channel_->GetState(true); state != GRPC_CHANNEL_READY;
        state = channel_->GetState(true)) {
     if (state == GRPC_CHANNEL_TRANSIENT_FAILURE || steady_clock::now() > give_up) {
-      return absl::UnavailableError(absl::StrCat(
-          "cannot connect to the daemon at ", address_,
-          ": it is not running or not reachable; start it with `bicliqued`, or give its address "
-          "with --server or BICLIQUE_SERVER"));
+      return ExplainFailureToConnect();
     }
     if (auto status = CheckAlive(call); !status.ok()) return status;
     channel_->WaitForStateChange(state, system_clock::now() + milliseconds(50));
@@ -96,7 +142,10 @@ absl::Status Connection::Reach(const CallOptions& call) {
   return absl::OkStatus();
 }
 
-Attempt::Attempt(const CallOptions& call) : on_stop_(call.stop, Cancel{&context_}) {
+Attempt::Attempt(const Connection& connection, const CallOptions& call)
+    : on_stop_(call.stop, Cancel{&context_}) {
+  const std::string& authorization = connection.credentials_.authorization;
+  if (!authorization.empty()) context_.AddMetadata("authorization", authorization);
   if (call.deadline) context_.set_deadline(*call.deadline);
 }
 
@@ -142,7 +191,7 @@ absl::Status CallWithRetries(Connection& connection, const CallOptions& call,
   absl::Status status = connection.Reach(call);
   Retrier retrier(connection, call);
   while (status.ok()) {
-    const grpc::Status result = rpc(Attempt(call).context());
+    const grpc::Status result = rpc(Attempt(connection, call).context());
     if (result.ok()) break;
     status = retrier.Backoff(FromGrpc(result));
   }

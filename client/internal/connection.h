@@ -13,6 +13,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "biclique/v1/biclique.grpc.pb.h"
+#include "client/internal/credentials.h"
 #include "client/types.h"
 
 namespace biclique::client {
@@ -27,20 +28,29 @@ class Connection {
   // Only after Reach has succeeded.
   v1::BicliqueService::Stub& stub() { return *stub_; }
 
+  // Asks the standard health service, once. Only after Reach has succeeded.
+  absl::Status CheckHealth(const CallOptions& call);
+
  private:
+  friend class Attempt;
   friend class Retrier;
+
+  absl::Status Open(const ClientOptions& options);
+  absl::Status ExplainFailureToConnect();
 
   std::string address_;
   std::chrono::milliseconds retry_for_;
-  std::shared_ptr<grpc::Channel> channel_;  // Null if the address is malformed.
+  Credentials credentials_;
+  absl::Status opened_;  // Not OK if the options are unusable.
+  std::shared_ptr<grpc::Channel> channel_;
   std::unique_ptr<v1::BicliqueService::Stub> stub_;
   std::atomic<bool> reached_ = false;
 };
 
-// The context of one RPC, bound to the caller's deadline and stop token.
+// The context of one RPC, with the bearer token, and bound to the caller's deadline and stop token.
 class Attempt {
  public:
-  explicit Attempt(const CallOptions& call);
+  Attempt(const Connection& connection, const CallOptions& call);
   grpc::ClientContext* context() { return &context_; }
 
  private:

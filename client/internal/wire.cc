@@ -39,6 +39,7 @@ absl::Status Encode(const EdgeUpdate& update, v1::EdgeUpdate& out) {
   out.mutable_left()->assign(update.left);
   out.mutable_right()->assign(update.right);
   if (update.operation == Operation::kDelete) out.set_operation(v1::OPERATION_DELETE);
+  if (update.time != kNoTime) out.set_time(ToSeconds(update.time));
   return absl::OkStatus();
 }
 
@@ -76,6 +77,10 @@ absl::Status Encode(const MaximumQuery& query, v1::GetMaximumRequest& out) {
   return EncodeVertices(query, out);
 }
 
+absl::Status Encode(const EdgeFilter& filter, v1::ExportEdgesRequest& out) {
+  return EncodeVertices(filter, out);
+}
+
 void Encode(const GraphOptions& options, v1::GraphOptions& out) {
   out.set_kind(options.kind == Kind::kGeneral ? v1::GRAPH_KIND_GENERAL : v1::GRAPH_KIND_BIPARTITE);
   if (options.track.bicliques) out.add_track(v1::INDEX_BICLIQUES);
@@ -85,6 +90,7 @@ void Encode(const GraphOptions& options, v1::GraphOptions& out) {
   out.set_min_left(options.min_left);
   out.set_min_right(options.min_right);
   out.set_min_size(options.min_size);
+  out.set_window_seconds(ToSeconds(options.window));
 }
 
 GraphOptions Decode(const v1::GraphOptions& options) {
@@ -92,7 +98,8 @@ GraphOptions Decode(const v1::GraphOptions& options) {
       .kind = options.kind() == v1::GRAPH_KIND_GENERAL ? Kind::kGeneral : Kind::kBipartite,
       .min_left = options.min_left(),
       .min_right = options.min_right(),
-      .min_size = options.min_size()};
+      .min_size = options.min_size(),
+      .window = FromSeconds(options.window_seconds())};
   for (const int index : options.track()) {
     out.track.bicliques |= index == v1::INDEX_BICLIQUES;
     out.track.cores |= index == v1::INDEX_CORES;
@@ -117,7 +124,9 @@ BatchResult Decode(const v1::BatchResult& result) {
           .edges_inserted = result.edges_inserted(),
           .edges_deleted = result.edges_deleted(),
           .duplicate = result.duplicate(),
-          .loops_dropped = result.loops_dropped()};
+          .loops_dropped = result.loops_dropped(),
+          .late_dropped = result.late_dropped(),
+          .edges_expired = result.edges_expired()};
 }
 
 GraphStats Decode(const v1::GetStatsResponse& stats) {
@@ -135,6 +144,8 @@ GraphStats Decode(const v1::GetStatsResponse& stats) {
           .name_bytes = stats.memory().names(),
           .signature_bytes = stats.memory().signatures(),
           .core_bytes = stats.memory().cores(),
+          .time_bytes = stats.memory().times(),
+          .clock = stats.has_clock() ? FromSeconds(stats.clock()) : kNoTime,
           .oldest_cursor = stats.oldest_cursor(),
           .history_bytes = stats.history_bytes()};
 }

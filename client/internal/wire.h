@@ -19,6 +19,7 @@ absl::Status Encode(std::span<const EdgeUpdate> updates, const BatchOptions& opt
                     v1::Batch& out);
 absl::Status Encode(const GroupFilter& filter, v1::GroupFilter& out);
 absl::Status Encode(const MaximumQuery& query, v1::GetMaximumRequest& out);
+absl::Status Encode(const EdgeFilter& filter, v1::ExportEdgesRequest& out);
 void Encode(const GraphOptions& options, v1::GraphOptions& out);
 
 GraphOptions Decode(const v1::GraphOptions& options);

@@ -104,6 +104,12 @@ void Feed::Close(const absl::Status& status) {
   if (thread.joinable()) thread.join();
 }
 
+Feed::Audience Feed::audience() const {
+  const size_t subscribers = served_;
+  const uint64_t passed = passed_by_all_;
+  return {subscribers, subscribers == 0 ? 0 : history_.head() - passed};
+}
+
 void Feed::Serve() {
   Sweep sweep(history_);
   while (true) {
@@ -163,6 +169,8 @@ Feed::Round Feed::RunRound(Sweep& sweep, Amendment* amendment) {
     passed_by_all = std::min(passed_by_all, subscriber->position.revision - 1);
   }
   history_.Release(passed_by_all);
+  passed_by_all_ = passed_by_all;
+  served_ = subscribers_.size();
   return round;
 }
 

@@ -1,6 +1,7 @@
 // Delivers one graph's revisions to its subscribers.
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <cstdint>
 #include <memory>
@@ -37,6 +38,12 @@ class Feed {
 
   const History& history() const { return history_; }
 
+  struct Audience {
+    size_t subscribers;
+    uint64_t lag;  // Revisions that the rearmost has not been sent.
+  };
+  Audience audience() const;
+
  private:
   using Clock = std::chrono::steady_clock;
   struct Doorbell;
@@ -57,6 +64,10 @@ class Feed {
 
   History history_;
   const std::shared_ptr<Doorbell> doorbell_;  // Sinks may ring it after the feed is gone.
+
+  // As of the thread's last round.
+  std::atomic<size_t> served_ = 0;
+  std::atomic<uint64_t> passed_by_all_ = 0;
 
   std::mutex mutex_;
   std::vector<std::unique_ptr<Subscriber>> arrivals_;

@@ -2,8 +2,10 @@
 
 #include <xxhash.h>
 
+#include <cmath>
 #include <string_view>
 
+#include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
 
@@ -59,6 +61,7 @@ absl::Status Batch::AddEdges(const v1::LoadRequest& request, const Config& confi
                  "raise --max-load-size",
                  config.max_load_size);
   }
+  BICLIQUE_TRY(CheckMemory(config.max_memory));
   return Add(request.edges(), config);
 }
 
@@ -77,6 +80,7 @@ absl::Status Batch::Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>
   for (const v1::EdgeUpdate& update : updates) {
     bytes += update.left().size() + update.right().size();
   }
+  bytes_ += bytes + updates.size() * sizeof(EdgeUpdate);
   char* next = names_.emplace_back(bytes).data();
   const auto keep = [&](const std::string& name) {
     const std::string_view kept(next, name.size());
@@ -99,9 +103,16 @@ absl::Status Batch::Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>
                    "update {} is a delete, and a load takes only inserts; apply it as a batch",
                    number);
     }
+    if (std::isnan(update.time())) {
+      return Error(Code::kInvalidArgument,
+                   "update {}: the time is not a number; give it in Unix seconds", number);
+    }
+    const Time time = update.has_time() ? FromSeconds(update.time()) : kNoTime;
     updates_.push_back({keep(update.left()), keep(update.right()),
-                        deletes ? Operation::kDelete : Operation::kInsert});
+                        deletes ? Operation::kDelete : Operation::kInsert, time});
+    if (update.has_time()) fingerprint_ = XXH3_64bits_withSeed(&time, sizeof(time), fingerprint_);
     if (deletes) ++fingerprint_;
+    inserts_ |= !deletes;
   }
   return absl::OkStatus();
 }

@@ -25,6 +25,9 @@ class Batch {
   absl::Status AddEdges(const v1::LoadRequest& request, const Config& config);
 
   bool is_load() const { return is_load_; }
+  bool inserts() const { return inserts_; }
+  // The memory that it takes while it waits, its call included.
+  uint64_t bytes() const { return bytes_; }
   std::span<const EdgeUpdate> updates() const { return updates_; }
   const std::string& id() const { return id_; }
   std::optional<uint64_t> expected_revision() const { return expected_revision_; }
@@ -37,6 +40,8 @@ class Batch {
                    const Config& config);
 
   bool is_load_ = false;
+  bool inserts_ = false;
+  uint64_t bytes_ = 4096;
   std::vector<EdgeUpdate> updates_;
   std::vector<std::vector<char>> names_;
   std::string id_;

@@ -112,6 +112,7 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
     v1::GraphInfo& info = *next->record.mutable_info();
     info.set_revision(revisions.back()->number);
     info.set_edges(last->stats.edges);
+    if (last->stats.clock != kNoTime) next->record.set_clock(last->stats.clock);
     *info.mutable_options() = ToProto(last->options);
     BICLIQUE_TRY(store_.Commit(revisions, history_limit_, next->record));
   }

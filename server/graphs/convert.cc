@@ -43,6 +43,13 @@ absl::StatusOr<GraphOptions> FromProto(const v1::GraphOptions& options, GraphOpt
   if (options.min_left() != 0) base.min_left = options.min_left();
   if (options.min_right() != 0) base.min_right = options.min_right();
   if (options.min_size() != 0) base.min_size = options.min_size();
+  if (const double window = options.window_seconds(); window != 0) {
+    if (std::isnan(window) || FromSeconds(window) <= 0) {
+      return Error(Code::kInvalidArgument, "the window is {} seconds; give a length above zero",
+                   window);
+    }
+    base.window = FromSeconds(window);
+  }
   return Resolve(base);
 }
 
@@ -56,6 +63,7 @@ v1::GraphOptions ToProto(const GraphOptions& options) {
   proto.set_min_left(options.min_left);
   proto.set_min_right(options.min_right);
   proto.set_min_size(options.min_size);
+  proto.set_window_seconds(ToSeconds(options.window));
   return proto;
 }
 

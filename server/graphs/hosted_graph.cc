@@ -3,6 +3,7 @@
 #include <future>
 #include <utility>
 
+#include "server/base/memory.h"
 #include "server/base/status.h"
 
 namespace biclique::server {
@@ -11,6 +12,7 @@ HostedGraph::HostedGraph(const Config& config, GraphStore store, const storage::
                          Recovered recovered, std::vector<storage::RequestRecord> requests)
     : config_(config),
       store_(store),
+      queue_(config.max_queued_bytes),
       feed_(store, record.oldest_cursor(), record.info().revision()),
       committer_(store, config.history_bytes,
                  {record, recovered.engine->stats(), MaximumOf(*recovered.engine)}, feed_),
@@ -19,20 +21,32 @@ HostedGraph::HostedGraph(const Config& config, GraphStore store, const storage::
 
 HostedGraph::~HostedGraph() { Close(absl::UnavailableError("the graph is closed")); }
 
-void HostedGraph::Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
-                        const BatchDone& done) {
-  const absl::Status queued =
-      Enqueue(Turn::kLast, [this, batch = std::move(batch), caller = std::move(caller), done] {
-        RunBatch(*batch, *caller, done);
-      });
-  if (!queued.ok()) done(queued);
+absl::Status HostedGraph::Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
+                                BatchDone done) {
+  Quota::Ticket place = queue_.Take(batch->bytes());
+  if (place == nullptr) {
+    return Error(Code::kResourceExhausted,
+                 "the graph's queue of writes is full, with {} bytes; send this again later, or "
+                 "raise --max-queued-writes",
+                 queue_.used());
+  }
+  using Clock = std::chrono::steady_clock;
+  BatchDone counted = [this, arrival = Clock::now(),
+                       done = std::move(done)](absl::StatusOr<v1::BatchResult> result) {
+    if (result.ok()) activity_.Record(*result, Clock::now() - arrival);
+    done(std::move(result));
+  };
+  return Enqueue(Turn::kLast, [this, batch = std::move(batch), caller = std::move(caller),
+                               place = std::move(place), counted = std::move(counted)]() mutable {
+    place = nullptr;
+    RunBatch(*batch, *caller, std::move(counted));
+  });
 }
 
 void HostedGraph::RunBatch(const Batch& batch, Caller& caller, BatchDone done) {
   const absl::Status wanted = Check(caller);
   absl::StatusOr<Writer::Outcome> outcome =
-      wanted.ok() ? writer_.Apply(batch, ExecutionFor(caller)) : wanted;
-
+      wanted.ok() ? writer_.Apply(batch, WriteExecutionFor(caller)) : wanted;
   // A refusal waits its turn too: it may rest on revisions that are not yet durable.
   Committer::Entry entry;
   if (outcome.ok()) {
@@ -57,7 +71,7 @@ absl::StatusOr<v1::GraphInfo> HostedGraph::Alter(const v1::GraphOptions& options
                                                  const Caller& caller) {
   v1::GraphInfo info;
   BICLIQUE_TRY(RunOnWriter(Turn::kLast, caller, [&]() -> absl::Status {
-    BICLIQUE_ASSIGN(Writer::Outcome outcome, writer_.Alter(options, ExecutionFor(caller)));
+    BICLIQUE_ASSIGN(Writer::Outcome outcome, writer_.Alter(options, WriteExecutionFor(caller)));
     absl::Status committed;
     outcome.entry.done = [&](const absl::Status& status) { committed = status; };
     committer_.Submit(std::move(outcome.entry), /*overlap=*/false);
@@ -145,6 +159,18 @@ absl::Status HostedGraph::Check(const Caller& caller) const {
 
 Execution HostedGraph::ExecutionFor(const Caller& caller) const {
   return {.threads = config_.threads, .interrupt = [this, &caller] { return Check(caller); }};
+}
+
+Execution HostedGraph::WriteExecutionFor(const Caller& caller) const {
+  // Deletes and alters are the way back under the limit, so they get a little room above it.
+  const uint64_t resident = ResidentBytes();
+  const uint64_t limit =
+      config_.max_memory +
+      (resident < config_.max_memory ? 0 : resident - config_.max_memory + config_.max_memory / 16);
+  return {.threads = config_.threads, .interrupt = [this, &caller, limit] {
+            BICLIQUE_TRY(Check(caller));
+            return CheckMemory(limit);
+          }};
 }
 
 absl::Status HostedGraph::Enqueue(Turn turn, Job job) {

@@ -11,8 +11,10 @@
 #include <thread>
 
 #include "core/engine.h"
+#include "server/base/quota.h"
 #include "server/config.h"
 #include "server/feed/feed.h"
+#include "server/graphs/activity.h"
 #include "server/graphs/committer.h"
 #include "server/graphs/writer.h"
 
@@ -50,10 +52,11 @@ class HostedGraph {
               Recovered recovered, std::vector<storage::RequestRecord> requests);
   ~HostedGraph();
 
-  // Applies or loads, and calls `done` once: after the sync, or with the reason for a refusal. A
-  // refusal cancels `caller`, so that no later batch of the same caller is applied.
-  void Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
-             const BatchDone& done);
+  // Queues a batch or a load, or says why not; the caller must then send no later batch. If it is
+  // queued, `done` is called once: after the sync, or with the reason for a refusal. That refusal
+  // cancels `caller`, so that no later batch of the same caller is applied.
+  absl::Status Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
+                     BatchDone done);
 
   // These block until the writer has got to them. Only Alter waits for the batches in the queue.
   absl::StatusOr<v1::GraphInfo> Alter(const v1::GraphOptions& options, const Caller& caller);
@@ -80,6 +83,9 @@ class HostedGraph {
   // False after a failed write.
   bool writable() const { return committer_.status().ok(); }
   Feed& feed() { return feed_; }
+  const GraphStore& store() const { return store_; }
+  const Activity& activity() const { return activity_; }
+  uint64_t queued_bytes() const { return queue_.used(); }
   const Config& config() const { return config_; }
 
   // OK while `caller` waits and the graph is open.
@@ -94,11 +100,15 @@ class HostedGraph {
   void Serve();
   absl::Status Enqueue(Turn turn, Job job);
   absl::Status RunOnWriter(Turn turn, const Caller& caller, absl::FunctionRef<absl::Status()> work);
+  // Also ends a write that passes the memory limit.
+  Execution WriteExecutionFor(const Caller& caller) const;
   void RunBatch(const Batch& batch, Caller& caller, BatchDone done);
   std::shared_ptr<const View> CachedView() const;
 
   const Config& config_;
   GraphStore store_;
+  Quota queue_;
+  Activity activity_;
   Feed feed_;
   Committer committer_;
   Writer writer_;         // Only the thread uses it,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/container/flat_hash_set.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/feed/group_encoder.h"
@@ -147,6 +148,8 @@ v1::GetStatsResponse Stats(const HostedGraph& graph) {
   response.mutable_memory()->set_names(stats.name_bytes);
   response.mutable_memory()->set_signatures(stats.signature_bytes);
   response.mutable_memory()->set_cores(stats.core_bytes);
+  response.mutable_memory()->set_times(stats.time_bytes);
+  if (stats.clock != kNoTime) response.set_clock(ToSeconds(stats.clock));
   if (stats.degeneracy) response.set_degeneracy(*stats.degeneracy);
   if (state->maximum != nullptr) *response.mutable_maximum() = Summarize(*state->maximum);
   response.set_oldest_cursor(state->record.oldest_cursor());
@@ -180,6 +183,46 @@ absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& call
     reported.set_detail(check.detail);
   }
   return response;
+}
+
+absl::Status ExportEdges(HostedGraph& graph, const v1::ExportEdgesRequest& request,
+                         const Caller& caller, Sink& sink) {
+  constexpr size_t kMessageBytes = size_t{1} << 20;
+  constexpr size_t kFramingBytes = 24;
+  v1::ExportEdgesResponse response;
+  EdgeList edges;
+  bool general = false;
+  BICLIQUE_TRY(graph.Read(caller, [&](Engine& engine, const v1::GraphInfo& info) {
+    response.set_revision(info.revision());
+    edges = engine.ListEdges();
+    general = IsGeneral(info);
+    return absl::OkStatus();
+  }));
+  absl::flat_hash_set<std::string_view> left(request.left().begin(), request.left().end());
+  absl::flat_hash_set<std::string_view> right(request.right().begin(), request.right().end());
+  if (general) {
+    left.merge(right);
+    right = left;
+  }
+  const bool all = left.empty() && right.empty();
+  size_t bytes = 0;
+  const auto send = [&](const EdgeUpdate& edge) {
+    if (!all && !left.contains(edge.left) && !right.contains(edge.right)) return absl::OkStatus();
+    v1::EdgeUpdate& copy = *response.add_edges();
+    copy.mutable_left()->assign(edge.left);
+    copy.mutable_right()->assign(edge.right);
+    if (edge.time != kNoTime) copy.set_time(ToSeconds(edge.time));
+    bytes += edge.left.size() + edge.right.size() + kFramingBytes;
+    if (bytes < kMessageBytes) return absl::OkStatus();
+    sink.Send(Frame::Of(response.SerializeAsString()));
+    response.clear_edges();
+    bytes = 0;
+    sink.AwaitRoom();
+    return graph.Check(caller);
+  };
+  BICLIQUE_TRY(edges(send));
+  sink.Send(Frame::Of(response.SerializeAsString()));
+  return absl::OkStatus();
 }
 
 absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request,

@@ -17,7 +17,9 @@ absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
                                                     const v1::CountGroupsRequest& request,
                                                     const Caller& caller);
 absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& caller);
-// Leaves the sink open.
+// These two leave the sink open.
+absl::Status ExportEdges(HostedGraph& graph, const v1::ExportEdgesRequest& request,
+                         const Caller& caller, Sink& sink);
 absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request,
                         const Caller& caller, Sink& sink);
 

@@ -27,11 +27,15 @@ absl::Status Replay(const storage::LogRecord& log, const Budget& budget, const E
   std::vector<EdgeUpdate> updates;
   updates.reserve(log.inserted_size() + log.deleted_size());
   for (const storage::Edge& edge : log.inserted()) {
-    updates.push_back({edge.left(), edge.right(), Operation::kInsert});
+    // The delete lets the logged time replace a higher one.
+    if (edge.has_time()) updates.push_back({edge.left(), edge.right(), Operation::kDelete});
+    updates.push_back(
+        {edge.left(), edge.right(), Operation::kInsert, edge.has_time() ? edge.time() : kNoTime});
   }
   for (const storage::Edge& edge : log.deleted()) {
     updates.push_back({edge.left(), edge.right(), Operation::kDelete});
   }
+  if (log.has_clock()) updates.push_back(ClockUpdate(log.clock()));
   return engine.Apply(updates, budget, execution).status();
 }
 
@@ -47,7 +51,7 @@ absl::StatusOr<Recovered> FromSnapshot(const GraphStore& store, const storage::G
     BICLIQUE_ASSIGN(piece, store.ReadPiece(snapshot, next++));
     return std::string_view(piece);
   };
-  BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, Engine::Restore(read));
+  BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, Engine::Restore(read, snapshot.pieces()));
 
   const Clock::time_point start = Clock::now();
   for (uint64_t revision = snapshot.revision() + 1; revision <= head; ++revision) {
@@ -65,21 +69,22 @@ absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::Grap
                                     const Budget& budget, const Execution& execution) {
   const Clock::time_point start = Clock::now();
   BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, EmptyEngine(graph));
+  std::pmr::monotonic_buffer_resource names;
+  const auto keep = [&](std::string_view name) {
+    auto* kept = static_cast<char*>(names.allocate(name.size(), 1));
+    return std::string_view(kept, name.copy(kept, name.size()));
+  };
+  std::vector<EdgeUpdate> edges;
   // Without committed edges, any that are stored belong to a load that did not finish.
   if (graph.info().edges() > 0) {
-    std::pmr::monotonic_buffer_resource names;
-    const auto keep = [&](std::string_view name) {
-      auto* kept = static_cast<char*>(names.allocate(name.size(), 1));
-      return std::string_view(kept, name.copy(kept, name.size()));
-    };
-    std::vector<EdgeUpdate> edges;
-    BICLIQUE_TRY(store.ForEachEdge([&](std::string_view left, std::string_view right) {
-      edges.push_back({keep(left), keep(right)});
+    BICLIQUE_TRY(store.ForEachEdge([&](const EdgeUpdate& edge) {
+      edges.push_back({keep(edge.left), keep(edge.right), edge.operation, edge.time});
       return absl::OkStatus();
     }));
-    BICLIQUE_TRY(engine->Load(edges, budget, execution));
-    BICLIQUE_TRY(CheckEdgeCount(*engine, graph));
   }
+  if (graph.has_clock()) edges.push_back(ClockUpdate(graph.clock()));
+  BICLIQUE_TRY(engine->Load(edges, budget, execution));
+  BICLIQUE_TRY(CheckEdgeCount(*engine, graph));
   spdlog::info("graph {}: rebuilt revision {} from its {} edges", graph.info().name(),
                graph.info().revision(), graph.info().edges());
   return Recovered{std::move(engine), {graph.info().revision(), Clock::now() - start}};

@@ -4,20 +4,24 @@
 
 #include <algorithm>
 #include <cstring>
+#include <filesystem>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
+#include "absl/time/clock.h"
+#include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/graphs/convert.h"
+#include "server/storage/backup.h"
 
 namespace biclique::server {
 namespace {
 
 constexpr size_t kMaxGraphNameBytes = 128;
 
-absl::Status CheckGraphName(const std::string& name) {
+absl::Status CheckName(const char* what, const std::string& name) {
   const auto allowed = [](char c) {
     return absl::ascii_isalnum(c) || c == '_' || c == '.' || c == '-';
   };
@@ -27,14 +31,16 @@ absl::Status CheckGraphName(const std::string& name) {
                                                             : nullptr;
   if (fault == nullptr) return absl::OkStatus();
   return Error(Code::kInvalidArgument,
-               "the graph name {} {}; use 1 to {} letters, digits, '_', '.' and '-'", Quote(name),
-               fault, kMaxGraphNameBytes);
+               "the {} name {} {}; use 1 to {} letters, digits, '_', '.' and '-'", what,
+               Quote(name), fault, kMaxGraphNameBytes);
 }
 
 std::string RandomBytes() {
   const Secret bytes = RandomSecret();
   return {bytes.begin(), bytes.end()};
 }
+
+std::string NewHistoryId() { return absl::BytesToHexString(RandomBytes()); }
 
 storage::GraphRecord NewRecord(const std::string& name, const GraphOptions& options) {
   uint64_t key = 0;
@@ -43,7 +49,7 @@ storage::GraphRecord NewRecord(const std::string& name, const GraphOptions& opti
   record.set_key(key);
   record.set_secret(RandomBytes());
   record.mutable_info()->set_name(name);
-  record.mutable_info()->set_history_id(absl::BytesToHexString(RandomBytes()));
+  record.mutable_info()->set_history_id(NewHistoryId());
   *record.mutable_info()->mutable_options() = ToProto(options);
   return record;
 }
@@ -58,7 +64,8 @@ Registry::~Registry() { Close(); }
 
 absl::Status Registry::Open(std::function<absl::Status()> interrupt, rocksdb::Env* env) {
   BICLIQUE_ASSIGN(database_, Database::Open(config_.data_dir, env));
-  BICLIQUE_ASSIGN(const std::vector<storage::GraphRecord> records, GraphStore::List(*database_));
+  BICLIQUE_ASSIGN(std::vector<storage::GraphRecord> records, GraphStore::List(*database_));
+  if (IsBackup(config_.data_dir)) BICLIQUE_TRY(StartNewHistories(records));
   const Execution execution{config_.threads, std::move(interrupt)};
   for (const storage::GraphRecord& record : records) {
     if (const absl::Status status = Host(record, execution); !status.ok()) {
@@ -69,6 +76,17 @@ absl::Status Registry::Open(std::function<absl::Status()> interrupt, rocksdb::En
   const std::lock_guard lock(mutex_);
   available_ = absl::OkStatus();
   return absl::OkStatus();
+}
+
+// The revisions after a backup were lost, and their numbers will be used again.
+absl::Status Registry::StartNewHistories(std::vector<storage::GraphRecord>& records) {
+  for (storage::GraphRecord& record : records) {
+    record.mutable_info()->set_history_id(NewHistoryId());
+    BICLIQUE_TRY(GraphStore(*database_, record).WriteRecord(record));
+  }
+  spdlog::info("the data comes from a backup, so its {} graphs have new history ids",
+               records.size());
+  return UnmarkBackup(config_.data_dir);
 }
 
 absl::Status Registry::Host(const storage::GraphRecord& record, const Execution& execution) {
@@ -103,12 +121,18 @@ absl::StatusOr<v1::GraphInfo> Registry::Create(const std::string& name,
                  "the graph {} already exists; choose another name, or drop it first", Quote(name));
   }
   if (!absl::IsNotFound(found)) return found;
+  if (All().size() >= config_.max_graphs) {
+    return Error(Code::kResourceExhausted,
+                 "the daemon holds its limit of {} graphs; drop one, or raise --max-graphs",
+                 config_.max_graphs);
+  }
+  BICLIQUE_TRY(CheckMemory(config_.max_memory));
 
   BICLIQUE_ASSIGN(const GraphOptions resolved, FromProto(options));
   const storage::GraphRecord record = NewRecord(name, resolved);
   BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, EmptyEngine(record));
   GraphStore store(*database_, record);
-  BICLIQUE_TRY(store.Create(record));
+  BICLIQUE_TRY(store.WriteRecord(record));
   auto graph =
       std::make_shared<HostedGraph>(config_, store, record, Recovered{std::move(engine), {}},
                                     std::vector<storage::RequestRecord>());
@@ -128,7 +152,7 @@ absl::Status Registry::Drop(const std::string& name, const Caller& caller) {
 }
 
 absl::StatusOr<std::shared_ptr<HostedGraph>> Registry::Find(const std::string& name) const {
-  BICLIQUE_TRY(CheckGraphName(name));
+  BICLIQUE_TRY(CheckName("graph", name));
   const std::lock_guard lock(mutex_);
   BICLIQUE_TRY(available_);
   const auto found = graphs_.find(name);
@@ -146,6 +170,42 @@ absl::StatusOr<std::vector<v1::GraphInfo>> Registry::List() const {
   infos.reserve(graphs_.size());
   for (const auto& [name, graph] : graphs_) infos.push_back(graph->state()->info());
   return infos;
+}
+
+std::vector<std::shared_ptr<HostedGraph>> Registry::All() const {
+  const std::lock_guard lock(mutex_);
+  std::vector<std::shared_ptr<HostedGraph>> graphs;
+  if (!available_.ok()) return graphs;
+  for (const auto& [name, graph] : graphs_) graphs.push_back(graph);
+  return graphs;
+}
+
+absl::Status Registry::available() const {
+  const std::lock_guard lock(mutex_);
+  return available_;
+}
+
+const Database* Registry::database() const { return available().ok() ? database_.get() : nullptr; }
+
+absl::StatusOr<v1::BackupResponse> Registry::Backup(std::string name) {
+  const std::lock_guard one_at_a_time(backup_mutex_);
+  if (name.empty())
+    name = absl::FormatTime("%Y-%m-%dT%H-%M-%E3SZ", absl::Now(), absl::UTCTimeZone());
+  BICLIQUE_TRY(CheckName("backup", name));
+  if (name.starts_with('.')) {
+    return Error(Code::kInvalidArgument, "the backup name {} starts with '.'; choose another",
+                 Quote(name));
+  }
+  BICLIQUE_TRY(available());
+  namespace fs = std::filesystem;
+  const fs::path folder = config_.backup_dir.empty() ? fs::path(config_.data_dir) / "backups"
+                                                     : fs::path(config_.backup_dir);
+  v1::BackupResponse response;
+  response.set_path(fs::absolute(folder / name).lexically_normal());
+  BICLIQUE_ASSIGN(const uint64_t bytes, WriteBackup(*database_, response.path()));
+  response.set_bytes(bytes);
+  spdlog::info("wrote the backup {}", response.path());
+  return response;
 }
 
 }  // namespace biclique::server

@@ -32,6 +32,14 @@ class Registry {
   absl::StatusOr<std::shared_ptr<HostedGraph>> Find(const std::string& name) const;
   absl::StatusOr<std::vector<v1::GraphInfo>> List() const;
 
+  // Empty unless open.
+  std::vector<std::shared_ptr<HostedGraph>> All() const;
+  // Null unless open.
+  const Database* database() const;
+
+  // An empty name takes the time.
+  absl::StatusOr<v1::BackupResponse> Backup(std::string name);
+
   // Call it now and then, once open.
   void Maintain() { database_->Reclaim(); }
 
@@ -40,10 +48,14 @@ class Registry {
  private:
   absl::Status Host(const storage::GraphRecord& record, const Execution& execution);
 
+  absl::Status StartNewHistories(std::vector<storage::GraphRecord>& records);
+  absl::Status available() const;
+
   const Config config_;
   std::unique_ptr<Database> database_;
 
   std::mutex create_mutex_;  // Held over a sync, so look-ups do not take it.
+  std::mutex backup_mutex_;
   mutable std::mutex mutex_;
   absl::Status available_;
   std::map<std::string, std::shared_ptr<HostedGraph>> graphs_;

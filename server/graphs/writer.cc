@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/time/clock.h"
+#include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/feed/maximum_encoder.h"
@@ -22,13 +24,18 @@ constexpr std::chrono::seconds kReplayTarget{3};
 constexpr int kSnapshotShare = 10;
 constexpr std::chrono::milliseconds kReplayTargetAtShutdown{50};
 
-void CopyEdges(const std::vector<Edge>& edges, const Labels& labels,
-               google::protobuf::RepeatedPtrField<storage::Edge>& copies) {
-  copies.Reserve(static_cast<int>(edges.size()));
-  for (const Edge edge : edges) {
-    storage::Edge& copy = *copies.Add();
-    copy.mutable_left()->assign(labels.Name(edge.left));
-    copy.mutable_right()->assign(labels.Name(edge.right));
+void LogEdges(const Change& change, const Engine& engine, storage::LogRecord& log) {
+  const auto copy = [&labels = engine.labels()](Edge edge, storage::Edge* record) {
+    record->mutable_left()->assign(labels.Name(edge.left));
+    record->mutable_right()->assign(labels.Name(edge.right));
+    return record;
+  };
+  for (const Edge edge : change.deleted) copy(edge, log.add_deleted());
+  if (engine.options().window == 0) {
+    for (const Edge edge : change.inserted) copy(edge, log.add_inserted());
+  } else {
+    for (const auto [edge, time] : change.timed) copy(edge, log.add_inserted())->set_time(time);
+    log.set_clock(engine.stats().clock);
   }
 }
 
@@ -70,9 +77,15 @@ absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Executio
                  expected, revision_);
   }
 
+  if (batch.inserts()) BICLIQUE_TRY(CheckMemory(config_.max_memory));
+  if (engine_->options().window > 0) {
+    BICLIQUE_TRY(
+        CheckNotFuture(batch.updates(), absl::ToUnixMicros(absl::Now()), config_.max_future));
+  }
   BICLIQUE_ASSIGN(Outcome outcome,
                   batch.is_load() ? Load(batch, execution) : ApplyUpdates(batch, execution));
   outcome.result.set_loops_dropped(CountLoops(engine_->options().kind, batch.updates()));
+  outcome.result.set_late_dropped(engine_->late());
   if (!batch.id().empty()) {
     Revision& revision = *outcome.entry.revision;
     storage::RequestRecord& request = revision.request.emplace();
@@ -92,8 +105,7 @@ absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch,
 
   Outcome outcome = NextRevision();
   Revision& revision = *outcome.entry.revision;
-  CopyEdges(change->inserted, engine_->labels(), *revision.log.mutable_inserted());
-  CopyEdges(change->deleted, engine_->labels(), *revision.log.mutable_deleted());
+  LogEdges(*change, *engine_, revision.log);
   Encode(Family::kBicliques, change->bicliques, revision);
   Encode(Family::kCliques, change->cliques, revision);
   if (outcome.entry.maximum != recorded_maximum_) EncodeMaximum(outcome.entry);
@@ -101,6 +113,7 @@ absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch,
   outcome.result.set_removed(change->removed());
   outcome.result.set_edges_inserted(change->inserted.size());
   outcome.result.set_edges_deleted(change->deleted.size());
+  outcome.result.set_edges_expired(change->expired);
   return outcome;
 }
 
@@ -116,8 +129,7 @@ absl::StatusOr<Writer::Outcome> Writer::Load(const Batch& batch, const Execution
   StopSearch();
   BICLIQUE_TRY(engine_->Load(batch.updates(), config_.budget, execution));
   Outcome outcome = NextReset(v1::RESET_CAUSE_LOAD);
-  BICLIQUE_TRY(store_.StageEdges(
-      [this](GraphStore::EdgeVisitor visit) { return engine_->Freeze().ForEachEdge(visit); }));
+  BICLIQUE_TRY(store_.StageEdges(engine_->ListEdges()));
   const EngineStats& stats = outcome.entry.stats;
   outcome.result.set_added(stats.bicliques.value_or(0) + stats.cliques.value_or(0));
   outcome.result.set_edges_inserted(stats.edges);

@@ -11,6 +11,7 @@
 
 #include "server/base/status.h"
 #include "server/base/text.h"
+#include "server/metrics/failures.h"
 
 namespace biclique::server {
 namespace {
@@ -78,6 +79,7 @@ grpc::ByteBuffer ToBuffer(const Frame& frame) {
 }
 
 grpc::Status ToGrpc(const absl::Status& status) {
+  if (!status.ok()) ++FailedCalls()[static_cast<size_t>(status.code())];
   return {static_cast<grpc::StatusCode>(status.code()), MessageOf(status)};
 }
 

@@ -18,6 +18,7 @@ grpc::ByteBuffer ToBuffer(const google::protobuf::Message& message);
 // Shares the frame's bytes.
 grpc::ByteBuffer ToBuffer(const Frame& frame);
 
+// Call it once for each call that ends: it counts the failures.
 grpc::Status ToGrpc(const absl::Status& status);
 
 }  // namespace biclique::server

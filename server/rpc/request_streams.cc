@@ -100,13 +100,13 @@ class ApplyStream final : public SharedReactor<grpc::ServerBidiReactor<ByteBuffe
     request_.Clear();
     BICLIQUE_TRY(target_.Resolve(request.graph()));
     BICLIQUE_ASSIGN(auto batch, Batch::ForApply(request.batch(), target_.config()));
-    target_.graph().Apply(std::move(batch), caller_,
-                          [this, alive = self(), &slot](absl::StatusOr<v1::BatchResult> result) {
-                            const std::lock_guard lock(mutex_);
-                            slot.result = std::move(result);
-                            Advance();
-                          });
-    return absl::OkStatus();
+    return target_.graph().Apply(
+        std::move(batch), caller_,
+        [this, alive = self(), &slot](absl::StatusOr<v1::BatchResult> result) {
+          const std::lock_guard lock(mutex_);
+          slot.result = std::move(result);
+          Advance();
+        });
   }
 
   void End(const absl::Status& status) {
@@ -190,16 +190,16 @@ class LoadStream final : public SharedReactor<grpc::ServerReadReactor<ByteBuffer
       if (!finished_) StartRead(&request_);
       return absl::OkStatus();
     }
-    target_.graph().Apply(std::move(batch_), caller_,
-                          [this, alive = self()](const absl::StatusOr<v1::BatchResult>& result) {
-                            if (result.ok()) {
-                              v1::LoadResponse response;
-                              *response.mutable_result() = *result;
-                              *response_ = ToBuffer(response);
-                            }
-                            End(result.status());
-                          });
-    return absl::OkStatus();
+    return target_.graph().Apply(
+        std::move(batch_), caller_,
+        [this, alive = self()](const absl::StatusOr<v1::BatchResult>& result) {
+          if (result.ok()) {
+            v1::LoadResponse response;
+            *response.mutable_result() = *result;
+            *response_ = ToBuffer(response);
+          }
+          End(result.status());
+        });
   }
 
   StreamTarget target_;

@@ -15,6 +15,8 @@ using grpc::ByteBuffer;
 
 class FrameStream final : public SharedReactor<grpc::ServerWriteReactor<ByteBuffer>>, public Sink {
  public:
+  explicit FrameStream(Quota::Ticket ticket) : ticket_(std::move(ticket)) {}
+
   const Caller& caller() const { return caller_; }
 
   void Send(Frame frame) override {
@@ -89,10 +91,12 @@ class FrameStream final : public SharedReactor<grpc::ServerWriteReactor<ByteBuff
       StartWrite(&queue_.front());
     } else if (closed_) {
       finished_ = true;
+      ticket_ = nullptr;
       Finish(ToGrpc(status_));
     }
   }
 
+  Quota::Ticket ticket_;
   Caller caller_;
   std::mutex mutex_;
   std::condition_variable room_;
@@ -108,8 +112,8 @@ class FrameStream final : public SharedReactor<grpc::ServerWriteReactor<ByteBuff
 
 }  // namespace
 
-ResponseStream StartResponseStream() {
-  const auto stream = FrameStream::Make<FrameStream>();
+ResponseStream StartResponseStream(Quota::Ticket ticket) {
+  const auto stream = FrameStream::Make<FrameStream>(std::move(ticket));
   return {stream.get(), stream, {stream, &stream->caller()}};
 }
 

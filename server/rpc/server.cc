@@ -10,10 +10,14 @@
 #include <spdlog/spdlog.h>
 
 #include <chrono>
+#include <cstring>
+#include <fstream>
 #include <mutex>
+#include <sstream>
 #include <utility>
 
 #include "absl/strings/numbers.h"
+#include "server/base/address.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/rpc/service.h"
@@ -49,9 +53,38 @@ void CaptureLibraryLogs() {
       });
 }
 
+absl::Status ReadPem(const char* flag, const std::string& path, const std::string& label,
+                     std::string& text) {
+  const std::ifstream file(path);
+  if (!file)
+    return Error(Code::kFailedPrecondition, "cannot read the {} {}: {}", flag, path,
+                 std::strerror(errno));
+  text = (std::ostringstream() << file.rdbuf()).str();
+  if (text.find(label + "-----") != std::string::npos) return absl::OkStatus();
+  return Error(Code::kInvalidArgument, "the {} {} holds no {} in PEM form", flag, path, label);
+}
+
+absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> Credentials(const Config& config) {
+  if (config.tls_cert.empty()) return grpc::InsecureServerCredentials();
+  grpc::SslServerCredentialsOptions options;
+  auto& own = options.pem_key_cert_pairs.emplace_back();
+  BICLIQUE_TRY(ReadPem("--tls-cert", config.tls_cert, "CERTIFICATE", own.cert_chain));
+  BICLIQUE_TRY(ReadPem("--tls-key", config.tls_key, "PRIVATE KEY", own.private_key));
+  if (!config.tls_client_ca.empty()) {
+    BICLIQUE_TRY(
+        ReadPem("--tls-client-ca", config.tls_client_ca, "CERTIFICATE", options.pem_root_certs));
+    options.client_certificate_request = GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY;
+  }
+  return grpc::SslServerCredentials(options);
+}
+
 absl::Status ListenError(const std::string& address) {
   const std::lock_guard lock(GrpcLog().mutex);
   const auto says = [](const char* text) { return GrpcLog().last.find(text) != std::string::npos; };
+  if (says("credentials")) {
+    return absl::InvalidArgumentError(
+        "cannot start TLS; check that --tls-key is the key of --tls-cert, and has no passphrase");
+  }
   const char* cause = says("Address already in use") ? "the port is already in use"
                       : says("Permission denied")    ? "permission denied"
                                                      : "the host is not an address of this machine";
@@ -62,8 +95,12 @@ absl::Status ListenError(const std::string& address) {
 }  // namespace
 
 struct Server::State {
-  explicit State(Registry& registry) : streams(registry), service(MakeService(registry, streams)) {}
+  explicit State(Registry& registry)
+      : tokens(registry.config().token_file),
+        streams(registry),
+        service(MakeService(registry, streams, tokens)) {}
 
+  Tokens tokens;
   RequestStreams streams;
   std::unique_ptr<grpc::Service> service;
   std::unique_ptr<grpc::Server> server;
@@ -72,22 +109,18 @@ struct Server::State {
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(Registry& registry) {
   const Config& config = registry.config();
-  const size_t colon = config.listen.rfind(':');
-  int port = 0;
-  if (colon == std::string::npos || colon == 0 ||
-      !absl::SimpleAtoi(config.listen.substr(colon + 1), &port) || port < 0 || port > 65535) {
-    return Error(Code::kInvalidArgument, "--listen takes HOST:PORT, such as 127.0.0.1:7411, not {}",
-                 Quote(config.listen));
-  }
-
+  BICLIQUE_TRY(CheckExposure(config));
+  BICLIQUE_ASSIGN(Address address, Address::Parse(config.listen, "--listen"));
   CaptureLibraryLogs();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   auto state = std::make_unique<State>(registry);
 
+  BICLIQUE_TRY(state->tokens.Load());
+  BICLIQUE_ASSIGN(const auto credentials, Credentials(config));
   grpc::ServerBuilder builder;
   builder.RegisterService(state->service.get());
-  builder.AddListeningPort(config.listen, grpc::InsecureServerCredentials(), &port);
+  builder.AddListeningPort(config.listen, credentials, &address.port);
   builder.SetMaxReceiveMessageSize(static_cast<int>(config.max_request_bytes));
   // Otherwise a second daemon would silently share the port.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
@@ -97,7 +130,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Registry& registry) {
   state->server = builder.BuildAndStart();
   if (state->server == nullptr) return ListenError(config.listen);
 
-  state->address = fmt::format("{}:{}", config.listen.substr(0, colon), port);
+  state->address = fmt::format("{}:{}", address.host, address.port);
   std::unique_ptr<Server> server(new Server(std::move(state)));
   server->SetServing(false);
   return server;
@@ -115,6 +148,8 @@ void Server::SetServing(bool serving) {
   health.SetServingStatus("", serving);
   health.SetServingStatus(kServiceName, serving);
 }
+
+absl::Status Server::ReloadTokens() { return state_->tokens.Load(); }
 
 const std::string& Server::address() const { return state_->address; }
 

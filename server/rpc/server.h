@@ -20,6 +20,8 @@ class Server {
   ~Server();
 
   void SetServing(bool serving);
+  // Reads the token file again. Calls that have begun go on.
+  absl::Status ReloadTokens();
   // HOST:PORT, with the port that was picked if the configured one is 0.
   const std::string& address() const;
 

@@ -4,9 +4,9 @@
 
 #include "biclique/v1/biclique.grpc.pb.h"
 #include "server/base/status.h"
-#include "server/base/thread_pool.h"
 #include "server/graphs/index_queries.h"
 #include "server/graphs/queries.h"
+#include "server/rpc/limited_pool.h"
 #include "server/rpc/messages.h"
 #include "server/rpc/streams.h"
 
@@ -17,12 +17,12 @@ using grpc::ByteBuffer;
 using Context = grpc::CallbackServerContext;
 using Unary = grpc::ServerUnaryReactor;
 using Stream = grpc::ServerWriteReactor<ByteBuffer>;
+using Upload = grpc::ServerReadReactor<ByteBuffer>;
+using Exchange = grpc::ServerBidiReactor<ByteBuffer, ByteBuffer>;
 
-// Calls beyond these numbers wait for a thread. Streams run at their clients' pace, so they have a
-// pool of their own, and so do the searches and waits for a maximum, which may never end.
-constexpr size_t kCallThreads = 64;
-constexpr size_t kStreamThreads = 64;
-constexpr size_t kSearchThreads = 64;
+// Creates, alters, drops and backups have threads of their own, so that queries cannot lock an
+// operator out.
+constexpr size_t kAdminCalls = 64;
 
 template <template <typename> class... Methods>
 struct Mix {
@@ -42,18 +42,16 @@ using RawService =
         Api::WithRawCallbackMethod_Watch, Api::WithRawCallbackMethod_ListGroups,
         Api::WithRawCallbackMethod_CountGroups, Api::WithRawCallbackMethod_GetStats,
         Api::WithRawCallbackMethod_GetMaximum, Api::WithRawCallbackMethod_GetCore,
-        Api::WithRawCallbackMethod_GetCoreNumbers, Api::WithRawCallbackMethod_Verify>::Type;
+        Api::WithRawCallbackMethod_GetCoreNumbers, Api::WithRawCallbackMethod_Verify,
+        Api::WithRawCallbackMethod_ExportEdges, Api::WithRawCallbackMethod_Backup>::Type;
 
-// Deletes itself after Answer or Fail.
+// Deletes itself after End.
 class UnaryCall final : public Unary {
  public:
   explicit UnaryCall(ByteBuffer* response) : response_(response) {}
 
-  void Fail(const absl::Status& status) { Finish(ToGrpc(status)); }
-  void Answer(const google::protobuf::Message& response) {
-    *response_ = ToBuffer(response);
-    Finish(grpc::Status::OK);
-  }
+  void SetResponse(const google::protobuf::Message& response) { *response_ = ToBuffer(response); }
+  void End(const absl::Status& status) { Finish(ToGrpc(status)); }
   const std::shared_ptr<Caller>& caller() const { return caller_; }
 
   void OnCancel() override { caller_->Cancel(); }
@@ -64,154 +62,202 @@ class UnaryCall final : public Unary {
   const std::shared_ptr<Caller> caller_ = std::make_shared<Caller>();
 };
 
+// A call of any shape that fails at once.
+template <typename Reactor>
+class Refusal final : public Reactor {
+ public:
+  explicit Refusal(const absl::Status& status) { this->Finish(ToGrpc(status)); }
+  void OnDone() override { delete this; }
+};
+
 class Service final : public RawService {
  public:
-  Service(Registry& registry, RequestStreams& streams) : registry_(registry), streams_(streams) {}
+  Service(Registry& registry, RequestStreams& streams, const Tokens& tokens)
+      : registry_(registry),
+        streams_(streams),
+        tokens_(tokens),
+        subscribers_(registry.config().max_subscribers),
+        admin_calls_(kAdminCalls, "creates, alters, drops and backups", "try again later"),
+        queries_(registry.config().max_queries, "queries",
+                 "try again later, or raise --max-queries") {}
 
-  Unary* CreateGraph(Context*, const ByteBuffer* in, ByteBuffer* out) override {
-    return Blocking(&Service::Create, in, out);
+  Unary* CreateGraph(Context* context, const ByteBuffer* in, ByteBuffer* out) override {
+    return Admin(&Service::Create, *context, in, out);
   }
-  Unary* ListGraphs(Context*, const ByteBuffer* in, ByteBuffer* out) override {
-    return Immediate(&Service::List, in, out);
+  Unary* AlterGraph(Context* context, const ByteBuffer* in, ByteBuffer* out) override {
+    return Admin(&Service::Alter, *context, in, out);
   }
-  Unary* DescribeGraph(Context*, const ByteBuffer* in, ByteBuffer* out) override {
-    return Immediate(&Service::Describe, in, out);
+  Unary* DropGraph(Context* context, const ByteBuffer* in, ByteBuffer* out) override {
+    return Admin(&Service::Drop, *context, in, out);
   }
-  Unary* AlterGraph(Context*, const ByteBuffer* in, ByteBuffer* out) override {
-    return Blocking(&Service::Alter, in, out);
+  Unary* Backup(Context* context, const ByteBuffer* in, ByteBuffer* out) override {
+    return Admin(&Service::WriteBackup, *context, in, out);
   }
-  Unary* DropGraph(Context*, const ByteBuffer* in, ByteBuffer* out) override {
-    return Blocking(&Service::Drop, in, out);
+  Unary* ListGraphs(Context* context, const ByteBuffer* in, ByteBuffer* out) override {
+    return Immediate(&Service::List, *context, in, out);
   }
-  Unary* CountGroups(Context*, const ByteBuffer* in, ByteBuffer* out) override {
-    return Blocking(&Service::Count, in, out);
+  Unary* DescribeGraph(Context* context, const ByteBuffer* in, ByteBuffer* out) override {
+    return Immediate(&Service::Describe, *context, in, out);
   }
-  Unary* GetCoreNumbers(Context*, const ByteBuffer* in, ByteBuffer* out) override {
-    return Blocking(&Service::ReadCoreNumbers, in, out);
+  Unary* GetStats(Context* context, const ByteBuffer* in, ByteBuffer* out) override {
+    return Immediate(&Service::ReadStats, *context, in, out);
   }
-  Unary* GetStats(Context*, const ByteBuffer* in, ByteBuffer* out) override {
-    return Immediate(&Service::ReadStats, in, out);
+  Unary* CountGroups(Context* context, const ByteBuffer* in, ByteBuffer* out) override {
+    return Query(&Service::Count, *context, in, out);
   }
-  Unary* Verify(Context*, const ByteBuffer* in, ByteBuffer* out) override {
-    return Blocking(&Service::RunAudit, in, out);
+  Unary* GetCoreNumbers(Context* context, const ByteBuffer* in, ByteBuffer* out) override {
+    return Query(&Service::ReadCoreNumbers, *context, in, out);
+  }
+  Unary* Verify(Context* context, const ByteBuffer* in, ByteBuffer* out) override {
+    return Query(&Service::RunAudit, *context, in, out);
   }
 
-  Unary* Apply(Context*, const ByteBuffer* in, ByteBuffer* out) override {
+  Unary* Apply(Context* context, const ByteBuffer* in, ByteBuffer* out) override {
     auto* call = new UnaryCall(out);
-    if (const absl::Status status = Submit(*in, call); !status.ok()) call->Fail(status);
+    if (const absl::Status status = Submit(*context, *in, call); !status.ok()) call->End(status);
     return call;
   }
-
-  grpc::ServerBidiReactor<ByteBuffer, ByteBuffer>* ApplyStream(Context*) override {
-    return streams_.StartApply();
+  Exchange* ApplyStream(Context* context) override {
+    const absl::Status allowed = Allow(*context, Role::kWrite);
+    return allowed.ok() ? streams_.StartApply() : new Refusal<Exchange>(allowed);
+  }
+  Upload* Load(Context* context, ByteBuffer* out) override {
+    const absl::Status allowed = Allow(*context, Role::kWrite);
+    return allowed.ok() ? streams_.StartLoad(out) : new Refusal<Upload>(allowed);
   }
 
-  grpc::ServerReadReactor<ByteBuffer>* Load(Context*, ByteBuffer* out) override {
-    return streams_.StartLoad(out);
-  }
-
-  Stream* Watch(Context*, const ByteBuffer* in) override {
-    const ResponseStream stream = StartResponseStream();
+  Stream* Watch(Context* context, const ByteBuffer* in) override {
     v1::WatchRequest request;
-    const auto graph = ParseAndFind(*in, request);
-    const auto start = [stream, request, graph] {
-      const absl::Status status =
-          graph.ok() ? StartWatch(**graph, request, *stream.caller, stream.sink) : graph.status();
-      if (!status.ok()) stream.sink->Close(status);
-    };
-    if (request.has_snapshot()) {
-      stream_threads_.Run(start);
-    } else {
-      start();
+    const auto graph = Admit(*context, Role::kRead, *in, request);
+    if (!graph.ok()) return new Refusal<Stream>(graph.status());
+    Quota::Ticket place = subscribers_.Take();
+    if (place == nullptr) {
+      return new Refusal<Stream>(Error(
+          Code::kResourceExhausted,
+          "the daemon serves its limit of {} subscribers; end a watch, or raise --max-subscribers",
+          subscribers_.limit()));
     }
-    return stream.reactor;
-  }
-
-  Stream* ListGroups(Context*, const ByteBuffer* in) override {
-    const ResponseStream stream = StartResponseStream();
-    v1::ListGroupsRequest request;
-    const auto graph = ParseAndFind(*in, request);
-    stream_threads_.Run([stream, request, graph] {
-      stream.sink->Close(graph.ok()
-                             ? server::ListGroups(**graph, request, *stream.caller, *stream.sink)
-                             : graph.status());
-    });
+    const ResponseStream stream = StartResponseStream(std::move(place));
+    const auto start = [stream, request, graph = *graph] {
+      return StartWatch(*graph, request, *stream.caller, stream.sink);
+    };
+    const auto started = [sink = stream.sink](const absl::Status& status) {
+      if (!status.ok()) sink->Close(status);
+    };
+    request.has_snapshot() ? queries_.Run(start, started) : started(start());
     return stream.reactor;
   }
 
   Stream* GetMaximum(Context* context, const ByteBuffer* in) override {
-    const ResponseStream stream = StartResponseStream();
     v1::GetMaximumRequest request;
-    const auto graph = ParseAndFind(*in, request);
-    if (!graph.ok() || TryGetMaximum(**graph, request, *stream.sink)) {
-      stream.sink->Close(graph.status());
+    const auto graph = Admit(*context, Role::kRead, *in, request);
+    if (!graph.ok()) return new Refusal<Stream>(graph.status());
+    const ResponseStream stream = StartResponseStream();
+    if (TryGetMaximum(**graph, request, *stream.sink)) {
+      stream.sink->Close(absl::OkStatus());
     } else {
-      search_threads_.Run([stream, request, graph = *graph, deadline = context->deadline()] {
-        stream.sink->Close(
-            server::GetMaximum(*graph, request, deadline, *stream.caller, *stream.sink));
+      Answer(stream, [stream, request, graph = *graph, deadline = context->deadline()] {
+        return server::GetMaximum(*graph, request, deadline, *stream.caller, *stream.sink);
       });
     }
     return stream.reactor;
   }
 
-  Stream* GetCore(Context*, const ByteBuffer* in) override {
-    const ResponseStream stream = StartResponseStream();
-    v1::GetCoreRequest request;
-    const auto graph = ParseAndFind(*in, request);
-    stream_threads_.Run([stream, request, graph] {
-      stream.sink->Close(graph.ok()
-                             ? server::GetCore(**graph, request, *stream.caller, *stream.sink)
-                             : graph.status());
-    });
-    return stream.reactor;
+  Stream* ListGroups(Context* context, const ByteBuffer* in) override {
+    return StreamQuery(server::ListGroups, *context, *in);
+  }
+  Stream* GetCore(Context* context, const ByteBuffer* in) override {
+    return StreamQuery(server::GetCore, *context, *in);
+  }
+  Stream* ExportEdges(Context* context, const ByteBuffer* in) override {
+    return StreamQuery(server::ExportEdges, *context, *in);
   }
 
  private:
   template <typename Request, typename Response>
   using Handler = absl::StatusOr<Response> (Service::*)(const Request&, const Caller&);
 
-  template <typename Request, typename Response>
-  void Handle(Handler<Request, Response> handler, const ByteBuffer& in, UnaryCall& call) {
-    Request request;
-    if (const absl::Status parsed = Parse(in, request); !parsed.ok()) return call.Fail(parsed);
-    const absl::StatusOr<Response> response = (this->*handler)(request, *call.caller());
-    response.ok() ? call.Answer(*response) : call.Fail(response.status());
+  absl::Status Allow(const Context& context, Role role) const {
+    const auto& headers = context.client_metadata();
+    const auto header = headers.find("authorization");
+    return tokens_.Check(header == headers.end()
+                             ? std::string_view()
+                             : std::string_view(header->second.data(), header->second.size()),
+                         role);
   }
 
-  template <typename Request, typename Response>
-  Unary* Immediate(Handler<Request, Response> handler, const ByteBuffer* in, ByteBuffer* out) {
-    auto* call = new UnaryCall(out);
-    Handle(handler, *in, *call);
-    return call;
-  }
-
-  template <typename Request, typename Response>
-  Unary* Blocking(Handler<Request, Response> handler, const ByteBuffer* in, ByteBuffer* out) {
-    auto* call = new UnaryCall(out);
-    call_threads_.Run([this, handler, in, call] { Handle(handler, *in, *call); });
-    return call;
-  }
-
+  // Checks the token, fills `request`, and finds its graph.
   template <typename Request>
-  absl::StatusOr<std::shared_ptr<HostedGraph>> ParseAndFind(const ByteBuffer& in,
-                                                            Request& request) {
+  absl::StatusOr<std::shared_ptr<HostedGraph>> Admit(const Context& context, Role role,
+                                                     const ByteBuffer& in, Request& request) {
+    BICLIQUE_TRY(Allow(context, role));
     BICLIQUE_TRY(Parse(in, request));
     return registry_.Find(request.graph());
   }
 
-  absl::Status Submit(const ByteBuffer& in, UnaryCall* call) {
+  // Without a pool, `handler` runs on gRPC's thread and must not block.
+  template <typename Request, typename Response>
+  Unary* Handle(Handler<Request, Response> handler, const absl::Status& allowed, LimitedPool* pool,
+                const ByteBuffer* in, ByteBuffer* out) {
+    if (!allowed.ok()) return new Refusal<Unary>(allowed);
+    auto* call = new UnaryCall(out);
+    const auto work = [this, handler, in, call]() -> absl::Status {
+      Request request;
+      BICLIQUE_TRY(Parse(*in, request));
+      BICLIQUE_ASSIGN(const Response response, (this->*handler)(request, *call->caller()));
+      call->SetResponse(response);
+      return absl::OkStatus();
+    };
+    const auto end = [call](const absl::Status& status) { call->End(status); };
+    pool != nullptr ? pool->Run(work, end) : end(work());
+    return call;
+  }
+  Unary* Immediate(auto handler, const Context& context, const ByteBuffer* in, ByteBuffer* out) {
+    return Handle(handler, Allow(context, Role::kRead), nullptr, in, out);
+  }
+  Unary* Query(auto handler, const Context& context, const ByteBuffer* in, ByteBuffer* out) {
+    return Handle(handler, Allow(context, Role::kRead), &queries_, in, out);
+  }
+  Unary* Admin(auto handler, const Context& context, const ByteBuffer* in, ByteBuffer* out) {
+    return Handle(handler, Allow(context, Role::kAdmin), &admin_calls_, in, out);
+  }
+
+  void Answer(const ResponseStream& stream, std::function<absl::Status()> query) {
+    queries_.Run(std::move(query),
+                 [sink = stream.sink](const absl::Status& status) { sink->Close(status); });
+  }
+
+  template <typename Request>
+  Stream* StreamQuery(absl::Status (*query)(HostedGraph&, const Request&, const Caller&, Sink&),
+                      const Context& context, const ByteBuffer& in) {
+    Request request;
+    const auto graph = Admit(context, Role::kRead, in, request);
+    if (!graph.ok()) return new Refusal<Stream>(graph.status());
+    const ResponseStream stream = StartResponseStream();
+    Answer(stream, [query, stream, request, graph = *graph] {
+      return query(*graph, request, *stream.caller, *stream.sink);
+    });
+    return stream.reactor;
+  }
+
+  absl::Status Submit(const Context& context, const ByteBuffer& in, UnaryCall* call) {
     google::protobuf::Arena arena;
     auto& request = *google::protobuf::Arena::CreateMessage<v1::ApplyRequest>(&arena);
-    BICLIQUE_ASSIGN(const auto graph, ParseAndFind(in, request));
+    BICLIQUE_ASSIGN(const auto graph, Admit(context, Role::kWrite, in, request));
     BICLIQUE_ASSIGN(auto batch, Batch::ForApply(request.batch(), registry_.config()));
-    graph->Apply(std::move(batch), call->caller(),
-                 [call](const absl::StatusOr<v1::BatchResult>& result) {
-                   if (!result.ok()) return call->Fail(result.status());
-                   v1::ApplyResponse response;
-                   *response.mutable_result() = *result;
-                   call->Answer(response);
-                 });
-    return absl::OkStatus();
+    return graph->Apply(std::move(batch), call->caller(),
+                        [call](const absl::StatusOr<v1::BatchResult>& result) {
+                          if (result.ok()) {
+                            v1::ApplyResponse response;
+                            *response.mutable_result() = *result;
+                            call->SetResponse(response);
+                          }
+                          call->End(result.status());
+                        });
+  }
+
+  absl::StatusOr<v1::BackupResponse> WriteBackup(const v1::BackupRequest& request, const Caller&) {
+    return registry_.Backup(request.name());
   }
 
   absl::StatusOr<v1::CreateGraphResponse> Create(const v1::CreateGraphRequest& request,
@@ -276,15 +322,17 @@ class Service final : public RawService {
 
   Registry& registry_;
   RequestStreams& streams_;
-  ThreadPool call_threads_{kCallThreads};
-  ThreadPool stream_threads_{kStreamThreads};
-  ThreadPool search_threads_{kSearchThreads};
+  const Tokens& tokens_;
+  Quota subscribers_;
+  LimitedPool admin_calls_;
+  LimitedPool queries_;
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeService(Registry& registry, RequestStreams& streams) {
-  return std::make_unique<Service>(registry, streams);
+std::unique_ptr<grpc::Service> MakeService(Registry& registry, RequestStreams& streams,
+                                           const Tokens& tokens) {
+  return std::make_unique<Service>(registry, streams, tokens);
 }
 
 }  // namespace biclique::server

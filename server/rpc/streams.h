@@ -8,6 +8,7 @@
 #include <mutex>
 #include <vector>
 
+#include "server/base/quota.h"
 #include "server/feed/sink.h"
 #include "server/graphs/registry.h"
 
@@ -20,7 +21,8 @@ struct ResponseStream {
   std::shared_ptr<const Caller> caller;
 };
 
-ResponseStream StartResponseStream();
+// Holds `ticket` until the stream ends.
+ResponseStream StartResponseStream(Quota::Ticket ticket = nullptr);
 
 // The calls that wait for their clients' next request. Thread-safe.
 class RequestStreams {

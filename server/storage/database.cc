@@ -2,10 +2,13 @@
 
 #include <rocksdb/db.h>
 #include <rocksdb/env.h>
+#include <rocksdb/listener.h>
+#include <rocksdb/utilities/checkpoint.h>
 #include <rocksdb/write_batch.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
+#include <cstdio>
 #include <filesystem>
 
 #include "server/base/status.h"
@@ -17,6 +20,31 @@ namespace {
 constexpr size_t kMiB = size_t{1} << 20;
 constexpr std::string_view kFormatKey = "format";
 
+// RocksDB's own log is a file beside the data, and on a full disk its writer aborts the process.
+class ForwardedLog final : public rocksdb::Logger {
+ public:
+  using Logger::Logv;
+  void Logv(const char* format, va_list arguments) override {
+    Logv(rocksdb::INFO_LEVEL, format, arguments);
+  }
+  void Logv(rocksdb::InfoLogLevel level, const char* format, va_list arguments) override {
+    if (level < rocksdb::WARN_LEVEL || level == rocksdb::HEADER_LEVEL) return;
+    std::array<char, 512> text = {};
+    std::vsnprintf(text.data(), text.size(), format, arguments);
+    spdlog::log(level == rocksdb::WARN_LEVEL ? spdlog::level::debug : spdlog::level::err,
+                "RocksDB: {}", text.data());
+  }
+};
+
+// After a failed write the database must stay as it is until a restart.
+class NoResuming final : public rocksdb::EventListener {
+ public:
+  void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason, rocksdb::Status,
+                            bool* resume) override {
+    *resume = false;
+  }
+};
+
 rocksdb::DBOptions DatabaseOptions(rocksdb::Env* env) {
   rocksdb::DBOptions options;
   if (env != nullptr) options.env = env;
@@ -27,10 +55,11 @@ rocksdb::DBOptions DatabaseOptions(rocksdb::Env* env) {
   options.max_total_wal_size = 256 * kMiB;
   options.max_open_files = 512;
   options.max_manifest_file_size = 16 * kMiB;
-  options.info_log_level = rocksdb::InfoLogLevel::WARN_LEVEL;
-  options.max_log_file_size = 4 * kMiB;
-  options.keep_log_file_num = 3;
+  options.info_log = std::make_shared<ForwardedLog>();
+  options.listeners.push_back(std::make_shared<NoResuming>());
+  options.max_bgerror_resume_count = 0;
   options.stats_dump_period_sec = 0;
+  options.db_host_id.clear();
   // Spinning for the write lock takes cores from the search.
   options.enable_write_thread_adaptive_yield = false;
   return options;
@@ -76,7 +105,7 @@ absl::Status ReadError(const rocksdb::Status& status) {
                "cannot read the data folder: {}", status.ToString());
 }
 
-absl::Status BatchError(const rocksdb::Status& status) {
+absl::Status FromRocks(const rocksdb::Status& status) {
   return status.ok() ? absl::OkStatus() : absl::InternalError(status.ToString());
 }
 
@@ -88,15 +117,15 @@ Database::WriteSet::WriteSet(Database& database, size_t expected_bytes)
 Database::WriteSet::~WriteSet() = default;
 
 void Database::WriteSet::Put(Column column, std::string_view key, std::string_view value) {
-  status_.Update(BatchError(batch_->Put(database_.Handle(column), key, value)));
+  status_.Update(FromRocks(batch_->Put(database_.Handle(column), key, value)));
 }
 
 void Database::WriteSet::Delete(Column column, std::string_view key) {
-  status_.Update(BatchError(batch_->Delete(database_.Handle(column), key)));
+  status_.Update(FromRocks(batch_->Delete(database_.Handle(column), key)));
 }
 
 void Database::WriteSet::Delete(Column column, const KeyRange& range) {
-  status_.Update(BatchError(batch_->DeleteRange(database_.Handle(column), range.begin, range.end)));
+  status_.Update(FromRocks(batch_->DeleteRange(database_.Handle(column), range.begin, range.end)));
 }
 
 size_t Database::WriteSet::bytes() const { return batch_->GetDataSize(); }
@@ -106,7 +135,7 @@ absl::Status Database::WriteSet::Write(bool sync) {
   if (status_.ok()) {
     rocksdb::WriteOptions options;
     options.sync = sync;
-    status_ = BatchError(database_.db_->Write(options, batch_.get()));
+    status_ = FromRocks(database_.db_->Write(options, batch_.get()));
   }
   batch_->Clear();
   if (status_.ok()) return status_;
@@ -209,6 +238,22 @@ absl::Status Database::Scan(
 absl::Status Database::writable() const {
   const std::lock_guard lock(mutex_);
   return writable_;
+}
+
+absl::Status Database::Checkpoint(const std::string& path) {
+  BICLIQUE_TRY(writable());
+  rocksdb::Checkpoint* created = nullptr;
+  BICLIQUE_TRY(FromRocks(rocksdb::Checkpoint::Create(db_.get(), &created)));
+  const std::unique_ptr<rocksdb::Checkpoint> checkpoint(created);
+  return FromRocks(checkpoint->CreateCheckpoint(path));
+}
+
+uint64_t Database::DiskBytes() const {
+  uint64_t tables = 0;
+  uint64_t blobs = 0;
+  db_->GetAggregatedIntProperty(rocksdb::DB::Properties::kTotalSstFilesSize, &tables);
+  db_->GetAggregatedIntProperty(rocksdb::DB::Properties::kTotalBlobFileSize, &blobs);
+  return tables + blobs;
 }
 
 void Database::Reclaim(uint64_t least_waste) {

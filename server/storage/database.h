@@ -77,6 +77,11 @@ class Database {
   // OK, or why writes are refused.
   absl::Status writable() const;
 
+  // Makes the new folder `path` a consistent copy, with hard links where it can. Writes go on.
+  absl::Status Checkpoint(const std::string& path);
+  // Of the tables and blob files, without the write-ahead log.
+  uint64_t DiskBytes() const;
+
   // Frees the space of deleted bulk values if they take `least_waste` bytes, and half of all. May
   // take long.
   void Reclaim(uint64_t least_waste = uint64_t{256} << 20);

@@ -1,6 +1,7 @@
 #include "server/storage/graph_store.h"
 
 #include <algorithm>
+#include <ctime>
 #include <utility>
 
 #include "server/base/status.h"
@@ -44,6 +45,19 @@ absl::StatusOr<std::vector<Record>> ReadAll(const Database& database, const KeyR
   };
   BICLIQUE_TRY(database.Scan(Column::kRecords, range, keep));
   return records;
+}
+
+// Empty without a time.
+std::string EdgeValue(Time time) {
+  std::string value;
+  if (time != kNoTime) AppendBigEndian(time, value);
+  return value;
+}
+
+Time EdgeTime(std::string_view value) {
+  uint64_t bits = 0;
+  for (const char byte : value) bits = bits << 8 | static_cast<uint8_t>(byte);
+  return value.empty() ? kNoTime : static_cast<Time>(bits);
 }
 
 absl::Status StageIfLarge(Database::WriteSet& writes) {
@@ -98,7 +112,7 @@ KeyRange GraphStore::All(Table table) const {
   return range;
 }
 
-absl::Status GraphStore::Create(const storage::GraphRecord& graph) {
+absl::Status GraphStore::WriteRecord(const storage::GraphRecord& graph) {
   Database::WriteSet writes(*database_);
   writes.Put(Column::kRecords, RecordKey(), graph.SerializeAsString());
   return writes.Commit();
@@ -134,7 +148,8 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions, uint
       writes.Delete(Column::kRecords, EdgeKey(edge.left(), edge.right()));
     }
     for (const storage::Edge& edge : revision->log.inserted()) {
-      writes.Put(Column::kRecords, EdgeKey(edge.left(), edge.right()), "");
+      writes.Put(Column::kRecords, EdgeKey(edge.left(), edge.right()),
+                 EdgeValue(edge.has_time() ? edge.time() : kNoTime));
     }
     writes.Put(Column::kRecords, Key(Table::kLog, number), revision->log.SerializeAsString());
     writes.Put(Column::kRecords, Key(Table::kHistory, number),
@@ -170,8 +185,8 @@ absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
 
 absl::Status GraphStore::StageEdges(absl::FunctionRef<absl::Status(EdgeVisitor)> produce) {
   Database::WriteSet writes(*database_);
-  BICLIQUE_TRY(produce([&](std::string_view left, std::string_view right) {
-    writes.Put(Column::kRecords, EdgeKey(left, right), "");
+  BICLIQUE_TRY(produce([&](const EdgeUpdate& edge) {
+    writes.Put(Column::kRecords, EdgeKey(edge.left, edge.right), EdgeValue(edge.time));
     return StageIfLarge(writes);
   }));
   return writes.Stage();
@@ -189,6 +204,7 @@ absl::Status GraphStore::WriteSnapshot(uint64_t revision,
                                        absl::FunctionRef<absl::Status(PieceWriter)> produce) {
   storage::SnapshotRecord snapshot;
   snapshot.set_revision(revision);
+  snapshot.set_written_unix_seconds(std::time(nullptr));
   snapshot.set_generation(ReadSnapshot().value_or(storage::SnapshotRecord()).generation() + 1);
   const auto next_key = [&] {
     return Key(Table::kPieces, snapshot.generation(), snapshot.pieces());
@@ -236,12 +252,14 @@ absl::StatusOr<std::vector<storage::RequestRecord>> GraphStore::ReadRequests() c
 
 absl::Status GraphStore::ForEachEdge(EdgeVisitor visit) const {
   const KeyRange range = All(Table::kEdges);
-  return database_->Scan(Column::kRecords, range, [&](std::string_view key, std::string_view) {
-    key.remove_prefix(range.begin.size());
-    const size_t cut = key.find('\xff');
-    if (cut == std::string_view::npos) return absl::DataLossError("a stored edge is damaged");
-    return visit(key.substr(0, cut), key.substr(cut + 1));
-  });
+  return database_->Scan(
+      Column::kRecords, range, [&](std::string_view key, std::string_view value) {
+        key.remove_prefix(range.begin.size());
+        const size_t cut = key.find('\xff');
+        if (cut == std::string_view::npos) return absl::DataLossError("a stored edge is damaged");
+        return visit(
+            {key.substr(0, cut), key.substr(cut + 1), Operation::kInsert, EdgeTime(value)});
+      });
 }
 
 }  // namespace biclique::server

@@ -9,6 +9,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "core/types.h"
 #include "server/storage/database.h"
 #include "server/storage/revision.h"
 
@@ -18,14 +19,15 @@ namespace biclique::server {
 // what is not stored. Writes to one graph must not overlap.
 class GraphStore {
  public:
-  using EdgeVisitor = absl::FunctionRef<absl::Status(std::string_view, std::string_view)>;
+  using EdgeVisitor = absl::FunctionRef<absl::Status(const EdgeUpdate&)>;
   using PieceWriter = absl::FunctionRef<absl::Status(std::string_view)>;
 
   static absl::StatusOr<std::vector<storage::GraphRecord>> List(const Database& database);
 
   GraphStore(Database& database, const storage::GraphRecord& graph);
 
-  absl::Status Create(const storage::GraphRecord& graph);
+  // Stores the record of a graph that is new, or not yet hosted.
+  absl::Status WriteRecord(const storage::GraphRecord& graph);
   absl::Status Drop();
 
   // Stores consecutive revisions and `graph`, the state after them, atomically and synced. Drops

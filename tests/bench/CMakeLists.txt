@@ -2,6 +2,10 @@ add_executable(bench_subscriber subscriber.cc)
 biclique_target(bench_subscriber)
 target_link_libraries(bench_subscriber PRIVATE biclique::client absl::str_format absl::strings)
 
+add_executable(bench_crowd crowd.cc)
+biclique_target(bench_crowd)
+target_link_libraries(bench_crowd PRIVATE biclique_proto absl::str_format absl::strings)
+
 add_test(NAME bench_harness COMMAND Python3::Interpreter -m unittest bench.harness_test
          WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests)
 set_tests_properties(bench_harness PROPERTIES LABELS bench TIMEOUT 300

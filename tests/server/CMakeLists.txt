@@ -1,6 +1,11 @@
+add_library(biclique_transcript transcript.cc)
+biclique_target(biclique_transcript)
+target_compile_options(biclique_transcript PRIVATE -O0)
+target_link_libraries(biclique_transcript PUBLIC biclique_proto biclique_oracle GTest::gmock)
+
 biclique_test(
   server_test
   SOURCES feed_test.cc group_encoder_test.cc process_test.cc rpc_index_test.cc rpc_read_test.cc
-          rpc_write_test.cc storage_test.cc transcript.cc
-  LIBRARIES biclique_server biclique_daemon_fixture)
+          rpc_write_test.cc storage_test.cc
+  LIBRARIES biclique_server biclique_daemon_fixture biclique_transcript)
 add_dependencies(server_test bicliqued)

@@ -35,8 +35,10 @@ class HostedTest : public testing::Test {
 
   std::future<Result> Submit(std::shared_ptr<const Batch> batch) {
     const auto promise = std::make_shared<std::promise<Result>>();
-    graph().Apply(std::move(batch), std::make_shared<Caller>(),
-                  [promise](Result result) { promise->set_value(std::move(result)); });
+    const absl::Status queued =
+        graph().Apply(std::move(batch), std::make_shared<Caller>(),
+                      [promise](Result result) { promise->set_value(std::move(result)); });
+    if (!queued.ok()) promise->set_value(queued);
     return promise->get_future();
   }
   std::future<Result> Submit(const v1::Batch& batch) {

@@ -71,7 +71,7 @@ inline v1::WatchRequest After(uint64_t revision, const std::string& history_id =
 class RpcTest : public testing::Test {
  protected:
   void Start(std::vector<std::string> flags = {}, const v1::GraphOptions& options = {}) {
-    daemon_.emplace(std::move(flags));
+    daemon_.emplace(std::move(flags), variables_);
     Connect();
     Create(options);
     ASSERT_TRUE(status_.ok()) << status_.error_message();
@@ -147,6 +147,7 @@ class RpcTest : public testing::Test {
 
   v1::GetStatsResponse Stats() { return Call(&Stub::GetStats); }
 
+  std::vector<std::string> variables_;  // For the daemon that Start starts.
   std::optional<Daemon> daemon_;
   std::shared_ptr<grpc::Channel> channel_;
   std::unique_ptr<Stub> stub_;

@@ -137,7 +137,7 @@ TEST_F(StorageTest, TheEdgesOfAnUnfinishedLoadNeverAppear) {
   Create();
   Tamper([](Database&, GraphStore store) {
     ASSERT_TRUE(
-        store.StageEdges([](GraphStore::EdgeVisitor visit) { return visit("a", "b"); }).ok());
+        store.StageEdges([](GraphStore::EdgeVisitor visit) { return visit({"a", "b"}); }).ok());
   });
   ASSERT_TRUE(Open().ok());
   ASSERT_TRUE(Apply(MakeBatch(Block(1, 2))).ok());

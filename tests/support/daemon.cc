@@ -6,7 +6,10 @@
 
 namespace biclique::test {
 
-Daemon::Daemon(std::vector<std::string> flags) : flags_(std::move(flags)) { Start(); }
+Daemon::Daemon(std::vector<std::string> flags, std::vector<std::string> variables)
+    : flags_(std::move(flags)), variables_(std::move(variables)) {
+  Start();
+}
 
 const char* Daemon::program() { return BICLIQUED_PROGRAM; }
 
@@ -19,13 +22,19 @@ void Daemon::Stop(int signal) {
   process_.reset();
 }
 
-void Daemon::Start() {
+void Daemon::Launch() {
   const std::string address_file = dir_.Path("address");
   std::remove(address_file.c_str());
   std::vector<std::string> command = {program(), "--data-dir",     data_dir(),  "--listen",
                                       address_,  "--address-file", address_file};
   command.insert(command.end(), flags_.begin(), flags_.end());
+  command.insert(command.begin(), variables_.begin(), variables_.end());
+  command.insert(command.begin(), "/usr/bin/env");
   process_ = std::make_unique<Process>(command);
+}
+
+void Daemon::Start() {
+  Launch();
   std::string written;
   Eventually([&] {
     written = dir_.Read("address");

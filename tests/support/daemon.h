@@ -14,23 +14,29 @@ namespace biclique::test {
 // does not start or if SIGTERM does not end it cleanly. Not thread-safe.
 class Daemon {
  public:
-  explicit Daemon(std::vector<std::string> flags = {});
+  // `variables` are NAME=VALUE.
+  explicit Daemon(std::vector<std::string> flags = {}, std::vector<std::string> variables = {});
 
   void Stop(int signal = SIGTERM);
   // On the same port and data. Returns once it is serving.
   void Start();
+  // The same, but returns at once.
+  void Launch();
   void Restart(int signal = SIGTERM) {
     Stop(signal);
     Start();
   }
 
   static const char* program();
+  std::string log() const { return process_->err(); }
+  const Process& process() const { return *process_; }
   const std::string& address() const { return address_; }
   std::string data_dir() const { return dir_.Path("data"); }
 
  private:
   TempDir dir_;
   std::vector<std::string> flags_;
+  std::vector<std::string> variables_;
   std::string address_ = "127.0.0.1:0";
   std::unique_ptr<Process> process_;
 };

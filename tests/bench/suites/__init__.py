@@ -1,6 +1,6 @@
 """The suites, by the name that --suite and --peer use, in the order of the report."""
 
-from bench.suites import cliques, cores, daemon, maximum, memory, spark, static, stream
+from bench.suites import cliques, cores, crowd, daemon, maximum, memory, spark, static, stream
 
 SUITES = {
     "stream": stream.SUITE,
@@ -11,5 +11,6 @@ SUITES = {
     "static-cliques": cliques.STATIC_SUITE,
     "memory": memory.SUITE,
     "daemon": daemon.SUITE,
+    "crowd": crowd.SUITE,
     "spark": spark.SUITE,
 }

@@ -1,39 +1,14 @@
 """A stream through a real daemon to a subscriber, against the same work in one process."""
 
-import contextlib
 import math
-import tempfile
 import time
-from collections.abc import Iterator
 from pathlib import Path
 
 from bench import report, streams
 from bench.compare import Contender, check_counts, race
 from bench.context import BATCH_SIZE, BICLIQUES_ONLY, Context, Row, Suite
-from bench.process import BenchError, Fields, Process, started
-
-GRAPH = "bench"
-THREADS = 2
-START_SECONDS = 60
-
-
-@contextlib.contextmanager
-def serving(context: Context) -> Iterator[tuple[Process, str]]:
-    """Yields a daemon with an empty data folder, and its loopback address."""
-    with tempfile.TemporaryDirectory(dir=context.scratch) as folder:
-        address = Path(folder, "address")
-        with started(
-            context.programs / "bicliqued",
-            *("--data-dir", Path(folder, "data"), "--threads", THREADS),
-            *("--listen", "127.0.0.1:0", "--address-file", address),
-        ) as daemon:
-            deadline = time.monotonic() + START_SECONDS
-            while not (address.exists() and address.read_text()):
-                if daemon.ends_within(0.02) or time.monotonic() > deadline:
-                    daemon.wait(0)
-                    raise BenchError("the daemon ended before it served")
-            yield daemon, address.read_text().strip()
-
+from bench.process import Fields, started
+from bench.serving import GRAPH, THREADS, serving
 
 def through_daemon(context: Context, stream: Path) -> Fields:
     revisions = math.ceil(streams.length(stream) / BATCH_SIZE)

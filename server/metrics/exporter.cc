@@ -1,0 +1,166 @@
+#include "server/metrics/exporter.h"
+
+#include <prometheus/collectable.h>
+#include <prometheus/exposer.h>
+#include <prometheus/metric_family.h>
+
+#include <ctime>
+#include <map>
+
+#include "server/base/address.h"
+#include "server/base/memory.h"
+#include "server/base/status.h"
+#include "server/graphs/registry.h"
+#include "server/metrics/failures.h"
+
+namespace biclique::server {
+
+namespace {
+
+using prometheus::ClientMetric;
+using prometheus::MetricFamily;
+using prometheus::MetricType;
+using Tags = std::vector<ClientMetric::Label>;
+
+class Page {
+ public:
+  void Add(const std::string& name, const char* help, MetricType type, const Tags& tags,
+           ClientMetric metric) {
+    const auto [family, fresh] = families_.try_emplace(name);
+    if (fresh) family->second = {"bicliqued_" + name, help, type, {}};
+    metric.label = tags;
+    family->second.metric.push_back(std::move(metric));
+  }
+
+  // A name that ends in _total is a counter, and any other a gauge.
+  void Add(const std::string& name, const char* help, const Tags& tags, double value) {
+    ClientMetric metric;
+    metric.counter.value = metric.gauge.value = value;
+    Add(name, help, name.ends_with("_total") ? MetricType::Counter : MetricType::Gauge, tags,
+        metric);
+  }
+
+  std::vector<MetricFamily> Take() {
+    std::vector<MetricFamily> all;
+    all.reserve(families_.size());
+    for (auto& [name, family] : families_) all.push_back(std::move(family));
+    return all;
+  }
+
+ private:
+  std::map<std::string, MetricFamily> families_;
+};
+
+void AddGraph(HostedGraph& graph, Page& page) {
+  const std::shared_ptr<const GraphState> state = graph.state();
+  const EngineStats& stats = state->stats;
+  const Tags tags = {{"graph", state->info().name()}};
+  const auto add = [&](const char* name, const char* help, uint64_t value) {
+    page.Add(name, help, tags, value);
+  };
+
+  const Activity& activity = graph.activity();
+  page.Add("batch_seconds", "From a batch's arrival to its sync.", MetricType::Histogram, tags,
+           activity.batch_seconds.Collect());
+  add("groups_added_total", "Groups that became maximal.", activity.groups_added);
+  add("groups_removed_total", "Groups that were subsumed or broken.", activity.groups_removed);
+  add("edges_inserted_total", "Edges that appeared.", activity.edges_inserted);
+  add("edges_deleted_total", "Edges that were deleted or expired.", activity.edges_deleted);
+  add("late_dropped_total", "Inserts that arrived expired.", activity.late_dropped);
+  add("queued_write_bytes", "Batches that wait for the writer.", graph.queued_bytes());
+
+  add("revision", "The committed revision.", state->info().revision());
+  add("edges", "Edges in the graph.", stats.edges);
+  add("vertices", "Vertices in the graph.", stats.left_vertices + stats.right_vertices);
+  if (stats.bicliques) add("bicliques", "Tracked maximal bicliques.", *stats.bicliques);
+  if (stats.cliques) add("cliques", "Tracked maximal cliques.", *stats.cliques);
+  if (stats.maximum_edges) {
+    add("maximum_edges", "Edges of the largest known biclique.", *stats.maximum_edges);
+    add("maximum_exact", "0 while the search for the maximum goes on.",
+        stats.maximum_exact ? 1 : 0);
+  }
+  add("graph_memory_bytes", "Memory of the graph and its indexes.",
+      stats.adjacency_bytes + stats.name_bytes + stats.signature_bytes + stats.core_bytes +
+          stats.time_bytes);
+  add("history_bytes", "Stored changes for subscribers.", state->record.history_bytes());
+
+  const Feed::Audience audience = graph.feed().audience();
+  add("subscribers", "Open watches.", audience.subscribers);
+  add("subscriber_lag_revisions", "Revisions that the slowest subscriber has not been sent.",
+      audience.lag);
+
+  const auto snapshot = graph.store().ReadSnapshot();
+  const uint64_t saved =
+      std::min(snapshot.ok() ? snapshot->revision() : 0, state->info().revision());
+  add("snapshot_lag_revisions", "Revisions since the last snapshot.",
+      state->info().revision() - saved);
+  if (snapshot.ok()) {
+    page.Add("snapshot_age_seconds", "Time since the last snapshot.", tags,
+             std::time(nullptr) - snapshot->written_unix_seconds());
+  }
+}
+
+class Collector final : public prometheus::Collectable {
+ public:
+  explicit Collector(const Registry& registry) : registry_(registry) {}
+
+  std::vector<MetricFamily> Collect() const override {
+    Page page;
+    const Database* database = registry_.database();
+    page.Add("build_info", "The version, as a label.", {{"version", BICLIQUE_VERSION}}, 1);
+    page.Add("serving", "0 while recovering or stopping.", {}, database != nullptr ? 1 : 0);
+    page.Add("resident_memory_bytes", "Memory of the process.", {}, ResidentBytes());
+    page.Add("memory_limit_bytes", "The value of --max-memory.", {}, registry_.config().max_memory);
+    if (database != nullptr) {
+      page.Add("writable", "0 after a failed write.", {}, database->writable().ok() ? 1 : 0);
+      page.Add("disk_bytes", "The database, without its write-ahead log.", {},
+               database->DiskBytes());
+    }
+    for (size_t code = 1; code < FailedCalls().size(); ++code) {
+      page.Add("refusals_total", "Calls that ended with an error.",
+               {{"code", absl::StatusCodeToString(static_cast<Code>(code))}}, FailedCalls()[code]);
+    }
+    for (const auto& graph : registry_.All()) AddGraph(*graph, page);
+    return page.Take();
+  }
+
+ private:
+  const Registry& registry_;
+};
+
+class HttpExporter final : public Exporter {
+ public:
+  HttpExporter(const Registry& registry, const Address& address)
+      : host_(address.host == "localhost" ? "127.0.0.1" : address.host),
+        collector_(std::make_shared<Collector>(registry)),
+        exposer_(fmt::format("{}:{}", host_, address.port)) {
+    exposer_.RegisterCollectable(collector_);
+  }
+
+  std::string address() const override {
+    return fmt::format("{}:{}", host_, exposer_.GetListeningPorts().at(0));
+  }
+
+ private:
+  const std::string host_;
+  const std::shared_ptr<Collector> collector_;
+  prometheus::Exposer exposer_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Exporter>> Exporter::Start(const Registry& registry) {
+  const std::string& listen = registry.config().metrics_listen;
+  BICLIQUE_ASSIGN(const Address address, Address::Parse(listen, "--metrics-listen"));
+  try {
+    return std::make_unique<HttpExporter>(registry, address);
+  } catch (const std::exception&) {
+    return Error(Code::kFailedPrecondition,
+                 "cannot serve metrics on {}: the port is in use, or the host is not an address of "
+                 "this machine; "
+                 "choose another with --metrics-listen",
+                 listen);
+  }
+}
+
+}  // namespace biclique::server

@@ -1,0 +1,24 @@
+// Serves metrics to Prometheus. docs/operations.md lists them.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+
+namespace biclique::server {
+
+class Registry;
+
+// Reads the figures at each scrape, and never waits for a batch.
+class Exporter {
+ public:
+  // Listens at the registry's configured address. `registry` must outlive the exporter.
+  static absl::StatusOr<std::unique_ptr<Exporter>> Start(const Registry& registry);
+  virtual ~Exporter() = default;
+
+  // HOST:PORT, with the port that was picked if the configured one is 0.
+  virtual std::string address() const = 0;
+};
+
+}  // namespace biclique::server

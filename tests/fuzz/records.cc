@@ -1,0 +1,117 @@
+// Recovers graphs and reads their histories from damaged records.
+#include <spdlog/spdlog.h>
+
+#include <future>
+#include <map>
+
+#include "server/feed/decoded_part.h"
+#include "server/graphs/registry.h"
+#include "tests/fuzz/input.h"
+#include "tests/support/process.h"
+
+namespace biclique::fuzz {
+
+namespace {
+
+using server::Column;
+using server::Database;
+using server::GraphStore;
+
+struct Record {
+  Column column;
+  std::string key;
+  std::string value;
+};
+
+// A database with a snapshot, a log after it, a history and batch ids.
+struct Sample {
+  Sample() {
+    spdlog::set_level(spdlog::level::off);
+    server::Config config;
+    config.data_dir = dir.Path("data");
+    config.snapshot_every = 2;
+    Fill(config);
+    database = Database::Open(config.data_dir).value();
+    for (const Column column : {Column::kRecords, Column::kBulk}) {
+      Require(database
+                  ->Scan(column, {"", "\xff"},
+                         [&](std::string_view key, std::string_view value) {
+                           records.push_back({column, std::string(key), std::string(value)});
+                           return absl::OkStatus();
+                         })
+                  .ok());
+    }
+  }
+
+  static void Fill(const server::Config& config) {
+    server::Registry registry(config);
+    Require(registry.Open().ok());
+    v1::GraphOptions options;
+    for (const char* name : {"plain", "timed"}) {
+      Require(registry.Create(name, options).ok());
+      options.set_window_seconds(100);
+      for (const std::string left : {"a", "b", "c"}) {
+        v1::Batch batch;
+        batch.set_id(left);
+        v1::EdgeUpdate& update = *batch.add_updates();
+        update.set_left(left);
+        update.set_right("x");
+        update.set_time(7);
+        std::promise<void> done;
+        Require(registry.Find(name)
+                    .value()
+                    ->Apply(server::Batch::ForApply(batch, config).value(),
+                            std::make_shared<server::Caller>(),
+                            [&](const auto&) { done.set_value(); })
+                    .ok());
+        done.get_future().wait();
+      }
+    }
+  }
+
+  test::TempDir dir;
+  std::unique_ptr<Database> database;
+  std::vector<Record> records;
+};
+
+void ReadEverything(Database& database) {
+  const auto graphs = GraphStore::List(database);
+  if (!graphs.ok()) return;
+  for (const storage::GraphRecord& graph : *graphs) {
+    const GraphStore store(database, graph);
+    store.ReadRequests().IgnoreError();
+    const auto recovered = server::Recover(store, graph, {}, {});
+    if (recovered.ok()) Require(recovered->engine->stats().edges == graph.info().edges());
+    server::DecodedPart decoded;
+    for (uint64_t revision = 1; revision <= 3; ++revision) {
+      store.ReadRevision(revision).IgnoreError();
+      if (const auto part = store.ReadPart(revision, 0); part.ok())
+        decoded.Decode(*part).IgnoreError();
+    }
+  }
+}
+
+void Run(Input input) {
+  static const Sample& sample = *new Sample;
+  std::map<const Record*, std::string> damaged;
+  while (!input.empty()) {
+    const Record& record = sample.records[input.Byte() % sample.records.size()];
+    input.Damage(damaged.try_emplace(&record, record.value).first->second);
+  }
+  Database::WriteSet writes(*sample.database);
+  for (const auto& [record, value] : damaged) writes.Put(record->column, record->key, value);
+  Require(writes.Stage().ok());
+  ReadEverything(*sample.database);
+  for (const auto& [record, value] : damaged)
+    writes.Put(record->column, record->key, record->value);
+  Require(writes.Stage().ok());
+}
+
+}  // namespace
+
+}  // namespace biclique::fuzz
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  biclique::fuzz::Run({data, size});
+  return 0;
+}

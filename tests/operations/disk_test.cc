@@ -1,0 +1,187 @@
+// A real daemon on a disk that fails, and on data from backups and earlier releases.
+#include <fstream>
+#include <thread>
+
+#include "client/client.h"
+#include "tests/server/rpc.h"
+#include "tests/support/faults.h"
+
+namespace biclique::test {
+
+namespace {
+
+namespace fs = std::filesystem;
+using testing::HasSubstr;
+
+class DiskTest : public RpcTest {
+ protected:
+  DiskTest() { variables_ = faults_.variables(); }
+
+  std::string Backup(const std::string& name) {
+    v1::BackupRequest request;
+    request.set_name(name);
+    v1::BackupResponse response;
+    grpc::ClientContext context;
+    status_ = stub_->Backup(&context, request, &response);
+    return response.path();
+  }
+  Outcome Restore(const std::string& backup) {
+    return RunProgram(
+        {Daemon::program(), "--data-dir", daemon_->data_dir(), "--restore-from", backup});
+  }
+  void ReplaceData(const std::string& backup) {
+    daemon_->Stop();
+    fs::remove_all(daemon_->data_dir());
+    const Outcome restored = Restore(backup);
+    ASSERT_EQ(restored.code, 0) << restored.err;
+    daemon_->Start();
+    Connect();
+  }
+
+  const Faults faults_;
+  const TempDir dir_;
+};
+
+class FaultTest : public DiskTest, public testing::WithParamInterface<const char*> {};
+
+TEST_P(FaultTest, WritesFailClearlyReadsGoOnAndNothingAcknowledgedIsLost) {
+  Start({"--backup-dir", dir_.Path("backups")});
+  Apply(MakeBatch(Crown(4)));
+  faults_.Begin(GetParam());
+  const v1::Batch doubtful = MakeBatch(Block(3, 3, "b"), {}, "doubtful");
+  Apply(doubtful);
+  EXPECT_THAT(status_, Fails(StatusCode::INTERNAL, "outcome is unknown"));
+  Apply(MakeBatch(Block(1, 1, "c")));
+  EXPECT_THAT(status_, Fails(StatusCode::INTERNAL, "repair the disk or free space"));
+  Backup("late");
+  EXPECT_THAT(status_, Fails(StatusCode::FAILED_PRECONDITION, "writes are refused"));
+  EXPECT_EQ(List().size(), 14U);
+  {
+    Watch watch(*stub_, After(0));
+    ASSERT_TRUE(watch.ReadTo(1));
+    EXPECT_EQ(watch.transcript.commits[1].added.size(), 14U);
+  }
+
+  daemon_->Stop(SIGKILL);
+  faults_.End(GetParam());
+  if (GetParam() == std::string("failing-syncs")) {
+    EXPECT_GT(faults_.LoseUnsynced(*daemon_), 0U);
+  }
+  daemon_->Start();
+  Connect();
+  EXPECT_EQ(Stats().revision(), 1U);
+  EXPECT_EQ(Apply(doubtful).revision(), 2U);
+  EXPECT_EQ(List().size(), 15U);
+}
+
+TEST_P(FaultTest, ConcurrentWritersFailAndTheDaemonStillStopsCleanly) {
+  Start({"--snapshot-every=3"});
+  std::array<uint64_t, 4> acknowledged = {};
+  const client::Client client({.address = daemon_->address()});
+  {
+    std::vector<std::jthread> writers;
+    for (size_t i = 0; i < acknowledged.size(); ++i) {
+      ASSERT_TRUE(client.CreateGraph(std::to_string(i)).ok());
+      writers.emplace_back([&, i] {
+        absl::Status status;
+        while ((status = client.Apply(std::to_string(i), {}).status()).ok()) ++acknowledged[i];
+        EXPECT_TRUE(absl::IsInternal(status)) << status;
+      });
+    }
+    EXPECT_TRUE(Eventually([&] { return client.GetStats("3").value().revision > 5; }));
+    faults_.Begin(GetParam());
+  }
+  daemon_->Stop();
+  faults_.End(GetParam());
+  daemon_->Start();
+  for (size_t i = 0; i < acknowledged.size(); ++i) {
+    EXPECT_THAT(client.GetStats(std::to_string(i)).value().revision,
+                testing::AnyOf(acknowledged[i], acknowledged[i] + 1));
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Disk, FaultTest, testing::Values("full-disk", "failing-syncs"));
+
+TEST_F(DiskTest, ADamagedLogRefusesToStartAndSaysWhy) {
+  Start();
+  for (int i = 0; i < 50; ++i) Apply(MakeBatch(Block(6, 6, std::to_string(i))));
+  daemon_->Stop(SIGKILL);
+  for (const auto& file : fs::directory_iterator(daemon_->data_dir() + "/db")) {
+    if (file.path().extension() == ".log") std::fstream(file.path()).seekp(1000) << "damage";
+  }
+  EXPECT_THAT([&] { daemon_->Start(); },
+              testing::ThrowsMessage<std::runtime_error>(HasSubstr("restore it from a backup")));
+}
+
+TEST_F(DiskTest, ARestoredGraphHasANewHistory) {
+  Start({"--backup-dir", dir_.Path("backups")});
+  Apply(MakeBatch(Block(2, 2)));
+  const std::string history = Call(&Stub::DescribeGraph).info().history_id();
+  const std::string backup = Backup("");
+  EXPECT_THAT(Restore(backup).err, HasSubstr("overwrites nothing"));
+  EXPECT_THAT(Restore(dir_.Path("")).err, HasSubstr("is not a backup"));
+  ReplaceData(backup);
+  EXPECT_THAT(Watch(*stub_, After(1, history)).Finish(),
+              Fails(StatusCode::FAILED_PRECONDITION, "restored"));
+  const std::string renewed = Call(&Stub::DescribeGraph).info().history_id();
+  Restart(SIGKILL);
+  EXPECT_EQ(Call(&Stub::DescribeGraph).info().history_id(), renewed);
+}
+
+TEST_F(DiskTest, NoNameLeavesTheDataAndBackupFolders) {
+  Start({"--backup-dir", dir_.Path("inner/backups")});
+  for (const std::string& name : {std::string(".."), std::string("."), std::string("../x"),
+                                  dir_.Path("x"), std::string("a\0b", 3)}) {
+    Backup(name);
+    EXPECT_THAT(status_, Fails(StatusCode::INVALID_ARGUMENT, "backup name"));
+  }
+  EXPECT_TRUE(fs::is_empty(dir_.Path("")));
+  v1::CreateGraphRequest request;
+  request.set_graph("..");
+  Call(&Stub::CreateGraph, request);
+  EXPECT_TRUE(status_.ok());
+  EXPECT_EQ(std::distance(fs::directory_iterator(daemon_->data_dir()), {}), 1);
+}
+
+// tests/fixtures/README.md says what the folder holds.
+TEST_F(DiskTest, AFolderOfFormatOneOpensWhole) {
+  Start();
+  daemon_->Stop();
+  fs::remove_all(daemon_->data_dir());
+  fs::copy(BICLIQUE_FIXTURES "/format-1", daemon_->data_dir(), fs::copy_options::recursive);
+  daemon_->Start();
+  Connect();
+
+  oracle::Edges edges = Crown(4);
+  edges.erase({"l0", "r1"});
+  edges.emplace("l0", "r0");
+  oracle::Groups listed;
+  std::map<oracle::Group, std::string> ids;
+  for (const ReadGroup& group : List()) {
+    listed.insert(group.group);
+    ids[group.group] = group.id;
+  }
+  EXPECT_EQ(listed, oracle::MaximalBicliques(edges));
+  Watch watch(*stub_, After(1));
+  ASSERT_TRUE(watch.ReadTo(2));
+  EXPECT_EQ(watch.transcript.commits[2].added,
+            oracle::Minus(listed, oracle::MaximalBicliques(Crown(4))));
+  for (const oracle::Group& group : watch.transcript.commits[2].added)
+    EXPECT_EQ(watch.transcript.ids[group], ids[group]);
+  EXPECT_TRUE(Apply(MakeBatch({{"l0", "r0"}}, {{"l0", "r1"}}, "second")).duplicate());
+
+  v1::ApplyRequest tick;
+  tick.set_graph("timed");
+  v1::EdgeUpdate& update = *tick.mutable_batch()->add_updates();
+  update.set_left("x");
+  update.set_right("y");
+  update.set_time(125);
+  const v1::BatchResult result = Call(&Stub::Apply, tick).result();
+  EXPECT_EQ(result.edges_expired(), 1U);
+  EXPECT_EQ(result.removed(), 1U);
+  EXPECT_EQ(result.added(), 3U);
+}
+
+}  // namespace
+
+}  // namespace biclique::test

@@ -1,0 +1,63 @@
+// Preloaded into a daemon to make its disk misbehave. See Faults in faults.h.
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <string>
+
+namespace {
+
+std::string Control(const std::string& name) {
+  return std::getenv("BICLIQUE_FAULTS") + ("/" + name);
+}
+
+bool IsOn(const char* fault) { return access(Control(fault).c_str(), F_OK) == 0; }
+
+// Empty unless `fd` is a file of the daemon's own database.
+std::string DatabaseFile(int fd) {
+  std::string path(4096, '\0');
+  const ssize_t size =
+      readlink(("/proc/self/fd/" + std::to_string(fd)).c_str(), path.data(), path.size());
+  path.resize(size < 0 ? 0 : size);
+  const std::string folder = "/data/db/";
+  const size_t at = path.rfind(folder);
+  return at == std::string::npos ? "" : path.substr(at + folder.size());
+}
+
+int Sync(long call, int fd) {
+  const std::string name = DatabaseFile(fd);
+  if (!name.empty() && IsOn("failing-syncs")) {
+    errno = EIO;
+    return -1;
+  }
+  struct stat before = {};
+  fstat(fd, &before);
+  const auto result = static_cast<int>(syscall(call, fd));
+  if (result == 0 && !name.empty()) {
+    // The marker's size is the record, because setting a size is atomic.
+    const int marker = open(Control(name).c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
+    if (ftruncate(marker, before.st_size) != 0) std::abort();
+    close(marker);
+  }
+  return result;
+}
+
+}  // namespace
+
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
+extern "C" int fsync(int fd) { return Sync(SYS_fsync, fd); }
+extern "C" int fdatasync(int fd) { return Sync(SYS_fdatasync, fd); }
+
+// A full disk takes half of a write, and so leaves a torn record.
+extern "C" ssize_t write(int fd, const void* data, size_t size) {
+  if (size > sizeof(long) && IsOn("full-disk") && !DatabaseFile(fd).empty()) {
+    syscall(SYS_write, fd, data, size / 2);
+    errno = ENOSPC;
+    return -1;
+  }
+  return syscall(SYS_write, fd, data, size);
+}
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)

@@ -1,0 +1,47 @@
+// Disk faults for a real daemon.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "tests/support/daemon.h"
+
+namespace biclique::test {
+
+class Faults {
+ public:
+  // For the daemon's environment.
+  std::vector<std::string> variables() const {
+    return {"LD_PRELOAD=" BICLIQUE_FAULT_SHIM, "BICLIQUE_FAULTS=" + dir_.Path(""),
+            "ASAN_OPTIONS=verify_asan_link_order=0"};
+  }
+
+  // `fault` is "full-disk" or "failing-syncs".
+  void Begin(const std::string& fault) const { dir_.Write(fault, ""); }
+  void End(const std::string& fault) const { std::filesystem::remove(dir_.Path(fault)); }
+
+  // Cuts the files of a killed daemon back to what was synced, as a power cut may. Returns the
+  // bytes that are lost.
+  uint64_t LoseUnsynced(const Daemon& daemon) const {
+    namespace fs = std::filesystem;
+    uint64_t lost = 0;
+    for (const auto& file : fs::directory_iterator(daemon.data_dir() + "/db")) {
+      const std::string name = file.path().filename();
+      // The other files get their names by a rename, after a sync.
+      if (!name.ends_with(".log") && !name.ends_with(".sst") && !name.ends_with(".blob") &&
+          !name.starts_with("MANIFEST"))
+        continue;
+      const uint64_t synced = fs::exists(dir_.Path(name)) ? fs::file_size(dir_.Path(name)) : 0;
+      if (synced >= file.file_size()) continue;
+      lost += file.file_size() - synced;
+      fs::resize_file(file.path(), synced);
+    }
+    return lost;
+  }
+
+ private:
+  TempDir dir_;
+};
+
+}  // namespace biclique::test
