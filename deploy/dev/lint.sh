@@ -4,7 +4,7 @@
 : "${root:?}" "${venv:?}" "${build:?}" "${build_packages:?}" "${test_packages:?}"
 
 # select_files [PATH...] enters the project root and sorts the files at these paths, by default
-# the whole project, into the arrays cpp, python, shell and proto.
+# the whole project, into the arrays cpp, python, shell, proto and docker.
 select_files() {
   local path paths=()
   for path; do
@@ -12,13 +12,14 @@ select_files() {
     paths+=("$(realpath --relative-to="$root" -- "$path")")
   done
   cd "$root" || exit
-  cpp=() python=() shell=() proto=()
+  cpp=() python=() shell=() proto=() docker=()
   while IFS= read -r -d '' path; do
     path=${path#./}
     case $path in
       *.cc | *.h) cpp+=("$path") ;;
       *.py | *.pyi) python+=("$path") ;;
       *.proto) proto+=("$path") ;;
+      Dockerfile) docker+=("$path") ;;
       *.sh) shell+=("$path") ;;
       *) if [[ -x $path ]] && head -n 1 "$path" | grep -qE '^#!.*\b(ba)?sh$'; then
         shell+=("$path")
@@ -28,7 +29,7 @@ select_files() {
     -o -name build -o -path './build*' \) -prune -o -type f -print0 | sort -z)
 
   ((${#cpp[@]} == 0)) || need_packages clang-format-19
-  ((${#python[@]} + ${#proto[@]} == 0)) || need_python_tools
+  ((${#python[@]} + ${#proto[@]} + ${#docker[@]} == 0)) || need_python_tools
 }
 
 # check NAME COMMAND... runs one linter and notes a failure, so that one run shows every finding.
@@ -68,7 +69,9 @@ dev_lint() {
   if ((${#proto[@]})); then
     check "buf format" "$venv/bin/buf" format --diff --exit-code "${proto[@]/#/--path=}"
     check "buf lint" "$venv/bin/buf" lint proto
+    check "buf breaking" "$venv/bin/buf" breaking proto --against tests/fixtures/api-1.binpb
   fi
+  ((${#docker[@]} == 0)) || check hadolint "$venv/bin/hadolint" "${docker[@]}"
   if ((${#cpp[@]})); then
     check clang-format clang-format-19 --dry-run --Werror "${cpp[@]}"
     need_packages clang-tidy-19 "${build_packages[@]}" "${test_packages[@]}"

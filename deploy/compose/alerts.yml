@@ -1,0 +1,16 @@
+groups:
+  - name: bicliqued
+    rules:
+      - alert: BicliquedNotServing
+        expr: up{job="bicliqued"} == 0 or bicliqued_serving == 0
+        for: 5m
+      - alert: BicliquedRefusesWrites
+        expr: bicliqued_writable == 0
+        annotations:
+          summary: A write failed. Repair the disk or free space on it, then restart.
+      - alert: BicliquedNearMemoryLimit
+        expr: bicliqued_resident_memory_bytes > 0.9 * bicliqued_memory_limit_bytes
+        for: 5m
+      - alert: BicliquedSubscriberBehind
+        expr: bicliqued_subscriber_lag_revisions > 10000
+        for: 5m
