@@ -2,16 +2,22 @@ add_executable(
   biclique
   command_line.cc
   core_printer.cc
+  csv.cc
   flags.cc
   generator.cc
   graph_commands.cc
   group_printer.cc
+  local.cc
   local_commands.cc
   main.cc
   operator_commands.cc
   output.cc
+  picture.cc
   progress.cc
   read_commands.cc
+  replay.cc
+  show_command.cc
+  watch_command.cc
   write_commands.cc)
 biclique_target(biclique)
 set_source_files_properties(main.cc PROPERTIES COMPILE_DEFINITIONS

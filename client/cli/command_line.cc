@@ -9,8 +9,8 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "absl/time/time.h"
 #include "client/names.h"
+#include "core/duration.h"
 
 namespace biclique::cli {
 namespace {
@@ -26,13 +26,10 @@ int Cores() {
 template <typename Target>
 void DurationFlag(Flags flags, const char* name, const char* help, Target& target) {
   flags.Value(name, "DURATION", help, [&target](const std::string& value) {
-    absl::Duration duration;
-    if ((!absl::ParseDuration(value, &duration) && !absl::ParseDuration(value + "s", &duration)) ||
-        duration < absl::ZeroDuration()) {
-      return "a duration such as 500ms, 30s or 2h";
-    }
-    constexpr absl::Duration kDecade = absl::Hours(24 * 3650);
-    target = absl::ToChronoMilliseconds(std::min(duration, kDecade));
+    const std::optional<Time> duration = ParseDuration(value);
+    if (!duration) return "a duration such as 500ms, 30s or 2h";
+    constexpr Time kDecade = kSecond * 60 * 60 * 24 * 3650;
+    target = std::chrono::milliseconds(std::min(*duration, kDecade) / 1000);
     return "";
   });
 }
@@ -128,18 +125,47 @@ void FilterFlags(Flags flags, Arguments& a) {
               });
 }
 
+void WindowFlag(Flags flags, Arguments& a) {
+  flags.Value("--window", "DURATION", "Keep an edge only this long, such as 90s or 30d",
+              [&a](const std::string& value) {
+                a.options.window = ParseDuration(value).value_or(0);
+                return a.options.window > 0 ? "" : "a duration above zero, such as 90s, 12h or 30d";
+              });
+}
+
+void CsvFlag(Flags flags, Arguments& a) {
+  flags.Switch("--csv", "Print CSV for a spreadsheet, one member a row", [&a] { a.csv = true; });
+  flags.Excludes("--csv", "--json");
+}
+
+constexpr const char* kFormatFlags[] = {"--format",     "--columns",   "--header",
+                                        "--no-header",  "--separator", "--encoding",
+                                        "--skip-lines", "--row-prefix"};
+
 void FormatFlags(Flags flags, Arguments& a) {
-  flags.Text("--format", "NAME", "whitespace, tsv or csv (default: detected)", a.read.format);
-  flags.Value("--columns", "LEFT,RIGHT", "The columns to read, by header name or by number from 1",
+  flags.Text("--format", "NAME", absl::StrCat(formats::kFormatNames, " (default: detected)"),
+             a.read.format);
+  flags.Value("--columns", "LEFT,RIGHT[,TIME]",
+              "The columns to read, by header name or by number from 1",
               [&a](const std::string& value) {
                 a.read.columns = absl::StrSplit(value, ',');
                 return "";
               });
-  flags.Switch("--header", "The first row is a header", [&a] { a.read.header = true; });
+  flags.Switch("--header", "The first row is a header or a line of sizes",
+               [&a] { a.read.header = true; });
+  flags.Switch("--no-header", "The first row is data", [&a] { a.read.header = false; });
+  flags.Excludes("--header", "--no-header");
+  flags.Text("--separator", "TEXT", "tab, space, :: or one character (default: detected)",
+             a.read.separator);
+  flags.Text("--encoding", "NAME", "Such as UTF-16LE or CP1251 (default: detected)",
+             a.read.encoding);
+  flags.Number("--skip-lines", "Drop this many lines at the top", a.read.skip_lines);
+  flags.Text("--row-prefix", "TEXT", "Goes before the numbers that name transactions",
+             a.read.row_prefix);
 }
 
 void FileArgument(Flags flags, Arguments& a) {
-  flags.Text("FILE", "", "An edge list, or - for standard input", a.file);
+  flags.Text("FILE", "", "A graph file, or - for standard input", a.file);
   flags.Require("FILE");
   FormatFlags(flags, a);
 }
@@ -195,10 +221,11 @@ class Grammar {
       : program_(program), a_(arguments), chosen_(chosen) {}
 
   void Graphs() {
-    GraphFlags(AddOnGraph("create", RunCreate, "Create an empty graph",
-                          "  biclique create reviews --min-left 5 --min-right 5\n"
-                          "  biclique create friends --kind general --min-size 3"),
-               a_);
+    Flags create = AddOnGraph("create", RunCreate, "Create an empty graph",
+                              "  biclique create reviews --min-left 5 --min-right 5 --window 30d\n"
+                              "  biclique create friends --kind general --min-size 3");
+    GraphFlags(create, a_);
+    WindowFlag(create, a_);
     Add("graphs", RunGraphs, "List the graphs", "  biclique graphs --json");
     AddOnGraph("describe", RunDescribe, "Show a graph's options and revision",
                "  biclique describe reviews");
@@ -219,6 +246,9 @@ class Grammar {
                              "  echo '- alice kettle' | biclique apply reviews -");
     FileArgument(apply, a_);
     BatchFlags(apply, a_);
+    DurationFlag(apply, "--max-wait",
+                 "Send a partial batch after waiting this long for a pipe (default: 200ms)",
+                 a_.max_wait);
     apply.Number("--from-line", "Skip the updates before this line", a_.read.from_line, 1);
     apply.Whole("--expect-revision",
                 "Fail unless the graph is at this revision and has no other writer", 0, kAny,
@@ -249,6 +279,8 @@ class Grammar {
                              "--min-right", "--min-size"}) {
       watch.Excludes("--maximum", name);
     }
+    CsvFlag(watch, a_);
+    for (const char* name : {"--counts", "--maximum"}) watch.Excludes("--csv", name);
   }
 
   void Checks() {
@@ -258,8 +290,10 @@ class Grammar {
   }
 
   void Operations() {
-    AddOnGraph("export", RunExport, "Print a graph's edges as JSON lines, which load reads back",
-               "  biclique export reviews > reviews.jsonl");
+    AddOnGraphOrFile("export", RunExport,
+                     "Print a graph's edges as JSON lines, which load reads back",
+                     "  biclique export reviews > reviews.jsonl\n"
+                     "  biclique export --file ratings.csv | head");
     Add("backup", RunBackup, "Have the daemon copy all graphs into its backup folder",
         "  biclique backup nightly")
         .Text("NAME", "", "Of the new folder (default: the time)", a_.backup_name);
@@ -276,6 +310,8 @@ class Grammar {
     list.Number("--limit", "Stop after this many", a_.query.limit, 1);
     list.Switch("--count", "Print only how many there are", [&a = a_] { a.count = true; });
     FilterFlags(list, a_);
+    CsvFlag(list, a_);
+    list.Excludes("--csv", "--count");
   }
 
   void Maximum() {
@@ -287,8 +323,26 @@ class Grammar {
     maximum.Number("--top", "The largest N maximal bicliques (default: 1)", a_.top, 1,
                    LargestQuery::kMostTop);
     VertexFlags(maximum, a_, "Only bicliques with", "; repeatable");
+    CsvFlag(maximum, a_);
     maximum.Switch("--wait", "Wait for the exact answer; at --timeout, print the best so far",
                    [&a = a_] { a.wait = true; });
+  }
+
+  void Show() {
+    Flags show = AddOnGraphOrFile(
+        "show", RunShow, "Draw a biclique with the vertices that nearly belong to it",
+        "  biclique show reviews\n"
+        "  biclique show reviews --left alice --missing 2 --svg > ring.svg");
+    FilterFlags(show, a_);
+    show.Text("--id", "ID", "The group with this id, or start of one (default: the largest)",
+              a_.show.id);
+    show.Number("--missing", "Edges that a neighbour may lack (default: a quarter, at least 1)",
+                a_.show.missing, 1);
+    show.Number("--near", "Neighbours to draw on each side (default: 10)", a_.show.near);
+    show.Number("--limit", "Members to draw on each side (default: 30)", a_.show.members, 1, 1000);
+    show.Switch("--svg", "Print an SVG picture", [&a = a_] { a.show.svg = true; });
+    show.Excludes("--svg", "--json");
+    show.Excludes("--id", "--file");
   }
 
   void Core() {
@@ -306,6 +360,8 @@ class Grammar {
       core.Excludes("--right", name);
     }
     for (const char* name : {"--min-left", "--min-right", "--min-size"}) core.Needs(name, "--file");
+    CsvFlag(core, a_);
+    for (const char* name : {"--count", "--left", "--right"}) core.Excludes("--csv", name);
   }
 
   void Local() {
@@ -316,6 +372,9 @@ class Grammar {
     replay.Text("--base", "FILE", "Load this edge list first", a_.base);
     BatchFlags(replay, a_);
     GraphFlags(replay, a_);
+    WindowFlag(replay, a_);
+    DurationFlag(replay, "--max-future", "How far a time may be ahead of now (default: 1d)",
+                 a_.max_future);
     ThreadsFlag(replay, a_);
     BudgetFlags(replay, a_.budget);
 
@@ -345,16 +404,14 @@ class Grammar {
 
   Flags AddOnGraphOrFile(const char* name, Command run, const char* summary, const char* examples) {
     Flags flags = Add(name, run, summary, examples);
-    flags.Text("--file", "FILE", "Search this edge list, with no daemon", a_.file);
+    flags.Text("--file", "FILE", "Use this graph file, with no daemon", a_.file);
     flags.Text("GRAPH", "", "The name of the graph", a_.graph);
     flags.Excludes("--file", "GRAPH");
     GraphFlags(flags, a_);
     FormatFlags(flags, a_);
     ThreadsFlag(flags, a_);
-    for (const char* flag :
-         {"--kind", "--track", "--format", "--columns", "--header", "--threads"}) {
-      flags.Needs(flag, "--file");
-    }
+    for (const char* flag : {"--kind", "--track", "--threads"}) flags.Needs(flag, "--file");
+    for (const char* flag : kFormatFlags) flags.Needs(flag, "--file");
     return flags;
   }
 
@@ -374,6 +431,7 @@ void DeclareCommands(Flags program, Arguments& arguments, Command& chosen) {
   grammar.Watch();
   grammar.List();
   grammar.Maximum();
+  grammar.Show();
   grammar.Core();
   grammar.Checks();
   grammar.Operations();

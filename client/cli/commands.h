@@ -22,6 +22,7 @@ namespace biclique::cli {
 struct Arguments {
   client::ClientOptions connection;
   bool json = false;
+  bool csv = false;
   std::optional<std::chrono::milliseconds> timeout;
   std::optional<std::string> graph;
   std::string backup_name;
@@ -38,7 +39,17 @@ struct Arguments {
   // Zero where the flag is absent.
   CoreBounds core = {0, 0};
 
+  struct {
+    std::string id;
+    uint32_t missing = 0;
+    uint32_t near = 10;
+    uint32_t members = 30;
+    bool svg = false;
+  } show;
+
   uint64_t batch_size = 100;
+  std::chrono::milliseconds max_wait{200};
+  std::chrono::milliseconds max_future = std::chrono::hours(24);
   std::optional<uint64_t> expected_revision;
 
   std::optional<uint64_t> after;
@@ -58,6 +69,15 @@ struct Arguments {
     result.min_right = options.min_right;
     result.min_size = options.min_size;
     result.left.insert(result.left.end(), vertices.begin(), vertices.end());
+    return result;
+  }
+
+  // `read`, for a graph with these options. The reader's notes go to `out`.
+  formats::ReadOptions ReadFor(const GraphOptions& target, Output& out) const {
+    formats::ReadOptions result = read;
+    result.kind = target.kind;
+    result.times = target.window > 0;
+    result.on_note = [&out](const std::string& note) { out.Note(note); };
     return result;
   }
 
@@ -102,6 +122,7 @@ absl::Status RunWatch(const Arguments& arguments, Output& out);
 absl::Status RunList(const Arguments& arguments, Output& out);
 absl::Status RunMaximum(const Arguments& arguments, Output& out);
 absl::Status RunCore(const Arguments& arguments, Output& out);
+absl::Status RunShow(const Arguments& arguments, Output& out);
 absl::Status RunStats(const Arguments& arguments, Output& out);
 absl::Status RunVerify(const Arguments& arguments, Output& out);
 

@@ -1,9 +1,16 @@
 #include "client/cli/core_printer.h"
 
+#include <utility>
+
+#include "client/cli/csv.h"
+
 namespace biclique::cli {
 
 void CorePrinter::Member(Side side, std::string_view name) {
-  if (json_) {
+  if (csv_) {
+    if (!std::exchange(open_, side)) BeginCsv("side,vertex", out_);
+    CsvMember("", side == Side::kLeft ? "left" : "right", name, out_);
+  } else if (json_) {
     if (!Open(side)) out_.Text(",");
     out_.Quoted(name);
   } else {
@@ -12,6 +19,7 @@ void CorePrinter::Member(Side side, std::string_view name) {
 }
 
 void CorePrinter::End(std::optional<uint64_t> revision) {
+  if (csv_ && !open_) BeginCsv("side,vertex", out_);
   if (!json_) return;
   Open(Side::kRight);
   CloseObject(revision);

@@ -15,7 +15,7 @@ namespace biclique::cli {
 // Prints one answer. One about a file has no revision. Not thread-safe.
 class CorePrinter {
  public:
-  CorePrinter(Output& out, bool json) : out_(out), json_(json) {}
+  CorePrinter(Output& out, bool json, bool csv) : out_(out), json_(json), csv_(csv) {}
 
   // Streams a core: its left members, its right members, and then End.
   void Member(Side side, std::string_view name);
@@ -31,6 +31,7 @@ class CorePrinter {
 
   Output& out_;
   bool json_;
+  bool csv_;
   std::optional<Side> open_;
 };
 

@@ -4,6 +4,7 @@
 #include "absl/strings/str_format.h"
 #include "client/cli/progress.h"
 #include "client/cli/remote.h"
+#include "core/duration.h"
 
 namespace biclique::cli {
 namespace {
@@ -24,6 +25,7 @@ absl::Status PrintInfo(const absl::StatusOr<client::GraphInfo>& info, Record rec
   } else {
     record.Number("min_left", options.min_left).Number("min_right", options.min_right);
   }
+  if (options.window > 0) record.String("window", FormatDuration(options.window));
   record.Number("revision", info->revision)
       .Number("edges", info->edges)
       .String("history_id", info->history_id)

@@ -4,13 +4,21 @@
 #include <cstdio>
 #include <numeric>
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "client/cli/csv.h"
 
 namespace biclique::cli {
 
 using client::Fate;
 
+constexpr std::string_view kListHeader = "group,side,vertex";
+
 void GroupPrinter::Listed(const client::GroupView& group) {
+  if (csv_) {
+    if (++listed_ == 1) BeginCsv(kListHeader, out_);
+    return CsvMembers(absl::StrCat(listed_, ","), group, out_);
+  }
   if (json_) out_.Text("{");
   Members(group);
 }
@@ -30,6 +38,7 @@ void GroupPrinter::Changed(uint64_t revision, const client::GroupView& group) {
 }
 
 void GroupPrinter::Total(bool print_count, uint64_t count, bool truncated) {
+  if (csv_ && listed_ == 0) BeginCsv(kListHeader, out_);
   if (print_count && json_) {
     Record(out_, json_).Number("count", count).Bool("truncated", truncated).End();
     return;
@@ -41,6 +50,17 @@ void GroupPrinter::Total(bool print_count, uint64_t count, bool truncated) {
 }
 
 void GroupPrinter::Largest(const biclique::Largest& largest, std::optional<uint64_t> revision) {
+  if (csv_) {
+    BeginCsv("group,edges,exact,side,vertex", out_);
+    for (const NamedBiclique& biclique : largest.bicliques) {
+      const std::string before =
+          absl::StrCat(++listed_, ",", biclique.edges(), largest.exact ? ",true," : ",false,");
+      for (const std::string& name : biclique.left) CsvMember(before, "left", name, out_);
+      for (const std::string& name : biclique.right) CsvMember(before, "right", name, out_);
+    }
+    if (!largest.exact) out_.Note("the search is unfinished, so there may be larger bicliques");
+    return;
+  }
   for (size_t rank = 0; rank < std::max<size_t>(largest.bicliques.size(), 1); ++rank) {
     if (json_) out_.Text("{");
     if (json_ && revision) out_.Text(R"("revision":)").Number(*revision).Text(",");

@@ -1,4 +1,4 @@
-// Writes groups and counts, for people or as JSON lines.
+// Writes groups and counts, for people, as JSON lines or as CSV.
 #pragma once
 
 #include <cstdint>
@@ -15,7 +15,7 @@ namespace biclique::cli {
 // Readable output sorts each side's names. Not thread-safe.
 class GroupPrinter {
  public:
-  GroupPrinter(Output& out, bool json) : out_(out), json_(json) {}
+  GroupPrinter(Output& out, bool json, bool csv = false) : out_(out), json_(json), csv_(csv) {}
 
   // A line of `list`. An empty id is left out.
   void Listed(const client::GroupView& group);
@@ -37,6 +37,8 @@ class GroupPrinter {
 
   Output& out_;
   bool json_;
+  bool csv_;
+  uint64_t listed_ = 0;
   std::vector<std::string_view> sorted_;
 };
 

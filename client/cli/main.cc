@@ -13,6 +13,7 @@
 #include <new>
 
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/command_line.h"
 
 namespace biclique::cli {
@@ -44,9 +45,13 @@ int Main(int argc, char** argv) {
   Output out(STDOUT_FILENO);
   absl::Status status = help->empty() ? command(arguments, out) : out.Text(*help).status();
   status.Update(out.Flush());
-  if (status.ok() || (out.closed() && status == out.status())) return 0;
+  if (status.ok() || (out.closed() && status == out.status())) {
+    out.FlushNotes();
+    return 0;
+  }
   std::string message(status.message());
   if (absl::IsDeadlineExceeded(status)) message += "; allow more time with --timeout";
+  if (!out.notes().empty()) message += " (" + absl::StrJoin(out.notes(), "; ") + ")";
   return Fail(kFailed, message);
 }
 

@@ -104,6 +104,11 @@ void Output::MakeRoom(size_t bytes) {
   if (buffer_.size() < bytes) buffer_.resize(bytes);
 }
 
+void Output::FlushNotes() {
+  for (const std::string& note : notes_) absl::FPrintF(stderr, "biclique: %s\n", Printable(note));
+  notes_.clear();
+}
+
 const absl::Status& Output::Flush() {
   for (size_t done = 0; done < used_ && status_.ok();) {
     const ssize_t wrote = write(fd_, buffer_.data() + done, used_ - done);

@@ -31,6 +31,11 @@ class Output {
   // Bare if that is unambiguous in a list with spaces, else Quoted.
   Output& Name(std::string_view name);
 
+  // Notes are for standard error. They wait for FlushNotes, so that a failure can be one message.
+  void Note(const std::string& note) { notes_.push_back(note); }
+  void FlushNotes();
+  const std::vector<std::string>& notes() const { return notes_; }
+
   const absl::Status& Flush();
   const absl::Status& status() const { return status_; }
   // The reader has gone, as `head` does. That is no failure of ours.
@@ -48,6 +53,7 @@ class Output {
   size_t used_ = 0;
   absl::Status status_;
   bool closed_ = false;
+  std::vector<std::string> notes_;
 };
 
 // One line of results: a JSON object, or a "key: value" line for each field.

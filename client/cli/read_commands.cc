@@ -8,98 +8,6 @@
 #include "client/cli/remote.h"
 
 namespace biclique::cli {
-namespace {
-
-class WatchPrinter final : public client::Watcher {
- public:
-  WatchPrinter(Output& out, bool json, bool maximum_only)
-      : out_(out), json_(json), maximum_only_(maximum_only), groups_(out, json) {}
-
-  absl::Status OnStart(const client::Cursor& cursor) override {
-    if (json_) {
-      Event(cursor.revision, "start").String("history_id", cursor.history_id).End();
-    } else {
-      out_.Number(cursor.revision).Text("  start\n");
-    }
-    return out_.status();
-  }
-
-  absl::Status OnSnapshot(uint64_t revision) override {
-    if (maximum_only_) return out_.status();
-    if (json_) {
-      Event(revision, "snapshot").End();
-    } else {
-      out_.Number(revision).Text("  snapshot\n");
-    }
-    return out_.status();
-  }
-
-  absl::Status OnGroup(uint64_t revision, const client::GroupView& group) override {
-    groups_.Changed(revision, group);
-    return out_.status();
-  }
-
-  absl::Status OnMaximum(const client::Maximum& maximum, bool standalone) override {
-    groups_.MaximumChanged(maximum.revision, maximum, standalone);
-    return out_.status();
-  }
-
-  absl::Status OnCommit(const client::Commit& commit) override {
-    if (maximum_only_) return out_.status();
-    if (json_) {
-      Event(commit.revision, "commit")
-          .Number("added", commit.added)
-          .Number("removed", commit.removed)
-          .Bool("snapshot", commit.snapshot)
-          .End();
-    } else {
-      out_.Number(commit.revision).Text("  commit      ").Number(commit.added).Text(" added, ");
-      out_.Number(commit.removed).Text(" removed\n");
-    }
-    return out_.status();
-  }
-
-  absl::Status OnReset(const client::Reset& reset) override {
-    if (maximum_only_) return out_.status();
-    const char* cause = reset.cause == client::Reset::Cause::kLoad    ? "load"
-                        : reset.cause == client::Reset::Cause::kAlter ? "alter"
-                                                                      : "other";
-    if (json_) {
-      Event(reset.revision, "reset").String("cause", cause).End();
-    } else {
-      out_.Number(reset.revision).Text("  reset       ").Text(cause);
-      out_.Text(": the groups were replaced, and only a new snapshot lists them\n");
-    }
-    return out_.status();
-  }
-
-  absl::Status OnIdle() override { return out_.Flush(); }
-
- private:
-  Record Event(uint64_t revision, const char* event) {
-    return Record(out_, true).Number("revision", revision).String("event", event);
-  }
-
-  Output& out_;
-  bool json_;
-  bool maximum_only_;
-  GroupPrinter groups_;
-};
-
-}  // namespace
-
-absl::Status RunWatch(const Arguments& arguments, Output& out) {
-  const Remote remote(arguments);
-  const auto filter = FilterOf(arguments, remote);
-  if (!filter.ok()) return filter.status();
-  client::WatchOptions options = {.filter = *filter, .until = arguments.until};
-  if (arguments.count) options.level = client::WatchLevel::kCounts;
-  if (arguments.maximum_only) options.level = client::WatchLevel::kMaximum;
-  if (arguments.snapshot) options.start = client::FromSnapshot();
-  if (arguments.after) options.start = client::Cursor{*arguments.after, arguments.history_id};
-  WatchPrinter printer(out, arguments.json, arguments.maximum_only);
-  return remote.client.Watch(remote.graph, options, printer, remote.call);
-}
 
 absl::Status RunList(const Arguments& arguments, Output& out) {
   if (arguments.file) return RunListFile(arguments, out);
@@ -108,7 +16,7 @@ absl::Status RunList(const Arguments& arguments, Output& out) {
   const auto filter = FilterOf(arguments, remote);
   if (!filter.ok()) return filter.status();
   const uint64_t limit = arguments.query.limit;
-  GroupPrinter printer(out, arguments.json);
+  GroupPrinter printer(out, arguments.json, arguments.csv);
   Progress progress("searching", "groups", arguments.count || isatty(STDOUT_FILENO) == 0);
   uint64_t listed = 0;
   const auto print = [&](const client::GroupView& group) {
@@ -144,7 +52,7 @@ absl::Status RunMaximum(const Arguments& arguments, Output& out) {
                                                 remote.call);
   progress.End();
   if (!maximum.ok()) return maximum.status();
-  GroupPrinter(out, arguments.json).Largest(*maximum, maximum->revision);
+  GroupPrinter(out, arguments.json, arguments.csv).Largest(*maximum, maximum->revision);
   return absl::OkStatus();
 }
 
@@ -157,7 +65,7 @@ absl::Status RunCore(const Arguments& arguments, Output& out) {
   if (arguments.file) return RunCoreFile(arguments, out);
   if (!arguments.graph) return absl::InvalidArgumentError("core needs a GRAPH or --file FILE");
   const Remote remote(arguments);
-  CorePrinter printer(out, arguments.json);
+  CorePrinter printer(out, arguments.json, arguments.csv);
   if (const auto vertex = arguments.Vertex()) {
     const auto numbers =
         remote.client.GetCoreNumbers(remote.graph, vertex->first, vertex->second, remote.call);
@@ -188,6 +96,7 @@ absl::Status RunStats(const Arguments& arguments, Output& out) {
       .Number("vertices", stats->left_vertices + stats->right_vertices)
       .Number("left_vertices", stats->left_vertices)
       .Number("right_vertices", stats->right_vertices);
+  if (stats->clock != kNoTime) record.Seconds("clock", ToSeconds(stats->clock));
   if (stats->bicliques) record.Number("bicliques", *stats->bicliques);
   if (stats->cliques) record.Number("cliques", *stats->cliques);
   if (stats->degeneracy) record.Number("degeneracy", *stats->degeneracy);
@@ -200,6 +109,7 @@ absl::Status RunStats(const Arguments& arguments, Output& out) {
       .Number("name_bytes", stats->name_bytes)
       .Number("signature_bytes", stats->signature_bytes)
       .Number("core_bytes", stats->core_bytes)
+      .Number("time_bytes", stats->time_bytes)
       .Number("history_bytes", stats->history_bytes)
       .Number("oldest_cursor", stats->oldest_cursor)
       .End();

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/progress.h"
 #include "client/cli/remote.h"
+#include "core/base/status_macros.h"
 
 namespace biclique::cli {
 namespace {
@@ -26,8 +27,8 @@ class Ledger {
     totals_.revision = revision;
   }
 
-  void Sent(const formats::UpdateBuffer& batch, uint64_t next_line) {
-    unconfirmed_.push_back({batch.size(), next_line, batch.longest()});
+  void Sent(const formats::UpdateBuffer& batch, const formats::UpdateReader& reader) {
+    unconfirmed_.push_back({batch.size(), reader.last_line(), reader.next_line(), batch.longest()});
   }
 
   void Confirmed(const client::BatchResult& result) {
@@ -41,6 +42,8 @@ class Ledger {
     totals_.edges_inserted += result.edges_inserted;
     totals_.edges_deleted += result.edges_deleted;
     totals_.loops_dropped += result.loops_dropped;
+    totals_.late_dropped += result.late_dropped;
+    totals_.edges_expired += result.edges_expired;
   }
 
   uint64_t updates() const { return updates_; }
@@ -53,6 +56,8 @@ class Ledger {
         .Number("edges_inserted", totals_.edges_inserted)
         .Number("edges_deleted", totals_.edges_deleted)
         .Number("loops_dropped", totals_.loops_dropped)
+        .Number("late_dropped", totals_.late_dropped)
+        .Number("edges_expired", totals_.edges_expired)
         .End();
   }
 
@@ -63,7 +68,7 @@ class Ledger {
     if (!unconfirmed_.empty() && !unknown) {
       const Span& refused = unconfirmed_.front();
       text = absl::StrCat(Shown(file), ": the batch of lines ", resume_line_, " to ",
-                          refused.next_line - 1, " was refused: ", text,
+                          refused.last_line, " was refused: ", text,
                           Locate(failure, file, refused.longest));
     }
     text += ". ";
@@ -75,7 +80,7 @@ class Ledger {
                       ", revision: ", totals_.revision, ")");
     }
     if (unknown) {
-      absl::StrAppend(&text, "; batches up to line ", unconfirmed_.back().next_line - 1,
+      absl::StrAppend(&text, "; batches up to line ", unconfirmed_.back().last_line,
                       " may have been applied, and repeating them gives the same edges");
     }
     if (resume_line_ > 1) absl::StrAppend(&text, "; resume with --from-line ", resume_line_);
@@ -85,6 +90,7 @@ class Ledger {
  private:
   struct Span {
     size_t updates;
+    uint64_t last_line;
     uint64_t next_line;
     formats::LongestName longest;
   };
@@ -97,34 +103,39 @@ class Ledger {
 };
 
 absl::Status SendBatches(const Arguments& arguments, formats::UpdateReader& reader,
-                         client::BatchWriter& writer, Ledger& ledger) {
+                         client::BatchWriter& writer, Ledger& ledger, Output& out) {
   client::BatchOptions options = {.expected_revision = arguments.expected_revision};
   formats::UpdateBuffer batch;
-  while (true) {
-    absl::Status input = reader.Read(arguments.batch_size, batch);
-    if (!input.ok() || batch.size() == 0) {
+  while (!reader.ended()) {
+    if (absl::Status input = reader.Read(arguments.batch_size, batch); !input.ok()) {
       // The failure of an earlier batch comes first.
-      absl::Status status = writer.Flush();
-      return status.ok() ? input : status;
+      BICLIQUE_TRY(writer.Flush());
+      return input;
     }
-    ledger.Sent(batch, reader.next_line());
-    if (auto status = writer.Write(batch.updates(), options); !status.ok()) return status;
-    if (options.expected_revision) ++*options.expected_revision;
+    if (batch.size() > 0) {
+      ledger.Sent(batch, reader);
+      BICLIQUE_TRY(writer.Write(batch.updates(), options));
+      if (options.expected_revision) ++*options.expected_revision;
+    }
+    if (batch.size() == arguments.batch_size) continue;
+    // The input has ended, or is a pipe that has gone quiet.
+    BICLIQUE_TRY(writer.Flush());
+    out.FlushNotes();
   }
+  return writer.Flush();
 }
 
 }  // namespace
 
 absl::Status RunLoad(const Arguments& arguments, Output& out) {
-  formats::ReadOptions read = arguments.read;
+  const Remote remote(arguments);
+  const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
+  if (!info.ok()) return info.status();
+  formats::ReadOptions read = arguments.ReadFor(info->options, out);
   read.inserts_only = true;
   const std::string file = arguments.file.value_or("-");
   const auto reader = formats::OpenReader(file, read);
   if (!reader.ok()) return reader.status();
-  const Remote remote(arguments);
-  // Fails before a long read, not after it.
-  const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
-  if (!info.ok()) return info.status();
 
   Progress progress("loading", "edges");
   formats::UpdateBuffer edges;
@@ -150,6 +161,7 @@ absl::Status RunLoad(const Arguments& arguments, Output& out) {
       .Number("edges", result->edges_inserted)
       .Number("added", result->added)
       .Number("loops_dropped", result->loops_dropped)
+      .Number("late_dropped", result->late_dropped)
       .End();
   return absl::OkStatus();
 }
@@ -168,11 +180,11 @@ absl::Status RunApply(const Arguments& arguments, Output& out) {
   const auto writer = remote.client.NewBatchWriter(remote.graph, confirm, remote.call);
 
   const std::string file = arguments.file.value_or("-");
-  formats::ReadOptions read = arguments.read;
-  read.on_idle = [&] { return writer->Flush(); };
+  formats::ReadOptions read = arguments.ReadFor(info->options, out);
+  read.max_wait = std::max(arguments.max_wait, std::chrono::milliseconds(1));
   const auto reader = formats::OpenReader(file, read);
   if (!reader.ok()) return reader.status();
-  if (auto status = SendBatches(arguments, **reader, *writer, ledger); !status.ok()) {
+  if (auto status = SendBatches(arguments, **reader, *writer, ledger, out); !status.ok()) {
     return ledger.Explain(status, file);
   }
   ledger.Print(Record(out, arguments.json));

@@ -1,56 +1,131 @@
 #include "client/formats/reader.h"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <filesystem>
 #include <limits>
 #include <utility>
 
-#include "client/formats/edge_list.h"
-#include "client/formats/line_reader.h"
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "client/formats/format.h"
+#include "client/formats/layout/table.h"
+#include "core/base/status_macros.h"
 
 namespace biclique::formats {
 
-void UpdateBuffer::Add(const EdgeUpdate& update, uint64_t line) {
-  const size_t longer = std::max(update.left.size(), update.right.size());
-  if (longer > longest_.bytes) longest_ = {longer, line};
-  const size_t bytes = update.left.size() + update.right.size();
-  if (blocks_.empty() || used_ + bytes > blocks_.back().size()) {
-    blocks_.emplace_back(std::max(bytes, size_t{64} << 10));
-    used_ = 0;
+namespace {
+
+// Formats with a mark of their own. Any other file is a table.
+struct Marked {
+  std::string_view name;
+  bool (*matches)(const Sample&);
+  std::unique_ptr<Format> (*make)(Emitter&);
+};
+
+constexpr Marked kMarked[] = {{"mtx", IsMatrixMarket, MakeMatrixMarket},
+                              {"pajek", IsPajek, MakePajek},
+                              {"dimacs", IsDimacs, MakeDimacs},
+                              {"cxt", IsBurmeister, MakeBurmeister},
+                              {"jsonl", IsJsonLines, MakeJsonLines}};
+
+std::string CanonicalFormat(const std::string& given) {
+  constexpr std::pair<std::string_view, const char*> kAliases[] = {
+      {"matrix-market", "mtx"}, {"matrixmarket", "mtx"},     {"net", "pajek"},
+      {"burmeister", "cxt"},    {"json", "jsonl"},           {"ndjson", "jsonl"},
+      {"fimi", "transactions"}, {"baskets", "transactions"}, {"edgelist", "edges"}};
+  const std::string name = absl::AsciiStrToLower(given);
+  for (const auto& [alias, format] : kAliases) {
+    if (name == alias) return format;
   }
-  char* left = blocks_.back().data() + used_;
-  char* right = std::copy(update.left.begin(), update.left.end(), left);
-  std::copy(update.right.begin(), update.right.end(), right);
-  used_ += bytes;
-  updates_.push_back({{left, update.left.size()}, {right, update.right.size()}, update.operation});
+  return name;
 }
 
-void UpdateBuffer::Reserve(size_t updates) {
-  updates_.reserve(updates);
-#ifdef MADV_HUGEPAGE
-  // Faulting in small pages costs about as much as parsing. The advice may be ignored.
-  constexpr size_t kHugePage = size_t{2} << 20;
-  void* start = updates_.data();
-  size_t bytes = updates_.capacity() * sizeof(EdgeUpdate);
-  if (std::align(kHugePage, kHugePage, start, bytes) != nullptr)
-    madvise(start, bytes, MADV_HUGEPAGE);
-#endif
-}
+class Reader final : public UpdateReader {
+ public:
+  Reader(std::unique_ptr<LineReader> lines, ReadOptions options)
+      : lines_(std::move(lines)), options_(std::move(options)), emitter_(*lines_, options_) {}
 
-void UpdateBuffer::Clear() {
-  updates_.clear();
-  longest_ = {};
-  if (blocks_.size() > 1) blocks_.resize(1);
-  used_ = 0;
-}
+  absl::Status Detect(const std::string& path) {
+    std::string_view line;
+    while (lines_->number() < options_.skip_lines && lines_->Next(line)) {
+    }
+    const Sample sample = TakeSample(*lines_, options_);
+    for (const Marked& marked : kMarked) {
+      if (options_.format.empty() ? !marked.matches(sample) : options_.format != marked.name)
+        continue;
+      if (marked.name != "jsonl" && (options_.times || !options_.columns.empty())) {
+        return absl::InvalidArgumentError(absl::StrCat(
+            lines_->name(), ": the format ", std::string(marked.name),
+            " has no columns or times; drop --columns and the window, or add --format edges"));
+      }
+      format_ = marked.make(emitter_);
+      return absl::OkStatus();
+    }
+    const auto table = DetectTable(sample, path, emitter_);
+    if (!table.ok()) return lines_->status().ok() ? table.status() : lines_->status();
+    while (lines_->number() + 1 < table->first_line && lines_->Next(line)) {
+    }
+    format_ = table->shape == Table::Shape::kEdges ? MakeEdgeList(*table, emitter_)
+                                                   : MakeRows(*table, emitter_);
+    return absl::OkStatus();
+  }
+
+  absl::Status Read(size_t limit, UpdateBuffer& out) override {
+    const Deadline deadline =
+        options_.max_wait ? std::chrono::steady_clock::now() + *options_.max_wait : kNever;
+    emitter_.Begin(limit, out);
+    std::string_view line;
+    while (out.size() < limit && !finished_) {
+      if (!lines_->Next(line, deadline)) {
+        if (!lines_->ended()) break;
+        finished_ = true;
+        BICLIQUE_TRY(lines_->status());
+        return format_->Finish();
+      }
+      emitter_.StartRow();
+      if (absl::Status status = format_->Take(line);
+          !status.ok() && lines_->number() >= options_.from_line)
+        return status;
+    }
+    return absl::OkStatus();
+  }
+
+  bool ended() const override { return finished_ && !emitter_.holds_more(); }
+  uint64_t last_line() const override { return lines_->number(); }
+  uint64_t next_line() const override {
+    return std::max(emitter_.holds_more() ? emitter_.row() : lines_->number() + 1,
+                    options_.from_line);
+  }
+
+ private:
+  const std::unique_ptr<LineReader> lines_;
+  const ReadOptions options_;
+  Emitter emitter_;
+  std::unique_ptr<Format> format_;
+  bool finished_ = false;
+};
+
+}  // namespace
 
 absl::StatusOr<std::unique_ptr<UpdateReader>> OpenReader(const std::string& path,
                                                          const ReadOptions& options) {
-  auto lines = LineReader::Open(path, options.on_idle);
+  ReadOptions settled = options;
+  settled.format = CanonicalFormat(options.format);
+  const std::vector<std::string> known = absl::StrSplit(kFormatNames, absl::ByAnyChar(", "));
+  if (settled.format == "or" ||
+      (!settled.format.empty() && std::ranges::count(known, settled.format) == 0)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("unknown format \"", options.format, "\"; --format takes ", kFormatNames));
+  }
+  if (options.columns.size() == 1 || options.columns.size() > 3) {
+    return absl::InvalidArgumentError("--columns takes two columns, or three: LEFT,RIGHT[,TIME]");
+  }
+  auto lines = LineReader::Open(path, options.encoding);
   if (!lines.ok()) return lines.status();
-  return OpenEdgeList(*std::move(lines), options);
+  auto reader = std::make_unique<Reader>(*std::move(lines), std::move(settled));
+  BICLIQUE_TRY(reader->Detect(path));
+  return reader;
 }
 
 absl::StatusOr<UpdateBuffer> ReadAll(const std::string& path, const ReadOptions& options) {

@@ -3,25 +3,13 @@
 #include <gmock/gmock.h>
 
 #include "client/names.h"
+#include "tests/client/parse.h"
 #include "tests/support/process.h"
 
 namespace biclique::formats {
 namespace {
 
 using testing::HasSubstr;
-
-// The updates as "+left|right;", or the error.
-std::string Parse(const std::string& contents, const ReadOptions& options = {}) {
-  const test::TempDir dir;
-  const auto all = ReadAll(dir.Write("edges", contents), options);
-  if (!all.ok()) return std::string(all.status().message());
-  std::string text;
-  for (const EdgeUpdate& update : all->updates()) {
-    text += update.operation == Operation::kInsert ? "+" : "-";
-    text.append(update.left).append("|").append(update.right).append(";");
-  }
-  return text;
-}
 
 TEST(Reader, EverySpellingGivesTheSameEdges) {
   for (const char* text :
@@ -62,11 +50,11 @@ TEST(Reader, ErrorsNameFileAndLine) {
   EXPECT_THAT(Parse("a b\n\n# c\nd\n"), HasSubstr("edges:4: expected at least 2 fields"));
   EXPECT_THAT(Parse("+ a\n"), HasSubstr("edges:1: expected at least 3 fields"));
   EXPECT_THAT(Parse("a,b\n,c\n"), HasSubstr("edges:2: the left name is empty"));
-  EXPECT_THAT(Parse("a \xFF\n"), HasSubstr("edges:1: the right name \"\\xff\" is not valid UTF-8"));
+  EXPECT_THAT(Parse("a \x81\n"), HasSubstr("edges:1: the right name \"\\x81\" is not valid UTF-8"));
   EXPECT_THAT(Parse("a,b\nc,\"d\ne,f\n"), HasSubstr("edges:2: a quote is never closed"));
   EXPECT_THAT(Parse("a,\"b\"c\n"), HasSubstr("edges:1: text follows"));
-  EXPECT_THAT(Parse(std::string("a\0 \0b\0", 6)), HasSubstr("edges:1: found a NUL"));
-  EXPECT_THAT(Parse("a b\rc d\r"), HasSubstr("edges:1: found a carriage return"));
+  EXPECT_THAT(Parse(std::string("aa b\0b", 6)), HasSubstr("edges:1: found a NUL"));
+  EXPECT_THAT(Parse("a b\rc d\n"), HasSubstr("edges:1: found a carriage return"));
   EXPECT_THAT(Parse(std::string(17 << 20, 'a')), HasSubstr("edges:1: the line is too long"));
 }
 

@@ -150,7 +150,7 @@ TEST(BadInput, ChangesNothing) {
   const Service s({"--max-name-bytes", "8", "--max-batch-size", "50", "--max-changes", "20"});
   for (const char* command : {"apply", "load"}) {
     ExpectFailure(s.Call({command, "g", "-"}, "a,x\nb,\n"), {"<stdin>:2:", "empty", "Nothing was"});
-    ExpectFailure(s.Call({command, "g", "-"}, "a x\n\xFF x\n"), {"<stdin>:2:", "UTF-8"});
+    ExpectFailure(s.Call({command, "g", "-"}, "a x\n\x81 x\n"), {"<stdin>:2:", "UTF-8"});
     ExpectFailure(s.Call({command, "g", "-"}, "a x\nb\n"), {"<stdin>:2:", "fields"});
     ExpectFailure(s.Call({command, "g", "-"}, "a x\n123456789 x\n"),
                   {"--max-name-bytes", "<stdin>:2"});

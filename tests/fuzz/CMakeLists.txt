@@ -1,5 +1,5 @@
 # Outside `./dev fuzz` the targets are only compiled, which keeps them current and linted.
-foreach(name records requests snapshot)
+foreach(name readers records requests snapshot)
   if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     add_executable(fuzz_${name} ${name}.cc)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
@@ -8,5 +8,6 @@ foreach(name records requests snapshot)
     target_compile_options(fuzz_${name} PRIVATE -O0)
   endif()
   biclique_target(fuzz_${name})
-  target_link_libraries(fuzz_${name} PRIVATE biclique_formats biclique_process biclique_rpc)
+  target_link_libraries(fuzz_${name} PRIVATE biclique_formats biclique_names biclique_process
+                                             biclique_rpc)
 endforeach()

@@ -1,0 +1,187 @@
+// `biclique replay`: the work of a daemon, in this process.
+#include <algorithm>
+#include <chrono>
+
+#include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
+#include "client/cli/local.h"
+#include "client/cli/progress.h"
+#include "core/base/status_macros.h"
+#include "core/engine.h"
+
+namespace biclique::cli {
+
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+absl::StatusOr<formats::UpdateBuffer> ReadUpdates(const Arguments& arguments,
+                                                  const std::string& file,
+                                                  const formats::ReadOptions& read, Output& out) {
+  auto input = ReadFile(file, read, out);
+  if (input.ok() && read.times) {
+    BICLIQUE_TRY(CheckNotFuture(input->updates(), absl::ToUnixMicros(absl::Now()),
+                                std::chrono::microseconds(arguments.max_future).count()));
+  }
+  return input;
+}
+
+// Returns the number of loops that were dropped.
+absl::StatusOr<uint64_t> LoadBase(const Arguments& arguments, const Execution& execution,
+                                  Engine& engine, Output& out) {
+  if (!arguments.base) return 0;
+  if (arguments.base == "-" && arguments.file == "-") {
+    return absl::InvalidArgumentError("FILE and --base cannot both be standard input");
+  }
+  formats::ReadOptions read = arguments.ReadFor(engine.options(), out);
+  read.operation = Operation::kInsert;
+  read.inserts_only = true;
+  const auto edges = ReadUpdates(arguments, *arguments.base, read, out);
+  const Progress progress("loading");
+  if (!edges.ok()) return edges.status();
+  if (auto status = engine.Load(edges->updates(), arguments.budget, execution); !status.ok()) {
+    return status;
+  }
+  return CountLoops(engine.options().kind, edges->updates());
+}
+
+double SecondsSince(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+// Does what the daemon does in the background, until the maximum is exact or time is up.
+void FinishMaximum(Engine& engine, const Budget& budget, const Execution& execution) {
+  const Progress progress("searching for the maximum");
+  while (!execution.interrupt || execution.interrupt().ok()) {
+    auto search = engine.StartMaximumSearch();
+    if (search == nullptr) return;
+    search->Run(execution);
+    engine.FinishMaximumSearch(std::move(search), budget);
+  }
+}
+
+struct Timing {
+  uint64_t batches = 0;
+  double seconds = 0;
+};
+
+struct ReplayTotals {
+  uint64_t batches = 0;
+  uint64_t added = 0;
+  uint64_t removed = 0;
+  uint64_t members = 0;
+  uint64_t loops = 0;
+  uint64_t late = 0;
+  uint64_t expired = 0;
+  double seconds = 0;
+  double worst_seconds = 0;
+  // Of the batches that only insert, and those that only delete.
+  Timing inserting;
+  Timing deleting;
+  uint64_t inexact_batches = 0;
+  double finish_seconds = 0;
+
+  void AddTime(std::span<const EdgeUpdate> batch, double elapsed) {
+    seconds += elapsed;
+    worst_seconds = std::max(worst_seconds, elapsed);
+    const Operation first = batch[0].operation;
+    if (std::ranges::any_of(batch, [&](const EdgeUpdate& u) { return u.operation != first; }))
+      return;
+    Timing& timing = first == Operation::kInsert ? inserting : deleting;
+    ++timing.batches;
+    timing.seconds += elapsed;
+  }
+
+  void Add(const Change& change) {
+    ++batches;
+    added += change.added();
+    removed += change.removed();
+    expired += change.expired;
+    for (const GroupChange* family : {&change.bicliques, &change.cliques}) {
+      for (const auto* groups : {&family->added, &family->subsumed, &family->broken}) {
+        for (const Group& group : *groups) members += group.size();
+      }
+    }
+  }
+};
+
+void PrintReplay(const ReplayTotals& totals, const EngineStats& stats, Record record) {
+  record.Number("batches", totals.batches)
+      .Number("added", totals.added)
+      .Number("removed", totals.removed)
+      .Number("members", totals.members)
+      .Number("loops_dropped", totals.loops)
+      .Number("late_dropped", totals.late)
+      .Number("edges_expired", totals.expired)
+      .Number("edges", stats.edges)
+      .Number("vertices", stats.left_vertices + stats.right_vertices)
+      .Number("left_vertices", stats.left_vertices)
+      .Number("right_vertices", stats.right_vertices);
+  if (stats.bicliques) record.Number("bicliques", *stats.bicliques);
+  if (stats.cliques) record.Number("cliques", *stats.cliques);
+  if (stats.degeneracy) record.Number("degeneracy", *stats.degeneracy);
+  if (stats.maximum_edges) {
+    record.Number("maximum_edges", *stats.maximum_edges)
+        .Bool("maximum_exact", stats.maximum_exact)
+        .Number("inexact_batches", totals.inexact_batches)
+        .Seconds("finish_seconds", totals.finish_seconds);
+  }
+  record.Seconds("seconds", totals.seconds)
+      .Seconds("worst_batch_seconds", totals.worst_seconds)
+      .Number("insert_batches", totals.inserting.batches)
+      .Seconds("insert_seconds", totals.inserting.seconds)
+      .Number("delete_batches", totals.deleting.batches)
+      .Seconds("delete_seconds", totals.deleting.seconds)
+      .Number("adjacency_bytes", stats.adjacency_bytes)
+      .Number("name_bytes", stats.name_bytes)
+      .Number("signature_bytes", stats.signature_bytes)
+      .Number("core_bytes", stats.core_bytes)
+      .Number("time_bytes", stats.time_bytes)
+      .End();
+}
+
+}  // namespace
+
+absl::Status RunReplay(const Arguments& arguments, Output& out) {
+  const Execution execution = ExecutionOf(arguments);
+  const auto engine = Engine::Create(arguments.options, RandomSecret());
+  if (!engine.ok()) return engine.status();
+  const auto base_loops = LoadBase(arguments, execution, **engine, out);
+  if (!base_loops.ok()) return base_loops.status();
+  const auto input = ReadUpdates(arguments, arguments.file.value_or("-"),
+                                 arguments.ReadFor(arguments.options, out), out);
+  if (!input.ok()) return input.status();
+
+  Progress progress("replaying", "updates");
+  ReplayTotals totals;
+  totals.late = (*engine)->late();
+  totals.loops = *base_loops + CountLoops(arguments.options.kind, input->updates());
+  for (size_t done = 0; done < input->size();) {
+    const auto batch = input->updates().subspan(
+        done, std::min<uint64_t>(arguments.batch_size, input->size() - done));
+    const Clock::time_point start = Clock::now();
+    absl::StatusOr<const Change*> change = (*engine)->Apply(batch, arguments.budget, execution);
+    absl::Status status = change.status();
+    // The daemon names the maximum's members after each batch.
+    if (status.ok() && (*engine)->options().track.maximum) status = (*engine)->Maximum().status();
+    const double seconds = SecondsSince(start);
+    if (status.ok() && execution.interrupt) status = execution.interrupt();
+    if (!status.ok()) {
+      return {status.code(), absl::StrCat("batch ", totals.batches + 1, " (updates ", done + 1,
+                                          " to ", done + batch.size(), "): ", status.message())};
+    }
+    totals.Add(**change);
+    totals.late += (*engine)->late();
+    totals.AddTime(batch, seconds);
+    if (!(*engine)->stats().maximum_exact) ++totals.inexact_batches;
+    progress.Set(done += batch.size());
+  }
+  progress.End();
+  const Clock::time_point start = Clock::now();
+  FinishMaximum(**engine, arguments.budget, execution);
+  totals.finish_seconds = SecondsSince(start);
+  PrintReplay(totals, (*engine)->stats(), Record(out, arguments.json));
+  return absl::OkStatus();
+}
+
+}  // namespace biclique::cli

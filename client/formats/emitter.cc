@@ -1,0 +1,125 @@
+#include "client/formats/emitter.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "client/names.h"
+#include "core/base/status_macros.h"
+
+namespace biclique::formats {
+
+namespace {
+
+bool IsHigh(char c) { return static_cast<signed char>(c) < 0; }
+
+// Non-empty printable ASCII, which needs no further check.
+bool IsPlain(std::string_view name) {
+  bool plain = !name.empty();
+  for (const char c : name) plain &= static_cast<signed char>(c) >= ' ';
+  return plain;
+}
+
+// Western words have few accents in a row. Other scripts, in their own code pages, have only such
+// bytes.
+bool LooksWestern(std::string_view name) {
+  return std::ranges::search_n(name, 4, true, {}, IsHigh).empty() &&
+         (name.size() < 2 || !std::ranges::all_of(name, IsHigh));
+}
+
+}  // namespace
+
+void Emitter::Begin(size_t limit, UpdateBuffer& out) {
+  out.Clear();
+  out_ = &out;
+  limit_ = limit;
+  while (holds_more() && out.size() < limit) out.Add(held_.updates()[passed_on_++], row_);
+  if (holds_more()) return;
+  held_.Clear();
+  passed_on_ = 0;
+}
+
+absl::Status Emitter::Add(EdgeUpdate update) {
+  if (!IsPlain(update.left)) BICLIQUE_TRY(CheckName(update.left, "left", left_));
+  if (!IsPlain(update.right)) BICLIQUE_TRY(CheckName(update.right, "right", right_));
+  return AddChecked(update);
+}
+
+absl::Status Emitter::AddChecked(const EdgeUpdate& update) {
+  if (row_ < options_.from_line) return absl::OkStatus();
+  if (update.operation == Operation::kDelete) {
+    if (options_.inserts_only)
+      return Error("a load cannot delete an edge; use `biclique apply` for a file of updates");
+  } else if (options_.times && update.time == kNoTime) {
+    return Error(
+        "the insert has no time, which a window needs; add a column of times, and name it with "
+        "--columns LEFT,RIGHT,TIME");
+  }
+  (out_->size() < limit_ ? *out_ : held_).Add(update, row_);
+  return absl::OkStatus();
+}
+
+bool Emitter::FromWindows(std::string_view text, std::string& converted) {
+  if (windows_ == nullptr) {
+    auto converter = ConverterFrom("WINDOWS-1252");
+    if (!converter.ok()) return false;
+    windows_ = *std::move(converter);
+  }
+  converted.resize(3 * text.size());
+  std::span<char> room = converted;
+  if (!windows_->Step(text, room).ok()) return false;
+  converted.resize(converted.size() - room.size());
+  return true;
+}
+
+std::string Emitter::Decoded(std::string_view text) {
+  std::string converted;
+  return !client::IsUtf8(text) && FromWindows(text, converted) ? converted : std::string(text);
+}
+
+absl::Status Emitter::CheckName(std::string_view& name, const char* side, std::string& converted) {
+  if (name.find('\0') != std::string_view::npos) {
+    return Error("found a NUL byte; the file must be text, with its encoding named by --encoding");
+  }
+  if (const size_t cr = name.find('\r');
+      cr != std::string_view::npos && name.substr(cr, 2) != "\r\n") {
+    return Error("found a carriage return inside the line; end all lines in the same way");
+  }
+  const absl::Status valid = client::CheckVertexName(name, side);
+  if (std::ranges::none_of(name, IsHigh))
+    return valid.ok() ? valid : Error(std::string(valid.message()));
+
+  const Encoding found = valid.ok() ? Encoding::kUtf8 : Encoding::kWindows;
+  if (!valid.ok()) {
+    if (encoding_ == Encoding::kUtf8 || !LooksWestern(name) || !FromWindows(name, converted)) {
+      return Error(absl::StrCat(valid.message(), ", or name the file's encoding with --encoding"));
+    }
+    if (encoding_ == Encoding::kUnknown) {
+      Note(absl::StrCat(
+          "line ", row_,
+          " is not UTF-8, so read the file as Windows-1252; --encoding names another"));
+    }
+    name = converted;
+  } else if (encoding_ == Encoding::kWindows) {
+    return Error(
+        "this line is UTF-8 and an earlier one is not; mend that one, or name the file's encoding "
+        "with --encoding");
+  }
+  encoding_ = found;
+  return absl::OkStatus();
+}
+
+void Emitter::Note(const std::string& note) const {
+  if (options_.on_note) options_.on_note(absl::StrCat(lines_.name(), ": ", note));
+}
+
+void Emitter::ExpectKind(Kind kind, const char* file_is) const {
+  if (kind == options_.kind) return;
+  Note(
+      absl::StrCat("it is ", file_is,
+                   kind == Kind::kGeneral
+                       ? ", and was read into a bipartite graph; for its cliques use --kind general"
+                       : ", and was read into a general graph, where equal names on its two sides "
+                         "are one vertex"));
+}
+
+}  // namespace biclique::formats

@@ -1,0 +1,66 @@
+// Where a format puts its updates, errors and notes.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "client/formats/reader.h"
+#include "client/formats/text/filters.h"
+#include "client/formats/text/line_reader.h"
+
+namespace biclique::formats {
+
+// Checks and converts names, and cuts the updates into batches.
+class Emitter {
+ public:
+  // Both must outlive it.
+  Emitter(LineReader& lines, const ReadOptions& options) : lines_(lines), options_(options) {}
+
+  LineReader& lines() const { return lines_; }
+  const ReadOptions& options() const { return options_; }
+
+  // Empties `out`, and makes it the target of the next `limit` updates. Any beyond those are held
+  // for the next call.
+  void Begin(size_t limit, UpdateBuffer& out);
+  bool holds_more() const { return passed_on_ < held_.size(); }
+
+  // The row, which may have more lines, starts at the line just read.
+  void StartRow() { row_ = lines_.number(); }
+  uint64_t row() const { return row_; }
+
+  // Of names as they are in the file.
+  absl::Status Add(std::string_view left, std::string_view right) {
+    return Add({left, right, options_.operation});
+  }
+  absl::Status Add(EdgeUpdate update);
+  // Of names that are known to be non-empty UTF-8.
+  absl::Status AddChecked(const EdgeUpdate& update);
+  // `text` as UTF-8, if the file's encoding explains it.
+  std::string Decoded(std::string_view text);
+
+  absl::Status Error(const std::string& problem) const { return lines_.ErrorAt(row_, problem); }
+  void Note(const std::string& note) const;
+  // Tells the user if the graph is not of the kind that the file has.
+  void ExpectKind(Kind kind, const char* file_is) const;
+
+ private:
+  enum class Encoding : uint8_t { kUnknown, kUtf8, kWindows };
+
+  // May point `name` at `converted`.
+  absl::Status CheckName(std::string_view& name, const char* side, std::string& converted);
+  bool FromWindows(std::string_view text, std::string& converted);
+
+  LineReader& lines_;
+  const ReadOptions& options_;
+  UpdateBuffer* out_ = nullptr;
+  size_t limit_ = 0;
+  UpdateBuffer held_;
+  size_t passed_on_ = 0;
+  uint64_t row_ = 0;
+  Encoding encoding_ = Encoding::kUnknown;
+  std::unique_ptr<Codec> windows_;
+  std::string left_;
+  std::string right_;
+};
+
+}  // namespace biclique::formats

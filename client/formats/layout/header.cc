@@ -1,0 +1,204 @@
+#include "client/formats/layout/header.h"
+
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "client/formats/layout/columns.h"
+#include "client/formats/text/fields.h"
+
+namespace biclique::formats {
+
+namespace {
+
+constexpr size_t kMostRows = 20;
+
+bool IsMissing(std::string_view cell) {
+  const std::string word = absl::AsciiStrToLower(std::string(cell));
+  return word.empty() || word == "na" || word == "n/a" || word == "nan" || word == "null" ||
+         word == "none" || word == "-";
+}
+
+class Judge {
+ public:
+  explicit Judge(Rows rows) : rows_(rows), width_(UsualWidth(rows.subspan(rows.size() / 2))) {
+    const Rows tail = rows.subspan(rows.size() / 2);
+    for (size_t column = 0; column < width_; ++column) {
+      const size_t numbers =
+          std::ranges::count_if(tail, [&](const Row& row) { return IsNumeric(row[column]); });
+      if (4 * numbers >= 3 * tail.size()) numeric_.push_back(column);
+    }
+  }
+
+  // One of its names is used again in the same column, by a row that is not a copy of it.
+  bool Recurs(size_t i) const {
+    const Row& row = rows_[i];
+    return row.width() > 1 && std::ranges::any_of(rows_.subspan(i + 1), [&](const Row& other) {
+             return other.cells != row.cells &&
+                    ((!row[0].empty() && other[0] == row[0]) || other[1] == row[1]);
+           });
+  }
+
+  bool HasNumbersBelow(const Row& row) const {
+    return std::ranges::any_of(numeric_, [&](size_t column) { return IsNumeric(row[column]); });
+  }
+
+  // It has words where the data has numbers, and no numbers there.
+  bool IsWordy(const Row& row) const {
+    return !HasNumbersBelow(row) && std::ranges::any_of(numeric_, [&](size_t column) {
+      return !IsMissing(row[column]) && (column > 1 || row.width() > 1);
+    });
+  }
+
+  // The first row with the usual names of columns, if nothing above it looks like data.
+  const Row* FindNamedHeader() const {
+    for (size_t i = 0; i < std::min(rows_.size(), kMostRows); ++i) {
+      const Row& row = rows_[i];
+      if (row.has_sign) break;
+      if (CountKnownWords(row) >= 2 && row.width() >= std::min<size_t>(width_, 3) &&
+          !HasNumbersBelow(row) && !Recurs(i) && !IsSerial(i) &&
+          (row.width() <= width_ + 1 || !row.gap_follows)) {
+        return &row;
+      }
+      const bool gap_ahead = std::ranges::any_of(
+          rows_.subspan(i, std::min<size_t>(6, rows_.size() - i)), &Row::gap_follows);
+      if (row.width() == width_ && !IsWordy(row) && (!gap_ahead || Recurs(i))) break;
+    }
+    return nullptr;
+  }
+
+  // Prose, or a lone number, and not a row that has lost a name.
+  bool IsTitle(size_t i) const {
+    const Row& row = rows_[i];
+    if (row.has_sign || i + 1 == rows_.size() || width_ < 2 || Recurs(i)) return false;
+    if (row.width() == 1) {
+      FieldSplitter words(kBlanks);
+      words.Split(row[0]);
+      // It may be an edge with another separator.
+      if (words.fields().size() == 2 && HasDigit(words.fields()[0]) && HasDigit(words.fields()[1]))
+        return false;
+      return words.fields().size() > 1 || row.gap_follows ||
+             (row.count == 1 && (!numeric_.empty() || IsNumeric(row[0]))) || IsWordy(rows_[i + 1]);
+    }
+    if (row.width() == width_ || row.width() == 0) return false;
+    const bool names_fit = std::ranges::any_of(
+        numeric_, [&](size_t column) { return column < 2 && IsNumeric(row[column]); });
+    return !names_fit &&
+           (row.gap_follows || (!numeric_.empty() && numeric_[0] < 2 && rows_.size() > i + 2));
+  }
+
+  // A wordy row that is the last such, above enough numbers to show it.
+  bool IsTypedHeader(size_t i) const {
+    const Rows below = rows_.subspan(i + 1);
+    const Row& row = rows_[i];
+    if (row.has_sign || row.width() < width_ || !IsWordy(row) || Recurs(i) || below.empty())
+      return false;
+    const size_t wordy =
+        std::ranges::count_if(below, [&](const Row& other) { return IsWordy(other); });
+    const bool strong = below.size() >= 3 || CountKnownWords(row) > 0 || numeric_.back() > 1;
+    return strong && !IsWordy(below[0]) && 20 * wordy <= below.size();
+  }
+
+  // Names such as user1 and item1, above more of their kind.
+  bool IsSerial(size_t i) const {
+    const Row& row = rows_[i];
+    return HasDigit(row[0]) && HasDigit(row[1]) &&
+           (i + 1 < rows_.size() ? !IsNumeric(rows_[i + 1][0]) && HasDigit(rows_[i + 1][0])
+                                 : row[0].back() == row[1].back());
+  }
+
+  // The names have no digits, and all below them do.
+  bool LacksDigits(size_t i) const {
+    const auto has_digits = [](const Row& row) { return HasDigit(row[0]) && HasDigit(row[1]); };
+    return !HasDigit(rows_[i][0]) && !HasDigit(rows_[i][1]) &&
+           std::ranges::all_of(rows_.subspan(i + 1), has_digits);
+  }
+
+  size_t width() const { return width_; }
+
+ private:
+  const Rows rows_;
+  const size_t width_;
+  std::vector<size_t> numeric_;
+};
+
+// The first row that has every column that is given by name.
+absl::StatusOr<Preamble> FindGivenHeader(Rows rows, Emitter& out) {
+  const auto missing = [&](const Row& row) {
+    return std::ranges::find_if(out.options().columns, [&](const std::string& name) {
+      return !IsColumnNumber(name) && !FindColumn(row, name, out);
+    });
+  };
+  const Rows top = rows.first(std::min(rows.size(), kMostRows));
+  const auto found = std::ranges::find_if(
+      top, [&](const Row& row) { return missing(row) == out.options().columns.end(); });
+  if (found != top.end()) return Preamble{static_cast<size_t>(found - top.begin()) + 1, &*found};
+  const Row& widest = *std::ranges::max_element(top, {}, &Row::width);
+  return out.lines().ErrorAt(widest.line,
+                             absl::StrCat("the header has no column \"", *missing(widest),
+                                          "\"; give --columns a name from this line, or a number"));
+}
+
+// Decides about a first row of words that nothing has yet marked as a header.
+absl::StatusOr<bool> IsPlainHeader(Rows rows, size_t i, const Judge& judge, const Emitter& out) {
+  const Row& row = rows[i];
+  const size_t below = rows.size() - i - 1;
+  if (row.has_sign || below == 0 || row.width() < 2 || judge.Recurs(i) || HasDigit(row[0]) ||
+      HasDigit(row[1]) || judge.HasNumbersBelow(row))
+    return false;
+  const bool known = CountKnownWords(row) > 0;
+  const bool words = row[0].size() > 2 && row[1].size() > 2;
+  if (known && below >= 2 && judge.LacksDigits(i)) return true;
+  const bool odd_width = below >= 3 && row.width() > judge.width() &&
+                         !IsNumeric(row.cells.back()) && UsualWidth(rows.subspan(i + 1)) == 2 &&
+                         row[2].size() > 1;
+  if ((known && below >= 2) || odd_width || (words && below >= 10 && judge.LacksDigits(i))) {
+    return out.lines().ErrorAt(
+        row.line, "this line may be a header or an edge; say which with --header or --no-header");
+  }
+  if (below >= 2 ? words : judge.IsWordy(row))
+    out.Note(
+        absl::StrCat("read line ", row.line, " as an edge; add --header if it names the columns"));
+  return false;
+}
+
+}  // namespace
+
+absl::StatusOr<Preamble> FindPreamble(Rows rows, Emitter& out) {
+  const ReadOptions& options = out.options();
+  if (rows.empty()) return Preamble();
+  const Judge judge(rows);
+  Preamble preamble;
+  if (!std::ranges::all_of(options.columns, IsColumnNumber)) {
+    const auto given = FindGivenHeader(rows, out);
+    if (!given.ok()) return given.status();
+    preamble = *given;
+  } else if (options.header == false) {
+    return preamble;
+  } else if (const Row* named = judge.FindNamedHeader()) {
+    preamble = {static_cast<size_t>(named - rows.data()) + 1, named};
+  } else {
+    size_t i = 0;
+    while (i < kMostRows && judge.IsTitle(i)) ++i;
+    // A title may happen to be as wide as the table.
+    if (i + 1 < rows.size() && rows[i].gap_follows && judge.IsWordy(rows[i]) &&
+        judge.IsTypedHeader(i + 1))
+      ++i;
+    const absl::StatusOr<bool> header = options.header == true || judge.IsTypedHeader(i)
+                                            ? true
+                                            : IsPlainHeader(rows, i, judge, out);
+    if (!header.ok()) return header.status();
+    return *header ? Preamble{i + 1, &rows[i]} : Preamble{i, nullptr};
+  }
+  // A row of units.
+  const size_t next = preamble.rows;
+  if (next + 2 < rows.size() && judge.IsWordy(rows[next]) && !judge.Recurs(next) &&
+      !judge.IsWordy(rows[next + 1]) &&
+      (rows[next][0].empty() || rows[next][0].starts_with('[') || rows[next][0].starts_with('(') ||
+       judge.LacksDigits(next))) {
+    ++preamble.rows;
+  }
+  return preamble;
+}
+
+}  // namespace biclique::formats

@@ -1,0 +1,18 @@
+// Finds the titles and the header above a table's data.
+#pragma once
+
+#include "client/formats/emitter.h"
+#include "client/formats/layout/sample.h"
+
+namespace biclique::formats {
+
+struct Preamble {
+  size_t rows = 0;
+  const Row* header = nullptr;  // One of those rows, or null.
+};
+
+// A row is dropped only on evidence: words above columns of numbers, the usual names of columns, or
+// too few fields. A row whose names come again below is always an edge.
+absl::StatusOr<Preamble> FindPreamble(Rows rows, Emitter& out);
+
+}  // namespace biclique::formats

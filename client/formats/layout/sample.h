@@ -1,0 +1,50 @@
+// The first lines of a file, from which its layout is judged.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "client/formats/reader.h"
+#include "client/formats/text/line_reader.h"
+
+namespace biclique::formats {
+
+struct Sample {
+  // The first that is neither blank nor a comment, trimmed. Empty if there is none.
+  std::string_view FirstData() const;
+
+  std::vector<std::string> lines;
+  uint64_t first_number = 1;
+};
+
+// Leaves the lines in `lines`. On a live pipe it takes what comes within a short wait.
+Sample TakeSample(LineReader& lines, const ReadOptions& options);
+
+// A line of the sample that is not blank or a comment, split.
+struct Row {
+  size_t width() const { return cells.size(); }
+  // Empty past the end.
+  std::string_view operator[](size_t column) const {
+    return column < width() ? std::string_view(cells[column]) : std::string_view();
+  }
+
+  uint64_t line = 0;
+  std::vector<std::string> cells;  // Without the sign, and without empty ones at the end.
+  size_t count = 0;                // With the empty ones.
+  bool has_sign = false;
+  bool gap_follows = false;
+};
+
+using Rows = std::span<const Row>;
+
+std::vector<Row> SplitSample(const Sample& sample, char separator);
+
+// The commonest one; in a tie, the one that comes last.
+size_t UsualWidth(Rows rows);
+
+// Digits, with any signs, points and marks of a date.
+bool IsNumeric(std::string_view cell);
+bool HasDigit(std::string_view cell);
+
+}  // namespace biclique::formats

@@ -1,0 +1,71 @@
+// Reads arbitrary bytes as a graph file.
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "client/formats/reader.h"
+#include "client/names.h"
+#include "tests/fuzz/input.h"
+
+namespace biclique::fuzz {
+
+namespace {
+
+constexpr const char* kFormats[] = {"",      "",       "",    "",       "csv",          "mtx",
+                                    "pajek", "dimacs", "cxt", "matrix", "transactions", "adjacency",
+                                    "jsonl"};
+// Random bytes seldom start as these do.
+constexpr const char* kOpenings[] = {"",
+                                     "",
+                                     "",
+                                     "",
+                                     "",
+                                     "%%MatrixMarket matrix coordinate real symmetric\n",
+                                     "%%MatrixMarket array\n2 2\n",
+                                     "*Vertices 4 2\n1 \"a\"\n*Edges\n",
+                                     "p edge 3 2\n",
+                                     "B\n\n2\n2\n",
+                                     "user,item,time\n",
+                                     "{\"left\":\"a\",\"right\":",
+                                     "\xFF\xFE",
+                                     "\x1F\x8B\x08",
+                                     "\x28\xB5\x2F\xFD",
+                                     "BZh91AY&SY"};
+
+void Run(Input input) {
+  const size_t bits = input.Byte();
+  formats::ReadOptions options = {.format = kFormats[input.Byte() % std::size(kFormats)],
+                                  .times = bits % 4 == 3};
+  if (bits % 5 == 4) options.header = bits % 2 == 0;
+  if (bits % 7 == 6) options.columns = {bits % 2 == 0 ? "item" : "3", "1"};
+  std::string text = kOpenings[input.Byte() % std::size(kOpenings)];
+  text.append(input.Rest());
+  const int file = memfd_create("input", 0);
+  Require(write(file, text.data(), text.size()) == static_cast<ssize_t>(text.size()));
+  const std::string path = "/proc/self/fd/" + std::to_string(file);
+
+  const auto whole = formats::ReadAll(path, options);
+  if (whole.ok()) {
+    // Small batches give the same updates.
+    const auto reader = formats::OpenReader(path, options).value();
+    size_t at = 0;
+    for (formats::UpdateBuffer batch; !reader->ended();) {
+      Require(reader->Read(3, batch).ok() && batch.size() <= 3);
+      for (const EdgeUpdate& update : batch.updates()) {
+        Require(at < whole->size() && update.right == whole->updates()[at++].right);
+        Require(client::CheckVertexName(update.left, "").ok() &&
+                client::CheckVertexName(update.right, "").ok());
+      }
+    }
+    Require(at == whole->size());
+  }
+  close(file);
+}
+
+}  // namespace
+
+}  // namespace biclique::fuzz
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  biclique::fuzz::Run({data, size});
+  return 0;
+}
