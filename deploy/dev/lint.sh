@@ -26,7 +26,7 @@ select_files() {
       fi ;;
     esac
   done < <(find "${paths[@]:-.}" -type d \( -name .git -o -name '.venv*' -o -name '.*_cache' \
-    -o -name build -o -path './build*' \) -prune -o -type f -print0 | sort -z)
+    -o -name build -o -path './build*' -o -path '*python/src/biclique/v1' \) -prune -o -type f -print0 | sort -z)
 
   ((${#cpp[@]} == 0)) || need_packages clang-format-19
   ((${#python[@]} + ${#proto[@]} + ${#docker[@]} == 0)) || need_python_tools
@@ -40,15 +40,21 @@ check() {
 
 # Runs mypy on the Python source. The Spark job is checked against Spark's own environment.
 check_types() {
-  local path plain=() spark=() mypy=("$venv/bin/mypy" --no-error-summary)
+  local path plain=() spark=() client=false mypy=("$venv/bin/mypy" --no-error-summary)
   for path in "${python[@]}"; do
     case $path in
       *_test.py) ;;
+      client/python/src/*) client=true ;;
       deploy/spark/*) spark+=("$path") ;;
       *) plain+=("$path") ;;
     esac
   done
   ((${#plain[@]} == 0)) || check mypy "${mypy[@]}" "${plain[@]}"
+  if $client; then
+    need_packages protobuf-compiler
+    protoc -I proto --pyi_out=client/python/src biclique/v1/biclique.proto
+    check "mypy, client" "${mypy[@]}" client/python/src/biclique/*.py
+  fi
   ((${#spark[@]})) || return 0
   need_pyspark
   check "mypy, Spark" "${mypy[@]}" --python-executable "$root/.venv-spark/bin/python" "${spark[@]}"

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
-# `./dev package`, and the test of what users install.
+# `./dev package`, and the tests of what users install.
 
-: "${root:?}" "${build:?}"
+: "${root:?}" "${build:?}" "${test_packages:?}"
 
 dev_package() {
   (($# == 0)) || fail "package takes no arguments"
@@ -18,4 +18,18 @@ dev_test-package() {
   package=$(dev_package)
   need_packages git systemd
   "$root/tests/package/check.sh" "$package" "$build"
+}
+
+# The tests see only the installed wheel.
+dev_test-python() {
+  local python=$root/.venv-client/bin/python
+  need_packages "${test_packages[@]}" git
+  dev_build
+  need_venv "$root/.venv-client" "$root/tests/python/requirements.txt"
+  local pip=("$python" -m pip --quiet --disable-pip-version-check)
+  rm -rf "$build/wheel" "$root/client/python/build"
+  "${pip[@]}" wheel --no-deps --wheel-dir "$build/wheel" "$root/client/python"
+  "${pip[@]}" install --no-deps --force-reinstall "$build"/wheel/*.whl
+  BICLIQUE_BIN=$build/bin "$python" -m unittest discover --start-directory "$root/tests/python" \
+    --pattern '*_test.py' "$@"
 }

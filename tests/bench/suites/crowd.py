@@ -25,7 +25,9 @@ def ingest(context: Context, stream: Path, watched: list[str]) -> Fields:
         apply = ("apply", *graph, stream, "--batch-size", str(BATCH_SIZE))
         if not watched:
             return context.biclique(*apply)
-        with started(context.programs / "bench_crowd", address, GRAPH, revisions, names, ready) as crowd:
+        with started(
+            context.programs / "bench_crowd", address, GRAPH, revisions, names, ready
+        ) as crowd:
             await_file(crowd, ready)
             start = time.perf_counter()
             applied = context.biclique(*apply)

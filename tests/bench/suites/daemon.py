@@ -10,6 +10,7 @@ from bench.context import BATCH_SIZE, BICLIQUES_ONLY, Context, Row, Suite
 from bench.process import Fields, started
 from bench.serving import GRAPH, THREADS, serving
 
+
 def through_daemon(context: Context, stream: Path) -> Fields:
     revisions = math.ceil(streams.length(stream) / BATCH_SIZE)
     with serving(context) as (daemon, address):

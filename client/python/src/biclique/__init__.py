@@ -1,0 +1,57 @@
+"""The client of bicliqued. Start with `Client`."""
+
+from biclique.client import Client
+from biclique.errors import (
+    AccessError,
+    AlreadyExistsError,
+    BicliqueError,
+    ConflictError,
+    CursorError,
+    DeadlineError,
+    InvalidArgumentError,
+    LimitError,
+    NotFoundError,
+    PreconditionError,
+    UnavailableError,
+)
+from biclique.graph import Graph
+from biclique.types import (
+    BatchResult,
+    Biclique,
+    Change,
+    Clique,
+    Core,
+    Cursor,
+    GraphInfo,
+    Group,
+    Maximum,
+    Stats,
+)
+from biclique.watch import Watch
+
+__all__ = [
+    "AccessError",
+    "AlreadyExistsError",
+    "BatchResult",
+    "Biclique",
+    "BicliqueError",
+    "Change",
+    "Client",
+    "Clique",
+    "ConflictError",
+    "Core",
+    "Cursor",
+    "CursorError",
+    "DeadlineError",
+    "Graph",
+    "GraphInfo",
+    "Group",
+    "InvalidArgumentError",
+    "LimitError",
+    "Maximum",
+    "NotFoundError",
+    "PreconditionError",
+    "Stats",
+    "UnavailableError",
+    "Watch",
+]

@@ -1,0 +1,184 @@
+"""The channel to one daemon, and the policy for trying again."""
+
+import ipaddress
+import os
+import time
+from collections.abc import Callable, Generator, Iterator
+from pathlib import Path
+from typing import TypeVar
+
+import grpc
+from google.protobuf.message import Message
+
+from biclique.errors import BicliqueError, InvalidArgumentError, UnavailableError, translate
+
+Response = TypeVar("Response", bound=Message)
+Result = TypeVar("Result")
+File = str | os.PathLike[str] | None
+
+_SERVICE = "/biclique.v1.BicliqueService/"
+
+
+def _is_set(variable: str) -> bool:
+    return os.environ.get(variable, "") not in ("", "0", "false")
+
+
+def _read(path: File, variable: str) -> bytes | None:
+    chosen = path or os.environ.get(variable)
+    return Path(chosen).read_bytes() if chosen else None
+
+
+def is_loopback(address: str) -> bool:
+    host = address.rpartition(":")[0].strip("[]")
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def load_tls(tls: bool, ca: File, cert: File, key: File) -> grpc.ChannelCredentials | None:
+    authority = _read(ca, "BICLIQUE_TLS_CA")
+    chain, private = _read(cert, "BICLIQUE_TLS_CERT"), _read(key, "BICLIQUE_TLS_KEY")
+    if (chain is None) != (private is None):
+        raise InvalidArgumentError("mutual TLS needs both tls_cert and tls_key")
+    wanted = (
+        tls or authority or chain or _is_set("BICLIQUE_TLS") or _is_set("BICLIQUE_TLS_SERVER_NAME")
+    )
+    return grpc.ssl_channel_credentials(authority, private, chain) if wanted else None
+
+
+def load_token(token: str | None, address: str, protected: bool) -> str:
+    token = (
+        token
+        or os.environ.get("BICLIQUE_TOKEN")
+        or (_read(None, "BICLIQUE_TOKEN_FILE") or b"").decode()
+    )
+    token = token.strip()
+    if not all("!" <= character <= "~" for character in token):
+        raise InvalidArgumentError(
+            "a token is one word of printable ASCII; give it without its role"
+        )
+    if token and not (protected or is_loopback(address) or _is_set("BICLIQUE_ALLOW_INSECURE")):
+        raise InvalidArgumentError(
+            f"the token would go to {address} unencrypted; pass tls=True or tls_ca, or "
+            "allow_insecure=True if the network encrypts it"
+        )
+    return token
+
+
+class Connection:
+    def __init__(
+        self,
+        address: str,
+        tls: grpc.ChannelCredentials | None,
+        server_name: str | None,
+        token: str,
+        timeout: float | None,
+        retry_for: float,
+    ) -> None:
+        options: list[tuple[str, int | str]] = [
+            ("grpc.enable_http_proxy", 0),
+            ("grpc.use_local_subchannel_pool", 1),
+            ("grpc.initial_reconnect_backoff_ms", 100),
+            ("grpc.max_reconnect_backoff_ms", 500),
+            ("grpc.keepalive_time_ms", 6 * 60 * 1000),
+            ("grpc.http2.max_pings_without_data", 0),
+        ]
+        if server_name := server_name or os.environ.get("BICLIQUE_TLS_SERVER_NAME"):
+            options.append(("grpc.ssl_target_name_override", server_name))
+        self.address = address
+        self.timeout = timeout
+        self._retry_for = retry_for
+        self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
+        self._channel = (
+            grpc.secure_channel(address, tls, options)
+            if tls
+            else grpc.insecure_channel(address, options)
+        )
+        self._reached = False
+
+    def close(self) -> None:
+        self._reached = False
+        self._channel.close()
+
+    def retry(self, attempt: Callable[[], Result]) -> Result:
+        """Repeats `attempt` while a daemon that has once been reached is unavailable."""
+        give_up = time.monotonic() + min(self._retry_for, self.timeout or self._retry_for)
+        while True:
+            try:
+                return attempt()
+            except UnavailableError:
+                if not self._reached or time.monotonic() > give_up:
+                    raise
+            time.sleep(0.05)
+
+    def call_once(self, method: str, request: Message, response: type[Response]) -> Response:
+        stub: grpc.UnaryUnaryMultiCallable[bytes, bytes] = self._channel.unary_unary(
+            _SERVICE + method
+        )
+        return self._answer(
+            lambda: stub(request.SerializeToString(), self.timeout, self._metadata), response
+        )
+
+    def call(self, method: str, request: Message, response: type[Response]) -> Response:
+        """For a request that is safe to repeat."""
+        return self.retry(lambda: self.call_once(method, request, response))
+
+    def upload(self, method: str, requests: list[bytes], response: type[Response]) -> Response:
+        stub: grpc.StreamUnaryMultiCallable[bytes, bytes] = self._channel.stream_unary(
+            _SERVICE + method
+        )
+        return self.retry(
+            lambda: self._answer(
+                lambda: stub(iter(requests), self.timeout, self._metadata), response
+            )
+        )
+
+    def open(
+        self, method: str, request: Message, response: type[Response], timeout: float | None
+    ) -> tuple[Iterator[Response], Callable[[], object]]:
+        """The responses of one attempt, and a function that ends it from any thread."""
+        stub: grpc.UnaryStreamMultiCallable[bytes, bytes] = self._channel.unary_stream(
+            _SERVICE + method
+        )
+        call = stub(request.SerializeToString(), timeout, self._metadata)
+
+        def responses() -> Iterator[Response]:
+            try:
+                for message in call:
+                    self._reached = True
+                    yield response.FromString(message)
+            except grpc.RpcError as error:
+                raise self._translate(error) from None
+
+        return responses(), call.cancel
+
+    def stream(
+        self, method: str, request: Message, response: type[Response]
+    ) -> Generator[Response, None, None]:
+        """Retries only until the first response has come."""
+
+        def start() -> tuple[Response | None, Iterator[Response], Callable[[], object]]:
+            responses, cancel = self.open(method, request, response, self.timeout)
+            return next(responses, None), responses, cancel
+
+        first, rest, cancel = self.retry(start)
+        try:
+            if first is not None:
+                yield first
+            yield from rest
+        finally:
+            cancel()
+
+    def _answer(self, send: Callable[[], bytes], response: type[Response]) -> Response:
+        try:
+            message = send()
+        except grpc.RpcError as error:
+            raise self._translate(error) from None
+        self._reached = True
+        return response.FromString(message)
+
+    def _translate(self, error: grpc.RpcError) -> BicliqueError:
+        translated = translate(error, self.address)
+        self._reached |= not isinstance(translated, UnavailableError)
+        return translated

@@ -1,0 +1,122 @@
+"""Between the API's messages and the package's types."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+
+from biclique._sources import names_of
+from biclique.errors import InvalidArgumentError
+from biclique.types import Biclique, Clique, GraphInfo, Group
+from biclique.v1 import biclique_pb2 as pb
+
+Duration = str | float | timedelta
+
+_ID_BYTES = 16
+_SECONDS = {"ms": 0.001, "s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
+_INDEXES = {
+    "bicliques": pb.INDEX_BICLIQUES,
+    "cores": pb.INDEX_CORES,
+    "maximum": pb.INDEX_MAXIMUM,
+    "cliques": pb.INDEX_CLIQUES,
+}
+
+
+def window_seconds(window: Duration) -> float:
+    if isinstance(window, str):
+        match = re.fullmatch(r"(\d+(?:\.\d+)?)(ms|[smhdw]|)", window)
+        seconds = float(match[1]) * _SECONDS[match[2] or "s"] if match else 0
+    else:
+        seconds = window.total_seconds() if isinstance(window, timedelta) else window
+    if not seconds > 0:
+        raise InvalidArgumentError(
+            f"{window!r} is no window; give a timedelta, seconds, or text such as '30d'"
+        )
+    return seconds
+
+
+def options(
+    track: str | Iterable[str], min_left: int, min_right: int, min_size: int
+) -> pb.GraphOptions:
+    names = track.split(",") if isinstance(track, str) else list(track)
+    if unknown := [name for name in names if name not in _INDEXES]:
+        raise InvalidArgumentError(
+            f"cannot track {unknown[0]!r}; choose from {', '.join(_INDEXES)}"
+        )
+    return pb.GraphOptions(
+        track=[_INDEXES[name] for name in names],
+        min_left=min_left,
+        min_right=min_right,
+        min_size=min_size,
+    )
+
+
+def info(message: pb.GraphInfo) -> GraphInfo:
+    given = message.options
+    return GraphInfo(
+        name=message.name,
+        kind="general" if given.kind == pb.GRAPH_KIND_GENERAL else "bipartite",
+        track=tuple(name for name, index in _INDEXES.items() if index in given.track),
+        min_left=given.min_left,
+        min_right=given.min_right,
+        min_size=given.min_size,
+        window=timedelta(seconds=given.window_seconds) or None,
+        revision=message.revision,
+        history_id=message.history_id,
+        edges=message.edges,
+    )
+
+
+def group_filter(
+    left: object,
+    right: object,
+    min_left: int = 0,
+    min_right: int = 0,
+    min_size: int = 0,
+    family: pb.GroupFamily | None = None,
+) -> pb.GroupFilter:
+    return pb.GroupFilter(
+        family=family,
+        left=names_of(left),
+        right=names_of(right),
+        min_left=min_left,
+        min_right=min_right,
+        min_size=min_size,
+    )
+
+
+class GroupDecoder:
+    """Joins the groups that go on over several messages."""
+
+    def __init__(self) -> None:
+        self._left: list[str] = []
+        self._right: list[str] = []
+
+    def decode(self, groups: pb.Groups) -> Iterator[tuple[Group, int]]:
+        """Each group that ends in this message, with its fate."""
+        names = list(groups.names)
+        members = [names[position] for position in groups.members]
+        ids = groups.ids
+        count = len(groups.left_sizes)
+        rights = list(groups.right_sizes) or [0] * count
+        fates = list(groups.fates) or [pb.FATE_ADDED] * count
+        at = 0
+        for i, (left, right, fate) in enumerate(zip(groups.left_sizes, rights, fates, strict=True)):
+            self._left += members[at : at + left]
+            self._right += members[at + left : at + left + right]
+            at += left + right
+            if i + 1 == count and groups.last_continues:
+                return
+            key = ids[i * _ID_BYTES : (i + 1) * _ID_BYTES].hex()
+            sides = frozenset(self._left), frozenset(self._right)
+            self._left, self._right = [], []
+            yield (
+                (
+                    Clique(sides[0], key)
+                    if groups.family == pb.GROUP_FAMILY_CLIQUES
+                    else Biclique(*sides, key)
+                ),
+                fate,
+            )
+
+    def bicliques(self, groups: pb.Groups) -> list[Biclique]:
+        return [group for group, _ in self.decode(groups) if isinstance(group, Biclique)]

@@ -1,0 +1,106 @@
+"""The entry point."""
+
+import os
+from collections.abc import Iterable
+from typing import Self
+
+from biclique import _wire
+from biclique._connection import Connection, File, load_tls, load_token
+from biclique.errors import AlreadyExistsError, InvalidArgumentError
+from biclique.graph import Graph
+from biclique.types import GraphInfo, Index, Kind
+from biclique.v1 import biclique_pb2 as pb
+
+
+class Client:
+    """A connection to one daemon. Thread-safe.
+
+    What is not given comes from the variables that the `biclique` command reads, such as
+    BICLIQUE_SERVER and BICLIQUE_TOKEN. `timeout` bounds each call but a watch, in seconds.
+    `retry_for` is how long to wait for a daemon that has been reached and goes away.
+    """
+
+    def __init__(
+        self,
+        address: str | None = None,
+        *,
+        token: str | None = None,
+        tls: bool = False,
+        tls_ca: File = None,
+        tls_cert: File = None,
+        tls_key: File = None,
+        tls_server_name: str | None = None,
+        allow_insecure: bool = False,
+        timeout: float | None = None,
+        retry_for: float = 60,
+    ) -> None:
+        address = address or os.environ.get("BICLIQUE_SERVER") or "127.0.0.1:7411"
+        if not address.rpartition(":")[2].isdigit() or ":" not in address:
+            raise InvalidArgumentError(
+                f"the address {address!r} is not HOST:PORT, such as 127.0.0.1:7411"
+            )
+        credentials = load_tls(tls or bool(tls_server_name), tls_ca, tls_cert, tls_key)
+        token = load_token(token, address, protected=allow_insecure or credentials is not None)
+        self._connection = Connection(
+            address, credentials, tls_server_name, token, timeout, retry_for
+        )
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def create(
+        self,
+        name: str,
+        *,
+        kind: Kind = "bipartite",
+        track: Iterable[Index] = (),
+        min_left: int = 0,
+        min_right: int = 0,
+        min_size: int = 0,
+        window: _wire.Duration | None = None,
+        exist_ok: bool = False,
+    ) -> Graph:
+        """Creates an empty graph. With `exist_ok`, one of that name is returned as it is."""
+        if kind not in ("bipartite", "general"):
+            raise InvalidArgumentError(f"unknown kind {kind!r}; use 'bipartite' or 'general'")
+        options = _wire.options(track, min_left, min_right, min_size)
+        options.kind = pb.GRAPH_KIND_GENERAL if kind == "general" else pb.GRAPH_KIND_BIPARTITE
+        if window is not None:
+            options.window_seconds = _wire.window_seconds(window)
+        self.graphs()  # Waits for the daemon, as the request itself is sent only once.
+        try:
+            response = self._connection.call_once(
+                "CreateGraph",
+                pb.CreateGraphRequest(graph=name, options=options),
+                pb.CreateGraphResponse,
+            )
+        except AlreadyExistsError:
+            if exist_ok:
+                return self.graph(name)
+            raise
+        return Graph(self._connection, response.info)
+
+    def graph(self, name: str) -> Graph:
+        """A graph that exists."""
+        response = self._connection.call(
+            "DescribeGraph", pb.DescribeGraphRequest(graph=name), pb.DescribeGraphResponse
+        )
+        return Graph(self._connection, response.info)
+
+    def graphs(self) -> list[GraphInfo]:
+        response = self._connection.call(
+            "ListGraphs", pb.ListGraphsRequest(), pb.ListGraphsResponse
+        )
+        return [_wire.info(info) for info in response.graphs]
+
+    def backup(self, name: str = "") -> str:
+        """Has the daemon copy all graphs into its backup folder, and returns the copy's path."""
+        return self._connection.call_once(
+            "Backup", pb.BackupRequest(name=name), pb.BackupResponse
+        ).path

@@ -1,0 +1,304 @@
+"""The calls on one graph."""
+
+import dataclasses
+import itertools
+import uuid
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from biclique import _wire
+from biclique._connection import Connection
+from biclique._sources import name_of, names_of, updates_of
+from biclique.errors import BicliqueError, InvalidArgumentError
+from biclique.types import (
+    BatchResult,
+    Biclique,
+    Clique,
+    Core,
+    Cursor,
+    GraphInfo,
+    Group,
+    Index,
+    Maximum,
+    Stats,
+)
+from biclique.v1 import biclique_pb2 as pb
+from biclique.watch import Watch
+
+#: An iterable of (left, right) or (left, right, time), a pandas DataFrame, a SciPy sparse matrix
+#: or a NetworkX graph.
+Edges = Any
+#: One vertex, or several that a group must all contain.
+Vertices = str | int | Iterable[str | int]
+
+_LOAD_REQUEST_EDGES = 1000
+
+
+def _plus(totals: BatchResult, result: pb.BatchResult) -> BatchResult:
+    counts = {
+        field.name: getattr(totals, field.name) + getattr(result, field.name, 0)
+        for field in dataclasses.fields(totals)
+    }
+    return BatchResult(**counts | {"revision": result.revision, "batches": totals.batches + 1})
+
+
+class Graph:
+    """A named graph in the daemon. `Client.create` and `Client.graph` return one."""
+
+    def __init__(self, connection: Connection, info: pb.GraphInfo) -> None:
+        self._connection = connection
+        self._info = info  # For the kind and the window, which never change.
+        self.name = info.name
+
+    def __repr__(self) -> str:
+        return f"<Graph {self.name} at {self._connection.address}>"
+
+    def apply(
+        self,
+        edges: Edges = (),
+        *,
+        delete: Edges = (),
+        columns: Sequence[Hashable] | None = None,
+        time: Hashable | None = None,
+        batch_size: int | None = None,
+        id: str | None = None,
+        expected_revision: int | None = None,
+    ) -> BatchResult:
+        """Deletes `delete` and then inserts `edges`, as one atomic batch or in batches of a size.
+
+        `columns` picks the two columns of a DataFrame, and `time` its column of times or a NetworkX
+        edge attribute. Each batch is applied once, even if the daemon restarts; with an `id`, also
+        if the call is repeated.
+        """
+        if batch_size is not None and batch_size < 1:
+            raise InvalidArgumentError("batch_size must be at least 1, or None for one batch")
+        updates = itertools.chain(
+            updates_of(delete, pb.OPERATION_DELETE, self._info, columns, None),
+            updates_of(edges, pb.OPERATION_UNSPECIFIED, self._info, columns, time),
+        )
+        key = id or uuid.uuid4().hex
+        totals = BatchResult()
+        try:
+            while (run := list(itertools.islice(updates, batch_size))) or not totals.batches:
+                batch = pb.Batch(
+                    updates=run, id=f"{key}/{totals.batches}" if totals.batches else key
+                )
+                if expected_revision is not None:
+                    batch.expected_revision = expected_revision + totals.batches
+                request = pb.ApplyRequest(graph=self.name, batch=batch)
+                totals = _plus(
+                    totals, self._connection.call("Apply", request, pb.ApplyResponse).result
+                )
+        except BicliqueError as error:
+            if batch_size is not None:
+                error.applied = totals
+                error.add_note(f"The first {totals.batches * batch_size} updates were applied.")
+            raise
+        return totals
+
+    def load(
+        self,
+        edges: Edges,
+        *,
+        columns: Sequence[Hashable] | None = None,
+        time: Hashable | None = None,
+    ) -> BatchResult:
+        """Fills an empty graph as one revision, whole or not at all, without listing the change."""
+        updates = updates_of(edges, pb.OPERATION_UNSPECIFIED, self._info, columns, time)
+        requests = [pb.LoadRequest(graph=self.name, id=uuid.uuid4().hex).SerializeToString()]
+        while run := list(itertools.islice(updates, _LOAD_REQUEST_EDGES)):
+            requests.append(pb.LoadRequest(edges=run).SerializeToString())
+        requests.append(pb.LoadRequest(last=True).SerializeToString())
+        return _plus(
+            BatchResult(), self._connection.upload("Load", requests, pb.LoadResponse).result
+        )
+
+    def watch(
+        self,
+        *,
+        after: int | Cursor | None = None,
+        snapshot: bool = False,
+        until: int | None = None,
+        left: Vertices = (),
+        right: Vertices = (),
+        min_left: int = 0,
+        min_right: int = 0,
+        min_size: int = 0,
+        maximum_only: bool = False,
+    ) -> Watch:
+        """Follows the changes from now, from `after`, or from a snapshot, up to revision `until`.
+
+        With `snapshot`, a new one also comes after every load or alter.
+        """
+        request = pb.WatchRequest(
+            graph=self.name,
+            filter=_wire.group_filter(left, right, min_left, min_right, min_size),
+            level=pb.WATCH_LEVEL_MAXIMUM if maximum_only else pb.WATCH_LEVEL_GROUPS,
+        )
+        if after is not None:
+            if snapshot:
+                raise InvalidArgumentError("pass either after or snapshot, not both")
+            cursor = after if isinstance(after, Cursor) else Cursor(after)
+            request.after.CopyFrom(
+                pb.Cursor(revision=cursor.revision, history_id=cursor.history_id)
+            )
+        elif snapshot:
+            request.snapshot.SetInParent()
+        return Watch(self._connection, request, until)
+
+    def bicliques(
+        self,
+        *,
+        left: Vertices = (),
+        right: Vertices = (),
+        min_left: int = 0,
+        min_right: int = 0,
+        min_size: int = 0,
+        limit: int = 0,
+    ) -> Iterator[Biclique]:
+        """Streams the maximal bicliques of one revision, or the first `limit` of them."""
+        wanted = _wire.group_filter(
+            left, right, min_left, min_right, min_size, pb.GROUP_FAMILY_BICLIQUES
+        )
+        return (group for group in self._list(wanted, limit) if isinstance(group, Biclique))
+
+    def cliques(
+        self, *, vertices: Vertices = (), min_size: int = 0, limit: int = 0
+    ) -> Iterator[Clique]:
+        """Streams the maximal cliques of one revision, or the first `limit` of them."""
+        wanted = _wire.group_filter(vertices, (), min_size=min_size, family=pb.GROUP_FAMILY_CLIQUES)
+        return (group for group in self._list(wanted, limit) if isinstance(group, Clique))
+
+    def count(
+        self,
+        *,
+        left: Vertices = (),
+        right: Vertices = (),
+        min_left: int = 0,
+        min_right: int = 0,
+        min_size: int = 0,
+    ) -> int:
+        """Counts the cliques if the graph tracks them, and else the bicliques."""
+        wanted = _wire.group_filter(left, right, min_left, min_right, min_size)
+        request = pb.CountGroupsRequest(graph=self.name, filter=wanted)
+        return self._connection.call("CountGroups", request, pb.CountGroupsResponse).count
+
+    def maximum(
+        self,
+        *,
+        top: int = 1,
+        left: Vertices = (),
+        right: Vertices = (),
+        min_left: int = 0,
+        min_right: int = 0,
+        wait: bool = False,
+    ) -> Maximum:
+        """The biclique with the most edges, or the `top` largest. Check `exact`, or pass `wait`."""
+        request = pb.GetMaximumRequest(
+            graph=self.name,
+            top=top,
+            left=names_of(left),
+            right=names_of(right),
+            min_left=min_left,
+            min_right=min_right,
+            wait_for_exact=wait,
+        )
+        parts = self._connection.retry(
+            lambda: list(self._connection.stream("GetMaximum", request, pb.GetMaximumResponse))
+        )
+        decoder = _wire.GroupDecoder()
+        found = tuple(group for part in parts for group in decoder.bicliques(part.groups))
+        return Maximum(found, parts[0].exact, parts[0].upper_bound, parts[0].revision)
+
+    def core(self, alpha: int, beta: int) -> Core:
+        """The core in which each left vertex has `alpha` neighbours, and each right one `beta`."""
+        request = pb.GetCoreRequest(graph=self.name, alpha=alpha, beta=beta)
+        parts = list(self._connection.stream("GetCore", request, pb.GetCoreResponse))
+        left = frozenset(name for part in parts for name in part.left)
+        return Core(
+            left, frozenset(name for part in parts for name in part.right), parts[0].revision
+        )
+
+    def core_numbers(
+        self, *, left: str | int | None = None, right: str | int | None = None
+    ) -> list[tuple[int, int]]:
+        """The (alpha, beta) of the tightest cores that one vertex is in."""
+        if (left is None) == (right is None):
+            raise InvalidArgumentError("name one vertex, as left or as right")
+        request = pb.GetCoreNumbersRequest(graph=self.name)
+        if left is None:
+            request.right = name_of(right)
+        else:
+            request.left = name_of(left)
+        response = self._connection.call("GetCoreNumbers", request, pb.GetCoreNumbersResponse)
+        return [(core.alpha, core.beta) for core in response.cores]
+
+    def edges(self) -> Iterator[tuple[str, str] | tuple[str, str, float]]:
+        """Streams the edges of one revision, with their times if the graph has a window."""
+        request = pb.ExportEdgesRequest(graph=self.name)
+        for part in self._connection.stream("ExportEdges", request, pb.ExportEdgesResponse):
+            for edge in part.edges:
+                yield (
+                    (edge.left, edge.right, edge.time)
+                    if edge.HasField("time")
+                    else (edge.left, edge.right)
+                )
+
+    def info(self) -> GraphInfo:
+        request = pb.DescribeGraphRequest(graph=self.name)
+        return _wire.info(
+            self._connection.call("DescribeGraph", request, pb.DescribeGraphResponse).info
+        )
+
+    def stats(self) -> Stats:
+        stats = self._connection.call(
+            "GetStats", pb.GetStatsRequest(graph=self.name), pb.GetStatsResponse
+        )
+        return Stats(
+            revision=stats.revision,
+            edges=stats.edges,
+            left_vertices=stats.left_vertices,
+            right_vertices=stats.right_vertices,
+            bicliques=stats.bicliques if stats.HasField("bicliques") else None,
+            cliques=stats.cliques if stats.HasField("cliques") else None,
+            degeneracy=stats.degeneracy if stats.HasField("degeneracy") else None,
+            clock=datetime.fromtimestamp(stats.clock, UTC) if stats.HasField("clock") else None,
+            oldest_cursor=stats.oldest_cursor,
+        )
+
+    def verify(self) -> bool:
+        """Whether a recomputation from the edges equals what the daemon keeps."""
+        return self._connection.call(
+            "Verify", pb.VerifyRequest(graph=self.name), pb.VerifyResponse
+        ).equal
+
+    def alter(
+        self,
+        *,
+        track: Iterable[Index] = (),
+        min_left: int = 0,
+        min_right: int = 0,
+        min_size: int = 0,
+    ) -> GraphInfo:
+        """Changes what is given, as one revision."""
+        request = pb.AlterGraphRequest(
+            graph=self.name, options=_wire.options(track, min_left, min_right, min_size)
+        )
+        self.info()  # Waits for the daemon, as the change itself is sent only once.
+        return _wire.info(
+            self._connection.call_once("AlterGraph", request, pb.AlterGraphResponse).info
+        )
+
+    def drop(self) -> None:
+        """Deletes the graph and its history."""
+        self.info()
+        self._connection.call_once(
+            "DropGraph", pb.DropGraphRequest(graph=self.name), pb.DropGraphResponse
+        )
+
+    def _list(self, wanted: pb.GroupFilter, limit: int) -> Iterator[Group]:
+        request = pb.ListGroupsRequest(graph=self.name, filter=wanted, limit=limit)
+        decoder = _wire.GroupDecoder()
+        for part in self._connection.stream("ListGroups", request, pb.ListGroupsResponse):
+            yield from (group for group, _ in decoder.decode(part.groups))

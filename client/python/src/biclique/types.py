@@ -1,0 +1,139 @@
+"""What the calls return."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Literal
+
+Kind = Literal["bipartite", "general"]
+Index = Literal["bicliques", "cores", "maximum", "cliques"]
+
+
+@dataclass(frozen=True, slots=True)
+class Biclique:
+    """A maximal biclique. Its id stays the same in one graph, and is left out of comparisons."""
+
+    left: frozenset[str]
+    right: frozenset[str]
+    id: str = field(default="", compare=False)
+
+    @property
+    def edges(self) -> int:
+        return len(self.left) * len(self.right)
+
+
+@dataclass(frozen=True, slots=True)
+class Clique:
+    """A maximal clique of a general graph."""
+
+    vertices: frozenset[str]
+    id: str = field(default="", compare=False)
+
+
+Group = Biclique | Clique
+
+
+@dataclass(frozen=True, slots=True)
+class Maximum:
+    """The largest bicliques, largest first. Unless `exact`, the search is unfinished."""
+
+    bicliques: tuple[Biclique, ...]
+    exact: bool
+    upper_bound: int
+    revision: int
+
+    @property
+    def left(self) -> frozenset[str]:
+        return self.bicliques[0].left if self.bicliques else frozenset()
+
+    @property
+    def right(self) -> frozenset[str]:
+        return self.bicliques[0].right if self.bicliques else frozenset()
+
+    @property
+    def edges(self) -> int:
+        return len(self.left) * len(self.right)
+
+
+@dataclass(frozen=True, slots=True)
+class Core:
+    left: frozenset[str]
+    right: frozenset[str]
+    revision: int
+
+
+@dataclass(frozen=True, slots=True)
+class Cursor:
+    """A place in a graph's history, to store and to pass as `watch(after=...)`."""
+
+    revision: int
+    history_id: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """One whole revision, or a snapshot, or news of the maximum from the background search."""
+
+    cursor: Cursor
+    added: tuple[Group, ...] = ()
+    #: Removed, though all their edges still exist.
+    subsumed: tuple[Group, ...] = ()
+    #: Removed with one of their edges.
+    broken: tuple[Group, ...] = ()
+    #: Set if it has changed.
+    maximum: Maximum | None = None
+    #: Forget all groups: `added` is the whole set.
+    snapshot: bool = False
+    #: A load or an alter replaced the groups without listing the change.
+    reset: bool = False
+
+    @property
+    def revision(self) -> int:
+        return self.cursor.revision
+
+    @property
+    def removed(self) -> tuple[Group, ...]:
+        return self.subsumed + self.broken
+
+
+@dataclass(frozen=True, slots=True)
+class BatchResult:
+    """Totals over the batches of one call. `revision` is the last one's."""
+
+    revision: int = 0
+    batches: int = 0
+    added: int = 0
+    removed: int = 0
+    edges_inserted: int = 0
+    edges_deleted: int = 0
+    edges_expired: int = 0
+    late_dropped: int = 0
+    loops_dropped: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class GraphInfo:
+    name: str
+    kind: Kind
+    track: tuple[str, ...]
+    min_left: int
+    min_right: int
+    min_size: int
+    window: timedelta | None
+    revision: int
+    history_id: str
+    edges: int
+
+
+@dataclass(frozen=True, slots=True)
+class Stats:
+    """What the graph does not track is None."""
+
+    revision: int
+    edges: int
+    left_vertices: int
+    right_vertices: int
+    bicliques: int | None
+    cliques: int | None
+    degeneracy: int | None
+    clock: datetime | None
+    oldest_cursor: int

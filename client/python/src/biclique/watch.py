@@ -1,0 +1,151 @@
+"""One subscription over any number of streams."""
+
+from collections.abc import Callable, Iterator
+from typing import Self
+
+from biclique._connection import Connection
+from biclique._wire import GroupDecoder
+from biclique.errors import CursorError, PreconditionError, UnavailableError
+from biclique.types import Biclique, Change, Cursor, Group, Maximum
+from biclique.v1 import biclique_pb2 as pb
+
+
+class Watch(Iterator[Change]):
+    """Yields each revision once, whole and in order, and resumes by itself after a restart.
+
+    It has begun when `Graph.watch` returns. Under a filter it skips the revisions in which nothing
+    passes.
+    """
+
+    def __init__(self, connection: Connection, request: pb.WatchRequest, until: int | None) -> None:
+        self._connection = connection
+        self._request = request
+        self._until = until
+        self._keeps_copy = request.HasField("snapshot")
+        self._history_id = ""
+        self._closed = False
+        self._cancel: Callable[[], object] = lambda: None
+        self._last_maximum: tuple[object, ...] = ()
+        #: Everything up to here has been yielded.
+        self.cursor = Cursor(0)
+        connection.retry(self._open)
+
+    def close(self) -> None:
+        """Ends the iteration. Any thread may call it."""
+        self._closed = True
+        self._cancel()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __del__(self) -> None:
+        self.close()
+
+    def __next__(self) -> Change:
+        while not self._closed and not self._reached_the_end():
+            try:
+                if change := self._read():
+                    return change
+            except UnavailableError:
+                self._connection.retry(self._open)
+        self.close()
+        raise StopIteration
+
+    def _reached_the_end(self) -> bool:
+        return (
+            self._until is not None
+            and self.cursor.revision >= self._until
+            and not self._request.HasField("snapshot")
+        )
+
+    def _open(self) -> None:
+        self._cancel()
+        if self._closed:
+            return
+        responses, self._cancel = self._connection.open(
+            "Watch", self._request, pb.WatchResponse, None
+        )
+        if self._closed:
+            self._cancel()
+        self._events = (event for response in responses for event in response.events)
+        try:
+            start = self._next_event()
+        except PreconditionError as error:
+            raise CursorError(str(error)) from None
+        if self._history_id not in ("", start.start.history_id):
+            raise CursorError(
+                "the graph was replaced by another of the same name; start a new watch from a snapshot"
+            )
+        self._history_id = start.start.history_id
+        if not self._request.HasField("snapshot"):
+            self._advance(start.revision)
+
+    def _next_event(self) -> pb.WatchEvent:
+        for event in self._events:
+            return event
+        raise UnavailableError("the stream ended early")
+
+    def _advance(self, revision: int) -> None:
+        self.cursor = Cursor(revision, self._history_id)
+        self._request.after.CopyFrom(pb.Cursor(revision=revision, history_id=self._history_id))
+
+    def _read(self) -> Change | None:
+        """Reads up to the next point at which the cursor can move."""
+        decoder = GroupDecoder()
+        by_fate: dict[int, list[Group]] = {
+            pb.FATE_ADDED: [],
+            pb.FATE_SUBSUMED: [],
+            pb.FATE_BROKEN: [],
+        }
+        largest: list[Biclique] = []
+        maximum = None
+        reset = False
+        while True:
+            event = self._next_event()
+            match event.WhichOneof("event"):
+                case "groups":
+                    for group, fate in decoder.decode(event.groups):
+                        by_fate[fate].append(group)
+                case "maximum":
+                    largest += decoder.bicliques(event.maximum.groups)
+                    if event.maximum.groups.last_continues:
+                        continue
+                    summary = event.maximum.summary
+                    maximum = Maximum(
+                        tuple(largest), summary.exact, summary.upper_bound, event.revision
+                    )
+                    largest = []
+                    if event.maximum.standalone:
+                        return (
+                            Change(self.cursor, maximum=maximum) if self._is_news(maximum) else None
+                        )
+                case "reset" if self._keeps_copy:
+                    self._request.snapshot.SetInParent()
+                    self._connection.retry(self._open)
+                    return None
+                case "reset":
+                    reset = True
+                case "progress":
+                    self._advance(
+                        event.revision if self._until is None else min(event.revision, self._until)
+                    )
+                    return None
+                case "commit":
+                    self._advance(event.revision)
+                    if maximum:
+                        self._is_news(maximum)
+                    added, subsumed, broken = map(tuple, by_fate.values())
+                    return Change(
+                        self.cursor, added, subsumed, broken, maximum, event.commit.snapshot, reset
+                    )
+
+    def _is_news(self, maximum: Maximum) -> bool:
+        """A resumed stream may repeat what the caller knows."""
+        known, self._last_maximum = (
+            self._last_maximum,
+            (maximum.bicliques, maximum.exact, maximum.upper_bound),
+        )
+        return known != self._last_maximum
