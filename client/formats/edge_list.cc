@@ -25,10 +25,7 @@ class EdgeList final : public Format {
       return out_.AddChecked(
           {line.substr(0, middle), line.substr(middle + 1), out_.options().operation});
     }
-    if (IsBlankOrComment(line)) {
-      NoteComment(Trim(line));
-      return absl::OkStatus();
-    }
+    if (Skips(line, table_.separator)) return absl::OkStatus();
     const char lead = Trim(line)[0];
     BICLIQUE_TRY(SplitRow(splitter_, line));
     const auto& fields = splitter_.fields();
@@ -67,17 +64,6 @@ class EdgeList final : public Format {
                    end_of_name(middle + 1) == line.size()
                ? middle
                : 0;
-  }
-
-  // A name such as #tag looks like a comment.
-  void NoteComment(std::string_view line) {
-    if (noted_comment_ || line.size() < 2 || line[1] == ' ' ||
-        line.find(table_.separator) == std::string_view::npos)
-      return;
-    noted_comment_ = true;
-    out_.Note(absl::StrCat(
-        "skipped line ", out_.row(),
-        " and others like it as comments; put a name that starts with # or % in quotes"));
   }
 
   // A header may have a column for the sign. Numbers always count from after it.
@@ -122,7 +108,7 @@ class EdgeList final : public Format {
   FieldSplitter splitter_;
   const bool plain_;
   bool signed_ = false;
-  bool noted_comment_ = false;
+
   bool noted_header_ = false;
 };
 

@@ -7,6 +7,19 @@
 
 namespace biclique::formats {
 
+bool Format::Skips(std::string_view line, char separator) {
+  if (!IsBlankOrComment(line)) return false;
+  line = Trim(line);
+  if (!noted_comment_ && line.size() > 1 && line[1] != ' ' &&
+      line.find(separator) != std::string_view::npos) {
+    noted_comment_ = true;
+    out_.Note(absl::StrCat(
+        "skipped line ", out_.row(),
+        " and others like it as comments; put a name that starts with # or % in quotes"));
+  }
+  return true;
+}
+
 absl::Status Format::SplitRow(FieldSplitter& splitter, std::string_view line) {
   using Result = FieldSplitter::Result;
   LineReader& lines = out_.lines();

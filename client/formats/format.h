@@ -22,6 +22,8 @@ class Format {
   virtual absl::Status Finish() { return absl::OkStatus(); }
 
  protected:
+  // Whether `line` is blank or a comment. Notes the first that might be a row, as `#tag,tea` might.
+  bool Skips(std::string_view line, char separator);
   // Reads on if a quoted field goes over the end of the line.
   absl::Status SplitRow(FieldSplitter& splitter, std::string_view line);
   // An error unless the file has as many `things` as it declares.
@@ -31,6 +33,7 @@ class Format {
 
  private:
   std::string joined_;
+  bool noted_comment_ = false;
 };
 
 // In a list of vertices, equal names are still different vertices. Appends " #N", its position from

@@ -15,7 +15,8 @@ class VertexRows final : public Format {
 
   absl::Status Take(std::string_view line) override {
     // FIMI files from SPMF name their items on lines that start with @.
-    if (IsBlankOrComment(line) || line.starts_with("@ITEM") || line.starts_with("@CONVERTED"))
+    if (Skips(line, table_.separator) || line.starts_with("@ITEM") ||
+        line.starts_with("@CONVERTED"))
       return absl::OkStatus();
     BICLIQUE_TRY(SplitRow(splitter_, line));
     std::span<const std::string_view> cells = splitter_.fields();

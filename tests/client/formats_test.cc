@@ -160,6 +160,10 @@ TEST(Formats, Transactions) {
             "+1|a b;+1|c;+2|d;+3|d;+3|e;+3|f;+4|a b;+5|c;+5|e;");
   EXPECT_EQ(Parse("5 6\n7\n", {.format = "transactions", .row_prefix = "t"}), "+t1|5;+t1|6;+t2|7;");
   EXPECT_EQ(Parse("5 6\n7\n", {.format = "transactions", .from_line = 2}), "+2|7;");
+  for (const char* title : {"Baskets\n\n", "My baskets\n"}) {
+    EXPECT_EQ(Parse(title + std::string("5 6\n7\n8\n"), {.format = "transactions"}),
+              "+1|5;+1|6;+2|7;+3|8;");
+  }
   EXPECT_EQ(Parse("a b c\nd\n", {.format = "adjacency"}), "+a|b;+a|c;");
 }
 

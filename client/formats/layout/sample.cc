@@ -53,7 +53,7 @@ std::vector<Row> SplitSample(const Sample& sample, char separator) {
     row.line = sample.first_number + first;
     if (result != Result::kOk) {
       i = first;
-      row.count = sample.lines[i].find(separator) == std::string::npos ? 1 : 2;
+      row.count = splitter.fields().size() + 1;
       continue;
     }
     std::span<const std::string_view> fields = splitter.fields();

@@ -117,4 +117,13 @@ bool IsBasketHeader(const Row& row) {
          });
 }
 
+bool StartsWithTitle(Rows rows) {
+  if (rows.size() < 4) return false;
+  const Rows below = rows.subspan(1);
+  const auto numeric = [](const Row& row) { return std::ranges::all_of(row.cells, IsNumeric); };
+  return (rows[0].gap_follows &&
+          std::ranges::none_of(below.first(below.size() - 1), &Row::gap_follows)) ||
+         (!IsNumeric(rows[0][0]) && rows[0].width() > 1 && std::ranges::all_of(below, numeric));
+}
+
 }  // namespace biclique::formats

@@ -11,6 +11,10 @@ bool DetectMatrix(Rows rows, bool given, Table& table, Emitter& out);
 // Whether the rows are baskets, and not edges with further columns.
 absl::StatusOr<bool> AreTransactions(Rows rows, const Emitter& out);
 
+// Whether the first row is set off from the baskets below it: by the one gap, or as words above
+// numbers.
+bool StartsWithTitle(Rows rows);
+
 // Such as `item1,item2,item3`.
 bool IsBasketHeader(const Row& row);
 

@@ -68,7 +68,10 @@ absl::StatusOr<Table> DetectTable(Sample sample, const std::string& path, Emitte
     return out.lines().ErrorAt(rows[0].line,
                                "found no rows of 0 and 1; check --format and --separator");
 
-  const bool titled = !rows.empty() && options.header.value_or(IsBasketHeader(rows[0]));
+  const bool titled =
+      !rows.empty() &&
+      options.header.value_or(IsBasketHeader(rows[0]) ||
+                              (options.format != "adjacency" && StartsWithTitle(rows)));
   const bool named = std::ranges::any_of(Rows(rows).first(std::min<size_t>(rows.size(), 5)),
                                          [](const Row& row) { return CountKnownWords(row) >= 2; });
   const absl::StatusOr<bool> lists = detect && (!named || IsBasketHeader(rows[0]))
@@ -86,7 +89,8 @@ absl::StatusOr<Table> DetectTable(Sample sample, const std::string& path, Emitte
         "read each line as a transaction: a left vertex, numbered from 1, with its items; --format "
         "edges reads two columns");
   if (titled) {
-    out.Note(absl::StrCat("skipped line ", rows[0].line, " as a header"));
+    out.Note(
+        absl::StrCat("skipped line ", rows[0].line, " as a title or header; --no-header keeps it"));
     table.first_line = rows[0].line + 1;
   }
   return table;

@@ -33,7 +33,7 @@ std::string_view Trim(std::string_view text) {
 
 bool IsBlankOrComment(std::string_view line) {
   line = Trim(line);
-  return line.empty() || line[0] == '#' || line[0] == '%';
+  return line.empty() || line[0] == '#' || line[0] == '%' || line.starts_with("```");
 }
 
 std::optional<uint64_t> ParseCount(std::string_view text) {

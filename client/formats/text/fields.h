@@ -18,7 +18,7 @@ inline constexpr char kColons = ':';
 const char* SeparatorName(char separator);
 
 std::string_view Trim(std::string_view text);
-// Blank, or a `#` or `%` comment.
+// Blank, a `#` or `%` comment, or a Markdown fence.
 bool IsBlankOrComment(std::string_view line);
 // Digits alone.
 std::optional<uint64_t> ParseCount(std::string_view text);
