@@ -4,7 +4,6 @@
 : "${root:?}" "${build:?}" "${test_packages:?}"
 
 dev_package() {
-  (($# == 0)) || fail "package takes no arguments"
   need_packages dpkg-dev file
   dev_build
   compile bin/biclique-worker

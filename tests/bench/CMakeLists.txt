@@ -1,10 +1,14 @@
-add_executable(bench_subscriber subscriber.cc)
-biclique_target(bench_subscriber)
-target_link_libraries(bench_subscriber PRIVATE biclique::client absl::str_format absl::strings)
-
-add_executable(bench_crowd crowd.cc)
-biclique_target(bench_crowd)
-target_link_libraries(bench_crowd PRIVATE biclique_proto absl::str_format absl::strings)
+add_custom_target(bench_programs DEPENDS biclique bicliqued)
+function(biclique_bench name)
+  add_executable(bench_${name} ${name}.cc)
+  biclique_target(bench_${name})
+  target_link_libraries(bench_${name} PRIVATE ${ARGN} absl::str_format absl::strings)
+  add_dependencies(bench_programs bench_${name})
+endfunction()
+biclique_bench(baselines biclique_core biclique_formats)
+biclique_bench(crowd biclique_proto absl::status)
+biclique_bench(latency biclique_client biclique_formats RocksDB::rocksdb-shared)
+biclique_bench(subscriber biclique_client)
 
 add_test(NAME bench_harness COMMAND Python3::Interpreter -m unittest bench.harness_test
          WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests)

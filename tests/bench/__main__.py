@@ -11,7 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import report, streams
+from bench import page, report, streams
 from bench.context import Context, Peer, Suite
 from bench.process import BenchError
 from bench.suites import SUITES
@@ -61,7 +61,9 @@ def parse_arguments() -> argparse.Namespace:
             flag, action="extend", type=lambda s: s.split(","), default=[], metavar="A,B", help=what
         )
 
-    add_list("--suite", f"suites to run, of {', '.join(SUITES)} (default: all but spark)")
+    add_list(
+        "--suite", f"suites to run, of {', '.join(SUITES)} (default: all but growth and spark)"
+    )
     add_list("--only", "streams to run on, by name (default: all)")
     add = parser.add_argument
     add("--streams", type=Path, metavar="DIR", help="folder of NAME.tsv (default: generated)")
@@ -83,6 +85,7 @@ def parse_arguments() -> argparse.Namespace:
         metavar="LxR,LxR",
         help="of the static searches for the maximum (default: %(default)s)",
     )
+    add("--page", type=Path, metavar="FILE", help="Markdown page to write tables and charts into")
     add("--bin", type=Path, default="build/bin", metavar="DIR", help="the programs to measure")
     arguments = parser.parse_args()
     for name in arguments.suite:
@@ -93,26 +96,44 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
-def run_suite(suite: Suite, context: Context, paths: list[Path]) -> bool:
-    """Prints a suite's section. A stream that fails gets its cause in place of a row."""
+def run_suite(suite: Suite, context: Context, paths: list[Path]) -> tuple[str, bool]:
+    """A suite's section, and whether it is whole. A stream that fails gets its cause, not a row."""
     rows, failures = [], []
-    for path in paths:
-        print(f"bench: {suite.title}: {path.stem}", file=sys.stderr)
+    for path in [Path(tempfile.mkdtemp(dir=context.scratch))] if suite.own_graphs else paths:
+        name = "generated graphs" if suite.own_graphs else path.stem
+        print(f"bench: {suite.title}: {name}", file=sys.stderr)
         try:
-            rows.append({"stream": f"`{path.stem}`"} | suite.measure(context, path))
+            found = suite.measure(context, path)
         except BenchError as error:
-            print(f"bench: {path.stem}: {error}", file=sys.stderr)
-            failures.append(f"No result for `{path.stem}`: {error}")
+            print(f"bench: {name}: {error}", file=sys.stderr)
+            failures.append(f"No result for `{name}`: {error}")
+            continue
+        label = {} if suite.own_graphs else {"stream": f"`{name}`"}
+        rows += [label | row for row in (found if isinstance(found, list) else [found])]
     parts = [f"## {suite.title}", suite.method, *([report.table(rows)] if rows else []), *failures]
-    print("\n" + "\n\n".join(parts), flush=True)
-    return not failures
+    return "\n\n".join(parts), not failures
+
+
+def command_for(name: str, arguments: argparse.Namespace, peers: tuple[Peer, ...]) -> str:
+    """The command that repeats one suite, without the paths of this machine."""
+    words = ["./dev bench --suite", name, f"--runs {arguments.runs}"]
+    if SUITES[name].own_graphs or not arguments.streams:
+        words.append(f"--edges {arguments.edges}")
+    else:
+        words.append("--streams DIR")
+    if arguments.only and not SUITES[name].own_graphs:
+        words.append(f"--only {','.join(arguments.only)}")
+    if name == "maximum":
+        words.append("--min-sizes " + ",".join(f"{a}x{b}" for a, b in arguments.min_sizes))
+    return " ".join([*words, *(f"--peer {name}:{peer.name}=..." for peer in peers)])
 
 
 def run(arguments: argparse.Namespace, scratch: Path) -> bool:
     context = Context(arguments.bin.resolve(), scratch, arguments.runs, arguments.timeout)
-    context = dataclasses.replace(context, min_sizes=arguments.min_sizes)
-    folder = arguments.streams or streams.generate(context, arguments.edges)
+    context = dataclasses.replace(context, min_sizes=arguments.min_sizes, edges=arguments.edges)
+    folder = arguments.streams or streams.generate(context)
     paths = streams.select(folder.resolve(), arguments.only)
+
     print(f"# Benchmark\n\nHardware: {report.hardware()}.")
     print(
         f"Runs of each program, in turn: {context.runs}, limited to {context.timeout} s each.",
@@ -121,7 +142,13 @@ def run(arguments: argparse.Namespace, scratch: Path) -> bool:
     succeeded = True
     for name in arguments.suite or [key for key, suite in SUITES.items() if suite.by_default]:
         peers = tuple(peer for peer in arguments.peer if peer.suite == name)
-        succeeded &= run_suite(SUITES[name], dataclasses.replace(context, peers=peers), paths)
+        own = dataclasses.replace(context, peers=peers, charts=[])
+        text, whole = run_suite(SUITES[name], own, paths)
+        print(f"\n{text}", flush=True)
+        if arguments.page and whole:
+            text += f"\n\n`{command_for(name, arguments, peers)}` on {report.hardware()}."
+            page.update(arguments.page, name, text, own.charts)
+        succeeded &= whole
     return succeeded
 
 

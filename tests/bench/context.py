@@ -1,7 +1,7 @@
 """What a suite is given, and what it must provide."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +20,18 @@ class Peer:
 
 
 @dataclass(frozen=True)
+class Chart:
+    """Seconds a batch against something else."""
+
+    name: str
+    title: str
+    x_label: str
+    series: dict[str, list[tuple[float, float]]]
+    joined: bool = True
+    linear_x: bool = False
+
+
+@dataclass(frozen=True)
 class Context:
     programs: Path
     scratch: Path
@@ -28,6 +40,10 @@ class Context:
     peers: tuple[Peer, ...] = ()
     # The (left, right) minimum sizes of the static searches for the maximum.
     min_sizes: tuple[tuple[int, int], ...] = ()
+    # The edges of a generated stream, by which the suites that make their own graphs scale them.
+    edges: int = 0
+    # What the running suite wants drawn.
+    charts: list[Chart] = field(default_factory=list)
 
     def run(self, *command: Argument) -> Fields:
         with started(*command) as process:
@@ -40,9 +56,9 @@ class Context:
         settings: list[Argument] = ["--batch-size", BATCH_SIZE, "--threads", threads]
         return self.biclique("replay", updates, *BICLIQUES_ONLY, *settings, *arguments)
 
-    def count(self, edges: Path, threads: int) -> Fields:
+    def count(self, edges: Path, threads: int, *arguments: Argument) -> Fields:
         """Enumerates from scratch, and gives the count as `bicliques`."""
-        fields = self.biclique("list", "--file", edges, "--count", "--threads", threads)
+        fields = self.biclique("list", "--file", edges, "--count", "--threads", threads, *arguments)
         return fields | {"bicliques": fields["count"]}
 
     def rivals(self, *arguments: Argument) -> list[Contender]:
@@ -59,10 +75,12 @@ Row = dict[str, str]
 
 @dataclass(frozen=True)
 class Suite:
-    """One table of the report, with a row for each stream."""
+    """One table of the report."""
 
     title: str
     method: str
-    measure: Callable[[Context, Path], Row]
+    # Gives the rows for one stream or, with `own_graphs`, all rows from an empty folder.
+    measure: Callable[[Context, Path], Row | list[Row]]
     takes_peers: bool = False
     by_default: bool = True
+    own_graphs: bool = False

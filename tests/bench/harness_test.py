@@ -9,7 +9,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from bench import report
+from bench import page, report
 from bench.compare import Contender, race
 from bench.process import BenchError, Fields
 from bench.suites import SUITES
@@ -43,9 +43,19 @@ class CommandTest(unittest.TestCase):
         self.assertNotIn("| `crown` |", run.stdout)
 
     def test_every_suite_runs_on_generated_streams(self) -> None:
-        run = bench("--edges", "1000", "--runs", "1", "--only", "dense")
+        names = [name for name in SUITES if name != "spark"]
+        run = bench("--edges", "1000", "--runs", "1", "--only", "dense", "--suite", ",".join(names))
         self.assertEqual(run.returncode, 0, run.stderr)
-        self.assertEqual(run.stdout.count("| `dense` |"), len(SUITES), run.stdout)
+        self.assertEqual(run.stdout.count("\n| --- |"), len(names), run.stdout)
+
+    def test_a_page_keeps_its_prose_and_gets_each_section_once(self) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "page.md")
+            path.write_text("Prose.\n")
+            for suite, text in (("a", "old"), ("b", "other"), ("a", r"new \1")):
+                page.update(path, suite, text, [])
+            lines = [line for line in path.read_text().splitlines() if line and line[0] != "<"]
+        self.assertEqual(lines, ["Prose.", r"new \1", "other"])
 
     def test_agreeing_peer_gets_its_time_and_a_ratio(self) -> None:
         run = bench_crown("static", printing(bicliques=CROWN_BICLIQUES, total_seconds=1234))

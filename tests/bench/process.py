@@ -31,6 +31,7 @@ class Process:
         self._name = shlex.join(command)
         self._output = folder / "output"
         self._errors = folder / "errors"
+        self._peak = 0
         self._start = time.perf_counter()
         with self._output.open("w") as output, self._errors.open("w") as errors:
             try:
@@ -44,7 +45,7 @@ class Process:
         """Waits for a successful exit and returns the standard output."""
         if not self.ends_within(timeout):
             raise TooSlowError(f"`{self._name}` took over {timeout:g} s; raise --timeout")
-        if status := self._child.wait():
+        if status := self._child.returncode:
             errors = self._errors.read_text(errors="replace").strip()[-500:]
             raise BenchError(f"`{self._name}` exited with {status}: {errors}")
         return self._output.read_text(errors="replace")
@@ -52,7 +53,8 @@ class Process:
     def fields(self, timeout: float) -> Fields:
         """Waits, and returns the numbers in the JSON object on the last line of the output.
 
-        `total_seconds` is the time from start to exit, unless the program gives its own.
+        `total_seconds` is the time from start to exit, unless the program gives its own, and
+        `peak` is its most resident memory, which is never below this process's own.
         """
         last_line = self.wait(timeout).strip().rpartition("\n")[2]
         elapsed = time.perf_counter() - self._start
@@ -61,22 +63,33 @@ class Process:
         except (ValueError, AttributeError) as error:
             message = f"`{self._name}` must end with a JSON object, not {last_line[:100]!r}"
             raise BenchError(message) from error
-        return {"total_seconds": elapsed} | {k: v for k, v in items if isinstance(v, int | float)}
+        own = {"total_seconds": elapsed, "peak": self._peak}
+        return own | {k: v for k, v in items if isinstance(v, int | float)}
 
     def ends_within(self, timeout: float) -> bool:
         # Popen.wait(timeout) polls, which would add up to 50 ms to a measured time.
-        if self._child.poll() is not None:
+        if self._child.returncode is not None:
             return True
         handle = os.pidfd_open(self._child.pid)
         try:
-            return bool(select.select([handle], [], [], timeout)[0])
+            if not select.select([handle], [], [], timeout)[0]:
+                return False
         finally:
             os.close(handle)
+        _, status, usage = os.wait4(self._child.pid, 0)
+        self._child.returncode = os.waitstatus_to_exitcode(status)
+        self._peak = usage.ru_maxrss * 1024
+        return True
 
     def peak_bytes(self) -> int:
         """The most memory that the program, which must still run, has had resident."""
         status = Path(f"/proc/{self._child.pid}/status").read_text()
         return int(status.partition("VmHWM:")[2].split()[0]) * 1024
+
+    def stop(self, timeout: float) -> None:
+        """Asks the program to end, and waits for it."""
+        self._child.terminate()
+        self.wait(timeout)
 
     def kill(self) -> None:
         """Ends the program and its children, if it still runs."""

@@ -25,13 +25,13 @@ def await_file(process: Process, path: Path) -> str:
 
 
 @contextlib.contextmanager
-def serving(context: Context) -> Iterator[tuple[Process, str]]:
-    """Yields a daemon with an empty data folder, and its loopback address."""
+def serving(context: Context, data: Path | None = None) -> Iterator[tuple[Process, str]]:
+    """Yields a daemon on `data`, or on an empty folder, and its loopback address."""
     with tempfile.TemporaryDirectory(dir=context.scratch) as folder:
         address = Path(folder, "address")
         with started(
             context.programs / "bicliqued",
-            *("--data-dir", Path(folder, "data"), "--threads", THREADS),
+            *("--data-dir", data or Path(folder, "data"), "--threads", THREADS),
             *("--listen", "127.0.0.1:0", "--address-file", address),
         ) as daemon:
             yield daemon, await_file(daemon, address)

@@ -1,5 +1,6 @@
 """Finds or generates streams: files NAME.tsv with one edge to insert on each line."""
 
+import itertools
 from pathlib import Path
 
 from bench.context import Context
@@ -9,15 +10,30 @@ from bench.process import BenchError, started
 GENERATED = {"sparse": "2.5", "dense": "2.1"}
 
 
-def generate(context: Context, edges: int) -> Path:
+def write_generated(context: Context, path: Path, edges: int, exponent: str = "2.5") -> Path:
+    shape = ("--edges", str(edges), "--exponent", exponent, "--seed", "1")
+    with started(context.programs / "biclique", "generate", *shape) as generator:
+        path.write_text(generator.wait(context.timeout))
+    return path
+
+
+def generate(context: Context) -> Path:
     """Writes seeded power-law streams and returns their folder."""
     folder = context.scratch / "streams"
     folder.mkdir()
     for name, exponent in GENERATED.items():
-        shape = ("--edges", str(edges), "--exponent", exponent, "--seed", "1")
-        with started(context.programs / "biclique", "generate", *shape) as generator:
-            (folder / f"{name}.tsv").write_text(generator.wait(context.timeout))
+        write_generated(context, folder / f"{name}.tsv", context.edges, exponent)
     return folder
+
+
+def split(stream: Path, last: int, folder: Path) -> tuple[Path, Path]:
+    """Writes all but the `last` edges to one file, and those to another."""
+    base, rest = folder / "split-base", folder / "split-rest"
+    count = length(stream) - last
+    with stream.open("rb") as lines, base.open("wb") as head, rest.open("wb") as tail:
+        head.writelines(itertools.islice(lines, count))
+        tail.writelines(lines)
+    return base, rest
 
 
 def select(folder: Path, names: list[str]) -> list[Path]:

@@ -7,6 +7,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "client/client.h"
+#include "tests/bench/exit.h"
 
 namespace biclique {
 namespace {
@@ -49,8 +50,4 @@ absl::Status Run(int argc, char** argv) {
 }  // namespace
 }  // namespace biclique
 
-int main(int argc, char** argv) {
-  const absl::Status status = biclique::Run(argc, argv);
-  if (!status.ok()) absl::FPrintF(stderr, "%s\n", status.message());
-  return status.ok() ? 0 : 1;
-}
+int main(int argc, char** argv) { return biclique::bench::Exit(biclique::Run(argc, argv)); }

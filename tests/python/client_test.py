@@ -170,7 +170,8 @@ class ClientTest(DaemonTest):
 
     def test_mutual_tls_and_tokens(self):
         cert, key, tokens = (self.folder / name for name in ("cert", "key", "tokens"))
-        request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+        request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test"
+        request += " -addext subjectAltName=IP:127.0.0.1"
         subprocess.run(
             [*request.split(), "-keyout", key, "-out", cert], check=True, capture_output=True
         )

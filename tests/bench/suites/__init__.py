@@ -1,16 +1,40 @@
 """The suites, by the name that --suite and --peer use, in the order of the report."""
 
-from bench.suites import cliques, cores, crowd, daemon, maximum, memory, spark, static, stream
+from bench.suites import (
+    baselines,
+    cliques,
+    cores,
+    crowd,
+    current,
+    daemon,
+    growth,
+    latency,
+    maximum,
+    memory,
+    reading,
+    restart,
+    shapes,
+    spark,
+    static,
+    stream,
+)
 
 SUITES = {
+    "current": current.SUITE,
     "stream": stream.SUITE,
     "static": static.SUITE,
+    "baselines": baselines.SUITE,
     "cores": cores.SUITE,
     "maximum": maximum.SUITE,
     "cliques": cliques.STREAM_SUITE,
     "static-cliques": cliques.STATIC_SUITE,
     "memory": memory.SUITE,
     "daemon": daemon.SUITE,
+    "latency": latency.SUITE,
+    "restart": restart.SUITE,
     "crowd": crowd.SUITE,
+    "reading": reading.SUITE,
+    "shapes": shapes.SUITE,
+    "growth": growth.SUITE,
     "spark": spark.SUITE,
 }

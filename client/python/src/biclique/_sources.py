@@ -63,7 +63,7 @@ def _frame_rows(
     wanted = [*(columns or frame.columns[:2]), *([] if time is None else [time])]
     if len(wanted) < 2 or any(column not in frame.columns for column in wanted):
         raise InvalidArgumentError(
-            f"cannot read the columns {wanted}; pass columns=(left, right) from {list(frame.columns)}"
+            f"cannot read {wanted}; pass columns=(left, right) from {list(frame.columns)}"
         )
     return zip(*(frame[column] for column in wanted), strict=True)
 
@@ -74,7 +74,7 @@ def _network_rows(network: Any, time: Hashable | None, bipartite: bool) -> Itera
             sides = (network.nodes[left].get("bipartite"), network.nodes[right].get("bipartite"))
             if sides not in ((0, 1), (1, 0)):
                 raise InvalidArgumentError(
-                    f"cannot tell the sides of {left!r} and {right!r}; give each node the attribute "
+                    f"cannot tell the sides of {left!r} and {right!r}; give nodes the attribute "
                     "bipartite=0 or 1, pass a DiGraph, or create the graph with kind='general'"
                 )
             if sides[0]:

@@ -77,7 +77,7 @@ class Watch(Iterator[Change]):
             raise CursorError(str(error)) from None
         if self._history_id not in ("", start.start.history_id):
             raise CursorError(
-                "the graph was replaced by another of the same name; start a new watch from a snapshot"
+                "the graph was replaced by another of the same name; watch from a snapshot"
             )
         self._history_id = start.start.history_id
         if not self._request.HasField("snapshot"):
