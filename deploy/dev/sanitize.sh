@@ -25,7 +25,7 @@ dev_fuzz() {
   [[ $seconds =~ ^[1-9][0-9]*$ ]] || fail "write ./dev fuzz [SECONDS [TARGET...]]"
   ((${#targets[@]})) || mapfile -t targets < <(basename -s .cc "$root"/tests/fuzz/*.cc)
   build=$root/build-fuzz
-  need_packages "${build_packages[@]}" "${test_packages[@]}" clang-19 libclang-rt-19-dev
+  need_packages "${build_packages[@]}" "${test_packages[@]}" clang-19 libclang-rt-19-dev llvm-19
   BICLIQUE_CMAKE_FLAGS='' CC=clang-19 CXX=clang++-19 configure BICLIQUE_BUILD_TESTS=ON \
     "CMAKE_CXX_FLAGS=-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -g1 -w"
   compile "${targets[@]/#/fuzz_}"
@@ -34,7 +34,7 @@ dev_fuzz() {
     say "fuzzing $target for $seconds s"
     mkdir -p "$build/corpus/$target"
     TMPDIR=$scratch "$build/bin/fuzz_$target" "$build/corpus/$target" -max_total_time="$seconds" \
-      -max_len=1024 -timeout=20 -verbosity=0 -print_final_stats=1 \
+      -max_len=1024 -timeout=20 -verbosity=0 -print_funcs=0 -print_final_stats=1 \
       -artifact_prefix="$build/$target-" || status=1
   done
   rm -rf "$scratch"

@@ -151,6 +151,7 @@ TEST(Formats, MatricesWithNames) {
     EXPECT_EQ(Parse(top + std::string("ann,1,0\nbob,1,1\n")), "+ann|x;+bob|x;+bob|y;") << top;
   }
   EXPECT_EQ(Parse("1 0\n0 1\n", {.format = "matrix", .header = false}), "+1|1;+2|2;");
+  EXPECT_EQ(Parse("\"x\nann,\n", {.format = "matrix", .separator = ","}), "");
   EXPECT_EQ(Parse("0 1 1\n1 0 1\n"), "+0|1;+1|0;");
   EXPECT_THAT(Parse(",x,y\na,1,0\nb,1,7\n", {.format = "matrix"}), HasSubstr("edges:3: cell 2"));
 }

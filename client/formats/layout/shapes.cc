@@ -40,7 +40,7 @@ bool DetectMatrix(Rows rows, bool given, Table& table, Emitter& out) {
   const Row* header = first > 0 && out.options().header != false ? &rows[first - 1] : nullptr;
   size_t width = 0;
   for (const Row& row : body) width = std::max(width, row.width());
-  if (header != nullptr && header->width() + 1 < width) header = nullptr;
+  if (header != nullptr && (header->width() == 0 || header->width() + 1 < width)) header = nullptr;
   std::set<std::string_view> names;
   for (const Row& row : body) names.insert(row[0]);
   const bool corner = header != nullptr && (header->width() + 1 == width || (*header)[0].empty());
