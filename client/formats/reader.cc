@@ -34,7 +34,7 @@ std::string CanonicalFormat(const std::string& given) {
       {"matrix-market", "mtx"}, {"matrixmarket", "mtx"},     {"net", "pajek"},
       {"burmeister", "cxt"},    {"json", "jsonl"},           {"ndjson", "jsonl"},
       {"fimi", "transactions"}, {"baskets", "transactions"}, {"edgelist", "edges"}};
-  const std::string name = absl::AsciiStrToLower(given);
+  std::string name = absl::AsciiStrToLower(given);
   for (const auto& [alias, format] : kAliases) {
     if (name == alias) return format;
   }

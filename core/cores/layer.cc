@@ -102,10 +102,12 @@ void Layer::Peel(Vertices members, std::vector<uint32_t>& counts) {
           .label = back_ += gap_, .level = level, .remaining = counts[free] - 1, .support = 0};
       counts[free] = 0;
       for (const VertexId member : Neighbors(free)) {
-        if (counts[member] == 0 || --counts[member] > 0) continue;
+        if (counts[member] == 0) continue;
+        if (--counts[member] > 0) continue;
         SetOwner(member, free, level);
         for (const VertexId other : Neighbors(member)) {
-          if (counts[other] != 0 && --counts[other] == level + 1) queue.push_back(other);
+          if (counts[other] == 0) continue;
+          if (--counts[other] == level + 1) queue.push_back(other);
         }
       }
     }

@@ -63,8 +63,8 @@ class Promotion {
   bool Walk(VertexId root);
   void Postpone(VertexId free);
   void WaitAt(uint32_t delayed, VertexId free);
-  void Outlive(uint32_t delayed);
-  void Remove(uint32_t delayed, VertexId owner);
+  void Outlive(uint32_t number);
+  void Remove(uint32_t number, VertexId owner);
   bool PutBack(int64_t after);
   void Raise();
 

@@ -51,7 +51,8 @@ void Run(Input input) {
     for (formats::UpdateBuffer batch; !reader->ended();) {
       Require(reader->Read(3, batch).ok() && batch.size() <= 3);
       for (const EdgeUpdate& update : batch.updates()) {
-        Require(at < whole->size() && update.right == whole->updates()[at++].right);
+        Require(at < whole->size() && update.right == whole->updates()[at].right);
+        ++at;
         Require(client::CheckVertexName(update.left, "").ok() &&
                 client::CheckVertexName(update.right, "").ok());
       }

@@ -138,7 +138,7 @@ class Filtered final : public Source {
 
       input_ = std::string(unread_);  // Part of a character.
       unread_ = input_;
-      const auto more = source_->Next(deadline);
+      auto more = source_->Next(deadline);
       if (!more.ok()) return more.status();
       if (more->empty()) {
         if (unread_.empty() && codec_->at_boundary()) return more;

@@ -36,7 +36,8 @@ bool ParseDate(const std::string& text, absl::Time& time) {
   for (const char* date : kDates) {
     for (const char* clock : kClocks) {
       for (const char* zone : kZones) {
-        if (fits(last = absl::StrCat(date, clock, zone))) return true;
+        last = absl::StrCat(date, clock, zone);
+        if (fits(last)) return true;
       }
     }
   }
