@@ -79,7 +79,11 @@ void CoreIndex::Update(Graph& graph, std::span<const Edge> inserted,
   const size_t batch = inserted.size() + deleted.size();
   const auto work = [this] { return promotion_.work() + demotion_.work(); };
   const uint64_t limit = work() + (8 * last_layer() * (graph.edges() + batch)) + 10'000;
-  if (batch < 100 || batch * kEdgesPerRepair < graph.edges()) {
+  // After repairs that were given up, the next few batches of that size do not try them.
+  constexpr uint32_t kBatchesToSkip = 8;
+  if (skips_left_ > 0 && batch > hopeless_above_) {
+    --skips_left_;
+  } else if (batch < 100 || batch * kEdgesPerRepair < graph.edges()) {
     Reserve();
     for (; !deleted.empty() && work() < limit; deleted = deleted.subspan(1)) {
       graph.Delete(deleted[0]);
@@ -88,6 +92,10 @@ void CoreIndex::Update(Graph& graph, std::span<const Edge> inserted,
     for (; !inserted.empty() && work() < limit; inserted = inserted.subspan(1)) {
       graph.Insert(inserted[0]);
       Insert(inserted[0]);
+    }
+    if (const size_t left = inserted.size() + deleted.size(); 2 * left > batch) {
+      hopeless_above_ = 2 * (batch - left);
+      skips_left_ = kBatchesToSkip;
     }
   }
   if (!inserted.empty() || !deleted.empty()) {

@@ -73,6 +73,8 @@ class CoreIndex {
   Promotion promotion_;
   Demotion demotion_;
   std::vector<uint32_t> counts_;
+  size_t hopeless_above_ = 0;
+  uint32_t skips_left_ = 0;
 };
 
 }  // namespace biclique

@@ -106,6 +106,8 @@ void Promotion::Postpone(VertexId free) {
 }
 
 void Promotion::WaitAt(uint32_t delayed, VertexId free) {
+  constexpr uint64_t kHeapWork = 24;  // In neighbours scanned.
+  work_ += kHeapWork;
   delayed_[delayed].waits_at = free;
   stops_.push_back({layer_->rank(free).label, free, delayed});
   std::ranges::push_heap(stops_, std::greater<>());
