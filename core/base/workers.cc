@@ -9,6 +9,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "absl/cleanup/cleanup.h"
+
 // ThreadSanitizer cannot see how the prebuilt oneTBB orders its threads. So this file is built
 // without it, and tells it through these, which are null in other builds.
 extern "C" [[gnu::weak]] void __tsan_acquire(void* address);
@@ -31,6 +33,7 @@ struct Workers::Team {
   explicit Team(int threads) : arena(threads), slots(threads) {}
   tbb::task_arena arena;
   std::vector<uint64_t> slots;  // Only their addresses are used.
+  bool running = false;
 };
 
 Workers::Workers(int threads)
@@ -57,13 +60,20 @@ void Workers::For(size_t count, absl::FunctionRef<bool(size_t, size_t)> body) {
     NoteRelease(&count);
   };
   NoteRelease(&next);
-  team_->arena.execute([&] {
-    tbb::this_task_arena::isolate([&] {
-      tbb::task_group group;
-      for (size_t i = 1; i < std::min(size_, count); ++i) group.run(pull);
-      group.run_and_wait(pull);
-    });
-  });
+  const auto share = [&] {
+    tbb::task_group group;
+    for (size_t i = 1; i < std::min(size_, count); ++i) group.run(pull);
+    group.run_and_wait(pull);
+  };
+  // A thread that waits for an inner loop is in the middle of an item, and must not start another.
+  // One that waits for the outer loop is free to help with the inner loops of others.
+  if (team_->running) {
+    tbb::this_task_arena::isolate(share);
+  } else {
+    team_->running = true;
+    const absl::Cleanup end = [this] { team_->running = false; };
+    team_->arena.execute(share);
+  }
   NoteAcquire(&count);
 }
 

@@ -31,9 +31,9 @@ struct Kernel::Worker {
   uint32_t OrderByDegree(const Matrix& matrix, const Search& search);
   // Numbers the columns by `order`.
   void BuildRoot(const Matrix& matrix, const Search& search);
-  // Only those whose first column `leads(column)`.
+  // Only those in one of `parts` shares of the rows, and whose first column `leads(column)`.
   template <typename Leads>
-  void EmitSingleRows(Leads leads);
+  void EmitSingleRows(const SparseNode& node, size_t part, size_t parts, Leads leads);
 
   Collector out;
   SparseSearch sparse;
@@ -111,21 +111,24 @@ void Kernel::Worker::BuildRoot(const Matrix& matrix, const Search& search) {
 }
 
 template <typename Leads>
-void Kernel::Worker::EmitSingleRows(Leads leads) {
+void Kernel::Worker::EmitSingleRows(const SparseNode& node, size_t part, size_t parts,
+                                    Leads leads) {
+  if (out.min_rows() > 1) return;
   const Collector::Path path = out.path();
-  for (uint32_t row = 0; row < root.rows.size(); ++row) {
-    const std::span<const uint32_t> columns = root.rows[row];
+  const size_t end = node.rows.size() * (part + 1) / parts;
+  for (auto row = static_cast<uint32_t>(node.rows.size() * part / parts); row < end; ++row) {
+    const std::span<const uint32_t> columns = node.rows[row];
     if (columns.empty() || !leads(columns[0])) continue;
     if (path.size + columns.size() < out.min_columns()) continue;
-    const std::span<const uint32_t> rivals = root.columns[std::ranges::min(
-        columns, {}, [&](uint32_t column) { return root.columns[column].size(); })];
+    const std::span<const uint32_t> rivals = node.columns[std::ranges::min(
+        columns, {}, [&](uint32_t column) { return node.columns[column].size(); })];
     const auto wider = std::ranges::find_if(rivals, [&](uint32_t rival) {
-      return rival != row && root.rows[rival].size() >= columns.size() &&
-             std::ranges::includes(root.rows[rival], columns);
+      return rival != row && node.rows[rival].size() >= columns.size() &&
+             std::ranges::includes(node.rows[rival], columns);
     });
     if (wider == rivals.end()) {
-      for (const uint32_t column : columns) out.Push(root.column_vertices[column]);
-      out.Emit({&row, 1}, root.row_vertices.data());
+      for (const uint32_t column : columns) out.Push(node.column_vertices[column]);
+      out.Emit({&row, 1}, node.row_vertices.data());
       out.Rewind(path);
     }
     if (!out.Spend(columns.size() + (4 * (wider - rivals.begin())))) return;
@@ -168,9 +171,9 @@ void Kernel::Run(const Matrix& matrix, const Search& search, size_t worker) {
   }
   const uint32_t seeds = self.OrderByDegree(matrix, search);
   self.BuildRoot(matrix, search);
-  if (self.out.min_rows() == 1)
-    self.EmitSingleRows([=](uint32_t column) { return column < seeds; });
+  const auto is_seed = [seeds](uint32_t column) { return column < seeds; };
   if (!shared) {
+    self.EmitSingleRows(self.root, 0, 1, is_seed);
     for (uint32_t column = 0; column < seeds && !self.out.stopped(); ++column) {
       self.sparse.Branch(self.root, column, self.out);
     }
@@ -185,6 +188,7 @@ void Kernel::Run(const Matrix& matrix, const Search& search, size_t worker) {
   workers_.For(runs, [&](size_t helper_number, size_t first) {
     Worker& helper = *states_[helper_number];
     helper.out.Begin(search, helper_number, columns);
+    helper.EmitSingleRows(self.root, first, runs, is_seed);
     for (size_t column = first; column < seeds && !helper.out.stopped(); column += runs) {
       helper.sparse.Branch(self.root, static_cast<uint32_t>(column), helper.out);
     }
@@ -199,7 +203,7 @@ void Kernel::RunShare(const Matrix& matrix, const Search& search, const std::vec
   self.order.resize(leads.size());
   std::iota(self.order.begin(), self.order.end(), 0);
   self.BuildRoot(matrix, search);
-  if (self.out.min_rows() == 1) self.EmitSingleRows([&](uint32_t column) { return leads[column]; });
+  self.EmitSingleRows(self.root, 0, 1, [&](uint32_t column) { return leads[column]; });
   for (uint32_t column = 0; column < leads.size() && !self.out.stopped(); ++column) {
     if (leads[column]) self.sparse.Branch(self.root, column, self.out);
   }

@@ -65,7 +65,7 @@ void SideUpdater::Queue(const Step& star, size_t size, Get get) {
   };
   for (size_t i = 0; i < size; ++i) {
     const auto [found, tips] = get(i);
-    wholes.emplace_back() = found->ToGroup();
+    wholes.push_back(found->ToGroup());
     offer(*found, center_side, center);
     offer(*found, Opposite(center_side), *tips);
   }

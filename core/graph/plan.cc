@@ -62,10 +62,14 @@ void Plan::AddSteps(std::span<const Edge> edges, Operation operation) {
     }
     steps_.push_back({operation, center, Vertices(tips_).subspan(start)});
   }
-  // A lone edge meets no other of the batch, so its place is free.
-  const auto shared = std::partition(steps_.begin() + first, steps_.end(),
-                                     [this](const Step& step) { return slots_[step.center] == 1; });
-  std::sort(shared, steps_.end(), [&](const Step& a, const Step& b) {
+  // A lone edge meets no other of the batch, so its place is free. They go last, and the lightest
+  // of them last of all, so that threads end together.
+  const auto lone = std::partition(steps_.begin() + first, steps_.end(),
+                                   [this](const Step& step) { return slots_[step.center] > 1; });
+  std::ranges::sort(lone, steps_.end(), std::greater<>(), [this](const Step& step) {
+    return std::min(graph_->Degree(step.center), graph_->Degree(step.tips[0]));
+  });
+  std::sort(steps_.begin() + first, lone, [&](const Step& a, const Step& b) {
     return operation == Operation::kInsert ? rank(a.center) < rank(b.center)
                                            : rank(a.center) > rank(b.center);
   });

@@ -25,22 +25,26 @@ class SignatureSet {
   size_t size() const { return size_; }
   size_t bytes() const { return buckets_.bytes(); }
 
-  void Prefetch(Signature signature) const { PrefetchLine(&buckets_[Home(signature.low)]); }
+  // A look-up often goes on to the next bucket, which costs little more to fetch.
+  void Prefetch(Signature signature) const {
+    const Bucket* home = &buckets_[Home(signature.low)];
+    PrefetchLine(home);
+    PrefetchLine(home + 1);
+  }
 
   // Calls `visit(i, signature_of(i))` for each i below `count`, in order, having prefetched what a
   // look-up of that signature reads. `visit` may change the set.
   template <typename SignatureOf, typename Visit>
   void Prefetching(size_t count, SignatureOf signature_of, Visit visit) const {
-    constexpr size_t kHomeAhead = 32;
-    constexpr size_t kOverflowAhead = 12;
-    for (size_t i = 0; i < std::min(count, kHomeAhead); ++i) {
-      PrefetchLine(&buckets_[Home(signature_of(i).low)]);
-    }
+    constexpr size_t kHomeAhead = 24;
+    constexpr size_t kOverflowAhead = 8;
+    for (size_t i = 0; i < std::min(count, kHomeAhead); ++i) Prefetch(signature_of(i));
     for (size_t i = 0; i < count; ++i) {
-      if (i + kHomeAhead < count) PrefetchLine(&buckets_[Home(signature_of(i + kHomeAhead).low)]);
+      if (i + kHomeAhead < count) Prefetch(signature_of(i + kHomeAhead));
       if (i + kOverflowAhead < count) {
-        const Bucket* home = &buckets_[Home(signature_of(i + kOverflowAhead).low)];
-        PrefetchLine(home + static_cast<int>((home->size / kSlots) + home->passed > 0));
+        const size_t home = Home(signature_of(i + kOverflowAhead).low);
+        const bool far = std::min(buckets_[home].passed, buckets_[Next(home)].passed) > 0;
+        PrefetchLine(&buckets_[far ? Next(Next(home)) : home]);
       }
       visit(i, signature_of(i));
     }

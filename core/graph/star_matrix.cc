@@ -46,7 +46,7 @@ bool StarMatrix::Build(const Plan& plan, uint32_t step, MinSizes min) {
       numbers_.NumberIn(matrix_.vertices[tip_side], tip);
       matches_.clear();
       plan.AppendNeighbors(tip, step, star.center, matches_);
-      for (const VertexId vertex : matches_) numbers_.NumberIn(far.list, vertex);
+      numbers_.NumberAll(far.list, matches_, [](size_t, uint32_t) {});
     }
     far.size = far.list.size();
   }
@@ -101,11 +101,12 @@ void StarMatrix::Scan(Side side, bool marked) {
     const size_t matches = Match(scanned[i], other, marked);
     if (matches == 0) continue;
     const uint32_t line = numbers_.NumberIn(matrix_.vertices[side], scanned[i]);
-    for (const VertexId match : Vertices(matches_.data(), matches)) {
-      const uint32_t number = numbers_.NumberIn(matrix_.vertices[other], match);
-      matrix_.entries.push_back(side == Side::kLeft ? BySide<uint32_t>{line, number}
-                                                    : BySide<uint32_t>{number, line});
-    }
+    const size_t first = matrix_.entries.size();
+    matrix_.entries.resize(first + matches, {line, line});
+    numbers_.NumberAll(matrix_.vertices[other], {matches_.data(), matches},
+                       [entries = &matrix_.entries[first], other](size_t k, uint32_t number) {
+                         entries[k][other] = number;
+                       });
   }
 }
 

@@ -1,6 +1,7 @@
 // Scratch sets and numberings of vertices, for cutting small subgraphs out of a large graph.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -67,13 +68,32 @@ class VertexNumbers {
   uint32_t operator[](VertexId vertex) const { return numbers_[vertex]; }
 
   // Appends `vertex` if it is not in `list` yet.
-  uint32_t NumberIn(std::vector<VertexId>& list, VertexId vertex) {
+  [[gnu::always_inline]] uint32_t NumberIn(std::vector<VertexId>& list, VertexId vertex) {
     uint32_t& number = numbers_[vertex];
     if (number >= list.size() || list[number] != vertex) {
       number = static_cast<uint32_t>(list.size());
       list.push_back(vertex);
     }
     return number;
+  }
+
+  // The same for many, calling `take(i, number)` for each, with no branch that depends on them.
+  template <typename Take>
+  void NumberAll(std::vector<VertexId>& list, Vertices vertices, Take take) {
+    auto size = static_cast<uint32_t>(list.size());
+    list.resize(size + vertices.size());
+    VertexId* listed = list.data();
+    uint32_t* numbers = numbers_.data();
+    for (size_t i = 0; i < vertices.size(); ++i) {
+      const VertexId vertex = vertices[i];
+      listed[size] = vertex;
+      const uint32_t claimed = std::min(numbers[vertex], size);
+      const uint32_t number = listed[claimed] == vertex ? claimed : size;
+      numbers[vertex] = number;
+      size += number == size ? 1 : 0;
+      take(i, number);
+    }
+    list.resize(size);
   }
 
  private:
