@@ -55,5 +55,3 @@ biclique_target(bicliqued)
 target_compile_definitions(bicliqued PRIVATE BICLIQUE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(bicliqued PRIVATE biclique_rpc nlohmann_json::nlohmann_json
                                         prometheus-cpp::pull ${CMAKE_DL_LIBS})
-# It runs once, and takes long to optimise.
-set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O0)

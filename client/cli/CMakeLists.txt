@@ -22,8 +22,6 @@ add_executable(
 biclique_target(biclique)
 set_source_files_properties(main.cc PROPERTIES COMPILE_DEFINITIONS
                                                    BICLIQUE_VERSION="${PROJECT_VERSION}")
-# These run once, and take long to optimise.
-set_source_files_properties(command_line.cc flags.cc PROPERTIES COMPILE_OPTIONS -O0)
 target_link_libraries(
   biclique PRIVATE biclique_client biclique_core biclique_formats biclique_names biclique_proto)
 include(static_libraries.cmake)
