@@ -71,7 +71,7 @@ class CommandTest(unittest.TestCase):
         self.assert_refused(bench_crown("stream", peer), "`added` is 15 by Other, 14 by replay")
 
     def test_maximum_peer_must_agree(self) -> None:
-        run = bench_crown("maximum", printing(maximum_edges=5), "--min-sizes", "2x2")
+        run = bench_crown("static-maximum", printing(maximum_edges=5), "--min-sizes", "2x2")
         self.assert_refused(run, "`maximum_edges` is 5 by Other, 4 by maximum --file")
 
     def test_cores_peer_gets_a_mean_for_each_kind_of_update(self) -> None:

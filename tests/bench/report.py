@@ -39,6 +39,15 @@ def ratio(top: Contender, bottom: Contender, key: str = "seconds") -> str:
     return quotient(top.median(key), bottom.median(key), "x")
 
 
+def beside_peers(ours: Contender, peers: list[Contender], key: str) -> Row:
+    """Our time on one thread, and each peer's time and ratio."""
+    row = {"1 thread": seconds(ours, key)}
+    for peer in peers:
+        row[peer.name] = seconds(peer, key)
+        row[f"{peer.name} / 1 thread"] = ratio(peer, ours, key)
+    return row
+
+
 def table(rows: list[Row]) -> str:
     """A table whose first column is a name and whose others are figures."""
     headings = list(dict.fromkeys(heading for row in rows for heading in row))

@@ -16,14 +16,6 @@ def count(context: Context, stream: Path) -> Fields:
     return fields | {"cliques": fields["count"]}
 
 
-def times(ours: Contender, peers: list[Contender], key: str) -> Row:
-    row = {"1 thread": report.seconds(ours, key)}
-    for peer in peers:
-        row[peer.name] = report.seconds(peer, key)
-        row[f"{peer.name} / 1 thread"] = report.ratio(peer, ours, key)
-    return row
-
-
 def measure_stream(context: Context, stream: Path) -> Row:
     batches = ("--batch-size", str(BATCH_SIZE))
     ours = Contender("replay", lambda: context.biclique("replay", stream, *batches, *SETTINGS))
@@ -31,14 +23,14 @@ def measure_stream(context: Context, stream: Path) -> Row:
     counts = race([ours, *peers], context.runs, ["added", "removed", "cliques"])
     check_counts("list --count", count(context, stream), ours.name, {"cliques": counts["cliques"]})
     row = {key: report.count(counts[key]) for key in ("added", "removed")}
-    return row | times(ours, peers, "seconds")
+    return row | report.beside_peers(ours, peers, "seconds")
 
 
 def measure_static(context: Context, stream: Path) -> Row:
     ours = Contender("list --count", lambda: count(context, stream))
     peers = context.rivals(stream)
     counts = race([ours, *peers], context.runs, ["cliques"])
-    return {"cliques": report.count(counts["cliques"])} | times(ours, peers, WHOLE)
+    return {"cliques": report.count(counts["cliques"])} | report.beside_peers(ours, peers, WHOLE)
 
 
 STREAM_SUITE = Suite(

@@ -25,19 +25,18 @@ def search(context: Context, edges: Path, sizes: tuple[int, int]) -> Contender:
     return Contender("maximum --file", run)
 
 
-def measure_static(context: Context, stream: Path, sizes: tuple[int, int]) -> Row:
-    ours = search(context, stream, sizes)
-    peers = context.rivals(stream, *size_flags(sizes))
-    counts = race([ours, *peers], context.runs, ["maximum_edges"])
-    at = f"({sizes[0]},{sizes[1]})"
-    row = {
-        f"edges {at}": report.count(counts["maximum_edges"]),
-        f"search {at}": report.seconds(ours, WHOLE),
-    }
-    for peer in peers:
-        row[f"{peer.name} {at}"] = report.seconds(peer, WHOLE)
-        row[f"{peer.name} / search {at}"] = report.ratio(peer, ours, WHOLE)
-    return row
+def measure_static(context: Context, stream: Path) -> list[Row]:
+    rows = []
+    for sizes in context.min_sizes:
+        ours = search(context, stream, sizes)
+        peers = context.rivals(stream, *size_flags(sizes))
+        counts = race([ours, *peers], context.runs, ["maximum_edges"])
+        row = {
+            "minimum sizes": f"({sizes[0]},{sizes[1]})",
+            "edges": report.count(counts["maximum_edges"]),
+        }
+        rows.append(row | report.beside_peers(ours, peers, WHOLE))
+    return rows
 
 
 def measure_updates(context: Context, stream: Path) -> Row:
@@ -57,6 +56,7 @@ def measure_updates(context: Context, stream: Path) -> Row:
         "worst update": report.seconds(ours, "worst_batch_seconds", "ms"),
     }
     for peer in peers:
+        row[peer.name] = report.seconds(peer, WHOLE)
         row[f"{peer.name} / mean update"] = (
             report.quotient(peer.median(WHOLE), ours.median("mean"), "x")
             if peer.samples and ours.samples
@@ -65,19 +65,19 @@ def measure_updates(context: Context, stream: Path) -> Row:
     return row
 
 
-def measure(context: Context, stream: Path) -> Row:
-    row: Row = {}
-    for sizes in context.min_sizes:
-        row |= measure_static(context, stream, sizes)
-    return row | measure_updates(context, stream)
+UPDATES_SUITE = Suite(
+    title="Keeping the maximum biclique",
+    method=f"`biclique replay --track maximum` at {CHURN_SIZES} on one thread, with an exact "
+    "answer after each update, against one whole run of a peer on the resulting graph. "
+    f"{churn.METHOD}",
+    measure=measure_updates,
+    takes_peers=True,
+)
 
-
-SUITE = Suite(
-    title="Maximum biclique",
-    method="A search is `biclique maximum --file` on one thread, at the minimum sizes shown. Its "
-    "time covers the whole process, reading the file included, for peers too. An update is one of "
-    f"`biclique replay --track maximum` at {CHURN_SIZES}, with an exact answer after each, against "
-    f"one whole run of a peer on the resulting graph. {churn.METHOD}",
-    measure=measure,
+STATIC_SUITE = Suite(
+    title="Static maximum biclique",
+    method="`biclique maximum --file`. Times cover the whole process, reading the file included, "
+    "for peers too.",
+    measure=measure_static,
     takes_peers=True,
 )

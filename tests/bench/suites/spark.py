@@ -22,7 +22,7 @@ def task_ends(log_folder: Path) -> list[Any]:
     return [event for event in events if event["Event"] == "SparkListenerTaskEnd"]
 
 
-def run(context: Context, stream: Path, order: str, bicliques: float) -> str:
+def run(context: Context, stream: Path, order: str, bicliques: float) -> Row:
     with (
         tempfile.TemporaryDirectory(dir=context.scratch) as logs,
         tempfile.TemporaryDirectory(dir=context.scratch) as out,
@@ -43,15 +43,20 @@ def run(context: Context, stream: Path, order: str, bicliques: float) -> str:
     shuffled = sum(
         metrics["Shuffle Write Metrics"]["Shuffle Bytes Written"] for _, metrics in tasks
     )
-    return (
-        f"{before:.0f} s, then {sum(times):.0f} s: median {statistics.median(times):.2f} s, "
-        f"longest {max(times):.2f} s; {shuffled / 1e6:.0f} MB"
-    )
+    return {
+        "order": f"`{order}`",
+        "before the search": f"{before:.0f} s",
+        "search": f"{sum(times):.1f} s",
+        "median task": f"{statistics.median(times):.2f} s",
+        "longest task": f"{max(times):.2f} s",
+        "search / longest": f"{sum(times) / max(*times, 1e-3):.0f}",
+        "shuffled": f"{shuffled / 1e6:.0f} MB",
+    }
 
 
-def measure(context: Context, stream: Path) -> Row:
+def measure(context: Context, stream: Path) -> list[Row]:
     bicliques = context.count(stream, 2)["bicliques"]
-    return {order: run(context, stream, order, bicliques) for order in ("id", "degree", "reach")}
+    return [run(context, stream, order, bicliques) for order in ("id", "degree", "reach")]
 
 
 SUITE = Suite(

@@ -20,10 +20,7 @@ def measure(context: Context, stream: Path) -> Row:
         "2 threads": report.seconds(two, WHOLE),
         "1 / 2 threads": report.ratio(one, two, WHOLE),
     }
-    for peer in peers:
-        row[peer.name] = report.seconds(peer, WHOLE)
-        row[f"{peer.name} / 1 thread"] = report.ratio(peer, one, WHOLE)
-    return row
+    return row | report.beside_peers(one, peers, WHOLE)
 
 
 SUITE = Suite(

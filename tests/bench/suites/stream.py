@@ -29,10 +29,7 @@ def measure(context: Context, stream: Path) -> Row:
         "deleting": report.seconds(delete),
         "deleting / 1 thread": report.ratio(delete, one),
     }
-    for peer in peers:
-        row[peer.name] = report.seconds(peer)
-        row[f"{peer.name} / 1 thread"] = report.ratio(peer, one)
-    return row
+    return row | report.beside_peers(one, peers, "seconds")
 
 
 SUITE = Suite(
