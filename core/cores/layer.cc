@@ -28,6 +28,7 @@ std::span<const Place> Layer::NeighborPlaces(VertexId fixed, uint32_t level,
                                              Gathered& memory) const {
   const size_t size = NeighborsWith(fixed, level, memory);
   Place* places = AtLeast(memory.places, size);
+  for (size_t i = 0; i < size; ++i) PrefetchLine(&rank(memory.vertices[i]));
   for (size_t i = 0; i < size; ++i) places[i] = PlaceOf(memory.vertices[i]);
   return {places, size};
 }
@@ -41,6 +42,7 @@ std::span<const Place> Layer::PeerOwners(VertexId free, Gathered& memory) const 
   uint32_t above = 0;
   uint32_t one_below = 0;
   size_t size = 0;
+  for (size_t i = 0; i < all; ++i) PrefetchLine(&tie(vertices[i]));
   for (size_t i = 0; i < all; ++i)
     places[i] = {tie(vertices[i]).capped_level, 0, tie(vertices[i]).owner};
   const auto keep_level = [&](size_t count, uint32_t wanted) {
