@@ -56,6 +56,9 @@ struct GraphInfo {
   // Identifies this line of revisions. A graph that is created again gets a new one.
   std::string history_id;
   uint64_t edges = 0;
+  // The groups do not fit the daemon's budget, and are not listed; and why.
+  bool suspended = false;
+  std::string suspension_reason = {};
 };
 
 struct BatchOptions {
@@ -81,6 +84,10 @@ struct BatchResult {
   // With a window: inserts that arrived expired, and those of `edges_deleted` whose time ran out.
   uint64_t late_dropped = 0;
   uint64_t edges_expired = 0;
+  // The listing is suspended after this revision.
+  bool suspended = false;
+  // The change was too large to list, or the listing is suspended: `added` and `removed` are zero.
+  bool unlisted = false;
 };
 
 // Selects the groups that meet every condition.
@@ -143,8 +150,8 @@ struct GraphStats {
   uint64_t edges = 0;
   uint64_t left_vertices = 0;  // All vertices of a general graph.
   uint64_t right_vertices = 0;
-  std::optional<uint64_t> bicliques;  // Unset if not tracked.
-  std::optional<uint64_t> cliques;    // Unset if not tracked.
+  std::optional<uint64_t> bicliques;  // Unset if not tracked, or suspended.
+  std::optional<uint64_t> cliques;    // The same.
   // δ, the highest k whose (k,k)-core is not empty. Unset if the cores are not tracked.
   std::optional<uint32_t> degeneracy;
   std::optional<MaximumSummary> maximum;  // Unset if not tracked.
@@ -158,6 +165,9 @@ struct GraphStats {
   // The lowest revision that a watch can start after.
   uint64_t oldest_cursor = 0;
   uint64_t history_bytes = 0;
+  // As in GraphInfo.
+  bool suspended = false;
+  std::string suspension_reason = {};
 };
 
 // With any names, selects the edges at any of these vertices.

@@ -38,6 +38,21 @@ class Parcel {
 // Tells two maxima apart: the id, whether it is exact, and the upper bound.
 using MaximumKey = std::tuple<GroupId, bool, uint64_t>;
 
+Reset::Cause CauseOf(v1::ResetCause cause) {
+  switch (cause) {
+    case v1::RESET_CAUSE_LOAD:
+      return Reset::Cause::kLoad;
+    case v1::RESET_CAUSE_ALTER:
+      return Reset::Cause::kAlter;
+    case v1::RESET_CAUSE_OVERFLOW:
+      return Reset::Cause::kOverflow;
+    case v1::RESET_CAUSE_RESUME:
+      return Reset::Cause::kResume;
+    default:
+      return Reset::Cause::kOther;
+  }
+}
+
 // What has to outlive a stream is the cursor, and whether a snapshot is still owed.
 class Subscription {
  public:
@@ -121,11 +136,18 @@ class Subscription {
         if (wants_snapshot_ || event.maximum().standalone()) return Deliver(event);
         held_.push_back(&event);
         break;
+      case v1::WatchEvent::kSuspended:
+        if (wants_snapshot_ || event.suspended().standalone()) return Deliver(event);
+        held_.push_back(&event);
+        break;
       case v1::WatchEvent::kReset:
+        // A resumed stream may repeat that the listing has resumed.
+        if (event.reset().standalone() && listed_at_ == event.revision()) break;
         if (std::holds_alternative<FromSnapshot>(options_.start)) {
           wants_snapshot_ = reopen_ = true;
           return Deliver(event);
         }
+        if (event.reset().standalone()) return Deliver(event);
         held_.push_back(&event);
         break;
       case v1::WatchEvent::kCommit:
@@ -145,6 +167,11 @@ class Subscription {
           "the graph was replaced by another of the same name; start a new watch from a snapshot");
     }
     cursor_ = {event.revision(), event.start().history_id()};
+    graph_options_ = Decode(event.start().options());
+    if (wants_snapshot_ || (!started_ && std::holds_alternative<FromNow>(options_.start))) {
+      suspended_ = false;
+      listed_at_ = cursor_.revision;
+    }
     absl::Status status;
     if (!std::exchange(started_, true)) status = watcher_.OnStart(cursor_);
     if (status.ok() && wants_snapshot_) status = watcher_.OnSnapshot(cursor_.revision);
@@ -172,12 +199,15 @@ class Subscription {
         return watcher_.OnGroup(event.revision(), group);
       });
     }
-    const v1::ResetCause cause = event.reset().cause();
-    return watcher_.OnReset({.revision = event.revision(),
-                             .cause = cause == v1::RESET_CAUSE_LOAD    ? Reset::Cause::kLoad
-                                      : cause == v1::RESET_CAUSE_ALTER ? Reset::Cause::kAlter
-                                                                       : Reset::Cause::kOther,
-                             .options = Decode(event.reset().options())});
+    if (event.has_suspended()) {
+      listed_at_.reset();
+      if (std::exchange(suspended_, true)) return absl::OkStatus();
+      return watcher_.OnSuspended({event.revision(), event.suspended().reason(), graph_options_});
+    }
+    suspended_ = false;
+    listed_at_ = event.revision();
+    graph_options_ = Decode(event.reset().options());
+    return watcher_.OnReset({event.revision(), CauseOf(event.reset().cause()), graph_options_});
   }
 
   absl::Status Close(const v1::WatchEvent& event) {
@@ -213,6 +243,10 @@ class Subscription {
   Cursor cursor_;
   bool started_ = false;
   bool wants_snapshot_;
+  GraphOptions graph_options_;
+  // What the watcher has been told: that the listing is suspended, or a revision after which not.
+  bool suspended_ = false;
+  std::optional<uint64_t> listed_at_;
   std::optional<MaximumKey> last_maximum_;
 
   bool reopen_ = false;
@@ -231,6 +265,7 @@ absl::Status Client::Watch(const std::string& graph, const WatchOptions& options
                            const CallOptions& call) const {
   v1::WatchRequest request;
   request.set_graph(graph);
+  request.set_accepts_suspension(true);
   request.set_level(options.level == WatchLevel::kCounts    ? v1::WATCH_LEVEL_COUNTS
                     : options.level == WatchLevel::kMaximum ? v1::WATCH_LEVEL_MAXIMUM
                                                             : v1::WATCH_LEVEL_GROUPS);

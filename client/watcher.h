@@ -47,9 +47,21 @@ struct Commit {
 };
 
 struct Reset {
-  enum class Cause : uint8_t { kOther, kLoad, kAlter };
+  enum class Cause : uint8_t {
+    kOther,
+    kLoad,
+    kAlter,
+    kOverflow,  // The change of a batch was too large to list.
+    kResume,    // The groups fit again. It takes no revision, so it comes after the commit.
+  };
   uint64_t revision = 0;
   Cause cause = Cause::kOther;
+  GraphOptions options;
+};
+
+struct Suspension {
+  uint64_t revision = 0;
+  std::string reason;
   GraphOptions options;
 };
 
@@ -81,12 +93,18 @@ class Watcher {
   // Also for a revision in which nothing passed the filter.
   virtual absl::Status OnCommit(const Commit& /*commit*/) { return absl::OkStatus(); }
 
-  // A load or an alter replaced the groups without listing the change. With FromSnapshot a snapshot
-  // of that revision or a later one follows; otherwise the revision's commit does.
+  // The groups were replaced without listing the change, which also ends a suspension. With
+  // FromSnapshot a snapshot of that revision or a later one follows.
   virtual absl::Status OnReset(const Reset& /*reset*/) { return absl::OkStatus(); }
 
   // The watch is about to wait for the daemon: the time to flush buffers.
   virtual absl::Status OnIdle() { return absl::OkStatus(); }
+
+  // No groups come until the next OnReset, so any copy of them is stale, and a snapshot is empty.
+  // Commits and the maximum go on. Unless overridden, it is reported as a reset with no snapshot.
+  virtual absl::Status OnSuspended(const Suspension& suspension) {
+    return OnReset({suspension.revision, Reset::Cause::kOverflow, suspension.options});
+  }
 };
 
 }  // namespace biclique::client

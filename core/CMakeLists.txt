@@ -21,18 +21,23 @@ add_library(
   cliques/edge_search.cc
   cliques/enumerate.cc
   cliques/subsumed.cc
+  cores/core_follower.cc
   cores/core_index.cc
+  cores/core_tracker.cc
   cores/demotion.cc
   cores/layer.cc
   cores/peeling.cc
   cores/promotion.cc
   duration.cc
   engine.cc
+  engine_view.cc
   frozen_graph.cc
   graph/collector.cc
   graph/graph.cc
+  graph/journal.cc
   graph/labels.cc
   graph/matrix.cc
+  graph/name_table.cc
   graph/named_graph.cc
   graph/plan.cc
   graph/signature_set.cc
@@ -40,12 +45,18 @@ add_library(
   graph/transients.cc
   graph/vertex_marks.cc
   graph/window.cc
+  groups/detached_groups.cc
+  groups/group_indexes.cc
+  groups/group_tracker.cc
+  groups/resume_pace.cc
+  index/tracker.cc
   indexes.cc
   listing.cc
   maximum/dense_search.cc
   maximum/largest_search.cc
   maximum/leaders.cc
   maximum/maximum_index.cc
+  maximum/maximum_tracker.cc
   options.cc)
 add_library(biclique::core ALIAS biclique_core)
 biclique_target(biclique_core)

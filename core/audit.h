@@ -1,4 +1,4 @@
-// Compares what the indexes hold with a recomputation from the edges.
+// Compares what the indexes hold with a recomputation from the edges. For programs of release 1.0.
 #pragma once
 
 #include <optional>

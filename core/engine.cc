@@ -4,26 +4,25 @@
 #include <optional>
 #include <utility>
 
-#include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
 #include "core/base/archive.h"
 #include "core/base/status_macros.h"
 #include "core/graph/named_graph.h"
 #include "core/graph/window.h"
-#include "core/indexes.h"
+#include "core/trackers.h"
 
 namespace biclique {
 namespace {
 
 // Raise it with any change to what Save writes.
-constexpr uint64_t kSavedFormat = 1;
+constexpr uint64_t kSavedFormat = 2;
 
 struct SearchHandle : MaximumSearch {
-  explicit SearchHandle(std::shared_ptr<DetachedSearch> detached) : search(std::move(detached)) {}
-  void Run(const Execution& execution) override { search->Run(execution); }
+  explicit SearchHandle(std::shared_ptr<Errand> started) : errand(std::move(started)) {}
+  void Run(const Execution& execution) override { errand->Run(execution); }
 
-  std::shared_ptr<DetachedSearch> search;
+  std::shared_ptr<Errand> errand;
 };
 
 }  // namespace
@@ -48,7 +47,7 @@ absl::Status CheckNotFuture(std::span<const EdgeUpdate> batch, Time now, Time le
 
 struct Engine::State {
   State(const GraphOptions& resolved, const Secret& secret)
-      : options(resolved), named(resolved.kind, secret), indexes(resolved, named) {
+      : options(resolved), named(resolved.kind, secret), trackers(resolved, named) {
     if (options.window > 0) window.emplace(named, options.kind, options.window);
   }
 
@@ -60,28 +59,35 @@ struct Engine::State {
   }
 
   void Settle(bool accepted, Change& done) {
-    if (accepted && window) window->Commit(done);
-    named.Settle(done);
+    if (!accepted) return named.Settle(done);
+    if (window) window->Commit(done);
+    named.Commit(done);
+  }
+
+  absl::Status Apply(const Budget& budget, const Execution& execution) {
+    for (const auto& tracker : trackers) {
+      BICLIQUE_TRY(tracker->Prepare(change, window ? &*window : nullptr, budget, execution));
+    }
+    named.graph().Update(change.inserted, change.deleted);
+    for (const auto& tracker : trackers) tracker->Update(change, budget, execution);
+    return absl::OkStatus();
   }
 
   // Builds the indexes of `wanted` for the current graph, and adopts them if all succeed.
   absl::Status Rebuild(const GraphOptions& wanted, const Budget& budget,
                        const Execution& execution) {
-    Indexes fresh(wanted, named);
-    BICLIQUE_TRY(fresh.Build(named, budget, execution));
-    indexes = std::move(fresh);
+    Trackers fresh(wanted, named);
+    for (const auto& tracker : fresh) BICLIQUE_TRY(tracker->Build(budget, execution));
+    trackers = std::move(fresh);
     options = wanted;
     return absl::OkStatus();
   }
 
   GraphOptions options;
   NamedGraph named;
-  Indexes indexes;
+  Trackers trackers;
   std::optional<Window> window;
   Change change;
-  // What Maximum last returned.
-  std::shared_ptr<const Largest> maximum;
-  Signature maximum_signature = {};
 };
 
 Engine::Engine(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -92,7 +98,7 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(const GraphOptions& optio
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   if (!resolved.ok()) return resolved.status();
   auto state = std::make_unique<State>(*resolved, secret);
-  BICLIQUE_TRY(state->indexes.Build(state->named, {}, {}));
+  BICLIQUE_TRY(state->Rebuild(*resolved, {}, {}));
   return std::unique_ptr<Engine>(new Engine(std::move(state)));
 }
 
@@ -100,7 +106,7 @@ absl::StatusOr<const Change*> Engine::Apply(std::span<const EdgeUpdate> batch, c
                                             const Execution& execution) {
   State& state = *state_;
   BICLIQUE_TRY(state.Translate(batch, state.change));
-  absl::Status status = state.indexes.Apply(state.named, state.change, budget, execution);
+  absl::Status status = state.Apply(budget, execution);
   state.Settle(status.ok(), state.change);
   if (!status.ok()) return status;
   return &state.change;
@@ -145,7 +151,7 @@ uint64_t Engine::late() const { return state_->window ? state_->window->late() :
 const GraphOptions& Engine::options() const { return state_->options; }
 const Labels& Engine::labels() const { return state_->named.labels(); }
 
-EngineStats Engine::stats() const {
+EngineStats Engine::sizes() const {
   const NamedGraph& named = state_->named;
   EngineStats stats;
   stats.edges = named.graph().edges();
@@ -157,60 +163,99 @@ EngineStats Engine::stats() const {
     stats.time_bytes = state_->window->bytes();
     stats.clock = state_->window->clock();
   }
-  state_->indexes.AddTo(stats);
+  for (const auto& tracker : state_->trackers) tracker->AddTo(stats);
+  return stats;
+}
+
+absl::Status Engine::CatchUp(const Execution& execution) const {
+  const auto* cores = state_->trackers.Find<CoreTracker>();
+  if (cores == nullptr) return absl::OkStatus();
+  return cores->follower()->CatchUp(state_->named.Now(), execution);
+}
+
+EngineStats Engine::stats() const {
+  CatchUp().IgnoreError();
+  EngineStats stats = sizes();
+  if (const auto* cores = state_->trackers.Find<CoreTracker>()) {
+    stats.degeneracy = cores->follower()->Degeneracy(state_->named.Now());
+  }
   return stats;
 }
 
 absl::StatusOr<VertexSets> Engine::Core(CoreBounds bounds) const {
   BICLIQUE_TRY(CheckCoreQuery(options(), bounds));
-  return state_->indexes.cores->Members(bounds);
+  BICLIQUE_TRY(CatchUp());
+  return state_->trackers.Find<CoreTracker>()->follower()->Members(state_->named.Now(), bounds);
 }
 
 absl::StatusOr<std::vector<CoreBounds>> Engine::CoreNumbers(Side side,
                                                             std::string_view name) const {
   BICLIQUE_TRY(CheckTracked(options(), Index::kCores));
   const std::optional<VertexId> vertex = state_->named.Find(side, name);
-  if (!vertex || state_->named.graph().Degree(*vertex) == 0) {
-    return absl::NotFoundError(
-        absl::StrCat("no ", side == Side::kLeft ? "left" : "right", " vertex \"",
-                     absl::Utf8SafeCHexEscape(absl::string_view(name.data(), name.size())),
-                     "\" has an edge; check the name and its side"));
-  }
-  return state_->indexes.cores->Numbers(*vertex);
+  if (!vertex || state_->named.graph().Degree(*vertex) == 0) return NoSuchVertex(side, name);
+  return state_->trackers.Find<CoreTracker>()->follower()->Numbers(state_->named.Now(), *vertex,
+                                                                   {});
 }
 
 absl::StatusOr<std::shared_ptr<const Largest>> Engine::Maximum() {
   BICLIQUE_TRY(CheckTracked(options(), Index::kMaximum));
-  State& state = *state_;
-  const MaximumIndex& index = *state.indexes.maximum;
-  const Signature signature = index.best() != nullptr ? index.best()->signature : Signature{};
-  if (state.maximum == nullptr || state.maximum_signature != signature ||
-      state.maximum->upper_bound != index.upper_bound()) {
-    Largest largest = {{}, index.exact(), index.upper_bound()};
-    if (index.best() != nullptr) largest.bicliques.push_back(index.best()->Named(labels()));
-    state.maximum = std::make_shared<Largest>(std::move(largest));
-    state.maximum_signature = signature;
-  }
-  return state.maximum;
+  return state_->trackers.Find<MaximumTracker>()->Named();
 }
 
 std::unique_ptr<MaximumSearch> Engine::StartMaximumSearch() {
-  MaximumIndex* index = state_->indexes.maximum.get();
-  if (index == nullptr || index->exact() || index->detached()) return nullptr;
-  NamedGraph& named = state_->named;
-  return std::make_unique<SearchHandle>(
-      index->Detach(named.graph().Snapshot(), named.labels().Snapshot()));
+  auto* maximum = state_->trackers.Find<MaximumTracker>();
+  if (maximum == nullptr || !maximum->errand_due()) return nullptr;
+  return std::make_unique<SearchHandle>(maximum->StartErrand({}));
 }
 
 void Engine::FinishMaximumSearch(std::unique_ptr<MaximumSearch> search, const Budget& budget) {
   const auto* handle = dynamic_cast<SearchHandle*>(search.get());
-  if (handle == nullptr || state_->indexes.maximum == nullptr) return;
-  state_->indexes.maximum->Attach(*handle->search, budget.max_search_work);
+  if (handle != nullptr) FinishErrand(*handle->errand, budget);
 }
 
-FrozenGraph Engine::Freeze() {
-  return {state_->options, state_->named.graph().Snapshot(), state_->named.labels().Snapshot()};
+void Engine::Suspend(std::string reason) {
+  state_->change = {};
+  if (auto* groups = state_->trackers.Find<GroupTracker>()) groups->Suspend(std::move(reason));
 }
+
+absl::Status Engine::Resume(const Budget& budget, const Execution& execution) {
+  auto* groups = state_->trackers.Find<GroupTracker>();
+  return groups != nullptr ? groups->Resume(budget, execution) : absl::OkStatus();
+}
+
+std::vector<std::shared_ptr<Errand>> Engine::StartErrands(const Budget& budget,
+                                                          SteadyClock::time_point now) {
+  std::vector<std::shared_ptr<Errand>> errands;
+  for (const auto& tracker : state_->trackers) {
+    const auto due = tracker->errand_due();
+    if (due && *due <= now) errands.push_back(tracker->StartErrand(budget));
+  }
+  return errands;
+}
+
+std::optional<SteadyClock::time_point> Engine::next_errand() const {
+  std::optional<SteadyClock::time_point> first;
+  for (const auto& tracker : state_->trackers) {
+    if (const auto due = tracker->errand_due()) first = std::min(*due, first.value_or(*due));
+  }
+  return first;
+}
+
+void Engine::FinishErrand(const Errand& errand, const Budget& budget, const Execution& execution) {
+  for (const auto& tracker : state_->trackers) tracker->FinishErrand(errand, budget, execution);
+}
+
+EngineView Engine::View() {
+  const Trackers& trackers = state_->trackers;
+  EngineView view(options(), state_->named.Now());
+  view.sizes_ = sizes();
+  if (auto* maximum = trackers.Find<MaximumTracker>()) view.maximum_ = maximum->Named();
+  if (const auto* cores = trackers.Find<CoreTracker>()) view.cores_ = cores->follower();
+  for (const auto& tracker : trackers) tracker->AddChecks(view.checks_);
+  return view;
+}
+
+FrozenGraph Engine::Freeze() { return {options(), state_->named.Image()}; }
 
 EdgeList Engine::ListEdges() {
   auto frozen = std::make_shared<FrozenGraph>(Freeze());
@@ -231,7 +276,7 @@ EdgeList Engine::ListEdges() {
 }
 
 Audit Engine::PrepareAudit() {
-  return state_->indexes.PrepareAudit(std::make_shared<FrozenGraph>(Freeze()));
+  return [view = View()](const Execution& execution) { return view.Verify(execution); };
 }
 
 absl::Status Engine::Save(absl::FunctionRef<absl::Status(std::string_view)> write) const {
@@ -244,17 +289,19 @@ absl::Status Engine::Save(absl::FunctionRef<absl::Status(std::string_view)> writ
   }
   for (const uint32_t size : {options.min_left, options.min_right, options.min_size}) out.Put(size);
   out.Put(options.window);
+  out.Put<uint8_t>(options.suspends() ? 1 : 0);
   out.Put(labels().secret());
   state_->named.Save(out);
   if (state_->window) state_->window->Save(out);
-  state_->indexes.Save(out);
+  for (const auto& tracker : state_->trackers) tracker->Save(out);
   return out.Finish();
 }
 
 absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
     absl::FunctionRef<absl::StatusOr<std::string_view>()> read, uint32_t pieces) {
   ArchiveReader in(read, pieces);
-  in.Require(in.Get<uint64_t>() == kSavedFormat, "it has another format");
+  const auto format = in.Get<uint64_t>();
+  in.Require(format >= 1 && format <= kSavedFormat, "it has another format");
   GraphOptions options;
   options.kind = in.Get<uint8_t>() != 0 ? Kind::kGeneral : Kind::kBipartite;
   for (bool* flag : {&options.track.bicliques, &options.track.cores, &options.track.maximum,
@@ -265,6 +312,7 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
     *size = in.Get<uint32_t>();
   }
   options.window = in.Get<Time>();
+  if (format >= 2 && in.Get<uint8_t>() != 0) options.on_overflow = Overflow::kSuspend;
   const auto secret = in.Get<Secret>();
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   std::unique_ptr<State> state;
@@ -272,7 +320,9 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
     state = std::make_unique<State>(*resolved, secret);
     state->named.Restore(in);
     if (state->window) state->window->Restore(in);
-    if (in.ok()) state->indexes.Restore(state->named, in);
+    for (const auto& tracker : state->trackers) {
+      if (in.ok()) tracker->Restore(in, format);
+    }
   }
   BICLIQUE_TRY(in.Finish());
   return std::unique_ptr<Engine>(new Engine(std::move(state)));

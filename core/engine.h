@@ -12,42 +12,16 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "core/engine_view.h"
 #include "core/frozen_graph.h"
 #include "core/graph/labels.h"
+#include "core/index/errand.h"
 #include "core/options.h"
 #include "core/results.h"
+#include "core/stats.h"
 #include "core/types.h"
 
 namespace biclique {
-
-struct EngineStats {
-  uint64_t edges = 0;
-  uint64_t left_vertices = 0;
-  uint64_t right_vertices = 0;
-  std::optional<uint64_t> bicliques;  // Unset if not tracked.
-  std::optional<uint64_t> cliques;    // Unset if not tracked.
-  // δ, the highest k whose (k,k)-core is not empty. Unset if the cores are not tracked.
-  std::optional<uint32_t> degeneracy;
-  // The edges of the best known biclique. Unset if the maximum is not tracked.
-  std::optional<uint64_t> maximum_edges;
-  bool maximum_exact = true;
-  uint64_t adjacency_bytes = 0;
-  uint64_t name_bytes = 0;
-  uint64_t signature_bytes = 0;
-  uint64_t core_bytes = 0;
-  uint64_t time_bytes = 0;
-  // The highest time that a graph with a window has seen.
-  Time clock = kNoTime;
-};
-
-struct IndexCheck {
-  Index index;
-  bool equal;
-  std::string detail;
-};
-
-// Recomputes the indexes of one state and compares. It no longer refers to its Engine.
-using Audit = std::function<absl::StatusOr<std::vector<IndexCheck>>(const Execution&)>;
 
 // Visits each edge of one state once, with its time, until the visitor returns a status other than
 // OK. It no longer refers to its Engine.
@@ -72,7 +46,7 @@ uint64_t CountLoops(Kind kind, std::span<const EdgeUpdate> batch);
 absl::Status CheckNotFuture(std::span<const EdgeUpdate> batch, Time now, Time lead);
 
 // A call that fails leaves the graph and every index as they were. Names are taken as they come:
-// callers check them. Not thread-safe; other threads read through Freeze().
+// callers check them. Not thread-safe; other threads read through View() or Freeze().
 class Engine {
  public:
   static absl::StatusOr<std::unique_ptr<Engine>> Create(const GraphOptions& options,
@@ -98,9 +72,12 @@ class Engine {
   // With the defaults filled in.
   const GraphOptions& options() const;
   const Labels& labels() const;
-  // Takes constant time.
-  EngineStats stats() const;
+  // All of stats() but the degeneracy. Takes constant time.
+  EngineStats sizes() const;
 
+  // A batch leaves the cores as they are. This brings their index up to date, as do the next three.
+  absl::Status CatchUp(const Execution& execution = {}) const;
+  EngineStats stats() const;
   // The members of a core, from the index, in one pass over the vertices.
   absl::StatusOr<VertexSets> Core(CoreBounds bounds) const;
   // The tightest cores that a vertex is in, by rising α: it is in the (α,β)-core iff one of them
@@ -117,17 +94,35 @@ class Engine {
   // may still be inexact; start another search then.
   void FinishMaximumSearch(std::unique_ptr<MaximumSearch> search, const Budget& budget = {});
 
-  // The current state, for other threads. Copies one pointer per 256 vertices; later batches copy
+  // Frees the groups, if any are tracked, and has batches go on without them.
+  void Suspend(std::string reason);
+  // Ends a suspension now, if the groups fit.
+  absl::Status Resume(const Budget& budget = {}, const Execution& execution = {});
+
+  // Work for other threads: the search for the maximum, following with the cores, and attempts to
+  // resume. This starts those that are due, and each must be handed back, whether it has run or
+  // not.
+  std::vector<std::shared_ptr<Errand>> StartErrands(
+      const Budget& budget = {}, SteadyClock::time_point now = SteadyClock::now());
+  // When StartErrands next has one. Ask again after each call that changes the engine.
+  std::optional<SteadyClock::time_point> next_errand() const;
+  // Takes over the result, which may change the maximum or end a suspension.
+  void FinishErrand(const Errand& errand, const Budget& budget = {},
+                    const Execution& execution = {});
+
+  // The current state with its indexes, for other threads. Cheap enough to take after each batch.
+  EngineView View();
+  // The current graph, for other threads. Copies one pointer per 256 vertices; later batches copy
   // the pages that they touch.
   FrozenGraph Freeze();
   // As cheap as Freeze, but for a copy of the times of a graph with a window.
   EdgeList ListEdges();
 
-  // Reads each index once. The slow part is left to the returned function.
+  // The same as View().Verify.
   Audit PrepareAudit();
 
-  // Writes the whole state, indexes included, as pieces of at most 1 MiB. The pieces carry their
-  // own format version and checksum.
+  // Writes the whole state, with all indexes but the cores, as pieces of at most 1 MiB. The pieces
+  // carry their own format version and checksum.
   absl::Status Save(absl::FunctionRef<absl::Status(std::string_view)> write) const;
 
   // Reads what Save wrote. `read` returns the next piece, valid until the next call, or an empty

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "core/cores/peeling.h"
@@ -17,26 +16,41 @@ namespace {
 // The vertices with these names, unless one is unknown.
 std::optional<VertexSets> FindAll(const FrozenGraph& frozen, std::span<const std::string> left,
                                   std::span<const std::string> right) {
-  const Graph& graph = frozen.graph();
-  BySide<absl::flat_hash_set<std::string_view>> missing;
-  missing.left().insert(left.begin(), left.end());
-  missing[frozen.options().kind == Kind::kGeneral ? Side::kLeft : Side::kRight].insert(
-      right.begin(), right.end());
   VertexSets found;
-  for (VertexId vertex = 0; !missing.left().empty() || !missing.right().empty(); ++vertex) {
-    if (vertex == graph.size()) return std::nullopt;
-    const Side side = graph.side(vertex);
-    if (graph.Degree(vertex) > 0 && missing[side].erase(frozen.labels().Name(vertex)) != 0) {
-      found[side].push_back(vertex);
+  for (const Side side : kSides) {
+    for (const std::string& name : side == Side::kLeft ? left : right) {
+      const std::optional<VertexId> vertex = frozen.Find(side, name);
+      if (!vertex) return std::nullopt;
+      found[frozen.graph().side(*vertex)].push_back(*vertex);
     }
+  }
+  for (std::vector<VertexId>& vertices : found.values) {
+    std::ranges::sort(vertices);
+    vertices.erase(std::unique(vertices.begin(), vertices.end()), vertices.end());
   }
   return found;
 }
 
+std::shared_ptr<const GraphImage> ImageOf(Graph& graph, Labels& labels) {
+  NameTable names(labels);
+  for (VertexId vertex = 0; vertex < graph.size(); ++vertex) {
+    if (graph.Degree(vertex) == 0) continue;
+    names.FindOrAdd({graph.side(vertex), labels.Name(vertex)}, [vertex] { return vertex; });
+  }
+  return std::make_shared<const GraphImage>(graph, labels, names);
+}
+
 }  // namespace
 
+FrozenGraph::FrozenGraph(GraphOptions options, std::shared_ptr<const GraphImage> image)
+    : options_(options), image_(std::move(image)) {}
+
 FrozenGraph::FrozenGraph(GraphOptions options, Graph graph, Labels labels)
-    : options_(options), graph_(std::move(graph)), labels_(std::move(labels)) {}
+    : FrozenGraph(options, ImageOf(graph, labels)) {}
+
+std::optional<VertexId> FrozenGraph::Find(Side side, std::string_view name) const {
+  return image_->Find(options_.kind == Kind::kGeneral ? Side::kLeft : side, name);
+}
 
 absl::StatusOr<Family> FrozenGraph::FamilyOf(const GroupQuery& query) const {
   BICLIQUE_TRY(CheckSizesFit(options_.kind, query.min_left, query.min_right, query.min_size));
@@ -80,12 +94,12 @@ absl::StatusOr<Largest> FrozenGraph::FindLargest(const LargestQuery& query,
 
   const MinSizes min = {query.min_left != 0 ? query.min_left : options_.min_left,
                         query.min_right != 0 ? query.min_right : options_.min_right};
-  Leaders leaders(graph_, labels_.keys(), {min, std::max(query.top, 1U), false, *required});
+  Leaders leaders(graph(), labels().keys(), {min, std::max(query.top, 1U), false, *required});
   Meter meter(execution, query.max_work);
-  const uint64_t unknown_up_to = SearchGraph(graph_, *required, leaders, meter);
+  const uint64_t unknown_up_to = SearchGraph(graph(), *required, leaders, meter);
   if (!meter.out_of_work() && !absl::IsDeadlineExceeded(meter.status()))
     BICLIQUE_TRY(meter.status());
-  for (const Leader& leader : leaders.list()) largest.bicliques.push_back(leader.Named(labels_));
+  for (const Leader& leader : leaders.list()) largest.bicliques.push_back(leader.Named(labels()));
   largest.exact = unknown_up_to <= leaders.floor();
   largest.upper_bound = std::max(leaders.best(), unknown_up_to);
   return largest;
@@ -93,16 +107,16 @@ absl::StatusOr<Largest> FrozenGraph::FindLargest(const LargestQuery& query,
 
 absl::StatusOr<VertexSets> FrozenGraph::PeelCore(CoreBounds bounds) const {
   BICLIQUE_TRY(CheckCoreQuery(options_, bounds));
-  return biclique::PeelCore(graph_, bounds);
+  return biclique::PeelCore(graph(), bounds);
 }
 
 absl::Status FrozenGraph::ForEachEdge(
     absl::FunctionRef<absl::Status(std::string_view, std::string_view)> visit) const {
-  for (VertexId vertex = 0; vertex < graph_.size(); ++vertex) {
-    if (graph_.side(vertex) != Side::kLeft) continue;
-    for (const VertexId neighbor : graph_.Neighbors(vertex)) {
+  for (VertexId vertex = 0; vertex < graph().size(); ++vertex) {
+    if (graph().side(vertex) != Side::kLeft) continue;
+    for (const VertexId neighbor : graph().Neighbors(vertex)) {
       if (options_.kind == Kind::kGeneral && neighbor < vertex) continue;
-      BICLIQUE_TRY(visit(labels_.Name(vertex), labels_.Name(neighbor)));
+      BICLIQUE_TRY(visit(labels().Name(vertex), labels().Name(neighbor)));
     }
   }
   return absl::OkStatus();
@@ -117,7 +131,7 @@ absl::StatusOr<FrozenGraph> FreezeEdges(const GraphOptions& options,
   Change change;
   named.Translate(updates, change);
   named.graph().Update(change.inserted, {});
-  return FrozenGraph(*resolved, std::move(named.graph()), std::move(named.labels()));
+  return FrozenGraph(*resolved, named.Image());
 }
 
 }  // namespace biclique

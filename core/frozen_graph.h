@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -11,6 +12,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "core/graph/graph.h"
+#include "core/graph/image.h"
 #include "core/graph/labels.h"
 #include "core/options.h"
 #include "core/results.h"
@@ -31,6 +33,8 @@ struct GroupQuery {
   std::vector<std::string> right = {};
   // Zero means no limit.
   uint64_t limit = 0;
+  // Steps after which the search fails with RESOURCE_EXHAUSTED.
+  uint64_t max_work = Budget::Unlimited().max_work;
 };
 
 struct GroupCount {
@@ -62,12 +66,16 @@ using GroupVisitor = absl::FunctionRef<absl::Status(std::span<const Group>)>;
 // it. Thread-safe.
 class FrozenGraph {
  public:
+  FrozenGraph(GraphOptions options, std::shared_ptr<const GraphImage> image);
+  // Takes one pass over the vertices, to index their names.
   FrozenGraph(GraphOptions options, Graph graph, Labels labels);
 
   const GraphOptions& options() const { return options_; }
-  const Graph& graph() const { return graph_; }
+  const Graph& graph() const { return image_->graph; }
   // Names for the VertexIds, and ids for the groups, that the queries return.
-  const Labels& labels() const { return labels_; }
+  const Labels& labels() const { return image_->labels; }
+  // Unset unless the vertex has an edge. Takes constant time. A general graph ignores the side.
+  std::optional<VertexId> Find(Side side, std::string_view name) const;
 
   // The family that `query` is about, or why this graph cannot answer it.
   absl::StatusOr<Family> FamilyOf(const GroupQuery& query) const;
@@ -93,8 +101,7 @@ class FrozenGraph {
                                     const GroupVisitor* visit) const;
 
   GraphOptions options_;
-  Graph graph_;
-  Labels labels_;
+  std::shared_ptr<const GraphImage> image_;
 };
 
 // Builds a graph for queries alone, computing no index. Applies `updates` as one batch.

@@ -1,4 +1,5 @@
-// The indexes that one graph tracks, kept in step with it.
+// The indexes that one graph tracks, all kept in step with it by the caller's thread. For
+// programs of release 1.0.
 #pragma once
 
 #include <memory>
@@ -7,18 +8,16 @@
 
 #include "absl/status/statusor.h"
 #include "core/base/archive.h"
-#include "core/bicliques/biclique_index.h"
-#include "core/bicliques/double_cover.h"
-#include "core/cliques/clique_index.h"
 #include "core/cores/core_index.h"
 #include "core/engine.h"
 #include "core/graph/named_graph.h"
+#include "core/groups/group_indexes.h"
 #include "core/maximum/maximum_index.h"
 
 namespace biclique {
 
 // Each is null unless it is tracked. A call that fails changes neither them nor the graph.
-class Indexes {
+class Indexes : public GroupIndexes {
  public:
   // `named` must outlive them. They are unusable until Build or Restore.
   Indexes(const GraphOptions& options, const NamedGraph& named);
@@ -35,14 +34,8 @@ class Indexes {
   void Save(ArchiveWriter& out) const;
   void Restore(const NamedGraph& named, ArchiveReader& in);
 
-  std::unique_ptr<DoubleCover> cover;  // For the bicliques of a general graph.
-  std::unique_ptr<BicliqueIndex> bicliques;
-  std::unique_ptr<CliqueIndex> cliques;
   std::unique_ptr<CoreIndex> cores;
   std::unique_ptr<MaximumIndex> maximum;
-
- private:
-  GroupChange doubled_;  // The change in the cover.
 };
 
 }  // namespace biclique

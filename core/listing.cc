@@ -82,7 +82,7 @@ absl::StatusOr<GroupCount> ListGroups(const FrozenGraph& frozen, Family family,
   const GraphOptions& options = frozen.options();
   const Keys& keys = frozen.labels().keys();
   const uint32_t min_size = std::max(query.min_size, options.min_size);
-  Meter meter(execution);
+  Meter meter(execution, query.max_work);
   Limiter limiter(query.limit, visit);
   const auto take = [&](std::span<const Found> run, uint64_t count) {
     return limiter.TakeFound(run, count);

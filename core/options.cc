@@ -23,6 +23,7 @@ absl::Status CheckSizesFit(Kind kind, uint32_t min_left, uint32_t min_right, uin
 absl::StatusOr<GraphOptions> Resolve(GraphOptions options) {
   BICLIQUE_TRY(CheckSizesFit(options.kind, options.min_left, options.min_right, options.min_size));
   if (options.window < 0) return absl::InvalidArgumentError("the window must be longer than zero");
+  if (!options.suspends()) options.on_overflow = Overflow::kRefuse;
   Tracked& track = options.track;
   if (options.kind == Kind::kGeneral) {
     if (track.cores || track.maximum) {

@@ -23,6 +23,14 @@ struct Tracked {
   friend bool operator==(const Tracked&, const Tracked&) = default;
 };
 
+// What a call does whose groups do not fit the Budget.
+enum class Overflow : uint8_t {
+  kUnset,    // kRefuse, or in an alter of a client the present value.
+  kRefuse,   // It fails.
+  kSuspend,  // It goes ahead without listing its change, and without the groups if they are too
+             // many.
+};
+
 // Nothing tracked, or a size of zero, stands for the default.
 struct GraphOptions {
   Kind kind = Kind::kBipartite;
@@ -32,7 +40,14 @@ struct GraphOptions {
   uint32_t min_size = 0;   // General graphs only. A clique always has two vertices or more.
   // Zero means none. Else an edge lives while its highest time is above the clock less this.
   Time window = 0;
-  friend bool operator==(const GraphOptions&, const GraphOptions&) = default;
+  Overflow on_overflow = Overflow::kUnset;
+
+  bool suspends() const { return on_overflow == Overflow::kSuspend; }
+  friend bool operator==(const GraphOptions& a, const GraphOptions& b) {
+    return a.kind == b.kind && a.track == b.track && a.min_left == b.min_left &&
+           a.min_right == b.min_right && a.min_size == b.min_size && a.window == b.window &&
+           a.suspends() == b.suspends();
+  }
 };
 
 // Fills in the defaults, or says why the options do not fit the kind of graph. Idempotent.
@@ -46,8 +61,8 @@ absl::Status CheckTracked(const GraphOptions& options, Index index);
 absl::Status CheckCoreQuery(const GraphOptions& options, CoreBounds bounds);
 
 // Bounds a call that changes a graph. Past any bound the call fails with RESOURCE_EXHAUSTED and
-// changes nothing. The messages name the flags --max-changes, --max-members, --max-work and
-// --max-groups.
+// changes nothing, unless the graph suspends. The messages name the flags --max-changes,
+// --max-members, --max-work and --max-groups.
 struct Budget {
   // Groups that one batch adds and removes.
   uint64_t max_changes = 5'000'000;
@@ -58,7 +73,8 @@ struct Budget {
   // Groups that the graph tracks in all.
   uint64_t max_groups = 100'000'000;
   // Steps that one call spends on the maximum biclique. Passing this bound fails nothing: the
-  // maximum becomes inexact. The flag is --max-search-work.
+  // maximum becomes inexact. The batches of a graph that suspends spend far less on average. The
+  // flag is --max-search-work.
   uint64_t max_search_work = 1'000'000'000;
 
   static constexpr Budget Unlimited() {

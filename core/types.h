@@ -136,6 +136,13 @@ struct GroupChange {
   }
 };
 
+// What a batch did about the groups.
+enum class Listing : uint8_t {
+  kListed,     // Their change is complete.
+  kReplaced,   // They are current, but their change was too large to list.
+  kSuspended,  // They are not kept.
+};
+
 // The net effect of one batch.
 struct Change {
   std::vector<Edge> inserted;
@@ -145,8 +152,9 @@ struct Change {
   // With a window: the edges that are new or have another time now, and how many of `deleted` ran
   // out of time.
   std::vector<TimedEdge> timed;
-
   uint64_t expired = 0;
+  // Unless it is kListed, both families are empty.
+  Listing listing = Listing::kListed;
 
   size_t added() const { return bicliques.added.size() + cliques.added.size(); }
   size_t removed() const { return bicliques.removed() + cliques.removed(); }

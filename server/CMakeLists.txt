@@ -24,10 +24,10 @@ add_library(
   feed/maximum_encoder.cc
   feed/subscriber.cc
   feed/sweep.cc
-  graphs/background_search.cc
   graphs/batch.cc
   graphs/committer.cc
   graphs/convert.cc
+  graphs/errands.cc
   graphs/hosted_graph.cc
   graphs/index_queries.cc
   graphs/queries.cc

@@ -134,7 +134,6 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   }
   config.max_future = ParseDuration(max_future).value_or(0);
   // A load sizes its table of groups in one piece, which no poll of the memory could stop in time.
-  constexpr uint64_t kGroupBytes = 48;
   if (app.count("--max-groups") == 0)
     config.budget.max_groups = std::min(config.budget.max_groups, config.max_memory / kGroupBytes);
   StartLog(log_level, log_format == "json");

@@ -133,6 +133,15 @@ void WindowFlag(Flags flags, Arguments& a) {
               });
 }
 
+void OverflowFlag(Flags flags, Arguments& a) {
+  flags.Value("--on-overflow", "ACTION",
+              "If the groups pass a limit: refuse the batch (default), or suspend their listing",
+              [&a](const std::string& value) {
+                a.options.on_overflow = value == "suspend" ? Overflow::kSuspend : Overflow::kRefuse;
+                return value == "suspend" || value == "refuse" ? "" : "refuse or suspend";
+              });
+}
+
 void CsvFlag(Flags flags, Arguments& a) {
   flags.Switch("--csv", "Print CSV for a spreadsheet, one member a row", [&a] { a.csv = true; });
   flags.Excludes("--csv", "--json");
@@ -221,18 +230,23 @@ class Grammar {
       : program_(program), a_(arguments), chosen_(chosen) {}
 
   void Graphs() {
-    Flags create = AddOnGraph("create", RunCreate, "Create an empty graph",
-                              "  biclique create reviews --min-left 5 --min-right 5 --window 30d\n"
-                              "  biclique create friends --kind general --min-size 3");
+    Flags create =
+        AddOnGraph("create", RunCreate, "Create an empty graph",
+                   "  biclique create reviews --min-left 5 --min-right 5 --on-overflow suspend\n"
+                   "  biclique create recent --window 30d\n"
+                   "  biclique create friends --kind general --min-size 3");
     GraphFlags(create, a_);
     WindowFlag(create, a_);
+    OverflowFlag(create, a_);
     Add("graphs", RunGraphs, "List the graphs", "  biclique graphs --json");
     AddOnGraph("describe", RunDescribe, "Show a graph's options and revision",
                "  biclique describe reviews");
-    Flags alter = AddOnGraph("alter", RunAlter, "Change what a graph tracks, or its minimum sizes",
-                             "  biclique alter reviews --min-left 3");
+    Flags alter =
+        AddOnGraph("alter", RunAlter, "Change a graph's indexes, minimum sizes or overflow",
+                   "  biclique alter reviews --min-left 3");
     TrackFlag(alter, a_);
     SizeFlags(alter, a_);
+    OverflowFlag(alter, a_);
     AddOnGraph("drop", RunDrop, "Delete a graph and its history", "  biclique drop reviews");
   }
 
@@ -373,6 +387,9 @@ class Grammar {
     BatchFlags(replay, a_);
     GraphFlags(replay, a_);
     WindowFlag(replay, a_);
+    OverflowFlag(replay, a_);
+    replay.Switch("--current-cores", "Update the cores after each batch, not once at the end",
+                  [&a = a_] { a.current_cores = true; });
     DurationFlag(replay, "--max-future", "How far a time may be ahead of now (default: 1d)",
                  a_.max_future);
     ThreadsFlag(replay, a_);

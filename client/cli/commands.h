@@ -59,6 +59,7 @@ struct Arguments {
   bool maximum_only = false;
 
   std::optional<std::string> base;
+  bool current_cores = false;
   int threads = 1;
   Budget budget;
   GeneratorOptions generator;

@@ -26,8 +26,10 @@ absl::Status PrintInfo(const absl::StatusOr<client::GraphInfo>& info, Record rec
     record.Number("min_left", options.min_left).Number("min_right", options.min_right);
   }
   if (options.window > 0) record.String("window", FormatDuration(options.window));
-  record.Number("revision", info->revision)
+  record.String("on_overflow", options.suspends() ? "suspend" : "refuse")
+      .Number("revision", info->revision)
       .Number("edges", info->edges)
+      .Suspension(info->suspended, info->suspension_reason)
       .String("history_id", info->history_id)
       .End();
   return absl::OkStatus();
@@ -69,9 +71,9 @@ absl::Status RunDescribe(const Arguments& arguments, Output& out) {
 }
 
 absl::Status RunAlter(const Arguments& arguments, Output& out) {
-  if (arguments.options == GraphOptions()) {
+  if (arguments.options == GraphOptions() && arguments.options.on_overflow == Overflow::kUnset) {
     return absl::InvalidArgumentError(
-        "nothing to alter; give --track, --min-left, --min-right or --min-size");
+        "nothing to alter; give --track, --min-left, --min-right, --min-size or --on-overflow");
   }
   const Remote remote(arguments);
   const Progress progress("rebuilding");

@@ -171,6 +171,11 @@ Record& Record::Strings(std::string_view key, const std::vector<std::string_view
   return *this;
 }
 
+Record& Record::Suspension(bool suspended, std::string_view reason) {
+  Bool("suspended", suspended);
+  return reason.empty() ? *this : String("suspension_reason", reason);
+}
+
 void Record::End() { out_.Text(json_ ? "}\n" : "\n"); }
 
 }  // namespace biclique::cli

@@ -66,6 +66,8 @@ class Record {
   Record& Bool(std::string_view key, bool value);
   Record& String(std::string_view key, std::string_view value);
   Record& Strings(std::string_view key, const std::vector<std::string_view>& values);
+  // `suspended`, and the reason if there is one.
+  Record& Suspension(bool suspended, std::string_view reason);
   void End();
 
  private:

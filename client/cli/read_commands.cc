@@ -97,6 +97,7 @@ absl::Status RunStats(const Arguments& arguments, Output& out) {
       .Number("left_vertices", stats->left_vertices)
       .Number("right_vertices", stats->right_vertices);
   if (stats->clock != kNoTime) record.Seconds("clock", ToSeconds(stats->clock));
+  record.Suspension(stats->suspended, stats->suspension_reason);
   if (stats->bicliques) record.Number("bicliques", *stats->bicliques);
   if (stats->cliques) record.Number("cliques", *stats->cliques);
   if (stats->degeneracy) record.Number("degeneracy", *stats->degeneracy);

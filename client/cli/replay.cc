@@ -42,6 +42,7 @@ absl::StatusOr<uint64_t> LoadBase(const Arguments& arguments, const Execution& e
   if (auto status = engine.Load(edges->updates(), arguments.budget, execution); !status.ok()) {
     return status;
   }
+  BICLIQUE_TRY(engine.CatchUp(execution));
   return CountLoops(engine.options().kind, edges->updates());
 }
 
@@ -60,6 +61,17 @@ void FinishMaximum(Engine& engine, const Budget& budget, const Execution& execut
   }
 }
 
+// Does at once what the daemon spreads over the stream, beside its writer. Only deletes are likely
+// to make suspended groups fit, so without them the attempt is a short one.
+absl::Status CatchUp(Engine& engine, Budget budget, bool deleted, const Execution& execution) {
+  const Progress progress("catching up");
+  BICLIQUE_TRY(engine.CatchUp(execution));
+  constexpr uint64_t kShortAttempt = 1'000'000'000;
+  if (!deleted) budget.max_work = std::min(budget.max_work, kShortAttempt);
+  const absl::Status resumed = engine.Resume(budget, execution);
+  return absl::IsResourceExhausted(resumed) ? absl::OkStatus() : resumed;
+}
+
 struct Timing {
   uint64_t batches = 0;
   double seconds = 0;
@@ -73,7 +85,10 @@ struct ReplayTotals {
   uint64_t loops = 0;
   uint64_t late = 0;
   uint64_t expired = 0;
+  uint64_t unlisted = 0;
+  bool deleted_while_suspended = false;
   double seconds = 0;
+  double catch_up_seconds = 0;
   double worst_seconds = 0;
   // Of the batches that only insert, and those that only delete.
   Timing inserting;
@@ -97,6 +112,8 @@ struct ReplayTotals {
     added += change.added();
     removed += change.removed();
     expired += change.expired;
+    unlisted += change.listing != Listing::kListed ? 1 : 0;
+    deleted_while_suspended |= change.listing == Listing::kSuspended && !change.deleted.empty();
     for (const GroupChange* family : {&change.bicliques, &change.cliques}) {
       for (const auto* groups : {&family->added, &family->subsumed, &family->broken}) {
         for (const Group& group : *groups) members += group.size();
@@ -117,6 +134,8 @@ void PrintReplay(const ReplayTotals& totals, const EngineStats& stats, Record re
       .Number("vertices", stats.left_vertices + stats.right_vertices)
       .Number("left_vertices", stats.left_vertices)
       .Number("right_vertices", stats.right_vertices);
+  record.Number("unlisted_batches", totals.unlisted)
+      .Suspension(stats.suspended, stats.suspension_reason);
   if (stats.bicliques) record.Number("bicliques", *stats.bicliques);
   if (stats.cliques) record.Number("cliques", *stats.cliques);
   if (stats.degeneracy) record.Number("degeneracy", *stats.degeneracy);
@@ -126,7 +145,8 @@ void PrintReplay(const ReplayTotals& totals, const EngineStats& stats, Record re
         .Number("inexact_batches", totals.inexact_batches)
         .Seconds("finish_seconds", totals.finish_seconds);
   }
-  record.Seconds("seconds", totals.seconds)
+  record.Seconds("seconds", totals.seconds + totals.catch_up_seconds)
+      .Seconds("catch_up_seconds", totals.catch_up_seconds)
       .Seconds("worst_batch_seconds", totals.worst_seconds)
       .Number("insert_batches", totals.inserting.batches)
       .Seconds("insert_seconds", totals.inserting.seconds)
@@ -164,6 +184,7 @@ absl::Status RunReplay(const Arguments& arguments, Output& out) {
     absl::Status status = change.status();
     // The daemon names the maximum's members after each batch.
     if (status.ok() && (*engine)->options().track.maximum) status = (*engine)->Maximum().status();
+    if (status.ok() && arguments.current_cores) status = (*engine)->CatchUp(execution);
     const double seconds = SecondsSince(start);
     if (status.ok() && execution.interrupt) status = execution.interrupt();
     if (!status.ok()) {
@@ -173,11 +194,14 @@ absl::Status RunReplay(const Arguments& arguments, Output& out) {
     totals.Add(**change);
     totals.late += (*engine)->late();
     totals.AddTime(batch, seconds);
-    if (!(*engine)->stats().maximum_exact) ++totals.inexact_batches;
+    if (!(*engine)->sizes().maximum_exact) ++totals.inexact_batches;
     progress.Set(done += batch.size());
   }
   progress.End();
-  const Clock::time_point start = Clock::now();
+  Clock::time_point start = Clock::now();
+  BICLIQUE_TRY(CatchUp(**engine, arguments.budget, totals.deleted_while_suspended, execution));
+  totals.catch_up_seconds = SecondsSince(start);
+  start = Clock::now();
   FinishMaximum(**engine, arguments.budget, execution);
   totals.finish_seconds = SecondsSince(start);
   PrintReplay(totals, (*engine)->stats(), Record(out, arguments.json));

@@ -1,4 +1,6 @@
 // `biclique watch`.
+#include <array>
+
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands.h"
@@ -9,6 +11,11 @@
 namespace biclique::cli {
 
 namespace {
+
+const char* NameOf(client::Reset::Cause cause) {
+  constexpr std::array kNames = {"other", "load", "alter", "overflow", "resume"};
+  return kNames[static_cast<size_t>(cause)];
+}
 
 class WatchPrinter final : public client::Watcher {
  public:
@@ -61,14 +68,22 @@ class WatchPrinter final : public client::Watcher {
 
   absl::Status OnReset(const client::Reset& reset) override {
     if (maximum_only_) return out_.status();
-    const char* cause = reset.cause == client::Reset::Cause::kLoad    ? "load"
-                        : reset.cause == client::Reset::Cause::kAlter ? "alter"
-                                                                      : "other";
+    const char* cause = NameOf(reset.cause);
     if (json_) {
       Event(reset.revision, "reset").String("cause", cause).End();
     } else {
       out_.Number(reset.revision).Text("  reset       ").Text(cause);
       out_.Text(": the groups were replaced, and only a new snapshot lists them\n");
+    }
+    return out_.status();
+  }
+
+  absl::Status OnSuspended(const client::Suspension& suspension) override {
+    if (json_) {
+      Event(suspension.revision, "suspended").String("reason", suspension.reason).End();
+    } else {
+      out_.Number(suspension.revision).Text("  suspended   ").Text(Printable(suspension.reason));
+      out_.Text(": no groups are listed until they fit again\n");
     }
     return out_.status();
   }
@@ -97,6 +112,9 @@ class CsvWatchPrinter final : public client::Watcher {
   absl::Status OnSnapshot(uint64_t revision) override { return Event(revision, "snapshot"); }
   absl::Status OnReset(const client::Reset& reset) override {
     return Event(reset.revision, "reset");
+  }
+  absl::Status OnSuspended(const client::Suspension& suspension) override {
+    return Event(suspension.revision, "suspended");
   }
   absl::Status OnGroup(uint64_t revision, const client::GroupView& group) override {
     const char* event = group.fate == client::Fate::kAdded      ? ",added,"

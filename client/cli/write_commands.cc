@@ -23,8 +23,9 @@ std::string Locate(const absl::Status& refusal, const std::string& file,
 // Adds up the confirmed batches of one `apply`, and knows which lines the others came from.
 class Ledger {
  public:
-  Ledger(uint64_t revision, uint64_t first_line) : resume_line_(first_line) {
-    totals_.revision = revision;
+  Ledger(const client::GraphInfo& graph, uint64_t first_line) : resume_line_(first_line) {
+    totals_.revision = graph.revision;
+    totals_.suspended = graph.suspended;
   }
 
   void Sent(const formats::UpdateBuffer& batch, const formats::UpdateReader& reader) {
@@ -37,6 +38,8 @@ class Ledger {
     resume_line_ = unconfirmed_.front().next_line;
     unconfirmed_.pop_front();
     totals_.revision = result.revision;
+    totals_.suspended = result.suspended;
+    unlisted_ += result.unlisted ? 1 : 0;
     totals_.added += result.added;
     totals_.removed += result.removed;
     totals_.edges_inserted += result.edges_inserted;
@@ -58,6 +61,8 @@ class Ledger {
         .Number("loops_dropped", totals_.loops_dropped)
         .Number("late_dropped", totals_.late_dropped)
         .Number("edges_expired", totals_.edges_expired)
+        .Number("unlisted_batches", unlisted_)
+        .Bool("suspended", totals_.suspended)
         .End();
   }
 
@@ -98,6 +103,7 @@ class Ledger {
   std::deque<Span> unconfirmed_;
   client::BatchResult totals_;
   uint64_t batches_ = 0;
+  uint64_t unlisted_ = 0;
   uint64_t updates_ = 0;
   uint64_t resume_line_;
 };
@@ -162,6 +168,7 @@ absl::Status RunLoad(const Arguments& arguments, Output& out) {
       .Number("added", result->added)
       .Number("loops_dropped", result->loops_dropped)
       .Number("late_dropped", result->late_dropped)
+      .Bool("suspended", result->suspended)
       .End();
   return absl::OkStatus();
 }
@@ -171,7 +178,7 @@ absl::Status RunApply(const Arguments& arguments, Output& out) {
   const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
   if (!info.ok()) return info.status();
 
-  Ledger ledger(info->revision, std::max<uint64_t>(arguments.read.from_line, 1));
+  Ledger ledger(*info, std::max<uint64_t>(arguments.read.from_line, 1));
   Progress progress("applying", "updates");
   const auto confirm = [&](const client::BatchResult& result) {
     ledger.Confirmed(result);

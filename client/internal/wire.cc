@@ -91,6 +91,9 @@ void Encode(const GraphOptions& options, v1::GraphOptions& out) {
   out.set_min_right(options.min_right);
   out.set_min_size(options.min_size);
   out.set_window_seconds(ToSeconds(options.window));
+  if (options.on_overflow != Overflow::kUnset) {
+    out.set_on_overflow(options.suspends() ? v1::OVERFLOW_SUSPEND : v1::OVERFLOW_REFUSE);
+  }
 }
 
 GraphOptions Decode(const v1::GraphOptions& options) {
@@ -99,7 +102,9 @@ GraphOptions Decode(const v1::GraphOptions& options) {
       .min_left = options.min_left(),
       .min_right = options.min_right(),
       .min_size = options.min_size(),
-      .window = FromSeconds(options.window_seconds())};
+      .window = FromSeconds(options.window_seconds()),
+      .on_overflow =
+          options.on_overflow() == v1::OVERFLOW_SUSPEND ? Overflow::kSuspend : Overflow::kRefuse};
   for (const int index : options.track()) {
     out.track.bicliques |= index == v1::INDEX_BICLIQUES;
     out.track.cores |= index == v1::INDEX_CORES;
@@ -114,7 +119,9 @@ GraphInfo Decode(const v1::GraphInfo& info) {
           .options = Decode(info.options()),
           .revision = info.revision(),
           .history_id = info.history_id(),
-          .edges = info.edges()};
+          .edges = info.edges(),
+          .suspended = info.suspended(),
+          .suspension_reason = info.suspension_reason()};
 }
 
 BatchResult Decode(const v1::BatchResult& result) {
@@ -126,7 +133,9 @@ BatchResult Decode(const v1::BatchResult& result) {
           .duplicate = result.duplicate(),
           .loops_dropped = result.loops_dropped(),
           .late_dropped = result.late_dropped(),
-          .edges_expired = result.edges_expired()};
+          .edges_expired = result.edges_expired(),
+          .suspended = result.suspended(),
+          .unlisted = result.unlisted()};
 }
 
 GraphStats Decode(const v1::GetStatsResponse& stats) {
@@ -147,7 +156,9 @@ GraphStats Decode(const v1::GetStatsResponse& stats) {
           .time_bytes = stats.memory().times(),
           .clock = stats.has_clock() ? FromSeconds(stats.clock()) : kNoTime,
           .oldest_cursor = stats.oldest_cursor(),
-          .history_bytes = stats.history_bytes()};
+          .history_bytes = stats.history_bytes(),
+          .suspended = stats.suspended(),
+          .suspension_reason = stats.suspension_reason()};
 }
 
 Verdict Decode(const v1::VerifyResponse& verdict) {

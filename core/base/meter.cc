@@ -9,8 +9,9 @@ namespace {
 
 absl::Status OverBudget(const char* before, uint64_t limit, const char* after, const char* flag) {
   return absl::ResourceExhaustedError(
-      absl::StrCat(before, limit, after, "; nothing was changed. Raise the graph's minimum sizes, ",
-                   "stop tracking the groups, send fewer edges at a time, or raise ", flag));
+      absl::StrCat(before, limit, after, "; nothing was changed. Give the graph --on-overflow ",
+                   "suspend, raise its minimum sizes, stop tracking the groups, send fewer edges ",
+                   "at a time, or raise ", flag));
 }
 
 }  // namespace
@@ -47,6 +48,13 @@ absl::Status CheckChange(const Budget& budget, uint64_t changes, uint64_t member
                       " members in added and removed groups", "--max-members");
   }
   return absl::OkStatus();
+}
+
+std::string CauseOf(const absl::Status& refusal) {
+  const absl::string_view text = refusal.message();
+  const size_t flag = text.rfind("--");
+  if (flag == absl::string_view::npos) return std::string(text);
+  return absl::StrCat(text.substr(0, text.find(';')), " (", text.substr(flag), ")");
 }
 
 absl::Status CheckGroups(const Budget& budget, uint64_t groups) {

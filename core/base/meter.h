@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstdint>
 #include <mutex>
+#include <string>
 
 #include "absl/status/status.h"
 #include "core/options.h"
@@ -43,5 +44,7 @@ class Meter {
 absl::Status CheckChange(const Budget& budget, uint64_t changes, uint64_t members);
 // The same for the number of tracked groups.
 absl::Status CheckGroups(const Budget& budget, uint64_t groups);
+// Of a refusal that reads "CAUSE; REMEDIES --flag", the cause and the flag.
+std::string CauseOf(const absl::Status& refusal);
 
 }  // namespace biclique

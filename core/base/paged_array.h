@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <memory>
+#include <span>
 #include <vector>
 
 namespace biclique {
@@ -21,6 +22,10 @@ class PagedArray {
   size_t bytes() const { return pages_.size() * (sizeof(Page) + sizeof(owners_[0])); }
 
   const T& operator[](size_t index) const { return pages_[index / kPageSize][index % kPageSize]; }
+
+  // Whether the next Mutable(index) copies the elements of PageOf(index).
+  bool IsShared(size_t index) const { return shared_[index / kPageSize]; }
+  std::span<const T> PageOf(size_t index) const { return {pages_[index / kPageSize], kPageSize}; }
 
   T& Mutable(size_t index) {
     const size_t page = index / kPageSize;
@@ -41,10 +46,14 @@ class PagedArray {
     if (size > size_) size_ = size;
   }
 
+  // Makes the array a snapshot of itself.
+  void Share() { shared_.assign(shared_.size(), true); }
   PagedArray Snapshot() {
-    shared_.assign(shared_.size(), true);
-    return PagedArray(*this);
+    Share();
+    return Fork();
   }
+  // Another snapshot of one that has not been changed. Any thread may take it.
+  PagedArray Fork() const { return PagedArray(*this); }
 
  private:
   static constexpr size_t kPageSize = 256;

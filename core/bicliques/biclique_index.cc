@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "core/base/scratch.h"
 #include "core/base/status_macros.h"
@@ -43,6 +44,11 @@ absl::Status BicliqueIndex::Build(const Budget& budget, const Execution& executi
         [this](size_t, Signature side) { sides_.Insert(side); });
     return absl::OkStatus();
   });
+}
+
+void BicliqueIndex::Adopt(BicliqueIndex& other) {
+  sides_ = std::move(other.sides_);
+  neighbor_sums_ = std::move(other.neighbor_sums_);
 }
 
 absl::Status BicliqueIndex::Apply(std::span<const Edge> inserted, std::span<const Edge> deleted,

@@ -33,6 +33,9 @@ class BicliqueIndex {
   // Fills a new index from the graph.
   absl::Status Build(const Budget& budget, const Execution& execution);
 
+  // Fills a new index from that of an equal graph, which is unusable afterwards.
+  void Adopt(BicliqueIndex& other);
+
   // Call it before the graph changes. On failure nothing has changed. On success the members in
   // `change` live until the next call. `others` count towards the budget too.
   absl::Status Apply(std::span<const Edge> inserted, std::span<const Edge> deleted,

@@ -28,6 +28,8 @@ class CliqueIndex {
   Census TakeCensus() const { return {size(), cliques_.Digest()}; }
 
   absl::Status Build(const Budget& budget, const Execution& execution);
+  // Fills a new index from that of an equal graph, which is unusable afterwards.
+  void Adopt(CliqueIndex& other) { cliques_ = std::move(other.cliques_); }
 
   // Call it before the graph changes, with edges in rising order and their lower end on the left.
   // On failure nothing has changed. The members in `change` live until the next call.

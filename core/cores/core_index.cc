@@ -4,6 +4,7 @@
 
 #include "absl/hash/hash.h"
 #include "core/base/scratch.h"
+#include "core/base/status_macros.h"
 #include "core/cores/peeling.h"
 
 namespace biclique {
@@ -34,9 +35,11 @@ void CoreIndex::Reset() {
   }
 }
 
-void CoreIndex::Build() {
+void CoreIndex::Build() { Build({}).IgnoreError(); }
+
+absl::Status CoreIndex::Build(const Execution& execution) {
   Reset();
-  SetLastLayer(std::max(Degeneracy(graph_) + 1, kFirstLayer));
+  return SetLastLayer(std::max(Degeneracy(graph_) + 1, kFirstLayer), execution);
 }
 
 void CoreIndex::SizeTables(uint32_t last) {
@@ -52,16 +55,18 @@ void CoreIndex::SizeTables(uint32_t last) {
   });
 }
 
-void CoreIndex::SetLastLayer(uint32_t last) {
+absl::Status CoreIndex::SetLastLayer(uint32_t last, const Execution& execution) {
   SizeTables(last);
   for (const Side fixed : kSides) {
     std::vector<Layer>& layers = layers_[fixed];
     while (layers.size() > EntriesUpTo(last)) layers.pop_back();
     while (layers.size() < EntriesUpTo(last)) {
       const auto k = static_cast<uint32_t>(layers.size()) + kFirstLayer;
+      if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
       Peel(layers.emplace_back(graph_, tables_, fixed, k, label_gap_));
     }
   }
+  return absl::OkStatus();
 }
 
 void CoreIndex::Peel(Layer& layer) {
@@ -106,9 +111,9 @@ void CoreIndex::Update(Graph& graph, std::span<const Edge> inserted,
   // Changing the layers visits the whole graph, so a δ that wavers should not do it each time.
   const uint32_t delta = degeneracy();
   if (delta == last_layer()) {
-    SetLastLayer(Degeneracy(graph_) + 1);
+    SetLastLayer(Degeneracy(graph_) + 1).IgnoreError();
   } else if (last_layer() > delta + 3 + (delta / 8)) {
-    SetLastLayer(delta + kFirstLayer);
+    SetLastLayer(delta + kFirstLayer).IgnoreError();
   }
 }
 

@@ -14,6 +14,7 @@
 #include "core/cores/promotion.h"
 #include "core/graph/census.h"
 #include "core/graph/graph.h"
+#include "core/options.h"
 #include "core/results.h"
 
 namespace biclique {
@@ -27,6 +28,8 @@ class CoreIndex {
   CoreIndex& operator=(const CoreIndex&) = delete;
 
   void Build();
+  // The same, polling `execution` between layers. If it fails, the index is unusable.
+  absl::Status Build(const Execution& execution);
   // Changes `graph`, which is the index's own, and the index with it: edge by edge, or by building
   // anew where that is cheaper.
   void Update(Graph& graph, std::span<const Edge> inserted, std::span<const Edge> deleted);
@@ -63,7 +66,7 @@ class CoreIndex {
   // Gives each vertex its entries in the layers up to `last`.
   void SizeTables(uint32_t last);
   // Makes `last` the last layer, and peels the new ones.
-  void SetLastLayer(uint32_t last);
+  absl::Status SetLastLayer(uint32_t last, const Execution& execution = {});
   void Peel(Layer& layer);
 
   const Graph& graph_;

@@ -35,6 +35,12 @@ void Graph::EditList(VertexId vertex, Edit edit) {
   const auto heap_bytes = [](const List& list) {
     return list.capacity() > List().capacity() ? list.capacity() * sizeof(VertexId) : 0;
   };
+  if (lists_.IsShared(vertex)) [[unlikely]] {
+    // A copy has less spare room.
+    for (const List& shared : lists_.PageOf(vertex)) list_bytes_ -= heap_bytes(shared);
+    lists_.Mutable(vertex);
+    for (const List& copy : lists_.PageOf(vertex)) list_bytes_ += heap_bytes(copy);
+  }
   List& list = lists_.Mutable(vertex);
   list_bytes_ -= heap_bytes(list);
   ends_ -= list.size();
@@ -141,9 +147,15 @@ void Graph::RestoreNeighbors(VertexId vertex, Vertices neighbors) {
 }
 
 Graph Graph::Snapshot() {
+  lists_.Share();
+  sides_.Share();
+  return Fork();
+}
+
+Graph Graph::Fork() const {
   Graph copy;
-  copy.lists_ = lists_.Snapshot();
-  copy.sides_ = sides_.Snapshot();
+  copy.lists_ = lists_.Fork();
+  copy.sides_ = sides_.Fork();
   copy.ends_ = ends_;
   copy.list_bytes_ = list_bytes_;
   return copy;

@@ -58,6 +58,8 @@ class Graph {
 
   // Shares memory with this graph, and may be read by other threads while this one changes.
   Graph Snapshot();
+  // Another snapshot of one that has not been changed. Any thread may take it, and change it.
+  Graph Fork() const;
 
  private:
   using List = absl::InlinedVector<VertexId, 4>;

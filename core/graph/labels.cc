@@ -57,9 +57,15 @@ void Labels::Clear(VertexId vertex) {
 }
 
 Labels Labels::Snapshot() {
+  names_.Share();
+  keys_.Share();
+  return Fork();
+}
+
+Labels Labels::Fork() const {
   Labels copy(secret_);
-  copy.names_ = names_.Snapshot();
-  copy.keys_ = keys_.Snapshot();
+  copy.names_ = names_.Fork();
+  copy.keys_ = keys_.Fork();
   copy.long_name_bytes_ = long_name_bytes_;
   return copy;
 }

@@ -44,7 +44,9 @@ class Labels {
   // `vertex` is new or cleared.
   void Set(VertexId vertex, Side side, std::string_view name);
   void Clear(VertexId vertex);
+  // As those of Graph.
   Labels Snapshot();
+  Labels Fork() const;
 
  private:
   Secret secret_;

@@ -122,6 +122,22 @@ void NamedGraph::Settle(const Change& change) {
   for (const VertexId vertex : idle_) ++idle_count_[graph_.side(vertex)];
 }
 
+void NamedGraph::Commit(const Change& change) {
+  const auto born =
+      std::ranges::partition(idle_, [this](VertexId v) { return graph_.Degree(v) == 0; });
+  journal_.Record(change, born, graph_, labels_);
+  idle_.erase(born.begin(), born.end());
+  Settle(change);
+}
+
+std::shared_ptr<const GraphImage> NamedGraph::Image() {
+  return std::make_shared<const GraphImage>(graph_, labels_, ids_);
+}
+
+Moment NamedGraph::Now() {
+  return journal_.Now([this] { return Image(); });
+}
+
 void NamedGraph::Save(ArchiveWriter& out) const {
   out.Put<uint64_t>(graph_.size());
   for (VertexId vertex = 0; vertex < graph_.size(); ++vertex) {

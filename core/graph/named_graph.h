@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -9,6 +10,7 @@
 
 #include "core/base/archive.h"
 #include "core/graph/graph.h"
+#include "core/graph/journal.h"
 #include "core/graph/labels.h"
 #include "core/graph/name_table.h"
 #include "core/options.h"
@@ -17,7 +19,7 @@
 namespace biclique {
 
 // Gives each name a VertexId while it has an edge. A batch takes three calls: Translate, any
-// changes to graph(), then Settle.
+// changes to graph(), then Commit, or Settle if the graph is unchanged.
 class NamedGraph {
  public:
   NamedGraph(Kind kind, const Secret& secret);
@@ -41,6 +43,15 @@ class NamedGraph {
   // Notes the vertices that the batch left without edges. They keep their labels until the next
   // Translate.
   void Settle(const Change& change);
+  // Settles a batch that the graph has taken, and notes it for Now.
+  void Commit(const Change& change);
+
+  // The present state, for other threads. Image makes later batches copy the pages that they touch,
+  // and Now mostly does not.
+  std::shared_ptr<const GraphImage> Image();
+  Moment Now();
+  // That of Now().
+  uint64_t age() const { return journal_.age(); }
 
   void Save(ArchiveWriter& out) const;
   // Fills a new graph.
@@ -54,6 +65,7 @@ class NamedGraph {
   Graph graph_;
   Labels labels_;
   NameTable ids_;
+  Journal journal_;
   BySide<size_t> named_count_ = {};
   std::vector<VertexId> free_;
   std::vector<VertexId> idle_;  // Between batches: the named vertices without an edge.

@@ -38,25 +38,6 @@ void SignatureSet::Shrink() {
   if (buckets_.size() > 1 && size_ < capacity_ / 4) Rehash((2 * size_ / kMostPerBucket) + 1);
 }
 
-uint64_t SignatureSet::Digest(Signature signature) {
-  // Not linear, or sets with the same vertices grouped differently would agree.
-  const __uint128_t product =
-      static_cast<__uint128_t>(signature.low) *
-      (std::rotl(signature.low, 32) ^ static_cast<uint32_t>(signature.high));
-  return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
-}
-
-uint64_t SignatureSet::Digest() const {
-  uint64_t digest = 0;
-  for (size_t i = 0; i < buckets_.size(); ++i) {
-    const Bucket& bucket = buckets_[i];
-    for (size_t slot = 0; slot < bucket.size; ++slot) {
-      digest += Digest({bucket.low[slot], bucket.high[slot]});
-    }
-  }
-  return digest;
-}
-
 void SignatureSet::Save(ArchiveWriter& out) const {
   out.Put<uint64_t>(buckets_.size());
   out.PutBytes(buckets_.data(), bytes());
@@ -71,8 +52,15 @@ void SignatureSet::Restore(ArchiveReader& in) {
   Rehash(bucket_count);
   in.GetBytes(buckets_.data(), bytes());
   for (size_t i = 0; i < buckets_.size(); ++i) {
-    size_ += buckets_[i].size;
-    if (buckets_[i].size > kSlots) in.Require(false, "a bucket is overfull");
+    const Bucket& bucket = buckets_[i];
+    if (bucket.size > kSlots) {
+      in.Require(false, "a bucket is overfull");
+      return;
+    }
+    size_ += bucket.size;
+    for (size_t slot = 0; slot < bucket.size; ++slot) {
+      digest_ += Digest({bucket.low[slot], bucket.high[slot]});
+    }
   }
   in.Require(size_ <= capacity_, "a table is overfull");
 }

@@ -60,6 +60,7 @@ class SignatureSet {
     }
     Place(signature.low, static_cast<uint32_t>(signature.high));
     ++size_;
+    digest_ += Digest(signature);
     return true;
   }
 
@@ -73,6 +74,7 @@ class SignatureSet {
     bucket.high[slot] = bucket.high[bucket.size];
     for (size_t i = Home(signature.low); i != index; i = Next(i)) --buckets_[i].passed;
     --size_;
+    digest_ -= Digest(signature);
     return true;
   }
 
@@ -84,8 +86,14 @@ class SignatureSet {
   void Shrink();
 
   // Equal sets have equal digests: the sum of Digest(signature) over their members.
-  uint64_t Digest() const;
-  static uint64_t Digest(Signature signature);
+  uint64_t Digest() const { return digest_; }
+  static uint64_t Digest(Signature signature) {
+    // Not linear, or sets with the same vertices grouped differently would agree.
+    const __uint128_t product =
+        static_cast<__uint128_t>(signature.low) *
+        (std::rotl(signature.low, 32) ^ static_cast<uint32_t>(signature.high));
+    return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
+  }
 
   void Save(ArchiveWriter& out) const;
   void Restore(ArchiveReader& in);
@@ -140,6 +148,7 @@ class SignatureSet {
   HugeArray<Bucket> buckets_;
   size_t capacity_ = 0;
   size_t size_ = 0;
+  uint64_t digest_ = 0;
 };
 
 }  // namespace biclique

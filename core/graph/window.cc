@@ -53,14 +53,17 @@ absl::StatusOr<std::span<const EdgeUpdate>> Window::Prepare(std::span<const Edge
   return std::span<const EdgeUpdate>(updates_);
 }
 
+bool Window::Expires(Edge edge) const {
+  return Get(PackKey(edge.left, edge.right)) <= next_clock_ - length_;
+}
+
 void Window::Commit(Change& change) {
   clock_ = next_clock_;
 
   change.expired = 0;
   for (const Edge edge : change.deleted) {
-    const Key key = PackKey(edge.left, edge.right);
-    if (Get(key) <= clock_ - length_) ++change.expired;
-    Set(key, kNoTime);
+    if (Expires(edge)) ++change.expired;
+    Set(PackKey(edge.left, edge.right), kNoTime);
   }
 
   absl::flat_hash_map<Key, Time> after;

@@ -30,6 +30,8 @@ class Window {
   // The deletes of what expires, then `batch` without its late inserts. Valid until the next call.
   // INVALID_ARGUMENT if an insert has no time.
   absl::StatusOr<std::span<const EdgeUpdate>> Prepare(std::span<const EdgeUpdate> batch);
+  // Whether the time of `edge` runs out in the prepared batch.
+  bool Expires(Edge edge) const;
   // Call it once the prepared updates are in the graph. Completes `change`.
   void Commit(Change& change);
 

@@ -56,11 +56,14 @@ void MaximumIndex::Build(uint64_t max_work, const Execution& execution) {
   leaders_.ResetFloor();
   unknown_up_to_ = SearchGraph(graph_, {}, leaders_, meter);
   whole_search_work_ = meter.work();
+  // The meter does not see the matrix being built.
+  constexpr uint64_t kStepsPerEdge = 50;
+  work_ += meter.work() + (kStepsPerEdge * graph_.edges());
   edges_since_whole_search_ = 0;
 }
 
 void MaximumIndex::Update(std::span<const Edge> inserted, std::span<const Edge> deleted,
-                          const CoreIndex* cores, uint64_t max_work, const Execution& execution) {
+                          uint64_t max_work, const Execution& execution) {
   if (inserted.empty() && deleted.empty()) return;
   if (detached_ != nullptr) {
     detached_->outdated_ = true;
@@ -72,13 +75,13 @@ void MaximumIndex::Update(std::span<const Edge> inserted, std::span<const Edge> 
   // then spend little, and leave that search to another thread until much has changed.
   const bool was_exact = exact();
   edges_since_whole_search_ += inserted.size() + deleted.size();
-  const bool may_search_whole = was_exact || edges_since_whole_search_ * 8 > graph_.edges();
+  const bool may_search_whole =
+      max_work > 0 && (was_exact || edges_since_whole_search_ * 8 > graph_.edges());
   const uint64_t local_work =
       std::min(was_exact ? max_work : max_work / 64,
                (2 * whole_search_work_) + (100 * graph_.edges()) + 1'000'000);
   leaders_.Repair(deleted);
-  Meter meter(execution, local_work);
-  const uint64_t missed = SearchAround(inserted, cores, meter);
+  const uint64_t missed = SearchAround(inserted, local_work, execution);
   unknown_up_to_ = std::max(unknown_up_to_, missed);
   if (may_search_whole && (!exact() || missed > 0)) {
     Build(max_work, execution);
@@ -87,30 +90,26 @@ void MaximumIndex::Update(std::span<const Edge> inserted, std::span<const Edge> 
   }
 }
 
-uint64_t MaximumIndex::BoundOf(const Step& star, const CoreIndex* cores) const {
-  const bool left = graph_.side(star.center) == Side::kLeft;
-  uint64_t bound = 0;
-  for (const VertexId tip : star.tips) {
-    uint64_t edges = uint64_t{graph_.Degree(star.center)} * graph_.Degree(tip);
-    if (cores != nullptr && edges > leaders_.floor()) {
-      edges = cores->BicliqueBound(left ? Edge{star.center, tip} : Edge{tip, star.center},
-                                   leaders_.min());
-    }
-    bound = std::max(bound, edges);
-  }
-  return bound;
+uint64_t MaximumIndex::BoundOf(const Step& star) const {
+  uint64_t degree = 0;
+  for (const VertexId tip : star.tips) degree = std::max<uint64_t>(degree, graph_.Degree(tip));
+  return degree * graph_.Degree(star.center);
 }
 
-uint64_t MaximumIndex::SearchAround(std::span<const Edge> edges, const CoreIndex* cores,
-                                    Meter& meter) {
+uint64_t MaximumIndex::SearchAround(std::span<const Edge> edges, uint64_t max_work,
+                                    const Execution& execution) {
+  Meter meter(execution, max_work);
   // Planned as deletes, each star is searched without the earlier ones, whose bicliques are known.
   plan_.Build(graph_, {}, edges);
   uint64_t missed = 0;
   for (uint32_t step = 0; step < plan_.steps().size(); ++step) {
-    const uint64_t bound = BoundOf(plan_.steps()[step], cores);
+    const uint64_t bound = BoundOf(plan_.steps()[step]);
     if (bound <= leaders_.floor()) continue;
-    if (meter.stopped() || !SearchStar(step, meter)) missed = std::max(missed, bound);
+    if (max_work == 0 || meter.stopped() || !SearchStar(step, meter)) {
+      missed = std::max(missed, bound);
+    }
   }
+  work_ += meter.work();
   return missed;
 }
 
@@ -164,9 +163,7 @@ void MaximumIndex::Attach(const DetachedSearch& search, uint64_t max_work) {
   leaders_.ResetFloor();
   leaders_.RaiseFloor(search.leaders_.floor());
   leaders_.Adopt(search.leaders_.list(), gone);
-  const Execution execution;
-  Meter meter(execution, max_work);
-  unknown_up_to_ = SearchAround(inserted, nullptr, meter);
+  unknown_up_to_ = SearchAround(inserted, max_work, {});
   if (exact()) allowance_ = kFirstAllowance;
 }
 

@@ -12,7 +12,6 @@
 #include <span>
 #include <vector>
 
-#include "core/cores/core_index.h"
 #include "core/graph/plan.h"
 #include "core/graph/star_matrix.h"
 #include "core/maximum/largest_search.h"
@@ -20,6 +19,8 @@
 #include "core/options.h"
 
 namespace biclique {
+
+class CoreIndex;
 
 // Searches the part of a graph round the leaders' required vertices. Returns 0 if the search is
 // complete, and else an upper bound.
@@ -58,9 +59,16 @@ class MaximumIndex {
 
   // Neither fails: past `max_work`, or on an interrupt, the maximum becomes inexact.
   void Build(uint64_t max_work, const Execution& execution);
-  // Call it after the graph has changed. `cores`, which may be null, is up to date and saves work.
-  void Update(std::span<const Edge> inserted, std::span<const Edge> deleted, const CoreIndex* cores,
-              uint64_t max_work, const Execution& execution);
+  // Call it after the graph has changed. With no work to spend, it searches nothing.
+  void Update(std::span<const Edge> inserted, std::span<const Edge> deleted, uint64_t max_work,
+              const Execution& execution);
+  // The form of release 1.0, whose cores are not needed.
+  void Update(std::span<const Edge> inserted, std::span<const Edge> deleted, const CoreIndex*,
+              uint64_t max_work, const Execution& execution) {
+    Update(inserted, deleted, max_work, execution);
+  }
+  // The steps that all its calls have spent.
+  uint64_t work() const { return work_; }
 
   bool detached() const { return detached_ != nullptr; }
   // `graph` and `labels` are snapshots of the present state.
@@ -73,9 +81,9 @@ class MaximumIndex {
 
  private:
   // Searches round `edges`. Returns 0 if that is complete, and else a bound on what was missed.
-  uint64_t SearchAround(std::span<const Edge> edges, const CoreIndex* cores, Meter& meter);
+  uint64_t SearchAround(std::span<const Edge> edges, uint64_t max_work, const Execution& execution);
   bool SearchStar(uint32_t step, Meter& meter);
-  uint64_t BoundOf(const Step& star, const CoreIndex* cores) const;
+  uint64_t BoundOf(const Step& star) const;
 
   const Graph& graph_;
   Leaders leaders_;
@@ -83,6 +91,7 @@ class MaximumIndex {
   uint64_t unknown_up_to_ = 0;
   uint64_t whole_search_work_ = 0;
   uint64_t edges_since_whole_search_ = 0;
+  uint64_t work_ = 0;
 
   Plan plan_;
   StarMatrix star_;

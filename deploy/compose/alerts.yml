@@ -8,6 +8,13 @@ groups:
         expr: bicliqued_writable == 0
         annotations:
           summary: A write failed. Repair the disk or free space on it, then restart.
+      - alert: BicliquedListingSuspended
+        expr: bicliqued_suspended == 1
+        for: 1m
+        annotations:
+          summary: >-
+            The groups of {{ $labels.graph }} do not fit, so subscribers get none. `biclique stats`
+            says why. Raise the graph's minimum sizes with `biclique alter`.
       - alert: BicliquedNearMemoryLimit
         expr: bicliqued_resident_memory_bytes > 0.9 * bicliqued_memory_limit_bytes
         for: 5m

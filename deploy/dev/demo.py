@@ -139,6 +139,10 @@ class Subscriber:
             if event["event"] == "added":
                 group = Group(event["left"], event["right"])
                 self.densest = max(self.densest, group, key=lambda group: group.rank)
+            elif event["event"] == "suspended":
+                print(
+                    f"  revision {event['revision']:>5}  suspended: {event['reason']}", flush=True
+                )
             elif event["event"] == "commit":
                 self.revision = event["revision"]
                 self._show_growth()
@@ -165,11 +169,6 @@ async def stream(apply: list[str | Path]) -> str | None:
         await asyncio.wait_for(run(*apply), STREAM_SECONDS)
     except TimeoutError:
         return f"the demo streams for {STREAM_SECONDS} s at most"
-    except DemoError as error:
-        # A refusal for cost ends by naming the limit. Any other failure is an error.
-        if "raise --max-" not in str(error):
-            raise
-        return "the next batch was over the daemon's budget"
     return None
 
 
@@ -200,7 +199,7 @@ async def demo(programs: Path, folder: Path, file: Path | None) -> None:
             return [programs / "biclique", command, GRAPH, *arguments, "--server", address]
 
         sizes = ("--min-left", str(min_side), "--min-right", str(min_side))
-        await run(*biclique("create", "--track", "bicliques,maximum", *sizes))
+        await run(*biclique("create", "--on-overflow", "suspend", *sizes))
         print(f"Started bicliqued on {address}; streaming {file.name} in batches of {batch_size}.")
         print("\nA subscriber prints the densest group (left | right) as it grows:", flush=True)
         subscriber = Subscriber(biclique("watch"), min_side)
@@ -223,14 +222,16 @@ async def demo(programs: Path, folder: Path, file: Path | None) -> None:
     # With no minimum sizes the maximum is often a star, so the densest group says more.
     if min_side == 1 and (group := subscriber.densest).left:
         print(f"\nThe densest group seen is {group.shape}:\n{group.members}")
-    noun = "biclique" if stats["bicliques"] == 1 else "bicliques"
+    count = "too many" if stats["suspended"] else f"{stats['bicliques']:,}"
+    noun = "biclique" if count == "1" else "bicliques"
     at_least = f" of at least {min_side} x {min_side}" if min_side > 1 else ""
     print(
         f"\nAfter {stats['revision']:,} synced batches in {seconds:.2f} s, the graph had",
-        f"{stats['edges']:,} edges and {stats['bicliques']:,} maximal {noun}{at_least}.",
+        f"{stats['edges']:,} edges and {count} maximal {noun}{at_least}.",
     )
     if stopped:
         print(f"That is only the first part of the file: {stopped}.")
+    if stopped or stats["suspended"]:
         print("Minimum sizes (biclique create --min-left N --min-right N) leave fewer to track.")
     print("Stopped the daemon and removed its data.")
     show_maximum(maximum)

@@ -66,12 +66,17 @@ uint64_t UsableBytes() {
   return bytes;
 }
 
+void ReturnFreeMemory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+  MeasureResident();
+}
+
 absl::Status CheckMemory(uint64_t limit) {
   if (ResidentBytes() <= limit) return absl::OkStatus();
-#ifdef __GLIBC__
   static Pace pace;
-  if (pace.Due(std::chrono::milliseconds(100))) malloc_trim(0);
-#endif
+  if (pace.Due(std::chrono::milliseconds(100))) ReturnFreeMemory();
   const uint64_t resident = MeasureResident();
   if (resident <= limit) return absl::OkStatus();
   return Error(Code::kResourceExhausted,

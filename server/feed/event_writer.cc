@@ -51,6 +51,13 @@ void EventWriter::Reset(uint64_t revision, const v1::WatchEvent::Reset& reset) {
   Add(revision, event);
 }
 
+void EventWriter::Suspended(uint64_t revision, const std::string& reason, bool standalone) {
+  v1::WatchEvent event;
+  event.mutable_suspended()->set_reason(reason);
+  event.mutable_suspended()->set_standalone(standalone);
+  Add(revision, event);
+}
+
 void EventWriter::Commit(uint64_t revision, uint64_t added, uint64_t removed, bool snapshot) {
   v1::WatchEvent event;
   event.mutable_commit()->set_added(added);

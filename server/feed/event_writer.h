@@ -21,6 +21,7 @@ class EventWriter {
   // Refers to the events in `part`, a serialized v1::WatchResponse, without copying them.
   void Groups(const std::shared_ptr<const std::string>& part);
   void Reset(uint64_t revision, const v1::WatchEvent::Reset& reset);
+  void Suspended(uint64_t revision, const std::string& reason, bool standalone);
   void Commit(uint64_t revision, uint64_t added, uint64_t removed, bool snapshot = false);
   void Progress(uint64_t revision);
 

@@ -50,11 +50,13 @@ struct Feed::Doorbell {
 };
 
 void Feed::Amendment::DeliverIfDue(Subscriber& subscriber) {
-  if (!subscriber.wants_maximum() || subscriber.position != Position{revision + 1, 0} ||
+  if (subscriber.position != Position{revision + 1, 0}) return;
+  if (resumed) subscriber.TellResumed(revision, *resumed);
+  if (!subscriber.wants_maximum() || maximum == nullptr ||
       subscriber.known_maximum.lock() == maximum) {
     return;
   }
-  if (std::exchange(subscriber.reported, revision) < revision) subscriber.events.Progress(revision);
+  subscriber.ReportUpTo(revision);
   if (events == nullptr) events = EncodeMaximumEvents(*maximum, revision, /*standalone=*/true);
   subscriber.events.Groups(events);
   subscriber.known_maximum = maximum;
@@ -74,9 +76,11 @@ void Feed::Publish(std::shared_ptr<const Revision> revision, uint64_t oldest_cur
   if (wanted) doorbell_->Ring();
 }
 
-void Feed::Amend(std::shared_ptr<const Largest> maximum) {
+void Feed::Amend(std::shared_ptr<const Largest> maximum,
+                 std::optional<v1::WatchEvent::Reset> resumed) {
   const std::lock_guard lock(mutex_);
-  amendment_ = std::make_shared<Amendment>(Amendment{history_.head(), std::move(maximum)});
+  amendment_ = std::make_shared<Amendment>(
+      Amendment{history_.head(), std::move(maximum), std::move(resumed)});
   doorbell_->Ring();
 }
 

@@ -27,10 +27,10 @@ class Feed {
 
   // Announces the next revision, which is already stored.
   void Publish(std::shared_ptr<const Revision> revision, uint64_t oldest_cursor);
-  // Announces that the maximum of the latest revision may differ from what the history says. Only
-  // subscribers that stand at that revision are told: the next one must hold a maximum for the
-  // rest.
-  void Amend(std::shared_ptr<const Largest> maximum);
+  // Announces what the history does not say about the latest revision: its maximum, if not null,
+  // and that its listing has resumed. Only subscribers that stand at that revision are told: the
+  // next one must tell the rest.
+  void Amend(std::shared_ptr<const Largest> maximum, std::optional<v1::WatchEvent::Reset> resumed);
   // Serves `subscriber` until its client goes or the feed is closed.
   void Subscribe(std::unique_ptr<Subscriber> subscriber);
   // Ends every watch with `status`, which is not OK, and waits for the thread.
@@ -50,6 +50,7 @@ class Feed {
   struct Amendment {
     uint64_t revision;
     std::shared_ptr<const Largest> maximum;
+    std::optional<v1::WatchEvent::Reset> resumed;
     SharedBytes events = nullptr;  // The thread encodes them when they are first needed.
 
     void DeliverIfDue(Subscriber& subscriber);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "server/base/status.h"
+
 namespace biclique::server {
 
 Selection::Selection(v1::GroupFilter filter, bool undirected)
@@ -46,6 +48,31 @@ bool Selection::MatchesAnchored(v1::GroupFamily family, const DecodedPart& part,
   if (!undirected_ && side != (filter_.left().empty() ? Side::kRight : Side::kLeft)) return false;
   if (filter_.left_size() + filter_.right_size() > 1) return Matches(family, part, group);
   return Wants(family) && IsLargeEnough(family, group);
+}
+
+absl::Status Subscriber::TellSuspended(uint64_t revision, const std::string& reason,
+                                       bool standalone) {
+  if (maximum_only || std::exchange(knows_suspension, true)) return absl::OkStatus();
+  if (!accepts_suspension) {
+    return Error(Code::kFailedPrecondition,
+                 "the graph's listing is suspended at revision {}: {}. This client cannot follow "
+                 "that, and the groups that it knows are stale; upgrade it (or set "
+                 "`accepts_suspension`), or watch from a snapshot once the listing has resumed",
+                 revision, reason);
+  }
+  events.Suspended(revision, reason, standalone);
+  return absl::OkStatus();
+}
+
+void Subscriber::TellResumed(uint64_t revision, const v1::WatchEvent::Reset& reset) {
+  if (maximum_only || std::exchange(listed_at, revision) == revision) return;
+  knows_suspension = false;
+  ReportUpTo(revision);
+  events.Reset(revision, reset);
+}
+
+void Subscriber::ReportUpTo(uint64_t revision) {
+  if (std::exchange(reported, revision) < revision) events.Progress(revision);
 }
 
 }  // namespace biclique::server

@@ -5,6 +5,7 @@
 #include <compare>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -61,10 +62,18 @@ struct Subscriber {
     return !counts_only && selection.takes_all() && selection.Wants(v1::GROUP_FAMILY_BICLIQUES);
   }
 
+  // These write the event unless it is no news. The first fails if the watch cannot go on.
+  absl::Status TellSuspended(uint64_t revision, const std::string& reason, bool standalone);
+  // The subscriber has passed `revision`, and nothing after it.
+  void TellResumed(uint64_t revision, const v1::WatchEvent::Reset& reset);
+  // Accounts for the revisions that it has skipped, up to this one.
+  void ReportUpTo(uint64_t revision);
+
   EventWriter events;
   const Selection selection;
   const bool counts_only;
   const bool maximum_only;
+  bool accepts_suspension = false;
 
   Position position;
   // The revision of the last commit or progress event.
@@ -75,6 +84,9 @@ struct Subscriber {
   uint64_t removed = 0;
   // Needs no standalone event: it was current when the watch began, or has had one.
   std::weak_ptr<const Largest> known_maximum = {};
+  bool knows_suspension = false;
+  // A revision after which it knows that the groups are listed.
+  std::optional<uint64_t> listed_at = {};
 };
 
 }  // namespace biclique::server

@@ -31,13 +31,10 @@ void Sweep::Walk(std::span<Subscriber*>& waiting, uint64_t head) {
     if (aboard_ == 0) break;
     status = Step();
   }
-  for (const Rider& rider : riders_) {
+  for (Rider& rider : riders_) {
     if (!rider.aboard) continue;
     rider.subscriber->position = at_;
-    if (!status.ok()) {
-      rider.subscriber->events.Flush();
-      rider.subscriber->events.sink().Close(status);
-    }
+    if (!status.ok()) End(rider, status);
   }
   riders_.clear();
   aboard_ = 0;
@@ -66,6 +63,13 @@ void Sweep::Board(Subscriber& subscriber) {
   }
 }
 
+void Sweep::End(Rider& rider, const absl::Status& status) {
+  rider.subscriber->events.Flush();
+  rider.subscriber->events.sink().Close(status);
+  rider.aboard = false;
+  --aboard_;
+}
+
 void Sweep::LeaveIfFull(Rider& rider, Position next) {
   if (rider.subscriber->events.sink().has_room()) return;
   rider.subscriber->position = next;
@@ -77,6 +81,11 @@ absl::Status Sweep::Step() {
   if (record_revision_ != at_.revision) {
     BICLIQUE_ASSIGN(record_, history_.Record(at_.revision));
     record_revision_ = at_.revision;
+  }
+  if (record_.has_resumed() && at_.part == 0) {
+    for (const Rider& rider : riders_) {
+      if (rider.aboard) rider.subscriber->TellResumed(at_.revision - 1, record_.resumed());
+    }
   }
   uint32_t end = 0;
   for (const auto& change : record_.families()) {
@@ -104,6 +113,14 @@ absl::Status Sweep::DeliverCommits() {
   }
   if (record_.has_reset()) {
     for (Rider& rider : riders_) DeliverCommit(rider, maximum);
+  } else if (record_.has_suspended()) {
+    for (Rider& rider : riders_) {
+      const Subscriber& one = *rider.subscriber;
+      if (one.maximum_only ? maximum != nullptr
+                           : one.selection.takes_all() || !one.knows_suspension) {
+        DeliverCommit(rider, maximum);
+      }
+    }
   } else {
     for (Rider* rider : taking_all_) DeliverCommit(*rider, maximum);
     for (Rider* rider : matched_revision_) DeliverCommit(*rider, maximum);
@@ -183,7 +200,7 @@ void Sweep::Match(Rider& rider, size_t group) {
 void Sweep::DeliverMatches(Rider& rider, v1::GroupFamily family) {
   Subscriber& subscriber = *rider.subscriber;
   if (!std::exchange(rider.in_revision, true)) matched_revision_.push_back(&rider);
-  OpenRevision(subscriber);
+  subscriber.ReportUpTo(at_.revision - 1);
   encoder_.Begin({.envelope = GroupEncoder::Envelope::kWatch,
                   .revision = at_.revision,
                   .family = family,
@@ -206,7 +223,7 @@ void Sweep::DeliverMatches(Rider& rider, v1::GroupFamily family) {
 void Sweep::DeliverCommit(Rider& rider, const SharedBytes& maximum) {
   if (!rider.aboard) return;
   Subscriber& subscriber = *rider.subscriber;
-  OpenRevision(subscriber);
+  subscriber.ReportUpTo(at_.revision - 1);
   if (subscriber.selection.takes_all() && !subscriber.maximum_only) {
     for (const auto& change : record_.families()) {
       if (!subscriber.selection.Wants(change.family())) continue;
@@ -214,20 +231,23 @@ void Sweep::DeliverCommit(Rider& rider, const SharedBytes& maximum) {
       subscriber.removed += change.removed();
     }
   }
-  if (record_.has_reset()) subscriber.events.Reset(at_.revision, record_.reset());
+  // The maximum is complete however many groups there are.
+  if (record_.has_reset() &&
+      !(subscriber.maximum_only && record_.reset().cause() == v1::RESET_CAUSE_OVERFLOW)) {
+    subscriber.events.Reset(at_.revision, record_.reset());
+    subscriber.knows_suspension = false;
+  }
+  if (record_.has_suspended()) {
+    const absl::Status told =
+        subscriber.TellSuspended(at_.revision, record_.suspended().reason(), /*standalone=*/false);
+    if (!told.ok()) return End(rider, told);
+  }
   if (maximum != nullptr && subscriber.wants_maximum()) subscriber.events.Groups(maximum);
   subscriber.events.Commit(at_.revision, std::exchange(subscriber.added, 0),
                            std::exchange(subscriber.removed, 0));
   subscriber.reported = at_.revision;
   rider.in_revision = false;
   LeaveIfFull(rider, {at_.revision + 1, 0});
-}
-
-// Accounts for the revisions that the subscriber skipped before the current one.
-void Sweep::OpenRevision(Subscriber& subscriber) const {
-  if (subscriber.reported + 1 == at_.revision) return;
-  subscriber.reported = at_.revision - 1;
-  subscriber.events.Progress(subscriber.reported);
 }
 
 }  // namespace biclique::server

@@ -39,6 +39,7 @@ class Sweep {
   // Takes the subscribers that it reaches from the front of `waiting`.
   void Walk(std::span<Subscriber*>& waiting, uint64_t head);
   void Board(Subscriber& subscriber);
+  void End(Rider& rider, const absl::Status& status);
   void LeaveIfFull(Rider& rider, Position next);
   absl::Status Step();
   absl::Status DeliverPart(v1::GroupFamily family);
@@ -47,7 +48,6 @@ class Sweep {
   void DeliverMatches(Rider& rider, v1::GroupFamily family);
   absl::Status DeliverCommits();
   void DeliverCommit(Rider& rider, const SharedBytes& maximum);
-  void OpenRevision(Subscriber& subscriber) const;
 
   const History& history_;
   DecodedPart part_;

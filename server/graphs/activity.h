@@ -20,6 +20,7 @@ struct Activity {
     edges_inserted += result.edges_inserted();
     edges_deleted += result.edges_deleted();
     late_dropped += result.late_dropped();
+    unlisted_batches += result.unlisted() ? 1 : 0;
   }
 
   // From a batch's arrival to its sync.
@@ -30,6 +31,7 @@ struct Activity {
   std::atomic<uint64_t> edges_inserted = 0;
   std::atomic<uint64_t> edges_deleted = 0;
   std::atomic<uint64_t> late_dropped = 0;
+  std::atomic<uint64_t> unlisted_batches = 0;
 };
 
 }  // namespace biclique::server

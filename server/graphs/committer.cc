@@ -10,6 +10,12 @@ namespace {
 
 constexpr uint64_t kMaxQueueBytes = uint64_t{16} << 20;
 
+void Amend(const GraphState& state, Feed& feed) {
+  feed.Amend(state.maximum(), state.record.resumed()
+                                  ? std::optional(ResumeEvent(state.info().options()))
+                                  : std::nullopt);
+}
+
 }  // namespace
 
 Committer::Committer(GraphStore store, uint64_t history_limit, GraphState state, Feed& feed)
@@ -18,7 +24,7 @@ Committer::Committer(GraphStore store, uint64_t history_limit, GraphState state,
       feed_(feed),
       state_(std::make_shared<const GraphState>(std::move(state))) {
   // Recovery may break a tie otherwise than the last run did, and may not have got as far.
-  if (state_->maximum != nullptr && state_->info().revision() > 0) feed_.Amend(state_->maximum);
+  if (state_->info().revision() > 0) Amend(*state_, feed_);
 }
 
 Committer::~Committer() {
@@ -102,19 +108,27 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
   const Entry* last = nullptr;
   for (const Entry& entry : entries) {
     if (entry.revision != nullptr) revisions.push_back(entry.revision.get());
-    if (entry.revision != nullptr || entry.maximum != nullptr) last = &entry;
+    if (entry.view) last = &entry;
   }
   if (last == nullptr) return absl::OkStatus();
 
-  auto next = std::make_shared<GraphState>(GraphState{state()->record, last->stats, last->maximum});
+  const std::shared_ptr<const GraphState> before = state();
+  auto next =
+      std::make_shared<GraphState>(GraphState{before->record, *last->view, before->sequence + 1});
   const bool amended = last->revision == nullptr;
+  const EngineStats& sizes = next->view.sizes();
+  v1::GraphInfo& info = *next->record.mutable_info();
+  info.set_suspended(sizes.suspended);
+  info.set_suspension_reason(sizes.suspension_reason);
+  next->record.set_resumed(last->resumed);
   if (!revisions.empty()) {
-    v1::GraphInfo& info = *next->record.mutable_info();
     info.set_revision(revisions.back()->number);
-    info.set_edges(last->stats.edges);
-    if (last->stats.clock != kNoTime) next->record.set_clock(last->stats.clock);
-    *info.mutable_options() = ToProto(last->options);
+    info.set_edges(sizes.edges);
+    if (sizes.clock != kNoTime) next->record.set_clock(sizes.clock);
+    *info.mutable_options() = ToProto(next->view.options());
     BICLIQUE_TRY(store_.Commit(revisions, history_limit_, next->record));
+  } else if (info.suspended() != before->info().suspended()) {
+    BICLIQUE_TRY(store_.WriteRecord(next->record));
   }
 
   // The feed needs no edges.
@@ -128,7 +142,7 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
     if (entry.revision == nullptr) continue;
     feed_.Publish(std::move(entry.revision), next->record.oldest_cursor());
   }
-  if (amended) feed_.Amend(next->maximum);
+  if (amended) Amend(*next, feed_);
   published_.notify_all();
   return absl::OkStatus();
 }

@@ -7,6 +7,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <thread>
 #include <vector>
 
@@ -19,10 +20,11 @@ namespace biclique::server {
 // What readers see of a committed revision. Immutable.
 struct GraphState {
   storage::GraphRecord record;
-  EngineStats stats;
-  std::shared_ptr<const Largest> maximum;  // Null if it is not tracked.
+  EngineView view;
+  uint64_t sequence = 0;  // Rises with each state, also with one that amends its revision.
 
   const v1::GraphInfo& info() const { return record.info(); }
+  const std::shared_ptr<const Largest>& maximum() const { return view.maximum(); }
 };
 
 // Whatever is submitted during one sync shares the next: a group commit. After a failure nothing
@@ -32,11 +34,10 @@ class Committer {
   struct Entry {
     // Null for an answer that writes nothing but must wait for the revisions before it.
     std::shared_ptr<Revision> revision;
-    // The state after the revision.
-    GraphOptions options;
-    EngineStats stats;
-    // Without a revision, it amends the maximum of the revision before.
-    std::shared_ptr<const Largest> maximum;
+    // The state after the revision. Without a revision, it amends the state of the one before.
+    std::optional<EngineView> view;
+    // The listing has resumed since the last revision.
+    bool resumed = false;
     // Called once the revision is synced and published, or has failed. May be empty.
     std::function<void(const absl::Status&)> done;
   };

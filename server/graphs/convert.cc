@@ -50,6 +50,14 @@ absl::StatusOr<GraphOptions> FromProto(const v1::GraphOptions& options, GraphOpt
     }
     base.window = FromSeconds(window);
   }
+  if (!v1::Overflow_IsValid(options.on_overflow())) {
+    return Error(Code::kInvalidArgument, "unknown value {} of `on_overflow`; use refuse or suspend",
+                 static_cast<int>(options.on_overflow()));
+  }
+  if (options.on_overflow() != v1::OVERFLOW_UNSPECIFIED) {
+    base.on_overflow =
+        options.on_overflow() == v1::OVERFLOW_SUSPEND ? Overflow::kSuspend : Overflow::kRefuse;
+  }
   return Resolve(base);
 }
 
@@ -64,6 +72,7 @@ v1::GraphOptions ToProto(const GraphOptions& options) {
   proto.set_min_right(options.min_right);
   proto.set_min_size(options.min_size);
   proto.set_window_seconds(ToSeconds(options.window));
+  proto.set_on_overflow(options.suspends() ? v1::OVERFLOW_SUSPEND : v1::OVERFLOW_REFUSE);
   return proto;
 }
 
@@ -73,6 +82,14 @@ v1::Index ToProto(Index index) {
 
 v1::GroupFamily ToProto(Family family) {
   return family == Family::kCliques ? v1::GROUP_FAMILY_CLIQUES : v1::GROUP_FAMILY_BICLIQUES;
+}
+
+v1::WatchEvent::Reset ResumeEvent(const v1::GraphOptions& options) {
+  v1::WatchEvent::Reset reset;
+  reset.set_cause(v1::RESET_CAUSE_RESUME);
+  *reset.mutable_options() = options;
+  reset.set_standalone(true);
+  return reset;
 }
 
 bool Tracks(const v1::GraphInfo& info, v1::Index index) {

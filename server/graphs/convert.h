@@ -15,6 +15,8 @@ v1::GraphOptions ToProto(const GraphOptions& options);
 v1::Index ToProto(Index index);
 v1::GroupFamily ToProto(Family family);
 
+v1::WatchEvent::Reset ResumeEvent(const v1::GraphOptions& options);
+
 bool Tracks(const v1::GraphInfo& info, v1::Index index);
 // FAILED_PRECONDITION, with the remedy, unless the graph tracks `index`.
 absl::Status RequireTracked(const v1::GraphInfo& info, v1::Index index);

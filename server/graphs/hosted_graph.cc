@@ -14,9 +14,9 @@ HostedGraph::HostedGraph(const Config& config, GraphStore store, const storage::
       store_(store),
       queue_(config.max_queued_bytes),
       feed_(store, record.oldest_cursor(), record.info().revision()),
-      committer_(store, config.history_bytes,
-                 {record, recovered.engine->stats(), MaximumOf(*recovered.engine)}, feed_),
-      writer_(config, store, committer_, std::move(recovered), std::move(requests)),
+      committer_(store, config.history_bytes, {record, recovered.engine->View()}, feed_),
+      writer_(config, store, committer_, std::move(recovered), std::move(requests),
+              [this] { Enqueue(Turn::kNext, [] {}).IgnoreError(); }),
       thread_([this] { Serve(); }) {}
 
 HostedGraph::~HostedGraph() { Close(absl::UnavailableError("the graph is closed")); }
@@ -46,7 +46,7 @@ absl::Status HostedGraph::Apply(std::shared_ptr<const Batch> batch, std::shared_
 void HostedGraph::RunBatch(const Batch& batch, Caller& caller, BatchDone done) {
   const absl::Status wanted = Check(caller);
   absl::StatusOr<Writer::Outcome> outcome =
-      wanted.ok() ? writer_.Apply(batch, WriteExecutionFor(caller)) : wanted;
+      wanted.ok() ? writer_.Apply(batch, WriteExecutionFor(caller, batch.inserts())) : wanted;
   // A refusal waits its turn too: it may rest on revisions that are not yet durable.
   Committer::Entry entry;
   if (outcome.ok()) {
@@ -62,7 +62,6 @@ void HostedGraph::RunBatch(const Batch& batch, Caller& caller, BatchDone done) {
   }
   std::unique_lock lock(mutex_);
   const bool more_work = !jobs_.empty();
-  const std::shared_ptr<const View> outdated = entry.revision ? std::move(view_) : nullptr;
   lock.unlock();
   committer_.Submit(std::move(entry), /*overlap=*/more_work);
 }
@@ -71,7 +70,8 @@ absl::StatusOr<v1::GraphInfo> HostedGraph::Alter(const v1::GraphOptions& options
                                                  const Caller& caller) {
   v1::GraphInfo info;
   BICLIQUE_TRY(RunOnWriter(Turn::kLast, caller, [&]() -> absl::Status {
-    BICLIQUE_ASSIGN(Writer::Outcome outcome, writer_.Alter(options, WriteExecutionFor(caller)));
+    BICLIQUE_ASSIGN(Writer::Outcome outcome,
+                    writer_.Alter(options, WriteExecutionFor(caller, /*grows=*/false)));
     absl::Status committed;
     outcome.entry.done = [&](const absl::Status& status) { committed = status; };
     committer_.Submit(std::move(outcome.entry), /*overlap=*/false);
@@ -82,42 +82,9 @@ absl::StatusOr<v1::GraphInfo> HostedGraph::Alter(const v1::GraphOptions& options
   return info;
 }
 
-std::shared_ptr<const View> HostedGraph::CachedView() const {
-  const uint64_t revision = state()->info().revision();
-  const std::lock_guard lock(mutex_);
-  return view_ != nullptr && view_->info.revision() >= revision ? view_ : nullptr;
-}
-
-absl::StatusOr<std::shared_ptr<const View>> HostedGraph::CurrentView(const Caller& caller) {
-  BICLIQUE_TRY(Check(caller));
-  std::shared_ptr<const View> view = CachedView();
-  if (view != nullptr) return view;
-  BICLIQUE_TRY(Read(caller, [&](Engine& engine, const v1::GraphInfo& info) {
-    view = CachedView();
-    if (view == nullptr)
-      view = std::make_shared<View>(View{info, engine.Freeze(), state()->maximum});
-    const std::lock_guard lock(mutex_);
-    view_ = view;
-    return absl::OkStatus();
-  }));
-  return view;
-}
-
-absl::StatusOr<HostedGraph::PreparedAudit> HostedGraph::PrepareAudit(const Caller& caller) {
-  PreparedAudit audit{};
-  BICLIQUE_TRY(Read(caller, [&](Engine& engine, const v1::GraphInfo& info) {
-    audit = {info.revision(), engine.PrepareAudit()};
-    return absl::OkStatus();
-  }));
-  return audit;
-}
-
-absl::Status HostedGraph::Read(
-    const Caller& caller, absl::FunctionRef<absl::Status(Engine&, const v1::GraphInfo&)> read) {
-  return RunOnWriter(Turn::kNext, caller, [&]() -> absl::Status {
-    BICLIQUE_ASSIGN(Engine * engine, writer_.CommittedEngine(ExecutionFor(caller)));
-    return read(*engine, state()->info());
-  });
+absl::Status HostedGraph::ReadInTurn(Pass pass, const Caller& caller,
+                                     absl::FunctionRef<absl::Status(const GraphState&)> read) {
+  return turns_[static_cast<size_t>(pass)].Take(committer_, [&] { return Check(caller); }, read);
 }
 
 absl::Status HostedGraph::Drop(const Caller& caller) {
@@ -161,12 +128,13 @@ Execution HostedGraph::ExecutionFor(const Caller& caller) const {
   return {.threads = config_.threads, .interrupt = [this, &caller] { return Check(caller); }};
 }
 
-Execution HostedGraph::WriteExecutionFor(const Caller& caller) const {
+Execution HostedGraph::WriteExecutionFor(const Caller& caller, bool grows) const {
   // Deletes and alters are the way back under the limit, so they get a little room above it.
   const uint64_t resident = ResidentBytes();
   const uint64_t limit =
-      config_.max_memory +
-      (resident < config_.max_memory ? 0 : resident - config_.max_memory + config_.max_memory / 16);
+      config_.max_memory + (grows || resident < config_.max_memory
+                                ? 0
+                                : resident - config_.max_memory + config_.max_memory / 16);
   return {.threads = config_.threads, .interrupt = [this, &caller, limit] {
             BICLIQUE_TRY(Check(caller));
             return CheckMemory(limit);
@@ -196,22 +164,26 @@ absl::Status HostedGraph::RunOnWriter(Turn turn, const Caller& caller,
 
 // Once the graph refuses, the jobs that are left fail at their first Check.
 void HostedGraph::Serve() {
-  const std::function<void()> wake = [this] { Enqueue(Turn::kNext, [] {}).IgnoreError(); };
-  writer_.TendSearch(wake);
+  const Caller nobody;
   while (true) {
+    std::optional<SteadyClock::time_point> errand_due;
+    if (!refusing_) errand_due = writer_.TendErrands(ExecutionFor(nobody));
     std::unique_lock lock(mutex_);
-    wake_.wait(lock, [this] { return !jobs_.empty() || refusing_; });
+    const auto has_work = [this] { return !jobs_.empty() || refusing_; };
+    if (!errand_due) {
+      wake_.wait(lock, has_work);
+    } else if (!wake_.wait_until(lock, *errand_due, has_work)) {
+      continue;
+    }
     if (jobs_.empty()) break;
     Job job = std::move(jobs_.front());
     jobs_.pop_front();
     lock.unlock();
     job();
     job = nullptr;
-    if (refusing_) continue;
-    writer_.TendSearch(wake);
-    writer_.SnapshotIfDue(/*shutting_down=*/false);
+    if (!refusing_) writer_.SnapshotIfDue(/*shutting_down=*/false);
   }
-  writer_.StopSearch();
+  writer_.StopErrands();
   committer_.Drain().IgnoreError();
   if (!dropped_) writer_.SnapshotIfDue(/*shutting_down=*/true);
 }

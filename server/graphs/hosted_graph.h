@@ -1,6 +1,7 @@
 // One named graph in the daemon.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
@@ -16,6 +17,7 @@
 #include "server/feed/feed.h"
 #include "server/graphs/activity.h"
 #include "server/graphs/committer.h"
+#include "server/graphs/read_turn.h"
 #include "server/graphs/writer.h"
 
 namespace biclique::server {
@@ -30,22 +32,11 @@ class Caller {
   std::atomic<bool> cancelled_ = false;
 };
 
-// A committed revision, for queries.
-struct View {
-  v1::GraphInfo info;
-  FrozenGraph graph;
-  std::shared_ptr<const Largest> maximum;  // As known when the view was made; null if untracked.
-};
-
-// Runs all changes on one thread, in the order given. Readers see only committed revisions.
-// Thread-safe, but a callback must not call a function that blocks.
+// Runs all changes on one thread, in the order given. Readers see only committed revisions,
+// and never involve that thread. Thread-safe, but a callback must not call a function that blocks.
 class HostedGraph {
  public:
   using BatchDone = std::function<void(absl::StatusOr<v1::BatchResult>)>;
-  struct PreparedAudit {
-    uint64_t revision;
-    Audit run;
-  };
 
   // `config` and the store's database must outlive the graph.
   HostedGraph(const Config& config, GraphStore store, const storage::GraphRecord& record,
@@ -58,13 +49,8 @@ class HostedGraph {
   absl::Status Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
                      BatchDone done);
 
-  // These block until the writer has got to them. Only Alter waits for the batches in the queue.
+  // These two block until the writer has got to them. Alter waits for the batches in the queue.
   absl::StatusOr<v1::GraphInfo> Alter(const v1::GraphOptions& options, const Caller& caller);
-  absl::StatusOr<std::shared_ptr<const View>> CurrentView(const Caller& caller);
-  absl::StatusOr<PreparedAudit> PrepareAudit(const Caller& caller);
-  // Runs `read`, which must be quick and change nothing, on the committed revision.
-  absl::Status Read(const Caller& caller,
-                    absl::FunctionRef<absl::Status(Engine&, const v1::GraphInfo&)> read);
   // Deletes the stored graph, and closes this one with NOT_FOUND.
   absl::Status Drop(const Caller& caller);
 
@@ -80,6 +66,12 @@ class HostedGraph {
                                                std::chrono::nanoseconds timeout) const {
     return committer_.AwaitState(known, timeout);
   }
+  // For reads that take a pass over the graph.
+  enum class Pass : uint8_t { kStats, kCores };
+  // Calls `read` on a state no older than this call. Reads of one kind take turns, so that they use
+  // one core at most, and those that wait together share a state and the work that it needs.
+  absl::Status ReadInTurn(Pass pass, const Caller& caller,
+                          absl::FunctionRef<absl::Status(const GraphState&)> read);
   // False after a failed write.
   bool writable() const { return committer_.status().ok(); }
   Feed& feed() { return feed_; }
@@ -101,14 +93,14 @@ class HostedGraph {
   absl::Status Enqueue(Turn turn, Job job);
   absl::Status RunOnWriter(Turn turn, const Caller& caller, absl::FunctionRef<absl::Status()> work);
   // Also ends a write that passes the memory limit.
-  Execution WriteExecutionFor(const Caller& caller) const;
+  Execution WriteExecutionFor(const Caller& caller, bool grows) const;
   void RunBatch(const Batch& batch, Caller& caller, BatchDone done);
-  std::shared_ptr<const View> CachedView() const;
 
   const Config& config_;
   GraphStore store_;
   Quota queue_;
   Activity activity_;
+  std::array<ReadTurn, 2> turns_;  // By Pass.
   Feed feed_;
   Committer committer_;
   Writer writer_;         // Only the thread uses it,
@@ -117,7 +109,6 @@ class HostedGraph {
   mutable std::mutex mutex_;
   std::condition_variable wake_;
   std::deque<Job> jobs_;
-  std::shared_ptr<const View> view_;
   absl::Status refusal_;
   std::atomic<bool> refusing_ = false;
   std::once_flag close_once_;

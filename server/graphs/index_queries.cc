@@ -28,7 +28,7 @@ Clock::time_point GiveUpTime(Clock::time_point deadline) {
 
 bool AsksForOwnMaximum(const v1::GetMaximumRequest& request, const GraphState& state) {
   const v1::GraphOptions& own = state.info().options();
-  return state.maximum != nullptr && request.top() <= 1 && request.left().empty() &&
+  return state.maximum() != nullptr && request.top() <= 1 && request.left().empty() &&
          request.right().empty() &&
          (request.min_left() == 0 || request.min_left() == own.min_left()) &&
          (request.min_right() == 0 || request.min_right() == own.min_right());
@@ -60,7 +60,7 @@ void SendAtClientPace(const Largest& largest, uint64_t revision, Sink& sink) {
 
 absl::Status Search(HostedGraph& graph, const LargestQuery& query, Clock::time_point give_up,
                     const Caller& caller, Sink& sink) {
-  BICLIQUE_ASSIGN(const std::shared_ptr<const View> view, graph.CurrentView(caller));
+  const std::shared_ptr<const GraphState> state = graph.state();
   const auto interrupt = [&] {
     BICLIQUE_TRY(graph.Check(caller));
     return Clock::now() < give_up ? absl::OkStatus()
@@ -68,8 +68,8 @@ absl::Status Search(HostedGraph& graph, const LargestQuery& query, Clock::time_p
   };
   // A search without a bound must not hold the threads that the writers share.
   BICLIQUE_ASSIGN(const Largest largest,
-                  view->graph.FindLargest(query, {.threads = 1, .interrupt = interrupt}));
-  SendAtClientPace(largest, view->info.revision(), sink);
+                  state->view.Freeze().FindLargest(query, {.threads = 1, .interrupt = interrupt}));
+  SendAtClientPace(largest, state->info().revision(), sink);
   return absl::OkStatus();
 }
 
@@ -78,8 +78,8 @@ absl::Status Search(HostedGraph& graph, const LargestQuery& query, Clock::time_p
 bool TryGetMaximum(const HostedGraph& graph, const v1::GetMaximumRequest& request, Sink& sink) {
   const std::shared_ptr<const GraphState> state = graph.state();
   if (!AsksForOwnMaximum(request, *state)) return false;
-  if (request.wait_for_exact() && !state->maximum->exact) return false;
-  EncodeMaximumResponses(*state->maximum, state->info().revision(),
+  if (request.wait_for_exact() && !state->maximum()->exact) return false;
+  EncodeMaximumResponses(*state->maximum(), state->info().revision(),
                          [&](std::string message) { sink.Send(Frame::Of(std::move(message))); });
   return true;
 }
@@ -91,8 +91,8 @@ absl::Status GetMaximum(HostedGraph& graph, const v1::GetMaximumRequest& request
   std::shared_ptr<const GraphState> state = graph.state();
   // After a failed write there is no background search to wait for.
   while (AsksForOwnMaximum(request, *state)) {
-    if (state->maximum->exact || !request.wait_for_exact() || Clock::now() >= give_up) {
-      SendAtClientPace(*state->maximum, state->info().revision(), sink);
+    if (state->maximum()->exact || !request.wait_for_exact() || Clock::now() >= give_up) {
+      SendAtClientPace(*state->maximum(), state->info().revision(), sink);
       return absl::OkStatus();
     }
     if (!graph.writable()) break;
@@ -112,14 +112,14 @@ absl::Status GetCore(HostedGraph& graph, const v1::GetCoreRequest& request, cons
   v1::GetCoreResponse head;
   VertexSets core;
   std::optional<FrozenGraph> frozen;
-  const auto read = [&](Engine& engine, const v1::GraphInfo& info) -> absl::Status {
-    BICLIQUE_TRY(RequireTracked(info, v1::INDEX_CORES));
-    BICLIQUE_ASSIGN(core, engine.Core({request.alpha(), request.beta()}));
-    head.set_revision(info.revision());
-    if (!request.count_only()) frozen.emplace(engine.Freeze());
+  const auto read = [&](const GraphState& state) -> absl::Status {
+    BICLIQUE_TRY(RequireTracked(state.info(), v1::INDEX_CORES));
+    if (!request.count_only()) frozen.emplace(state.view.Freeze());
+    BICLIQUE_ASSIGN(core, state.view.Core({request.alpha(), request.beta()}));
+    head.set_revision(state.info().revision());
     return absl::OkStatus();
   };
-  BICLIQUE_TRY(graph.Read(caller, read));
+  BICLIQUE_TRY(graph.ReadInTurn(HostedGraph::Pass::kCores, caller, read));
   head.set_left_count(core[Side::kLeft].size());
   head.set_right_count(core[Side::kRight].size());
 
@@ -148,10 +148,11 @@ absl::StatusOr<v1::GetCoreNumbersResponse> GetCoreNumbers(HostedGraph& graph,
   const std::string& name = request.has_left() ? request.left() : request.right();
   if (name.empty()) return absl::InvalidArgumentError("name a left or a right vertex");
   v1::GetCoreNumbersResponse response;
-  const auto read = [&](Engine& engine, const v1::GraphInfo& info) -> absl::Status {
-    BICLIQUE_TRY(RequireTracked(info, v1::INDEX_CORES));
-    BICLIQUE_ASSIGN(const std::vector<CoreBounds> cores, engine.CoreNumbers(side, name));
-    response.set_revision(info.revision());
+  const auto read = [&](const GraphState& state) -> absl::Status {
+    BICLIQUE_TRY(RequireTracked(state.info(), v1::INDEX_CORES));
+    BICLIQUE_ASSIGN(const std::vector<CoreBounds> cores,
+                    state.view.CoreNumbers(side, name, graph.ExecutionFor(caller)));
+    response.set_revision(state.info().revision());
     for (const CoreBounds bounds : cores) {
       v1::CoreBounds& reported = *response.add_cores();
       reported.set_alpha(bounds.alpha);
@@ -159,7 +160,7 @@ absl::StatusOr<v1::GetCoreNumbersResponse> GetCoreNumbers(HostedGraph& graph,
     }
     return absl::OkStatus();
   };
-  BICLIQUE_TRY(graph.Read(caller, read));
+  BICLIQUE_TRY(graph.ReadInTurn(HostedGraph::Pass::kCores, caller, read));
   return response;
 }
 

@@ -50,6 +50,45 @@ absl::StatusOr<GroupQuery> ToQuery(const v1::GroupFilter& filter, const v1::Grap
   return query;
 }
 
+// One revision, frozen for searches.
+struct View {
+  explicit View(const GraphState& state) : info(state.info()), graph(state.view.Freeze()) {}
+
+  const v1::GraphInfo info;
+  const FrozenGraph graph;
+};
+
+// Counts the groups of `query`. Those of a suspended graph are not known to be few, so that search
+// is bounded.
+absl::StatusOr<GroupCount> Count(const View& view, GroupQuery query, const Budget& budget,
+                                 const Execution& execution) {
+  if (!view.info.suspended()) return view.graph.Count(query, execution);
+  constexpr const char* kRemedy = "give higher minimum sizes, a vertex or a --limit";
+  const GraphOptions& own = view.graph.options();
+  if (query.limit == 0 && query.left.empty() && query.right.empty() &&
+      query.min_left <= own.min_left && query.min_right <= own.min_right &&
+      query.min_size <= own.min_size) {
+    return Error(Code::kFailedPrecondition, "the listing of the graph {} is suspended: {}; {}",
+                 Quote(view.info.name()), view.info.suspension_reason(), kRemedy);
+  }
+  // A search takes no memory, so even the tightest budget leaves it a second or so.
+  query.max_work = std::max<uint64_t>(budget.max_work, 1'000'000'000);
+  const uint64_t most = std::max<uint64_t>(budget.max_groups, 1'000'000);
+  const bool capped = query.limit == 0 || query.limit > most;
+  if (capped) query.limit = most;
+  absl::StatusOr<GroupCount> count = view.graph.Count(query, execution);
+  if (count.ok() ? !(capped && count->truncated) : !absl::IsResourceExhausted(count.status())) {
+    return count;
+  }
+  return Error(Code::kResourceExhausted,
+               "the listing of the graph {} is suspended, and this search is too large as well: it "
+               "{}; {}",
+               Quote(view.info.name()),
+               count.ok() ? fmt::format("finds more than {} groups (--max-groups)", most)
+                          : fmt::format("takes more than {} steps (--max-work)", query.max_work),
+               kRemedy);
+}
+
 // Encodes the answer to `query` for `output`, which sends it to `sink`, at the client's pace.
 absl::StatusOr<GroupCount> StreamGroups(const View& view, const GroupQuery& query,
                                         Execution execution, GroupEncoder::Envelope envelope,
@@ -132,13 +171,11 @@ absl::Status CheckCursor(const v1::Cursor& cursor, const v1::GraphInfo& info,
   return history.CheckCursor(cursor.revision());
 }
 
-}  // namespace
-
-v1::GetStatsResponse Stats(const HostedGraph& graph) {
-  const std::shared_ptr<const GraphState> state = graph.state();
-  const EngineStats& stats = state->stats;
+v1::GetStatsResponse ToResponse(const GraphState& state, const EngineStats& stats) {
   v1::GetStatsResponse response;
-  response.set_revision(state->info().revision());
+  response.set_revision(state.info().revision());
+  response.set_suspended(stats.suspended);
+  response.set_suspension_reason(stats.suspension_reason);
   response.set_edges(stats.edges);
   response.set_left_vertices(stats.left_vertices);
   response.set_right_vertices(stats.right_vertices);
@@ -151,30 +188,62 @@ v1::GetStatsResponse Stats(const HostedGraph& graph) {
   response.mutable_memory()->set_times(stats.time_bytes);
   if (stats.clock != kNoTime) response.set_clock(ToSeconds(stats.clock));
   if (stats.degeneracy) response.set_degeneracy(*stats.degeneracy);
-  if (state->maximum != nullptr) *response.mutable_maximum() = Summarize(*state->maximum);
-  response.set_oldest_cursor(state->record.oldest_cursor());
-  response.set_history_bytes(state->record.history_bytes());
+  if (state.maximum() != nullptr) *response.mutable_maximum() = Summarize(*state.maximum());
+  response.set_oldest_cursor(state.record.oldest_cursor());
+  response.set_history_bytes(state.record.history_bytes());
+  return response;
+}
+
+// Visits the edges of one revision, having set `revision`. Only the store has their times.
+absl::Status ForEachEdge(HostedGraph& graph, uint64_t& revision, EdgeVisitor visit) {
+  const std::shared_ptr<const GraphState> state = graph.state();
+  if (state->view.options().window == 0) {
+    revision = state->info().revision();
+    return state->view.Freeze().ForEachEdge(
+        [&](std::string_view left, std::string_view right) { return visit({left, right}); });
+  }
+  BICLIQUE_ASSIGN(const GraphStore::Pinned stored, graph.store().Pin());
+  revision = stored.record.info().revision();
+  return graph.store().ForEachEdge(stored, visit);
+}
+
+}  // namespace
+
+std::optional<v1::GetStatsResponse> KnownStats(const HostedGraph& graph) {
+  const std::shared_ptr<const GraphState> state = graph.state();
+  const std::optional<EngineStats> stats = state->view.KnownStats();
+  return stats ? std::optional(ToResponse(*state, *stats)) : std::nullopt;
+}
+
+absl::StatusOr<v1::GetStatsResponse> Stats(HostedGraph& graph, const Caller& caller) {
+  v1::GetStatsResponse response;
+  BICLIQUE_TRY(graph.ReadInTurn(HostedGraph::Pass::kStats, caller, [&](const GraphState& state) {
+    response = ToResponse(state, state.view.Stats());
+    return absl::OkStatus();
+  }));
   return response;
 }
 
 absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
                                                     const v1::CountGroupsRequest& request,
                                                     const Caller& caller) {
-  BICLIQUE_ASSIGN(const std::shared_ptr<const View> view, graph.CurrentView(caller));
-  BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view->info, request.limit()));
-  BICLIQUE_ASSIGN(const GroupCount count, view->graph.Count(query, graph.ExecutionFor(caller)));
+  const View view(*graph.state());
+  BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view.info, request.limit()));
+  BICLIQUE_ASSIGN(const GroupCount count,
+                  Count(view, query, graph.config().budget, graph.ExecutionFor(caller)));
   v1::CountGroupsResponse response;
-  response.set_revision(view->info.revision());
+  response.set_revision(view.info.revision());
   response.set_count(count.count);
   response.set_truncated(count.truncated);
   return response;
 }
 
 absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& caller) {
-  BICLIQUE_ASSIGN(const HostedGraph::PreparedAudit audit, graph.PrepareAudit(caller));
-  BICLIQUE_ASSIGN(const std::vector<IndexCheck> checks, audit.run(graph.ExecutionFor(caller)));
+  const std::shared_ptr<const GraphState> state = graph.state();
+  BICLIQUE_ASSIGN(const std::vector<IndexCheck> checks,
+                  state->view.Verify(graph.ExecutionFor(caller)));
   v1::VerifyResponse response;
-  response.set_revision(audit.revision);
+  response.set_revision(state->info().revision());
   response.set_equal(std::ranges::all_of(checks, &IndexCheck::equal));
   for (const IndexCheck& check : checks) {
     v1::IndexCheck& reported = *response.add_checks();
@@ -190,22 +259,20 @@ absl::Status ExportEdges(HostedGraph& graph, const v1::ExportEdgesRequest& reque
   constexpr size_t kMessageBytes = size_t{1} << 20;
   constexpr size_t kFramingBytes = 24;
   v1::ExportEdgesResponse response;
-  EdgeList edges;
-  bool general = false;
-  BICLIQUE_TRY(graph.Read(caller, [&](Engine& engine, const v1::GraphInfo& info) {
-    response.set_revision(info.revision());
-    edges = engine.ListEdges();
-    general = IsGeneral(info);
-    return absl::OkStatus();
-  }));
   absl::flat_hash_set<std::string_view> left(request.left().begin(), request.left().end());
   absl::flat_hash_set<std::string_view> right(request.right().begin(), request.right().end());
-  if (general) {
+  if (IsGeneral(graph.state()->info())) {
     left.merge(right);
     right = left;
   }
   const bool all = left.empty() && right.empty();
   size_t bytes = 0;
+  uint64_t revision = 0;
+  const auto flush = [&] {
+    response.set_revision(revision);
+    sink.Send(Frame::Of(response.SerializeAsString()));
+    response.clear_edges();
+  };
   const auto send = [&](const EdgeUpdate& edge) {
     if (!all && !left.contains(edge.left) && !right.contains(edge.right)) return absl::OkStatus();
     v1::EdgeUpdate& copy = *response.add_edges();
@@ -214,28 +281,31 @@ absl::Status ExportEdges(HostedGraph& graph, const v1::ExportEdgesRequest& reque
     if (edge.time != kNoTime) copy.set_time(ToSeconds(edge.time));
     bytes += edge.left.size() + edge.right.size() + kFramingBytes;
     if (bytes < kMessageBytes) return absl::OkStatus();
-    sink.Send(Frame::Of(response.SerializeAsString()));
-    response.clear_edges();
+    flush();
     bytes = 0;
     sink.AwaitRoom();
     return graph.Check(caller);
   };
-  BICLIQUE_TRY(edges(send));
-  sink.Send(Frame::Of(response.SerializeAsString()));
+  BICLIQUE_TRY(ForEachEdge(graph, revision, send));
+  flush();
   return absl::OkStatus();
 }
 
 absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request,
                         const Caller& caller, Sink& sink) {
-  BICLIQUE_ASSIGN(const std::shared_ptr<const View> view, graph.CurrentView(caller));
-  BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view->info, request.limit()));
+  const View view(*graph.state());
+  BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view.info, request.limit()));
+  if (view.info.suspended()) {
+    // Counting is far quicker than sending, and spares the client a list that never ends.
+    BICLIQUE_TRY(Count(view, query, graph.config().budget, graph.ExecutionFor(caller)).status());
+  }
   BICLIQUE_ASSIGN(
       const GroupCount count,
-      StreamGroups(*view, query, graph.ExecutionFor(caller), GroupEncoder::Envelope::kList, sink,
+      StreamGroups(view, query, graph.ExecutionFor(caller), GroupEncoder::Envelope::kList, sink,
                    [&](std::string message) { sink.Send(Frame::Of(std::move(message))); }));
   if (count.truncated || count.count == 0) {
     v1::ListGroupsResponse last;
-    last.set_revision(view->info.revision());
+    last.set_revision(view.info.revision());
     last.set_truncated(count.truncated);
     sink.Send(Frame::Of(last.SerializeAsString()));
   }
@@ -244,14 +314,9 @@ absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request
 
 absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, const Caller& caller,
                         const std::shared_ptr<Sink>& sink) {
-  std::shared_ptr<const View> view;
-  if (request.has_snapshot() && request.level() != v1::WATCH_LEVEL_MAXIMUM) {
-    BICLIQUE_ASSIGN(view, graph.CurrentView(caller));
-  }
   const std::shared_ptr<const GraphState> state = graph.state();
-  const bool behind = view != nullptr && view->info.revision() != state->info().revision();
-  const v1::GraphInfo& info = behind ? view->info : state->info();
-  const std::shared_ptr<const Largest>& maximum = behind ? view->maximum : state->maximum;
+  const v1::GraphInfo& info = state->info();
+  const std::shared_ptr<const Largest>& maximum = state->maximum();
 
   BICLIQUE_TRY(CheckLevel(request, info));
   if (request.has_after()) {
@@ -263,15 +328,23 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
   const uint64_t cursor = request.has_after() ? request.after().revision() : info.revision();
   auto subscriber = std::make_unique<Subscriber>(sink, Selection(request.filter(), IsGeneral(info)),
                                                  request.level(), cursor);
-  if (!request.has_after()) subscriber->known_maximum = maximum;
+  subscriber->accepts_suspension = request.accepts_suspension();
+  if (!request.has_after()) {
+    subscriber->known_maximum = maximum;
+    if (!info.suspended()) subscriber->listed_at = cursor;
+  }
   EventWriter& events = subscriber->events;
   events.Start(cursor, info);
+  if (info.suspended() && cursor == info.revision()) {
+    BICLIQUE_TRY(subscriber->TellSuspended(cursor, info.suspension_reason(),
+                                           /*standalone=*/!request.has_snapshot()));
+  }
   events.Flush();
   if (request.has_snapshot()) {
     uint64_t added = 0;
-    if (view != nullptr) {
-      BICLIQUE_ASSIGN(added,
-                      SendSnapshotGroups(*view, query, graph.ExecutionFor(caller), *subscriber));
+    if (!subscriber->maximum_only && !info.suspended()) {
+      BICLIQUE_ASSIGN(
+          added, SendSnapshotGroups(View(*state), query, graph.ExecutionFor(caller), *subscriber));
     }
     if (maximum != nullptr && subscriber->wants_maximum()) {
       events.Groups(EncodeMaximumEvents(*maximum, cursor, /*standalone=*/false));

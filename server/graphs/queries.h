@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "absl/status/statusor.h"
 #include "biclique/v1/biclique.pb.h"
@@ -10,9 +11,11 @@
 
 namespace biclique::server {
 
-v1::GetStatsResponse Stats(const HostedGraph& graph);
+// Unset if the degeneracy has yet to be worked out. Never blocks.
+std::optional<v1::GetStatsResponse> KnownStats(const HostedGraph& graph);
 
 // These block until they are done, the caller has gone or the graph is closed.
+absl::StatusOr<v1::GetStatsResponse> Stats(HostedGraph& graph, const Caller& caller);
 absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
                                                     const v1::CountGroupsRequest& request,
                                                     const Caller& caller);

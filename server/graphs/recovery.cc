@@ -15,15 +15,23 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-absl::Status CheckEdgeCount(const Engine& engine, const storage::GraphRecord& graph) {
-  if (engine.stats().edges == graph.info().edges()) return absl::OkStatus();
-  return Error(Code::kDataLoss, "found {} edges where {} were committed", engine.stats().edges,
-               graph.info().edges());
+// Checks the edges, and has the groups listed if and only if the record says so.
+absl::Status Finish(const storage::GraphRecord& graph, const Budget& budget,
+                    const Execution& execution, Engine& engine) {
+  const v1::GraphInfo& info = graph.info();
+  if (const uint64_t edges = engine.sizes().edges; edges != info.edges()) {
+    return Error(Code::kDataLoss, "found {} edges where {} were committed", edges, info.edges());
+  }
+  if (!info.suspended()) return engine.Resume(budget, execution);
+  engine.Suspend(info.suspension_reason());
+  spdlog::warn("graph {}: its listing is suspended: {}", info.name(), info.suspension_reason());
+  return absl::OkStatus();
 }
 
 absl::Status Replay(const storage::LogRecord& log, const Budget& budget, const Execution& execution,
                     Engine& engine) {
   if (log.barrier()) return absl::AbortedError("it predates a load or an alter");
+  if (log.unlisted()) engine.Suspend("");
   std::vector<EdgeUpdate> updates;
   updates.reserve(log.inserted_size() + log.deleted_size());
   for (const storage::Edge& edge : log.inserted()) {
@@ -54,12 +62,13 @@ absl::StatusOr<Recovered> FromSnapshot(const GraphStore& store, const storage::G
   BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, Engine::Restore(read, snapshot.pieces()));
 
   const Clock::time_point start = Clock::now();
+  if (graph.info().suspended()) engine->Suspend("");
   for (uint64_t revision = snapshot.revision() + 1; revision <= head; ++revision) {
     if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
     BICLIQUE_ASSIGN(const storage::LogRecord log, store.ReadLog(revision));
     BICLIQUE_TRY(Replay(log, budget, execution, *engine));
   }
-  BICLIQUE_TRY(CheckEdgeCount(*engine, graph));
+  BICLIQUE_TRY(Finish(graph, budget, execution, *engine));
   spdlog::info("graph {}: loaded the snapshot of revision {} and replayed {} revisions",
                graph.info().name(), snapshot.revision(), head - snapshot.revision());
   return Recovered{std::move(engine), {head - snapshot.revision(), Clock::now() - start}};
@@ -75,16 +84,15 @@ absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::Grap
     return std::string_view(kept, name.copy(kept, name.size()));
   };
   std::vector<EdgeUpdate> edges;
-  // Without committed edges, any that are stored belong to a load that did not finish.
-  if (graph.info().edges() > 0) {
-    BICLIQUE_TRY(store.ForEachEdge([&](const EdgeUpdate& edge) {
-      edges.push_back({keep(edge.left), keep(edge.right), edge.operation, edge.time});
-      return absl::OkStatus();
-    }));
-  }
+  BICLIQUE_TRY(store.ForEachEdge({nullptr, graph}, [&](const EdgeUpdate& edge) {
+    edges.push_back({keep(edge.left), keep(edge.right), edge.operation, edge.time});
+    return absl::OkStatus();
+  }));
   if (graph.has_clock()) edges.push_back(ClockUpdate(graph.clock()));
-  BICLIQUE_TRY(engine->Load(edges, budget, execution));
-  BICLIQUE_TRY(CheckEdgeCount(*engine, graph));
+  Budget loading = budget;
+  if (graph.info().suspended()) loading.max_groups = loading.max_work = 0;
+  BICLIQUE_TRY(engine->Load(edges, loading, execution));
+  BICLIQUE_TRY(Finish(graph, budget, execution, *engine));
   spdlog::info("graph {}: rebuilt revision {} from its {} edges", graph.info().name(),
                graph.info().revision(), graph.info().edges());
   return Recovered{std::move(engine), {graph.info().revision(), Clock::now() - start}};

@@ -67,7 +67,11 @@ absl::Status Registry::Open(std::function<absl::Status()> interrupt, rocksdb::En
   BICLIQUE_ASSIGN(std::vector<storage::GraphRecord> records, GraphStore::List(*database_));
   if (IsBackup(config_.data_dir)) BICLIQUE_TRY(StartNewHistories(records));
   const Execution execution{config_.threads, std::move(interrupt)};
-  for (const storage::GraphRecord& record : records) {
+  for (storage::GraphRecord& record : records) {
+    // Format 1 has no such option.
+    v1::GraphOptions& options = *record.mutable_info()->mutable_options();
+    if (options.on_overflow() == v1::OVERFLOW_UNSPECIFIED)
+      options.set_on_overflow(v1::OVERFLOW_REFUSE);
     if (const absl::Status status = Host(record, execution); !status.ok()) {
       return Error(status.code(), "cannot recover the graph {} in {}: {}",
                    Quote(record.info().name()), config_.data_dir, MessageOf(status));

@@ -35,25 +35,24 @@ void LogEdges(const Change& change, const Engine& engine, storage::LogRecord& lo
     for (const Edge edge : change.inserted) copy(edge, log.add_inserted());
   } else {
     for (const auto [edge, time] : change.timed) copy(edge, log.add_inserted())->set_time(time);
-    log.set_clock(engine.stats().clock);
+    log.set_clock(engine.sizes().clock);
   }
 }
 
 }  // namespace
 
-std::shared_ptr<const Largest> MaximumOf(Engine& engine) {
-  return engine.options().track.maximum ? engine.Maximum().value_or(nullptr) : nullptr;
-}
-
 Writer::Writer(const Config& config, GraphStore store, Committer& committer, Recovered recovered,
-               std::vector<storage::RequestRecord> requests)
+               std::vector<storage::RequestRecord> requests, std::function<void()> wake)
     : config_(config),
       store_(store),
       committer_(committer),
       engine_(std::move(recovered.engine)),
       revision_(committer.state()->info().revision()),
       requests_(config.remembered_ids, std::move(requests)),
-      recorded_maximum_(revision_ == 0 ? committer.state()->maximum : nullptr),
+      recorded_maximum_(revision_ == 0 ? committer.state()->maximum() : nullptr),
+      suspended_(committer.state()->info().suspended()),
+      resumed_(committer.state()->record.resumed()),
+      errands_(std::move(wake)),
       tail_(recovered.tail) {}
 
 absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Execution& execution) {
@@ -77,7 +76,11 @@ absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Executio
                  expected, revision_);
   }
 
-  if (batch.inserts()) BICLIQUE_TRY(CheckMemory(config_.max_memory));
+  if (batch.inserts()) {
+    // A graph that suspends can give up its groups to make room.
+    const uint64_t spare = engine_->options().suspends() ? engine_->sizes().signature_bytes : 0;
+    BICLIQUE_TRY(CheckMemory(config_.max_memory + spare));
+  }
   if (engine_->options().window > 0) {
     BICLIQUE_TRY(
         CheckNotFuture(batch.updates(), absl::ToUnixMicros(absl::Now()), config_.max_future));
@@ -108,7 +111,15 @@ absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch,
   LogEdges(*change, *engine_, revision.log);
   Encode(Family::kBicliques, change->bicliques, revision);
   Encode(Family::kCliques, change->cliques, revision);
-  if (outcome.entry.maximum != recorded_maximum_) EncodeMaximum(outcome.entry);
+  if (change->listing == Listing::kReplaced) {
+    spdlog::info("graph {}: the change of revision {} is too large to list, so it resets watches",
+                 committer_.state()->info().name(), revision.number);
+    Reset(v1::RESET_CAUSE_OVERFLOW, outcome.entry);
+  } else if (outcome.entry.view->maximum() != recorded_maximum_) {
+    EncodeMaximum(outcome.entry);
+  }
+  revision.log.set_unlisted(change->listing != Listing::kListed);
+  outcome.result.set_unlisted(revision.log.unlisted());
   outcome.result.set_added(change->added());
   outcome.result.set_removed(change->removed());
   outcome.result.set_edges_inserted(change->inserted.size());
@@ -120,17 +131,16 @@ absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch,
 absl::StatusOr<Writer::Outcome> Writer::Load(const Batch& batch, const Execution& execution) {
   // Staged edges are told from real ones by a stored edge count of zero.
   BICLIQUE_TRY(committer_.Drain());
-  if (const uint64_t edges = engine_->stats().edges; edges != 0) {
+  if (const uint64_t edges = engine_->sizes().edges; edges != 0) {
     return Error(Code::kFailedPrecondition,
                  "a load needs an empty graph, and this one has {} edges; apply the edges as "
                  "batches, or load them into a new graph",
                  edges);
   }
-  StopSearch();
   BICLIQUE_TRY(engine_->Load(batch.updates(), config_.budget, execution));
   Outcome outcome = NextReset(v1::RESET_CAUSE_LOAD);
   BICLIQUE_TRY(store_.StageEdges(engine_->ListEdges()));
-  const EngineStats& stats = outcome.entry.stats;
+  const EngineStats& stats = outcome.entry.view->sizes();
   outcome.result.set_added(stats.bicliques.value_or(0) + stats.cliques.value_or(0));
   outcome.result.set_edges_inserted(stats.edges);
   return outcome;
@@ -144,64 +154,101 @@ absl::StatusOr<Writer::Outcome> Writer::Alter(const v1::GraphOptions& options,
     return absl::InvalidArgumentError("the kind of a graph cannot change; create a new graph");
   }
   BICLIQUE_ASSIGN(const GraphOptions merged, FromProto(options, current));
-  StopSearch();
   BICLIQUE_TRY(engine_->Alter(merged, config_.budget, execution));
   return NextReset(v1::RESET_CAUSE_ALTER);
 }
 
-void Writer::TendSearch(const std::function<void()>& on_end) {
-  if (search_ != nullptr && search_->ended()) FinishSearch(config_.budget);
-  if (engine_->stats().maximum_exact || !committer_.status().ok()) {
-    if (search_ != nullptr) search_->Interrupt();
-  } else if (search_ == nullptr) {
-    std::unique_ptr<MaximumSearch> search = engine_->StartMaximumSearch();
-    if (search != nullptr) search_ = std::make_unique<BackgroundSearch>(std::move(search), on_end);
+std::optional<SteadyClock::time_point> Writer::TendErrands(const Execution& execution) {
+  FinishErrands(errands_.TakeEnded(), config_.budget, execution);
+  if (!committer_.status().ok()) {
+    errands_.StopAll();
+    return std::nullopt;
   }
+  if (engine_->next_errand().value_or(Clock::time_point::max()) <= Clock::now()) {
+    // A table of groups is allocated in one piece, so it has to fit beforehand.
+    Budget budget = config_.budget;
+    const uint64_t room = config_.max_memory - std::min(config_.max_memory, ResidentBytes());
+    budget.max_groups = std::min(budget.max_groups, room / kGroupBytes);
+    for (auto& errand : engine_->StartErrands(budget)) errands_.Start(std::move(errand));
+  }
+  return engine_->next_errand();
 }
 
-void Writer::StopSearch() {
-  if (search_ != nullptr) FinishSearch({.max_search_work = 1});
+void Writer::StopErrands() {
+  const auto no_time = [] { return absl::CancelledError("the errand was stopped"); };
+  FinishErrands(errands_.StopAll(), {.max_search_work = 1}, {.interrupt = no_time});
 }
 
-void Writer::FinishSearch(const Budget& budget) {
-  BackgroundSearch::Result result = std::exchange(search_, nullptr)->Stop();
-  const std::shared_ptr<const Largest> before = MaximumOf(*engine_);
-  engine_->FinishMaximumSearch(std::move(result.search), budget);
-  Committer::Entry entry = CurrentEntry();
-  if (entry.maximum == before) return;
-  // Only a snapshot saves a restart from repeating the search.
-  tail_.cost += result.cost;
-  recorded_maximum_ = nullptr;
-  committer_.Submit(std::move(entry), /*overlap=*/false);
+void Writer::FinishErrands(const std::vector<std::shared_ptr<Errand>>& errands,
+                           const Budget& budget, const Execution& execution) {
+  for (const std::shared_ptr<Errand>& errand : errands) {
+    const EngineView before = engine_->View();
+    engine_->FinishErrand(*errand, budget, execution);
+    Committer::Entry entry = CurrentEntry();
+    const bool new_maximum = entry.view->maximum() != before.maximum();
+    const bool resumes = before.sizes().suspended && !entry.view->sizes().suspended;
+    if (!new_maximum && !resumes) continue;
+    // Only a snapshot saves a restart from repeating the work.
+    tail_.cost += errand->cost();
+    if (new_maximum) recorded_maximum_ = nullptr;
+    entry.resumed = resumed_ = resumed_ || resumes;
+    committer_.Submit(std::move(entry), /*overlap=*/false);
+  }
 }
 
 Committer::Entry Writer::CurrentEntry() {
   Committer::Entry entry;
-  entry.options = engine_->options();
-  entry.maximum = MaximumOf(*engine_);
-  entry.stats = engine_->stats();
+  entry.view = engine_->View();
+  NoteListing(entry.view->sizes());
   return entry;
+}
+
+void Writer::NoteListing(const EngineStats& sizes) {
+  if (std::exchange(suspended_, sizes.suspended) == sizes.suspended) return;
+  const std::string name = committer_.state()->info().name();
+  if (!sizes.suspended) return spdlog::info("graph {}: its listing has resumed", name);
+  spdlog::warn(
+      "graph {}: its listing is suspended: {}; it resumes when the groups fit again, after deletes "
+      "or an alter to higher minimum sizes",
+      name, sizes.suspension_reason);
+  // The last snapshot holds the groups that did fit.
+  wants_snapshot_ = true;
+  encoder_ = GroupEncoder();
+  ReturnFreeMemory();
 }
 
 Writer::Outcome Writer::NextRevision() {
   ++tail_.revisions;
   Outcome outcome{.entry = CurrentEntry()};
-  outcome.entry.revision = std::make_shared<Revision>();
-  outcome.entry.revision->number = ++revision_;
-  outcome.entry.revision->record.set_bytes(kRevisionOverheadBytes);
+  Revision& revision = *(outcome.entry.revision = std::make_shared<Revision>());
+  revision.number = ++revision_;
+  revision.record.set_bytes(kRevisionOverheadBytes);
+  if (std::exchange(resumed_, false)) {
+    *revision.record.mutable_resumed() = ResumeEvent(committer_.state()->info().options());
+  }
+  if (const EngineStats& sizes = outcome.entry.view->sizes(); sizes.suspended) {
+    revision.record.mutable_suspended()->set_reason(sizes.suspension_reason);
+    revision.record.set_bytes(revision.record.bytes() + sizes.suspension_reason.size());
+    outcome.result.set_suspended(true);
+    outcome.result.set_unlisted(true);
+  }
   outcome.result.set_revision(revision_);
   return outcome;
 }
 
 Writer::Outcome Writer::NextReset(v1::ResetCause cause) {
-  tail_has_barrier_ = true;
+  wants_snapshot_ = true;
   Outcome outcome = NextRevision();
-  Revision& revision = *outcome.entry.revision;
-  revision.log.set_barrier(true);
-  revision.record.mutable_reset()->set_cause(cause);
-  *revision.record.mutable_reset()->mutable_options() = ToProto(engine_->options());
-  EncodeMaximum(outcome.entry);
+  outcome.entry.revision->log.set_barrier(true);
+  Reset(cause, outcome.entry);
   return outcome;
+}
+
+void Writer::Reset(v1::ResetCause cause, Committer::Entry& entry) {
+  v1::WatchEvent::Reset& reset = *entry.revision->record.mutable_reset();
+  reset.set_cause(cause);
+  *reset.mutable_options() = ToProto(engine_->options());
+  EncodeMaximum(entry);
 }
 
 void Writer::Encode(Family family, const GroupChange& change, Revision& revision) {
@@ -235,25 +282,13 @@ void Writer::Encode(Family family, const GroupChange& change, Revision& revision
 }
 
 void Writer::EncodeMaximum(Committer::Entry& entry) {
-  recorded_maximum_ = entry.maximum;
-  if (entry.maximum == nullptr) return;
+  recorded_maximum_ = entry.view->maximum();
+  if (recorded_maximum_ == nullptr) return;
   Revision& revision = *entry.revision;
   revision.parts.push_back(
-      EncodeMaximumEvents(*entry.maximum, revision.number, /*standalone=*/false));
+      EncodeMaximumEvents(*recorded_maximum_, revision.number, /*standalone=*/false));
   revision.record.set_maximum(true);
   revision.record.set_bytes(revision.record.bytes() + revision.parts.back()->size());
-}
-
-absl::StatusOr<Engine*> Writer::CommittedEngine(const Execution& execution) {
-  committer_.Drain().IgnoreError();
-  const std::shared_ptr<const GraphState> state = committer_.state();
-  if (revision_ != state->info().revision()) {
-    StopSearch();
-    BICLIQUE_ASSIGN(Recovered recovered, Recover(store_, state->record, config_.budget, execution));
-    engine_ = std::move(recovered.engine);
-    revision_ = state->info().revision();
-  }
-  return engine_.get();
 }
 
 void Writer::SnapshotIfDue(bool shutting_down) {
@@ -261,7 +296,7 @@ void Writer::SnapshotIfDue(bool shutting_down) {
       shutting_down ? std::max<Clock::duration>(kReplayTargetAtShutdown, snapshot_cost_)
                     : std::max<Clock::duration>(kReplayTarget, kSnapshotShare * snapshot_cost_);
   const bool due =
-      tail_has_barrier_ || tail_.revisions >= config_.snapshot_every || tail_.cost >= worthwhile;
+      wants_snapshot_ || tail_.revisions >= config_.snapshot_every || tail_.cost >= worthwhile;
   if (!due || !committer_.Drain().ok()) return;
 
   const Clock::time_point start = Clock::now();
@@ -269,7 +304,7 @@ void Writer::SnapshotIfDue(bool shutting_down) {
       revision_, [this](GraphStore::PieceWriter write) { return engine_->Save(write); });
   snapshot_cost_ = Clock::now() - start;
   tail_ = {};
-  tail_has_barrier_ = false;
+  wants_snapshot_ = false;
   const std::string name = committer_.state()->info().name();
   if (status.ok()) {
     spdlog::info("graph {}: wrote the snapshot of revision {} in {:.3f} s", name, revision_,

@@ -5,21 +5,19 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "core/engine.h"
 #include "server/config.h"
 #include "server/feed/group_encoder.h"
-#include "server/graphs/background_search.h"
 #include "server/graphs/batch.h"
 #include "server/graphs/committer.h"
+#include "server/graphs/errands.h"
 #include "server/graphs/recovery.h"
 #include "server/graphs/request_log.h"
 
 namespace biclique::server {
-
-// Null if `engine` does not track it.
-std::shared_ptr<const Largest> MaximumOf(Engine& engine);
 
 // Owns a graph's engine, which runs ahead of the disk by the revisions that the committer still
 // holds. Not thread-safe.
@@ -31,22 +29,20 @@ class Writer {
     v1::BatchResult result = {};
   };
 
-  // `config` and `committer` must outlive the writer.
+  // `config` and `committer` must outlive the writer. Any thread may call `wake`, to ask for
+  // TendErrands.
   Writer(const Config& config, GraphStore store, Committer& committer, Recovered recovered,
-         std::vector<storage::RequestRecord> requests);
+         std::vector<storage::RequestRecord> requests, std::function<void()> wake);
 
   // If either fails, the graph is as it was. Otherwise submit the entry before the next call.
   absl::StatusOr<Outcome> Apply(const Batch& batch, const Execution& execution);
   absl::StatusOr<Outcome> Alter(const v1::GraphOptions& options, const Execution& execution);
 
-  // The engine, at the committer's revision. After a failed write it is read back from the store.
-  absl::StatusOr<Engine*> CommittedEngine(const Execution& execution);
-
-  // Publishes what a background search that has ended found, and starts one if the maximum is
-  // inexact. That one calls `on_end`, from its thread, when this should be called again.
-  void TendSearch(const std::function<void()>& on_end);
-  // Ends the background search, if there is one, and publishes what it has found.
-  void StopSearch();
+  // Publishes what the errands that have ended found, and starts those that are due. Returns when
+  // to call it again, if no request and no `wake` come first.
+  std::optional<SteadyClock::time_point> TendErrands(const Execution& execution);
+  // Ends the errands, and publishes what they have found.
+  void StopErrands();
 
   // Writes a snapshot if that would save a restart enough work.
   void SnapshotIfDue(bool shutting_down);
@@ -56,10 +52,13 @@ class Writer {
 
   absl::StatusOr<Outcome> ApplyUpdates(const Batch& batch, const Execution& execution);
   absl::StatusOr<Outcome> Load(const Batch& batch, const Execution& execution);
-  void FinishSearch(const Budget& budget);
+  void FinishErrands(const std::vector<std::shared_ptr<Errand>>& errands, const Budget& budget,
+                     const Execution& execution);
+  void NoteListing(const EngineStats& sizes);
   Committer::Entry CurrentEntry();
   Outcome NextRevision();
   Outcome NextReset(v1::ResetCause cause);
+  void Reset(v1::ResetCause cause, Committer::Entry& entry);
   void Encode(Family family, const GroupChange& change, Revision& revision);
   void EncodeMaximum(Committer::Entry& entry);
 
@@ -73,10 +72,12 @@ class Writer {
   // The maximum that every subscriber has after the engine's revision. Null if that is not certain,
   // so that the next revision tells them.
   std::shared_ptr<const Largest> recorded_maximum_;
-  std::unique_ptr<BackgroundSearch> search_;
+  bool suspended_;
+  bool resumed_;  // Since the engine's revision.
+  Errands errands_;
 
   Tail tail_;
-  bool tail_has_barrier_ = false;
+  bool wants_snapshot_ = false;
   Clock::duration snapshot_cost_{};
 };
 

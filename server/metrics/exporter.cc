@@ -53,7 +53,7 @@ class Page {
 
 void AddGraph(HostedGraph& graph, Page& page) {
   const std::shared_ptr<const GraphState> state = graph.state();
-  const EngineStats& stats = state->stats;
+  const EngineStats& stats = state->view.sizes();
   const Tags tags = {{"graph", state->info().name()}};
   const auto add = [&](const char* name, const char* help, uint64_t value) {
     page.Add(name, help, tags, value);
@@ -67,11 +67,13 @@ void AddGraph(HostedGraph& graph, Page& page) {
   add("edges_inserted_total", "Edges that appeared.", activity.edges_inserted);
   add("edges_deleted_total", "Edges that were deleted or expired.", activity.edges_deleted);
   add("late_dropped_total", "Inserts that arrived expired.", activity.late_dropped);
+  add("unlisted_batches_total", "Batches whose change was not listed.", activity.unlisted_batches);
   add("queued_write_bytes", "Batches that wait for the writer.", graph.queued_bytes());
 
   add("revision", "The committed revision.", state->info().revision());
   add("edges", "Edges in the graph.", stats.edges);
   add("vertices", "Vertices in the graph.", stats.left_vertices + stats.right_vertices);
+  add("suspended", "1 while the groups do not fit, and are not listed.", stats.suspended ? 1 : 0);
   if (stats.bicliques) add("bicliques", "Tracked maximal bicliques.", *stats.bicliques);
   if (stats.cliques) add("cliques", "Tracked maximal cliques.", *stats.cliques);
   if (stats.maximum_edges) {
@@ -80,7 +82,7 @@ void AddGraph(HostedGraph& graph, Page& page) {
         stats.maximum_exact ? 1 : 0);
   }
   add("graph_memory_bytes", "Memory of the graph and its indexes.",
-      stats.adjacency_bytes + stats.name_bytes + stats.signature_bytes + stats.core_bytes +
+      stats.adjacency_bytes + stats.name_bytes + stats.signature_bytes + state->view.core_bytes() +
           stats.time_bytes);
   add("history_bytes", "Stored changes for subscribers.", state->record.history_bytes());
 

@@ -23,6 +23,8 @@ using Exchange = grpc::ServerBidiReactor<ByteBuffer, ByteBuffer>;
 // Creates, alters, drops and backups have threads of their own, so that queries cannot lock an
 // operator out.
 constexpr size_t kAdminCalls = 64;
+// Stats are never refused. Those that need work wait for one of these.
+constexpr size_t kStatsThreads = 64;
 
 template <template <typename> class... Methods>
 struct Mix {
@@ -100,7 +102,20 @@ class Service final : public RawService {
     return Immediate(&Service::Describe, *context, in, out);
   }
   Unary* GetStats(Context* context, const ByteBuffer* in, ByteBuffer* out) override {
-    return Immediate(&Service::ReadStats, *context, in, out);
+    v1::GetStatsRequest request;
+    const auto graph = Admit(*context, Role::kRead, *in, request);
+    if (!graph.ok()) return new Refusal<Unary>(graph.status());
+    auto* call = new UnaryCall(out);
+    const auto answer = [call](const absl::StatusOr<v1::GetStatsResponse>& stats) {
+      if (stats.ok()) call->SetResponse(*stats);
+      call->End(stats.status());
+    };
+    if (const auto known = KnownStats(**graph)) {
+      answer(*known);
+    } else {
+      stats_calls_.Run([answer, call, graph = *graph] { answer(Stats(*graph, *call->caller())); });
+    }
+    return call;
   }
   Unary* CountGroups(Context* context, const ByteBuffer* in, ByteBuffer* out) override {
     return Query(&Service::Count, *context, in, out);
@@ -308,12 +323,6 @@ class Service final : public RawService {
     return server::GetCoreNumbers(*graph, request, caller);
   }
 
-  absl::StatusOr<v1::GetStatsResponse> ReadStats(const v1::GetStatsRequest& request,
-                                                 const Caller&) {
-    BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
-    return Stats(*graph);
-  }
-
   absl::StatusOr<v1::VerifyResponse> RunAudit(const v1::VerifyRequest& request,
                                               const Caller& caller) {
     BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
@@ -326,6 +335,7 @@ class Service final : public RawService {
   Quota subscribers_;
   LimitedPool admin_calls_;
   LimitedPool queries_;
+  ThreadPool stats_calls_{kStatsThreads};
 };
 
 }  // namespace

@@ -198,36 +198,50 @@ absl::Status Database::CheckFormat(const std::string& folder) {
   const absl::StatusOr<std::string> stored = Get(Column::kRecords, kFormatKey);
   if (stored.ok()) {
     if (*stored == ours) return absl::OkStatus();
-    return Error(Code::kFailedPrecondition,
-                 "the data folder {} has format version {}, and this bicliqued reads only version "
-                 "{}; use a newer bicliqued",
-                 folder, Quote(*stored), ours);
+    // Version 2 only adds to version 1.
+    if (*stored != "1") {
+      return Error(Code::kFailedPrecondition,
+                   "the data folder {} has format version {}, and this bicliqued reads only up to "
+                   "version {}; use a newer bicliqued",
+                   folder, Quote(*stored), ours);
+    }
+    spdlog::info("upgrading the data folder from format version {} to {}", *stored, ours);
+  } else {
+    if (!absl::IsNotFound(stored.status())) return stored.status();
+    BICLIQUE_TRY(Scan(Column::kRecords, {"", "\xff"}, [&](std::string_view, std::string_view) {
+      return Error(Code::kFailedPrecondition,
+                   "the folder {} holds a database that is not bicliqued's; choose another with "
+                   "--data-dir",
+                   folder);
+    }));
   }
-  if (!absl::IsNotFound(stored.status())) return stored.status();
-  BICLIQUE_TRY(Scan(Column::kRecords, {"", "\xff"}, [&](std::string_view, std::string_view) {
-    return Error(Code::kFailedPrecondition,
-                 "the folder {} holds a database that is not bicliqued's; choose another with "
-                 "--data-dir",
-                 folder);
-  }));
   WriteSet writes(*this);
   writes.Put(Column::kRecords, kFormatKey, ours);
   return writes.Commit();
 }
 
-absl::StatusOr<std::string> Database::Get(Column column, std::string_view key) const {
+Database::Pin Database::PinState() const {
+  return {db_->GetSnapshot(), [this](const rocksdb::Snapshot* pin) { db_->ReleaseSnapshot(pin); }};
+}
+
+absl::StatusOr<std::string> Database::Get(Column column, std::string_view key,
+                                          const Pin& pin) const {
+  rocksdb::ReadOptions options;
+  options.snapshot = pin.get();
   std::string value;
-  BICLIQUE_TRY(ReadError(db_->Get(rocksdb::ReadOptions(), Handle(column), key, &value)));
+  BICLIQUE_TRY(ReadError(db_->Get(options, Handle(column), key, &value)));
   return value;
 }
 
 absl::Status Database::Scan(
     Column column, const KeyRange& range,
-    absl::FunctionRef<absl::Status(std::string_view, std::string_view)> visit) const {
+    absl::FunctionRef<absl::Status(std::string_view, std::string_view)> visit,
+    const Pin& pin) const {
   const rocksdb::Slice end(range.end);
   rocksdb::ReadOptions options;
   options.iterate_upper_bound = &end;
   options.fill_cache = false;
+  options.snapshot = pin.get();
   const std::unique_ptr<rocksdb::Iterator> entry(db_->NewIterator(options, Handle(column)));
   for (entry->Seek(range.begin); entry->Valid(); entry->Next()) {
     BICLIQUE_TRY(visit(entry->key().ToStringView(), entry->value().ToStringView()));

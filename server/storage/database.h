@@ -16,12 +16,13 @@ namespace rocksdb {
 class ColumnFamilyHandle;
 class DB;
 class Env;
+class Snapshot;
 class WriteBatch;
 }  // namespace rocksdb
 
 namespace biclique::server {
 
-inline constexpr int kFormatVersion = 1;
+inline constexpr int kFormatVersion = 2;
 
 enum class Column : uint8_t {
   kRecords,  // Small values.
@@ -66,13 +67,18 @@ class Database {
                                                         rocksdb::Env* env = nullptr);
   ~Database();
 
+  // Reads that are given it see the database as it is now. It must not outlive the database.
+  using Pin = std::shared_ptr<const rocksdb::Snapshot>;
+  Pin PinState() const;
+
   // NOT_FOUND if there is no such key.
-  absl::StatusOr<std::string> Get(Column column, std::string_view key) const;
+  absl::StatusOr<std::string> Get(Column column, std::string_view key, const Pin& pin = {}) const;
 
   // Visits keys in order, until `visit` returns a status other than OK.
   absl::Status Scan(
       Column column, const KeyRange& range,
-      absl::FunctionRef<absl::Status(std::string_view key, std::string_view value)> visit) const;
+      absl::FunctionRef<absl::Status(std::string_view key, std::string_view value)> visit,
+      const Pin& pin = {}) const;
 
   // OK, or why writes are refused.
   absl::Status writable() const;

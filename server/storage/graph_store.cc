@@ -31,8 +31,9 @@ absl::StatusOr<Record> Parse(std::string_view bytes) {
 }
 
 template <typename Record>
-absl::StatusOr<Record> Read(const Database& database, const std::string& key) {
-  BICLIQUE_ASSIGN(const std::string bytes, database.Get(Column::kRecords, key));
+absl::StatusOr<Record> Read(const Database& database, const std::string& key,
+                            const Database::Pin& pin = {}) {
+  BICLIQUE_ASSIGN(const std::string bytes, database.Get(Column::kRecords, key, pin));
   return Parse<Record>(bytes);
 }
 
@@ -250,16 +251,26 @@ absl::StatusOr<std::vector<storage::RequestRecord>> GraphStore::ReadRequests() c
   return ReadAll<storage::RequestRecord>(*database_, All(Table::kRequests));
 }
 
-absl::Status GraphStore::ForEachEdge(EdgeVisitor visit) const {
+absl::StatusOr<GraphStore::Pinned> GraphStore::Pin() const {
+  Pinned pinned = {database_->PinState(), {}};
+  BICLIQUE_ASSIGN(pinned.record, Read<storage::GraphRecord>(*database_, RecordKey(), pinned.pin));
+  return pinned;
+}
+
+absl::Status GraphStore::ForEachEdge(const Pinned& graph, EdgeVisitor visit) const {
+  // Without committed edges, any that are stored belong to a load that has not finished.
+  if (graph.record.info().edges() == 0) return absl::OkStatus();
   const KeyRange range = All(Table::kEdges);
   return database_->Scan(
-      Column::kRecords, range, [&](std::string_view key, std::string_view value) {
+      Column::kRecords, range,
+      [&](std::string_view key, std::string_view value) {
         key.remove_prefix(range.begin.size());
         const size_t cut = key.find('\xff');
         if (cut == std::string_view::npos) return absl::DataLossError("a stored edge is damaged");
         return visit(
             {key.substr(0, cut), key.substr(cut + 1), Operation::kInsert, EdgeTime(value)});
-      });
+      },
+      graph.pin);
 }
 
 }  // namespace biclique::server

@@ -26,7 +26,7 @@ class GraphStore {
 
   GraphStore(Database& database, const storage::GraphRecord& graph);
 
-  // Stores the record of a graph that is new, or not yet hosted.
+  // Stores a record that no revision comes with.
   absl::Status WriteRecord(const storage::GraphRecord& graph);
   absl::Status Drop();
 
@@ -55,7 +55,14 @@ class GraphStore {
   absl::StatusOr<std::string> ReadPart(uint64_t revision, uint32_t part) const;
   // Oldest first.
   absl::StatusOr<std::vector<storage::RequestRecord>> ReadRequests() const;
-  absl::Status ForEachEdge(EdgeVisitor visit) const;
+
+  // The record and the edges of one commit.
+  struct Pinned {
+    Database::Pin pin;
+    storage::GraphRecord record;
+  };
+  absl::StatusOr<Pinned> Pin() const;
+  absl::Status ForEachEdge(const Pinned& graph, EdgeVisitor visit) const;
 
   absl::Status writable() const { return database_->writable(); }
 

@@ -8,6 +8,7 @@ endfunction()
 biclique_bench(baselines biclique_core biclique_formats)
 biclique_bench(crowd biclique_proto absl::status)
 biclique_bench(latency biclique_client biclique_formats RocksDB::rocksdb-shared)
+biclique_bench(readers biclique_client)
 biclique_bench(subscriber biclique_client)
 
 add_test(NAME bench_harness COMMAND Python3::Interpreter -m unittest bench.harness_test

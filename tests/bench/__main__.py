@@ -123,7 +123,7 @@ def command_for(name: str, arguments: argparse.Namespace, peers: tuple[Peer, ...
         words.append("--streams DIR")
     if arguments.only and not SUITES[name].own_graphs:
         words.append(f"--only {','.join(arguments.only)}")
-    if name == "static-maximum":
+    if name in ("static-maximum", "indexes"):
         words.append("--min-sizes " + ",".join(f"{a}x{b}" for a, b in arguments.min_sizes))
     return " ".join([*words, *(f"--peer {name}:{peer.name}=..." for peer in peers)])
 

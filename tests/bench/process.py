@@ -83,8 +83,14 @@ class Process:
 
     def peak_bytes(self) -> int:
         """The most memory that the program, which must still run, has had resident."""
+        return self._memory("VmHWM:")
+
+    def resident_bytes(self) -> int:
+        return self._memory("VmRSS:")
+
+    def _memory(self, field: str) -> int:
         status = Path(f"/proc/{self._child.pid}/status").read_text()
-        return int(status.partition("VmHWM:")[2].split()[0]) * 1024
+        return int(status.partition(field)[2].split()[0]) * 1024
 
     def stop(self, timeout: float) -> None:
         """Asks the program to end, and waits for it."""

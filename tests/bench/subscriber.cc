@@ -1,5 +1,6 @@
 // The benchmark's subscriber: decodes every change of a graph and prints only totals, where
 // `biclique watch` would spend its time writing gigabytes of text.
+#include <chrono>
 #include <cstdint>
 #include <cstdio>
 #include <string_view>
@@ -23,12 +24,24 @@ class Totals final : public client::Watcher {
     return absl::OkStatus();
   }
 
+  absl::Status OnSuspended(const client::Suspension& suspension) override {
+    suspended_at_ = suspension.revision;
+    suspended_since_ = Clock::now();
+    return absl::OkStatus();
+  }
+
   void Print() const {
-    absl::PrintF("{\"added\":%d,\"removed\":%d,\"members\":%d,\"name_bytes\":%d}\n", added_,
-                 removed_, members_, name_bytes_);
+    absl::PrintF(R"({"added":%d,"removed":%d,"members":%d,"name_bytes":%d,)", added_, removed_,
+                 members_, name_bytes_);
+    absl::PrintF("\"suspended_at\":%d,\"suspended_seconds\":%f}\n", suspended_at_,
+                 std::chrono::duration<double>(Clock::now() - suspended_since_).count());
   }
 
  private:
+  using Clock = std::chrono::steady_clock;
+
+  uint64_t suspended_at_ = 0;  // The revision of the last suspension.
+  Clock::time_point suspended_since_ = Clock::now();
   uint64_t added_ = 0;
   uint64_t removed_ = 0;
   uint64_t members_ = 0;

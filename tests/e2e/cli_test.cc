@@ -235,8 +235,11 @@ TEST(SlowMaximum, IsAnsweredWhileABatchRuns) {
   const TempDir dir;
   Process apply(
       s.Command({"apply", "g", dir.Write("edges", DenseBlock(200)), "--batch-size", "40000"}));
-  // Verify needs the graph's writer, which the batch holds.
-  ASSERT_TRUE(Eventually([&] { return s.Call({"verify", "g", "--timeout", "500ms"}).code != 0; }));
+  // Even a refusal needs the graph's writer, which the batch holds.
+  ASSERT_TRUE(Eventually([&] {
+    const Words probe = {"apply", "g", "-", "--expect-revision", "9", "--timeout", "500ms"};
+    return s.Call(probe, "b x\n").err.find("--timeout") != std::string::npos;
+  }));
   ExpectFields(s.Call({"maximum", "g", "--timeout", "1m"}),
                R"({"revision": 1, "edges": 2, "exact": true})");
   s.ExpectStats(R"({"revision": 1, "maximum_edges": 2})");

@@ -47,6 +47,7 @@ struct Update {
   std::string left;
   std::string right;
   Operation operation;
+  Time time;
 };
 
 struct Acknowledged {
@@ -78,6 +79,15 @@ class Mirror final : public client::Watcher {
 
   absl::Status OnSnapshot(uint64_t) override {
     groups_.clear();
+    suspended = false;
+    return absl::OkStatus();
+  }
+  absl::Status OnSuspended(const client::Suspension&) override {
+    EXPECT_FALSE(suspended.exchange(true));
+    return absl::OkStatus();
+  }
+  absl::Status OnReset(const client::Reset& reset) override {
+    ++(reset.cause == client::Reset::Cause::kResume ? resumes : resets);
     return absl::OkStatus();
   }
   absl::Status OnGroup(uint64_t, const client::GroupView& group) override {
@@ -86,20 +96,38 @@ class Mirror final : public client::Watcher {
     return absl::OkStatus();
   }
   absl::Status OnCommit(const client::Commit& commit) override {
-    ledger_.See(commit.revision, groups_);
+    if (!suspended) ledger_.See(commit.revision, groups_);
     reached = commit.revision;
     return absl::OkStatus();
   }
 
   std::atomic<uint64_t> reached = 0;
+  std::atomic<bool> suspended = false;
+  std::atomic<int> resumes = 0;
+  std::atomic<int> resets = 0;
 
  private:
   Ledger& ledger_;
   oracle::Groups groups_;
 };
 
-class TortureTest : public testing::Test {
+struct Scenario {
+  const char* name;
+  GraphOptions options;
+  std::vector<std::string> flags = {};
+};
+
+// Few enough for the oracle.
+constexpr int kVertices = 7;
+
+class TortureTest : public testing::TestWithParam<Scenario> {
  protected:
+  static std::vector<std::string> Flags() {
+    std::vector<std::string> flags = GetParam().flags;
+    flags.insert(flags.end(), {"--snapshot-every=7", "--history-size=200KB"});
+    return flags;
+  }
+
   void Write(uint32_t seed, bool pipelined) {
     std::mt19937 random(seed);
     std::deque<std::vector<Update>> sent;
@@ -112,9 +140,12 @@ class TortureTest : public testing::Test {
       std::vector<Update>& batch = sent.emplace_back(1 + random() % 8);
       std::vector<EdgeUpdate> views;
       for (Update& update : batch) {
-        update = {std::to_string(random() % 7), std::to_string(random() % 7),
-                  random() % 2 == 0 ? Operation::kInsert : Operation::kDelete};
-        views.push_back({update.left, update.right, update.operation});
+        // The graph is dense and sparse in turn, and now and then the clock jumps.
+        const Time now = ticks_ += random() % 2000 == 0 ? 1000 : 1;
+        const bool inserts = random() % 10 < (now / 3000 % 2 == 0 ? 6U : 2U);
+        update = {std::to_string(random() % kVertices), std::to_string(random() % kVertices),
+                  inserts ? Operation::kInsert : Operation::kDelete, now * kSecond};
+        views.push_back({update.left, update.right, update.operation, update.time});
       }
       if (pipelined) {
         ASSERT_EQ(writer->Write(views, {}), absl::OkStatus());
@@ -139,7 +170,9 @@ class TortureTest : public testing::Test {
         return absl::OkStatus();
       });
       if (listed.ok()) ledger_.See(listed->revision, groups);
-      EXPECT_TRUE(listed.ok() || absl::IsUnavailable(listed.status())) << listed.status();
+      EXPECT_TRUE(listed.ok() || absl::IsUnavailable(listed.status()) ||
+                  (options_.suspends() && absl::IsFailedPrecondition(listed.status())))
+          << listed.status();
       std::this_thread::sleep_for(milliseconds(5));
     }
   }
@@ -152,12 +185,12 @@ class TortureTest : public testing::Test {
     EXPECT_TRUE(absl::IsCancelled(status)) << status;
   }
 
-  // Loads enough for several staged writes, then empties the graph with one batch.
+  // Loads enough for several staged writes, then empties the graph with one batch or a drop.
   void LoadAndEmpty() {
     constexpr size_t kEdges = 3000;
     std::vector<std::string> names(kEdges);
     std::vector<EdgeUpdate> edges;
-    for (uint64_t revision = 0; !stopping_; revision += 2, ++loads_) {
+    for (uint64_t revision = 0; !stopping_; ++loads_) {
       edges.clear();
       for (size_t i = 0; i < kEdges; ++i) {
         names[i] = std::to_string(revision * kEdges + i) + std::string(400, 'x');
@@ -167,26 +200,66 @@ class TortureTest : public testing::Test {
       const auto loaded = client_.Load("bulk", [&] { return std::exchange(rest, {}); });
       ASSERT_EQ(loaded.status(), absl::OkStatus());
       ASSERT_EQ(loaded->revision, revision + 1);
-      ASSERT_EQ(client_.GetStats("bulk").value().bicliques, kEdges);
+      ASSERT_EQ(client_.GetStats("bulk").value().edges, kEdges);
+      if (loads_ % 2 == 1) {
+        // Neither call is repeated by the library.
+        while (!absl::IsNotFound(client_.DropGraph("bulk"))) {
+        }
+        while (!absl::IsAlreadyExists(client_.CreateGraph("bulk", kBulk).status())) {
+        }
+        revision = 0;
+        continue;
+      }
+      revision += 2;
       for (EdgeUpdate& edge : edges) edge.operation = Operation::kDelete;
       ASSERT_EQ(client_.Apply("bulk", edges).value().edges_deleted, kEdges);
       std::this_thread::sleep_for(milliseconds(50));
     }
   }
 
+  // Leaves few enough groups for any budget, and returns the revision.
+  uint64_t Thin() {
+    std::vector<Update> batch;
+    for (int i = 2 * kVertices; i < kVertices * kVertices; ++i) {
+      batch.push_back(
+          {std::to_string(i / kVertices), std::to_string(i % kVertices), Operation::kDelete, 0});
+    }
+    std::vector<EdgeUpdate> views;
+    views.reserve(batch.size());
+    for (const Update& update : batch)
+      views.push_back({update.left, update.right, update.operation});
+    const client::BatchResult result = client_.Apply("g", views).value();
+    ledger_.Acknowledge(std::move(batch), result);
+    return result.revision;
+  }
+
   void CheckAgainstModel(uint64_t head) {
     ASSERT_EQ(ledger_.batches.size(), head);
-    oracle::Edges edges;
+    const bool general = options_.kind == Kind::kGeneral;
+    std::map<std::pair<std::string, std::string>, Time> times;
+    Time clock = 0;
     for (uint64_t revision = 1; revision <= head; ++revision) {
       const auto& [batch, result] = ledger_.batches.at(revision);
-      const oracle::Edges before = edges;
-      for (const Update& update : batch) {
-        edges.erase({update.left, update.right});
-        if (update.operation == Operation::kInsert) edges.emplace(update.left, update.right);
+      const size_t before = times.size();
+      for (auto [left, right, operation, time] : batch) {
+        clock = std::max(clock, time);
+        if (general && right < left) std::swap(left, right);
+        Time& latest = times[{left, right}];
+        latest = std::max(latest, time);
+        if (operation == Operation::kDelete || (general && left == right))
+          times.erase({left, right});
       }
-      ASSERT_EQ(before.size() + result.edges_inserted - result.edges_deleted, edges.size())
-          << revision;
-      const size_t truth = Digest(oracle::MaximalBicliques(edges));
+      std::erase_if(times, [&](const auto& edge) {
+        return options_.window > 0 && edge.second <= clock - options_.window;
+      });
+      ASSERT_EQ(before + result.edges_inserted - result.edges_deleted, times.size()) << revision;
+      oracle::Edges edges;
+      for (const auto& [edge, time] : times) {
+        edges.insert(edge);
+        if (general) edges.emplace(edge.second, edge.first);
+      }
+      const size_t truth =
+          Digest(general ? oracle::MaximalCliques(edges) : oracle::MaximalBicliques(edges));
       for (auto [seen, end] = ledger_.sightings.equal_range(revision); seen != end; ++seen) {
         ASSERT_EQ(seen->second, truth) << revision;
       }
@@ -194,19 +267,23 @@ class TortureTest : public testing::Test {
     EXPECT_LE(ledger_.sightings.rbegin()->first, head);
   }
 
+  static constexpr GraphOptions kBulk = {.on_overflow = Overflow::kSuspend};
+
+  const GraphOptions options_ = GetParam().options;
+  std::atomic<Time> ticks_ = 0;
   const Faults faults_;
-  Daemon daemon_{{"--snapshot-every=7", "--history-size=200KB"}, faults_.variables()};
+  Daemon daemon_{Flags(), faults_.variables()};
   const Client client_{{.address = daemon_.address()}};
   Ledger ledger_;
   std::atomic<bool> stopping_ = false;
   std::atomic<int> loads_ = 0;
 };
 
-TEST_F(TortureTest, KillsAndPowerCutsLoseNothingThatWasAcknowledged) {
-  const int kills = Setting("BICLIQUE_TORTURE_KILLS", 20);
+TEST_P(TortureTest, KillsAndPowerCutsLoseNothingThatWasAcknowledged) {
+  const int kills = Setting("BICLIQUE_TORTURE_KILLS", 12);
   std::mt19937 random(Setting("BICLIQUE_TORTURE_SEED", 1));
-  ASSERT_TRUE(client_.CreateGraph("g").ok());
-  ASSERT_TRUE(client_.CreateGraph("bulk").ok());
+  ASSERT_TRUE(client_.CreateGraph("g", options_).ok());
+  ASSERT_TRUE(client_.CreateGraph("bulk", kBulk).ok());
 
   std::array<Mirror, 2> mirrors = {Mirror(ledger_), Mirror(ledger_)};
   std::vector<std::jthread> subscribers;
@@ -229,21 +306,43 @@ TEST_F(TortureTest, KillsAndPowerCutsLoseNothingThatWasAcknowledged) {
     if (random() % 2 == 0) lost_bytes += faults_.LoseUnsynced(daemon_);
     kill % 5 == 3 && kill + 1 < kills ? daemon_.Launch() : daemon_.Start();
   }
-  EXPECT_TRUE(
-      Eventually([&] { return loads_ > 0 && client_.GetStats("g").value().oldest_cursor > 0; }));
+  EXPECT_TRUE(Eventually([&] {
+    return loads_ > 1 && client_.GetStats("g").value().oldest_cursor > 0 &&
+           (!options_.suspends() || mirrors[0].resumes > 0);
+  }));
   stopping_ = true;
   workers.clear();
 
-  const uint64_t head = client_.GetStats("g").value().revision;
+  const uint64_t head = Thin();
   for (const Mirror& mirror : mirrors)
-    EXPECT_TRUE(Eventually([&] { return mirror.reached == head; }));
+    EXPECT_TRUE(Eventually([&] { return mirror.reached == head && !mirror.suspended; }));
   subscribers.clear();
   CheckAgainstModel(head);
   for (const char* graph : {"g", "bulk"}) EXPECT_TRUE(client_.Verify(graph).value().equal);
   std::cout << kills << " kills, " << head << " batches, " << loads_ << " loads, "
+            << mirrors[0].resumes << " resumes, " << mirrors[0].resets << " resets, "
             << ledger_.sightings.size() << " states compared, " << lost_bytes
             << " unsynced bytes dropped\n";
 }
+
+constexpr Overflow kSuspend = Overflow::kSuspend;
+constexpr Time kWindow = 150 * kSecond;
+
+INSTANTIATE_TEST_SUITE_P(
+    Graphs, TortureTest,
+    testing::Values(
+        Scenario{"Plain", {}},
+        Scenario{"Bicliques", {.on_overflow = kSuspend}, {"--max-changes=16", "--max-groups=22"}},
+        Scenario{"BicliquesInAWindow",
+                 {.window = kWindow, .on_overflow = kSuspend},
+                 {"--max-changes=16", "--max-groups=22"}},
+        Scenario{"Cliques",
+                 {.kind = Kind::kGeneral, .on_overflow = kSuspend},
+                 {"--max-changes=8", "--max-groups=8"}},
+        Scenario{"CliquesInAWindow",
+                 {.kind = Kind::kGeneral, .window = kWindow, .on_overflow = kSuspend},
+                 {"--max-changes=8", "--max-groups=8"}}),
+    [](const auto& scenario) { return scenario.param.name; });
 
 }  // namespace
 

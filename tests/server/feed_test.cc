@@ -176,9 +176,9 @@ TEST_F(FeedTest, EveryKindOfSubscriberGetsTheOraclesChanges) {
 TEST_F(HostedTest, ASearchStopsWhenItsCallerHasGone) {
   Create();
   ASSERT_TRUE(Apply(test::MakeBatch(test::Crown(16))).ok());
-  const auto view = graph().CurrentView(caller_).value();
+  const FrozenGraph frozen = graph().state()->view.Freeze();
   caller_.Cancel();
-  EXPECT_TRUE(absl::IsCancelled(view->graph.Count({}, graph().ExecutionFor(caller_)).status()));
+  EXPECT_TRUE(absl::IsCancelled(frozen.Count({}, graph().ExecutionFor(caller_)).status()));
 }
 
 }  // namespace

@@ -109,6 +109,52 @@ TEST_F(StallTest, AStalledSubscriberDoesNotPreventShutdown) {
   EXPECT_NO_THROW(daemon_->Stop());
 }
 
+// The generated stub stands for the clients of release 1.0.
+TEST_F(RpcTest, AWatchThatDoesNotAcceptSuspensionEndsThere) {
+  v1::GraphOptions options;
+  options.set_on_overflow(v1::OVERFLOW_SUSPEND);
+  Start({"--max-groups=100"}, options);
+  Apply(MakeBatch(Block(2, 2, "b")));
+  Watch live(*stub_, After(0));
+  EXPECT_TRUE(Apply(MakeBatch(Crown(9))).suspended());
+  Apply({});
+  const auto ends = Fails(StatusCode::FAILED_PRECONDITION, "are stale");
+  EXPECT_THAT(live.Finish(), ends);
+  EXPECT_EQ(live.transcript.cursor, 1U);
+  v1::WatchRequest request;
+  EXPECT_THAT(Watch(*stub_, request).Finish(), ends);
+  EXPECT_THAT(Watch(*stub_, After(2)).Finish(), ends);
+  request.mutable_snapshot();
+  EXPECT_THAT(Watch(*stub_, request).Finish(), ends);
+  request.set_level(v1::WATCH_LEVEL_MAXIMUM);
+  EXPECT_TRUE(Watch(*stub_, request).ReadSnapshot());
+}
+
+TEST_F(RpcTest, ABatchThatNeverEndsHoldsUpNoRead) {
+  Start({"--max-work=100000000000000", "--max-groups=100000000000000", "--max-search-work=1000"},
+        [] {
+          v1::GraphOptions options;
+          options.set_on_overflow(v1::OVERFLOW_SUSPEND);
+          return options;
+        }());
+  Apply(MakeBatch(Block(2, 2, "b")));
+  grpc::ClientContext context;
+  const auto endless = stub_->ApplyStream(&context);
+  v1::ApplyStreamRequest request;
+  request.set_graph("g");
+  *request.mutable_batch() = MakeBatch(Crown(60));
+  ASSERT_TRUE(endless->Write(request));
+  for (int i = 0; i < 20; ++i) {
+    EXPECT_EQ(List().size(), 1U);
+    EXPECT_EQ(Stats().degeneracy(), 2U);
+    EXPECT_TRUE(Call(&Stub::Verify).equal());
+    v1::GetCoreNumbersRequest numbers;
+    numbers.set_left("bl0");
+    EXPECT_EQ(Call(&Stub::GetCoreNumbers, numbers).revision(), 1U);
+  }
+  context.TryCancel();
+}
+
 TEST_F(ReadTest, LoadAndAlterResetEverySubscriber) {
   Start();
   v1::WatchRequest filtered;

@@ -73,7 +73,7 @@ class StorageTest : public HostedTest {
   }
 
   void ExpectState(uint64_t revision, uint64_t edges, uint64_t bicliques) {
-    const v1::GetStatsResponse stats = Stats(graph());
+    const v1::GetStatsResponse stats = Stats(graph(), caller_).value();
     EXPECT_EQ(stats.revision(), revision);
     EXPECT_EQ(stats.edges(), edges);
     EXPECT_EQ(stats.bicliques(), bicliques);
@@ -149,10 +149,10 @@ TEST_F(StorageTest, ANewerFormatRefusesToStart) {
   Create();
   Tamper([](Database& database, GraphStore) {
     Database::WriteSet writes(database);
-    writes.Put(Column::kRecords, "format", "2");
+    writes.Put(Column::kRecords, "format", "3");
     ASSERT_TRUE(writes.Commit().ok());
   });
-  EXPECT_THAT(MessageOf(Open()), HasSubstr("format version \"2\""));
+  EXPECT_THAT(MessageOf(Open()), HasSubstr("format version \"3\""));
 }
 
 TEST_F(StorageTest, AWriteAheadLogDamagedInTheMiddleRefusesToStart) {

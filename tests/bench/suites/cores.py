@@ -37,7 +37,7 @@ def measure(context: Context, stream: Path) -> Row:
     work = churn.of(context, stream)
 
     def replay() -> Fields:
-        fields = work.replay(context, "--track", "cores")
+        fields = work.replay(context, "--track", "cores", "--current-cores")
         return fields | {f"{kind}s": fields[f"{kind}_batches"] for kind in KINDS}
 
     ours = with_means(Contender("replay", replay))
@@ -59,8 +59,8 @@ def measure(context: Context, stream: Path) -> Row:
 
 SUITE = Suite(
     title="Cores",
-    method=f"`biclique replay --track cores`. {churn.METHOD} A time is the mean of one update, "
-    "without loading, for peers too. Bytes are those of the core index at the end.",
+    method=f"`biclique replay --track cores --current-cores`. {churn.METHOD} A time is the mean "
+    "of one update, without loading, for peers too. Bytes are those of the core index at the end.",
     measure=measure,
     takes_peers=True,
 )

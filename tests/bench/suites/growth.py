@@ -10,7 +10,7 @@ from bench.context import BATCH_SIZE, Context, Row, Suite
 FACTORS = (1, 10, 30)
 INDEXES = {
     "bicliques": ("--track", "bicliques"),
-    "cores": ("--track", "cores"),
+    "cores": ("--track", "cores", "--current-cores"),
     "maximum": ("--track", "maximum", "--min-left", "3", "--min-right", "3"),
     "cliques": ("--kind", "general"),
 }

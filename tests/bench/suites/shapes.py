@@ -51,11 +51,17 @@ SHAPES: dict[str, tuple[Callable[[int, random.Random], Edges], int]] = {
 BATCH_SIZES = (1, 100, 100_000)
 
 
+def write(context: Context, folder: Path, name: str) -> Path:
+    path = folder / f"{name}.tsv"
+    edges = SHAPES[name][0](context.edges, random.Random(1))
+    path.write_text("".join(f"{u}\t{v}\n" for u, v in edges))
+    return path
+
+
 def measure(context: Context, folder: Path) -> list[Row]:
     rows = []
-    for name, (make, least) in SHAPES.items():
-        path = folder / f"{name}.tsv"
-        path.write_text("".join(f"{u}\t{v}\n" for u, v in make(context.edges, random.Random(1))))
+    for name, (_, least) in SHAPES.items():
+        path = write(context, folder, name)
         flags = (
             "--no-header",
             "--min-left",

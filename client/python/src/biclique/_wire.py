@@ -19,6 +19,11 @@ _INDEXES = {
     "maximum": pb.INDEX_MAXIMUM,
     "cliques": pb.INDEX_CLIQUES,
 }
+_OVERFLOWS = {
+    None: pb.OVERFLOW_UNSPECIFIED,
+    "refuse": pb.OVERFLOW_REFUSE,
+    "suspend": pb.OVERFLOW_SUSPEND,
+}
 
 
 def window_seconds(window: Duration) -> float:
@@ -35,8 +40,14 @@ def window_seconds(window: Duration) -> float:
 
 
 def options(
-    track: str | Iterable[str], min_left: int, min_right: int, min_size: int
+    track: str | Iterable[str],
+    min_left: int,
+    min_right: int,
+    min_size: int,
+    on_overflow: str | None,
 ) -> pb.GraphOptions:
+    if on_overflow not in _OVERFLOWS:
+        raise InvalidArgumentError(f"on_overflow is 'refuse' or 'suspend', not {on_overflow!r}")
     names = track.split(",") if isinstance(track, str) else list(track)
     if unknown := [name for name in names if name not in _INDEXES]:
         raise InvalidArgumentError(
@@ -44,6 +55,7 @@ def options(
         )
     return pb.GraphOptions(
         track=[_INDEXES[name] for name in names],
+        on_overflow=_OVERFLOWS[on_overflow],
         min_left=min_left,
         min_right=min_right,
         min_size=min_size,
@@ -63,6 +75,8 @@ def info(message: pb.GraphInfo) -> GraphInfo:
         revision=message.revision,
         history_id=message.history_id,
         edges=message.edges,
+        on_overflow="suspend" if given.on_overflow == pb.OVERFLOW_SUSPEND else "refuse",
+        suspended=message.suspended,
     )
 
 

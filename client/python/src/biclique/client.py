@@ -8,7 +8,7 @@ from biclique import _wire
 from biclique._connection import Connection, File, load_tls, load_token
 from biclique.errors import AlreadyExistsError, InvalidArgumentError
 from biclique.graph import Graph
-from biclique.types import GraphInfo, Index, Kind
+from biclique.types import GraphInfo, Index, Kind, Overflow
 from biclique.v1 import biclique_pb2 as pb
 
 
@@ -64,12 +64,13 @@ class Client:
         min_right: int = 0,
         min_size: int = 0,
         window: _wire.Duration | None = None,
+        on_overflow: Overflow = "refuse",
         exist_ok: bool = False,
     ) -> Graph:
         """Creates an empty graph. With `exist_ok`, one of that name is returned as it is."""
         if kind not in ("bipartite", "general"):
             raise InvalidArgumentError(f"unknown kind {kind!r}; use 'bipartite' or 'general'")
-        options = _wire.options(track, min_left, min_right, min_size)
+        options = _wire.options(track, min_left, min_right, min_size, on_overflow)
         options.kind = pb.GRAPH_KIND_GENERAL if kind == "general" else pb.GRAPH_KIND_BIPARTITE
         if window is not None:
             options.window_seconds = _wire.window_seconds(window)

@@ -21,6 +21,7 @@ from biclique.types import (
     Group,
     Index,
     Maximum,
+    Overflow,
     Stats,
 )
 from biclique.v1 import biclique_pb2 as pb
@@ -40,7 +41,13 @@ def _plus(totals: BatchResult, result: pb.BatchResult) -> BatchResult:
         field.name: getattr(totals, field.name) + getattr(result, field.name, 0)
         for field in dataclasses.fields(totals)
     }
-    return BatchResult(**counts | {"revision": result.revision, "batches": totals.batches + 1})
+    return dataclasses.replace(
+        BatchResult(**counts),
+        revision=result.revision,
+        batches=totals.batches + 1,
+        unlisted_batches=totals.unlisted_batches + result.unlisted,
+        suspended=result.suspended,
+    )
 
 
 class Graph:
@@ -129,12 +136,13 @@ class Graph:
     ) -> Watch:
         """Follows the changes from now, from `after`, or from a snapshot, up to revision `until`.
 
-        With `snapshot`, a new one also comes after every load or alter.
+        With `snapshot`, a new one also comes after every reset, and when a suspension ends.
         """
         request = pb.WatchRequest(
             graph=self.name,
             filter=_wire.group_filter(left, right, min_left, min_right, min_size),
             level=pb.WATCH_LEVEL_MAXIMUM if maximum_only else pb.WATCH_LEVEL_GROUPS,
+            accepts_suspension=True,
         )
         if after is not None:
             if snapshot:
@@ -265,6 +273,8 @@ class Graph:
             degeneracy=stats.degeneracy if stats.HasField("degeneracy") else None,
             clock=datetime.fromtimestamp(stats.clock, UTC) if stats.HasField("clock") else None,
             oldest_cursor=stats.oldest_cursor,
+            suspended=stats.suspended,
+            suspension_reason=stats.suspension_reason or None,
         )
 
     def verify(self) -> bool:
@@ -280,10 +290,12 @@ class Graph:
         min_left: int = 0,
         min_right: int = 0,
         min_size: int = 0,
+        on_overflow: Overflow | None = None,
     ) -> GraphInfo:
         """Changes what is given, as one revision."""
         request = pb.AlterGraphRequest(
-            graph=self.name, options=_wire.options(track, min_left, min_right, min_size)
+            graph=self.name,
+            options=_wire.options(track, min_left, min_right, min_size, on_overflow),
         )
         self.info()  # Waits for the daemon, as the change itself is sent only once.
         return _wire.info(

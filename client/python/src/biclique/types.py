@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 Kind = Literal["bipartite", "general"]
+Overflow = Literal["refuse", "suspend"]
 Index = Literal["bicliques", "cores", "maximum", "cliques"]
 
 
@@ -71,7 +72,7 @@ class Cursor:
 
 @dataclass(frozen=True, slots=True)
 class Change:
-    """One whole revision, or a snapshot, or news of the maximum from the background search."""
+    """One whole revision, or a snapshot, or news of the maximum or the listing between two."""
 
     cursor: Cursor
     added: tuple[Group, ...] = ()
@@ -83,8 +84,12 @@ class Change:
     maximum: Maximum | None = None
     #: Forget all groups: `added` is the whole set.
     snapshot: bool = False
-    #: A load or an alter replaced the groups without listing the change.
+    #: The groups were replaced without listing the change, or their listing has just stopped.
     reset: bool = False
+    #: No groups are listed until they fit again, so any copy of them is stale.
+    suspended: bool = False
+    #: Why, in the first change of a suspension.
+    reason: str | None = None
 
     @property
     def revision(self) -> int:
@@ -108,6 +113,10 @@ class BatchResult:
     edges_expired: int = 0
     late_dropped: int = 0
     loops_dropped: int = 0
+    #: Batches whose change is missing from `added` and `removed`, being too large or suspended.
+    unlisted_batches: int = 0
+    #: The listing is suspended after the last batch.
+    suspended: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,11 +131,13 @@ class GraphInfo:
     revision: int
     history_id: str
     edges: int
+    on_overflow: Overflow = "refuse"
+    suspended: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Stats:
-    """What the graph does not track is None."""
+    """What the graph does not track is None, as are its groups while they are suspended."""
 
     revision: int
     edges: int
@@ -137,3 +148,5 @@ class Stats:
     degeneracy: int | None
     clock: datetime | None
     oldest_cursor: int
+    suspended: bool = False
+    suspension_reason: str | None = None

@@ -1,6 +1,7 @@
 """One subscription over any number of streams."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Self
 
 from biclique._connection import Connection
@@ -26,6 +27,9 @@ class Watch(Iterator[Change]):
         self._closed = False
         self._cancel: Callable[[], object] = lambda: None
         self._last_maximum: tuple[object, ...] = ()
+        self._suspended = False
+        # A revision after which the caller knows that the groups are listed.
+        self._listed_at: int | None = None
         #: Everything up to here has been yielded.
         self.cursor = Cursor(0)
         connection.retry(self._open)
@@ -80,6 +84,8 @@ class Watch(Iterator[Change]):
                 "the graph was replaced by another of the same name; watch from a snapshot"
             )
         self._history_id = start.start.history_id
+        if not self._request.HasField("after"):
+            self._suspended, self._listed_at = False, start.revision
         if not self._request.HasField("snapshot"):
             self._advance(start.revision)
 
@@ -103,6 +109,7 @@ class Watch(Iterator[Change]):
         largest: list[Biclique] = []
         maximum = None
         reset = False
+        reason = None
         while True:
             event = self._next_event()
             match event.WhichOneof("event"):
@@ -119,13 +126,21 @@ class Watch(Iterator[Change]):
                     )
                     largest = []
                     if event.maximum.standalone:
-                        return (
-                            Change(self.cursor, maximum=maximum) if self._is_news(maximum) else None
-                        )
+                        news = Change(self.cursor, maximum=maximum, suspended=self._suspended)
+                        return news if self._is_news(maximum) else None
+                case "suspended":
+                    reason = event.suspended.reason
+                    if event.suspended.standalone:
+                        news = self._with_listing(Change(self.cursor), reason)
+                        return news if news.reset else None
+                case "reset" if event.reset.standalone and self._listed_at == event.revision:
+                    pass  # A resumed stream may repeat that the listing has resumed.
                 case "reset" if self._keeps_copy:
                     self._request.snapshot.SetInParent()
                     self._connection.retry(self._open)
                     return None
+                case "reset" if event.reset.standalone:
+                    return self._with_listing(Change(self.cursor, reset=True), None)
                 case "reset":
                     reset = True
                 case "progress":
@@ -138,9 +153,19 @@ class Watch(Iterator[Change]):
                     if maximum:
                         self._is_news(maximum)
                     added, subsumed, broken = map(tuple, by_fate.values())
-                    return Change(
+                    change = Change(
                         self.cursor, added, subsumed, broken, maximum, event.commit.snapshot, reset
                     )
+                    return self._with_listing(change, reason)
+
+    def _with_listing(self, change: Change, reason: str | None) -> Change:
+        """Adds the state of the listing. `reason` is that of a `suspended` event in the change."""
+        if change.reset:
+            self._suspended, self._listed_at = False, change.revision
+        if reason is not None and not self._suspended:
+            self._suspended, self._listed_at = True, None
+            return replace(change, reset=True, suspended=True, reason=reason)
+        return replace(change, suspended=True) if self._suspended else change
 
     def _is_news(self, maximum: Maximum) -> bool:
         """A resumed stream may repeat what the caller knows."""

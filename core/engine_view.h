@@ -1,0 +1,64 @@
+// One state of an engine, for other threads.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/frozen_graph.h"
+#include "core/graph/journal.h"
+#include "core/index/tracker.h"
+#include "core/stats.h"
+
+namespace biclique {
+
+class CoreFollower;
+
+// Every answer is exact for that state, and its work falls on the caller's thread alone. It may
+// outlive its Engine. Thread-safe.
+class EngineView {
+ public:
+  const GraphOptions& options() const { return options_; }
+  // All but the degeneracy.
+  const EngineStats& sizes() const { return sizes_; }
+  // Null if it is not tracked.
+  const std::shared_ptr<const Largest>& maximum() const { return maximum_; }
+
+  // The first call on a state copies the pages that have changed since the last frozen one.
+  FrozenGraph Freeze() const { return {options_, moment_.Image()}; }
+
+  // That of the cores' index, which goes on changing.
+  uint64_t core_bytes() const;
+  // May take one pass over the edges.
+  EngineStats Stats() const;
+  // The same, or unset if that would take any work.
+  std::optional<EngineStats> KnownStats() const;
+  // As those of Engine. The ids are those of Freeze(). Core takes at most one pass over the edges,
+  // and CoreNumbers may have to build the index.
+  absl::StatusOr<VertexSets> Core(CoreBounds bounds) const;
+  absl::StatusOr<std::vector<CoreBounds>> CoreNumbers(Side side, std::string_view name,
+                                                      const Execution& execution) const;
+
+  // Recomputes the indexes and compares. Suspended groups have no check.
+  absl::StatusOr<std::vector<IndexCheck>> Verify(const Execution& execution) const;
+
+ private:
+  friend class Engine;
+
+  EngineView(const GraphOptions& options, Moment moment)
+      : options_(options), moment_(std::move(moment)) {}
+
+  GraphOptions options_;
+  Moment moment_;
+  EngineStats sizes_;
+  std::shared_ptr<const Largest> maximum_;
+  std::shared_ptr<CoreFollower> cores_;  // Null if they are not tracked.
+  std::vector<PendingCheck> checks_;
+};
+
+// NOT_FOUND for a vertex without an edge.
+absl::Status NoSuchVertex(Side side, std::string_view name);
+
+}  // namespace biclique

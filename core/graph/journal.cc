@@ -1,0 +1,153 @@
+#include "core/graph/journal.h"
+
+#include <algorithm>
+#include <mutex>
+#include <utility>
+
+#include "core/base/sort.h"
+
+namespace biclique {
+namespace {
+
+struct Birth {
+  VertexId vertex;
+  Side side;
+  std::string name;
+};
+
+// What the entries after one snapshot share.
+struct Images {
+  std::mutex mutex;
+  std::shared_ptr<const GraphImage> snapshot;
+  std::shared_ptr<const GraphImage> latest;
+};
+
+// An image that is being brought forward. A vertex keeps its name until its id or its name is
+// needed again.
+struct Draft {
+  explicit Draft(const GraphImage& from)
+      : graph(from.graph.Fork()), labels(from.labels.Fork()), names(from.names.Fork(labels)) {}
+
+  void Add(const Birth& birth) {
+    const VertexId vertex = birth.vertex;
+    if (vertex < labels.size()) {
+      const NameTable::Name former(graph.side(vertex), labels.Name(vertex));
+      if (names.Find(former) == vertex) names.Erase(former);
+      labels.Clear(vertex);
+    }
+    graph.AddVertex(vertex, birth.side);
+    labels.Set(vertex, birth.side, birth.name);
+    const NameTable::Name name(birth.side, birth.name);
+    names.Erase(name);
+    names.FindOrAdd(name, [vertex] { return vertex; });
+  }
+
+  Graph graph;
+  Labels labels;
+  NameTable names;
+};
+
+}  // namespace
+
+struct Moment::Entry {
+  // Frees a long chain without recursion.
+  ~Entry() {
+    while (previous.use_count() == 1) previous = std::shared_ptr<Entry>(previous->previous);
+  }
+
+  uint64_t age = 0;
+  uint64_t edges = 0;
+  uint64_t reach = 0;  // The lowest age that the edits of the chain lead from.
+  Edits edits;
+  std::vector<Birth> births;
+  std::shared_ptr<Entry> previous;        // Null at the snapshot.
+  std::shared_ptr<Images> images;         // Null until the snapshot is taken.
+  std::weak_ptr<const GraphImage> image;  // Guarded by the mutex of `images`.
+};
+
+uint64_t Moment::age() const { return entry_->age; }
+uint64_t Moment::edges() const { return entry_->edges; }
+bool Moment::Reaches(uint64_t age) const { return entry_->reach <= age && age <= entry_->age; }
+
+std::shared_ptr<const GraphImage> Moment::Image() const {
+  Images& images = *entry_->images;
+  const std::scoped_lock lock(images.mutex);
+  std::vector<const Entry*> missing;
+  std::shared_ptr<const GraphImage> image;
+  for (const Entry* at = entry_.get(); (image = at->image.lock()) == nullptr;) {
+    missing.push_back(std::exchange(at, at->previous.get()));
+  }
+  if (missing.empty()) return image;
+
+  Draft draft(*image);
+  for (size_t i = missing.size(); i-- > 0;) {
+    for (const Birth& birth : missing[i]->births) draft.Add(birth);
+    draft.graph.Update(missing[i]->edits.inserted, missing[i]->edits.deleted);
+  }
+  images.latest = std::make_shared<const GraphImage>(draft.graph, draft.labels, draft.names);
+  entry_->image = images.latest;
+  return images.latest;
+}
+
+Edits Moment::EditsSince(uint64_t age) const {
+  std::vector<uint64_t> inserted;
+  std::vector<uint64_t> deleted;
+  for (const Entry* at = entry_.get(); at != nullptr && at->age > age; at = at->previous.get()) {
+    for (const Edge edge : at->edits.inserted) inserted.push_back(PackKey(edge.left, edge.right));
+    for (const Edge edge : at->edits.deleted) deleted.push_back(PackKey(edge.left, edge.right));
+  }
+  Sort(inserted);
+  Sort(deleted);
+  // The inserts and deletes of one edge alternate, so at most one of them is left.
+  const auto without = [](const std::vector<uint64_t>& some, const std::vector<uint64_t>& others) {
+    std::vector<uint64_t> keys;
+    std::ranges::set_difference(some, others, std::back_inserter(keys));
+    std::vector<Edge> edges;
+    edges.reserve(keys.size());
+    for (const uint64_t key : keys) edges.push_back({HighHalf(key), LowHalf(key)});
+    return edges;
+  };
+  return {without(inserted, deleted), without(deleted, inserted)};
+}
+
+void Journal::Record(const Change& change, Vertices born, const Graph& graph,
+                     const Labels& labels) {
+  const uint64_t size = change.inserted.size() + change.deleted.size();
+  if (size == 0) return;
+  age_ += size;
+  std::shared_ptr<Moment::Entry> previous = std::exchange(head_, nullptr);
+  constexpr uint64_t kEntryWeight = 4;
+  const uint64_t most_weight = (graph.edges() / 8) + 2048;
+  if (previous == nullptr || previous->images == nullptr || size > most_weight) return;
+
+  head_ = std::make_shared<Moment::Entry>();
+  head_->age = age_;
+  head_->edges = graph.edges();
+  head_->reach = previous->age;
+  head_->edits = {change.inserted, change.deleted};
+  weight_ += size + kEntryWeight;
+  if (weight_ > most_weight) return;
+  head_->births.reserve(born.size());
+  for (const VertexId vertex : born) {
+    head_->births.push_back({vertex, graph.side(vertex), std::string(labels.Name(vertex))});
+  }
+  head_->reach = previous->reach;
+  head_->images = previous->images;
+  head_->previous = std::move(previous);
+}
+
+Moment Journal::Now(absl::FunctionRef<std::shared_ptr<const GraphImage>()> take_image) {
+  if (head_ == nullptr) {
+    head_ = std::make_shared<Moment::Entry>();
+    head_->age = head_->reach = age_;
+  }
+  if (head_->images == nullptr) {
+    head_->images = std::make_shared<Images>();
+    head_->image = head_->images->snapshot = take_image();
+    head_->edges = head_->images->snapshot->graph.edges();
+    weight_ = 0;
+  }
+  return Moment(head_);
+}
+
+}  // namespace biclique

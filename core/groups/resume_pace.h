@@ -1,0 +1,70 @@
+// When a suspended listing is tried again, and how hard.
+//
+// An attempt that fails may take a minute, while a graph that has become small takes a moment. So
+// there are three lanes, each with its own allowance of work, and each rests for a multiple of what
+// its last attempt took. Together they take about a tenth of a core.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+
+#include "core/index/errand.h"
+#include "core/options.h"
+
+namespace biclique {
+
+class ResumePace {
+ public:
+  using Instant = SteadyClock::time_point;
+  using Duration = SteadyClock::duration;
+
+  enum class Failure : uint8_t {
+    kBudget,       // The graph does not fit.
+    kAllowance,    // It may fit with more work.
+    kInterrupted,  // It may fit another time.
+  };
+
+  // The listing has stopped. It took `cost` to find that the graph does not fit; unset if that is
+  // not known.
+  void Suspended(Instant now, std::optional<Duration> cost);
+  void Changed(Instant now, bool deletes);
+
+  // Unset if nothing has changed since the last attempts.
+  std::optional<Instant> due() const;
+  // Starts an attempt, and returns the part of `budget` that the graph has to fit.
+  Budget Begin(Instant now, Budget budget);
+  void Failed(Instant now, Duration cost, Failure failure);
+  void Resumed(Instant now, Duration cost);
+
+ private:
+  struct Lane {
+    uint64_t work;
+    int rest;
+    uint64_t tried = 0;  // The changes that its last attempt had seen.
+    // Inserts rarely make a graph fit, so they get fewer attempts.
+    Instant after_deletes = {};
+    Instant after_inserts = {};
+  };
+
+  std::optional<Instant> DueOf(const Lane& lane) const;
+  static void Rest(Lane& lane, Instant now, Duration cost);
+
+  std::array<Lane, 3> lanes_ = {
+      {{50'000'000, 40}, {1'500'000'000, 30}, {Budget::Unlimited().max_work, 30}}};
+  uint64_t changes_ = 0;
+  uint64_t last_delete_ = 0;
+  Instant changed_at_ = {};
+  Instant not_before_ = {};
+
+  // It grows while each resumed listing stops again soon.
+  Duration hold_ = {};
+  std::optional<Instant> resumed_at_;
+
+  // The attempt that is out.
+  size_t lane_ = 0;
+  uint64_t seen_ = 0;
+  bool with_margin_ = false;
+};
+
+}  // namespace biclique

@@ -1,0 +1,79 @@
+// How the engine drives an index.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "core/base/archive.h"
+#include "core/graph/census.h"
+#include "core/graph/journal.h"
+#include "core/graph/window.h"
+#include "core/index/errand.h"
+#include "core/options.h"
+#include "core/stats.h"
+
+namespace biclique {
+
+// Compares what an index held at a moment with a recomputation from the edges, on any thread.
+using PendingCheck = std::function<absl::StatusOr<IndexCheck>(const Moment&, const Execution&)>;
+
+// `things` is what the census counts, in the plural.
+IndexCheck Compare(Index index, const char* things, const Census& kept, const Census& recomputed);
+
+// Keeps one index in step with a NamedGraph, which outlives it. Only the writer calls it.
+class Tracker {
+ public:
+  Tracker() = default;
+  Tracker(const Tracker&) = delete;
+  Tracker& operator=(const Tracker&) = delete;
+  virtual ~Tracker() { AbandonErrand(); }
+
+  // A new tracker takes one of these two. `format` is that of the saved engine.
+  virtual absl::Status Build(const Budget& budget, const Execution& execution) = 0;
+  virtual void Restore(ArchiveReader& in, uint64_t format) = 0;
+  virtual void Save(ArchiveWriter& out) const = 0;
+
+  // Before the graph takes the edges of `change`. A failure refuses the batch and changes nothing,
+  // so only the first tracker may fail. `window`, which may be null, has prepared the batch.
+  virtual absl::Status Prepare(Change& /*change*/, const Window* /*window*/, const Budget&,
+                               const Execution&) {
+    return absl::OkStatus();
+  }
+  // After the graph has taken them.
+  virtual void Update(const Change& change, const Budget& budget, const Execution& execution) = 0;
+
+  // Both take about constant time.
+  virtual void AddTo(EngineStats& stats) const = 0;
+  virtual void AddChecks(std::vector<PendingCheck>& checks) = 0;
+
+  // When it wants an errand to start. Unset if it has no work for one, or one is out.
+  std::optional<SteadyClock::time_point> errand_due() const {
+    return errand_ == nullptr ? NextErrand() : std::nullopt;
+  }
+  // errand_due() must be set, but need not have come.
+  std::shared_ptr<Errand> StartErrand(const Budget& budget) { return errand_ = MakeErrand(budget); }
+  // Takes back an errand, which need not have run. Ignores one that is not its own.
+  void FinishErrand(const Errand& errand, const Budget& budget, const Execution& execution) {
+    if (&errand == errand_.get()) TakeResult(*std::exchange(errand_, nullptr), budget, execution);
+  }
+
+ protected:
+  void AbandonErrand() {
+    if (errand_ != nullptr) errand_->Abandon();
+  }
+
+ private:
+  virtual std::optional<SteadyClock::time_point> NextErrand() const = 0;
+  virtual std::shared_ptr<Errand> MakeErrand(const Budget& budget) = 0;
+  // `errand` is the one that MakeErrand last returned.
+  virtual void TakeResult(Errand& errand, const Budget& budget, const Execution& execution) = 0;
+
+  std::shared_ptr<Errand> errand_;
+};
+
+}  // namespace biclique

@@ -1,0 +1,53 @@
+// Shares the work on the maximum biclique between the writer and an errand.
+#pragma once
+
+#include <memory>
+
+#include "core/graph/named_graph.h"
+#include "core/index/tracker.h"
+#include "core/maximum/maximum_index.h"
+
+namespace biclique {
+
+// An errand goes on with the search while the maximum is inexact. In a graph that suspends, the
+// writer spends only a credit that each batch adds to, so a hard stream cannot slow it.
+class MaximumTracker final : public Tracker {
+ public:
+  static bool IsWanted(const GraphOptions& options) { return options.track.maximum; }
+  MaximumTracker(const GraphOptions& options, NamedGraph& named);
+
+  absl::Status Build(const Budget& budget, const Execution& execution) override;
+  void Restore(ArchiveReader& in, uint64_t /*format*/) override { index_.Restore(in); }
+  void Save(ArchiveWriter& out) const override { index_.Save(out); }
+  void Update(const Change& change, const Budget& budget, const Execution& execution) override;
+  void AddTo(EngineStats& stats) const override;
+  void AddChecks(std::vector<PendingCheck>& checks) override;
+
+  // See Engine::Maximum.
+  const std::shared_ptr<const Largest>& Named();
+
+ private:
+  // The steps that the writer may spend now, having earned `earned` more.
+  uint64_t Allowance(const Budget& budget, uint64_t earned);
+
+  std::optional<SteadyClock::time_point> NextErrand() const override;
+  std::shared_ptr<Errand> MakeErrand(const Budget& budget) override;
+  void TakeResult(Errand& errand, const Budget& budget, const Execution& execution) override;
+
+  NamedGraph& named_;
+  const bool rationed_;
+  const MinSizes min_;
+  MaximumIndex index_;
+  uint64_t paid_work_ = 0;  // How much of the index's work has been made up for.
+
+  // What Named last returned.
+  std::shared_ptr<const Largest> largest_;
+  Signature signature_ = {};
+};
+
+// Checks that `best`, which may be empty, is a maximal biclique, and that none exceeds the bound.
+absl::StatusOr<IndexCheck> CheckMaximum(const VertexSets& best, uint64_t upper_bound, MinSizes min,
+                                        const Graph& graph, const Keys& keys,
+                                        const Execution& execution);
+
+}  // namespace biclique

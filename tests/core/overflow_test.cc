@@ -1,0 +1,270 @@
+// Resets, suspension and resuming, against the oracle.
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <deque>
+#include <map>
+
+#include "core/groups/resume_pace.h"
+#include "tests/core/harness.h"
+
+namespace biclique::testing {
+namespace {
+
+using ::testing::HasSubstr;
+using namespace std::chrono_literals;
+
+constexpr SteadyClock::time_point kWhenever = SteadyClock::time_point::max();
+constexpr GraphOptions kSuspends = {.on_overflow = Overflow::kSuspend};
+
+// Runs enough errands for every lane of attempts to have its turn.
+void Settle(Engine& engine, const Budget& budget) {
+  for (int round = 0; round < 8; ++round) {
+    for (const auto& errand : engine.StartErrands(budget, kWhenever)) {
+      errand->Run({});
+      engine.FinishErrand(*errand, budget);
+    }
+  }
+}
+
+oracle::Groups Unordered(const oracle::Groups& groups, bool general) {
+  oracle::Groups result;
+  for (oracle::Group group : groups) {
+    if (general && !group.right.empty() && group.right < group.left)
+      std::swap(group.left, group.right);
+    result.insert(std::move(group));
+  }
+  return result;
+}
+
+// The edges with their times, and a subscriber's copy of the groups.
+class Model {
+ public:
+  explicit Model(const GraphOptions& options) : options_(options) {}
+
+  void Apply(const Batch& batch, Time now) {
+    for (auto [left, right, operation] : batch) {
+      if (general() && left == right) continue;
+      if (general() && right < left) std::swap(left, right);
+      times_.erase({left, right});
+      if (operation == Operation::kInsert) times_[{left, right}] = now;
+    }
+    if (options_.window == 0) return;
+    std::erase_if(times_, [&](const auto& edge) { return edge.second <= now - options_.window; });
+  }
+
+  oracle::Edges edges() const {
+    oracle::Edges edges;
+    for (const auto& [edge, time] : times_) {
+      edges.insert(edge);
+      if (general()) edges.emplace(edge.second, edge.first);
+    }
+    return edges;
+  }
+
+  oracle::Groups Truth(Family family) const {
+    if (family == Family::kCliques) {
+      return options_.track.cliques ? oracle::MaximalCliques(edges()) : oracle::Groups();
+    }
+    if (!options_.track.bicliques) return {};
+    return general() ? oracle::GeneralBicliques(edges()) : oracle::MaximalBicliques(edges());
+  }
+
+  void Reset() {
+    for (const Family family : {Family::kBicliques, Family::kCliques})
+      copy_[family] = Truth(family);
+  }
+
+  void Follow(const Labels& labels, Family family, const GroupChange& change) {
+    oracle::Groups& copy = copy_[family];
+    for (const auto* gone : {&change.subsumed, &change.broken}) {
+      for (const auto& group : Unordered(Named(labels, *gone), general()))
+        ASSERT_EQ(copy.erase(group), 1);
+    }
+    copy.merge(Unordered(Named(labels, change.added), general()));
+    ASSERT_EQ(copy, Truth(family));
+  }
+
+ private:
+  bool general() const { return options_.kind == Kind::kGeneral; }
+
+  GraphOptions options_;
+  std::map<std::pair<std::string, std::string>, Time> times_;
+  std::map<Family, oracle::Groups> copy_;
+};
+
+class OverflowStream : public ::testing::TestWithParam<std::tuple<int, bool>> {};
+
+// Errands come back late, after batches that reuse ids, and restarts lose them.
+TEST_P(OverflowStream, PassesInAndOutOfSuspensionAndStaysExact) {
+  const auto [kind, windowed] = GetParam();
+  const GraphOptions options = Resolve({.kind = kind == 0 ? Kind::kBipartite : Kind::kGeneral,
+                                        .track = {.bicliques = kind == 2, .cliques = kind != 0},
+                                        .window = windowed ? 9 : 0,
+                                        .on_overflow = Overflow::kSuspend})
+                                   .value();
+  const Budget budget = {
+      .max_changes = 8, .max_groups = kind == 1 ? 7U : 11U, .max_search_work = 2000};
+  std::mt19937 random(kind);
+  Harness harness(options);
+  Model model(options);
+  std::map<Listing, int> seen;
+  int resumes = 0;
+  std::deque<std::shared_ptr<Errand>> out;
+  for (Time now = 1; now <= 900; ++now) {
+    SCOPED_TRACE(now);
+    Engine& engine = harness.engine();
+    const Batch batch = RandomBatch({8, 8, now / 15 % 2 == 0 ? 0.9 : 0.05, 22}, random);
+    std::vector<EdgeUpdate> updates = Views(batch);
+    for (EdgeUpdate& update : updates) update.time = now;
+    const Change& change = *engine.Apply(updates, budget).value();
+    model.Apply(batch, now);
+    ++seen[change.listing];
+    ASSERT_EQ(engine.sizes().suspended, change.listing == Listing::kSuspended);
+    if (change.listing == Listing::kListed) {
+      ASSERT_NO_FATAL_FAILURE(model.Follow(engine.labels(), Family::kBicliques, change.bicliques));
+      ASSERT_NO_FATAL_FAILURE(model.Follow(engine.labels(), Family::kCliques, change.cliques));
+    } else {
+      ASSERT_EQ(change.added() + change.removed(), 0);
+      model.Reset();
+    }
+
+    for (const auto& errand : engine.StartErrands(budget, kWhenever))
+      out.emplace_back(errand)->Run({});
+    for (; !out.empty() && random() % 2 == 0; out.pop_front())
+      engine.FinishErrand(*out.front(), budget);
+    resumes += change.listing == Listing::kSuspended && !engine.sizes().suspended ? 1 : 0;
+    if (now % 10 == 0) {
+      for (; !out.empty(); out.pop_front()) engine.FinishErrand(*out.front(), budget);
+      Settle(engine, budget);
+      const size_t most =
+          std::max(model.Truth(Family::kBicliques).size(), model.Truth(Family::kCliques).size());
+      // A flapping graph has to fit with a quarter to spare.
+      if (4 * most <= 3 * budget.max_groups) {
+        ASSERT_FALSE(engine.sizes().suspended);
+      }
+      ASSERT_TRUE(!engine.sizes().suspended || !engine.sizes().bicliques);
+      ASSERT_TRUE(harness.Verifies() || (kind != 0 && engine.sizes().suspended));
+    }
+    if (now % 37 == 0) {
+      const bool suspended = engine.sizes().suspended;
+      harness.Restart();
+      ASSERT_EQ(harness.engine().sizes().suspended, suspended);
+    }
+  }
+  EXPECT_GT(seen[Listing::kListed], 20);
+  EXPECT_GT(seen[Listing::kReplaced], 3);
+  EXPECT_GT(resumes, 10);
+}
+
+INSTANTIATE_TEST_SUITE_P(Overflow, OverflowStream,
+                         ::testing::Combine(::testing::Range(0, 3), ::testing::Bool()));
+
+TEST(Overflow, EachLimitSuspendsAndTheOtherIndexesGoOn) {
+  for (const auto& [budget, flag] :
+       {std::pair(Budget{.max_changes = 9, .max_groups = 99}, "(--max-groups)"),
+        {Budget{.max_work = 500'000}, "(--max-work)"}}) {
+    Harness harness(kSuspends);
+    ASSERT_EQ(harness.TryApply(Crown(24), budget).value()->listing, Listing::kSuspended);
+    Settle(harness.engine(), budget);
+    const EngineStats stats = harness.engine().stats();
+    EXPECT_THAT(stats.suspension_reason, HasSubstr(flag));
+    EXPECT_EQ(stats.signature_bytes, 0);
+    EXPECT_EQ(stats.bicliques, std::nullopt);
+    EXPECT_EQ(stats.degeneracy, 23);
+    EXPECT_EQ(stats.maximum_edges, 144);
+    ASSERT_TRUE(harness.TryApply(Diagonal(24, Operation::kInsert), budget).ok());
+    Settle(harness.engine(), budget);
+    EXPECT_EQ(harness.engine().sizes().bicliques, 1);
+  }
+}
+
+TEST(Overflow, ALoadOrAnAlterSuspendsOrResumesAtOnce) {
+  const Budget tight = {.max_groups = 100};
+  Harness harness(kSuspends);
+  Engine& engine = harness.engine();
+  ASSERT_TRUE(engine.Load(Views(Crown(8)), tight).ok());
+  EXPECT_TRUE(engine.sizes().suspended);
+  EXPECT_THAT(std::string(engine.Alter({}, tight).message()),
+              HasSubstr("changed. Give the graph --on-overflow suspend"));
+  ASSERT_TRUE(engine.Alter({.min_left = 7, .on_overflow = Overflow::kSuspend}, tight).ok());
+  EXPECT_EQ(engine.sizes().bicliques, 8);
+}
+
+TEST(Overflow, AGraphThatRefusesResetsForExpiriesButNotForItsOwnBatch) {
+  const auto at = [](const Batch& batch, Time time) {
+    std::vector<EdgeUpdate> updates = Views(batch);
+    for (EdgeUpdate& update : updates) update.time = time;
+    return updates;
+  };
+  const Budget tight = {.max_changes = 20};
+  Harness harness({.window = 10});
+  Engine& engine = harness.engine();
+  ASSERT_TRUE(engine.Load(at(Crown(8), 1)).ok());
+  Batch other = Crown(8);
+  for (Update& update : other) update.left += "x";
+  EXPECT_TRUE(absl::IsResourceExhausted(engine.Apply(at(other, 50), tight).status()));
+  EXPECT_EQ(engine.sizes().bicliques, 254);
+  const Change& change = *engine.Apply(at({{"a", "b"}}, 50), tight).value();
+  EXPECT_EQ(change.listing, Listing::kReplaced);
+  EXPECT_EQ(change.expired, 56);
+  EXPECT_EQ(engine.sizes().bicliques, 1);
+  EXPECT_EQ(engine.Apply(at({{"a", "c"}}, 51), tight).value()->bicliques.subsumed.size(), 1);
+  EXPECT_TRUE(harness.Verifies());
+}
+
+// Runs attempts that fail after `cost` of work, while the graph changes ten times a second.
+// Returns the share of the time that they take.
+double ShareOfFailures(ResumePace::Duration cost, bool deletes) {
+  ResumePace pace;
+  const SteadyClock::time_point start = SteadyClock::now();
+  SteadyClock::time_point now = start;
+  ResumePace::Duration spent{};
+  pace.Suspended(now, cost);
+  for (; now < start + 3h; now += 100ms) {
+    pace.Changed(now, deletes);
+    if (pace.due() > now) continue;
+    const ResumePace::Duration allowed = std::chrono::nanoseconds(pace.Begin(now, {}).max_work);
+    const ResumePace::Duration taken = std::min(cost, allowed);
+    spent += taken;
+    pace.Failed(now += taken, taken,
+                taken < cost ? ResumePace::Failure::kAllowance : ResumePace::Failure::kBudget);
+  }
+  return std::chrono::duration<double>(spent) / (now - start);
+}
+
+TEST(ResumePace, AttemptsTakeAboutATenthOfTheTime) {
+  for (const ResumePace::Duration cost : {20ms, 400ms, 5000ms, 60000ms}) {
+    EXPECT_THAT(ShareOfFailures(cost, true),
+                ::testing::AllOf(::testing::Gt(0.02), ::testing::Lt(0.11)));
+    EXPECT_LT(ShareOfFailures(cost, false), 0.04);
+  }
+}
+
+TEST(ResumePace, AQuietGraphIsLeftAloneAndADeleteIsTriedSoon) {
+  ResumePace pace;
+  const SteadyClock::time_point now = SteadyClock::now();
+  pace.Suspended(now, 60s);
+  EXPECT_EQ(pace.due(), std::nullopt);
+  pace.Changed(now, /*deletes=*/true);
+  EXPECT_LT(pace.due().value(), now + 1s);
+}
+
+TEST(ResumePace, AGraphOnTheEdgeNeedsRoomToSpareOrRest) {
+  ResumePace pace;
+  SteadyClock::time_point now = SteadyClock::now();
+  for (int flap = 0; flap < 5; ++flap) {
+    pace.Resumed(now, 1ms);
+    pace.Suspended(now += 10ms, 1ms);
+  }
+  pace.Changed(now, /*deletes=*/true);
+  EXPECT_GE(pace.due().value(), now + 4s);
+  pace.Changed(now += 4s, /*deletes=*/true);
+  EXPECT_EQ(pace.Begin(now, {.max_groups = 100}).max_groups, 75);
+  pace.Failed(now, 1ms, ResumePace::Failure::kBudget);
+  ASSERT_TRUE(pace.due());
+  EXPECT_EQ(pace.Begin(now + 5s, {.max_groups = 100}).max_groups, 100);
+}
+
+}  // namespace
+}  // namespace biclique::testing

@@ -1,0 +1,60 @@
+import biclique
+from serving import DaemonTest
+
+CROWN = [(i, j) for i in range(9) for j in range(9) if i != j]
+DIAGONAL = [(i, i) for i in range(9)]
+
+
+class OverflowTest(DaemonTest):
+    def setUp(self):
+        super().setUp()
+        self.start("--max-groups=100")
+        self.graph = self.enterContext(biclique.Client(self.address)).create("g")
+
+    def restart(self):
+        self.kill()
+        self.start("--max-groups=100")
+
+    def test_a_snapshot_subscriber_ends_with_the_exact_set(self):
+        with self.assertRaisesRegex(biclique.LimitError, "--on-overflow suspend"):
+            self.graph.apply(CROWN)
+        self.assertEqual(self.graph.alter(on_overflow="suspend").on_overflow, "suspend")
+        watch, copy, reasons = self.graph.watch(snapshot=True), set(), []
+
+        def follow(done):
+            nonlocal copy
+            for change in watch:
+                copy = (set() if change.snapshot else copy - set(change.removed)) | set(
+                    change.added
+                )
+                reasons.extend([change.reason] if change.reason else [])
+                if done(change):
+                    return
+
+        for turn in range(1, 4):
+            result = self.graph.apply(CROWN, delete=DIAGONAL)
+            self.assertEqual((result.suspended, result.unlisted_batches), (True, 1))
+            follow(lambda change: change.suspended)
+            self.restart()
+            self.assertIsNone(self.graph.stats().bicliques)
+            revision = self.graph.apply([(f"a{turn}", "b")]).revision
+            follow(lambda change, revision=revision: change.revision == revision)
+            self.graph.apply(DIAGONAL)
+            follow(lambda change: not change.suspended)
+            self.assertEqual(len(reasons), turn)
+            self.assertEqual(copy, set(self.graph.bicliques()))
+            self.assertEqual(len(copy), 2)
+
+    def test_a_plain_watch_is_told_of_the_suspension_and_of_its_end(self):
+        self.graph.alter(on_overflow="suspend")
+        self.graph.apply(CROWN)
+        watch = self.graph.watch()
+        self.assertIn("--max-groups", next(watch).reason)
+        self.graph.apply(DIAGONAL)
+        changes = (change for change in watch if change.reset or change.maximum is None)
+        resumed = next(change for change in changes if not change.suspended)
+        self.assertEqual((resumed.revision, resumed.reset), (3, True))
+        self.restart()
+        self.graph.apply([("a", "b")])
+        after = next(change for change in watch if change.reset or change.revision == 4)
+        self.assertEqual((after.revision, after.reset, len(after.added)), (4, False, 1))
