@@ -6,8 +6,10 @@ Writes one JSON line for each into OUT_DIR/part-*. docs/spark.md has the method.
 import argparse
 import re
 import sys
+import uuid
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from pyspark.errors import AnalysisException
 from pyspark.sql import Column, DataFrame, SparkSession
@@ -179,6 +181,7 @@ class Searcher:
 
 
 def require_empty(spark: SparkSession, folder: str) -> None:
+    """Names that start with `_` or `.` do not count."""
     try:
         files = spark.read.format("binaryFile").option("recursiveFileLookup", True).load(folder)
     except AnalysisException as error:
@@ -189,6 +192,39 @@ def require_empty(spark: SparkSession, folder: str) -> None:
         raise JobError(f"{folder} is not empty; remove it, or name another folder")
 
 
+def publish(spark: SparkSession, lines: DataFrame, folder: str) -> None:
+    """Writes into a folder of this run's own, so that nothing of a killed run can slip in."""
+    java: Any = spark.sparkContext._jvm
+    context: Any = spark.sparkContext._jsc
+    path = java.org.apache.hadoop.fs.Path
+    files = path(folder).getFileSystem(context.hadoopConfiguration())
+    out = files.makeQualified(path(folder))
+    beside = path(out.getParent() or out, f".{out.getName()}.partial")
+    inside = path(out, "_temporary")
+    for leftovers in (beside, inside):
+        files.delete(leftovers, True)
+
+    def move(source: object, target: object) -> None:
+        if files.exists(target) or not files.rename(source, target):
+            raise JobError(f"cannot move the results to {target}; is another job writing there?")
+
+    # A folder that exists may be a mount point, or have permissions to keep, so it stays.
+    existed = files.exists(out)
+    scratch = inside if existed else beside
+    staged = path(scratch, uuid.uuid4().hex)
+    try:
+        lines.write.option("mapreduce.fileoutputcommitter.algorithm.version", 1).text(str(staged))
+        if not existed:
+            move(staged, out)
+            return
+        for part in (status.getPath() for status in files.listStatus(staged)):
+            if part.getName().startswith("part-"):
+                move(part, path(out, part.getName()))
+        files.create(path(out, "_SUCCESS")).close()
+    finally:
+        files.delete(scratch, True)
+
+
 def enumerate_bicliques(spark: SparkSession, arguments: argparse.Namespace) -> None:
     require_empty(spark, arguments.out_dir)
     context = spark.sparkContext
@@ -196,9 +232,7 @@ def enumerate_bicliques(spark: SparkSession, arguments: argparse.Namespace) -> N
     layout = lay_out(read_edges(spark, arguments.file), arguments)
     tasks = arguments.tasks or 4 * context.defaultParallelism
     searcher = Searcher(spark, layout, tasks, arguments.worker.name)
-    # The part files appear together, after the last task has succeeded.
-    writer = searcher.bicliques(arguments.order).write.mode("append")
-    writer.option("mapreduce.fileoutputcommitter.algorithm.version", 1).text(arguments.out_dir)
+    publish(spark, searcher.bicliques(arguments.order), arguments.out_dir)
 
 
 def cause_of(error: Exception) -> str:

@@ -85,6 +85,20 @@ class JobTest(unittest.TestCase):
             bicliques.require_empty(self.spark, str(self.out))
         self.assertEqual(parse(parts(self.out)), found)
 
+    def test_the_leftovers_of_a_killed_driver_are_not_published(self):
+        source = self.scratch / "one.tsv"
+        source.write_text("a b\n")
+        for out, leftovers in [("kept", "kept/_temporary"), ("new", ".new.partial/x/_temporary")]:
+            task = self.scratch / leftovers / "0/task_202601010000_0001_m_000000"
+            task.mkdir(parents=True)
+            (task / "part-00000-old.txt").write_text('{"left":["a"],"right":["b"]}\n')
+            words = [source, self.scratch / out, "--worker", BIN / "biclique-worker"]
+            arguments = bicliques.parse_arguments(list(map(str, words)))
+            bicliques.enumerate_bicliques(self.spark, arguments)
+            self.assertEqual(len(parts(self.scratch / out).splitlines()), 1)
+            self.assertTrue((self.scratch / out / "_SUCCESS").exists())
+            self.assertFalse(task.exists())
+
     @unittest.skipUnless(GNUTELLA.exists(), "the shared data is absent")
     def test_gnutella_has_the_published_count(self):
         for order in bicliques.ORDERS:
