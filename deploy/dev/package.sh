@@ -19,7 +19,7 @@ dev_test-package() {
   "$root/tests/package/check.sh" "$package" "$build"
 }
 
-# The tests see only the installed wheel.
+# The tests see only the installed wheel, which is built from the source distribution.
 dev_test-python() {
   local python=$root/.venv-client/bin/python
   need_packages "${test_packages[@]}" git
@@ -27,7 +27,7 @@ dev_test-python() {
   need_venv "$root/.venv-client" "$root/tests/python/requirements.txt"
   local pip=("$python" -m pip --quiet --disable-pip-version-check)
   rm -rf "$build/wheel" "$root/client/python/build"
-  "${pip[@]}" wheel --no-deps --wheel-dir "$build/wheel" "$root/client/python"
+  "$python" -m build --outdir "$build/wheel" "$root/client/python" >/dev/null
   "${pip[@]}" install --no-deps --force-reinstall "$build"/wheel/*.whl
   BICLIQUE_BIN=$build/bin "$python" -m unittest discover --start-directory "$root/tests/python" \
     --pattern '*_test.py' "$@"

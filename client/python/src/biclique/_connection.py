@@ -10,13 +10,15 @@ from typing import TypeVar
 import grpc
 from google.protobuf.message import Message
 
-from biclique.errors import BicliqueError, InvalidArgumentError, UnavailableError, translate
+from biclique.errors import BicliqueError, InvalidArgumentError, ShedError, UnavailableError, translate
 
 Response = TypeVar("Response", bound=Message)
 Result = TypeVar("Result")
 File = str | os.PathLike[str] | None
 
 _SERVICE = "/biclique.v1.BicliqueService/"
+# The call that is too large is among those that are shed, and must not come back for long.
+_MOST_TIMES_SHED = 3
 
 
 def _is_set(variable: str) -> bool:
@@ -102,13 +104,20 @@ class Connection:
         self._channel.close()
 
     def retry(self, attempt: Callable[[], Result]) -> Result:
-        """Repeats `attempt` while a daemon that has once been reached is unavailable."""
-        give_up = time.monotonic() + min(self._retry_for, self.timeout or self._retry_for)
+        """Repeats `attempt` while a daemon that has once been reached is unavailable.
+
+        The time for that counts from the first failure.
+        """
+        patience = min(self._retry_for, self.timeout or self._retry_for)
+        give_up = None
+        times_shed = 0
         while True:
             try:
                 return attempt()
-            except UnavailableError:
-                if not self._reached or time.monotonic() > give_up:
+            except UnavailableError as error:
+                times_shed += isinstance(error, ShedError)
+                give_up = give_up or time.monotonic() + patience
+                if not self._reached or time.monotonic() >= give_up or times_shed >= _MOST_TIMES_SHED:
                     raise
             time.sleep(0.05)
 

@@ -48,6 +48,10 @@ class UnavailableError(BicliqueError, ConnectionError):
     """The daemon is out of reach. A write may have been applied: repeat it with the same id."""
 
 
+class ShedError(UnavailableError):
+    """The daemon broke off the call, this one's fault or another's, to bound its memory."""
+
+
 class DeadlineError(BicliqueError, TimeoutError):
     """The timeout has passed. A write may have been applied: repeat it with the same id."""
 
@@ -72,6 +76,8 @@ _BY_CODE: dict[grpc.StatusCode, type[BicliqueError]] = {
 def translate(error: grpc.RpcError, address: str) -> BicliqueError:
     kind = _BY_CODE.get(error.code(), BicliqueError)
     message = error.details() or error.code().name
+    if kind is LimitError and "RST_STREAM" in message:
+        return ShedError("the daemon had no room for all arriving requests (--max-request-memory)")
     if kind is UnavailableError:
         message = (
             f"the daemon at {address} is unavailable ({message}); check that bicliqued is running "
