@@ -195,6 +195,8 @@ struct Verdict {
   uint64_t revision = 0;
   bool equal = false;
   std::vector<Check> checks;
+  // Of the stored edges, history and snapshot. Unset from a daemon of release 1.0.
+  std::optional<Check> storage = {};
 };
 
 }  // namespace biclique::client

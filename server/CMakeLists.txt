@@ -1,3 +1,7 @@
+find_package(OpenSSL REQUIRED)
+find_package(ZLIB REQUIRED)
+pkg_check_modules(microhttpd REQUIRED IMPORTED_TARGET libmicrohttpd)
+
 set(records ${CMAKE_CURRENT_BINARY_DIR}/generated/server/storage/records.pb)
 file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/generated)
 add_custom_command(
@@ -33,10 +37,17 @@ add_library(
   graphs/queries.cc
   graphs/recovery.cc
   graphs/registry.cc
+  graphs/verify.cc
   graphs/writer.cc
   storage/backup.cc
+  storage/data_folder.cc
   storage/database.cc
-  storage/graph_store.cc)
+  storage/database_files.cc
+  storage/files.cc
+  storage/graph_store.cc
+  storage/receipts.cc
+  storage/rocks.cc
+  storage/upkeep.cc)
 biclique_target(biclique_server)
 target_link_libraries(
   biclique_server
@@ -44,14 +55,15 @@ target_link_libraries(
          spdlog::spdlog prometheus-cpp::core
   PRIVATE absl::time PkgConfig::xxhash)
 
-add_library(biclique_rpc STATIC rpc/access.cc rpc/messages.cc rpc/request_streams.cc
-                                rpc/response_stream.cc rpc/server.cc rpc/service.cc)
+add_library(biclique_rpc STATIC rpc/access.cc rpc/call.cc rpc/messages.cc rpc/request_streams.cc
+                                rpc/server.cc rpc/service.cc rpc/tls.cc)
 biclique_target(biclique_rpc)
-target_link_libraries(biclique_rpc PUBLIC biclique_server PRIVATE gRPC::grpc++_reflection
-                                                                  PkgConfig::sodium)
+target_link_libraries(biclique_rpc PUBLIC biclique_server
+                      PRIVATE gRPC::grpc++_reflection OpenSSL::SSL PkgConfig::sodium ZLIB::ZLIB)
 
-add_executable(bicliqued base/log.cc flags.cc main.cc metrics/exporter.cc storage/hardware_crc.cc)
+add_executable(bicliqued base/log.cc flags.cc main.cc metrics/exporter.cc metrics/http_server.cc
+                         storage/hardware_crc.cc)
 biclique_target(bicliqued)
 target_compile_definitions(bicliqued PRIVATE BICLIQUE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(bicliqued PRIVATE biclique_rpc nlohmann_json::nlohmann_json
-                                        prometheus-cpp::pull ${CMAKE_DL_LIBS})
+                                        PkgConfig::microhttpd ${CMAKE_DL_LIBS})

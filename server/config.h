@@ -18,6 +18,8 @@ struct Config {
   std::string metrics_listen;  // Empty means no metrics.
   std::string backup_dir;      // Empty means data_dir/backups.
   std::string restore_from;
+  std::string check_backup;
+  bool accept_loss = false;
   std::string tls_cert;
   std::string tls_key;
   std::string tls_client_ca;
@@ -30,6 +32,7 @@ struct Config {
   uint64_t max_batch_size = 1'000'000;
   uint64_t max_load_size = 200'000'000;
   uint64_t max_request_bytes = uint64_t{256} << 20;
+  uint64_t max_request_memory = 0;  // Zero means twice max_request_bytes, and 64 MiB.
   uint64_t max_name_bytes = 1024;
 
   uint64_t max_graphs = 1000;
@@ -38,6 +41,7 @@ struct Config {
   uint64_t max_queued_bytes = uint64_t{512} << 20;
   uint64_t max_memory = Budget::Unlimited().max_work;
   Time max_future = kSecond * 60 * 60 * 24;
+  Time keepalive = 20 * kSecond;
   uint64_t snapshot_every = 100'000;
   uint64_t history_bytes = uint64_t{4} << 30;
   uint64_t remembered_ids = 100'000;

@@ -41,16 +41,28 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   };
   const auto size = [&](const char* flag, uint64_t& value, const char* help,
                         uint64_t most = Budget::Unlimited().max_work) {
-    count(flag, value, help, most)
+    return count(flag, value, help, most)
         ->type_name("SIZE")
         ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""));
+  };
+
+  const auto duration = [&](const char* flag, Time& value, const char* help, Time least = 0) {
+    app.add_option_function<std::string>(
+           flag, [&value](const std::string& text) { value = ParseDuration(text).value_or(0); },
+           help)
+        ->type_name("DURATION")
+        ->default_str(FormatDuration(value))
+        ->check([least](const std::string& text) {
+          return std::string(ParseDuration(text).value_or(-1) >= least
+                                 ? ""
+                                 : "write a duration such as 20s, 5m or 30d");
+        });
   };
 
   config.threads = UsableCores();
   config.max_memory = UsableBytes() / 5 * 4;
   std::string log_level = "info";
   std::string log_format = "text";
-  std::string max_future = FormatDuration(config.max_future);
   app.add_option("--data-dir", config.data_dir, "Where the graphs are stored")->type_name("DIR");
   app.add_option("--listen", config.listen, "Where to serve; port 0 picks a free one")
       ->type_name("HOST:PORT");
@@ -69,6 +81,8 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   app.add_option("--metrics-listen", config.metrics_listen,
                  "Where to serve /metrics for Prometheus")
       ->type_name("HOST:PORT");
+  duration("--keepalive", config.keepalive,
+           "Ping a quiet client after this long, and drop it after as long again", kSecond / 10);
 
   app.option_defaults()->group("Access");
   app.add_option("--tls-cert", config.tls_cert, "The daemon's certificate chain, as PEM")
@@ -92,6 +106,12 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   app.add_option("--restore-from", config.restore_from,
                  "Fill an empty data folder from this backup, and exit")
       ->type_name("DIR");
+  app.add_option("--check-backup", config.check_backup, "Read every byte of this backup, and exit")
+      ->type_name("DIR")
+      ->excludes("--restore-from");
+  app.add_flag("--accept-loss", config.accept_loss,
+               "Keep the edges left in a damaged data folder, start new histories, and exit")
+      ->excludes("--restore-from", "--check-backup");
   size("--history-size", config.history_bytes, "Changes kept for watches, per graph, as in 500MiB");
   count("--snapshot-every", config.snapshot_every, "Most revisions between two snapshots");
   count("--remembered-ids", config.remembered_ids, "Batch ids kept for retries, per graph");
@@ -102,14 +122,14 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   count("--max-queries", config.max_queries, "Searches, lists and exports at once");
   size("--max-queued-writes", config.max_queued_bytes, "Batches that wait for one graph's writer");
   size("--max-memory", config.max_memory, "Resident memory past which graphs may not grow");
-  app.add_option("--max-future", max_future, "How far an edge's time may be ahead of the system's")
-      ->type_name("DURATION")
-      ->check([](const std::string& value) {
-        return std::string(ParseDuration(value) ? "" : "write a duration such as 5m or 30d");
-      });
+  duration("--max-future", config.max_future,
+           "How far an edge's time may be ahead of the system's");
   count("--max-batch-size", config.max_batch_size, "Updates in one batch");
   count("--max-load-size", config.max_load_size, "Edges in one bulk load");
   size("--max-request-size", config.max_request_bytes, "One request message", uint64_t{1} << 30);
+  size("--max-request-memory", config.max_request_memory,
+       "All requests that are arriving (default: twice the above, and 64 MiB)")
+      ->default_str("");
   count("--max-name-bytes", config.max_name_bytes, "Length of a vertex name", kLongestName);
   count("--max-changes", config.budget.max_changes, "Groups that one batch adds and removes");
   count("--max-members", config.budget.max_members, "Vertices in those groups, summed");
@@ -132,7 +152,6 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
     std::cerr << "bicliqued: " << error.what() << "; see bicliqued --help\n";
     return 2;
   }
-  config.max_future = ParseDuration(max_future).value_or(0);
   // A load sizes its table of groups in one piece, which no poll of the memory could stop in time.
   if (app.count("--max-groups") == 0)
     config.budget.max_groups = std::min(config.budget.max_groups, config.max_memory / kGroupBytes);

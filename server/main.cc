@@ -1,11 +1,11 @@
 // bicliqued: starts the parts in order, waits for a signal, and stops them in reverse.
 #include <pthread.h>
 #include <spdlog/spdlog.h>
+#include <sys/resource.h>
 
 #include <csignal>
 #include <cstdio>
 #include <cstring>
-#include <filesystem>
 #include <fstream>
 
 #include "server/base/status.h"
@@ -14,11 +14,12 @@
 #include "server/metrics/exporter.h"
 #include "server/rpc/server.h"
 #include "server/storage/backup.h"
+#include "server/storage/data_folder.h"
+#include "server/storage/files.h"
+#include "server/storage/upkeep.h"
 
 namespace biclique::server {
 namespace {
-
-constexpr timespec kMaintenanceInterval = {.tv_sec = 30, .tv_nsec = 0};
 
 // Threads inherit the mask, so call this before any starts.
 sigset_t BlockSignals() {
@@ -48,30 +49,35 @@ absl::Status WriteAddressFile(const std::string& path, const std::string& addres
                std::strerror(errno));
 }
 
-void AwaitStop(Registry& registry, Server& server, const sigset_t& signals) {
-  while (true) {
-    const int signal = sigtimedwait(&signals, nullptr, &kMaintenanceInterval);
-    if (signal < 0) {
-      registry.Maintain();
-    } else if (signal != SIGHUP) {
-      return;
-    } else if (const absl::Status status = server.ReloadTokens(); status.ok()) {
-      spdlog::info("reloaded the tokens");
-    } else {
-      spdlog::error("kept the old tokens: {}", MessageOf(status));
-    }
-  }
+// Each connection takes a file, and the usual soft limit is 1,024.
+void RaiseFileLimit() {
+  rlimit files = {};
+  if (getrlimit(RLIMIT_NOFILE, &files) != 0) return;
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
 }
 
-// Recovering the copy proves that it is whole.
+void AwaitStop(Server& server, const sigset_t& signals) {
+  for (int signal = 0; sigwait(&signals, &signal) == 0 && signal == SIGHUP;) server.Reload();
+}
+
+absl::Status Check(const std::string& backup) {
+  const absl::StatusOr<size_t> graphs = CheckBackup(backup);
+  if (graphs.ok()) spdlog::info("the backup {} is whole; graphs: {}", backup, *graphs);
+  return DamagedBackup(backup, graphs.status());
+}
+
+// Opening the copy checks it again, and recovers its graphs.
 absl::Status Restore(const Config& config) {
+  BICLIQUE_TRY(Check(config.restore_from));
   BICLIQUE_TRY(CopyBackup(config.restore_from, config.data_dir));
   absl::Status status = Registry(config).Open();
+  if (status.ok()) status = InheritOwner(config.data_dir + "/db");
   if (status.ok()) {
     spdlog::info("restored {} into {}", config.restore_from, config.data_dir);
   } else {
     std::error_code ignored;
-    std::filesystem::remove_all(config.data_dir + "/db", ignored);
+    fs::remove_all(config.data_dir + "/db", ignored);
   }
   return status;
 }
@@ -87,8 +93,14 @@ absl::Status Serve(Registry& registry, Server& server, const sigset_t& signals) 
   }
   spdlog::info("bicliqued {} is listening on {}, with its data in {}", BICLIQUE_VERSION,
                server.address(), config.data_dir);
-  AwaitStop(registry, server, signals);
+  Database& database = *registry.database();
+  const Upkeep upkeep(database);
+  AwaitStop(server, signals);
   spdlog::info("shutting down");
+  server.SetServing(false);
+  registry.Close();
+  // The next start then has no log to read.
+  database.Flush().IgnoreError();
   return absl::OkStatus();
 }
 
@@ -97,6 +109,7 @@ absl::Status Run(const Config& config) {
   // Both come back as errors of the write that raised them.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+  RaiseFileLimit();
 
   Registry registry(config);
   // Listening first lets health checks answer during recovery.
@@ -112,14 +125,23 @@ absl::Status Run(const Config& config) {
   return status;
 }
 
+absl::Status Dispatch(const Config& config) {
+  if (!config.check_backup.empty()) return Check(config.check_backup);
+  if (!config.restore_from.empty()) return Restore(config);
+  if (!config.accept_loss) return Run(config);
+  absl::Status status = AcceptLoss(config.data_dir);
+  if (status.ok()) status = Registry(config).Open();
+  status.Update(InheritOwner(config.data_dir + "/db"));
+  return status;
+}
+
 }  // namespace
 }  // namespace biclique::server
 
 int main(int argc, char** argv) {
   biclique::server::Config config;
   if (const auto exit_code = biclique::server::ParseFlags(argc, argv, config)) return *exit_code;
-  const absl::Status status = config.restore_from.empty() ? biclique::server::Run(config)
-                                                          : biclique::server::Restore(config);
+  const absl::Status status = biclique::server::Dispatch(config);
   if (!status.ok()) spdlog::error("{}", std::string(status.message()));
   return status.ok() ? 0 : 1;
 }

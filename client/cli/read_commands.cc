@@ -123,22 +123,22 @@ absl::Status RunVerify(const Arguments& arguments, Output& out) {
   const auto verdict = remote.client.Verify(remote.graph, remote.call);
   if (!verdict.ok()) return verdict.status();
   std::vector<std::string_view> checked;
+  for (const client::Verdict::Check& check : verdict->checks) checked.emplace_back(check.index);
+  std::vector<client::Verdict::Check> checks = verdict->checks;
+  if (verdict->storage) checks.push_back(*verdict->storage);
   std::string differences;
-  for (const client::Verdict::Check& check : verdict->checks) {
-    checked.emplace_back(check.index);
-    if (!check.equal) absl::StrAppend(&differences, "; ", check.index, ": ", check.detail);
-  }
   Record record(out, arguments.json);
   record.Number("revision", verdict->revision)
       .Bool("equal", verdict->equal)
       .Strings("checked", checked);
-  for (const client::Verdict::Check& check : verdict->checks) {
+  for (const client::Verdict::Check& check : checks) {
+    if (!check.equal) absl::StrAppend(&differences, "; ", check.index, ": ", check.detail);
     record.Bool(check.index + "_equal", check.equal).String(check.index + "_detail", check.detail);
   }
   record.End();
   if (verdict->equal) return absl::OkStatus();
-  return absl::DataLossError(
-      absl::StrCat("the maintained state differs from a recomputation", differences));
+  return absl::DataLossError(absl::StrCat(
+      "the maintained state differs from a recomputation or from the disk", differences));
 }
 
 }  // namespace biclique::cli

@@ -39,6 +39,10 @@ bool IsHostAndPort(const std::string& address) {
              });
 }
 
+constexpr char kShed[] = "the daemon had no room for all arriving requests (--max-request-memory)";
+// The call that is too large is among those that are shed, and must not come back for long.
+constexpr int kMostTimesShed = 3;
+
 absl::Status CheckAlive(const CallOptions& call) {
   if (call.stop.stop_requested()) return absl::CancelledError("the call was cancelled");
   if (call.deadline && system_clock::now() >= *call.deadline) {
@@ -153,6 +157,8 @@ absl::Status Retrier::Backoff(const absl::Status& failure) {
   // A gRPC server that shuts down cancels the calls that are still open.
   if (!absl::IsUnavailable(failure) && !absl::IsCancelled(failure)) return failure;
   if (auto status = CheckAlive(call_); !status.ok()) return status;
+  if (!failing_since_) times_shed_ = 0;
+  if (failure.message() == kShed && ++times_shed_ >= kMostTimesShed) return failure;
   if (!failing_since_) {
     failing_since_ = steady_clock::now();
     pause_ = kFirstPause;
@@ -182,6 +188,9 @@ absl::Status FromGrpc(const grpc::Status& status) {
       absl::StartsWith(message, "Received message larger")) {
     return {code, absl::StrCat("the message is too large (", message,
                                "); use smaller batches or shorter names")};
+  }
+  if (code == absl::StatusCode::kResourceExhausted && absl::StrContains(message, "RST_STREAM")) {
+    return absl::UnavailableError(kShed);
   }
   return {code, message.empty() ? absl::StatusCodeToString(code) : message};
 }

@@ -78,6 +78,7 @@ class Retrier {
   const CallOptions& call_;
   std::optional<std::chrono::steady_clock::time_point> failing_since_;
   std::chrono::milliseconds pause_{};
+  int times_shed_ = 0;
 };
 
 absl::Status FromGrpc(const grpc::Status& status);

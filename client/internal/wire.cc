@@ -169,6 +169,9 @@ Verdict Decode(const v1::VerifyResponse& verdict) {
          .equal = check.equal(),
          .detail = check.detail()});
   }
+  if (verdict.has_storage()) {
+    out.storage = {"storage", verdict.storage().equal(), verdict.storage().detail()};
+  }
   return out;
 }
 

@@ -9,7 +9,7 @@ build_packages=(
   libabsl-dev libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
   librocksdb-dev libspdlog-dev libhwy-dev libtbb-dev libsodium-dev libxxhash-dev
   libcli11-dev libmimalloc-dev nlohmann-json3-dev prometheus-cpp-dev libcurl4-openssl-dev
-  zlib1g-dev libbz2-dev libzstd-dev
+  libmicrohttpd-dev libssl-dev zlib1g-dev libbz2-dev libzstd-dev
 )
 test_packages=(libgtest-dev libgmock-dev python3 openssl curl bzip2 zstd)
 

@@ -52,8 +52,8 @@ spec:
           readinessProbe:
             exec: {command: [biclique, health, --timeout, 3s]}
             timeoutSeconds: 5
-          livenessProbe: # Answers during recovery too, however long that takes.
-            httpGet: {path: /metrics, port: metrics}
+          livenessProbe: # Passes during recovery too, and under any load.
+            tcpSocket: {port: grpc}
             timeoutSeconds: 5
           resources:
             requests: {cpu: "2", memory: 4Gi}

@@ -155,10 +155,16 @@ absl::Status HostedGraph::RunOnWriter(Turn turn, const Caller& caller,
                                       absl::FunctionRef<absl::Status()> work) {
   const auto result = std::make_shared<std::promise<absl::Status>>();
   std::future<absl::Status> future = result->get_future();
-  BICLIQUE_TRY(Enqueue(turn, [this, &caller, work, result] {
+  // The job sets it to run, or the caller to leave. Only the first of them goes on.
+  const auto claimed = std::make_shared<std::atomic<bool>>(false);
+  BICLIQUE_TRY(Enqueue(turn, [this, &caller, work, result, claimed] {
+    if (claimed->exchange(true)) return;
     const absl::Status wanted = Check(caller);
     result->set_value(wanted.ok() ? work() : wanted);
   }));
+  while (future.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
+    if (caller.cancelled() && !claimed->exchange(true)) return Check(caller);
+  }
   return future.get();
 }
 

@@ -16,21 +16,12 @@
 #include "server/config.h"
 #include "server/feed/feed.h"
 #include "server/graphs/activity.h"
+#include "server/graphs/caller.h"
 #include "server/graphs/committer.h"
 #include "server/graphs/read_turn.h"
 #include "server/graphs/writer.h"
 
 namespace biclique::server {
-
-// Says whether a client still waits. Thread-safe.
-class Caller {
- public:
-  void Cancel() { cancelled_ = true; }
-  bool cancelled() const { return cancelled_; }
-
- private:
-  std::atomic<bool> cancelled_ = false;
-};
 
 // Runs all changes on one thread, in the order given. Readers see only committed revisions,
 // and never involve that thread. Thread-safe, but a callback must not call a function that blocks.

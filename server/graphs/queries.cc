@@ -238,22 +238,6 @@ absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
   return response;
 }
 
-absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& caller) {
-  const std::shared_ptr<const GraphState> state = graph.state();
-  BICLIQUE_ASSIGN(const std::vector<IndexCheck> checks,
-                  state->view.Verify(graph.ExecutionFor(caller)));
-  v1::VerifyResponse response;
-  response.set_revision(state->info().revision());
-  response.set_equal(std::ranges::all_of(checks, &IndexCheck::equal));
-  for (const IndexCheck& check : checks) {
-    v1::IndexCheck& reported = *response.add_checks();
-    reported.set_index(ToProto(check.index));
-    reported.set_equal(check.equal);
-    reported.set_detail(check.detail);
-  }
-  return response;
-}
-
 absl::Status ExportEdges(HostedGraph& graph, const v1::ExportEdgesRequest& request,
                          const Caller& caller, Sink& sink) {
   constexpr size_t kMessageBytes = size_t{1} << 20;

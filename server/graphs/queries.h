@@ -19,6 +19,7 @@ absl::StatusOr<v1::GetStatsResponse> Stats(HostedGraph& graph, const Caller& cal
 absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
                                                     const v1::CountGroupsRequest& request,
                                                     const Caller& caller);
+// Compares the indexes with a recomputation, and the stored edges with those in memory.
 absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& caller);
 // These two leave the sink open.
 absl::Status ExportEdges(HostedGraph& graph, const v1::ExportEdgesRequest& request,

@@ -8,13 +8,13 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/escaping.h"
 #include "absl/time/clock.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/graphs/convert.h"
 #include "server/storage/backup.h"
+#include "server/storage/data_folder.h"
 
 namespace biclique::server {
 namespace {
@@ -40,8 +40,6 @@ std::string RandomBytes() {
   return {bytes.begin(), bytes.end()};
 }
 
-std::string NewHistoryId() { return absl::BytesToHexString(RandomBytes()); }
-
 storage::GraphRecord NewRecord(const std::string& name, const GraphOptions& options) {
   uint64_t key = 0;
   std::memcpy(&key, RandomBytes().data(), sizeof(key));
@@ -63,34 +61,23 @@ Registry::Registry(Config config)
 Registry::~Registry() { Close(); }
 
 absl::Status Registry::Open(std::function<absl::Status()> interrupt, rocksdb::Env* env) {
-  BICLIQUE_ASSIGN(database_, Database::Open(config_.data_dir, env));
-  BICLIQUE_ASSIGN(std::vector<storage::GraphRecord> records, GraphStore::List(*database_));
-  if (IsBackup(config_.data_dir)) BICLIQUE_TRY(StartNewHistories(records));
+  BICLIQUE_ASSIGN(database_, OpenDataFolder(config_.data_dir, env));
+  auto records = GraphStore::List(*database_);
+  BICLIQUE_TRY(DamagedFolder(config_.data_dir, records.status()));
   const Execution execution{config_.threads, std::move(interrupt)};
-  for (storage::GraphRecord& record : records) {
+  for (storage::GraphRecord& record : *records) {
     // Format 1 has no such option.
     v1::GraphOptions& options = *record.mutable_info()->mutable_options();
     if (options.on_overflow() == v1::OVERFLOW_UNSPECIFIED)
       options.set_on_overflow(v1::OVERFLOW_REFUSE);
     if (const absl::Status status = Host(record, execution); !status.ok()) {
-      return Error(status.code(), "cannot recover the graph {} in {}: {}",
-                   Quote(record.info().name()), config_.data_dir, MessageOf(status));
+      return DamagedFolder(config_.data_dir, Error(status.code(), "cannot recover the graph {}: {}",
+                                                   Quote(record.info().name()), MessageOf(status)));
     }
   }
   const std::lock_guard lock(mutex_);
   available_ = absl::OkStatus();
   return absl::OkStatus();
-}
-
-// The revisions after a backup were lost, and their numbers will be used again.
-absl::Status Registry::StartNewHistories(std::vector<storage::GraphRecord>& records) {
-  for (storage::GraphRecord& record : records) {
-    record.mutable_info()->set_history_id(NewHistoryId());
-    BICLIQUE_TRY(GraphStore(*database_, record).WriteRecord(record));
-  }
-  spdlog::info("the data comes from a backup, so its {} graphs have new history ids",
-               records.size());
-  return UnmarkBackup(config_.data_dir);
 }
 
 absl::Status Registry::Host(const storage::GraphRecord& record, const Execution& execution) {
@@ -189,7 +176,7 @@ absl::Status Registry::available() const {
   return available_;
 }
 
-const Database* Registry::database() const { return available().ok() ? database_.get() : nullptr; }
+Database* Registry::database() const { return available().ok() ? database_.get() : nullptr; }
 
 absl::StatusOr<v1::BackupResponse> Registry::Backup(std::string name) {
   const std::lock_guard one_at_a_time(backup_mutex_);

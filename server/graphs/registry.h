@@ -35,20 +35,15 @@ class Registry {
   // Empty unless open.
   std::vector<std::shared_ptr<HostedGraph>> All() const;
   // Null unless open.
-  const Database* database() const;
+  Database* database() const;
 
   // An empty name takes the time.
   absl::StatusOr<v1::BackupResponse> Backup(std::string name);
-
-  // Call it now and then, once open.
-  void Maintain() { database_->Reclaim(); }
 
   const Config& config() const { return config_; }
 
  private:
   absl::Status Host(const storage::GraphRecord& record, const Execution& execution);
-
-  absl::Status StartNewHistories(std::vector<storage::GraphRecord>& records);
   absl::Status available() const;
 
   const Config config_;

@@ -1,8 +1,7 @@
 #include "server/metrics/exporter.h"
 
-#include <prometheus/collectable.h>
-#include <prometheus/exposer.h>
 #include <prometheus/metric_family.h>
+#include <prometheus/text_serializer.h>
 
 #include <ctime>
 #include <map>
@@ -102,67 +101,43 @@ void AddGraph(HostedGraph& graph, Page& page) {
   }
 }
 
-class Collector final : public prometheus::Collectable {
- public:
-  explicit Collector(const Registry& registry) : registry_(registry) {}
-
-  std::vector<MetricFamily> Collect() const override {
-    Page page;
-    const Database* database = registry_.database();
-    page.Add("build_info", "The version, as a label.", {{"version", BICLIQUE_VERSION}}, 1);
-    page.Add("serving", "0 while recovering or stopping.", {}, database != nullptr ? 1 : 0);
-    page.Add("resident_memory_bytes", "Memory of the process.", {}, ResidentBytes());
-    page.Add("memory_limit_bytes", "The value of --max-memory.", {}, registry_.config().max_memory);
-    if (database != nullptr) {
-      page.Add("writable", "0 after a failed write.", {}, database->writable().ok() ? 1 : 0);
-      page.Add("disk_bytes", "The database, without its write-ahead log.", {},
-               database->DiskBytes());
-    }
-    for (size_t code = 1; code < FailedCalls().size(); ++code) {
-      page.Add("refusals_total", "Calls that ended with an error.",
-               {{"code", absl::StatusCodeToString(static_cast<Code>(code))}}, FailedCalls()[code]);
-    }
-    for (const auto& graph : registry_.All()) AddGraph(*graph, page);
-    return page.Take();
+std::string Render(const Registry& registry) {
+  Page page;
+  const Database* database = registry.database();
+  page.Add("build_info", "The version, as a label.", {{"version", BICLIQUE_VERSION}}, 1);
+  page.Add("serving", "0 while recovering or stopping.", {}, database != nullptr ? 1 : 0);
+  page.Add("resident_memory_bytes", "Memory of the process.", {}, ResidentBytes());
+  page.Add("memory_limit_bytes", "The value of --max-memory.", {}, registry.config().max_memory);
+  if (database != nullptr) {
+    page.Add("writable", "0 after a failed write.", {}, database->writable().ok() ? 1 : 0);
+    page.Add("disk_bytes", "The database, without its write-ahead log.", {}, database->DiskBytes());
   }
-
- private:
-  const Registry& registry_;
-};
-
-class HttpExporter final : public Exporter {
- public:
-  HttpExporter(const Registry& registry, const Address& address)
-      : host_(address.host == "localhost" ? "127.0.0.1" : address.host),
-        collector_(std::make_shared<Collector>(registry)),
-        exposer_(fmt::format("{}:{}", host_, address.port)) {
-    exposer_.RegisterCollectable(collector_);
+  for (size_t code = 1; code < FailedCalls().size(); ++code) {
+    page.Add("refusals_total", "Calls that ended with an error.",
+             {{"code", absl::StatusCodeToString(static_cast<Code>(code))}}, FailedCalls()[code]);
   }
-
-  std::string address() const override {
-    return fmt::format("{}:{}", host_, exposer_.GetListeningPorts().at(0));
-  }
-
- private:
-  const std::string host_;
-  const std::shared_ptr<Collector> collector_;
-  prometheus::Exposer exposer_;
-};
+  for (const auto& graph : registry.All()) AddGraph(*graph, page);
+  return prometheus::TextSerializer().Serialize(page.Take());
+}
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Exporter>> Exporter::Start(const Registry& registry) {
   const std::string& listen = registry.config().metrics_listen;
-  BICLIQUE_ASSIGN(const Address address, Address::Parse(listen, "--metrics-listen"));
-  try {
-    return std::make_unique<HttpExporter>(registry, address);
-  } catch (const std::exception&) {
+  BICLIQUE_ASSIGN(Address address, Address::Parse(listen, "--metrics-listen"));
+  if (address.host == "localhost") address.host = "127.0.0.1";
+  auto exporter = std::make_unique<Exporter>();
+  exporter->server_ =
+      HttpServer::Start(address, {"/metrics", "text/plain; version=0.0.4; charset=utf-8",
+                                  [&registry] { return Render(registry); }});
+  if (exporter->server_ == nullptr) {
     return Error(Code::kFailedPrecondition,
                  "cannot serve metrics on {}: the port is in use, or the host is not an address of "
-                 "this machine; "
-                 "choose another with --metrics-listen",
+                 "this machine; choose another with --metrics-listen",
                  listen);
   }
+  exporter->address_ = fmt::format("{}:{}", address.host, exporter->server_->port());
+  return exporter;
 }
 
 }  // namespace biclique::server

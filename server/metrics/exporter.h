@@ -5,6 +5,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "server/metrics/http_server.h"
 
 namespace biclique::server {
 
@@ -15,10 +16,13 @@ class Exporter {
  public:
   // Listens at the registry's configured address. `registry` must outlive the exporter.
   static absl::StatusOr<std::unique_ptr<Exporter>> Start(const Registry& registry);
-  virtual ~Exporter() = default;
 
   // HOST:PORT, with the port that was picked if the configured one is 0.
-  virtual std::string address() const = 0;
+  const std::string& address() const { return address_; }
+
+ private:
+  std::unique_ptr<HttpServer> server_;
+  std::string address_;
 };
 
 }  // namespace biclique::server

@@ -1,3 +1,5 @@
+#include "server/rpc/call.h"
+
 #include <atomic>
 #include <condition_variable>
 #include <deque>
@@ -5,28 +7,36 @@
 #include <utility>
 
 #include "server/rpc/messages.h"
-#include "server/rpc/shared_reactor.h"
-#include "server/rpc/streams.h"
 
 namespace biclique::server {
 namespace {
 
 using grpc::ByteBuffer;
 
-class FrameStream final : public SharedReactor<grpc::ServerWriteReactor<ByteBuffer>>, public Sink {
+class RunningCall final : public SharedReactor, public Call {
  public:
-  explicit FrameStream(Quota::Ticket ticket) : ticket_(std::move(ticket)) {}
-
-  const Caller& caller() const { return caller_; }
-
-  void Send(Frame frame) override {
-    ByteBuffer buffer = ToBuffer(frame);
-    const std::lock_guard lock(mutex_);
-    if (closed_) return;
-    backlog_ += Cost(buffer);
-    queue_.emplace_back().Swap(&buffer);
-    Advance();
+  RunningCall(std::chrono::system_clock::time_point deadline, Handler handler)
+      : deadline_(deadline), handler_(std::move(handler)) {
+    StartRead(&request_);
   }
+
+  const std::shared_ptr<Caller>& caller() const override { return caller_; }
+  std::chrono::system_clock::time_point deadline() const override { return deadline_; }
+
+  void OnReadDone(bool ok) override {
+    const absl::Status status = ok ? handler_(request_, {self(), this})
+                                   : absl::InvalidArgumentError("the call has no request");
+    request_.Clear();
+    if (!status.ok()) Close(status);
+  }
+
+  void Hold(Quota::Ticket ticket) override {
+    const std::lock_guard lock(mutex_);
+    if (!finished_) ticket_ = std::move(ticket);
+  }
+
+  void Send(Frame frame) override { Queue(frame, /*last=*/false); }
+  void Reply(Frame response) override { Queue(response, /*last=*/true); }
 
   void Close(absl::Status status) override {
     const std::lock_guard lock(mutex_);
@@ -70,13 +80,23 @@ class FrameStream final : public SharedReactor<grpc::ServerWriteReactor<ByteBuff
   // A queued message costs more than its bytes.
   static size_t Cost(const ByteBuffer& buffer) { return buffer.Length() + 1024; }
 
+  void Queue(const Frame& frame, bool last) {
+    ByteBuffer buffer = ToBuffer(frame);
+    const std::lock_guard lock(mutex_);
+    if (closed_) return;
+    closed_ = last;
+    backlog_ += Cost(buffer);
+    queue_.emplace_back().Swap(&buffer);
+    Advance();
+  }
+
   void Notify() {
     room_.notify_all();
     if (listener_) listener_();
   }
 
   void Abandon() {
-    caller_.Cancel();
+    caller_->Cancel();
     closed_ = true;
     status_ = absl::CancelledError("the call was cancelled");
     queue_.resize(writing_ ? 1 : 0);
@@ -85,7 +105,11 @@ class FrameStream final : public SharedReactor<grpc::ServerWriteReactor<ByteBuff
 
   void Advance() {
     if (writing_ || finished_) return;
-    if (!queue_.empty()) {
+    if (queue_.size() == 1 && closed_ && status_.ok()) {
+      writing_ = finished_ = true;
+      ticket_ = nullptr;
+      StartWriteAndFinish(&queue_.front(), {}, grpc::Status::OK);
+    } else if (!queue_.empty()) {
       writing_ = true;
       writing_cost_ = Cost(queue_.front());
       StartWrite(&queue_.front());
@@ -96,9 +120,13 @@ class FrameStream final : public SharedReactor<grpc::ServerWriteReactor<ByteBuff
     }
   }
 
-  Quota::Ticket ticket_;
-  Caller caller_;
+  const std::chrono::system_clock::time_point deadline_;
+  const Handler handler_;
+  const std::shared_ptr<Caller> caller_ = std::make_shared<Caller>();
+  ByteBuffer request_;
+
   std::mutex mutex_;
+  Quota::Ticket ticket_;
   std::condition_variable room_;
   std::function<void()> listener_;
   std::deque<ByteBuffer> queue_;  // The first one is being written.
@@ -112,9 +140,8 @@ class FrameStream final : public SharedReactor<grpc::ServerWriteReactor<ByteBuff
 
 }  // namespace
 
-ResponseStream StartResponseStream(Quota::Ticket ticket) {
-  const auto stream = FrameStream::Make<FrameStream>(std::move(ticket));
-  return {stream.get(), stream, {stream, &stream->caller()}};
+Reactor* Call::Start(std::chrono::system_clock::time_point deadline, Handler handler) {
+  return SharedReactor::Make<RunningCall>(deadline, std::move(handler)).get();
 }
 
 }  // namespace biclique::server

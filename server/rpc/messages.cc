@@ -3,8 +3,11 @@
 #include <google/protobuf/descriptor.h>
 #include <google/protobuf/stubs/common.h>
 #include <google/protobuf/unknown_field_set.h>
+#include <zlib.h>
 
+#include <array>
 #include <map>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
@@ -45,20 +48,67 @@ std::optional<std::string> FindInvalidText(const pb::Descriptor& type, const std
   return std::nullopt;
 }
 
-}  // namespace
+// No request can start as gzip or zlib data does: the first byte would be the tag of an impossible
+// wire type, or of a number in field 15, which no request may have.
+bool IsCompressed(std::string_view bytes) {
+  return bytes.starts_with("\x1f\x8b") || bytes.starts_with('\x78');
+}
 
-absl::Status Parse(const grpc::ByteBuffer& buffer, pb::Message& message) {
-  grpc::Slice slice;
-  if (!buffer.TrySingleSlice(&slice).ok() && !buffer.DumpToSingleSlice(&slice).ok()) {
-    return absl::InvalidArgumentError("the request has no readable message");
+// Returns the expanded size, or one above `most_bytes`. Keeps the bytes if `out` is not null.
+std::optional<uint64_t> Inflate(std::string_view bytes, uint64_t most_bytes, std::string* out) {
+  constexpr int kGzipOrZlib = MAX_WBITS + 32;
+  z_stream stream = {};
+  if (inflateInit2(&stream, kGzipOrZlib) != Z_OK) return std::nullopt;
+  stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(bytes.data()));
+  stream.avail_in = static_cast<uInt>(bytes.size());
+  std::array<char, size_t{32} << 10> piece;
+  int result = Z_OK;
+  while (result == Z_OK && stream.total_out <= most_bytes) {
+    stream.next_out = reinterpret_cast<Bytef*>(piece.data());
+    stream.avail_out = piece.size();
+    result = inflate(&stream, Z_NO_FLUSH);
+    if (out != nullptr) out->append(piece.data(), piece.size() - stream.avail_out);
   }
-  if (message.ParseFromArray(slice.begin(), static_cast<int>(slice.size())))
-    return absl::OkStatus();
-  if (const auto field = FindInvalidText(*message.GetDescriptor(), {slice.begin(), slice.end()})) {
+  const uint64_t size = stream.total_out;
+  inflateEnd(&stream);
+  return result == Z_STREAM_END || size > most_bytes ? std::optional(size) : std::nullopt;
+}
+
+absl::Status ParsePlain(std::string_view bytes, pb::Message& message) {
+  if (message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return absl::OkStatus();
+  if (const auto field = FindInvalidText(*message.GetDescriptor(), std::string(bytes))) {
     return Error(Code::kInvalidArgument, "{} is not valid UTF-8; convert the text to UTF-8",
                  *field);
   }
   return Error(Code::kInvalidArgument, "the request is not a valid {}", message.GetTypeName());
+}
+
+}  // namespace
+
+absl::Status Parse(const grpc::ByteBuffer& buffer, uint64_t most_bytes, pb::Message& message) {
+  grpc::Slice slice;
+  if (!buffer.TrySingleSlice(&slice).ok() && !buffer.DumpToSingleSlice(&slice).ok()) {
+    return absl::InvalidArgumentError("the request has no readable message");
+  }
+  const std::string_view bytes(reinterpret_cast<const char*>(slice.begin()), slice.size());
+  if (!IsCompressed(bytes)) return ParsePlain(bytes, message);
+
+  const std::optional<uint64_t> size = Inflate(bytes, most_bytes, nullptr);
+  if (!size) return ParsePlain(bytes, message);
+  if (*size > most_bytes) {
+    return Error(Code::kResourceExhausted,
+                 "the request expands to more than {} bytes; use smaller batches, or raise "
+                 "--max-request-size",
+                 most_bytes);
+  }
+  // gRPC does not count these bytes, so large ones are expanded one at a time.
+  static std::mutex large;
+  std::unique_lock turn(large, std::defer_lock);
+  if (*size > size_t{1} << 20) turn.lock();
+  std::string expanded;
+  expanded.reserve(*size);
+  Inflate(bytes, most_bytes, &expanded);
+  return ParsePlain(expanded, message);
 }
 
 grpc::ByteBuffer ToBuffer(const pb::Message& message) {

@@ -11,8 +11,10 @@
 
 namespace biclique::server {
 
-// INVALID_ARGUMENT, naming the field if it holds text that is not UTF-8.
-absl::Status Parse(const grpc::ByteBuffer& buffer, google::protobuf::Message& message);
+// INVALID_ARGUMENT, naming the field if it holds text that is not UTF-8. Expands a compressed
+// request, unless it would have more than `most_bytes`.
+absl::Status Parse(const grpc::ByteBuffer& buffer, uint64_t most_bytes,
+                   google::protobuf::Message& message);
 
 grpc::ByteBuffer ToBuffer(const google::protobuf::Message& message);
 // Shares the frame's bytes.

@@ -1,13 +1,14 @@
+#include "server/rpc/request_streams.h"
+
 #include <deque>
 #include <mutex>
 #include <optional>
 #include <utility>
 
+#include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/rpc/messages.h"
-#include "server/rpc/shared_reactor.h"
-#include "server/rpc/streams.h"
 
 namespace biclique::server {
 
@@ -48,8 +49,7 @@ class StreamTarget {
 };
 
 // Reads a window of batches ahead of the answers, which keeps the writer busy during a sync.
-class ApplyStream final : public SharedReactor<grpc::ServerBidiReactor<ByteBuffer, ByteBuffer>>,
-                          public RequestStreams::Stream {
+class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
  public:
   explicit ApplyStream(Registry& registry) : target_(registry) { StartRead(&request_); }
 
@@ -96,7 +96,7 @@ class ApplyStream final : public SharedReactor<grpc::ServerBidiReactor<ByteBuffe
   absl::Status Submit(Slot& slot) {
     google::protobuf::Arena arena;
     auto& request = *google::protobuf::Arena::CreateMessage<v1::ApplyStreamRequest>(&arena);
-    BICLIQUE_TRY(Parse(request_, request));
+    BICLIQUE_TRY(Parse(request_, target_.config().max_request_bytes, request));
     request_.Clear();
     BICLIQUE_TRY(target_.Resolve(request.graph()));
     BICLIQUE_ASSIGN(auto batch, Batch::ForApply(request.batch(), target_.config()));
@@ -150,12 +150,9 @@ class ApplyStream final : public SharedReactor<grpc::ServerBidiReactor<ByteBuffe
   bool finished_ = false;
 };
 
-class LoadStream final : public SharedReactor<grpc::ServerReadReactor<ByteBuffer>>,
-                         public RequestStreams::Stream {
+class LoadStream final : public SharedReactor, public RequestStreams::Stream {
  public:
-  LoadStream(Registry& registry, ByteBuffer* response) : target_(registry), response_(response) {
-    StartRead(&request_);
-  }
+  explicit LoadStream(Registry& registry) : target_(registry) { StartRead(&request_); }
 
   void OnReadDone(bool ok) override {
     const absl::Status status =
@@ -172,13 +169,14 @@ class LoadStream final : public SharedReactor<grpc::ServerReadReactor<ByteBuffer
  private:
   void End(const absl::Status& status) {
     const std::lock_guard lock(mutex_);
-    if (!std::exchange(finished_, true)) Finish(ToGrpc(status));
+    if (std::exchange(finished_, true)) return;
+    status.ok() ? StartWriteAndFinish(&response_, {}, grpc::Status::OK) : Finish(ToGrpc(status));
   }
 
   absl::Status Take() {
     google::protobuf::Arena arena;
     auto& request = *google::protobuf::Arena::CreateMessage<v1::LoadRequest>(&arena);
-    BICLIQUE_TRY(Parse(request_, request));
+    BICLIQUE_TRY(Parse(request_, target_.config().max_request_bytes, request));
     request_.Clear();
     BICLIQUE_TRY(target_.Resolve(request.graph()));
     if (batch_ == nullptr) {
@@ -186,6 +184,7 @@ class LoadStream final : public SharedReactor<grpc::ServerReadReactor<ByteBuffer
     }
     BICLIQUE_TRY(batch_->AddEdges(request, target_.config()));
     if (!request.last()) {
+      BICLIQUE_TRY(CheckMemory(target_.config().max_memory));
       const std::lock_guard lock(mutex_);
       if (!finished_) StartRead(&request_);
       return absl::OkStatus();
@@ -196,7 +195,7 @@ class LoadStream final : public SharedReactor<grpc::ServerReadReactor<ByteBuffer
           if (result.ok()) {
             v1::LoadResponse response;
             *response.mutable_result() = *result;
-            *response_ = ToBuffer(response);
+            response_ = ToBuffer(response);
           }
           End(result.status());
         });
@@ -205,7 +204,7 @@ class LoadStream final : public SharedReactor<grpc::ServerReadReactor<ByteBuffer
   StreamTarget target_;
   const std::shared_ptr<Caller> caller_ = std::make_shared<Caller>();
   ByteBuffer request_;
-  ByteBuffer* const response_;
+  ByteBuffer response_;
   std::shared_ptr<Batch> batch_;
 
   std::mutex mutex_;
@@ -214,14 +213,14 @@ class LoadStream final : public SharedReactor<grpc::ServerReadReactor<ByteBuffer
 
 }  // namespace
 
-grpc::ServerBidiReactor<ByteBuffer, ByteBuffer>* RequestStreams::StartApply() {
+Reactor* RequestStreams::StartApply() {
   const auto stream = ApplyStream::Make<ApplyStream>(registry_);
   Remember(stream);
   return stream.get();
 }
 
-grpc::ServerReadReactor<ByteBuffer>* RequestStreams::StartLoad(ByteBuffer* response) {
-  const auto stream = LoadStream::Make<LoadStream>(registry_, response);
+Reactor* RequestStreams::StartLoad() {
+  const auto stream = LoadStream::Make<LoadStream>(registry_);
   Remember(stream);
   return stream.get();
 }

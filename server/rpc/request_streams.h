@@ -1,28 +1,14 @@
-// The reactors of the streaming calls. Each lives until gRPC is done with it.
+// The calls that have many requests. Each lives until gRPC is done with it.
 #pragma once
-
-#include <grpcpp/support/byte_buffer.h>
-#include <grpcpp/support/server_callback.h>
 
 #include <memory>
 #include <mutex>
 #include <vector>
 
-#include "server/base/quota.h"
-#include "server/feed/sink.h"
 #include "server/graphs/registry.h"
+#include "server/rpc/shared_reactor.h"
 
 namespace biclique::server {
-
-// A stream of responses. Whoever holds it must close the sink, unless the client goes first.
-struct ResponseStream {
-  grpc::ServerWriteReactor<grpc::ByteBuffer>* reactor;
-  std::shared_ptr<Sink> sink;
-  std::shared_ptr<const Caller> caller;
-};
-
-// Holds `ticket` until the stream ends.
-ResponseStream StartResponseStream(Quota::Ticket ticket = nullptr);
 
 // The calls that wait for their clients' next request. Thread-safe.
 class RequestStreams {
@@ -31,8 +17,8 @@ class RequestStreams {
 
   explicit RequestStreams(Registry& registry) : registry_(registry) {}
 
-  grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* StartApply();
-  grpc::ServerReadReactor<grpc::ByteBuffer>* StartLoad(grpc::ByteBuffer* response);
+  Reactor* StartApply();
+  Reactor* StartLoad();
 
   // Ends each stream with `status`, after the answers that it still owes. Close the registry first.
   void EndAll(const absl::Status& status);

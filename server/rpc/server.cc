@@ -10,23 +10,18 @@
 #include <spdlog/spdlog.h>
 
 #include <chrono>
-#include <cstring>
-#include <fstream>
 #include <mutex>
-#include <sstream>
 #include <utility>
 
-#include "absl/strings/numbers.h"
 #include "server/base/address.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/rpc/service.h"
+#include "server/rpc/tls.h"
 
 namespace biclique::server {
 namespace {
 
 constexpr std::chrono::milliseconds kShutdownGrace{500};
-constexpr char kServiceName[] = "biclique.v1.BicliqueService";
 
 // gRPC tells why it cannot listen only in its log.
 struct LibraryLog {
@@ -53,43 +48,29 @@ void CaptureLibraryLogs() {
       });
 }
 
-absl::Status ReadPem(const char* flag, const std::string& path, const std::string& label,
-                     std::string& text) {
-  const std::ifstream file(path);
-  if (!file)
-    return Error(Code::kFailedPrecondition, "cannot read the {} {}: {}", flag, path,
-                 std::strerror(errno));
-  text = (std::ostringstream() << file.rdbuf()).str();
-  if (text.find(label + "-----") != std::string::npos) return absl::OkStatus();
-  return Error(Code::kInvalidArgument, "the {} {} holds no {} in PEM form", flag, path, label);
-}
-
-absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> Credentials(const Config& config) {
-  if (config.tls_cert.empty()) return grpc::InsecureServerCredentials();
-  grpc::SslServerCredentialsOptions options;
-  auto& own = options.pem_key_cert_pairs.emplace_back();
-  BICLIQUE_TRY(ReadPem("--tls-cert", config.tls_cert, "CERTIFICATE", own.cert_chain));
-  BICLIQUE_TRY(ReadPem("--tls-key", config.tls_key, "PRIVATE KEY", own.private_key));
-  if (!config.tls_client_ca.empty()) {
-    BICLIQUE_TRY(
-        ReadPem("--tls-client-ca", config.tls_client_ca, "CERTIFICATE", options.pem_root_certs));
-    options.client_certificate_request = GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY;
-  }
-  return grpc::SslServerCredentials(options);
-}
-
 absl::Status ListenError(const std::string& address) {
   const std::lock_guard lock(GrpcLog().mutex);
   const auto says = [](const char* text) { return GrpcLog().last.find(text) != std::string::npos; };
-  if (says("credentials")) {
-    return absl::InvalidArgumentError(
-        "cannot start TLS; check that --tls-key is the key of --tls-cert, and has no passphrase");
-  }
   const char* cause = says("Address already in use") ? "the port is already in use"
                       : says("Permission denied")    ? "permission denied"
                                                      : "the host is not an address of this machine";
   return Error(Code::kFailedPrecondition,
                "cannot listen on {}: {}; choose another address with --listen", address, cause);
+}
+
+void SetKeepalive(Time keepalive, grpc::ServerBuilder& builder) {
+  const auto milliseconds = static_cast<int>(std::min<Time>(keepalive / 1000, INT32_MAX - 1));
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, milliseconds);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, milliseconds);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  // Clients may ping as often as they like.
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);
+}
+
+void LogReload(const char* what, const absl::Status& status) {
+  status.ok() ? spdlog::info("reloaded the {}", what)
+              : spdlog::error("kept the old {}: {}", what, MessageOf(status));
 }
 
 }  // namespace
@@ -98,10 +79,13 @@ struct Server::State {
   explicit State(Registry& registry)
       : tokens(registry.config().token_file),
         streams(registry),
-        service(MakeService(registry, streams, tokens)) {}
+        memory(registry.config()),
+        service(MakeService(registry, streams, tokens, memory)) {}
 
   Tokens tokens;
+  std::shared_ptr<TlsCredentials> tls;  // Null without TLS.
   RequestStreams streams;
+  RequestMemory memory;
   std::unique_ptr<grpc::Service> service;
   std::unique_ptr<grpc::Server> server;
   std::string address;
@@ -117,16 +101,21 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Registry& registry) {
   auto state = std::make_unique<State>(registry);
 
   BICLIQUE_TRY(state->tokens.Load());
-  BICLIQUE_ASSIGN(const auto credentials, Credentials(config));
+  std::shared_ptr<grpc::ServerCredentials> credentials = grpc::InsecureServerCredentials();
+  if (!config.tls_cert.empty()) {
+    credentials = state->tls = std::make_shared<TlsCredentials>(config);
+    BICLIQUE_TRY(state->tls->Load());
+  }
   grpc::ServerBuilder builder;
   builder.RegisterService(state->service.get());
   builder.AddListeningPort(config.listen, credentials, &address.port);
   builder.SetMaxReceiveMessageSize(static_cast<int>(config.max_request_bytes));
+  builder.SetResourceQuota(state->memory.quota());
+  // gRPC would expand a request without any bound. Parse does it instead.
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
   // Otherwise a second daemon would silently share the port.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-  // Clients may ping as often as they like.
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);
+  SetKeepalive(config.keepalive, builder);
   state->server = builder.BuildAndStart();
   if (state->server == nullptr) return ListenError(config.listen);
 
@@ -149,7 +138,10 @@ void Server::SetServing(bool serving) {
   health.SetServingStatus(kServiceName, serving);
 }
 
-absl::Status Server::ReloadTokens() { return state_->tokens.Load(); }
+void Server::Reload() {
+  LogReload("tokens", state_->tokens.Load());
+  if (state_->tls != nullptr) LogReload("certificate", state_->tls->Load());
+}
 
 const std::string& Server::address() const { return state_->address; }
 

@@ -20,8 +20,9 @@ class Server {
   ~Server();
 
   void SetServing(bool serving);
-  // Reads the token file again. Calls that have begun go on.
-  absl::Status ReloadTokens();
+  // Reads the token file and the TLS files again, and logs the outcome. Calls that have begun go
+  // on.
+  void Reload();
   // HOST:PORT, with the port that was picked if the configured one is 0.
   const std::string& address() const;
 

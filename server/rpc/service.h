@@ -7,12 +7,15 @@
 
 #include "server/graphs/registry.h"
 #include "server/rpc/access.h"
-#include "server/rpc/streams.h"
+#include "server/rpc/request_memory.h"
+#include "server/rpc/request_streams.h"
 
 namespace biclique::server {
 
+inline constexpr char kServiceName[] = "biclique.v1.BicliqueService";
+
 // The arguments must outlive the service, and the service its server.
 std::unique_ptr<grpc::Service> MakeService(Registry& registry, RequestStreams& streams,
-                                           const Tokens& tokens);
+                                           const Tokens& tokens, RequestMemory& memory);
 
 }  // namespace biclique::server

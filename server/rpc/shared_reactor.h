@@ -1,14 +1,20 @@
-// The lifetime of a streaming call.
+// The lifetime of a call.
 #pragma once
+
+#include <grpcpp/support/byte_buffer.h>
+#include <grpcpp/support/server_callback.h>
 
 #include <memory>
 #include <utility>
 
 namespace biclique::server {
 
+// Every method is served as a stream in both directions, which is the same on the wire. For the
+// other shapes gRPC takes in the whole request before the token can be checked.
+using Reactor = grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>;
+
 // A reactor that other threads may hold beyond the end of its call. gRPC never runs a reaction
 // inside a Start or Finish, so those may be called under a lock.
-template <typename Reactor>
 class SharedReactor : public Reactor {
  public:
   template <typename Derived, typename... Args>

@@ -1,59 +1,61 @@
 #include "server/storage/backup.h"
 
-#include <fcntl.h>
-#include <unistd.h>
+#include <xxhash.h>
 
-#include <filesystem>
+#include <algorithm>
 #include <fstream>
+#include <set>
 
 #include "server/base/status.h"
+#include "server/base/text.h"
+#include "server/storage/files.h"
+#include "server/storage/graph_store.h"
 
 namespace biclique::server {
-
 namespace {
 
-namespace fs = std::filesystem;
+using Lines = std::set<std::string>;
 
-constexpr char kMark[] = "db/BACKUP";
-
-// Of a file or a folder. Throws as the calls of std::filesystem do.
-void Sync(const fs::path& path) {
-  const int fd = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  const int error = fd < 0 || fsync(fd) != 0 ? errno : 0;
-  if (fd >= 0) close(fd);
-  if (error != 0) throw fs::filesystem_error("cannot sync", path, {error, std::generic_category()});
-}
-
-// Has `fill` write the folder under a hidden name, and renames it once all of it is on disk.
-absl::Status MakeFolder(const fs::path& path,
-                        absl::FunctionRef<absl::Status(const fs::path&)> fill) {
-  const fs::path partial = path.parent_path() / ("." + path.filename().string() + ".partial");
-  absl::Status status;
-  try {
-    fs::remove_all(partial);
-    fs::create_directories(partial);
-    fs::permissions(partial, fs::perms::owner_all);
-    status = fill(partial);
-    if (status.ok()) {
-      for (const auto& entry : fs::recursive_directory_iterator(partial)) Sync(entry.path());
-      Sync(partial);
-      fs::rename(partial, path);
-      Sync(path.parent_path());
-    }
-  } catch (const fs::filesystem_error& error) {
-    status = absl::InternalError(error.code().message());
+absl::StatusOr<uint64_t> Checksum(const fs::path& path) {
+  const std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> state(XXH3_createState(),
+                                                                       XXH3_freeState);
+  XXH3_64bits_reset(state.get());
+  std::ifstream file(path, std::ios::binary);
+  std::string piece(size_t{1} << 20, '\0');
+  while (file.read(piece.data(), std::ssize(piece)).gcount() > 0) {
+    XXH3_64bits_update(state.get(), piece.data(), file.gcount());
   }
-  if (status.ok()) return status;
-  std::error_code ignored;
-  fs::remove_all(partial, ignored);
-  return Error(Code::kFailedPrecondition,
-               "cannot write {}: {}; check the folder's permissions and free space", path.string(),
-               MessageOf(status));
+  if (!file.eof()) return absl::ErrnoToStatus(errno, "cannot read " + path.string());
+  return XXH3_64bits_digest(state.get());
 }
 
-bool Exists(const fs::path& path) {
-  std::error_code ignored;
-  return fs::exists(fs::symlink_status(path, ignored));
+// The name, size and checksum of each of the database's files.
+absl::StatusOr<Lines> Inventory(const std::string& folder) {
+  Lines lines;
+  std::error_code error;
+  for (const auto& file : fs::directory_iterator(folder + "/db", error)) {
+    const std::string name = file.path().filename();
+    if (name == "BACKUP" || name == "LOCK" || name.starts_with('.')) continue;
+    BICLIQUE_ASSIGN(const uint64_t checksum, Checksum(file));
+    lines.insert(fmt::format("{} {} {:016x}", name, file.file_size(error), checksum));
+  }
+  if (error) return absl::ErrnoToStatus(error.value(), "cannot read " + folder);
+  return lines;
+}
+
+absl::Status CheckInventory(const std::string& backup, const Lines& listed) {
+  BICLIQUE_ASSIGN(const Lines found, Inventory(backup));
+  std::vector<std::string> differing;
+  std::ranges::set_symmetric_difference(listed, found, std::back_inserter(differing));
+  if (differing.empty()) return absl::OkStatus();
+  return Error(Code::kDataLoss, "the file {} is missing or is not the one that BACKUP lists",
+               Quote(differing[0].substr(0, differing[0].find(' '))));
+}
+
+absl::Status RequireBackup(const std::string& backup) {
+  if (Exists(BackupMarkIn(backup))) return absl::OkStatus();
+  return Error(Code::kFailedPrecondition,
+               "{} is not a backup; give the path that `biclique backup` printed", backup);
 }
 
 }  // namespace
@@ -62,9 +64,12 @@ absl::StatusOr<uint64_t> WriteBackup(Database& database, const std::string& path
   if (Exists(path))
     return Error(Code::kAlreadyExists, "the backup {} already exists; choose another name", path);
   uint64_t bytes = 0;
-  const auto fill = [&](const fs::path& folder) {
-    BICLIQUE_TRY(database.Checkpoint(folder / "db"));
-    if (!std::ofstream(folder / kMark)) return absl::InternalError("cannot mark it as a backup");
+  const auto fill = [&](const fs::path& folder) -> absl::Status {
+    BICLIQUE_TRY(database.Checkpoint(folder));
+    BICLIQUE_ASSIGN(const Lines lines, Inventory(folder));
+    std::string inventory;
+    for (const std::string& line : lines) inventory += line + "\n";
+    BICLIQUE_TRY(ReplaceFile(BackupMarkIn(folder), inventory));
     for (const auto& file : fs::directory_iterator(folder / "db")) bytes += file.file_size();
     return absl::OkStatus();
   };
@@ -72,11 +77,24 @@ absl::StatusOr<uint64_t> WriteBackup(Database& database, const std::string& path
   return bytes;
 }
 
+absl::StatusOr<size_t> CheckBackup(const std::string& backup) {
+  BICLIQUE_TRY(RequireBackup(backup));
+  Lines listed;
+  std::ifstream mark(BackupMarkIn(backup));
+  if (!mark) return absl::ErrnoToStatus(errno, "cannot read " + BackupMarkIn(backup));
+  for (std::string line; std::getline(mark, line);) listed.insert(line);
+  if (!listed.empty()) BICLIQUE_TRY(CheckInventory(backup, listed));
+
+  // The files may have been damaged before they were listed. Format 1 has no list.
+  BICLIQUE_ASSIGN(const auto database, Database::Inspect(backup));
+  if (database->format() == 0) return absl::DataLossError("it holds no data");
+  if (database->format() > 1 && listed.empty()) return absl::DataLossError("BACKUP is empty");
+  BICLIQUE_TRY(database->CheckFiles());
+  return GraphStore::CheckAll(*database);
+}
+
 absl::Status CopyBackup(const std::string& backup, const std::string& data_dir) {
-  if (!IsBackup(backup)) {
-    return Error(Code::kFailedPrecondition,
-                 "{} is not a backup; give the path that `biclique backup` printed", backup);
-  }
+  BICLIQUE_TRY(RequireBackup(backup));
   const fs::path target = fs::path(data_dir) / "db";
   if (Exists(target)) {
     return Error(
@@ -92,20 +110,6 @@ absl::Status CopyBackup(const std::string& backup, const std::string& data_dir) 
     }
     return absl::OkStatus();
   });
-}
-
-bool IsBackup(const std::string& data_dir) { return Exists(fs::path(data_dir) / kMark); }
-
-absl::Status UnmarkBackup(const std::string& data_dir) {
-  const fs::path mark = fs::path(data_dir) / kMark;
-  try {
-    fs::remove(mark);
-    Sync(mark.parent_path());
-  } catch (const fs::filesystem_error& error) {
-    return Error(Code::kFailedPrecondition, "cannot remove {}: {}", mark.string(),
-                 error.code().message());
-  }
-  return absl::OkStatus();
 }
 
 }  // namespace biclique::server

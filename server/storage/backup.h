@@ -12,11 +12,14 @@ namespace biclique::server {
 // at all. Returns its size. Calls for one path must not overlap.
 absl::StatusOr<uint64_t> WriteBackup(Database& database, const std::string& path);
 
+// Reads every byte of a backup, and changes none. Returns the number of its graphs. DATA_LOSS has
+// the bare cause.
+absl::StatusOr<size_t> CheckBackup(const std::string& backup);
+
 // Copies a backup into `data_dir`, which must hold no database.
 absl::Status CopyBackup(const std::string& backup, const std::string& data_dir);
 
-// Whether `data_dir` is a backup, or a copy of one, that no daemon has yet made its own.
-bool IsBackup(const std::string& data_dir);
-absl::Status UnmarkBackup(const std::string& data_dir);
+// The file that marks a backup, or a copy of one, that no daemon has yet made its own.
+inline std::string BackupMarkIn(const std::string& folder) { return folder + "/db/BACKUP"; }
 
 }  // namespace biclique::server

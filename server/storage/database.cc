@@ -1,113 +1,28 @@
 #include "server/storage/database.h"
 
-#include <rocksdb/db.h>
 #include <rocksdb/env.h>
-#include <rocksdb/listener.h>
-#include <rocksdb/utilities/checkpoint.h>
 #include <rocksdb/write_batch.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
-#include <cstdio>
-#include <filesystem>
+#include <bit>
 
+#include "absl/cleanup/cleanup.h"
+#include "absl/strings/numbers.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
+#include "server/storage/files.h"
+#include "server/storage/rocks.h"
 
 namespace biclique::server {
 namespace {
 
-constexpr size_t kMiB = size_t{1} << 20;
 constexpr std::string_view kFormatKey = "format";
 
-// RocksDB's own log is a file beside the data, and on a full disk its writer aborts the process.
-class ForwardedLog final : public rocksdb::Logger {
- public:
-  using Logger::Logv;
-  void Logv(const char* format, va_list arguments) override {
-    Logv(rocksdb::INFO_LEVEL, format, arguments);
-  }
-  void Logv(rocksdb::InfoLogLevel level, const char* format, va_list arguments) override {
-    if (level < rocksdb::WARN_LEVEL || level == rocksdb::HEADER_LEVEL) return;
-    std::array<char, 512> text = {};
-    std::vsnprintf(text.data(), text.size(), format, arguments);
-    spdlog::log(level == rocksdb::WARN_LEVEL ? spdlog::level::debug : spdlog::level::err,
-                "RocksDB: {}", text.data());
-  }
-};
-
-// After a failed write the database must stay as it is until a restart.
-class NoResuming final : public rocksdb::EventListener {
- public:
-  void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason, rocksdb::Status,
-                            bool* resume) override {
-    *resume = false;
-  }
-};
-
-rocksdb::DBOptions DatabaseOptions(rocksdb::Env* env) {
-  rocksdb::DBOptions options;
-  if (env != nullptr) options.env = env;
-  options.create_if_missing = true;
-  options.create_missing_column_families = true;
-  // The default would open a log that is damaged in the middle, and drop the commits after that.
-  options.wal_recovery_mode = rocksdb::WALRecoveryMode::kTolerateCorruptedTailRecords;
-  options.max_total_wal_size = 256 * kMiB;
-  options.max_open_files = 512;
-  options.max_manifest_file_size = 16 * kMiB;
-  options.info_log = std::make_shared<ForwardedLog>();
-  options.listeners.push_back(std::make_shared<NoResuming>());
-  options.max_bgerror_resume_count = 0;
-  options.stats_dump_period_sec = 0;
-  options.db_host_id.clear();
-  // Spinning for the write lock takes cores from the search.
-  options.enable_write_thread_adaptive_yield = false;
-  return options;
-}
-
-std::vector<rocksdb::ColumnFamilyDescriptor> Columns() {
-  rocksdb::ColumnFamilyOptions records;
-  records.write_buffer_size = 16 * kMiB;
-  records.compression = rocksdb::kLZ4Compression;
-  records.level_compaction_dynamic_level_bytes = true;
-
-  // Large values go to blob files, which compaction does not rewrite.
-  rocksdb::ColumnFamilyOptions bulk;
-  bulk.write_buffer_size = 24 * kMiB;
-  bulk.max_write_buffer_number = 3;
-  bulk.compression = rocksdb::kNoCompression;
-  bulk.level_compaction_dynamic_level_bytes = true;
-  bulk.enable_blob_files = true;
-  bulk.min_blob_size = 1024;
-  return {{rocksdb::kDefaultColumnFamilyName, records}, {"bulk", bulk}};
-}
-
-absl::Status OpenError(const std::string& folder, const rocksdb::Status& status) {
-  const std::string cause = status.ToString();
-  if (status.IsIOError() && (cause.find("While lock file") != std::string::npos ||
-                             cause.find("lock hold by") != std::string::npos)) {
-    return Error(Code::kFailedPrecondition,
-                 "the data folder {} is locked by another bicliqued; stop that one, or choose "
-                 "another folder with --data-dir",
-                 folder);
-  }
-  if (status.IsCorruption()) {
-    return Error(Code::kDataLoss, "the data folder {} is damaged ({}); restore it from a backup",
-                 folder, cause);
-  }
-  return Error(Code::kFailedPrecondition, "cannot open the data folder {}: {}", folder, cause);
-}
-
-absl::Status ReadError(const rocksdb::Status& status) {
-  if (status.ok()) return absl::OkStatus();
-  if (status.IsNotFound()) return absl::NotFoundError("a stored record is missing");
-  return Error(status.IsCorruption() ? Code::kDataLoss : Code::kInternal,
-               "cannot read the data folder: {}", status.ToString());
-}
-
-absl::Status FromRocks(const rocksdb::Status& status) {
-  return status.ok() ? absl::OkStatus() : absl::InternalError(status.ToString());
-}
+// Each write replaces the token of its lane, in both columns. So a lane has two tokens only if a
+// write in the middle is lost.
+std::string Token(size_t lane, uint64_t count) { return fmt::format("w{:02}{:020}", lane, count); }
+KeyRange TokensOf(size_t lane) { return {Token(lane, 0), Token(lane + 1, 0)}; }
 
 }  // namespace
 
@@ -121,10 +36,12 @@ void Database::WriteSet::Put(Column column, std::string_view key, std::string_vi
 }
 
 void Database::WriteSet::Delete(Column column, std::string_view key) {
+  frees_bulk_ = frees_bulk_ || column == Column::kBulk;
   status_.Update(FromRocks(batch_->Delete(database_.Handle(column), key)));
 }
 
 void Database::WriteSet::Delete(Column column, const KeyRange& range) {
+  frees_bulk_ = frees_bulk_ || column == Column::kBulk;
   status_.Update(FromRocks(batch_->DeleteRange(database_.Handle(column), range.begin, range.end)));
 }
 
@@ -132,12 +49,9 @@ size_t Database::WriteSet::bytes() const { return batch_->GetDataSize(); }
 
 absl::Status Database::WriteSet::Write(bool sync) {
   BICLIQUE_TRY(database_.writable());
-  if (status_.ok()) {
-    rocksdb::WriteOptions options;
-    options.sync = sync;
-    status_ = FromRocks(database_.db_->Write(options, batch_.get()));
-  }
+  if (status_.ok()) status_ = database_.WriteInLane(*batch_, sync);
   batch_->Clear();
+  if (std::exchange(frees_bulk_, false)) database_.has_waste_ = true;
   if (status_.ok()) return status_;
 
   const std::string cause = MessageOf(status_);
@@ -153,20 +67,57 @@ absl::Status Database::WriteSet::Write(bool sync) {
                cause);
 }
 
-absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& folder,
-                                                         rocksdb::Env* env) {
-  namespace fs = std::filesystem;
-  std::error_code error;
-  const std::string path = fs::path(folder) / "db";
-  if (fs::create_directories(path, error)) fs::permissions(path, fs::perms::owner_all, error);
-  if (error) {
-    return Error(Code::kFailedPrecondition,
-                 "cannot create the data folder {}: {}; choose another with --data-dir", folder,
-                 error.message());
-  }
+absl::Status Database::WriteInLane(rocksdb::WriteBatch& batch, bool sync) {
+  std::unique_lock lock(mutex_);
+  lane_freed_.wait(lock, [this] { return ~busy_lanes_ != 0; });
+  const int lane = std::countr_one(busy_lanes_);
+  busy_lanes_ |= uint32_t{1} << lane;
+  // A sync covers the finished writes of every lane.
+  Tally covered = tally_;
+  lock.unlock();
 
+  const uint64_t count = ++covered[lane];
+  absl::Status status;
+  for (const Column column : kColumns) {
+    status.Update(FromRocks(batch.Delete(Handle(column), Token(lane, count - 1))));
+    status.Update(FromRocks(batch.Put(Handle(column), Token(lane, count), "")));
+  }
+  rocksdb::WriteOptions options;
+  options.sync = sync;
+  if (status.ok()) status = FromRocks(db_->Write(options, &batch));
+  const bool written = status.ok();
+  if (written && sync) status = receipts_->Raise(covered);
+
+  lock.lock();
+  if (written) tally_[lane] = count;
+  busy_lanes_ &= ~(uint32_t{1} << lane);
+  lane_freed_.notify_one();
+  return status;
+}
+
+absl::StatusOr<Tally> Database::ReadTally() const {
+  Tally least;
+  least.fill(UINT64_MAX);
+  for (const Column column : kColumns) {
+    for (size_t lane = 0; lane < least.size(); ++lane) {
+      uint64_t count = 0;
+      BICLIQUE_TRY(Scan(column, TokensOf(lane), [&](std::string_view key, std::string_view) {
+        if (count == 0 && absl::SimpleAtoi(std::string(key.substr(3)), &count)) {
+          return absl::OkStatus();
+        }
+        return absl::DataLossError("writes are missing from the middle of the write-ahead log");
+      }));
+      least[lane] = std::min(least[lane], count);
+    }
+  }
+  return least;
+}
+
+absl::StatusOr<std::unique_ptr<Database>> Database::Attach(const std::string& folder,
+                                                           const rocksdb::DBOptions& options,
+                                                           Access access) {
   // Columns of a later format are opened too, so that its version can be read and reported.
-  const rocksdb::DBOptions options = DatabaseOptions(env);
+  const std::string path = folder + "/db";
   std::vector<rocksdb::ColumnFamilyDescriptor> columns = Columns();
   std::vector<std::string> present;
   rocksdb::DB::ListColumnFamilies(options, path, &present).PermitUncheckedError();
@@ -175,49 +126,122 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& fold
       columns.emplace_back(name, rocksdb::ColumnFamilyOptions());
     }
   }
+  if (access == Access::kReadRecords) columns.resize(1);
 
+  const bool read_only = access != Access::kWrite;
   std::unique_ptr<Database> database(new Database);
   rocksdb::DB* db = nullptr;
   const rocksdb::Status opened =
-      rocksdb::DB::Open(options, path, columns, &database->handles_, &db);
+      read_only ? rocksdb::DB::OpenForReadOnly(options, path, columns, &database->handles_, &db)
+                : rocksdb::DB::Open(options, path, columns, &database->handles_, &db);
+  // That is a column that the manifest has lost.
+  if (read_only && opened.IsInvalidArgument()) return absl::DataLossError(opened.ToString());
   if (!opened.ok()) return OpenError(folder, opened);
   database->db_.reset(db);
-  BICLIQUE_TRY(database->CheckFormat(folder));
+  BICLIQUE_TRY(database->ReadFormat(folder));
   return database;
+}
+
+absl::StatusOr<std::unique_ptr<const Database>> Database::Inspect(const std::string& folder) {
+  rocksdb::DBOptions options = DatabaseOptions(nullptr);
+  // Without receipts, only RocksDB can notice damage in the log.
+  if (!Exists(Receipts::PathIn(folder))) {
+    options.wal_recovery_mode = rocksdb::WALRecoveryMode::kTolerateCorruptedTailRecords;
+  }
+  return Attach(folder, options, Access::kRead);
+}
+
+absl::Status Database::WhileLocked(const std::string& folder,
+                                   absl::FunctionRef<absl::Status()> work) {
+  rocksdb::Env& env = *rocksdb::Env::Default();
+  rocksdb::FileLock* lock = nullptr;
+  const rocksdb::Status locked = env.LockFile(folder + "/db/LOCK", &lock);
+  if (!locked.ok()) return OpenError(folder, locked);
+  const absl::Cleanup unlock = [&] { env.UnlockFile(lock).PermitUncheckedError(); };
+  return work();
+}
+
+absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& folder,
+                                                         rocksdb::Env* env) {
+  std::error_code error;
+  const std::string path = folder + "/db";
+  if (fs::create_directories(path, error)) fs::permissions(path, fs::perms::owner_all, error);
+  if (error) {
+    return Error(Code::kFailedPrecondition,
+                 "cannot create the data folder {}: {}; choose another with --data-dir", folder,
+                 error.message());
+  }
+  BICLIQUE_ASSIGN(auto database, Attach(folder, DatabaseOptions(env), Access::kWrite));
+  BICLIQUE_ASSIGN(const Tally tally, database->ReadTally());
+  BICLIQUE_TRY(database->StartWriting(
+      folder, {tally, Receipts::Read(folder).value_or(Receipts::Contents()).graphs}));
+  return database;
+}
+
+absl::StatusOr<std::unique_ptr<Database>> Database::OpenDamaged(const std::string& folder) {
+  rocksdb::DBOptions options = DatabaseOptions(nullptr);
+  options.create_if_missing = false;
+  // Opening to write deletes whatever the manifest does not name, so it comes last.
+  if (!Attach(folder, options, Access::kRead).ok()) {
+    options.wal_recovery_mode = rocksdb::WALRecoveryMode::kSkipAnyCorruptedRecords;
+  }
+  {
+    BICLIQUE_ASSIGN(const auto remains, Attach(folder, options, Access::kReadRecords));
+    BICLIQUE_TRY(remains->CheckReadable(Column::kRecords));
+  }
+  BICLIQUE_ASSIGN(auto database, Attach(folder, options, Access::kWrite));
+  rocksdb::DB& db = *database->db_;
+  rocksdb::ColumnFamilyHandle*& bulk = database->handles_[static_cast<size_t>(Column::kBulk)];
+  const rocksdb::ColumnFamilyDescriptor fresh = Columns().back();
+  BICLIQUE_TRY(FromRocks(db.DropColumnFamily(bulk)));
+  BICLIQUE_TRY(FromRocks(db.DestroyColumnFamilyHandle(std::exchange(bulk, nullptr))));
+  BICLIQUE_TRY(FromRocks(db.CreateColumnFamily(fresh.options, fresh.name, &bulk)));
+  BICLIQUE_TRY(FromRocks(db.DeleteRange({}, database->Handle(Column::kRecords), Token(0, 0),
+                                        Token(Tally().size(), 0))));
+  BICLIQUE_TRY(database->StartWriting(folder, {}));
+  return database;
+}
+
+absl::Status Database::StartWriting(const std::string& folder, const Receipts::Contents& found) {
+  tally_ = found.tally;
+  BICLIQUE_ASSIGN(receipts_, Receipts::Create(folder, found));
+  if (format_ == kFormatVersion) return absl::OkStatus();
+  // Each version only adds to the one before.
+  if (format_ != 0) {
+    spdlog::info("upgrading the data folder from format version {} to {}", format_, kFormatVersion);
+  }
+  format_ = kFormatVersion;
+  WriteSet writes(*this);
+  writes.Put(Column::kRecords, kFormatKey, std::to_string(kFormatVersion));
+  return writes.Commit();
 }
 
 Database::~Database() {
   if (db_ == nullptr) return;
   for (rocksdb::ColumnFamilyHandle* handle : handles_) {
-    db_->DestroyColumnFamilyHandle(handle).PermitUncheckedError();
+    if (handle != nullptr) db_->DestroyColumnFamilyHandle(handle).PermitUncheckedError();
   }
 }
 
-absl::Status Database::CheckFormat(const std::string& folder) {
-  const std::string ours = std::to_string(kFormatVersion);
+absl::Status Database::ReadFormat(const std::string& folder) {
   const absl::StatusOr<std::string> stored = Get(Column::kRecords, kFormatKey);
   if (stored.ok()) {
-    if (*stored == ours) return absl::OkStatus();
-    // Version 2 only adds to version 1.
-    if (*stored != "1") {
-      return Error(Code::kFailedPrecondition,
-                   "the data folder {} has format version {}, and this bicliqued reads only up to "
-                   "version {}; use a newer bicliqued",
-                   folder, Quote(*stored), ours);
+    if (absl::SimpleAtoi(*stored, &format_) && format_ >= 1 && format_ <= kFormatVersion) {
+      return absl::OkStatus();
     }
-    spdlog::info("upgrading the data folder from format version {} to {}", *stored, ours);
-  } else {
-    if (!absl::IsNotFound(stored.status())) return stored.status();
-    BICLIQUE_TRY(Scan(Column::kRecords, {"", "\xff"}, [&](std::string_view, std::string_view) {
-      return Error(Code::kFailedPrecondition,
-                   "the folder {} holds a database that is not bicliqued's; choose another with "
-                   "--data-dir",
-                   folder);
-    }));
+    return Error(Code::kFailedPrecondition,
+                 "the data folder {} has format version {}, and this bicliqued reads only up to "
+                 "version {}; use a newer bicliqued",
+                 folder, Quote(*stored), kFormatVersion);
   }
-  WriteSet writes(*this);
-  writes.Put(Column::kRecords, kFormatKey, ours);
-  return writes.Commit();
+  if (!absl::IsNotFound(stored.status())) return stored.status();
+  return Scan(Column::kRecords, AllKeys(), [&](std::string_view, std::string_view) {
+    if (Exists(Receipts::PathIn(folder))) return absl::DataLossError("its first write is missing");
+    return Error(Code::kFailedPrecondition,
+                 "the folder {} holds a database that is not bicliqued's; choose another with "
+                 "--data-dir",
+                 folder);
+  });
 }
 
 Database::Pin Database::PinState() const {
@@ -249,43 +273,13 @@ absl::Status Database::Scan(
   return ReadError(entry->status());
 }
 
+absl::Status Database::CheckReadable(Column column, const KeyRange& range) const {
+  return Scan(column, range, [](std::string_view, std::string_view) { return absl::OkStatus(); });
+}
+
 absl::Status Database::writable() const {
   const std::lock_guard lock(mutex_);
   return writable_;
-}
-
-absl::Status Database::Checkpoint(const std::string& path) {
-  BICLIQUE_TRY(writable());
-  rocksdb::Checkpoint* created = nullptr;
-  BICLIQUE_TRY(FromRocks(rocksdb::Checkpoint::Create(db_.get(), &created)));
-  const std::unique_ptr<rocksdb::Checkpoint> checkpoint(created);
-  return FromRocks(checkpoint->CreateCheckpoint(path));
-}
-
-uint64_t Database::DiskBytes() const {
-  uint64_t tables = 0;
-  uint64_t blobs = 0;
-  db_->GetAggregatedIntProperty(rocksdb::DB::Properties::kTotalSstFilesSize, &tables);
-  db_->GetAggregatedIntProperty(rocksdb::DB::Properties::kTotalBlobFileSize, &blobs);
-  return tables + blobs;
-}
-
-void Database::Reclaim(uint64_t least_waste) {
-  // A blob file goes when its last value does, so a few values of a quiet graph can pin many files.
-  uint64_t total = 0;
-  uint64_t garbage = 0;
-  rocksdb::ColumnFamilyHandle* bulk = Handle(Column::kBulk);
-  db_->GetIntProperty(bulk, rocksdb::DB::Properties::kLiveBlobFileSize, &total);
-  db_->GetIntProperty(bulk, rocksdb::DB::Properties::kLiveBlobFileGarbageSize, &garbage);
-  if (garbage < least_waste || garbage < total / 2) return;
-
-  rocksdb::CompactRangeOptions options;
-  options.exclusive_manual_compaction = false;
-  options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForceOptimized;
-  options.blob_garbage_collection_policy = rocksdb::BlobGarbageCollectionPolicy::kForce;
-  options.blob_garbage_collection_age_cutoff = 1;
-  const rocksdb::Status status = db_->CompactRange(options, bulk, nullptr, nullptr);
-  if (!status.ok()) spdlog::warn("could not reclaim disk space: {}", status.ToString());
 }
 
 }  // namespace biclique::server

@@ -1,6 +1,8 @@
 // The RocksDB database in a data folder.
 #pragma once
 
+#include <atomic>
+#include <condition_variable>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -11,6 +13,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "server/storage/receipts.h"
 
 namespace rocksdb {
 class ColumnFamilyHandle;
@@ -18,6 +21,7 @@ class DB;
 class Env;
 class Snapshot;
 class WriteBatch;
+struct DBOptions;
 }  // namespace rocksdb
 
 namespace biclique::server {
@@ -28,12 +32,15 @@ enum class Column : uint8_t {
   kRecords,  // Small values.
   kBulk,     // Large values that are written once and deleted in order.
 };
+inline constexpr std::array<Column, 2> kColumns = {Column::kRecords, Column::kBulk};
 
 // Keys from `begin` up to but not including `end`.
 struct KeyRange {
   std::string begin;
   std::string end;
 };
+
+inline KeyRange AllKeys() { return {"", "\xff"}; }
 
 // After one failed write every later write is refused, as the log's end is then unknown; reads go
 // on. Thread-safe.
@@ -60,12 +67,27 @@ class Database {
     Database& database_;
     std::unique_ptr<rocksdb::WriteBatch> batch_;
     absl::Status status_;
+    bool frees_bulk_ = false;
   };
 
-  // Creates the folder if need be, and locks it. `env`, if given, must outlive the database.
+  // Creates the folder if need be, and locks it. It cuts the log at any damage, so the daemon goes
+  // through OpenDataFolder. `env`, if given, must outlive the database.
   static absl::StatusOr<std::unique_ptr<Database>> Open(const std::string& folder,
                                                         rocksdb::Env* env = nullptr);
+  // Opens what is left of the records, if that is all readable. Empties the bulk column, and starts
+  // the receipts afresh.
+  static absl::StatusOr<std::unique_ptr<Database>> OpenDamaged(const std::string& folder);
+  // Changes no file, and takes no lock.
+  static absl::StatusOr<std::unique_ptr<const Database>> Inspect(const std::string& folder);
+  static absl::Status WhileLocked(const std::string& folder,
+                                  absl::FunctionRef<absl::Status()> work);
   ~Database();
+
+  // Zero for a new database.
+  int format() const { return format_; }
+  // The writes that it holds. DATA_LOSS if some in the middle are missing.
+  absl::StatusOr<Tally> ReadTally() const;
+  Receipts& receipts() { return *receipts_; }
 
   // Reads that are given it see the database as it is now. It must not outlive the database.
   using Pin = std::shared_ptr<const rocksdb::Snapshot>;
@@ -80,29 +102,56 @@ class Database {
       absl::FunctionRef<absl::Status(std::string_view key, std::string_view value)> visit,
       const Pin& pin = {}) const;
 
+  // Reads the values, and so checks their checksums.
+  absl::Status CheckReadable(Column column, const KeyRange& range = AllKeys()) const;
+  // The same for every file of a database that no daemon has written to since its checkpoint.
+  absl::Status CheckFiles() const;
+
   // OK, or why writes are refused.
   absl::Status writable() const;
 
-  // Makes the new folder `path` a consistent copy, with hard links where it can. Writes go on.
-  absl::Status Checkpoint(const std::string& path);
+  // Gives `folder` a consistent copy, with hard links where it can. Writes go on. It works after a
+  // failed write too.
+  absl::Status Checkpoint(const std::string& folder);
   // Of the tables and blob files, without the write-ahead log.
   uint64_t DiskBytes() const;
 
-  // Frees the space of deleted bulk values if they take `least_waste` bytes, and half of all. May
-  // take long.
-  void Reclaim(uint64_t least_waste = uint64_t{256} << 20);
+  // Moves the write-ahead log into tables.
+  absl::Status Flush();
+  // Frees the space of the deleted keys in `range`. May take long.
+  absl::Status Compact(Column column, const KeyRange& range);
+  // Whether bulk values have been deleted since the last Reclaim.
+  bool has_waste() const { return has_waste_; }
+  // Frees their space. It rewrites live values only to gain `least_waste` bytes. May take long.
+  absl::Status Reclaim(uint64_t least_waste = uint64_t{16} << 20);
+  // Makes those two fail soon, now and later.
+  void StopCompacting();
 
  private:
+  enum class Access : uint8_t { kWrite, kRead, kReadRecords };
+
   Database() = default;
 
-  absl::Status CheckFormat(const std::string& folder);
+  static absl::StatusOr<std::unique_ptr<Database>> Attach(const std::string& folder,
+                                                          const rocksdb::DBOptions& options,
+                                                          Access access);
+  absl::Status ReadFormat(const std::string& folder);
+  absl::Status StartWriting(const std::string& folder, const Receipts::Contents& found);
+  absl::Status WriteInLane(rocksdb::WriteBatch& batch, bool sync);
   rocksdb::ColumnFamilyHandle* Handle(Column column) const {
     return handles_[static_cast<size_t>(column)];
   }
 
   std::unique_ptr<rocksdb::DB> db_;
   std::vector<rocksdb::ColumnFamilyHandle*> handles_;  // By Column, then any unknown ones.
+  int format_ = 0;
+  std::unique_ptr<Receipts> receipts_;
+  std::atomic<bool> has_waste_ = true;
+
   mutable std::mutex mutex_;
+  std::condition_variable lane_freed_;
+  uint32_t busy_lanes_ = 0;  // A bit for each.
+  Tally tally_ = {};
   absl::Status writable_;
 };
 

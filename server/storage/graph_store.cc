@@ -11,6 +11,7 @@ namespace {
 
 constexpr char kRecordPrefix = 'g';
 constexpr char kDataPrefix = 'd';
+constexpr char kDroppedPrefix = 'x';
 // Bulk data goes to the database in writes of about this size, which bounds the copies of it.
 constexpr size_t kStageBytes = size_t{2} << 20;
 
@@ -61,6 +62,12 @@ Time EdgeTime(std::string_view value) {
   return value.empty() ? kNoTime : static_cast<Time>(bits);
 }
 
+// Those of the graph that `key`, a prefix and the graph's key, names.
+KeyRange DataKeys(std::string key) {
+  key[0] = kDataPrefix;
+  return {key, key + '\xff'};
+}
+
 absl::Status StageIfLarge(Database::WriteSet& writes) {
   return writes.bytes() < kStageBytes ? absl::OkStatus() : writes.Stage();
 }
@@ -69,6 +76,39 @@ absl::Status StageIfLarge(Database::WriteSet& writes) {
 
 absl::StatusOr<std::vector<storage::GraphRecord>> GraphStore::List(const Database& database) {
   return ReadAll<storage::GraphRecord>(database, {{kRecordPrefix}, {kRecordPrefix + 1}});
+}
+
+absl::StatusOr<size_t> GraphStore::CheckAll(const Database& database) {
+  BICLIQUE_ASSIGN(const std::vector<storage::GraphRecord> graphs, List(database));
+  for (const storage::GraphRecord& graph : graphs) {
+    const GraphStore reader(const_cast<Database&>(database), graph);
+    uint64_t edges = 0;
+    BICLIQUE_TRY(reader.ForEachEdge({nullptr, graph}, [&](const EdgeUpdate&) {
+      ++edges;
+      return absl::OkStatus();
+    }));
+    if (edges != graph.info().edges()) {
+      return Error(Code::kDataLoss, "the graph {} has {} edges where {} were committed",
+                   graph.info().name(), edges, graph.info().edges());
+    }
+  }
+  return graphs.size();
+}
+
+absl::Status GraphStore::ReclaimDropped(Database& database) {
+  std::vector<std::string> dropped;
+  BICLIQUE_TRY(database.Scan(Column::kRecords, {{kDroppedPrefix}, {kDroppedPrefix + 1}},
+                             [&](std::string_view key, std::string_view) {
+                               dropped.emplace_back(key);
+                               return absl::OkStatus();
+                             }));
+  for (const std::string& key : dropped) {
+    BICLIQUE_TRY(database.Compact(Column::kRecords, DataKeys(key)));
+    Database::WriteSet writes(database);
+    writes.Delete(Column::kRecords, key);
+    BICLIQUE_TRY(writes.Stage());
+  }
+  return absl::OkStatus();
 }
 
 GraphStore::GraphStore(Database& database, const storage::GraphRecord& graph)
@@ -113,21 +153,49 @@ KeyRange GraphStore::All(Table table) const {
   return range;
 }
 
+absl::Status GraphStore::CommitRecord(const storage::GraphRecord& graph,
+                                      Database::WriteSet& writes) {
+  writes.Put(Column::kRecords, RecordKey(), graph.SerializeAsString());
+  BICLIQUE_TRY(writes.Commit());
+  database_->receipts().Note({key_, graph.info().revision(), graph.info().name()});
+  return absl::OkStatus();
+}
+
 absl::Status GraphStore::WriteRecord(const storage::GraphRecord& graph) {
   Database::WriteSet writes(*database_);
-  writes.Put(Column::kRecords, RecordKey(), graph.SerializeAsString());
-  return writes.Commit();
+  return CommitRecord(graph, writes);
 }
 
 absl::Status GraphStore::Drop() {
-  KeyRange data = All(Table::kEdges);
-  data.begin.back() = '\0';
-  data.end.back() = '\xff';
   Database::WriteSet writes(*database_);
   writes.Delete(Column::kRecords, RecordKey());
-  writes.Delete(Column::kRecords, data);
-  writes.Delete(Column::kBulk, data);
-  return writes.Commit();
+  for (const Column column : kColumns) writes.Delete(column, DataKeys(RecordKey()));
+  writes.Put(Column::kRecords, kDroppedPrefix + RecordKey().substr(1), "");
+  BICLIQUE_TRY(writes.Commit());
+  database_->receipts().Forget(key_);
+  return absl::OkStatus();
+}
+
+absl::Status GraphStore::KeepOnlyEdges(storage::GraphRecord& graph) {
+  Database::WriteSet writes(*database_);
+  const Time window = FromSeconds(graph.info().options().window_seconds());
+  uint64_t edges = 0;
+  BICLIQUE_TRY(ForEachEdge({nullptr, graph}, [&](const EdgeUpdate& edge) {
+    if (window > 0 && edge.time <= graph.clock() - window) {
+      writes.Delete(Column::kRecords, EdgeKey(edge.left, edge.right));
+    } else {
+      ++edges;
+    }
+    return absl::OkStatus();
+  }));
+  for (const Table table : {Table::kHistory, Table::kLog, Table::kSnapshot}) {
+    writes.Delete(Column::kRecords, All(table));
+  }
+  writes.Delete(Column::kBulk, DataKeys(RecordKey()));
+  graph.mutable_info()->set_edges(edges);
+  graph.set_oldest_cursor(graph.info().revision());
+  graph.set_history_bytes(0);
+  return CommitRecord(graph, writes);
 }
 
 absl::Status GraphStore::Commit(std::span<const Revision* const> revisions, uint64_t history_limit,
@@ -165,8 +233,7 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions, uint
   }
   graph.set_history_bytes(graph.history_bytes() + bytes);
   BICLIQUE_TRY(Trim(revisions.front()->number - 1, history_limit, graph, writes));
-  writes.Put(Column::kRecords, RecordKey(), graph.SerializeAsString());
-  return writes.Commit();
+  return CommitRecord(graph, writes);
 }
 
 absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
@@ -255,6 +322,12 @@ absl::StatusOr<GraphStore::Pinned> GraphStore::Pin() const {
   Pinned pinned = {database_->PinState(), {}};
   BICLIQUE_ASSIGN(pinned.record, Read<storage::GraphRecord>(*database_, RecordKey(), pinned.pin));
   return pinned;
+}
+
+absl::Status GraphStore::CheckReadable() const {
+  const KeyRange data = DataKeys(RecordKey());
+  BICLIQUE_TRY(database_->CheckReadable(Column::kBulk, data));
+  return database_->CheckReadable(Column::kRecords, {All(Table::kEdges).end, data.end});
 }
 
 absl::Status GraphStore::ForEachEdge(const Pinned& graph, EdgeVisitor visit) const {

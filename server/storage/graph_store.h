@@ -23,12 +23,18 @@ class GraphStore {
   using PieceWriter = absl::FunctionRef<absl::Status(std::string_view)>;
 
   static absl::StatusOr<std::vector<storage::GraphRecord>> List(const Database& database);
+  // Counts the edges of every graph against its record. Returns the number of graphs.
+  static absl::StatusOr<size_t> CheckAll(const Database& database);
+  // Frees the space of the edges of dropped graphs. May take long.
+  static absl::Status ReclaimDropped(Database& database);
 
   GraphStore(Database& database, const storage::GraphRecord& graph);
 
   // Stores a record that no revision comes with.
   absl::Status WriteRecord(const storage::GraphRecord& graph);
   absl::Status Drop();
+  // Deletes the history, the snapshot and the log, and makes `graph` fit the edges that are stored.
+  absl::Status KeepOnlyEdges(storage::GraphRecord& graph);
 
   // Stores consecutive revisions and `graph`, the state after them, atomically and synced. Drops
   // the oldest of the earlier revisions from the history while it is larger than `history_limit`.
@@ -63,6 +69,8 @@ class GraphStore {
   };
   absl::StatusOr<Pinned> Pin() const;
   absl::Status ForEachEdge(const Pinned& graph, EdgeVisitor visit) const;
+  // Reads the history and the snapshot.
+  absl::Status CheckReadable() const;
 
   absl::Status writable() const { return database_->writable(); }
 
@@ -76,6 +84,9 @@ class GraphStore {
     kSnapshot = 's',
     kPieces = 't',
   };
+
+  // Commits `writes` together with `graph`.
+  absl::Status CommitRecord(const storage::GraphRecord& graph, Database::WriteSet& writes);
 
   std::string Key(Table table) const;
   std::string Key(Table table, uint64_t number) const;

@@ -49,7 +49,7 @@ def select(folder: Path, names: list[str]) -> list[Path]:
 
 def only_inserts(path: Path) -> bool:
     with path.open("rb") as lines:
-        return {len(line.split()) for line in lines} == {2}
+        return {len(line.split(b"\t" if b"\t" in line else None)) for line in lines} == {2}
 
 
 def length(stream: Path) -> int:

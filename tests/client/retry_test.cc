@@ -7,6 +7,7 @@
 #include <deque>
 #include <map>
 #include <mutex>
+#include <thread>
 
 #include "biclique/v1/biclique.grpc.pb.h"
 #include "client/client.h"
@@ -58,6 +59,16 @@ class Scripted : public testing::Test, public v1::BicliqueService::Service {
       stream->Write(response);
     }
     return grpc::Status::OK;
+  }
+
+  // The first call fails after longer than the client retries for.
+  grpc::Status GetStats(grpc::ServerContext*, const v1::GetStatsRequest*,
+                        v1::GetStatsResponse*) override {
+    const std::lock_guard lock(mutex_);
+    starts_.emplace_back("stats");
+    if (starts_.size() > 1) return grpc::Status::OK;
+    std::this_thread::sleep_for(std::chrono::milliseconds(200));
+    return {grpc::UNAVAILABLE, "broken"};
   }
 
   // What a watcher is told, as text.
@@ -141,6 +152,11 @@ TEST_F(Scripted, GapsAndMalformedGroupsAreErrors) {
   EXPECT_EQ(Follow({}, {{Start(0), End(2)}}), "DATA_LOSS");
   EXPECT_EQ(Follow({}, {{Start(0), Part(1, "'a'"), End(1)}}), "DATA_LOSS");
   EXPECT_EQ(Follow({}, {{Start(0), Part(1, "'a','x'", true), End(1)}}), "DATA_LOSS");
+}
+
+TEST_F(Scripted, TheTimeToRetryCountsFromTheFailure) {
+  const Client client({.address = address_, .retry_for = std::chrono::milliseconds(100)});
+  EXPECT_TRUE(client.GetStats("g").ok());
 }
 
 TEST_F(Scripted, AWriterRepeatsBatchesUnderTheirIds) {

@@ -87,16 +87,39 @@ TEST(OperatorTest, HealthTellsWhetherTheDaemonServes) {
   ExpectFailure(service.Call({"health"}), {"not running"});
 }
 
+// Writes NAME.pem and NAME.key.
+void MakeCertificate(const TempDir& dir, const std::string& name) {
+  const Outcome made =
+      RunProgram({"/usr/bin/env", "openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
+                  "ec_paramgen_curve:prime256v1", "-nodes", "-subj", "/CN=" + name, "-addext",
+                  "subjectAltName=IP:127.0.0.1", "-keyout", dir.Path(name + ".key"), "-out",
+                  dir.Path(name + ".pem")});
+  ASSERT_EQ(made.code, 0) << made.err;
+}
+
+TEST(OperatorTest, SighupReloadsTheCertificateOnceItsKeyMatches) {
+  const TempDir dir;
+  for (const char* name : {"old", "new"}) MakeCertificate(dir, name);
+  const Daemon daemon({"--tls-cert", dir.Write("pem", dir.Read("old.pem")), "--tls-key",
+                       dir.Write("key", dir.Read("old.key"))});
+  const auto trusted_by = [&](const char* authority) {
+    return Cli({"health", "--server", daemon.address(), "--tls-ca", dir.Path(authority)}).code == 0;
+  };
+  const auto renew = [&](const std::string& file, const char* logged) {
+    dir.Write(file, dir.Read("new." + file));
+    daemon.process().Signal(SIGHUP);
+    ASSERT_TRUE(Eventually([&] { return daemon.log().find(logged) != std::string::npos; }));
+  };
+  renew("pem", "kept the old certificate");
+  EXPECT_TRUE(trusted_by("old.pem"));
+  renew("key", "reloaded the certificate");
+  EXPECT_TRUE(trusted_by("new.pem"));
+  EXPECT_FALSE(trusted_by("old.pem"));
+}
+
 TEST(OperatorTest, TlsAndTokensSayWhatIsMissing) {
   const TempDir dir;
-  for (const std::string name : {"daemon", "client"}) {
-    const Outcome made =
-        RunProgram({"/usr/bin/env", "openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
-                    "ec_paramgen_curve:prime256v1", "-nodes", "-subj", "/CN=" + name, "-addext",
-                    "subjectAltName=IP:127.0.0.1", "-keyout", dir.Path(name + ".key"), "-out",
-                    dir.Path(name + ".pem")});
-    ASSERT_EQ(made.code, 0) << made.err;
-  }
+  for (const char* name : {"daemon", "client"}) MakeCertificate(dir, name);
   const std::string admin(32, 'a');
   const std::string reader(32, 'r');
   const Daemon daemon({"--tls-cert", dir.Path("daemon.pem"), "--tls-key", dir.Path("daemon.key"),

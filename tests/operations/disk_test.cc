@@ -53,8 +53,8 @@ TEST_P(FaultTest, WritesFailClearlyReadsGoOnAndNothingAcknowledgedIsLost) {
   EXPECT_THAT(status_, Fails(StatusCode::INTERNAL, "outcome is unknown"));
   Apply(MakeBatch(Block(1, 1, "c")));
   EXPECT_THAT(status_, Fails(StatusCode::INTERNAL, "repair the disk or free space"));
-  Backup("late");
-  EXPECT_THAT(status_, Fails(StatusCode::FAILED_PRECONDITION, "writes are refused"));
+  const std::string backup = Backup("late");
+  EXPECT_TRUE(status_.ok()) << status_.error_message();
   EXPECT_EQ(List().size(), 14U);
   {
     Watch watch(*stub_, After(0));
@@ -72,6 +72,9 @@ TEST_P(FaultTest, WritesFailClearlyReadsGoOnAndNothingAcknowledgedIsLost) {
   EXPECT_EQ(Stats().revision(), 1U);
   EXPECT_EQ(Apply(doubtful).revision(), 2U);
   EXPECT_EQ(List().size(), 15U);
+
+  ReplaceData(backup);
+  EXPECT_EQ(List().size(), 14U);
 }
 
 TEST_P(FaultTest, ConcurrentWritersFailAndTheDaemonStillStopsCleanly) {

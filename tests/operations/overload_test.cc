@@ -110,6 +110,21 @@ TEST_F(OverloadTest, AHeavyBatchFillsOnlyItsOwnGraphsQueue) {
   EXPECT_TRUE(Eventually([&] { return Apply(MakeBatch(Block(1, 1))).edges_inserted() == 1; }));
 }
 
+TEST_F(OverloadTest, CallsThatTimeOutBehindAHeavyBatchFreeTheirPlaces) {
+  Start({"--max-queries=1", "--max-work=1000000000000000"}, Hopeless());
+  StartHeavyBatch();
+  v1::AlterGraphRequest alter;
+  alter.set_graph("g");
+  for (int i = 0; i < 100; ++i) {
+    grpc::ClientContext context;
+    context.set_deadline(std::chrono::system_clock::now() + std::chrono::milliseconds(10));
+    v1::AlterGraphResponse response;
+    EXPECT_NE(stub_->AlterGraph(&context, alter, &response).error_code(), kRefused);
+    EXPECT_EQ(Call(&Stub::CountGroups).count(), 0U);
+    EXPECT_TRUE(status_.ok());
+  }
+}
+
 TEST_F(OverloadTest, PastTheMemoryLimitAGraphCanOnlyShrink) {
   Start();
   Apply(MakeBatch(Block(2, 2)));

@@ -3,10 +3,8 @@
 #include <rocksdb/file_system.h>
 
 #include <atomic>
-#include <chrono>
 #include <filesystem>
 #include <fstream>
-#include <thread>
 
 #include "server/base/status.h"
 #include "server/graphs/queries.h"
@@ -217,12 +215,9 @@ TEST_F(StorageTest, ReclaimFreesBlobFilesThatOneValuePins) {
     ASSERT_TRUE(writes.Commit().ok());
   }
   const std::unique_ptr<Database> database = Database::Open(config_.data_dir).value();
-  database->Reclaim();
+  ASSERT_TRUE(database->Reclaim().ok());
   EXPECT_GT(blob_bytes(), 50 * value.size());
-  for (int i = 0; i < 3000 && blob_bytes() > 2 * value.size(); ++i) {
-    database->Reclaim(/*least_waste=*/value.size());
-    std::this_thread::sleep_for(std::chrono::milliseconds(10));
-  }
+  ASSERT_TRUE(database->Reclaim(/*least_waste=*/value.size()).ok());
   EXPECT_LE(blob_bytes(), 2 * value.size());
   EXPECT_TRUE(database->Get(Column::kBulk, "kept").value() == value);
 }

@@ -1,0 +1,44 @@
+// The daemon's certificate, which can change while it serves.
+#pragma once
+
+#include <grpc/grpc_security.h>
+#include <grpcpp/security/server_credentials.h>
+
+#include <mutex>
+#include <string>
+
+#include "absl/status/status.h"
+#include "server/config.h"
+
+namespace biclique::server {
+
+// gRPC's C++ credentials are either fixed or polled from files, and the polled ones fail every
+// handshake while a key and its certificate do not match. Thread-safe.
+class TlsCredentials final : public grpc::ServerCredentials {
+ public:
+  // `config` must outlive them.
+  explicit TlsCredentials(const Config& config) : config_(config) {}
+
+  // Reads and checks the files, for the connections to come. After a failure the old ones serve.
+  absl::Status Load();
+
+  void SetAuthMetadataProcessor(const std::shared_ptr<grpc::AuthMetadataProcessor>&) override {}
+
+ private:
+  struct Files {
+    std::string chain;
+    std::string key;
+    std::string client_authority;
+  };
+
+  int AddPortToServer(const std::string& address, grpc_server* server) override;
+  static grpc_ssl_certificate_config_reload_status Fetch(void* self,
+                                                         grpc_ssl_server_certificate_config** out);
+
+  const Config& config_;
+  std::mutex mutex_;
+  Files files_;
+  bool fetched_ = false;
+};
+
+}  // namespace biclique::server

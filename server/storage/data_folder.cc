@@ -1,0 +1,165 @@
+#include "server/storage/data_folder.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+
+#include "absl/strings/escaping.h"
+#include "core/graph/labels.h"
+#include "server/base/status.h"
+#include "server/base/text.h"
+#include "server/storage/backup.h"
+#include "server/storage/files.h"
+#include "server/storage/graph_store.h"
+
+namespace biclique::server {
+namespace {
+
+// Each marks work that a crash must not leave half done.
+std::string RestoreMarkIn(const std::string& folder) { return folder + "/db/RESTORING"; }
+std::string LossMarkIn(const std::string& folder) { return folder + "/db/ACCEPTING-LOSS"; }
+
+bool HasFile(const std::string& folder, const char* extension) {
+  std::error_code ignored;
+  return std::ranges::any_of(
+      fs::directory_iterator(folder + "/db", ignored),
+      [&](const auto& file) { return file.path().extension() == extension; });
+}
+
+// A first start that was cut short may have left other files, but no data.
+bool IsUsed(const std::string& folder) {
+  return Exists(Receipts::PathIn(folder)) || HasFile(folder, ".sst") || HasFile(folder, ".log");
+}
+
+std::string DescribeLoss(const Database& database, const Receipts::Contents& acknowledged) {
+  const auto stored = GraphStore::List(database);
+  if (!stored.ok()) return "";
+  std::string text;
+  for (const Receipts::GraphNote& graph : acknowledged.graphs) {
+    const auto found = std::ranges::find(*stored, graph.key, &storage::GraphRecord::key);
+    if (found == stored->end()) {
+      text += fmt::format("; the graph {}, at revision {}, is missing", Quote(graph.name),
+                          graph.revision);
+    } else if (found->info().revision() < graph.revision) {
+      text += fmt::format("; the graph {} lacks revisions {} to {}", Quote(graph.name),
+                          found->info().revision() + 1, graph.revision);
+    }
+  }
+  return text;
+}
+
+absl::Status CheckAcknowledged(const std::string& folder) {
+  if (Exists(LossMarkIn(folder))) return absl::DataLossError("--accept-loss has not finished");
+  if (!Exists(folder + "/db/CURRENT")) return absl::DataLossError("the file CURRENT is missing");
+  const absl::StatusOr<Receipts::Contents> acknowledged = Receipts::Read(folder);
+  if (!acknowledged.ok() && !absl::IsNotFound(acknowledged.status())) return acknowledged.status();
+  BICLIQUE_ASSIGN(const auto database, Database::Inspect(folder));
+  if (!acknowledged.ok()) {
+    if (database->format() > 1) return absl::DataLossError("the file ACKNOWLEDGED is missing");
+    if (!HasFile(folder, ".log")) return absl::DataLossError("the write-ahead log is missing");
+    return absl::OkStatus();
+  }
+  BICLIQUE_ASSIGN(const Tally found, database->ReadTally());
+  uint64_t lost = 0;
+  for (size_t lane = 0; lane < found.size(); ++lane) {
+    lost += std::max(acknowledged->tally[lane], found[lane]) - found[lane];
+  }
+  if (lost == 0) return absl::OkStatus();
+  return Error(Code::kDataLoss, "it has lost {} of the writes that were acknowledged{}", lost,
+               DescribeLoss(*database, *acknowledged));
+}
+
+absl::Status CheckWhole(const std::string& folder) {
+  BICLIQUE_TRY(CheckAcknowledged(folder));
+  BICLIQUE_ASSIGN(const auto database, Database::Inspect(folder));
+  for (const Column column : kColumns) BICLIQUE_TRY(database->CheckReadable(column));
+  return GraphStore::CheckAll(*database).status();
+}
+
+// The revisions after a backup were lost, and their numbers will be used again.
+absl::Status StartNewHistories(Database& database) {
+  BICLIQUE_ASSIGN(std::vector<storage::GraphRecord> records, GraphStore::List(database));
+  for (storage::GraphRecord& record : records) {
+    record.mutable_info()->set_history_id(NewHistoryId());
+    BICLIQUE_TRY(GraphStore(database, record).WriteRecord(record));
+  }
+  spdlog::info("the data comes from a backup, so its {} graphs have new history ids",
+               records.size());
+  return absl::OkStatus();
+}
+
+absl::Status Salvage(const std::string& folder) {
+  const bool was_marked = Exists(LossMarkIn(folder));
+  BICLIQUE_TRY(ReplaceFile(LossMarkIn(folder), ""));
+  const auto database = Database::OpenDamaged(folder);
+  if (absl::IsDataLoss(database.status())) {
+    if (!was_marked) BICLIQUE_TRY(RemoveFile(LossMarkIn(folder)));
+    return Error(Code::kDataLoss,
+                 "the edges in {} cannot be read ({}); restore the folder from a backup", folder,
+                 MessageOf(database.status()));
+  }
+  BICLIQUE_TRY(database.status());
+  BICLIQUE_ASSIGN(std::vector<storage::GraphRecord> records, GraphStore::List(**database));
+  for (storage::GraphRecord& record : records) {
+    record.mutable_info()->set_history_id(NewHistoryId());
+    BICLIQUE_TRY(GraphStore(**database, record).KeepOnlyEdges(record));
+    spdlog::warn("graph {}: starts a new history at revision {}, with {} edges",
+                 record.info().name(), record.info().revision(), record.info().edges());
+  }
+  return RemoveFile(LossMarkIn(folder));
+}
+
+}  // namespace
+
+std::string NewHistoryId() {
+  const Secret bytes = RandomSecret();
+  return absl::BytesToHexString(std::string(bytes.begin(), bytes.end()));
+}
+
+absl::Status DamagedFolder(const std::string& folder, const absl::Status& cause) {
+  if (!absl::IsDataLoss(cause)) return cause;
+  return Error(Code::kDataLoss,
+               "the data folder {} is damaged: {}. Put its files back, restore it from a backup, "
+               "or run bicliqued once with --accept-loss to go on with what is left",
+               folder, MessageOf(cause));
+}
+
+absl::Status DamagedBackup(const std::string& backup, const absl::Status& cause) {
+  if (!absl::IsDataLoss(cause)) return cause;
+  return Error(Code::kDataLoss, "the backup {} is damaged: {}; use another copy", backup,
+               MessageOf(cause));
+}
+
+absl::StatusOr<std::unique_ptr<Database>> OpenDataFolder(const std::string& folder,
+                                                         rocksdb::Env* env) {
+  if (Exists(BackupMarkIn(folder))) {
+    BICLIQUE_TRY(DamagedBackup(folder, CheckBackup(folder).status()));
+    BICLIQUE_TRY(RenameFile(BackupMarkIn(folder), RestoreMarkIn(folder)));
+  }
+  const bool restoring = Exists(RestoreMarkIn(folder));
+  if (!restoring && IsUsed(folder)) {
+    BICLIQUE_TRY(Database::WhileLocked(
+        folder, [&] { return DamagedFolder(folder, CheckAcknowledged(folder)); }));
+  }
+  auto database = Database::Open(folder, env);
+  BICLIQUE_TRY(DamagedFolder(folder, database.status()));
+  if (restoring) {
+    BICLIQUE_TRY(StartNewHistories(**database));
+    BICLIQUE_TRY(RemoveFile(RestoreMarkIn(folder)));
+  }
+  return database;
+}
+
+absl::Status AcceptLoss(const std::string& folder) {
+  if (!IsUsed(folder) || Exists(BackupMarkIn(folder))) {
+    return Error(Code::kFailedPrecondition,
+                 "{} is not a daemon's data folder; name the damaged one with --data-dir", folder);
+  }
+  absl::Status damage = Database::WhileLocked(folder, [&] { return CheckWhole(folder); });
+  if (damage.ok()) spdlog::info("the data folder {} is whole, so nothing was changed", folder);
+  if (!absl::IsDataLoss(damage)) return damage;
+  spdlog::warn("accepting the loss in {}: {}", folder, MessageOf(damage));
+  return Salvage(folder);
+}
+
+}  // namespace biclique::server

@@ -1,0 +1,61 @@
+// A file beside the database that says how far its writes were acknowledged. RocksDB cannot tell a
+// log that has lost its end from one that never had it. docs/storage.md gives the method.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace biclique::server {
+
+// Writes that overlap take different lanes. This counts the writes of each.
+using Tally = std::array<uint64_t, 32>;
+
+// The file never claims more than the database has synced. Thread-safe.
+class Receipts {
+ public:
+  // Serves only to word an error.
+  struct GraphNote {
+    uint64_t key = 0;
+    uint64_t revision = 0;
+    std::string name;
+  };
+  struct Contents {
+    Tally tally = {};
+    std::vector<GraphNote> graphs;
+  };
+
+  static std::string PathIn(const std::string& folder) { return folder + "/db/ACKNOWLEDGED"; }
+  // NOT_FOUND if `folder` has no such file, and DATA_LOSS if it is damaged.
+  static absl::StatusOr<Contents> Read(const std::string& folder);
+  // Replaces the file.
+  static absl::StatusOr<std::unique_ptr<Receipts>> Create(const std::string& folder,
+                                                          const Contents& contents);
+  ~Receipts();
+
+  // What these write survives a kill at once, and a power cut after the next Sync.
+  absl::Status Raise(const Tally& synced);
+  void Note(const GraphNote& graph);
+  void Forget(uint64_t key);
+  void Sync();
+
+ private:
+  Receipts(int fd, const Contents& contents);
+
+  bool WriteAt(size_t offset, const std::string& bytes);
+
+  const int fd_;
+  std::mutex mutex_;
+  Tally tally_;
+  std::map<uint64_t, size_t> slots_;  // By the graph's key.
+  std::vector<size_t> free_slots_;
+  bool unsynced_ = false;
+};
+
+}  // namespace biclique::server

@@ -1,0 +1,111 @@
+#include "server/storage/rocks.h"
+
+#include <rocksdb/env.h>
+#include <rocksdb/listener.h>
+#include <spdlog/spdlog.h>
+
+#include <array>
+#include <cstdio>
+
+#include "server/base/status.h"
+
+namespace biclique::server {
+namespace {
+
+constexpr size_t kMiB = size_t{1} << 20;
+
+// RocksDB's own log is a file beside the data, and on a full disk its writer aborts the process.
+class ForwardedLog final : public rocksdb::Logger {
+ public:
+  using Logger::Logv;
+  void Logv(const char* format, va_list arguments) override {
+    Logv(rocksdb::INFO_LEVEL, format, arguments);
+  }
+  void Logv(rocksdb::InfoLogLevel level, const char* format, va_list arguments) override {
+    if (level < rocksdb::WARN_LEVEL || level == rocksdb::HEADER_LEVEL) return;
+    std::array<char, 512> text = {};
+    std::vsnprintf(text.data(), text.size(), format, arguments);
+    spdlog::log(level == rocksdb::WARN_LEVEL ? spdlog::level::debug : spdlog::level::err,
+                "RocksDB: {}", text.data());
+  }
+};
+
+// After a failed write the database must stay as it is until a restart.
+class NoResuming final : public rocksdb::EventListener {
+ public:
+  void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason, rocksdb::Status,
+                            bool* resume) override {
+    *resume = false;
+  }
+};
+
+bool IsDamage(const rocksdb::Status& status) {
+  return status.IsCorruption() || status.IsPathNotFound() || status.IsNotSupported();
+}
+
+}  // namespace
+
+rocksdb::DBOptions DatabaseOptions(rocksdb::Env* env) {
+  rocksdb::DBOptions options;
+  if (env != nullptr) options.env = env;
+  options.create_if_missing = true;
+  options.create_missing_column_families = true;
+  // This stops at the first damage. The receipts tell whether anything acknowledged lay beyond.
+  options.wal_recovery_mode = rocksdb::WALRecoveryMode::kPointInTimeRecovery;
+  options.max_total_wal_size = 256 * kMiB;
+  options.max_open_files = 512;
+  options.max_manifest_file_size = 16 * kMiB;
+  options.info_log = std::make_shared<ForwardedLog>();
+  options.listeners.push_back(std::make_shared<NoResuming>());
+  options.max_bgerror_resume_count = 0;
+  options.stats_dump_period_sec = 0;
+  options.db_host_id.clear();
+  // Spinning for the write lock takes cores from the search.
+  options.enable_write_thread_adaptive_yield = false;
+  return options;
+}
+
+std::vector<rocksdb::ColumnFamilyDescriptor> Columns() {
+  rocksdb::ColumnFamilyOptions records;
+  records.write_buffer_size = 16 * kMiB;
+  records.compression = rocksdb::kLZ4Compression;
+  records.level_compaction_dynamic_level_bytes = true;
+
+  // Large values go to blob files, which compaction does not rewrite.
+  rocksdb::ColumnFamilyOptions bulk;
+  bulk.write_buffer_size = 24 * kMiB;
+  bulk.max_write_buffer_number = 3;
+  bulk.compression = rocksdb::kNoCompression;
+  bulk.level_compaction_dynamic_level_bytes = true;
+  bulk.enable_blob_files = true;
+  bulk.min_blob_size = 1024;
+  return {{rocksdb::kDefaultColumnFamilyName, records}, {"bulk", bulk}};
+}
+
+absl::Status OpenError(const std::string& folder, const rocksdb::Status& status) {
+  const std::string cause = status.ToString();
+  if (status.IsIOError() && (cause.find("While lock file") != std::string::npos ||
+                             cause.find("lock hold by") != std::string::npos)) {
+    return Error(Code::kFailedPrecondition,
+                 "the data folder {} is locked by another bicliqued; stop that one, or choose "
+                 "another folder with --data-dir",
+                 folder);
+  }
+  if (IsDamage(status)) return absl::DataLossError(cause);
+  return Error(Code::kFailedPrecondition, "cannot open the data folder {}: {}", folder, cause);
+}
+
+absl::Status ReadError(const rocksdb::Status& status) {
+  if (status.ok()) return absl::OkStatus();
+  if (status.IsNotFound()) return absl::NotFoundError("a stored record is missing");
+  if (IsDamage(status)) {
+    return Error(Code::kDataLoss, "a stored file is damaged ({})", status.ToString());
+  }
+  return Error(Code::kInternal, "cannot read the data folder: {}", status.ToString());
+}
+
+absl::Status FromRocks(const rocksdb::Status& status) {
+  return status.ok() ? absl::OkStatus() : absl::InternalError(status.ToString());
+}
+
+}  // namespace biclique::server

@@ -1,0 +1,61 @@
+#include "server/storage/upkeep.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <chrono>
+#include <condition_variable>
+
+#include "server/base/memory.h"
+#include "server/base/status.h"
+#include "server/storage/graph_store.h"
+
+namespace biclique::server {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using std::chrono::seconds;
+
+// False once it is time to stop.
+bool Rest(const std::stop_token& stop, Clock::duration time) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  return !std::condition_variable_any().wait_for(lock, stop, time,
+                                                 [&] { return stop.stop_requested(); });
+}
+
+void KeepReclaiming(const std::stop_token& stop, Database& database) {
+  constexpr Clock::duration kShortestRest = seconds(4);
+  constexpr Clock::duration kLongestRest = seconds(12);
+  // Calls that were under way hold on to deleted data for a moment, so a second round follows.
+  int rounds = 0;
+  for (Clock::duration rest = kShortestRest; Rest(stop, rest);) {
+    if (database.has_waste()) rounds = 2;
+    if (rounds == 0 || !database.writable().ok()) continue;
+    --rounds;
+    const Clock::time_point start = Clock::now();
+    absl::Status status = GraphStore::ReclaimDropped(database);
+    status.Update(database.Reclaim());
+    if (!status.ok() && !stop.stop_requested()) {
+      spdlog::warn("could not reclaim disk space: {}", MessageOf(status));
+    }
+    ReturnFreeMemory();
+    rest = std::clamp(10 * (Clock::now() - start), kShortestRest, kLongestRest);
+  }
+}
+
+}  // namespace
+
+Upkeep::Upkeep(Database& database)
+    : database_(database),
+      syncing_([&database](const std::stop_token& stop) {
+        while (Rest(stop, seconds(1))) database.receipts().Sync();
+      }),
+      reclaiming_(KeepReclaiming, std::ref(database)) {}
+
+Upkeep::~Upkeep() {
+  reclaiming_.request_stop();
+  database_.StopCompacting();
+}
+
+}  // namespace biclique::server

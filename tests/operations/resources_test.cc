@@ -1,0 +1,183 @@
+// What a real daemon bounds, and what it gives back.
+#include <arpa/inet.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <fstream>
+#include <thread>
+
+#include "client/client.h"
+#include "tests/server/rpc.h"
+
+namespace biclique::test {
+namespace {
+
+using testing::HasSubstr;
+
+constexpr uint64_t kMiB = uint64_t{1} << 20;
+#ifdef __SANITIZE_ADDRESS__
+constexpr bool kFreesMemory = false;  // The sanitizer holds freed memory back.
+#else
+constexpr bool kFreesMemory = true;
+#endif
+
+class ResourcesTest : public RpcTest {
+ protected:
+  // `field` is VmRSS, or VmHWM for the peak.
+  uint64_t Memory(const std::string& field) {
+    std::ifstream status("/proc/" + std::to_string(daemon_->process().pid()) + "/status");
+    uint64_t kibibytes = 0;
+    for (std::string word; status >> word && word != field + ":";) {
+    }
+    EXPECT_TRUE(status >> kibibytes);
+    return kFreesMemory ? kibibytes << 10 : 0;
+  }
+
+  uint64_t Disk() {
+    uint64_t bytes = 0;
+    for (const auto& file : std::filesystem::directory_iterator(daemon_->data_dir() + "/db")) {
+      std::error_code gone;
+      const uint64_t size = file.file_size(gone);
+      bytes += gone ? 0 : size;
+    }
+    return bytes;
+  }
+
+  void Send(size_t name_bytes, grpc_compression_algorithm compression) {
+    v1::ApplyRequest request;
+    request.set_graph("g");
+    v1::EdgeUpdate& update = *request.mutable_batch()->add_updates();
+    update.mutable_left()->assign(name_bytes, 'x');
+    update.set_right("y");
+    grpc::ClientContext context;
+    context.set_compression_algorithm(compression);
+    v1::ApplyResponse response;
+    status_ = stub_->Apply(&context, request, &response);
+  }
+
+  std::string MetricsAddress() {
+    const std::string log = daemon_->log();
+    const size_t start = log.find("http://") + 7;
+    return log.substr(start, log.find('/', start) - start);
+  }
+  std::string Scrape() {
+    return RunProgram({"/usr/bin/env", "curl", "--silent", "--max-time", "20", "--noproxy", "*",
+                       "http://" + MetricsAddress() + "/metrics"})
+        .out;
+  }
+
+  const TempDir dir_;
+};
+
+TEST_F(ResourcesTest, ADropReturnsDiskAndMemory) {
+  Start();
+  const uint64_t memory = Memory("VmRSS");
+  Apply(MakeBatch(Crown(19)));
+  Apply(MakeBatch(Block(300, 300, "a-name-that-takes-room")));
+  ASSERT_GT(Disk(), 16 * kMiB);
+  Call(&Stub::DropGraph);
+  EXPECT_TRUE(Eventually([&] { return Disk() < kMiB / 4; })) << Disk();
+  EXPECT_TRUE(Eventually([&] { return Memory("VmRSS") <= memory + (24 * kMiB); }))
+      << Memory("VmRSS") - memory;
+}
+
+TEST_F(ResourcesTest, HistoryPastItsLimitLeavesTheDisk) {
+  Start({"--history-size=1MB"});
+  Apply(MakeBatch(Crown(19)));
+  Apply(MakeBatch({}, Crown(19)));
+  ASSERT_GT(Disk(), 20 * kMiB);
+  Apply({});
+  EXPECT_TRUE(Eventually([&] { return Disk() < 20 * kMiB; })) << Disk();
+}
+
+TEST_F(ResourcesTest, ARequestWithoutATokenIsNotTakenIn) {
+  daemon_.emplace(
+      std::vector<std::string>{"--token-file", dir_.Write("tokens", "admin a-long-enough-secret")});
+  Connect();
+  const uint64_t peak = Memory("VmHWM");
+  Send(200 * kMiB, GRPC_COMPRESS_NONE);
+  EXPECT_THAT(status_, Fails(StatusCode::UNAUTHENTICATED, "token"));
+  EXPECT_LE(Memory("VmHWM"), peak + (32 * kMiB));
+}
+
+TEST_F(ResourcesTest, ACompressedRequestExpandsOnlyWithinTheLimit) {
+  Start({"--max-request-size=64MiB"});
+  const uint64_t peak = Memory("VmHWM");
+  for (const auto compression : {GRPC_COMPRESS_GZIP, GRPC_COMPRESS_DEFLATE}) {
+    Send(1000, compression);
+    EXPECT_TRUE(status_.ok()) << status_.error_message();
+    Send(100 * kMiB, compression);
+    EXPECT_THAT(status_, Fails(StatusCode::RESOURCE_EXHAUSTED, "--max-request-size"));
+  }
+  EXPECT_LE(Memory("VmHWM"), peak + (32 * kMiB));
+}
+
+TEST_F(ResourcesTest, ArrivingRequestsAreBoundedAndAWatchOutlivesThem) {
+  Start({"--max-request-size=1MiB", "--max-request-memory=32MiB"});
+  const client::Client client({.address = daemon_->address()});
+  struct Started : client::Watcher {
+    absl::Status OnStart(const client::Cursor&) override {
+      started = true;
+      return absl::OkStatus();
+    }
+    std::atomic<bool> started = false;
+  } watcher;
+  const std::jthread watch(
+      [&] { EXPECT_EQ(client.Watch("g", {.until = 1}, watcher), absl::OkStatus()); });
+  ASSERT_TRUE(Eventually([&] { return watcher.started.load(); }));
+  const uint64_t peak = Memory("VmHWM");
+  Send(400 * kMiB, GRPC_COMPRESS_NONE);
+  EXPECT_EQ(status_.error_code(), StatusCode::RESOURCE_EXHAUSTED) << status_.error_message();
+  EXPECT_LE(Memory("VmHWM"), peak + (96 * kMiB));
+  EXPECT_EQ(client.Apply("g", {}).status(), absl::OkStatus());
+}
+
+TEST_F(ResourcesTest, SnapshotWatchersWaitTheirTurn) {
+  Start({"--max-queries=2"});
+  Load(MakeBatch(Crown(12)));
+  std::vector<std::jthread> watchers(100);
+  for (std::jthread& thread : watchers) {
+    thread = std::jthread([&] {
+      v1::WatchRequest request;
+      request.mutable_snapshot();
+      request.set_level(v1::WATCH_LEVEL_COUNTS);
+      EXPECT_TRUE(Watch(*stub_, request).ReadSnapshot());
+    });
+  }
+  EXPECT_EQ(Call(&Stub::CountGroups).count(), 4094U);
+}
+
+TEST_F(ResourcesTest, MetricsAreServedBesideIdleAndSlowConnections) {
+  Start({"--metrics-listen=127.0.0.1:0"});
+  const std::string address = MetricsAddress();
+  sockaddr_in target = {};
+  target.sin_family = AF_INET;
+  target.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+  target.sin_port = htons(std::stoi(address.substr(address.find(':') + 1)));
+  std::vector<int> sockets(700);
+  for (int& fd : sockets) {
+    fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    ASSERT_EQ(connect(fd, reinterpret_cast<sockaddr*>(&target), sizeof(target)), 0);
+    if (fd % 2 == 0) send(fd, "GET /met", 8, MSG_NOSIGNAL);
+  }
+  EXPECT_THAT(Scrape(), HasSubstr("bicliqued_serving 1"));
+  for (const int fd : sockets) close(fd);
+}
+
+TEST_F(ResourcesTest, ASubscriberThatAnswersNoPingIsDropped) {
+  Start({"--metrics-listen=127.0.0.1:0", "--keepalive=1s"});
+  const auto has = [&](const char* count) {
+    return Eventually([&] {
+      return Scrape().find(std::string("subscribers{graph=\"g\"} ") + count) != std::string::npos;
+    });
+  };
+  const Process watch({BICLIQUE_PROGRAM, "watch", "g", "--server", daemon_->address()});
+  ASSERT_TRUE(has("1"));
+  watch.Signal(SIGSTOP);
+  EXPECT_TRUE(has("0"));
+  watch.Signal(SIGCONT);
+  EXPECT_TRUE(has("1"));
+}
+
+}  // namespace
+}  // namespace biclique::test
