@@ -4,6 +4,8 @@ project(biclique VERSION 1.0.0 LANGUAGES C CXX)
 option(BICLIQUE_BUILD_PROGRAMS "Build bicliqued and biclique, besides the libraries"
        ${PROJECT_IS_TOP_LEVEL})
 option(BICLIQUE_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(BICLIQUE_GROUP_SOURCES "Compile sources in groups, which parses shared headers once"
+       ${PROJECT_IS_TOP_LEVEL})
 option(BICLIQUE_WERROR "Treat compiler warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -41,6 +43,8 @@ function(biclique_target name)
   target_compile_features(${name} PUBLIC cxx_std_20)
   target_compile_options(${name} PRIVATE -Wall -Wextra -Wshadow
                                          $<$<BOOL:${BICLIQUE_WERROR}>:-Werror>)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ${BICLIQUE_GROUP_SOURCES}
+                                           UNITY_BUILD_BATCH_SIZE 16)
 endfunction()
 
 add_subdirectory(core)
@@ -50,7 +54,7 @@ if(BICLIQUE_BUILD_PROGRAMS)
   add_subdirectory(server)
   add_subdirectory(client/formats)
   add_subdirectory(client/cli)
-  add_subdirectory(deploy/spark)
+  add_subdirectory(client/spark)
 endif()
 if(PROJECT_IS_TOP_LEVEL)
   include(deploy/cmake/install.cmake)

@@ -1,6 +1,5 @@
 add_library(
   biclique_core
-  audit.cc
   base/archive.cc
   base/meter.cc
   base/sort.cc
@@ -32,32 +31,33 @@ add_library(
   engine.cc
   engine_view.cc
   frozen_graph.cc
-  graph/collector.cc
   graph/graph.cc
   graph/journal.cc
   graph/labels.cc
-  graph/matrix.cc
   graph/name_table.cc
   graph/named_graph.cc
-  graph/plan.cc
-  graph/signature_set.cc
-  graph/star_matrix.cc
-  graph/transients.cc
-  graph/vertex_marks.cc
   graph/window.cc
   groups/detached_groups.cc
   groups/group_indexes.cc
   groups/group_tracker.cc
+  groups/listing.cc
   groups/resume_pace.cc
   index/tracker.cc
-  indexes.cc
-  listing.cc
   maximum/dense_search.cc
   maximum/largest_search.cc
   maximum/leaders.cc
   maximum/maximum_index.cc
   maximum/maximum_tracker.cc
-  options.cc)
+  options.cc
+  released/audit.cc
+  released/indexes.cc
+  search/collector.cc
+  search/matrix.cc
+  search/plan.cc
+  search/signature_set.cc
+  search/star_matrix.cc
+  search/transients.cc
+  search/vertex_marks.cc)
 add_library(biclique::core ALIAS biclique_core)
 biclique_target(biclique_core)
 # SSSE3 has no population count, so it would gain nothing over the portable code.
@@ -67,3 +67,9 @@ target_link_libraries(
   PUBLIC absl::status absl::statusor absl::inlined_vector absl::flat_hash_set absl::function_ref
   PRIVATE absl::btree absl::flat_hash_map absl::time hwy::hwy hwy::hwy_contrib TBB::tbb PkgConfig::sodium PkgConfig::xxhash)
 set_source_files_properties(base/workers.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
+# Highway includes each of these again for every instruction set.
+set_source_files_properties(
+  bicliques/bit_search.cc cliques/bron_kerbosch.cc maximum/dense_search.cc search/vertex_marks.cc
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+include(released/paths.cmake)

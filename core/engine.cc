@@ -249,9 +249,10 @@ EngineView Engine::View() {
   const Trackers& trackers = state_->trackers;
   EngineView view(options(), state_->named.Now());
   view.sizes_ = sizes();
-  if (auto* maximum = trackers.Find<MaximumTracker>()) view.maximum_ = maximum->Named();
-  if (const auto* cores = trackers.Find<CoreTracker>()) view.cores_ = cores->follower();
-  for (const auto& tracker : trackers) tracker->AddChecks(view.checks_);
+  for (const auto& tracker : trackers) {
+    tracker->Publish(view.published_);
+    tracker->AddChecks(view.checks_);
+  }
   return view;
 }
 
@@ -283,10 +284,8 @@ absl::Status Engine::Save(absl::FunctionRef<absl::Status(std::string_view)> writ
   ArchiveWriter out(write);
   const GraphOptions& options = state_->options;
   out.Put(kSavedFormat);
-  for (const bool flag : {options.kind == Kind::kGeneral, options.track.bicliques,
-                          options.track.cores, options.track.maximum, options.track.cliques}) {
-    out.Put<uint8_t>(flag ? 1 : 0);
-  }
+  out.Put<uint8_t>(options.kind == Kind::kGeneral ? 1 : 0);
+  for (const IndexInfo& info : kIndexInfos) out.Put<uint8_t>(options.track.*info.tracked ? 1 : 0);
   for (const uint32_t size : {options.min_left, options.min_right, options.min_size}) out.Put(size);
   out.Put(options.window);
   out.Put<uint8_t>(options.suspends() ? 1 : 0);
@@ -304,9 +303,9 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
   in.Require(format >= 1 && format <= kSavedFormat, "it has another format");
   GraphOptions options;
   options.kind = in.Get<uint8_t>() != 0 ? Kind::kGeneral : Kind::kBipartite;
-  for (bool* flag : {&options.track.bicliques, &options.track.cores, &options.track.maximum,
-                     &options.track.cliques}) {
-    *flag = in.Get<uint8_t>() != 0;
+  constexpr size_t kIndexesOfFormatOne = 4;
+  for (size_t i = 0; i < (format == 1 ? kIndexesOfFormatOne : kIndexInfos.size()); ++i) {
+    options.track.*kIndexInfos[i].tracked = in.Get<uint8_t>() != 0;
   }
   for (uint32_t* size : {&options.min_left, &options.min_right, &options.min_size}) {
     *size = in.Get<uint32_t>();

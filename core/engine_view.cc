@@ -2,34 +2,37 @@
 
 #include <utility>
 
-#include "absl/strings/escaping.h"
-#include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 #include "core/cores/core_follower.h"
 
 namespace biclique {
 
-uint64_t EngineView::core_bytes() const { return cores_ != nullptr ? cores_->bytes() : 0; }
+uint64_t EngineView::core_bytes() const {
+  const auto& cores = published_.Find<CoreFollower>();
+  return cores != nullptr ? cores->bytes() : 0;
+}
 
 std::optional<EngineStats> EngineView::KnownStats() const {
   EngineStats stats = sizes_;
-  if (cores_ == nullptr) return stats;
-  stats.degeneracy = cores_->KnownDegeneracy(moment_);
-  stats.core_bytes = cores_->bytes();
+  const auto& cores = published_.Find<CoreFollower>();
+  if (cores == nullptr) return stats;
+  stats.degeneracy = cores->KnownDegeneracy(moment_);
+  stats.core_bytes = cores->bytes();
   return stats.degeneracy ? std::optional(std::move(stats)) : std::nullopt;
 }
 
 EngineStats EngineView::Stats() const {
   EngineStats stats = sizes_;
-  if (cores_ == nullptr) return stats;
-  stats.degeneracy = cores_->Degeneracy(moment_);
-  stats.core_bytes = cores_->bytes();
+  const auto& cores = published_.Find<CoreFollower>();
+  if (cores == nullptr) return stats;
+  stats.degeneracy = cores->Degeneracy(moment_);
+  stats.core_bytes = cores->bytes();
   return stats;
 }
 
 absl::StatusOr<VertexSets> EngineView::Core(CoreBounds bounds) const {
   BICLIQUE_TRY(CheckCoreQuery(options_, bounds));
-  return cores_->Members(moment_, bounds);
+  return published_.Find<CoreFollower>()->Members(moment_, bounds);
 }
 
 absl::StatusOr<std::vector<CoreBounds>> EngineView::CoreNumbers(Side side, std::string_view name,
@@ -37,7 +40,7 @@ absl::StatusOr<std::vector<CoreBounds>> EngineView::CoreNumbers(Side side, std::
   BICLIQUE_TRY(CheckTracked(options_, Index::kCores));
   const std::optional<VertexId> vertex = Freeze().Find(side, name);
   if (!vertex) return NoSuchVertex(side, name);
-  return cores_->Numbers(moment_, *vertex, execution);
+  return published_.Find<CoreFollower>()->Numbers(moment_, *vertex, execution);
 }
 
 absl::StatusOr<std::vector<IndexCheck>> EngineView::Verify(const Execution& execution) const {
@@ -50,13 +53,6 @@ absl::StatusOr<std::vector<IndexCheck>> EngineView::Verify(const Execution& exec
     results.push_back(*std::move(result));
   }
   return results;
-}
-
-absl::Status NoSuchVertex(Side side, std::string_view name) {
-  return absl::NotFoundError(
-      absl::StrCat("no ", side == Side::kLeft ? "left" : "right", " vertex \"",
-                   absl::Utf8SafeCHexEscape(absl::string_view(name.data(), name.size())),
-                   "\" has an edge; check the name and its side"));
 }
 
 }  // namespace biclique

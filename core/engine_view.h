@@ -14,8 +14,6 @@
 
 namespace biclique {
 
-class CoreFollower;
-
 // Every answer is exact for that state, and its work falls on the caller's thread alone. It may
 // outlive its Engine. Thread-safe.
 class EngineView {
@@ -24,7 +22,7 @@ class EngineView {
   // All but the degeneracy.
   const EngineStats& sizes() const { return sizes_; }
   // Null if it is not tracked.
-  const std::shared_ptr<const Largest>& maximum() const { return maximum_; }
+  const std::shared_ptr<const Largest>& maximum() const { return published_.Find<const Largest>(); }
 
   // The first call on a state copies the pages that have changed since the last frozen one.
   FrozenGraph Freeze() const { return {options_, moment_.Image()}; }
@@ -53,12 +51,8 @@ class EngineView {
   GraphOptions options_;
   Moment moment_;
   EngineStats sizes_;
-  std::shared_ptr<const Largest> maximum_;
-  std::shared_ptr<CoreFollower> cores_;  // Null if they are not tracked.
+  Published published_;
   std::vector<PendingCheck> checks_;
 };
-
-// NOT_FOUND for a vertex without an edge.
-absl::Status NoSuchVertex(Side side, std::string_view name);
 
 }  // namespace biclique

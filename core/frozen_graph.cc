@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
+#include "core/cores/core_index.h"
 #include "core/cores/peeling.h"
 #include "core/graph/named_graph.h"
-#include "core/listing.h"
+#include "core/groups/listing.h"
 #include "core/maximum/maximum_index.h"
 
 namespace biclique {
@@ -77,7 +79,8 @@ absl::StatusOr<GroupCount> FrozenGraph::Search(const GroupQuery& query, const Ex
   BICLIQUE_TRY(family.status());
   const std::optional<VertexSets> required = FindAll(*this, query.left, query.right);
   if (!required) return GroupCount();
-  return ListGroups(*this, *family, query, *required, execution, visit);
+  return SearchGroups({options_, graph(), labels().keys()}, *family, query, *required, execution,
+                      visit);
 }
 
 absl::StatusOr<Largest> FrozenGraph::FindLargest(const LargestQuery& query,
@@ -110,6 +113,16 @@ absl::StatusOr<VertexSets> FrozenGraph::PeelCore(CoreBounds bounds) const {
   return biclique::PeelCore(graph(), bounds);
 }
 
+absl::StatusOr<std::vector<CoreBounds>> FrozenGraph::CoreNumbers(Side side, std::string_view name,
+                                                                 const Execution& execution) const {
+  BICLIQUE_TRY(CheckTracked(options_, Index::kCores));
+  const std::optional<VertexId> vertex = Find(side, name);
+  if (!vertex) return NoSuchVertex(side, name);
+  CoreIndex index(graph());
+  BICLIQUE_TRY(index.Build(execution));
+  return index.Numbers(*vertex);
+}
+
 absl::Status FrozenGraph::ForEachEdge(
     absl::FunctionRef<absl::Status(std::string_view, std::string_view)> visit) const {
   for (VertexId vertex = 0; vertex < graph().size(); ++vertex) {
@@ -120,6 +133,13 @@ absl::Status FrozenGraph::ForEachEdge(
     }
   }
   return absl::OkStatus();
+}
+
+absl::Status NoSuchVertex(Side side, std::string_view name) {
+  return absl::NotFoundError(
+      absl::StrCat("no ", side == Side::kLeft ? "left" : "right", " vertex \"",
+                   absl::Utf8SafeCHexEscape(absl::string_view(name.data(), name.size())),
+                   "\" has an edge; check the name and its side"));
 }
 
 absl::StatusOr<FrozenGraph> FreezeEdges(const GraphOptions& options,

@@ -15,52 +15,11 @@
 #include "core/graph/image.h"
 #include "core/graph/labels.h"
 #include "core/options.h"
+#include "core/queries.h"
 #include "core/results.h"
 #include "core/types.h"
 
 namespace biclique {
-
-// Selects the maximal groups that meet every condition.
-struct GroupQuery {
-  // Unset means cliques if the graph tracks them, else bicliques.
-  std::optional<Family> family = {};
-  // A size below the graph's own means the graph's own.
-  uint32_t min_left = 0;
-  uint32_t min_right = 0;
-  uint32_t min_size = 0;
-  // Vertices that a group must all contain. An unknown name matches nothing.
-  std::vector<std::string> left = {};
-  std::vector<std::string> right = {};
-  // Zero means no limit.
-  uint64_t limit = 0;
-  // Steps after which the search fails with RESOURCE_EXHAUSTED.
-  uint64_t max_work = Budget::Unlimited().max_work;
-};
-
-struct GroupCount {
-  uint64_t count = 0;
-  bool truncated = false;  // There are more groups than the limit.
-};
-
-// Selects the maximal bicliques with the most edges.
-struct LargestQuery {
-  static constexpr uint32_t kMostTop = 1000;
-
-  // Zero means the graph's own. They may be below the graph's own.
-  uint32_t min_left = 0;
-  uint32_t min_right = 0;
-  // How many; zero means one.
-  uint32_t top = 1;
-  // Vertices that each must all contain. An unknown name matches nothing.
-  std::vector<std::string> left = {};
-  std::vector<std::string> right = {};
-  // Steps after which the answer is the best so far.
-  uint64_t max_work = Budget::Unlimited().max_work;
-};
-
-// Gets the groups in runs, never from two threads at once. They live until it returns. It may
-// block, which holds up the query's threads. A status other than OK ends the query.
-using GroupVisitor = absl::FunctionRef<absl::Status(std::span<const Group>)>;
 
 // An immutable graph that shares its unchanged memory with the Engine that made it, and may outlive
 // it. Thread-safe.
@@ -91,6 +50,9 @@ class FrozenGraph {
 
   // The members of a core, by peeling the graph, which must track the cores.
   absl::StatusOr<VertexSets> PeelCore(CoreBounds bounds) const;
+  // As Engine::CoreNumbers, from an index that it builds for the purpose.
+  absl::StatusOr<std::vector<CoreBounds>> CoreNumbers(Side side, std::string_view name,
+                                                      const Execution& execution) const;
 
   // Visits each edge once, until `visit` returns a status other than OK.
   absl::Status ForEachEdge(
@@ -103,6 +65,9 @@ class FrozenGraph {
   GraphOptions options_;
   std::shared_ptr<const GraphImage> image_;
 };
+
+// NOT_FOUND for a vertex without an edge.
+absl::Status NoSuchVertex(Side side, std::string_view name);
 
 // Builds a graph for queries alone, computing no index. Applies `updates` as one batch.
 absl::StatusOr<FrozenGraph> FreezeEdges(const GraphOptions& options,

@@ -1,7 +1,6 @@
 #include "core/options.h"
 
 #include <algorithm>
-#include <array>
 
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
@@ -48,17 +47,13 @@ absl::StatusOr<GraphOptions> Resolve(GraphOptions options) {
 }
 
 absl::Status CheckTracked(const GraphOptions& options, Index index) {
-  const Tracked& track = options.track;
-  const auto position = static_cast<size_t>(index);
-  if (std::array{track.bicliques, track.cores, track.maximum, track.cliques}[position]) {
-    return absl::OkStatus();
-  }
-  const char* name = std::array{"bicliques", "cores", "maximum", "cliques"}[position];
-  const Kind only = index == Index::kCliques ? Kind::kGeneral : Kind::kBipartite;
-  if (index != Index::kBicliques && options.kind != only) {
+  const IndexInfo& info = kIndexInfos[static_cast<size_t>(index)];
+  if (options.track.*info.tracked) return absl::OkStatus();
+  const std::string name(info.name);
+  if (info.only.value_or(options.kind) != options.kind) {
     return absl::FailedPreconditionError(
         absl::StrCat("the graph does not track ", name, ": that takes a graph of --kind ",
-                     only == Kind::kGeneral ? "general" : "bipartite"));
+                     info.only == Kind::kGeneral ? "general" : "bipartite"));
   }
   return absl::FailedPreconditionError(
       absl::StrCat("the graph does not track ", name,

@@ -1,9 +1,13 @@
 // What a graph tracks, and how much one call may spend.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -22,6 +26,20 @@ struct Tracked {
   bool cliques = false;
   friend bool operator==(const Tracked&, const Tracked&) = default;
 };
+
+struct IndexInfo {
+  Index index;
+  std::string_view name;
+  bool Tracked::* tracked;
+  std::optional<Kind> only = {};  // The one kind of graph that can track it.
+};
+
+// By Index. The API's enum, the flags and the saved engine follow this order.
+inline constexpr std::array kIndexInfos = {
+    IndexInfo{Index::kBicliques, "bicliques", &Tracked::bicliques},
+    IndexInfo{Index::kCores, "cores", &Tracked::cores, Kind::kBipartite},
+    IndexInfo{Index::kMaximum, "maximum", &Tracked::maximum, Kind::kBipartite},
+    IndexInfo{Index::kCliques, "cliques", &Tracked::cliques, Kind::kGeneral}};
 
 // What a call does whose groups do not fit the Budget.
 enum class Overflow : uint8_t {

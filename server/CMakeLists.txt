@@ -17,6 +17,7 @@ target_link_libraries(biclique_records PUBLIC biclique_proto)
 add_library(
   biclique_server STATIC
   base/address.cc
+  base/convert.cc
   base/memory.cc
   base/text.cc
   base/thread_pool.cc
@@ -28,17 +29,12 @@ add_library(
   feed/maximum_encoder.cc
   feed/subscriber.cc
   feed/sweep.cc
-  graphs/batch.cc
-  graphs/committer.cc
-  graphs/convert.cc
-  graphs/errands.cc
   graphs/hosted_graph.cc
-  graphs/index_queries.cc
-  graphs/queries.cc
   graphs/recovery.cc
   graphs/registry.cc
-  graphs/verify.cc
-  graphs/writer.cc
+  queries/index_queries.cc
+  queries/queries.cc
+  queries/verify.cc
   storage/backup.cc
   storage/data_folder.cc
   storage/database.cc
@@ -47,7 +43,11 @@ add_library(
   storage/graph_store.cc
   storage/receipts.cc
   storage/rocks.cc
-  storage/upkeep.cc)
+  storage/upkeep.cc
+  writing/batch.cc
+  writing/committer.cc
+  writing/errands.cc
+  writing/writer.cc)
 biclique_target(biclique_server)
 target_link_libraries(
   biclique_server
@@ -64,6 +64,7 @@ target_link_libraries(biclique_rpc PUBLIC biclique_server
 add_executable(bicliqued base/log.cc flags.cc main.cc metrics/exporter.cc metrics/http_server.cc
                          storage/hardware_crc.cc)
 biclique_target(bicliqued)
+set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O0) # CLI11 is slow to optimise.
 target_compile_definitions(bicliqued PRIVATE BICLIQUE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(bicliqued PRIVATE biclique_rpc nlohmann_json::nlohmann_json
                                         PkgConfig::microhttpd ${CMAKE_DL_LIBS})

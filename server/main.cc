@@ -16,6 +16,7 @@
 #include "server/storage/backup.h"
 #include "server/storage/data_folder.h"
 #include "server/storage/files.h"
+#include "server/storage/hardware_crc.h"
 #include "server/storage/upkeep.h"
 
 namespace biclique::server {
@@ -126,6 +127,7 @@ absl::Status Run(const Config& config) {
 }
 
 absl::Status Dispatch(const Config& config) {
+  BICLIQUE_TRY(CheckChecksum());
   if (!config.check_backup.empty()) return Check(config.check_backup);
   if (!config.restore_from.empty()) return Restore(config);
   if (!config.accept_loss) return Run(config);

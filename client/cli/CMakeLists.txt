@@ -1,25 +1,42 @@
 add_executable(
   biclique
-  command_line.cc
-  core_printer.cc
-  csv.cc
-  flags.cc
-  generator.cc
-  graph_commands.cc
-  group_printer.cc
-  local.cc
-  local_commands.cc
+  commands/alter.cc
+  commands/apply.cc
+  commands/backup.cc
+  commands/command.cc
+  commands/core.cc
+  commands/create.cc
+  commands/describe.cc
+  commands/drop.cc
+  commands/export.cc
+  commands/generate.cc
+  commands/graphs.cc
+  commands/health.cc
+  commands/list.cc
+  commands/load.cc
+  commands/maximum.cc
+  commands/replay.cc
+  commands/show.cc
+  commands/stats.cc
+  commands/verify.cc
+  commands/watch.cc
+  generator/generator.cc
   main.cc
-  operator_commands.cc
-  output.cc
-  picture.cc
-  progress.cc
-  read_commands.cc
-  replay.cc
-  show_command.cc
-  watch_command.cc
-  write_commands.cc)
+  options/flags.cc
+  options/shared_flags.cc
+  print/core_printer.cc
+  print/csv.cc
+  print/group_printer.cc
+  print/info_printer.cc
+  print/output.cc
+  print/picture.cc
+  print/progress.cc
+  print/watch_printer.cc
+  source/daemon_source.cc
+  source/file_source.cc
+  source/local.cc)
 biclique_target(biclique)
+set_source_files_properties(options/flags.cc PROPERTIES COMPILE_OPTIONS -O1) # CLI11 is slow to optimise.
 set_source_files_properties(main.cc PROPERTIES COMPILE_DEFINITIONS
                                                    BICLIQUE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(

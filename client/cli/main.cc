@@ -14,7 +14,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "client/cli/command_line.h"
+#include "client/cli/commands/command.h"
 
 namespace biclique::cli {
 namespace {
@@ -37,13 +37,20 @@ int Main(int argc, char** argv) {
                 "`biclique COMMAND --help` describes a command.",
                 BICLIQUE_VERSION);
   Arguments arguments;
-  Command command = nullptr;
-  DeclareCommands(parser.flags(), arguments, command);
+  CommonFlags(parser.flags(), arguments);
+  AccessFlags(parser.flags(), arguments.connection);
+  std::vector<std::unique_ptr<Command>> commands;
+  Command* chosen = nullptr;
+  for (CommandMaker* make : kCommands) {
+    Command& command = *commands.emplace_back(make());
+    command.AddTo(parser.flags(), arguments).OnChosen([&] { chosen = &command; });
+  }
   const auto help = parser.Parse(argc, argv);
   if (!help.ok()) return Fail(kBadUsage, std::string(help.status().message()));
 
   Output out(STDOUT_FILENO);
-  absl::Status status = help->empty() ? command(arguments, out) : out.Text(*help).status();
+  absl::Status status =
+      help->empty() && chosen != nullptr ? chosen->Run(arguments, out) : out.Text(*help).status();
   status.Update(out.Flush());
   if (status.ok() || (out.closed() && status == out.status())) {
     out.FlushNotes();

@@ -83,10 +83,10 @@ absl::Status Encode(const EdgeFilter& filter, v1::ExportEdgesRequest& out) {
 
 void Encode(const GraphOptions& options, v1::GraphOptions& out) {
   out.set_kind(options.kind == Kind::kGeneral ? v1::GRAPH_KIND_GENERAL : v1::GRAPH_KIND_BIPARTITE);
-  if (options.track.bicliques) out.add_track(v1::INDEX_BICLIQUES);
-  if (options.track.cores) out.add_track(v1::INDEX_CORES);
-  if (options.track.maximum) out.add_track(v1::INDEX_MAXIMUM);
-  if (options.track.cliques) out.add_track(v1::INDEX_CLIQUES);
+  for (const IndexInfo& info : kIndexInfos) {
+    if (options.track.*info.tracked)
+      out.add_track(static_cast<v1::Index>(static_cast<int>(info.index) + 1));
+  }
   out.set_min_left(options.min_left);
   out.set_min_right(options.min_right);
   out.set_min_size(options.min_size);
@@ -106,10 +106,8 @@ GraphOptions Decode(const v1::GraphOptions& options) {
       .on_overflow =
           options.on_overflow() == v1::OVERFLOW_SUSPEND ? Overflow::kSuspend : Overflow::kRefuse};
   for (const int index : options.track()) {
-    out.track.bicliques |= index == v1::INDEX_BICLIQUES;
-    out.track.cores |= index == v1::INDEX_CORES;
-    out.track.maximum |= index == v1::INDEX_MAXIMUM;
-    out.track.cliques |= index == v1::INDEX_CLIQUES;
+    if (index >= 1 && index <= std::ssize(kIndexInfos))
+      out.track.*kIndexInfos[index - 1].tracked = true;
   }
   return out;
 }

@@ -9,13 +9,13 @@
 #include "core/base/archive.h"
 #include "core/base/arena.h"
 #include "core/bicliques/stepwise.h"
-#include "core/graph/census.h"
 #include "core/graph/graph.h"
 #include "core/graph/labels.h"
-#include "core/graph/neighbor_sums.h"
-#include "core/graph/plan.h"
-#include "core/graph/signature_set.h"
 #include "core/options.h"
+#include "core/search/census.h"
+#include "core/search/neighbor_sums.h"
+#include "core/search/plan.h"
+#include "core/search/signature_set.h"
 
 namespace biclique {
 

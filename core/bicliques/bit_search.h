@@ -10,7 +10,7 @@
 #include <span>
 #include <vector>
 
-#include "core/graph/collector.h"
+#include "core/search/collector.h"
 #include "core/types.h"
 
 namespace biclique {

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "core/base/scratch.h"
-#include "core/graph/collector.h"
+#include "core/search/collector.h"
 
 namespace biclique {
 

@@ -6,7 +6,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "core/bicliques/kernel.h"
-#include "core/graph/matrix.h"
+#include "core/search/matrix.h"
 
 namespace biclique {
 

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "core/base/workers.h"
-#include "core/graph/collector.h"
-#include "core/graph/matrix.h"
+#include "core/search/collector.h"
+#include "core/search/matrix.h"
 
 namespace biclique {
 

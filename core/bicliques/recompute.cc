@@ -5,8 +5,8 @@
 
 #include "core/base/status_macros.h"
 #include "core/bicliques/enumerate.h"
-#include "core/graph/signature_set.h"
-#include "core/graph/vertex_marks.h"
+#include "core/search/signature_set.h"
+#include "core/search/vertex_marks.h"
 
 namespace biclique {
 namespace {

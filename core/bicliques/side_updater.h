@@ -14,9 +14,9 @@
 #include <span>
 #include <vector>
 
-#include "core/graph/collector.h"
-#include "core/graph/plan.h"
-#include "core/graph/signature_set.h"
+#include "core/search/collector.h"
+#include "core/search/plan.h"
+#include "core/search/signature_set.h"
 
 namespace biclique {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "core/bicliques/bit_search.h"
-#include "core/graph/collector.h"
-#include "core/graph/matrix.h"
+#include "core/search/collector.h"
+#include "core/search/matrix.h"
 
 namespace biclique {
 

@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "core/bicliques/kernel.h"
-#include "core/graph/neighbor_sums.h"
-#include "core/graph/plan.h"
-#include "core/graph/star_matrix.h"
+#include "core/search/neighbor_sums.h"
+#include "core/search/plan.h"
+#include "core/search/star_matrix.h"
 
 namespace biclique {
 

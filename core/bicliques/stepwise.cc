@@ -5,7 +5,7 @@
 
 #include "core/base/prefetch.h"
 #include "core/base/scratch.h"
-#include "core/graph/transients.h"
+#include "core/search/transients.h"
 
 namespace biclique {
 

@@ -16,8 +16,8 @@
 #include "core/bicliques/kernel.h"
 #include "core/bicliques/side_updater.h"
 #include "core/bicliques/star_search.h"
-#include "core/graph/plan.h"
-#include "core/graph/signature_set.h"
+#include "core/search/plan.h"
+#include "core/search/signature_set.h"
 
 namespace biclique {
 

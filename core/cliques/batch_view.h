@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/graph/graph.h"
-#include "core/graph/vertex_marks.h"
+#include "core/search/vertex_marks.h"
 
 namespace biclique {
 

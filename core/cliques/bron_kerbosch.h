@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/graph/collector.h"
+#include "core/search/collector.h"
 #include "core/types.h"
 
 namespace biclique {

@@ -4,7 +4,7 @@
 
 #include "core/base/status_macros.h"
 #include "core/cliques/enumerate.h"
-#include "core/graph/signature_set.h"
+#include "core/search/signature_set.h"
 
 namespace biclique {
 

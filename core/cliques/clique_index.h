@@ -12,8 +12,8 @@
 #include "core/cliques/batch_view.h"
 #include "core/cliques/edge_search.h"
 #include "core/cliques/subsumed.h"
-#include "core/graph/census.h"
 #include "core/options.h"
+#include "core/search/census.h"
 
 namespace biclique {
 

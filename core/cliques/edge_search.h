@@ -11,7 +11,7 @@
 
 #include "core/cliques/batch_view.h"
 #include "core/cliques/bron_kerbosch.h"
-#include "core/graph/collector.h"
+#include "core/search/collector.h"
 
 namespace biclique {
 

@@ -6,8 +6,8 @@
 
 #include "core/base/workers.h"
 #include "core/cliques/bron_kerbosch.h"
-#include "core/graph/matrix.h"
-#include "core/graph/vertex_marks.h"
+#include "core/search/matrix.h"
+#include "core/search/vertex_marks.h"
 
 namespace biclique {
 namespace {

@@ -5,8 +5,8 @@
 #include <cstdint>
 
 #include "core/base/meter.h"
-#include "core/graph/collector.h"
 #include "core/graph/graph.h"
+#include "core/search/collector.h"
 
 namespace biclique {
 

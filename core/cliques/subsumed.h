@@ -11,7 +11,7 @@
 #include "core/base/arena.h"
 #include "core/cliques/batch_view.h"
 #include "core/graph/labels.h"
-#include "core/graph/signature_set.h"
+#include "core/search/signature_set.h"
 
 namespace biclique {
 

@@ -12,10 +12,10 @@
 #include "core/cores/demotion.h"
 #include "core/cores/layer.h"
 #include "core/cores/promotion.h"
-#include "core/graph/census.h"
 #include "core/graph/graph.h"
 #include "core/options.h"
 #include "core/results.h"
+#include "core/search/census.h"
 
 namespace biclique {
 

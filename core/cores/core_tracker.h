@@ -19,6 +19,7 @@ class CoreTracker final : public Tracker {
   void Restore(ArchiveReader& in, uint64_t format) override;
   void Save(ArchiveWriter&) const override {}
   void Update(const Change&, const Budget&, const Execution&) override {}
+  void Publish(Published& published) override { published.Add(follower_); }
   void AddTo(EngineStats& stats) const override { stats.core_bytes = follower_->bytes(); }
   void AddChecks(std::vector<PendingCheck>& checks) override;
 

@@ -17,7 +17,7 @@
 #include "core/base/prefetch.h"
 #include "core/base/ragged_array.h"
 #include "core/graph/graph.h"
-#include "core/graph/vertex_marks.h"
+#include "core/search/vertex_marks.h"
 #include "core/types.h"
 
 namespace biclique {

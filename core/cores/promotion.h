@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "core/cores/layer.h"
-#include "core/graph/vertex_marks.h"
+#include "core/search/vertex_marks.h"
 
 namespace biclique {
 

@@ -7,7 +7,7 @@
 #include "core/base/sort.h"
 
 namespace biclique {
-namespace {
+namespace journal_internal {
 
 struct Birth {
   VertexId vertex;
@@ -47,7 +47,11 @@ struct Draft {
   NameTable names;
 };
 
-}  // namespace
+}  // namespace journal_internal
+
+using journal_internal::Birth;
+using journal_internal::Draft;
+using journal_internal::Images;
 
 struct Moment::Entry {
   // Frees a long chain without recursion.

@@ -10,11 +10,12 @@
 
 #include "absl/status/statusor.h"
 #include "core/base/archive.h"
-#include "core/graph/census.h"
 #include "core/graph/journal.h"
 #include "core/graph/window.h"
 #include "core/index/errand.h"
+#include "core/index/published.h"
 #include "core/options.h"
+#include "core/search/census.h"
 #include "core/stats.h"
 
 namespace biclique {
@@ -47,7 +48,8 @@ class Tracker {
   // After the graph has taken them.
   virtual void Update(const Change& change, const Budget& budget, const Execution& execution) = 0;
 
-  // Both take about constant time.
+  // These take about constant time.
+  virtual void Publish(Published& /*published*/) {}
   virtual void AddTo(EngineStats& stats) const = 0;
   virtual void AddChecks(std::vector<PendingCheck>& checks) = 0;
 

@@ -10,9 +10,9 @@
 #include <vector>
 
 #include "core/base/meter.h"
-#include "core/graph/matrix.h"
 #include "core/maximum/dense_search.h"
 #include "core/maximum/leaders.h"
+#include "core/search/matrix.h"
 
 namespace biclique {
 

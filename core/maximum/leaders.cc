@@ -4,7 +4,7 @@
 #include <iterator>
 #include <utility>
 
-#include "core/graph/matrix.h"
+#include "core/search/matrix.h"
 
 namespace biclique {
 namespace {

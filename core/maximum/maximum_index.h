@@ -12,11 +12,11 @@
 #include <span>
 #include <vector>
 
-#include "core/graph/plan.h"
-#include "core/graph/star_matrix.h"
 #include "core/maximum/largest_search.h"
 #include "core/maximum/leaders.h"
 #include "core/options.h"
+#include "core/search/plan.h"
+#include "core/search/star_matrix.h"
 
 namespace biclique {
 

@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
-#include "core/graph/matrix.h"
+#include "core/search/matrix.h"
 
 namespace biclique {
 namespace {

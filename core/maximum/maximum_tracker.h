@@ -20,6 +20,7 @@ class MaximumTracker final : public Tracker {
   void Restore(ArchiveReader& in, uint64_t /*format*/) override { index_.Restore(in); }
   void Save(ArchiveWriter& out) const override { index_.Save(out); }
   void Update(const Change& change, const Budget& budget, const Execution& execution) override;
+  void Publish(Published& published) override { published.Add(Named()); }
   void AddTo(EngineStats& stats) const override;
   void AddChecks(std::vector<PendingCheck>& checks) override;
 

@@ -9,7 +9,8 @@ foreach(name core client names proto)
   install(TARGETS biclique_${name} EXPORT biclique COMPONENT libraries
           INCLUDES DESTINATION ${include_dir})
 endforeach()
-install(DIRECTORY core DESTINATION ${include_dir} COMPONENT libraries FILES_MATCHING PATTERN *.h)
+install(DIRECTORY core ${BICLIQUE_RELEASED_HEADERS}/core DESTINATION ${include_dir}
+        COMPONENT libraries FILES_MATCHING PATTERN *.h)
 file(GLOB client_headers ${PROJECT_SOURCE_DIR}/client/*.h)
 install(FILES ${client_headers} DESTINATION ${include_dir}/client COMPONENT libraries)
 install(EXPORT biclique NAMESPACE biclique:: FILE biclique-targets.cmake

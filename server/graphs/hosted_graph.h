@@ -12,14 +12,14 @@
 #include <thread>
 
 #include "core/engine.h"
+#include "server/base/caller.h"
 #include "server/base/quota.h"
 #include "server/config.h"
 #include "server/feed/feed.h"
 #include "server/graphs/activity.h"
-#include "server/graphs/caller.h"
-#include "server/graphs/committer.h"
 #include "server/graphs/read_turn.h"
-#include "server/graphs/writer.h"
+#include "server/writing/committer.h"
+#include "server/writing/writer.h"
 
 namespace biclique::server {
 

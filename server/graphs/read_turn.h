@@ -8,7 +8,7 @@
 #include <mutex>
 
 #include "absl/functional/function_ref.h"
-#include "server/graphs/committer.h"
+#include "server/writing/committer.h"
 
 namespace biclique::server {
 

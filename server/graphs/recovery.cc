@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "server/base/convert.h"
 #include "server/base/status.h"
-#include "server/graphs/convert.h"
 
 namespace biclique::server {
 namespace {

@@ -1,26 +1,14 @@
 // Brings a stored graph back into memory.
 #pragma once
 
-#include <chrono>
-#include <cstdint>
 #include <memory>
 
 #include "absl/status/statusor.h"
 #include "core/engine.h"
 #include "server/storage/graph_store.h"
+#include "server/writing/recovered.h"
 
 namespace biclique::server {
-
-// The work that a restart would have to repeat, for want of a newer snapshot.
-struct Tail {
-  uint64_t revisions = 0;
-  std::chrono::steady_clock::duration cost{};
-};
-
-struct Recovered {
-  std::unique_ptr<Engine> engine;
-  Tail tail;
-};
 
 // Loads the snapshot and replays the log after it. If either is missing or damaged, rebuilds from
 // the edges. DATA_LOSS if those are damaged too. Of `limits`, only max_search_work applies.

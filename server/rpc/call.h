@@ -7,9 +7,9 @@
 #include <functional>
 #include <memory>
 
+#include "server/base/caller.h"
 #include "server/base/quota.h"
 #include "server/feed/sink.h"
-#include "server/graphs/caller.h"
 #include "server/rpc/shared_reactor.h"
 
 namespace biclique::server {

@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "server/base/status.h"
-#include "server/graphs/index_queries.h"
-#include "server/graphs/queries.h"
+#include "server/queries/index_queries.h"
+#include "server/queries/queries.h"
 #include "server/rpc/call.h"
 #include "server/rpc/limited_pool.h"
 #include "server/rpc/messages.h"

@@ -1,8 +1,9 @@
 // Distributions build RocksDB for the oldest x86-64, so it computes CRC-32C from tables: twice for
-// each byte of history, a large share of the cost of ingest. The dynamic linker prefers
-// the definition here, which gives the same values. If RocksDB renames the function, its own is
-// used again.
-#if defined(__x86_64__)
+// each byte of history. The dynamic linker prefers the definition here. If RocksDB renames the
+// function, its own is used again; if it changes the function's meaning, CheckChecksum fails.
+#include "server/storage/hardware_crc.h"
+
+#ifdef __x86_64__
 
 #include <dlfcn.h>
 #include <nmmintrin.h>
@@ -10,6 +11,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <string>
 
 namespace rocksdb::crc32c {
 namespace {
@@ -25,17 +27,47 @@ namespace {
   return ~crc;
 }
 
+using Function = decltype(&ExtendInHardware);
+
+// Null if the library has no such function.
+Function OwnFunction() {
+  return reinterpret_cast<Function>(dlsym(RTLD_NEXT, "_ZN7rocksdb6crc32c6ExtendEjPKcm"));
+}
+
 }  // namespace
 
 uint32_t Extend(uint32_t crc, const char* data, size_t size) {
-  static const auto kChosen = []() -> decltype(&Extend) {
+  static const auto kChosen = []() -> Function {
     __builtin_cpu_init();
-    if (__builtin_cpu_supports("sse4.2")) return ExtendInHardware;
-    return reinterpret_cast<decltype(&Extend)>(dlsym(RTLD_NEXT, "_ZN7rocksdb6crc32c6ExtendEjPKcm"));
+    return __builtin_cpu_supports("sse4.2") ? ExtendInHardware : OwnFunction();
   }();
   return kChosen(crc, data, size);
 }
 
 }  // namespace rocksdb::crc32c
+
+absl::Status biclique::server::CheckChecksum() {
+  using rocksdb::crc32c::Extend;
+  const auto own = rocksdb::crc32c::OwnFunction();
+  if (own == nullptr) return absl::OkStatus();
+  std::string bytes(1024, '\0');
+  bool equal = Extend(0, bytes.data(), 32) == 0x8a9136aa;
+  for (size_t i = 0; i < bytes.size(); ++i) bytes[i] = static_cast<char>(i);
+  equal = equal && Extend(0, bytes.data(), 32) == 0x46dd794e;
+  // Every alignment and remainder, each from another starting value.
+  for (uint32_t size = 0, crc = 0; equal && size < 1000; size += 7) {
+    const uint32_t expected = own(crc, &bytes[size % 9], size);
+    equal = Extend(crc, &bytes[size % 9], size) == expected;
+    crc = expected;
+  }
+  if (equal) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      "this build of RocksDB computes its checksums otherwise than bicliqued expects; use the "
+      "library that bicliqued was built with");
+}
+
+#else
+
+absl::Status biclique::server::CheckChecksum() { return absl::OkStatus(); }
 
 #endif

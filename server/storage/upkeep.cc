@@ -13,11 +13,11 @@
 namespace biclique::server {
 namespace {
 
-using Clock = std::chrono::steady_clock;
 using std::chrono::seconds;
+using std::chrono::steady_clock;
 
 // False once it is time to stop.
-bool Rest(const std::stop_token& stop, Clock::duration time) {
+bool Rest(const std::stop_token& stop, steady_clock::duration time) {
   std::mutex mutex;
   std::unique_lock lock(mutex);
   return !std::condition_variable_any().wait_for(lock, stop, time,
@@ -25,22 +25,22 @@ bool Rest(const std::stop_token& stop, Clock::duration time) {
 }
 
 void KeepReclaiming(const std::stop_token& stop, Database& database) {
-  constexpr Clock::duration kShortestRest = seconds(4);
-  constexpr Clock::duration kLongestRest = seconds(12);
+  constexpr steady_clock::duration kShortestRest = seconds(4);
+  constexpr steady_clock::duration kLongestRest = seconds(12);
   // Calls that were under way hold on to deleted data for a moment, so a second round follows.
   int rounds = 0;
-  for (Clock::duration rest = kShortestRest; Rest(stop, rest);) {
+  for (steady_clock::duration rest = kShortestRest; Rest(stop, rest);) {
     if (database.has_waste()) rounds = 2;
     if (rounds == 0 || !database.writable().ok()) continue;
     --rounds;
-    const Clock::time_point start = Clock::now();
+    const steady_clock::time_point start = steady_clock::now();
     absl::Status status = GraphStore::ReclaimDropped(database);
     status.Update(database.Reclaim());
     if (!status.ok() && !stop.stop_requested()) {
       spdlog::warn("could not reclaim disk space: {}", MessageOf(status));
     }
     ReturnFreeMemory();
-    rest = std::clamp(10 * (Clock::now() - start), kShortestRest, kLongestRest);
+    rest = std::clamp(10 * (steady_clock::now() - start), kShortestRest, kLongestRest);
   }
 }
 

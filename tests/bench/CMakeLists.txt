@@ -17,7 +17,7 @@ set_tests_properties(bench_harness PROPERTIES LABELS bench TIMEOUT 300
                      ENVIRONMENT BICLIQUE_BIN=${PROJECT_BINARY_DIR}/bin)
 
 add_test(NAME demo_finds_the_ring
-         COMMAND Python3::Interpreter ${PROJECT_SOURCE_DIR}/deploy/dev/demo.py
+         COMMAND Python3::Interpreter ${PROJECT_SOURCE_DIR}/client/demo/demo.py
                  ${PROJECT_BINARY_DIR}/bin)
 set_tests_properties(
   demo_finds_the_ring

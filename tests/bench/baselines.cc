@@ -9,8 +9,8 @@
 #include "core/bicliques/enumerate.h"
 #include "core/engine.h"
 #include "core/graph/named_graph.h"
-#include "core/graph/signature_set.h"
-#include "core/graph/vertex_marks.h"
+#include "core/search/signature_set.h"
+#include "core/search/vertex_marks.h"
 #include "tests/bench/exit.h"
 
 namespace biclique {

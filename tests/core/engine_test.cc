@@ -8,11 +8,11 @@
 namespace biclique::testing {
 namespace {
 
-constexpr GraphOptions kBicliques = {.track = {.bicliques = true}};
+constexpr GraphOptions kOnlyBicliques = {.track = {.bicliques = true}};
 constexpr Operation kDelete = Operation::kDelete;
 
 TEST(Engine, TheLastOperationOnAnEdgeDecides) {
-  Harness harness(kBicliques);
+  Harness harness(kOnlyBicliques);
   const Change& change = harness.Apply({{"a", "x"},
                                         {"a", "x", kDelete},
                                         {"1", "1", kDelete},
@@ -34,7 +34,7 @@ TEST(Engine, NamesOfEveryLengthAreComparedExactly) {
         batch.push_back({first + std::string(size - 1, filler), std::string(size, filler)});
     }
   }
-  Harness harness(kBicliques);
+  Harness harness(kOnlyBicliques);
   harness.Apply(batch);
   harness.Restart();
   EXPECT_EQ(harness.Apply(batch).inserted.size(), 0);
@@ -42,7 +42,7 @@ TEST(Engine, NamesOfEveryLengthAreComparedExactly) {
 }
 
 TEST(Engine, VertexIdsAreReused) {
-  Harness harness(kBicliques);
+  Harness harness(kOnlyBicliques);
   for (int i = 1; i < 1000; ++i) {
     const std::string old = std::to_string(i - 1);
     harness.Apply({{std::to_string(i), std::to_string(i)}, {old, old, kDelete}});
@@ -52,7 +52,7 @@ TEST(Engine, VertexIdsAreReused) {
 }
 
 TEST(Engine, AFrozenGraphOutlivesChangesAndItsEngine) {
-  auto harness = std::make_unique<Harness>(kBicliques);
+  auto harness = std::make_unique<Harness>(kOnlyBicliques);
   harness->Apply(Crown(4));
   const oracle::Edges expected = harness->edges();
   const FrozenGraph frozen = harness->engine().Freeze();
@@ -71,18 +71,18 @@ TEST(Engine, AFrozenGraphOutlivesChangesAndItsEngine) {
 }
 
 TEST(Engine, ALimitSaysWhetherItCutTheList) {
-  const FrozenGraph small = FreezeEdges(kBicliques, Views(Crown(4))).value();
+  const FrozenGraph small = FreezeEdges(kOnlyBicliques, Views(Crown(4))).value();
   EXPECT_FALSE(small.Count({.limit = 14}, {}).value().truncated);
   EXPECT_TRUE(small.Count({.limit = 13}, {}).value().truncated);
-  const FrozenGraph huge = FreezeEdges(kBicliques, Views(Crown(100))).value();
+  const FrozenGraph huge = FreezeEdges(kOnlyBicliques, Views(Crown(100))).value();
   EXPECT_EQ(huge.Count({.limit = 1}, {.threads = 2}).value().count, 1);
 }
 
 TEST(Engine, AnInterruptEndsAQueryOrABatch) {
   const Execution cancelled = {.threads = 2, .interrupt = [] { return absl::CancelledError(); }};
-  const FrozenGraph huge = FreezeEdges(kBicliques, Views(Crown(50))).value();
+  const FrozenGraph huge = FreezeEdges(kOnlyBicliques, Views(Crown(50))).value();
   EXPECT_EQ(huge.Count({}, cancelled).status(), absl::CancelledError());
-  Harness harness(kBicliques);
+  Harness harness(kOnlyBicliques);
   EXPECT_EQ(harness.engine().Apply(Views(Crown(50)), {}, cancelled).status(),
             absl::CancelledError());
   EXPECT_EQ(harness.engine().stats().left_vertices, 0);
@@ -98,10 +98,10 @@ TEST(Engine, ARefusedLoadOrAlterChangesNothing) {
   EXPECT_EQ(engine.stats().left_vertices, 0);
   harness.Load(Crown(8));
   EXPECT_EQ(engine.Load(Views(Crown(2))).code(), absl::StatusCode::kFailedPrecondition);
-  EXPECT_EQ(engine.Alter(kBicliques, tight).code(), absl::StatusCode::kResourceExhausted);
+  EXPECT_EQ(engine.Alter(kOnlyBicliques, tight).code(), absl::StatusCode::kResourceExhausted);
   EXPECT_EQ(engine.options().min_left, 7);
   EXPECT_EQ(engine.stats().bicliques, 8);
-  ASSERT_TRUE(engine.Alter(kBicliques).ok());
+  ASSERT_TRUE(engine.Alter(kOnlyBicliques).ok());
   EXPECT_EQ(engine.stats().bicliques, 254);
   EXPECT_EQ(harness.TryApply({{"a", "b"}}, tight).status().code(),
             absl::StatusCode::kResourceExhausted);
@@ -109,7 +109,7 @@ TEST(Engine, ARefusedLoadOrAlterChangesNothing) {
 }
 
 TEST(Engine, DamagedSavedStateIsDataLoss) {
-  Harness harness(kBicliques);
+  Harness harness(kOnlyBicliques);
   harness.Load(Crown(17));
   const std::vector<std::string> pieces = SavedPieces(harness.engine());
   ASSERT_GT(pieces.size(), 2);
@@ -127,7 +127,7 @@ TEST(Engine, DamagedSavedStateIsDataLoss) {
 
 // Stored histories hold ids, so the derivation from the secret and the names must never change.
 TEST(Engine, IdsArePinned) {
-  Harness harness(kBicliques);
+  Harness harness(kOnlyBicliques);
   const Group group = harness.Apply({{"ann", "pen"}, {"bo", "pen"}}).bicliques.added.at(0);
   EXPECT_EQ(harness.engine().labels().Id(group),
             (GroupId{190, 235, 5, 219, 141, 194, 241, 167, 85, 108, 119, 166, 115, 205, 142, 153}));

@@ -53,8 +53,8 @@ void CompareChange(Harness& harness, Family family, const GroupChange& change,
   current = std::move(next);
 }
 
-void RunStream(const StreamShape& shape, const GraphOptions& options, uint32_t seed, int batches,
-               const Batch& base = {}) {
+void RunGeneralStream(const StreamShape& shape, const GraphOptions& options, uint32_t seed,
+                      int batches, const Batch& base = {}) {
   SCOPED_TRACE(seed);
   std::mt19937 random(seed);
   Harness harness(options, 1 + static_cast<int>(seed % 2));
@@ -87,20 +87,21 @@ Batch MoonMoser(int parts) {
 
 TEST(General, RandomStreamsOfCliquesAndBicliques) {
   for (uint32_t seed = 0; seed < 80; ++seed) {
-    RunStream({9, 9, 0.3 + (0.18 * (seed % 4)), 36}, General(kBoth, 1 + (seed / 4 % 4)), seed, 32);
+    RunGeneralStream({9, 9, 0.3 + (0.18 * (seed % 4)), 36}, General(kBoth, 1 + (seed / 4 % 4)),
+                     seed, 32);
   }
 }
 
 TEST(General, LargerRandomStreamsOfCliques) {
   for (uint32_t seed = 0; seed < 8; ++seed)
-    RunStream({18, 18, 0.6, 150}, General(kCliques, seed % 6), seed, 24);
+    RunGeneralStream({18, 18, 0.6, 150}, General(kCliques, seed % 6), seed, 24);
 }
 
 TEST(General, AHubAmongSmallVertices) {
   Batch hub(1500);
   for (size_t i = 0; i < hub.size(); ++i) hub[i] = {"3", std::to_string(i)};
   for (uint32_t seed = 0; seed < 3; ++seed)
-    RunStream({7, 7, 0.55, 10}, General(kCliques), seed, 24, hub);
+    RunGeneralStream({7, 7, 0.55, 10}, General(kCliques), seed, 24, hub);
 }
 
 // A core of 130 vertices, adjacent to each other and to the nine that change, makes rows wide.

@@ -51,7 +51,8 @@ Batch HitMaximum(Harness& harness, size_t count, std::mt19937& random) {
   return batch;
 }
 
-void RunStream(const StreamShape& shape, const GraphOptions& options, uint32_t seed, int batches) {
+void RunMaximumStream(const StreamShape& shape, const GraphOptions& options, uint32_t seed,
+                      int batches) {
   SCOPED_TRACE(seed);
   std::mt19937 random(seed);
   Harness harness(options);
@@ -71,15 +72,16 @@ void RunStream(const StreamShape& shape, const GraphOptions& options, uint32_t s
 TEST(Maximum, SmallGraphsWithDeletesFromTheMaximum) {
   for (uint32_t seed = 0; seed < 96; ++seed) {
     const StreamShape shape = {9, 8, 0.45 + (0.25 * (seed % 3)), 40};
-    RunStream(shape, Maximum(1 + (seed / 3 % 4), 1 + (seed / 12 % 4), seed >= 48), seed, 60);
+    RunMaximumStream(shape, Maximum(1 + (seed / 3 % 4), 1 + (seed / 12 % 4), seed >= 48), seed, 60);
   }
 }
 
 TEST(Maximum, TallAndSparseGraphs) {
   for (uint32_t seed = 0; seed < 4; ++seed) {
-    RunStream({260, 6, 0.8, 700}, Maximum(1 + (seed * 10), 1 + seed, seed % 2 == 0), seed, 20);
-    RunStream({200, 200, 0.9, 150}, Maximum(1 + (seed % 2), 1 + (seed / 2), seed % 2 == 0), seed,
-              20);
+    RunMaximumStream({260, 6, 0.8, 700}, Maximum(1 + (seed * 10), 1 + seed, seed % 2 == 0), seed,
+                     20);
+    RunMaximumStream({200, 200, 0.9, 150}, Maximum(1 + (seed % 2), 1 + (seed / 2), seed % 2 == 0),
+                     seed, 20);
   }
 }
 
@@ -87,7 +89,7 @@ TEST(Maximum, EveryInstructionSet) {
   for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
     SCOPED_TRACE(hwy::TargetName(target));
     hwy::SetSupportedTargetsForTest(target);
-    RunStream({7, 200, 0.75, 900}, Maximum(3, 1, true), 3, 14);
+    RunMaximumStream({7, 200, 0.75, 900}, Maximum(3, 1, true), 3, 14);
   }
   hwy::SetSupportedTargetsForTest(0);
 }

@@ -1,4 +1,4 @@
-#include "core/graph/signature_set.h"
+#include "core/search/signature_set.h"
 
 #include <gtest/gtest.h>
 

@@ -17,7 +17,7 @@ std::string Diagonal(int size, const std::string& sign) {
 }
 
 // Such as "2 reset resume". Leaves out the groups and the maximum.
-Words Events(const Outcome& watch) {
+Words EventNames(const Outcome& watch) {
   Words events;
   for (const Json& line : Lines(watch)) {
     const std::string event = line["event"];
@@ -35,7 +35,7 @@ class OverflowTest : public testing::Test {
   }
   Words Watch(Words flags) const {
     flags.insert(flags.begin(), {"watch", "g"});
-    return Events(service_.Call(flags));
+    return EventNames(service_.Call(flags));
   }
 
   Service service_{{"--max-changes=20", "--max-groups=100", "--max-work=50000000"},
@@ -64,7 +64,7 @@ TEST_F(OverflowTest, TheHistoryTellsOfEachResetSuspensionAndResumeOnce) {
   service_.daemon.Restart(SIGKILL);
   service_.ExpectStats(R"({"revision": 4, "suspended": false, "bicliques": 2})");
   ExpectFields(Apply("a c\n"), R"({"revision": 5, "added": 1, "removed": 1})");
-  EXPECT_THAT(Events(live.Wait()),
+  EXPECT_THAT(EventNames(live.Wait()),
               ElementsAre("3 suspended", "4 commit", "4 reset resume", "5 commit"));
 
   const auto whole = ElementsAre("1 reset overflow", "1 commit", "2 suspended", "2 commit",
@@ -104,7 +104,7 @@ TEST_F(OverflowTest, ASnapshotFollowsTheResume) {
   Apply(Diagonal(8, "+"));
   ASSERT_TRUE(Prints(watch, R"("event":"added")"));
   Apply("- x y\n");
-  EXPECT_THAT(Events(watch.Wait()),
+  EXPECT_THAT(EventNames(watch.Wait()),
               ElementsAre("1 snapshot", "1 suspended", "1 commit", "2 commit", "2 reset resume",
                           "2 snapshot", "2 commit", "3 commit"));
 }

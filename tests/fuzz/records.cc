@@ -5,6 +5,7 @@
 #include <map>
 
 #include "server/feed/decoded_part.h"
+#include "server/graphs/recovery.h"
 #include "server/graphs/registry.h"
 #include "tests/fuzz/input.h"
 #include "tests/support/process.h"

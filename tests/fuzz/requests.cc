@@ -5,8 +5,8 @@
 
 #include <bit>
 
-#include "server/graphs/queries.h"
 #include "server/graphs/registry.h"
+#include "server/queries/queries.h"
 #include "server/rpc/server.h"
 #include "tests/fuzz/input.h"
 #include "tests/support/process.h"

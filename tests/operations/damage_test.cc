@@ -8,7 +8,7 @@
 #include <sstream>
 
 #include "server/base/status.h"
-#include "server/graphs/queries.h"
+#include "server/queries/queries.h"
 #include "server/storage/backup.h"
 #include "server/storage/data_folder.h"
 #include "server/storage/files.h"

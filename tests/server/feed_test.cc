@@ -2,7 +2,7 @@
 #include <mutex>
 #include <random>
 
-#include "server/graphs/queries.h"
+#include "server/queries/queries.h"
 #include "tests/server/hosted.h"
 
 namespace biclique::server {

@@ -7,7 +7,7 @@
 #include <fstream>
 
 #include "server/base/status.h"
-#include "server/graphs/queries.h"
+#include "server/queries/queries.h"
 #include "tests/server/hosted.h"
 
 namespace biclique::server {

@@ -93,7 +93,7 @@ class ClusterTest(unittest.TestCase):
         self.wait_for("master", "Registering worker.*Registering worker")
 
         settings = ["--conf=spark.ui.enabled=false", "--conf=spark.sql.shuffle.partitions=4"]
-        script = [ROOT / "deploy/spark/bicliques.py", edges, out, "--worker", worker, "--tasks", 6]
+        script = [ROOT / "client/spark/bicliques.py", edges, out, "--worker", worker, "--tasks", 6]
         job = self.start("job", "spark-submit", "--master", master, *settings, *script)
         os.kill(int(self.wait_for("victim", r"executor (\d+)\.")[1]), signal.SIGKILL)
         self.assertEqual(job.wait(600), 0, self.log("job"))

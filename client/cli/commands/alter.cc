@@ -1,0 +1,39 @@
+// `biclique alter`.
+#include "client/cli/commands/command.h"
+#include "client/cli/print/info_printer.h"
+#include "client/cli/print/progress.h"
+#include "client/cli/source/remote.h"
+
+namespace biclique::cli {
+namespace {
+
+class AlterCommand final : public Command {
+ public:
+  AlterCommand()
+      : Command(Target::kGraph, {"alter", "Change a graph's indexes, minimum sizes or overflow",
+                                 "  biclique alter reviews --min-left 3"}) {}
+
+  absl::Status Run(const Arguments& arguments, Output& out) override {
+    if (arguments.options == GraphOptions() && arguments.options.on_overflow == Overflow::kUnset) {
+      return absl::InvalidArgumentError(
+          "nothing to alter; give --track, --min-left, --min-right, --min-size or --on-overflow");
+    }
+    const Remote remote(arguments);
+    const Progress progress("rebuilding");
+    return PrintInfo(remote.client.AlterGraph(remote.graph, arguments.options, remote.call),
+                     Record(out, arguments.json));
+  }
+
+ private:
+  void Declare(Flags flags, Arguments& a) override {
+    TrackFlag(flags, a);
+    SizeFlags(flags, a);
+    OverflowFlag(flags, a);
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeAlter() { return std::make_unique<AlterCommand>(); }
+
+}  // namespace biclique::cli

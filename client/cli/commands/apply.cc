@@ -1,0 +1,181 @@
+// `biclique apply`.
+#include <algorithm>
+#include <deque>
+
+#include "absl/strings/str_cat.h"
+#include "client/cli/commands/command.h"
+#include "client/cli/commands/refusals.h"
+#include "client/cli/print/progress.h"
+#include "client/cli/source/remote.h"
+#include "core/base/status_macros.h"
+
+namespace biclique::cli {
+namespace {
+
+// Adds up the confirmed batches of one `apply`, and knows which lines the others came from.
+class Ledger {
+ public:
+  Ledger(const client::GraphInfo& graph, uint64_t first_line) : resume_line_(first_line) {
+    totals_.revision = graph.revision;
+    totals_.suspended = graph.suspended;
+  }
+
+  void Sent(const formats::UpdateBuffer& batch, const formats::UpdateReader& reader) {
+    unconfirmed_.push_back({batch.size(), reader.last_line(), reader.next_line(), batch.longest()});
+  }
+
+  void Confirmed(const client::BatchResult& result) {
+    ++batches_;
+    updates_ += unconfirmed_.front().updates;
+    resume_line_ = unconfirmed_.front().next_line;
+    unconfirmed_.pop_front();
+    totals_.revision = result.revision;
+    totals_.suspended = result.suspended;
+    unlisted_ += result.unlisted ? 1 : 0;
+    totals_.added += result.added;
+    totals_.removed += result.removed;
+    totals_.edges_inserted += result.edges_inserted;
+    totals_.edges_deleted += result.edges_deleted;
+    totals_.loops_dropped += result.loops_dropped;
+    totals_.late_dropped += result.late_dropped;
+    totals_.edges_expired += result.edges_expired;
+  }
+
+  uint64_t updates() const { return updates_; }
+
+  void Print(Record record) const {
+    record.Number("revision", totals_.revision)
+        .Number("batches", batches_)
+        .Number("added", totals_.added)
+        .Number("removed", totals_.removed)
+        .Number("edges_inserted", totals_.edges_inserted)
+        .Number("edges_deleted", totals_.edges_deleted)
+        .Number("loops_dropped", totals_.loops_dropped)
+        .Number("late_dropped", totals_.late_dropped)
+        .Number("edges_expired", totals_.edges_expired)
+        .Number("unlisted_batches", unlisted_)
+        .Bool("suspended", totals_.suspended)
+        .End();
+  }
+
+  // `failure`, with how far the file got and how to go on.
+  absl::Status Explain(const absl::Status& failure, const std::string& file) const {
+    const bool unknown = !unconfirmed_.empty() && client::OutcomeUnknown(failure);
+    std::string text(failure.message());
+    if (!unconfirmed_.empty() && !unknown) {
+      const Span& refused = unconfirmed_.front();
+      text = absl::StrCat(Shown(file), ": the batch of lines ", resume_line_, " to ",
+                          refused.last_line, " was refused: ", text,
+                          Locate(failure, file, refused.longest));
+    }
+    text += ". ";
+    if (batches_ == 0) {
+      absl::StrAppend(&text, unknown ? "No batch was confirmed" : "Nothing was applied");
+    } else {
+      absl::StrAppend(&text, "Applied everything before line ", resume_line_,
+                      " (updates: ", updates_, ", batches: ", batches_,
+                      ", revision: ", totals_.revision, ")");
+    }
+    if (unknown) {
+      absl::StrAppend(&text, "; batches up to line ", unconfirmed_.back().last_line,
+                      " may have been applied, and repeating them gives the same edges");
+    }
+    if (resume_line_ > 1) absl::StrAppend(&text, "; resume with --from-line ", resume_line_);
+    return {failure.code(), text};
+  }
+
+ private:
+  struct Span {
+    size_t updates;
+    uint64_t last_line;
+    uint64_t next_line;
+    formats::LongestName longest;
+  };
+
+  std::deque<Span> unconfirmed_;
+  client::BatchResult totals_;
+  uint64_t batches_ = 0;
+  uint64_t unlisted_ = 0;
+  uint64_t updates_ = 0;
+  uint64_t resume_line_;
+};
+
+absl::Status SendBatches(const Arguments& arguments, client::BatchOptions options,
+                         formats::UpdateReader& reader, client::BatchWriter& writer, Ledger& ledger,
+                         Output& out) {
+  formats::UpdateBuffer batch;
+  while (!reader.ended()) {
+    if (absl::Status input = reader.Read(arguments.batch_size, batch); !input.ok()) {
+      // The failure of an earlier batch comes first.
+      BICLIQUE_TRY(writer.Flush());
+      return input;
+    }
+    if (batch.size() > 0) {
+      ledger.Sent(batch, reader);
+      BICLIQUE_TRY(writer.Write(batch.updates(), options));
+      if (options.expected_revision) ++*options.expected_revision;
+    }
+    if (batch.size() == arguments.batch_size) continue;
+    // The input has ended, or is a pipe that has gone quiet.
+    BICLIQUE_TRY(writer.Flush());
+    out.FlushNotes();
+  }
+  return writer.Flush();
+}
+
+class ApplyCommand final : public Command {
+ public:
+  ApplyCommand()
+      : Command(Target::kGraph, {"apply", "Apply a file of inserts and deletes in batches",
+                                 "  biclique apply reviews edges.tsv --batch-size 1000\n"
+                                 "  echo '- alice kettle' | biclique apply reviews -"}) {}
+
+  absl::Status Run(const Arguments& arguments, Output& out) override {
+    const Remote remote(arguments);
+    const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
+    if (!info.ok()) return info.status();
+
+    Ledger ledger(*info, std::max<uint64_t>(arguments.read.from_line, 1));
+    Progress progress("applying", "updates");
+    const auto confirm = [&](const client::BatchResult& result) {
+      ledger.Confirmed(result);
+      progress.Set(ledger.updates());
+    };
+    const auto writer = remote.client.NewBatchWriter(remote.graph, confirm, remote.call);
+
+    const std::string file = arguments.file.value_or("-");
+    formats::ReadOptions read = arguments.ReadFor(info->options, out);
+    read.max_wait = std::max(max_wait_, std::chrono::milliseconds(1));
+    const auto reader = formats::OpenReader(file, read);
+    if (!reader.ok()) return reader.status();
+    if (auto status = SendBatches(arguments, {.expected_revision = expected_revision_}, **reader,
+                                  *writer, ledger, out);
+        !status.ok()) {
+      return ledger.Explain(status, file);
+    }
+    ledger.Print(Record(out, arguments.json));
+    return absl::OkStatus();
+  }
+
+ private:
+  void Declare(Flags flags, Arguments& a) override {
+    FileArgument(flags, a);
+    BatchFlags(flags, a);
+    DurationFlag(flags, "--max-wait",
+                 "Send a partial batch after waiting this long for a pipe (default: 200ms)",
+                 [this](auto time) { max_wait_ = time; });
+    flags.Number("--from-line", "Skip the updates before this line", a.read.from_line, 1);
+    flags.Whole("--expect-revision",
+                "Fail unless the graph is at this revision and has no other writer", 0, Flags::kAny,
+                [this](uint64_t revision) { expected_revision_ = revision; });
+  }
+
+  std::chrono::milliseconds max_wait_{200};
+  std::optional<uint64_t> expected_revision_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeApply() { return std::make_unique<ApplyCommand>(); }
+
+}  // namespace biclique::cli

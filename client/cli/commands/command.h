@@ -1,0 +1,57 @@
+// What each command of `biclique` provides.
+#pragma once
+
+#include <memory>
+
+#include "client/cli/options/shared_flags.h"
+#include "client/cli/print/output.h"
+
+namespace biclique::cli {
+
+struct Help {
+  const char* name;
+  const char* summary;
+  const char* examples;
+};
+
+// What a command works on, which settles its first flags.
+enum class Target : uint8_t {
+  kNothing,
+  kProcess,  // Takes the common flags.
+  kDaemon,   // Also those of access.
+  kGraph,    // Also GRAPH.
+  kGraphOrFile,
+};
+
+class Command {
+ public:
+  Command(Target target, Help help) : target_(target), help_(help) {}
+  virtual ~Command() = default;
+
+  // Adds it to `program`. `arguments` must outlive the parser.
+  Flags AddTo(Flags program, Arguments& arguments);
+  // Writes its results to `out`. Its error is the one message on standard error.
+  virtual absl::Status Run(const Arguments& arguments, Output& out) = 0;
+
+ private:
+  // Adds its own flags.
+  virtual void Declare(Flags /*flags*/, Arguments& /*a*/) {}
+
+  const Target target_;
+  const Help help_;
+};
+
+using CommandMaker = std::unique_ptr<Command>();
+
+// Each is in the file of its name.
+CommandMaker MakeCreate, MakeGraphs, MakeDescribe, MakeAlter, MakeDrop, MakeLoad, MakeApply,
+    MakeWatch, MakeList, MakeMaximum, MakeShow, MakeCore, MakeStats, MakeVerify, MakeExport,
+    MakeBackup, MakeHealth, MakeReplay, MakeGenerate;
+
+// In the order of the help.
+inline constexpr CommandMaker* kCommands[] = {
+    MakeCreate, MakeGraphs, MakeDescribe, MakeAlter,  MakeDrop,    MakeLoad,  MakeApply,
+    MakeWatch,  MakeList,   MakeMaximum,  MakeShow,   MakeCore,    MakeStats, MakeVerify,
+    MakeExport, MakeBackup, MakeHealth,   MakeReplay, MakeGenerate};
+
+}  // namespace biclique::cli

@@ -1,0 +1,50 @@
+// `biclique stats`.
+#include "client/cli/commands/command.h"
+#include "client/cli/source/remote.h"
+
+namespace biclique::cli {
+namespace {
+
+class StatsCommand final : public Command {
+ public:
+  StatsCommand()
+      : Command(Target::kGraph,
+                {"stats", "Show a graph's sizes", "  biclique stats reviews --json"}) {}
+
+  absl::Status Run(const Arguments& arguments, Output& out) override {
+    const Remote remote(arguments);
+    const auto stats = remote.client.GetStats(remote.graph, remote.call);
+    if (!stats.ok()) return stats.status();
+    Record record(out, arguments.json);
+    record.Number("revision", stats->revision)
+        .Number("edges", stats->edges)
+        .Number("vertices", stats->left_vertices + stats->right_vertices)
+        .Number("left_vertices", stats->left_vertices)
+        .Number("right_vertices", stats->right_vertices);
+    if (stats->clock != kNoTime) record.Seconds("clock", ToSeconds(stats->clock));
+    record.Suspension(stats->suspended, stats->suspension_reason);
+    if (stats->bicliques) record.Number("bicliques", *stats->bicliques);
+    if (stats->cliques) record.Number("cliques", *stats->cliques);
+    if (stats->degeneracy) record.Number("degeneracy", *stats->degeneracy);
+    if (const auto& maximum = stats->maximum) {
+      record.Number("maximum_edges", maximum->edges)
+          .Bool("maximum_exact", maximum->exact)
+          .Number("maximum_upper_bound", maximum->upper_bound);
+    }
+    record.Number("adjacency_bytes", stats->adjacency_bytes)
+        .Number("name_bytes", stats->name_bytes)
+        .Number("signature_bytes", stats->signature_bytes)
+        .Number("core_bytes", stats->core_bytes)
+        .Number("time_bytes", stats->time_bytes)
+        .Number("history_bytes", stats->history_bytes)
+        .Number("oldest_cursor", stats->oldest_cursor)
+        .End();
+    return absl::OkStatus();
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeStats() { return std::make_unique<StatsCommand>(); }
+
+}  // namespace biclique::cli

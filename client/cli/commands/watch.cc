@@ -1,0 +1,63 @@
+// `biclique watch`.
+#include "client/cli/commands/command.h"
+#include "client/cli/print/watch_printer.h"
+#include "client/cli/source/remote.h"
+
+namespace biclique::cli {
+namespace {
+
+class WatchCommand final : public Command {
+ public:
+  WatchCommand()
+      : Command(Target::kGraph, {"watch", "Print the groups that each revision adds and removes",
+                                 "  biclique watch reviews --min-left 5 --min-right 5\n"
+                                 "  biclique watch reviews --snapshot --json\n"
+                                 "  biclique watch reviews --after 10 --until 20 --counts\n"
+                                 "  biclique watch reviews --snapshot --maximum"}) {}
+
+  absl::Status Run(const Arguments& arguments, Output& out) override {
+    const Remote remote(arguments);
+    const auto filter = FilterOf(arguments, remote);
+    if (!filter.ok()) return filter.status();
+    watch_.filter = *filter;
+    if (after_) watch_.start = client::Cursor{*after_, history_id_};
+    const auto printer = arguments.csv ? NewCsvWatchPrinter(out)
+                                       : NewWatchPrinter(out, arguments.json, watch_.level);
+    return remote.client.Watch(remote.graph, watch_, *printer, remote.call);
+  }
+
+ private:
+  void Declare(Flags flags, Arguments& a) override {
+    flags.Whole("--after", "Start after this revision (default: the current one)", 0, Flags::kAny,
+                [this](uint64_t revision) { after_ = revision; });
+    flags.Text("--history-id", "ID", "Fail unless --after refers to this history", history_id_);
+    flags.Switch("--snapshot", "Start with all current groups",
+                 [this] { watch_.start = client::FromSnapshot(); });
+    flags.Whole("--until", "Stop after this revision", 0, Flags::kAny,
+                [this](uint64_t revision) { watch_.until = revision; });
+    flags.Switch("--counts", "Print only each revision's commit",
+                 [this] { watch_.level = client::WatchLevel::kCounts; });
+    flags.Excludes("--after", "--snapshot");
+    flags.Needs("--history-id", "--after");
+    FilterFlags(flags, a);
+    SizeFlags(flags, a);
+    flags.Switch("--maximum", "Print only the changes of the maximum biclique",
+                 [this] { watch_.level = client::WatchLevel::kMaximum; });
+    for (const char* name : {"--counts", "--left", "--right", "--vertex", "--family", "--min-left",
+                             "--min-right", "--min-size"}) {
+      flags.Excludes("--maximum", name);
+    }
+    CsvFlag(flags, a);
+    for (const char* name : {"--counts", "--maximum"}) flags.Excludes("--csv", name);
+  }
+
+  client::WatchOptions watch_;
+  std::optional<uint64_t> after_;
+  std::string history_id_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeWatch() { return std::make_unique<WatchCommand>(); }
+
+}  // namespace biclique::cli

@@ -1,0 +1,32 @@
+// Seeded bipartite graphs with power-law degrees and planted complete blocks.
+#pragma once
+
+#include <cstdint>
+
+#include "absl/status/status.h"
+#include "client/cli/print/output.h"
+
+namespace biclique::cli {
+
+struct GeneratorOptions {
+  // Distinct edges in all, those of the blocks included.
+  uint64_t edges = 100'000;
+  uint64_t seed = 1;
+  // Of the degree distribution, above 2. Lower means larger hubs and more bicliques.
+  double exponent = 2.5;
+  uint32_t blocks = 1;
+  uint32_t block_left = 12;
+  uint32_t block_right = 8;
+  // Names like those of reviewers and products, in place of numbers.
+  bool review_names = false;
+};
+
+// Writes the edges as TSV in random order, so that each block forms over the whole stream.
+//
+// The graph is a ring of like communities of about 20,000 edges, each a Chung-Lu graph that sends
+// one edge in twenty to the next. A larger graph has more of them, so the density round a vertex
+// does not depend on the size. A block joins new left vertices to ordinary right ones. Takes 8
+// bytes of memory per edge.
+absl::Status Generate(const GeneratorOptions& options, Output& out);
+
+}  // namespace biclique::cli

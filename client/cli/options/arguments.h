@@ -1,0 +1,60 @@
+// The values of the flags that several commands share.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "client/cli/print/output.h"
+#include "client/formats/reader.h"
+#include "client/types.h"
+#include "core/options.h"
+#include "core/queries.h"
+
+namespace biclique::cli {
+
+struct Arguments {
+  client::ClientOptions connection;
+  bool json = false;
+  bool csv = false;
+  std::optional<std::chrono::milliseconds> timeout;
+  std::optional<std::string> graph;
+  std::optional<std::string> file;
+  formats::ReadOptions read;
+  GraphOptions options;
+  // Query() completes it with the minimum sizes of `options`, and with `vertices`.
+  GroupQuery query;
+  std::vector<std::string> vertices;
+  uint64_t batch_size = 100;
+  int threads = 1;
+
+  GroupQuery Query() const {
+    GroupQuery result = query;
+    result.min_left = options.min_left;
+    result.min_right = options.min_right;
+    result.min_size = options.min_size;
+    result.left.insert(result.left.end(), vertices.begin(), vertices.end());
+    return result;
+  }
+
+  // `read`, for a graph with these options. The reader's notes go to `out`.
+  formats::ReadOptions ReadFor(const GraphOptions& target, Output& out) const {
+    formats::ReadOptions result = read;
+    result.kind = target.kind;
+    result.times = target.window > 0;
+    result.on_note = [&out](const std::string& note) { out.Note(note); };
+    return result;
+  }
+
+  // Whether `vertices` can select the groups of a graph of this kind.
+  absl::Status CheckVerticesFit(Kind kind) const {
+    if (vertices.empty() || kind == Kind::kGeneral) return absl::OkStatus();
+    return absl::InvalidArgumentError(
+        "--vertex is for general graphs; a bipartite graph takes --left and --right");
+  }
+};
+
+}  // namespace biclique::cli

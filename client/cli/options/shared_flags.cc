@@ -1,0 +1,203 @@
+#include "client/cli/options/shared_flags.h"
+
+#include <sched.h>
+
+#include <algorithm>
+#include <thread>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "client/names.h"
+#include "core/duration.h"
+
+namespace biclique::cli {
+
+namespace {
+
+int Cores() {
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+}
+
+void NameFlag(Flags flags, const char* flag, const std::string& help,
+              std::vector<std::string>& names) {
+  flags.Repeated(flag, "NAME", help, [&names](const std::string& name) {
+    names.push_back(name);
+    return name.empty()            ? "a name that is not empty"
+           : !client::IsUtf8(name) ? "a name in valid UTF-8"
+                                   : "";
+  });
+}
+
+constexpr const char* kFormatFlags[] = {"--format",     "--columns",   "--header",
+                                        "--no-header",  "--separator", "--encoding",
+                                        "--skip-lines", "--row-prefix"};
+
+void FormatFlags(Flags flags, Arguments& a) {
+  flags.Text("--format", "NAME", absl::StrCat(formats::kFormatNames, " (default: detected)"),
+             a.read.format);
+  flags.Value("--columns", "LEFT,RIGHT[,TIME]",
+              "The columns to read, by header name or by number from 1",
+              [&a](const std::string& value) {
+                a.read.columns = absl::StrSplit(value, ',');
+                return "";
+              });
+  flags.Switch("--header", "The first row is a header or a line of sizes",
+               [&a] { a.read.header = true; });
+  flags.Switch("--no-header", "The first row is data", [&a] { a.read.header = false; });
+  flags.Excludes("--header", "--no-header");
+  flags.Text("--separator", "TEXT", "tab, space, :: or one character (default: detected)",
+             a.read.separator);
+  flags.Text("--encoding", "NAME", "Such as UTF-16LE or CP1251 (default: detected)",
+             a.read.encoding);
+  flags.Number("--skip-lines", "Drop this many lines at the top", a.read.skip_lines);
+  flags.Text("--row-prefix", "TEXT", "Goes before the numbers that name transactions",
+             a.read.row_prefix);
+}
+
+}  // namespace
+
+void DurationFlag(Flags flags, const char* name, const char* help,
+                  std::function<void(std::chrono::milliseconds)> set) {
+  flags.Value(name, "DURATION", help, [set = std::move(set)](const std::string& value) {
+    const std::optional<Time> duration = ParseDuration(value);
+    if (!duration) return "a duration such as 500ms, 30s or 2h";
+    constexpr Time kDecade = kSecond * 60 * 60 * 24 * 3650;
+    set(std::chrono::milliseconds(std::min(*duration, kDecade) / 1000));
+    return "";
+  });
+}
+
+void CommonFlags(Flags flags, Arguments& a) {
+  flags.Text("--server", "HOST:PORT", "The daemon (default: $BICLIQUE_SERVER, or 127.0.0.1:7411)",
+             a.connection.address);
+  flags.Switch("--json", "Print one JSON object a line", [&a] { a.json = true; });
+  DurationFlag(flags, "--timeout", "Fail after this long (default: never)",
+               [&a](auto time) { a.timeout = time; });
+  DurationFlag(flags, "--retry-for", "How long to wait for a daemon that went away (default: 60s)",
+               [&a](auto time) { a.connection.retry_for = time; });
+}
+
+void AccessFlags(Flags flags, client::ClientOptions& options) {
+  const auto tls = [&options]() -> client::TlsOptions& {
+    return options.tls ? *options.tls : options.tls.emplace();
+  };
+  const auto field = [&](const char* name, const char* placeholder, const char* help,
+                         std::string client::TlsOptions::* member) {
+    flags.Value(name, placeholder, help, [tls, member](const std::string& value) {
+      tls().*member = value;
+      return "";
+    });
+  };
+  flags.Switch("--tls", "Use TLS, trusting the system's authorities", tls);
+  field("--tls-ca", "FILE", "Use TLS, trusting this authority", &client::TlsOptions::ca_file);
+  field("--tls-cert", "FILE", "The client's certificate, for mutual TLS",
+        &client::TlsOptions::cert_file);
+  field("--tls-key", "FILE", "The key of that certificate", &client::TlsOptions::key_file);
+  field("--tls-server-name", "NAME", "The name in the daemon's certificate",
+        &client::TlsOptions::server_name);
+  flags.Text("--token-file", "FILE", "Holds the bearer token (default: $BICLIQUE_TOKEN)",
+             options.token_file);
+  flags.Switch("--allow-insecure", "Send the token to another machine without TLS",
+               [&options] { options.allow_insecure = true; });
+}
+
+void SizeFlags(Flags flags, Arguments& a) {
+  flags.Number("--min-left", "At least this many left vertices", a.options.min_left, 1);
+  flags.Number("--min-right", "At least this many right vertices", a.options.min_right, 1);
+  flags.Number("--min-size", "General graphs: at least this many in a clique, or on each side",
+               a.options.min_size, 1);
+}
+
+void TrackFlag(Flags flags, Arguments& a) {
+  flags.Value("--track", "LIST", "What to keep current: bicliques,cores,maximum,cliques",
+              [&track = a.options.track](const std::string& value) {
+                for (const absl::string_view name : absl::StrSplit(value, ',')) {
+                  const auto* info =
+                      std::ranges::find(kIndexInfos, std::string(name), &IndexInfo::name);
+                  if (info == kIndexInfos.end())
+                    return "a list of bicliques, cores, maximum and cliques";
+                  track.*info->tracked = true;
+                }
+                return "";
+              });
+}
+
+void GraphFlags(Flags flags, Arguments& a) {
+  flags.Value("--kind", "KIND", "bipartite (default) or general", [&a](const std::string& value) {
+    a.options.kind = value == "general" ? Kind::kGeneral : Kind::kBipartite;
+    return value == "general" || value == "bipartite" ? "" : "bipartite or general";
+  });
+  TrackFlag(flags, a);
+  SizeFlags(flags, a);
+}
+
+void VertexFlags(Flags flags, Arguments& a, const char* before, const char* after) {
+  NameFlag(flags, "--left", absl::StrCat(before, " this left vertex", after), a.query.left);
+  NameFlag(flags, "--right", absl::StrCat(before, " this right vertex", after), a.query.right);
+}
+
+void FilterFlags(Flags flags, Arguments& a) {
+  VertexFlags(flags, a, "Only groups with", "; repeatable");
+  NameFlag(flags, "--vertex", "General graphs: only groups with this vertex; repeatable",
+           a.vertices);
+  flags.Value("--family", "NAME", "bicliques or cliques, where a graph has both",
+              [&a](const std::string& value) {
+                a.query.family = value == "cliques" ? Family::kCliques : Family::kBicliques;
+                return value == "cliques" || value == "bicliques" ? "" : "bicliques or cliques";
+              });
+}
+
+void WindowFlag(Flags flags, Arguments& a) {
+  flags.Value("--window", "DURATION", "Keep an edge only this long, such as 90s or 30d",
+              [&a](const std::string& value) {
+                a.options.window = ParseDuration(value).value_or(0);
+                return a.options.window > 0 ? "" : "a duration above zero, such as 90s, 12h or 30d";
+              });
+}
+
+void OverflowFlag(Flags flags, Arguments& a) {
+  flags.Value("--on-overflow", "ACTION",
+              "If the groups pass a limit: refuse the batch (default), or suspend their listing",
+              [&a](const std::string& value) {
+                a.options.on_overflow = value == "suspend" ? Overflow::kSuspend : Overflow::kRefuse;
+                return value == "suspend" || value == "refuse" ? "" : "refuse or suspend";
+              });
+}
+
+void CsvFlag(Flags flags, Arguments& a) {
+  flags.Switch("--csv", "Print CSV for a spreadsheet, one member a row", [&a] { a.csv = true; });
+  flags.Excludes("--csv", "--json");
+}
+
+void FileArgument(Flags flags, Arguments& a) {
+  flags.Text("FILE", "", "A graph file, or - for standard input", a.file);
+  flags.Require("FILE");
+  FormatFlags(flags, a);
+}
+
+void BatchFlags(Flags flags, Arguments& a) {
+  flags.Number("--batch-size", absl::StrCat("Updates per batch (default: ", a.batch_size, ")"),
+               a.batch_size, 1);
+  flags.Switch("--delete", "A line without a + or - field is a delete",
+               [&a] { a.read.operation = Operation::kDelete; });
+}
+
+void ThreadsFlag(Flags flags, Arguments& a) {
+  a.threads = Cores();
+  flags.Number("--threads", "Threads to search with (default: all cores)", a.threads, 1, 1024);
+}
+
+void GraphOrFileArguments(Flags flags, Arguments& a) {
+  flags.Text("--file", "FILE", "Use this graph file, with no daemon", a.file);
+  flags.Text("GRAPH", "", "The name of the graph", a.graph);
+  flags.Excludes("--file", "GRAPH");
+  GraphFlags(flags, a);
+  FormatFlags(flags, a);
+  ThreadsFlag(flags, a);
+  for (const char* flag : {"--kind", "--track", "--threads"}) flags.Needs(flag, "--file");
+  for (const char* flag : kFormatFlags) flags.Needs(flag, "--file");
+}
+
+}  // namespace biclique::cli

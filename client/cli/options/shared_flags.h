@@ -1,0 +1,40 @@
+// The flags that several commands share.
+#pragma once
+
+#include <chrono>
+#include <functional>
+
+#include "client/cli/options/arguments.h"
+#include "client/cli/options/flags.h"
+
+namespace biclique::cli {
+
+void DurationFlag(Flags flags, const char* name, const char* help,
+                  std::function<void(std::chrono::milliseconds)> set);
+
+// --server, --json, --timeout and --retry-for.
+void CommonFlags(Flags flags, Arguments& a);
+// TLS and the token.
+void AccessFlags(Flags flags, client::ClientOptions& options);
+
+void SizeFlags(Flags flags, Arguments& a);
+void TrackFlag(Flags flags, Arguments& a);
+// Those two and --kind.
+void GraphFlags(Flags flags, Arguments& a);
+void WindowFlag(Flags flags, Arguments& a);
+void OverflowFlag(Flags flags, Arguments& a);
+
+// --left and --right, whose help has these words around the vertex.
+void VertexFlags(Flags flags, Arguments& a, const char* before, const char* after);
+// Those, --vertex and --family.
+void FilterFlags(Flags flags, Arguments& a);
+void CsvFlag(Flags flags, Arguments& a);
+
+// FILE, and the flags that say how to read it.
+void FileArgument(Flags flags, Arguments& a);
+// GRAPH, or --file with the flags that say how to read and search it.
+void GraphOrFileArguments(Flags flags, Arguments& a);
+void BatchFlags(Flags flags, Arguments& a);
+void ThreadsFlag(Flags flags, Arguments& a);
+
+}  // namespace biclique::cli

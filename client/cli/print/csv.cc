@@ -1,0 +1,35 @@
+#include "client/cli/print/csv.h"
+
+#include "absl/strings/str_replace.h"
+
+namespace biclique::cli {
+
+namespace {
+
+bool StartsFormula(std::string_view name) {
+  name.remove_prefix(std::min(name.find_first_not_of(' '), name.size()));
+  // The apostrophe is there so that the change can be undone. Excel takes the wide forms too.
+  for (const std::string_view mark : {"=", "+", "-", "@", "'", "＝", "＋", "－", "＠"}) {
+    if (name.starts_with(mark)) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+void BeginCsv(std::string_view header, Output& out) {
+  out.Text("\xEF\xBB\xBF").Text(header).Text("\n");
+}
+
+void CsvMember(std::string_view before, std::string_view side, std::string_view name, Output& out) {
+  out.Text(before).Text(side).Text(StartsFormula(name) ? ",\"'" : ",\"");
+  out.Text(absl::StrReplaceAll(Printable(name), {{"\"", "\"\""}})).Text("\"\n");
+}
+
+void CsvMembers(std::string_view before, const client::GroupView& group, Output& out) {
+  for (const std::string_view name : group.left)
+    CsvMember(before, group.family == Family::kCliques ? "clique" : "left", name, out);
+  for (const std::string_view name : group.right) CsvMember(before, "right", name, out);
+}
+
+}  // namespace biclique::cli

@@ -1,0 +1,151 @@
+#include "client/cli/print/group_printer.h"
+
+#include <algorithm>
+#include <cstdio>
+#include <numeric>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "client/cli/print/csv.h"
+
+namespace biclique::cli {
+
+using client::Fate;
+
+constexpr std::string_view kListHeader = "group,side,vertex";
+
+void GroupPrinter::Listed(const client::GroupView& group) {
+  if (csv_) {
+    if (++listed_ == 1) BeginCsv(kListHeader, out_);
+    return CsvMembers(absl::StrCat(listed_, ","), group, out_);
+  }
+  if (json_) out_.Text("{");
+  Members(group);
+}
+
+void GroupPrinter::Changed(uint64_t revision, const client::GroupView& group) {
+  if (json_) {
+    out_.Text(R"({"revision":)").Number(revision);
+    out_.Text(group.fate == Fate::kAdded      ? R"(,"event":"added",)"
+              : group.fate == Fate::kSubsumed ? R"(,"event":"removed","reason":"subsumed",)"
+                                              : R"(,"event":"removed","reason":"broken",)");
+  } else {
+    out_.Number(revision).Text(group.fate == Fate::kAdded      ? "  + added     "
+                               : group.fate == Fate::kSubsumed ? "  - subsumed  "
+                                                               : "  - broken    ");
+  }
+  Members(group);
+}
+
+void GroupPrinter::Total(bool print_count, uint64_t count, bool truncated) {
+  if (csv_ && listed_ == 0) BeginCsv(kListHeader, out_);
+  if (print_count && json_) {
+    Record(out_, json_).Number("count", count).Bool("truncated", truncated).End();
+    return;
+  }
+  if (print_count) out_.Number(count).Text("\n");
+  if (truncated && out_.Flush().ok()) {
+    absl::FPrintF(stderr, "biclique: stopped at --limit %d; there are more\n", count);
+  }
+}
+
+void GroupPrinter::Largest(const biclique::Largest& largest, std::optional<uint64_t> revision) {
+  if (csv_) {
+    BeginCsv("group,edges,exact,side,vertex", out_);
+    for (const NamedBiclique& biclique : largest.bicliques) {
+      const std::string before =
+          absl::StrCat(++listed_, ",", biclique.edges(), largest.exact ? ",true," : ",false,");
+      for (const std::string& name : biclique.left) CsvMember(before, "left", name, out_);
+      for (const std::string& name : biclique.right) CsvMember(before, "right", name, out_);
+    }
+    if (!largest.exact) out_.Note("the search is unfinished, so there may be larger bicliques");
+    return;
+  }
+  for (size_t rank = 0; rank < std::max<size_t>(largest.bicliques.size(), 1); ++rank) {
+    if (json_) out_.Text("{");
+    if (json_ && revision) out_.Text(R"("revision":)").Number(*revision).Text(",");
+    Ranked(largest, rank, revision.has_value());
+  }
+}
+
+void GroupPrinter::MaximumChanged(uint64_t revision, const biclique::Largest& largest,
+                                  bool standalone) {
+  if (json_) {
+    out_.Text(R"({"revision":)").Number(revision).Text(R"(,"event":"maximum","standalone":)");
+    out_.Text(standalone ? "true," : "false,");
+  } else {
+    out_.Number(revision).Text("  maximum     ");
+  }
+  Ranked(largest, 0, /*with_id=*/true);
+}
+
+void GroupPrinter::Ranked(const biclique::Largest& largest, size_t rank, bool with_id) {
+  const NamedBiclique none;
+  const bool found = rank < largest.bicliques.size();
+  const NamedBiclique& biclique = found ? largest.bicliques[rank] : none;
+  if (json_) {
+    out_.Text(R"("edges":)").Number(biclique.edges());
+    out_.Text(R"(,"exact":)").Text(largest.exact ? "true" : "false");
+    out_.Text(R"(,"upper_bound":)").Number(largest.upper_bound).Text(",");
+  } else {
+    out_.Number(biclique.edges()).Text(biclique.edges() == 1 ? " edge" : " edges");
+    if (!largest.exact) {
+      out_.Text(" (inexact: the search is unfinished, and the maximum has at most ");
+      out_.Number(largest.upper_bound).Text(")");
+    }
+    out_.Text("  ");
+    if (!found) {
+      out_.Text(largest.exact ? "no biclique meets the conditions\n" : "none is known yet\n");
+      return;
+    }
+  }
+  std::vector<std::string_view> names(biclique.left.begin(), biclique.left.end());
+  names.insert(names.end(), biclique.right.begin(), biclique.right.end());
+  std::vector<uint32_t> members(names.size());
+  std::iota(members.begin(), members.end(), 0U);
+  const std::string id(biclique.id.begin(), biclique.id.end());
+  Members({.id = found && with_id ? std::string_view(id) : std::string_view(),
+           .left = {names.data(), std::span(members).first(biclique.left.size())},
+           .right = {names.data(), std::span(members).last(biclique.right.size())}});
+}
+
+void GroupPrinter::Members(const client::GroupView& group) {
+  const bool clique = group.family == Family::kCliques;
+  if (json_) {
+    out_.Text(clique ? R"("vertices":[)" : R"("left":[)");
+  } else {
+    out_.Number(group.left.size());
+    if (!clique) out_.Text("x").Number(group.right.size());
+    out_.Text("  ");
+  }
+  Side(group.left);
+  if (!clique) {
+    out_.Text(json_ ? R"(],"right":[)" : " | ");
+    Side(group.right);
+  }
+  if (!json_) {
+    out_.Text("\n");
+  } else if (group.id.empty()) {
+    out_.Text("]}\n");
+  } else {
+    out_.Text(R"(],"id":")").Hex(group.id).Text("\"}\n");
+  }
+}
+
+void GroupPrinter::Side(const client::NameList& names) {
+  if (json_) {
+    for (size_t i = 0; i < names.size(); ++i) {
+      if (i > 0) out_.Text(",");
+      out_.Quoted(names[i]);
+    }
+    return;
+  }
+  sorted_.assign(names.begin(), names.end());
+  std::sort(sorted_.begin(), sorted_.end());
+  for (size_t i = 0; i < sorted_.size(); ++i) {
+    if (i > 0) out_.Text(" ");
+    out_.Name(sorted_[i]);
+  }
+}
+
+}  // namespace biclique::cli

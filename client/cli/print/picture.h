@@ -1,0 +1,31 @@
+// Draws a group and its near misses as a matrix.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "client/cli/print/output.h"
+#include "core/types.h"
+
+namespace biclique::cli {
+
+struct Picture {
+  struct Vertex {
+    std::string name;
+    bool member = true;
+    size_t missing = 0;  // Edges to the group's other side, drawn or not, that it lacks.
+  };
+
+  std::string title;
+  // Rows are left vertices and columns right ones. Members come first.
+  BySide<std::vector<Vertex>> vertices = {};
+  std::vector<std::vector<bool>> edges = {};
+  std::string footnote = {};
+};
+
+void DrawText(const Picture& picture, Output& out);
+void DrawSvg(const Picture& picture, Output& out);
+// One line for each vertex.
+void DrawJson(const Picture& picture, Output& out);
+
+}  // namespace biclique::cli

@@ -1,0 +1,146 @@
+#include "client/cli/print/watch_printer.h"
+
+#include <array>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_cat.h"
+#include "client/cli/print/csv.h"
+#include "client/cli/print/group_printer.h"
+
+namespace biclique::cli {
+
+namespace {
+
+const char* NameOf(client::Reset::Cause cause) {
+  constexpr std::array kNames = {"other", "load", "alter", "overflow", "resume"};
+  return kNames[static_cast<size_t>(cause)];
+}
+
+class WatchPrinter final : public client::Watcher {
+ public:
+  WatchPrinter(Output& out, bool json, bool maximum_only)
+      : out_(out), json_(json), maximum_only_(maximum_only), groups_(out, json) {}
+
+  absl::Status OnStart(const client::Cursor& cursor) override {
+    if (json_) {
+      Event(cursor.revision, "start").String("history_id", cursor.history_id).End();
+    } else {
+      out_.Number(cursor.revision).Text("  start\n");
+    }
+    return out_.status();
+  }
+
+  absl::Status OnSnapshot(uint64_t revision) override {
+    if (maximum_only_) return out_.status();
+    if (json_) {
+      Event(revision, "snapshot").End();
+    } else {
+      out_.Number(revision).Text("  snapshot\n");
+    }
+    return out_.status();
+  }
+
+  absl::Status OnGroup(uint64_t revision, const client::GroupView& group) override {
+    groups_.Changed(revision, group);
+    return out_.status();
+  }
+
+  absl::Status OnMaximum(const client::Maximum& maximum, bool standalone) override {
+    groups_.MaximumChanged(maximum.revision, maximum, standalone);
+    return out_.status();
+  }
+
+  absl::Status OnCommit(const client::Commit& commit) override {
+    if (maximum_only_) return out_.status();
+    if (json_) {
+      Event(commit.revision, "commit")
+          .Number("added", commit.added)
+          .Number("removed", commit.removed)
+          .Bool("snapshot", commit.snapshot)
+          .End();
+    } else {
+      out_.Number(commit.revision).Text("  commit      ").Number(commit.added).Text(" added, ");
+      out_.Number(commit.removed).Text(" removed\n");
+    }
+    return out_.status();
+  }
+
+  absl::Status OnReset(const client::Reset& reset) override {
+    if (maximum_only_) return out_.status();
+    const char* cause = NameOf(reset.cause);
+    if (json_) {
+      Event(reset.revision, "reset").String("cause", cause).End();
+    } else {
+      out_.Number(reset.revision).Text("  reset       ").Text(cause);
+      out_.Text(": the groups were replaced, and only a new snapshot lists them\n");
+    }
+    return out_.status();
+  }
+
+  absl::Status OnSuspended(const client::Suspension& suspension) override {
+    if (json_) {
+      Event(suspension.revision, "suspended").String("reason", suspension.reason).End();
+    } else {
+      out_.Number(suspension.revision).Text("  suspended   ").Text(Printable(suspension.reason));
+      out_.Text(": no groups are listed until they fit again\n");
+    }
+    return out_.status();
+  }
+
+  absl::Status OnIdle() override { return out_.Flush(); }
+
+ private:
+  Record Event(uint64_t revision, const char* event) {
+    return Record(out_, true).Number("revision", revision).String("event", event);
+  }
+
+  Output& out_;
+  bool json_;
+  bool maximum_only_;
+  GroupPrinter groups_;
+};
+
+class CsvWatchPrinter final : public client::Watcher {
+ public:
+  explicit CsvWatchPrinter(Output& out) : out_(out) {}
+
+  absl::Status OnStart(const client::Cursor&) override {
+    BeginCsv("revision,event,group,side,vertex", out_);
+    return out_.status();
+  }
+  absl::Status OnSnapshot(uint64_t revision) override { return Event(revision, "snapshot"); }
+  absl::Status OnReset(const client::Reset& reset) override {
+    return Event(reset.revision, "reset");
+  }
+  absl::Status OnSuspended(const client::Suspension& suspension) override {
+    return Event(suspension.revision, "suspended");
+  }
+  absl::Status OnGroup(uint64_t revision, const client::GroupView& group) override {
+    const char* event = group.fate == client::Fate::kAdded      ? ",added,"
+                        : group.fate == client::Fate::kSubsumed ? ",subsumed,"
+                                                                : ",broken,";
+    CsvMembers(absl::StrCat(revision, event, absl::BytesToHexString(std::string(group.id)), ","),
+               group, out_);
+    return out_.status();
+  }
+  absl::Status OnIdle() override { return out_.Flush(); }
+
+ private:
+  absl::Status Event(uint64_t revision, const char* event) {
+    return out_.Number(revision).Text(",").Text(event).Text(",,,\n").status();
+  }
+
+  Output& out_;
+};
+
+}  // namespace
+
+std::unique_ptr<client::Watcher> NewWatchPrinter(Output& out, bool json, client::WatchLevel level) {
+  return std::make_unique<WatchPrinter>(out, json, level == client::WatchLevel::kMaximum);
+}
+
+std::unique_ptr<client::Watcher> NewCsvWatchPrinter(Output& out) {
+  return std::make_unique<CsvWatchPrinter>(out);
+}
+
+}  // namespace biclique::cli

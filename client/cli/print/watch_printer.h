@@ -1,0 +1,15 @@
+// Writes the events of a watch.
+#pragma once
+
+#include <memory>
+
+#include "client/cli/print/output.h"
+#include "client/watcher.h"
+
+namespace biclique::cli {
+
+// For people, or as JSON lines.
+std::unique_ptr<client::Watcher> NewWatchPrinter(Output& out, bool json, client::WatchLevel level);
+std::unique_ptr<client::Watcher> NewCsvWatchPrinter(Output& out);
+
+}  // namespace biclique::cli

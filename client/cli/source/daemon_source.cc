@@ -1,0 +1,77 @@
+#include "client/cli/source/graph_source.h"
+#include "client/cli/source/remote.h"
+
+namespace biclique::cli {
+namespace {
+
+class GraphInDaemon final : public GraphSource {
+ public:
+  explicit GraphInDaemon(const Arguments& arguments) : arguments_(arguments), remote_(arguments) {}
+
+  absl::StatusOr<Answer<GraphOptions>> Options() const override {
+    const auto info = remote_.client.DescribeGraph(remote_.graph, remote_.call);
+    if (!info.ok()) return info.status();
+    return Answer<GraphOptions>{info->options, info->revision};
+  }
+
+  absl::StatusOr<GroupCount> List(uint64_t limit,
+                                  const client::GroupCallback* visit) const override {
+    const auto filter = FilterOf(arguments_, remote_);
+    if (!filter.ok()) return filter.status();
+    const auto& [client, graph, call] = remote_;
+    const auto total = visit == nullptr ? client.CountGroups(graph, *filter, limit, call)
+                                        : client.ListGroups(graph, *filter, limit, *visit, call);
+    if (!total.ok()) return total.status();
+    return GroupCount{total->count, total->truncated};
+  }
+
+  absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool wait) const override {
+    const auto filter = FilterOf(arguments_, remote_);
+    if (!filter.ok()) return filter.status();
+    const auto maximum = remote_.client.GetMaximum(remote_.graph,
+                                                   {.min_left = filter->min_left,
+                                                    .min_right = filter->min_right,
+                                                    .top = top,
+                                                    .left = filter->left,
+                                                    .right = filter->right,
+                                                    .wait_for_exact = wait},
+                                                   remote_.call);
+    if (!maximum.ok()) return maximum.status();
+    return Answer<Largest>{static_cast<const Largest&>(*maximum), maximum->revision};
+  }
+
+  absl::StatusOr<Answer<BySide<uint64_t>>> Core(
+      CoreBounds bounds, const client::VertexCallback* visit) const override {
+    const auto& [client, graph, call] = remote_;
+    const auto core = visit == nullptr ? client.CountCore(graph, bounds, call)
+                                       : client.GetCore(graph, bounds, *visit, call);
+    if (!core.ok()) return core.status();
+    return Answer<BySide<uint64_t>>{{{core->left_count, core->right_count}}, core->revision};
+  }
+
+  absl::StatusOr<Answer<std::vector<CoreBounds>>> CoreNumbers(
+      Side side, const std::string& name) const override {
+    const auto numbers = remote_.client.GetCoreNumbers(remote_.graph, side, name, remote_.call);
+    if (!numbers.ok()) return numbers.status();
+    return Answer<std::vector<CoreBounds>>{numbers->cores, numbers->revision};
+  }
+
+  absl::StatusOr<Answer<uint64_t>> Edges(const client::EdgeFilter& filter,
+                                         client::EdgeCallback visit) const override {
+    const auto sent = remote_.client.ExportEdges(remote_.graph, filter, visit, remote_.call);
+    if (!sent.ok()) return sent.status();
+    return Answer<uint64_t>{sent->edges, sent->revision};
+  }
+
+ private:
+  const Arguments& arguments_;
+  const Remote remote_;
+};
+
+}  // namespace
+
+std::unique_ptr<GraphSource> DaemonSource(const Arguments& arguments) {
+  return std::make_unique<GraphInDaemon>(arguments);
+}
+
+}  // namespace biclique::cli

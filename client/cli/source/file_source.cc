@@ -1,0 +1,108 @@
+#include "absl/strings/str_format.h"
+#include "client/cli/source/graph_source.h"
+#include "client/cli/source/local.h"
+#include "core/base/status_macros.h"
+#include "core/engine.h"
+
+namespace biclique::cli {
+namespace {
+
+absl::StatusOr<FrozenGraph> FreezeFile(const Arguments& arguments, Output& out) {
+  GraphOptions wanted = arguments.options;
+  // Nothing is kept of a file, so asking for a family is as good as tracking it.
+  if (wanted.track == Tracked{} && arguments.query.family == Family::kBicliques)
+    wanted.track.bicliques = true;
+  const auto options = Resolve(wanted);
+  if (!options.ok()) return options.status();
+  if (auto status = arguments.CheckVerticesFit(options->kind); !status.ok()) return status;
+  const auto updates =
+      ReadFile(arguments.file.value_or("-"), arguments.ReadFor(*options, out), out);
+  if (!updates.ok()) return updates.status();
+  if (const uint64_t loops = CountLoops(options->kind, updates->updates()); loops > 0) {
+    out.Note(absl::StrFormat("dropped %d %s from a vertex to itself", loops,
+                             loops == 1 ? "loop" : "loops"));
+  }
+  return FreezeEdges(*options, updates->updates());
+}
+
+class GraphInFile final : public GraphSource {
+ public:
+  GraphInFile(const Arguments& arguments, Execution execution, FrozenGraph graph)
+      : arguments_(arguments), execution_(std::move(execution)), graph_(std::move(graph)) {}
+
+  absl::StatusOr<Answer<GraphOptions>> Options() const override {
+    return Answer<GraphOptions>{graph_.options()};
+  }
+
+  absl::StatusOr<GroupCount> List(uint64_t limit,
+                                  const client::GroupCallback* visit) const override {
+    GroupQuery query = arguments_.Query();
+    query.limit = limit;
+    if (visit == nullptr) return graph_.Count(query, execution_);
+    const auto family = graph_.FamilyOf(query);
+    if (!family.ok()) return family.status();
+    std::vector<std::string_view> names(graph_.labels().size());
+    for (VertexId vertex = 0; vertex < names.size(); ++vertex) {
+      names[vertex] = graph_.labels().Name(vertex);
+    }
+    return graph_.List(query, execution_, [&](std::span<const Group> groups) {
+      for (const Group& group : groups) {
+        BICLIQUE_TRY((*visit)({.family = *family,
+                               .id = {},
+                               .left = {names.data(), group.left()},
+                               .right = {names.data(), group.right()}}));
+      }
+      return absl::OkStatus();
+    });
+  }
+
+  absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool /*wait*/) const override {
+    auto largest = graph_.FindLargest(
+        {.top = top, .left = arguments_.query.left, .right = arguments_.query.right}, execution_);
+    if (!largest.ok()) return largest.status();
+    return Answer<Largest>{*std::move(largest)};
+  }
+
+  absl::StatusOr<Answer<BySide<uint64_t>>> Core(
+      CoreBounds bounds, const client::VertexCallback* visit) const override {
+    const auto core = graph_.PeelCore(bounds);
+    if (!core.ok()) return core.status();
+    for (const Side side : kSides) {
+      if (visit == nullptr) break;
+      for (const VertexId vertex : (*core)[side]) {
+        BICLIQUE_TRY((*visit)(side, graph_.labels().Name(vertex)));
+      }
+    }
+    return Answer<BySide<uint64_t>>{{{core->left().size(), core->right().size()}}};
+  }
+
+  absl::StatusOr<Answer<std::vector<CoreBounds>>> CoreNumbers(
+      Side side, const std::string& name) const override {
+    auto cores = graph_.CoreNumbers(side, name, execution_);
+    if (!cores.ok()) return cores.status();
+    return Answer<std::vector<CoreBounds>>{*std::move(cores)};
+  }
+
+  absl::StatusOr<Answer<uint64_t>> Edges(const client::EdgeFilter& /*filter*/,
+                                         client::EdgeCallback visit) const override {
+    BICLIQUE_TRY(graph_.ForEachEdge(
+        [&](std::string_view left, std::string_view right) { return visit({left, right}); }));
+    return Answer<uint64_t>{graph_.graph().edges()};
+  }
+
+ private:
+  const Arguments& arguments_;
+  const Execution execution_;
+  const FrozenGraph graph_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<GraphSource>> FileSource(const Arguments& arguments, Output& out) {
+  Execution execution = ExecutionOf(arguments);
+  auto graph = FreezeFile(arguments, out);
+  if (!graph.ok()) return graph.status();
+  return std::make_unique<GraphInFile>(arguments, std::move(execution), *std::move(graph));
+}
+
+}  // namespace biclique::cli

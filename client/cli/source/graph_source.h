@@ -1,0 +1,54 @@
+// A graph to query, in a daemon or in a file.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "client/cli/options/arguments.h"
+#include "client/client.h"
+
+namespace biclique::cli {
+
+// An answer, and the revision that it is about. One about a file has none.
+template <typename T>
+struct Answer {
+  T value;
+  std::optional<uint64_t> revision = {};
+};
+
+// The vertices and minimum sizes of the command line narrow each search.
+class GraphSource {
+ public:
+  virtual ~GraphSource() = default;
+
+  virtual absl::StatusOr<Answer<GraphOptions>> Options() const = 0;
+  // Only counts if `visit` is null. The groups of a file have no ids.
+  virtual absl::StatusOr<GroupCount> List(uint64_t limit,
+                                          const client::GroupCallback* visit) const = 0;
+  virtual absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool wait) const = 0;
+  // Returns the size of each side. Only counts if `visit` is null.
+  virtual absl::StatusOr<Answer<BySide<uint64_t>>> Core(
+      CoreBounds bounds, const client::VertexCallback* visit) const = 0;
+  virtual absl::StatusOr<Answer<std::vector<CoreBounds>>> CoreNumbers(
+      Side side, const std::string& name) const = 0;
+  // Visits at least the edges at the filter's vertices, and returns their number.
+  virtual absl::StatusOr<Answer<uint64_t>> Edges(const client::EdgeFilter& filter,
+                                                 client::EdgeCallback visit) const = 0;
+};
+
+// `arguments` must outlive the source.
+std::unique_ptr<GraphSource> DaemonSource(const Arguments& arguments);
+// Reads the file, and shows the reader's notes.
+absl::StatusOr<std::unique_ptr<GraphSource>> FileSource(const Arguments& arguments, Output& out);
+
+// Whichever the arguments of `command` name.
+inline absl::StatusOr<std::unique_ptr<GraphSource>> OpenSource(const std::string& command,
+                                                               const Arguments& arguments,
+                                                               Output& out) {
+  if (arguments.file) return FileSource(arguments, out);
+  if (arguments.graph) return DaemonSource(arguments);
+  return absl::InvalidArgumentError(command + " needs a GRAPH or --file FILE");
+}
+
+}  // namespace biclique::cli

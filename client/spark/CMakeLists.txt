@@ -1,0 +1,17 @@
+# The worker is copied to machines that have nothing of ours installed, so it compiles the kernel
+# for the baseline instruction set and links statically.
+set(kernel base/meter.cc bicliques/bit_search.cc bicliques/kernel.cc bicliques/sparse_search.cc
+           search/collector.cc)
+list(TRANSFORM kernel PREPEND ${PROJECT_SOURCE_DIR}/core/)
+add_executable(biclique-worker worker/main.cc worker/portable.cc worker/share.cc ${kernel})
+biclique_target(biclique-worker)
+target_compile_definitions(biclique-worker PRIVATE HWY_COMPILE_ONLY_STATIC)
+target_link_libraries(biclique-worker PRIVATE CLI11::CLI11)
+
+pkg_check_modules(worker_abseil REQUIRED absl_status absl_flat_hash_map absl_time)
+target_link_directories(biclique-worker PRIVATE ${worker_abseil_LIBRARY_DIRS})
+list(JOIN worker_abseil_STATIC_LIBRARIES "," archives)
+target_link_libraries(biclique-worker PRIVATE "$<LINK_GROUP:RESCAN,${archives}>")
+if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  target_link_options(biclique-worker PRIVATE -static -s)
+endif()

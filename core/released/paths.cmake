@@ -1,0 +1,18 @@
+# Headers at the paths that release 1.0 installed. Each includes what it has become.
+set(BICLIQUE_RELEASED_HEADERS ${PROJECT_BINARY_DIR}/released PARENT_SCOPE)
+target_include_directories(biclique_core INTERFACE $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/released>)
+
+function(biclique_forward path)
+  list(TRANSFORM ARGN REPLACE "(.+)" "#include \"core/\\1\"\n")
+  string(JOIN "" includes ${ARGN})
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/released/core/${path}
+       CONTENT "#pragma once\n\n${includes}")
+endfunction()
+
+foreach(name census collector matrix neighbor_sums plan signature_set star_matrix transients
+             vertex_marks)
+  biclique_forward(graph/${name}.h search/${name}.h)
+endforeach()
+biclique_forward(audit.h engine.h released/audit.h)
+biclique_forward(indexes.h engine.h released/indexes.h)
+biclique_forward(listing.h released/listing.h)

@@ -1,0 +1,68 @@
+#include "core/search/signature_set.h"
+
+#include <utility>
+
+namespace biclique {
+namespace {
+
+// Entries per bucket at which the set grows.
+constexpr size_t kMostPerBucket = 4;
+
+}  // namespace
+
+void SignatureSet::Rehash(size_t bucket_count) {
+  const auto old = std::exchange(buckets_, HugeArray<Bucket>(bucket_count));
+  capacity_ = bucket_count * kMostPerBucket;
+  for (size_t i = 0; i < old.size(); ++i) {
+    for (size_t slot = 0; slot < old[i].size; ++slot) Place(old[i].low[slot], old[i].high[slot]);
+  }
+}
+
+void SignatureSet::InsertAll(std::span<const Signature> signatures) {
+  Prefetching(
+      signatures.size(), [&](size_t i) { return signatures[i]; },
+      [this](size_t, Signature signature) { Insert(signature); });
+}
+
+void SignatureSet::EraseAll(std::span<const Signature> signatures) {
+  Prefetching(
+      signatures.size(), [&](size_t i) { return signatures[i]; },
+      [this](size_t, Signature signature) { Erase(signature); });
+}
+
+void SignatureSet::Reserve(size_t size) {
+  if (size > capacity_) Rehash((size / kMostPerBucket) + 1);
+}
+
+void SignatureSet::Shrink() {
+  if (buckets_.size() > 1 && size_ < capacity_ / 4) Rehash((2 * size_ / kMostPerBucket) + 1);
+}
+
+void SignatureSet::Save(ArchiveWriter& out) const {
+  out.Put<uint64_t>(buckets_.size());
+  out.PutBytes(buckets_.data(), bytes());
+}
+
+void SignatureSet::Restore(ArchiveReader& in) {
+  const auto bucket_count = in.Get<uint64_t>();
+  if (!in.Require(bucket_count > 0 && bucket_count <= in.most_bytes() / sizeof(Bucket),
+                  "a table has no sane size"))
+    return;
+  *this = SignatureSet();
+  Rehash(bucket_count);
+  in.GetBytes(buckets_.data(), bytes());
+  for (size_t i = 0; i < buckets_.size(); ++i) {
+    const Bucket& bucket = buckets_[i];
+    if (bucket.size > kSlots) {
+      in.Require(false, "a bucket is overfull");
+      return;
+    }
+    size_ += bucket.size;
+    for (size_t slot = 0; slot < bucket.size; ++slot) {
+      digest_ += Digest({bucket.low[slot], bucket.high[slot]});
+    }
+  }
+  in.Require(size_ <= capacity_, "a table is overfull");
+}
+
+}  // namespace biclique

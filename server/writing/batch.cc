@@ -1,0 +1,120 @@
+#include "server/writing/batch.h"
+
+#include <xxhash.h>
+
+#include <cmath>
+#include <string_view>
+
+#include "server/base/memory.h"
+#include "server/base/status.h"
+#include "server/base/text.h"
+
+namespace biclique::server {
+namespace {
+
+constexpr size_t kMaxIdBytes = 128;
+
+absl::Status CheckName(const std::string& name, std::string_view side, size_t number,
+                       const Config& config) {
+  if (name.empty()) {
+    return Error(Code::kInvalidArgument, "update {}: the {} vertex name is empty", number, side);
+  }
+  if (name.size() > config.max_name_bytes) {
+    return Error(Code::kInvalidArgument,
+                 "update {}: the {} vertex name {} is too long: {} bytes, and the limit is {}; "
+                 "shorten it, or raise --max-name-bytes",
+                 number, side, Quote(name.substr(0, 32)), name.size(), config.max_name_bytes);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<const Batch>> Batch::ForApply(const v1::Batch& batch,
+                                                             const Config& config) {
+  if (static_cast<uint64_t>(batch.updates_size()) > config.max_batch_size) {
+    return Error(Code::kResourceExhausted,
+                 "the batch is too large: {} updates, and the limit is {}; send smaller batches, "
+                 "use a bulk load, or raise --max-batch-size",
+                 batch.updates_size(), config.max_batch_size);
+  }
+  auto checked = std::make_shared<Batch>();
+  BICLIQUE_TRY(checked->SetId(batch.id()));
+  if (batch.has_expected_revision()) checked->expected_revision_ = batch.expected_revision();
+  checked->updates_.reserve(batch.updates_size());
+  BICLIQUE_TRY(checked->Add(batch.updates(), config));
+  return checked;
+}
+
+absl::StatusOr<std::shared_ptr<Batch>> Batch::ForLoad(const std::string& id) {
+  auto checked = std::make_shared<Batch>();
+  BICLIQUE_TRY(checked->SetId(id));
+  checked->is_load_ = true;
+  checked->fingerprint_ = 1;
+  return checked;
+}
+
+absl::Status Batch::AddEdges(const v1::LoadRequest& request, const Config& config) {
+  if (updates_.size() + request.edges_size() > config.max_load_size) {
+    return Error(Code::kResourceExhausted,
+                 "the load is too large: the limit is {} edges; apply the rest in batches, or "
+                 "raise --max-load-size",
+                 config.max_load_size);
+  }
+  BICLIQUE_TRY(CheckMemory(config.max_memory));
+  return Add(request.edges(), config);
+}
+
+absl::Status Batch::SetId(const std::string& id) {
+  if (id.size() > kMaxIdBytes) {
+    return Error(Code::kInvalidArgument, "the batch id is too long: {} bytes, and the limit is {}",
+                 id.size(), kMaxIdBytes);
+  }
+  id_ = id;
+  return absl::OkStatus();
+}
+
+absl::Status Batch::Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>& updates,
+                        const Config& config) {
+  size_t bytes = 0;
+  for (const v1::EdgeUpdate& update : updates) {
+    bytes += update.left().size() + update.right().size();
+  }
+  bytes_ += bytes + updates.size() * sizeof(EdgeUpdate);
+  char* next = names_.emplace_back(bytes).data();
+  const auto keep = [&](const std::string& name) {
+    const std::string_view kept(next, name.size());
+    next += name.copy(next, name.size());
+    fingerprint_ = XXH3_64bits_withSeed(kept.data(), kept.size(), fingerprint_);
+    return kept;
+  };
+
+  for (const v1::EdgeUpdate& update : updates) {
+    const size_t number = updates_.size() + 1;
+    BICLIQUE_TRY(CheckName(update.left(), "left", number, config));
+    BICLIQUE_TRY(CheckName(update.right(), "right", number, config));
+    if (!v1::Operation_IsValid(update.operation())) {
+      return Error(Code::kInvalidArgument, "update {}: unknown operation {}; use insert or delete",
+                   number, static_cast<int>(update.operation()));
+    }
+    const bool deletes = update.operation() == v1::OPERATION_DELETE;
+    if (deletes && is_load_) {
+      return Error(Code::kInvalidArgument,
+                   "update {} is a delete, and a load takes only inserts; apply it as a batch",
+                   number);
+    }
+    if (std::isnan(update.time())) {
+      return Error(Code::kInvalidArgument,
+                   "update {}: the time is not a number; give it in Unix seconds", number);
+    }
+    const Time time = update.has_time() ? FromSeconds(update.time()) : kNoTime;
+    updates_.push_back({keep(update.left()), keep(update.right()),
+                        deletes ? Operation::kDelete : Operation::kInsert, time});
+    if (update.has_time()) fingerprint_ = XXH3_64bits_withSeed(&time, sizeof(time), fingerprint_);
+    if (deletes) ++fingerprint_;
+    inserts_ |= !deletes;
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace biclique::server

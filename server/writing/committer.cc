@@ -1,0 +1,150 @@
+#include "server/writing/committer.h"
+
+#include <utility>
+
+#include "server/base/convert.h"
+#include "server/base/status.h"
+
+namespace biclique::server {
+namespace {
+
+constexpr uint64_t kMaxQueueBytes = uint64_t{16} << 20;
+
+void Amend(const GraphState& state, Feed& feed) {
+  feed.Amend(state.maximum(), state.record.resumed()
+                                  ? std::optional(ResumeEvent(state.info().options()))
+                                  : std::nullopt);
+}
+
+}  // namespace
+
+Committer::Committer(GraphStore store, uint64_t history_limit, GraphState state, Feed& feed)
+    : store_(store),
+      history_limit_(history_limit),
+      feed_(feed),
+      state_(std::make_shared<const GraphState>(std::move(state))) {
+  // Recovery may break a tie otherwise than the last run did, and may not have got as far.
+  if (state_->info().revision() > 0) Amend(*state_, feed_);
+}
+
+Committer::~Committer() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  queued_.notify_one();
+  if (thread_.joinable()) thread_.join();
+}
+
+void Committer::Submit(Entry entry, bool overlap) {
+  std::unique_lock lock(mutex_);
+  if (entry.revision != nullptr) queue_bytes_ += entry.revision->record.bytes();
+  queue_.push_back(std::move(entry));
+  if (!overlap && !busy_) {
+    CommitQueue(lock);
+    return;
+  }
+  if (!thread_.joinable()) thread_ = std::thread([this] { Serve(); });
+  queued_.notify_one();
+  written_.wait(lock, [this] { return queue_bytes_ < kMaxQueueBytes; });
+}
+
+absl::Status Committer::Drain() {
+  std::unique_lock lock(mutex_);
+  written_.wait(lock, [this] { return queue_.empty() && !busy_; });
+  lock.unlock();
+  return status();
+}
+
+absl::Status Committer::status() const {
+  BICLIQUE_TRY(store_.writable());
+  const std::lock_guard lock(mutex_);
+  return status_;
+}
+
+std::shared_ptr<const GraphState> Committer::state() const {
+  const std::lock_guard lock(state_mutex_);
+  return state_;
+}
+
+std::shared_ptr<const GraphState> Committer::AwaitState(const GraphState& known,
+                                                        std::chrono::nanoseconds timeout) const {
+  std::unique_lock lock(state_mutex_);
+  published_.wait_for(lock, timeout, [&] { return state_.get() != &known; });
+  return state_;
+}
+
+void Committer::Serve() {
+  std::unique_lock lock(mutex_);
+  while (true) {
+    queued_.wait(lock, [this] { return stopping_ || (!queue_.empty() && !busy_); });
+    if (queue_.empty()) return;
+    CommitQueue(lock);
+  }
+}
+
+void Committer::CommitQueue(std::unique_lock<std::mutex>& lock) {
+  std::vector<Entry> entries = std::exchange(queue_, {});
+  queue_bytes_ = 0;
+  busy_ = true;
+  absl::Status status = status_;
+  lock.unlock();
+  written_.notify_all();
+
+  if (status.ok()) status = Commit(entries);
+  for (const Entry& entry : entries) {
+    if (entry.done) entry.done(status);
+  }
+  entries.clear();
+
+  lock.lock();
+  status_ = status;
+  busy_ = false;
+  written_.notify_all();
+}
+
+absl::Status Committer::Commit(std::vector<Entry>& entries) {
+  std::vector<const Revision*> revisions;
+  const Entry* last = nullptr;
+  for (const Entry& entry : entries) {
+    if (entry.revision != nullptr) revisions.push_back(entry.revision.get());
+    if (entry.view) last = &entry;
+  }
+  if (last == nullptr) return absl::OkStatus();
+
+  const std::shared_ptr<const GraphState> before = state();
+  auto next =
+      std::make_shared<GraphState>(GraphState{before->record, *last->view, before->sequence + 1});
+  const bool amended = last->revision == nullptr;
+  const EngineStats& sizes = next->view.sizes();
+  v1::GraphInfo& info = *next->record.mutable_info();
+  info.set_suspended(sizes.suspended);
+  info.set_suspension_reason(sizes.suspension_reason);
+  next->record.set_resumed(last->resumed);
+  if (!revisions.empty()) {
+    info.set_revision(revisions.back()->number);
+    info.set_edges(sizes.edges);
+    if (sizes.clock != kNoTime) next->record.set_clock(sizes.clock);
+    *info.mutable_options() = ToProto(next->view.options());
+    BICLIQUE_TRY(store_.Commit(revisions, history_limit_, next->record));
+  } else if (info.suspended() != before->info().suspended()) {
+    BICLIQUE_TRY(store_.WriteRecord(next->record));
+  }
+
+  // The feed needs no edges.
+  for (const Entry& entry : entries) {
+    if (entry.revision != nullptr) entry.revision->log = storage::LogRecord();
+  }
+  // One lock covers both, so that whoever has seen a revision in either finds it in the other.
+  const std::lock_guard lock(state_mutex_);
+  state_ = next;
+  for (Entry& entry : entries) {
+    if (entry.revision == nullptr) continue;
+    feed_.Publish(std::move(entry.revision), next->record.oldest_cursor());
+  }
+  if (amended) Amend(*next, feed_);
+  published_.notify_all();
+  return absl::OkStatus();
+}
+
+}  // namespace biclique::server

@@ -1,0 +1,317 @@
+#include "server/writing/writer.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/time/clock.h"
+#include "server/base/convert.h"
+#include "server/base/memory.h"
+#include "server/base/status.h"
+#include "server/base/text.h"
+#include "server/feed/maximum_encoder.h"
+
+namespace biclique::server {
+namespace {
+
+// What a revision counts towards the history's size besides its parts.
+constexpr uint64_t kRevisionOverheadBytes = 64;
+
+// A snapshot is due when replay would take this long, unless snapshots would then take more than
+// one part in kSnapshotShare of the writer's time.
+constexpr std::chrono::seconds kReplayTarget{3};
+constexpr int kSnapshotShare = 10;
+constexpr std::chrono::milliseconds kReplayTargetAtShutdown{50};
+
+void LogEdges(const Change& change, const Engine& engine, storage::LogRecord& log) {
+  const auto copy = [&labels = engine.labels()](Edge edge, storage::Edge* record) {
+    record->mutable_left()->assign(labels.Name(edge.left));
+    record->mutable_right()->assign(labels.Name(edge.right));
+    return record;
+  };
+  for (const Edge edge : change.deleted) copy(edge, log.add_deleted());
+  if (engine.options().window == 0) {
+    for (const Edge edge : change.inserted) copy(edge, log.add_inserted());
+  } else {
+    for (const auto [edge, time] : change.timed) copy(edge, log.add_inserted())->set_time(time);
+    log.set_clock(engine.sizes().clock);
+  }
+}
+
+}  // namespace
+
+Writer::Writer(const Config& config, GraphStore store, Committer& committer, Recovered recovered,
+               std::vector<storage::RequestRecord> requests, std::function<void()> wake)
+    : config_(config),
+      store_(store),
+      committer_(committer),
+      engine_(std::move(recovered.engine)),
+      revision_(committer.state()->info().revision()),
+      requests_(config.remembered_ids, std::move(requests)),
+      recorded_maximum_(revision_ == 0 ? committer.state()->maximum() : nullptr),
+      suspended_(committer.state()->info().suspended()),
+      resumed_(committer.state()->record.resumed()),
+      errands_(std::move(wake)),
+      tail_(recovered.tail) {}
+
+absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Execution& execution) {
+  BICLIQUE_TRY(committer_.status());
+  if (const storage::RequestRecord* earlier = requests_.Find(batch.id())) {
+    if (earlier->fingerprint() != batch.fingerprint()) {
+      return Error(Code::kInvalidArgument,
+                   "the batch id {} was used at revision {} for other updates; give each batch its "
+                   "own id",
+                   Quote(batch.id()), earlier->result().revision());
+    }
+    Outcome outcome{.result = earlier->result()};
+    outcome.result.set_duplicate(true);
+    return outcome;
+  }
+  if (const uint64_t expected = batch.expected_revision().value_or(revision_);
+      expected != revision_) {
+    return Error(Code::kAborted,
+                 "the batch expected revision {}, but the graph is at {}; read the graph again and "
+                 "retry",
+                 expected, revision_);
+  }
+
+  if (batch.inserts()) {
+    // A graph that suspends can give up its groups to make room.
+    const uint64_t spare = engine_->options().suspends() ? engine_->sizes().signature_bytes : 0;
+    BICLIQUE_TRY(CheckMemory(config_.max_memory + spare));
+  }
+  if (engine_->options().window > 0) {
+    BICLIQUE_TRY(
+        CheckNotFuture(batch.updates(), absl::ToUnixMicros(absl::Now()), config_.max_future));
+  }
+  BICLIQUE_ASSIGN(Outcome outcome,
+                  batch.is_load() ? Load(batch, execution) : ApplyUpdates(batch, execution));
+  outcome.result.set_loops_dropped(CountLoops(engine_->options().kind, batch.updates()));
+  outcome.result.set_late_dropped(engine_->late());
+  if (!batch.id().empty()) {
+    Revision& revision = *outcome.entry.revision;
+    storage::RequestRecord& request = revision.request.emplace();
+    request.set_id(batch.id());
+    request.set_fingerprint(batch.fingerprint());
+    *request.mutable_result() = outcome.result;
+    revision.forgotten_requests = requests_.Add(request);
+  }
+  return outcome;
+}
+
+absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch,
+                                                     const Execution& execution) {
+  const Clock::time_point start = Clock::now();
+  BICLIQUE_ASSIGN(const Change* change, engine_->Apply(batch.updates(), config_.budget, execution));
+  tail_.cost += Clock::now() - start;
+
+  Outcome outcome = NextRevision();
+  Revision& revision = *outcome.entry.revision;
+  LogEdges(*change, *engine_, revision.log);
+  Encode(Family::kBicliques, change->bicliques, revision);
+  Encode(Family::kCliques, change->cliques, revision);
+  if (change->listing == Listing::kReplaced) {
+    spdlog::info("graph {}: the change of revision {} is too large to list, so it resets watches",
+                 committer_.state()->info().name(), revision.number);
+    Reset(v1::RESET_CAUSE_OVERFLOW, outcome.entry);
+  } else if (outcome.entry.view->maximum() != recorded_maximum_) {
+    EncodeMaximum(outcome.entry);
+  }
+  revision.log.set_unlisted(change->listing != Listing::kListed);
+  outcome.result.set_unlisted(revision.log.unlisted());
+  outcome.result.set_added(change->added());
+  outcome.result.set_removed(change->removed());
+  outcome.result.set_edges_inserted(change->inserted.size());
+  outcome.result.set_edges_deleted(change->deleted.size());
+  outcome.result.set_edges_expired(change->expired);
+  return outcome;
+}
+
+absl::StatusOr<Writer::Outcome> Writer::Load(const Batch& batch, const Execution& execution) {
+  // Staged edges are told from real ones by a stored edge count of zero.
+  BICLIQUE_TRY(committer_.Drain());
+  if (const uint64_t edges = engine_->sizes().edges; edges != 0) {
+    return Error(Code::kFailedPrecondition,
+                 "a load needs an empty graph, and this one has {} edges; apply the edges as "
+                 "batches, or load them into a new graph",
+                 edges);
+  }
+  BICLIQUE_TRY(engine_->Load(batch.updates(), config_.budget, execution));
+  Outcome outcome = NextReset(v1::RESET_CAUSE_LOAD);
+  BICLIQUE_TRY(store_.StageEdges(engine_->ListEdges()));
+  const EngineStats& stats = outcome.entry.view->sizes();
+  outcome.result.set_added(stats.bicliques.value_or(0) + stats.cliques.value_or(0));
+  outcome.result.set_edges_inserted(stats.edges);
+  return outcome;
+}
+
+absl::StatusOr<Writer::Outcome> Writer::Alter(const v1::GraphOptions& options,
+                                              const Execution& execution) {
+  BICLIQUE_TRY(committer_.status());
+  const GraphOptions& current = engine_->options();
+  if (options.kind() != v1::GRAPH_KIND_UNSPECIFIED && options.kind() != ToProto(current).kind()) {
+    return absl::InvalidArgumentError("the kind of a graph cannot change; create a new graph");
+  }
+  BICLIQUE_ASSIGN(const GraphOptions merged, FromProto(options, current));
+  BICLIQUE_TRY(engine_->Alter(merged, config_.budget, execution));
+  return NextReset(v1::RESET_CAUSE_ALTER);
+}
+
+std::optional<SteadyClock::time_point> Writer::TendErrands(const Execution& execution) {
+  FinishErrands(errands_.TakeEnded(), config_.budget, execution);
+  if (!committer_.status().ok()) {
+    errands_.StopAll();
+    return std::nullopt;
+  }
+  if (engine_->next_errand().value_or(Clock::time_point::max()) <= Clock::now()) {
+    // A table of groups is allocated in one piece, so it has to fit beforehand.
+    Budget budget = config_.budget;
+    const uint64_t room = config_.max_memory - std::min(config_.max_memory, ResidentBytes());
+    budget.max_groups = std::min(budget.max_groups, room / kGroupBytes);
+    for (auto& errand : engine_->StartErrands(budget)) errands_.Start(std::move(errand));
+  }
+  return engine_->next_errand();
+}
+
+void Writer::StopErrands() {
+  const auto no_time = [] { return absl::CancelledError("the errand was stopped"); };
+  FinishErrands(errands_.StopAll(), {.max_search_work = 1}, {.interrupt = no_time});
+}
+
+void Writer::FinishErrands(const std::vector<std::shared_ptr<Errand>>& errands,
+                           const Budget& budget, const Execution& execution) {
+  for (const std::shared_ptr<Errand>& errand : errands) {
+    const EngineView before = engine_->View();
+    engine_->FinishErrand(*errand, budget, execution);
+    Committer::Entry entry = CurrentEntry();
+    const bool new_maximum = entry.view->maximum() != before.maximum();
+    const bool resumes = before.sizes().suspended && !entry.view->sizes().suspended;
+    if (!new_maximum && !resumes) continue;
+    // Only a snapshot saves a restart from repeating the work.
+    tail_.cost += errand->cost();
+    if (new_maximum) recorded_maximum_ = nullptr;
+    entry.resumed = resumed_ = resumed_ || resumes;
+    committer_.Submit(std::move(entry), /*overlap=*/false);
+  }
+}
+
+Committer::Entry Writer::CurrentEntry() {
+  Committer::Entry entry;
+  entry.view = engine_->View();
+  NoteListing(entry.view->sizes());
+  return entry;
+}
+
+void Writer::NoteListing(const EngineStats& sizes) {
+  if (std::exchange(suspended_, sizes.suspended) == sizes.suspended) return;
+  const std::string name = committer_.state()->info().name();
+  if (!sizes.suspended) return spdlog::info("graph {}: its listing has resumed", name);
+  spdlog::warn(
+      "graph {}: its listing is suspended: {}; it resumes when the groups fit again, after deletes "
+      "or an alter to higher minimum sizes",
+      name, sizes.suspension_reason);
+  // The last snapshot holds the groups that did fit.
+  wants_snapshot_ = true;
+  encoder_ = GroupEncoder();
+  ReturnFreeMemory();
+}
+
+Writer::Outcome Writer::NextRevision() {
+  ++tail_.revisions;
+  Outcome outcome{.entry = CurrentEntry()};
+  Revision& revision = *(outcome.entry.revision = std::make_shared<Revision>());
+  revision.number = ++revision_;
+  revision.record.set_bytes(kRevisionOverheadBytes);
+  if (std::exchange(resumed_, false)) {
+    *revision.record.mutable_resumed() = ResumeEvent(committer_.state()->info().options());
+  }
+  if (const EngineStats& sizes = outcome.entry.view->sizes(); sizes.suspended) {
+    revision.record.mutable_suspended()->set_reason(sizes.suspension_reason);
+    revision.record.set_bytes(revision.record.bytes() + sizes.suspension_reason.size());
+    outcome.result.set_suspended(true);
+    outcome.result.set_unlisted(true);
+  }
+  outcome.result.set_revision(revision_);
+  return outcome;
+}
+
+Writer::Outcome Writer::NextReset(v1::ResetCause cause) {
+  wants_snapshot_ = true;
+  Outcome outcome = NextRevision();
+  outcome.entry.revision->log.set_barrier(true);
+  Reset(cause, outcome.entry);
+  return outcome;
+}
+
+void Writer::Reset(v1::ResetCause cause, Committer::Entry& entry) {
+  v1::WatchEvent::Reset& reset = *entry.revision->record.mutable_reset();
+  reset.set_cause(cause);
+  *reset.mutable_options() = ToProto(engine_->options());
+  EncodeMaximum(entry);
+}
+
+void Writer::Encode(Family family, const GroupChange& change, Revision& revision) {
+  if (change.added.empty() && change.removed() == 0) return;
+  auto& summary = *revision.record.add_families();
+  summary.set_family(ToProto(family));
+  summary.set_added(change.added.size());
+  summary.set_removed(change.removed());
+
+  const Labels& labels = engine_->labels();
+  encoder_.Begin({.envelope = GroupEncoder::Envelope::kWatch,
+                  .revision = revision.number,
+                  .family = summary.family(),
+                  .vertices = labels.size(),
+                  .name = [&](VertexId vertex) { return labels.Name(vertex); },
+                  .output =
+                      [&](std::string part) {
+                        summary.set_parts(summary.parts() + 1);
+                        revision.record.set_bytes(revision.record.bytes() + part.size());
+                        revision.parts.push_back(std::make_shared<std::string>(std::move(part)));
+                      }});
+  const auto add = [&](const std::vector<Group>& groups, v1::Fate fate) {
+    for (const Group& group : groups) {
+      encoder_.Add(group.left(), group.right(), labels.Id(group), fate);
+    }
+  };
+  add(change.added, v1::FATE_ADDED);
+  add(change.subsumed, v1::FATE_SUBSUMED);
+  add(change.broken, v1::FATE_BROKEN);
+  encoder_.End();
+}
+
+void Writer::EncodeMaximum(Committer::Entry& entry) {
+  recorded_maximum_ = entry.view->maximum();
+  if (recorded_maximum_ == nullptr) return;
+  Revision& revision = *entry.revision;
+  revision.parts.push_back(
+      EncodeMaximumEvents(*recorded_maximum_, revision.number, /*standalone=*/false));
+  revision.record.set_maximum(true);
+  revision.record.set_bytes(revision.record.bytes() + revision.parts.back()->size());
+}
+
+void Writer::SnapshotIfDue(bool shutting_down) {
+  const Clock::duration worthwhile =
+      shutting_down ? std::max<Clock::duration>(kReplayTargetAtShutdown, snapshot_cost_)
+                    : std::max<Clock::duration>(kReplayTarget, kSnapshotShare * snapshot_cost_);
+  const bool due =
+      wants_snapshot_ || tail_.revisions >= config_.snapshot_every || tail_.cost >= worthwhile;
+  if (!due || !committer_.Drain().ok()) return;
+
+  const Clock::time_point start = Clock::now();
+  const absl::Status status = store_.WriteSnapshot(
+      revision_, [this](GraphStore::PieceWriter write) { return engine_->Save(write); });
+  snapshot_cost_ = Clock::now() - start;
+  tail_ = {};
+  wants_snapshot_ = false;
+  const std::string name = committer_.state()->info().name();
+  if (status.ok()) {
+    spdlog::info("graph {}: wrote the snapshot of revision {} in {:.3f} s", name, revision_,
+                 std::chrono::duration<double>(snapshot_cost_).count());
+  } else {
+    spdlog::error("graph {}: could not write a snapshot: {}", name, MessageOf(status));
+  }
+}
+
+}  // namespace biclique::server

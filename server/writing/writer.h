@@ -1,0 +1,84 @@
+// Turns requests into revisions.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "core/engine.h"
+#include "server/config.h"
+#include "server/feed/group_encoder.h"
+#include "server/writing/batch.h"
+#include "server/writing/committer.h"
+#include "server/writing/errands.h"
+#include "server/writing/recovered.h"
+#include "server/writing/request_log.h"
+
+namespace biclique::server {
+
+// Owns a graph's engine, which runs ahead of the disk by the revisions that the committer still
+// holds. Not thread-safe.
+class Writer {
+ public:
+  // A request that has been carried out in memory. It counts once its entry is committed.
+  struct Outcome {
+    Committer::Entry entry = {};
+    v1::BatchResult result = {};
+  };
+
+  // `config` and `committer` must outlive the writer. Any thread may call `wake`, to ask for
+  // TendErrands.
+  Writer(const Config& config, GraphStore store, Committer& committer, Recovered recovered,
+         std::vector<storage::RequestRecord> requests, std::function<void()> wake);
+
+  // If either fails, the graph is as it was. Otherwise submit the entry before the next call.
+  absl::StatusOr<Outcome> Apply(const Batch& batch, const Execution& execution);
+  absl::StatusOr<Outcome> Alter(const v1::GraphOptions& options, const Execution& execution);
+
+  // Publishes what the errands that have ended found, and starts those that are due. Returns when
+  // to call it again, if no request and no `wake` come first.
+  std::optional<SteadyClock::time_point> TendErrands(const Execution& execution);
+  // Ends the errands, and publishes what they have found.
+  void StopErrands();
+
+  // Writes a snapshot if that would save a restart enough work.
+  void SnapshotIfDue(bool shutting_down);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  absl::StatusOr<Outcome> ApplyUpdates(const Batch& batch, const Execution& execution);
+  absl::StatusOr<Outcome> Load(const Batch& batch, const Execution& execution);
+  void FinishErrands(const std::vector<std::shared_ptr<Errand>>& errands, const Budget& budget,
+                     const Execution& execution);
+  void NoteListing(const EngineStats& sizes);
+  Committer::Entry CurrentEntry();
+  Outcome NextRevision();
+  Outcome NextReset(v1::ResetCause cause);
+  void Reset(v1::ResetCause cause, Committer::Entry& entry);
+  void Encode(Family family, const GroupChange& change, Revision& revision);
+  void EncodeMaximum(Committer::Entry& entry);
+
+  const Config& config_;
+  GraphStore store_;
+  Committer& committer_;
+  std::unique_ptr<Engine> engine_;
+  uint64_t revision_;  // Of the engine.
+  RequestLog requests_;
+  GroupEncoder encoder_;
+  // The maximum that every subscriber has after the engine's revision. Null if that is not certain,
+  // so that the next revision tells them.
+  std::shared_ptr<const Largest> recorded_maximum_;
+  bool suspended_;
+  bool resumed_;  // Since the engine's revision.
+  Errands errands_;
+
+  Tail tail_;
+  bool wants_snapshot_ = false;
+  Clock::duration snapshot_cost_{};
+};
+
+}  // namespace biclique::server
