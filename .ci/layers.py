@@ -11,7 +11,7 @@ PAGE = Path("docs/architecture.md")
 
 
 class Parts:
-    """A row names a part by its first path. It may use the earlier rows that it lists, and theirs."""
+    """A row is named by its first path. It may use the earlier rows that it lists, and theirs."""
 
     def __init__(self, page: str) -> None:
         self.owners: dict[str, str] = {}

@@ -1,8 +1,8 @@
 """Runs clang-tidy in parallel, skipping what passed before with the very same inputs.
 
 Most of its time goes into library headers, so sources that the build compiles together are joined
-into one file. A pass is remembered under a hash of the tool's version, the configuration, the compile
-command and the bytes of every file that is read. Run from the project root.
+into one file. A pass is remembered under a hash of the tool's version, the configuration, the
+compile command and the bytes of every file that is read. Run from the project root.
 """
 
 import argparse

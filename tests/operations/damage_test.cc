@@ -86,7 +86,7 @@ class DamageTest : public HostedTest {
       const std::string name = file.path().filename();
       kinds.insert(file.path().extension());
       for (const auto& [what, bytes] : Damages(Contents(file))) {
-        SCOPED_TRACE(name + " " + what);
+        SCOPED_TRACE(testing::Message() << name << " " << what);
         registry_.reset();
         fs::remove_all(config_.data_dir);
         fs::copy(folder, config_.data_dir, fs::copy_options::recursive);

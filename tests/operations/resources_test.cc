@@ -74,11 +74,11 @@ TEST_F(ResourcesTest, ADropReturnsDiskAndMemory) {
   const uint64_t memory = Memory("VmRSS");
   Apply(MakeBatch(Crown(19)));
   Apply(MakeBatch(Block(300, 300, "a-name-that-takes-room")));
+  const uint64_t half_way = (memory + Memory("VmRSS")) / 2;
   ASSERT_GT(Disk(), 16 * kMiB);
   Call(&Stub::DropGraph);
   EXPECT_TRUE(Eventually([&] { return Disk() < kMiB / 4; })) << Disk();
-  EXPECT_TRUE(Eventually([&] { return Memory("VmRSS") <= memory + (24 * kMiB); }))
-      << Memory("VmRSS") - memory;
+  EXPECT_TRUE(Eventually([&] { return Memory("VmRSS") <= half_way; })) << Memory("VmRSS");
 }
 
 TEST_F(ResourcesTest, HistoryPastItsLimitLeavesTheDisk) {

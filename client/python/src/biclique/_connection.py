@@ -10,7 +10,13 @@ from typing import TypeVar
 import grpc
 from google.protobuf.message import Message
 
-from biclique.errors import BicliqueError, InvalidArgumentError, ShedError, UnavailableError, translate
+from biclique.errors import (
+    BicliqueError,
+    InvalidArgumentError,
+    ShedError,
+    UnavailableError,
+    translate,
+)
 
 Response = TypeVar("Response", bound=Message)
 Result = TypeVar("Result")
@@ -117,7 +123,11 @@ class Connection:
             except UnavailableError as error:
                 times_shed += isinstance(error, ShedError)
                 give_up = give_up or time.monotonic() + patience
-                if not self._reached or time.monotonic() >= give_up or times_shed >= _MOST_TIMES_SHED:
+                if (
+                    not self._reached
+                    or time.monotonic() >= give_up
+                    or times_shed >= _MOST_TIMES_SHED
+                ):
                     raise
             time.sleep(0.05)
 
