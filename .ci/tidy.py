@@ -119,7 +119,9 @@ def main() -> int:
     build = arguments.build.resolve()
     files = {path.resolve() for path in arguments.files}
     database = json.loads((build / "compile_commands.json").read_text())
-    units = [unit for entry in database for unit in units_of(entry, files)]
+    units: list[Unit] = []
+    for entry in database:
+        units += units_of(entry, files.difference(*(unit.paths for unit in units)))
     PASSES.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(arguments.jobs) as pool:
         includes = dict(zip(units, pool.map(includes_of, units), strict=True))

@@ -250,6 +250,33 @@ absl::StatusOr<Maximum> Client::GetMaximum(const std::string& graph, const Maxim
   return maximum;
 }
 
+absl::StatusOr<Rings> Client::GetRings(const std::string& graph, const RingQuery& query,
+                                       const CallOptions& call) const {
+  v1::GetRingsRequest request;
+  request.set_graph(graph);
+  absl::Status status = CheckGraphName(graph);
+  status.Update(Encode(query, request));
+  if (!status.ok()) return status;
+
+  Rings answer;
+  status = CallWithRetries(*connection_, call, [&](grpc::ClientContext* context) {
+    const auto stream = connection_->stub().GetRings(context, request);
+    answer = {};
+    Ring arriving;
+    for (v1::GetRingsResponse response; stream->Read(&response);) {
+      answer.revision = response.revision();
+      answer.searched_revision = response.searched_revision();
+      answer.current = response.current();
+      for (const v1::Ring& piece : response.rings()) {
+        if (Append(piece, arriving)) answer.rings.push_back(std::exchange(arriving, {}));
+      }
+    }
+    return stream->Finish();
+  });
+  if (!status.ok()) return status;
+  return answer;
+}
+
 absl::StatusOr<CoreSummary> Client::GetCore(const std::string& graph, CoreBounds bounds,
                                             VertexCallback visit, const CallOptions& call) const {
   return ReadCore(*connection_, graph, bounds, &visit, call);

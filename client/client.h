@@ -73,6 +73,8 @@ class Client {
   // Check `exact` in the answer: a search may be unfinished.
   absl::StatusOr<Maximum> GetMaximum(const std::string& graph, const MaximumQuery& query = {},
                                      const CallOptions& call = {}) const;
+  absl::StatusOr<Rings> GetRings(const std::string& graph, const RingQuery& query = {},
+                                 const CallOptions& call = {}) const;
   // Visits the members of a core, all left ones first. Retries only until the first has been
   // visited.
   absl::StatusOr<CoreSummary> GetCore(const std::string& graph, CoreBounds bounds,

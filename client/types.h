@@ -10,6 +10,7 @@
 
 #include "core/options.h"
 #include "core/results.h"
+#include "core/ring.h"
 #include "core/types.h"
 
 namespace biclique::client {
@@ -101,6 +102,8 @@ struct GroupFilter {
   // Vertices that a group must all contain. In a general graph the side makes no difference.
   std::vector<std::string> left = {};
   std::vector<std::string> right = {};
+  // If not zero, searches only within the open ring with this id. Not for watches.
+  uint64_t ring = 0;
 };
 
 struct ListSummary {
@@ -121,6 +124,26 @@ struct MaximumQuery {
   std::vector<std::string> right = {};
   // Waits for the exact answer, or until shortly before the call's deadline.
   bool wait_for_exact = false;
+  // As in GroupFilter.
+  uint64_t ring = 0;
+};
+
+struct RingQuery {
+  uint32_t top = 20;
+  RingFilter filter = {};
+  // Answers once the rings take in every batch that was acknowledged before the call.
+  bool wait = false;
+  // If not zero, only the ring with this id.
+  uint64_t id = 0;
+};
+
+struct Rings {
+  std::vector<Ring> rings;  // Best first.
+  // The state that they describe, and the last batch that the search for new ones has taken in.
+  uint64_t revision = 0;
+  uint64_t searched_revision = 0;
+  // That is every batch that was acknowledged before the call.
+  bool current = false;
 };
 
 struct Maximum : Largest {
@@ -168,6 +191,9 @@ struct GraphStats {
   // As in GraphInfo.
   bool suspended = false;
   std::string suspension_reason = {};
+  // The open rings, unset if not tracked, and the revisions that their search has not taken in.
+  std::optional<uint64_t> rings = {};
+  uint64_t rings_lag = 0;
 };
 
 // With any names, selects the edges at any of these vertices.

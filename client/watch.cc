@@ -75,6 +75,7 @@ class Subscription {
     decoder_ = {};
     maximum_decoder_ = {};
     maximum_ = {};
+    ring_ = {};
     reopen_ = false;
 
     Attempt attempt(connection, call);
@@ -104,6 +105,7 @@ class Subscription {
     } else if (started_ || std::holds_alternative<Cursor>(options_.start)) {
       request.mutable_after()->set_revision(cursor_.revision);
       request.mutable_after()->set_history_id(cursor_.history_id);
+      request.mutable_after()->set_ring_sequence(cursor_.ring_sequence);
     }
   }
 
@@ -150,6 +152,8 @@ class Subscription {
         if (event.reset().standalone()) return Deliver(event);
         held_.push_back(&event);
         break;
+      case v1::WatchEvent::kRing:
+        return DeliverRing(event.ring());
       case v1::WatchEvent::kCommit:
         return Close(event);
       case v1::WatchEvent::kProgress:
@@ -166,7 +170,7 @@ class Subscription {
       return absl::FailedPreconditionError(
           "the graph was replaced by another of the same name; start a new watch from a snapshot");
     }
-    cursor_ = {event.revision(), event.start().history_id()};
+    cursor_ = {event.revision(), event.start().history_id(), event.start().ring_sequence()};
     graph_options_ = Decode(event.start().options());
     if (wants_snapshot_ || (!started_ && std::holds_alternative<FromNow>(options_.start))) {
       suspended_ = false;
@@ -190,6 +194,18 @@ class Subscription {
     // A resumed stream may repeat what the watcher knows.
     if (std::exchange(last_maximum_, key) == key && part.standalone()) return status;
     return watcher_.OnMaximum(maximum, part.standalone());
+  }
+
+  absl::Status DeliverRing(const v1::WatchEvent::RingChange& part) {
+    if (!Append(part.ring(), ring_)) return absl::OkStatus();
+    cursor_.ring_sequence = std::max(cursor_.ring_sequence, part.sequence());
+    return watcher_.OnRing({.kind = static_cast<RingEvent::Kind>(part.kind() - 1),
+                            .ring = std::exchange(ring_, {}),
+                            .revision = part.ring().revision(),
+                            .sequence = part.sequence(),
+                            .reason = static_cast<RingEvent::Reason>(part.reason()),
+                            .merged_into = part.merged_into()},
+                           cursor_);
   }
 
   absl::Status Deliver(const v1::WatchEvent& event) {
@@ -253,6 +269,7 @@ class Subscription {
   GroupDecoder decoder_;
   GroupDecoder maximum_decoder_;
   Maximum maximum_;  // The one that is arriving.
+  Ring ring_;        // The same.
   // The events of the revision whose commit has not come yet.
   std::vector<const v1::WatchEvent*> held_;
   std::deque<std::unique_ptr<Parcel>> in_use_;
@@ -268,7 +285,9 @@ absl::Status Client::Watch(const std::string& graph, const WatchOptions& options
   request.set_accepts_suspension(true);
   request.set_level(options.level == WatchLevel::kCounts    ? v1::WATCH_LEVEL_COUNTS
                     : options.level == WatchLevel::kMaximum ? v1::WATCH_LEVEL_MAXIMUM
+                    : options.level == WatchLevel::kRings   ? v1::WATCH_LEVEL_RINGS
                                                             : v1::WATCH_LEVEL_GROUPS);
+  request.set_min_ring_score(options.min_ring_score);
   absl::Status status = CheckGraphName(graph);
   status.Update(Encode(options.filter, *request.mutable_filter()));
   if (const auto* cursor = std::get_if<Cursor>(&options.start);

@@ -21,12 +21,15 @@ struct Cursor {
   uint64_t revision = 0;
   // From GraphInfo or Watcher::OnStart. Empty skips the check that the history is the same.
   std::string history_id = {};
+  // That of the last RingEvent seen. Zero repeats the ring events that came after `revision`.
+  uint64_t ring_sequence = 0;
 };
 
 enum class WatchLevel : uint8_t {
   kGroups,   // The groups and, unless the filter has sizes or vertices, the maximum.
   kCounts,   // Only the numbers of groups, in each commit.
   kMaximum,  // The maximum alone, with no filter. Commits count no groups.
+  kRings,    // The rings alone, with no filter.
 };
 
 struct WatchOptions {
@@ -35,6 +38,8 @@ struct WatchOptions {
   WatchLevel level = WatchLevel::kGroups;
   // Ends the watch, with OK, as soon as this revision is behind it. A snapshot is always finished.
   std::optional<uint64_t> until = {};
+  // For kRings: a ring opens when it first reaches this score, and then stays until it closes.
+  double min_ring_score = 0;
 };
 
 struct Commit {
@@ -104,6 +109,12 @@ class Watcher {
   // Commits and the maximum go on. Unless overridden, it is reported as a reset with no snapshot.
   virtual absl::Status OnSuspended(const Suspension& suspension) {
     return OnReset({suspension.revision, Reset::Cause::kOverflow, suspension.options});
+  }
+
+  // It comes after the commit of the cursor's revision. In a snapshot each open ring comes as
+  // opened. A watch that starts at `cursor` goes on after this event.
+  virtual absl::Status OnRing(const RingEvent& /*event*/, const Cursor& /*cursor*/) {
+    return absl::OkStatus();
   }
 };
 

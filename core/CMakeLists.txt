@@ -51,6 +51,12 @@ add_library(
   options.cc
   released/audit.cc
   released/indexes.cc
+  rings/block.cc
+  rings/fitter.cc
+  rings/ring_book.cc
+  rings/ring_follower.cc
+  rings/ring_search.cc
+  rings/ring_tracker.cc
   search/collector.cc
   search/matrix.cc
   search/plan.cc

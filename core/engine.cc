@@ -62,7 +62,10 @@ struct Engine::State {
     if (!accepted) return named.Settle(done);
     if (window) window->Commit(done);
     named.Commit(done);
+    CountRevision();
   }
+
+  void CountRevision() { named.set_revision(named.revision() + 1); }
 
   absl::Status Apply(const Budget& budget, const Execution& execution) {
     for (const auto& tracker : trackers) {
@@ -78,6 +81,9 @@ struct Engine::State {
                        const Execution& execution) {
     Trackers fresh(wanted, named);
     for (const auto& tracker : fresh) BICLIQUE_TRY(tracker->Build(budget, execution));
+    for (const auto& tracker : fresh) {
+      for (const auto& former : trackers) tracker->Succeed(*former);
+    }
     trackers = std::move(fresh);
     options = wanted;
     return absl::OkStatus();
@@ -143,12 +149,15 @@ absl::Status Engine::Alter(const GraphOptions& options, const Budget& budget,
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   if (!resolved.ok()) return resolved.status();
   state_->change = {};
-  return state_->Rebuild(*resolved, budget, execution);
+  BICLIQUE_TRY(state_->Rebuild(*resolved, budget, execution));
+  state_->CountRevision();
+  return absl::OkStatus();
 }
 
 uint64_t Engine::late() const { return state_->window ? state_->window->late() : 0; }
 
 const GraphOptions& Engine::options() const { return state_->options; }
+uint64_t Engine::revision() const { return state_->named.revision(); }
 const Labels& Engine::labels() const { return state_->named.labels(); }
 
 EngineStats Engine::sizes() const {
@@ -211,6 +220,28 @@ std::unique_ptr<MaximumSearch> Engine::StartMaximumSearch() {
 void Engine::FinishMaximumSearch(std::unique_ptr<MaximumSearch> search, const Budget& budget) {
   const auto* handle = dynamic_cast<SearchHandle*>(search.get());
   if (handle != nullptr) FinishErrand(*handle->errand, budget);
+}
+
+absl::StatusOr<std::shared_ptr<const RingList>> Engine::Rings(const Execution& execution) {
+  BICLIQUE_TRY(CheckTracked(options(), Index::kRings));
+  Tracker& rings = *state_->trackers.Find<RingTracker>();
+  while (rings.errand_due() && View().rings()->searched_revision != revision()) {
+    if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
+    const std::shared_ptr<Errand> round = rings.StartErrand({});
+    round->Run(execution);
+    rings.FinishErrand(*round, {}, execution);
+  }
+  return View().rings();
+}
+
+std::vector<RingEvent> Engine::TakeRingEvents() {
+  auto* rings = state_->trackers.Find<RingTracker>();
+  return rings != nullptr ? rings->TakeEvents() : std::vector<RingEvent>();
+}
+
+void Engine::Continue(uint64_t revision, RingMemory rings) {
+  state_->named.set_revision(revision);
+  if (auto* tracker = state_->trackers.Find<RingTracker>()) tracker->Continue(std::move(rings));
 }
 
 void Engine::Suspend(std::string reason) {
@@ -289,6 +320,7 @@ absl::Status Engine::Save(absl::FunctionRef<absl::Status(std::string_view)> writ
   for (const uint32_t size : {options.min_left, options.min_right, options.min_size}) out.Put(size);
   out.Put(options.window);
   out.Put<uint8_t>(options.suspends() ? 1 : 0);
+  out.Put(revision());
   out.Put(labels().secret());
   state_->named.Save(out);
   if (state_->window) state_->window->Save(out);
@@ -312,12 +344,14 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
   }
   options.window = in.Get<Time>();
   if (format >= 2 && in.Get<uint8_t>() != 0) options.on_overflow = Overflow::kSuspend;
+  const uint64_t revision = format >= 2 ? in.Get<uint64_t>() : 0;
   const auto secret = in.Get<Secret>();
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   std::unique_ptr<State> state;
   if (in.Require(resolved.ok(), "its options are invalid")) {
     state = std::make_unique<State>(*resolved, secret);
     state->named.Restore(in);
+    state->named.set_revision(revision);
     if (state->window) state->window->Restore(in);
     for (const auto& tracker : state->trackers) {
       if (in.ok()) tracker->Restore(in, format);

@@ -18,6 +18,7 @@
 #include "core/index/errand.h"
 #include "core/options.h"
 #include "core/results.h"
+#include "core/ring.h"
 #include "core/stats.h"
 #include "core/types.h"
 
@@ -72,6 +73,8 @@ class Engine {
   // With the defaults filled in.
   const GraphOptions& options() const;
   const Labels& labels() const;
+  // The calls of Apply, Load and Alter that have succeeded.
+  uint64_t revision() const;
   // All of stats() but the degeneracy. Takes constant time.
   EngineStats sizes() const;
 
@@ -94,19 +97,27 @@ class Engine {
   // may still be inexact; start another search then.
   void FinishMaximumSearch(std::unique_ptr<MaximumSearch> search, const Budget& budget = {});
 
+  // Does the work of the rings' errands until they have taken in every batch. None may be out.
+  absl::StatusOr<std::shared_ptr<const RingList>> Rings(const Execution& execution = {});
+  // What Rings, FinishErrand and Alter have done to the rings since the last call, in order.
+  std::vector<RingEvent> TakeRingEvents();
+  // For an engine that was rebuilt, before its first errand: goes on from this revision, and from
+  // the events that were told.
+  void Continue(uint64_t revision, RingMemory rings);
+
   // Frees the groups, if any are tracked, and has batches go on without them.
   void Suspend(std::string reason);
   // Ends a suspension now, if the groups fit.
   absl::Status Resume(const Budget& budget = {}, const Execution& execution = {});
 
-  // Work for other threads: the search for the maximum, following with the cores, and attempts to
-  // resume. This starts those that are due, and each must be handed back, whether it has run or
-  // not.
+  // Work for other threads: the search for the maximum, following with the cores and the rings, and
+  // attempts to resume. This starts those that are due, and each must be handed back, whether it
+  // has run or not.
   std::vector<std::shared_ptr<Errand>> StartErrands(
       const Budget& budget = {}, SteadyClock::time_point now = SteadyClock::now());
   // When StartErrands next has one. Ask again after each call that changes the engine.
   std::optional<SteadyClock::time_point> next_errand() const;
-  // Takes over the result, which may change the maximum or end a suspension.
+  // Takes over the result, which may change the maximum or the rings, or end a suspension.
   void FinishErrand(const Errand& errand, const Budget& budget = {},
                     const Execution& execution = {});
 

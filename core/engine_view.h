@@ -23,6 +23,8 @@ class EngineView {
   const EngineStats& sizes() const { return sizes_; }
   // Null if it is not tracked.
   const std::shared_ptr<const Largest>& maximum() const { return published_.Find<const Largest>(); }
+  // The same. They may describe an earlier revision.
+  const std::shared_ptr<const RingList>& rings() const { return published_.Find<const RingList>(); }
 
   // The first call on a state copies the pages that have changed since the last frozen one.
   FrozenGraph Freeze() const { return {options_, moment_.Image()}; }
@@ -39,7 +41,8 @@ class EngineView {
   absl::StatusOr<std::vector<CoreBounds>> CoreNumbers(Side side, std::string_view name,
                                                       const Execution& execution) const;
 
-  // Recomputes the indexes and compares. Suspended groups have no check.
+  // Recomputes the indexes and compares. Suspended groups, and rings that are behind, have no
+  // check.
   absl::StatusOr<std::vector<IndexCheck>> Verify(const Execution& execution) const;
 
  private:

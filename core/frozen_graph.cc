@@ -11,6 +11,8 @@
 #include "core/graph/named_graph.h"
 #include "core/groups/listing.h"
 #include "core/maximum/maximum_index.h"
+#include "core/rings/ring_book.h"
+#include "core/rings/ring_search.h"
 
 namespace biclique {
 namespace {
@@ -40,6 +42,15 @@ std::shared_ptr<const GraphImage> ImageOf(Graph& graph, Labels& labels) {
     names.FindOrAdd({graph.side(vertex), labels.Name(vertex)}, [vertex] { return vertex; });
   }
   return std::make_shared<const GraphImage>(graph, labels, names);
+}
+
+std::shared_ptr<const GraphImage> ImageOf(Kind kind, const Secret& secret,
+                                          std::span<const EdgeUpdate> updates) {
+  NamedGraph named(kind, secret);
+  Change change;
+  named.Translate(updates, change);
+  named.graph().Update(change.inserted, {});
+  return named.Image();
 }
 
 }  // namespace
@@ -108,6 +119,26 @@ absl::StatusOr<Largest> FrozenGraph::FindLargest(const LargestQuery& query,
   return largest;
 }
 
+absl::StatusOr<std::vector<Ring>> FrozenGraph::FindRings(size_t top,
+                                                         const Execution& execution) const {
+  if (options_.kind != Kind::kBipartite) BICLIQUE_TRY(CheckTracked(options_, Index::kRings));
+  return rings::SearchRings(image_, {options_.min_left, options_.min_right}, top, execution);
+}
+
+FrozenGraph FrozenGraph::Within(const Ring& ring) const {
+  const VertexSets members = rings::MembersOf(ring, *image_);
+  std::vector<EdgeUpdate> edges;
+  for (const VertexId left : members.left()) {
+    for (const VertexId right : graph().Neighbors(left)) {
+      if (Contains(members.right(), right))
+        edges.push_back({labels().Name(left), labels().Name(right)});
+    }
+  }
+  GraphOptions options = options_;
+  options.track = {.bicliques = true, .maximum = true};
+  return {options, ImageOf(Kind::kBipartite, labels().secret(), edges)};
+}
+
 absl::StatusOr<VertexSets> FrozenGraph::PeelCore(CoreBounds bounds) const {
   BICLIQUE_TRY(CheckCoreQuery(options_, bounds));
   return biclique::PeelCore(graph(), bounds);
@@ -147,11 +178,7 @@ absl::StatusOr<FrozenGraph> FreezeEdges(const GraphOptions& options,
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   if (!resolved.ok()) return resolved.status();
   // With no graph to keep a secret in, a fixed one gives the same ids in every run.
-  NamedGraph named(options.kind, Secret{});
-  Change change;
-  named.Translate(updates, change);
-  named.graph().Update(change.inserted, {});
-  return FrozenGraph(*resolved, named.Image());
+  return FrozenGraph(*resolved, ImageOf(options.kind, Secret{}, updates));
 }
 
 }  // namespace biclique

@@ -17,6 +17,7 @@
 #include "core/options.h"
 #include "core/queries.h"
 #include "core/results.h"
+#include "core/ring.h"
 #include "core/types.h"
 
 namespace biclique {
@@ -47,6 +48,13 @@ class FrozenGraph {
   // Searches the graph, which must track the maximum. An interrupt with DEADLINE_EXCEEDED gives the
   // best so far, as running out of work does; any other is returned.
   absl::StatusOr<Largest> FindLargest(const LargestQuery& query, const Execution& execution) const;
+
+  // The best rings that a search from scratch finds. The graph must be bipartite, and need not
+  // track them. The same edges give the same answer.
+  absl::StatusOr<std::vector<Ring>> FindRings(size_t top, const Execution& execution) const;
+  // The members of `ring` and the edges between them, as a graph that tracks bicliques and the
+  // maximum.
+  FrozenGraph Within(const Ring& ring) const;
 
   // The members of a core, by peeling the graph, which must track the cores.
   absl::StatusOr<VertexSets> PeelCore(CoreBounds bounds) const;

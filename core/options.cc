@@ -25,9 +25,10 @@ absl::StatusOr<GraphOptions> Resolve(GraphOptions options) {
   if (!options.suspends()) options.on_overflow = Overflow::kRefuse;
   Tracked& track = options.track;
   if (options.kind == Kind::kGeneral) {
-    if (track.cores || track.maximum) {
+    if (track.cores || track.maximum || track.rings) {
       return absl::InvalidArgumentError(
-          "a general graph cannot track cores or maximum; track cliques or bicliques, or create "
+          "a general graph cannot track cores, maximum or rings; track cliques or bicliques, or "
+          "create "
           "the "
           "graph with --kind bipartite");
     }
@@ -37,7 +38,8 @@ absl::StatusOr<GraphOptions> Resolve(GraphOptions options) {
   }
   if (track.cliques) {
     return absl::InvalidArgumentError(
-        "a bipartite graph cannot track cliques; track bicliques, cores or maximum, or create the "
+        "a bipartite graph cannot track cliques; track bicliques, cores, maximum or rings, or "
+        "create the "
         "graph with --kind general");
   }
   if (track == Tracked{}) track = {.bicliques = true, .cores = true, .maximum = true};

@@ -17,13 +17,14 @@ namespace biclique {
 
 enum class Kind : uint8_t { kBipartite, kGeneral };
 
-enum class Index : uint8_t { kBicliques, kCores, kMaximum, kCliques };
+enum class Index : uint8_t { kBicliques, kCores, kMaximum, kCliques, kRings };
 
 struct Tracked {
   bool bicliques = false;
   bool cores = false;
   bool maximum = false;
   bool cliques = false;
+  bool rings = false;
   friend bool operator==(const Tracked&, const Tracked&) = default;
 };
 
@@ -39,7 +40,8 @@ inline constexpr std::array kIndexInfos = {
     IndexInfo{Index::kBicliques, "bicliques", &Tracked::bicliques},
     IndexInfo{Index::kCores, "cores", &Tracked::cores, Kind::kBipartite},
     IndexInfo{Index::kMaximum, "maximum", &Tracked::maximum, Kind::kBipartite},
-    IndexInfo{Index::kCliques, "cliques", &Tracked::cliques, Kind::kGeneral}};
+    IndexInfo{Index::kCliques, "cliques", &Tracked::cliques, Kind::kGeneral},
+    IndexInfo{Index::kRings, "rings", &Tracked::rings, Kind::kBipartite}};
 
 // What a call does whose groups do not fit the Budget.
 enum class Overflow : uint8_t {

@@ -34,6 +34,7 @@ struct EngineStats {
   // The groups do not fit the budget and are not kept, and why.
   bool suspended = false;
   std::string suspension_reason = {};
+  std::optional<uint64_t> rings = {};  // The open ones. Unset if they are not tracked.
 };
 
 struct IndexCheck {

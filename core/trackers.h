@@ -8,6 +8,7 @@
 #include "core/cores/core_tracker.h"
 #include "core/groups/group_tracker.h"
 #include "core/maximum/maximum_tracker.h"
+#include "core/rings/ring_tracker.h"
 
 namespace biclique {
 
@@ -41,6 +42,6 @@ class TrackerList {
 };
 
 // A new index goes at the end: this is the order of their calls, and of their saved states.
-using Trackers = TrackerList<GroupTracker, CoreTracker, MaximumTracker>;
+using Trackers = TrackerList<GroupTracker, CoreTracker, MaximumTracker, RingTracker>;
 
 }  // namespace biclique

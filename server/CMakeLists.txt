@@ -19,6 +19,7 @@ add_library(
   base/address.cc
   base/convert.cc
   base/memory.cc
+  base/ring_messages.cc
   base/text.cc
   base/thread_pool.cc
   feed/decoded_part.cc
@@ -27,6 +28,7 @@ add_library(
   feed/group_encoder.cc
   feed/history.cc
   feed/maximum_encoder.cc
+  feed/ring_delivery.cc
   feed/subscriber.cc
   feed/sweep.cc
   graphs/hosted_graph.cc
@@ -34,6 +36,7 @@ add_library(
   graphs/registry.cc
   queries/index_queries.cc
   queries/queries.cc
+  queries/ring_queries.cc
   queries/verify.cc
   storage/backup.cc
   storage/data_folder.cc

@@ -16,6 +16,7 @@ add_executable(
   commands/load.cc
   commands/maximum.cc
   commands/replay.cc
+  commands/rings.cc
   commands/show.cc
   commands/stats.cc
   commands/verify.cc
@@ -31,6 +32,7 @@ add_executable(
   print/output.cc
   print/picture.cc
   print/progress.cc
+  print/ring_printer.cc
   print/watch_printer.cc
   source/daemon_source.cc
   source/file_source.cc

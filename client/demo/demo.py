@@ -1,6 +1,6 @@
-"""Streams a graph through a temporary daemon while a subscriber prints its densest group.
+"""Streams a graph through a temporary daemon while a subscriber prints its rings.
 
-It ends with the maximum biclique.
+It ends with a picture of the best one, and the exact biclique at its heart.
 
 Usage: demo.py FOLDER_OF_PROGRAMS [FILE]
 """
@@ -11,22 +11,26 @@ import json
 import signal
 import sys
 import tempfile
-import time
 from asyncio.subprocess import DEVNULL, PIPE, Process
 from collections.abc import AsyncIterator
-from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 GRAPH = "demo"
-RING = ("--edges", "20000", "--names", "reviews", "--block-left", "12", "--block-right", "8")
-# Chance alone makes smaller groups in the generated graph.
-RING_MIN_SIDE = 4
+RING = (
+    *("--edges", "20000", "--names", "reviews", "--block-left", "16", "--block-right", "12"),
+    *("--block-density", "0.75", "--camouflage", "biased"),
+)
+# Smaller groups come about by chance. A file may be small, so it gets the lower size.
+RING_MIN_SIDE = 5
+FILE_MIN_SIDE = 2
+# The generated reviews arrive in this many bursts, so that there is something to watch.
+BURSTS = 10
 
 # These bound the demo on any file.
 STREAM_SECONDS = 45
 CATCH_UP_SECONDS = 15
 SEARCH_SECONDS = 10
-MAX_GROUPS = 10_000_000
 MAX_LINES = 20
 
 
@@ -66,7 +70,7 @@ async def serving(programs: Path, folder: Path) -> AsyncIterator[str]:
     """Yields the address of a daemon on a free loopback port."""
     address = folder / "address"
     async with started(
-        *(programs / "bicliqued", "--data-dir", folder / "data", "--max-groups", str(MAX_GROUPS)),
+        *(programs / "bicliqued", "--data-dir", folder / "data"),
         *("--listen", "127.0.0.1:0", "--address-file", address),
     ) as daemon:
         log = asyncio.create_task(daemon.communicate())
@@ -92,149 +96,112 @@ def abridged(names: list[str], most: int) -> str:
     return text + (f" (+{len(names) - most:,})" if len(names) > most else "")
 
 
-@dataclass(frozen=True)
-class Group:
-    left: list[str]
-    right: list[str]
-
-    @property
-    def rank(self) -> tuple[int, int]:
-        """A group is denser if its smaller side is larger, and then if it has more edges."""
-        return min(len(self.left), len(self.right)), len(self.left) * len(self.right)
-
-    @property
-    def members(self) -> str:
-        return f"  left:  {abridged(self.left, 12)}\n  right: {abridged(self.right, 12)}"
-
-    @property
-    def shape(self) -> str:
-        return f"{len(self.left):,} x {len(self.right):,}"
+def shape(group: dict[str, Any]) -> str:
+    return f"{len(group['left']):,} x {len(group['right']):,}"
 
 
-class Subscriber:
-    """Follows the densest group so far, asking the daemon only for groups that could beat it."""
-
-    def __init__(self, watch: list[str | Path], min_side: int) -> None:
-        self.revision = 0
-        self.densest = Group([], [])
-        self._watch = watch
-        self._min_side = min_side
-        self._shown: list[Group] = []
-
-    async def follow(self, until: int | None = None) -> None:
-        while until is None or self.revision < until:
-            side = str(self._min_side)
-            flags = ["--after", str(self.revision), "--min-left", side, "--min-right", side]
-            flags += ["--until", str(until)] if until else []
-            async with started(*self._watch, *flags, "--json") as watch:
-                if not await self._read_until_denser(watch):
-                    await output_of(watch)
-                    return
-
-    async def _read_until_denser(self, watch: Process) -> bool:
-        """Returns whether it stopped because the filter can be tightened."""
-        assert watch.stdout is not None
-        async for line in watch.stdout:
-            event = json.loads(line)
-            if event["event"] == "added":
-                group = Group(event["left"], event["right"])
-                self.densest = max(self.densest, group, key=lambda group: group.rank)
-            elif event["event"] == "suspended":
-                print(
-                    f"  revision {event['revision']:>5}  suspended: {event['reason']}", flush=True
-                )
-            elif event["event"] == "commit":
-                self.revision = event["revision"]
-                self._show_growth()
-                if self.densest.rank[0] > self._min_side:
-                    self._min_side = self.densest.rank[0]
-                    return True
-        return False
-
-    def _show_growth(self) -> None:
-        side, edges = self.densest.rank
-        shown_side, shown_edges = self._shown[-1].rank if self._shown else (0, 0)
-        # Stars and other thin groups grow all the time, so they must double to be shown again.
-        factor = 2 if side < RING_MIN_SIDE else 1.1
-        if len(self._shown) < MAX_LINES and (side > shown_side or edges > shown_edges * factor):
-            group = self.densest
-            self._shown.append(group)
-            members = f"{abridged(group.left, 3)} | {abridged(group.right, 3)}"
-            print(f"  revision {self.revision:>5}  {group.shape:>9}  {members}", flush=True)
+async def print_alerts(watch: Process) -> None:
+    assert watch.stdout is not None
+    lines = 0
+    async for line in watch.stdout:
+        event = json.loads(line)
+        if not event["event"].startswith("ring_"):
+            continue
+        lines += 1
+        if lines <= MAX_LINES:
+            print(
+                f"  revision {event['revision']:>5}  ring {event['id']}",
+                f"{event['event'].removeprefix('ring_'):<8} {shape(event):>9},",
+                f"{event['density']:4.0%} full, score {event['score']:4.1f}",
+                f" {abridged(event['left'], 2)} | {abridged(event['right'], 2)}",
+                flush=True,
+            )
+        elif lines == MAX_LINES + 1:
+            print("  and more", flush=True)
 
 
-async def stream(apply: list[str | Path]) -> str | None:
-    """Applies the file, and returns why it stopped if that was before the end."""
-    try:
-        await asyncio.wait_for(run(*apply), STREAM_SECONDS)
-    except TimeoutError:
-        return f"the demo streams for {STREAM_SECONDS} s at most"
-    return None
+class Demo:
+    def __init__(self, programs: Path, address: str) -> None:
+        self._programs = programs
+        self._address = address
+
+    def command(self, name: str, *arguments: str | Path) -> list[str | Path]:
+        return [self._programs / "biclique", name, GRAPH, *arguments, "--server", self._address]
+
+    async def ask(self, name: str, *arguments: str) -> list[dict[str, Any]]:
+        answer = await run(*self.command(name, *arguments, "--json"))
+        return [json.loads(line) for line in answer.splitlines()]
+
+    async def stream(self, files: list[Path]) -> None:
+        for file in files:
+            try:
+                await asyncio.wait_for(run(*self.command("apply", file)), STREAM_SECONDS)
+            except TimeoutError:
+                print(f"  Stopped after {STREAM_SECONDS} s, before the end of the file.")
+            try:
+                await asyncio.wait_for(self.ask("rings", "--wait"), CATCH_UP_SECONDS)
+            except TimeoutError:
+                print("  The search for rings has not caught up, so there may be more.")
+
+    async def look_closer(self) -> None:
+        (stats,) = await self.ask("stats")
+        print(f"\nAfter {stats['revision']:,} synced batches: {stats['edges']:,} edges.", end=" ")
+        search = ["--wait", f"--timeout={SEARCH_SECONDS}"]
+        if best := await self.ask("rings", "--top", "1"):
+            ring = ("--ring", str(best[0]["id"]))
+            print(f"Open rings: {stats['rings']}. The best, from `biclique show`:\n")
+            print(await run(*self.command("show", *ring, "--limit", "20", "--near", "3")))
+            what, search = "exact biclique at its heart", [*search, *ring]
+        else:
+            print("No group stands out from chance.\n")
+            what = "maximum biclique"
+        (found,) = await self.ask("maximum", *search, "--min-left", "2", "--min-right", "2")
+        if found["left"]:
+            print(f"The {what} is {shape(found)}{'' if found['exact'] else ', or larger'}:")
+            print(
+                f"  left:  {abridged(found['left'], 12)}\n  right: {abridged(found['right'], 12)}"
+            )
 
 
-def show_maximum(answer: str) -> None:
-    maximum = json.loads(answer)
-    group = Group(maximum["left"], maximum["right"])
-    if not maximum["exact"]:
-        print(
-            f"\nThe search is unfinished: the maximum has at most {maximum['upper_bound']:,} edges."
-        )
-    if group.left:
-        what = "maximum biclique" if maximum["exact"] else "largest biclique so far"
-        print(f"\nThe {what} is {group.shape}, with {maximum['edges']:,} edges:\n{group.members}")
+async def generate(programs: Path, folder: Path) -> list[Path]:
+    rows = (await run(programs / "biclique", "generate", *RING)).splitlines(keepends=True)
+    files = [folder / f"reviews-{burst}.tsv" for burst in range(BURSTS)]
+    for burst, file in enumerate(files):
+        file.write_text("".join(rows[burst::BURSTS]))
+    print(
+        "Generated 20,000 reviews. Among them, 16 bots each review about 9 of the same 12 products,"
+    )
+    print("and as many popular ones to blend in.")
+    return files
 
 
 async def demo(programs: Path, folder: Path, file: Path | None) -> None:
-    if file is None:
-        file, min_side, batch_size = folder / "reviews.tsv", RING_MIN_SIDE, 100
-        file.write_text(await run(programs / "biclique", "generate", *RING))
-        print("Generated 20,000 reviews. Among them, 12 bots each review the same 8 products.")
-    else:
-        # Roughly a thousand batches, so that a small file is shown edge by edge.
-        min_side, batch_size = 1, min(1 + file.stat().st_size // 10_000, 10_000)
-
+    files = [file] if file else await generate(programs, folder)
+    side = str(FILE_MIN_SIDE if file else RING_MIN_SIDE)
     async with serving(programs, folder) as address:
-
-        def biclique(command: str, *arguments: str | Path) -> list[str | Path]:
-            return [programs / "biclique", command, GRAPH, *arguments, "--server", address]
-
-        sizes = ("--min-left", str(min_side), "--min-right", str(min_side))
-        await run(*biclique("create", "--on-overflow", "suspend", *sizes))
-        print(f"Started bicliqued on {address}; streaming {file.name} in batches of {batch_size}.")
-        print("\nA subscriber prints the densest group (left | right) as it grows:", flush=True)
-        subscriber = Subscriber(biclique("watch"), min_side)
-        live = asyncio.create_task(subscriber.follow())
-        start = time.monotonic()
-        try:
-            stopped = await stream(biclique("apply", file, "--batch-size", str(batch_size)))
-        finally:
-            seconds = time.monotonic() - start
-            live.cancel()
-            with contextlib.suppress(asyncio.CancelledError):
-                await live
-        stats = json.loads(await run(*biclique("stats", "--json")))
-        try:
-            await asyncio.wait_for(subscriber.follow(stats["revision"]), CATCH_UP_SECONDS)
-        except TimeoutError:
-            print(f"  Stopped waiting for the subscriber at revision {subscriber.revision}.")
-        maximum = await run(*biclique("maximum", "--wait", f"--timeout={SEARCH_SECONDS}", "--json"))
-
-    # With no minimum sizes the maximum is often a star, so the densest group says more.
-    if min_side == 1 and (group := subscriber.densest).left:
-        print(f"\nThe densest group seen is {group.shape}:\n{group.members}")
-    count = "too many" if stats["suspended"] else f"{stats['bicliques']:,}"
-    noun = "biclique" if count == "1" else "bicliques"
-    at_least = f" of at least {min_side} x {min_side}" if min_side > 1 else ""
-    print(
-        f"\nAfter {stats['revision']:,} synced batches in {seconds:.2f} s, the graph had",
-        f"{stats['edges']:,} edges and {count} maximal {noun}{at_least}.",
-    )
-    if stopped:
-        print(f"That is only the first part of the file: {stopped}.")
-    if stopped or stats["suspended"]:
-        print("Minimum sizes (biclique create --min-left N --min-right N) leave fewer to track.")
-    print("Stopped the daemon and removed its data.")
-    show_maximum(maximum)
+        steps = Demo(programs, address)
+        await steps.ask(
+            "create",
+            "--track",
+            "rings,maximum",
+            "--min-left",
+            side,
+            "--min-right",
+            side,
+            "--on-overflow",
+            "suspend",
+        )
+        print(f"Started bicliqued on {address}.\n\nA subscriber prints the rings as they form:")
+        async with started(*steps.command("watch", "--rings", "--after", "0", "--json")) as watch:
+            alerts = asyncio.create_task(print_alerts(watch))
+            try:
+                await steps.stream(files)
+                await asyncio.sleep(0.2)
+            finally:
+                alerts.cancel()
+                await asyncio.wait([alerts])
+        await steps.look_closer()
+    print("\nStopped the daemon and removed its data.")
 
 
 async def until_signalled(programs: Path, file: Path | None) -> None:

@@ -66,6 +66,7 @@ absl::Status Encode(const GroupFilter& filter, v1::GroupFilter& out) {
   out.set_min_left(filter.min_left);
   out.set_min_right(filter.min_right);
   out.set_min_size(filter.min_size);
+  out.set_ring(filter.ring);
   return EncodeVertices(filter, out);
 }
 
@@ -74,7 +75,16 @@ absl::Status Encode(const MaximumQuery& query, v1::GetMaximumRequest& out) {
   out.set_min_right(query.min_right);
   out.set_top(query.top);
   out.set_wait_for_exact(query.wait_for_exact);
+  out.set_ring(query.ring);
   return EncodeVertices(query, out);
+}
+
+absl::Status Encode(const RingQuery& query, v1::GetRingsRequest& out) {
+  out.set_top(query.top);
+  out.set_min_score(query.filter.min_score);
+  out.set_wait(query.wait);
+  out.set_id(query.id);
+  return EncodeVertices(query.filter, out);
 }
 
 absl::Status Encode(const EdgeFilter& filter, v1::ExportEdgesRequest& out) {
@@ -156,7 +166,9 @@ GraphStats Decode(const v1::GetStatsResponse& stats) {
           .oldest_cursor = stats.oldest_cursor(),
           .history_bytes = stats.history_bytes(),
           .suspended = stats.suspended(),
-          .suspension_reason = stats.suspension_reason()};
+          .suspension_reason = stats.suspension_reason(),
+          .rings = stats.has_rings() ? std::optional(stats.rings()) : std::nullopt,
+          .rings_lag = stats.rings_lag()};
 }
 
 Verdict Decode(const v1::VerifyResponse& verdict) {
@@ -171,6 +183,20 @@ Verdict Decode(const v1::VerifyResponse& verdict) {
     out.storage = {"storage", verdict.storage().equal(), verdict.storage().detail()};
   }
   return out;
+}
+
+bool Append(const v1::Ring& piece, Ring& ring) {
+  ring.id = piece.id();
+  ring.edges = piece.edges();
+  ring.expected_edges = piece.expected_edges();
+  ring.score = piece.score();
+  ring.peak_score = piece.peak_score();
+  for (const Side side : kSides) {
+    for (const v1::Ring::Member& member : side == Side::kLeft ? piece.left() : piece.right()) {
+      ring.members[side].push_back({member.name(), member.inside(), member.outside()});
+    }
+  }
+  return !piece.continues();
 }
 
 }  // namespace biclique::client

@@ -20,6 +20,7 @@ absl::Status Encode(std::span<const EdgeUpdate> updates, const BatchOptions& opt
 absl::Status Encode(const GroupFilter& filter, v1::GroupFilter& out);
 absl::Status Encode(const MaximumQuery& query, v1::GetMaximumRequest& out);
 absl::Status Encode(const EdgeFilter& filter, v1::ExportEdgesRequest& out);
+absl::Status Encode(const RingQuery& query, v1::GetRingsRequest& out);
 void Encode(const GraphOptions& options, v1::GraphOptions& out);
 
 GraphOptions Decode(const v1::GraphOptions& options);
@@ -27,5 +28,7 @@ GraphInfo Decode(const v1::GraphInfo& info);
 BatchResult Decode(const v1::BatchResult& result);
 GraphStats Decode(const v1::GetStatsResponse& stats);
 Verdict Decode(const v1::VerifyResponse& verdict);
+// Adds a piece to `ring`, and says whether that is whole.
+bool Append(const v1::Ring& piece, Ring& ring);
 
 }  // namespace biclique::client

@@ -52,6 +52,9 @@ class NamedGraph {
   Moment Now();
   // That of Now().
   uint64_t age() const { return journal_.age(); }
+  // As that of Engine, which sets it.
+  uint64_t revision() const { return revision_; }
+  void set_revision(uint64_t revision) { revision_ = revision; }
 
   void Save(ArchiveWriter& out) const;
   // Fills a new graph.
@@ -66,6 +69,7 @@ class NamedGraph {
   Labels labels_;
   NameTable ids_;
   Journal journal_;
+  uint64_t revision_ = 0;
   BySide<size_t> named_count_ = {};
   std::vector<VertexId> free_;
   std::vector<VertexId> idle_;  // Between batches: the named vertices without an edge.

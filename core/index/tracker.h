@@ -38,6 +38,8 @@ class Tracker {
   virtual absl::Status Build(const Budget& budget, const Execution& execution) = 0;
   virtual void Restore(ArchiveReader& in, uint64_t format) = 0;
   virtual void Save(ArchiveWriter& out) const = 0;
+  // Once all are built, each sees each of the trackers that they replace.
+  virtual void Succeed(Tracker& /*former*/) {}
 
   // Before the graph takes the edges of `change`. A failure refuses the batch and changes nothing,
   // so only the first tracker may fail. `window`, which may be null, has prepared the batch.

@@ -21,7 +21,8 @@ absl::StatusOr<GraphOptions> FromProto(const v1::GraphOptions& options, GraphOpt
   for (const int index : options.track()) {
     if (index < 1 || std::cmp_greater(index, kIndexInfos.size())) {
       return Error(Code::kInvalidArgument,
-                   "unknown index {} in `track`; use bicliques, cores, maximum or cliques", index);
+                   "unknown index {} in `track`; use bicliques, cores, maximum, cliques or rings",
+                   index);
     }
     base.track.*kIndexInfos[index - 1].tracked = true;
   }

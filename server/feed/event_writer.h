@@ -17,11 +17,12 @@ class EventWriter {
  public:
   explicit EventWriter(std::shared_ptr<Sink> sink) : sink_(std::move(sink)) {}
 
-  void Start(uint64_t revision, const v1::GraphInfo& graph);
+  void Start(uint64_t revision, const v1::GraphInfo& graph, uint64_t ring_sequence);
   // Refers to the events in `part`, a serialized v1::WatchResponse, without copying them.
   void Groups(const std::shared_ptr<const std::string>& part);
   void Reset(uint64_t revision, const v1::WatchEvent::Reset& reset);
   void Suspended(uint64_t revision, const std::string& reason, bool standalone);
+  void RingChange(uint64_t revision, v1::WatchEvent::RingChange change);
   void Commit(uint64_t revision, uint64_t added, uint64_t removed, bool snapshot = false);
   void Progress(uint64_t revision);
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "server/feed/maximum_encoder.h"
+#include "server/feed/ring_delivery.h"
 #include "server/feed/sweep.h"
 
 namespace biclique::server {
@@ -84,6 +85,11 @@ void Feed::Amend(std::shared_ptr<const Largest> maximum,
   doorbell_->Ring();
 }
 
+void Feed::AnnounceRings(uint64_t sequence) {
+  ring_sequence_ = sequence;
+  doorbell_->Ring();
+}
+
 void Feed::Subscribe(std::unique_ptr<Subscriber> subscriber) {
   Sink& sink = subscriber->events.sink();
   sink.SetListener([doorbell = doorbell_] { doorbell->Ring(); });
@@ -143,7 +149,18 @@ Feed::Round Feed::RunRound(Sweep& sweep, Amendment* amendment) {
   for (const auto& subscriber : subscribers_) {
     if (subscriber->events.sink().has_room()) ready.push_back(subscriber.get());
   }
-  sweep.Run(ready, head);
+  const uint64_t ring_sequence = ring_sequence_;
+  std::vector<Subscriber*> of_groups;
+  for (Subscriber* subscriber : ready) {
+    if (!subscriber->rings_only) {
+      of_groups.push_back(subscriber);
+    } else if (auto status = DeliverRings(history_, head, ring_sequence, *subscriber);
+               !status.ok()) {
+      subscriber->events.Flush();
+      subscriber->events.sink().Close(status);
+    }
+  }
+  sweep.Run(std::move(of_groups), head);
 
   Round round;
   const auto again_at = [&](Clock::time_point time) {

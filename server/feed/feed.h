@@ -31,6 +31,9 @@ class Feed {
   // and that its listing has resumed. Only subscribers that stand at that revision are told: the
   // next one must tell the rest.
   void Amend(std::shared_ptr<const Largest> maximum, std::optional<v1::WatchEvent::Reset> resumed);
+  // Announces the ring events up to this one, which are already stored, before any revision after
+  // them.
+  void AnnounceRings(uint64_t sequence);
   // Serves `subscriber` until its client goes or the feed is closed.
   void Subscribe(std::unique_ptr<Subscriber> subscriber);
   // Ends every watch with `status`, which is not OK, and waits for the thread.
@@ -65,6 +68,8 @@ class Feed {
 
   History history_;
   const std::shared_ptr<Doorbell> doorbell_;  // Sinks may ring it after the feed is gone.
+
+  std::atomic<uint64_t> ring_sequence_ = 0;
 
   // As of the thread's last round.
   std::atomic<size_t> served_ = 0;

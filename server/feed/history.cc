@@ -84,4 +84,19 @@ absl::StatusOr<SharedBytes> History::Part(uint64_t revision, uint32_t part) cons
   return std::make_shared<const std::string>(*std::move(bytes));
 }
 
+absl::Status History::ForEachRingEvent(
+    uint64_t cursor, uint64_t sequence, uint64_t last,
+    absl::FunctionRef<absl::Status(storage::RingRecord)> visit) const {
+  BICLIQUE_ASSIGN(const GraphStore::Pinned graph, store_.Pin());
+  // Dense groups can use up the history within a few batches. A cursor that has missed no ring
+  // event is still good.
+  bool whole = cursor >= graph.record.oldest_cursor();
+  BICLIQUE_TRY(
+      store_.ForEachRingEvent(graph, cursor, sequence, last, [&](storage::RingRecord event) {
+        whole = whole || event.change().sequence() == sequence + 1;
+        return whole ? visit(std::move(event)) : Expired(cursor);
+      }));
+  return whole ? absl::OkStatus() : Expired(cursor);
+}
+
 }  // namespace biclique::server

@@ -30,6 +30,9 @@ class History {
   // Both return OUT_OF_RANGE for a revision that is no longer kept.
   absl::StatusOr<storage::RevisionRecord> Record(uint64_t revision) const;
   absl::StatusOr<SharedBytes> Part(uint64_t revision, uint32_t part) const;
+  // As that of GraphStore, and OUT_OF_RANGE if `cursor` has expired.
+  absl::Status ForEachRingEvent(uint64_t cursor, uint64_t sequence, uint64_t last,
+                                absl::FunctionRef<absl::Status(storage::RingRecord)> visit) const;
 
  private:
   std::shared_ptr<const Revision> Cached(uint64_t revision) const;

@@ -52,7 +52,7 @@ bool Selection::MatchesAnchored(v1::GroupFamily family, const DecodedPart& part,
 
 absl::Status Subscriber::TellSuspended(uint64_t revision, const std::string& reason,
                                        bool standalone) {
-  if (maximum_only || std::exchange(knows_suspension, true)) return absl::OkStatus();
+  if (maximum_only || rings_only || std::exchange(knows_suspension, true)) return absl::OkStatus();
   if (!accepts_suspension) {
     return Error(Code::kFailedPrecondition,
                  "the graph's listing is suspended at revision {}: {}. This client cannot follow "
@@ -65,7 +65,7 @@ absl::Status Subscriber::TellSuspended(uint64_t revision, const std::string& rea
 }
 
 void Subscriber::TellResumed(uint64_t revision, const v1::WatchEvent::Reset& reset) {
-  if (maximum_only || std::exchange(listed_at, revision) == revision) return;
+  if (maximum_only || rings_only || std::exchange(listed_at, revision) == revision) return;
   knows_suspension = false;
   ReportUpTo(revision);
   events.Reset(revision, reset);

@@ -55,11 +55,13 @@ struct Subscriber {
         selection(std::move(wanted)),
         counts_only(level == v1::WATCH_LEVEL_COUNTS),
         maximum_only(level == v1::WATCH_LEVEL_MAXIMUM),
+        rings_only(level == v1::WATCH_LEVEL_RINGS),
         position{cursor + 1, 0},
         reported(cursor) {}
 
   bool wants_maximum() const {
-    return !counts_only && selection.takes_all() && selection.Wants(v1::GROUP_FAMILY_BICLIQUES);
+    return !counts_only && !rings_only && selection.takes_all() &&
+           selection.Wants(v1::GROUP_FAMILY_BICLIQUES);
   }
 
   // These write the event unless it is no news. The first fails if the watch cannot go on.
@@ -73,7 +75,10 @@ struct Subscriber {
   const Selection selection;
   const bool counts_only;
   const bool maximum_only;
+  const bool rings_only;
   bool accepts_suspension = false;
+  double min_ring_score = 0;
+  uint64_t ring_sequence = 0;  // Of the last ring event that it has passed.
 
   Position position;
   // The revision of the last commit or progress event.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "server/base/convert.h"
+#include "server/base/ring_messages.h"
 #include "server/base/status.h"
 
 namespace biclique::server {
@@ -98,18 +99,8 @@ absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::Grap
   return Recovered{std::move(engine), {graph.info().revision(), Clock::now() - start}};
 }
 
-}  // namespace
-
-absl::StatusOr<std::unique_ptr<Engine>> EmptyEngine(const storage::GraphRecord& graph) {
-  Secret secret;
-  if (graph.secret().size() != secret.size()) return absl::DataLossError("its secret is damaged");
-  std::ranges::copy(graph.secret(), secret.begin());
-  BICLIQUE_ASSIGN(const GraphOptions options, FromProto(graph.info().options()));
-  return Engine::Create(options, secret);
-}
-
-absl::StatusOr<Recovered> Recover(const GraphStore& store, const storage::GraphRecord& graph,
-                                  const Budget& limits, const Execution& execution) {
+absl::StatusOr<Recovered> RecoverEngine(const GraphStore& store, const storage::GraphRecord& graph,
+                                        const Budget& limits, const Execution& execution) {
   Budget budget = Budget::Unlimited();
   budget.max_search_work = limits.max_search_work;
   const absl::StatusOr<storage::SnapshotRecord> snapshot = store.ReadSnapshot();
@@ -123,6 +114,28 @@ absl::StatusOr<Recovered> Recover(const GraphStore& store, const storage::GraphR
                  MessageOf(recovered.status()));
   }
   return FromEdges(store, graph, budget, execution);
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Engine>> EmptyEngine(const storage::GraphRecord& graph) {
+  Secret secret;
+  if (graph.secret().size() != secret.size()) return absl::DataLossError("its secret is damaged");
+  std::ranges::copy(graph.secret(), secret.begin());
+  BICLIQUE_ASSIGN(const GraphOptions options, FromProto(graph.info().options()));
+  return Engine::Create(options, secret);
+}
+
+absl::StatusOr<Recovered> Recover(const GraphStore& store, const storage::GraphRecord& graph,
+                                  const Budget& limits, const Execution& execution) {
+  BICLIQUE_ASSIGN(Recovered recovered, RecoverEngine(store, graph, limits, execution));
+  // Ring events take no revision, so the store knows more of them than a snapshot does.
+  BICLIQUE_ASSIGN(const std::vector<storage::RingRecord> open, store.ReadOpenRings());
+  RingMemory rings = {graph.last_ring_id(), graph.last_ring_sequence()};
+  for (const storage::RingRecord& event : open)
+    rings.announced.push_back(FromProto(event.change().ring()));
+  recovered.engine->Continue(graph.info().revision(), std::move(rings));
+  return recovered;
 }
 
 }  // namespace biclique::server

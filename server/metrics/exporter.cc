@@ -80,6 +80,13 @@ void AddGraph(HostedGraph& graph, Page& page) {
     add("maximum_exact", "0 while the search for the maximum goes on.",
         stats.maximum_exact ? 1 : 0);
   }
+  if (const auto& list = state->view.rings()) {
+    add("rings", "Open rings.", list->rings->size());
+    add("rings_lag_revisions", "Revisions that the search for rings has not taken in.",
+        state->rings_lag());
+    page.Add("best_ring_score", "The score of the best ring, or 0.", tags,
+             list->rings->empty() ? 0 : list->rings->front().score);
+  }
   add("graph_memory_bytes", "Memory of the graph and its indexes.",
       stats.adjacency_bytes + stats.name_bytes + stats.signature_bytes + state->view.core_bytes() +
           stats.time_bytes);

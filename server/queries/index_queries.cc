@@ -8,28 +8,29 @@
 #include "server/base/status.h"
 #include "server/feed/maximum_encoder.h"
 #include "server/feed/wire.h"
+#include "server/queries/ring_queries.h"
 
 namespace biclique::server {
 namespace {
 
 using std::chrono::milliseconds;
-using Clock = std::chrono::system_clock;
+using WallClock = std::chrono::system_clock;
 
 constexpr size_t kMessageBytes = size_t{1} << 20;
 // How soon a wait notices that its caller has gone.
 constexpr milliseconds kWaitStep{20};
 
 // Leaves time for the answer to reach the caller before `deadline`.
-Clock::time_point GiveUpTime(Clock::time_point deadline) {
-  const Clock::duration left = deadline - Clock::now();
-  return deadline - std::min(left / 2, std::clamp<Clock::duration>(left / 5, milliseconds(50),
-                                                                   milliseconds(1000)));
+WallClock::time_point GiveUpTime(WallClock::time_point deadline) {
+  const WallClock::duration left = deadline - WallClock::now();
+  return deadline - std::min(left / 2, std::clamp<WallClock::duration>(left / 5, milliseconds(50),
+                                                                       milliseconds(1000)));
 }
 
 bool AsksForOwnMaximum(const v1::GetMaximumRequest& request, const GraphState& state) {
   const v1::GraphOptions& own = state.info().options();
-  return state.maximum() != nullptr && request.top() <= 1 && request.left().empty() &&
-         request.right().empty() &&
+  return state.maximum() != nullptr && request.ring() == 0 && request.top() <= 1 &&
+         request.left().empty() && request.right().empty() &&
          (request.min_left() == 0 || request.min_left() == own.min_left()) &&
          (request.min_right() == 0 || request.min_right() == own.min_right());
 }
@@ -58,17 +59,18 @@ void SendAtClientPace(const Largest& largest, uint64_t revision, Sink& sink) {
   });
 }
 
-absl::Status Search(HostedGraph& graph, const LargestQuery& query, Clock::time_point give_up,
-                    const Caller& caller, Sink& sink) {
+absl::Status Search(HostedGraph& graph, const LargestQuery& query, uint64_t ring,
+                    WallClock::time_point give_up, const Caller& caller, Sink& sink) {
   const std::shared_ptr<const GraphState> state = graph.state();
   const auto interrupt = [&] {
     BICLIQUE_TRY(graph.Check(caller));
-    return Clock::now() < give_up ? absl::OkStatus()
-                                  : absl::DeadlineExceededError("the deadline is near");
+    return WallClock::now() < give_up ? absl::OkStatus()
+                                      : absl::DeadlineExceededError("the deadline is near");
   };
+  BICLIQUE_ASSIGN(const FrozenGraph frozen, FreezeWithin(*state, ring));
   // A search without a bound must not hold the threads that the writers share.
   BICLIQUE_ASSIGN(const Largest largest,
-                  state->view.Freeze().FindLargest(query, {.threads = 1, .interrupt = interrupt}));
+                  frozen.FindLargest(query, {.threads = 1, .interrupt = interrupt}));
   SendAtClientPace(largest, state->info().revision(), sink);
   return absl::OkStatus();
 }
@@ -85,22 +87,23 @@ bool TryGetMaximum(const HostedGraph& graph, const v1::GetMaximumRequest& reques
 }
 
 absl::Status GetMaximum(HostedGraph& graph, const v1::GetMaximumRequest& request,
-                        Clock::time_point deadline, const Caller& caller, Sink& sink) {
+                        WallClock::time_point deadline, const Caller& caller, Sink& sink) {
   BICLIQUE_ASSIGN(const LargestQuery query, ToQuery(request, graph.config().budget));
-  const Clock::time_point give_up = GiveUpTime(deadline);
+  const WallClock::time_point give_up = GiveUpTime(deadline);
   std::shared_ptr<const GraphState> state = graph.state();
   // After a failed write there is no background search to wait for.
   while (AsksForOwnMaximum(request, *state)) {
-    if (state->maximum()->exact || !request.wait_for_exact() || Clock::now() >= give_up) {
+    if (state->maximum()->exact || !request.wait_for_exact() || WallClock::now() >= give_up) {
       SendAtClientPace(*state->maximum(), state->info().revision(), sink);
       return absl::OkStatus();
     }
     if (!graph.writable()) break;
     BICLIQUE_TRY(graph.Check(caller));
-    state = graph.AwaitState(*state, std::min<Clock::duration>(kWaitStep, give_up - Clock::now()));
+    state = graph.AwaitState(*state,
+                             std::min<WallClock::duration>(kWaitStep, give_up - WallClock::now()));
   }
-  BICLIQUE_TRY(RequireTracked(state->info(), v1::INDEX_MAXIMUM));
-  return Search(graph, query, give_up, caller, sink);
+  if (request.ring() == 0) BICLIQUE_TRY(RequireTracked(state->info(), v1::INDEX_MAXIMUM));
+  return Search(graph, query, request.ring(), give_up, caller, sink);
 }
 
 absl::Status GetCore(HostedGraph& graph, const v1::GetCoreRequest& request, const Caller& caller,

@@ -9,6 +9,7 @@
 #include "server/base/text.h"
 #include "server/feed/group_encoder.h"
 #include "server/feed/maximum_encoder.h"
+#include "server/queries/ring_queries.h"
 
 namespace biclique::server {
 namespace {
@@ -52,20 +53,25 @@ absl::StatusOr<GroupQuery> ToQuery(const v1::GroupFilter& filter, const v1::Grap
 
 // One revision, frozen for searches.
 struct View {
-  explicit View(const GraphState& state) : info(state.info()), graph(state.view.Freeze()) {}
+  static absl::StatusOr<View> Of(const GraphState& state, uint64_t ring) {
+    BICLIQUE_ASSIGN(FrozenGraph graph, FreezeWithin(state, ring));
+    return View{state.info(), std::move(graph), ring};
+  }
 
-  const v1::GraphInfo info;
-  const FrozenGraph graph;
+  // The groups of a ring or a suspended graph are not known to be few, so searches are bounded.
+  bool bounded() const { return ring != 0 || info.suspended(); }
+
+  v1::GraphInfo info;
+  FrozenGraph graph;
+  uint64_t ring = 0;
 };
 
-// Counts the groups of `query`. Those of a suspended graph are not known to be few, so that search
-// is bounded.
 absl::StatusOr<GroupCount> Count(const View& view, GroupQuery query, const Budget& budget,
                                  const Execution& execution) {
-  if (!view.info.suspended()) return view.graph.Count(query, execution);
+  if (!view.bounded()) return view.graph.Count(query, execution);
   constexpr const char* kRemedy = "give higher minimum sizes, a vertex or a --limit";
   const GraphOptions& own = view.graph.options();
-  if (query.limit == 0 && query.left.empty() && query.right.empty() &&
+  if (view.ring == 0 && query.limit == 0 && query.left.empty() && query.right.empty() &&
       query.min_left <= own.min_left && query.min_right <= own.min_right &&
       query.min_size <= own.min_size) {
     return Error(Code::kFailedPrecondition, "the listing of the graph {} is suspended: {}; {}",
@@ -80,13 +86,16 @@ absl::StatusOr<GroupCount> Count(const View& view, GroupQuery query, const Budge
   if (count.ok() ? !(capped && count->truncated) : !absl::IsResourceExhausted(count.status())) {
     return count;
   }
-  return Error(Code::kResourceExhausted,
-               "the listing of the graph {} is suspended, and this search is too large as well: it "
-               "{}; {}",
-               Quote(view.info.name()),
-               count.ok() ? fmt::format("finds more than {} groups (--max-groups)", most)
-                          : fmt::format("takes more than {} steps (--max-work)", query.max_work),
-               kRemedy);
+  return Error(
+      Code::kResourceExhausted, "{}: it {}; {}",
+      view.ring != 0
+          ? fmt::format("the search within the ring {} is too large", view.ring)
+          : fmt::format(
+                "the listing of the graph {} is suspended, and this search is too large as well",
+                Quote(view.info.name())),
+      count.ok() ? fmt::format("finds more than {} groups (--max-groups)", most)
+                 : fmt::format("takes more than {} steps (--max-work)", query.max_work),
+      kRemedy);
 }
 
 // Encodes the answer to `query` for `output`, which sends it to `sink`, at the client's pace.
@@ -149,8 +158,18 @@ absl::Status CheckWatchable(const v1::GraphInfo& info, v1::Index index) {
 
 absl::Status CheckLevel(const v1::WatchRequest& request, const v1::GraphInfo& info) {
   if (!v1::WatchLevel_IsValid(request.level())) {
-    return Error(Code::kInvalidArgument, "unknown watch level {}; use groups, counts or maximum",
+    return Error(Code::kInvalidArgument,
+                 "unknown watch level {}; use groups, counts, maximum or rings",
                  static_cast<int>(request.level()));
+  }
+  if (request.filter().ring() != 0) {
+    return absl::InvalidArgumentError("a watch cannot be limited to a ring; list it instead");
+  }
+  if (request.level() == v1::WATCH_LEVEL_RINGS) {
+    if (request.filter().ByteSizeLong() != 0 || std::isnan(request.min_ring_score())) {
+      return absl::InvalidArgumentError("a watch of the rings takes only a least score");
+    }
+    return CheckWatchable(info, v1::INDEX_RINGS);
   }
   if (request.level() != v1::WATCH_LEVEL_MAXIMUM) return absl::OkStatus();
   if (request.filter().ByteSizeLong() != 0) {
@@ -189,6 +208,8 @@ v1::GetStatsResponse ToResponse(const GraphState& state, const EngineStats& stat
   if (stats.clock != kNoTime) response.set_clock(ToSeconds(stats.clock));
   if (stats.degeneracy) response.set_degeneracy(*stats.degeneracy);
   if (state.maximum() != nullptr) *response.mutable_maximum() = Summarize(*state.maximum());
+  if (stats.rings) response.set_rings(*stats.rings);
+  response.set_rings_lag(state.rings_lag());
   response.set_oldest_cursor(state.record.oldest_cursor());
   response.set_history_bytes(state.record.history_bytes());
   return response;
@@ -227,7 +248,7 @@ absl::StatusOr<v1::GetStatsResponse> Stats(HostedGraph& graph, const Caller& cal
 absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
                                                     const v1::CountGroupsRequest& request,
                                                     const Caller& caller) {
-  const View view(*graph.state());
+  BICLIQUE_ASSIGN(const View view, View::Of(*graph.state(), request.filter().ring()));
   BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view.info, request.limit()));
   BICLIQUE_ASSIGN(const GroupCount count,
                   Count(view, query, graph.config().budget, graph.ExecutionFor(caller)));
@@ -277,9 +298,9 @@ absl::Status ExportEdges(HostedGraph& graph, const v1::ExportEdgesRequest& reque
 
 absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request,
                         const Caller& caller, Sink& sink) {
-  const View view(*graph.state());
+  BICLIQUE_ASSIGN(const View view, View::Of(*graph.state(), request.filter().ring()));
   BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view.info, request.limit()));
-  if (view.info.suspended()) {
+  if (view.bounded()) {
     // Counting is far quicker than sending, and spares the client a list that never ends.
     BICLIQUE_TRY(Count(view, query, graph.config().budget, graph.ExecutionFor(caller)).status());
   }
@@ -318,7 +339,12 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
     if (!info.suspended()) subscriber->listed_at = cursor;
   }
   EventWriter& events = subscriber->events;
-  events.Start(cursor, info);
+  if (subscriber->rings_only) {
+    subscriber->min_ring_score = request.min_ring_score();
+    subscriber->ring_sequence =
+        request.has_after() ? request.after().ring_sequence() : state->record.last_ring_sequence();
+  }
+  events.Start(cursor, info, subscriber->ring_sequence);
   if (info.suspended() && cursor == info.revision()) {
     BICLIQUE_TRY(subscriber->TellSuspended(cursor, info.suspension_reason(),
                                            /*standalone=*/!request.has_snapshot()));
@@ -326,9 +352,11 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
   events.Flush();
   if (request.has_snapshot()) {
     uint64_t added = 0;
-    if (!subscriber->maximum_only && !info.suspended()) {
-      BICLIQUE_ASSIGN(
-          added, SendSnapshotGroups(View(*state), query, graph.ExecutionFor(caller), *subscriber));
+    if (subscriber->rings_only) {
+      SendRingSnapshot(*state, *subscriber);
+    } else if (!subscriber->maximum_only && !info.suspended()) {
+      BICLIQUE_ASSIGN(added, SendSnapshotGroups({info, state->view.Freeze()}, query,
+                                                graph.ExecutionFor(caller), *subscriber));
     }
     if (maximum != nullptr && subscriber->wants_maximum()) {
       events.Groups(EncodeMaximumEvents(*maximum, cursor, /*standalone=*/false));

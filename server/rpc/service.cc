@@ -9,6 +9,7 @@
 #include "server/base/status.h"
 #include "server/queries/index_queries.h"
 #include "server/queries/queries.h"
+#include "server/queries/ring_queries.h"
 #include "server/rpc/call.h"
 #include "server/rpc/limited_pool.h"
 #include "server/rpc/messages.h"
@@ -74,6 +75,7 @@ class Service final : public grpc::Service {
         });
     AddQuery("ListGroups", ListGroups);
     AddQuery("GetCore", GetCore);
+    AddQuery("GetRings", GetRings);
     AddQuery("ExportEdges", ExportEdges);
   }
 

@@ -141,6 +141,12 @@ std::string GraphStore::Key(Table table, uint64_t number, uint32_t index) const 
   return key;
 }
 
+std::string GraphStore::RingEventKey(uint64_t revision, uint64_t sequence) const {
+  std::string key = Key(Table::kRingEvents, revision);
+  AppendBigEndian(sequence, key);
+  return key;
+}
+
 // UTF-8 never holds the byte 0xFF, so it can separate the names.
 std::string GraphStore::EdgeKey(std::string_view left, std::string_view right) const {
   if (undirected_ && right < left) std::swap(left, right);
@@ -188,7 +194,7 @@ absl::Status GraphStore::KeepOnlyEdges(storage::GraphRecord& graph) {
     }
     return absl::OkStatus();
   }));
-  for (const Table table : {Table::kHistory, Table::kLog, Table::kSnapshot}) {
+  for (const Table table : {Table::kHistory, Table::kLog, Table::kRingEvents, Table::kSnapshot}) {
     writes.Delete(Column::kRecords, All(table));
   }
   writes.Delete(Column::kBulk, DataKeys(RecordKey()));
@@ -198,8 +204,9 @@ absl::Status GraphStore::KeepOnlyEdges(storage::GraphRecord& graph) {
   return CommitRecord(graph, writes);
 }
 
-absl::Status GraphStore::Commit(std::span<const Revision* const> revisions, uint64_t history_limit,
-                                storage::GraphRecord& graph) {
+absl::Status GraphStore::Commit(std::span<const Revision* const> revisions,
+                                std::span<const storage::RingRecord* const> rings,
+                                uint64_t history_limit, storage::GraphRecord& graph) {
   uint64_t bytes = 0;
   for (const Revision* revision : revisions) bytes += revision->record.bytes();
   Database::WriteSet writes(*database_, std::min<size_t>(bytes + (16 << 10), 2 * kStageBytes));
@@ -232,8 +239,24 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions, uint
     }
   }
   graph.set_history_bytes(graph.history_bytes() + bytes);
-  BICLIQUE_TRY(Trim(revisions.front()->number - 1, history_limit, graph, writes));
+  for (const storage::RingRecord* event : rings) PutRingEvent(*event, graph, writes);
+  if (!revisions.empty()) {
+    BICLIQUE_TRY(Trim(revisions.front()->number - 1, history_limit, graph, writes));
+  }
   return CommitRecord(graph, writes);
+}
+
+void GraphStore::PutRingEvent(const storage::RingRecord& event, storage::GraphRecord& graph,
+                              Database::WriteSet& writes) const {
+  const v1::WatchEvent::RingChange& change = event.change();
+  const std::string bytes = event.SerializeAsString();
+  writes.Put(Column::kRecords, RingEventKey(event.after(), change.sequence()), bytes);
+  const std::string ring = Key(Table::kOpenRings, change.ring().id());
+  change.kind() == v1::RING_EVENT_KIND_CLOSED ? writes.Delete(Column::kRecords, ring)
+                                              : writes.Put(Column::kRecords, ring, bytes);
+  graph.set_history_bytes(graph.history_bytes() + bytes.size());
+  graph.set_last_ring_id(std::max(graph.last_ring_id(), change.ring().id()));
+  graph.set_last_ring_sequence(change.sequence());
 }
 
 absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
@@ -244,6 +267,15 @@ absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
     writes.Delete(Column::kRecords, Key(Table::kHistory, oldest));
     for (uint32_t part = 0; part < PartCount(record); ++part) {
       writes.Delete(Column::kBulk, Key(Table::kParts, oldest, part));
+    }
+    if (graph.last_ring_sequence() > 0) {
+      const auto forget = [&](std::string_view key, std::string_view event) {
+        writes.Delete(Column::kRecords, key);
+        graph.set_history_bytes(graph.history_bytes() - event.size());
+        return absl::OkStatus();
+      };
+      BICLIQUE_TRY(database_->Scan(Column::kRecords,
+                                   {RingEventKey(oldest - 1, 0), RingEventKey(oldest, 0)}, forget));
     }
     graph.set_oldest_cursor(oldest);
     graph.set_history_bytes(graph.history_bytes() - record.bytes());
@@ -322,6 +354,22 @@ absl::StatusOr<GraphStore::Pinned> GraphStore::Pin() const {
   Pinned pinned = {database_->PinState(), {}};
   BICLIQUE_ASSIGN(pinned.record, Read<storage::GraphRecord>(*database_, RecordKey(), pinned.pin));
   return pinned;
+}
+
+absl::StatusOr<std::vector<storage::RingRecord>> GraphStore::ReadOpenRings() const {
+  return ReadAll<storage::RingRecord>(*database_, All(Table::kOpenRings));
+}
+
+absl::Status GraphStore::ForEachRingEvent(
+    const Pinned& graph, uint64_t first, uint64_t sequence, uint64_t last,
+    absl::FunctionRef<absl::Status(storage::RingRecord)> visit) const {
+  const auto parse = [&](std::string_view, std::string_view bytes) -> absl::Status {
+    BICLIQUE_ASSIGN(storage::RingRecord event, Parse<storage::RingRecord>(bytes));
+    return event.change().sequence() > sequence ? visit(std::move(event)) : absl::OkStatus();
+  };
+  return database_->Scan(Column::kRecords,
+                         {RingEventKey(first, sequence), RingEventKey(last + 1, 0)}, parse,
+                         graph.pin);
 }
 
 absl::Status GraphStore::CheckReadable() const {

@@ -36,10 +36,11 @@ class GraphStore {
   // Deletes the history, the snapshot and the log, and makes `graph` fit the edges that are stored.
   absl::Status KeepOnlyEdges(storage::GraphRecord& graph);
 
-  // Stores consecutive revisions and `graph`, the state after them, atomically and synced. Drops
-  // the oldest of the earlier revisions from the history while it is larger than `history_limit`.
-  // Updates the history fields of `graph`, which hold the stored values on entry.
-  absl::Status Commit(std::span<const Revision* const> revisions, uint64_t history_limit,
+  // Stores consecutive revisions, if any, ring events and `graph`, the state after them, atomically
+  // and synced. Drops the oldest of the earlier revisions from the history while it is larger than
+  // `history_limit`. Updates the history fields of `graph`, which hold the stored values on entry.
+  absl::Status Commit(std::span<const Revision* const> revisions,
+                      std::span<const storage::RingRecord* const> rings, uint64_t history_limit,
                       storage::GraphRecord& graph);
 
   // Writes the edges of a load, which `produce` lists. They count only once a Commit says that the
@@ -61,6 +62,8 @@ class GraphStore {
   absl::StatusOr<std::string> ReadPart(uint64_t revision, uint32_t part) const;
   // Oldest first.
   absl::StatusOr<std::vector<storage::RequestRecord>> ReadRequests() const;
+  // The last event of each open ring.
+  absl::StatusOr<std::vector<storage::RingRecord>> ReadOpenRings() const;
 
   // The record and the edges of one commit.
   struct Pinned {
@@ -69,6 +72,11 @@ class GraphStore {
   };
   absl::StatusOr<Pinned> Pin() const;
   absl::Status ForEachEdge(const Pinned& graph, EdgeVisitor visit) const;
+  // Visits the ring events that came after the revisions from `first` to `last`, in order, from the
+  // one after `sequence` on.
+  absl::Status ForEachRingEvent(const Pinned& graph, uint64_t first, uint64_t sequence,
+                                uint64_t last,
+                                absl::FunctionRef<absl::Status(storage::RingRecord)> visit) const;
   // Reads the history and the snapshot.
   absl::Status CheckReadable() const;
 
@@ -79,6 +87,8 @@ class GraphStore {
     kEdges = 'e',
     kHistory = 'h',
     kLog = 'l',
+    kRingEvents = 'n',
+    kOpenRings = 'o',
     kParts = 'p',
     kRequests = 'r',
     kSnapshot = 's',
@@ -92,9 +102,12 @@ class GraphStore {
   std::string Key(Table table, uint64_t number) const;
   std::string Key(Table table, uint64_t number, uint32_t index) const;
   std::string EdgeKey(std::string_view left, std::string_view right) const;
+  std::string RingEventKey(uint64_t revision, uint64_t sequence) const;
   std::string RecordKey() const;
   KeyRange All(Table table) const;
 
+  void PutRingEvent(const storage::RingRecord& event, storage::GraphRecord& graph,
+                    Database::WriteSet& writes) const;
   absl::Status Trim(uint64_t stored_revision, uint64_t history_limit, storage::GraphRecord& graph,
                     Database::WriteSet& writes) const;
 

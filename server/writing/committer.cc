@@ -23,6 +23,7 @@ Committer::Committer(GraphStore store, uint64_t history_limit, GraphState state,
       history_limit_(history_limit),
       feed_(feed),
       state_(std::make_shared<const GraphState>(std::move(state))) {
+  feed_.AnnounceRings(state_->record.last_ring_sequence());
   // Recovery may break a tie otherwise than the last run did, and may not have got as far.
   if (state_->info().revision() > 0) Amend(*state_, feed_);
 }
@@ -105,8 +106,10 @@ void Committer::CommitQueue(std::unique_lock<std::mutex>& lock) {
 
 absl::Status Committer::Commit(std::vector<Entry>& entries) {
   std::vector<const Revision*> revisions;
+  std::vector<const storage::RingRecord*> rings;
   const Entry* last = nullptr;
   for (const Entry& entry : entries) {
+    for (const storage::RingRecord& event : entry.rings) rings.push_back(&event);
     if (entry.revision != nullptr) revisions.push_back(entry.revision.get());
     if (entry.view) last = &entry;
   }
@@ -126,9 +129,9 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
     info.set_edges(sizes.edges);
     if (sizes.clock != kNoTime) next->record.set_clock(sizes.clock);
     *info.mutable_options() = ToProto(next->view.options());
-    BICLIQUE_TRY(store_.Commit(revisions, history_limit_, next->record));
-  } else if (info.suspended() != before->info().suspended()) {
-    BICLIQUE_TRY(store_.WriteRecord(next->record));
+  }
+  if (!revisions.empty() || !rings.empty() || info.suspended() != before->info().suspended()) {
+    BICLIQUE_TRY(store_.Commit(revisions, rings, history_limit_, next->record));
   }
 
   // The feed needs no edges.
@@ -138,6 +141,7 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
   // One lock covers both, so that whoever has seen a revision in either finds it in the other.
   const std::lock_guard lock(state_mutex_);
   state_ = next;
+  if (!rings.empty()) feed_.AnnounceRings(next->record.last_ring_sequence());
   for (Entry& entry : entries) {
     if (entry.revision == nullptr) continue;
     feed_.Publish(std::move(entry.revision), next->record.oldest_cursor());

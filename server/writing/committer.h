@@ -25,6 +25,12 @@ struct GraphState {
 
   const v1::GraphInfo& info() const { return record.info(); }
   const std::shared_ptr<const Largest>& maximum() const { return view.maximum(); }
+  // Revisions that the search for rings, if they are tracked, has not taken in.
+  uint64_t rings_lag() const {
+    return view.rings() == nullptr
+               ? 0
+               : info().revision() - view.rings()->searched_revision.value_or(0);
+  }
 };
 
 // Whatever is submitted during one sync shares the next: a group commit. After a failure nothing
@@ -36,6 +42,8 @@ class Committer {
     std::shared_ptr<Revision> revision;
     // The state after the revision. Without a revision, it amends the state of the one before.
     std::optional<EngineView> view;
+    // What has happened to the rings since the entry before.
+    std::vector<storage::RingRecord> rings;
     // The listing has resumed since the last revision.
     bool resumed = false;
     // Called once the revision is synced and published, or has failed. May be empty.

@@ -8,6 +8,7 @@
 #include "absl/time/clock.h"
 #include "server/base/convert.h"
 #include "server/base/memory.h"
+#include "server/base/ring_messages.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/feed/maximum_encoder.h"
@@ -47,9 +48,8 @@ Writer::Writer(const Config& config, GraphStore store, Committer& committer, Rec
       store_(store),
       committer_(committer),
       engine_(std::move(recovered.engine)),
-      revision_(committer.state()->info().revision()),
       requests_(config.remembered_ids, std::move(requests)),
-      recorded_maximum_(revision_ == 0 ? committer.state()->maximum() : nullptr),
+      recorded_maximum_(engine_->revision() == 0 ? committer.state()->maximum() : nullptr),
       suspended_(committer.state()->info().suspended()),
       resumed_(committer.state()->record.resumed()),
       errands_(std::move(wake)),
@@ -68,12 +68,12 @@ absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Executio
     outcome.result.set_duplicate(true);
     return outcome;
   }
-  if (const uint64_t expected = batch.expected_revision().value_or(revision_);
-      expected != revision_) {
+  if (const uint64_t expected = batch.expected_revision().value_or(engine_->revision());
+      expected != engine_->revision()) {
     return Error(Code::kAborted,
                  "the batch expected revision {}, but the graph is at {}; read the graph again and "
                  "retry",
-                 expected, revision_);
+                 expected, engine_->revision());
   }
 
   if (batch.inserts()) {
@@ -187,12 +187,13 @@ void Writer::FinishErrands(const std::vector<std::shared_ptr<Errand>>& errands,
     Committer::Entry entry = CurrentEntry();
     const bool new_maximum = entry.view->maximum() != before.maximum();
     const bool resumes = before.sizes().suspended && !entry.view->sizes().suspended;
-    if (!new_maximum && !resumes) continue;
+    const bool new_rings = entry.view->rings() != before.rings();
+    if (!new_maximum && !resumes && !new_rings) continue;
     // Only a snapshot saves a restart from repeating the work.
-    tail_.cost += errand->cost();
+    if (!new_rings) tail_.cost += errand->cost();
     if (new_maximum) recorded_maximum_ = nullptr;
     entry.resumed = resumed_ = resumed_ || resumes;
-    committer_.Submit(std::move(entry), /*overlap=*/false);
+    committer_.Submit(std::move(entry), /*overlap=*/new_rings);
   }
 }
 
@@ -200,6 +201,13 @@ Committer::Entry Writer::CurrentEntry() {
   Committer::Entry entry;
   entry.view = engine_->View();
   NoteListing(entry.view->sizes());
+  for (const RingEvent& event : engine_->TakeRingEvents()) {
+    storage::RingRecord& record = entry.rings.emplace_back();
+    record.set_after(engine_->revision());
+    *record.mutable_change() = ToProto(event);
+    record.set_earlier_peak(event.earlier_peak);
+    record.set_minor(event.minor);
+  }
   return entry;
 }
 
@@ -221,7 +229,7 @@ Writer::Outcome Writer::NextRevision() {
   ++tail_.revisions;
   Outcome outcome{.entry = CurrentEntry()};
   Revision& revision = *(outcome.entry.revision = std::make_shared<Revision>());
-  revision.number = ++revision_;
+  revision.number = engine_->revision();
   revision.record.set_bytes(kRevisionOverheadBytes);
   if (std::exchange(resumed_, false)) {
     *revision.record.mutable_resumed() = ResumeEvent(committer_.state()->info().options());
@@ -232,7 +240,7 @@ Writer::Outcome Writer::NextRevision() {
     outcome.result.set_suspended(true);
     outcome.result.set_unlisted(true);
   }
-  outcome.result.set_revision(revision_);
+  outcome.result.set_revision(engine_->revision());
   return outcome;
 }
 
@@ -301,14 +309,14 @@ void Writer::SnapshotIfDue(bool shutting_down) {
 
   const Clock::time_point start = Clock::now();
   const absl::Status status = store_.WriteSnapshot(
-      revision_, [this](GraphStore::PieceWriter write) { return engine_->Save(write); });
+      engine_->revision(), [this](GraphStore::PieceWriter write) { return engine_->Save(write); });
   snapshot_cost_ = Clock::now() - start;
   tail_ = {};
   wants_snapshot_ = false;
   const std::string name = committer_.state()->info().name();
   if (status.ok()) {
-    spdlog::info("graph {}: wrote the snapshot of revision {} in {:.3f} s", name, revision_,
-                 std::chrono::duration<double>(snapshot_cost_).count());
+    spdlog::info("graph {}: wrote the snapshot of revision {} in {:.3f} s", name,
+                 engine_->revision(), std::chrono::duration<double>(snapshot_cost_).count());
   } else {
     spdlog::error("graph {}: could not write a snapshot: {}", name, MessageOf(status));
   }

@@ -66,7 +66,6 @@ class Writer {
   GraphStore store_;
   Committer& committer_;
   std::unique_ptr<Engine> engine_;
-  uint64_t revision_;  // Of the engine.
   RequestLog requests_;
   GroupEncoder encoder_;
   // The maximum that every subscriber has after the engine's revision. Null if that is not certain,

@@ -22,4 +22,4 @@ add_test(NAME demo_finds_the_ring
 set_tests_properties(
   demo_finds_the_ring
   PROPERTIES LABELS demo TIMEOUT 300 PASS_REGULAR_EXPRESSION
-             "20,000 edges.*Stopped the daemon.*maximum biclique is 12 x 8, .*ring1-bot12")
+             "opened.*20,000 edges.*ring [0-9]+: 16 x 12.*at its heart.*ring1-bot.*Stopped the daemon")

@@ -48,6 +48,15 @@ class Process:
         if status := self._child.returncode:
             errors = self._errors.read_text(errors="replace").strip()[-500:]
             raise BenchError(f"`{self._name}` exited with {status}: {errors}")
+        return self.output()
+
+    def seconds(self, timeout: float) -> float:
+        """Waits, and returns the time from start to exit."""
+        self.wait(timeout)
+        return time.perf_counter() - self._start
+
+    def output(self) -> str:
+        """The standard output so far."""
         return self._output.read_text(errors="replace")
 
     def fields(self, timeout: float) -> Fields:

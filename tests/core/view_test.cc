@@ -64,8 +64,8 @@ TEST(View, EachAnswersForItsOwnStateInAnyOrderAndOutlivesItsEngine) {
   for (int i = 0; i < 200; ++i) {
     const Past& past = pasts[random() % pasts.size()];
     ASSERT_NO_FATAL_FAILURE(Expect(past, 1 + (random() % 4), 1 + (random() % 4)));
-    for (const IndexCheck& check : past.view.Verify({}).value())
-      ASSERT_TRUE(check.equal) << check.detail;
+    const std::vector<IndexCheck> checks = past.view.Verify({}).value();
+    for (const IndexCheck& check : checks) ASSERT_TRUE(check.equal) << check.detail;
   }
 }
 
@@ -78,9 +78,9 @@ TEST(View, ReadersAndErrandsRunBesideTheWriter) {
     readers.emplace_back([&, bound](const std::stop_token& stop) {
       while (!stop.stop_requested()) {
         std::unique_lock lock(mutex);
-        const std::shared_ptr<Past> past = latest;
+        const Past past = *latest;
         lock.unlock();
-        Expect(*past, bound, 2);
+        Expect(past, bound, 2);
       }
     });
   }

@@ -45,13 +45,13 @@ using CommandMaker = std::unique_ptr<Command>();
 
 // Each is in the file of its name.
 CommandMaker MakeCreate, MakeGraphs, MakeDescribe, MakeAlter, MakeDrop, MakeLoad, MakeApply,
-    MakeWatch, MakeList, MakeMaximum, MakeShow, MakeCore, MakeStats, MakeVerify, MakeExport,
-    MakeBackup, MakeHealth, MakeReplay, MakeGenerate;
+    MakeWatch, MakeRings, MakeList, MakeMaximum, MakeShow, MakeCore, MakeStats, MakeVerify,
+    MakeExport, MakeBackup, MakeHealth, MakeReplay, MakeGenerate;
 
 // In the order of the help.
 inline constexpr CommandMaker* kCommands[] = {
-    MakeCreate, MakeGraphs, MakeDescribe, MakeAlter,  MakeDrop,    MakeLoad,  MakeApply,
-    MakeWatch,  MakeList,   MakeMaximum,  MakeShow,   MakeCore,    MakeStats, MakeVerify,
-    MakeExport, MakeBackup, MakeHealth,   MakeReplay, MakeGenerate};
+    MakeCreate, MakeGraphs, MakeDescribe, MakeAlter,   MakeDrop,   MakeLoad,    MakeApply,
+    MakeWatch,  MakeRings,  MakeList,     MakeMaximum, MakeShow,   MakeCore,    MakeStats,
+    MakeVerify, MakeExport, MakeBackup,   MakeHealth,  MakeReplay, MakeGenerate};
 
 }  // namespace biclique::cli

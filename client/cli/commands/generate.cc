@@ -1,7 +1,7 @@
 // `biclique generate`.
+#include <fcntl.h>
 #include <unistd.h>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/generator/generator.h"
@@ -20,7 +20,13 @@ class GenerateCommand final : public Command {
 
   absl::Status Run(const Arguments&, Output& out) override {
     const Progress progress("generating", "", isatty(STDOUT_FILENO) == 0);
-    return Generate(options_, out);
+    if (truth_.empty()) return Generate(options_, out, nullptr);
+    const int fd = open(truth_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    if (fd < 0) return absl::ErrnoToStatus(errno, "cannot write the --truth " + truth_);
+    Output truth(fd);
+    absl::Status status = Generate(options_, out, &truth);
+    close(fd);
+    return status;
   }
 
  private:
@@ -31,16 +37,26 @@ class GenerateCommand final : public Command {
     flags.Number("--edges", help("Distinct edges in all", options_.edges), options_.edges);
     flags.Number("--seed", help("The same seed gives the same stream", options_.seed),
                  options_.seed);
-    flags.Value("--exponent", "X",
-                help("Of the degrees, above 2; lower is denser", options_.exponent),
-                [this](const std::string& value) {
-                  return absl::SimpleAtod(value, &options_.exponent) ? "" : "a number";
-                });
-    flags.Number("--blocks", help("Complete blocks to plant", options_.blocks), options_.blocks);
+    flags.Real("--exponent", help("Of the degrees, above 2; lower is denser", options_.exponent),
+               options_.exponent);
+    flags.Number("--blocks", help("Blocks to plant", options_.blocks), options_.blocks);
     flags.Number("--block-left", help("Left vertices of a block", options_.block_left),
                  options_.block_left, 1);
     flags.Number("--block-right", help("Right vertices of a block", options_.block_right),
                  options_.block_right, 1);
+    flags.Real("--block-density", "The share of a block's edges that are there (default: 1)",
+               options_.block_density);
+    flags.Value("--camouflage", "KIND",
+                "none (default); or random or biased, for as many edges outside a block as inside",
+                [this](const std::string& value) {
+                  options_.camouflage = value == "random"   ? Camouflage::kRandom
+                                        : value == "biased" ? Camouflage::kBiased
+                                                            : Camouflage::kNone;
+                  return options_.camouflage != Camouflage::kNone || value == "none"
+                             ? ""
+                             : "none, random or biased";
+                });
+    flags.Text("--truth", "FILE", "Gets the members of each block, as JSON lines", truth_);
     flags.Value("--names", "STYLE", "numbers (default), or reviews for reviewers and products",
                 [this](const std::string& value) {
                   options_.review_names = value == "reviews";
@@ -49,6 +65,7 @@ class GenerateCommand final : public Command {
   }
 
   GeneratorOptions options_;
+  std::string truth_;
 };
 
 }  // namespace

@@ -41,6 +41,7 @@ class ListCommand final : public Command {
     flags.Number("--limit", "Stop after this many", limit_, 1);
     flags.Switch("--count", "Print only how many there are", [this] { count_ = true; });
     FilterFlags(flags, a);
+    RingFlag(flags, a, "Search only within");
     CsvFlag(flags, a);
     flags.Excludes("--csv", "--count");
   }

@@ -36,6 +36,7 @@ class MaximumCommand final : public Command {
     flags.Number("--top", "The largest N maximal bicliques (default: 1)", top_, 1,
                  LargestQuery::kMostTop);
     VertexFlags(flags, a, "Only bicliques with", "; repeatable");
+    RingFlag(flags, a, "Search only within");
     CsvFlag(flags, a);
     flags.Switch("--wait", "Wait for the exact answer; at --timeout, print the best so far",
                  [this] { wait_ = true; });

@@ -85,6 +85,7 @@ void FinishMaximum(Engine& engine, const Budget& budget, const Execution& execut
 absl::Status CatchUp(Engine& engine, Budget budget, bool deleted, const Execution& execution) {
   const Progress progress("catching up");
   BICLIQUE_TRY(engine.CatchUp(execution));
+  if (engine.options().track.rings) BICLIQUE_TRY(engine.Rings(execution).status());
   constexpr uint64_t kShortAttempt = 1'000'000'000;
   if (!deleted) budget.max_work = std::min(budget.max_work, kShortAttempt);
   const absl::Status resumed = engine.Resume(budget, execution);
@@ -157,6 +158,7 @@ void PrintReplay(const ReplayTotals& totals, const EngineStats& stats, Record re
       .Suspension(stats.suspended, stats.suspension_reason);
   if (stats.bicliques) record.Number("bicliques", *stats.bicliques);
   if (stats.cliques) record.Number("cliques", *stats.cliques);
+  if (stats.rings) record.Number("rings", *stats.rings);
   if (stats.degeneracy) record.Number("degeneracy", *stats.degeneracy);
   if (stats.maximum_edges) {
     record.Number("maximum_edges", *stats.maximum_edges)

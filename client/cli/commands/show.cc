@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/print/picture.h"
+#include "client/cli/print/ring_printer.h"
 #include "client/cli/source/graph_source.h"
 #include "core/base/status_macros.h"
 
@@ -32,7 +33,45 @@ struct Subject {
     for (const NamedBiclique& biclique : largest.bicliques) Offer(biclique.left, biclique.right);
   }
 
+  void Take(Ring found) {
+    for (const Side side : kSides) {
+      for (const RingMember& member : found.members[side]) sides[side].insert(member.name);
+    }
+    best = found.edges;
+    ring = std::move(found);
+  }
+
+  std::string Title() const {
+    if (ring) return absl::StrCat("ring ", ring->id, ": ", Summary(*ring));
+    if (clique) return absl::StrCat("clique of ", sides.left().size());
+    return absl::StrCat(sides.left().size(), " x ", sides.right().size(), " biclique, ", best,
+                        " edges", exact ? "" : " (inexact: there may be a larger one)");
+  }
+
+  // A ring's members come best connected first.
+  std::vector<Picture::Vertex> Members(Side side) const {
+    std::vector<Picture::Vertex> members;
+    if (!ring) {
+      for (const std::string& name : sides[side]) members.push_back({name});
+      return members;
+    }
+    for (const RingMember& member : ring->members[side]) {
+      members.push_back({member.name, true, sides[Opposite(side)].size() - member.inside});
+    }
+    return members;
+  }
+
+  // The edges that a neighbour may lack by default.
+  size_t Tolerance(Side side) const {
+    const size_t opposite = sides[Opposite(side)].size();
+    if (!ring) return std::max<size_t>(1, opposite / 4);
+    const auto half_of_usual =
+        static_cast<size_t>(ring->density() * static_cast<double>(opposite) / 2);
+    return opposite - std::min(opposite, std::max<size_t>(2, half_of_usual));
+  }
+
   BySide<Names> sides = {};
+  std::optional<Ring> ring = {};
   size_t best = 0;
   bool clique = false;
   bool exact = true;
@@ -61,12 +100,8 @@ class Sketch {
                                      : "the search has found no biclique yet; try again later");
     }
     BICLIQUE_TRY(CountEdgesIntoTheGroup());
-    const auto& [left, right] = subject_.sides.values;
-    picture_.title =
-        subject_.clique
-            ? absl::StrCat("clique of ", left.size())
-            : absl::StrCat(left.size(), " x ", right.size(), " biclique, ", subject_.best, " edges",
-                           subject_.exact ? "" : " (inexact: there may be a larger one)");
+    picture_.title = subject_.Title();
+    picture_.clique = subject_.clique;
     for (const Side side : kSides) Choose(side);
     BICLIQUE_TRY(FillCells());
     (json ? DrawJson : options_.svg ? DrawSvg : DrawText)(picture_, out);
@@ -98,8 +133,7 @@ class Sketch {
 
   void Choose(Side side) {
     const Names& opposite = subject_.sides[Opposite(side)];
-    const size_t allowed =
-        options_.missing > 0 ? options_.missing : std::max<size_t>(1, opposite.size() / 4);
+    const size_t allowed = options_.missing > 0 ? options_.missing : subject_.Tolerance(side);
     std::vector<Picture::Vertex> near;
     for (const auto& [name, edges] : outsiders_[side]) {
       if (opposite.size() - edges <= allowed && !(general_ && opposite.contains(name)))
@@ -108,7 +142,7 @@ class Sketch {
     std::ranges::stable_sort(near, {}, &Picture::Vertex::missing);
 
     std::vector<Picture::Vertex>& shown = picture_.vertices[side];
-    for (const std::string& name : subject_.sides[side]) shown.push_back({name});
+    shown = subject_.Members(side);
     Trim(shown, options_.members, side, " members (--limit)");
     Trim(near, options_.near, side, " neighbours (--near)");
     shown.insert(shown.end(), near.begin(), near.end());
@@ -151,8 +185,9 @@ class ShowCommand final : public Command {
  public:
   ShowCommand()
       : Command(Target::kGraphOrFile,
-                {"show", "Draw a biclique with the vertices that nearly belong to it",
+                {"show", "Draw a biclique or a ring with the vertices that nearly belong to it",
                  "  biclique show reviews\n"
+                 "  biclique show reviews --ring 3\n"
                  "  biclique show reviews --left alice --missing 2 --svg > ring.svg"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
@@ -161,7 +196,17 @@ class ShowCommand final : public Command {
     const auto graph = (*source)->Options();
     if (!graph.ok()) return graph.status();
     Subject subject;
-    if (graph->value.track.maximum && options_.id.empty()) {
+    const Tracked& track = graph->value.track;
+    if (arguments.ring != 0 || (track.rings && !track.maximum && !track.bicliques)) {
+      const auto rings =
+          (*source)->FindRings({.top = 1,
+                                .filter = {arguments.query.left, arguments.query.right},
+                                .id = arguments.ring});
+      if (!rings.ok()) return rings.status();
+      for (const Ring& ring : rings->value.rings) subject.Take(ring);
+      if (rings->revision != graph->revision)
+        out.Note("the ring is behind the graph, so the picture mixes revisions");
+    } else if (track.maximum && options_.id.empty()) {
       const auto largest = (*source)->FindLargest(/*top=*/1, /*wait=*/false);
       if (!largest.ok()) return largest.status();
       subject.Offer(largest->value);
@@ -195,6 +240,8 @@ class ShowCommand final : public Command {
     flags.Number("--limit", "Members to draw on each side (default: 30)", options_.members, 1,
                  1000);
     flags.Switch("--svg", "Print an SVG picture", [this] { options_.svg = true; });
+    RingFlag(flags, a, "Draw");
+    flags.Excludes("--ring", "--id");
     flags.Excludes("--svg", "--json");
     flags.Excludes("--id", "--file");
   }

@@ -25,6 +25,7 @@ class StatsCommand final : public Command {
     record.Suspension(stats->suspended, stats->suspension_reason);
     if (stats->bicliques) record.Number("bicliques", *stats->bicliques);
     if (stats->cliques) record.Number("cliques", *stats->cliques);
+    if (stats->rings) record.Number("rings", *stats->rings).Number("rings_lag", stats->rings_lag);
     if (stats->degeneracy) record.Number("degeneracy", *stats->degeneracy);
     if (const auto& maximum = stats->maximum) {
       record.Number("maximum_edges", maximum->edges)

@@ -1,5 +1,6 @@
 // `biclique watch`.
 #include "client/cli/commands/command.h"
+#include "client/cli/print/ring_printer.h"
 #include "client/cli/print/watch_printer.h"
 #include "client/cli/source/remote.h"
 
@@ -13,16 +14,19 @@ class WatchCommand final : public Command {
                                  "  biclique watch reviews --min-left 5 --min-right 5\n"
                                  "  biclique watch reviews --snapshot --json\n"
                                  "  biclique watch reviews --after 10 --until 20 --counts\n"
-                                 "  biclique watch reviews --snapshot --maximum"}) {}
+                                 "  biclique watch reviews --snapshot --maximum\n"
+                                 "  biclique watch reviews --rings --min-score 20"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
     const Remote remote(arguments);
     const auto filter = FilterOf(arguments, remote);
     if (!filter.ok()) return filter.status();
     watch_.filter = *filter;
-    if (after_) watch_.start = client::Cursor{*after_, history_id_};
-    const auto printer = arguments.csv ? NewCsvWatchPrinter(out)
-                                       : NewWatchPrinter(out, arguments.json, watch_.level);
+    if (after_) watch_.start = client::Cursor{*after_, history_id_, ring_sequence_};
+    const auto printer = watch_.level == client::WatchLevel::kRings
+                             ? NewRingWatchPrinter(out, arguments.json)
+                         : arguments.csv ? NewCsvWatchPrinter(out)
+                                         : NewWatchPrinter(out, arguments.json, watch_.level);
     return remote.client.Watch(remote.graph, watch_, *printer, remote.call);
   }
 
@@ -43,17 +47,27 @@ class WatchCommand final : public Command {
     SizeFlags(flags, a);
     flags.Switch("--maximum", "Print only the changes of the maximum biclique",
                  [this] { watch_.level = client::WatchLevel::kMaximum; });
+    flags.Switch("--rings", "Print only the rings that open, change and close",
+                 [this] { watch_.level = client::WatchLevel::kRings; });
+    flags.Real("--min-score", "Open a ring when it first reaches this score",
+               watch_.min_ring_score);
+    flags.Number("--after-sequence", "Skip the ring events up to this one", ring_sequence_);
+    flags.Needs("--min-score", "--rings");
+    for (const char* name : {"--rings", "--after"}) flags.Needs("--after-sequence", name);
+    flags.Excludes("--rings", "--maximum");
     for (const char* name : {"--counts", "--left", "--right", "--vertex", "--family", "--min-left",
                              "--min-right", "--min-size"}) {
       flags.Excludes("--maximum", name);
+      flags.Excludes("--rings", name);
     }
     CsvFlag(flags, a);
-    for (const char* name : {"--counts", "--maximum"}) flags.Excludes("--csv", name);
+    for (const char* name : {"--counts", "--maximum", "--rings"}) flags.Excludes("--csv", name);
   }
 
   client::WatchOptions watch_;
   std::optional<uint64_t> after_;
   std::string history_id_;
+  uint64_t ring_sequence_ = 0;
 };
 
 }  // namespace

@@ -86,63 +86,137 @@ void AddBackground(uint64_t count, const Layout& layout, double exponent, Random
   }
 }
 
-void AddBlocks(const GeneratorOptions& options, const Layout& layout, Random& random,
-               std::vector<Edge>& edges) {
+// Whether each edge of each block is there, column by column.
+std::vector<bool> DrawCells(const GeneratorOptions& options) {
+  Random random(~options.seed);
+  std::vector<bool> cells(uint64_t{options.blocks} * options.block_left * options.block_right);
+  for (auto cell : cells)
+    cell = static_cast<double>(random() >> 11) * 0x1p-53 < options.block_density;
+  return cells;
+}
+
+// Returns the right vertices of each block.
+std::vector<std::vector<VertexId>> AddBlocks(const GeneratorOptions& options, const Layout& layout,
+                                             const std::vector<bool>& cells, Random& random,
+                                             std::vector<Edge>& edges) {
   std::vector<VertexId> rights(size_t{layout.communities} * layout.rights);
   std::iota(rights.begin(), rights.end(), 0);
+  std::vector<std::vector<VertexId>> targets;
   VertexId left = layout.communities * layout.lefts;
+  auto cell = cells.begin();
   for (uint32_t block = 0; block < options.blocks; ++block) {
     for (uint32_t i = 0; i < options.block_right; ++i) {
       std::swap(rights[i], rights[i + random() % (rights.size() - i)]);
-      for (uint32_t k = 0; k < options.block_left; ++k) edges.push_back({left + k, rights[i]});
+      for (uint32_t k = 0; k < options.block_left; ++k) {
+        if (*cell++) edges.push_back({left + k, rights[i]});
+      }
     }
+    targets.emplace_back(rights.begin(), rights.begin() + options.block_right);
     left += options.block_left;
+  }
+  return targets;
+}
+
+// Adds an edge outside its block for each one after the first `background`.
+void AddCamouflage(const GeneratorOptions& options, const Layout& layout, size_t background,
+                   const std::vector<std::vector<VertexId>>& targets, Random& random,
+                   std::vector<Edge>& edges) {
+  absl::flat_hash_set<std::pair<VertexId, VertexId>> taken;
+  for (size_t i = background, planted = edges.size(); i < planted; ++i) {
+    const VertexId left = edges[i].left;
+    const auto& own = targets[(left - layout.communities * layout.lefts) / options.block_left];
+    // The popular vertices of a small graph can run out.
+    constexpr int kBiasedDraws = 20;
+    for (int draw = 0;; ++draw) {
+      const VertexId right =
+          options.camouflage == Camouflage::kBiased && draw < kBiasedDraws && background > 0
+              ? edges[random() % background].right
+              : static_cast<VertexId>(random() % (uint64_t{layout.communities} * layout.rights));
+      if (std::ranges::count(own, right) > 0 || !taken.emplace(left, right).second) continue;
+      edges.push_back({left, right});
+      break;
+    }
   }
 }
 
-void WriteReview(const Edge& edge, VertexId first_planted, uint32_t block_left, Output& out) {
-  if (edge.left < first_planted) {
-    out.Text(kReviewers[edge.left % std::size(kReviewers)]).Number(edge.left);
-  } else {
-    const VertexId planted = edge.left - first_planted;
-    out.Text("ring").Number(planted / block_left + 1);
-    out.Text("-bot").Number(planted % block_left + 1);
+class Namer {
+ public:
+  Namer(const GeneratorOptions& options, const Layout& layout)
+      : options_(options), first_planted_(layout.communities * layout.lefts) {}
+
+  Output& Left(VertexId vertex, Output& out) const {
+    if (!options_.review_names) return out.Number(vertex);
+    if (vertex < first_planted_)
+      return out.Text(kReviewers[vertex % std::size(kReviewers)]).Number(vertex);
+    const VertexId planted = vertex - first_planted_;
+    out.Text("ring").Number(planted / options_.block_left + 1);
+    return out.Text("-bot").Number(planted % options_.block_left + 1);
   }
-  out.Text("\t").Text(kProducts[edge.right % std::size(kProducts)]).Text("-").Number(edge.right);
-}
+
+  Output& Right(VertexId vertex, Output& out) const {
+    if (options_.review_names) out.Text(kProducts[vertex % std::size(kProducts)]).Text("-");
+    return out.Number(vertex);
+  }
+
+  void WriteBlock(uint32_t block, Vertices targets, Output& out) const {
+    const VertexId first = first_planted_ + (block * options_.block_left);
+    for (uint32_t i = 0; i < options_.block_left; ++i) {
+      Left(first + i, out.Text(i == 0 ? R"({"left":[")" : R"(",")"));
+    }
+    for (size_t i = 0; i < targets.size(); ++i) {
+      Right(targets[i], out.Text(i == 0 ? R"("],"right":[")" : R"(",")"));
+    }
+    out.Text("\"]}\n");
+  }
+
+ private:
+  const GeneratorOptions& options_;
+  const VertexId first_planted_;
+};
 
 }  // namespace
 
-absl::Status Generate(const GeneratorOptions& options, Output& out) {
+absl::Status Generate(const GeneratorOptions& options, Output& out, Output* truth) {
   if (options.edges > kMaxEdges) {
     return absl::InvalidArgumentError(absl::StrCat("--edges can be at most ", kMaxEdges));
   }
   if (!std::isfinite(options.exponent) || options.exponent < 2.001) {
     return absl::InvalidArgumentError("--exponent must be above 2");
   }
-  const uint64_t block_edges = uint64_t{options.block_left} * options.block_right;
-  if (options.blocks > 0 && block_edges > options.edges / options.blocks) {
+  if (!(options.block_density > 0 && options.block_density <= 1)) {
+    return absl::InvalidArgumentError("--block-density must be above 0, and at most 1");
+  }
+  const uint32_t copies = options.camouflage == Camouflage::kNone ? 1 : 2;
+  const bool drawable =
+      static_cast<double>(options.blocks) * options.block_left * options.block_right <= kMaxEdges;
+  const std::vector<bool> cells = drawable ? DrawCells(options) : std::vector<bool>();
+  const uint64_t planted =
+      copies * static_cast<uint64_t>(std::count(cells.begin(), cells.end(), true));
+  if (!drawable || planted > options.edges) {
     return absl::InvalidArgumentError(
         "the planted blocks need more edges than --edges gives; raise it, or lower --blocks, "
         "--block-left or --block-right");
   }
-  const uint64_t background = options.edges - options.blocks * block_edges;
-  const Layout layout = LayOut(background, options.blocks > 0 ? options.block_right : 0);
+  const uint64_t background = options.edges - planted;
+  const Layout layout = LayOut(background, options.blocks > 0 ? copies * options.block_right : 0);
 
   Random random(options.seed);
   std::vector<Edge> edges;
   edges.reserve(options.edges);
   AddBackground(background, layout, options.exponent, random, edges);
-  AddBlocks(options, layout, random, edges);
+  const auto targets = AddBlocks(options, layout, cells, random, edges);
+  if (copies > 1) AddCamouflage(options, layout, background, targets, random, edges);
   for (size_t i = edges.size(); i > 1; --i) std::swap(edges[i - 1], edges[random() % i]);
 
+  const Namer names(options, layout);
+  if (truth != nullptr) {
+    for (uint32_t block = 0; block < options.blocks; ++block)
+      names.WriteBlock(block, targets[block], *truth);
+    if (!truth->Flush().ok()) return truth->status();
+  }
   for (const Edge& edge : edges) {
-    if (options.review_names) {
-      WriteReview(edge, layout.communities * layout.lefts, options.block_left, out);
-    } else {
-      out.Number(edge.left).Text("\t").Number(edge.right);
-    }
-    if (!out.Text("\n").status().ok()) break;
+    if (!names.Right(edge.right, names.Left(edge.left, out).Text("\t")).Text("\n").status().ok())
+      break;
   }
   return out.status();
 }

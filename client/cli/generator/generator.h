@@ -1,4 +1,4 @@
-// Seeded bipartite graphs with power-law degrees and planted complete blocks.
+// Seeded bipartite graphs with power-law degrees and planted blocks.
 #pragma once
 
 #include <cstdint>
@@ -7,6 +7,13 @@
 #include "client/cli/print/output.h"
 
 namespace biclique::cli {
+
+// Where the accounts of a block put as many edges again as they have inside it.
+enum class Camouflage : uint8_t {
+  kNone,
+  kRandom,  // On any right vertex.
+  kBiased,  // On right vertices in proportion to their degrees.
+};
 
 struct GeneratorOptions {
   // Distinct edges in all, those of the blocks included.
@@ -17,6 +24,9 @@ struct GeneratorOptions {
   uint32_t blocks = 1;
   uint32_t block_left = 12;
   uint32_t block_right = 8;
+  // The probability of each edge of a block.
+  double block_density = 1;
+  Camouflage camouflage = Camouflage::kNone;
   // Names like those of reviewers and products, in place of numbers.
   bool review_names = false;
 };
@@ -27,6 +37,7 @@ struct GeneratorOptions {
 // one edge in twenty to the next. A larger graph has more of them, so the density round a vertex
 // does not depend on the size. A block joins new left vertices to ordinary right ones. Takes 8
 // bytes of memory per edge.
-absl::Status Generate(const GeneratorOptions& options, Output& out);
+// `truth`, unless it is null, gets a JSON line with the `left` and `right` names of each block.
+absl::Status Generate(const GeneratorOptions& options, Output& out, Output* truth);
 
 }  // namespace biclique::cli

@@ -28,6 +28,8 @@ struct Arguments {
   // Query() completes it with the minimum sizes of `options`, and with `vertices`.
   GroupQuery query;
   std::vector<std::string> vertices;
+  // Limits searches to the ring with this id or, in a file, this rank. Zero means none.
+  uint64_t ring = 0;
   uint64_t batch_size = 100;
   int threads = 1;
 

@@ -1,6 +1,7 @@
 #include "client/cli/options/flags.h"
 
 #include <CLI/CLI.hpp>
+#include <cmath>
 #include <sstream>
 #include <utility>
 
@@ -48,6 +49,12 @@ void Flags::Whole(const char* name, const std::string& help, uint64_t min, uint6
     if (number > max) return absl::StrCat("a number of at most ", max);
     set(number);
     return std::string();
+  });
+}
+
+void Flags::Real(const char* name, const std::string& help, double& target) {
+  Value(name, "X", help, [&target](const std::string& value) {
+    return absl::SimpleAtod(value, &target) && std::isfinite(target) ? "" : "a number";
   });
 }
 

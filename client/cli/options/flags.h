@@ -51,6 +51,9 @@ class Flags {
   void Whole(const char* name, const std::string& help, uint64_t min, uint64_t max,
              std::function<void(uint64_t)> set);
 
+  // A finite number.
+  void Real(const char* name, const std::string& help, double& target);
+
   // These refer to flags that have been declared.
   void Require(const char* name);
   void Needs(const char* name, const char* other);

@@ -111,13 +111,13 @@ void SizeFlags(Flags flags, Arguments& a) {
 }
 
 void TrackFlag(Flags flags, Arguments& a) {
-  flags.Value("--track", "LIST", "What to keep current: bicliques,cores,maximum,cliques",
+  flags.Value("--track", "LIST", "What to keep current: bicliques,cores,maximum,rings,cliques",
               [&track = a.options.track](const std::string& value) {
                 for (const absl::string_view name : absl::StrSplit(value, ',')) {
                   const auto* info =
                       std::ranges::find(kIndexInfos, std::string(name), &IndexInfo::name);
                   if (info == kIndexInfos.end())
-                    return "a list of bicliques, cores, maximum and cliques";
+                    return "a list of bicliques, cores, maximum, rings and cliques";
                   track.*info->tracked = true;
                 }
                 return "";
@@ -164,6 +164,11 @@ void OverflowFlag(Flags flags, Arguments& a) {
                 a.options.on_overflow = value == "suspend" ? Overflow::kSuspend : Overflow::kRefuse;
                 return value == "suspend" || value == "refuse" ? "" : "refuse or suspend";
               });
+}
+
+void RingFlag(Flags flags, Arguments& a, const char* help) {
+  flags.Number("--ring", absl::StrCat(help, " the ring with this id or, with --file, this rank"),
+               a.ring, 1);
 }
 
 void CsvFlag(Flags flags, Arguments& a) {

@@ -28,6 +28,7 @@ void OverflowFlag(Flags flags, Arguments& a);
 void VertexFlags(Flags flags, Arguments& a, const char* before, const char* after);
 // Those, --vertex and --family.
 void FilterFlags(Flags flags, Arguments& a);
+void RingFlag(Flags flags, Arguments& a, const char* help);
 void CsvFlag(Flags flags, Arguments& a);
 
 // FILE, and the flags that say how to read it.

@@ -151,6 +151,18 @@ Record& Record::Seconds(std::string_view key, double value) {
   return *this;
 }
 
+Record& Record::Real(std::string_view key, double value) {
+  Key(key).Text(absl::StrFormat("%.12g", value));
+  return *this;
+}
+
+Record& Record::Numbers(std::string_view key, const std::vector<uint64_t>& values) {
+  Key(key).Text(json_ ? "[" : "");
+  for (size_t i = 0; i < values.size(); ++i) out_.Text(i > 0 ? "," : "").Number(values[i]);
+  out_.Text(json_ ? "]" : "");
+  return *this;
+}
+
 Record& Record::Bool(std::string_view key, bool value) {
   Key(key).Text(value ? "true" : "false");
   return *this;

@@ -63,6 +63,8 @@ class Record {
 
   Record& Number(std::string_view key, uint64_t value);
   Record& Seconds(std::string_view key, double value);
+  Record& Real(std::string_view key, double value);
+  Record& Numbers(std::string_view key, const std::vector<uint64_t>& values);
   Record& Bool(std::string_view key, bool value);
   Record& String(std::string_view key, std::string_view value);
   Record& Strings(std::string_view key, const std::vector<std::string_view>& values);

@@ -31,9 +31,8 @@ size_t LongestLabel(const std::vector<Vertex>& vertices) {
 }
 
 std::string Shortfall(const Vertex& vertex) {
-  return vertex.member
-             ? ""
-             : absl::StrCat(vertex.missing, vertex.missing == 1 ? " edge short" : " edges short");
+  if (vertex.member) return "";
+  return absl::StrCat(vertex.missing, vertex.missing == 1 ? " edge short" : " edges short");
 }
 
 std::string Xml(const std::string& text) {
@@ -48,7 +47,7 @@ Cell CellAt(const Picture& picture, size_t row, size_t column) {
   const int members = (picture.vertices.left()[row].member ? 1 : 0) +
                       (picture.vertices.right()[column].member ? 1 : 0);
   if (picture.edges[row][column]) return members == 2 ? Cell::kInside : Cell::kEdge;
-  return members == 1 ? Cell::kWanted : Cell::kEmpty;
+  return members == 1 || (members == 2 && !picture.clique) ? Cell::kWanted : Cell::kEmpty;
 }
 
 }  // namespace

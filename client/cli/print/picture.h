@@ -21,6 +21,7 @@ struct Picture {
   BySide<std::vector<Vertex>> vertices = {};
   std::vector<std::vector<bool>> edges = {};
   std::string footnote = {};
+  bool clique = false;  // Its diagonal is no hole.
 };
 
 void DrawText(const Picture& picture, Output& out);

@@ -34,10 +34,17 @@ class GraphInDaemon final : public GraphSource {
                                                     .top = top,
                                                     .left = filter->left,
                                                     .right = filter->right,
-                                                    .wait_for_exact = wait},
+                                                    .wait_for_exact = wait,
+                                                    .ring = filter->ring},
                                                    remote_.call);
     if (!maximum.ok()) return maximum.status();
     return Answer<Largest>{static_cast<const Largest&>(*maximum), maximum->revision};
+  }
+
+  absl::StatusOr<Answer<client::Rings>> FindRings(const client::RingQuery& query) const override {
+    const auto rings = remote_.client.GetRings(remote_.graph, query, remote_.call);
+    if (!rings.ok()) return rings.status();
+    return Answer<client::Rings>{*rings, rings->revision};
   }
 
   absl::StatusOr<Answer<BySide<uint64_t>>> Core(

@@ -36,16 +36,18 @@ class GraphInFile final : public GraphSource {
 
   absl::StatusOr<GroupCount> List(uint64_t limit,
                                   const client::GroupCallback* visit) const override {
+    const auto graph = Searched();
+    if (!graph.ok()) return graph.status();
     GroupQuery query = arguments_.Query();
     query.limit = limit;
-    if (visit == nullptr) return graph_.Count(query, execution_);
-    const auto family = graph_.FamilyOf(query);
+    if (visit == nullptr) return graph->Count(query, execution_);
+    const auto family = graph->FamilyOf(query);
     if (!family.ok()) return family.status();
-    std::vector<std::string_view> names(graph_.labels().size());
+    std::vector<std::string_view> names(graph->labels().size());
     for (VertexId vertex = 0; vertex < names.size(); ++vertex) {
-      names[vertex] = graph_.labels().Name(vertex);
+      names[vertex] = graph->labels().Name(vertex);
     }
-    return graph_.List(query, execution_, [&](std::span<const Group> groups) {
+    return graph->List(query, execution_, [&](std::span<const Group> groups) {
       for (const Group& group : groups) {
         BICLIQUE_TRY((*visit)({.family = *family,
                                .id = {},
@@ -57,10 +59,33 @@ class GraphInFile final : public GraphSource {
   }
 
   absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool /*wait*/) const override {
-    auto largest = graph_.FindLargest(
+    const auto graph = Searched();
+    if (!graph.ok()) return graph.status();
+    auto largest = graph->FindLargest(
         {.top = top, .left = arguments_.query.left, .right = arguments_.query.right}, execution_);
     if (!largest.ok()) return largest.status();
     return Answer<Largest>{*std::move(largest)};
+  }
+
+  absl::StatusOr<Answer<client::Rings>> FindRings(const client::RingQuery& query) const override {
+    // A ring with a given vertex may have any rank.
+    constexpr size_t kMostRanks = 5000;
+    const bool by_vertex = !query.filter.left.empty() || !query.filter.right.empty();
+    auto rings = graph_.FindRings(
+        std::max<size_t>({query.top, query.id, by_vertex ? kMostRanks : 0}), execution_);
+    if (!rings.ok()) return rings.status();
+    if (query.id > rings->size()) {
+      return absl::NotFoundError(
+          absl::StrFormat("the file has no ring %d; `biclique rings --file` lists them", query.id));
+    }
+    client::Rings answer = {.rings = {}, .current = true};
+    for (uint64_t rank = 1; rank <= rings->size() && answer.rings.size() < query.top; ++rank) {
+      Ring& ring = (*rings)[rank - 1];
+      ring.id = rank;
+      if ((query.id == 0 || query.id == rank) && query.filter.Matches(ring))
+        answer.rings.push_back(std::move(ring));
+    }
+    return Answer<client::Rings>{std::move(answer)};
   }
 
   absl::StatusOr<Answer<BySide<uint64_t>>> Core(
@@ -91,6 +116,13 @@ class GraphInFile final : public GraphSource {
   }
 
  private:
+  absl::StatusOr<FrozenGraph> Searched() const {
+    if (arguments_.ring == 0) return graph_;
+    const auto found = FindRings({.id = arguments_.ring});
+    if (!found.ok()) return found.status();
+    return graph_.Within(found->value.rings.at(0));
+  }
+
   const Arguments& arguments_;
   const Execution execution_;
   const FrozenGraph graph_;

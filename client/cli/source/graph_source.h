@@ -17,7 +17,7 @@ struct Answer {
   std::optional<uint64_t> revision = {};
 };
 
-// The vertices and minimum sizes of the command line narrow each search.
+// The vertices, minimum sizes and ring of the command line narrow each search for groups.
 class GraphSource {
  public:
   virtual ~GraphSource() = default;
@@ -27,6 +27,8 @@ class GraphSource {
   virtual absl::StatusOr<GroupCount> List(uint64_t limit,
                                           const client::GroupCallback* visit) const = 0;
   virtual absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool wait) const = 0;
+  // The rings of a file have their ranks for ids.
+  virtual absl::StatusOr<Answer<client::Rings>> FindRings(const client::RingQuery& query) const = 0;
   // Returns the size of each side. Only counts if `visit` is null.
   virtual absl::StatusOr<Answer<BySide<uint64_t>>> Core(
       CoreBounds bounds, const client::VertexCallback* visit) const = 0;

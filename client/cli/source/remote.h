@@ -29,8 +29,8 @@ inline absl::StatusOr<client::GroupFilter> FilterOf(const Arguments& arguments,
     if (auto status = arguments.CheckVerticesFit(info->options.kind); !status.ok()) return status;
   }
   const GroupQuery query = arguments.Query();
-  return client::GroupFilter{query.family,   query.min_left, query.min_right,
-                             query.min_size, query.left,     query.right};
+  return client::GroupFilter{query.family, query.min_left, query.min_right, query.min_size,
+                             query.left,   query.right,    arguments.ring};
 }
 
 }  // namespace biclique::cli

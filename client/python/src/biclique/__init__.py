@@ -25,6 +25,9 @@ from biclique.types import (
     GraphInfo,
     Group,
     Maximum,
+    Member,
+    Ring,
+    RingEvent,
     Stats,
 )
 from biclique.watch import Watch
@@ -49,8 +52,11 @@ __all__ = [
     "InvalidArgumentError",
     "LimitError",
     "Maximum",
+    "Member",
     "NotFoundError",
     "PreconditionError",
+    "Ring",
+    "RingEvent",
     "Stats",
     "UnavailableError",
     "Watch",

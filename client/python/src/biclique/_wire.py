@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
+from typing import Literal
 
 from biclique._sources import names_of
 from biclique.errors import InvalidArgumentError
-from biclique.types import Biclique, Clique, GraphInfo, Group
+from biclique.types import Biclique, Clique, GraphInfo, Group, Member, Ring, RingEvent
 from biclique.v1 import biclique_pb2 as pb
 
 Duration = str | float | timedelta
@@ -18,11 +19,23 @@ _INDEXES = {
     "cores": pb.INDEX_CORES,
     "maximum": pb.INDEX_MAXIMUM,
     "cliques": pb.INDEX_CLIQUES,
+    "rings": pb.INDEX_RINGS,
 }
 _OVERFLOWS = {
     None: pb.OVERFLOW_UNSPECIFIED,
     "refuse": pb.OVERFLOW_REFUSE,
     "suspend": pb.OVERFLOW_SUSPEND,
+}
+_RING_EVENTS: dict[int, Literal["opened", "changed", "closed"]] = {
+    pb.RING_EVENT_KIND_OPENED: "opened",
+    pb.RING_EVENT_KIND_CHANGED: "changed",
+    pb.RING_EVENT_KIND_CLOSED: "closed",
+}
+_CLOSE_REASONS: dict[int, str] = {
+    pb.RING_CLOSE_REASON_DISSOLVED: "dissolved",
+    pb.RING_CLOSE_REASON_MERGED: "merged",
+    pb.RING_CLOSE_REASON_DISPLACED: "displaced",
+    pb.RING_CLOSE_REASON_UNTRACKED: "untracked",
 }
 
 
@@ -80,6 +93,10 @@ def info(message: pb.GraphInfo) -> GraphInfo:
     )
 
 
+def ring_id(ring: int | Ring) -> int:
+    return ring.id if isinstance(ring, Ring) else ring
+
+
 def group_filter(
     left: object,
     right: object,
@@ -87,9 +104,11 @@ def group_filter(
     min_right: int = 0,
     min_size: int = 0,
     family: pb.GroupFamily | None = None,
+    ring: int | Ring = 0,
 ) -> pb.GroupFilter:
     return pb.GroupFilter(
         family=family,
+        ring=ring_id(ring),
         left=names_of(left),
         right=names_of(right),
         min_left=min_left,
@@ -134,3 +153,29 @@ class GroupDecoder:
 
     def bicliques(self, groups: pb.Groups) -> list[Biclique]:
         return [group for group, _ in self.decode(groups) if isinstance(group, Biclique)]
+
+
+class RingDecoder:
+    """Joins the rings that go on over several messages."""
+
+    def __init__(self) -> None:
+        self._left: dict[str, Member] = {}
+        self._right: dict[str, Member] = {}
+
+    def ring(self, piece: pb.Ring) -> Ring | None:
+        """The ring, if it ends in this piece."""
+        for side, members in ((self._left, piece.left), (self._right, piece.right)):
+            side.update((one.name, Member(one.inside, one.outside)) for one in members)
+        if piece.continues:
+            return None
+        left, right, self._left, self._right = self._left, self._right, {}, {}
+        return Ring(
+            piece.id, piece.revision, piece.score, piece.edges, piece.expected_edges, left, right
+        )
+
+    def event(self, change: pb.WatchEvent.RingChange) -> RingEvent | None:
+        ring = self.ring(change.ring)
+        if ring is None or change.kind not in _RING_EVENTS:
+            return None
+        reason = _CLOSE_REASONS.get(change.reason)
+        return RingEvent(_RING_EVENTS[change.kind], ring, reason, change.merged_into or None)

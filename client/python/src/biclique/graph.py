@@ -22,6 +22,7 @@ from biclique.types import (
     Index,
     Maximum,
     Overflow,
+    Ring,
     Stats,
 )
 from biclique.v1 import biclique_pb2 as pb
@@ -133,24 +134,29 @@ class Graph:
         min_right: int = 0,
         min_size: int = 0,
         maximum_only: bool = False,
+        rings: bool = False,
+        min_score: float = 0,
     ) -> Watch:
         """Follows the changes from now, from `after`, or from a snapshot, up to revision `until`.
 
-        With `snapshot`, a new one also comes after every reset, and when a suspension ends.
+        With `snapshot`, a new one also comes after every reset, and when a suspension ends. With
+        `rings`, the changes hold ring events alone, and a ring opens when it reaches `min_score`.
         """
+        if (rings and maximum_only) or (min_score and not rings):
+            raise InvalidArgumentError("min_score needs rings=True, and that excludes maximum_only")
+        level = pb.WATCH_LEVEL_MAXIMUM if maximum_only else pb.WATCH_LEVEL_GROUPS
         request = pb.WatchRequest(
             graph=self.name,
             filter=_wire.group_filter(left, right, min_left, min_right, min_size),
-            level=pb.WATCH_LEVEL_MAXIMUM if maximum_only else pb.WATCH_LEVEL_GROUPS,
+            level=pb.WATCH_LEVEL_RINGS if rings else level,
+            min_ring_score=min_score,
             accepts_suspension=True,
         )
         if after is not None:
             if snapshot:
                 raise InvalidArgumentError("pass either after or snapshot, not both")
             cursor = after if isinstance(after, Cursor) else Cursor(after)
-            request.after.CopyFrom(
-                pb.Cursor(revision=cursor.revision, history_id=cursor.history_id)
-            )
+            request.after.CopyFrom(pb.Cursor(**dataclasses.asdict(cursor)))
         elif snapshot:
             request.snapshot.SetInParent()
         return Watch(self._connection, request, until)
@@ -164,10 +170,14 @@ class Graph:
         min_right: int = 0,
         min_size: int = 0,
         limit: int = 0,
+        ring: int | Ring = 0,
     ) -> Iterator[Biclique]:
-        """Streams the maximal bicliques of one revision, or the first `limit` of them."""
+        """Streams the maximal bicliques of one revision, or the first `limit` of them.
+
+        Here and in `count` and `maximum`, `ring` limits the search to the members of an open ring.
+        """
         wanted = _wire.group_filter(
-            left, right, min_left, min_right, min_size, pb.GROUP_FAMILY_BICLIQUES
+            left, right, min_left, min_right, min_size, pb.GROUP_FAMILY_BICLIQUES, ring
         )
         return (group for group in self._list(wanted, limit) if isinstance(group, Biclique))
 
@@ -186,9 +196,10 @@ class Graph:
         min_left: int = 0,
         min_right: int = 0,
         min_size: int = 0,
+        ring: int | Ring = 0,
     ) -> int:
         """Counts the cliques if the graph tracks them, and else the bicliques."""
-        wanted = _wire.group_filter(left, right, min_left, min_right, min_size)
+        wanted = _wire.group_filter(left, right, min_left, min_right, min_size, ring=ring)
         request = pb.CountGroupsRequest(graph=self.name, filter=wanted)
         return self._connection.call("CountGroups", request, pb.CountGroupsResponse).count
 
@@ -201,6 +212,7 @@ class Graph:
         min_left: int = 0,
         min_right: int = 0,
         wait: bool = False,
+        ring: int | Ring = 0,
     ) -> Maximum:
         """The biclique with the most edges, or the `top` largest. Check `exact`, or pass `wait`."""
         request = pb.GetMaximumRequest(
@@ -211,6 +223,7 @@ class Graph:
             min_left=min_left,
             min_right=min_right,
             wait_for_exact=wait,
+            ring=_wire.ring_id(ring),
         )
         parts = self._connection.retry(
             lambda: list(self._connection.stream("GetMaximum", request, pb.GetMaximumResponse))
@@ -218,6 +231,30 @@ class Graph:
         decoder = _wire.GroupDecoder()
         found = tuple(group for part in parts for group in decoder.bicliques(part.groups))
         return Maximum(found, parts[0].exact, parts[0].upper_bound, parts[0].revision)
+
+    def rings(
+        self,
+        *,
+        top: int = 20,
+        left: Vertices = (),
+        right: Vertices = (),
+        min_score: float = 0,
+        wait: bool = True,
+    ) -> list[Ring]:
+        """The best rings, once they take in every batch so far, or at once without `wait`."""
+        request = pb.GetRingsRequest(
+            graph=self.name,
+            top=top,
+            left=names_of(left),
+            right=names_of(right),
+            min_score=min_score,
+            wait=wait,
+        )
+        parts = self._connection.retry(
+            lambda: list(self._connection.stream("GetRings", request, pb.GetRingsResponse))
+        )
+        decoder = _wire.RingDecoder()
+        return [ring for part in parts for piece in part.rings if (ring := decoder.ring(piece))]
 
     def core(self, alpha: int, beta: int) -> Core:
         """The core in which each left vertex has `alpha` neighbours, and each right one `beta`."""
@@ -275,6 +312,8 @@ class Graph:
             oldest_cursor=stats.oldest_cursor,
             suspended=stats.suspended,
             suspension_reason=stats.suspension_reason or None,
+            rings=stats.rings if stats.HasField("rings") else None,
+            rings_lag=stats.rings_lag,
         )
 
     def verify(self) -> bool:

@@ -1,12 +1,13 @@
 """What the calls return."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Literal
 
 Kind = Literal["bipartite", "general"]
 Overflow = Literal["refuse", "suspend"]
-Index = Literal["bicliques", "cores", "maximum", "cliques"]
+Index = Literal["bicliques", "cores", "maximum", "cliques", "rings"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +69,52 @@ class Cursor:
 
     revision: int
     history_id: str = ""
+    #: The last ring event seen.
+    ring_sequence: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    """The edges of a ring's member: those to the ring's other side, and all others."""
+
+    inside: int
+    outside: int
+
+
+@dataclass(frozen=True, slots=True)
+class Ring:
+    """Two sets with far more edges between them than chance gives. The counts are exact."""
+
+    id: int
+    #: The state that it describes.
+    revision: int
+    score: float
+    edges: int
+    expected_edges: float
+    #: By name, the best connected first.
+    left_members: Mapping[str, Member] = field(repr=False, hash=False)
+    right_members: Mapping[str, Member] = field(repr=False, hash=False)
+
+    @property
+    def left(self) -> frozenset[str]:
+        return frozenset(self.left_members)
+
+    @property
+    def right(self) -> frozenset[str]:
+        return frozenset(self.right_members)
+
+    @property
+    def density(self) -> float:
+        return self.edges / max(len(self.left_members) * len(self.right_members), 1)
+
+
+@dataclass(frozen=True, slots=True)
+class RingEvent:
+    kind: Literal["opened", "changed", "closed"]
+    ring: Ring
+    #: Why it closed: "dissolved", "merged", "displaced" or "untracked".
+    reason: str | None = None
+    merged_into: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +137,8 @@ class Change:
     suspended: bool = False
     #: Why, in the first change of a suspension.
     reason: str | None = None
+    #: In a watch of the rings: one event, or all open rings in a snapshot.
+    rings: tuple[RingEvent, ...] = ()
 
     @property
     def revision(self) -> int:
@@ -150,3 +199,6 @@ class Stats:
     oldest_cursor: int
     suspended: bool = False
     suspension_reason: str | None = None
+    rings: int | None = None
+    #: Revisions that the search for rings has not taken in.
+    rings_lag: int = 0

@@ -1,13 +1,13 @@
 """One subscription over any number of streams."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Self
 
 from biclique._connection import Connection
-from biclique._wire import GroupDecoder
+from biclique._wire import GroupDecoder, RingDecoder
 from biclique.errors import CursorError, PreconditionError, UnavailableError
-from biclique.types import Biclique, Change, Cursor, Group, Maximum
+from biclique.types import Biclique, Change, Cursor, Group, Maximum, RingEvent
 from biclique.v1 import biclique_pb2 as pb
 
 
@@ -24,6 +24,7 @@ class Watch(Iterator[Change]):
         self._until = until
         self._keeps_copy = request.HasField("snapshot")
         self._history_id = ""
+        self._ring_sequence = 0
         self._closed = False
         self._cancel: Callable[[], object] = lambda: None
         self._last_maximum: tuple[object, ...] = ()
@@ -84,6 +85,7 @@ class Watch(Iterator[Change]):
                 "the graph was replaced by another of the same name; watch from a snapshot"
             )
         self._history_id = start.start.history_id
+        self._ring_sequence = start.start.ring_sequence
         if not self._request.HasField("after"):
             self._suspended, self._listed_at = False, start.revision
         if not self._request.HasField("snapshot"):
@@ -95,8 +97,8 @@ class Watch(Iterator[Change]):
         raise UnavailableError("the stream ended early")
 
     def _advance(self, revision: int) -> None:
-        self.cursor = Cursor(revision, self._history_id)
-        self._request.after.CopyFrom(pb.Cursor(revision=revision, history_id=self._history_id))
+        self.cursor = Cursor(revision, self._history_id, self._ring_sequence)
+        self._request.after.CopyFrom(pb.Cursor(**asdict(self.cursor)))
 
     def _read(self) -> Change | None:
         """Reads up to the next point at which the cursor can move."""
@@ -107,6 +109,8 @@ class Watch(Iterator[Change]):
             pb.FATE_BROKEN: [],
         }
         largest: list[Biclique] = []
+        ring_decoder = RingDecoder()
+        rings: list[RingEvent] = []
         maximum = None
         reset = False
         reason = None
@@ -128,6 +132,13 @@ class Watch(Iterator[Change]):
                     if event.maximum.standalone:
                         news = Change(self.cursor, maximum=maximum, suspended=self._suspended)
                         return news if self._is_news(maximum) else None
+                case "ring" if ring := ring_decoder.event(event.ring):
+                    if self._request.HasField("snapshot"):
+                        rings.append(ring)
+                        continue
+                    self._ring_sequence = event.ring.sequence
+                    self._advance(event.revision)
+                    return Change(self.cursor, rings=(ring,))
                 case "suspended":
                     reason = event.suspended.reason
                     if event.suspended.standalone:
@@ -156,7 +167,7 @@ class Watch(Iterator[Change]):
                     change = Change(
                         self.cursor, added, subsumed, broken, maximum, event.commit.snapshot, reset
                     )
-                    return self._with_listing(change, reason)
+                    return self._with_listing(replace(change, rings=tuple(rings)), reason)
 
     def _with_listing(self, change: Change, reason: str | None) -> Change:
         """Adds the state of the listing. `reason` is that of a `suspended` event in the change."""

@@ -1,0 +1,59 @@
+// `biclique rings`.
+#include "absl/strings/str_cat.h"
+#include "client/cli/commands/command.h"
+#include "client/cli/print/progress.h"
+#include "client/cli/print/ring_printer.h"
+#include "client/cli/source/graph_source.h"
+
+namespace biclique::cli {
+namespace {
+
+class RingsCommand final : public Command {
+ public:
+  RingsCommand()
+      : Command(Target::kGraphOrFile,
+                {"rings", "List the groups with far more edges than chance explains, best first",
+                 "  biclique rings reviews --wait\n"
+                 "  biclique rings reviews --left alice --json\n"
+                 "  biclique rings --file edges.tsv --min-left 5 --min-right 5"}) {}
+
+  absl::Status Run(const Arguments& arguments, Output& out) override {
+    const auto source = OpenSource("rings", arguments, out);
+    if (!source.ok()) return source.status();
+    query_.filter.left = arguments.query.left;
+    query_.filter.right = arguments.query.right;
+    Progress progress("searching");
+    const auto answer = (*source)->FindRings(query_);
+    progress.End();
+    if (!answer.ok()) return answer.status();
+    for (const Ring& ring : answer->value.rings) {
+      PrintRing(ring, answer->revision, arguments.json, out);
+    }
+    if (!answer->value.current) {
+      out.Note(absl::StrCat("the search for rings has reached only revision ",
+                            answer->value.searched_revision, "; --wait lets it catch up"));
+    } else if (answer->value.rings.empty() && !arguments.json) {
+      out.Note("no ring meets the conditions");
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  void Declare(Flags flags, Arguments& a) override {
+    flags.Number("--top", "The best N (default: 20)", query_.top, 1);
+    VertexFlags(flags, a, "Only rings with", "; repeatable");
+    flags.Real("--min-score", "Only rings with at least this score", query_.filter.min_score);
+    flags.Switch("--wait", "Answer once the rings take in every batch so far",
+                 [this] { query_.wait = true; });
+    for (const char* name : {"--min-left", "--min-right", "--min-size"})
+      flags.Needs(name, "--file");
+  }
+
+  client::RingQuery query_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeRings() { return std::make_unique<RingsCommand>(); }
+
+}  // namespace biclique::cli

@@ -1,0 +1,102 @@
+// Rings: pairs of vertex sets with far more edges between them than their degrees explain.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/types.h"
+
+namespace biclique {
+
+struct RingMember {
+  std::string name;
+  uint32_t inside = 0;   // Its edges to the ring's other side,
+  uint32_t outside = 0;  // and all its others.
+};
+
+struct Ring {
+  // From 1. Zero for the ring of a one-off search.
+  uint64_t id = 0;
+  // By falling `inside`, then by name.
+  BySide<std::vector<RingMember>> members = {};
+  uint64_t edges = 0;
+  // Those that chance would give, in a graph with the same degrees.
+  double expected_edges = 0;
+  // The evidence for each member, in nats. docs/rings.md defines it.
+  double score = 0;
+  // The highest score in its events.
+  double peak_score = 0;
+
+  size_t size() const { return members.left().size() + members.right().size(); }
+  double density() const {
+    const uint64_t cells = uint64_t{members.left().size()} * members.right().size();
+    return cells == 0 ? 0 : static_cast<double>(edges) / static_cast<double>(cells);
+  }
+};
+
+// Selects the rings that meet every condition.
+struct RingFilter {
+  // Vertices that a ring must all contain.
+  std::vector<std::string> left = {};
+  std::vector<std::string> right = {};
+  double min_score = 0;
+
+  bool Matches(const Ring& ring) const {
+    const auto has_all = [](const std::vector<RingMember>& side, const auto& names) {
+      return std::ranges::all_of(names, [&](const std::string& name) {
+        return std::ranges::count(side, name, &RingMember::name) > 0;
+      });
+    };
+    return ring.score >= min_score && has_all(ring.members.left(), left) &&
+           has_all(ring.members.right(), right);
+  }
+};
+
+struct RingEvent {
+  enum class Kind : uint8_t { kOpened, kChanged, kClosed };
+  enum class Reason : uint8_t {
+    kNone,
+    kDissolved,  // Its evidence is gone, or it is below the minimum sizes.
+    kMerged,     // It overlaps a ring that stays.
+    kDisplaced,  // Too many others rank above it.
+    kUntracked,  // The graph no longer tracks rings.
+  };
+
+  Kind kind = Kind::kOpened;
+  // For kClosed, as it last was.
+  Ring ring = {};
+  // The state that `ring` describes.
+  uint64_t revision = 0;
+  // Numbers a graph's ring events from 1.
+  uint64_t sequence = 0;
+  Reason reason = Reason::kNone;
+  uint64_t merged_into = 0;
+  // The ring's peak before this event.
+  double earlier_peak = 0;
+  // The change is only a slightly higher peak, which matters only to a threshold in between.
+  bool minor = false;
+};
+
+// The open rings of a graph.
+struct RingList {
+  // Best first. Never null.
+  std::shared_ptr<const std::vector<Ring>> rings;
+  // The state for which their counts are exact.
+  uint64_t revision = 0;
+  // The search for new rings has taken in all batches up to this one. Unset before the first.
+  std::optional<uint64_t> searched_revision = {};
+};
+
+// What has to outlive an engine for its rings to keep their ids.
+struct RingMemory {
+  uint64_t last_id = 0;
+  uint64_t last_sequence = 0;
+  // Each open ring, as its last event gave it.
+  std::vector<Ring> announced = {};
+};
+
+}  // namespace biclique

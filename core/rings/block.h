@@ -1,0 +1,116 @@
+// A candidate for a ring, and the model that scores it. docs/rings.md derives the formulas.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "core/graph/image.h"
+#include "core/results.h"
+
+namespace biclique::rings {
+
+// A ring opens at this score, and closes at zero.
+inline constexpr double kLeastScore = 1;
+// Of two blocks that overlap by more, only one is a ring.
+inline constexpr double kMostOverlap = 0.25;
+
+// One state of a graph, and the sizes that its rings must have.
+struct Scene {
+  std::shared_ptr<const GraphImage> image;
+  BySide<uint64_t> vertices;
+  MinSizes min;
+
+  const Graph& graph() const { return image->graph; }
+  // Orders vertices by their names alone, whatever their ids and the graph's secret.
+  uint64_t Rank(VertexId vertex) const;
+  // What it costs to name one of `members` vertices.
+  double Price(Side side, size_t members) const {
+    return std::log(static_cast<double>(vertices[side]) / std::max<double>(members, 1));
+  }
+  bool IsLargeEnough(const VertexSets& members) const {
+    return members.left().size() >= std::max(min.left(), 2U) &&
+           members.right().size() >= std::max(min.right(), 2U);
+  }
+};
+
+struct Block {
+  VertexSets members = {};  // Each side in rising order, unless it is being fitted.
+  double excess = 0;        // The density beyond chance.
+  double score = 0;
+
+  size_t size() const { return members.left().size() + members.right().size(); }
+};
+
+// The edges of one vertex.
+struct Degrees {
+  uint32_t inside;
+  uint32_t all;
+};
+
+// Judges vertices against the opposite side of a block.
+class Model {
+ public:
+  // That side has `size` vertices, whose degrees sum to `volume`.
+  Model(const Scene& scene, size_t size, uint64_t volume)
+      : size_(static_cast<double>(size)),
+        rate_(static_cast<double>(volume) / (static_cast<double>(scene.graph().edges()) * size_)) {}
+
+  // The probability of each edge of a vertex, by chance alone.
+  double Chance(uint32_t degree) const { return -std::expm1(-rate_ * degree); }
+
+  void SetExcess(double excess) {
+    excess_ = excess;
+    miss_ = std::log1p(-excess);
+  }
+  // The log-likelihood ratio of a member against an ordinary vertex.
+  double Gain(uint32_t inside, double chance) const {
+    return (inside * std::log((excess_ / chance) + 1 - excess_)) + ((size_ - inside) * miss_);
+  }
+  // A vertex with `inside` edges gains more than `least` only if its degree is below this.
+  double DegreeBound(uint32_t inside, double least) const {
+    const double ratio = std::exp((least - ((size_ - inside) * miss_)) / inside);
+    return ratio <= 1 ? HUGE_VAL : -std::log1p(-excess_ / (ratio - 1 + excess_)) / rate_;
+  }
+
+  static double Excess(double edges, double expected, double cells) {
+    return std::clamp((edges - expected) / (cells - expected + 1e-9), 0.03, 0.95);
+  }
+
+ private:
+  double size_;
+  double rate_;
+  double excess_ = 0;
+  double miss_ = 0;
+};
+
+// A sum in fixed point, which does not depend on the order of its terms.
+class StableSum {
+ public:
+  void Add(double term) { units_ += static_cast<int64_t>(term * kScale); }
+  double value() const { return static_cast<double>(units_) / kScale; }
+
+ private:
+  static constexpr double kScale = 1 << 26;
+  int64_t units_ = 0;
+};
+
+struct Rating {
+  uint64_t edges = 0;
+  double expected = 0;
+  double excess = 0;
+  double score = 0;
+};
+
+// Of the block with these left vertices, and a right side of that size and volume.
+Rating Rate(const Scene& scene, std::span<const Degrees> left, size_t right_size,
+            uint64_t right_volume);
+
+// The shares of the smaller left and the smaller right side that both have, multiplied.
+double Overlap(const VertexSets& a, const VertexSets& b);
+// The same with the shares of `part`.
+double Containment(const VertexSets& part, const VertexSets& whole);
+
+}  // namespace biclique::rings

@@ -1,0 +1,178 @@
+#include "core/rings/ring_search.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "core/base/meter.h"
+#include "core/base/status_macros.h"
+#include "core/base/workers.h"
+
+namespace biclique::rings {
+namespace {
+
+constexpr size_t kSmallestWave = 8;
+constexpr size_t kLargestWave = 256;
+constexpr size_t kHolders = 4;
+// A fit is given up if this much of it lies in a known block, and it is not clearly better.
+constexpr double kCovered = 0.4;
+constexpr double kClearlyBetter = 1.05;
+// The first fit to reach a ring may settle on a poor version of it. So a strong block lets a few
+// later fits go on, where that is cheap.
+constexpr int kChallenges = 4;
+constexpr double kChallengedScore = 6;
+constexpr uint64_t kMostChallengedVolume = 16'000;
+
+}  // namespace
+
+bool IsSeed(const Scene& scene, VertexId vertex) {
+  const Graph& graph = scene.graph();
+  return vertex < graph.size() && graph.side(vertex) == Side::kRight &&
+         graph.Degree(vertex) >= std::max(scene.min.left(), 2U);
+}
+
+std::vector<VertexId> AllSeeds(const Scene& scene) {
+  std::vector<std::pair<uint64_t, VertexId>> ranked;
+  for (VertexId vertex = 0; vertex < scene.graph().size(); ++vertex) {
+    if (IsSeed(scene, vertex)) ranked.emplace_back(scene.Rank(vertex), vertex);
+  }
+  std::ranges::sort(ranked);
+  std::vector<VertexId> seeds(ranked.size());
+  std::ranges::transform(ranked, seeds.begin(), [](const auto& seed) { return seed.second; });
+  return seeds;
+}
+
+bool RingSearch::IsCovered(const Block& block, std::vector<uint32_t>& challenged) const {
+  absl::InlinedVector<uint32_t, 64> numbers;
+  for (const VertexId vertex : block.members.right()) {
+    const auto found = holders_.find(vertex);
+    if (found == holders_.end()) continue;
+    numbers.insert(numbers.end(), found->second.begin(), found->second.end());
+  }
+  std::ranges::sort(numbers);
+  const double needed = kCovered * static_cast<double>(block.members.right().size());
+  for (auto* run = numbers.begin(); run != numbers.end();) {
+    auto* const end = std::upper_bound(run, numbers.end(), *run);
+    const Block& known = known_[*run].block;
+    if (static_cast<double>(end - run) >= needed &&
+        block.score <= std::max(known.score, kClearlyBetter * known.score) &&
+        Containment(block.members, known.members) >= kCovered) {
+      if (known_[*run].challenges_left <= 0) return true;
+      if (std::ranges::count(challenged, *run) == 0) challenged.push_back(*run);
+    }
+    run = end;
+  }
+  return false;
+}
+
+// The largest blocks stay, since they cover the dearest fits.
+void RingSearch::Index(uint32_t number) {
+  const auto size = [this](uint32_t one) { return known_[one].block.size(); };
+  known_members_ += size(number);
+  for (const VertexId vertex : known_[number].block.members.right()) {
+    auto& holders = holders_[vertex];
+    if (holders.size() < kHolders) {
+      holders.push_back(number);
+    } else {
+      *std::ranges::min_element(holders, {}, size) = number;
+    }
+  }
+}
+
+void RingSearch::Keep(Block block, bool found) {
+  uint64_t volume = 0;
+  for (const Side side : kSides) {
+    for (const VertexId vertex : block.members[side]) volume += scene_.graph().Degree(vertex);
+  }
+  const bool matters = block.score >= kChallengedScore && volume <= kMostChallengedVolume;
+  known_.push_back({std::move(block), found, matters ? kChallenges : 0});
+  Index(static_cast<uint32_t>(known_.size() - 1));
+}
+
+void RingSearch::ForgetTheWorse() {
+  std::ranges::stable_sort(known_, std::greater(),
+                           [](const Known& one) { return one.block.score; });
+  known_.resize((known_.size() + 1) / 2);
+  holders_.clear();
+  known_members_ = 0;
+  for (uint32_t number = 0; number < known_.size(); ++number) Index(number);
+}
+
+RingSearch::Grown RingSearch::Grow(VertexId seed, Fitter& fitter) const {
+  Block best = {.score = -HUGE_VAL};
+  size_t last_size = 0;
+  Grown grown;
+  grown.fitted = fitter.Grow(seed, [&](const Block& block) {
+    if (IsCovered(block, grown.challenged)) return true;
+    if (block.score > best.score) best = block;
+    last_size = block.size();
+    return false;
+  });
+  if (best.size() > 0 && last_size > 2 * best.size()) {
+    for (auto& side : best.members.values) std::ranges::sort(side);
+    grown.passed = std::move(best);
+  }
+  return grown;
+}
+
+absl::Status RingSearch::Run(const Execution& execution, Instant pause) {
+  Workers workers(execution.threads);
+  fitters_.resize(std::max(fitters_.size(), workers.size()));
+  Meter meter(execution);
+  std::vector<Grown> grown;
+  while (!done()) {
+    const size_t wave = std::clamp(next_ / 8, kSmallestWave, kLargestWave);
+    grown.assign(std::min(wave, seeds_.size() - next_), {});
+    workers.For(grown.size(), [&](size_t worker, size_t item) {
+      if (fitters_[worker] == nullptr) fitters_[worker] = std::make_unique<Fitter>(scene_);
+      grown[item] = Grow(seeds_[next_ + item], *fitters_[worker]);
+      return meter.Charge(Meter::kQuantum);
+    });
+    BICLIQUE_TRY(meter.status());
+    for (auto& [fitted, passed, challenged] : grown) {
+      for (const uint32_t number : challenged) --known_[number].challenges_left;
+      if (fitted) Keep(*std::move(fitted), /*found=*/true);
+      if (passed) Keep(*std::move(passed), /*found=*/false);
+    }
+    if (known_members_ > (4 * scene_.graph().edges()) + (size_t{1} << 20)) ForgetTheWorse();
+    next_ += grown.size();
+    if (std::chrono::steady_clock::now() >= pause) break;
+  }
+  return absl::OkStatus();
+}
+
+std::vector<Block> RingSearch::Best(size_t most) const {
+  std::vector<const Block*> ranked;
+  for (const Known& known : known_) {
+    const Block& block = known.block;
+    if (known.found && block.score >= kLeastScore && scene_.IsLargeEnough(block.members)) {
+      ranked.push_back(&block);
+    }
+  }
+  std::ranges::stable_sort(ranked, std::greater(), &Block::score);
+  std::vector<Block> best;
+  for (const Block* block : ranked) {
+    if (best.size() == most) break;
+    if (std::ranges::none_of(best, [&](const Block& better) {
+          return Overlap(block->members, better.members) > kMostOverlap;
+        })) {
+      best.push_back(*block);
+    }
+  }
+  return best;
+}
+
+absl::StatusOr<std::vector<Ring>> SearchRings(std::shared_ptr<const GraphImage> image, MinSizes min,
+                                              size_t top, const Execution& execution) {
+  Scene scene = {std::move(image), {}, min};
+  for (VertexId vertex = 0; vertex < scene.graph().size(); ++vertex) {
+    if (scene.graph().Degree(vertex) > 0) ++scene.vertices[scene.graph().side(vertex)];
+  }
+  RingSearch search(scene, AllSeeds(scene));
+  BICLIQUE_TRY(search.Run(execution));
+  Fitter fitter(scene);
+  std::vector<Ring> rings;
+  for (const Block& block : search.Best(top)) rings.push_back(fitter.Describe(block.members));
+  return rings;
+}
+
+}  // namespace biclique::rings

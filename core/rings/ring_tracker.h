@@ -1,0 +1,62 @@
+// Has the rings follow beside the writer, which only notes the edges that change.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/graph/named_graph.h"
+#include "core/index/tracker.h"
+#include "core/rings/ring_follower.h"
+
+namespace biclique {
+
+// Its errands take up to half a core while batches arrive, and one core when they pause. It is
+// there even while rings are not tracked, so that no id is ever given twice.
+class RingTracker final : public Tracker {
+ public:
+  static bool IsWanted(const GraphOptions& options) { return options.kind == Kind::kBipartite; }
+  RingTracker(const GraphOptions& options, NamedGraph& named)
+      : named_(named), tracked_(options.track.rings), min_{options.min_left, options.min_right} {}
+
+  absl::Status Build(const Budget&, const Execution&) override { return absl::OkStatus(); }
+  void Succeed(Tracker& former) override;
+  void Restore(ArchiveReader& in, uint64_t format) override;
+  void Save(ArchiveWriter& out) const override;
+  void Update(const Change& change, const Budget& budget, const Execution& execution) override;
+  void Publish(Published& published) override;
+  void AddTo(EngineStats& stats) const override;
+  void AddChecks(std::vector<PendingCheck>& checks) override;
+
+  // See Engine.
+  void Continue(RingMemory memory);
+  std::vector<RingEvent> TakeEvents() { return std::exchange(events_, {}); }
+
+ private:
+  class Round;
+
+  bool is_current() const { return book_age_ == named_.age(); }
+  BySide<uint64_t> vertices() const {
+    return {{named_.vertices(Side::kLeft), named_.vertices(Side::kRight)}};
+  }
+
+  std::optional<SteadyClock::time_point> NextErrand() const override;
+  std::shared_ptr<Errand> MakeErrand(const Budget& budget) override;
+  void TakeResult(Errand& errand, const Budget& budget, const Execution& execution) override;
+
+  NamedGraph& named_;
+  const bool tracked_;
+  const MinSizes min_;
+  rings::RingBook book_;
+  std::optional<uint64_t> book_age_;  // Of the state that it describes, if that is known.
+  std::vector<RingEvent> events_;
+
+  // Null while an errand has it.
+  std::unique_ptr<rings::RingFollower> follower_ = std::make_unique<rings::RingFollower>();
+  rings::Changes changes_ = {.edges = {}, .everything = true};
+  std::optional<uint64_t> searched_revision_;
+  bool searched_all_ = false;  // Up to `book_age_`.
+  SteadyClock::time_point rested_ = {};
+  std::shared_ptr<const RingList> published_;
+};
+
+}  // namespace biclique
