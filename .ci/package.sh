@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# `./dev package`, and the tests of what users install.
+# `./dev package`, `./dev wheel`, and the tests of what users install.
 
 : "${root:?}" "${build:?}" "${test_packages:?}"
 
@@ -29,6 +29,36 @@ dev_test-python() {
   rm -rf "$build/wheel" "$root/client/python/build"
   "$python" -m build --outdir "$build/wheel" "$root/client/python" >/dev/null
   "${pip[@]}" install --no-deps --force-reinstall "$build"/wheel/*.whl
-  BICLIQUE_BIN=$build/bin "$python" -m unittest discover --start-directory "$root/tests/python" \
+  dev_wheel >&2
+  BICLIQUE_WHEEL=$(echo "$build"/dist/*.whl) BICLIQUE_BIN=$build/bin \
+    "$python" -m unittest discover --start-directory "$root/tests/python" \
     --pattern '*_test.py' "$@"
+}
+
+# Adds the programs to the client's wheel, and lets auditwheel add their libraries.
+dev_wheel() {
+  local tools=$root/.venv-wheel/bin work=$build/wheel-parts tree program library package
+  need_packages patchelf
+  dev_build
+  need_venv "$root/.venv-wheel" "$root/client/python/wheel-requirements.txt"
+  rm -rf "$work" "$build/dist" "$root/client/python/build"
+  "$tools/python" -m build --wheel --outdir "$work" "$root/client/python" >/dev/null
+  "$tools/wheel" unpack --dest "$work/tree" "$work"/*.whl >&2
+  rm "$work"/*.whl
+  tree=$(echo "$work"/tree/*)
+  local scripts=$tree/${tree##*/}.data/scripts info=$tree/${tree##*/}.dist-info
+  mkdir -p "$scripts" "$info/licenses" "$work/lib"
+  for program in biclique bicliqued; do strip -o "$scripts/$program" "$build/bin/$program"; done
+  for library in $(ldd "$scripts"/* | awk '$2 == "=>" { print $3 }' | sort -u); do
+    package=$(dpkg-query --search "*/$(basename "$(realpath "$library")")" | head -n 1)
+    cp "/usr/share/doc/${package%%:*}/copyright" "$info/licenses/${package%%:*}"
+    # auditwheel counts on the system's Expat, which a small one lacks.
+    [[ $library != */libexpat.so.1 ]] || cp "$library" "$work/lib/libexpat-own.so.1"
+  done
+  patchelf --replace-needed libexpat.so.1 libexpat-own.so.1 "$scripts/biclique"
+  sed -i "s/^Root-Is-Purelib: .*/Root-Is-Purelib: false/; s/^Tag: .*/Tag: py3-none-linux_$(uname -m)/" "$info/WHEEL"
+  "$tools/wheel" pack --dest-dir "$work" "$tree" >&2
+  LD_LIBRARY_PATH=$work/lib "$tools/auditwheel" repair --wheel-dir "$build/dist" "$work"/*.whl \
+    2>"$work/log" || fail "auditwheel failed: $(tail -n 5 "$work/log")"
+  echo "$build"/dist/*.whl
 }

@@ -9,9 +9,10 @@ build_packages=(
   libabsl-dev libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
   librocksdb-dev libspdlog-dev libhwy-dev libtbb-dev libsodium-dev libxxhash-dev
   libcli11-dev libmimalloc-dev nlohmann-json3-dev prometheus-cpp-dev libcurl4-openssl-dev
-  libmicrohttpd-dev libssl-dev zlib1g-dev libbz2-dev libzstd-dev
+  libmicrohttpd-dev libssl-dev zlib1g-dev libbz2-dev libzstd-dev liblzma-dev libzip-dev
+  libexpat1-dev
 )
-test_packages=(libgtest-dev libgmock-dev python3 openssl curl bzip2 zstd)
+test_packages=(libgtest-dev libgmock-dev python3 openssl curl bzip2 zstd xz-utils zip)
 
 say() { echo "dev: $*" >&2; }
 

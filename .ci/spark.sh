@@ -39,8 +39,9 @@ dev_spark() {
   shift
   while (($#)); do
     case ${1%%=*} in
-      --header | --no-header) reader+=("$1") ;;
-      --format | --columns | --separator | --encoding | --skip-lines | --row-prefix | --kind)
+      --header | --no-header | --comments | --no-comments | --skip-incomplete) reader+=("$1") ;;
+      --format | --columns | --separator | --encoding | --skip-lines | --row-prefix | --kind | \
+        --where | --op-column | --insert-values | --delete-values | --sheet | --member)
         local flag=$1
         [[ $flag == *=* ]] || { flag+="=${2:?$1 needs a value}" && shift; }
         reader+=("$flag")

@@ -1,4 +1,5 @@
 // bicliqued: starts the parts in order, waits for a signal, and stops them in reverse.
+#include <openssl/crypto.h>
 #include <pthread.h>
 #include <spdlog/spdlog.h>
 #include <sys/resource.h>
@@ -141,6 +142,8 @@ absl::Status Dispatch(const Config& config) {
 }  // namespace biclique::server
 
 int main(int argc, char** argv) {
+  // gRPC's threads may still use OpenSSL while the process exits.
+  OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
   biclique::server::Config config;
   if (const auto exit_code = biclique::server::ParseFlags(argc, argv, config)) return *exit_code;
   const absl::Status status = biclique::server::Dispatch(config);

@@ -45,7 +45,8 @@ target_link_libraries(
   biclique PRIVATE biclique_client biclique_core biclique_formats biclique_names biclique_proto)
 include(static_libraries.cmake)
 biclique_prefer_static_libraries(biclique)
-target_link_libraries(biclique PRIVATE CLI11::CLI11 Threads::Threads absl::flat_hash_set
+find_package(OpenSSL REQUIRED)
+target_link_libraries(biclique PRIVATE CLI11::CLI11 OpenSSL::Crypto Threads::Threads absl::flat_hash_set
                                        absl::str_format absl::synchronization absl::time)
 
 # Short runs on a file otherwise spend a tenth of their time in page faults. Sanitizers bring their

@@ -1,5 +1,6 @@
 // The `biclique` command.
 #include <grpc/support/log.h>
+#include <openssl/crypto.h>
 #include <unistd.h>
 
 #ifdef BICLIQUE_MIMALLOC
@@ -72,6 +73,8 @@ int main(int argc, char** argv) {
   using biclique::cli::Fail;
   using biclique::cli::kFailed;
   std::signal(SIGPIPE, SIG_IGN);
+  // gRPC's threads may still use OpenSSL while the process exits.
+  OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
   // A failure is one message of ours.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
   try {

@@ -1,17 +1,34 @@
 add_library(
   biclique_formats STATIC
+  containers/expansion.cc
+  containers/foreign.cc
+  containers/json_values.cc
+  containers/open.cc
+  containers/workbook.cc
+  containers/xml.cc
+  containers/xml_graph.cc
+  containers/zip.cc
   edge_list.cc
   emitter.cc
   format.cc
   json_lines.cc
+  json_record.cc
   layout/columns.cc
+  layout/comments.cc
   layout/header.cc
+  layout/lists.cc
+  layout/marked_rows.cc
+  layout/matrix.cc
   layout/sample.cc
   layout/separator.cc
-  layout/shapes.cc
   layout/size_line.cc
   layout/table.cc
   matrices.cc
+  meaning/condition.cc
+  meaning/edge_rules.cc
+  meaning/ends.cc
+  meaning/operations.cc
+  meaning/words.cc
   networks.cc
   reader.cc
   rows.cc
@@ -24,9 +41,12 @@ add_library(
 biclique_target(biclique_formats)
 find_package(ZLIB REQUIRED)
 find_package(BZip2 REQUIRED)
+find_package(EXPAT REQUIRED)
+find_package(LibLZMA REQUIRED)
+pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
 pkg_check_modules(libzstd REQUIRED IMPORTED_TARGET libzstd)
 target_link_libraries(
   biclique_formats
   PUBLIC absl::statusor
   PRIVATE biclique_names absl::strings absl::time nlohmann_json::nlohmann_json BZip2::BZip2
-          PkgConfig::libzstd ZLIB::ZLIB)
+          EXPAT::EXPAT LibLZMA::LibLZMA PkgConfig::libzip PkgConfig::libzstd ZLIB::ZLIB)

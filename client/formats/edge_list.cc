@@ -4,7 +4,6 @@
 #include "absl/strings/str_cat.h"
 #include "client/formats/format.h"
 #include "client/formats/layout/table.h"
-#include "client/formats/text/times.h"
 #include "core/base/status_macros.h"
 
 namespace biclique::formats {
@@ -17,36 +16,37 @@ class EdgeList final : public Format {
       : Format(out),
         table_(table),
         splitter_(table.separator),
-        plain_(table.columns[0].index == 0 && table.columns[1].index == 1 && table.header.empty() &&
-               table.separator != kColons) {}
+        plain_(table.columns.size() == 2 && table.columns[0].index == 0 &&
+               table.columns[1].index == 1 && table.header.empty() && table.separator != kColons &&
+               table.tested.empty() && !out.options().skip_incomplete) {}
 
   absl::Status Take(std::string_view line) override {
     if (const size_t middle = plain_ ? MiddleOfPlainRow(line) : 0; middle != 0) {
       return out_.AddChecked(
           {line.substr(0, middle), line.substr(middle + 1), out_.options().operation});
     }
-    if (Skips(line, table_.separator)) return absl::OkStatus();
+    if (Skips(line, table_.comments)) return absl::OkStatus();
     const char lead = Trim(line)[0];
     BICLIQUE_TRY(SplitRow(splitter_, line));
     const auto& fields = splitter_.fields();
     if (fields.empty()) return absl::OkStatus();
-    if (table_.named_header && std::ranges::equal(fields, table_.header)) {
-      if (!std::exchange(noted_header_, true))
-        out_.Note(
-            absl::StrCat("skipped line ", out_.row(), ", and any others that repeat the header"));
-      return absl::OkStatus();
-    }
+    if (table_.named_header && std::ranges::equal(fields, table_.header))
+      return out_.Skip(Emitter::Remark::kRepeatedHeader);
     // The row's first character tells a sign from a quoted name.
     signed_ = (lead == '+' || lead == '-') && fields[0].size() == 1;
-    EdgeUpdate update = {{},
-                         {},
-                         !signed_      ? out_.options().operation
-                         : lead == '+' ? Operation::kInsert
-                                       : Operation::kDelete};
-    BICLIQUE_TRY(TakeName(0, update.left));
-    BICLIQUE_TRY(TakeName(1, update.right));
-    if (table_.columns.size() > 2) BICLIQUE_TRY(TakeTime(update.time));
-    return out_.Add(update);
+    std::optional<Operation> operation;
+    if (signed_) operation = lead == '+' ? Operation::kInsert : Operation::kDelete;
+    // A sign may stand among the words of a first column.
+    if (!table_.operations.empty() && table_.operations[0].first.index == 0) signed_ = false;
+    for (auto& [column, words] : table_.operations) {
+      BICLIQUE_TRY(words.Read(At(column), operation, out_));
+    }
+    if (!out_.options().skip_incomplete) BICLIQUE_TRY(CheckLength());
+    tested_.clear();
+    for (const Table::Column column : table_.tested) tested_.push_back(At(column));
+    return table_.rules.Apply({At(table_.columns[0]), At(table_.columns[1]), TimeText(), tested_,
+                               operation.value_or(out_.options().operation)},
+                              out_);
   }
 
  private:
@@ -66,50 +66,45 @@ class EdgeList final : public Format {
                : 0;
   }
 
-  // A header may have a column for the sign. Numbers always count from after it.
-  size_t Position(size_t role) const {
-    const Table::Column column = table_.columns[role];
-    return column.index + (signed_ && !column.counts_sign ? 1 : 0);
+  // Empty past the end.
+  std::string_view At(Table::Column column) const {
+    const size_t at = column.In(signed_);
+    return at < splitter_.fields().size() ? splitter_.fields()[at] : std::string_view();
   }
 
-  absl::Status TakeName(size_t role, std::string_view& name) const {
-    const size_t at = Position(role);
-    if (at < splitter_.fields().size()) name = splitter_.fields()[at];
-    if (at < splitter_.count()) return absl::OkStatus();
-    return out_.Error(absl::StrCat("expected at least ", at + 1, " fields separated by ",
-                                   SeparatorName(table_.separator), " but found ",
-                                   splitter_.count(), ", so the ", role == 0 ? "left" : "right",
-                                   " name is missing; fix the line, or set --separator or "
-                                   "--columns, or --format transactions for baskets"));
-  }
-
-  absl::Status TakeTime(Time& time) const {
-    const auto& fields = splitter_.fields();
-    const size_t at = Position(2);
-    if (at >= fields.size() || fields[at].empty()) return absl::OkStatus();
-    absl::StatusOr<Time> parsed = ParseTime(fields[at]);
-    // Spaces also separate a date from its time of day.
-    if (table_.separator == kBlanks && at + 1 < fields.size() &&
-        fields[at + 1].find(':') != std::string_view::npos &&
-        fields[at].find('-') != std::string_view::npos) {
-      parsed = ParseTime(std::string(fields[at]).append(" ").append(fields[at + 1]));
+  absl::Status CheckLength() const {
+    for (const size_t role : {0, 1}) {
+      const size_t at = table_.columns[role].In(signed_);
+      if (at < splitter_.count()) continue;
+      return out_.Error(absl::StrCat(
+          "expected at least ", at + 1, " fields separated by ", SeparatorName(table_.separator),
+          " but found ", splitter_.count(), ", so the ", role == 0 ? "left" : "right",
+          " name is missing; fix the line, or set --separator, --columns or "
+          "--skip-incomplete, or --format transactions for baskets"));
     }
-    if (!parsed.ok()) return out_.Error(std::string(parsed.status().message()));
-    time = *parsed;
-    if (!table_.dated || time < 0 || time > 100'000'000 * kSecond ||
-        fields[at].find_first_of("-/ ") != std::string_view::npos)
-      return absl::OkStatus();
-    return out_.Error(
-        "the date is a small number, which as Unix seconds would lie before 1974; write it as ISO "
-        "8601, as in 2024-01-31");
+    return absl::OkStatus();
   }
 
-  const Table table_;
+  std::string_view TimeText() {
+    if (table_.columns.size() < 3) return {};
+    const Table::Column column = table_.columns[2];
+    const std::string_view date = At(column);
+    if (table_.separator != kBlanks) return date;
+    // Spaces also separate a date from its time of day.
+    const std::string_view clock = At({column.index + 1, column.counts_sign});
+    if (clock.find(':') == std::string_view::npos || ParseNumber(date)) return date;
+    time_.assign(date).append(" ").append(clock);
+    const std::string_view half = At({column.index + 2, column.counts_sign});
+    if (half == "AM" || half == "PM") time_.append(" ").append(half);
+    return time_;
+  }
+
+  Table table_;
   FieldSplitter splitter_;
   const bool plain_;
   bool signed_ = false;
-
-  bool noted_header_ = false;
+  std::vector<std::string_view> tested_;
+  std::string time_;
 };
 
 }  // namespace

@@ -52,7 +52,7 @@ absl::Status Emitter::AddChecked(const EdgeUpdate& update) {
   } else if (options_.times && update.time == kNoTime) {
     return Error(
         "the insert has no time, which a window needs; add a column of times, and name it with "
-        "--columns LEFT,RIGHT,TIME");
+        "--columns LEFT,RIGHT,TIME, or add --skip-incomplete");
   }
   (out_->size() < limit_ ? *out_ : held_).Add(update, row_);
   return absl::OkStatus();
@@ -84,6 +84,9 @@ absl::Status Emitter::CheckName(std::string_view& name, const char* side, std::s
       cr != std::string_view::npos && name.substr(cr, 2) != "\r\n") {
     return Error("found a carriage return inside the line; end all lines in the same way");
   }
+  if (name.empty())
+    return Error(absl::StrCat(
+        "the ", side, " name is empty; fix the line, or add --skip-incomplete to skip such rows"));
   const absl::Status valid = client::CheckVertexName(name, side);
   if (std::ranges::none_of(name, IsHigh))
     return valid.ok() ? valid : Error(std::string(valid.message()));
@@ -110,6 +113,34 @@ absl::Status Emitter::CheckName(std::string_view& name, const char* side, std::s
 
 void Emitter::Note(const std::string& note) const {
   if (options_.on_note) options_.on_note(absl::StrCat(lines_.name(), ": ", note));
+}
+
+void Emitter::Count(Remark remark, uint64_t line) {
+  if (line == 0) line = row_;
+  if (line < options_.from_line) return;
+  Counted& counted = counts_[static_cast<size_t>(remark)];
+  if (counted.rows++ == 0) counted.first_line = line;
+}
+
+void Emitter::ReportCounts(bool last) {
+  // In the order of Remark.
+  constexpr std::pair<const char*, const char*> kWords[] = {
+      {"skipped", "as comments; --no-comments reads names that start with # or %"},
+      {"skipped", "as repeats of the header"},
+      {"skipped", "by --where"},
+      {"skipped", "for a missing value"},
+      {"skipped", "as records with no change"},
+      {"read", "with a word such as NA or NULL as a name; --skip-incomplete skips them"},
+      {"read", "as inserts, though an update's former edge then stays"}};
+  for (size_t i = 0; i < counts_.size(); ++i) {
+    Counted& counted = counts_[i];
+    if (counted.rows <= (last ? 1 : 2) * counted.reported) continue;
+    counted.reported = counted.rows;
+    Note(absl::StrCat(
+        kWords[i].first, " line ", counted.first_line,
+        counted.rows == 1 ? " (1 row) " : absl::StrCat(" and others (", counted.rows, " rows) "),
+        kWords[i].second));
+  }
 }
 
 void Emitter::ExpectKind(Kind kind, const char* file_is) const {

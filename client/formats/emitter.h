@@ -1,6 +1,7 @@
 // Where a format puts its updates, errors and notes.
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
 
@@ -13,6 +14,17 @@ namespace biclique::formats {
 // Checks and converts names, and cuts the updates into batches.
 class Emitter {
  public:
+  // What is counted aloud.
+  enum class Remark : uint8_t {
+    kComment,
+    kRepeatedHeader,
+    kFiltered,
+    kIncomplete,
+    kNoChange,
+    kNullName,
+    kBareUpdate
+  };
+
   // Both must outlive it.
   Emitter(LineReader& lines, const ReadOptions& options) : lines_(lines), options_(options) {}
 
@@ -40,10 +52,23 @@ class Emitter {
 
   absl::Status Error(const std::string& problem) const { return lines_.ErrorAt(row_, problem); }
   void Note(const std::string& note) const;
+  // Of the row, or of an earlier `line`.
+  void Count(Remark remark, uint64_t line = 0);
+  absl::Status Skip(Remark remark) {
+    Count(remark);
+    return absl::OkStatus();
+  }
+  // Notes the counts that are new. Before the `last` time, only those that have doubled.
+  void ReportCounts(bool last);
   // Tells the user if the graph is not of the kind that the file has.
   void ExpectKind(Kind kind, const char* file_is) const;
 
  private:
+  struct Counted {
+    uint64_t rows = 0;
+    uint64_t first_line = 0;
+    uint64_t reported = 0;
+  };
   enum class Encoding : uint8_t { kUnknown, kUtf8, kWindows };
 
   // May point `name` at `converted`.
@@ -57,6 +82,7 @@ class Emitter {
   UpdateBuffer held_;
   size_t passed_on_ = 0;
   uint64_t row_ = 0;
+  std::array<Counted, static_cast<size_t>(Remark::kBareUpdate) + 1> counts_;
   Encoding encoding_ = Encoding::kUnknown;
   std::unique_ptr<Codec> windows_;
   std::string left_;

@@ -7,16 +7,9 @@
 
 namespace biclique::formats {
 
-bool Format::Skips(std::string_view line, char separator) {
-  if (!IsBlankOrComment(line)) return false;
-  line = Trim(line);
-  if (!noted_comment_ && line.size() > 1 && line[1] != ' ' &&
-      line.find(separator) != std::string_view::npos) {
-    noted_comment_ = true;
-    out_.Note(absl::StrCat(
-        "skipped line ", out_.row(),
-        " and others like it as comments; put a name that starts with # or % in quotes"));
-  }
+bool Format::Skips(std::string_view line, const Comments& comments) {
+  if (!comments.Skips(line)) return false;
+  if (HasCommentMark(line)) out_.Count(Emitter::Remark::kComment);
   return true;
 }
 

@@ -22,8 +22,8 @@ class Format {
   virtual absl::Status Finish() { return absl::OkStatus(); }
 
  protected:
-  // Whether `line` is blank or a comment. Notes the first that might be a row, as `#tag,tea` might.
-  bool Skips(std::string_view line, char separator);
+  // Whether `line` is blank or a comment. Counts the comments.
+  bool Skips(std::string_view line, const Comments& comments);
   // Reads on if a quoted field goes over the end of the line.
   absl::Status SplitRow(FieldSplitter& splitter, std::string_view line);
   // An error unless the file has as many `things` as it declares.
@@ -33,7 +33,6 @@ class Format {
 
  private:
   std::string joined_;
-  bool noted_comment_ = false;
 };
 
 // In a list of vertices, equal names are still different vertices. Appends " #N", its position from
@@ -42,11 +41,12 @@ void Distinguish(std::span<std::string> names, const char* things, const Emitter
 
 // One update a row.
 std::unique_ptr<Format> MakeEdgeList(const Table& table, Emitter& out);
-// One left vertex a row: transactions, adjacency lists and 0/1 matrices.
+// One left vertex a row: transactions, adjacency lists and matrices.
 std::unique_ptr<Format> MakeRows(const Table& table, Emitter& out);
 
 bool IsJsonLines(const Sample& sample);
-std::unique_ptr<Format> MakeJsonLines(Emitter& out);
+absl::StatusOr<std::unique_ptr<Format>> MakeJsonLines(const Sample& sample, const std::string& path,
+                                                      Emitter& out);
 
 bool IsMatrixMarket(const Sample& sample);
 std::unique_ptr<Format> MakeMatrixMarket(Emitter& out);

@@ -1,113 +1,211 @@
 // JSON Lines: an object or an array for each update.
-#include <nlohmann/json.hpp>
+#include <algorithm>
+#include <map>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "client/formats/format.h"
-#include "client/formats/layout/columns.h"
-#include "client/formats/text/times.h"
-#include "core/base/status_macros.h"
+#include "client/formats/json_record.h"
+#include "client/formats/meaning/edge_rules.h"
+#include "client/formats/meaning/ends.h"
+#include "client/formats/meaning/operations.h"
+#include "core/base/status_assign.h"
 
 namespace biclique::formats {
 
 namespace {
 
-using Json = nlohmann::ordered_json;
-
-// Flat objects need no depth, and the parser's values are freed and copied by recursion.
-Json Parse(std::string_view line) {
-  return Json::parse(
-      line, [](int depth, Json::parse_event_t, Json&) { return depth <= 1; },
-      /*allow_exceptions=*/false);
-}
-
 class JsonLines final : public Format {
  public:
-  explicit JsonLines(Emitter& out) : Format(out), keys_(out.options().columns) {}
+  JsonLines(EdgeRules rules, Emitter& out)
+      : Format(out), options_(out.options()), rules_(std::move(rules)), keys_(options_.columns) {}
+
+  // A bad line is reported when it is read.
+  absl::Status Study(const Sample& sample, const std::string& path) {
+    for (const std::string& line : sample.lines) {
+      for (JsonRow& row : ParseJsonRecord(line).value_or(std::vector<JsonRow>()))
+        sample_.push_back(std::move(row));
+    }
+    if (sample_.empty()) return absl::OkStatus();
+    if (const absl::Status status = Choose(); !status.ok())
+      return out_.lines().ErrorAt(sample.first_number, std::string(status.message()));
+    if (!rules_.times || !rules_.times->needs_order()) return absl::OkStatus();
+    TimeReader& times = *rules_.times;
+    ScanAhead(sample.first_number, path, out_.lines(), options_, [&](std::string_view line) {
+      for (const JsonRow& row : ParseJsonRecord(line).value_or(std::vector<JsonRow>()))
+        times.Observe(TimeOf(row));
+      return times.needs_order();
+    });
+    return absl::OkStatus();
+  }
 
   absl::Status Take(std::string_view line) override {
-    if (IsBlankOrComment(line)) return absl::OkStatus();
-    const Json row = Parse(line);
-    if (!row.is_structured())
-      return out_.Error(
-          R"(expected UTF-8 JSON such as {"left":"ann","right":"tea"}, whole on one line)");
-    if (keys_.empty()) BICLIQUE_TRY(ChooseKeys(row));
-    std::array<std::string, 2> names;
-    for (size_t side = 0; side < 2; ++side) {
-      const Json* name = Field(row, keys_[side]);
-      if (name != nullptr && (name->is_string() || name->is_number_integer()))
-        names[side] = name->is_string() ? name->get<std::string>() : name->dump();
-      if (names[side].empty()) {
-        return out_.Error(absl::StrCat("\"", keys_[side],
-                                       "\" is missing, empty, or neither a string nor a whole "
-                                       "number; fix the line, or set --columns"));
-      }
+    if (Skips(line, {})) return absl::OkStatus();
+    const auto rows = ParseJsonRecord(line);
+    if (!rows.ok()) return out_.Error(std::string(rows.status().message()));
+    if (rows->empty()) return out_.Skip(Emitter::Remark::kNoChange);
+    if (sample_.empty()) {
+      sample_ = *rows;
+      if (const absl::Status status = Choose(); !status.ok())
+        return out_.Error(std::string(status.message()));
     }
-    EdgeUpdate update = {names[0], names[1], out_.options().operation};
-    BICLIQUE_TRY(TakeOperation(row, update.operation));
-    if (out_.options().times) BICLIQUE_TRY(TakeTime(row, update.time));
-    return out_.AddChecked(update);
+    for (const JsonRow& row : *rows) BICLIQUE_TRY(TakeRow(row));
+    return absl::OkStatus();
   }
 
  private:
-  // The elements of an array go by number, from 1.
-  static const Json* Field(const Json& row, const std::string& key) {
-    if (row.is_object()) return row.contains(key) ? &row[key] : nullptr;
-    const uint64_t number = ParseCount(key).value_or(0);
-    return number >= 1 && number <= row.size() ? &row[number - 1] : nullptr;
+  Field Sampled(const std::string& path) const {
+    Field field = {path};
+    for (const JsonRow& row : sample_) {
+      if (const JsonRow::Value* value = row.Find(path)) field.values.push_back(value->text);
+    }
+    return field;
   }
 
-  absl::Status ChooseKeys(const Json& row) {
-    if (row.is_array()) {
-      keys_ = {"1", "2", "3"};
-      return absl::OkStatus();
+  // Null unless the field may hold operations. One may first come long after the sample.
+  OperationColumn* OperationAt(const JsonRow::Value& value) {
+    constexpr size_t kMostFields = 10'000;
+    const bool chosen = value.path == options_.op_column;
+    if (value.nested && !chosen) return nullptr;
+    auto found = operations_.find(value.path);
+    if (found == operations_.end()) {
+      std::optional<OperationColumn> column =
+          OperationColumn::Of(Sampled(value.path), chosen, options_);
+      if (!column && operations_.size() > kMostFields) return nullptr;
+      found = operations_.emplace(value.path, std::move(column)).first;
     }
-    std::vector<std::string> keys;
-    for (const auto& field : row.items()) {
-      if (!NamesTime(field.key()) && !NamesOperation(field.key())) keys.push_back(field.key());
+    std::optional<OperationColumn>& column = found->second;
+    return column ? &*column : nullptr;
+  }
+
+  absl::Status Choose() {
+    const JsonRow& first = sample_[0];
+    std::vector<Field> fields;
+    for (const JsonRow::Value& value : first.values) {
+      if (value.nested || std::ranges::count(keys_, value.path) > 0) continue;
+      const OperationColumn* column =
+          first.operation || first.values.size() < 3 ? nullptr : OperationAt(value);
+      if (column != nullptr) BICLIQUE_TRY(column->Check());
+      if (column == nullptr || !(column->holds_operations() || NamesOperation(value.path)))
+        fields.push_back(Sampled(value.path));
     }
-    if (keys.size() < 2)
-      return out_.Error(R"(expected two names, as in {"left":"ann","right":"tea"})");
-    const std::array<size_t, 2> pair = FindEnds(keys).value_or(std::array<size_t, 2>{0, 1});
-    keys_ = {keys[pair[0]], keys[pair[1]]};
-    if (keys_[0] != "left")
+    if (keys_.empty()) BICLIQUE_TRY(ChooseKeys(first, fields));
+    std::vector<std::string> wanted;
+    for (const Condition& condition : rules_.conditions) wanted.push_back(condition.column());
+    if (!options_.op_column.empty() && options_.op_column != "none")
+      wanted.push_back(options_.op_column);
+    for (const std::string& path : wanted) {
+      if (Sampled(path).values.empty())
+        out_.Note(absl::StrCat("none of the first records has \"", path, "\""));
+    }
+    for (const Field& field : fields) {
+      if (keys_.size() == 2 && std::ranges::count(keys_, field.name) == 0 &&
+          (first.is_array || NamesTime(field.name)))
+        keys_.push_back(field.name);
+    }
+    return options_.times && (keys_.size() > 2 || first.operation) ? ObserveTimes()
+                                                                   : absl::OkStatus();
+  }
+
+  absl::Status ChooseKeys(const JsonRow& first, std::span<const Field> fields) {
+    constexpr size_t kMostShown = 12;
+    // A nested object is likelier to hold an end than the fields beside it are.
+    const bool nests = std::ranges::any_of(first.values, &JsonRow::Value::nested);
+    std::vector<std::string> names;
+    for (const Field& field : fields) names.push_back(field.name);
+    auto ends = FindEnds(names);
+    if (!ends && fields.size() >= 2) ends = ChooseEnds(fields, !first.is_array);
+    const auto is_filler = [&](size_t i) {
+      return IsIn(" id type event kind directed multigraph ", Letters(fields[i].name));
+    };
+    if (!ends || (nests && std::ranges::any_of(*ends, is_filler))) {
+      std::vector<std::string> paths;
+      for (const JsonRow::Value& value :
+           std::span(first.values).first(std::min(first.values.size(), kMostShown)))
+        paths.push_back(value.path);
+      return absl::InvalidArgumentError(
+          absl::StrCat("cannot tell the ends of an edge among ", absl::StrJoin(paths, ", "),
+                       "; name them with --columns LEFT,RIGHT. If the records are inside one "
+                       "object, take them out as with jq .links"));
+    }
+    keys_ = {fields[(*ends)[0]].name, fields[(*ends)[1]].name};
+    if (keys_[0] != "left" && keys_[1] != "2")
       out_.Note(absl::StrCat("read \"", keys_[0], "\" as left and \"", keys_[1],
                              "\" as right; --columns picks others"));
     return absl::OkStatus();
   }
 
-  absl::Status TakeOperation(const Json& row, Operation& operation) const {
-    const Json* field = row.contains("op") ? &row["op"] : Field(row, "operation");
-    if (field == nullptr) return absl::OkStatus();
-    const bool inserts = *field == "+" || *field == "insert";
-    if (!inserts && *field != "-" && *field != "delete")
-      return out_.Error(R"(the operation must be "+", "-", "insert" or "delete")");
-    operation = inserts ? Operation::kInsert : Operation::kDelete;
+  absl::Status ObserveTimes() {
+    const bool own = keys_.size() > 2;
+    BICLIQUE_ASSIGN(TimeReader times, own ? TimeReader::Make(options_.time_format,
+                                                             sample_[0].is_array ? "" : keys_[2])
+                                          : TimeReader::Make("ms", ""));
+    for (const JsonRow& row : sample_) times.Observe(TimeOf(row));
+    rules_.times = std::move(times);
     return absl::OkStatus();
   }
 
-  absl::Status TakeTime(const Json& row, Time& time) {
-    for (const auto& field : row.items()) {
-      if (keys_.size() == 2 && NamesTime(field.key())) keys_.push_back(field.key());
+  std::string_view TimeOf(const JsonRow& row) const {
+    return keys_.size() > 2 && (keys_[2] != "ts_ms" || row.time.empty()) ? row.Text(keys_[2])
+                                                                         : row.time;
+  }
+
+  absl::Status TakeRow(const JsonRow& row) {
+    std::optional<Operation> operation = row.operation;
+    for (const JsonRow::Value& value : row.values) {
+      if (options_.times && !rules_.times && NamesTime(value.path)) {
+        keys_.push_back(value.path);
+        BICLIQUE_TRY(ObserveTimes());
+      }
+      if (std::ranges::count(keys_, value.path) > 0 ||
+          (row.operation && !IsIn(" deleted isdeleted deletedat ", Letters(value.path))))
+        continue;
+      if (OperationColumn* column = OperationAt(value))
+        BICLIQUE_TRY(column->Read(value.text, operation, out_));
     }
-    const Json* field = keys_.size() > 2 ? Field(row, keys_[2]) : nullptr;
-    if (field == nullptr || field->is_null()) return absl::OkStatus();
-    const auto parsed = ParseTime(field->is_string() ? field->get<std::string>() : field->dump());
-    if (!parsed.ok()) return out_.Error(std::string(parsed.status().message()));
-    time = *parsed;
-    return absl::OkStatus();
+    for (const std::string& key : std::span(keys_).first(2)) {
+      const JsonRow::Value* name = row.Find(key);
+      if (name == nullptr || name->text.empty()
+              ? options_.skip_incomplete && row.operation != Operation::kDelete
+              : name->is_name)
+        continue;
+      if (name != nullptr && name->text.empty() && options_.skip_incomplete) continue;
+      return out_.Error(absl::StrCat(
+          "\"", key, "\" is missing, empty, or neither a string nor a whole number; ",
+          row.operation == Operation::kDelete
+              ? "have the database log whole rows, as with REPLICA IDENTITY FULL, or set --columns"
+              : "fix the line, or set --columns or --skip-incomplete"));
+    }
+    tested_.clear();
+    for (const Condition& condition : rules_.conditions)
+      tested_.push_back(row.Text(condition.column()));
+    return rules_.Apply({row.Text(keys_[0]), row.Text(keys_[1]), TimeOf(row), tested_,
+                         operation.value_or(options_.operation), /*decoded=*/true},
+                        out_);
   }
 
-  std::vector<std::string> keys_;
+  const ReadOptions& options_;
+  EdgeRules rules_;
+  std::vector<std::string> keys_;  // Left, right and perhaps time.
+  std::vector<JsonRow> sample_;
+  std::map<std::string, std::optional<OperationColumn>> operations_;
+  std::vector<std::string_view> tested_;
 };
 
 }  // namespace
 
 bool IsJsonLines(const Sample& sample) {
   const std::string_view line = sample.FirstData();
-  return line == "{" || line == "[" || line.starts_with("{\"") ||
-         ((line.starts_with('{') || line.starts_with('[')) && Parse(line).is_structured());
+  return line == "{" || line == "[" || line == "null" || line.starts_with("{\"") ||
+         ((line.starts_with('{') || line.starts_with('[')) && ParseJsonRecord(line).ok());
 }
 
-std::unique_ptr<Format> MakeJsonLines(Emitter& out) { return std::make_unique<JsonLines>(out); }
+absl::StatusOr<std::unique_ptr<Format>> MakeJsonLines(const Sample& sample, const std::string& path,
+                                                      Emitter& out) {
+  BICLIQUE_ASSIGN(EdgeRules rules, EdgeRules::From(out.options()));
+  auto format = std::make_unique<JsonLines>(std::move(rules), out);
+  BICLIQUE_TRY(format->Study(sample, path));
+  return format;
+}
 
 }  // namespace biclique::formats

@@ -8,9 +8,10 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "client/formats/containers/open.h"
 #include "client/formats/format.h"
 #include "client/formats/layout/table.h"
-#include "core/base/status_macros.h"
+#include "core/base/status_assign.h"
 
 namespace biclique::formats {
 
@@ -26,14 +27,14 @@ struct Marked {
 constexpr Marked kMarked[] = {{"mtx", IsMatrixMarket, MakeMatrixMarket},
                               {"pajek", IsPajek, MakePajek},
                               {"dimacs", IsDimacs, MakeDimacs},
-                              {"cxt", IsBurmeister, MakeBurmeister},
-                              {"jsonl", IsJsonLines, MakeJsonLines}};
+                              {"cxt", IsBurmeister, MakeBurmeister}};
 
 std::string CanonicalFormat(const std::string& given) {
   constexpr std::pair<std::string_view, const char*> kAliases[] = {
       {"matrix-market", "mtx"}, {"matrixmarket", "mtx"},     {"net", "pajek"},
       {"burmeister", "cxt"},    {"json", "jsonl"},           {"ndjson", "jsonl"},
-      {"fimi", "transactions"}, {"baskets", "transactions"}, {"edgelist", "edges"}};
+      {"fimi", "transactions"}, {"baskets", "transactions"}, {"edgelist", "edges"},
+      {"excel", "xlsx"}};
   std::string name = absl::AsciiStrToLower(given);
   for (const auto& [alias, format] : kAliases) {
     if (name == alias) return format;
@@ -54,17 +55,24 @@ class Reader final : public UpdateReader {
     for (const Marked& marked : kMarked) {
       if (options_.format.empty() ? !marked.matches(sample) : options_.format != marked.name)
         continue;
-      if (marked.name != "jsonl" && (options_.times || !options_.columns.empty())) {
-        return absl::InvalidArgumentError(absl::StrCat(
-            lines_->name(), ": the format ", std::string(marked.name),
-            " has no columns or times; drop --columns and the window, or add --format edges"));
+      if (options_.times || !options_.columns.empty() || !options_.where.empty()) {
+        return absl::InvalidArgumentError(
+            absl::StrCat(lines_->name(), ": the format ", std::string(marked.name),
+                         " has no columns or times; drop --columns, --where and the window, or add "
+                         "--format edges"));
       }
       format_ = marked.make(emitter_);
+      return absl::OkStatus();
+    }
+    if (options_.format.empty() ? IsJsonLines(sample) : options_.format == "jsonl") {
+      BICLIQUE_ASSIGN(format_, MakeJsonLines(sample, path, emitter_));
       return absl::OkStatus();
     }
     const auto table = DetectTable(sample, path, emitter_);
     if (!table.ok()) return lines_->status().ok() ? table.status() : lines_->status();
     while (lines_->number() + 1 < table->first_line && lines_->Next(line)) {
+      if (HasCommentMark(line) && table->comments.Skips(line))
+        emitter_.Count(Emitter::Remark::kComment, lines_->number());
     }
     format_ = table->shape == Table::Shape::kEdges ? MakeEdgeList(*table, emitter_)
                                                    : MakeRows(*table, emitter_);
@@ -78,6 +86,7 @@ class Reader final : public UpdateReader {
     std::string_view line;
     while (out.size() < limit && !finished_) {
       if (!lines_->Next(line, deadline)) {
+        emitter_.ReportCounts(/*last=*/lines_->ended());
         if (!lines_->ended()) break;
         finished_ = true;
         BICLIQUE_TRY(lines_->status());
@@ -121,7 +130,9 @@ absl::StatusOr<std::unique_ptr<UpdateReader>> OpenReader(const std::string& path
   if (options.columns.size() == 1 || options.columns.size() > 3) {
     return absl::InvalidArgumentError("--columns takes two columns, or three: LEFT,RIGHT[,TIME]");
   }
-  auto lines = LineReader::Open(path, options.encoding);
+  BICLIQUE_TRY(EdgeRules::From(options).status());
+  BICLIQUE_TRY(TimeReader::Make(options.time_format, "").status());
+  auto lines = OpenLines(path, settled);
   if (!lines.ok()) return lines.status();
   auto reader = std::make_unique<Reader>(*std::move(lines), std::move(settled));
   BICLIQUE_TRY(reader->Detect(path));

@@ -1,4 +1,4 @@
-// Transactions, adjacency lists and 0/1 matrices.
+// Transactions, adjacency lists, gene sets and matrices.
 #include "absl/strings/str_cat.h"
 #include "client/formats/format.h"
 #include "client/formats/layout/table.h"
@@ -15,15 +15,18 @@ class VertexRows final : public Format {
 
   absl::Status Take(std::string_view line) override {
     // FIMI files from SPMF name their items on lines that start with @.
-    if (Skips(line, table_.separator) || line.starts_with("@ITEM") ||
-        line.starts_with("@CONVERTED"))
+    if (Skips(line, table_.comments) || line.starts_with("@ITEM") || line.starts_with("@CONVERTED"))
       return absl::OkStatus();
     BICLIQUE_TRY(SplitRow(splitter_, line));
     std::span<const std::string_view> cells = splitter_.fields();
     if (cells.empty()) return absl::OkStatus();
     const std::string number = absl::StrCat(out_.options().row_prefix, ++rows_);
     const std::string_view left = table_.named_rows ? cells[0] : number;
-    cells = cells.subspan(table_.named_rows ? 1 : 0);
+    if (left.empty() && out_.options().skip_incomplete)
+      return out_.Skip(Emitter::Remark::kIncomplete);
+    cells = cells.subspan(std::min<size_t>(cells.size(), table_.described    ? 2
+                                                         : table_.named_rows ? 1
+                                                                             : 0));
     if (table_.shape == Table::Shape::kMatrix) return TakeCells(left, cells);
     for (const std::string_view right : cells) {
       if (!right.empty()) BICLIQUE_TRY(out_.Add(left, right));
@@ -39,10 +42,9 @@ class VertexRows final : public Format {
                                      cells.size(), "; fix the line, or set --format"));
     }
     for (size_t i = 0; i < cells.size(); ++i) {
-      const std::optional<bool> set = ParseCell(cells[i]);
+      const std::optional<bool> set = ParseAmount(cells[i]);
       if (!set)
-        return out_.Error(
-            absl::StrCat("cell ", i + 1, " is neither 0 nor 1; fix it, or set --format"));
+        return out_.Error(absl::StrCat("cell ", i + 1, " is no number; fix it, or set --format"));
       if (*set) BICLIQUE_TRY(out_.Add(left, table_.header[i]));
     }
     return absl::OkStatus();

@@ -65,7 +65,7 @@ TEST(Formats, LargeJoinedAndCutArchives) {
   for (int i = 0; i < 40'000; ++i) text += "é" + std::to_string(i * 7919 % 40'009) + " x\n";
   const std::string once = Parse(text);
   EXPECT_TRUE(Parse(Through("iconv -f UTF-8 -t UTF-16 | zstd", text)) == once);
-  for (const char* command : {"gzip", "bzip2", "zstd"}) {
+  for (const char* command : {"gzip", "bzip2", "zstd", "xz"}) {
     const std::string packed = Through(command, text);
     EXPECT_TRUE(Parse(packed + packed) == once + once) << command;
     EXPECT_THAT(Parse(packed.substr(0, packed.size() - 3)).substr(0, 200), HasSubstr("cut short"))
@@ -153,7 +153,7 @@ TEST(Formats, MatricesWithNames) {
   EXPECT_EQ(Parse("1 0\n0 1\n", {.format = "matrix", .header = false}), "+1|1;+2|2;");
   EXPECT_EQ(Parse("\"x\nann,\n", {.format = "matrix", .separator = ","}), "");
   EXPECT_EQ(Parse("0 1 1\n1 0 1\n"), "+0|1;+1|0;");
-  EXPECT_THAT(Parse(",x,y\na,1,0\nb,1,7\n", {.format = "matrix"}), HasSubstr("edges:3: cell 2"));
+  EXPECT_THAT(Parse(",x,y\na,1,0\nb,1,q\n", {.format = "matrix"}), HasSubstr("edges:3: cell 2"));
 }
 
 TEST(Formats, Transactions) {
@@ -192,7 +192,6 @@ TEST(Formats, Times) {
   EXPECT_EQ(Parse("+ a b 7\n- a b\n", timed), "+a|b@7;-a|b;");
   EXPECT_THAT(Parse("a,b,01/02/2024", timed), HasSubstr("ISO 8601"));
   EXPECT_THAT(Parse("a,b,2024-02-30", timed), HasSubstr("ISO 8601"));
-  EXPECT_THAT(Parse("a,b,1706659200000", timed), HasSubstr("milliseconds"));
   EXPECT_THAT(Parse("user,item,date\na,b,45322\n", timed), HasSubstr("small number"));
   EXPECT_THAT(Parse("a b 5\nc d\n", timed), HasSubstr("edges:2: the insert has no time"));
   EXPECT_THAT(Parse("user,item,rating\na,b,5\n", timed), HasSubstr("LEFT,RIGHT,TIME"));

@@ -14,22 +14,32 @@ constexpr const char* kFormats[] = {"",      "",       "",    "",       "csv",  
                                     "pajek", "dimacs", "cxt", "matrix", "transactions", "adjacency",
                                     "jsonl"};
 // Random bytes seldom start as these do.
-constexpr const char* kOpenings[] = {"",
-                                     "",
-                                     "",
-                                     "",
-                                     "",
-                                     "%%MatrixMarket matrix coordinate real symmetric\n",
-                                     "%%MatrixMarket array\n2 2\n",
-                                     "*Vertices 4 2\n1 \"a\"\n*Edges\n",
-                                     "p edge 3 2\n",
-                                     "B\n\n2\n2\n",
-                                     "user,item,time\n",
-                                     "{\"left\":\"a\",\"right\":",
-                                     "\xFF\xFE",
-                                     "\x1F\x8B\x08",
-                                     "\x28\xB5\x2F\xFD",
-                                     "BZh91AY&SY"};
+constexpr const char* kOpenings[] = {
+    "",
+    "",
+    "",
+    "",
+    "",
+    "%%MatrixMarket matrix coordinate real symmetric\n",
+    "%%MatrixMarket array\n2 2\n",
+    "*Vertices 4 2\n1 \"a\"\n*Edges\n",
+    "p edge 3 2\n",
+    "B\n\n2\n2\n",
+    "user,item,time\n",
+    "{\"left\":\"a\",\"right\":",
+    "\xFF\xFE",
+    "\x1F\x8B\x08",
+    "\x28\xB5\x2F\xFD",
+    "BZh91AY&SY",
+    "\xFD\x37zXZ",
+    "PK\3\4",
+    "user,op,item,date\n",
+    "hashtag,item\n#",
+    ",a,b,c\n",
+    "[{\"item\":",
+    R"({"op":"u","before":{"item":1,"b":2},"after":)",
+    "<graphml><graph><edge source=\"a\" target=\"b\"/><node id=\"a\">",
+    "<gexf><graph><node id=\"a\" label=\"b\"><attvalue for=\"type\" value=\"1\"/></node><edge "};
 
 void Run(Input input) {
   const size_t bits = input.Byte();
@@ -37,6 +47,8 @@ void Run(Input input) {
                                   .times = bits % 4 == 3};
   if (bits % 5 == 4) options.header = bits % 2 == 0;
   if (bits % 7 == 6) options.columns = {bits % 2 == 0 ? "item" : "3", "1"};
+  if (bits % 11 == 10) options.where = {"3>1"};
+  options.skip_incomplete = bits % 13 == 12;
   std::string text = kOpenings[input.Byte() % std::size(kOpenings)];
   text.append(input.Rest());
   const int file = memfd_create("input", 0);

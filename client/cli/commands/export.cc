@@ -7,10 +7,11 @@ namespace biclique::cli {
 namespace {
 
 // Shows what the reader makes of a file.
-absl::Status ExportFile(const Arguments& arguments, client::EdgeCallback print, Output& out) {
+absl::Status ExportFile(const Arguments& arguments, bool times, client::EdgeCallback print,
+                        Output& out) {
   constexpr size_t kRun = 4096;
   formats::ReadOptions read = arguments.ReadFor(arguments.options, out);
-  read.times = read.columns.size() == 3;
+  read.times = times || read.columns.size() == 3 || !read.time_format.empty();
   const auto reader = formats::OpenReader(*arguments.file, read);
   if (!reader.ok()) return reader.status();
   for (formats::UpdateBuffer run; !(*reader)->ended();) {
@@ -37,11 +38,20 @@ class ExportCommand final : public Command {
       record.End();
       return out.status();
     };
-    if (arguments.file) return ExportFile(arguments, print, out);
+    if (arguments.file) return ExportFile(arguments, times_, print, out);
     if (!arguments.graph) return absl::InvalidArgumentError("export needs a GRAPH or --file FILE");
     const Remote remote(arguments);
     return remote.client.ExportEdges(remote.graph, {}, print, remote.call).status();
   }
+
+ private:
+  void Declare(Flags flags, Arguments&) override {
+    flags.Switch("--times", "Read the file's times too, as a graph with a window does",
+                 [this] { times_ = true; });
+    flags.Needs("--times", "--file");
+  }
+
+  bool times_ = false;
 };
 
 }  // namespace

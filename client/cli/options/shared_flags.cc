@@ -30,19 +30,25 @@ void NameFlag(Flags flags, const char* flag, const std::string& help,
   });
 }
 
-constexpr const char* kFormatFlags[] = {"--format",     "--columns",   "--header",
-                                        "--no-header",  "--separator", "--encoding",
-                                        "--skip-lines", "--row-prefix"};
+constexpr const char* kFormatFlags[] = {
+    "--format",      "--columns",       "--header",        "--no-header", "--separator",
+    "--encoding",    "--skip-lines",    "--row-prefix",    "--comments",  "--no-comments",
+    "--op-column",   "--insert-values", "--delete-values", "--where",     "--skip-incomplete",
+    "--time-format", "--sheet",         "--member"};
+
+void ListFlag(Flags flags, const char* name, const char* placeholder, const char* help,
+              std::vector<std::string>& list) {
+  flags.Value(name, placeholder, help, [&list](const std::string& value) {
+    list = absl::StrSplit(value, ',');
+    return "";
+  });
+}
 
 void FormatFlags(Flags flags, Arguments& a) {
   flags.Text("--format", "NAME", absl::StrCat(formats::kFormatNames, " (default: detected)"),
              a.read.format);
-  flags.Value("--columns", "LEFT,RIGHT[,TIME]",
-              "The columns to read, by header name or by number from 1",
-              [&a](const std::string& value) {
-                a.read.columns = absl::StrSplit(value, ',');
-                return "";
-              });
+  ListFlag(flags, "--columns", "LEFT,RIGHT[,TIME]",
+           "The columns to read, by header name, JSON path or number from 1", a.read.columns);
   flags.Switch("--header", "The first row is a header or a line of sizes",
                [&a] { a.read.header = true; });
   flags.Switch("--no-header", "The first row is data", [&a] { a.read.header = false; });
@@ -54,6 +60,27 @@ void FormatFlags(Flags flags, Arguments& a) {
   flags.Number("--skip-lines", "Drop this many lines at the top", a.read.skip_lines);
   flags.Text("--row-prefix", "TEXT", "Goes before the numbers that name transactions",
              a.read.row_prefix);
+  flags.Switch("--comments", "Lines that start with # or % are comments",
+               [&a] { a.read.comments = true; });
+  flags.Switch("--no-comments", "They are data", [&a] { a.read.comments = false; });
+  flags.Excludes("--comments", "--no-comments");
+  flags.Text("--op-column", "COLUMN", "Says insert or delete, or none does (default: detected)",
+             a.read.op_column);
+  ListFlag(flags, "--insert-values", "LIST", "Further words for an insert", a.read.insert_values);
+  ListFlag(flags, "--delete-values", "LIST", "Further words for a delete", a.read.delete_values);
+  flags.Repeated("--where", "CONDITION", "Only rows that meet it, such as 'stars>=4'; repeatable",
+                 [&a](const std::string& value) {
+                   a.read.where.push_back(value);
+                   return "";
+                 });
+  flags.Switch("--skip-incomplete", "Skip and count the rows that lack a name or a time",
+               [&a] { a.read.skip_incomplete = true; });
+  flags.Text("--time-format", "FORMAT",
+             "s, ms, us, ns, days, dmy, mdy, or a pattern such as %d.%m.%y (default: detected)",
+             a.read.time_format);
+  flags.Text("--sheet", "NAME", "The sheet of a workbook, by name or by number from 1",
+             a.read.sheet);
+  flags.Text("--member", "NAME", "The file in a zip archive", a.read.member);
 }
 
 }  // namespace

@@ -6,134 +6,196 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "client/formats/text/times.h"
-#include "core/base/status_macros.h"
+#include "client/formats/meaning/ends.h"
+#include "client/formats/text/fields.h"
+#include "core/base/status_assign.h"
 
 namespace biclique::formats {
 
 namespace {
 
-constexpr std::string_view kThings =
-    " account actor article author basket buyer category customer dest destination disease "
-    "document "
-    "dst film from gene group item left member movie node object order paper permission person "
-    "product rating receiver recipient "
-    "reviewer right role score sender sku source src subject tag target term to transaction user "
-    "vertex weight ";
-constexpr std::string_view kTimes =
-    " created createdat date datetime epoch eventtime time timestamp ts unixtime when ";
-constexpr std::string_view kSuffixes[] = {"id", "name", "node", "no"};
-constexpr std::pair<std::string_view, std::string_view> kEnds[] = {
-    {"left", "right"},         {"source", "target"},   {"src", "dst"},    {"from", "to"},
-    {"source", "destination"}, {"user", "item"},       {"user", "movie"}, {"user", "product"},
-    {"customer", "product"},   {"reviewer", "product"}};
-
-// `User_ID` becomes `user`.
-std::string Stem(std::string_view name) {
-  std::string stem;
-  for (const char c : name) {
-    if (absl::ascii_isalnum(c) || static_cast<signed char>(c) < 0) stem += absl::ascii_tolower(c);
+// Columns count from after the sign.
+class ColumnChooser {
+ public:
+  ColumnChooser(const Row* header, Rows body, Table& table, Emitter& out)
+      : header_(header), body_(body), table_(table), out_(out), options_(out.options()) {
+    const auto signed_row = std::ranges::find_if(body, &Row::has_sign);
+    const bool has_sign_column =
+        header != nullptr &&
+        (signed_row == body.end()
+             ? body.empty() && NamesOperation(std::string((*header)[0]))
+             : header->width() > signed_row->width() &&
+                   (header->width() > UsualWidth(body) || NamesOperation(header->cells[0])));
+    sign_ = has_sign_column ? 1 : 0;
+    size_t width = 2;
+    for (const Row& row : body) width = std::max(width, row.width());
+    if (header != nullptr && header->width() >= sign_ + 2) width = header->width() - sign_;
+    for (size_t i = 0; i < width; ++i) {
+      Field& field =
+          fields_.emplace_back(header == nullptr ? "" : out.Decoded((*header)[i + sign_]));
+      for (const Row& row : body) {
+        if (header == nullptr || row.cells != header->cells) field.values.emplace_back(At(row, i));
+      }
+    }
   }
-  if (stem.ends_with('1') || stem.ends_with('2')) stem.pop_back();
-  for (const std::string_view suffix : kSuffixes) {
-    if (stem.size() > suffix.size() && stem.ends_with(suffix))
-      stem.resize(stem.size() - suffix.size());
+
+  absl::Status Run() {
+    BICLIQUE_ASSIGN(table_.rules, EdgeRules::From(options_));
+    for (const Condition& condition : table_.rules.conditions) {
+      BICLIQUE_ASSIGN(const size_t index, Find(condition.column()));
+      table_.tested.push_back(ColumnAt(index));
+    }
+    for (const std::string& column : options_.columns) {
+      BICLIQUE_ASSIGN(const size_t index, Find(column));
+      roles_.push_back(index);
+    }
+    BICLIQUE_TRY(FindOperations());
+    if (roles_.empty()) BICLIQUE_TRY(FindEndColumns());
+    std::erase_if(table_.operations, [&](const auto& operation) {
+      return Has(roles_, operation.first.index - sign_);
+    });
+    for (const auto& [column, operation] : table_.operations) {
+      if (const absl::Status mixed = operation.Check(); !mixed.ok())
+        return Error(std::string(mixed.message()));
+    }
+    if (options_.times && roles_.size() < 3) BICLIQUE_TRY(FindTime());
+    roles_.resize(options_.times ? 3 : 2);
+    for (size_t role = 0; role < roles_.size(); ++role) {
+      const bool numbered =
+          role < options_.columns.size() && IsColumnNumber(options_.columns[role]);
+      table_.columns.push_back(numbered ? Table::Column{roles_[role]} : ColumnAt(roles_[role]));
+    }
+    return options_.times ? ObserveTimes() : absl::OkStatus();
   }
-  return stem;
-}
 
-bool IsIn(std::string_view words, const std::string& word) {
-  return words.find(" " + word + " ") != std::string_view::npos;
-}
+ private:
+  static bool Has(const std::vector<size_t>& list, size_t index) {
+    return std::ranges::count(list, index) > 0;
+  }
 
-bool IsKnown(const std::string& name) {
-  const std::string stem = Stem(name);
-  return IsIn(kThings, stem) || IsIn(kTimes, stem) || stem == "id" || name.ends_with("_id") ||
-         (name.size() > 3 && name.ends_with("Id"));
-}
+  // Under a header with a column for the sign, a row without one has another first field.
+  std::string_view At(const Row& row, size_t index) const {
+    return row[index + (row.has_sign ? 0 : sign_)];
+  }
+  Table::Column ColumnAt(size_t index) const { return {index + sign_, sign_ > 0}; }
 
-absl::Status ChooseEnds(const Row* header, size_t sign, size_t width, Table& table, Emitter& out) {
-  if (header == nullptr) {
-    table.columns = {{0}, {1}};
-    if (width > (out.options().times ? 3 : 2))
-      out.Note(absl::StrCat("read columns 1 and 2 of ", width,
-                            " as left and right; --columns picks others"));
+  absl::Status Error(const std::string& problem) const {
+    return out_.lines().ErrorAt(header_ != nullptr ? header_->line
+                                : body_.empty()    ? 1
+                                                   : body_[0].line,
+                                problem);
+  }
+
+  absl::StatusOr<size_t> Find(const std::string& column) const {
+    int32_t number = 0;
+    if (!absl::SimpleAtoi(column, &number))
+      return std::max(header_ == nullptr ? 0 : FindColumn(*header_, column, out_).value_or(0),
+                      sign_) -
+             sign_;
+    if (number >= 1) return static_cast<size_t>(number) - 1;
+    return absl::InvalidArgumentError("--columns, --op-column and --where count columns from 1");
+  }
+
+  absl::Status FindOperations() {
+    size_t chosen = SIZE_MAX;
+    if (!options_.op_column.empty() && options_.op_column != "none") {
+      if (sign_ > 0 && FindColumn(*header_, options_.op_column, out_) == 0) return absl::OkStatus();
+      BICLIQUE_ASSIGN(chosen, Find(options_.op_column));
+      if (chosen >= fields_.size() && !body_.empty())
+        return Error("the rows are too short for --op-column; correct it");
+    }
+    for (size_t i = 0; i < fields_.size() && fields_.size() > 2; ++i) {
+      Field field = fields_[i];
+      if (header_ == nullptr) field.name = absl::StrCat("column ", i + 1);
+      std::optional<OperationColumn> column = OperationColumn::Of(field, i == chosen, options_);
+      if (!column) continue;
+      if (i == chosen || column->holds_operations() || !column->Check().ok()) taken_.push_back(i);
+      table_.operations.emplace_back(ColumnAt(i), *std::move(column));
+    }
     return absl::OkStatus();
   }
-  // A data frame's index has no name.
-  const size_t first = sign + ((*header)[sign].empty() && header->width() > sign + 2 ? 1 : 0);
-  std::array<size_t, 2> ends = {first, first + 1};
-  if (header->width() > first + 2) {
-    const std::string lead = Stem((*header)[first]);
-    if (const auto found = FindEnds(header->cells);
-        found && (std::max((*found)[0], (*found)[1]) > first + 1 || (*found)[0] < (*found)[1])) {
-      ends = *found;
-    } else if (lead == "id" || lead == "index" || IsIn(kTimes, lead) ||
-               NamesTime(std::string((*header)[first + 1]))) {
-      return out.lines().ErrorAt(header->line,
-                                 "the first two columns do not look like the ends of an edge; name "
-                                 "those with --columns LEFT,RIGHT");
-    }
-    out.Note(absl::StrCat("read \"", out.Decoded((*header)[ends[0]]), "\" as left and \"",
-                          out.Decoded((*header)[ends[1]]), "\" as right; --columns picks others"));
-  }
-  table.columns = {{ends[0], sign > 0}, {ends[1], sign > 0}};
-  return absl::OkStatus();
-}
 
-absl::Status ChooseTime(const Row* header, size_t sign, Rows body, Table& table, Emitter& out) {
-  std::vector<size_t> candidates;
-  for (size_t column = 0; header != nullptr && column < header->width(); ++column) {
-    if (NamesTime(header->cells[column])) candidates.push_back(column);
+  std::vector<size_t> Untaken() const {
+    std::vector<size_t> rest;
+    for (size_t i = 0; i < fields_.size(); ++i) {
+      if (!Has(taken_, i) && !Has(roles_, i)) rest.push_back(i);
+    }
+    return rest;
   }
-  const auto widest = std::ranges::max_element(body, {}, &Row::width);
-  const size_t width = widest == body.end() ? 3 : widest->width();
-  const bool named = !candidates.empty();
-  for (size_t column = 2; !named && widest != body.end() && column < width; ++column) {
-    if (ParseTime((*widest)[column]).value_or(0) > 100'000'000 * kSecond)
-      candidates.push_back(column);
+
+  absl::Status FindEndColumns() {
+    const std::vector<size_t> rest = Untaken();
+    std::vector<Field> fields;
+    fields.reserve(rest.size());
+    for (const size_t i : rest) fields.push_back(fields_[i]);
+    const auto ends = rest.size() < 2 ? std::nullopt : ChooseEnds(fields, header_ != nullptr);
+    if (!ends) {
+      return Error(
+          "the first two columns do not look like the ends of an edge; name those with "
+          "--columns LEFT,RIGHT, or add --format matrix for a matrix");
+    }
+    roles_ = {rest[(*ends)[0]], rest[(*ends)[1]]};
+    if (header_ != nullptr && fields_.size() > 2) {
+      out_.Note(absl::StrCat("read \"", fields_[roles_[0]].name, "\" as left and \"",
+                             fields_[roles_[1]].name, "\" as right; --columns picks others"));
+    } else if (fields_.size() > (options_.times ? 3 : 2)) {
+      out_.Note(absl::StrCat("read columns ", roles_[0] + 1, " and ", roles_[1] + 1, " of ",
+                             fields_.size(), " as left and right; --columns picks others"));
+    }
+    return absl::OkStatus();
   }
-  const bool other_meaning =
-      header != nullptr && header->width() > 2 + sign && IsKnown(header->cells[2 + sign]);
-  if (candidates.empty() && width <= 3 && !other_meaning) candidates = {2};
-  // Milliseconds are to be refused as such.
-  if (candidates.empty() && width > 2 && IsNumeric((*widest)[width - 1]) &&
-      (*widest)[width - 1].size() > 11)
-    candidates = {width - 1};
-  if (candidates.size() != 1) {
-    return out.lines().ErrorAt(header != nullptr ? header->line : body[0].line,
-                               "a window needs times, and it is not clear which column has them; "
-                               "say so with --columns LEFT,RIGHT,TIME");
+
+  absl::Status FindTime() {
+    const std::vector<size_t> rest = Untaken();
+    std::vector<size_t> found;
+    const auto keep = [&](auto test) {
+      if (found.empty())
+        std::ranges::copy_if(rest, std::back_inserter(found),
+                             [&](size_t i) { return test(fields_[i]); });
+    };
+    keep([](const Field& field) { return NamesTime(field.name); });
+    keep([](const Field& field) {
+      const auto value = std::ranges::find_if_not(field.values, IsAbsent);
+      return value != field.values.end() &&
+             (ParseNumber(*value) > 1e8 || HasOpenOrder(*value) || ParseDate(*value));
+    });
+    keep([&](const Field& field) {
+      return rest.size() == 1 && !IsKnown(field.name) && !NamesMeasure(field.name);
+    });
+    if (fields_.size() == 2) found = {2};
+    if (found.size() != 1) {
+      return Error(
+          "a window needs times, and it is not clear which column has them; say so with --columns "
+          "LEFT,RIGHT,TIME");
+    }
+    if (fields_.size() > 3)
+      out_.Note(absl::StrCat("read the times from column ", found[0] + sign_ + 1));
+    roles_.push_back(found[0]);
+    return absl::OkStatus();
   }
-  if (width > 3) out.Note(absl::StrCat("read the times from column ", candidates[0] + 1));
-  table.columns.push_back({candidates[0], named && sign > 0});
-  return absl::OkStatus();
-}
+
+  absl::Status ObserveTimes() {
+    const Field column = roles_[2] < fields_.size() ? fields_[roles_[2]] : Field();
+    BICLIQUE_ASSIGN(TimeReader times, TimeReader::Make(options_.time_format, column.name));
+    for (const std::string& value : column.values) times.Observe(value);
+    table_.rules.times = std::move(times);
+    return absl::OkStatus();
+  }
+
+  const Row* const header_;
+  const Rows body_;
+  Table& table_;
+  Emitter& out_;
+  const ReadOptions& options_;
+  size_t sign_ = 0;
+  std::vector<Field> fields_;
+  std::vector<size_t> roles_;  // Left, right and time.
+  std::vector<size_t> taken_;  // By operations.
+};
 
 }  // namespace
 
 size_t CountKnownWords(const Row& row) { return std::ranges::count_if(row.cells, IsKnown); }
-
-bool NamesTime(const std::string& name) {
-  const std::string stem = Stem(name);
-  return IsIn(kTimes, stem) || stem.ends_with("timestamp") || name.ends_with("_at") ||
-         name.ends_with("_time") || name.ends_with("_date");
-}
-
-bool NamesOperation(const std::string& name) {
-  return IsIn(" op operation action sign ", Stem(name));
-}
-
-std::optional<std::array<size_t, 2>> FindEnds(std::span<const std::string> names) {
-  for (const auto& [left, right] : kEnds) {
-    const auto from = std::ranges::find(names, left, Stem);
-    const auto to = std::ranges::find(names, right, Stem);
-    if (from != names.end() && to != names.end())
-      return std::array<size_t, 2>{static_cast<size_t>(from - names.begin()),
-                                   static_cast<size_t>(to - names.begin())};
-  }
-  return std::nullopt;
-}
 
 bool IsColumnNumber(const std::string& column) {
   int32_t number = 0;
@@ -151,37 +213,35 @@ std::optional<size_t> FindColumn(const Row& header, const std::string& name, Emi
                                      : std::optional<size_t>(found - header.cells.begin());
 }
 
-absl::Status ChooseColumns(const Row* header, Rows body, Table& table, Emitter& out) {
-  const ReadOptions& options = out.options();
-  const size_t width = UsualWidth(body);
-  const auto signed_row = std::ranges::find_if(body, &Row::has_sign);
-  const bool has_sign_column =
-      header != nullptr &&
-      (signed_row == body.end()
-           ? body.empty() && NamesOperation(std::string((*header)[0]))
-           : header->width() > signed_row->width() &&
-                 (header->width() > width || NamesOperation(header->cells[0])));
-  const size_t sign = has_sign_column ? 1 : 0;
-  for (const std::string& column : options.columns) {
-    int32_t number = 0;
-    if (!absl::SimpleAtoi(column, &number)) {
-      table.columns.push_back(
-          {header == nullptr ? 0 : FindColumn(*header, column, out).value_or(0), has_sign_column});
-    } else if (number >= 1) {
-      table.columns.push_back({static_cast<size_t>(number) - 1});
-    } else {
-      return absl::InvalidArgumentError("--columns counts columns from 1");
-    }
+std::vector<std::string> NamedColumns(const ReadOptions& options) {
+  std::vector<std::string> names = options.columns;
+  if (!options.op_column.empty() && options.op_column != "none") names.push_back(options.op_column);
+  for (const std::string& text : options.where) {
+    if (const auto condition = Condition::Parse(text); condition.ok())
+      names.push_back(condition->column());
   }
-  if (table.columns.empty()) BICLIQUE_TRY(ChooseEnds(header, sign, width, table, out));
-  if (options.times && table.columns.size() < 3)
-    BICLIQUE_TRY(ChooseTime(header, sign, body, table, out));
-  table.columns.resize(options.times ? 3 : 2, {0});
+  std::erase_if(names, IsColumnNumber);
+  return names;
+}
+
+absl::Status ChooseColumns(const Row* header, Rows body, Table& table, Emitter& out) {
   table.named_header = header != nullptr && CountKnownWords(*header) >= 2;
   if (table.named_header) table.header = header->cells;
-  table.dated =
-      options.times && header != nullptr && Stem((*header)[table.columns[2].index]) == "date";
-  return absl::OkStatus();
+  return ColumnChooser(header, body, table, out).Run();
+}
+
+void SettleDateOrder(Rows body, const std::string& path, Table& table, Emitter& out) {
+  if (!table.rules.times || !table.rules.times->needs_order()) return;
+  TimeReader& times = *table.rules.times;
+  FieldSplitter splitter(table.separator);
+  ScanAhead(body.back().line, path, out.lines(), out.options(), [&](std::string_view line) {
+    if (table.comments.Skips(line) || splitter.Split(line) != FieldSplitter::Result::kOk)
+      return true;
+    const auto& cells = splitter.fields();
+    const size_t at = table.columns[2].In(!cells.empty() && (cells[0] == "+" || cells[0] == "-"));
+    if (at < cells.size()) times.Observe(cells[at]);
+    return times.needs_order();
+  });
 }
 
 }  // namespace biclique::formats

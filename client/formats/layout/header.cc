@@ -1,10 +1,12 @@
 #include "client/formats/layout/header.h"
 
 #include <algorithm>
+#include <set>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/formats/layout/columns.h"
+#include "client/formats/meaning/words.h"
 #include "client/formats/text/fields.h"
 
 namespace biclique::formats {
@@ -124,19 +126,19 @@ class Judge {
 
 // The first row that has every column that is given by name.
 absl::StatusOr<Preamble> FindGivenHeader(Rows rows, Emitter& out) {
+  const std::vector<std::string> names = NamedColumns(out.options());
   const auto missing = [&](const Row& row) {
-    return std::ranges::find_if(out.options().columns, [&](const std::string& name) {
-      return !IsColumnNumber(name) && !FindColumn(row, name, out);
-    });
+    return std::ranges::find_if(
+        names, [&](const std::string& name) { return !FindColumn(row, name, out); });
   };
   const Rows top = rows.first(std::min(rows.size(), kMostRows));
-  const auto found = std::ranges::find_if(
-      top, [&](const Row& row) { return missing(row) == out.options().columns.end(); });
+  const auto found =
+      std::ranges::find_if(top, [&](const Row& row) { return missing(row) == names.end(); });
   if (found != top.end()) return Preamble{static_cast<size_t>(found - top.begin()) + 1, &*found};
   const Row& widest = *std::ranges::max_element(top, {}, &Row::width);
   return out.lines().ErrorAt(widest.line,
                              absl::StrCat("the header has no column \"", *missing(widest),
-                                          "\"; give --columns a name from this line, or a number"));
+                                          "\"; give the flag a name from this line, or a number"));
 }
 
 // Decides about a first row of words that nothing has yet marked as a header.
@@ -164,12 +166,37 @@ absl::StatusOr<bool> IsPlainHeader(Rows rows, size_t i, const Judge& judge, cons
 
 }  // namespace
 
+absl::StatusOr<bool> LacksRowNameColumn(Rows rows, const Emitter& out) {
+  if (rows.size() < 2 || rows[0].width() < 2 || out.options().header == false ||
+      std::ranges::any_of(rows[0].cells, IsNumeric))
+    return false;
+  const Rows body = rows.subspan(1);
+  std::set<std::string_view> names;
+  bool counting = true;
+  for (const Row& row : body) {
+    if (row.has_sign || row.count != rows[0].count + 1 || !names.insert(row[0]).second)
+      return false;
+    counting &= ParseCount(row[0]) == names.size();
+  }
+  const bool words_last = !IsNumeric(body[0].cells.back()) && body[0].width() == body[0].count;
+  if (rows[0].quoted && body[0].quoted && (words_last || ParseCount(body[0][0]))) return true;
+  if (!counting || (CountKnownWords(rows[0]) == 0 && out.options().header != true) ||
+      body.size() < 2)
+    return false;
+  if (words_last || NamesMeasure(rows[0].cells.back()) || NamesTime(rows[0].cells.back()))
+    return true;
+  if (body.size() < 5 || !out.options().columns.empty()) return false;
+  return out.lines().ErrorAt(rows[0].line,
+                             "the header is one field short, so the first column may number the "
+                             "rows; name the ends by number with --columns");
+}
+
 absl::StatusOr<Preamble> FindPreamble(Rows rows, Emitter& out) {
   const ReadOptions& options = out.options();
   if (rows.empty()) return Preamble();
   const Judge judge(rows);
   Preamble preamble;
-  if (!std::ranges::all_of(options.columns, IsColumnNumber)) {
+  if (!NamedColumns(options).empty()) {
     const auto given = FindGivenHeader(rows, out);
     if (!given.ok()) return given.status();
     preamble = *given;

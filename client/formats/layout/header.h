@@ -11,6 +11,9 @@ struct Preamble {
   const Row* header = nullptr;  // One of those rows, or null.
 };
 
+// Whether the first row is a header with no field above the rows' own names, as R writes it.
+absl::StatusOr<bool> LacksRowNameColumn(Rows rows, const Emitter& out);
+
 // A row is dropped only on evidence: words above columns of numbers, the usual names of columns, or
 // too few fields. A row whose names come again below is always an edge.
 absl::StatusOr<Preamble> FindPreamble(Rows rows, Emitter& out);

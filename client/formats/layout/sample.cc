@@ -1,9 +1,11 @@
 #include "client/formats/layout/sample.h"
 
 #include <algorithm>
+#include <filesystem>
 #include <map>
 
 #include "absl/strings/ascii.h"
+#include "client/formats/containers/open.h"
 #include "client/formats/text/fields.h"
 
 namespace biclique::formats {
@@ -26,10 +28,37 @@ Sample TakeSample(LineReader& lines, const ReadOptions& options) {
     if (line == nullptr) break;
     sample.lines.push_back(*line);
     bytes += line->size();
-    if (!IsBlankOrComment(*line) && ++rows == 1 && options.max_wait)
+    rows += IsBlankOrComment(*line) ? 0 : 1;
+    const bool begun = rows > 0 || (options.comments == false && HasCommentMark(*line));
+    if (begun && deadline == kNever && options.max_wait)
       deadline = std::chrono::steady_clock::now() + *options.max_wait;
   }
   return sample;
+}
+
+bool ScanAhead(uint64_t line, const std::string& path, LineReader& lines,
+               const ReadOptions& options, absl::FunctionRef<bool(std::string_view)> visit) {
+  // Lookahead in a pipe takes about 60 bytes a line.
+  constexpr uint64_t kMostLinesAhead = 20'000'000;
+  if (std::error_code ignored; path != "-" && std::filesystem::is_regular_file(path, ignored)) {
+    ReadOptions quiet = {.encoding = options.encoding,
+                         .sheet = options.sheet,
+                         .member = options.member,
+                         .kind = options.kind};
+    const auto again = OpenLines(path, quiet);
+    std::string_view text;
+    while (again.ok() && (*again)->Next(text) && ((*again)->number() <= line || visit(text))) {
+    }
+    return again.ok();
+  }
+  const Deadline deadline =
+      options.max_wait ? std::chrono::steady_clock::now() + *options.max_wait : kNever;
+  for (uint64_t skip = line - lines.number(); skip < kMostLinesAhead; ++skip) {
+    const std::string* text = lines.Peek(skip, deadline);
+    if (text == nullptr) return lines.ended();
+    if (!visit(*text)) return true;
+  }
+  return false;
 }
 
 std::vector<Row> SplitSample(const Sample& sample, char separator) {
@@ -40,7 +69,7 @@ std::vector<Row> SplitSample(const Sample& sample, char separator) {
   for (size_t i = 0; i < sample.lines.size(); ++i) {
     std::string text = sample.lines[i];
     const size_t first = i;
-    const bool skipped = IsBlankOrComment(text);
+    const bool skipped = sample.comments.Skips(text);
     Result result = skipped ? Result::kOk : splitter.Split(text);
     while (result == Result::kOpenQuote && i + 1 < sample.lines.size() && i < first + kMostJoined) {
       result = splitter.Split(text.append("\n").append(sample.lines[++i]));
@@ -51,6 +80,7 @@ std::vector<Row> SplitSample(const Sample& sample, char separator) {
     }
     Row& row = rows.emplace_back();
     row.line = sample.first_number + first;
+    row.quoted = Trim(text).starts_with('"');
     if (result != Result::kOk) {
       i = first;
       row.count = splitter.fields().size() + 1;

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
+#include "client/formats/layout/comments.h"
 #include "client/formats/reader.h"
 #include "client/formats/text/line_reader.h"
 
@@ -16,10 +18,16 @@ struct Sample {
 
   std::vector<std::string> lines;
   uint64_t first_number = 1;
+  Comments comments = {};
 };
 
 // Leaves the lines in `lines`. On a live pipe it takes what comes within a short wait.
 Sample TakeSample(LineReader& lines, const ReadOptions& options);
+
+// Shows `visit` the lines after `line` until it returns false, without taking them: from `path`
+// again if that is a file, else in memory. Returns whether it saw all that it wanted.
+bool ScanAhead(uint64_t line, const std::string& path, LineReader& lines,
+               const ReadOptions& options, absl::FunctionRef<bool(std::string_view)> visit);
 
 // A line of the sample that is not blank or a comment, split.
 struct Row {
@@ -33,6 +41,7 @@ struct Row {
   std::vector<std::string> cells;  // Without the sign, and without empty ones at the end.
   size_t count = 0;                // With the empty ones.
   bool has_sign = false;
+  bool quoted = false;  // Its first field.
   bool gap_follows = false;
 };
 

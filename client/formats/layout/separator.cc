@@ -99,7 +99,7 @@ absl::StatusOr<char> ChooseSeparator(Sample& sample, const Emitter& out) {
   if (!given.empty())
     return absl::InvalidArgumentError(
         "--separator takes `tab`, `space`, `::`, or one character other than a colon or a quote");
-  if (options.format == "tsv") return '\t';
+  if (options.format == "tsv" || options.format == "gmt") return '\t';
   if (options.format == "whitespace" || options.format == "konect" || options.format == "snap")
     return kBlanks;
   absl::StatusOr<char> detected = DetectSeparator(sample, out);

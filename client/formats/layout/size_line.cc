@@ -1,7 +1,6 @@
 #include "client/formats/layout/size_line.h"
 
 #include <algorithm>
-#include <filesystem>
 
 #include "absl/strings/str_cat.h"
 #include "client/formats/text/fields.h"
@@ -9,9 +8,6 @@
 namespace biclique::formats {
 
 namespace {
-
-// Lookahead in a pipe takes about 60 bytes a line.
-constexpr uint64_t kMostLinesAhead = 20'000'000;
 
 // What the rows after the first say about the sizes that it may give.
 class Tally {
@@ -60,22 +56,7 @@ bool CountRest(uint64_t size_line, char separator, const std::string& path, Emit
       return true;
     return tally.Add(splitter.fields()[0], splitter.fields()[1]);
   };
-  if (std::error_code ignored; path != "-" && std::filesystem::is_regular_file(path, ignored)) {
-    const auto again = LineReader::Open(path, out.options().encoding);
-    std::string_view line;
-    while (again.ok() && (*again)->Next(line) && ((*again)->number() <= size_line || add(line))) {
-    }
-    return again.ok();
-  }
-  LineReader& lines = out.lines();
-  const auto& wait = out.options().max_wait;
-  const Deadline deadline = wait ? std::chrono::steady_clock::now() + *wait : kNever;
-  for (uint64_t skip = size_line - lines.number(); skip < kMostLinesAhead; ++skip) {
-    const std::string* line = lines.Peek(skip, deadline);
-    if (line == nullptr) return lines.ended();
-    if (!add(*line)) return true;
-  }
-  return false;
+  return ScanAhead(size_line, path, out.lines(), out.options(), add);
 }
 
 }  // namespace

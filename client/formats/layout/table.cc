@@ -6,17 +6,23 @@
 #include "absl/strings/str_cat.h"
 #include "client/formats/layout/columns.h"
 #include "client/formats/layout/header.h"
+#include "client/formats/layout/lists.h"
+#include "client/formats/layout/marked_rows.h"
+#include "client/formats/layout/matrix.h"
 #include "client/formats/layout/separator.h"
-#include "client/formats/layout/shapes.h"
 #include "client/formats/layout/size_line.h"
-#include "core/base/status_macros.h"
+#include "client/formats/text/fields.h"
+#include "core/base/status_assign.h"
 
 namespace biclique::formats {
 
 namespace {
 
-absl::Status DetectEdges(Rows rows, const std::string& path, Table& table, Emitter& out) {
-  const auto preamble = FindPreamble(rows, out);
+absl::Status DetectEdges(std::span<Row> all, const std::string& path, Table& table, Emitter& out) {
+  const Rows rows = all;
+  BICLIQUE_ASSIGN(const bool short_header, LacksRowNameColumn(rows, out));
+  if (short_header) all[0].cells.emplace(all[0].cells.begin());
+  const auto preamble = short_header ? Preamble{1, rows.data()} : FindPreamble(rows, out);
   if (!preamble.ok()) return preamble.status();
   Rows body = rows.subspan(preamble->rows);
   for (const Row& row : rows.first(preamble->rows)) {
@@ -34,7 +40,30 @@ absl::Status DetectEdges(Rows rows, const std::string& path, Table& table, Emitt
     }
   }
   if (table.first_line > 0 && !body.empty()) table.first_line = body[0].line;
-  return ChooseColumns(preamble->header, body, table, out);
+  BICLIQUE_TRY(ChooseColumns(preamble->header, body, table, out));
+  SettleDateOrder(body, path, table, out);
+  return absl::OkStatus();
+}
+
+// Whether the options give a table's rows a meaning that only edge lists have.
+bool PicksColumns(const ReadOptions& options) {
+  return !options.columns.empty() || !options.where.empty() ||
+         (!options.op_column.empty() && options.op_column != "none");
+}
+
+absl::StatusOr<Lists> ChooseLists(Rows rows, bool titled, char separator, const Emitter& out) {
+  const ReadOptions& options = out.options();
+  if (options.format == "transactions") return Lists::kBaskets;
+  if (options.format == "adjacency") return Lists::kNamed;
+  if (options.format == "gmt") return Lists::kDescribed;
+  const bool named = std::ranges::any_of(
+      rows.first(std::min<size_t>(rows.size(), 5)),
+      [](const Row& row) { return CountKnownWords(row) >= 2 && !HasDigit(row[0]); });
+  if (!options.format.empty() || PicksColumns(options) || options.times ||
+      (named && !IsBasketHeader(rows[0])))
+    return Lists::kNone;
+  if (!rows.empty() && IsBasketHeader(rows[0])) return Lists::kBaskets;
+  return DetectLists(rows.subspan(titled ? 1 : 0), separator, out);
 }
 
 }  // namespace
@@ -47,47 +76,66 @@ std::optional<bool> ParseCell(std::string_view cell) {
   return std::nullopt;
 }
 
+std::optional<bool> ParseAmount(std::string_view cell) {
+  if (const std::optional<bool> set = ParseCell(cell)) return set;
+  if (IsAbsent(cell)) return false;
+  std::string text(cell);
+  std::ranges::replace(text, ',', '.');
+  const std::optional<double> number = ParseNumber(text);
+  return number ? std::optional(*number != 0) : std::nullopt;
+}
+
 absl::StatusOr<Table> DetectTable(Sample sample, const std::string& path, Emitter& out) {
   const ReadOptions& options = out.options();
   const bool hinted = !sample.lines.empty() && sample.lines[0].starts_with("sep=");
+  if (options.comments == false || sample.FirstData().empty())
+    sample.comments.rule = Comments::Rule::kNone;
   const auto separator = ChooseSeparator(sample, out);
   if (!separator.ok()) return separator.status();
   Table table = {.separator = *separator,
                  .first_line = hinted && sample.lines[0].empty() ? sample.first_number + 1 : 0};
-  const std::vector<Row> rows = SplitSample(sample, table.separator);
+  BICLIQUE_ASSIGN(table.comments, JudgeMarkedRows(sample, table.separator, out));
+  sample.comments = table.comments;
+  if (table.comments.rule == Comments::Rule::kUnlikeRows)
+    out.Note("read rows that start with # or % as data; --comments skips them");
+  std::vector<Row> rows = SplitSample(sample, table.separator);
 
-  const bool detect = options.format.empty() && options.columns.empty() && !options.times;
-  const bool given_lists = options.format == "transactions" || options.format == "adjacency";
-  if ((given_lists || options.format == "matrix") && !options.columns.empty()) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("--columns does not go with --format ", options.format));
+  const std::string& format = options.format;
+  if (PicksColumns(options) && (format == "transactions" || format == "adjacency" ||
+                                format == "gmt" || format == "matrix")) {
+    return absl::InvalidArgumentError(absl::StrCat("--columns does not go with --format ", format,
+                                                   ", nor do --where and --op-column"));
   }
-  if ((detect || options.format == "matrix") && DetectMatrix(rows, !detect, table, out))
-    return table;
-  if (options.format == "matrix" && !rows.empty())
+  if (format == "matrix" || (format.empty() && !PicksColumns(options) && !options.times)) {
+    BICLIQUE_ASSIGN(const bool matrix, DetectMatrix(rows, format == "matrix", table, out));
+    if (matrix) return table;
+  }
+  if (format == "matrix" && !rows.empty())
     return out.lines().ErrorAt(rows[0].line,
-                               "found no rows of 0 and 1; check --format and --separator");
+                               "found no rows of numbers; check --format and --separator");
 
   const bool titled =
       !rows.empty() &&
       options.header.value_or(IsBasketHeader(rows[0]) ||
-                              (options.format != "adjacency" && StartsWithTitle(rows)));
-  const bool named = std::ranges::any_of(Rows(rows).first(std::min<size_t>(rows.size(), 5)),
-                                         [](const Row& row) { return CountKnownWords(row) >= 2; });
-  const absl::StatusOr<bool> lists = detect && (!named || IsBasketHeader(rows[0]))
-                                         ? AreTransactions(Rows(rows).subspan(titled ? 1 : 0), out)
-                                         : given_lists;
-  if (!lists.ok()) return lists.status();
-  if (!*lists) {
+                              (format != "adjacency" && format != "gmt" && StartsWithTitle(rows)));
+  BICLIQUE_ASSIGN(const Lists lists, ChooseLists(rows, titled, table.separator, out));
+  if (lists == Lists::kNone) {
     BICLIQUE_TRY(DetectEdges(rows, path, table, out));
     return table;
   }
   table.shape = Table::Shape::kLists;
-  table.named_rows = options.format == "adjacency";
-  if (detect)
-    out.Note(
-        "read each line as a transaction: a left vertex, numbered from 1, with its items; --format "
-        "edges reads two columns");
+  table.named_rows = lists != Lists::kBaskets;
+  table.described = lists == Lists::kDescribed;
+  table.comments.fewest_fields = 1;
+  table.comments.most_fields = SIZE_MAX;
+  if (format.empty()) {
+    out.Note(absl::StrCat("read each line as ",
+                          table.described ? "a set's name, its description and its members"
+                          : table.named_rows
+                              ? "a left vertex and its neighbours"
+                              : "a transaction: a left vertex, numbered from 1, with its items",
+                          "; --format edges reads two columns"));
+  }
   if (titled) {
     out.Note(
         absl::StrCat("skipped line ", rows[0].line, " as a title or header; --no-header keeps it"));

@@ -7,6 +7,8 @@
 
 #include "client/formats/emitter.h"
 #include "client/formats/layout/sample.h"
+#include "client/formats/meaning/edge_rules.h"
+#include "client/formats/meaning/operations.h"
 
 namespace biclique::formats {
 
@@ -17,12 +19,16 @@ struct Table {
     kMatrix,  // A left vertex's cells.
   };
   struct Column {
+    // Its position among the fields of a row that has a sign, or has none.
+    size_t In(bool signed_row) const { return index + (signed_row && !counts_sign ? 1 : 0); }
+
     size_t index;
     bool counts_sign = false;  // The index is one in a header that has a column for the sign.
   };
 
   Shape shape = Shape::kEdges;
   char separator = ' ';
+  Comments comments = {};
   // Titles, sizes and headers come before it.
   uint64_t first_line = 0;
   // Of a matrix, the names of the right vertices.
@@ -31,14 +37,19 @@ struct Table {
   // Edges: left, right and, if wanted, time.
   std::vector<Column> columns = {};
   bool named_header = false;  // The header is certainly one, so a row that repeats it is no edge.
-  bool dated = false;         // The header calls the times dates.
+  std::vector<std::pair<Column, OperationColumn>> operations = {};
+  std::vector<Column> tested = {};  // One for each of the rules' conditions.
+  EdgeRules rules = {};
 
   // Lists and matrices: the first field names the left vertex. Else the row's number does.
   bool named_rows = false;
+  bool described = false;  // The second field is a description.
 };
 
-// Whether a cell of a matrix stands for an edge, if it is such a cell.
+// Whether a cell of a 0/1 matrix stands for an edge, if it is such a cell.
 std::optional<bool> ParseCell(std::string_view cell);
+// The same of any matrix, where every number but zero does.
+std::optional<bool> ParseAmount(std::string_view cell);
 
 // Tells `out` what it decides. INVALID_ARGUMENT, naming the flag that settles it, where two
 // readings are both likely. `path` may be read again.

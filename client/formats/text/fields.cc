@@ -1,6 +1,8 @@
 #include "client/formats/text/fields.h"
 
+#include <algorithm>
 #include <charconv>
+#include <cmath>
 
 #include "absl/strings/str_replace.h"
 
@@ -41,6 +43,19 @@ std::optional<uint64_t> ParseCount(std::string_view text) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), count);
   return error == std::errc() && end == text.data() + text.size() ? std::optional(count)
                                                                   : std::nullopt;
+}
+
+std::optional<double> ParseNumber(std::string_view text) {
+  double number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  const bool whole = error == std::errc() && end == text.data() + text.size();
+  return whole && std::isfinite(number) ? std::optional(number) : std::nullopt;
+}
+
+bool IsAbsent(std::string_view cell) {
+  constexpr std::string_view kWords[] = {"",    "NA",   "N/A",  "#N/A", "<NA>", "NaN",
+                                         "nan", "NULL", "null", "None", "\\N"};
+  return std::ranges::count(kWords, cell) > 0;
 }
 
 FieldSplitter::Result FieldSplitter::Split(std::string_view row) {

@@ -22,6 +22,10 @@ std::string_view Trim(std::string_view text);
 bool IsBlankOrComment(std::string_view line);
 // Digits alone.
 std::optional<uint64_t> ParseCount(std::string_view text);
+// A finite decimal number, and nothing else.
+std::optional<double> ParseNumber(std::string_view text);
+// Empty, or a word such as NA or NULL.
+bool IsAbsent(std::string_view cell);
 
 // Spaces round a field are dropped. One in double quotes may hold separators, and "" for a quote.
 // Between blanks and tabs a badly quoted field is plain text; elsewhere it is an error.

@@ -2,6 +2,7 @@
 
 #include <bzlib.h>
 #include <iconv.h>
+#include <lzma.h>
 #include <zlib.h>
 #include <zstd.h>
 
@@ -19,7 +20,7 @@ absl::Status Damaged(const char* format) {
       absl::StrCat("its ", format, " data is damaged; get a new copy"));
 }
 
-// zlib's and libbz2's streams have fields of the same names.
+// The streams of zlib, libbz2 and liblzma have fields of the same names.
 template <typename Stream, typename Run>
 int StepStream(Stream& stream, std::string_view& in, std::span<char>& out, Run run) {
   stream.next_in = reinterpret_cast<decltype(stream.next_in)>(const_cast<char*>(in.data()));
@@ -95,6 +96,30 @@ class Zstd final : public Codec {
   bool ended_ = true;
 };
 
+class Xz final : public Codec {
+ public:
+  ~Xz() override { lzma_end(&stream_); }
+
+  absl::Status Step(std::string_view& in, std::span<char>& out) override {
+    constexpr uint64_t kMostMemory = uint64_t{1} << 29;
+    while (!open_ && in.starts_with('\0')) in.remove_prefix(1);  // Padding between members.
+    if (!open_ && in.empty()) return absl::OkStatus();
+    if (!open_ && lzma_stream_decoder(&stream_, kMostMemory, 0) != LZMA_OK) return Damaged("xz");
+    const int result = StepStream(stream_, in, out,
+                                  [](lzma_stream* stream) { return lzma_code(stream, LZMA_RUN); });
+    open_ = result != LZMA_STREAM_END;
+    if (result == LZMA_MEMLIMIT_ERROR)
+      return absl::InvalidArgumentError("unpacking it takes over 512 MiB; pipe it through xz -d");
+    return !open_ || result == LZMA_OK || result == LZMA_BUF_ERROR ? absl::OkStatus()
+                                                                   : Damaged("xz");
+  }
+  bool at_boundary() const override { return !open_; }
+
+ private:
+  lzma_stream stream_ = {};
+  bool open_ = false;
+};
+
 class Converter final : public Codec {
  public:
   Converter(iconv_t converter, std::string from) : converter_(converter), from_(std::move(from)) {}
@@ -167,6 +192,7 @@ std::unique_ptr<Codec> DecompressorFor(std::string_view head) {
     return std::make_unique<Bzip2>();
   if (head.starts_with("\x28\xB5\x2F\xFD") || head.starts_with("\x50\x2A\x4D\x18"))
     return std::make_unique<Zstd>();
+  if (head.starts_with("\xFD\x37zX")) return std::make_unique<Xz>();
   return nullptr;
 }
 

@@ -1,4 +1,4 @@
-// Decompression and character encodings, by zlib, libbz2, libzstd and iconv.
+// Decompression and character encodings, by zlib, libbz2, libzstd, liblzma and iconv.
 #pragma once
 
 #include <memory>
@@ -19,7 +19,7 @@ class Codec {
   virtual bool at_boundary() const = 0;
 };
 
-// Null unless `head` starts as gzip, bzip2 or zstd data does.
+// Null unless `head` starts as gzip, bzip2, zstd or xz data does.
 std::unique_ptr<Codec> DecompressorFor(std::string_view head);
 // To UTF-8.
 absl::StatusOr<std::unique_ptr<Codec>> ConverterFrom(const std::string& encoding);

@@ -6,16 +6,6 @@
 
 namespace biclique::formats {
 
-absl::StatusOr<std::unique_ptr<LineReader>> LineReader::Open(const std::string& path,
-                                                             const std::string& encoding) {
-  std::string name = path == "-" ? "<stdin>" : path;
-  auto source = OpenText(path, encoding);
-  if (!source.ok())
-    return absl::Status(source.status().code(),
-                        absl::StrCat(name, ": ", source.status().message()));
-  return std::unique_ptr<LineReader>(new LineReader(*std::move(source), std::move(name)));
-}
-
 bool LineReader::Next(std::string_view& line, Deadline deadline) {
   if (!ahead_.empty()) {
     line = current_ = std::move(ahead_.front().text);

@@ -15,9 +15,9 @@ class LineReader {
  public:
   static constexpr size_t kMaxLineBytes = size_t{16} << 20;
 
-  // "-" is standard input.
-  static absl::StatusOr<std::unique_ptr<LineReader>> Open(const std::string& path,
-                                                          const std::string& encoding);
+  // `name` is for messages.
+  LineReader(std::unique_ptr<Source> source, std::string name)
+      : source_(std::move(source)), name_(std::move(name)) {}
 
   // The next line, without its end or a byte order mark, valid until the next call. False at the
   // end, on failure, and if none has come by `deadline`; ended() and status() tell which.
@@ -36,9 +36,6 @@ class LineReader {
   absl::Status ErrorAt(uint64_t line, const std::string& problem) const;
 
  private:
-  LineReader(std::unique_ptr<Source> source, std::string name)
-      : source_(std::move(source)), name_(std::move(name)) {}
-
   bool Cut(std::string_view& line, bool& cr, Deadline deadline);
   bool Refill(Deadline deadline);
 

@@ -8,15 +8,9 @@
 #include <utility>
 #include <vector>
 
-#include "absl/strings/str_cat.h"
-#include "client/formats/text/filters.h"
-#include "core/base/status_macros.h"
-
 namespace biclique::formats {
 
 namespace {
-
-using namespace std::string_view_literals;
 
 class File final : public Source {
  public:
@@ -43,78 +37,56 @@ class File final : public Source {
   std::vector<char> buffer_ = std::vector<char>(size_t{128} << 10);
 };
 
-// Shows the first bytes of a source without taking them.
-class Peeked final : public Source {
+class Prefixed final : public Source {
  public:
-  explicit Peeked(std::unique_ptr<Source> source) : source_(std::move(source)) {}
-
-  // At least four bytes, unless there are no more.
-  absl::StatusOr<std::string_view> Head() {
-    while (head_.size() < 4 && !ended_) {
-      const auto bytes = source_->Next(kNever);
-      if (!bytes.ok()) return bytes.status();
-      head_.append(*bytes);
-      ended_ = bytes->empty();
-    }
-    return unread_ = head_;
-  }
+  // `rest` may be null.
+  Prefixed(std::string head, std::unique_ptr<Source> rest)
+      : head_(std::move(head)), unread_(head_), rest_(std::move(rest)) {}
 
   absl::StatusOr<std::string_view> Next(Deadline deadline) override {
-    if (!unread_.empty() || ended_) return std::exchange(unread_, {});
-    return source_->Next(deadline);
+    if (!unread_.empty() || rest_ == nullptr) return std::exchange(unread_, {});
+    return rest_->Next(deadline);
   }
 
  private:
-  const std::unique_ptr<Source> source_;
-  std::string head_;
+  const std::string head_;
   std::string_view unread_;
-  bool ended_ = false;
+  const std::unique_ptr<Source> rest_;
 };
-
-absl::Status Peek(std::unique_ptr<Source>& source, std::string_view& head) {
-  auto peeked = std::make_unique<Peeked>(std::move(source));
-  const auto bytes = peeked->Head();
-  head = bytes.value_or("");
-  source = std::move(peeked);
-  return bytes.status();
-}
-
-// Empty for UTF-8, and for the encodings that nothing marks.
-std::string MarkedEncoding(std::string_view head) {
-  if (head.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
-  if (head.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
-  const auto zeros_at = [&](size_t at) {
-    return head.size() >= 4 && head[at] == 0 && head[at + 2] == 0 && head[1 - at] != 0;
-  };
-  if (head.starts_with("\xFF\xFE") || zeros_at(1)) return "UTF-16LE";
-  if (head.starts_with("\xFE\xFF") || zeros_at(0)) return "UTF-16BE";
-  return "";
-}
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Source>> OpenText(const std::string& path,
-                                                 const std::string& encoding) {
+absl::StatusOr<std::unique_ptr<Source>> OpenFile(const std::string& path) {
   const int fd = path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                              : open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (fd < 0) return absl::ErrnoToStatus(errno, "cannot open it");
-  std::unique_ptr<Source> source = std::make_unique<File>(fd);
-  std::string_view head;
-  BICLIQUE_TRY(Peek(source, head));
-  if (head.starts_with("PK\3\4") || head.starts_with("\xFD\x37zX") ||
-      head.starts_with("PAR1\x15")) {
-    return absl::InvalidArgumentError(
-        "it is a zip, xz, Excel or Parquet file; unpack it, or save it as CSV");
+  return std::make_unique<File>(fd);
+}
+
+absl::StatusOr<std::string> PeekHead(std::unique_ptr<Source>& source, size_t least) {
+  std::string head;
+  while (head.size() < least && source != nullptr) {
+    const auto bytes = source->Next(kNever);
+    // A fault after the first bytes comes again, where its line is known.
+    if (!bytes.ok() && head.empty()) return bytes.status();
+    if (!bytes.ok()) break;
+    head.append(*bytes);
+    if (bytes->empty()) source = nullptr;
   }
-  if (std::unique_ptr<Codec> codec = DecompressorFor(head)) {
-    source = Filter(std::move(source), std::move(codec));
-    BICLIQUE_TRY(Peek(source, head));
+  source = std::make_unique<Prefixed>(head, std::move(source));
+  return head;
+}
+
+absl::StatusOr<std::string_view> Rewriter::Next(Deadline deadline) {
+  out_.clear();
+  while (out_.empty() && !ended_ && status_.ok()) {
+    const auto piece = source_->Next(deadline);
+    if (!piece.ok()) return piece.status();
+    ended_ = piece->empty();
+    status_ = Rewrite(*piece, out_);
   }
-  const std::string from = encoding.empty() ? MarkedEncoding(head) : encoding;
-  if (from.empty()) return source;
-  auto codec = ConverterFrom(from);
-  if (!codec.ok()) return codec.status();
-  return Filter(std::move(source), *std::move(codec));
+  if (out_.empty() && !status_.ok()) return status_;
+  return out_;
 }
 
 }  // namespace biclique::formats

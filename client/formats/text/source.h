@@ -22,9 +22,28 @@ class Source {
   virtual absl::StatusOr<std::string_view> Next(Deadline deadline) = 0;
 };
 
-// The text of a file, or of standard input for "-": decompressed, and converted to UTF-8 from
-// `encoding` or from the one that its first bytes mark.
-absl::StatusOr<std::unique_ptr<Source>> OpenText(const std::string& path,
-                                                 const std::string& encoding);
+// "-" is standard input.
+absl::StatusOr<std::unique_ptr<Source>> OpenFile(const std::string& path);
+
+// The first bytes of `source`, at least `least` unless it has fewer. They stay in it, to be read.
+absl::StatusOr<std::string> PeekHead(std::unique_ptr<Source>& source, size_t least);
+
+// Another source's bytes, rewritten piece by piece.
+class Rewriter : public Source {
+ public:
+  explicit Rewriter(std::unique_ptr<Source> source) : source_(std::move(source)) {}
+
+  absl::StatusOr<std::string_view> Next(Deadline deadline) final;
+
+ protected:
+  // Appends to `out`. The last piece is empty.
+  virtual absl::Status Rewrite(std::string_view piece, std::string& out) = 0;
+
+ private:
+  const std::unique_ptr<Source> source_;
+  std::string out_;
+  bool ended_ = false;
+  absl::Status status_;
+};
 
 }  // namespace biclique::formats

@@ -1,10 +1,14 @@
 #include "client/formats/text/times.h"
 
-#include <charconv>
-#include <string>
+#include <algorithm>
+#include <cmath>
+#include <span>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
+#include "client/formats/text/fields.h"
 
 namespace biclique::formats {
 
@@ -13,10 +17,23 @@ namespace {
 // In the year 5138. Any date since 1973 is above it in milliseconds.
 constexpr double kMostSeconds = 1e11;
 
+struct TimeUnit {
+  const char* name;
+  const char* word;
+  double per_second;
+};
+constexpr TimeUnit kTimeUnits[] = {{"s", "seconds", 1},
+                                   {"ms", "milliseconds", 1e3},
+                                   {"us", "microseconds", 1e6},
+                                   {"ns", "nanoseconds", 1e9}};
+
 constexpr const char* kDates[] = {"%Y-%m-%d", "%E4Y%m%d", "%Y/%m/%d",
                                   "%d %b %Y", "%d-%b-%Y", "%b %d, %Y"};
+constexpr const char* kDayFirst[] = {"%d/%m/%E4Y", "%d-%m-%E4Y", "%d.%m.%E4Y"};
+constexpr const char* kMonthFirst[] = {"%m/%d/%E4Y", "%m-%d-%E4Y", "%m.%d.%E4Y"};
 constexpr const char* kClocks[] = {"%ET%H:%M:%E*S", " %H:%M:%E*S", "",
-                                   "%ET%H:%M",      " %H:%M",      "%ET%H%M%E*S"};
+                                   "%ET%H:%M",      " %H:%M",      "%ET%H%M%E*S",
+                                   " %I:%M:%S %p",  " %I:%M %p"};
 constexpr const char* kZones[] = {"%Ez", "", " %Ez", " UTC"};
 
 absl::Status Bad(std::string_view text, const char* problem) {
@@ -24,41 +41,168 @@ absl::Status Bad(std::string_view text, const char* problem) {
       absl::StrCat("the time \"", std::string(text.substr(0, 40)), "\" ", problem));
 }
 
-bool ParseDate(const std::string& text, absl::Time& time) {
-  // A file keeps to one spelling, so the last that fitted is tried first.
-  thread_local std::string last = "%Y-%m-%d";
-  const auto fits = [&](const std::string& format) {
-    return absl::ParseTime(format, text, &time, nullptr) &&
-           time > absl::FromUnixSeconds(-30'000'000'000) &&
-           time < absl::FromUnixSeconds(static_cast<int64_t>(kMostSeconds));
-  };
-  if (fits(last)) return true;
-  for (const char* date : kDates) {
+std::optional<Time> ParseAs(const std::string& pattern, std::string_view text) {
+  absl::Time time;
+  const bool fits = absl::ParseTime(pattern, std::string(text), &time, nullptr) &&
+                    time > absl::FromUnixSeconds(-30'000'000'000) &&
+                    time < absl::FromUnixSeconds(static_cast<int64_t>(kMostSeconds));
+  return fits ? std::optional(absl::ToUnixMicros(time)) : std::nullopt;
+}
+
+// A file keeps to one spelling, so the `last` that fitted is tried first.
+std::optional<Time> ParseAny(std::span<const char* const> dates, std::string_view text,
+                             std::string& last) {
+  if (const auto time = ParseAs(last, text)) return time;
+  for (const char* date : dates) {
     for (const char* clock : kClocks) {
       for (const char* zone : kZones) {
         last = absl::StrCat(date, clock, zone);
-        if (fits(last)) return true;
+        if (const auto time = ParseAs(last, text)) return time;
       }
     }
   }
-  return false;
+  return std::nullopt;
+}
+
+// YYYYMMDD, perhaps with hours, minutes and seconds, in the years 1900 to 2099.
+std::optional<Time> ParseCompact(std::string_view text) {
+  if (text.ends_with(".0")) text.remove_suffix(2);
+  if (text.size() < 8 || text.size() > 14 || text.size() % 2 != 0 || !ParseCount(text) ||
+      !(text.starts_with("20") || (text.starts_with("19") && text.size() != 10)))
+    return std::nullopt;
+  std::string spaced(text);
+  spaced.resize(14, '0');
+  for (const size_t at : {12, 10, 8, 6, 4}) spaced.insert(at, " ");
+  return ParseAs("%Y %m %d %H %M %S", spaced);
+}
+
+// The two numbers before a year of four digits.
+std::optional<std::pair<uint64_t, uint64_t>> DayAndMonth(std::string_view text) {
+  const size_t first = text.find_first_of("/-.");
+  if (first > 2) return std::nullopt;
+  const size_t second = text.find(text[first], first + 1);
+  if (second > first + 3 || text.size() < second + 5 || !ParseCount(text.substr(second + 1, 4)))
+    return std::nullopt;
+  const auto a = ParseCount(text.substr(0, first));
+  const auto b = ParseCount(text.substr(first + 1, second - first - 1));
+  return a && b ? std::optional(std::pair(*a, *b)) : std::nullopt;
 }
 
 }  // namespace
 
-absl::StatusOr<Time> ParseTime(std::string_view text) {
-  double seconds = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), seconds);
-  if (error == std::errc() && end == text.data() + text.size() && std::isfinite(seconds)) {
-    if (std::abs(seconds) < kMostSeconds) return FromSeconds(seconds);
-    return Bad(
-        text,
-        "is far in the future, and would expire every edge; give Unix seconds, not milliseconds");
+std::optional<Time> ParseDate(std::string_view text) {
+  thread_local std::string last = kDates[0];
+  if (text.size() < 8 || ParseNumber(text) || HasOpenOrder(text) ||
+      std::ranges::count_if(text, absl::ascii_isdigit) < 5)
+    return std::nullopt;
+  return ParseAny(kDates, text, last);
+}
+
+bool HasOpenOrder(std::string_view text) { return DayAndMonth(text).has_value(); }
+
+Time FromSheetDays(double days) {
+  constexpr double kDaysTo1970 = 25'569;
+  return 1000 * std::llround((days - kDaysTo1970) * 86'400'000);
+}
+
+absl::StatusOr<TimeReader> TimeReader::Make(const std::string& format, const std::string& column) {
+  TimeReader reader;
+  const std::string name = absl::AsciiStrToLower(column);
+  reader.named_ = !name.empty();
+  reader.dated_ = name == "date";
+  for (const TimeUnit& unit : kTimeUnits) {
+    const bool given = format == unit.name || format == unit.word;
+    if (given || (format.empty() && name.ends_with(absl::StrCat("_", unit.name))))
+      reader.per_second_ = unit.per_second;
   }
-  if (absl::Time time; ParseDate(std::string(text), time)) return absl::ToUnixMicros(time);
+  reader.unit_given_ = reader.per_second_ > 0;
+  reader.days_ = format == "days" || format == "excel";
+  if (format == "dmy" || format == "mdy")
+    reader.order_ = format == "dmy" ? Order::kDayFirst : Order::kMonthFirst;
+  if (absl::StrContains(format, '%')) reader.pattern_ = format;
+  if (format.empty() || reader.unit_given_ || reader.days_ || reader.order_ != Order::kUnknown ||
+      !reader.pattern_.empty())
+    return reader;
+  return absl::InvalidArgumentError(
+      "--time-format takes s, ms, us, ns, days (a spreadsheet's), dmy, mdy, or a pattern such as "
+      "'%d.%m.%y %H:%M'");
+}
+
+void TimeReader::Observe(std::string_view text) {
+  if (const auto number = ParseNumber(text)) {
+    saw_number_ = true;
+    all_compact_ &= ParseCompact(text).has_value();
+    all_like_days_ &= *number > 25'569 && *number < 60'000;  // 1970 to 2064.
+    saw_fraction_ |= *number != std::floor(*number);
+  } else if (const auto parts = DayAndMonth(text); parts && pattern_.empty()) {
+    saw_open_order_ = true;
+    if (order_ == Order::kUnknown && (parts->first > 12) != (parts->second > 12))
+      order_ = parts->first > 12 ? Order::kDayFirst : Order::kMonthFirst;
+  }
+}
+
+absl::StatusOr<Time> TimeReader::Read(std::string_view text) {
+  if (!pattern_.empty()) {
+    // Abseil's %Y takes every digit that follows.
+    std::string pattern = pattern_;
+    if (const size_t year = pattern.find("%Y"); year != std::string::npos)
+      pattern.replace(year, 2, "%E4Y");
+    if (const auto time = ParseAs(pattern, text)) return *time;
+    return Bad(text, "does not fit --time-format; fix the one or the other");
+  }
+  if (const auto number = ParseNumber(text)) return ReadNumber(text, *number);
+  if (HasOpenOrder(text)) return ReadOpenOrder(text);
+  if (const auto time = ParseDate(text)) return *time;
   return Bad(text,
-             "is not a date that can be read in only one way; write Unix seconds or ISO 8601, as "
-             "in 2024-01-31T09:30:00Z");
+             "is not a date that can be read in only one way; write ISO 8601, as in "
+             "2024-01-31T09:30:00Z, or give its pattern with --time-format");
+}
+
+absl::StatusOr<Time> TimeReader::ReadNumber(std::string_view text, double number) {
+  if (days_) {
+    if (std::abs(number) < 1e6) return FromSheetDays(number);
+    return Bad(text, "is no day number; fix it, or change --time-format");
+  }
+  if (!unit_given_) {
+    if (!saw_number_) Observe(text);
+    if (all_compact_) {
+      if (const auto time = ParseCompact(text)) return *time;
+      return Bad(text, "is not YYYYMMDD, as those before it are; fix it, or set --time-format");
+    }
+    if ((all_like_days_ && (named_ || saw_fraction_)) || (dated_ && number >= 0 && number <= 1e8)) {
+      return Bad(
+          text,
+          "is a small number, which as Unix seconds would lie before 1974; add --time-format "
+          "days for a spreadsheet's day numbers, or --time-format s");
+    }
+    double per_second = 1;
+    while (per_second < 1e9 && std::abs(number) >= kMostSeconds * per_second) per_second *= 1000;
+    if (per_second_ == 0) per_second_ = per_second;
+    if (per_second != per_second_)
+      return Bad(
+          text,
+          "is not in the unit of those before it; fix it, or name the unit with --time-format");
+  }
+  if (std::abs(number) >= kMostSeconds * per_second_)
+    return Bad(text,
+               "is far in the future, and would expire every edge; fix it, or set --time-format");
+  return per_second_ == 1 ? FromSeconds(number) : std::llround(number * 1e6L / per_second_);
+}
+
+absl::StatusOr<Time> TimeReader::ReadOpenOrder(std::string_view text) {
+  Observe(text);
+  if (order_ == Order::kUnknown)
+    return Bad(text,
+               "may have the day or the month first; say which with --time-format dmy or mdy, or "
+               "write ISO 8601");
+  thread_local std::string last_by_day = kDayFirst[0];
+  thread_local std::string last_by_month = kMonthFirst[0];
+  const auto time = order_ == Order::kDayFirst ? ParseAny(kDayFirst, text, last_by_day)
+                                               : ParseAny(kMonthFirst, text, last_by_month);
+  if (time) return *time;
+  return Bad(text, order_ == Order::kDayFirst
+                       ? "is no date with the day first; fix it, or set --time-format"
+                       : "is no date with the month first; fix it, or set --time-format");
 }
 
 }  // namespace biclique::formats

@@ -1,6 +1,8 @@
 // Times as files spell them.
 #pragma once
 
+#include <optional>
+#include <string>
 #include <string_view>
 
 #include "absl/status/statusor.h"
@@ -8,8 +10,46 @@
 
 namespace biclique::formats {
 
-// Unix seconds, ISO 8601, or a date with its year first or its month named. Without a zone it is
-// UTC. The error says what is wrong with `text`, and how to write it.
-absl::StatusOr<Time> ParseTime(std::string_view text);
+// ISO 8601, or a date with its year first or its month named. Without a zone it is UTC.
+std::optional<Time> ParseDate(std::string_view text);
+// Such as 01/02/2024, with the year last.
+bool HasOpenOrder(std::string_view text);
+// From a spreadsheet's day number, to the millisecond.
+Time FromSheetDays(double days);
+
+// Reads one column's times. A column keeps to one unit, and to one order of day and month.
+class TimeReader {
+ public:
+  // `format` is what --time-format takes, or empty. The column's name may tell a unit.
+  static absl::StatusOr<TimeReader> Make(const std::string& format, const std::string& column);
+
+  // Takes evidence from a value that is yet to be read.
+  void Observe(std::string_view text);
+  // Whether some dates wait for one that shows the order of day and month.
+  bool needs_order() const { return saw_open_order_ && order_ == Order::kUnknown; }
+
+  // The error says what is wrong with `text`, and names the flag.
+  absl::StatusOr<Time> Read(std::string_view text);
+
+ private:
+  enum class Order : uint8_t { kUnknown, kDayFirst, kMonthFirst };
+
+  absl::StatusOr<Time> ReadNumber(std::string_view text, double number);
+  absl::StatusOr<Time> ReadOpenOrder(std::string_view text);
+
+  std::string pattern_;
+  double per_second_ = 0;  // Zero until it is known.
+  bool unit_given_ = false;
+  bool days_ = false;
+  bool named_ = false;
+  bool dated_ = false;
+  Order order_ = Order::kUnknown;
+  bool saw_open_order_ = false;
+  // Of the numbers observed.
+  bool saw_number_ = false;
+  bool all_compact_ = true;
+  bool all_like_days_ = true;
+  bool saw_fraction_ = false;
+};
 
 }  // namespace biclique::formats

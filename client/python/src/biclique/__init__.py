@@ -1,5 +1,6 @@
-"""The client of bicliqued. Start with `Client`."""
+"""The client of bicliqued. Start with `Client`, or with `local`."""
 
+from biclique._local import local
 from biclique.client import Client
 from biclique.errors import (
     AccessError,
@@ -14,6 +15,8 @@ from biclique.errors import (
     PreconditionError,
     UnavailableError,
 )
+from biclique.forms import baskets, file, matrix
+from biclique.frames import to_frame
 from biclique.graph import Graph
 from biclique.types import (
     BatchResult,
@@ -60,4 +63,9 @@ __all__ = [
     "Stats",
     "UnavailableError",
     "Watch",
+    "baskets",
+    "file",
+    "local",
+    "matrix",
+    "to_frame",
 ]

@@ -153,6 +153,19 @@ class Connection:
             )
         )
 
+    def exchange(
+        self, method: str, requests: list[bytes], response: type[Response]
+    ) -> Iterator[Response]:
+        """One attempt that sends all the requests without waiting for their responses."""
+        stub: grpc.StreamStreamMultiCallable[bytes, bytes] = self._channel.stream_stream(
+            _SERVICE + method
+        )
+        call = stub(iter(requests), self.timeout and self.timeout * len(requests), self._metadata)
+        try:
+            yield from self._responses(call, response)
+        finally:
+            call.cancel()
+
     def open(
         self, method: str, request: Message, response: type[Response], timeout: float | None
     ) -> tuple[Iterator[Response], Callable[[], object]]:
@@ -161,16 +174,7 @@ class Connection:
             _SERVICE + method
         )
         call = stub(request.SerializeToString(), timeout, self._metadata)
-
-        def responses() -> Iterator[Response]:
-            try:
-                for message in call:
-                    self._reached = True
-                    yield response.FromString(message)
-            except grpc.RpcError as error:
-                raise self._translate(error) from None
-
-        return responses(), call.cancel
+        return self._responses(call, response), call.cancel
 
     def stream(
         self, method: str, request: Message, response: type[Response]
@@ -188,6 +192,14 @@ class Connection:
             yield from rest
         finally:
             cancel()
+
+    def _responses(self, call: Iterator[bytes], response: type[Response]) -> Iterator[Response]:
+        try:
+            for message in call:
+                self._reached = True
+                yield response.FromString(message)
+        except grpc.RpcError as error:
+            raise self._translate(error) from None
 
     def _answer(self, send: Callable[[], bytes], response: type[Response]) -> Response:
         try:

@@ -1,71 +1,134 @@
 """Turns users' collections into edge updates. Imports none of the libraries that it accepts."""
 
-import math
-import numbers
-import operator
+import contextlib
+import itertools
+import os
 import sys
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from datetime import UTC, date, datetime
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Sized
+from dataclasses import dataclass
 from typing import Any
 
+from biclique import _columns, forms
+from biclique._files import read_file
+from biclique._operations import deletes_in
+from biclique._tables import Table, is_parquet, read_parquet, table_of
+from biclique._values import is_instance, is_missing, name_of, seconds_of
+from biclique._words import find_pair, is_known
 from biclique.errors import InvalidArgumentError
-from biclique.v1 import biclique_pb2 as pb
+
+#: Left, right, whether it is a delete, and the time.
+Update = tuple[str, str, bool, float | None]
+
+_BASKET_ROWS = 200
 
 
-def name_of(value: object) -> str:
-    """Whole numbers go by their digits, also those that pandas has turned into floats."""
-    if isinstance(value, str):
-        return value
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
-        return str(operator.index(value))
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        return str(int(value))
-    raise InvalidArgumentError(
-        f"{value!r} is no vertex name; give a string or a whole number, or drop the row"
+@dataclass(frozen=True)
+class Reading:
+    """What the graph and the caller say about a source."""
+
+    bipartite: bool
+    timed: bool
+    columns: Sequence[Hashable] | None = None
+    time: Hashable | None = None
+    op_column: Hashable | None = None
+    deleting: bool = False
+
+
+def is_at_hand(source: object) -> bool:
+    """Whether reading ahead in it can neither wait nor run the user's code."""
+    return isinstance(source, Sized | os.PathLike | forms.File) or is_instance(
+        source, "polars", "LazyFrame"
     )
 
 
-def names_of(values: object) -> list[str]:
-    """Of one vertex or of several."""
-    if isinstance(values, Iterable) and not isinstance(values, str):
-        return [name_of(value) for value in values]
-    return [name_of(values)]
+def _names(values: list[Any]) -> Iterable[str]:
+    kinds = set(map(type, values))
+    return values if kinds <= {str} else map(str if kinds == {int} else name_of, values)
 
 
-def _seconds_of(value: Any) -> float:
-    try:
-        if type(value).__name__ == "datetime64":
-            value = value.astype("datetime64[us]").item()
-        elif isinstance(value, str):
-            value = (
-                float(value)
-                if value.replace(".", "", 1).isdigit()
-                else datetime.fromisoformat(value)
-            )
-        if isinstance(value, date) and not isinstance(value, datetime):
-            value = datetime(value.year, value.month, value.day)
-        if isinstance(value, datetime):
-            value = (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp()
-        if math.isfinite(value):
-            return float(value)
-    except (TypeError, ValueError):
-        pass
-    raise InvalidArgumentError(f"{value!r} is no time; give Unix seconds, a datetime or ISO 8601")
+def _matrix_of(source: Any, table: Table, fields: list[_columns.Field]) -> list[Any] | None:
+    if not fields or find_pair(table.names):
+        return None
+    if table.pivoted:
+        return forms.matrix(source)
+    if not fields[0].numeric and fields[0].unique:
+        return forms.matrix(source) if _columns.is_matrix(fields[1:], named=True) else None
+    named = table.indexed is not None
+    if named and len(fields) > 1 and all(field.numeric for field in fields):
+        fallback = _columns.fields_of(table.indexed or table)[0]
+        if fallback.unique and not fallback.numeric and not fallback.is_time:
+            if _columns.is_matrix(fields, named):
+                return forms.matrix(source)
+            if not any(map(is_known, table.names)):
+                raise InvalidArgumentError(
+                    "the table may be a matrix or a list of edges; "
+                    "pass biclique.matrix(table), or columns=(left, right)"
+                )
+    return forms.matrix(source) if _columns.is_matrix(fields, named) else None
 
 
-def _is_instance(value: object, module: str, name: str) -> bool:
-    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
-
-
-def _frame_rows(
-    frame: Any, columns: Sequence[Hashable] | None, time: Hashable | None
-) -> Iterable[Any]:
-    wanted = [*(columns or frame.columns[:2]), *([] if time is None else [time])]
-    if len(wanted) < 2 or any(column not in frame.columns for column in wanted):
+def _table_updates(source: Any, table: Table, how: Reading) -> Iterator[Update]:
+    given = [*(how.columns or ()), *([] if how.time is None else [how.time])]
+    if table.indexed and any(name not in table.names for name in given):
+        table = table.indexed
+    fields = _columns.fields_of(table)
+    if not given and (edges := _matrix_of(source, table, fields)) is not None:
+        return _row_updates(edges, how)
+    if how.op_column is not None and how.op_column is not False:
+        table.position(how.op_column)
+    roles = [fields[table.position(name)] for name in how.columns or ()]
+    time = fields[table.position(how.time)] if how.time is not None else None
+    rest, marks = [], []
+    for field in fields:
+        if field in roles or field == time:
+            continue
+        found = deletes_in(table, field, how.op_column) if len(fields) > 2 else None
+        if found is None:
+            rest.append(field)
+        else:
+            marks.append(found)
+    if not roles:
+        roles = list(_columns.choose_ends(rest) or ())
+        if table.indexed and (not roles or any(field.is_weight for field in roles)):
+            return _table_updates(source, table.indexed, how)
+    if len(roles) not in (2, 3):
         raise InvalidArgumentError(
-            f"cannot read {wanted}; pass columns=(left, right) from {list(frame.columns)}"
+            f"cannot tell the ends of an edge among {table.names}; pass columns=(left, right), "
+            "or use biclique.matrix or biclique.baskets"
         )
-    return zip(*(frame[column] for column in wanted), strict=True)
+    times: Iterable[float | None] = itertools.repeat(None)
+    if len(roles) == 3:
+        time = roles[2]
+    elif how.timed and time is None and not how.deleting:
+        time = _columns.choose_time([field for field in rest if field not in roles])
+    if how.timed and time is not None:
+        values = _columns.times_of(table.read(time.position, None), time.name)
+        times = (None if is_missing(value) else seconds_of(value) for value in values)
+    deletes: Iterable[bool] = itertools.repeat(how.deleting)
+    if marks and not how.deleting:
+        deletes = map(any, zip(*marks, strict=True))
+    left, right = (_names(table.read(field.position, None)) for field in roles[:2])
+    return zip(left, right, deletes, times, strict=False)
+
+
+def _file_updates(file: forms.File, how: Reading) -> Iterator[Update]:
+    if is_parquet(file.path):
+        if file.options:
+            raise InvalidArgumentError("Parquet takes no flags; pass its path, with columns=")
+        return _updates(read_parquet(file.path), how)
+    if how.time is not None and not how.columns:
+        raise InvalidArgumentError("with a file, time= needs columns=(left, right) too")
+    options = {
+        "kind": "bipartite" if how.bipartite else "general",
+        "times": how.timed and not how.deleting,
+        "columns": how.columns and [*how.columns, *([] if how.time is None else [how.time])],
+        "op_column": "none" if how.op_column is False else how.op_column,
+        **file.options,
+    }
+    return (
+        (edge["left"], edge["right"], how.deleting or "op" in edge, edge.get("time"))
+        for edge in read_file(file.path, options)
+    )
 
 
 def _network_rows(network: Any, time: Hashable | None, bipartite: bool) -> Iterator[Any]:
@@ -82,34 +145,80 @@ def _network_rows(network: Any, time: Hashable | None, bipartite: bool) -> Itera
         yield (left, right) if time is None else (left, right, data.get(time))
 
 
-def updates_of(
-    source: Any,
-    operation: pb.Operation,
-    info: pb.GraphInfo,
-    columns: Sequence[Hashable] | None,
-    time: Hashable | None,
-) -> Iterator[pb.EdgeUpdate]:
+def _array_rows(array: Any) -> Iterable[Any]:
+    if array.ndim != 2 or array.dtype.kind not in "biuf":
+        return array  # type: ignore[no-any-return]
+    rows: list[Any] = array.tolist()
+    if not rows or not ((array == 0) | (array == 1)).all():
+        return rows
+    if array.dtype.kind == "b" or array.shape[1] > 3:
+        return forms.matrix(rows)
+    if array.shape[1] == 3 or any(a >= b for a, b in itertools.pairwise(rows)):
+        raise InvalidArgumentError(
+            "an array of 0 and 1 may be a matrix or a list of edges; "
+            "pass biclique.matrix(array), or array.tolist() for edges"
+        )
+    return rows
+
+
+def _row_updates(rows: Iterable[Any], how: Reading) -> Iterator[Update]:
     """A third item of a row is a time if the graph has a window, and else is ignored."""
-    if _is_instance(source, "pandas", "DataFrame"):
-        source = _frame_rows(source, columns, time)
-    elif _is_instance(source, "networkx", "Graph"):
-        source = _network_rows(source, time, info.options.kind != pb.GRAPH_KIND_GENERAL)
+    ends: set[Any] = set()
+    thirds: set[Any] = set()
+    lengths = set()
+    for number, row in enumerate(rows):
+        if type(row) is not tuple or len(row) not in (2, 3):
+            is_row = hasattr(row, "__getitem__") and not isinstance(row, str | bytes | Mapping)
+            if not is_row or not isinstance(row, Sized) or len(row) not in (2, 3):
+                raise InvalidArgumentError(
+                    f"{row!r} is not (left, right) or (left, right, time); pass a list of such, "
+                    "or use biclique.baskets or biclique.matrix"
+                )
+            row = tuple(row)  # type: ignore[arg-type]
+        left, right, time = name_of(row[0]), name_of(row[1]), None
+        if how.timed:
+            time = seconds_of(row[2]) if len(row) == 3 and row[2] is not None else None
+        elif number < _BASKET_ROWS:
+            # An item of a basket turns up at other places too, and a weight or a label does not.
+            ends.update((left, right))
+            lengths.add(len(row))
+            if len(row) == 3 and (isinstance(row[2], str) or len(lengths) > 1):
+                with contextlib.suppress(InvalidArgumentError):
+                    thirds.add(name_of(row[2]))
+            if any(not item.isdigit() or len(lengths) > 1 for item in thirds & ends):
+                raise InvalidArgumentError(
+                    "the rows look like baskets, whose third items would be lost; "
+                    "pass biclique.baskets(rows), or only the pairs"
+                )
+        yield left, right, how.deleting, time
+
+
+def _updates(source: Any, how: Reading) -> Iterator[Update]:
+    if isinstance(source, os.PathLike) or (isinstance(source, str) and source):
+        source = forms.file(source)
+    if isinstance(source, forms.File):
+        return _file_updates(source, how)
+    if (table := table_of(source)) is not None:
+        return _table_updates(source, table, how)
+    if is_instance(source, "networkx", "Graph"):
+        source = _network_rows(source, how.time, how.bipartite)
     elif "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
         source = zip(*(indices.tolist() for indices in source.nonzero()), strict=True)
-    timed = info.options.window_seconds > 0
-    for number, row in enumerate(source, 1):
-        try:
-            if (
-                isinstance(row, str | bytes | Mapping)
-                or not hasattr(row, "__getitem__")
-                or len(row) not in (2, 3)
-            ):
-                raise InvalidArgumentError(
-                    f"{row!r} is not (left, right) or (left, right, time); pass a list of such"
-                )
-            update = pb.EdgeUpdate(left=name_of(row[0]), right=name_of(row[1]), operation=operation)
-            if timed and len(row) == 3 and row[2] is not None:
-                update.time = _seconds_of(row[2])
-        except (ValueError, UnicodeError) as error:
-            raise InvalidArgumentError(f"edge {number}: {error}") from None
-        yield update
+    elif is_instance(source, "numpy", "ndarray"):
+        source = _array_rows(source)
+    return _row_updates(source, how)
+
+
+def updates_of(source: Any, how: Reading) -> Iterator[Update]:
+    """An error says which edge it is about."""
+    updates = _updates(source, how)
+    if isinstance(source, str | os.PathLike | forms.File):
+        yield from updates
+        return
+    done = 0
+    try:
+        for update in updates:
+            yield update
+            done += 1
+    except InvalidArgumentError as error:
+        raise InvalidArgumentError(f"edge {done + 1}: {error}") from None

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from typing import Literal
 
-from biclique._sources import names_of
+from biclique._values import names_of
 from biclique.errors import InvalidArgumentError
 from biclique.types import Biclique, Clique, GraphInfo, Group, Member, Ring, RingEvent
 from biclique.v1 import biclique_pb2 as pb

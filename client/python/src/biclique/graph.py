@@ -2,14 +2,15 @@
 
 import dataclasses
 import itertools
-import uuid
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from biclique import _wire
+from biclique import _display, _wire, _writes
 from biclique._connection import Connection
-from biclique._sources import name_of, names_of, updates_of
+from biclique._progress import Progress
+from biclique._sources import Reading, is_at_hand, updates_of
+from biclique._values import name_of, names_of
 from biclique.errors import BicliqueError, InvalidArgumentError
 from biclique.types import (
     BatchResult,
@@ -23,32 +24,17 @@ from biclique.types import (
     Maximum,
     Overflow,
     Ring,
+    Rings,
     Stats,
 )
 from biclique.v1 import biclique_pb2 as pb
 from biclique.watch import Watch
 
-#: An iterable of (left, right) or (left, right, time), a pandas DataFrame, a SciPy sparse matrix
-#: or a NetworkX graph.
+#: An iterable of (left, right) or (left, right, time), a pandas, Polars or Arrow table, the
+#: path of a file, a SciPy sparse matrix or a NetworkX graph.
 Edges = Any
 #: One vertex, or several that a group must all contain.
 Vertices = str | int | Iterable[str | int]
-
-_LOAD_REQUEST_EDGES = 1000
-
-
-def _plus(totals: BatchResult, result: pb.BatchResult) -> BatchResult:
-    counts = {
-        field.name: getattr(totals, field.name) + getattr(result, field.name, 0)
-        for field in dataclasses.fields(totals)
-    }
-    return dataclasses.replace(
-        BatchResult(**counts),
-        revision=result.revision,
-        batches=totals.batches + 1,
-        unlisted_batches=totals.unlisted_batches + result.unlisted,
-        suspended=result.suspended,
-    )
 
 
 class Graph:
@@ -69,41 +55,39 @@ class Graph:
         delete: Edges = (),
         columns: Sequence[Hashable] | None = None,
         time: Hashable | None = None,
+        op_column: Hashable | None = None,
         batch_size: int | None = None,
         id: str | None = None,
         expected_revision: int | None = None,
     ) -> BatchResult:
         """Deletes `delete` and then inserts `edges`, as one atomic batch or in batches of a size.
 
-        `columns` picks the two columns of a DataFrame, and `time` its column of times or a NetworkX
-        edge attribute. Each batch is applied once, even if the daemon restarts; with an `id`, also
-        if the call is repeated.
+        `columns` picks the two columns of a table or file, and `time` its column of times or a
+        NetworkX edge attribute. `op_column` says insert or delete, or is true for a delete; False
+        means that none does. Each batch is applied once, even if the daemon restarts; with an
+        `id`, also if the call is repeated.
         """
         if batch_size is not None and batch_size < 1:
             raise InvalidArgumentError("batch_size must be at least 1, or None for one batch")
+        how = self._reading(columns, time, op_column)
         updates = itertools.chain(
-            updates_of(delete, pb.OPERATION_DELETE, self._info, columns, None),
-            updates_of(edges, pb.OPERATION_UNSPECIFIED, self._info, columns, time),
+            updates_of(delete, dataclasses.replace(how, time=None, deleting=True)),
+            updates_of(edges, how),
         )
-        key = id or uuid.uuid4().hex
-        totals = BatchResult()
+        writer = _writes.Writer(self._connection, self.name, id, expected_revision)
         try:
-            while (run := list(itertools.islice(updates, batch_size))) or not totals.batches:
-                batch = pb.Batch(
-                    updates=run, id=f"{key}/{totals.batches}" if totals.batches else key
-                )
-                if expected_revision is not None:
-                    batch.expected_revision = expected_revision + totals.batches
-                request = pb.ApplyRequest(graph=self.name, batch=batch)
-                totals = _plus(
-                    totals, self._connection.call("Apply", request, pb.ApplyResponse).result
+            with Progress("applying", "updates") as progress:
+                writer.write(
+                    updates, batch_size, is_at_hand(edges) and is_at_hand(delete), progress
                 )
         except BicliqueError as error:
             if batch_size is not None:
-                error.applied = totals
-                error.add_note(f"The first {totals.batches * batch_size} updates were applied.")
+                error.applied = writer.totals
+                error.add_note(
+                    f"The first {writer.totals.batches * batch_size} updates were applied."
+                )
             raise
-        return totals
+        return writer.totals
 
     def load(
         self,
@@ -111,16 +95,12 @@ class Graph:
         *,
         columns: Sequence[Hashable] | None = None,
         time: Hashable | None = None,
+        op_column: Hashable | None = None,
     ) -> BatchResult:
         """Fills an empty graph as one revision, whole or not at all, without listing the change."""
-        updates = updates_of(edges, pb.OPERATION_UNSPECIFIED, self._info, columns, time)
-        requests = [pb.LoadRequest(graph=self.name, id=uuid.uuid4().hex).SerializeToString()]
-        while run := list(itertools.islice(updates, _LOAD_REQUEST_EDGES)):
-            requests.append(pb.LoadRequest(edges=run).SerializeToString())
-        requests.append(pb.LoadRequest(last=True).SerializeToString())
-        return _plus(
-            BatchResult(), self._connection.upload("Load", requests, pb.LoadResponse).result
-        )
+        updates = updates_of(edges, self._reading(columns, time, op_column))
+        with Progress("loading", "edges") as progress:
+            return _writes.load(self._connection, self.name, updates, progress)
 
     def watch(
         self,
@@ -201,7 +181,8 @@ class Graph:
         """Counts the cliques if the graph tracks them, and else the bicliques."""
         wanted = _wire.group_filter(left, right, min_left, min_right, min_size, ring=ring)
         request = pb.CountGroupsRequest(graph=self.name, filter=wanted)
-        return self._connection.call("CountGroups", request, pb.CountGroupsResponse).count
+        with Progress("counting"):
+            return self._connection.call("CountGroups", request, pb.CountGroupsResponse).count
 
     def maximum(
         self,
@@ -225,9 +206,10 @@ class Graph:
             wait_for_exact=wait,
             ring=_wire.ring_id(ring),
         )
-        parts = self._connection.retry(
-            lambda: list(self._connection.stream("GetMaximum", request, pb.GetMaximumResponse))
-        )
+        with Progress("searching for the maximum"):
+            parts = self._connection.retry(
+                lambda: list(self._connection.stream("GetMaximum", request, pb.GetMaximumResponse))
+            )
         decoder = _wire.GroupDecoder()
         found = tuple(group for part in parts for group in decoder.bicliques(part.groups))
         return Maximum(found, parts[0].exact, parts[0].upper_bound, parts[0].revision)
@@ -250,11 +232,14 @@ class Graph:
             min_score=min_score,
             wait=wait,
         )
-        parts = self._connection.retry(
-            lambda: list(self._connection.stream("GetRings", request, pb.GetRingsResponse))
-        )
+        with Progress("searching for rings"):
+            parts = self._connection.retry(
+                lambda: list(self._connection.stream("GetRings", request, pb.GetRingsResponse))
+            )
         decoder = _wire.RingDecoder()
-        return [ring for part in parts for piece in part.rings if (ring := decoder.ring(piece))]
+        found = (ring for part in parts for piece in part.rings if (ring := decoder.ring(piece)))
+        lookup = _display.EdgeLookup(self._edges_at)
+        return Rings(dataclasses.replace(ring, _edges_at=lookup) for ring in found)
 
     def core(self, alpha: int, beta: int) -> Core:
         """The core in which each left vertex has `alpha` neighbours, and each right one `beta`."""
@@ -347,6 +332,27 @@ class Graph:
         self._connection.call_once(
             "DropGraph", pb.DropGraphRequest(graph=self.name), pb.DropGraphResponse
         )
+
+    def _reading(
+        self, columns: Sequence[Hashable] | None, time: Hashable | None, op_column: Hashable | None
+    ) -> Reading:
+        options = self._info.options
+        return Reading(
+            options.kind != pb.GRAPH_KIND_GENERAL,
+            options.window_seconds > 0,
+            columns,
+            time,
+            op_column,
+        )
+
+    def _edges_at(self, left: list[str]) -> set[tuple[str, str]] | None:
+        """None if the connection is closed, or the graph gone."""
+        request = pb.ExportEdgesRequest(graph=self.name, left=left)
+        try:
+            parts, _ = self._connection.open("ExportEdges", request, pb.ExportEdgesResponse, 10)
+            return {(edge.left, edge.right) for part in parts for edge in part.edges}
+        except (BicliqueError, ValueError):
+            return None
 
     def _list(self, wanted: pb.GroupFilter, limit: int) -> Iterator[Group]:
         request = pb.ListGroupsRequest(graph=self.name, filter=wanted, limit=limit)

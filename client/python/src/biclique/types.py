@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Literal
 
+from biclique import _display
+
 Kind = Literal["bipartite", "general"]
 Overflow = Literal["refuse", "suspend"]
 Index = Literal["bicliques", "cores", "maximum", "cliques", "rings"]
@@ -22,6 +24,10 @@ class Biclique:
     def edges(self) -> int:
         return len(self.left) * len(self.right)
 
+    def _repr_html_(self) -> str:
+        title = f"biclique: {len(self.left)} x {len(self.right)}"
+        return _display.matrix(title, sorted(self.left), sorted(self.right))
+
 
 @dataclass(frozen=True, slots=True)
 class Clique:
@@ -29,6 +35,10 @@ class Clique:
 
     vertices: frozenset[str]
     id: str = field(default="", compare=False)
+
+    def _repr_html_(self) -> str:
+        names = sorted(self.vertices)
+        return _display.matrix(f"clique of {len(names)}", names, names)
 
 
 Group = Biclique | Clique
@@ -54,6 +64,10 @@ class Maximum:
     @property
     def edges(self) -> int:
         return len(self.left) * len(self.right)
+
+    def _repr_html_(self) -> str:
+        title = f"maximum: {self.edges} edges" + ("" if self.exact else ", so far")
+        return _display.matrix(title, sorted(self.left), sorted(self.right))
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,6 +108,30 @@ class Ring:
     #: By name, the best connected first.
     left_members: Mapping[str, Member] = field(repr=False, hash=False)
     right_members: Mapping[str, Member] = field(repr=False, hash=False)
+    _edges_at: _display.EdgeLookup = field(default_factory=_display.EdgeLookup, compare=False)
+
+    def __repr__(self) -> str:
+        sides = (_display.brief(list(side)) for side in (self.left_members, self.right_members))
+        return f"<Ring {self.id}: {self._summary()}: {' | '.join(sides)}>"
+
+    def _summary(self) -> str:
+        return (
+            f"{len(self.left_members)} x {len(self.right_members)}, {self.edges} edges "
+            f"({self.density:.0%}) where chance gives {self.expected_edges:.1f}, "
+            f"score {self.score:.1f}"
+        )
+
+    def _repr_html_(self) -> str:
+        title, left = f"ring {self.id}: {self._summary()}", list(self.left_members)
+        if (edges := self._edges_at(left[: _display.MOST_SHOWN])) is not None:
+            return _display.matrix(title, left, list(self.right_members), edges)
+        rows = (
+            (name, str(member.inside), str(member.outside))
+            for side in (self.left_members, self.right_members)
+            for name, member in list(side.items())[: _display.MOST_SHOWN]
+        )
+        title += "; its matrix needs an open connection"
+        return _display.table(title, ("member", "inside", "outside"), rows)
 
     @property
     def left(self) -> frozenset[str]:
@@ -106,6 +144,21 @@ class Ring:
     @property
     def density(self) -> float:
         return self.edges / max(len(self.left_members) * len(self.right_members), 1)
+
+
+class Rings(list[Ring]):
+    """A list that a notebook shows as a table."""
+
+    def _repr_html_(self) -> str:
+        rows = (
+            (
+                str(ring.id),
+                ring._summary(),
+                *(_display.brief(list(side)) for side in (ring.left_members, ring.right_members)),
+            )
+            for ring in self
+        )
+        return _display.table(f"rings: {len(self)}", ("id", "ring", "left", "right"), rows)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,149 @@
+#include "client/formats/meaning/ends.h"
+
+#include <algorithm>
+#include <set>
+
+#include "client/formats/text/fields.h"
+#include "client/formats/text/times.h"
+
+namespace biclique::formats {
+
+namespace {
+
+using Ends = std::optional<std::array<size_t, 2>>;
+
+// Things of which a row is one, and things of which it may be one or a part.
+constexpr std::string_view kRowThings =
+    " click comment edge entry interaction line log rating record review row ";
+constexpr std::string_view kEitherThings =
+    " event invoice message order payment purchase sale transaction tweet tx txn ";
+
+template <typename Test>
+bool AllGiven(const Field& field, Test test) {
+  return !std::ranges::all_of(field.values, IsAbsent) &&
+         std::ranges::all_of(field.values, [&](const std::string& value) {
+           return IsAbsent(value) || test(value);
+         });
+}
+
+bool HoldsNumbers(const Field& field) {
+  return AllGiven(field, [](std::string value) {
+    std::ranges::replace(value, ',', '.');
+    return ParseNumber(value).has_value();
+  });
+}
+
+bool HoldsDates(const Field& field) {
+  return AllGiven(field,
+                  [](const std::string& value) { return HasOpenOrder(value) || ParseDate(value); });
+}
+
+// Small ones, unlike the codes of papers and diseases.
+bool HoldsFractions(const Field& field) {
+  return AllGiven(field,
+                  [](const std::string& value) {
+                    return std::abs(ParseNumber(value).value_or(100)) < 100 &&
+                           !value.starts_with("00");
+                  }) &&
+         std::ranges::any_of(field.values, [](const std::string& value) {
+           return ParseNumber(value).value_or(0) != std::floor(ParseNumber(value).value_or(0));
+         });
+}
+
+bool HoldsUnixTimes(const Field& field) {
+  return AllGiven(field, [](const std::string& value) {
+    return ParseCount(value) && value[0] == '1' && value.size() >= 10 && value.size() % 3 == 1;
+  });
+}
+
+bool NeverRepeats(const Field& field) {
+  return std::set(field.values.begin(), field.values.end()).size() == field.values.size();
+}
+
+bool CountsRows(const Field& field) {
+  const uint64_t first = field.values.size() < 3 ? 2 : ParseCount(field.values[0]).value_or(2);
+  return first <= 1 &&
+         std::ranges::all_of(field.values, [next = first](const std::string& value) mutable {
+           return ParseCount(value) == next++;
+         });
+}
+
+bool IsRowIndex(const Field& field) {
+  const std::string letters = Letters(field.name);
+  return letters.empty() || letters.starts_with("unnamed") ||
+         (IsIn(" index idx level0 indexlevel0 rownum rownumber rownames ", letters) &&
+          HoldsNumbers(field)) ||
+         (IsIn(" 1 x no nr row sno ", letters) && CountsRows(field));
+}
+
+bool IsTimeOrWeight(const Field& field) {
+  return NamesTime(field.name) || HoldsDates(field) ||
+         (NamesMeasure(field.name) ? HoldsNumbers(field)
+                                   : !IsKnown(field.name) && HoldsFractions(field));
+}
+
+bool IsBareKey(const Field& field) { return IsIn(" id uuid guid key pk ", Letters(field.name)); }
+
+// In a shuffled sparse graph no name repeats either, so the column's name must agree.
+bool IsKeyOf(std::string_view things, const Field& field) {
+  return IsIn(things, Stem(field.name)) && NeverRepeats(field);
+}
+
+Ends ChooseUnnamed(std::span<const Field> fields) {
+  std::vector<size_t> words;
+  for (size_t i = 0; i < fields.size(); ++i) {
+    if (!HoldsNumbers(fields[i]) && !HoldsDates(fields[i])) words.push_back(i);
+  }
+  if (words.size() == 2 && (HoldsDates(fields[0]) || HoldsDates(fields[1])))
+    return {{words[0], words[1]}};
+  const auto odd = [](const Field& field) {
+    return HoldsDates(field) || HoldsFractions(field) || HoldsUnixTimes(field);
+  };
+  if (words.size() >= 2 ? odd(fields[0]) || odd(fields[1]) || CountsRows(fields[0])
+                        : HoldsDates(fields[0]))
+    return std::nullopt;
+  return {{0, 1}};
+}
+
+}  // namespace
+
+Ends ChooseEnds(std::span<const Field> fields, bool named) {
+  if (fields.size() == 2) return {{0, 1}};
+  if (!named) return ChooseUnnamed(fields);
+  std::vector<std::string> names;
+  for (const Field& field : fields) names.push_back(field.name);
+  size_t first = 0;
+  while (first + 2 < fields.size() && IsRowIndex(fields[first])) ++first;
+  if (const Ends found = FindEnds(names);
+      found && (std::max((*found)[0], (*found)[1]) > first + 1 || (*found)[0] < (*found)[1]))
+    return found;
+
+  std::vector<size_t> rest;
+  for (size_t i = first; i < fields.size(); ++i) {
+    if (!IsTimeOrWeight(fields[i])) rest.push_back(i);
+  }
+  if (rest.size() < 2) return std::nullopt;
+  const Field& lead = fields[rest[0]];
+  const bool keyed =
+      rest.size() > 2 && ((IsBareKey(lead) && NeverRepeats(lead)) || IsKeyOf(kRowThings, lead));
+  if (keyed) rest.erase(rest.begin());
+  std::vector<size_t> known;
+  std::ranges::copy_if(rest, std::back_inserter(known),
+                       [&](size_t i) { return IsKnown(names[i]); });
+  if (!keyed && rest.size() > 2) {
+    const bool others_fit = rest.size() == 3
+                                ? !HoldsNumbers(fields[rest[2]]) || IsKnown(names[rest[2]])
+                                : known.size() > 2;
+    if (IsBareKey(lead) ||
+        (others_fit &&
+         (IsKeyOf(kEitherThings, lead) ||
+          (CountsRows(lead) && !IsIn(" user customer source src left from ", Stem(lead.name))))))
+      return std::nullopt;
+  }
+  if (rest[0] == first && rest[1] == first + 1) return {{first, first + 1}};
+  if (known.size() == 2) return {{known[0], known[1]}};
+  if (rest.size() == 2 && !(keyed && IsBareKey(lead))) return {{rest[0], rest[1]}};
+  return std::nullopt;
+}
+
+}  // namespace biclique::formats

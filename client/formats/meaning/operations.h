@@ -1,0 +1,48 @@
+// Columns that say whether a row inserts or deletes its edge.
+#pragma once
+
+#include "client/formats/emitter.h"
+#include "client/formats/meaning/words.h"
+
+namespace biclique::formats {
+
+// A column that may hold operations. Its values decide: it is ordinary data while none is a word
+// for a delete, and an error once it has both such words and unknown ones.
+class OperationColumn {
+ public:
+  // Nothing unless the name, the values or the options suggest operations. `chosen` says that it
+  // is the options' column.
+  static std::optional<OperationColumn> Of(const Field& field, bool chosen,
+                                           const ReadOptions& options);
+
+  // Whether the values in the sample are operations, and not data.
+  bool holds_operations() const { return sampled_known_ && !unknown_; }
+  // An error if the sample already mixes the words.
+  absl::Status Check() const;
+  // Overwrites `operation` if `value` names one, unless another column has said delete.
+  absl::Status Read(std::string_view value, std::optional<Operation>& operation, Emitter& out);
+
+ private:
+  enum class Style : uint8_t {
+    kCodes,  // Words, letters or signs.
+    kWords,
+    kFlag,       // True for a delete.
+    kTimestamp,  // Present for a delete.
+  };
+  enum class Word : uint8_t { kNone, kInsert, kUpdate, kDelete, kUnknown };
+
+  Word Classify(std::string_view value) const;
+  Word Observe(std::string_view value);
+
+  std::string name_;
+  Style style_ = Style::kWords;
+  bool chosen_ = false;
+  std::vector<std::string> inserts_;
+  std::vector<std::string> deletes_;
+  bool sampled_known_ = false;
+  bool noted_ = false;
+  std::optional<std::string> unknown_;
+  std::optional<std::string> deleting_;
+};
+
+}  // namespace biclique::formats

@@ -1,0 +1,34 @@
+// What the name of a column or a field says about it.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace biclique::formats {
+
+// A column of a table, or a field of records, with its values in the sample.
+struct Field {
+  std::string name;  // Empty without a header.
+  std::vector<std::string> values = {};
+};
+
+// In lower case, with letters and digits alone: `User_ID` becomes `userid`.
+std::string Letters(std::string_view name);
+// The same without a suffix: `User_ID` becomes `user`.
+std::string Stem(std::string_view name);
+// `words` are set off by spaces, at both ends too.
+bool IsIn(std::string_view words, const std::string& word);
+
+// One of the usual names of columns, such as `userId` or `Target`.
+bool IsKnown(const std::string& name);
+bool NamesTime(const std::string& name);
+bool NamesMeasure(const std::string& name);
+bool NamesOperation(const std::string& name);
+// The positions of a pair such as `source` and `target`.
+std::optional<std::array<size_t, 2>> FindEnds(std::span<const std::string> names);
+
+}  // namespace biclique::formats

@@ -1,0 +1,83 @@
+"""One view of pandas, Polars and Arrow tables, and of Parquet files."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from biclique._values import is_instance
+from biclique.errors import InvalidArgumentError
+
+
+@dataclass(frozen=True)
+class Table:
+    names: list[Hashable]
+    #: The first so many values of the column at a position, or with None all of them.
+    read: Callable[[int, int | None], list[Any]]
+    #: The same table with its pandas index as the first columns, if that says more than the order.
+    indexed: "Table | None" = None
+    #: Its columns are the values of something, as in a crosstab.
+    pivoted: bool = False
+
+    def position(self, name: Hashable) -> int:
+        if name not in self.names:
+            raise InvalidArgumentError(
+                f"there is no column {name!r}; pass columns=(left, right) from {self.names}"
+            )
+        return self.names.index(name)
+
+
+def _of_pandas(frame: Any) -> Table:
+    index, names = frame.index, list(frame.columns)
+
+    def read(position: int, rows: int | None) -> list[Any]:
+        return list(frame.iloc[:rows, position].tolist())
+
+    def read_indexed(position: int, rows: int | None) -> list[Any]:
+        if position >= index.nlevels:
+            return read(position - index.nlevels, rows)
+        return list(index.get_level_values(position)[:rows].tolist())
+
+    telling = any(name is not None for name in index.names) or index.dtype.kind not in "iu"
+    levels = ["(index)" if name is None else name for name in index.names]
+    indexed = Table([*levels, *names], read_indexed) if telling else None
+    return Table(names, read, indexed, pivoted=telling and frame.columns.names[-1] is not None)
+
+
+def table_of(source: Any) -> Table | None:
+    """None unless `source` is a table."""
+    if is_instance(source, "polars", "LazyFrame"):
+        source = source.collect()
+    if is_instance(source, "pandas", "DataFrame"):
+        return _of_pandas(source)
+    if is_instance(source, "polars", "DataFrame"):
+        return Table(list(source.columns), lambda at, rows: source.to_series(at)[:rows].to_list())
+    if is_instance(source, "pyarrow", "RecordBatchReader"):
+        source = source.read_all()
+    if is_instance(source, "pyarrow", "Table") or is_instance(source, "pyarrow", "RecordBatch"):
+        return Table(source.schema.names, lambda at, rows: source.column(at)[:rows].to_pylist())
+    if is_instance(source, "numpy", "ndarray") and source.dtype.names:
+        names = source.dtype.names
+        return Table(list(names), lambda at, rows: source[names[at]][:rows].tolist())
+    return None
+
+
+def is_parquet(path: Path) -> bool:
+    if path.is_dir():
+        return any(path.rglob("*.parquet"))
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(5) == b"PAR1\x15"
+
+
+def read_parquet(path: Path) -> Any:
+    if find_spec("pyarrow"):
+        table = import_module("pyarrow.parquet").read_table(path)
+        # Only pandas restores the index of a frame that it has written.
+        return table.to_pandas() if table.schema.pandas_metadata and find_spec("pandas") else table
+    if find_spec("polars"):
+        return import_module("polars").read_parquet(path)
+    raise InvalidArgumentError(f"{path} is Parquet; run `pip install pyarrow` to read it")

@@ -1,0 +1,66 @@
+"""Names and times, from the values that users have."""
+
+import math
+import numbers
+import operator
+import sys
+from collections.abc import Iterable
+from datetime import UTC, date, datetime
+from typing import Any
+
+from biclique.errors import InvalidArgumentError
+
+
+def is_instance(value: object, module: str, name: str) -> bool:
+    """Without importing the module."""
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
+
+
+def is_missing(value: object) -> bool:
+    if isinstance(value, float):
+        return math.isnan(value)
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
+def name_of(value: object) -> str:
+    """Whole numbers go by their digits, also those that pandas has turned into floats."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return str(operator.index(value))
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return str(int(value))
+    raise InvalidArgumentError(
+        f"{value!r} is no vertex name; give a string or a whole number, or drop the row"
+    )
+
+
+def names_of(values: object) -> list[str]:
+    """Of one vertex or of several."""
+    if isinstance(values, Iterable) and not isinstance(values, str):
+        return [name_of(value) for value in values]
+    return [name_of(values)]
+
+
+def seconds_of(value: Any) -> float:
+    try:
+        if type(value).__name__ == "datetime64":
+            value = value.astype("datetime64[us]").item()
+        elif isinstance(value, str):
+            value = (
+                float(value)
+                if value.replace(".", "", 1).isdigit()
+                else datetime.fromisoformat(value)
+            )
+        if isinstance(value, date) and not isinstance(value, datetime):
+            value = datetime(value.year, value.month, value.day)
+        if isinstance(value, datetime):
+            value = (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp()
+        if math.isfinite(value):
+            # No date in seconds is this large, so it is in thousandths, millionths or billionths.
+            for _ in range(3):
+                value = value / 1000 if abs(value) >= 1e11 else value
+            return float(value)
+    except (TypeError, ValueError):
+        pass
+    raise InvalidArgumentError(f"{value!r} is no time; give Unix seconds, a datetime or ISO 8601")

@@ -1,0 +1,97 @@
+"""The private daemon, and the wheel that carries it."""
+
+import contextlib
+import io
+import os
+import re
+import subprocess
+import sys
+import time
+import types
+import unittest.mock
+
+import biclique
+from biclique import _progress
+from docs_test import blocks
+from serving import DaemonTest
+
+# What every Linux that the wheel's tag admits has.
+SYSTEM = r"(libc|libm|libdl|libpthread|librt|libresolv|libgcc_s|libstdc\+\+|libz|libatomic)\.so"
+
+
+class LocalTest(DaemonTest):
+    def setUp(self):
+        super().setUp()
+        path = f"{self.programs}:{os.environ['PATH']}"
+        self.enterContext(unittest.mock.patch.dict(os.environ, PATH=path))
+
+    def test_a_folder_keeps_the_data_and_others_are_kept_out(self):
+        with biclique.local(self.folder / "data") as client:
+            graph = client.create("g")
+            graph.apply([("ann", "tea")])
+            address = re.search(r"at (.*)>", repr(graph))[1]
+            self.assertRaises(biclique.AccessError, biclique.Client(address).graphs)
+            self.assertRaisesRegex(
+                biclique.UnavailableError, "did not start", biclique.local, self.folder / "data"
+            )
+        self.assertEqual((self.folder / "data").stat().st_mode & 0o077, 0)
+        with biclique.local(self.folder / "data") as client:
+            self.assertEqual(list(client.graph("g").edges()), [("ann", "tea")])
+
+    def test_it_outlives_its_thread_but_not_a_killed_process(self):
+        script = (
+            "import biclique, concurrent.futures as c, time\n"
+            "with c.ThreadPoolExecutor() as pool: client = pool.submit(biclique.local).result()\n"
+            "time.sleep(0.3); print(client.create('g'), flush=True); time.sleep(300)"
+        )
+        variables = os.environ | {"TMPDIR": str(self.folder)}
+        with subprocess.Popen(
+            [sys.executable, "-c", script], stdout=subprocess.PIPE, env=variables, text=True
+        ) as owner:
+            line = owner.stdout.readline()
+            had = list(self.folder.iterdir())
+            owner.kill()
+        self.assertEqual(len(had), 1)
+        give_up = time.monotonic() + 30
+        while had[0].exists() and time.monotonic() < give_up:
+            time.sleep(0.05)
+        self.assertFalse(had[0].exists())
+        self.assertRaises(
+            biclique.UnavailableError, biclique.Client(re.search(r"at (.*)>", line)[1]).graphs
+        )
+
+    def test_a_notebook_sees_progress(self):
+        shell = types.SimpleNamespace(get_ipython=lambda: types.SimpleNamespace(kernel=None))
+
+        def slowly():
+            yield "ann", "tea"
+            while "1 updates" not in shown.getvalue():
+                time.sleep(0.01)
+
+        with (
+            biclique.local() as client,
+            unittest.mock.patch.dict(sys.modules, IPython=shell),
+            unittest.mock.patch.object(_progress, "_INTERVAL", 0.01),
+            contextlib.redirect_stdout(io.StringIO()) as shown,
+        ):
+            client.create("g").apply(slowly(), batch_size=1)
+        self.assertIn("applying: 1 updates", shown.getvalue())
+
+    def test_the_wheel_needs_nothing_else(self):
+        def run(*command):
+            variables = os.environ | {"PATH": f"{self.folder}/env/bin:/usr/bin:/bin"}
+            done = subprocess.run(
+                command, cwd=self.folder, env=variables, capture_output=True, text=True
+            )
+            self.assertEqual(done.returncode, 0, done.stderr)
+            return done.stdout
+
+        run(sys.executable, "-m", "venv", "env")
+        run("pip", "install", "--quiet", os.environ["BICLIQUE_WHEEL"])
+        self.assertIn("bicliqued", run("bicliqued", "--version"))
+        (self.folder / "reviews.tsv").write_text(run("biclique", "generate", "--edges", "20000"))
+        self.assertIn("<Ring 1:", run("python", "-c", blocks("docs/python.md", "python")[0]))
+        programs = list(self.folder.glob("env/lib/*/site-packages/*.scripts/*"))
+        self.assertEqual(len(programs), 2)
+        for name, path in re.findall(r"(\S+) => (\S+)", run("ldd", *programs)):
+            self.assertTrue(path.startswith(str(self.folder)) or re.match(SYSTEM, name), name)

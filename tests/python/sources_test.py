@@ -1,0 +1,145 @@
+"""Tables, files and other collections, as edges."""
+
+import os
+import pickle
+import unittest.mock
+from datetime import datetime
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+
+import biclique
+from serving import DaemonTest
+
+TEA = {("ann", "tea"), ("bob", "tea")}
+PAIR = {"who": ["ann", "bob"], "what": ["tea", "tea"]}
+CHANGES = {"user": ["ann", "ann", "bob", "ann"], "item": ["tea", "jam", "tea", "jam"]}
+
+
+class SourcesTest(DaemonTest):
+    def setUp(self):
+        super().setUp()
+        self.enterContext(unittest.mock.patch.dict(os.environ, PATH=str(self.programs)))
+        self.enterContext(unittest.mock.patch("logging.Logger.warning"))
+        self.start()
+        self.client = self.enterContext(biclique.Client(self.address))
+
+    def read(self, source, window=None, **how):
+        graph = self.client.create(f"g{len(self.client.graphs())}", window=window)
+        graph.apply(source, **how)
+        return set(graph.edges())
+
+    def forms(self, columns):
+        frame = pd.DataFrame(columns)
+        frame.to_parquet(self.folder / "t.parquet")
+        frame.to_csv(self.folder / "t.csv", index=False)
+        frame.to_excel(self.folder / "t.xlsx", index=False)
+        frame.to_json(self.folder / "t.json", orient="records", indent=1, date_format="iso")
+        files = [self.folder / f"t.{kind}" for kind in ("parquet", "csv", "xlsx", "json")]
+        return [frame, pl.DataFrame(columns), pl.LazyFrame(columns), pa.table(columns), *files]
+
+    def test_tables_and_files_follow_the_same_rules(self):
+        for columns in [
+            {"user": ["ann", "bob"], "item": ["tea", "tea"]},
+            {"Unnamed: 0": [0, 1], **PAIR},
+            {"weight": [0.5, 2.0], **PAIR},
+            {"when": [datetime(2024, 1, 30), datetime(2024, 1, 31)], **PAIR},
+            {
+                "review_id": ["r1", "r2"],
+                "user_id": ["ann", "bob"],
+                "shop_id": ["tea", "tea"],
+                "text": ["a", "b"],
+            },
+            {**CHANGES, "op": ["c", "c", "r", "d"]},
+            {"change": ["ADD", "ADD", "ADD", "REMOVE"], **CHANGES},
+            {**CHANGES, "is_deleted": [False, False, False, True]},
+            {**PAIR, "user": ["ann", "bob"], "item": ["tea", "tea"], "action": ["view", "buy"]},
+        ]:
+            for source in self.forms(columns):
+                with self.subTest(columns=list(columns), source=str(source)[-40:]):
+                    self.assertEqual(self.read(source), TEA)
+
+    def test_tables_and_files_stop_at_the_same_doubts(self):
+        for columns, remedy in [
+            ({"order_id": ["o1", "o2"], "buyer": ["ann", "bob"], "sku": ["tea", "tea"]}, "columns"),
+            ({**CHANGES, "action": ["view", "buy", "buy", "delete"]}, "op.column"),
+        ]:
+            for source in self.forms(columns):
+                with (
+                    self.subTest(source=str(source)[-40:]),
+                    self.assertRaisesRegex(ValueError, remedy),
+                ):
+                    self.read(source)
+
+    def test_times_are_found_and_read(self):
+        expected = {("ann", "tea", 1706572800), ("bob", "tea", 1706745600)}
+        for times in [
+            [datetime(2024, 1, 30), datetime(2024, 2, 1)],
+            [1706572800000, 1706745600000],
+            [20240130, 20240201],
+            ["30/01/2024", "01/02/2024"],
+        ]:
+            for source in self.forms(
+                {"user": ["ann", "bob"], "item": ["tea", "tea"], "date": times}
+            ):
+                with self.subTest(times=times, source=str(source)[-40:]):
+                    self.assertEqual(self.read(source, window="30d"), expected)
+
+    def test_matrices(self):
+        crosstab = pd.crosstab(pd.Series(["ann", "ann", "bob"]), pd.Series(["tea", "jam", "tea"]))
+        three = TEA | {("ann", "jam")}
+        self.assertEqual(self.read(crosstab), three)
+        self.assertEqual(
+            self.read(pl.DataFrame({"": ["ann", "bob"], "tea": [1, 1], "jam": [1, 0]})), three
+        )
+        one_hot = pd.DataFrame({"tea": [True, True], "jam": [True, False]})
+        self.assertEqual(self.read(one_hot), {("0", "tea"), ("1", "tea"), ("0", "jam")})
+        array = np.array([[1, 0, 0], [0, 1, 1]])
+        self.assertRaisesRegex(ValueError, "biclique.matrix", self.read, array)
+        self.assertEqual(self.read(biclique.matrix(array)), {("0", "0"), ("1", "1"), ("1", "2")})
+        indexed = pd.DataFrame({**PAIR, "stars": [4, 5]}).set_index("who")
+        self.assertEqual(self.read(indexed), TEA)
+
+    def test_baskets(self):
+        lists = [["milk", "bread", "eggs"], ["bread", "eggs"]]
+        self.assertRaisesRegex(ValueError, "biclique.baskets", self.read, lists)
+        self.assertEqual(len(self.read(biclique.baskets(lists))), 5)
+        self.assertEqual(self.read(biclique.baskets({"ann": {"tea"}, "bob": ["tea"]})), TEA)
+        self.assertEqual(self.read([("ann", "tea", "good"), ("bob", "tea", 4)]), TEA)
+
+    def test_a_workbook_takes_flags(self):
+        book = openpyxl.Workbook()
+        book.active.append(["About this file"])
+        sheet = book.create_sheet("Ratings")
+        for row in [("user", "item", "stars"), ("ann", "tea", 4), ("cy", 7, 1), ("bob", "tea", 5)]:
+            sheet.append(row)
+        book.save(path := self.folder / "book.xlsx")
+        self.assertRaisesRegex(ValueError, "Ratings.*--sheet", self.read, path)
+        self.assertEqual(self.read(biclique.file(path, sheet="Ratings", where="stars>=4")), TEA)
+        self.assertEqual(self.read(biclique.file(path, sheet=2)), TEA | {("cy", "7")})
+
+    def test_batches_in_flight_stop_at_the_first_failure(self):
+        graph = self.client.create("g", track=["cores"])
+        edges = [(f"u{i}", "x" * (5000 if i == 300 else 1)) for i in range(600)]
+        with self.assertRaises(biclique.BicliqueError) as caught:
+            graph.apply(edges, batch_size=2)
+        self.assertEqual((caught.exception.applied.batches, graph.info().edges), (150, 300))
+
+    def test_results_as_frames_and_matrices(self):
+        graph = self.client.create("g", track=["rings", "maximum"], min_left=3, min_right=3)
+        ring = [(f"<u{u}>", f"v{v}") for u in range(8) for v in range(8) if u != v]
+        graph.load(ring + [(f"a{i}", f"b{i}") for i in range(2000)])
+        (found,) = rings = graph.rings()
+        page = found._repr_html_()
+        self.assertEqual((page.count("■"), page.count("·"), page.count("<u0>")), (56, 8, 0))
+        self.assertIn("8 x 8", rings._repr_html_())
+        self.assertEqual(graph.maximum()._repr_html_().count("■"), 16)
+        self.assertEqual(pickle.loads(pickle.dumps(found)), found)
+        self.assertEqual(list(biclique.to_frame(rings)["inside"]), [7] * 16)
+        self.assertEqual(biclique.to_frame(graph.maximum(), "polars").shape, (8, 3))
+        self.assertEqual(biclique.to_frame(rings, "arrow").num_rows, 16)
+        self.client.close()
+        self.assertIn("open connection", found._repr_html_())
