@@ -4,6 +4,7 @@
 
 #include "client/client.h"
 #include "tests/server/rpc.h"
+#include "tests/support/cli.h"
 #include "tests/support/faults.h"
 
 namespace biclique::test {
@@ -24,6 +25,13 @@ class DiskTest : public RpcTest {
     grpc::ClientContext context;
     status_ = stub_->Backup(&context, request, &response);
     return response.path();
+  }
+  void RestartOn(const std::string& fixture) {
+    daemon_->Stop();
+    fs::remove_all(daemon_->data_dir());
+    fs::copy(BICLIQUE_FIXTURES "/" + fixture, daemon_->data_dir(), fs::copy_options::recursive);
+    daemon_->Start();
+    Connect();
   }
   Outcome Restore(const std::string& backup) {
     return RunProgram(
@@ -149,11 +157,7 @@ TEST_F(DiskTest, NoNameLeavesTheDataAndBackupFolders) {
 // tests/fixtures/README.md says what the folder holds.
 TEST_F(DiskTest, AFolderOfFormatOneOpensWhole) {
   Start();
-  daemon_->Stop();
-  fs::remove_all(daemon_->data_dir());
-  fs::copy(BICLIQUE_FIXTURES "/format-1", daemon_->data_dir(), fs::copy_options::recursive);
-  daemon_->Start();
-  Connect();
+  RestartOn("format-1");
 
   oracle::Edges edges = Crown(4);
   edges.erase({"l0", "r1"});
@@ -183,6 +187,20 @@ TEST_F(DiskTest, AFolderOfFormatOneOpensWhole) {
   EXPECT_EQ(result.edges_expired(), 1U);
   EXPECT_EQ(result.removed(), 1U);
   EXPECT_EQ(result.added(), 3U);
+}
+
+TEST_F(DiskTest, AFolderOfFormatTwoOpensWhole) {
+  Start({"--max-groups=100"});
+  RestartOn("format-2");
+  const v1::GetStatsResponse stats = Call(&Stub::GetStats);
+  EXPECT_EQ(stats.revision(), 2U);
+  EXPECT_EQ(stats.edges(), 456U);
+  EXPECT_TRUE(stats.suspended());
+  const Outcome rings = Cli({"rings", "g", "--server", daemon_->address()});
+  EXPECT_THAT(rings.out, testing::StartsWith("ring 1  8 x 8, 56 edges"));
+  const Outcome events = Cli({"watch", "g", "--rings", "--after", "0", "--until", "2", "--json",
+                              "--server", daemon_->address()});
+  EXPECT_THAT(events.out, HasSubstr("ring_opened"));
 }
 
 }  // namespace
