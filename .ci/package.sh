@@ -38,7 +38,6 @@ dev_test-python() {
 # Adds the programs to the client's wheel, and lets auditwheel add their libraries.
 dev_wheel() {
   local tools=$root/.venv-wheel/bin work=$build/wheel-parts tree program library package
-  need_packages patchelf
   dev_build
   need_venv "$root/.venv-wheel" "$root/client/python/wheel-requirements.txt"
   rm -rf "$work" "$build/dist" "$root/client/python/build"
@@ -55,10 +54,11 @@ dev_wheel() {
     # auditwheel counts on the system's Expat, which a small one lacks.
     [[ $library != */libexpat.so.1 ]] || cp "$library" "$work/lib/libexpat-own.so.1"
   done
-  patchelf --replace-needed libexpat.so.1 libexpat-own.so.1 "$scripts/biclique"
+  "$tools/patchelf" --replace-needed libexpat.so.1 libexpat-own.so.1 "$scripts/biclique"
   sed -i "s/^Root-Is-Purelib: .*/Root-Is-Purelib: false/; s/^Tag: .*/Tag: py3-none-linux_$(uname -m)/" "$info/WHEEL"
   "$tools/wheel" pack --dest-dir "$work" "$tree" >&2
-  LD_LIBRARY_PATH=$work/lib "$tools/auditwheel" repair --wheel-dir "$build/dist" "$work"/*.whl \
+  PATH=$tools:$PATH LD_LIBRARY_PATH=$work/lib \
+    auditwheel repair --wheel-dir "$build/dist" "$work"/*.whl \
     2>"$work/log" || fail "auditwheel failed: $(tail -n 5 "$work/log")"
   echo "$build"/dist/*.whl
 }

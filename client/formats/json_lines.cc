@@ -84,7 +84,9 @@ class JsonLines final : public Format {
     for (const JsonRow::Value& value : first.values) {
       if (value.nested || std::ranges::count(keys_, value.path) > 0) continue;
       const OperationColumn* column =
-          first.operation || first.values.size() < 3 ? nullptr : OperationAt(value);
+          first.operation || (first.values.size() < 3 && !Letters(value.path).ends_with("deleted"))
+              ? nullptr
+              : OperationAt(value);
       if (column != nullptr) BICLIQUE_TRY(column->Check());
       if (column == nullptr || !(column->holds_operations() || NamesOperation(value.path)))
         fields.push_back(Sampled(value.path));

@@ -68,16 +68,18 @@ TEST(Meaning, KeysIndexesWeightsAndTimesAreNoSides) {
   for (const char* text :
        {"\"who\" \"what\"\n\"1\" \"ann\" \"tea\"\n\"7\" \"bob\" \"tea\"\n",
         "user item\n1 ann tea\n2 bob tea\n", "Unnamed: 0,author,tag\n0,ann,tea\n1,bob,tea\n",
-        "weight,author,tag\n3,ann,tea\n4,bob,tea\n",
+        ",who,what\n0,ann,tea\n1,bob,tea\n", "weight,author,tag\n3,ann,tea\n4,bob,tea\n",
         "author,date,tag\nann,2024-01-30,tea\nbob,2024-01-31,tea\n",
         "2024-01-30,ann,tea\n2024-01-31,bob,tea\n",
         "review_id,user_id,shop_id,text\nr1,ann,tea,Good\nr2,bob,tea,Fine\n",
         "paper_id,author_id,venue_id\nann,tea,x\nbob,tea,y\n"}) {
     EXPECT_EQ(Parse(text), kTea) << text;
   }
-  for (const char* text : {"0,ann,tea\n1,bob,tea\n2,cy,jam\n", "ann,0.5,tea\nbob,2,tea\n",
-                           "order_id,buyer,sku\no1,ann,tea\no2,bob,tea\n",
-                           R"({"id":"7","type":"star","actor":{"login":"ann"}})"}) {
+  for (const char* text :
+       {",tea,jam\nann,#DIV/0!,0\nbob,2,0\n", R"({"item":"tea","__deleted":"false"})",
+        "0,ann,tea\n1,bob,tea\n2,cy,jam\n", "ann,0.5,tea\nbob,2,tea\n",
+        "order_id,buyer,sku\no1,ann,tea\no2,bob,tea\n",
+        R"({"id":"7","type":"star","actor":{"login":"ann"}})"}) {
     EXPECT_THAT(Parse(text), HasSubstr("--columns")) << text;
   }
   EXPECT_EQ(Parse(R"({"actor":{"login":"ann"},"tags":["x","tea"]})",
@@ -103,6 +105,8 @@ TEST(Meaning, SkippedRowsAreCounted) {
 
 TEST(Meaning, HashtagsAreDataAndAFewCommentsAreNot) {
   EXPECT_EQ(Parse("hashtag,user\n#tea,ann\n# a remark\ncoffee,bob\n"), "+#tea|ann;+coffee|bob;");
+  EXPECT_EQ(Parse("Report of March\n\nhashtag,user\n#tea,ann\ncoffee,bob\n"),
+            "+#tea|ann;+coffee|bob;");
   EXPECT_EQ(Parse("#tea,ann\n#jam,bob\n%off,cy\n"), "+#tea|ann;+#jam|bob;+%off|cy;");
   EXPECT_EQ(Parse("#from to\nann tea\n#cy jam\nbob tea\n"), kTea);
   EXPECT_EQ(Parse("ann tea\n#cy jam\n", {.comments = false}), "+ann|tea;+#cy|jam;");

@@ -93,6 +93,10 @@ class Judge {
   bool IsTypedHeader(size_t i) const {
     const Rows below = rows_.subspan(i + 1);
     const Row& row = rows_[i];
+    // A data frame's index has no name.
+    if (row[0].empty() && row.width() == width_ && width_ > 2 && !below.empty() &&
+        ParseCount(below[0][0]) && !HasNumbersBelow(row))
+      return true;
     if (row.has_sign || row.width() < width_ || !IsWordy(row) || Recurs(i) || below.empty())
       return false;
     const size_t wordy =

@@ -48,9 +48,12 @@ absl::StatusOr<Comments> JudgeMarkedRows(const Sample& sample, char separator, c
     const bool number = ParseCount(name) && !rows.empty() && ParseCount(rows.back()[0]);
     commented_out += plain_names.contains(name) || number ? 1 : 0;
   }
-  if (!rows.empty() && above == 0 && IsIn(kMarkedThings, Stem(rows[0][0])) &&
-      (below > 0 || Stem(rows[0][0]).starts_with("hashtag")))
-    return as_data;
+  // Titles may stand above the header.
+  for (const Row& row : Rows(rows).first(std::min<size_t>(rows.size(), 4))) {
+    const std::string stem = Stem(row[0]);
+    if (above == 0 && IsIn(kMarkedThings, stem) && (below > 0 || stem.starts_with("hashtag")))
+      return as_data;
+  }
   // A preamble has a few lines of any shape.
   const size_t marked = below + (below > 0 || above > 8 ? above : 0);
   const size_t plain =

@@ -118,6 +118,12 @@ Ends ChooseEnds(std::span<const Field> fields, bool named) {
       found && (std::max((*found)[0], (*found)[1]) > first + 1 || (*found)[0] < (*found)[1]))
     return found;
 
+  // Names without a heading, beside numbers, may be those of a matrix with a bad cell.
+  if (first > 0 && !HoldsNumbers(fields[0]) && !HoldsDates(fields[0]) && !IsKnown(names[first]) &&
+      std::ranges::any_of(fields[first + 1].values,
+                          [](const std::string& value) { return ParseNumber(value).has_value(); }))
+    return std::nullopt;
+
   std::vector<size_t> rest;
   for (size_t i = first; i < fields.size(); ++i) {
     if (!IsTimeOrWeight(fields[i])) rest.push_back(i);

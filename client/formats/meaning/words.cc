@@ -58,8 +58,8 @@ bool IsIn(std::string_view words, const std::string& word) {
 
 bool IsKnown(const std::string& name) {
   const std::string stem = Stem(name);
-  return IsIn(kThings, stem) || IsIn(kTimes, stem) || stem == "id" || name.ends_with("_id") ||
-         (name.size() > 3 && name.ends_with("Id"));
+  return IsIn(kThings, stem) || IsIn(kTimes, stem) || stem == "id" || stem == "unnamed0" ||
+         name.ends_with("_id") || (name.size() > 3 && name.ends_with("Id"));
 }
 
 bool NamesMeasure(const std::string& name) {

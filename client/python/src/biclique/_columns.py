@@ -165,6 +165,10 @@ def times_of(values: list[Any], name: Hashable) -> list[Any]:
                 else datetime.strptime(str(int(value)).ljust(14, "0"), "%Y%m%d%H%M%S")
                 for value in values
             ]
+    if sample and isinstance(sample[0], numbers.Real) and float(sample[0]) >= 1e11:
+        # No date in seconds is this large, so it is in thousandths, millionths or billionths.
+        per_second = 1e3 if float(sample[0]) < 1e14 else 1e6 if float(sample[0]) < 1e17 else 1e9
+        return [None if is_missing(value) else value / per_second for value in values]
     if letters(name) == "date" and all(
         re.fullmatch(r"\d{5}(\.\d+)?", text) for text in digits or [""]
     ):

@@ -57,9 +57,6 @@ def seconds_of(value: Any) -> float:
         if isinstance(value, datetime):
             value = (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp()
         if math.isfinite(value):
-            # No date in seconds is this large, so it is in thousandths, millionths or billionths.
-            for _ in range(3):
-                value = value / 1000 if abs(value) >= 1e11 else value
             return float(value)
     except (TypeError, ValueError):
         pass
