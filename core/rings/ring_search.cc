@@ -21,6 +21,8 @@ constexpr double kClearlyBetter = 1.05;
 constexpr int kChallenges = 4;
 constexpr double kChallengedScore = 6;
 constexpr uint64_t kMostChallengedVolume = 16'000;
+// A small strong block inside a much larger one may be a ring of its own, so its fit goes on.
+constexpr size_t kMostTightSize = 128;
 
 }  // namespace
 
@@ -53,7 +55,9 @@ bool RingSearch::IsCovered(const Block& block, std::vector<uint32_t>& challenged
   for (auto* run = numbers.begin(); run != numbers.end();) {
     auto* const end = std::upper_bound(run, numbers.end(), *run);
     const Block& known = known_[*run].block;
-    if (static_cast<double>(end - run) >= needed &&
+    const bool stands_out = block.score >= kChallengedScore && block.size() <= kMostTightSize &&
+                            3 * block.size() < known.size();
+    if (!stands_out && static_cast<double>(end - run) >= needed &&
         block.score <= std::max(known.score, kClearlyBetter * known.score) &&
         Containment(block.members, known.members) >= kCovered) {
       if (known_[*run].challenges_left <= 0) return true;
