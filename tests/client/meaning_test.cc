@@ -82,6 +82,8 @@ TEST(Meaning, KeysIndexesWeightsAndTimesAreNoSides) {
         R"({"id":"7","type":"star","actor":{"login":"ann"}})"}) {
     EXPECT_THAT(Parse(text), HasSubstr("--columns")) << text;
   }
+  EXPECT_EQ(Parse("student,course,grade\n1,art,B\n2,law,B\n3,art,E\n"), "+1|art;+2|law;+3|art;");
+  EXPECT_EQ(Parse("1,2,UK,US\n3,4,US,UK\n"), "+1|2;+3|4;");
   EXPECT_EQ(Parse(R"({"actor":{"login":"ann"},"tags":["x","tea"]})",
                   {.columns = {"actor.login", "tags.2"}}),
             "+ann|tea;");

@@ -4,7 +4,6 @@
 
 #include "client/client.h"
 #include "tests/server/rpc.h"
-#include "tests/support/cli.h"
 #include "tests/support/faults.h"
 
 namespace biclique::test {
@@ -196,10 +195,11 @@ TEST_F(DiskTest, AFolderOfFormatTwoOpensWhole) {
   EXPECT_EQ(stats.revision(), 2U);
   EXPECT_EQ(stats.edges(), 456U);
   EXPECT_TRUE(stats.suspended());
-  const Outcome rings = Cli({"rings", "g", "--server", daemon_->address()});
+  const Outcome rings =
+      RunProgram({BICLIQUE_PROGRAM, "rings", "g", "--server", daemon_->address()});
   EXPECT_THAT(rings.out, testing::StartsWith("ring 1  8 x 8, 56 edges"));
-  const Outcome events = Cli({"watch", "g", "--rings", "--after", "0", "--until", "2", "--json",
-                              "--server", daemon_->address()});
+  const Outcome events = RunProgram({BICLIQUE_PROGRAM, "watch", "g", "--rings", "--after", "0",
+                                     "--until", "2", "--json", "--server", daemon_->address()});
   EXPECT_THAT(events.out, HasSubstr("ring_opened"));
 }
 

@@ -35,8 +35,10 @@ struct ListEvidence {
     }
     repeats = cells - places.size();
     for (const auto& [value, columns] : places) {
-      if (columns.size() > 1 && *columns.rbegin() >= 2)
-        ++(IsNumeric(value) ? moving_numbers : moving_words);
+      if (columns.size() < 2 || *columns.rbegin() < 2 ||
+          (widths.size() == 1 && *columns.begin() >= 2))
+        continue;
+      ++(IsNumeric(value) ? moving_numbers : moving_words);
     }
     uneven = late_widths.size() >= 2 || (rows.size() < 5 && widths.size() >= 2);
     ragged = rows.size() >= 5 && widths.size() >= 3 && late_widths.size() >= 2 &&

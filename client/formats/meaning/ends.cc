@@ -89,6 +89,23 @@ bool IsKeyOf(std::string_view things, const Field& field) {
   return IsIn(things, Stem(field.name)) && NeverRepeats(field);
 }
 
+// A key that comes again, as in a stream of changes, mostly has the same values beside it.
+bool HasManyPartners(const Field& field, const Field& other) {
+  std::set<std::pair<std::string_view, std::string_view>> pairs;
+  for (size_t i = 0; i < std::min(field.values.size(), other.values.size()); ++i)
+    pairs.emplace(field.values[i], other.values[i]);
+  const size_t names = std::set(field.values.begin(), field.values.end()).size();
+  return pairs.size() >= names + std::max<size_t>(2, names / 8);
+}
+
+// Whether the first of three or more candidates may as well be the row's own key.
+bool MayBeKey(const Field& lead, const Field& next, bool others_fit) {
+  if (IsBareKey(lead)) return !HasManyPartners(lead, next);
+  const bool numbered =
+      Letters(lead.name).ends_with("id") && !IsKnown(Stem(lead.name)) && CountsRows(lead);
+  return others_fit && (numbered || IsKeyOf(kEitherThings, lead));
+}
+
 Ends ChooseUnnamed(std::span<const Field> fields) {
   std::vector<size_t> words;
   for (size_t i = 0; i < fields.size(); ++i) {
@@ -140,11 +157,7 @@ Ends ChooseEnds(std::span<const Field> fields, bool named) {
     const bool others_fit = rest.size() == 3
                                 ? !HoldsNumbers(fields[rest[2]]) || IsKnown(names[rest[2]])
                                 : known.size() > 2;
-    if (IsBareKey(lead) ||
-        (others_fit &&
-         (IsKeyOf(kEitherThings, lead) ||
-          (CountsRows(lead) && !IsIn(" user customer source src left from ", Stem(lead.name))))))
-      return std::nullopt;
+    if (MayBeKey(lead, fields[rest[1]], others_fit)) return std::nullopt;
   }
   if (rest[0] == first && rest[1] == first + 1) return {{first, first + 1}};
   if (known.size() == 2) return {{known[0], known[1]}};

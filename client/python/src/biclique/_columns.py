@@ -94,7 +94,7 @@ def choose_ends(fields: Sequence[Field]) -> tuple[Field, Field] | None:
     if not keyed and len(rest) > 2:
         others_fit = not rest[2].numeric or rest[2] in known if len(rest) == 3 else len(known) > 2
         may_be_key = (lead.unique and stem(lead.name) in _EITHER) or (
-            lead.counts_rows and stem(lead.name) not in words("user customer source src left from")
+            lead.counts_rows and letters(lead.name).endswith("id") and not is_known(stem(lead.name))
         )
         if bare or (others_fit and may_be_key):
             return None
