@@ -219,7 +219,7 @@ TEST(Usage, MistakesGetOneMessage) {
   ExpectFailure(Cli({"list", "--file", "-"}, "a b\nc\n"), {"<stdin>:2:"});
   ExpectFailure(Cli({"list", "--file", "-", "--left", ""}), {"--left"});
   ExpectFailure(Cli({"list", "--file", "-", "--min-left", "-1"}), {"--min-left"});
-  ExpectFailure(Cli({"list", "--file", "-", "--track", "rings"}), {"--track", "rings"});
+  ExpectFailure(Cli({"list", "--file", "-", "--track", "loops"}), {"--track", "loops"});
   ExpectFailure(Cli({"replay", "-", "--batch-size", "0"}), {"--batch-size", "at least 1"});
   ExpectFailure(Cli({"stats", "g", "--server", "nonsense"}), {"HOST:PORT"});
   const Outcome help = Cli({"watch", "--help"});

@@ -95,7 +95,7 @@ TEST(WindowTest, BadTimesAndRefusedBatchesMoveNoClock) {
   const Service service({"--max-changes=5"}, {"--window", "1d"});
   service.Apply("a b 2024-01-01\n");
   ExpectFailure(service.Call({"apply", "g", "-"}, "c d\n"), {"no time"});
-  ExpectFailure(service.Call({"apply", "g", "-"}, "c d 1704067200000\n"), {"milliseconds"});
+  ExpectFailure(service.Call({"apply", "g", "-"}, "c d 01/02/2024\n"), {"--time-format"});
   ExpectFailure(service.Call({"apply", "g", "-"}, "c d 2999-01-01\n"), {"--max-future"});
   ExpectFailure(
       service.Call(

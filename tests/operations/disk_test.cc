@@ -198,8 +198,9 @@ TEST_F(DiskTest, AFolderOfFormatTwoOpensWhole) {
   const Outcome rings =
       RunProgram({BICLIQUE_PROGRAM, "rings", "g", "--server", daemon_->address()});
   EXPECT_THAT(rings.out, testing::StartsWith("ring 1  8 x 8, 56 edges"));
+  Apply({});
   const Outcome events = RunProgram({BICLIQUE_PROGRAM, "watch", "g", "--rings", "--after", "0",
-                                     "--until", "2", "--json", "--server", daemon_->address()});
+                                     "--until", "3", "--json", "--server", daemon_->address()});
   EXPECT_THAT(events.out, HasSubstr("ring_opened"));
 }
 

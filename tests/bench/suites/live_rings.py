@@ -44,7 +44,8 @@ def alert(context: Context, stream: Path, truth: rings.Ring, arrivals: list[int]
             started(program, "apply", *graph, stream, "--no-header") as writer,
         ):
             first_edge.wait(context.timeout)
-            began, opened, read = time.perf_counter(), [], 0
+            began, read = time.perf_counter(), 0
+            opened: list[rings.Ring] = []
             while not opened:
                 if time.perf_counter() - began > context.timeout:
                     raise BenchError("the planted ring has not opened")
