@@ -114,6 +114,7 @@ class JsonLines final : public Format {
     // A nested object is likelier to hold an end than the fields beside it are.
     const bool nests = std::ranges::any_of(first.values, &JsonRow::Value::nested);
     std::vector<std::string> names;
+    names.reserve(fields.size());
     for (const Field& field : fields) names.push_back(field.name);
     auto ends = FindEnds(names);
     if (!ends && fields.size() >= 2) ends = ChooseEnds(fields, !first.is_array);

@@ -164,7 +164,8 @@ std::vector<VertexId> Fitter::StartOf(VertexId seed) const {
   start.clear();
   volume = 0;
   for (const auto& [degree, rank, vertex] : ranked) {
-    if ((volume += degree) > kStartVolume && start.size() >= kFewest) break;
+    volume += degree;
+    if (volume > kStartVolume && start.size() >= kFewest) break;
     start.push_back(vertex);
   }
   return start;

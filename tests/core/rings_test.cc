@@ -229,7 +229,7 @@ std::vector<Ring> FromScratch(const Batch& batch, int threads = 1) {
 TEST(RingSearch, ThreadsAndTheOrderOfRowsMakeNoDifference) {
   Batch batch = Noise(2);
   for (uint32_t i = 0; i < 12; ++i) {
-    for (Update edge : Planted("", 10 + i, 20 - i, 0.5, i)) {
+    for (const Update& edge : Planted("", 10 + i, 20 - i, 0.5, i)) {
       batch.push_back({"u" + std::to_string((7 * i) + std::stoi(edge.left) + 500),
                        "v" + std::to_string((9 * i) + std::stoi(edge.right) + 300)});
     }

@@ -78,6 +78,7 @@ TEST(View, ReadersAndErrandsRunBesideTheWriter) {
     readers.emplace_back([&, bound](const std::stop_token& stop) {
       while (!stop.stop_requested()) {
         std::unique_lock lock(mutex);
+        // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): it outlives the lock.
         const Past past = *latest;
         lock.unlock();
         Expect(past, bound, 2);

@@ -24,7 +24,8 @@ class JsonValues final : public Rewriter {
         depth_ += c == '{' || c == '[' ? 1 : 0;
         out.push_back(c == '\n' || c == '\r' ? ' ' : c);
         in_line_ = true;
-        if ((c == '}' || c == ']') && depth_ > 0 && --depth_ == 0) EndLine(out);
+        if ((c != '}' && c != ']') || depth_ == 0) continue;
+        if (--depth_ == 0) EndLine(out);
       }
     }
     if (!piece.empty() || (depth_ == 0 && !in_array_)) return absl::OkStatus();

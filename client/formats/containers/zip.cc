@@ -72,7 +72,7 @@ absl::StatusOr<Zip> Zip::Open(const std::string& path, Source& bytes, const Expa
   zip_source_t* source = in_place ? zip_source_file_create(path.c_str(), 0, -1, &error)
                                   : zip_source_buffer_create(held->data(), held->size(), 0, &error);
   zip_t* archive = source == nullptr ? nullptr : zip_open_from_source(source, ZIP_RDONLY, &error);
-  const absl::Status status = archive == nullptr ? Unreadable(&error) : absl::OkStatus();
+  absl::Status status = archive == nullptr ? Unreadable(&error) : absl::OkStatus();
   zip_error_fini(&error);
   if (!status.ok()) {
     zip_source_free(source);
