@@ -98,11 +98,11 @@ def measure(context: Context, stream: Path) -> Row:
 
 SUITE = Suite(
     title="Live rings",
-    method=f"`biclique apply` at full speed, in synced batches of {BATCH_SIZE} at (5,5), with a ring "
-    f"({SHAPE}) spread over the last tenth of the stream. The rate compares `--track cores,rings` "
-    "with `--track cores`, the lightest writer. *Catching up* is `rings --wait` after the last batch. "
-    "F is then the mean over the first 20 from scratch, each against its best match among the "
-    "daemon's first 20.",
+    method=f"`biclique apply` at full speed, in synced batches of {BATCH_SIZE} at (5,5), with a "
+    f"ring ({SHAPE}) spread over the last tenth of the stream. The rate compares `--track "
+    "cores,rings` with `--track cores`, the lightest writer. *Catching up* is `rings "
+    "--wait` after the last batch. F is then the mean over the first 20 from scratch, "
+    "each against its best match among the daemon's first 20.",
     measure=measure,
     by_default=False,
 )

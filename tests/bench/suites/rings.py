@@ -174,9 +174,10 @@ SUITE = Suite(
 )
 PLANTED_SUITE = Suite(
     title="Planted rings",
-    method="One ring at a time, of accounts and targets, density and camouflage as given, on right "
-    "vertices with at most 20 edges (or the least popular ones). F is the F-measure over both sides "
-    "of the best match among the first 20 at (5,5), for each seed. A peer gets the first seed.",
+    method="One ring at a time, of accounts and targets, density and camouflage as given, on "
+    "right vertices with at most 20 edges (or the least popular ones). F is the F-measure "
+    "over both sides of the best match among the first 20 at (5,5), for each seed. A peer "
+    "gets the first seed.",
     measure=measure_planted,
     takes_peers=True,
     by_default=False,
