@@ -93,6 +93,7 @@ class JsonLines final : public Format {
     }
     if (keys_.empty()) BICLIQUE_TRY(ChooseKeys(first, fields));
     std::vector<std::string> wanted;
+    wanted.reserve(rules_.conditions.size() + 1);
     for (const Condition& condition : rules_.conditions) wanted.push_back(condition.column());
     if (!options_.op_column.empty() && options_.op_column != "none")
       wanted.push_back(options_.op_column);
