@@ -59,10 +59,6 @@ struct ListEvidence {
   size_t moving_numbers = 0;
 };
 
-std::string_view KindOf(std::string_view name) {
-  return name.substr(0, name.find_first_of("0123456789"));
-}
-
 // Whether no first field comes again, in any place.
 bool HeadsStandAlone(Rows rows) {
   std::set<std::string_view> heads;

@@ -78,11 +78,8 @@ bool DetectBinary(Rows rows, bool given, Table& table, Emitter& out) {
 
 // Such as sample1, sample2 and sample3, or plain numbers.
 bool AreSerial(std::span<const std::string> names) {
-  const auto stem = [](const std::string& name) {
-    return name.substr(0, name.find_first_of("0123456789"));
-  };
   return names.size() >= 3 && std::ranges::all_of(names, [&](const std::string& name) {
-           return HasDigit(name) && stem(name) == stem(names[0]);
+           return HasDigit(name) && KindOf(name) == KindOf(names[0]);
          });
 }
 

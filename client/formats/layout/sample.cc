@@ -107,6 +107,10 @@ size_t UsualWidth(Rows rows) {
 
 bool HasDigit(std::string_view cell) { return std::ranges::any_of(cell, absl::ascii_isdigit); }
 
+std::string_view KindOf(std::string_view name) {
+  return name.substr(0, name.find_first_of("0123456789"));
+}
+
 bool IsNumeric(std::string_view cell) {
   return HasDigit(cell) && !absl::ascii_isalpha(cell[0]) &&
          cell.find_first_not_of("0123456789+-.,:/ eETZ") == std::string_view::npos;

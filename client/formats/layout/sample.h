@@ -55,5 +55,7 @@ size_t UsualWidth(Rows rows);
 // Digits, with any signs, points and marks of a date.
 bool IsNumeric(std::string_view cell);
 bool HasDigit(std::string_view cell);
+// What comes before the first digit: `user` of `user12`.
+std::string_view KindOf(std::string_view name);
 
 }  // namespace biclique::formats

@@ -79,9 +79,7 @@ std::optional<bool> ParseCell(std::string_view cell) {
 std::optional<bool> ParseAmount(std::string_view cell) {
   if (const std::optional<bool> set = ParseCell(cell)) return set;
   if (IsAbsent(cell)) return false;
-  std::string text(cell);
-  std::ranges::replace(text, ',', '.');
-  const std::optional<double> number = ParseNumber(text);
+  const std::optional<double> number = ParseLocalNumber(cell);
   return number ? std::optional(*number != 0) : std::nullopt;
 }
 

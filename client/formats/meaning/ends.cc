@@ -27,10 +27,8 @@ bool AllGiven(const Field& field, Test test) {
 }
 
 bool HoldsNumbers(const Field& field) {
-  return AllGiven(field, [](std::string value) {
-    std::ranges::replace(value, ',', '.');
-    return ParseNumber(value).has_value();
-  });
+  return AllGiven(field,
+                  [](const std::string& value) { return ParseLocalNumber(value).has_value(); });
 }
 
 bool HoldsDates(const Field& field) {

@@ -52,6 +52,12 @@ std::optional<double> ParseNumber(std::string_view text) {
   return whole && std::isfinite(number) ? std::optional(number) : std::nullopt;
 }
 
+std::optional<double> ParseLocalNumber(std::string_view text) {
+  std::string pointed(text);
+  std::ranges::replace(pointed, ',', '.');
+  return ParseNumber(pointed);
+}
+
 bool IsAbsent(std::string_view cell) {
   constexpr std::string_view kWords[] = {"",    "NA",   "N/A",  "#N/A", "<NA>", "NaN",
                                          "nan", "NULL", "null", "None", "\\N"};

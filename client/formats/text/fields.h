@@ -24,6 +24,8 @@ bool IsBlankOrComment(std::string_view line);
 std::optional<uint64_t> ParseCount(std::string_view text);
 // A finite decimal number, and nothing else.
 std::optional<double> ParseNumber(std::string_view text);
+// The same, with a point or a comma.
+std::optional<double> ParseLocalNumber(std::string_view text);
 // Empty, or a word such as NA or NULL.
 bool IsAbsent(std::string_view cell);
 

@@ -193,6 +193,10 @@ class Connection:
         finally:
             cancel()
 
+    def collect(self, method: str, request: Message, response: type[Response]) -> list[Response]:
+        """A whole stream, which starts again if it breaks."""
+        return self.retry(lambda: list(self.stream(method, request, response)))
+
     def _responses(self, call: Iterator[bytes], response: type[Response]) -> Iterator[Response]:
         try:
             for message in call:

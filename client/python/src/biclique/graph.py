@@ -207,9 +207,7 @@ class Graph:
             ring=_wire.ring_id(ring),
         )
         with Progress("searching for the maximum"):
-            parts = self._connection.retry(
-                lambda: list(self._connection.stream("GetMaximum", request, pb.GetMaximumResponse))
-            )
+            parts = self._connection.collect("GetMaximum", request, pb.GetMaximumResponse)
         decoder = _wire.GroupDecoder()
         found = tuple(group for part in parts for group in decoder.bicliques(part.groups))
         return Maximum(found, parts[0].exact, parts[0].upper_bound, parts[0].revision)
@@ -233,9 +231,7 @@ class Graph:
             wait=wait,
         )
         with Progress("searching for rings"):
-            parts = self._connection.retry(
-                lambda: list(self._connection.stream("GetRings", request, pb.GetRingsResponse))
-            )
+            parts = self._connection.collect("GetRings", request, pb.GetRingsResponse)
         decoder = _wire.RingDecoder()
         found = (ring for part in parts for piece in part.rings if (ring := decoder.ring(piece)))
         lookup = _display.EdgeLookup(self._edges_at)
