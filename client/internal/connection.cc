@@ -23,6 +23,7 @@ using std::chrono::steady_clock;
 using std::chrono::system_clock;
 
 constexpr milliseconds kConnectTimeout(10'000);
+constexpr milliseconds kSecondChance(800);
 constexpr milliseconds kFirstPause(10);
 constexpr milliseconds kLongestPause(200);
 
@@ -106,9 +107,12 @@ absl::Status Connection::CheckHealth(const CallOptions& call) {
                    " is not serving: it is recovering or shutting down; see its log"));
 }
 
+absl::Status Connection::Probe() {
+  return CheckHealth({.deadline = system_clock::now() + kLongestPause});
+}
+
 absl::Status Connection::ExplainFailureToConnect() {
-  // Only a call is told why the channel has failed.
-  const absl::Status probe = CheckHealth({.deadline = system_clock::now() + kLongestPause});
+  const absl::Status probe = Probe();
   const auto says = [&](const char* words) { return absl::StrContains(probe.message(), words); };
   const char* cause =
       "it is not running or not reachable; start it with `bicliqued`, or give its address with "
@@ -131,11 +135,16 @@ absl::Status Connection::Reach(const CallOptions& call) {
   if (reached_) return absl::OkStatus();
   if (!opened_.ok()) return opened_;
   const steady_clock::time_point give_up = steady_clock::now() + kConnectTimeout;
-  // A failure that is left from an earlier call says nothing about now.
   const bool stale = channel_->GetState(false) == GRPC_CHANNEL_TRANSIENT_FAILURE;
-  if (stale) channel_->WaitForConnected(system_clock::now() + 4 * kLongestPause);
   for (auto state = channel_->GetState(true); state != GRPC_CHANNEL_READY;
        state = channel_->GetState(true)) {
+    // One failure says little: it may be left from an earlier call, and gRPC can misread the errno
+    // of a connection that is under way while other threads connect too.
+    if (state == GRPC_CHANNEL_TRANSIENT_FAILURE &&
+        (stale || !absl::StrContains(Probe().message(), "Connection refused")) &&
+        channel_->WaitForConnected(system_clock::now() + kSecondChance)) {
+      break;
+    }
     if (state == GRPC_CHANNEL_TRANSIENT_FAILURE || steady_clock::now() > give_up) {
       return ExplainFailureToConnect();
     }

@@ -23,7 +23,7 @@ class Connection {
  public:
   explicit Connection(const ClientOptions& options);
 
-  // OK at once if the daemon has ever been reached; else tries to connect, once.
+  // OK at once if the daemon has ever been reached; else tries to connect, briefly.
   absl::Status Reach(const CallOptions& call);
   // Only after Reach has succeeded.
   v1::BicliqueService::Stub& stub() { return *stub_; }
@@ -36,6 +36,8 @@ class Connection {
   friend class Retrier;
 
   absl::Status Open(const ClientOptions& options);
+  // Only a call is told why the channel has failed.
+  absl::Status Probe();
   absl::Status ExplainFailureToConnect();
 
   std::string address_;
