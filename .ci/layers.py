@@ -35,7 +35,7 @@ def findings(parts: Parts, file: str) -> list[str]:
     part = parts.of(file)
     if part is None:
         return [f"{file}: belongs to no part; add it to the table in {PAGE}"]
-    pattern = r'^#include "((?:biclique|client|core|server|tests)/.+)"'
+    pattern = r'^#include "((?:biclique|client|core|proto|server|tests)/.+)"'
     return [
         f"{file}: includes {header}, but {PAGE} does not let {part} use {parts.of(header)}"
         for header in re.findall(pattern, Path(file).read_text(), re.MULTILINE)

@@ -131,6 +131,7 @@ class Subscription {
       case v1::WatchEvent::kStart:
         return Start(event);
       case v1::WatchEvent::kGroups:
+      case v1::WatchEvent::kPackedGroups:
         if (wants_snapshot_) return Deliver(event);
         held_.push_back(&event);
         break;
@@ -210,11 +211,11 @@ class Subscription {
 
   absl::Status Deliver(const v1::WatchEvent& event) {
     if (event.has_maximum()) return DeliverMaximum(event.revision(), event.maximum());
-    if (event.has_groups()) {
-      return decoder_.Decode(event.groups(), [&](const GroupView& group) {
-        return watcher_.OnGroup(event.revision(), group);
-      });
-    }
+    const auto visit = [this, revision = event.revision()](const GroupView& group) {
+      return watcher_.OnGroup(revision, group);
+    };
+    if (event.has_groups()) return decoder_.Decode(event.groups(), visit);
+    if (event.has_packed_groups()) return decoder_.Decode(event.packed_groups(), visit);
     if (event.has_suspended()) {
       listed_at_.reset();
       if (std::exchange(suspended_, true)) return absl::OkStatus();
@@ -283,6 +284,7 @@ absl::Status Client::Watch(const std::string& graph, const WatchOptions& options
   v1::WatchRequest request;
   request.set_graph(graph);
   request.set_accepts_suspension(true);
+  request.set_accepts_packed_groups(true);
   request.set_level(options.level == WatchLevel::kCounts    ? v1::WATCH_LEVEL_COUNTS
                     : options.level == WatchLevel::kMaximum ? v1::WATCH_LEVEL_MAXIMUM
                     : options.level == WatchLevel::kRings   ? v1::WATCH_LEVEL_RINGS

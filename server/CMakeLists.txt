@@ -22,10 +22,12 @@ add_library(
   base/ring_messages.cc
   base/text.cc
   base/thread_pool.cc
+  feed/change_encoder.cc
   feed/decoded_part.cc
   feed/event_writer.cc
   feed/feed.cc
   feed/group_encoder.cc
+  feed/group_packer.cc
   feed/history.cc
   feed/maximum_encoder.cc
   feed/ring_delivery.cc

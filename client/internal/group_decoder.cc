@@ -30,9 +30,13 @@ bool IsConsistent(const v1::Groups& groups) {
          strays == 0;
 }
 
-Fate FateOf(const v1::Groups& groups, int i) {
-  if (groups.fates().empty() || groups.fates(i) == v1::FATE_ADDED) return Fate::kAdded;
-  return groups.fates(i) == v1::FATE_SUBSUMED ? Fate::kSubsumed : Fate::kBroken;
+Fate FateOf(v1::Fate fate) {
+  if (fate == v1::FATE_ADDED) return Fate::kAdded;
+  return fate == v1::FATE_SUBSUMED ? Fate::kSubsumed : Fate::kBroken;
+}
+
+Family FamilyOf(v1::GroupFamily family) {
+  return family == v1::GROUP_FAMILY_CLIQUES ? Family::kCliques : Family::kBicliques;
 }
 
 }  // namespace
@@ -40,8 +44,7 @@ Fate FateOf(const v1::Groups& groups, int i) {
 absl::Status GroupDecoder::Decode(const v1::Groups& groups, Visitor visit) {
   if (!IsConsistent(groups)) return Malformed();
   names_.assign(groups.names().begin(), groups.names().end());
-  const Family family =
-      groups.family() == v1::GROUP_FAMILY_CLIQUES ? Family::kCliques : Family::kBicliques;
+  const Family family = FamilyOf(groups.family());
   const uint32_t* members = groups.members().data();
   const int count = groups.left_sizes_size();
   for (int i = 0; i < count; ++i) {
@@ -49,7 +52,7 @@ absl::Status GroupDecoder::Decode(const v1::Groups& groups, Visitor visit) {
     const uint32_t right = groups.right_sizes().empty() ? 0 : groups.right_sizes(i);
     const GroupView group = {
         .family = family,
-        .fate = FateOf(groups, i),
+        .fate = groups.fates().empty() ? Fate::kAdded : FateOf(groups.fates(i)),
         .id = {groups.ids().data() + kIdBytes * static_cast<size_t>(i), kIdBytes},
         .left = {names_.data(), {members, left}},
         .right = {names_.data(), {members + left, right}}};
@@ -59,6 +62,23 @@ absl::Status GroupDecoder::Decode(const v1::Groups& groups, Visitor visit) {
     if (!status.ok()) return status;
   }
   return absl::OkStatus();
+}
+
+absl::Status GroupDecoder::Decode(const v1::PackedGroups& groups, Visitor visit) {
+  if (!open_id_.empty()) return Malformed();
+  unpacker_.Begin(groups);
+  const std::string_view* names = unpacker_.names().data();
+  const Family family = FamilyOf(groups.family());
+  std::string_view ids = groups.ids();
+  v1::Fate fate{};
+  for (Unpacker::Members left, right; unpacker_.Next(fate, left, right);) {
+    if (ids.size() < kIdBytes) return Malformed();
+    absl::Status status =
+        visit({family, FateOf(fate), ids.substr(0, kIdBytes), {names, left}, {names, right}});
+    if (!status.ok()) return status;
+    ids.remove_prefix(kIdBytes);
+  }
+  return unpacker_.ended_well() && ids.empty() ? absl::OkStatus() : Malformed();
 }
 
 absl::Status GroupDecoder::Collect(const v1::Groups& groups, std::vector<NamedBiclique>& out) {

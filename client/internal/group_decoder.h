@@ -10,10 +10,7 @@
 #include "absl/status/status.h"
 #include "client/group_view.h"
 #include "core/results.h"
-
-namespace biclique::v1 {
-class Groups;
-}  // namespace biclique::v1
+#include "proto/packed_groups.h"
 
 namespace biclique::client {
 
@@ -24,6 +21,7 @@ class GroupDecoder {
 
   // Visits each group that ends in `groups`. DATA_LOSS if its columns do not fit together.
   absl::Status Decode(const v1::Groups& groups, Visitor visit);
+  absl::Status Decode(const v1::PackedGroups& groups, Visitor visit);
   // The same, but appends copies to `out`.
   absl::Status Collect(const v1::Groups& groups, std::vector<NamedBiclique>& out);
   // DATA_LOSS if the last message left a group unfinished.
@@ -33,6 +31,7 @@ class GroupDecoder {
   absl::Status Append(const GroupView& part);
   absl::Status VisitJoined(GroupView last_part, Visitor visit);
 
+  Unpacker unpacker_;
   std::vector<std::string_view> names_;
   // The unfinished group. The id is empty if there is none.
   std::string open_id_;

@@ -63,8 +63,8 @@ void Feed::Amendment::DeliverIfDue(Subscriber& subscriber) {
   subscriber.known_maximum = maximum;
 }
 
-Feed::Feed(GraphStore store, uint64_t oldest_cursor, uint64_t head)
-    : history_(store, oldest_cursor, head), doorbell_(std::make_shared<Doorbell>()) {}
+Feed::Feed(GraphStore store, const storage::GraphRecord& graph)
+    : history_(store, graph), doorbell_(std::make_shared<Doorbell>()) {}
 
 Feed::~Feed() { Close(absl::UnavailableError("the feed is closed")); }
 

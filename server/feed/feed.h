@@ -22,7 +22,7 @@ class Sweep;
 // pointer, so no subscriber can slow it. Thread-safe.
 class Feed {
  public:
-  Feed(GraphStore store, uint64_t oldest_cursor, uint64_t head);
+  Feed(GraphStore store, const storage::GraphRecord& graph);
   ~Feed();
 
   // Announces the next revision, which is already stored.

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "server/base/status.h"
+#include "server/feed/group_packer.h"
 
 namespace biclique::server {
 namespace {
@@ -23,6 +24,14 @@ absl::Status ReadError(uint64_t revision, const absl::Status& status) {
 }
 
 }  // namespace
+
+History::History(GraphStore store, const storage::GraphRecord& graph)
+    : store_(store),
+      undirected_(graph.info().options().kind() == v1::GRAPH_KIND_GENERAL),
+      oldest_cursor_(graph.oldest_cursor()),
+      head_(graph.info().revision()) {
+  graph.secret().copy(reinterpret_cast<char*>(secret_.data()), secret_.size());
+}
 
 void History::Append(std::shared_ptr<const Revision> revision, uint64_t oldest_cursor, bool cache) {
   const std::lock_guard lock(mutex_);
@@ -77,11 +86,12 @@ absl::StatusOr<storage::RevisionRecord> History::Record(uint64_t revision) const
   return record;
 }
 
-absl::StatusOr<SharedBytes> History::Part(uint64_t revision, uint32_t part) const {
+absl::StatusOr<Part> History::ReadPart(uint64_t revision, uint32_t part) const {
   if (const auto cached = Cached(revision)) return cached->parts[part];
   absl::StatusOr<std::string> bytes = store_.ReadPart(revision, part);
   if (!bytes.ok()) return ReadError(revision, bytes.status());
-  return std::make_shared<const std::string>(*std::move(bytes));
+  if (Part::IsPacked(*bytes)) return RestoreIds(*bytes, revision, secret_, undirected_);
+  return Part::Of(std::make_shared<const std::string>(*std::move(bytes)));
 }
 
 absl::Status History::ForEachRingEvent(

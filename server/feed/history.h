@@ -15,8 +15,7 @@ namespace biclique::server {
 // Serves the latest revisions from memory and the rest from the store. Thread-safe.
 class History {
  public:
-  History(GraphStore store, uint64_t oldest_cursor, uint64_t head)
-      : store_(store), oldest_cursor_(oldest_cursor), head_(head) {}
+  History(GraphStore store, const storage::GraphRecord& graph);
 
   // Adds the next revision, which is already stored. `cache` says whether anyone will read it soon.
   void Append(std::shared_ptr<const Revision> revision, uint64_t oldest_cursor, bool cache);
@@ -29,7 +28,7 @@ class History {
 
   // Both return OUT_OF_RANGE for a revision that is no longer kept.
   absl::StatusOr<storage::RevisionRecord> Record(uint64_t revision) const;
-  absl::StatusOr<SharedBytes> Part(uint64_t revision, uint32_t part) const;
+  absl::StatusOr<Part> ReadPart(uint64_t revision, uint32_t part) const;
   // As that of GraphStore, and OUT_OF_RANGE if `cursor` has expired.
   absl::Status ForEachRingEvent(uint64_t cursor, uint64_t sequence, uint64_t last,
                                 absl::FunctionRef<absl::Status(storage::RingRecord)> visit) const;
@@ -39,6 +38,8 @@ class History {
   void DropOldest();
 
   const GraphStore store_;
+  const bool undirected_;
+  Secret secret_ = {};
   mutable std::mutex mutex_;
   uint64_t oldest_cursor_;
   uint64_t head_;

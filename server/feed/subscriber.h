@@ -77,6 +77,7 @@ struct Subscriber {
   const bool maximum_only;
   const bool rings_only;
   bool accepts_suspension = false;
+  bool accepts_packed = false;
   double min_ring_score = 0;
   uint64_t ring_sequence = 0;  // Of the last ring event that it has passed.
 

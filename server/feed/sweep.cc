@@ -108,7 +108,8 @@ absl::Status Sweep::DeliverCommits() {
   SharedBytes maximum;
   if (record_.maximum() && (std::ranges::any_of(taking_all_, takes_maximum) ||
                             std::ranges::any_of(maximum_only_, takes_maximum))) {
-    BICLIQUE_ASSIGN(maximum, history_.Part(at_.revision, at_.part));
+    BICLIQUE_ASSIGN(const Part part, history_.ReadPart(at_.revision, at_.part));
+    maximum = part.events;
     cost_ += maximum->size();
   }
   if (record_.has_reset()) {
@@ -140,17 +141,33 @@ absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
   const bool filtering = !by_size_.empty() || !by_anchor_.empty();
   if (!filtering && std::ranges::none_of(taking_all_, takes_part)) return absl::OkStatus();
 
-  BICLIQUE_ASSIGN(const SharedBytes bytes, history_.Part(at_.revision, at_.part));
-  cost_ += bytes->size();
+  BICLIQUE_ASSIGN(const Part part, history_.ReadPart(at_.revision, at_.part));
+  cost_ += part.events->size();
+  const auto takes_unpacked = [&](const Rider* rider) {
+    return takes_part(rider) && part.packed() && !rider->subscriber->accepts_packed;
+  };
+  const bool unpacking = std::ranges::any_of(taking_all_, takes_unpacked);
+  if (filtering || unpacking) BICLIQUE_TRY(part_.Decode(*part.events));
+  if (unpacking) {
+    BeginEvents(family, [&](const SharedBytes& events) {
+      cost_ += events->size();
+      for (Rider* rider : taking_all_) {
+        if (takes_unpacked(rider)) rider->subscriber->events.Groups(events);
+      }
+    });
+    for (const DecodedPart::Entry& group : part_.groups()) {
+      encoder_.Add(group.left, group.right, group.id, group.fate);
+    }
+    encoder_.End();
+  }
   const Position next = {at_.revision, at_.part + 1};
   for (Rider* rider : taking_all_) {
     if (!takes_part(rider)) continue;
-    rider->subscriber->events.Groups(bytes);
+    if (!takes_unpacked(rider)) rider->subscriber->events.Groups(part.events);
     LeaveIfFull(*rider, next);
   }
   if (!filtering) return absl::OkStatus();
 
-  BICLIQUE_TRY(part_.Decode(*bytes));
   for (Rider* rider : by_size_) {
     for (size_t i = 0; rider->aboard && i < part_.groups().size(); ++i) {
       if (rider->subscriber->selection.Matches(family, part_, part_.groups()[i])) Match(*rider, i);
@@ -163,6 +180,18 @@ absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
   }
   matched_part_.clear();
   return absl::OkStatus();
+}
+
+void Sweep::BeginEvents(v1::GroupFamily family, std::function<void(const SharedBytes&)> output) {
+  encoder_.Begin({.envelope = GroupEncoder::Envelope::kWatch,
+                  .revision = at_.revision,
+                  .family = family,
+                  .vertices = part_.names().size(),
+                  .name = [this](VertexId vertex) { return part_.names()[vertex]; },
+                  .output =
+                      [output = std::move(output)](std::string events) {
+                        output(std::make_shared<const std::string>(std::move(events)));
+                      }});
 }
 
 void Sweep::MatchAnchored(v1::GroupFamily family) {
@@ -201,16 +230,7 @@ void Sweep::DeliverMatches(Rider& rider, v1::GroupFamily family) {
   Subscriber& subscriber = *rider.subscriber;
   if (!std::exchange(rider.in_revision, true)) matched_revision_.push_back(&rider);
   subscriber.ReportUpTo(at_.revision - 1);
-  encoder_.Begin({.envelope = GroupEncoder::Envelope::kWatch,
-                  .revision = at_.revision,
-                  .family = family,
-                  .vertices = part_.names().size(),
-                  .name = [this](VertexId vertex) { return part_.names()[vertex]; },
-                  .output =
-                      [&](std::string events) {
-                        subscriber.events.Groups(
-                            std::make_shared<const std::string>(std::move(events)));
-                      }});
+  BeginEvents(family, [&](const SharedBytes& events) { subscriber.events.Groups(events); });
   for (const uint32_t match : rider.matches) {
     const DecodedPart::Entry& group = part_.groups()[match];
     ++(group.fate == v1::FATE_ADDED ? subscriber.added : subscriber.removed);

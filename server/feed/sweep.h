@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string_view>
 #include <unordered_map>
@@ -43,6 +44,8 @@ class Sweep {
   void LeaveIfFull(Rider& rider, Position next);
   absl::Status Step();
   absl::Status DeliverPart(v1::GroupFamily family);
+  // Starts to encode groups of `part_`, unpacked.
+  void BeginEvents(v1::GroupFamily family, std::function<void(const SharedBytes&)> output);
   void MatchAnchored(v1::GroupFamily family);
   void Match(Rider& rider, size_t group);
   void DeliverMatches(Rider& rider, v1::GroupFamily family);

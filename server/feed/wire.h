@@ -16,6 +16,13 @@ inline void AppendVarint(uint64_t value, std::string& out) {
   out.push_back(static_cast<char>(value));
 }
 
+// Returns its end.
+inline char* WriteVarint(uint64_t value, char* out) {
+  for (; value >= 0x80; value >>= 7) *out++ = static_cast<char>(value | 0x80);
+  *out++ = static_cast<char>(value);
+  return out;
+}
+
 // Field numbers are below 16, so that a tag is one byte.
 inline void AppendNumber(int field, uint64_t value, std::string& out) {
   out.push_back(static_cast<char>(field << 3));

@@ -13,7 +13,7 @@ HostedGraph::HostedGraph(const Config& config, GraphStore store, const storage::
     : config_(config),
       store_(store),
       queue_(config.max_queued_bytes),
-      feed_(store, record.oldest_cursor(), record.info().revision()),
+      feed_(store, record),
       committer_(store, config.history_bytes, {record, recovered.engine->View()}, feed_),
       writer_(config, store, committer_, std::move(recovered), std::move(requests),
               [this] { Enqueue(Turn::kNext, [] {}).IgnoreError(); }),

@@ -10,6 +10,7 @@
 #include "server/base/convert.h"
 #include "server/base/ring_messages.h"
 #include "server/base/status.h"
+#include "server/feed/change_encoder.h"
 
 namespace biclique::server {
 namespace {
@@ -29,8 +30,8 @@ absl::Status Finish(const storage::GraphRecord& graph, const Budget& budget,
   return absl::OkStatus();
 }
 
-absl::Status Replay(const storage::LogRecord& log, const Budget& budget, const Execution& execution,
-                    Engine& engine) {
+absl::StatusOr<const Change*> Replay(const storage::LogRecord& log, const Budget& budget,
+                                     const Execution& execution, Engine& engine) {
   if (log.barrier()) return absl::AbortedError("it predates a load or an alter");
   if (log.unlisted()) engine.Suspend("");
   std::vector<EdgeUpdate> updates;
@@ -45,10 +46,26 @@ absl::Status Replay(const storage::LogRecord& log, const Budget& budget, const E
     updates.push_back({edge.left(), edge.right(), Operation::kDelete});
   }
   if (log.has_clock()) updates.push_back(ClockUpdate(log.clock()));
-  return engine.Apply(updates, budget, execution).status();
+  return engine.Apply(updates, budget, execution);
 }
 
-absl::StatusOr<Recovered> FromSnapshot(const GraphStore& store, const storage::GraphRecord& graph,
+absl::Status RemakeParts(GraphStore& store, uint64_t revision, const Change& change,
+                         const Labels& labels, ChangeEncoder& encoder) {
+  BICLIQUE_ASSIGN(const storage::RevisionRecord record, store.ReadRevision(revision));
+  if (!record.unlogged()) return absl::OkStatus();
+  Revision made;
+  made.number = revision;
+  encoder.Encode(change, labels, made);
+  const auto same = [](const auto& a, const auto& b) {
+    return a.family() == b.family() && a.added() == b.added() && a.removed() == b.removed();
+  };
+  if (!std::ranges::equal(made.record.families(), record.families(), same)) {
+    return Error(Code::kDataLoss, "replay gives revision {} another change", revision);
+  }
+  return store.ReplaceParts(made);
+}
+
+absl::StatusOr<Recovered> FromSnapshot(GraphStore& store, const storage::GraphRecord& graph,
                                        const storage::SnapshotRecord& snapshot,
                                        const Budget& budget, const Execution& execution) {
   const uint64_t head = graph.info().revision();
@@ -63,11 +80,21 @@ absl::StatusOr<Recovered> FromSnapshot(const GraphStore& store, const storage::G
   BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, Engine::Restore(read, snapshot.pieces()));
 
   const Clock::time_point start = Clock::now();
-  if (graph.info().suspended()) engine->Suspend("");
+  BICLIQUE_ASSIGN(const uint64_t first_lost, store.FirstLostRevision(graph));
+  const uint64_t last_lost = first_lost == 0 ? 0 : graph.last_unlogged();
+  ChangeEncoder encoder;
   for (uint64_t revision = snapshot.revision() + 1; revision <= head; ++revision) {
     if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
     BICLIQUE_ASSIGN(const storage::LogRecord log, store.ReadLog(revision));
-    BICLIQUE_TRY(Replay(log, budget, execution, *engine));
+    if (graph.info().suspended() && revision > last_lost) engine->Suspend("");
+    BICLIQUE_ASSIGN(const Change* change, Replay(log, budget, execution, *engine));
+    if (revision >= first_lost && revision <= last_lost) {
+      BICLIQUE_TRY(RemakeParts(store, revision, *change, engine->labels(), encoder));
+    }
+  }
+  if (first_lost != 0) {
+    spdlog::info("graph {}: listed the changes of revisions {} to {} again, for the history",
+                 graph.info().name(), first_lost, last_lost);
   }
   BICLIQUE_TRY(Finish(graph, budget, execution, *engine));
   spdlog::info("graph {}: loaded the snapshot of revision {} and replayed {} revisions",
@@ -99,7 +126,7 @@ absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::Grap
   return Recovered{std::move(engine), {graph.info().revision(), Clock::now() - start}};
 }
 
-absl::StatusOr<Recovered> RecoverEngine(const GraphStore& store, const storage::GraphRecord& graph,
+absl::StatusOr<Recovered> RecoverEngine(GraphStore& store, const storage::GraphRecord& graph,
                                         const Budget& limits, const Execution& execution) {
   Budget budget = Budget::Unlimited();
   budget.max_search_work = limits.max_search_work;
@@ -126,9 +153,17 @@ absl::StatusOr<std::unique_ptr<Engine>> EmptyEngine(const storage::GraphRecord& 
   return Engine::Create(options, secret);
 }
 
-absl::StatusOr<Recovered> Recover(const GraphStore& store, const storage::GraphRecord& graph,
+absl::StatusOr<Recovered> Recover(GraphStore store, storage::GraphRecord& graph,
                                   const Budget& limits, const Execution& execution) {
   BICLIQUE_ASSIGN(Recovered recovered, RecoverEngine(store, graph, limits, execution));
+  BICLIQUE_ASSIGN(const uint64_t lost, store.FirstLostRevision(graph));
+  if (lost != 0) {
+    spdlog::warn(
+        "graph {}: a crash took the changes of revisions {} to {}, and the snapshot to list them "
+        "again is unusable; its edges are whole, and a watch from before then needs a snapshot",
+        graph.info().name(), lost, graph.last_unlogged());
+    BICLIQUE_TRY(store.ForgetUpTo(graph.last_unlogged(), graph));
+  }
   // Ring events take no revision, so the store knows more of them than a snapshot does.
   BICLIQUE_ASSIGN(const std::vector<storage::RingRecord> open, store.ReadOpenRings());
   RingMemory rings = {graph.last_ring_id(), graph.last_ring_sequence()};

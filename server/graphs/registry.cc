@@ -81,7 +81,7 @@ absl::Status Registry::Open(std::function<absl::Status()> interrupt, rocksdb::En
   return absl::OkStatus();
 }
 
-absl::Status Registry::Host(const storage::GraphRecord& record, const Execution& execution) {
+absl::Status Registry::Host(storage::GraphRecord& record, const Execution& execution) {
   GraphStore store(*database_, record);
   BICLIQUE_ASSIGN(Recovered recovered, Recover(store, record, config_.budget, execution));
   BICLIQUE_ASSIGN(std::vector<storage::RequestRecord> requests, store.ReadRequests());

@@ -43,7 +43,7 @@ class Registry {
   const Config& config() const { return config_; }
 
  private:
-  absl::Status Host(const storage::GraphRecord& record, const Execution& execution);
+  absl::Status Host(storage::GraphRecord& record, const Execution& execution);
   absl::Status available() const;
 
   const Config config_;

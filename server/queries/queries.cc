@@ -334,6 +334,7 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
   auto subscriber = std::make_unique<Subscriber>(sink, Selection(request.filter(), IsGeneral(info)),
                                                  request.level(), cursor);
   subscriber->accepts_suspension = request.accepts_suspension();
+  subscriber->accepts_packed = request.accepts_packed_groups();
   if (!request.has_after()) {
     subscriber->known_maximum = maximum;
     if (!info.suspended()) subscriber->listed_at = cursor;

@@ -47,9 +47,12 @@ void Database::WriteSet::Delete(Column column, const KeyRange& range) {
 
 size_t Database::WriteSet::bytes() const { return batch_->GetDataSize(); }
 
-absl::Status Database::WriteSet::Write(bool sync) {
+absl::Status Database::WriteSet::Write(Way way) {
   BICLIQUE_TRY(database_.writable());
-  if (status_.ok()) status_ = database_.WriteInLane(*batch_, sync);
+  if (status_.ok()) {
+    status_ = way == Way::kUnlogged ? database_.WriteUnlogged(*batch_)
+                                    : database_.WriteInLane(*batch_, way == Way::kSynced);
+  }
   batch_->Clear();
   if (std::exchange(frees_bulk_, false)) database_.has_waste_ = true;
   if (status_.ok()) return status_;
@@ -65,6 +68,15 @@ absl::Status Database::WriteSet::Write(bool sync) {
                "the write failed and its outcome is unknown ({}); repair the disk or free space "
                "on it, restart bicliqued, then retry with the same batch id",
                cause);
+}
+
+absl::Status Database::WriteUnlogged(rocksdb::WriteBatch& batch) {
+  if (batch.Count() == 0) return absl::OkStatus();
+  rocksdb::WriteOptions options;
+  options.disableWAL = true;
+  BICLIQUE_TRY(FromRocks(db_->Write(options, &batch)));
+  ++unlogged_writes_;
+  return absl::OkStatus();
 }
 
 absl::Status Database::WriteInLane(rocksdb::WriteBatch& batch, bool sync) {

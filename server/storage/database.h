@@ -58,11 +58,17 @@ class Database {
     size_t bytes() const;
 
     // Both leave the set empty. What is staged is durable after the next Commit of any set.
-    absl::Status Stage() { return Write(/*sync=*/false); }
-    absl::Status Commit() { return Write(/*sync=*/true); }
+    absl::Status Stage() { return Write(Way::kLogged); }
+    absl::Status Commit() { return Write(Way::kSynced); }
+
+    // Writes the bytes to disk once instead of twice. They can be read at once, and are durable
+    // after Persist. A crash takes such writes from the end.
+    absl::Status StageUnlogged() { return Write(Way::kUnlogged); }
 
    private:
-    absl::Status Write(bool sync);
+    enum class Way : uint8_t { kUnlogged, kLogged, kSynced };
+
+    absl::Status Write(Way way);
 
     Database& database_;
     std::unique_ptr<rocksdb::WriteBatch> batch_;
@@ -116,6 +122,8 @@ class Database {
   // Of the tables and blob files, without the write-ahead log.
   uint64_t DiskBytes() const;
 
+  // Makes the unlogged writes so far durable. They must all be to the bulk column.
+  absl::Status Persist();
   // Moves the write-ahead log into tables.
   absl::Status Flush();
   // Frees the space of the deleted keys in `range`. May take long.
@@ -137,6 +145,7 @@ class Database {
                                                           Access access);
   absl::Status ReadFormat(const std::string& folder);
   absl::Status StartWriting(const std::string& folder, const Receipts::Contents& found);
+  absl::Status WriteUnlogged(rocksdb::WriteBatch& batch);
   absl::Status WriteInLane(rocksdb::WriteBatch& batch, bool sync);
   rocksdb::ColumnFamilyHandle* Handle(Column column) const {
     return handles_[static_cast<size_t>(column)];
@@ -147,6 +156,8 @@ class Database {
   int format_ = 0;
   std::unique_ptr<Receipts> receipts_;
   std::atomic<bool> has_waste_ = true;
+  std::atomic<uint64_t> unlogged_writes_ = 0;
+  std::atomic<uint64_t> persisted_writes_ = 0;
 
   mutable std::mutex mutex_;
   std::condition_variable lane_freed_;

@@ -86,6 +86,17 @@ uint64_t Database::DiskBytes() const {
   return tables + blobs;
 }
 
+absl::Status Database::Persist() {
+  const uint64_t writes = unlogged_writes_;
+  if (persisted_writes_ >= writes) return absl::OkStatus();
+  BICLIQUE_TRY(writable());
+  rocksdb::FlushOptions options;
+  options.allow_write_stall = true;
+  BICLIQUE_TRY(FromRocks(db_->Flush(options, Handle(Column::kBulk))));
+  persisted_writes_ = writes;
+  return absl::OkStatus();
+}
+
 absl::Status Database::Flush() {
   BICLIQUE_TRY(writable());
   rocksdb::FlushOptions options;

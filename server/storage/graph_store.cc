@@ -209,15 +209,22 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions,
                                 uint64_t history_limit, storage::GraphRecord& graph) {
   uint64_t bytes = 0;
   for (const Revision* revision : revisions) bytes += revision->record.bytes();
-  Database::WriteSet writes(*database_, std::min<size_t>(bytes + (16 << 10), 2 * kStageBytes));
+  Database::WriteSet writes(*database_);
+  Database::WriteSet unlogged(*database_, std::min<size_t>(bytes + 1024, 2 * kStageBytes));
 
   // Nothing refers to a part until the last write, so the parts need not be atomic with it.
   for (const Revision* revision : revisions) {
+    const uint32_t repeatable = revision->record.unlogged() ? GroupPartCount(revision->record) : 0;
+    if (repeatable > 0) graph.set_last_unlogged(revision->number);
     for (uint32_t part = 0; part < revision->parts.size(); ++part) {
-      writes.Put(Column::kBulk, Key(Table::kParts, revision->number, part), *revision->parts[part]);
+      (part < repeatable ? unlogged : writes)
+          .Put(Column::kBulk, Key(Table::kParts, revision->number, part),
+               revision->parts[part].stored);
+      if (unlogged.bytes() >= kStageBytes) BICLIQUE_TRY(unlogged.StageUnlogged());
       BICLIQUE_TRY(StageIfLarge(writes));
     }
   }
+  BICLIQUE_TRY(unlogged.StageUnlogged());
   for (const Revision* revision : revisions) {
     const uint64_t number = revision->number;
     for (const storage::Edge& edge : revision->log.deleted()) {
@@ -283,6 +290,43 @@ absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
   return absl::OkStatus();
 }
 
+absl::StatusOr<uint64_t> GraphStore::FirstLostRevision(const storage::GraphRecord& graph) const {
+  uint64_t lost = 0;
+  for (uint64_t revision = graph.last_unlogged(); revision > graph.oldest_cursor(); --revision) {
+    BICLIQUE_ASSIGN(const storage::RevisionRecord record, ReadRevision(revision));
+    if (!record.unlogged()) continue;
+    if (!absl::IsNotFound(ReadPart(revision, GroupPartCount(record) - 1).status())) break;
+    lost = revision;
+  }
+  return lost;
+}
+
+absl::Status GraphStore::ReplaceParts(const Revision& made) {
+  BICLIQUE_ASSIGN(storage::RevisionRecord record, ReadRevision(made.number));
+  Database::WriteSet writes(*database_);
+  uint32_t parts = 0;
+  for (const Part& part : made.parts) {
+    writes.Put(Column::kBulk, Key(Table::kParts, made.number, parts++), part.stored);
+  }
+  if (record.maximum()) {
+    BICLIQUE_ASSIGN(const std::string maximum, ReadPart(made.number, GroupPartCount(record)));
+    writes.Put(Column::kBulk, Key(Table::kParts, made.number, parts++), maximum);
+  }
+  for (; parts < PartCount(record); ++parts) {
+    writes.Delete(Column::kBulk, Key(Table::kParts, made.number, parts));
+  }
+  *record.mutable_families() = made.record.families();
+  record.set_unlogged(false);
+  writes.Put(Column::kRecords, Key(Table::kHistory, made.number), record.SerializeAsString());
+  return writes.Stage();
+}
+
+absl::Status GraphStore::ForgetUpTo(uint64_t revision, storage::GraphRecord& graph) {
+  Database::WriteSet writes(*database_);
+  BICLIQUE_TRY(Trim(revision, /*history_limit=*/0, graph, writes));
+  return CommitRecord(graph, writes);
+}
+
 absl::Status GraphStore::StageEdges(absl::FunctionRef<absl::Status(EdgeVisitor)> produce) {
   Database::WriteSet writes(*database_);
   BICLIQUE_TRY(produce([&](const EdgeUpdate& edge) {
@@ -314,8 +358,10 @@ absl::Status GraphStore::WriteSnapshot(uint64_t revision,
   BICLIQUE_TRY(produce([&](std::string_view piece) {
     writes.Put(Column::kBulk, next_key(), piece);
     snapshot.set_pieces(snapshot.pieces() + 1);
-    return StageIfLarge(writes);
+    return writes.bytes() < kStageBytes ? absl::OkStatus() : writes.StageUnlogged();
   }));
+  // Without the log, the parts of the revisions so far could not be made again either.
+  BICLIQUE_TRY(database_->Persist());
   // The earlier snapshot lies before the new pieces, and the rest of an unfinished one after them.
   const KeyRange pieces = All(Table::kPieces);
   writes.Delete(Column::kBulk, {pieces.begin, Key(Table::kPieces, snapshot.generation())});

@@ -43,6 +43,14 @@ class GraphStore {
                       std::span<const storage::RingRecord* const> rings, uint64_t history_limit,
                       storage::GraphRecord& graph);
 
+  // The first revision whose unlogged parts a crash has taken, or zero. It took those of all later
+  // ones too.
+  absl::StatusOr<uint64_t> FirstLostRevision(const storage::GraphRecord& graph) const;
+  // Stores the families of `made`, and their parts, in place of that revision's.
+  absl::Status ReplaceParts(const Revision& made);
+  // Drops the history up to and including `revision`.
+  absl::Status ForgetUpTo(uint64_t revision, storage::GraphRecord& graph);
+
   // Writes the edges of a load, which `produce` lists. They count only once a Commit says that the
   // graph has edges.
   absl::Status StageEdges(absl::FunctionRef<absl::Status(EdgeVisitor)> produce);

@@ -5,6 +5,8 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <utility>
 #include <vector>
 
 #include "server/storage/records.pb.h"
@@ -13,21 +15,39 @@ namespace biclique::server {
 
 using SharedBytes = std::shared_ptr<const std::string>;
 
+// Some whole groups of a revision, or its maximum.
+struct Part {
+  static Part Of(SharedBytes events) {
+    const std::string_view all = *events;
+    return {std::move(events), all};
+  }
+  // A v1::PackedGroups begins with a number, and a v1::WatchResponse with a message.
+  static bool IsPacked(std::string_view stored) { return stored.starts_with('\x08'); }
+  bool packed() const { return IsPacked(stored); }
+
+  SharedBytes events;  // A serialized v1::WatchResponse.
+  // All of `events`, or the v1::PackedGroups in it without the ids, which follow from the names.
+  std::string_view stored;
+};
+
 struct Revision {
   uint64_t number = 0;
   storage::RevisionRecord record;
-  // Each is a serialized v1::WatchResponse that holds whole groups.
-  std::vector<SharedBytes> parts;
+  std::vector<Part> parts;
   storage::LogRecord log;
   std::optional<storage::RequestRecord> request;
   // Revisions whose request records are deleted with this one's write.
   std::vector<uint64_t> forgotten_requests;
 };
 
-inline uint32_t PartCount(const storage::RevisionRecord& record) {
-  uint32_t parts = record.maximum() ? 1 : 0;
+inline uint32_t GroupPartCount(const storage::RevisionRecord& record) {
+  uint32_t parts = 0;
   for (const auto& family : record.families()) parts += family.parts();
   return parts;
+}
+
+inline uint32_t PartCount(const storage::RevisionRecord& record) {
+  return GroupPartCount(record) + (record.maximum() ? 1 : 0);
 }
 
 }  // namespace biclique::server

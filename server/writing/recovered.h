@@ -13,6 +13,10 @@ namespace biclique::server {
 struct Tail {
   uint64_t revisions = 0;
   std::chrono::steady_clock::duration cost{};
+  // Replaying them on the snapshot would list each change again.
+  bool repeatable = false;
+  // Of the large parts that went through the write-ahead log because it would not.
+  uint64_t logged_bytes = 0;
 };
 
 struct Recovered {

@@ -18,6 +18,10 @@ namespace {
 
 // What a revision counts towards the history's size besides its parts.
 constexpr uint64_t kRevisionOverheadBytes = 64;
+// The parts of a smaller revision always go through the write-ahead log.
+constexpr uint64_t kWorthNotLogging = uint64_t{16} << 10;
+// A snapshot spares later parts the log. It is due after this many bytes, and its own size.
+constexpr uint64_t kMostLoggedBytes = uint64_t{1} << 20;
 
 // A snapshot is due when replay would take this long, unless snapshots would then take more than
 // one part in kSnapshotShare of the writer's time.
@@ -109,8 +113,7 @@ absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch,
   Outcome outcome = NextRevision();
   Revision& revision = *outcome.entry.revision;
   LogEdges(*change, *engine_, revision.log);
-  Encode(Family::kBicliques, change->bicliques, revision);
-  Encode(Family::kCliques, change->cliques, revision);
+  EncodeChange(*change, revision);
   if (change->listing == Listing::kReplaced) {
     spdlog::info("graph {}: the change of revision {} is too large to list, so it resets watches",
                  committer_.state()->info().name(), revision.number);
@@ -221,7 +224,7 @@ void Writer::NoteListing(const EngineStats& sizes) {
       name, sizes.suspension_reason);
   // The last snapshot holds the groups that did fit.
   wants_snapshot_ = true;
-  encoder_ = GroupEncoder();
+  encoder_ = ChangeEncoder();
   ReturnFreeMemory();
 }
 
@@ -246,6 +249,7 @@ Writer::Outcome Writer::NextRevision() {
 
 Writer::Outcome Writer::NextReset(v1::ResetCause cause) {
   wants_snapshot_ = true;
+  tail_.repeatable = false;
   Outcome outcome = NextRevision();
   outcome.entry.revision->log.set_barrier(true);
   Reset(cause, outcome.entry);
@@ -259,34 +263,15 @@ void Writer::Reset(v1::ResetCause cause, Committer::Entry& entry) {
   EncodeMaximum(entry);
 }
 
-void Writer::Encode(Family family, const GroupChange& change, Revision& revision) {
-  if (change.added.empty() && change.removed() == 0) return;
-  auto& summary = *revision.record.add_families();
-  summary.set_family(ToProto(family));
-  summary.set_added(change.added.size());
-  summary.set_removed(change.removed());
-
-  const Labels& labels = engine_->labels();
-  encoder_.Begin({.envelope = GroupEncoder::Envelope::kWatch,
-                  .revision = revision.number,
-                  .family = summary.family(),
-                  .vertices = labels.size(),
-                  .name = [&](VertexId vertex) { return labels.Name(vertex); },
-                  .output =
-                      [&](std::string part) {
-                        summary.set_parts(summary.parts() + 1);
-                        revision.record.set_bytes(revision.record.bytes() + part.size());
-                        revision.parts.push_back(std::make_shared<std::string>(std::move(part)));
-                      }});
-  const auto add = [&](const std::vector<Group>& groups, v1::Fate fate) {
-    for (const Group& group : groups) {
-      encoder_.Add(group.left(), group.right(), labels.Id(group), fate);
-    }
-  };
-  add(change.added, v1::FATE_ADDED);
-  add(change.subsumed, v1::FATE_SUBSUMED);
-  add(change.broken, v1::FATE_BROKEN);
-  encoder_.End();
+void Writer::EncodeChange(const Change& change, Revision& revision) {
+  encoder_.Encode(change, engine_->labels(), revision);
+  if (change.listing != Listing::kListed) tail_.repeatable = false;
+  if (revision.parts.empty() || revision.record.bytes() < kWorthNotLogging) return;
+  if (tail_.repeatable) {
+    revision.record.set_unlogged(true);
+  } else {
+    tail_.logged_bytes += revision.record.bytes();
+  }
 }
 
 void Writer::EncodeMaximum(Committer::Entry& entry) {
@@ -294,24 +279,29 @@ void Writer::EncodeMaximum(Committer::Entry& entry) {
   if (recorded_maximum_ == nullptr) return;
   Revision& revision = *entry.revision;
   revision.parts.push_back(
-      EncodeMaximumEvents(*recorded_maximum_, revision.number, /*standalone=*/false));
+      Part::Of(EncodeMaximumEvents(*recorded_maximum_, revision.number, /*standalone=*/false)));
   revision.record.set_maximum(true);
-  revision.record.set_bytes(revision.record.bytes() + revision.parts.back()->size());
+  revision.record.set_bytes(revision.record.bytes() + revision.parts.back().stored.size());
 }
 
 void Writer::SnapshotIfDue(bool shutting_down) {
   const Clock::duration worthwhile =
       shutting_down ? std::max<Clock::duration>(kReplayTargetAtShutdown, snapshot_cost_)
                     : std::max<Clock::duration>(kReplayTarget, kSnapshotShare * snapshot_cost_);
+  const auto outweighs_snapshot = [this](uint64_t bytes) {
+    const EngineStats sizes = engine_->sizes();
+    return bytes > sizes.adjacency_bytes + sizes.name_bytes + sizes.signature_bytes;
+  };
   const bool due =
-      wants_snapshot_ || tail_.revisions >= config_.snapshot_every || tail_.cost >= worthwhile;
+      wants_snapshot_ || tail_.revisions >= config_.snapshot_every || tail_.cost >= worthwhile ||
+      (tail_.logged_bytes > kMostLoggedBytes && outweighs_snapshot(tail_.logged_bytes));
   if (!due || !committer_.Drain().ok()) return;
 
   const Clock::time_point start = Clock::now();
   const absl::Status status = store_.WriteSnapshot(
       engine_->revision(), [this](GraphStore::PieceWriter write) { return engine_->Save(write); });
   snapshot_cost_ = Clock::now() - start;
-  tail_ = {};
+  tail_ = {.repeatable = status.ok() && !suspended_};
   wants_snapshot_ = false;
   const std::string name = committer_.state()->info().name();
   if (status.ok()) {

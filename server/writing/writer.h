@@ -10,7 +10,7 @@
 
 #include "core/engine.h"
 #include "server/config.h"
-#include "server/feed/group_encoder.h"
+#include "server/feed/change_encoder.h"
 #include "server/writing/batch.h"
 #include "server/writing/committer.h"
 #include "server/writing/errands.h"
@@ -59,7 +59,7 @@ class Writer {
   Outcome NextRevision();
   Outcome NextReset(v1::ResetCause cause);
   void Reset(v1::ResetCause cause, Committer::Entry& entry);
-  void Encode(Family family, const GroupChange& change, Revision& revision);
+  void EncodeChange(const Change& change, Revision& revision);
   void EncodeMaximum(Committer::Entry& entry);
 
   const Config& config_;
@@ -67,7 +67,7 @@ class Writer {
   Committer& committer_;
   std::unique_ptr<Engine> engine_;
   RequestLog requests_;
-  GroupEncoder encoder_;
+  ChangeEncoder encoder_;
   // The maximum that every subscriber has after the engine's revision. Null if that is not certain,
   // so that the next revision tells them.
   std::shared_ptr<const Largest> recorded_maximum_;

@@ -97,6 +97,11 @@ class Process:
     def resident_bytes(self) -> int:
         return self._memory("VmRSS:")
 
+    def written_bytes(self) -> int:
+        """What the program, which must still run, has sent to the disk."""
+        counts = Path(f"/proc/{self._child.pid}/io").read_text()
+        return int(counts.partition("\nwrite_bytes:")[2].split()[0])
+
     def _memory(self, field: str) -> int:
         status = Path(f"/proc/{self._child.pid}/status").read_text()
         return int(status.partition(field)[2].split()[0]) * 1024

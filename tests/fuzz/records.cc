@@ -5,6 +5,7 @@
 #include <map>
 
 #include "server/feed/decoded_part.h"
+#include "server/feed/history.h"
 #include "server/graphs/recovery.h"
 #include "server/graphs/registry.h"
 #include "tests/fuzz/input.h"
@@ -76,18 +77,19 @@ struct Sample {
 };
 
 void ReadEverything(Database& database) {
-  const auto graphs = GraphStore::List(database);
+  auto graphs = GraphStore::List(database);
   if (!graphs.ok()) return;
-  for (const storage::GraphRecord& graph : *graphs) {
+  for (storage::GraphRecord& graph : *graphs) {
     const GraphStore store(database, graph);
     store.ReadRequests().IgnoreError();
     const auto recovered = server::Recover(store, graph, {}, {});
     if (recovered.ok()) Require(recovered->engine->stats().edges == graph.info().edges());
     server::DecodedPart decoded;
+    const server::History history(store, graph);
     for (uint64_t revision = 1; revision <= 3; ++revision) {
-      store.ReadRevision(revision).IgnoreError();
-      if (const auto part = store.ReadPart(revision, 0); part.ok())
-        decoded.Decode(*part).IgnoreError();
+      history.Record(revision).IgnoreError();
+      if (const auto part = history.ReadPart(revision, 0); part.ok())
+        decoded.Decode(*part->events).IgnoreError();
     }
   }
 }

@@ -5,7 +5,7 @@ target_link_options(fault_shim PRIVATE -fno-sanitize=all)
 
 biclique_test(
   operations_test
-  SOURCES access_test.cc damage_test.cc disk_test.cc overload_test.cc resources_test.cc
+  SOURCES access_test.cc damage_test.cc disk_test.cc history_test.cc overload_test.cc resources_test.cc
           torture_test.cc visibility_test.cc
   LIBRARIES biclique_client biclique_daemon_fixture biclique_rpc biclique_transcript
             nlohmann_json::nlohmann_json)

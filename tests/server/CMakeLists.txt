@@ -5,7 +5,7 @@ target_link_libraries(biclique_transcript PUBLIC biclique_proto biclique_oracle 
 
 biclique_test(
   server_test
-  SOURCES feed_test.cc group_encoder_test.cc process_test.cc rpc_index_test.cc rpc_read_test.cc
-          rpc_write_test.cc storage_test.cc
+  SOURCES change_encoder_test.cc feed_test.cc group_encoder_test.cc process_test.cc
+          rpc_index_test.cc rpc_read_test.cc rpc_write_test.cc storage_test.cc
   LIBRARIES biclique_server biclique_daemon_fixture biclique_transcript)
 add_dependencies(server_test bicliqued)

@@ -119,6 +119,24 @@ TEST_F(StorageTest, ADamagedSnapshotIsRebuiltFromTheEdges) {
   ExpectState(3, 26, 3);
 }
 
+TEST_F(StorageTest, LostPartsWithoutASnapshotCutTheHistoryAndKeepTheEdges) {
+  config_.snapshot_every = 3;
+  Create();
+  for (const char* name : {"a", "b", "c"}) ASSERT_TRUE(Apply(MakeBatch(Block(1, 1, name))).ok());
+  ASSERT_TRUE(Apply(MakeBatch(test::Crown(11))).ok());
+  Tamper([](Database& database, GraphStore store) {
+    ASSERT_TRUE(store.ReadRevision(4).value().unlogged());
+    Database::WriteSet writes(database);
+    for (const char table : {'p', 't'}) {
+      for (auto& key : Keys(database, Column::kBulk, table)) writes.Delete(Column::kBulk, key);
+    }
+    ASSERT_TRUE(writes.Commit().ok());
+  });
+  ASSERT_TRUE(Open().ok());
+  EXPECT_TRUE(absl::IsOutOfRange(graph().feed().history().CheckCursor(3)));
+  ExpectState(4, 3 + 110, 3 + 2046);
+}
+
 TEST_F(StorageTest, AMissingEdgeRefusesToStart) {
   Create();
   ASSERT_TRUE(Apply(MakeBatch(Block(2, 2))).ok());

@@ -29,16 +29,36 @@ def through_daemon(context: Context, stream: Path) -> Fields:
         return received | {"bicliques": bicliques, "seconds": seconds, "peak": daemon.peak_bytes()}
 
 
+def unwatched(context: Context, stream: Path) -> Fields:
+    with serving(context) as (daemon, address):
+        graph = (GRAPH, "--server", address)
+        context.biclique("create", *graph, *BICLIQUES_ONLY)
+        start = time.perf_counter()
+        applied = context.biclique("apply", *graph, stream, "--batch-size", BATCH_SIZE)
+        seconds = time.perf_counter() - start
+        stats = context.biclique("stats", *graph)
+        return applied | stats | {"seconds": seconds, "written": daemon.written_bytes()}
+
+
 def measure(context: Context, stream: Path) -> Row:
     replay = Contender("replay", lambda: context.replay(stream, THREADS))
     daemon = Contender("the daemon", lambda: through_daemon(context, stream))
-    counts = race([replay, daemon], context.runs, ["added", "removed", "members", "bicliques"])
+    alone = Contender("the unwatched daemon", lambda: unwatched(context, stream))
+    counts = race([replay, daemon, alone], context.runs, ["added", "removed", "bicliques"])
+    members = replay.values("members")[0]
+    check_counts(
+        "the subscriber", {"members": daemon.values("members")[0]}, "replay", {"members": members}
+    )
+    history = max(alone.values("history_bytes"))
     return {
         "changes": report.count(counts["added"] + counts["removed"]),
-        "members": report.count(counts["members"]),
-        "daemon": report.seconds(daemon),
+        "members": report.count(members),
         "replay": report.seconds(replay),
+        "daemon": report.seconds(daemon),
         "daemon / replay": report.ratio(daemon, replay),
+        "with no subscriber / replay": report.ratio(alone, replay),
+        "history bytes a member": f"{history / members:.2f}",
+        "written / history": f"{max(alone.values('written')) / history:.2f}x",
         "daemon's peak memory": f"{max(daemon.values('peak')) / 2**20:,.0f} MiB",
     }
 
@@ -48,6 +68,7 @@ SUITE = Suite(
     method=f"`biclique apply` sends each stream over loopback in synced batches of {BATCH_SIZE}, "
     "while one subscriber on the C++ client decodes every change. The time runs from the writer's "
     "start until the subscriber has the last revision. The daemon and the replay each get "
-    f"{THREADS} threads. Memory is the highest resident size in any run.",
+    f"{THREADS} threads. Memory is the highest resident size in any run. *Written* is all that the daemon "
+    "sends to the disk, snapshots included.",
     measure=measure,
 )

@@ -1,0 +1,95 @@
+#include "server/feed/change_encoder.h"
+
+#include <bit>
+#include <memory>
+#include <utility>
+
+#include "core/base/scratch.h"
+
+namespace biclique::server {
+namespace {
+
+bool EndsWith(Vertices whole, Vertices end) {
+  return end.size() <= whole.size() && end.data() + end.size() == whole.data() + whole.size();
+}
+
+}  // namespace
+
+void ChangeEncoder::Encode(const Change& change, const Labels& labels, Revision& revision) {
+  Encode(v1::GROUP_FAMILY_BICLIQUES, change.bicliques, labels, revision);
+  Encode(v1::GROUP_FAMILY_CLIQUES, change.cliques, labels, revision);
+}
+
+// The engine cuts a piece from its whole group in place, so the two end at the same addresses.
+void ChangeEncoder::FindPieces(const GroupChange& change) {
+  const int bits = std::bit_width(2 * change.size());
+  by_end_.assign(size_t{1} << bits, kNone);
+  entries_.resize(change.size());
+  uint32_t count = 0;
+  for (const auto& [groups, fate] :
+       {std::pair(&change.broken, v1::FATE_BROKEN), std::pair(&change.added, v1::FATE_ADDED),
+        std::pair(&change.subsumed, v1::FATE_SUBSUMED)}) {
+    const bool may_be_pieces = count > 0;
+    for (const Group& group : *groups) {
+      Entry& entry = entries_[count] = {&group, kNone, static_cast<uint8_t>(fate), false};
+      const auto end = reinterpret_cast<uintptr_t>(group.left_data + group.left_size);
+      size_t slot = (end * 0x9E3779B97F4A7C15) >> (64 - bits);
+      for (; by_end_[slot] != kNone; slot = (slot + 1) & (by_end_.size() - 1)) {
+        Entry& whole = entries_[by_end_[slot]];
+        if (may_be_pieces && EndsWith(whole.group->left(), group.left()) &&
+            EndsWith(whole.group->right(), group.right())) {
+          entry.is_piece = true;
+          entry.next = std::exchange(whole.next, count);
+          break;
+        }
+      }
+      if (!entry.is_piece) by_end_[slot] = count;
+      ++count;
+    }
+  }
+}
+
+void ChangeEncoder::Encode(v1::GroupFamily family, const GroupChange& change, const Labels& labels,
+                           Revision& revision) {
+  if (change.size() == 0) return;
+  auto& summary = *revision.record.add_families();
+  summary.set_family(family);
+  summary.set_added(change.added.size());
+  summary.set_removed(change.removed());
+  const auto keep = [&](Part part) {
+    summary.set_parts(summary.parts() + 1);
+    revision.record.set_bytes(revision.record.bytes() + part.stored.size());
+    revision.parts.push_back(std::move(part));
+  };
+  packer_.Begin({revision.number, family, &labels, keep});
+  encoder_.Begin({.envelope = GroupEncoder::Envelope::kWatch,
+                  .revision = revision.number,
+                  .family = family,
+                  .vertices = labels.size(),
+                  .name = [&](VertexId vertex) { return labels.Name(vertex); },
+                  .output =
+                      [&](std::string events) {
+                        keep(Part::Of(std::make_shared<const std::string>(std::move(events))));
+                      }});
+  FindPieces(change);
+  for (const Entry& whole : entries_) {
+    if (whole.is_piece) continue;
+    bool follows_whole = false;
+    for (const Entry* entry = &whole;; entry = &entries_[entry->next]) {
+      const Group& group = *entry->group;
+      const auto fate = static_cast<v1::Fate>(entry->fate);
+      if (!follows_whole || !packer_.AddPiece(group, fate)) {
+        const bool packed = packer_.AddWhole(group, fate);
+        if (!packed) encoder_.Add(group.left(), group.right(), labels.Id(group), fate);
+        follows_whole = packed && !entry->is_piece;
+      }
+      if (entry->next == kNone) break;
+    }
+  }
+  packer_.End();
+  encoder_.End();
+  Recycle(entries_);
+  Recycle(by_end_);
+}
+
+}  // namespace biclique::server

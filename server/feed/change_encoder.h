@@ -1,0 +1,40 @@
+// Turns the groups that a batch changed into the parts of its revision.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/graph/labels.h"
+#include "server/feed/group_encoder.h"
+#include "server/feed/group_packer.h"
+#include "server/storage/revision.h"
+
+namespace biclique::server {
+
+// Packs every group that fits a packed part. Reuse it to reuse its memory. Not thread-safe.
+class ChangeEncoder {
+ public:
+  // Appends to the parts and the families of `revision`, and adds to its bytes.
+  void Encode(const Change& change, const Labels& labels, Revision& revision);
+
+ private:
+  static constexpr uint32_t kNone = UINT32_MAX;
+
+  struct Entry {
+    const Group* group;
+    uint32_t next;  // Of a whole group its first piece, and of a piece the next.
+    uint8_t fate;
+    bool is_piece;
+  };
+
+  void Encode(v1::GroupFamily family, const GroupChange& change, const Labels& labels,
+              Revision& revision);
+  void FindPieces(const GroupChange& change);
+
+  GroupPacker packer_;
+  GroupEncoder encoder_;
+  std::vector<Entry> entries_;
+  std::vector<uint32_t> by_end_;  // A hash table of entries.
+};
+
+}  // namespace biclique::server

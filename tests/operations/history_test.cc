@@ -1,0 +1,88 @@
+// Dense changes, which are packed and go past the write-ahead log, read back from the disk.
+#include <gmock/gmock.h>
+
+#include <map>
+#include <random>
+#include <set>
+#include <thread>
+
+#include "client/client.h"
+#include "tests/support/faults.h"
+
+namespace biclique::test {
+namespace {
+
+// Keeps each revision's groups, with their fates and ids, as text.
+class ChangeRecorder final : public client::Watcher {
+ public:
+  absl::Status OnGroup(uint64_t revision, const client::GroupView& group) override {
+    std::set<std::string> members;
+    for (const std::string_view name : group.left) members.insert("<" + std::string(name));
+    for (const std::string_view name : group.right) members.insert(">" + std::string(name));
+    std::string text(group.id.begin(), group.id.end());
+    text += static_cast<char>(group.fate);
+    // The sides of a general graph's biclique come either way round.
+    for (const std::string& member : members)
+      sum[revision] += std::hash<std::string>()(text + member.substr(undirected ? 1 : 0));
+    ++groups;
+    return absl::OkStatus();
+  }
+
+  bool undirected = false;
+  std::map<uint64_t, size_t> sum;
+  uint64_t groups = 0;
+};
+
+class DenseHistoryTest : public testing::TestWithParam<GraphOptions> {};
+
+TEST_P(DenseHistoryTest, AfterAPowerCutTheDiskGivesTheSameGroupsAndIds) {
+  constexpr uint64_t kRevisions = 40;
+  const Faults faults;
+  Daemon daemon({"--snapshot-every=25"}, faults.variables());
+  const client::Client client({.address = daemon.address()});
+  ASSERT_TRUE(client.CreateGraph("g", GetParam()).ok());
+  const auto record = [&](ChangeRecorder& recorder) {
+    recorder.undirected = GetParam().kind == Kind::kGeneral;
+    EXPECT_EQ(client.Watch("g", {.start = client::Cursor(), .until = kRevisions}, recorder),
+              absl::OkStatus());
+  };
+  ChangeRecorder live;
+  std::jthread subscriber([&] { record(live); });
+  std::mt19937 random(5);
+  std::vector<std::string> names(34);
+  for (size_t i = 0; i < names.size(); ++i) names[i] = "vertex " + std::to_string(i);
+  uint64_t changes = 0;
+  for (uint64_t revision = 1; revision <= kRevisions; ++revision) {
+    std::vector<EdgeUpdate> batch(GetParam().kind == Kind::kGeneral ? 15 : 30);
+    for (EdgeUpdate& update : batch) {
+      update = {names[random() % names.size()], names[random() % names.size()],
+                random() % 5 == 0 ? Operation::kDelete : Operation::kInsert};
+    }
+    const client::BatchResult result = client.Apply("g", batch).value();
+    changes += result.added + result.removed;
+  }
+  subscriber.join();
+  ASSERT_EQ(live.groups, changes);
+
+  for (int cut = 0; cut < 2; ++cut) {
+    daemon.Stop(SIGKILL);
+    faults.LoseUnsynced(daemon);
+    daemon.Start();
+    if (cut == 0) {
+      EXPECT_THAT(daemon.log(), testing::HasSubstr("listed the changes of revisions"));
+    }
+    ChangeRecorder stored;
+    record(stored);
+    EXPECT_EQ(stored.groups, changes);
+    EXPECT_EQ(stored.sum, live.sum);
+    EXPECT_TRUE(client.Verify("g").value().equal);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Kinds, DenseHistoryTest,
+                         testing::Values(GraphOptions{}, GraphOptions{.kind = Kind::kGeneral,
+                                                                      .track = {.bicliques = true,
+                                                                                .cliques = true}}));
+
+}  // namespace
+}  // namespace biclique::test
