@@ -110,7 +110,7 @@ absl::StatusOr<Largest> FrozenGraph::FindLargest(const LargestQuery& query,
                         query.min_right != 0 ? query.min_right : options_.min_right};
   Leaders leaders(graph(), labels().keys(), {min, std::max(query.top, 1U), false, *required});
   Meter meter(execution, query.max_work);
-  const uint64_t unknown_up_to = SearchGraph(graph(), *required, leaders, meter);
+  const uint64_t unknown_up_to = SearchGraph(graph(), *required, leaders, meter, execution.threads);
   if (!meter.out_of_work() && !absl::IsDeadlineExceeded(meter.status()))
     BICLIQUE_TRY(meter.status());
   for (const Leader& leader : leaders.list()) largest.bicliques.push_back(leader.Named(labels()));
@@ -173,12 +173,29 @@ absl::Status NoSuchVertex(Side side, std::string_view name) {
                    "\" has an edge; check the name and its side"));
 }
 
-absl::StatusOr<FrozenGraph> FreezeEdges(const GraphOptions& options,
-                                        std::span<const EdgeUpdate> updates) {
+absl::StatusOr<FrozenGraph> FreezeRuns(
+    const GraphOptions& options,
+    absl::FunctionRef<absl::StatusOr<std::span<const EdgeUpdate>>()> next) {
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   if (!resolved.ok()) return resolved.status();
   // With no graph to keep a secret in, a fixed one gives the same ids in every run.
-  return FrozenGraph(*resolved, ImageOf(options.kind, Secret{}, updates));
+  NamedGraph named(options.kind, Secret{});
+  NamedGraph::Resolved updates;
+  while (true) {
+    const auto run = next();
+    BICLIQUE_TRY(run.status());
+    if (run->empty()) break;
+    named.Resolve(*run, updates);
+  }
+  Change change;
+  named.Conclude(std::move(updates), change);
+  named.graph().Update(change.inserted, {});
+  return FrozenGraph(*resolved, named.Image());
+}
+
+absl::StatusOr<FrozenGraph> FreezeEdges(const GraphOptions& options,
+                                        std::span<const EdgeUpdate> updates) {
+  return FreezeRuns(options, [&] { return std::exchange(updates, {}); });
 }
 
 }  // namespace biclique

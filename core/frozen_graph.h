@@ -80,5 +80,9 @@ absl::Status NoSuchVertex(Side side, std::string_view name);
 // Builds a graph for queries alone, computing no index. Applies `updates` as one batch.
 absl::StatusOr<FrozenGraph> FreezeEdges(const GraphOptions& options,
                                         std::span<const EdgeUpdate> updates);
+// The same for updates that come in runs, each valid until the next call, up to an empty one.
+absl::StatusOr<FrozenGraph> FreezeRuns(
+    const GraphOptions& options,
+    absl::FunctionRef<absl::StatusOr<std::span<const EdgeUpdate>>()> next);
 
 }  // namespace biclique

@@ -30,6 +30,7 @@ add_library(
   meaning/operations.cc
   meaning/words.cc
   networks.cc
+  read_ahead.cc
   reader.cc
   rows.cc
   text/fields.cc

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/bicliques/bit_search.cc"
@@ -16,7 +17,8 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 
 // With kPairs, the least number of rows is two, which has a cheaper test than counting bits.
-template <typename Word, bool kPairs>
+// Without kPaths, the results are only counted and every path is long enough, so none is kept.
+template <typename Word, bool kPairs, bool kPaths>
 class BitSearch {
  public:
   BitSearch(const BitMatrix& matrix, Collector& out)
@@ -132,9 +134,10 @@ class BitSearch {
       const Mask full = hn::And(valid, hn::Eq(common, rows));
       const Mask keep = hn::AndNot(full, hn::And(valid, EnoughRows(common)));
       hn::StoreU(hn::Compress(common, keep), d, child.candidates + child.candidate_size);
-      hn::StoreU(hn::Compress(hn::LoadU(d, node.vertices + i), keep), d,
-                 child.vertices + child.candidate_size);
-      child.candidate_size += hn::CountTrue(d, keep);
+      const size_t first =
+          std::exchange(child.candidate_size, child.candidate_size + hn::CountTrue(d, keep));
+      if (!kPaths) continue;
+      hn::StoreU(hn::Compress(hn::LoadU(d, node.vertices + i), keep), d, child.vertices + first);
       std::array<uint8_t, 8> bytes = {};
       hn::StoreMaskBits(d, full, bytes.data());
       for (uint32_t lanes = bytes[0] | bytes[1] << 8; lanes != 0; lanes &= lanes - 1) {
@@ -155,6 +158,7 @@ class BitSearch {
   }
 
   HWY_INLINE void Emit(Word rows) {
+    if (!kPaths) return out_.Count();
     out_.Emit(Count(rows), [this, rows](VertexId* members) HWY_ATTR {
       Signature sum = {};
       for (Word rest = rows; rest != 0; rest &= rest - 1) {
@@ -174,7 +178,7 @@ class BitSearch {
     for (size_t i = 0; i < node.candidate_size; ++i) {
       const Word word = node.candidates[i];
       node.candidates[kept] = word;
-      node.vertices[kept] = node.vertices[i];
+      if (kPaths) node.vertices[kept] = node.vertices[i];
       kept += AnyHasAll(excluding.excluded, excluding.excluded_size, hn::Set(Tag(), word)) ? 0 : 1;
       if (i < branches) kept_branches = kept;
     }
@@ -188,27 +192,27 @@ class BitSearch {
     const size_t inherited = node.excluded_size;
     if (!out_.Spend(branches * (60 + ((inherited + node.candidate_size) / 2)))) return;
     for (size_t i = 0; i < branches; ++i) {
-      if (path.size + node.candidate_size - i < out_.min_columns()) break;
+      if (kPaths && path.size + node.candidate_size - i < out_.min_columns()) break;
       const Word word = node.candidates[i];
       const Vector rows = hn::Set(Tag(), word);
       if (AnyHasAll(node.excluded + inherited, node.excluded_size - inherited, rows)) continue;
 
       Node child = Carve(node.end, node.excluded_size, node.candidate_size - i);
-      out_.Push(static_cast<VertexId>(node.vertices[i]));
+      if (kPaths) out_.Push(static_cast<VertexId>(node.vertices[i]));
       SplitCandidates(node, i, rows, child);
       Emit(word);
       if (child.candidate_size > 0 &&
-          out_.path().size + child.candidate_size >= out_.min_columns()) {
+          (!kPaths || out_.path().size + child.candidate_size >= out_.min_columns())) {
         DropCovered(child, node, 0);
         if (child.candidate_size == 1) {
-          out_.Push(static_cast<VertexId>(child.vertices[0]));
+          if (kPaths) out_.Push(static_cast<VertexId>(child.vertices[0]));
           Emit(child.candidates[0]);
         } else if (child.candidate_size > 1) {
           NarrowExcluded(node, rows, child);
           Expand(child, child.candidate_size);
         }
       }
-      out_.Rewind(path);
+      if (kPaths) out_.Rewind(path);
       node.excluded[node.excluded_size++] = word;
     }
   }
@@ -221,10 +225,12 @@ class BitSearch {
 
 template <typename Word>
 void SearchWords(const BitMatrix& matrix, std::vector<Word>& scratch, Collector& out) {
-  if (out.min_rows() <= 2) {
-    BitSearch<Word, true>(matrix, out).Run(scratch);
+  if (out.min_rows() > 2) {
+    BitSearch<Word, false, true>(matrix, out).Run(scratch);
+  } else if (out.counting() && out.path().size + 1 >= out.min_columns()) {
+    BitSearch<Word, true, false>(matrix, out).Run(scratch);
   } else {
-    BitSearch<Word, false>(matrix, out).Run(scratch);
+    BitSearch<Word, true, true>(matrix, out).Run(scratch);
   }
 }
 

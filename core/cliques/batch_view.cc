@@ -89,9 +89,10 @@ void BatchView::Neighbors(VertexId vertex, When when, std::vector<VertexId>& out
              out.data());
 }
 
-Vertices VertexSet::Adjacent(const BatchView& view, VertexId vertex, When when) {
+Vertices VertexSet::Adjacent(const BatchView& view, VertexId vertex, When when, VertexId from) {
   constexpr size_t kProbeCost = 64;
-  const Vertices stored = view.graph().Neighbors(vertex);
+  Vertices stored = view.graph().Neighbors(vertex);
+  if (from > 0) stored = stored.subspan(LowerBound(stored, from));
   VertexId* adjacent = AtLeast(adjacent_, members_.size() + VertexMarks::kSlack);
   size_t size = 0;
   if (stored.size() <= members_.size() * kProbeCost) {
@@ -107,10 +108,11 @@ Vertices VertexSet::Adjacent(const BatchView& view, VertexId vertex, When when) 
   const std::span<const Edit> edits = view.Edits(vertex);
   if (edits.size() <= members_.size() * kProbeCost / 4) {
     for (const Edit& edit : edits) {
-      if (Has(edit.neighbor)) edits_.push_back(edit);
+      if (edit.neighbor >= from && Has(edit.neighbor)) edits_.push_back(edit);
     }
   } else {
     for (const VertexId member : members_) {
+      if (member < from) continue;
       if (const Edit* edit = view.Find(vertex, member)) edits_.push_back(*edit);
     }
     std::ranges::sort(edits_, {}, &Edit::neighbor);

@@ -78,8 +78,8 @@ class VertexSet {
   bool Has(VertexId vertex) const { return marks_.Has(vertex); }
 
   // The members that `vertex` is adjacent to, valid until the next call. Its cost follows the
-  // smaller of the set and the neighbourhood.
-  Vertices Adjacent(const BatchView& view, VertexId vertex, When when);
+  // smaller of the set and the neighbourhood. Leaves out the members below `from`.
+  Vertices Adjacent(const BatchView& view, VertexId vertex, When when, VertexId from = 0);
   // The changed edges between the members and the vertex of the last call.
   std::span<const Edit> edits() const { return edits_; }
 

@@ -47,8 +47,7 @@ bool EdgeSearch::Covered(Vertices vertices, When when) {
       });
 }
 
-void EdgeSearch::ConnectCandidates(VertexSet& reach, When when, uint32_t forbidden_below,
-                                   Collector& out) {
+void EdgeSearch::ConnectCandidates(VertexSet& reach, When when, Collector& out) {
   const Vertices candidates = candidates_.members();
   problem_.Reset(candidates);
   rows_.clear();
@@ -60,11 +59,38 @@ void EdgeSearch::ConnectCandidates(VertexSet& reach, When when, uint32_t forbidd
     const Vertices adjacent = reach.Adjacent(*view_, candidates[bit], when);
     for (const VertexId vertex : adjacent) problem_.Connect(numbers_[vertex], bit);
     for (const Edit& edit : reach.edits()) {
-      if (edit.exists == when && edit.number < forbidden_below && candidates_.Has(edit.neighbor)) {
+      if (edit.exists == when && candidates_.Has(edit.neighbor)) {
         problem_.Forbid(bit, numbers_[edit.neighbor]);
       }
     }
     out.Owe(50 + (5 * adjacent.size()));
+  }
+}
+
+void EdgeSearch::ConnectCommon(When when, uint32_t forbidden_below, Collector& out) {
+  const Vertices candidates = candidates_.members();
+  problem_.Reset(candidates);
+  rows_.clear();
+  for (const VertexId vertex : candidates) numbers_.NumberIn(rows_, vertex);
+  problem_.GrowTo(candidates.size() + excluded_.size());
+  // Each pair is read at its lower end.
+  for (size_t bit = 0; bit < candidates.size(); ++bit) {
+    const Vertices adjacent = candidates_.Adjacent(*view_, candidates[bit], when, candidates[bit]);
+    for (const VertexId vertex : adjacent) {
+      problem_.Connect(numbers_[vertex], bit);
+      problem_.Connect(bit, numbers_[vertex]);
+    }
+    for (const Edit& edit : candidates_.edits()) {
+      if (edit.exists != when || edit.number >= forbidden_below) continue;
+      problem_.Forbid(bit, numbers_[edit.neighbor]);
+      problem_.Forbid(numbers_[edit.neighbor], bit);
+    }
+    out.Owe(50 + (10 * adjacent.size()));
+  }
+  for (size_t row = candidates.size(); const VertexId vertex : excluded_) {
+    for (const VertexId candidate : candidates_.Adjacent(*view_, vertex, when))
+      problem_.Connect(row, numbers_[candidate]);
+    ++row;
   }
 }
 
@@ -82,7 +108,7 @@ void EdgeSearch::Containing(const BatchView& view, When when, uint32_t number, C
     EmitClique(out);
     return;
   }
-  ConnectCandidates(common_, when, number, out);
+  ConnectCommon(when, number, out);
   problem_.Solve(out);
 }
 
@@ -133,7 +159,7 @@ void EdgeSearch::Extended(const BatchView& view, When when, VertexId joiner, Ver
     }
   });
   out.Owe(2 * scanned_.members().size());
-  ConnectCandidates(scanned_, when, std::numeric_limits<uint32_t>::max(), out);
+  ConnectCandidates(scanned_, when, out);
   for (const VertexId vertex : joiners_) {
     const size_t row = problem_.rows();
     problem_.GrowTo(row + 1);

@@ -36,8 +36,10 @@ class EdgeSearch {
                    Collector& out);
   // A quick test that spares a dense block one matrix for each of its edges.
   bool Covered(Vertices vertices, When when);
+  // Sets the problem of the candidates and the excluded common neighbours.
+  void ConnectCommon(When when, uint32_t forbidden_below, Collector& out);
   // Fills the candidates' rows, and those of the other members of `reach`, which has them all.
-  void ConnectCandidates(VertexSet& reach, When when, uint32_t forbidden_below, Collector& out);
+  void ConnectCandidates(VertexSet& reach, When when, Collector& out);
   void NoteJoiners(std::span<const Edit> edits, When when, VertexId below);
 
   const BatchView* view_ = nullptr;

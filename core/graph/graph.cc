@@ -87,7 +87,13 @@ void Graph::Delete(Edge edge) {
 
 void Graph::Update(std::span<const Edge> inserted, std::span<const Edge> deleted) {
   constexpr size_t kWorthSorting = 256;
-  if (inserted.size() + deleted.size() < kWorthSorting) {
+  // One by one, each edge at a hub would shift its list.
+  constexpr size_t kHubDegree = 16'384;
+  const auto at_hub = [this](Edge edge) {
+    return std::max(Degree(edge.left), Degree(edge.right)) > kHubDegree;
+  };
+  if (inserted.size() + deleted.size() < kWorthSorting &&
+      std::ranges::count_if(inserted, at_hub) + std::ranges::count_if(deleted, at_hub) < 2) {
     for (const Edge edge : deleted) Delete(edge);
     for (const Edge edge : inserted) Insert(edge);
     return;

@@ -7,6 +7,7 @@
 
 #include "absl/container/inlined_vector.h"
 #include "core/base/paged_array.h"
+#include "core/base/prefetch.h"
 #include "core/types.h"
 
 namespace biclique {
@@ -43,6 +44,8 @@ class Graph {
   }
   uint32_t Degree(VertexId vertex) const { return static_cast<uint32_t>(lists_[vertex].size()); }
   bool HasEdge(VertexId a, VertexId b) const;
+  // What Degree reads, and Neighbors but for a long list's elements.
+  void Prefetch(VertexId vertex) const { PrefetchLine(&lists_[vertex]); }
 
   // Makes room for `vertex`, which has no edges.
   void AddVertex(VertexId vertex, Side side);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <cstring>
 #include <optional>
 #include <string_view>
 
@@ -20,11 +21,21 @@ namespace biclique {
 class NameTable {
  public:
   struct Name {
+    Name() = default;
     Name(Side side, std::string_view name) : text(name) {
-      if (name.size() < sizeof(word)) {
-        for (const char c : name) word = word << 8 | static_cast<uint8_t>(c);
-      } else {
+      const size_t size = name.size();
+      if (size >= kLong) {
         word = absl::Hash<std::string_view>()(name);
+      } else if (size >= 4) {
+        // Two loads that overlap, with no loop whose length would be mispredicted.
+        uint32_t first = 0;
+        uint32_t last = 0;
+        std::memcpy(&first, name.data(), 4);
+        std::memcpy(&last, name.data() + size - 4, 4);
+        word = first | uint64_t{last} << (8 * (size - 4));
+      } else if (size > 0) {
+        for (const size_t at : {size_t{0}, size / 2, size - 1})
+          word = word << 8 | static_cast<uint8_t>(name[at]);
       }
       word = word << 8 | kUsed | (side == Side::kLeft ? 0 : kRight) | std::min(name.size(), kLong);
     }

@@ -1,6 +1,7 @@
 #include "core/graph/named_graph.h"
 
 #include <algorithm>
+#include <array>
 #include <string>
 
 #include "absl/container/flat_hash_set.h"
@@ -22,16 +23,17 @@ struct Wishes {
   std::vector<uint64_t> absent;
 };
 
-Wishes LastOperations(std::vector<uint64_t> keys, const std::vector<bool>& deletes) {
+Wishes LastOperations(std::vector<uint64_t> keys, std::span<const size_t> deletes) {
   Wishes wishes;
-  const auto delete_count = static_cast<size_t>(std::count(deletes.begin(), deletes.end(), true));
-  if (delete_count == 0 || delete_count == keys.size()) {
-    (delete_count == 0 ? wishes.present : wishes.absent) = std::move(keys);
+  if (deletes.empty() || deletes.size() == keys.size()) {
+    (deletes.empty() ? wishes.present : wishes.absent) = std::move(keys);
   } else {
     absl::flat_hash_set<uint64_t> seen(keys.size());
     for (size_t i = keys.size(); i-- > 0;) {
-      if (!seen.insert(keys[i]).second) continue;
-      (deletes[i] ? wishes.absent : wishes.present).push_back(keys[i]);
+      const bool is_delete = !deletes.empty() && deletes.back() == i;
+      if (is_delete) deletes = deletes.first(deletes.size() - 1);
+      if (seen.insert(keys[i]).second)
+        (is_delete ? wishes.absent : wishes.present).push_back(keys[i]);
     }
   }
   SortUnique(wishes.present);
@@ -46,19 +48,21 @@ NamedGraph::NamedGraph(Kind kind, const Secret& secret)
 
 size_t NamedGraph::name_bytes() const { return labels_.bytes() + ids_.bytes() + BytesOf(free_); }
 
-VertexId NamedGraph::Intern(Side side, const NameTable::Name& name) {
-  return ids_.FindOrAdd(name, [&] {
-    auto vertex = static_cast<VertexId>(graph_.size());
-    if (!free_.empty()) {
-      vertex = free_.back();
-      free_.pop_back();
-    }
-    graph_.AddVertex(vertex, side);
-    labels_.Set(vertex, side, name.text);
-    idle_.push_back(vertex);
-    ++named_count_[side];
-    return vertex;
-  });
+VertexId NamedGraph::Add(Side side, std::string_view name) {
+  auto vertex = static_cast<VertexId>(graph_.size());
+  if (!free_.empty()) {
+    vertex = free_.back();
+    free_.pop_back();
+  }
+  graph_.AddVertex(vertex, side);
+  labels_.Set(vertex, side, name);
+  idle_.push_back(vertex);
+  ++named_count_[side];
+  return vertex;
+}
+
+inline VertexId NamedGraph::Intern(Side side, const NameTable::Name& name) {
+  return ids_.FindOrAdd(name, [&] { return Add(side, name.text); });
 }
 
 void NamedGraph::ReleaseIdle() {
@@ -74,38 +78,57 @@ void NamedGraph::ReleaseIdle() {
 
 void NamedGraph::Translate(std::span<const EdgeUpdate> batch, Change& change) {
   ReleaseIdle();
-  const Side right_side = kind_ == Kind::kBipartite ? Side::kRight : Side::kLeft;
-  std::vector<uint64_t> keys;
-  std::vector<bool> deletes;
-  keys.reserve(batch.size());
-  deletes.reserve(batch.size());
-  for (size_t i = 0; i < batch.size(); ++i) {
-    // A large batch probably goes on much as it began, and growing the table once is cheaper.
-    if (i == batch.size() / 8 && i > 4096) ids_.Reserve(4 * idle_.size());
-    constexpr size_t kAhead = 16;
-    if (i + kAhead < batch.size()) {
-      ids_.Prefetch({Side::kLeft, batch[i + kAhead].left});
-      ids_.Prefetch({right_side, batch[i + kAhead].right});
-    }
-    const bool is_delete = batch[i].operation == Operation::kDelete;
-    const auto resolve = [&](Side side, std::string_view name) {
-      return is_delete ? Find(side, name) : Intern(side, {side, name});
-    };
-    const std::optional<VertexId> left = resolve(Side::kLeft, batch[i].left);
-    const std::optional<VertexId> right = resolve(right_side, batch[i].right);
-    if (!left || !right || left == right) continue;
-    const bool flipped = kind_ == Kind::kGeneral && left > right;
-    keys.push_back(flipped ? PackKey(*right, *left) : PackKey(*left, *right));
-    deletes.push_back(is_delete);
-  }
+  Resolved resolved;
+  resolved.edges.reserve(batch.size());
+  // A large batch probably goes on much as it began, and growing the table once is cheaper.
+  const size_t sample = batch.size() / 8 > 4096 ? batch.size() / 8 : 0;
+  Resolve(batch.first(sample), resolved);
+  ids_.Reserve(4 * idle_.size());
+  Resolve(batch.subspan(sample), resolved);
+  Conclude(std::move(resolved), change);
+}
 
-  const Wishes wishes = LastOperations(std::move(keys), deletes);
+void NamedGraph::Resolve(std::span<const EdgeUpdate> run, Resolved& resolved) {
+  const Side right_side = kind_ == Kind::kBipartite ? Side::kRight : Side::kLeft;
+  constexpr size_t kAhead = 16;
+  std::array<BySide<NameTable::Name>, kAhead> ahead;
+  const auto look_ahead = [&](size_t i) {
+    BySide<NameTable::Name>& names = ahead[i % kAhead];
+    ids_.Prefetch(names.left() = {Side::kLeft, run[i].left});
+    ids_.Prefetch(names.right() = {right_side, run[i].right});
+  };
+  for (size_t i = 0; i < std::min(kAhead, run.size()); ++i) look_ahead(i);
+  for (size_t i = 0; i < run.size(); ++i) {
+    const bool is_delete = run[i].operation == Operation::kDelete;
+    const auto resolve = [&](Side side, const NameTable::Name& name) {
+      return is_delete ? ids_.Find(name).value_or(kNoVertex) : Intern(side, name);
+    };
+    const VertexId left = resolve(Side::kLeft, ahead[i % kAhead].left());
+    const VertexId right = resolve(right_side, ahead[i % kAhead].right());
+    if (i + kAhead < run.size()) look_ahead(i + kAhead);
+    if (left == kNoVertex || right == kNoVertex || left == right) continue;
+    if (is_delete) resolved.deletes.push_back(resolved.edges.size());
+    const bool flipped = kind_ == Kind::kGeneral && left > right;
+    resolved.edges.push_back(flipped ? PackKey(right, left) : PackKey(left, right));
+  }
+}
+
+void NamedGraph::Conclude(Resolved resolved, Change& change) const {
+  const Wishes wishes = LastOperations(std::move(resolved.edges), resolved.deletes);
   const auto select = [this](const std::vector<uint64_t>& wished, bool exists,
                              std::vector<Edge>& edges) {
     Recycle(edges);
     edges.reserve(wished.size());
-    for (const uint64_t key : wished) {
-      const Edge edge = {HighHalf(key), LowHalf(key)};
+    // In a large graph each edge would wait for two lists, and for where they are.
+    constexpr size_t kAhead = 8;
+    for (size_t i = 0; i < wished.size(); ++i) {
+      if (graph_.edges() > 0 && i + (2 * kAhead) < wished.size()) {
+        for (const auto end : {HighHalf, LowHalf}) {
+          graph_.Prefetch(end(wished[i + (2 * kAhead)]));
+          PrefetchLine(graph_.Neighbors(end(wished[i + kAhead])).data());
+        }
+      }
+      const Edge edge = {HighHalf(wished[i]), LowHalf(wished[i])};
       if ((graph_.edges() > 0 && graph_.HasEdge(edge.left, edge.right)) == exists)
         edges.push_back(edge);
     }

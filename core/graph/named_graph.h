@@ -40,6 +40,13 @@ class NamedGraph {
   // Sets the edges that `batch` really inserts and deletes, each in rising order. Changes no edge.
   // In a general graph, loops are dropped and the lower end of an edge is its left one.
   void Translate(std::span<const EdgeUpdate> batch, Change& change);
+  // The same in steps, for a batch that comes in runs: Resolve for each, then Conclude.
+  struct Resolved {
+    std::vector<uint64_t> edges;
+    std::vector<size_t> deletes;  // Positions in `edges`.
+  };
+  void Resolve(std::span<const EdgeUpdate> run, Resolved& resolved);
+  void Conclude(Resolved resolved, Change& change) const;
   // Notes the vertices that the batch left without edges. They keep their labels until the next
   // Translate.
   void Settle(const Change& change);
@@ -62,6 +69,7 @@ class NamedGraph {
 
  private:
   VertexId Intern(Side side, const NameTable::Name& name);
+  VertexId Add(Side side, std::string_view name);
   void ReleaseIdle();
 
   Kind kind_;

@@ -163,6 +163,8 @@ class Brancher {
       const size_t taken = path_.size();
       if (taken > offered && taken >= shape_.fewest &&
           node.rows >= shape_.RowsNeeded(leaders_, taken)) {
+        const auto lock = search_.offering != nullptr ? std::unique_lock(*search_.offering)
+                                                      : std::unique_lock<std::mutex>();
         work_ += leaders_.Offer(shape_.columns, path_);
       }
       offered = taken;

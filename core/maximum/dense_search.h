@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <deque>
+#include <mutex>
 #include <vector>
 
 #include "core/base/meter.h"
@@ -54,6 +55,9 @@ struct DenseSearch {
   // Offers every biclique of `shape` that extends the path and is above the floor, unless the meter
   // stops.
   void Run(const Shape& shape, Leaders& leaders, Meter& meter);
+
+  // Held for each offer, if searches on other threads share the leaders.
+  std::mutex* offering = nullptr;
 
   std::deque<DenseNode> nodes;
   std::vector<uint8_t> row_counts;

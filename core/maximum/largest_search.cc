@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <optional>
 #include <utility>
 
 #include "core/base/scratch.h"
@@ -29,7 +30,6 @@ void LargestSearch::Prepare(const Matrix& matrix) {
       vertices_[side][i] = matrix.vertices[side][LowHalf(kept_[i])];
     }
     AtLeast(tallies_, size);
-    AtLeast(touched_, size + 1);
   }
   lists_.left().Build(vertices_.left().size(), [&](auto add) {
     for (const auto& entry : matrix.entries)
@@ -100,7 +100,9 @@ void LargestSearch::GuessFrom(Side side, uint32_t start, Leaders& leaders) {
   if (best_taken > 0) leaders.Offer(side, Vertices(taken).first(best_taken));
 }
 
-bool LargestSearch::Run(Leaders& leaders, Meter& meter) {
+bool LargestSearch::Run(Leaders& leaders, Meter& meter, int threads) {
+  constexpr uint64_t kWorthSharing = 100'000'000;
+  std::optional<Workers> workers;
   // Thin shapes come first: they are cheap, and in skewed graphs they hold the maximum.
   BySide<uint32_t> next = leaders.min();
   while (meter.Charge(std::exchange(work_, 0))) {
@@ -114,7 +116,9 @@ bool LargestSearch::Run(Leaders& leaders, Meter& meter) {
         !left_open || (right_open && next.right() < next.left()) ? Side::kRight : Side::kLeft;
     const Shape shape = {side, next[side], EndOfRange(next[side])};
     next[side] = shape.most + 1;
-    if (Peel(shape, shape.RowsNeeded(leaders, shape.most))) SearchCore(shape, leaders, meter);
+    if (!Peel(shape, shape.RowsNeeded(leaders, shape.most))) continue;
+    if (!workers && meter.work() > kWorthSharing) workers.emplace(threads);
+    workers ? ShareCore(shape, leaders, meter, *workers) : SearchCore(shape, leaders, meter);
   }
   return false;
 }
@@ -201,24 +205,35 @@ bool LargestSearch::Peel(const Shape& shape, uint64_t rows_needed) {
 void LargestSearch::SearchCore(const Shape& shape, Leaders& leaders, Meter& meter) {
   constexpr size_t kSparsest = 48;  // Bits for each entry.
   if (row_count_ * columns_.size() <= kSparsest * columns_.entries()) {
-    dense_.path.clear();
-    dense_.root.Reset(row_count_, columns_.size());
-    dense_.root.vertices = column_vertices_;
+    seeker_.dense.path.clear();
+    seeker_.dense.root.Reset(row_count_, columns_.size());
+    seeker_.dense.root.vertices = column_vertices_;
     for (size_t column = 0; column < columns_.size(); ++column) {
-      for (const uint32_t row : columns_[column]) dense_.root.Set(row, column);
+      for (const uint32_t row : columns_[column]) seeker_.dense.root.Set(row, column);
     }
-    dense_.Run(shape, leaders, meter);
+    seeker_.dense.Run(shape, leaders, meter);
     return;
   }
   rows_.Transpose(columns_, row_count_);
-  for (uint32_t column = 0; column < columns_.size() && meter.Charge(std::exchange(work_, 0));
-       ++column) {
-    SearchColumn(column, shape, leaders, meter);
+  for (uint32_t column = 0; column < columns_.size() && !meter.stopped(); ++column) {
+    SearchColumn(column, shape, leaders, meter, seeker_);
   }
 }
 
+void LargestSearch::ShareCore(const Shape& shape, Leaders& leaders, Meter& meter,
+                              Workers& workers) {
+  rows_.Transpose(columns_, row_count_);
+  std::mutex offering;
+  std::vector<Seeker> seekers(workers.size());
+  for (Seeker& seeker : seekers) seeker.dense.offering = &offering;
+  workers.For(columns_.size(), [&](size_t worker, size_t column) {
+    SearchColumn(static_cast<uint32_t>(column), shape, leaders, meter, seekers[worker]);
+    return !meter.stopped();
+  });
+}
+
 void LargestSearch::SearchColumn(uint32_t column, const Shape& shape, Leaders& leaders,
-                                 Meter& meter) {
+                                 Meter& meter, Seeker& seeker) const {
   const uint64_t rows_needed = shape.RowsNeeded(leaders, shape.most);
   const std::span<const uint32_t> rows = columns_[column];
   if (rows.size() < rows_needed) return;
@@ -228,32 +243,36 @@ void LargestSearch::SearchColumn(uint32_t column, const Shape& shape, Leaders& l
     const std::span<const uint32_t> rest = all.subspan(LowerBound(all, column) + 1);
     return rest.size() + 1 >= shape.fewest ? rest : rest.first(0);
   };
+  uint32_t* tallies = AtLeast(seeker.tallies, columns_.size());
+  uint32_t* listed = AtLeast(seeker.touched, columns_.size() + 1);
+  uint64_t work = 0;
   size_t touched = 0;
   for (const uint32_t row : rows) {
     const std::span<const uint32_t> others = later(row);
     for (const uint32_t other : others) {
-      touched_[touched] = other;
-      touched += tallies_[other]++ == 0 ? 1 : 0;
+      listed[touched] = other;
+      touched += tallies[other]++ == 0 ? 1 : 0;
     }
-    work_ += 10 + (2 * others.size());
+    work += 10 + (2 * others.size());
   }
-  const std::span<const uint32_t> others(touched_.data(), touched);
+  const std::span<const uint32_t> others(listed, touched);
   uint32_t size = 0;
-  for (const uint32_t other : others) tallies_[other] = tallies_[other] >= rows_needed ? ++size : 0;
-  if (size + 1 >= shape.fewest) {
-    dense_.path = {column_vertices_[column]};
-    dense_.root.Reset(rows.size(), size);
+  for (const uint32_t other : others) tallies[other] = tallies[other] >= rows_needed ? ++size : 0;
+  if (meter.Charge(work) && size + 1 >= shape.fewest) {
+    seeker.dense.path = {column_vertices_[column]};
+    seeker.dense.root.Reset(rows.size(), size);
     for (const uint32_t other : others) {
-      if (tallies_[other] != 0) dense_.root.vertices[tallies_[other] - 1] = column_vertices_[other];
+      if (tallies[other] != 0)
+        seeker.dense.root.vertices[tallies[other] - 1] = column_vertices_[other];
     }
     for (size_t i = 0; i < rows.size(); ++i) {
       for (const uint32_t other : later(rows[i])) {
-        if (tallies_[other] != 0) dense_.root.Set(i, tallies_[other] - 1);
+        if (tallies[other] != 0) seeker.dense.root.Set(i, tallies[other] - 1);
       }
     }
-    dense_.Run(shape, leaders, meter);
+    seeker.dense.Run(shape, leaders, meter);
   }
-  for (const uint32_t other : others) tallies_[other] = 0;
+  for (const uint32_t other : others) tallies[other] = 0;
 }
 
 }  // namespace biclique

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "core/base/meter.h"
+#include "core/base/workers.h"
 #include "core/maximum/dense_search.h"
 #include "core/maximum/leaders.h"
 #include "core/search/matrix.h"
@@ -24,19 +25,30 @@ class LargestSearch {
 
   // Offers a few large bicliques, found greedily, to raise the floor early.
   void Guess(Leaders& leaders);
-  // Offers every biclique above the floor. False if the meter stopped it.
-  bool Run(Leaders& leaders, Meter& meter);
+  // Offers every biclique above the floor. False if the meter stopped it. A long search goes column
+  // by column, on `threads`. With several, which of several equal bicliques it keeps is a matter of
+  // timing.
+  bool Run(Leaders& leaders, Meter& meter, int threads = 1);
   // No biclique of `min` sizes has more edges.
   uint64_t UpperBound(MinSizes min);
 
  private:
+  // What one thread needs to search a column of the core.
+  struct alignas(64) Seeker {
+    std::vector<uint32_t> tallies;  // Zero between uses.
+    std::vector<uint32_t> touched;
+    DenseSearch dense;
+  };
+
   // How many vertices of `side` have at least `degree` neighbours.
   uint32_t CountWith(Side side, uint64_t degree) const;
   void GuessFrom(Side side, uint32_t start, Leaders& leaders);
   // Sets `columns_` and `rows_` to the core that `shape` needs. False if nothing is left.
   bool Peel(const Shape& shape, uint64_t rows_needed);
   void SearchCore(const Shape& shape, Leaders& leaders, Meter& meter);
-  void SearchColumn(uint32_t column, const Shape& shape, Leaders& leaders, Meter& meter);
+  void ShareCore(const Shape& shape, Leaders& leaders, Meter& meter, Workers& workers);
+  void SearchColumn(uint32_t column, const Shape& shape, Leaders& leaders, Meter& meter,
+                    Seeker& seeker) const;
 
   // The matrix, renumbered by falling degree.
   VertexSets vertices_;
@@ -50,11 +62,10 @@ class LargestSearch {
   size_t row_count_ = 0;
 
   std::vector<uint32_t> tallies_;  // Zero between uses.
-  std::vector<uint32_t> touched_;
   std::vector<uint32_t> lengths_;
   BySide<std::vector<uint32_t>> numbers_;
   std::vector<uint64_t> kept_;
-  DenseSearch dense_;
+  Seeker seeker_;
 };
 
 }  // namespace biclique

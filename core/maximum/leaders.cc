@@ -67,7 +67,7 @@ void Leaders::Keep(Leader leader) {
 }
 
 void Leaders::ResetFloor() {
-  floor_ = list_.size() == policy_.capacity ? list_.back().edges() : 0;
+  SetFloor(list_.size() == policy_.capacity ? list_.back().edges() : 0);
   if (policy_.near_best) RaiseFloor(best() - (best() / 8));
 }
 

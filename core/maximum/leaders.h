@@ -1,6 +1,7 @@
 // The largest maximal bicliques known, and the size down to which they are all known.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -39,7 +40,8 @@ class Leaders {
   Leaders(const Graph& graph, const Keys& keys, Policy policy);
 
   MinSizes min() const { return policy_.min; }
-  uint64_t floor() const { return floor_; }
+  // Other threads may call it, and min(), while one offers.
+  uint64_t floor() const { return std::atomic_ref(floor_).load(std::memory_order_relaxed); }
   uint64_t best() const { return list_.empty() ? 0 : list_[0].edges(); }
   // By falling size; of equal ones, the earliest first.
   const std::vector<Leader>& list() const { return list_; }
@@ -57,12 +59,13 @@ class Leaders {
 
   // For a new search of the whole graph: the floor that the present leaders alone justify.
   void ResetFloor();
-  void RaiseFloor(uint64_t floor) { floor_ = floor > floor_ ? floor : floor_; }
+  void RaiseFloor(uint64_t floor) { SetFloor(floor > floor_ ? floor : floor_); }
 
   void Save(ArchiveWriter& out) const;
   void Restore(ArchiveReader& in);
 
  private:
+  void SetFloor(uint64_t floor) { std::atomic_ref(floor_).store(floor, std::memory_order_relaxed); }
   void Keep(Leader leader);
   void OfferRemains(const Leader& leader, std::span<const Edge> deleted);
   void Split(const VertexSets& sides, std::span<const Edge> holes);
@@ -71,7 +74,7 @@ class Leaders {
   const Keys& keys_;
   Policy policy_;
   std::vector<Leader> list_;
-  uint64_t floor_ = 0;
+  mutable uint64_t floor_ = 0;
 };
 
 }  // namespace biclique

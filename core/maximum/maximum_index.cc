@@ -12,13 +12,13 @@ Leaders::Policy WithRunnersUp(MinSizes min) { return {min, 32, true}; }
 
 }  // namespace
 
-uint64_t SearchGraph(const Graph& graph, const VertexSets& required, Leaders& leaders,
-                     Meter& meter) {
+uint64_t SearchGraph(const Graph& graph, const VertexSets& required, Leaders& leaders, Meter& meter,
+                     int threads) {
   const Matrix matrix = MatrixAround(graph, leaders.min(), required);
   LargestSearch search;
   search.Prepare(matrix);
   search.Guess(leaders);
-  return search.Run(leaders, meter) ? 0 : search.UpperBound(leaders.min());
+  return search.Run(leaders, meter, threads) ? 0 : search.UpperBound(leaders.min());
 }
 
 DetachedSearch::DetachedSearch(Graph graph, Labels labels, const Leaders& seeds, uint64_t allowance)

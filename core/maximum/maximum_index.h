@@ -24,8 +24,8 @@ class CoreIndex;
 
 // Searches the part of a graph round the leaders' required vertices. Returns 0 if the search is
 // complete, and else an upper bound.
-uint64_t SearchGraph(const Graph& graph, const VertexSets& required, Leaders& leaders,
-                     Meter& meter);
+uint64_t SearchGraph(const Graph& graph, const VertexSets& required, Leaders& leaders, Meter& meter,
+                     int threads = 1);
 
 // A search of one state of the graph, for another thread.
 class DetachedSearch {

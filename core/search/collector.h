@@ -125,6 +125,9 @@ class Collector {
     credit_ -= path_.size + all_rows;
   }
 
+  // While counting, in place of a call of Emit with a path that is long enough.
+  void Count() { ++count_; }
+
   // Reports the path with the rows that have these positions in `vertices`.
   void Emit(std::span<const uint32_t> rows, const VertexId* vertices);
 

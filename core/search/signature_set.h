@@ -53,7 +53,7 @@ class SignatureSet {
   bool Contains(Signature signature) const { return Find(signature).slot >= 0; }
 
   // False if it was there already.
-  bool Insert(Signature signature) {
+  [[gnu::always_inline]] bool Insert(Signature signature) {
     if (Contains(signature)) return false;
     if (size_ >= capacity_) [[unlikely]] {
       Reserve(size_ + (size_ / 2) + 1);
@@ -118,7 +118,7 @@ class SignatureSet {
   }
   size_t Next(size_t bucket) const { return bucket + 1 == buckets_.size() ? 0 : bucket + 1; }
 
-  Position Find(Signature signature) const {
+  [[gnu::always_inline]] Position Find(Signature signature) const {
     size_t index = Home(signature.low);
     for (size_t tries = buckets_.size(); tries > 0; --tries, index = Next(index)) {
       const Bucket& bucket = buckets_[index];

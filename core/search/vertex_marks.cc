@@ -17,7 +17,8 @@ HWY_INLINE size_t Select(Vertices vertices, VertexId* out, TestOne passes,
   const size_t size = vertices.size();
   size_t kept = 0;
   size_t i = 0;
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2  // The others have no gather instruction.
+  // Many processors with only AVX2 gather more slowly than they load one by one.
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
   const hn::ScalableTag<uint32_t> d;
   const auto keep = [&](auto ids, auto valid) HWY_ATTR {
     const auto passed = hn::And(valid, pass(d, ids));
@@ -27,16 +28,16 @@ HWY_INLINE size_t Select(Vertices vertices, VertexId* out, TestOne passes,
   for (; i + hn::Lanes(d) <= size; i += hn::Lanes(d)) {
     keep(hn::LoadU(d, vertices.data() + i), hn::FirstN(d, hn::Lanes(d)));
   }
-#if !HWY_MEM_OPS_MIGHT_FAULT
   const auto rest = hn::FirstN(d, size - i);
   keep(hn::MaskedLoad(rest, d, vertices.data() + i), rest);
-  i = size;
-#endif
-#endif
+#else
+#pragma GCC unroll 4
   for (; i < size; ++i) {
-    out[kept] = vertices[i];
-    kept += passes(vertices[i]) ? 1 : 0;
+    const VertexId vertex = vertices[i];
+    out[kept] = vertex;
+    kept += passes(vertex) ? 1 : 0;
   }
+#endif
   return kept;
 }
 

@@ -48,6 +48,17 @@ TEST(ListFile, TreatsPlainRowsAsItDoesAnyOthers) {
   EXPECT_EQ(Cli({"list", "--file", "-", "--columns", "item,user"}, text).out, "1x2  x | a b\n");
 }
 
+TEST(ListFile, ReadsAheadInOrderAndStopsAtAFault) {
+  std::string text;
+  for (int i = 0; i < 60'000; ++i) text += "+ u" + std::to_string(i) + " x\n";
+  for (int i = 2; i < 60'000; ++i) text += "- u" + std::to_string(i) + " x\n";
+  for (const char* threads : {"1", "2"}) {
+    EXPECT_EQ(Cli({"list", "--file", "-", "--threads", threads}, text).out, "2x1  u0 u1 | x\n");
+    ExpectFailure(Cli({"list", "--file", "-", "--threads", threads}, text + "+ alone\n"),
+                  {":119999:"});
+  }
+}
+
 TEST(ListFile, EscapesNames) {
   const std::string name = "a\"\\\x1B[0m\x7F\xC2\x9B\xE2\x80\xAE\xE2\x80\xAC é";
   EXPECT_EQ(GroupsOf(Cli({"list", "--file", "-", "--json"}, name + "\t1\n")),

@@ -183,6 +183,23 @@ TEST(Maximum, ACrownIsSolvedByItsHoles) {
   EXPECT_EQ(largest.bicliques.at(0).edges(), 30 * 31);
 }
 
+TEST(Maximum, ALongSearchGivesTheSameSizesOnAnyThreads) {
+  Batch dense = Shuffled(Block(140, 140), 5);
+  dense.resize(10'500);
+  const FrozenGraph graph = FreezeEdges({.min_left = 5, .min_right = 5}, Views(dense)).value();
+  ASSERT_FALSE(graph.FindLargest({.top = 3, .max_work = 100'000'000}, {}).value().exact);
+  const auto sizes_on = [&](int threads) {
+    const Largest largest = graph.FindLargest({.top = 3}, {.threads = threads}).value();
+    EXPECT_TRUE(largest.exact);
+    std::vector<uint64_t> sizes(largest.bicliques.size());
+    std::ranges::transform(largest.bicliques, sizes.begin(), &NamedBiclique::edges);
+    return sizes;
+  };
+  const std::vector<uint64_t> alone = sizes_on(1);
+  EXPECT_EQ(alone.size(), 3);
+  EXPECT_EQ(sizes_on(2), alone);
+}
+
 TEST(Maximum, ADeadlineGivesTheBestSoFarAndACancellationAnError) {
   Batch dense = Shuffled(Block(200, 200), 3);
   dense.resize(36'000);

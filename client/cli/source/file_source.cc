@@ -1,6 +1,8 @@
 #include "absl/strings/str_format.h"
+#include "client/cli/print/progress.h"
 #include "client/cli/source/graph_source.h"
 #include "client/cli/source/local.h"
+#include "client/formats/read_ahead.h"
 #include "core/base/status_macros.h"
 #include "core/engine.h"
 
@@ -15,14 +17,24 @@ absl::StatusOr<FrozenGraph> FreezeFile(const Arguments& arguments, Output& out) 
   const auto options = Resolve(wanted);
   if (!options.ok()) return options.status();
   if (auto status = arguments.CheckVerticesFit(options->kind); !status.ok()) return status;
-  const auto updates =
-      ReadFile(arguments.file.value_or("-"), arguments.ReadFor(*options, out), out);
-  if (!updates.ok()) return updates.status();
-  if (const uint64_t loops = CountLoops(options->kind, updates->updates()); loops > 0) {
+  Progress progress("reading");
+  auto reader = formats::OpenReader(arguments.file.value_or("-"), arguments.ReadFor(*options, out));
+  if (!reader.ok()) return reader.status();
+  formats::ReadAhead runs(*std::move(reader), arguments.threads > 1);
+  uint64_t loops = 0;
+  auto graph = FreezeRuns(*options, [&] {
+    auto run = runs.Next();
+    if (run.ok()) loops += CountLoops(options->kind, *run);
+    return run;
+  });
+  progress.End();
+  if (!graph.ok()) return graph;
+  out.FlushNotes();
+  if (loops > 0) {
     out.Note(absl::StrFormat("dropped %d %s from a vertex to itself", loops,
                              loops == 1 ? "loop" : "loops"));
   }
-  return FreezeEdges(*options, updates->updates());
+  return graph;
 }
 
 class GraphInFile final : public GraphSource {
