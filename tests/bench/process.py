@@ -5,6 +5,7 @@ import json
 import os
 import select
 import shlex
+import shutil
 import signal
 import subprocess
 import tempfile
@@ -43,12 +44,15 @@ class Process:
 
     def wait(self, timeout: float) -> str:
         """Waits for a successful exit and returns the standard output."""
+        self._finish(timeout)
+        return self.output()
+
+    def _finish(self, timeout: float) -> None:
         if not self.ends_within(timeout):
             raise TooSlowError(f"`{self._name}` took over {timeout:g} s; raise --timeout")
         if status := self._child.returncode:
             errors = self._errors.read_text(errors="replace").strip()[-500:]
             raise BenchError(f"`{self._name}` exited with {status}: {errors}")
-        return self.output()
 
     def seconds(self, timeout: float) -> float:
         """Waits, and returns the time from start to exit."""
@@ -58,6 +62,11 @@ class Process:
     def output(self) -> str:
         """The standard output so far."""
         return self._output.read_text(errors="replace")
+
+    def move_output(self, path: Path, timeout: float) -> None:
+        """Waits, and makes a file of a standard output that may not fit in memory."""
+        self._finish(timeout)
+        shutil.move(self._output, path)
 
     def fields(self, timeout: float) -> Fields:
         """Waits, and returns the numbers in the JSON object on the last line of the output.

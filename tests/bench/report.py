@@ -39,12 +39,12 @@ def ratio(top: Contender, bottom: Contender, key: str = "seconds") -> str:
     return quotient(top.median(key), bottom.median(key), "x")
 
 
-def beside_peers(ours: Contender, peers: list[Contender], key: str) -> Row:
-    """Our time on one thread, and each peer's time and ratio."""
-    row = {"1 thread": seconds(ours, key)}
+def beside_peers(ours: Contender, peers: list[Contender], key: str, label: str = "1 thread") -> Row:
+    """Our time, and each peer's time and ratio."""
+    row = {label: seconds(ours, key)}
     for peer in peers:
         row[peer.name] = seconds(peer, key)
-        row[f"{peer.name} / 1 thread"] = ratio(peer, ours, key)
+        row[f"{peer.name} / {label}"] = ratio(peer, ours, key)
     return row
 
 

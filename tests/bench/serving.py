@@ -11,7 +11,7 @@ from bench.process import BenchError, Process, started
 
 GRAPH = "bench"
 THREADS = 2
-START_SECONDS = 60
+START_SECONDS = 600
 
 
 def await_file(process: Process, path: Path) -> str:

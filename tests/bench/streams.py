@@ -13,7 +13,7 @@ GENERATED = {"sparse": "2.5", "dense": "2.1"}
 def write_generated(context: Context, path: Path, edges: int, exponent: str = "2.5") -> Path:
     shape = ("--edges", str(edges), "--exponent", exponent, "--seed", "1")
     with started(context.programs / "biclique", "generate", *shape) as generator:
-        path.write_text(generator.wait(context.timeout))
+        generator.move_output(path, context.timeout)
     return path
 
 

@@ -2,6 +2,7 @@
 
 from bench.suites import (
     baselines,
+    capacity,
     cliques,
     cores,
     crowd,
@@ -28,6 +29,7 @@ SUITES = {
     "current": current.SUITE,
     "stream": stream.SUITE,
     "static": static.SUITE,
+    "static-parallel": static.PARALLEL_SUITE,
     "baselines": baselines.SUITE,
     "cores": cores.SUITE,
     "indexes": indexes.SUITE,
@@ -50,5 +52,6 @@ SUITES = {
     "reading": reading.SUITE,
     "shapes": shapes.SUITE,
     "growth": growth.SUITE,
+    "capacity": capacity.SUITE,
     "spark": spark.SUITE,
 }

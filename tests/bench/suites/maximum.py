@@ -17,9 +17,10 @@ def size_flags(sizes: tuple[int, int]) -> list[Argument]:
     return ["--min-left", sizes[0], "--min-right", sizes[1]]
 
 
-def search(context: Context, edges: Path, sizes: tuple[int, int]) -> Contender:
+def search(context: Context, edges: Path, sizes: tuple[int, int], threads: int = 1) -> Contender:
     def run() -> Fields:
-        fields = context.biclique("maximum", "--file", edges, "--threads", 1, *size_flags(sizes))
+        flags = ("--threads", str(threads), *size_flags(sizes))
+        fields = context.biclique("maximum", "--file", edges, *flags)
         return fields | {"maximum_edges": fields["edges"]}
 
     return Contender("maximum --file", run)
@@ -29,13 +30,15 @@ def measure_static(context: Context, stream: Path) -> list[Row]:
     rows = []
     for sizes in context.min_sizes:
         ours = search(context, stream, sizes)
+        two = search(context, stream, sizes, threads=2)
         peers = context.rivals(stream, *size_flags(sizes))
-        counts = race([ours, *peers], context.runs, ["maximum_edges"])
+        counts = race([ours, two, *peers], context.runs, ["maximum_edges"])
         row = {
             "minimum sizes": f"({sizes[0]},{sizes[1]})",
             "edges": report.count(counts["maximum_edges"]),
         }
-        rows.append(row | report.beside_peers(ours, peers, WHOLE))
+        row |= report.beside_peers(ours, peers, WHOLE)
+        rows.append(row | {"1 / 2 threads": report.ratio(ours, two, WHOLE)})
     return rows
 
 
