@@ -10,7 +10,7 @@ build_packages=(
   librocksdb-dev libspdlog-dev libhwy-dev libtbb-dev libsodium-dev libxxhash-dev
   libcli11-dev libmimalloc-dev nlohmann-json3-dev prometheus-cpp-dev libcurl4-openssl-dev
   libmicrohttpd-dev libssl-dev zlib1g-dev libbz2-dev libzstd-dev liblzma-dev libzip-dev
-  libexpat1-dev
+  libexpat1-dev librdkafka-dev
 )
 test_packages=(libgtest-dev libgmock-dev python3 openssl curl bzip2 zstd xz-utils zip)
 
@@ -59,6 +59,10 @@ need_venv() {
 
 # The tools that Debian lacks.
 need_python_tools() { need_venv "$venv" "$root/.ci/requirements.txt"; }
+
+need_java() {
+  [[ $(java -version 2>&1) =~ version\ \"(17|21) ]] || need_packages openjdk-17-jre-headless
+}
 
 # Prints one job a core, but no more than leaves each compiler 1.5 GiB.
 job_count() {

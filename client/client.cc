@@ -18,14 +18,22 @@ using Stub = v1::BicliqueService::Stub;
 template <typename Request, typename Response>
 using Method = grpc::Status (Stub::*)(grpc::ClientContext*, const Request&, Response*);
 
+uint64_t RevisionIn(const auto& response) {
+  if constexpr (requires { response.info(); }) return response.info().revision();
+  if constexpr (requires { response.revision(); }) return response.revision();
+  return 0;
+}
+
 // Sends a request about `graph` that is safe to repeat.
 template <typename Request, typename Response>
 absl::Status Ask(Connection& connection, Method<Request, Response> method, const std::string& graph,
                  Request request, Response& response, const CallOptions& call) {
   if (auto status = CheckGraphName(graph); !status.ok()) return status;
   request.set_graph(graph);
-  return CallWithRetries(connection, call, [&](grpc::ClientContext* context) {
-    return (connection.stub().*method)(context, request, &response);
+  return CallWithRetries(connection, call, graph, [&](Attempt& attempt) {
+    grpc::Status status = (attempt.stub().*method)(attempt.context(), request, &response);
+    attempt.Saw(RevisionIn(response));
+    return status;
   });
 }
 
@@ -38,8 +46,10 @@ absl::Status Tell(Connection& connection, Method<Request, Response> method,
   absl::Status status = Ask(connection, &Stub::DescribeGraph, graph, {}, probe, call);
   if (OutcomeUnknown(status) || absl::IsInvalidArgument(status)) return status;
   request.set_graph(graph);
-  status = FromGrpc(
-      (connection.stub().*method)(Attempt(connection, call).context(), request, &response));
+  Attempt attempt(connection, call, graph);
+  status = FromGrpc((attempt.stub().*method)(attempt.context(), request, &response));
+  if (status.ok()) connection.Forget(graph);
+  attempt.Saw(RevisionIn(response));
   if (!OutcomeUnknown(status)) return status;
   return {status.code(),
           absl::StrCat(status.message(), "; the outcome is unknown, so describe the graph to see")};
@@ -87,16 +97,17 @@ absl::StatusOr<CoreSummary> ReadCore(Connection& connection, const std::string& 
 
   CoreSummary summary;
   absl::Status failure;  // One that must not be retried.
-  absl::Status status = CallWithRetries(connection, call, [&](grpc::ClientContext* context) {
-    const auto stream = connection.stub().GetCore(context, request);
+  absl::Status status = CallWithRetries(connection, call, graph, [&](Attempt& attempt) {
+    const auto stream = attempt.stub().GetCore(attempt.context(), request);
     std::optional<CoreReader> reader;
     if (visit != nullptr) reader.emplace(*visit);
     v1::GetCoreResponse response;
     while (failure.ok() && stream->Read(&response)) {
+      attempt.Saw(response.revision());
       summary = {response.revision(), response.left_count(), response.right_count()};
       if (reader) failure = reader->Take(response);
     }
-    if (!failure.ok()) context->TryCancel();
+    if (!failure.ok()) attempt.context()->TryCancel();
     grpc::Status end = stream->Finish();
     if (reader && (end.ok() ? reader->visited() != summary.left_count + summary.right_count
                             : reader->visited() > 0)) {
@@ -158,8 +169,8 @@ absl::StatusOr<GraphInfo> Client::DescribeGraph(const std::string& graph,
 
 absl::StatusOr<std::vector<GraphInfo>> Client::ListGraphs(const CallOptions& call) const {
   v1::ListGraphsResponse response;
-  absl::Status status = CallWithRetries(*connection_, call, [&](grpc::ClientContext* context) {
-    return connection_->stub().ListGraphs(context, {}, &response);
+  absl::Status status = CallWithRetries(*connection_, call, "", [&](Attempt& attempt) {
+    return attempt.stub().ListGraphs(attempt.context(), {}, &response);
   });
   if (!status.ok()) return status;
   std::vector<GraphInfo> graphs;
@@ -183,16 +194,17 @@ absl::StatusOr<ListSummary> Client::ListGroups(const std::string& graph, const G
     return visit(group);
   };
   absl::Status failure;  // One that must not be retried.
-  status = CallWithRetries(*connection_, call, [&](grpc::ClientContext* context) {
-    const auto stream = connection_->stub().ListGroups(context, request);
+  status = CallWithRetries(*connection_, call, graph, [&](Attempt& attempt) {
+    const auto stream = attempt.stub().ListGroups(attempt.context(), request);
     GroupDecoder decoder;
     v1::ListGroupsResponse response;
     while (failure.ok() && stream->Read(&response)) {
+      attempt.Saw(response.revision());
       summary.revision = response.revision();
       summary.truncated = response.truncated();
       failure = decoder.Decode(response.groups(), take);
     }
-    if (!failure.ok()) context->TryCancel();
+    if (!failure.ok()) attempt.context()->TryCancel();
     grpc::Status end = stream->Finish();
     if (end.ok()) {
       failure.Update(decoder.CheckFinished());
@@ -229,18 +241,19 @@ absl::StatusOr<Maximum> Client::GetMaximum(const std::string& graph, const Maxim
 
   Maximum maximum;
   absl::Status failure;  // One that must not be retried.
-  status = CallWithRetries(*connection_, call, [&](grpc::ClientContext* context) {
-    const auto stream = connection_->stub().GetMaximum(context, request);
+  status = CallWithRetries(*connection_, call, graph, [&](Attempt& attempt) {
+    const auto stream = attempt.stub().GetMaximum(attempt.context(), request);
     maximum = {};
     GroupDecoder decoder;
     v1::GetMaximumResponse response;
     while (failure.ok() && stream->Read(&response)) {
+      attempt.Saw(response.revision());
       maximum.revision = response.revision();
       maximum.exact = response.exact();
       maximum.upper_bound = response.upper_bound();
       failure = decoder.Collect(response.groups(), maximum.bicliques);
     }
-    if (!failure.ok()) context->TryCancel();
+    if (!failure.ok()) attempt.context()->TryCancel();
     grpc::Status end = stream->Finish();
     if (end.ok()) failure.Update(decoder.CheckFinished());
     return failure.ok() ? end : grpc::Status::OK;
@@ -259,11 +272,12 @@ absl::StatusOr<Rings> Client::GetRings(const std::string& graph, const RingQuery
   if (!status.ok()) return status;
 
   Rings answer;
-  status = CallWithRetries(*connection_, call, [&](grpc::ClientContext* context) {
-    const auto stream = connection_->stub().GetRings(context, request);
+  status = CallWithRetries(*connection_, call, graph, [&](Attempt& attempt) {
+    const auto stream = attempt.stub().GetRings(attempt.context(), request);
     answer = {};
     Ring arriving;
     for (v1::GetRingsResponse response; stream->Read(&response);) {
+      attempt.Saw(response.revision());
       answer.revision = response.revision();
       answer.searched_revision = response.searched_revision();
       answer.current = response.current();
@@ -302,6 +316,14 @@ absl::StatusOr<CoreNumbers> Client::GetCoreNumbers(const std::string& graph, Sid
     numbers.cores.push_back({core.alpha(), core.beta()});
   }
   return numbers;
+}
+
+absl::StatusOr<Positions> Client::GetPositions(const std::string& graph,
+                                               const CallOptions& call) const {
+  v1::GetPositionsResponse response;
+  absl::Status status = Ask(*connection_, &Stub::GetPositions, graph, {}, response, call);
+  if (!status.ok()) return status;
+  return Positions{response.revision(), {response.positions().begin(), response.positions().end()}};
 }
 
 absl::StatusOr<GraphStats> Client::GetStats(const std::string& graph,

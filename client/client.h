@@ -57,6 +57,9 @@ class Client {
   // sends anything, so an error from it loads nothing.
   absl::StatusOr<BatchResult> Load(const std::string& graph, EdgeSource source,
                                    const CallOptions& call = {}) const;
+  // What batches have stored through BatchOptions::positions.
+  absl::StatusOr<Positions> GetPositions(const std::string& graph,
+                                         const CallOptions& call = {}) const;
 
   // Runs until `options.until`, or until `watcher`, `call` or an error ends it.
   absl::Status Watch(const std::string& graph, const WatchOptions& options, Watcher& watcher,
@@ -97,7 +100,7 @@ class Client {
   // the time. Sent only once.
   absl::StatusOr<BackupInfo> Backup(const std::string& name = {},
                                     const CallOptions& call = {}) const;
-  // OK if the daemon is serving now. Needs no token, and does not retry.
+  // OK if the daemon, or any replica, is serving now. Needs no token, and does not retry.
   absl::Status CheckHealth(const CallOptions& call = {}) const;
 
  private:

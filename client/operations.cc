@@ -17,10 +17,11 @@ absl::StatusOr<ExportSummary> Client::ExportEdges(const std::string& graph,
   BICLIQUE_TRY(Encode(filter, request));
   ExportSummary summary;
   absl::Status failure;  // One that must not be retried.
-  absl::Status status = CallWithRetries(*connection_, call, [&](grpc::ClientContext* context) {
-    const auto stream = connection_->stub().ExportEdges(context, request);
+  absl::Status status = CallWithRetries(*connection_, call, graph, [&](Attempt& attempt) {
+    const auto stream = attempt.stub().ExportEdges(attempt.context(), request);
     v1::ExportEdgesResponse response;
     while (failure.ok() && stream->Read(&response)) {
+      attempt.Saw(response.revision());
       summary.revision = response.revision();
       for (const auto& edge : response.edges()) {
         failure = visit({edge.left(), edge.right(), Operation::kInsert,
@@ -29,7 +30,7 @@ absl::StatusOr<ExportSummary> Client::ExportEdges(const std::string& graph,
         ++summary.edges;
       }
     }
-    if (!failure.ok()) context->TryCancel();
+    if (!failure.ok()) attempt.context()->TryCancel();
     grpc::Status end = stream->Finish();
     if (!end.ok() && summary.edges > 0) {
       const absl::Status cause = FromGrpc(end);
@@ -49,8 +50,8 @@ absl::StatusOr<BackupInfo> Client::Backup(const std::string& name, const CallOpt
   v1::BackupRequest request;
   request.set_name(name);
   v1::BackupResponse response;
-  BICLIQUE_TRY(FromGrpc(
-      connection_->stub().Backup(Attempt(*connection_, call).context(), request, &response)));
+  Attempt attempt(*connection_, call);
+  BICLIQUE_TRY(FromGrpc(attempt.stub().Backup(attempt.context(), request, &response)));
   return BackupInfo{response.path(), response.bytes()};
 }
 

@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <stop_token>
 #include <string>
@@ -27,7 +28,8 @@ struct TlsOptions {
 };
 
 struct ClientOptions {
-  // HOST:PORT. Empty means $BICLIQUE_SERVER, or else 127.0.0.1:7411.
+  // HOST:PORT, or those of several replicas with commas between them. Empty means $BICLIQUE_SERVER,
+  // or else 127.0.0.1:7411.
   std::string address = {};
   // How long a call waits for a daemon that has gone away. One that this client has never reached
   // is not waited for.
@@ -62,12 +64,27 @@ struct GraphInfo {
   std::string suspension_reason = {};
 };
 
+// A position is a writer's note of how far it has got in its source. All three are UTF-8.
+struct PositionUpdate {
+  std::string name;
+  std::string value;  // Empty deletes the position.
+  // If set, the batch fails with ABORTED unless the position has this value, or if empty has none.
+  std::optional<std::string> expected = {};
+};
+
+struct Positions {
+  uint64_t revision = 0;
+  std::map<std::string, std::string> values;  // By name.
+};
+
 struct BatchOptions {
   // A batch with the id of a recent one is not applied again. Empty takes a random id, which covers
   // the client's own retries; choose one to cover a restart of your program too.
   std::string id = {};
   // If set, the batch is applied only to this revision, and else fails with ABORTED.
   std::optional<uint64_t> expected_revision = {};
+  // Stored in the same atomic write as the updates.
+  std::vector<PositionUpdate> positions = {};
 };
 
 struct BatchResult {

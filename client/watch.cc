@@ -78,18 +78,21 @@ class Subscription {
     ring_ = {};
     reopen_ = false;
 
-    Attempt attempt(connection, call);
-    const auto stream = connection.stub().Watch(attempt.context(), request);
+    Attempt attempt(connection, call, request.graph());
+    const auto stream = attempt.stub().Watch(attempt.context(), request);
     absl::Status status;
     while (status.ok() && !done() && !reopen_) {
       v1::WatchResponse* response = NextParcel().Renew();
       if (!stream->Read(response)) {
         const grpc::Status end = stream->Finish();
-        return retrier_.Backoff(end.ok() ? absl::UnavailableError("the stream ended early")
-                                         : FromGrpc(end));
+        return retrier_.Backoff(
+            attempt, end.ok() ? absl::UnavailableError("the stream ended early") : FromGrpc(end));
       }
       for (const v1::WatchEvent& event : response->events()) {
-        if (status.ok() && !done() && !reopen_) status = Handle(event);
+        if (!status.ok() || done() || reopen_) break;
+        attempt.Saw(event.revision());
+        status = Handle(event);
+        if (status.ok() && IsBetweenRevisions()) status = watcher_.OnCursor(cursor_);
       }
       if (status.ok()) status = watcher_.OnIdle();
     }
@@ -99,6 +102,11 @@ class Subscription {
   }
 
  private:
+  bool IsBetweenRevisions() const {
+    return !wants_snapshot_ && held_.empty() && maximum_decoder_.CheckFinished().ok() &&
+           ring_.size() == 0;
+  }
+
   void SetStart(v1::WatchRequest& request) const {
     if (wants_snapshot_) {
       request.mutable_snapshot();
@@ -145,7 +153,7 @@ class Subscription {
         break;
       case v1::WatchEvent::kReset:
         // A resumed stream may repeat that the listing has resumed.
-        if (event.reset().standalone() && listed_at_ == event.revision()) break;
+        if (event.reset().standalone() && cursor_.suspended == false) break;
         if (std::holds_alternative<FromSnapshot>(options_.start)) {
           wants_snapshot_ = reopen_ = true;
           return Deliver(event);
@@ -171,16 +179,26 @@ class Subscription {
       return absl::FailedPreconditionError(
           "the graph was replaced by another of the same name; start a new watch from a snapshot");
     }
-    cursor_ = {event.revision(), event.start().history_id(), event.start().ring_sequence()};
+    const bool moved = !cursor_.replica.empty() && cursor_.replica != event.start().replica();
+    const bool fresh =
+        wants_snapshot_ || (!started_ && std::holds_alternative<FromNow>(options_.start));
+    cursor_ = {event.revision(), event.start().history_id(), event.start().ring_sequence(),
+               event.start().replica(), fresh ? false : cursor_.suspended};
     graph_options_ = Decode(event.start().options());
-    if (wants_snapshot_ || (!started_ && std::holds_alternative<FromNow>(options_.start))) {
-      suspended_ = false;
-      listed_at_ = cursor_.revision;
-    }
     absl::Status status;
     if (!std::exchange(started_, true)) status = watcher_.OnStart(cursor_);
-    if (status.ok() && wants_snapshot_) status = watcher_.OnSnapshot(cursor_.revision);
-    return status;
+    if (!status.ok()) return status;
+    if (wants_snapshot_) return watcher_.OnSnapshot(cursor_.revision);
+    return moved ? TakeOwnStateAfresh() : status;
+  }
+
+  // Rings and suspensions differ between replicas.
+  absl::Status TakeOwnStateAfresh() {
+    if (options_.level == WatchLevel::kRings) wants_snapshot_ = reopen_ = true;
+    if (cursor_.suspended != true) return absl::OkStatus();
+    cursor_.suspended = false;
+    if (std::holds_alternative<FromSnapshot>(options_.start)) wants_snapshot_ = reopen_ = true;
+    return watcher_.OnReset({cursor_.revision, Reset::Cause::kResume, graph_options_});
   }
 
   absl::Status DeliverMaximum(uint64_t revision, const v1::WatchEvent::Maximum& part) {
@@ -217,12 +235,10 @@ class Subscription {
     if (event.has_groups()) return decoder_.Decode(event.groups(), visit);
     if (event.has_packed_groups()) return decoder_.Decode(event.packed_groups(), visit);
     if (event.has_suspended()) {
-      listed_at_.reset();
-      if (std::exchange(suspended_, true)) return absl::OkStatus();
+      if (std::exchange(cursor_.suspended, true) == true) return absl::OkStatus();
       return watcher_.OnSuspended({event.revision(), event.suspended().reason(), graph_options_});
     }
-    suspended_ = false;
-    listed_at_ = event.revision();
+    cursor_.suspended = false;
     graph_options_ = Decode(event.reset().options());
     return watcher_.OnReset({event.revision(), CauseOf(event.reset().cause()), graph_options_});
   }
@@ -261,9 +277,6 @@ class Subscription {
   bool started_ = false;
   bool wants_snapshot_;
   GraphOptions graph_options_;
-  // What the watcher has been told: that the listing is suspended, or a revision after which not.
-  bool suspended_ = false;
-  std::optional<uint64_t> listed_at_;
   std::optional<MaximumKey> last_maximum_;
 
   bool reopen_ = false;

@@ -23,6 +23,10 @@ struct Cursor {
   std::string history_id = {};
   // That of the last RingEvent seen. Zero repeats the ring events that came after `revision`.
   uint64_t ring_sequence = 0;
+  // The replica that it came from, if any. On another, a watch of the rings starts with a snapshot.
+  std::string replica = {};
+  // Whether the listing was suspended, if that is known. It is then not told again.
+  std::optional<bool> suspended = {};
 };
 
 enum class WatchLevel : uint8_t {
@@ -116,6 +120,10 @@ class Watcher {
   virtual absl::Status OnRing(const RingEvent& /*event*/, const Cursor& /*cursor*/) {
     return absl::OkStatus();
   }
+
+  // A watch that starts at `cursor` goes on after all that has been handed over, so this is the
+  // time to store it. Never inside a revision or a snapshot.
+  virtual absl::Status OnCursor(const Cursor& /*cursor*/) { return absl::OkStatus(); }
 };
 
 }  // namespace biclique::client

@@ -65,8 +65,8 @@ class StreamWriter final : public BatchWriter {
       const grpc::Status end = stream_->Finish();
       stream_.reset();
       if (unconfirmed_.empty()) break;
-      status_ = retrier_.Backoff(end.ok() ? absl::UnavailableError("the stream ended early")
-                                          : FromGrpc(end));
+      status_ = retrier_.Backoff(
+          *attempt_, end.ok() ? absl::UnavailableError("the stream ended early") : FromGrpc(end));
     }
     return status_;
   }
@@ -74,8 +74,8 @@ class StreamWriter final : public BatchWriter {
   // False if the stream broke.
   bool Exchange(size_t allowed) {
     if (stream_ == nullptr) {
-      attempt_ = std::make_unique<Attempt>(*connection_, call_);
-      stream_ = connection_->stub().ApplyStream(attempt_->context());
+      attempt_ = std::make_unique<Attempt>(*connection_, call_, graph_);
+      stream_ = attempt_->stub().ApplyStream(attempt_->context());
       sent_ = 0;
     }
     while (sent_ < unconfirmed_.size()) {
@@ -94,6 +94,7 @@ class StreamWriter final : public BatchWriter {
     unconfirmed_.pop_front();
     --sent_;
     retrier_.Progressed();
+    attempt_->Saw(response.result().revision());
     if (on_result_) on_result_(Decode(response.result()));
     return true;
   }
@@ -155,8 +156,10 @@ absl::StatusOr<BatchResult> Client::Apply(const std::string& graph,
   status.Update(Encode(updates, options, *request.mutable_batch()));
   if (!status.ok()) return status;
   v1::ApplyResponse response;
-  status = CallWithRetries(*connection_, call, [&](grpc::ClientContext* context) {
-    return connection_->stub().Apply(context, request, &response);
+  status = CallWithRetries(*connection_, call, graph, [&](Attempt& attempt) {
+    grpc::Status end = attempt.stub().Apply(attempt.context(), request, &response);
+    attempt.Saw(response.result().revision());
+    return end;
   });
   if (!status.ok()) return status;
   return Decode(response.result());
@@ -174,14 +177,16 @@ absl::StatusOr<BatchResult> Client::Load(const std::string& graph, EdgeSource so
   const auto packed = PackLoad(graph, source);
   if (!packed.ok()) return packed.status();
   v1::LoadResponse response;
-  absl::Status status = CallWithRetries(*connection_, call, [&](grpc::ClientContext* context) {
-    const auto stream = connection_->stub().Load(context, &response);
+  absl::Status status = CallWithRetries(*connection_, call, graph, [&](Attempt& attempt) {
+    const auto stream = attempt.stub().Load(attempt.context(), &response);
     v1::LoadRequest request;
     for (const std::string& bytes : *packed) {
       if (!request.ParseFromString(bytes) || !stream->Write(request)) break;
     }
     stream->WritesDone();
-    return stream->Finish();
+    grpc::Status end = stream->Finish();
+    attempt.Saw(response.result().revision());
+    return end;
   });
   if (!status.ok()) return status;
   return Decode(response.result());

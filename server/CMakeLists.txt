@@ -3,13 +3,15 @@ find_package(ZLIB REQUIRED)
 pkg_check_modules(microhttpd REQUIRED IMPORTED_TARGET libmicrohttpd)
 
 set(records ${CMAKE_CURRENT_BINARY_DIR}/generated/server/storage/records.pb)
+set(log ${CMAKE_CURRENT_BINARY_DIR}/generated/server/replica/log.pb)
 file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/generated)
 add_custom_command(
-  OUTPUT ${records}.cc ${records}.h
+  OUTPUT ${records}.cc ${records}.h ${log}.cc ${log}.h
   COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR} -I ${PROJECT_SOURCE_DIR}/proto
-          --cpp_out=generated server/storage/records.proto
-  DEPENDS storage/records.proto ${PROJECT_SOURCE_DIR}/proto/biclique/v1/biclique.proto)
-add_library(biclique_records STATIC ${records}.cc)
+          --cpp_out=generated server/storage/records.proto server/replica/log.proto
+  DEPENDS storage/records.proto replica/log.proto
+          ${PROJECT_SOURCE_DIR}/proto/biclique/v1/biclique.proto)
+add_library(biclique_records STATIC ${records}.cc ${log}.cc)
 target_include_directories(biclique_records SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(biclique_records PUBLIC biclique_proto)
 
@@ -36,6 +38,7 @@ add_library(
   graphs/hosted_graph.cc
   graphs/recovery.cc
   graphs/registry.cc
+  graphs/sequencer.cc
   queries/index_queries.cc
   queries/queries.cc
   queries/ring_queries.cc
@@ -50,6 +53,7 @@ add_library(
   storage/rocks.cc
   storage/upkeep.cc
   writing/batch.cc
+  writing/batch_packing.cc
   writing/committer.cc
   writing/errands.cc
   writing/writer.cc)
@@ -66,10 +70,16 @@ biclique_target(biclique_rpc)
 target_link_libraries(biclique_rpc PUBLIC biclique_server
                       PRIVATE gRPC::grpc++_reflection OpenSSL::SSL PkgConfig::sodium ZLIB::ZLIB)
 
+add_library(biclique_replica STATIC replica/follower.cc replica/joining.cc replica/log_probe.cc
+                                    replica/log_topic.cc replica/proposer.cc replica/replica.cc)
+biclique_target(biclique_replica)
+target_link_libraries(biclique_replica PUBLIC biclique_server
+                      PRIVATE biclique_kafka absl::time PkgConfig::xxhash)
+
 add_executable(bicliqued base/log.cc flags.cc main.cc metrics/exporter.cc metrics/http_server.cc
                          storage/hardware_crc.cc)
 biclique_target(bicliqued)
 set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O0) # CLI11 is slow to optimise.
 target_compile_definitions(bicliqued PRIVATE BICLIQUE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(bicliqued PRIVATE biclique_rpc nlohmann_json::nlohmann_json
+target_link_libraries(bicliqued PRIVATE biclique_replica biclique_rpc nlohmann_json::nlohmann_json
                                         PkgConfig::microhttpd ${CMAKE_DL_LIBS})

@@ -20,6 +20,10 @@ struct Config {
   std::string restore_from;
   std::string check_backup;
   bool accept_loss = false;
+  std::string log_brokers;
+  std::string log_topic;  // Empty for a single daemon.
+  std::string log_properties;
+  bool leave_log = false;
   std::string tls_cert;
   std::string tls_key;
   std::string tls_client_ca;

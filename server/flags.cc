@@ -116,6 +116,20 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   count("--snapshot-every", config.snapshot_every, "Most revisions between two snapshots");
   count("--remembered-ids", config.remembered_ids, "Batch ids kept for retries, per graph");
 
+  app.option_defaults()->group("Replicas");
+  CLI::Option* brokers = app.add_option("--log-brokers", config.log_brokers,
+                                        "Be a replica, with its log on this Kafka")
+                             ->type_name("HOST:PORT,...");
+  app.add_option("--log-topic", config.log_topic, "The log's topic; created if it is missing")
+      ->type_name("NAME");
+  app.add_option("--kafka-config", config.log_properties,
+                 "TLS, SASL and other properties of librdkafka")
+      ->type_name("FILE")
+      ->needs(brokers);
+  app.add_flag("--leave-log", config.leave_log,
+               "Make a replica's data folder a single daemon's, and exit")
+      ->excludes("--restore-from", "--check-backup", "--accept-loss");
+
   app.option_defaults()->group("Limits");
   count("--max-graphs", config.max_graphs, "Graphs in the daemon");
   count("--max-subscribers", config.max_subscribers, "Open watches");
@@ -146,6 +160,9 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
 
   try {
     app.parse(argc, argv);
+    if (config.log_brokers.empty() != config.log_topic.empty()) {
+      throw CLI::ValidationError("a replica needs both --log-brokers and --log-topic");
+    }
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {

@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <spdlog/spdlog.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include <csignal>
 #include <cstdio>
@@ -13,6 +14,7 @@
 #include "server/flags.h"
 #include "server/graphs/registry.h"
 #include "server/metrics/exporter.h"
+#include "server/replica/replica.h"
 #include "server/rpc/server.h"
 #include "server/storage/backup.h"
 #include "server/storage/data_folder.h"
@@ -84,9 +86,11 @@ absl::Status Restore(const Config& config) {
   return status;
 }
 
-absl::Status Serve(Registry& registry, Server& server, const sigset_t& signals) {
+absl::Status Serve(Sequencer& sequencer, Server& server, const sigset_t& signals) {
+  Registry& registry = sequencer.registry();
   const Config& config = registry.config();
-  const absl::Status opened = registry.Open(CheckNoStopSignal);
+  absl::Status opened = registry.Open(CheckNoStopSignal);
+  if (opened.ok()) opened = sequencer.Start(CheckNoStopSignal);
   if (absl::IsCancelled(opened)) return absl::OkStatus();
   BICLIQUE_TRY(opened);
   server.SetServing(true);
@@ -100,6 +104,7 @@ absl::Status Serve(Registry& registry, Server& server, const sigset_t& signals) 
   AwaitStop(server, signals);
   spdlog::info("shutting down");
   server.SetServing(false);
+  sequencer.Stop().IgnoreError();
   registry.Close();
   // The next start then has no log to read.
   database.Flush().IgnoreError();
@@ -114,15 +119,20 @@ absl::Status Run(const Config& config) {
   RaiseFileLimit();
 
   Registry registry(config);
+  auto sequencer = std::make_unique<Sequencer>(registry);
+  if (!config.log_topic.empty()) {
+    BICLIQUE_ASSIGN(sequencer, MakeReplica(registry, [] { kill(getpid(), SIGTERM); }));
+  }
   // Listening first lets health checks answer during recovery.
-  BICLIQUE_ASSIGN(const std::unique_ptr<Server> server, Server::Start(registry));
+  BICLIQUE_ASSIGN(const std::unique_ptr<Server> server, Server::Start(*sequencer));
   std::unique_ptr<Exporter> exporter;
   if (!config.metrics_listen.empty()) {
-    BICLIQUE_ASSIGN(exporter, Exporter::Start(registry));
+    BICLIQUE_ASSIGN(exporter, Exporter::Start(*sequencer));
     spdlog::info("metrics are at http://{}/metrics", exporter->address());
   }
-  absl::Status status = Serve(registry, *server, signals);
+  absl::Status status = Serve(*sequencer, *server, signals);
   server->SetServing(false);
+  status.Update(sequencer->Stop());
   registry.Close();
   return status;
 }
@@ -131,9 +141,9 @@ absl::Status Dispatch(const Config& config) {
   BICLIQUE_TRY(CheckChecksum());
   if (!config.check_backup.empty()) return Check(config.check_backup);
   if (!config.restore_from.empty()) return Restore(config);
-  if (!config.accept_loss) return Run(config);
-  absl::Status status = AcceptLoss(config.data_dir);
-  if (status.ok()) status = Registry(config).Open();
+  if (!config.accept_loss && !config.leave_log) return Run(config);
+  absl::Status status = (config.leave_log ? LeaveLog : AcceptLoss)(config.data_dir);
+  if (status.ok() && config.accept_loss) status = Registry(config).Open();
   status.Update(InheritOwner(config.data_dir + "/db"));
   return status;
 }

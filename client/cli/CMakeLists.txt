@@ -4,6 +4,7 @@ add_executable(
   commands/apply.cc
   commands/backup.cc
   commands/command.cc
+  commands/consume.cc
   commands/core.cc
   commands/create.cc
   commands/describe.cc
@@ -15,12 +16,19 @@ add_executable(
   commands/list.cc
   commands/load.cc
   commands/maximum.cc
+  commands/position.cc
+  commands/publish.cc
   commands/replay.cc
   commands/rings.cc
   commands/show.cc
   commands/stats.cc
   commands/verify.cc
   commands/watch.cc
+  connectors/bookmark.cc
+  connectors/intake.cc
+  connectors/outbox.cc
+  connectors/publisher.cc
+  connectors/record_parts.cc
   generator/generator.cc
   main.cc
   options/flags.cc
@@ -46,8 +54,9 @@ target_link_libraries(
 include(static_libraries.cmake)
 biclique_prefer_static_libraries(biclique)
 find_package(OpenSSL REQUIRED)
-target_link_libraries(biclique PRIVATE CLI11::CLI11 OpenSSL::Crypto Threads::Threads absl::flat_hash_set
-                                       absl::str_format absl::synchronization absl::time)
+target_link_libraries(
+  biclique PRIVATE biclique_kafka CLI11::CLI11 nlohmann_json::nlohmann_json OpenSSL::Crypto
+                   Threads::Threads absl::flat_hash_set absl::str_format absl::synchronization absl::time)
 
 # Short runs on a file otherwise spend a tenth of their time in page faults. Sanitizers bring their
 # own allocator.

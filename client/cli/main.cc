@@ -13,7 +13,6 @@
 #include <exception>
 #include <new>
 
-#include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/commands/command.h"
 
@@ -24,7 +23,7 @@ constexpr int kFailed = 1;
 constexpr int kBadUsage = 2;
 
 int Fail(int code, const std::string& message) {
-  absl::FPrintF(stderr, "biclique: %s\n", Printable(message));
+  Say(message);
   return code;
 }
 

@@ -32,6 +32,7 @@ add_library(
   networks.cc
   read_ahead.cc
   reader.cc
+  record_reader.cc
   rows.cc
   text/fields.cc
   text/filters.cc

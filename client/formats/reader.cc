@@ -117,8 +117,7 @@ class Reader final : public UpdateReader {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<UpdateReader>> OpenReader(const std::string& path,
-                                                         const ReadOptions& options) {
+absl::StatusOr<ReadOptions> Settle(const ReadOptions& options) {
   ReadOptions settled = options;
   settled.format = CanonicalFormat(options.format);
   const std::vector<std::string> known = absl::StrSplit(kFormatNames, absl::ByAnyChar(", "));
@@ -132,6 +131,12 @@ absl::StatusOr<std::unique_ptr<UpdateReader>> OpenReader(const std::string& path
   }
   BICLIQUE_TRY(EdgeRules::From(options).status());
   BICLIQUE_TRY(TimeReader::Make(options.time_format, "").status());
+  return settled;
+}
+
+absl::StatusOr<std::unique_ptr<UpdateReader>> OpenReader(const std::string& path,
+                                                         const ReadOptions& options) {
+  BICLIQUE_ASSIGN(ReadOptions settled, Settle(options));
   auto lines = OpenLines(path, settled);
   if (!lines.ok()) return lines.status();
   auto reader = std::make_unique<Reader>(*std::move(lines), std::move(settled));

@@ -26,6 +26,9 @@ class UpdateReader {
   virtual uint64_t next_line() const = 0;
 };
 
+// Checks the options, and gives the format its usual name.
+absl::StatusOr<ReadOptions> Settle(const ReadOptions& options);
+
 // "-" is standard input.
 absl::StatusOr<std::unique_ptr<UpdateReader>> OpenReader(const std::string& path,
                                                          const ReadOptions& options);

@@ -1,19 +1,16 @@
 #include "client/internal/connection.h"
 
-#include <google/protobuf/empty.pb.h>
-#include <google/protobuf/wrappers.pb.h>
 #include <grpcpp/channel.h>
-#include <grpcpp/create_channel.h>
-#include <grpcpp/generic/generic_stub.h>
+#include <grpcpp/completion_queue.h>
 
 #include <algorithm>
-#include <thread>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "absl/time/time.h"
+#include "core/base/status_assign.h"
 
 namespace biclique::client {
 namespace {
@@ -27,20 +24,6 @@ constexpr milliseconds kSecondChance(800);
 constexpr milliseconds kFirstPause(10);
 constexpr milliseconds kLongestPause(200);
 
-bool IsHostAndPort(const std::string& address) {
-  const size_t colon = address.rfind(':');
-  uint32_t port = 0;
-  return colon != std::string::npos && colon > 0 &&
-         absl::SimpleAtoi(address.substr(colon + 1), &port) && port > 0 && port < 65536 &&
-         std::all_of(
-             address.begin(), address.end(),
-             [](char c) {
-               return absl::ascii_isalnum(static_cast<unsigned char>(c)) ||
-                      absl::StrContains(".-_:[]", c);
-             });
-}
-
-constexpr char kShed[] = "the daemon had no room for all arriving requests (--max-request-memory)";
 // The call that is too large is among those that are shed, and must not come back for long.
 constexpr int kMostTimesShed = 3;
 
@@ -52,6 +35,23 @@ absl::Status CheckAlive(const CallOptions& call) {
   return absl::OkStatus();
 }
 
+// gRPC connects, and reads the answers to its pings, only while some thread waits on the channel.
+void KeepPolling(const std::stop_token& stop, const std::vector<Endpoint>& endpoints) {
+  grpc::CompletionQueue queue;
+  const auto watch = [&](const Endpoint* endpoint) {
+    endpoint->channel->NotifyOnStateChange(endpoint->channel->GetState(true),
+                                           system_clock::now() + milliseconds(50), &queue,
+                                           const_cast<Endpoint*>(endpoint));
+  };
+  for (const Endpoint& endpoint : endpoints) watch(&endpoint);
+  void* tag = nullptr;
+  bool changed = false;
+  while (queue.Next(&tag, &changed) && !stop.stop_requested()) watch(static_cast<Endpoint*>(tag));
+  queue.Shutdown();
+  while (queue.Next(&tag, &changed)) {
+  }
+}
+
 }  // namespace
 
 Connection::Connection(const ClientOptions& options)
@@ -61,117 +61,148 @@ Connection::Connection(const ClientOptions& options)
 }
 
 absl::Status Connection::Open(const ClientOptions& options) {
-  if (!IsHostAndPort(address_)) {
-    return absl::InvalidArgumentError(absl::StrCat("the server address \"", address_,
-                                                   "\" is not HOST:PORT, such as 127.0.0.1:7411"));
+  const std::vector<std::string> addresses = absl::StrSplit(address_, ',');
+  for (const std::string& address : addresses) {
+    BICLIQUE_ASSIGN(Endpoint endpoint,
+                    Endpoint::Open(std::string(absl::StripAsciiWhitespace(address)), options,
+                                   /*is_replica=*/addresses.size() > 1));
+    endpoints_.push_back(std::move(endpoint));
   }
-  auto credentials = LoadCredentials(options, address_.substr(0, address_.rfind(':')));
-  if (!credentials.ok()) return credentials.status();
-  credentials_ = *std::move(credentials);
-  grpc::ChannelArguments arguments;
-  if (!credentials_.server_name.empty())
-    arguments.SetSslTargetNameOverride(credentials_.server_name);
-  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
-  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 500);
-  // A new client must not inherit the backoff of an older one.
-  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
-  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  // Finds a dead peer under an idle watch, and is rare enough for any gRPC server to allow.
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 6 * 60 * 1000);
-  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  channel_ = grpc::CreateCustomChannel("dns:///" + address_, credentials_.channel, arguments);
-  stub_ = v1::BicliqueService::NewStub(channel_);
+  if (endpoints_.size() > 1) poller_ = std::jthread(KeepPolling, std::cref(endpoints_));
   return absl::OkStatus();
 }
 
 absl::Status Connection::CheckHealth(const CallOptions& call) {
-  // These have the wire form of the health messages, whose header gRPC does not install.
-  grpc::TemplatedGenericStub<google::protobuf::Empty, google::protobuf::Int32Value> stub(channel_);
-  constexpr int32_t kServing = 1;
-  const google::protobuf::Empty request;
-  google::protobuf::Int32Value state;
-  Attempt attempt(*this, call);
-  grpc::CompletionQueue queue;
-  grpc::Status status;
-  const auto reader =
-      stub.PrepareUnaryCall(attempt.context(), "/grpc.health.v1.Health/Check", request, &queue);
-  reader->StartCall();
-  reader->Finish(&state, &status, &state);
-  void* tag = nullptr;
-  bool ok = false;
-  queue.Next(&tag, &ok);
-  if (!status.ok()) return FromGrpc(status);
-  if (state.value() == kServing) return absl::OkStatus();
-  return absl::UnavailableError(
-      absl::StrCat("the daemon at ", address_,
-                   " is not serving: it is recovering or shutting down; see its log"));
-}
-
-absl::Status Connection::Probe() {
-  return CheckHealth({.deadline = system_clock::now() + kLongestPause});
-}
-
-absl::Status Connection::ExplainFailureToConnect() {
-  const absl::Status probe = Probe();
-  const auto says = [&](const char* words) { return absl::StrContains(probe.message(), words); };
-  const char* cause =
-      "it is not running or not reachable; start it with `bicliqued`, or give its address with "
-      "--server or BICLIQUE_SERVER";
-  if (says("not in peer certificate")) {
-    cause = "its certificate is for another name; use that name, or give it as --tls-server-name";
-  } else if (says("andshake") || says("Socket closed") || says("reset by peer") ||
-             says("Broken pipe")) {
-    cause =
-        credentials_.tls
-            ? "the TLS handshake failed; check that the daemon uses TLS, that --tls-ca signed its "
-              "certificate, and whether it wants --tls-cert and --tls-key"
-            : "it closed the connection; if it uses TLS, add --tls or --tls-ca";
+  absl::Status status;
+  const size_t first = Choose();
+  for (size_t i = 0; i < endpoints_.size(); ++i) {
+    const Endpoint& endpoint = endpoints_[(first + i) % endpoints_.size()];
+    const absl::Status health = endpoint.CheckHealth(Attempt(*this, call).context());
+    if (health.ok()) return absl::OkStatus();
+    status.Update(health);
   }
-  return absl::UnavailableError(
-      absl::StrCat("cannot connect to the daemon at ", address_, ": ", cause));
+  return status;
+}
+
+absl::Status Connection::FailureToConnect() const {
+  return absl::UnavailableError(absl::StrCat("cannot connect to the daemon at ", address_, ": ",
+                                             endpoints_[0].ExplainFailureToConnect()));
 }
 
 absl::Status Connection::Reach(const CallOptions& call) {
   if (reached_) return absl::OkStatus();
-  if (!opened_.ok()) return opened_;
-  const steady_clock::time_point give_up = steady_clock::now() + kConnectTimeout;
-  const bool stale = channel_->GetState(false) == GRPC_CHANNEL_TRANSIENT_FAILURE;
-  for (auto state = channel_->GetState(true); state != GRPC_CHANNEL_READY;
-       state = channel_->GetState(true)) {
-    // One failure says little: it may be left from an earlier call, and gRPC can misread the errno
-    // of a connection that is under way while other threads connect too.
-    if (state == GRPC_CHANNEL_TRANSIENT_FAILURE &&
-        (stale || !absl::StrContains(Probe().message(), "Connection refused")) &&
-        channel_->WaitForConnected(system_clock::now() + kSecondChance)) {
-      break;
-    }
-    if (state == GRPC_CHANNEL_TRANSIENT_FAILURE || steady_clock::now() > give_up) {
-      return ExplainFailureToConnect();
-    }
-    if (auto status = CheckAlive(call); !status.ok()) return status;
-    channel_->WaitForStateChange(state, system_clock::now() + milliseconds(50));
-  }
+  BICLIQUE_TRY(opened_);
+  BICLIQUE_TRY(endpoints_.size() == 1 ? ReachOne(call) : ReachAny(call));
   reached_ = true;
   return absl::OkStatus();
 }
 
-Attempt::Attempt(const Connection& connection, const CallOptions& call)
-    : on_stop_(call.stop, Cancel{&context_}) {
-  const std::string& authorization = connection.credentials_.authorization;
-  if (!authorization.empty()) context_.AddMetadata("authorization", authorization);
-  if (call.deadline) context_.set_deadline(*call.deadline);
+absl::Status Connection::ReachOne(const CallOptions& call) {
+  grpc::Channel& channel = *endpoints_[0].channel;
+  const steady_clock::time_point give_up = steady_clock::now() + kConnectTimeout;
+  const bool stale = channel.GetState(false) == GRPC_CHANNEL_TRANSIENT_FAILURE;
+  for (auto state = channel.GetState(true); state != GRPC_CHANNEL_READY;
+       state = channel.GetState(true)) {
+    // One failure says little: it may be left from an earlier call, and gRPC can misread the errno
+    // of a connection that is under way while other threads connect too.
+    if (state == GRPC_CHANNEL_TRANSIENT_FAILURE &&
+        (stale || !absl::StrContains(endpoints_[0].Probe().message(), "Connection refused")) &&
+        channel.WaitForConnected(system_clock::now() + kSecondChance)) {
+      break;
+    }
+    if (state == GRPC_CHANNEL_TRANSIENT_FAILURE || steady_clock::now() > give_up) {
+      return FailureToConnect();
+    }
+    BICLIQUE_TRY(CheckAlive(call));
+    channel.WaitForStateChange(state, system_clock::now() + milliseconds(50));
+  }
+  return absl::OkStatus();
 }
 
-absl::Status Retrier::Backoff(const absl::Status& failure) {
+// Prefers the earlier addresses, so that users can spread their clients by the order.
+absl::Status Connection::ReachAny(const CallOptions& call) {
+  const auto has_failed = [](const Endpoint& endpoint) {
+    return endpoint.channel->GetState(true) == GRPC_CHANNEL_TRANSIENT_FAILURE;
+  };
+  for (const auto start = steady_clock::now();; std::this_thread::sleep_for(milliseconds(1))) {
+    const steady_clock::duration waited = steady_clock::now() - start;
+    const auto hope = std::ranges::find_if_not(endpoints_, has_failed);
+    const std::optional<size_t> ready = FirstReady(0);
+    if (ready &&
+        (endpoints_.begin() + static_cast<ptrdiff_t>(*ready) <= hope || waited > kLongestPause)) {
+      current_ = *ready;
+      return absl::OkStatus();
+    }
+    if (waited > (hope == endpoints_.end() ? kSecondChance : kConnectTimeout)) {
+      return FailureToConnect();
+    }
+    BICLIQUE_TRY(CheckAlive(call));
+  }
+}
+
+std::optional<size_t> Connection::FirstReady(size_t first) const {
+  for (size_t i = first; i < first + endpoints_.size(); ++i) {
+    if (endpoints_[i % endpoints_.size()].ready()) return i % endpoints_.size();
+  }
+  return std::nullopt;
+}
+
+size_t Connection::Choose() {
+  if (endpoints_.size() == 1) return 0;
+  size_t current = current_;
+  const size_t chosen = FirstReady(current).value_or(current);
+  current_.compare_exchange_strong(current, chosen);
+  return chosen;
+}
+
+void Connection::Forget(const std::string& graph) {
+  const std::lock_guard lock(mutex_);
+  seen_.erase(graph);
+}
+
+Attempt::Attempt(Connection& connection, const CallOptions& call, std::string graph)
+    : connection_(connection),
+      endpoint_(connection.Choose()),
+      graph_(std::move(graph)),
+      on_stop_(call.stop, Cancel{&context_}) {
+  const std::string& authorization = connection.endpoints_[endpoint_].credentials.authorization;
+  if (!authorization.empty()) context_.AddMetadata("authorization", authorization);
+  if (call.deadline) context_.set_deadline(*call.deadline);
+  const std::lock_guard lock(connection.mutex_);
+  if (const auto seen = connection.seen_.find(graph_); seen != connection.seen_.end()) {
+    context_.AddMetadata("biclique-at-least", absl::StrCat(seen->second));
+  }
+}
+
+void Attempt::Saw(uint64_t revision) {
+  if (revision == 0) return;
+  const std::lock_guard lock(connection_.mutex_);
+  uint64_t& seen = connection_.seen_[graph_];
+  seen = std::max(seen, revision);
+}
+
+absl::Status Retrier::WithCause(const absl::Status& end) const {
+  if (!absl::IsDeadlineExceeded(end) || !failing_since_) return end;
+  return {end.code(),
+          absl::StrCat(end.message(), " while the daemon was unavailable (", cause_, ")")};
+}
+
+absl::Status Retrier::Backoff(const Attempt& attempt, const absl::Status& failure) {
   // A gRPC server that shuts down cancels the calls that are still open.
-  if (!absl::IsUnavailable(failure) && !absl::IsCancelled(failure)) return failure;
-  if (auto status = CheckAlive(call_); !status.ok()) return status;
-  if (!failing_since_) times_shed_ = 0;
-  if (failure.message() == kShed && ++times_shed_ >= kMostTimesShed) return failure;
+  if (!absl::IsUnavailable(failure) && !absl::IsCancelled(failure)) return WithCause(failure);
   if (!failing_since_) {
     failing_since_ = steady_clock::now();
     pause_ = kFirstPause;
+    failures_ = times_shed_ = 0;
   }
+  cause_ = std::string(failure.message());
+  BICLIQUE_TRY(WithCause(CheckAlive(call_)));
+  if (failure.message() == kShed && ++times_shed_ >= kMostTimesShed) return failure;
+  const size_t endpoints = connection_.endpoints_.size();
+  size_t failed = attempt.endpoint_;
+  connection_.current_.compare_exchange_strong(failed, (failed + 1) % endpoints);
+  // Every replica gets one try, however little time there is.
+  if (++failures_ < endpoints) return absl::OkStatus();
   if (std::chrono::duration_cast<milliseconds>(steady_clock::now() - *failing_since_) >=
       connection_.retry_for_) {
     return absl::UnavailableError(
@@ -179,39 +210,25 @@ absl::Status Retrier::Backoff(const absl::Status& failure) {
                      absl::FormatDuration(absl::FromChrono(connection_.retry_for_)), " (",
                      failure.message(), "); check that bicliqued is running"));
   }
-  // gRPC reconnects only while some thread waits on the channel.
-  if (connection_.channel_->GetState(true) == GRPC_CHANNEL_READY) {
+  if (endpoints > 1 || connection_.endpoints_[0].ready()) {
     std::this_thread::sleep_for(pause_);
   } else {
-    connection_.channel_->WaitForConnected(system_clock::now() + kLongestPause);
+    connection_.endpoints_[0].channel->WaitForConnected(system_clock::now() + kLongestPause);
   }
   pause_ = std::min(2 * pause_, kLongestPause);
   return absl::OkStatus();
 }
 
-absl::Status FromGrpc(const grpc::Status& status) {
-  const auto code = static_cast<absl::StatusCode>(status.error_code());
-  const std::string message = status.error_message();
-  if (code == absl::StatusCode::kDeadlineExceeded) return {code, "the deadline passed"};
-  if (code == absl::StatusCode::kResourceExhausted &&
-      absl::StartsWith(message, "Received message larger")) {
-    return {code, absl::StrCat("the message is too large (", message,
-                               "); use smaller batches or shorter names")};
-  }
-  if (code == absl::StatusCode::kResourceExhausted && absl::StrContains(message, "RST_STREAM")) {
-    return absl::UnavailableError(kShed);
-  }
-  return {code, message.empty() ? absl::StatusCodeToString(code) : message};
-}
-
 absl::Status CallWithRetries(Connection& connection, const CallOptions& call,
-                             absl::FunctionRef<grpc::Status(grpc::ClientContext*)> rpc) {
+                             const std::string& graph,
+                             absl::FunctionRef<grpc::Status(Attempt&)> rpc) {
   absl::Status status = connection.Reach(call);
   Retrier retrier(connection, call);
   while (status.ok()) {
-    const grpc::Status result = rpc(Attempt(connection, call).context());
+    Attempt attempt(connection, call, graph);
+    const grpc::Status result = rpc(attempt);
     if (result.ok()) break;
-    status = retrier.Backoff(FromGrpc(result));
+    status = retrier.Backoff(attempt, FromGrpc(result));
   }
   return status;
 }

@@ -48,6 +48,15 @@ absl::Status Encode(std::span<const EdgeUpdate> updates, const BatchOptions& opt
   if (!IsUtf8(options.id)) return absl::InvalidArgumentError("the batch id is not valid UTF-8");
   out.set_id(options.id.empty() ? RandomId() : options.id);
   if (options.expected_revision) out.set_expected_revision(*options.expected_revision);
+  for (const auto& [name, value, expected] : options.positions) {
+    if (!IsUtf8(name) || !IsUtf8(value) || !IsUtf8(expected.value_or(""))) {
+      return absl::InvalidArgumentError("a position is not valid UTF-8");
+    }
+    v1::PositionUpdate& position = *out.add_positions();
+    position.set_name(name);
+    position.set_value(value);
+    if (expected) position.set_expected(*expected);
+  }
   for (const EdgeUpdate& update : updates) {
     if (auto status = Encode(update, *out.add_updates()); !status.ok()) {
       return {status.code(), absl::StrCat("update ", out.updates_size(), ": ", status.message())};

@@ -22,7 +22,7 @@ HostedGraph::HostedGraph(const Config& config, GraphStore store, const storage::
 HostedGraph::~HostedGraph() { Close(absl::UnavailableError("the graph is closed")); }
 
 absl::Status HostedGraph::Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
-                                BatchDone done) {
+                                BatchDone done, std::optional<Logged> logged) {
   Quota::Ticket place = queue_.Take(batch->bytes());
   if (place == nullptr) {
     return Error(Code::kResourceExhausted,
@@ -37,16 +37,36 @@ absl::Status HostedGraph::Apply(std::shared_ptr<const Batch> batch, std::shared_
     done(std::move(result));
   };
   return Enqueue(Turn::kLast, [this, batch = std::move(batch), caller = std::move(caller),
-                               place = std::move(place), counted = std::move(counted)]() mutable {
+                               place = std::move(place), counted = std::move(counted),
+                               logged = std::move(logged)]() mutable {
     place = nullptr;
-    RunBatch(*batch, *caller, std::move(counted));
+    RunBatch(*batch, *caller, logged ? &*logged : nullptr, std::move(counted));
   });
 }
 
-void HostedGraph::RunBatch(const Batch& batch, Caller& caller, BatchDone done) {
-  const absl::Status wanted = Check(caller);
+absl::StatusOr<Writer::Outcome> HostedGraph::Compute(Write write, const Caller& caller, bool grows,
+                                                     const Logged* logged) {
+  BICLIQUE_TRY(Check(caller));
   absl::StatusOr<Writer::Outcome> outcome =
-      wanted.ok() ? writer_.Apply(batch, WriteExecutionFor(caller, batch.inserts())) : wanted;
+      write({config_.budget, WriteExecutionFor(caller, grows), logged});
+  if (logged == nullptr) return outcome;
+  if (absl::IsResourceExhausted(outcome.status())) {
+    Budget without_groups = config_.budget;
+    without_groups.max_groups = without_groups.max_work = 0;
+    outcome = write({without_groups, ExecutionFor(caller), logged});
+  }
+  if (!FollowsFromLog(outcome.status())) Refuse(outcome.status());
+  if (outcome.ok() && outcome->entry.revision != nullptr) {
+    outcome->entry.revision->place = logged->place;
+  }
+  return outcome;
+}
+
+void HostedGraph::RunBatch(const Batch& batch, Caller& caller, const Logged* logged,
+                           BatchDone done) {
+  absl::StatusOr<Writer::Outcome> outcome =
+      Compute([&](const Writer::Terms& terms) { return writer_.Apply(batch, terms); }, caller,
+              batch.inserts(), logged);
   // A refusal waits its turn too: it may rest on revisions that are not yet durable.
   Committer::Entry entry;
   if (outcome.ok()) {
@@ -66,20 +86,36 @@ void HostedGraph::RunBatch(const Batch& batch, Caller& caller, BatchDone done) {
   committer_.Submit(std::move(entry), /*overlap=*/more_work);
 }
 
+absl::StatusOr<v1::GraphInfo> HostedGraph::RunAlter(const v1::GraphOptions& options,
+                                                    const Caller& caller, const Logged* logged) {
+  absl::StatusOr<Writer::Outcome> outcome =
+      Compute([&](const Writer::Terms& terms) { return writer_.Alter(options, terms); }, caller,
+              /*grows=*/false, logged);
+  absl::Status committed = outcome.status();
+  if (outcome.ok()) {
+    outcome->entry.done = [&](const absl::Status& status) { committed = status; };
+    committer_.Submit(std::move(outcome->entry), /*overlap=*/false);
+  }
+  committer_.Drain().IgnoreError();
+  BICLIQUE_TRY(committed);
+  return state()->info();
+}
+
 absl::StatusOr<v1::GraphInfo> HostedGraph::Alter(const v1::GraphOptions& options,
                                                  const Caller& caller) {
   v1::GraphInfo info;
   BICLIQUE_TRY(RunOnWriter(Turn::kLast, caller, [&]() -> absl::Status {
-    BICLIQUE_ASSIGN(Writer::Outcome outcome,
-                    writer_.Alter(options, WriteExecutionFor(caller, /*grows=*/false)));
-    absl::Status committed;
-    outcome.entry.done = [&](const absl::Status& status) { committed = status; };
-    committer_.Submit(std::move(outcome.entry), /*overlap=*/false);
-    committer_.Drain().IgnoreError();
-    info = state()->info();
-    return committed;
+    BICLIQUE_ASSIGN(info, RunAlter(options, caller, nullptr));
+    return absl::OkStatus();
   }));
   return info;
+}
+
+absl::Status HostedGraph::Alter(const v1::GraphOptions& options, const Logged& logged,
+                                InfoDone done) {
+  return Enqueue(Turn::kLast, [this, options, logged, done = std::move(done)] {
+    done(RunAlter(options, Caller(), &logged));
+  });
 }
 
 absl::Status HostedGraph::ReadInTurn(Pass pass, const Caller& caller,

@@ -9,6 +9,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <thread>
 
 #include "core/engine.h"
@@ -28,6 +29,7 @@ namespace biclique::server {
 class HostedGraph {
  public:
   using BatchDone = std::function<void(absl::StatusOr<v1::BatchResult>)>;
+  using InfoDone = std::function<void(absl::StatusOr<v1::GraphInfo>)>;
 
   // `config` and the store's database must outlive the graph.
   HostedGraph(const Config& config, GraphStore store, const storage::GraphRecord& record,
@@ -38,7 +40,9 @@ class HostedGraph {
   // queued, `done` is called once: after the sync, or with the reason for a refusal. That refusal
   // cancels `caller`, so that no later batch of the same caller is applied.
   absl::Status Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
-                     BatchDone done);
+                     BatchDone done, std::optional<Logged> logged = {});
+  // The same for an alter from the log.
+  absl::Status Alter(const v1::GraphOptions& options, const Logged& logged, InfoDone done);
 
   // These two block until the writer has got to them. Alter waits for the batches in the queue.
   absl::StatusOr<v1::GraphInfo> Alter(const v1::GraphOptions& options, const Caller& caller);
@@ -85,7 +89,12 @@ class HostedGraph {
   absl::Status RunOnWriter(Turn turn, const Caller& caller, absl::FunctionRef<absl::Status()> work);
   // Also ends a write that passes the memory limit.
   Execution WriteExecutionFor(const Caller& caller, bool grows) const;
-  void RunBatch(const Batch& batch, Caller& caller, BatchDone done);
+  using Write = absl::FunctionRef<absl::StatusOr<Writer::Outcome>(const Writer::Terms&)>;
+  absl::StatusOr<Writer::Outcome> Compute(Write write, const Caller& caller, bool grows,
+                                          const Logged* logged);
+  void RunBatch(const Batch& batch, Caller& caller, const Logged* logged, BatchDone done);
+  absl::StatusOr<v1::GraphInfo> RunAlter(const v1::GraphOptions& options, const Caller& caller,
+                                         const Logged* logged);
 
   const Config& config_;
   GraphStore store_;

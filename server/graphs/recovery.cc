@@ -170,6 +170,7 @@ absl::StatusOr<Recovered> Recover(GraphStore store, storage::GraphRecord& graph,
   for (const storage::RingRecord& event : open)
     rings.announced.push_back(FromProto(event.change().ring()));
   recovered.engine->Continue(graph.info().revision(), std::move(rings));
+  BICLIQUE_ASSIGN(recovered.positions, store.ReadPositions());
   return recovered;
 }
 

@@ -16,6 +16,7 @@
 #include "server/graphs/recovery.h"
 #include "server/storage/backup.h"
 #include "server/storage/data_folder.h"
+#include "server/storage/replica_record.h"
 
 namespace biclique::server {
 namespace {
@@ -53,6 +54,25 @@ storage::GraphRecord NewRecord(const std::string& name, const GraphOptions& opti
   return record;
 }
 
+// A folder that is written both with and without its log would part from the other replicas.
+absl::Status CheckRole(const Config& config, const Database& database, size_t graphs) {
+  if (!config.restore_from.empty() || config.accept_loss) return absl::OkStatus();
+  BICLIQUE_ASSIGN(const auto replica, ReadReplica(database));
+  if (replica && config.log_topic.empty()) {
+    return Error(Code::kFailedPrecondition,
+                 "the data folder {} belongs to a replica of the topic {}; give --log-brokers and "
+                 "--log-topic, or run bicliqued once with --leave-log to make it a single daemon's",
+                 config.data_dir, replica->topic());
+  }
+  if (replica || config.log_topic.empty() || graphs == 0) return absl::OkStatus();
+  return Error(
+      Code::kFailedPrecondition,
+      "the data folder {} holds a single daemon's graphs, which do not belong to the topic "
+      "{}; start the replica on an empty folder, and move them in with `biclique export` "
+      "and `biclique load`",
+      config.data_dir, config.log_topic);
+}
+
 }  // namespace
 
 Registry::Registry(Config config)
@@ -65,6 +85,7 @@ absl::Status Registry::Open(std::function<absl::Status()> interrupt, rocksdb::En
   BICLIQUE_ASSIGN(database_, OpenDataFolder(config_.data_dir, env));
   auto records = GraphStore::List(*database_);
   BICLIQUE_TRY(DamagedFolder(config_.data_dir, records.status()));
+  BICLIQUE_TRY(CheckRole(config_, *database_, records->size()));
   const Execution execution{config_.threads, std::move(interrupt)};
   for (storage::GraphRecord& record : *records) {
     // Format 1 has no such option.
@@ -107,21 +128,39 @@ void Registry::Close() {
 absl::StatusOr<v1::GraphInfo> Registry::Create(const std::string& name,
                                                const v1::GraphOptions& options) {
   const std::lock_guard creating(create_mutex_);
+  BICLIQUE_ASSIGN(const storage::GraphRecord record, Plan(name, options));
+  return Establish(record);
+}
+
+absl::StatusOr<v1::GraphInfo> Registry::Create(const storage::GraphRecord& record) {
+  const std::lock_guard creating(create_mutex_);
+  return Establish(record);
+}
+
+absl::StatusOr<storage::GraphRecord> Registry::Plan(const std::string& name,
+                                                    const v1::GraphOptions& options) const {
+  absl::Status found = Find(name).status();
+  if (!found.ok()) {
+    if (!absl::IsNotFound(found)) return found;
+    if (All().size() >= config_.max_graphs) {
+      return Error(Code::kResourceExhausted,
+                   "the daemon holds its limit of {} graphs; drop one, or raise --max-graphs",
+                   config_.max_graphs);
+    }
+    BICLIQUE_TRY(CheckMemory(config_.max_memory));
+  }
+  BICLIQUE_ASSIGN(const GraphOptions resolved, FromProto(options));
+  return NewRecord(name, resolved);
+}
+
+absl::StatusOr<v1::GraphInfo> Registry::Establish(const storage::GraphRecord& record) {
+  const std::string& name = record.info().name();
   absl::Status found = Find(name).status();
   if (found.ok()) {
     return Error(Code::kAlreadyExists,
                  "the graph {} already exists; choose another name, or drop it first", Quote(name));
   }
   if (!absl::IsNotFound(found)) return found;
-  if (All().size() >= config_.max_graphs) {
-    return Error(Code::kResourceExhausted,
-                 "the daemon holds its limit of {} graphs; drop one, or raise --max-graphs",
-                 config_.max_graphs);
-  }
-  BICLIQUE_TRY(CheckMemory(config_.max_memory));
-
-  BICLIQUE_ASSIGN(const GraphOptions resolved, FromProto(options));
-  const storage::GraphRecord record = NewRecord(name, resolved);
   BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, EmptyEngine(record));
   GraphStore store(*database_, record);
   BICLIQUE_TRY(store.WriteRecord(record));

@@ -28,6 +28,10 @@ class Registry {
   void Close();
 
   absl::StatusOr<v1::GraphInfo> Create(const std::string& name, const v1::GraphOptions& options);
+  // The two halves of Create. Only the first heeds the limits, or draws random numbers.
+  absl::StatusOr<storage::GraphRecord> Plan(const std::string& name,
+                                            const v1::GraphOptions& options) const;
+  absl::StatusOr<v1::GraphInfo> Create(const storage::GraphRecord& record);
   absl::Status Drop(const std::string& name, const Caller& caller);
   absl::StatusOr<std::shared_ptr<HostedGraph>> Find(const std::string& name) const;
   absl::StatusOr<std::vector<v1::GraphInfo>> List() const;
@@ -44,6 +48,7 @@ class Registry {
 
  private:
   absl::Status Host(storage::GraphRecord& record, const Execution& execution);
+  absl::StatusOr<v1::GraphInfo> Establish(const storage::GraphRecord& record);
   absl::Status available() const;
 
   const Config config_;

@@ -9,7 +9,7 @@
 #include "server/base/address.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
-#include "server/graphs/registry.h"
+#include "server/graphs/sequencer.h"
 #include "server/metrics/failures.h"
 
 namespace biclique::server {
@@ -108,11 +108,19 @@ void AddGraph(HostedGraph& graph, Page& page) {
   }
 }
 
-std::string Render(const Registry& registry) {
+std::string Render(const Sequencer& sequencer) {
+  const Registry& registry = sequencer.registry();
+  const std::optional<LogStatus> log = sequencer.log_status();
   Page page;
   const Database* database = registry.database();
   page.Add("build_info", "The version, as a label.", {{"version", BICLIQUE_VERSION}}, 1);
-  page.Add("serving", "0 while recovering or stopping.", {}, database != nullptr ? 1 : 0);
+  page.Add("serving", "0 while recovering or stopping.", {},
+           database != nullptr && (!log || log->caught_up) ? 1 : 0);
+  if (log) {
+    page.Add("log_reachable", "0 while Kafka is down.", {}, log->reachable ? 1 : 0);
+    page.Add("log_applied_offset", "Records of the log that are applied.", {}, log->applied);
+    page.Add("log_lag_records", "Records of the log that are not.", {}, log->end - log->applied);
+  }
   page.Add("resident_memory_bytes", "Memory of the process.", {}, ResidentBytes());
   page.Add("memory_limit_bytes", "The value of --max-memory.", {}, registry.config().max_memory);
   if (database != nullptr) {
@@ -129,14 +137,14 @@ std::string Render(const Registry& registry) {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Exporter>> Exporter::Start(const Registry& registry) {
-  const std::string& listen = registry.config().metrics_listen;
+absl::StatusOr<std::unique_ptr<Exporter>> Exporter::Start(const Sequencer& sequencer) {
+  const std::string& listen = sequencer.registry().config().metrics_listen;
   BICLIQUE_ASSIGN(Address address, Address::Parse(listen, "--metrics-listen"));
   if (address.host == "localhost") address.host = "127.0.0.1";
   auto exporter = std::make_unique<Exporter>();
   exporter->server_ =
       HttpServer::Start(address, {"/metrics", "text/plain; version=0.0.4; charset=utf-8",
-                                  [&registry] { return Render(registry); }});
+                                  [&sequencer] { return Render(sequencer); }});
   if (exporter->server_ == nullptr) {
     return Error(Code::kFailedPrecondition,
                  "cannot serve metrics on {}: the port is in use, or the host is not an address of "

@@ -9,13 +9,13 @@
 
 namespace biclique::server {
 
-class Registry;
+class Sequencer;
 
 // Reads the figures at each scrape, and never waits for a batch.
 class Exporter {
  public:
-  // Listens at the registry's configured address. `registry` must outlive the exporter.
-  static absl::StatusOr<std::unique_ptr<Exporter>> Start(const Registry& registry);
+  // Listens at the registry's configured address. `sequencer` must outlive the exporter.
+  static absl::StatusOr<std::unique_ptr<Exporter>> Start(const Sequencer& sequencer);
 
   // HOST:PORT, with the port that was picked if the configured one is 0.
   const std::string& address() const { return address_; }

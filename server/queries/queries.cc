@@ -245,6 +245,17 @@ absl::StatusOr<v1::GetStatsResponse> Stats(HostedGraph& graph, const Caller& cal
   return response;
 }
 
+absl::StatusOr<v1::GetPositionsResponse> GetPositions(HostedGraph& graph,
+                                                      const v1::GetPositionsRequest&,
+                                                      const Caller&) {
+  BICLIQUE_ASSIGN(const GraphStore::Pinned stored, graph.store().Pin());
+  BICLIQUE_ASSIGN(const Positions positions, graph.store().ReadPositions(stored.pin));
+  v1::GetPositionsResponse response;
+  response.set_revision(stored.record.info().revision());
+  response.mutable_positions()->insert(positions.begin(), positions.end());
+  return response;
+}
+
 absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
                                                     const v1::CountGroupsRequest& request,
                                                     const Caller& caller) {
@@ -318,7 +329,7 @@ absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request
 }
 
 absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, const Caller& caller,
-                        const std::shared_ptr<Sink>& sink) {
+                        const std::shared_ptr<Sink>& sink, const std::string& replica) {
   const std::shared_ptr<const GraphState> state = graph.state();
   const v1::GraphInfo& info = state->info();
   const std::shared_ptr<const Largest>& maximum = state->maximum();
@@ -345,7 +356,7 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
     subscriber->ring_sequence =
         request.has_after() ? request.after().ring_sequence() : state->record.last_ring_sequence();
   }
-  events.Start(cursor, info, subscriber->ring_sequence);
+  events.Start(cursor, info, subscriber->ring_sequence, replica);
   if (info.suspended() && cursor == info.revision()) {
     BICLIQUE_TRY(subscriber->TellSuspended(cursor, info.suspension_reason(),
                                            /*standalone=*/!request.has_snapshot()));

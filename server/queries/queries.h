@@ -16,6 +16,9 @@ std::optional<v1::GetStatsResponse> KnownStats(const HostedGraph& graph);
 
 // These block until they are done, the caller has gone or the graph is closed.
 absl::StatusOr<v1::GetStatsResponse> Stats(HostedGraph& graph, const Caller& caller);
+absl::StatusOr<v1::GetPositionsResponse> GetPositions(HostedGraph& graph,
+                                                      const v1::GetPositionsRequest& request,
+                                                      const Caller& caller);
 absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
                                                     const v1::CountGroupsRequest& request,
                                                     const Caller& caller);
@@ -29,6 +32,6 @@ absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request
 
 // Sends the start of a watch and hands the sink to the graph's feed. Blocks only for a snapshot.
 absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, const Caller& caller,
-                        const std::shared_ptr<Sink>& sink);
+                        const std::shared_ptr<Sink>& sink, const std::string& replica = {});
 
 }  // namespace biclique::server

@@ -26,11 +26,11 @@ using grpc::ByteBuffer;
 // own threads may release the stream, but only before its Close returns, while the closer holds it.
 class StreamTarget {
  public:
-  explicit StreamTarget(Registry& registry) : registry_(registry) {}
+  explicit StreamTarget(Sequencer& sequencer) : sequencer_(sequencer) {}
 
   absl::Status Resolve(const std::string& name) {
-    if (graph_ == nullptr) {
-      BICLIQUE_ASSIGN(graph_, registry_.Find(name));
+    if (!inlet_) {
+      BICLIQUE_ASSIGN(inlet_, sequencer_.OpenInlet(name));
       name_ = name;
     } else if (!name.empty() && name != name_) {
       return Error(Code::kInvalidArgument, "the stream is for the graph {}; open another for {}",
@@ -39,19 +39,19 @@ class StreamTarget {
     return absl::OkStatus();
   }
 
-  HostedGraph& graph() const { return *graph_; }
-  const Config& config() const { return registry_.config(); }
+  const Sequencer::Inlet& inlet() const { return inlet_; }
+  const Config& config() const { return sequencer_.registry().config(); }
 
  private:
-  Registry& registry_;
+  Sequencer& sequencer_;
   std::string name_;
-  std::shared_ptr<HostedGraph> graph_;
+  Sequencer::Inlet inlet_;
 };
 
 // Reads a window of batches ahead of the answers, which keeps the writer busy during a sync.
 class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
  public:
-  explicit ApplyStream(Registry& registry) : target_(registry) { StartRead(&request_); }
+  explicit ApplyStream(Sequencer& sequencer) : target_(sequencer) { StartRead(&request_); }
 
   void OnReadDone(bool ok) override {
     std::unique_lock lock(mutex_);
@@ -100,13 +100,12 @@ class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
     request_.Clear();
     BICLIQUE_TRY(target_.Resolve(request.graph()));
     BICLIQUE_ASSIGN(auto batch, Batch::ForApply(request.batch(), target_.config()));
-    return target_.graph().Apply(
-        std::move(batch), caller_,
-        [this, alive = self(), &slot](absl::StatusOr<v1::BatchResult> result) {
-          const std::lock_guard lock(mutex_);
-          slot.result = std::move(result);
-          Advance();
-        });
+    return target_.inlet()(std::move(batch), caller_,
+                           [this, alive = self(), &slot](absl::StatusOr<v1::BatchResult> result) {
+                             const std::lock_guard lock(mutex_);
+                             slot.result = std::move(result);
+                             Advance();
+                           });
   }
 
   void End(const absl::Status& status) {
@@ -152,7 +151,7 @@ class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
 
 class LoadStream final : public SharedReactor, public RequestStreams::Stream {
  public:
-  explicit LoadStream(Registry& registry) : target_(registry) { StartRead(&request_); }
+  explicit LoadStream(Sequencer& sequencer) : target_(sequencer) { StartRead(&request_); }
 
   void OnReadDone(bool ok) override {
     const absl::Status status =
@@ -189,16 +188,15 @@ class LoadStream final : public SharedReactor, public RequestStreams::Stream {
       if (!finished_) StartRead(&request_);
       return absl::OkStatus();
     }
-    return target_.graph().Apply(
-        std::move(batch_), caller_,
-        [this, alive = self()](const absl::StatusOr<v1::BatchResult>& result) {
-          if (result.ok()) {
-            v1::LoadResponse response;
-            *response.mutable_result() = *result;
-            response_ = ToBuffer(response);
-          }
-          End(result.status());
-        });
+    return target_.inlet()(std::move(batch_), caller_,
+                           [this, alive = self()](const absl::StatusOr<v1::BatchResult>& result) {
+                             if (result.ok()) {
+                               v1::LoadResponse response;
+                               *response.mutable_result() = *result;
+                               response_ = ToBuffer(response);
+                             }
+                             End(result.status());
+                           });
   }
 
   StreamTarget target_;
@@ -214,13 +212,13 @@ class LoadStream final : public SharedReactor, public RequestStreams::Stream {
 }  // namespace
 
 Reactor* RequestStreams::StartApply() {
-  const auto stream = ApplyStream::Make<ApplyStream>(registry_);
+  const auto stream = ApplyStream::Make<ApplyStream>(sequencer_);
   Remember(stream);
   return stream.get();
 }
 
 Reactor* RequestStreams::StartLoad() {
-  const auto stream = LoadStream::Make<LoadStream>(registry_);
+  const auto stream = LoadStream::Make<LoadStream>(sequencer_);
   Remember(stream);
   return stream.get();
 }

@@ -5,7 +5,7 @@
 #include <mutex>
 #include <vector>
 
-#include "server/graphs/registry.h"
+#include "server/graphs/sequencer.h"
 #include "server/rpc/shared_reactor.h"
 
 namespace biclique::server {
@@ -15,7 +15,7 @@ class RequestStreams {
  public:
   class Stream;
 
-  explicit RequestStreams(Registry& registry) : registry_(registry) {}
+  explicit RequestStreams(Sequencer& sequencer) : sequencer_(sequencer) {}
 
   Reactor* StartApply();
   Reactor* StartLoad();
@@ -26,7 +26,7 @@ class RequestStreams {
  private:
   void Remember(std::weak_ptr<Stream> stream);
 
-  Registry& registry_;
+  Sequencer& sequencer_;
   std::mutex mutex_;
   std::vector<std::weak_ptr<Stream>> streams_;
 };

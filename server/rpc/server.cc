@@ -76,11 +76,11 @@ void LogReload(const char* what, const absl::Status& status) {
 }  // namespace
 
 struct Server::State {
-  explicit State(Registry& registry)
-      : tokens(registry.config().token_file),
-        streams(registry),
-        memory(registry.config()),
-        service(MakeService(registry, streams, tokens, memory)) {}
+  explicit State(Sequencer& sequencer)
+      : tokens(sequencer.registry().config().token_file),
+        streams(sequencer),
+        memory(sequencer.registry().config()),
+        service(MakeService(sequencer, streams, tokens, memory)) {}
 
   Tokens tokens;
   std::shared_ptr<TlsCredentials> tls;  // Null without TLS.
@@ -91,14 +91,14 @@ struct Server::State {
   std::string address;
 };
 
-absl::StatusOr<std::unique_ptr<Server>> Server::Start(Registry& registry) {
-  const Config& config = registry.config();
+absl::StatusOr<std::unique_ptr<Server>> Server::Start(Sequencer& sequencer) {
+  const Config& config = sequencer.registry().config();
   BICLIQUE_TRY(CheckExposure(config));
   BICLIQUE_ASSIGN(Address address, Address::Parse(config.listen, "--listen"));
   CaptureLibraryLogs();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
-  auto state = std::make_unique<State>(registry);
+  auto state = std::make_unique<State>(sequencer);
 
   BICLIQUE_TRY(state->tokens.Load());
   std::shared_ptr<grpc::ServerCredentials> credentials = grpc::InsecureServerCredentials();

@@ -8,14 +8,14 @@
 
 namespace biclique::server {
 
-class Registry;
+class Sequencer;
 
 // Serves BicliqueService, health and reflection.
 class Server {
  public:
   // Listens at the registry's configured address, and reports NOT_SERVING until SetServing.
-  // `registry` must outlive the server.
-  static absl::StatusOr<std::unique_ptr<Server>> Start(Registry& registry);
+  // `sequencer` must outlive the server.
+  static absl::StatusOr<std::unique_ptr<Server>> Start(Sequencer& sequencer);
   // Gives calls a moment to end, and cancels the rest. Close the registry first.
   ~Server();
 

@@ -3,6 +3,7 @@
 #include <grpcpp/impl/codegen/server_callback_handlers.h>
 #include <grpcpp/server_context.h>
 
+#include <charconv>
 #include <list>
 #include <utility>
 
@@ -26,6 +27,27 @@ using CallPtr = std::shared_ptr<Call>;
 constexpr size_t kAdminCalls = 64;
 // Stats are never refused. Those that need work wait for one of these.
 constexpr size_t kStatsThreads = 64;
+// So many reads of a replica wait for its log at once, and further ones wait for them.
+constexpr size_t kWaitingReads = 256;
+
+std::string_view HeaderOf(const Context& context, const char* name) {
+  const auto& headers = context.client_metadata();
+  const auto header = headers.find(name);
+  if (header == headers.end()) return {};
+  return {header->second.data(), header->second.size()};
+}
+
+// Empty if the request is about all graphs.
+std::string GraphOf(const auto& request) {
+  if constexpr (requires { request.graph(); }) return request.graph();
+  return {};
+}
+
+// The revision that the client is known to have seen.
+uint64_t SeenBy(const auto& request, uint64_t header) {
+  if constexpr (requires { request.after(); }) return std::max(header, request.after().revision());
+  return header;
+}
 
 class Refusal final : public Reactor {
  public:
@@ -49,15 +71,17 @@ absl::StatusOr<Response> WithInfo(const absl::StatusOr<v1::GraphInfo>& info) {
 
 class Service final : public grpc::Service {
  public:
-  Service(Registry& registry, RequestStreams& streams, const Tokens& tokens, RequestMemory& memory)
-      : registry_(registry),
+  Service(Sequencer& sequencer, RequestStreams& streams, const Tokens& tokens,
+          RequestMemory& memory)
+      : sequencer_(sequencer),
+        registry_(sequencer.registry()),
         tokens_(tokens),
         memory_(memory),
-        subscribers_(registry.config().max_subscribers),
+        subscribers_(registry_.config().max_subscribers),
         admin_calls_(kAdminCalls, "creates, alters, drops and backups", "try again later"),
-        queries_(registry.config().max_queries, "queries",
+        queries_(registry_.config().max_queries, "queries",
                  "try again later, or raise --max-queries"),
-        snapshots_(registry.config().max_queries) {
+        snapshots_(registry_.config().max_queries) {
     AddAdminCalls();
     Add("ApplyStream", Role::kWrite, [&streams](Context&) { return streams.StartApply(); });
     Add("Load", Role::kWrite, [&streams](Context&) { return streams.StartLoad(); });
@@ -68,6 +92,7 @@ class Service final : public grpc::Service {
     AddCall("GetMaximum", Role::kRead, &Service::GetMaximum);
     AddCall("Watch", Role::kRead, &Service::Watch);
     AddQuery("CountGroups", CountGroups);
+    AddQuery("GetPositions", GetPositions);
     AddQuery("GetCoreNumbers", GetCoreNumbers);
     AddQuery(
         "Verify", +[](HostedGraph& graph, const v1::VerifyRequest&, const Caller& caller) {
@@ -81,24 +106,24 @@ class Service final : public grpc::Service {
 
  private:
   void AddAdminCalls() {
-    AddAdmin<v1::CreateGraphRequest>("CreateGraph", [this](const auto& request, const Caller&) {
-      return WithInfo<v1::CreateGraphResponse>(
-          registry_.Create(request.graph(), request.options()));
-    });
+    AddAdmin<v1::CreateGraphRequest>(
+        "CreateGraph", [this](const auto& request, const Caller& caller) {
+          return WithInfo<v1::CreateGraphResponse>(
+              sequencer_.Create(request.graph(), request.options(), caller));
+        });
     AddAdmin<v1::AlterGraphRequest>(
         "AlterGraph", [this](const auto& request, const Caller& caller) {
-          const auto graph = registry_.Find(request.graph());
           return WithInfo<v1::AlterGraphResponse>(
-              graph.ok() ? (*graph)->Alter(request.options(), caller) : graph.status());
+              sequencer_.Alter(request.graph(), request.options(), caller));
         });
     AddAdmin<v1::DropGraphRequest>(
         "DropGraph",
         [this](const auto& request, const Caller& caller) -> absl::StatusOr<v1::DropGraphResponse> {
-          BICLIQUE_TRY(registry_.Drop(request.graph(), caller));
+          BICLIQUE_TRY(sequencer_.Drop(request.graph(), caller));
           return v1::DropGraphResponse();
         });
     AddAdmin<v1::BackupRequest>("Backup", [this](const auto& request, const Caller&) {
-      return registry_.Backup(request.name());
+      return sequencer_.Backup(request.name());
     });
   }
 
@@ -119,15 +144,32 @@ class Service final : public grpc::Service {
   template <typename Request>
   void AddParsed(const char* name, Role role,
                  std::function<absl::Status(const Request&, const CallPtr&)> handle) {
-    const Call::Handler parse = [this, handle = std::move(handle)](const ByteBuffer& bytes,
-                                                                   const CallPtr& call) {
-      google::protobuf::Arena arena;
-      Request& request = *google::protobuf::Arena::CreateMessage<Request>(&arena);
-      BICLIQUE_TRY(Parse(bytes, registry_.config().max_request_bytes, request));
-      return handle(request, call);
-    };
-    Add(name, role,
-        [parse](Context& context) { return Call::Start(context.deadline(), std::cref(parse)); });
+    const bool waits = role == Role::kRead && !registry_.config().log_topic.empty();
+    Add(name, role, [this, waits, handle = std::move(handle)](Context& context) {
+      uint64_t seen = 0;
+      const std::string_view header = waits ? HeaderOf(context, "biclique-at-least") : "";
+      std::from_chars(header.begin(), header.end(), seen);
+      return Call::Start(context.deadline(), [this, waits, seen, &handle](const ByteBuffer& bytes,
+                                                                          const CallPtr& call) {
+        google::protobuf::Arena arena;
+        Request& request = *google::protobuf::Arena::CreateMessage<Request>(&arena);
+        BICLIQUE_TRY(Parse(bytes, registry_.config().max_request_bytes, request));
+        if (!waits) return handle(request, call);
+        AfterLog(GraphOf(request), SeenBy(request, seen), call,
+                 [&handle, request, call] { return handle(request, call); });
+        return absl::OkStatus();
+      });
+    });
+  }
+
+  void AfterLog(const std::string& graph, uint64_t seen, const CallPtr& call,
+                std::function<absl::Status()> read) {
+    behind_log_.Run([this, graph, seen, call, read = std::move(read)] {
+      if (call->closed()) return;
+      absl::Status status = sequencer_.BeforeRead(graph, seen);
+      if (status.ok()) status = read();
+      if (!status.ok()) call->Close(status);
+    });
   }
 
   template <typename Request>
@@ -187,24 +229,19 @@ class Service final : public grpc::Service {
   }
 
   absl::Status Allow(const Context& context, Role role) const {
-    const auto& headers = context.client_metadata();
-    const auto header = headers.find("authorization");
-    return tokens_.Check(header == headers.end()
-                             ? std::string_view()
-                             : std::string_view(header->second.data(), header->second.size()),
-                         role);
+    return tokens_.Check(HeaderOf(context, "authorization"), role);
   }
 
   absl::Status Apply(const v1::ApplyRequest& request, const CallPtr& call) {
-    BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
+    BICLIQUE_ASSIGN(const Sequencer::Inlet inlet, sequencer_.OpenInlet(request.graph()));
     BICLIQUE_ASSIGN(auto batch, Batch::ForApply(request.batch(), registry_.config()));
-    return graph->Apply(std::move(batch), call->caller(),
-                        [call](const absl::StatusOr<v1::BatchResult>& result) {
-                          if (!result.ok()) return call->Close(result.status());
-                          v1::ApplyResponse response;
-                          *response.mutable_result() = *result;
-                          call->Reply(Frame::Of(response.SerializeAsString()));
-                        });
+    return inlet(std::move(batch), call->caller(),
+                 [call](const absl::StatusOr<v1::BatchResult>& result) {
+                   if (!result.ok()) return call->Close(result.status());
+                   v1::ApplyResponse response;
+                   *response.mutable_result() = *result;
+                   call->Reply(Frame::Of(response.SerializeAsString()));
+                 });
   }
 
   absl::Status List(const v1::ListGraphsRequest&, const CallPtr& call) {
@@ -254,17 +291,19 @@ class Service final : public grpc::Service {
     }
     call->Hold(place);
     memory_.CountSubscribers(subscribers_.used());
-    if (!request.has_snapshot()) return StartWatch(*graph, request, *call->caller(), call);
+    const std::string replica = sequencer_.replica_id();
+    if (!request.has_snapshot()) return StartWatch(*graph, request, *call->caller(), call, replica);
     // All watchers ask at once after a reset, so they wait their turn. Their places bound the
     // queue.
-    snapshots_.Run([graph, request, call, place] {
+    snapshots_.Run([graph, request, call, place, replica] {
       absl::Status status = graph->Check(*call->caller());
-      if (status.ok()) status = StartWatch(*graph, request, *call->caller(), call);
+      if (status.ok()) status = StartWatch(*graph, request, *call->caller(), call, replica);
       if (!status.ok()) call->Close(status);
     });
     return absl::OkStatus();
   }
 
+  Sequencer& sequencer_;
   Registry& registry_;
   const Tokens& tokens_;
   RequestMemory& memory_;
@@ -274,13 +313,14 @@ class Service final : public grpc::Service {
   LimitedPool queries_;
   ThreadPool snapshots_;
   ThreadPool stats_calls_{kStatsThreads};
+  ThreadPool behind_log_{kWaitingReads};
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeService(Registry& registry, RequestStreams& streams,
+std::unique_ptr<grpc::Service> MakeService(Sequencer& sequencer, RequestStreams& streams,
                                            const Tokens& tokens, RequestMemory& memory) {
-  return std::make_unique<Service>(registry, streams, tokens, memory);
+  return std::make_unique<Service>(sequencer, streams, tokens, memory);
 }
 
 }  // namespace biclique::server

@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "server/graphs/registry.h"
+#include "server/graphs/sequencer.h"
 #include "server/rpc/access.h"
 #include "server/rpc/request_memory.h"
 #include "server/rpc/request_streams.h"
@@ -15,7 +15,7 @@ namespace biclique::server {
 inline constexpr char kServiceName[] = "biclique.v1.BicliqueService";
 
 // The arguments must outlive the service, and the service its server.
-std::unique_ptr<grpc::Service> MakeService(Registry& registry, RequestStreams& streams,
+std::unique_ptr<grpc::Service> MakeService(Sequencer& sequencer, RequestStreams& streams,
                                            const Tokens& tokens, RequestMemory& memory);
 
 }  // namespace biclique::server

@@ -11,6 +11,7 @@
 #include "server/storage/backup.h"
 #include "server/storage/files.h"
 #include "server/storage/graph_store.h"
+#include "server/storage/replica_record.h"
 
 namespace biclique::server {
 namespace {
@@ -76,16 +77,29 @@ absl::Status CheckWhole(const std::string& folder) {
   return GraphStore::CheckAll(*database).status();
 }
 
-// The revisions after a backup were lost, and their numbers will be used again.
-absl::Status StartNewHistories(Database& database) {
+void StartNewHistory(storage::GraphRecord& record) {
+  record.mutable_info()->set_history_id(NewHistoryId());
+  record.clear_place();
+  record.clear_remembered_ids();
+}
+
+absl::Status StartNewHistories(Database& database, const char* cause) {
   BICLIQUE_ASSIGN(std::vector<storage::GraphRecord> records, GraphStore::List(database));
   for (storage::GraphRecord& record : records) {
-    record.mutable_info()->set_history_id(NewHistoryId());
+    StartNewHistory(record);
     BICLIQUE_TRY(GraphStore(database, record).WriteRecord(record));
   }
-  spdlog::info("the data comes from a backup, so its {} graphs have new history ids",
-               records.size());
+  spdlog::info("{}, so its {} graphs have new history ids", cause, records.size());
   return absl::OkStatus();
+}
+
+// The revisions after a backup were lost. A replica gets the same ones back from its log, while a
+// single daemon will use their numbers again.
+absl::Status AdoptBackup(Database& database) {
+  BICLIQUE_ASSIGN(std::optional<storage::ReplicaRecord> replica, ReadReplica(database));
+  if (!replica) return StartNewHistories(database, "the data comes from a backup");
+  replica->set_id(NewHistoryId());
+  return WriteReplica(database, replica);
 }
 
 absl::Status Salvage(const std::string& folder) {
@@ -99,9 +113,10 @@ absl::Status Salvage(const std::string& folder) {
                  MessageOf(database.status()));
   }
   BICLIQUE_TRY(database.status());
+  BICLIQUE_TRY(WriteReplica(**database, std::nullopt));
   BICLIQUE_ASSIGN(std::vector<storage::GraphRecord> records, GraphStore::List(**database));
   for (storage::GraphRecord& record : records) {
-    record.mutable_info()->set_history_id(NewHistoryId());
+    StartNewHistory(record);
     BICLIQUE_TRY(GraphStore(**database, record).KeepOnlyEdges(record));
     spdlog::warn("graph {}: starts a new history at revision {}, with {} edges",
                  record.info().name(), record.info().revision(), record.info().edges());
@@ -144,10 +159,22 @@ absl::StatusOr<std::unique_ptr<Database>> OpenDataFolder(const std::string& fold
   auto database = Database::Open(folder, env);
   BICLIQUE_TRY(DamagedFolder(folder, database.status()));
   if (restoring) {
-    BICLIQUE_TRY(StartNewHistories(**database));
+    BICLIQUE_TRY(AdoptBackup(**database));
     BICLIQUE_TRY(RemoveFile(RestoreMarkIn(folder)));
   }
   return database;
+}
+
+absl::Status LeaveLog(const std::string& folder) {
+  const absl::Status no_replica =
+      Error(Code::kFailedPrecondition,
+            "{} is not a replica's data folder; name that one with --data-dir", folder);
+  if (!IsUsed(folder)) return no_replica;
+  BICLIQUE_ASSIGN(const auto database, OpenDataFolder(folder, nullptr));
+  BICLIQUE_ASSIGN(const auto replica, ReadReplica(*database));
+  if (!replica) return no_replica;
+  BICLIQUE_TRY(WriteReplica(*database, std::nullopt));
+  return StartNewHistories(*database, "the data folder has left its log");
 }
 
 absl::Status AcceptLoss(const std::string& folder) {

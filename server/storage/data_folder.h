@@ -25,4 +25,7 @@ absl::Status DamagedBackup(const std::string& backup, const absl::Status& cause)
 
 std::string NewHistoryId();
 
+// Makes a replica's folder a single daemon's.
+absl::Status LeaveLog(const std::string& folder);
+
 }  // namespace biclique::server

@@ -241,6 +241,12 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions,
       writes.Put(Column::kRecords, Key(Table::kRequests, number),
                  revision->request->SerializeAsString());
     }
+    for (const v1::PositionUpdate& position : revision->positions) {
+      const std::string key = Key(Table::kPositions) + position.name();
+      position.value().empty() ? writes.Delete(Column::kRecords, key)
+                               : writes.Put(Column::kRecords, key, position.value());
+    }
+    if (revision->place) *graph.mutable_place() = *revision->place;
     for (const uint64_t old : revision->forgotten_requests) {
       writes.Delete(Column::kRecords, Key(Table::kRequests, old));
     }
@@ -400,6 +406,17 @@ absl::StatusOr<GraphStore::Pinned> GraphStore::Pin() const {
   Pinned pinned = {database_->PinState(), {}};
   BICLIQUE_ASSIGN(pinned.record, Read<storage::GraphRecord>(*database_, RecordKey(), pinned.pin));
   return pinned;
+}
+
+absl::StatusOr<Positions> GraphStore::ReadPositions(const Database::Pin& pin) const {
+  const KeyRange range = All(Table::kPositions);
+  Positions positions;
+  const auto keep = [&](std::string_view key, std::string_view value) {
+    positions.emplace(key.substr(range.begin.size()), value);
+    return absl::OkStatus();
+  };
+  BICLIQUE_TRY(database_->Scan(Column::kRecords, range, keep, pin));
+  return positions;
 }
 
 absl::StatusOr<std::vector<storage::RingRecord>> GraphStore::ReadOpenRings() const {

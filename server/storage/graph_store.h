@@ -79,6 +79,7 @@ class GraphStore {
     storage::GraphRecord record;
   };
   absl::StatusOr<Pinned> Pin() const;
+  absl::StatusOr<Positions> ReadPositions(const Database::Pin& pin = {}) const;
   absl::Status ForEachEdge(const Pinned& graph, EdgeVisitor visit) const;
   // Visits the ring events that came after the revisions from `first` to `last`, in order, from the
   // one after `sequence` on.
@@ -98,6 +99,7 @@ class GraphStore {
     kRingEvents = 'n',
     kOpenRings = 'o',
     kParts = 'p',
+    kPositions = 'q',
     kRequests = 'r',
     kSnapshot = 's',
     kPieces = 't',

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -12,6 +13,9 @@
 #include "server/storage/records.pb.h"
 
 namespace biclique::server {
+
+// The values of a graph's positions, by name.
+using Positions = std::map<std::string, std::string>;
 
 using SharedBytes = std::shared_ptr<const std::string>;
 
@@ -36,6 +40,8 @@ struct Revision {
   std::vector<Part> parts;
   storage::LogRecord log;
   std::optional<storage::RequestRecord> request;
+  std::vector<v1::PositionUpdate> positions;
+  std::optional<storage::LogPlace> place;
   // Revisions whose request records are deleted with this one's write.
   std::vector<uint64_t> forgotten_requests;
 };

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <chrono>
-#include <condition_variable>
 
+#include "core/base/rest.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/storage/graph_store.h"
@@ -15,14 +15,6 @@ namespace {
 
 using std::chrono::seconds;
 using std::chrono::steady_clock;
-
-// False once it is time to stop.
-bool Rest(const std::stop_token& stop, steady_clock::duration time) {
-  std::mutex mutex;
-  std::unique_lock lock(mutex);
-  return !std::condition_variable_any().wait_for(lock, stop, time,
-                                                 [&] { return stop.stop_requested(); });
-}
 
 void KeepReclaiming(const std::stop_token& stop, Database& database) {
   constexpr steady_clock::duration kShortestRest = seconds(4);

@@ -2,6 +2,7 @@
 
 #include <xxhash.h>
 
+#include <algorithm>
 #include <cmath>
 #include <string_view>
 
@@ -13,6 +14,9 @@ namespace biclique::server {
 namespace {
 
 constexpr size_t kMaxIdBytes = 128;
+constexpr int kMaxPositionUpdates = 64;
+constexpr size_t kMaxPositionNameBytes = 256;
+constexpr size_t kMaxPositionBytes = size_t{256} << 10;
 
 absl::Status CheckName(const std::string& name, std::string_view side, size_t number,
                        const Config& config) {
@@ -43,6 +47,7 @@ absl::StatusOr<std::shared_ptr<const Batch>> Batch::ForApply(const v1::Batch& ba
   if (batch.has_expected_revision()) checked->expected_revision_ = batch.expected_revision();
   checked->updates_.reserve(batch.updates_size());
   BICLIQUE_TRY(checked->Add(batch.updates(), config));
+  BICLIQUE_TRY(checked->SetPositions(batch));
   return checked;
 }
 
@@ -71,6 +76,32 @@ absl::Status Batch::SetId(const std::string& id) {
                  id.size(), kMaxIdBytes);
   }
   id_ = id;
+  return absl::OkStatus();
+}
+
+absl::Status Batch::SetPositions(const v1::Batch& batch) {
+  size_t bytes = 0;
+  for (const v1::PositionUpdate& position : batch.positions()) {
+    if (position.name().empty() || position.name().size() > kMaxPositionNameBytes) {
+      return Error(Code::kInvalidArgument, "the name of a position has {} bytes; use 1 to {}",
+                   position.name().size(), kMaxPositionNameBytes);
+    }
+    bytes += position.value().size() + position.expected().size();
+    if (bytes > kMaxPositionBytes || batch.positions_size() > kMaxPositionUpdates) {
+      return Error(Code::kInvalidArgument,
+                   "the positions of the batch are too large; set at most {}, with {} bytes in all",
+                   kMaxPositionUpdates, kMaxPositionBytes);
+    }
+    if (std::ranges::count(positions_, position.name(), &v1::PositionUpdate::name) > 0) {
+      return Error(Code::kInvalidArgument, "the batch sets the position {} twice; keep one",
+                   Quote(position.name()));
+    }
+    for (const std::string* text : {&position.name(), &position.value()}) {
+      fingerprint_ = XXH3_64bits_withSeed(text->data(), text->size(), fingerprint_);
+    }
+    positions_.push_back(position);
+  }
+  bytes_ += bytes + (positions_.size() * 2 * kMaxPositionNameBytes);
   return absl::OkStatus();
 }
 

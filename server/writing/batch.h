@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -24,6 +25,15 @@ class Batch {
   static absl::StatusOr<std::shared_ptr<Batch>> ForLoad(const std::string& id);
   absl::Status AddEdges(const v1::LoadRequest& request, const Config& config);
 
+  // For a batch that has been checked elsewhere. AddPacked fills it.
+  static std::shared_ptr<Batch> Unchecked(const v1::Batch& head, bool load, uint64_t fingerprint);
+  absl::Status AddPacked(std::string_view packed);
+  // All but the updates.
+  v1::Batch Head() const;
+  // The updates from `next` on, which it advances, until they take `bytes`. The form is that of
+  // LoggedBatch.updates.
+  std::string Pack(size_t& next, size_t bytes) const;
+
   bool is_load() const { return is_load_; }
   bool inserts() const { return inserts_; }
   // The memory that it takes while it waits, its call included.
@@ -31,11 +41,13 @@ class Batch {
   std::span<const EdgeUpdate> updates() const { return updates_; }
   const std::string& id() const { return id_; }
   std::optional<uint64_t> expected_revision() const { return expected_revision_; }
-  // A hash of the updates. It is stored, so its definition is part of the format.
+  const std::vector<v1::PositionUpdate>& positions() const { return positions_; }
+  // A hash of the updates and positions. It is stored, so its definition is part of the format.
   uint64_t fingerprint() const { return fingerprint_; }
 
  private:
   absl::Status SetId(const std::string& id);
+  absl::Status SetPositions(const v1::Batch& batch);
   absl::Status Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>& updates,
                    const Config& config);
 
@@ -46,6 +58,7 @@ class Batch {
   std::vector<std::vector<char>> names_;
   std::string id_;
   std::optional<uint64_t> expected_revision_;
+  std::vector<v1::PositionUpdate> positions_;
   uint64_t fingerprint_ = 0;
 };
 

@@ -93,6 +93,8 @@ void Committer::CommitQueue(std::unique_lock<std::mutex>& lock) {
   written_.notify_all();
 
   if (status.ok()) status = Commit(entries);
+  // No failure of the store may pass for a refusal of the request.
+  if (absl::IsNotFound(status)) status = absl::DataLossError(status.message());
   for (const Entry& entry : entries) {
     if (entry.done) entry.done(status);
   }
@@ -146,7 +148,8 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
     if (entry.revision == nullptr) continue;
     feed_.Publish(std::move(entry.revision), next->record.oldest_cursor());
   }
-  if (amended) Amend(*next, feed_);
+  // A subscriber that comes from another replica may know another maximum.
+  if (amended || next->record.has_place()) Amend(*next, feed_);
   published_.notify_all();
   return absl::OkStatus();
 }

@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "core/engine.h"
+#include "server/storage/revision.h"
 
 namespace biclique::server {
 
@@ -22,6 +23,7 @@ struct Tail {
 struct Recovered {
   std::unique_ptr<Engine> engine;
   Tail tail;
+  Positions positions = {};
 };
 
 }  // namespace biclique::server

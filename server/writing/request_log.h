@@ -26,6 +26,11 @@ class RequestLog {
     return found == by_id_.end() ? nullptr : found->second;
   }
 
+  // Whether it may have forgotten the id of a batch after `revision`.
+  bool MayHaveForgottenSince(uint64_t revision) const {
+    return records_.size() >= capacity_ && records_.front().result().revision() > revision + 1;
+  }
+
   // Returns the revisions of the records that it forgets to make room.
   std::vector<uint64_t> Add(storage::RequestRecord record) {
     Keep(std::move(record));

@@ -16,6 +16,7 @@
 namespace biclique::server {
 namespace {
 
+constexpr size_t kMostPositions = 64;
 // What a revision counts towards the history's size besides its parts.
 constexpr uint64_t kRevisionOverheadBytes = 64;
 // The parts of a smaller revision always go through the write-ahead log.
@@ -52,14 +53,17 @@ Writer::Writer(const Config& config, GraphStore store, Committer& committer, Rec
       store_(store),
       committer_(committer),
       engine_(std::move(recovered.engine)),
-      requests_(config.remembered_ids, std::move(requests)),
+      requests_(committer.state()->record.has_place() ? committer.state()->record.remembered_ids()
+                                                      : config.remembered_ids,
+                std::move(requests)),
+      positions_(std::move(recovered.positions)),
       recorded_maximum_(engine_->revision() == 0 ? committer.state()->maximum() : nullptr),
       suspended_(committer.state()->info().suspended()),
       resumed_(committer.state()->record.resumed()),
       errands_(std::move(wake)),
       tail_(recovered.tail) {}
 
-absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Execution& execution) {
+absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Terms& terms) {
   BICLIQUE_TRY(committer_.status());
   if (const storage::RequestRecord* earlier = requests_.Find(batch.id())) {
     if (earlier->fingerprint() != batch.fingerprint()) {
@@ -72,29 +76,20 @@ absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Executio
     outcome.result.set_duplicate(true);
     return outcome;
   }
-  if (const uint64_t expected = batch.expected_revision().value_or(engine_->revision());
-      expected != engine_->revision()) {
-    return Error(Code::kAborted,
-                 "the batch expected revision {}, but the graph is at {}; read the graph again and "
-                 "retry",
-                 expected, engine_->revision());
-  }
-
-  if (batch.inserts()) {
-    // A graph that suspends can give up its groups to make room.
-    const uint64_t spare = engine_->options().suspends() ? engine_->sizes().signature_bytes : 0;
-    BICLIQUE_TRY(CheckMemory(config_.max_memory + spare));
-  }
-  if (engine_->options().window > 0) {
-    BICLIQUE_TRY(
-        CheckNotFuture(batch.updates(), absl::ToUnixMicros(absl::Now()), config_.max_future));
-  }
+  BICLIQUE_TRY(terms.logged != nullptr ? CheckLogged(batch, *terms.logged) : absl::OkStatus());
+  BICLIQUE_TRY(CheckExpectations(batch));
+  BICLIQUE_TRY(terms.logged == nullptr ? CheckLimits(batch) : absl::OkStatus());
   BICLIQUE_ASSIGN(Outcome outcome,
-                  batch.is_load() ? Load(batch, execution) : ApplyUpdates(batch, execution));
+                  batch.is_load() ? Load(batch, terms) : ApplyUpdates(batch, terms));
   outcome.result.set_loops_dropped(CountLoops(engine_->options().kind, batch.updates()));
   outcome.result.set_late_dropped(engine_->late());
+  Revision& revision = *outcome.entry.revision;
+  revision.positions = batch.positions();
+  for (const v1::PositionUpdate& position : batch.positions()) {
+    positions_[position.name()] = position.value();
+    if (position.value().empty()) positions_.erase(position.name());
+  }
   if (!batch.id().empty()) {
-    Revision& revision = *outcome.entry.revision;
     storage::RequestRecord& request = revision.request.emplace();
     request.set_id(batch.id());
     request.set_fingerprint(batch.fingerprint());
@@ -104,10 +99,57 @@ absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Executio
   return outcome;
 }
 
-absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch,
-                                                     const Execution& execution) {
+absl::Status Writer::CheckExpectations(const Batch& batch) const {
+  if (const uint64_t expected = batch.expected_revision().value_or(engine_->revision());
+      expected != engine_->revision()) {
+    return Error(Code::kAborted,
+                 "the batch expected revision {}, but the graph is at {}; read the graph again and "
+                 "retry",
+                 expected, engine_->revision());
+  }
+  size_t count = positions_.size();
+  for (const v1::PositionUpdate& position : batch.positions()) {
+    const auto stored = positions_.find(position.name());
+    const bool known = stored != positions_.end();
+    if (position.has_expected() &&
+        (known ? stored->second != position.expected() : !position.expected().empty())) {
+      return Error(Code::kAborted,
+                   "the position {} is not the expected one, so another writer has moved it; read "
+                   "it again, and go on from there",
+                   Quote(position.name()));
+    }
+    count = count + (position.value().empty() ? 0 : 1) - (known ? 1 : 0);
+  }
+  if (count <= kMostPositions) return absl::OkStatus();
+  return Error(Code::kFailedPrecondition,
+               "the graph has its limit of {} positions; delete one by setting it to nothing",
+               kMostPositions);
+}
+
+absl::Status Writer::CheckLimits(const Batch& batch) const {
+  if (batch.inserts()) {
+    // A graph that suspends can give up its groups to make room.
+    const uint64_t spare = engine_->options().suspends() ? engine_->sizes().signature_bytes : 0;
+    BICLIQUE_TRY(CheckMemory(config_.max_memory + spare));
+  }
+  if (engine_->options().window == 0) return absl::OkStatus();
+  return CheckNotFuture(batch.updates(), absl::ToUnixMicros(absl::Now()), config_.max_future);
+}
+
+absl::Status Writer::CheckLogged(const Batch& batch, const Logged& logged) const {
+  // A replica that was paused may log a batch long after its client has sent it elsewhere.
+  if (!batch.id().empty() && requests_.MayHaveForgottenSince(logged.seen_revision)) {
+    return absl::OutOfRangeError(
+        "the batch reached the log too late to tell whether it is a repeat; send it again");
+  }
+  if (engine_->options().window == 0 || logged.future_fault.empty()) return absl::OkStatus();
+  return absl::InvalidArgumentError(logged.future_fault);
+}
+
+absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch, const Terms& terms) {
   const Clock::time_point start = Clock::now();
-  BICLIQUE_ASSIGN(const Change* change, engine_->Apply(batch.updates(), config_.budget, execution));
+  BICLIQUE_ASSIGN(const Change* change,
+                  engine_->Apply(batch.updates(), terms.budget, terms.execution));
   tail_.cost += Clock::now() - start;
 
   Outcome outcome = NextRevision();
@@ -131,7 +173,7 @@ absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch,
   return outcome;
 }
 
-absl::StatusOr<Writer::Outcome> Writer::Load(const Batch& batch, const Execution& execution) {
+absl::StatusOr<Writer::Outcome> Writer::Load(const Batch& batch, const Terms& terms) {
   // Staged edges are told from real ones by a stored edge count of zero.
   BICLIQUE_TRY(committer_.Drain());
   if (const uint64_t edges = engine_->sizes().edges; edges != 0) {
@@ -140,7 +182,7 @@ absl::StatusOr<Writer::Outcome> Writer::Load(const Batch& batch, const Execution
                  "batches, or load them into a new graph",
                  edges);
   }
-  BICLIQUE_TRY(engine_->Load(batch.updates(), config_.budget, execution));
+  BICLIQUE_TRY(engine_->Load(batch.updates(), terms.budget, terms.execution));
   Outcome outcome = NextReset(v1::RESET_CAUSE_LOAD);
   BICLIQUE_TRY(store_.StageEdges(engine_->ListEdges()));
   const EngineStats& stats = outcome.entry.view->sizes();
@@ -149,15 +191,14 @@ absl::StatusOr<Writer::Outcome> Writer::Load(const Batch& batch, const Execution
   return outcome;
 }
 
-absl::StatusOr<Writer::Outcome> Writer::Alter(const v1::GraphOptions& options,
-                                              const Execution& execution) {
+absl::StatusOr<Writer::Outcome> Writer::Alter(const v1::GraphOptions& options, const Terms& terms) {
   BICLIQUE_TRY(committer_.status());
   const GraphOptions& current = engine_->options();
   if (options.kind() != v1::GRAPH_KIND_UNSPECIFIED && options.kind() != ToProto(current).kind()) {
     return absl::InvalidArgumentError("the kind of a graph cannot change; create a new graph");
   }
   BICLIQUE_ASSIGN(const GraphOptions merged, FromProto(options, current));
-  BICLIQUE_TRY(engine_->Alter(merged, config_.budget, execution));
+  BICLIQUE_TRY(engine_->Alter(merged, terms.budget, terms.execution));
   return NextReset(v1::RESET_CAUSE_ALTER);
 }
 

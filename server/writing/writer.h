@@ -14,6 +14,7 @@
 #include "server/writing/batch.h"
 #include "server/writing/committer.h"
 #include "server/writing/errands.h"
+#include "server/writing/logged.h"
 #include "server/writing/recovered.h"
 #include "server/writing/request_log.h"
 
@@ -29,14 +30,21 @@ class Writer {
     v1::BatchResult result = {};
   };
 
+  // What a request may spend, and where it comes from.
+  struct Terms {
+    Budget budget;
+    Execution execution;
+    const Logged* logged = nullptr;
+  };
+
   // `config` and `committer` must outlive the writer. Any thread may call `wake`, to ask for
   // TendErrands.
   Writer(const Config& config, GraphStore store, Committer& committer, Recovered recovered,
          std::vector<storage::RequestRecord> requests, std::function<void()> wake);
 
   // If either fails, the graph is as it was. Otherwise submit the entry before the next call.
-  absl::StatusOr<Outcome> Apply(const Batch& batch, const Execution& execution);
-  absl::StatusOr<Outcome> Alter(const v1::GraphOptions& options, const Execution& execution);
+  absl::StatusOr<Outcome> Apply(const Batch& batch, const Terms& terms);
+  absl::StatusOr<Outcome> Alter(const v1::GraphOptions& options, const Terms& terms);
 
   // Publishes what the errands that have ended found, and starts those that are due. Returns when
   // to call it again, if no request and no `wake` come first.
@@ -50,8 +58,11 @@ class Writer {
  private:
   using Clock = std::chrono::steady_clock;
 
-  absl::StatusOr<Outcome> ApplyUpdates(const Batch& batch, const Execution& execution);
-  absl::StatusOr<Outcome> Load(const Batch& batch, const Execution& execution);
+  absl::Status CheckExpectations(const Batch& batch) const;
+  absl::Status CheckLimits(const Batch& batch) const;
+  absl::Status CheckLogged(const Batch& batch, const Logged& logged) const;
+  absl::StatusOr<Outcome> ApplyUpdates(const Batch& batch, const Terms& terms);
+  absl::StatusOr<Outcome> Load(const Batch& batch, const Terms& terms);
   void FinishErrands(const std::vector<std::shared_ptr<Errand>>& errands, const Budget& budget,
                      const Execution& execution);
   void NoteListing(const EngineStats& sizes);
@@ -67,6 +78,7 @@ class Writer {
   Committer& committer_;
   std::unique_ptr<Engine> engine_;
   RequestLog requests_;
+  Positions positions_;
   ChangeEncoder encoder_;
   // The maximum that every subscriber has after the engine's revision. Null if that is not certain,
   // so that the next revision tells them.

@@ -185,7 +185,7 @@ TEST(Maximum, ACrownIsSolvedByItsHoles) {
 
 TEST(Maximum, ALongSearchGivesTheSameSizesOnAnyThreads) {
   Batch dense = Shuffled(Block(140, 140), 5);
-  dense.resize(10'500);
+  dense.resize(9'400);
   const FrozenGraph graph = FreezeEdges({.min_left = 5, .min_right = 5}, Views(dense)).value();
   ASSERT_FALSE(graph.FindLargest({.top = 3, .max_work = 100'000'000}, {}).value().exact);
   const auto sizes_on = [&](int threads) {

@@ -5,7 +5,7 @@
 
 #include <bit>
 
-#include "server/graphs/registry.h"
+#include "server/graphs/sequencer.h"
 #include "server/queries/queries.h"
 #include "server/rpc/server.h"
 #include "tests/fuzz/input.h"
@@ -59,7 +59,8 @@ struct Target {
 
   test::TempDir dir;
   server::Registry registry{Settings(dir)};
-  std::unique_ptr<server::Server> server = server::Server::Start(registry).value();
+  server::Sequencer sequencer{registry};
+  std::unique_ptr<server::Server> server = server::Server::Start(sequencer).value();
   grpc::GenericStub stub{
       grpc::CreateChannel(server->address(), grpc::InsecureChannelCredentials())};
 };

@@ -1,6 +1,6 @@
 // `biclique watch`.
 #include "client/cli/commands/command.h"
-#include "client/cli/print/ring_printer.h"
+#include "client/cli/options/watch_flags.h"
 #include "client/cli/print/watch_printer.h"
 #include "client/cli/source/remote.h"
 
@@ -22,11 +22,9 @@ class WatchCommand final : public Command {
     const auto filter = FilterOf(arguments, remote);
     if (!filter.ok()) return filter.status();
     watch_.filter = *filter;
-    if (after_) watch_.start = client::Cursor{*after_, history_id_, ring_sequence_};
-    const auto printer = watch_.level == client::WatchLevel::kRings
-                             ? NewRingWatchPrinter(out, arguments.json)
-                         : arguments.csv ? NewCsvWatchPrinter(out)
-                                         : NewWatchPrinter(out, arguments.json, watch_.level);
+    if (after_) watch_.start = client::Cursor{*after_, history_id_, ring_sequence_, replica_};
+    const auto printer = arguments.csv ? NewCsvWatchPrinter(out)
+                                       : NewWatchPrinter(out, arguments.json, watch_.level);
     return remote.client.Watch(remote.graph, watch_, *printer, remote.call);
   }
 
@@ -37,29 +35,14 @@ class WatchCommand final : public Command {
     flags.Text("--history-id", "ID", "Fail unless --after refers to this history", history_id_);
     flags.Switch("--snapshot", "Start with all current groups",
                  [this] { watch_.start = client::FromSnapshot(); });
-    flags.Whole("--until", "Stop after this revision", 0, Flags::kAny,
-                [this](uint64_t revision) { watch_.until = revision; });
-    flags.Switch("--counts", "Print only each revision's commit",
-                 [this] { watch_.level = client::WatchLevel::kCounts; });
     flags.Excludes("--after", "--snapshot");
     flags.Needs("--history-id", "--after");
-    FilterFlags(flags, a);
-    SizeFlags(flags, a);
-    flags.Switch("--maximum", "Print only the changes of the maximum biclique",
-                 [this] { watch_.level = client::WatchLevel::kMaximum; });
-    flags.Switch("--rings", "Print only the rings that open, change and close",
-                 [this] { watch_.level = client::WatchLevel::kRings; });
-    flags.Real("--min-score", "Open a ring when it first reaches this score",
-               watch_.min_ring_score);
+    WatchFlags(flags, a, watch_);
     flags.Number("--after-sequence", "Skip the ring events up to this one", ring_sequence_);
-    flags.Needs("--min-score", "--rings");
+    flags.Text("--replica", "ID", "The replica that those came from; another takes a snapshot",
+               replica_);
     for (const char* name : {"--rings", "--after"}) flags.Needs("--after-sequence", name);
-    flags.Excludes("--rings", "--maximum");
-    for (const char* name : {"--counts", "--left", "--right", "--vertex", "--family", "--min-left",
-                             "--min-right", "--min-size"}) {
-      flags.Excludes("--maximum", name);
-      flags.Excludes("--rings", name);
-    }
+    flags.Needs("--replica", "--after");
     CsvFlag(flags, a);
     for (const char* name : {"--counts", "--maximum", "--rings"}) flags.Excludes("--csv", name);
   }
@@ -67,6 +50,7 @@ class WatchCommand final : public Command {
   client::WatchOptions watch_;
   std::optional<uint64_t> after_;
   std::string history_id_;
+  std::string replica_;
   uint64_t ring_sequence_ = 0;
 };
 

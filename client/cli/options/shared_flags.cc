@@ -44,45 +44,6 @@ void ListFlag(Flags flags, const char* name, const char* placeholder, const char
   });
 }
 
-void FormatFlags(Flags flags, Arguments& a) {
-  flags.Text("--format", "NAME", absl::StrCat(formats::kFormatNames, " (default: detected)"),
-             a.read.format);
-  ListFlag(flags, "--columns", "LEFT,RIGHT[,TIME]",
-           "The columns to read, by header name, JSON path or number from 1", a.read.columns);
-  flags.Switch("--header", "The first row is a header or a line of sizes",
-               [&a] { a.read.header = true; });
-  flags.Switch("--no-header", "The first row is data", [&a] { a.read.header = false; });
-  flags.Excludes("--header", "--no-header");
-  flags.Text("--separator", "TEXT", "tab, space, :: or one character (default: detected)",
-             a.read.separator);
-  flags.Text("--encoding", "NAME", "Such as UTF-16LE or CP1251 (default: detected)",
-             a.read.encoding);
-  flags.Number("--skip-lines", "Drop this many lines at the top", a.read.skip_lines);
-  flags.Text("--row-prefix", "TEXT", "Goes before the numbers that name transactions",
-             a.read.row_prefix);
-  flags.Switch("--comments", "Lines that start with # or % are comments",
-               [&a] { a.read.comments = true; });
-  flags.Switch("--no-comments", "They are data", [&a] { a.read.comments = false; });
-  flags.Excludes("--comments", "--no-comments");
-  flags.Text("--op-column", "COLUMN", "Says insert or delete, or none does (default: detected)",
-             a.read.op_column);
-  ListFlag(flags, "--insert-values", "LIST", "Further words for an insert", a.read.insert_values);
-  ListFlag(flags, "--delete-values", "LIST", "Further words for a delete", a.read.delete_values);
-  flags.Repeated("--where", "CONDITION", "Only rows that meet it, such as 'stars>=4'; repeatable",
-                 [&a](const std::string& value) {
-                   a.read.where.push_back(value);
-                   return "";
-                 });
-  flags.Switch("--skip-incomplete", "Skip and count the rows that lack a name or a time",
-               [&a] { a.read.skip_incomplete = true; });
-  flags.Text("--time-format", "FORMAT",
-             "s, ms, us, ns, days, dmy, mdy, or a pattern such as %d.%m.%y (default: detected)",
-             a.read.time_format);
-  flags.Text("--sheet", "NAME", "The sheet of a workbook, by name or by number from 1",
-             a.read.sheet);
-  flags.Text("--member", "NAME", "The file in a zip archive", a.read.member);
-}
-
 }  // namespace
 
 void DurationFlag(Flags flags, const char* name, const char* help,
@@ -97,7 +58,8 @@ void DurationFlag(Flags flags, const char* name, const char* help,
 }
 
 void CommonFlags(Flags flags, Arguments& a) {
-  flags.Text("--server", "HOST:PORT", "The daemon (default: $BICLIQUE_SERVER, or 127.0.0.1:7411)",
+  flags.Text("--server", "HOST:PORT,...",
+             "The daemon, or its replicas (default: $BICLIQUE_SERVER, or 127.0.0.1:7411)",
              a.connection.address);
   flags.Switch("--json", "Print one JSON object a line", [&a] { a.json = true; });
   DurationFlag(flags, "--timeout", "Fail after this long (default: never)",
@@ -201,6 +163,45 @@ void RingFlag(Flags flags, Arguments& a, const char* help) {
 void CsvFlag(Flags flags, Arguments& a) {
   flags.Switch("--csv", "Print CSV for a spreadsheet, one member a row", [&a] { a.csv = true; });
   flags.Excludes("--csv", "--json");
+}
+
+void FormatFlags(Flags flags, Arguments& a) {
+  flags.Text("--format", "NAME", absl::StrCat(formats::kFormatNames, " (default: detected)"),
+             a.read.format);
+  ListFlag(flags, "--columns", "LEFT,RIGHT[,TIME]",
+           "The columns to read, by header name, JSON path or number from 1", a.read.columns);
+  flags.Switch("--header", "The first row is a header or a line of sizes",
+               [&a] { a.read.header = true; });
+  flags.Switch("--no-header", "The first row is data", [&a] { a.read.header = false; });
+  flags.Excludes("--header", "--no-header");
+  flags.Text("--separator", "TEXT", "tab, space, :: or one character (default: detected)",
+             a.read.separator);
+  flags.Text("--encoding", "NAME", "Such as UTF-16LE or CP1251 (default: detected)",
+             a.read.encoding);
+  flags.Number("--skip-lines", "Drop this many lines at the top", a.read.skip_lines);
+  flags.Text("--row-prefix", "TEXT", "Goes before the numbers that name transactions",
+             a.read.row_prefix);
+  flags.Switch("--comments", "Lines that start with # or % are comments",
+               [&a] { a.read.comments = true; });
+  flags.Switch("--no-comments", "They are data", [&a] { a.read.comments = false; });
+  flags.Excludes("--comments", "--no-comments");
+  flags.Text("--op-column", "COLUMN", "Says insert or delete, or none does (default: detected)",
+             a.read.op_column);
+  ListFlag(flags, "--insert-values", "LIST", "Further words for an insert", a.read.insert_values);
+  ListFlag(flags, "--delete-values", "LIST", "Further words for a delete", a.read.delete_values);
+  flags.Repeated("--where", "CONDITION", "Only rows that meet it, such as 'stars>=4'; repeatable",
+                 [&a](const std::string& value) {
+                   a.read.where.push_back(value);
+                   return "";
+                 });
+  flags.Switch("--skip-incomplete", "Skip and count the rows that lack a name or a time",
+               [&a] { a.read.skip_incomplete = true; });
+  flags.Text("--time-format", "FORMAT",
+             "s, ms, us, ns, days, dmy, mdy, or a pattern such as %d.%m.%y (default: detected)",
+             a.read.time_format);
+  flags.Text("--sheet", "NAME", "The sheet of a workbook, by name or by number from 1",
+             a.read.sheet);
+  flags.Text("--member", "NAME", "The file in a zip archive", a.read.member);
 }
 
 void FileArgument(Flags flags, Arguments& a) {

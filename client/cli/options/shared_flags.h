@@ -31,7 +31,9 @@ void FilterFlags(Flags flags, Arguments& a);
 void RingFlag(Flags flags, Arguments& a, const char* help);
 void CsvFlag(Flags flags, Arguments& a);
 
-// FILE, and the flags that say how to read it.
+// How to read a file or a record.
+void FormatFlags(Flags flags, Arguments& a);
+// FILE, and those.
 void FileArgument(Flags flags, Arguments& a);
 // GRAPH, or --file with the flags that say how to read and search it.
 void GraphOrFileArguments(Flags flags, Arguments& a);

@@ -61,6 +61,8 @@ std::string Escape(std::string_view text, bool quotes) {
 
 std::string Printable(std::string_view text) { return Escape(text, /*quotes=*/false); }
 
+void Say(std::string_view note) { absl::FPrintF(stderr, "biclique: %s\n", Printable(note)); }
+
 Output& Output::Number(uint64_t number) {
   constexpr size_t kDigits = 20;
   char* at = Room(kDigits);
@@ -101,15 +103,16 @@ Output& Output::Name(std::string_view name) {
 
 void Output::MakeRoom(size_t bytes) {
   Flush().IgnoreError();
-  if (buffer_.size() < bytes) buffer_.resize(bytes);
+  if (buffer_.size() < used_ + bytes) buffer_.resize((2 * used_) + bytes);
 }
 
 void Output::FlushNotes() {
-  for (const std::string& note : notes_) absl::FPrintF(stderr, "biclique: %s\n", Printable(note));
+  for (const std::string& note : notes_) Say(note);
   notes_.clear();
 }
 
 const absl::Status& Output::Flush() {
+  if (fd_ < 0) return status_;
   for (size_t done = 0; done < used_ && status_.ok();) {
     const ssize_t wrote = write(fd_, buffer_.data() + done, used_ - done);
     if (wrote >= 0) {

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -14,10 +15,15 @@ namespace biclique::cli {
 // `text` with whatever would steer a terminal written as an escape.
 std::string Printable(std::string_view text);
 
+// Writes a line to standard error at once. Thread-safe.
+void Say(std::string_view note);
+
 // Buffers writes to a file descriptor. After a failed write it drops everything. Not thread-safe.
 class Output {
  public:
   explicit Output(int fd) : fd_(fd), buffer_(size_t{64} << 10) {}
+  // Keeps the text for Take.
+  Output() : Output(-1) {}
 
   Output& Text(std::string_view text) {
     std::memcpy(Room(text.size()), text.data(), text.size());
@@ -36,6 +42,7 @@ class Output {
   void FlushNotes();
   const std::vector<std::string>& notes() const { return notes_; }
 
+  std::string Take() { return {buffer_.data(), std::exchange(used_, 0)}; }
   const absl::Status& Flush();
   const absl::Status& status() const { return status_; }
   // The reader has gone, as `head` does. That is no failure of ours.
@@ -70,6 +77,8 @@ class Record {
   Record& Strings(std::string_view key, const std::vector<std::string_view>& values);
   // `suspended`, and the reason if there is one.
   Record& Suspension(bool suspended, std::string_view reason);
+  // `replica`, unless the id is empty.
+  Record& Replica(std::string_view id) { return id.empty() ? *this : String("replica", id); }
   void End();
 
  private:

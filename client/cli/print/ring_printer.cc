@@ -47,7 +47,10 @@ class RingWatchPrinter final : public client::Watcher {
 
   absl::Status OnStart(const client::Cursor& cursor) override {
     if (!json_) return out_.Number(cursor.revision).Text("  start\n").status();
-    Line(cursor.revision, "start").String("history_id", cursor.history_id).End();
+    Line(cursor.revision, "start")
+        .String("history_id", cursor.history_id)
+        .Replica(cursor.replica)
+        .End();
     return out_.status();
   }
 
@@ -75,7 +78,8 @@ class RingWatchPrinter final : public client::Watcher {
     Record record = Line(event.revision, "ring_" + kind);
     record.Number("id", event.ring.id)
         .Number("after", cursor.revision)
-        .Number("sequence", cursor.ring_sequence);
+        .Number("sequence", cursor.ring_sequence)
+        .Replica(cursor.replica);
     if (closed) record.String("reason", reason);
     if (event.merged_into != 0) record.Number("merged_into", event.merged_into);
     AddRingFields(event.ring, record);

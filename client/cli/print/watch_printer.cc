@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/print/csv.h"
 #include "client/cli/print/group_printer.h"
+#include "client/cli/print/ring_printer.h"
 
 namespace biclique::cli {
 
@@ -23,7 +24,10 @@ class WatchPrinter final : public client::Watcher {
 
   absl::Status OnStart(const client::Cursor& cursor) override {
     if (json_) {
-      Event(cursor.revision, "start").String("history_id", cursor.history_id).End();
+      Event(cursor.revision, "start")
+          .String("history_id", cursor.history_id)
+          .Replica(cursor.replica)
+          .End();
     } else {
       out_.Number(cursor.revision).Text("  start\n");
     }
@@ -136,6 +140,7 @@ class CsvWatchPrinter final : public client::Watcher {
 }  // namespace
 
 std::unique_ptr<client::Watcher> NewWatchPrinter(Output& out, bool json, client::WatchLevel level) {
+  if (level == client::WatchLevel::kRings) return NewRingWatchPrinter(out, json);
   return std::make_unique<WatchPrinter>(out, json, level == client::WatchLevel::kMaximum);
 }
 

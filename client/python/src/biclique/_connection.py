@@ -1,11 +1,13 @@
-"""The channel to one daemon, and the policy for trying again."""
+"""The channels to a daemon or its replicas, and the policy for trying again."""
 
 import ipaddress
 import os
+import threading
 import time
 from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import grpc
 from google.protobuf.message import Message
@@ -34,6 +36,10 @@ def _is_set(variable: str) -> bool:
 def _read(path: File, variable: str) -> bytes | None:
     chosen = path or os.environ.get(variable)
     return Path(chosen).read_bytes() if chosen else None
+
+
+def split_addresses(text: str) -> list[str]:
+    return [address.strip() for address in text.split(",")]
 
 
 def is_loopback(address: str) -> bool:
@@ -66,7 +72,8 @@ def load_token(token: str | None, address: str, protected: bool) -> str:
         raise InvalidArgumentError(
             "a token is one word of printable ASCII; give it without its role"
         )
-    if token and not (protected or is_loopback(address) or _is_set("BICLIQUE_ALLOW_INSECURE")):
+    nearby = all(map(is_loopback, split_addresses(address)))
+    if token and not (protected or nearby or _is_set("BICLIQUE_ALLOW_INSECURE")):
         raise InvalidArgumentError(
             f"the token would go to {address} unencrypted; pass tls=True or tls_ca, or "
             "allow_insecure=True if the network encrypts it"
@@ -74,7 +81,26 @@ def load_token(token: str | None, address: str, protected: bool) -> str:
     return token
 
 
+def _revision_in(response: Any) -> int:
+    if events := getattr(response, "events", None):
+        response = events[-1]
+    inner = getattr(response, "result", None) or getattr(response, "info", None) or response
+    return int(getattr(inner, "revision", 0))
+
+
+@dataclass(frozen=True, slots=True)
+class _Route:
+    """Where one attempt goes, and what it carries."""
+
+    graph: str
+    index: int
+    channel: grpc.Channel
+    metadata: tuple[tuple[str, str], ...]
+
+
 class Connection:
+    """Calls go to one address until that fails."""
+
     def __init__(
         self,
         address: str,
@@ -89,25 +115,41 @@ class Connection:
             ("grpc.use_local_subchannel_pool", 1),
             ("grpc.initial_reconnect_backoff_ms", 100),
             ("grpc.max_reconnect_backoff_ms", 500),
-            ("grpc.keepalive_time_ms", 6 * 60 * 1000),
             ("grpc.http2.max_pings_without_data", 0),
         ]
+        addresses = split_addresses(address)
+        if len(addresses) == 1:
+            options.append(("grpc.keepalive_time_ms", 6 * 60 * 1000))
+        else:  # There are others to turn to, so one that stops answering is given up soon.
+            options += [
+                ("grpc.keepalive_time_ms", 1000),
+                ("grpc.keepalive_timeout_ms", 2000),
+                ("grpc.http2.ping_timeout_ms", 2000),
+                ("grpc.min_reconnect_backoff_ms", 2000),
+            ]
         if server_name := server_name or os.environ.get("BICLIQUE_TLS_SERVER_NAME"):
             options.append(("grpc.ssl_target_name_override", server_name))
         self.address = address
         self.timeout = timeout
         self._retry_for = retry_for
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
-        self._channel = (
-            grpc.secure_channel(address, tls, options)
-            if tls
-            else grpc.insecure_channel(address, options)
-        )
+        self._channels = [
+            grpc.secure_channel(one, tls, options) if tls else grpc.insecure_channel(one, options)
+            for one in addresses
+        ]
+        self._current = 0
         self._reached = False
+        self._lock = threading.Lock()
+        self._seen: dict[str, int] = {}  # No replica may answer below these revisions.
 
     def close(self) -> None:
         self._reached = False
-        self._channel.close()
+        for channel in self._channels:
+            channel.close()
+
+    def forget(self, graph: str) -> None:
+        """The revisions of this name start anew."""
+        self._seen.pop(graph, None)
 
     def retry(self, attempt: Callable[[], Result]) -> Result:
         """Repeats `attempt` while a daemon that has once been reached is unavailable.
@@ -117,12 +159,16 @@ class Connection:
         patience = min(self._retry_for, self.timeout or self._retry_for)
         give_up = None
         times_shed = 0
+        untried = len(self._channels) - 1
         while True:
             try:
                 return attempt()
             except UnavailableError as error:
                 times_shed += isinstance(error, ShedError)
                 give_up = give_up or time.monotonic() + patience
+                if untried:
+                    untried -= 1
+                    continue
                 if (
                     not self._reached
                     or time.monotonic() >= give_up
@@ -132,37 +178,43 @@ class Connection:
             time.sleep(0.05)
 
     def call_once(self, method: str, request: Message, response: type[Response]) -> Response:
-        stub: grpc.UnaryUnaryMultiCallable[bytes, bytes] = self._channel.unary_unary(
+        route = self._route(getattr(request, "graph", ""))
+        stub: grpc.UnaryUnaryMultiCallable[bytes, bytes] = route.channel.unary_unary(
             _SERVICE + method
         )
         return self._answer(
-            lambda: stub(request.SerializeToString(), self.timeout, self._metadata), response
+            route, lambda: stub(request.SerializeToString(), self.timeout, route.metadata), response
         )
 
     def call(self, method: str, request: Message, response: type[Response]) -> Response:
         """For a request that is safe to repeat."""
         return self.retry(lambda: self.call_once(method, request, response))
 
-    def upload(self, method: str, requests: list[bytes], response: type[Response]) -> Response:
-        stub: grpc.StreamUnaryMultiCallable[bytes, bytes] = self._channel.stream_unary(
-            _SERVICE + method
-        )
-        return self.retry(
-            lambda: self._answer(
-                lambda: stub(iter(requests), self.timeout, self._metadata), response
+    def upload(
+        self, method: str, graph: str, requests: list[bytes], response: type[Response]
+    ) -> Response:
+        def attempt() -> Response:
+            route = self._route(graph)
+            stub: grpc.StreamUnaryMultiCallable[bytes, bytes] = route.channel.stream_unary(
+                _SERVICE + method
             )
-        )
+            return self._answer(
+                route, lambda: stub(iter(requests), self.timeout, route.metadata), response
+            )
+
+        return self.retry(attempt)
 
     def exchange(
-        self, method: str, requests: list[bytes], response: type[Response]
+        self, method: str, graph: str, requests: list[bytes], response: type[Response]
     ) -> Iterator[Response]:
         """One attempt that sends all the requests without waiting for their responses."""
-        stub: grpc.StreamStreamMultiCallable[bytes, bytes] = self._channel.stream_stream(
+        route = self._route(graph)
+        stub: grpc.StreamStreamMultiCallable[bytes, bytes] = route.channel.stream_stream(
             _SERVICE + method
         )
-        call = stub(iter(requests), self.timeout and self.timeout * len(requests), self._metadata)
+        call = stub(iter(requests), self.timeout and self.timeout * len(requests), route.metadata)
         try:
-            yield from self._responses(call, response)
+            yield from self._responses(route, call, response)
         finally:
             call.cancel()
 
@@ -170,11 +222,12 @@ class Connection:
         self, method: str, request: Message, response: type[Response], timeout: float | None
     ) -> tuple[Iterator[Response], Callable[[], object]]:
         """The responses of one attempt, and a function that ends it from any thread."""
-        stub: grpc.UnaryStreamMultiCallable[bytes, bytes] = self._channel.unary_stream(
+        route = self._route(getattr(request, "graph", ""))
+        stub: grpc.UnaryStreamMultiCallable[bytes, bytes] = route.channel.unary_stream(
             _SERVICE + method
         )
-        call = stub(request.SerializeToString(), timeout, self._metadata)
-        return self._responses(call, response), call.cancel
+        call = stub(request.SerializeToString(), timeout, route.metadata)
+        return self._responses(route, call, response), call.cancel
 
     def stream(
         self, method: str, request: Message, response: type[Response]
@@ -197,23 +250,39 @@ class Connection:
         """A whole stream, which starts again if it breaks."""
         return self.retry(lambda: list(self.stream(method, request, response)))
 
-    def _responses(self, call: Iterator[bytes], response: type[Response]) -> Iterator[Response]:
+    def _route(self, graph: str) -> _Route:
+        index, seen = self._current, self._seen.get(graph)
+        floor = (("biclique-at-least", str(seen)),) if seen else ()
+        return _Route(graph, index, self._channels[index], self._metadata + floor)
+
+    def _responses(
+        self, route: _Route, call: Iterator[bytes], response: type[Response]
+    ) -> Iterator[Response]:
         try:
             for message in call:
-                self._reached = True
-                yield response.FromString(message)
+                yield self._take(route, response.FromString(message))
         except grpc.RpcError as error:
-            raise self._translate(error) from None
+            raise self._translate(route, error) from None
 
-    def _answer(self, send: Callable[[], bytes], response: type[Response]) -> Response:
+    def _answer(
+        self, route: _Route, send: Callable[[], bytes], response: type[Response]
+    ) -> Response:
         try:
             message = send()
         except grpc.RpcError as error:
-            raise self._translate(error) from None
-        self._reached = True
-        return response.FromString(message)
+            raise self._translate(route, error) from None
+        return self._take(route, response.FromString(message))
 
-    def _translate(self, error: grpc.RpcError) -> BicliqueError:
+    def _take(self, route: _Route, response: Response) -> Response:
+        self._reached = True
+        with self._lock:
+            self._seen[route.graph] = max(self._seen.get(route.graph, 0), _revision_in(response))
+        return response
+
+    def _translate(self, route: _Route, error: grpc.RpcError) -> BicliqueError:
         translated = translate(error, self.address)
-        self._reached |= not isinstance(translated, UnavailableError)
+        if not isinstance(translated, UnavailableError):
+            self._reached = True
+        elif self._current == route.index:
+            self._current = (route.index + 1) % len(self._channels)
         return translated

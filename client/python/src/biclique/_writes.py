@@ -4,7 +4,7 @@ import dataclasses
 import itertools
 import uuid
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from biclique._connection import Connection
 from biclique._progress import Progress
@@ -62,12 +62,18 @@ class Writer:
     """The batches of one `apply`."""
 
     def __init__(
-        self, connection: Connection, graph: str, key: str | None, revision: int | None
+        self,
+        connection: Connection,
+        graph: str,
+        key: str | None,
+        revision: int | None,
+        positions: Sequence[pb.PositionUpdate],
     ) -> None:
         self._connection = connection
         self._graph = graph
         self._key = key or uuid.uuid4().hex
         self._first_revision = revision
+        self._positions = positions
         self._unconfirmed: deque[bytes] = deque()
         self.totals = BatchResult()
 
@@ -82,6 +88,7 @@ class Writer:
                 if number and not count:
                     break
                 request.batch.id = f"{self._key}/{number}" if number else self._key
+                request.batch.positions.extend(self._positions)
                 if self._first_revision is not None:
                     request.batch.expected_revision = self._first_revision + number
                 self._unconfirmed.append(request.SerializeToString())
@@ -104,7 +111,7 @@ class Writer:
 
         def attempt() -> None:
             for response in self._connection.exchange(
-                "ApplyStream", list(waiting), pb.ApplyStreamResponse
+                "ApplyStream", self._graph, list(waiting), pb.ApplyStreamResponse
             ):
                 waiting.popleft()
                 self.totals = _plus(self.totals, response.result)
@@ -124,4 +131,4 @@ def load(
         progress.count += _fill(request, run, progress.count)
         requests.append(request.SerializeToString())
     requests.append(pb.LoadRequest(last=True).SerializeToString())
-    return _plus(BatchResult(), connection.upload("Load", requests, pb.LoadResponse).result)
+    return _plus(BatchResult(), connection.upload("Load", graph, requests, pb.LoadResponse).result)

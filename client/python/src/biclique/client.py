@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Self
 
 from biclique import _wire
-from biclique._connection import Connection, File, load_tls, load_token
+from biclique._connection import Connection, File, load_tls, load_token, split_addresses
 from biclique.errors import AlreadyExistsError, InvalidArgumentError
 from biclique.graph import Graph
 from biclique.types import GraphInfo, Index, Kind, Overflow
@@ -13,7 +13,7 @@ from biclique.v1 import biclique_pb2 as pb
 
 
 class Client:
-    """A connection to one daemon. Thread-safe.
+    """A connection to one daemon, or to whichever of several replicas answers. Thread-safe.
 
     What is not given comes from the variables that the `biclique` command reads, such as
     BICLIQUE_SERVER and BICLIQUE_TOKEN. `timeout` bounds each call but a watch, in seconds.
@@ -22,7 +22,7 @@ class Client:
 
     def __init__(
         self,
-        address: str | None = None,
+        address: str | Iterable[str] | None = None,
         *,
         token: str | None = None,
         tls: bool = False,
@@ -34,11 +34,14 @@ class Client:
         timeout: float | None = None,
         retry_for: float = 60,
     ) -> None:
+        if not isinstance(address, str | None):
+            address = ",".join(address)
         address = address or os.environ.get("BICLIQUE_SERVER") or "127.0.0.1:7411"
-        if not address.rpartition(":")[2].isdigit() or ":" not in address:
-            raise InvalidArgumentError(
-                f"the address {address!r} is not HOST:PORT, such as 127.0.0.1:7411"
-            )
+        for one in split_addresses(address):
+            if not one.rpartition(":")[2].isdigit() or ":" not in one:
+                raise InvalidArgumentError(
+                    f"the address {one!r} is not HOST:PORT, such as 127.0.0.1:7411"
+                )
         credentials = load_tls(tls or bool(tls_server_name), tls_ca, tls_cert, tls_key)
         token = load_token(token, address, protected=allow_insecure or credentials is not None)
         self._connection = Connection(
@@ -85,6 +88,7 @@ class Client:
             if exist_ok:
                 return self.graph(name)
             raise
+        self._connection.forget(name)
         return Graph(self._connection, response.info)
 
     def graph(self, name: str) -> Graph:
@@ -102,6 +106,7 @@ class Client:
 
     def backup(self, name: str = "") -> str:
         """Has the daemon copy all graphs into its backup folder, and returns the copy's path."""
+        self.graphs()
         return self._connection.call_once(
             "Backup", pb.BackupRequest(name=name), pb.BackupResponse
         ).path

@@ -29,7 +29,7 @@ class LimitError(BicliqueError):
 
 
 class ConflictError(BicliqueError):
-    """The graph is not at the expected revision."""
+    """The graph is not at the expected revision or position."""
 
 
 class PreconditionError(BicliqueError):

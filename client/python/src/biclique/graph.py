@@ -2,7 +2,7 @@
 
 import dataclasses
 import itertools
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -59,6 +59,8 @@ class Graph:
         batch_size: int | None = None,
         id: str | None = None,
         expected_revision: int | None = None,
+        positions: Mapping[str, str] | None = None,
+        expected_positions: Mapping[str, str] | None = None,
     ) -> BatchResult:
         """Deletes `delete` and then inserts `edges`, as one atomic batch or in batches of a size.
 
@@ -66,7 +68,17 @@ class Graph:
         NetworkX edge attribute. `op_column` says insert or delete, or is true for a delete; False
         means that none does. Each batch is applied once, even if the daemon restarts; with an
         `id`, also if the call is repeated.
+
+        `positions` are notes of how far a source has been read, stored atomically with the batch.
+        It is applied only while those in `expected_positions` have these values. "" means none.
         """
+        moves, expected = positions or {}, expected_positions or {}
+        if (moves or expected) and batch_size is not None:
+            raise InvalidArgumentError("positions belong to one batch; leave batch_size out")
+        notes = [
+            pb.PositionUpdate(name=name, value=value, expected=expected.get(name))
+            for name, value in {**expected, **moves}.items()
+        ]
         if batch_size is not None and batch_size < 1:
             raise InvalidArgumentError("batch_size must be at least 1, or None for one batch")
         how = self._reading(columns, time, op_column)
@@ -74,7 +86,7 @@ class Graph:
             updates_of(delete, dataclasses.replace(how, time=None, deleting=True)),
             updates_of(edges, how),
         )
-        writer = _writes.Writer(self._connection, self.name, id, expected_revision)
+        writer = _writes.Writer(self._connection, self.name, id, expected_revision, notes)
         try:
             with Progress("applying", "updates") as progress:
                 writer.write(
@@ -132,14 +144,12 @@ class Graph:
             min_ring_score=min_score,
             accepts_suspension=True,
         )
-        if after is not None:
-            if snapshot:
+        if snapshot:
+            if after is not None:
                 raise InvalidArgumentError("pass either after or snapshot, not both")
-            cursor = after if isinstance(after, Cursor) else Cursor(after)
-            request.after.CopyFrom(pb.Cursor(**dataclasses.asdict(cursor)))
-        elif snapshot:
             request.snapshot.SetInParent()
-        return Watch(self._connection, request, until)
+        cursor = after if after is None or isinstance(after, Cursor) else Cursor(after)
+        return Watch(self._connection, request, cursor, until)
 
     def bicliques(
         self,
@@ -277,6 +287,13 @@ class Graph:
             self._connection.call("DescribeGraph", request, pb.DescribeGraphResponse).info
         )
 
+    def positions(self) -> dict[str, str]:
+        """What batches have stored with `apply(positions=...)`."""
+        request = pb.GetPositionsRequest(graph=self.name)
+        return dict(
+            self._connection.call("GetPositions", request, pb.GetPositionsResponse).positions
+        )
+
     def stats(self) -> Stats:
         stats = self._connection.call(
             "GetStats", pb.GetStatsRequest(graph=self.name), pb.GetStatsResponse
@@ -328,6 +345,7 @@ class Graph:
         self._connection.call_once(
             "DropGraph", pb.DropGraphRequest(graph=self.name), pb.DropGraphResponse
         )
+        self._connection.forget(self.name)
 
     def _reading(
         self, columns: Sequence[Hashable] | None, time: Hashable | None, op_column: Hashable | None

@@ -85,6 +85,10 @@ class Cursor:
     history_id: str = ""
     #: The last ring event seen.
     ring_sequence: int = 0
+    #: The replica that it came from, if any. On another, rings start with a snapshot.
+    replica: str = ""
+    #: The listing was suspended. On another replica, a reset ends that.
+    suspended: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,7 @@
 """One subscription over any number of streams."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Self
 
 from biclique._connection import Connection
@@ -11,6 +11,12 @@ from biclique.types import Biclique, Change, Cursor, Group, Maximum, RingEvent
 from biclique.v1 import biclique_pb2 as pb
 
 
+def _message(cursor: Cursor) -> pb.Cursor:
+    return pb.Cursor(
+        revision=cursor.revision, history_id=cursor.history_id, ring_sequence=cursor.ring_sequence
+    )
+
+
 class Watch(Iterator[Change]):
     """Yields each revision once, whole and in order, and resumes by itself after a restart.
 
@@ -18,7 +24,13 @@ class Watch(Iterator[Change]):
     passes.
     """
 
-    def __init__(self, connection: Connection, request: pb.WatchRequest, until: int | None) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        request: pb.WatchRequest,
+        after: Cursor | None,
+        until: int | None,
+    ) -> None:
         self._connection = connection
         self._request = request
         self._until = until
@@ -33,6 +45,12 @@ class Watch(Iterator[Change]):
         self._listed_at: int | None = None
         #: Everything up to here has been yielded.
         self.cursor = Cursor(0)
+        self._replica = ""
+        self._owes_reset = False
+        if after is not None:
+            self._replica = after.replica
+            self._suspended = after.suspended and bool(after.replica)
+            request.after.CopyFrom(_message(after))
         connection.retry(self._open)
 
     def close(self) -> None:
@@ -86,8 +104,17 @@ class Watch(Iterator[Change]):
             )
         self._history_id = start.start.history_id
         self._ring_sequence = start.start.ring_sequence
+        known, self._replica = self._replica, start.start.replica
         if not self._request.HasField("after"):
             self._suspended, self._listed_at = False, start.revision
+        elif known not in ("", self._replica):  # Rings and suspensions are each replica's own.
+            if self._request.level == pb.WATCH_LEVEL_RINGS or (
+                self._suspended and self._keeps_copy
+            ):
+                self._request.snapshot.SetInParent()
+                self._open()
+                return
+            self._owes_reset = self._suspended
         if not self._request.HasField("snapshot"):
             self._advance(start.revision)
 
@@ -97,11 +124,16 @@ class Watch(Iterator[Change]):
         raise UnavailableError("the stream ended early")
 
     def _advance(self, revision: int) -> None:
-        self.cursor = Cursor(revision, self._history_id, self._ring_sequence)
-        self._request.after.CopyFrom(pb.Cursor(**asdict(self.cursor)))
+        self.cursor = Cursor(
+            revision, self._history_id, self._ring_sequence, self._replica, self._suspended
+        )
+        self._request.after.CopyFrom(_message(self.cursor))
 
     def _read(self) -> Change | None:
         """Reads up to the next point at which the cursor can move."""
+        if self._owes_reset:
+            self._owes_reset = False
+            return self._with_listing(Change(self.cursor, reset=True), None)
         decoder = GroupDecoder()
         by_fate: dict[int, list[Group]] = {
             pb.FATE_ADDED: [],
@@ -175,8 +207,11 @@ class Watch(Iterator[Change]):
             self._suspended, self._listed_at = False, change.revision
         if reason is not None and not self._suspended:
             self._suspended, self._listed_at = True, None
-            return replace(change, reset=True, suspended=True, reason=reason)
-        return replace(change, suspended=True) if self._suspended else change
+            change = replace(change, reset=True, reason=reason)
+        if self.cursor.suspended == self._suspended == change.suspended:
+            return change
+        self.cursor = replace(self.cursor, suspended=self._suspended)
+        return replace(change, cursor=self.cursor, suspended=self._suspended)
 
     def _is_news(self, maximum: Maximum) -> bool:
         """A resumed stream may repeat what the caller knows."""

@@ -1,0 +1,24 @@
+// What `consume` keeps in a graph's positions.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/kafka/handle.h"
+
+namespace biclique::cli {
+
+// The position with the next offset of each partition, such as "0:1200 1:980".
+inline std::string OffsetsName(const std::string& topic) { return "kafka/" + topic; }
+std::string FormatOffsets(const kafka::Offsets& offsets);
+absl::StatusOr<kafka::Offsets> ParseOffsets(const std::string& text);
+
+// The position with the records by which the layout was judged, so that every run judges alike.
+inline std::string SampleName(const std::string& topic) { return "kafka/" + topic + "/sample"; }
+// Takes the first records, as many as fit a position.
+std::string FormatSample(std::span<const std::string> records);
+std::vector<std::string> ParseSample(const std::string& text);
+
+}  // namespace biclique::cli

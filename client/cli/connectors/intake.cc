@@ -1,0 +1,363 @@
+#include "client/cli/connectors/intake.h"
+
+#include <algorithm>
+#include <deque>
+#include <set>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "client/cli/connectors/bookmark.h"
+#include "client/formats/record_reader.h"
+#include "client/kafka/consumer.h"
+#include "client/kafka/producer.h"
+#include "core/base/rest.h"
+#include "core/base/status_assign.h"
+
+namespace biclique::cli {
+namespace {
+
+using std::chrono::steady_clock;
+
+constexpr size_t kSampleRecords = 200;
+constexpr kafka::Timeout kLongestPoll{50};
+
+// What lasts from one pass to the next.
+struct Intake {
+  const Remote& remote;
+  const IntakeOptions& options;
+  const std::stop_token& stop;
+  std::unique_ptr<kafka::Consumer> consumer = {};
+  std::unique_ptr<kafka::Producer> dead_letters = {};
+  std::optional<kafka::Offsets> ends = {};  // With `until_end`.
+  // So many records go one to a batch, to find the one that the daemon refuses.
+  uint64_t singly = 0;
+  IntakeTotals totals = {};
+};
+
+// Reads from the stored position on, for as long as that is the one that it has written.
+class IntakePass {
+ public:
+  explicit IntakePass(Intake& intake)
+      : intake_(intake),
+        options_(intake.options),
+        consumer_(*intake.consumer),
+        writer_(intake.remote.client.NewBatchWriter(
+            intake.remote.graph, [this](const auto& result) { Confirm(result); },
+            intake.remote.call)) {}
+
+  // ABORTED if another pass should follow.
+  absl::Status Run() {
+    BICLIQUE_TRY(Seek());
+    const absl::Status read = ReadOn();
+    // All that came before a bad record counts.
+    absl::Status written = write_failure_.ok() ? Settle() : write_failure_;
+    if (reader_ != nullptr) reader_->ReportCounts(/*last=*/true);
+    if (!confirmed_.empty()) consumer_.ShowProgress(confirmed_, std::chrono::seconds(2));
+    if (absl::IsInvalidArgument(written) && !unconfirmed_.empty() &&
+        unconfirmed_.front().records > 0) {
+      intake_.singly = unconfirmed_.front().records;
+      return absl::AbortedError(written.message());
+    }
+    if (absl::IsAborted(written))
+      Say("another connector has moved the position; going on from there");
+    written.Update(read);
+    return written;
+  }
+
+ private:
+  struct Sent {
+    kafka::Offsets next;
+    uint64_t records;
+  };
+
+  absl::Status Seek() {
+    const Remote& remote = intake_.remote;
+    BICLIQUE_ASSIGN(auto positions, remote.client.GetPositions(remote.graph, remote.call));
+    stored_ = positions.values[OffsetsName(options_.topic)];
+    if (const std::string& sample = positions.values[SampleName(options_.topic)]; !sample.empty()) {
+      BICLIQUE_ASSIGN(
+          reader_, formats::RecordReader::Open(options_.topic, ParseSample(sample), options_.read));
+      settled_ = true;
+    }
+    BICLIQUE_ASSIGN(const int32_t partitions, consumer_.CountPartitions(options_.topic));
+    BICLIQUE_ASSIGN(const auto first,
+                    consumer_.Find(kafka::Bound::kFirst, options_.topic, partitions));
+    BICLIQUE_ASSIGN(const auto ends,
+                    consumer_.Find(kafka::Bound::kEnd, options_.topic, partitions));
+    if (options_.until_end && !intake_.ends) intake_.ends = ends;
+    BICLIQUE_ASSIGN(next_, ParseOffsets(stored_));
+    if (stored_.empty() && options_.start == IntakeOptions::Start::kCommitted) {
+      BICLIQUE_ASSIGN(next_, consumer_.ShownProgress(partitions));
+    }
+    for (const auto& [partition, offset] :
+         options_.start == IntakeOptions::Start::kLatest ? ends : first) {
+      next_.emplace(partition, stored_.empty() ? offset : 0);
+    }
+    BICLIQUE_TRY(CheckOffsets(first, ends));
+    confirmed_ = next_;
+    // Where the topic ends will have changed by the next run.
+    moved_ = stored_.empty() && options_.start != IntakeOptions::Start::kEarliest;
+    return consumer_.Seek(next_);
+  }
+
+  absl::Status CheckOffsets(const kafka::Offsets& first, const kafka::Offsets& ends) const {
+    for (const auto& [partition, offset] : next_) {
+      const bool replaced = !ends.contains(partition) || offset > ends.at(partition);
+      if (!replaced && offset >= first.at(partition)) continue;
+      kafka::Offsets remedy = first;
+      for (auto& [other, start] : remedy)
+        start = replaced ? start : std::max(start, next_.at(other));
+      return absl::OutOfRangeError(absl::StrCat(
+          "the graph needs offset ", offset, " of partition ", partition, " of the topic ",
+          options_.topic,
+          replaced ? ", which is past its end: the topic was replaced"
+                   : ", which retention has removed",
+          ". Rebuild the graph, or accept the gap with: biclique position ", intake_.remote.graph,
+          " ", OffsetsName(options_.topic), " --set '", FormatOffsets(remedy), "'"));
+    }
+    return absl::OkStatus();
+  }
+
+  bool IsAtEnd() const {
+    return intake_.ends && std::ranges::all_of(*intake_.ends, [this](const auto& end) {
+             const auto next = next_.find(end.first);
+             return next == next_.end() || next->second >= end.second;
+           });
+  }
+
+  absl::Status ReadOn() {
+    while (!intake_.stop.stop_requested() && !IsAtEnd()) {
+      if (!settled_ && ahead_.empty()) BICLIQUE_TRY(Sample());
+      std::optional<kafka::Record> record;
+      if (!ahead_.empty()) {
+        record = std::move(ahead_.front());
+        ahead_.pop_front();
+      } else if (settled_) {
+        BICLIQUE_ASSIGN(record, Poll());
+      }
+      if (record) BICLIQUE_TRY(Take(*record));
+      BICLIQUE_TRY(Tend(/*quiet=*/!record));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<std::optional<kafka::Record>> Poll() {
+    auto record = consumer_.Next(std::min(kLongestPoll, options_.max_wait));
+    // The next pass says which offset is missing.
+    if (absl::IsOutOfRange(record.status())) return absl::AbortedError(record.status().message());
+    return record;
+  }
+
+  // Reads ahead, and judges the layout by what comes within a short wait.
+  absl::Status Sample() {
+    std::vector<std::pair<int64_t, std::string>> timed;
+    std::set<int32_t> ended;
+    for (auto deadline = steady_clock::now(); timed.size() < kSampleRecords;) {
+      BICLIQUE_ASSIGN(std::optional<kafka::Record> record, Poll());
+      if (record) {
+        if (ahead_.empty()) deadline = steady_clock::now() + std::chrono::milliseconds(500);
+        if (record->is_end) ended.insert(record->partition);
+        if (!record->value.empty()) timed.emplace_back(record->milliseconds, record->value);
+        ahead_.push_back(*std::move(record));
+      }
+      if (ended.size() == next_.size() || steady_clock::now() >= deadline) break;
+    }
+    if (timed.empty()) return absl::OkStatus();
+    std::ranges::stable_sort(timed, {}, [](const auto& one) { return one.first; });
+    std::vector<std::string> records;
+    records.reserve(timed.size());
+    for (auto& [time, value] : timed) records.push_back(std::move(value));
+    std::string text = FormatSample(records);
+    auto reader = formats::RecordReader::Open(
+        options_.topic, text.empty() ? records : ParseSample(text), options_.read);
+    if (!reader.ok()) {
+      const kafka::Record& first =
+          *std::ranges::find_if(ahead_, [](const auto& one) { return !one.value.empty(); });
+      return At(first, reader.status(), "cannot read the records from ");
+    }
+    reader_ = *std::move(reader);
+    settled_ = reader_->settled();
+    if (settled_) sample_ = std::move(text);
+    return absl::OkStatus();
+  }
+
+  absl::Status At(const kafka::Record& record, const absl::Status& fault, const char* lead) const {
+    return absl::FailedPreconditionError(absl::StrCat(lead, "topic ", options_.topic,
+                                                      ", partition ", record.partition, ", offset ",
+                                                      record.offset, ": ", fault.message()));
+  }
+
+  absl::Status Take(const kafka::Record& record) {
+    int64_t& next = next_[record.partition];
+    const int64_t after = record.offset + (record.is_end ? 0 : 1);
+    if (after <= next) return absl::OkStatus();
+    if (!record.value.empty()) {
+      absl::Status fault = reader_->Read(record.value, updates_);
+      if (fault.ok() && intake_.singly > 0) return TakeSingly(record);
+      if (!fault.ok()) {
+        BICLIQUE_TRY(Reject(record, fault));
+        updates_.Clear();
+      }
+      for (const EdgeUpdate& update : updates_.updates()) batch_.Add(update, 0);
+    }
+    if (!std::exchange(moved_, true)) waiting_since_ = steady_clock::now();
+    next = after;
+    records_ += record.is_end ? 0 : 1;
+    return batch_.size() < options_.batch_size ? absl::OkStatus() : Send();
+  }
+
+  absl::Status TakeSingly(const kafka::Record& record) {
+    --intake_.singly;
+    BICLIQUE_TRY(Settle());
+    kafka::Offsets next = next_;
+    next[record.partition] = record.offset + 1;
+    const Remote& remote = intake_.remote;
+    auto result = remote.client.Apply(remote.graph, updates_.updates(), Move(next), remote.call);
+    if (absl::IsInvalidArgument(result.status())) {
+      BICLIQUE_TRY(Reject(record, result.status()));
+      result = remote.client.Apply(remote.graph, {}, Move(next), remote.call);
+    }
+    BICLIQUE_TRY(write_failure_ = result.status());
+    next_ = next;
+    NoteSent(1);
+    Confirm(*result);
+    return absl::OkStatus();
+  }
+
+  // The letter is in its topic before any batch passes the record.
+  absl::Status Reject(const kafka::Record& record, const absl::Status& fault) {
+    if (intake_.dead_letters == nullptr) {
+      return At(
+          record,
+          absl::InvalidArgumentError(absl::StrCat(
+              fault.message(),
+              ". The records before it are applied; --dead-letter-topic sets such ones aside")),
+          "bad record in ");
+    }
+    // If an earlier batch fails, this record is read again, and must not have been sent.
+    BICLIQUE_TRY(write_failure_ = Send());
+    BICLIQUE_TRY(write_failure_ = writer_->Flush());
+    BICLIQUE_TRY(intake_.dead_letters->Write(
+        options_.dead_letter_topic,
+        {.key = record.key,
+         .value = record.value,
+         .headers = {{"biclique.topic", options_.topic},
+                     {"biclique.partition", absl::StrCat(record.partition)},
+                     {"biclique.offset", absl::StrCat(record.offset)},
+                     {"biclique.error", std::string(fault.message())}}}));
+    ++intake_.totals.dead_letters;
+    return absl::OkStatus();
+  }
+
+  client::BatchOptions Move(const kafka::Offsets& next) const {
+    client::BatchOptions move = {
+        .positions = {{OffsetsName(options_.topic), FormatOffsets(next), stored_}}};
+    if (!sample_.empty()) move.positions.push_back({SampleName(options_.topic), sample_});
+    return move;
+  }
+
+  void NoteSent(uint64_t records) {
+    unconfirmed_.push_back({next_, records});
+    stored_ = FormatOffsets(next_);
+    sample_.clear();
+    moved_ = false;
+  }
+
+  absl::Status Send() {
+    if (!moved_) return absl::OkStatus();
+    const client::BatchOptions move = Move(next_);
+    NoteSent(std::exchange(records_, 0));
+    write_failure_ = writer_->Write(batch_.updates(), move);
+    batch_.Clear();
+    return write_failure_;
+  }
+
+  absl::Status Settle() {
+    BICLIQUE_TRY(Send());
+    return write_failure_ = writer_->Flush();
+  }
+
+  void Confirm(const client::BatchResult& result) {
+    IntakeTotals& totals = intake_.totals;
+    totals.revision = result.revision;
+    totals.records += unconfirmed_.front().records;
+    ++totals.batches;
+    totals.edges_inserted += result.edges_inserted;
+    totals.edges_deleted += result.edges_deleted;
+    confirmed_ = std::move(unconfirmed_.front().next);
+    unconfirmed_.pop_front();
+  }
+
+  // What is due by the clock.
+  absl::Status Tend(bool quiet) {
+    const steady_clock::time_point now = steady_clock::now();
+    if (moved_ && now - waiting_since_ >= options_.max_wait) BICLIQUE_TRY(Settle());
+    if (quiet) BICLIQUE_TRY(write_failure_ = writer_->Flush());
+    if (now - shown_at_ < std::chrono::seconds(1)) return absl::OkStatus();
+    shown_at_ = now;
+    if (const auto& deadline = intake_.remote.call.deadline;
+        deadline && std::chrono::system_clock::now() >= *deadline) {
+      return absl::DeadlineExceededError("the deadline passed");
+    }
+    consumer_.ShowProgress(confirmed_);
+    if (reader_ != nullptr) reader_->ReportCounts(/*last=*/false);
+    if (now - counted_at_ < std::chrono::seconds(5)) return absl::OkStatus();
+    counted_at_ = now;
+    const auto partitions = consumer_.CountPartitions(options_.topic, std::chrono::seconds(1));
+    if (partitions.ok() ? std::cmp_equal(*partitions, next_.size())
+                        : !absl::IsNotFound(partitions.status())) {
+      return absl::OkStatus();
+    }
+    return absl::AbortedError("the topic has changed");
+  }
+
+  Intake& intake_;
+  const IntakeOptions& options_;
+  kafka::Consumer& consumer_;
+
+  std::unique_ptr<formats::RecordReader> reader_;
+  bool settled_ = false;
+  std::string sample_;  // Until it is sent.
+  std::deque<kafka::Record> ahead_;
+  formats::UpdateBuffer updates_;  // Of one record.
+
+  formats::UpdateBuffer batch_;
+  uint64_t records_ = 0;
+  kafka::Offsets next_;  // After the batch.
+  bool moved_ = false;   // That differs from `stored_`.
+  std::string stored_;   // Once all that is sent has been applied.
+  std::deque<Sent> unconfirmed_;
+  kafka::Offsets confirmed_;
+  absl::Status write_failure_;
+  steady_clock::time_point waiting_since_;
+  steady_clock::time_point shown_at_;
+  steady_clock::time_point counted_at_ = steady_clock::now();
+  const std::unique_ptr<client::BatchWriter> writer_;
+};
+
+}  // namespace
+
+absl::StatusOr<IntakeTotals> RunIntake(const Remote& remote, const IntakeOptions& options,
+                                       const std::stop_token& stop) {
+  BICLIQUE_TRY(formats::RecordReader::Check(options.read));
+  Intake intake = {remote, options, stop};
+  if (options.dead_letter_topic == options.topic) {
+    return absl::InvalidArgumentError("--dead-letter-topic must be another topic than --topic");
+  }
+  if (!options.dead_letter_topic.empty()) {
+    BICLIQUE_ASSIGN(intake.dead_letters,
+                    kafka::Producer::Open(
+                        options.cluster, {{"linger.ms", "0"}, {"message.max.bytes", "100000000"}}));
+    BICLIQUE_TRY(intake.dead_letters->EnsureTopic(options.dead_letter_topic, {}).status());
+  }
+  absl::Status status;
+  do {
+    BICLIQUE_ASSIGN(intake.consumer,
+                    kafka::Consumer::Open(options.cluster, options.topic, options.group));
+    status = IntakePass(intake).Run();
+  } while (absl::IsAborted(status) && Rest(stop, options.max_wait));
+  if (!absl::IsAborted(status)) BICLIQUE_TRY(status);
+  return intake.totals;
+}
+
+}  // namespace biclique::cli

@@ -1,0 +1,95 @@
+#include "client/kafka/consumer.h"
+
+#include <librdkafka/rdkafka.h>
+
+#include <span>
+
+#include "absl/strings/str_cat.h"
+#include "core/base/status_macros.h"
+
+namespace biclique::kafka {
+namespace {
+
+std::string TextOf(const void* bytes, size_t size) {
+  return size == 0 ? std::string() : std::string(static_cast<const char*>(bytes), size);
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Consumer>> Consumer::Open(const Cluster& cluster, std::string topic,
+                                                         const std::string& group) {
+  std::unique_ptr<Consumer> consumer(new Consumer(cluster, std::move(topic)));
+  // librdkafka rests for a second whenever its queue is full, so the queue is long.
+  BICLIQUE_TRY(consumer->Connect(/*produces=*/false, rd_kafka_conf_new(),
+                                 {{"queued.min.messages", "500000"},
+                                  {"fetch.wait.max.ms", "100"},
+                                  {"fetch.error.backoff.ms", "50"},
+                                  {"check.crcs", "true"}},
+                                 {{"group.id", group},
+                                  {"enable.auto.commit", "false"},
+                                  {"enable.auto.offset.store", "false"},
+                                  {"enable.partition.eof", "true"},
+                                  {"auto.offset.reset", "error"}}));
+  rd_kafka_poll_set_consumer(consumer->handle_);
+  return consumer;
+}
+
+absl::Status Consumer::Seek(const Offsets& offsets) {
+  const rd_kafka_resp_err_t error = rd_kafka_assign(handle_, ListOf(topic_, offsets).get());
+  return error == RD_KAFKA_RESP_ERR_NO_ERROR ? absl::OkStatus()
+                                             : Failure("read the topic " + topic_, error);
+}
+
+absl::StatusOr<std::optional<Record>> Consumer::Next(Timeout timeout) {
+  const std::unique_ptr<rd_kafka_message_t, decltype(&rd_kafka_message_destroy)> message(
+      rd_kafka_consumer_poll(handle_, static_cast<int>(timeout.count())), rd_kafka_message_destroy);
+  if (message == nullptr) return std::nullopt;
+  switch (message->err) {
+    case RD_KAFKA_RESP_ERR_NO_ERROR:
+      return Record{message->partition, message->offset,
+                    rd_kafka_message_timestamp(message.get(), nullptr),
+                    TextOf(message->key, message->key_len), TextOf(message->payload, message->len)};
+    case RD_KAFKA_RESP_ERR__PARTITION_EOF:
+      return Record{.partition = message->partition, .offset = message->offset, .is_end = true};
+    case RD_KAFKA_RESP_ERR__AUTO_OFFSET_RESET:
+    case RD_KAFKA_RESP_ERR_OFFSET_OUT_OF_RANGE:
+      return absl::OutOfRangeError(
+          absl::StrCat("partition ", message->partition, " of the topic ", topic_,
+                       " lacks the next offset: retention has removed it, or the topic was "
+                       "replaced"));
+    // After these, librdkafka would skip records or never get any.
+    case RD_KAFKA_RESP_ERR__BAD_MSG:
+    case RD_KAFKA_RESP_ERR__BAD_COMPRESSION:
+    case RD_KAFKA_RESP_ERR__NOT_IMPLEMENTED:
+    case RD_KAFKA_RESP_ERR__FATAL:
+    case RD_KAFKA_RESP_ERR_TOPIC_AUTHORIZATION_FAILED:
+      return absl::FailedPreconditionError(
+          absl::StrCat("cannot read partition ", message->partition, " of the topic ", topic_, ": ",
+                       rd_kafka_message_errstr(message.get())));
+    default:
+      Warn(rd_kafka_message_errstr(message.get()));
+      return std::nullopt;
+  }
+}
+
+void Consumer::ShowProgress(const Offsets& offsets, Timeout wait) {
+  rd_kafka_queue_t* queue = rd_kafka_queue_new(handle_);
+  rd_kafka_commit_queue(handle_, ListOf(topic_, offsets).get(), queue, nullptr, nullptr);
+  rd_kafka_event_destroy(rd_kafka_queue_poll(queue, static_cast<int>(wait.count())));
+  rd_kafka_queue_destroy(queue);
+}
+
+absl::StatusOr<Offsets> Consumer::ShownProgress(int32_t partitions) {
+  Offsets offsets;
+  for (int32_t i = 0; i < partitions; ++i) offsets[i] = RD_KAFKA_OFFSET_INVALID;
+  const List list = ListOf(topic_, std::exchange(offsets, {}));
+  const rd_kafka_resp_err_t error =
+      rd_kafka_committed(handle_, list.get(), static_cast<int>(kRequestTimeout.count()));
+  if (error != RD_KAFKA_RESP_ERR_NO_ERROR) return Failure("read the group's offsets", error);
+  for (const rd_kafka_topic_partition_t& found : std::span(list->elems, list->cnt)) {
+    if (found.offset >= 0) offsets[found.partition] = found.offset;
+  }
+  return offsets;
+}
+
+}  // namespace biclique::kafka

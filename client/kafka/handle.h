@@ -1,0 +1,77 @@
+// What a producer and a consumer share: the connections, and questions about topics.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "client/kafka/cluster.h"
+
+struct rd_kafka_s;
+struct rd_kafka_conf_s;
+struct rd_kafka_topic_partition_list_s;
+
+namespace biclique::kafka {
+
+using Timeout = std::chrono::milliseconds;
+inline constexpr Timeout kRequestTimeout = std::chrono::seconds(10);
+
+// By partition.
+using Offsets = std::map<int32_t, int64_t>;
+
+enum class Bound : int8_t {
+  kFirst = -2,  // The oldest record that retention has left.
+  kEnd = -1,    // After the last record that a consumer can read.
+};
+
+// A failure that may pass is UNAVAILABLE. Thread-safe.
+class Handle {
+ public:
+  Handle(const Handle&) = delete;
+  Handle& operator=(const Handle&) = delete;
+
+  // NOT_FOUND if there is no such topic.
+  absl::StatusOr<int32_t> CountPartitions(const std::string& topic,
+                                          Timeout timeout = kRequestTimeout);
+  // The same, but it first creates a missing topic, with one partition and up to three copies.
+  absl::StatusOr<int32_t> EnsureTopic(const std::string& topic, Properties settings);
+  absl::StatusOr<Offsets> Find(Bound bound, const std::string& topic, int32_t partitions,
+                               Timeout timeout = kRequestTimeout);
+
+ protected:
+  using List =
+      std::unique_ptr<rd_kafka_topic_partition_list_s, void (*)(rd_kafka_topic_partition_list_s*)>;
+  static List ListOf(const std::string& topic, const Offsets& offsets);
+
+  explicit Handle(Cluster cluster) : cluster_(std::move(cluster)) {}
+  ~Handle();
+
+  // Takes over `conf`. The user's properties replace `defaults`, and `required` replaces those.
+  absl::Status Connect(bool produces, rd_kafka_conf_s* conf, Properties defaults,
+                       const Properties& required);
+  // "cannot `action`: ...", with what is known about the cause. `error` is librdkafka's code.
+  absl::Status Failure(const std::string& action, int error, const std::string& detail = "") const;
+  void Warn(const std::string& text);
+
+  rd_kafka_s* handle_ = nullptr;
+
+ private:
+  struct Layout {
+    int32_t brokers = 0;
+    int32_t partitions = 0;  // Zero for a missing topic.
+  };
+  absl::StatusOr<Layout> Describe(const std::string& topic, Timeout timeout);
+  absl::Status Create(const std::string& topic, int copies, const Properties& settings);
+
+  const Cluster cluster_;
+  mutable std::mutex mutex_;
+  std::string warning_;  // The latest.
+  std::chrono::steady_clock::time_point warned_at_;
+  std::chrono::steady_clock::time_point told_at_;
+};
+
+}  // namespace biclique::kafka

@@ -1,0 +1,44 @@
+// Keeps asking where the log ends, and so knows whether Kafka is there.
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <thread>
+
+#include "server/replica/log_topic.h"
+
+namespace biclique::server {
+
+// Thread-safe.
+class LogProbe {
+ public:
+  // Calls `on_outage` after each failed question, once two have failed in a row.
+  LogProbe(LogTopic& topic, int64_t end, std::function<void(const absl::Status&)> on_outage);
+
+  // The end as of a moment after this call. Callers that wait together share one question.
+  std::optional<int64_t> FreshEnd(std::chrono::steady_clock::time_point deadline);
+  int64_t last_end() const;
+  // OK, or why Kafka is taken to be down.
+  absl::Status outage() const;
+
+ private:
+  void Serve(const std::stop_token& stop);
+
+  LogTopic& topic_;
+  const std::function<void(const absl::Status&)> on_outage_;
+
+  mutable std::mutex mutex_;
+  std::condition_variable_any changed_;
+  // Questions, by number.
+  uint64_t wanted_ = 0;
+  uint64_t asked_ = 0;
+  uint64_t answered_ = 0;
+  int64_t end_;
+  absl::Status outage_;
+  std::jthread thread_;
+};
+
+}  // namespace biclique::server

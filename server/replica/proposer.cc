@@ -1,0 +1,148 @@
+#include "server/replica/proposer.h"
+
+#include <future>
+#include <utility>
+
+#include "core/graph/labels.h"
+#include "server/base/status.h"
+
+namespace biclique::server {
+namespace {
+
+// With one more update, a record stays below Kafka's default limit of 1 MB.
+constexpr size_t kRecordBytes = size_t{768} << 10;
+constexpr size_t kPiecesUnderWay = 8;
+
+// What a batch takes in memory is more than it takes in a record.
+bool NeedsPieces(const Batch& batch) { return batch.bytes() > kRecordBytes; }
+
+}  // namespace
+
+void Proposal::Fail(const absl::Status& status) const {
+  for (const Write& write : writes) write.done(status);
+  if (done) done(status);
+}
+
+void Proposer::Propose(const std::shared_ptr<Lane>& lane, const std::shared_ptr<Caller>& caller,
+                       Proposal::Write write) {
+  std::unique_lock lock(lane->mutex);
+  lane->waiting.push_back(std::move(write));
+  if (std::exchange(lane->busy, true)) return;
+  lock.unlock();
+  Advance(lane, caller);
+}
+
+void Proposer::Advance(const std::shared_ptr<Lane>& lane, const std::shared_ptr<Caller>& caller) {
+  Proposal proposal;
+  {
+    const std::lock_guard lock(lane->mutex);
+    for (uint64_t bytes = 0; !lane->waiting.empty(); lane->waiting.pop_front()) {
+      bytes += lane->waiting.front().batch->bytes();
+      if (bytes > kRecordBytes && !proposal.writes.empty()) break;
+      proposal.writes.push_back(std::move(lane->waiting.front()));
+    }
+    lane->busy = !proposal.writes.empty();
+    if (!lane->busy) return;
+  }
+  storage::LogEntry entry;
+  entry.set_graph(lane->graph);
+  for (Proposal::Write& write : proposal.writes) {
+    write.done = [this, lane, caller, done = std::move(write.done),
+                  last =
+                      &write == &proposal.writes.back()](absl::StatusOr<v1::BatchResult> result) {
+      if (!result.ok()) caller->Cancel();
+      done(std::move(result));
+      if (last) Advance(lane, caller);
+    };
+    const Batch& batch = *write.batch;
+    storage::LoggedBatch& logged = *entry.mutable_batches()->add_batches();
+    *logged.mutable_batch() = batch.Head();
+    logged.set_load(batch.is_load());
+    logged.set_fingerprint(batch.fingerprint());
+    logged.set_seen_revision(write.seen_revision);
+    logged.set_future_fault(write.future_fault);
+    size_t next = 0;
+    if (!NeedsPieces(batch)) logged.set_updates(batch.Pack(next, kRecordBytes));
+  }
+  if (caller->cancelled()) return proposal.Fail(absl::CancelledError("the call was cancelled"));
+  Propose(std::move(entry), std::move(proposal));
+}
+
+void Proposer::Propose(storage::LogEntry entry, Proposal proposal) {
+  const Secret id = RandomSecret();
+  entry.set_write_id(id.data(), id.size());
+  std::shared_ptr<const Batch> batch = proposal.writes.empty() ? nullptr : proposal.writes[0].batch;
+  std::unique_lock lock(mutex_);
+  if (const absl::Status closed = closed_; !closed.ok()) {
+    lock.unlock();
+    return proposal.Fail(closed);
+  }
+  proposals_.emplace(entry.write_id(), std::move(proposal));
+  lock.unlock();
+  if (batch == nullptr || !NeedsPieces(*batch)) return Append(entry);
+  large_writes_->Run([this, batch = std::move(batch), entry = std::move(entry)]() mutable {
+    const absl::Status status = AppendPieces(*batch, entry);
+    status.ok() ? Append(entry) : Abandon(entry.write_id(), status);
+  });
+}
+
+// Returns once Kafka has them all, so that no entry refers to a piece that is missing.
+absl::Status Proposer::AppendPieces(const Batch& batch, storage::LogEntry& entry) {
+  storage::LoggedBatch& logged = *entry.mutable_batches()->mutable_batches(0);
+  logged.set_pieces_from(progress_.Applied().next_offset());
+  std::deque<std::future<absl::Status>> under_way;
+  const auto await_all_but = [&](size_t count) -> absl::Status {
+    for (; under_way.size() > count; under_way.pop_front()) {
+      while (under_way.front().wait_for(std::chrono::milliseconds(50)) !=
+             std::future_status::ready) {
+        const std::lock_guard lock(mutex_);
+        BICLIQUE_TRY(closed_);
+      }
+      BICLIQUE_TRY(under_way.front().get());
+    }
+    const std::lock_guard lock(mutex_);
+    return proposals_.contains(entry.write_id()) ? absl::OkStatus() : absl::CancelledError();
+  };
+  for (size_t next = 0; next < batch.updates().size(); logged.set_pieces(logged.pieces() + 1)) {
+    storage::LogEntry piece;
+    piece.set_write_id(entry.write_id());
+    piece.mutable_piece()->set_index(logged.pieces());
+    piece.mutable_piece()->set_updates(batch.Pack(next, kRecordBytes));
+    const auto outcome = std::make_shared<std::promise<absl::Status>>();
+    under_way.push_back(outcome->get_future());
+    BICLIQUE_TRY(topic_.Append(
+        piece, [outcome](const absl::Status& status) { outcome->set_value(status); }));
+    BICLIQUE_TRY(await_all_but(kPiecesUnderWay));
+  }
+  return await_all_but(0);
+}
+
+void Proposer::Append(const storage::LogEntry& entry) {
+  const auto written = [this, id = entry.write_id()](const absl::Status& status) {
+    if (!status.ok()) Abandon(id, status);
+  };
+  written(topic_.Append(entry, written));
+}
+
+void Proposer::Abandon(const std::string& write_id, const absl::Status& cause) {
+  const std::optional<Proposal> proposal = Claim(write_id);
+  if (!proposal) return;
+  if (absl::IsInternal(cause)) on_broken_(cause);
+  proposal->Fail(absl::IsInternal(cause) ? absl::UnavailableError(cause.message()) : cause);
+}
+
+std::optional<Proposal> Proposer::Claim(const std::string& write_id) {
+  const std::lock_guard lock(mutex_);
+  auto found = proposals_.extract(write_id);
+  return found.empty() ? std::nullopt : std::optional(std::move(found.mapped()));
+}
+
+void Proposer::FailAll(const absl::Status& status, bool for_good) {
+  std::unique_lock lock(mutex_);
+  if (for_good) closed_.Update(status);
+  const auto proposals = std::exchange(proposals_, {});
+  lock.unlock();
+  for (const auto& [id, proposal] : proposals) proposal.Fail(status);
+}
+
+}  // namespace biclique::server

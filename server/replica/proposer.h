@@ -1,0 +1,80 @@
+// Puts this replica's writes into the log, and keeps their callers until they come back from it.
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/base/thread_pool.h"
+#include "server/graphs/hosted_graph.h"
+#include "server/replica/log_progress.h"
+#include "server/replica/log_topic.h"
+
+namespace biclique::server {
+
+// The callers of one record. Each is answered once, and batches in their order.
+struct Proposal {
+  struct Write {
+    std::shared_ptr<const Batch> batch;
+    uint64_t seen_revision = 0;
+    std::string future_fault = {};
+    HostedGraph::BatchDone done = {};
+  };
+
+  void Fail(const absl::Status& status) const;
+
+  std::vector<Write> writes = {};
+  HostedGraph::InfoDone done = {};  // For any other entry.
+};
+
+// Thread-safe.
+class Proposer {
+ public:
+  // One caller's batches for one graph. It has one record under way at a time, with all the batches
+  // that were waiting, so none can overtake another or follow one that failed.
+  struct Lane {
+    std::string graph;
+    std::mutex mutex = {};
+    std::deque<Proposal::Write> waiting = {};
+    bool busy = false;
+  };
+
+  // Calls `on_broken` if nothing can ever be written again.
+  Proposer(LogTopic& topic, const LogProgress& progress,
+           std::function<void(const absl::Status&)> on_broken)
+      : topic_(topic), progress_(progress), on_broken_(std::move(on_broken)) {}
+
+  // A failure cancels `caller`.
+  void Propose(const std::shared_ptr<Lane>& lane, const std::shared_ptr<Caller>& caller,
+               Proposal::Write write);
+  void Propose(storage::LogEntry entry, Proposal proposal);
+
+  // Hands over the callers of an entry, if it is this replica's and they still wait.
+  std::optional<Proposal> Claim(const std::string& write_id);
+  // Fails the proposals that nobody has claimed and, if `for_good`, all later ones.
+  void FailAll(const absl::Status& status, bool for_good);
+  // After that, waits for the threads.
+  void AwaitLargeWrites() { large_writes_.reset(); }
+
+ private:
+  void Advance(const std::shared_ptr<Lane>& lane, const std::shared_ptr<Caller>& caller);
+  absl::Status AppendPieces(const Batch& batch, storage::LogEntry& entry);
+  void Append(const storage::LogEntry& entry);
+  void Abandon(const std::string& write_id, const absl::Status& cause);
+
+  LogTopic& topic_;
+  const LogProgress& progress_;
+  const std::function<void(const absl::Status&)> on_broken_;
+
+  std::mutex mutex_;
+  std::map<std::string, Proposal> proposals_;  // By write id.
+  absl::Status closed_;
+  std::optional<ThreadPool> large_writes_{8};
+};
+
+}  // namespace biclique::server
