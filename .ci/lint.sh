@@ -4,7 +4,7 @@
 : "${root:?}" "${venv:?}" "${build:?}" "${build_packages:?}" "${test_packages:?}"
 
 # select_files [PATH...] enters the project root and sorts the files at these paths, by default
-# the whole project, into the arrays cpp, python, shell, proto and docker.
+# the whole project, into the arrays cpp, python, shell, proto, docker and page.
 select_files() {
   local path paths=()
   for path; do
@@ -12,25 +12,39 @@ select_files() {
     paths+=("$(realpath --relative-to="$root" -- "$path")")
   done
   cd "$root" || exit
-  cpp=() python=() shell=() proto=() docker=()
+  cpp=() python=() shell=() proto=() docker=() page=()
   while IFS= read -r -d '' path; do
     path=${path#./}
     case $path in
       *.cc | *.h) cpp+=("$path") ;;
       *.py | *.pyi) python+=("$path") ;;
       *.proto) proto+=("$path") ;;
+      *.js | *.css | *.html) page+=("$root/$path") ;;
       Dockerfile) docker+=("$path") ;;
       *.sh) shell+=("$path") ;;
       *) if [[ -x $path ]] && head -n 1 "$path" | grep -qE '^#!.*\b(ba)?sh$'; then
         shell+=("$path")
       fi ;;
     esac
-  done < <(find "${paths[@]:-.}" -type d \( -name .git -o -name '.venv*' -o -name '.*_cache' \
+  done < <(find "${paths[@]:-.}" -type d \( -name .git -o -name '.venv*' -o -name '.*_cache' -o -name node_modules \
     -o -name build -o -path './build*' -o -path '*python/src/biclique/v1' \) -prune -o -type f -print0 | sort -z)
 
   ((${#cpp[@]} == 0)) || need_packages clang-format-19
   ((${#python[@]} + ${#proto[@]} + ${#docker[@]} == 0)) || need_python_tools
+  ((${#page[@]} == 0)) || need_page_tools
 }
+
+need_page_tools() {
+  local folder=$root/client/cli/ui
+  cmp -s "$folder/package-lock.json" "$folder/node_modules/stamp" && return
+  command -v npm >/dev/null || need_packages nodejs npm
+  say "installing the page's checkers into $folder/node_modules"
+  npm ci --prefix "$folder" --ignore-scripts --no-audit --no-fund --loglevel=error >&2
+  cp "$folder/package-lock.json" "$folder/node_modules/stamp"
+}
+
+# page_tool NAME ARG...
+page_tool() { (cd "$root/client/cli/ui" && "node_modules/.bin/$1" "${@:2}"); }
 
 # check NAME COMMAND... runs one linter and notes a failure, so that one run shows every finding.
 check() {
@@ -43,7 +57,7 @@ check_types() {
   local path plain=() spark=() client=false mypy=("$venv/bin/mypy" --no-error-summary)
   for path in "${python[@]}"; do
     case $path in
-      *_test.py) ;;
+      *_test.py | tests/kafka/*) ;;
       client/python/src/*) client=true ;;
       client/spark/*) spark+=("$path") ;;
       *) plain+=("$path") ;;
@@ -77,6 +91,11 @@ dev_lint() {
     check "buf lint" "$venv/bin/buf" lint proto
     check "buf breaking" "$venv/bin/buf" breaking proto --against tests/fixtures/api-1.binpb
   fi
+  if ((${#page[@]})); then
+    check prettier page_tool prettier --check --log-level warn "${page[@]}"
+    check eslint page_tool eslint --max-warnings 0 .
+    check tsc page_tool tsc
+  fi
   ((${#docker[@]} == 0)) || check hadolint "$venv/bin/hadolint" "${docker[@]}"
   if ((${#cpp[@]})); then
     check clang-format clang-format-19 --dry-run --Werror "${cpp[@]}"
@@ -89,13 +108,14 @@ dev_lint() {
     check clang-tidy python3 .ci/tidy.py --build "$build" --jobs "$(job_count)" "${cpp[@]}"
   fi
   ((${#failed[@]} == 0)) || fail "failed:$(printf ' [%s]' "${failed[@]}"); ./dev format mends layout"
-  say "no findings in $((${#cpp[@]} + ${#python[@]} + ${#shell[@]} + ${#proto[@]})) files"
+  say "no findings in $((${#cpp[@]} + ${#python[@]} + ${#shell[@]} + ${#proto[@]} + ${#page[@]})) files"
 }
 
 dev_format() {
   select_files "$@"
   ((${#cpp[@]} == 0)) || clang-format-19 -i "${cpp[@]}"
   ((${#proto[@]} == 0)) || "$venv/bin/buf" format --write "${proto[@]/#/--path=}"
+  ((${#page[@]} == 0)) || page_tool prettier --write --log-level warn "${page[@]}"
   if ((${#python[@]})); then
     "$venv/bin/ruff" check --quiet --select I --fix "${python[@]}"
     "$venv/bin/ruff" format --quiet "${python[@]}"

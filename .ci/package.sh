@@ -19,8 +19,8 @@ dev_test-package() {
   "$root/tests/package/check.sh" "$package" "$build"
 }
 
-# The tests see only the installed wheel, which is built from the source distribution.
-dev_test-python() {
+# Builds the programs, and installs the client's wheel, which is built from the source distribution.
+need_client() {
   local python=$root/.venv-client/bin/python
   need_packages "${test_packages[@]}" git
   dev_build
@@ -29,10 +29,25 @@ dev_test-python() {
   rm -rf "$build/wheel" "$root/client/python/build"
   "$python" -m build --outdir "$build/wheel" "$root/client/python" >/dev/null
   "${pip[@]}" install --no-deps --force-reinstall "$build"/wheel/*.whl
+}
+
+# run_python_tests FOLDER [ARG...] runs the tests in that folder of tests/, which see only the
+# installed wheel.
+run_python_tests() {
+  BICLIQUE_BIN=$build/bin PYTHONPATH=$root/tests:$root/tests/python "$root/.venv-client/bin/python" \
+    -m unittest discover --start-directory "$root/tests/$1" --pattern '*_test.py' "${@:2}"
+}
+
+dev_test-python() {
+  need_client
   dev_wheel >&2
-  BICLIQUE_WHEEL=$(echo "$build"/dist/*.whl) BICLIQUE_BIN=$build/bin \
-    "$python" -m unittest discover --start-directory "$root/tests/python" \
-    --pattern '*_test.py' "$@"
+  BICLIQUE_WHEEL=$(echo "$build"/dist/*.whl) run_python_tests python "$@"
+}
+
+dev_test-page() {
+  need_packages chromium fonts-dejavu-core
+  need_client
+  run_python_tests page "$@"
 }
 
 # Adds the programs to the client's wheel, and lets auditwheel add their libraries.

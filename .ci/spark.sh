@@ -8,7 +8,7 @@ need_pyspark() { need_venv "$root/.venv-spark" "$root/client/spark/requirements.
 # Builds the worker, and puts Spark's programs first on the PATH.
 need_spark() {
   need_packages "${build_packages[@]}"
-  [[ $(java -version 2>&1) =~ version\ \"(17|21) ]] || need_packages openjdk-17-jre-headless
+  need_java
   need_pyspark
   configure
   compile bin/biclique bin/biclique-worker

@@ -1,6 +1,5 @@
 find_package(OpenSSL REQUIRED)
 find_package(ZLIB REQUIRED)
-pkg_check_modules(microhttpd REQUIRED IMPORTED_TARGET libmicrohttpd)
 
 set(records ${CMAKE_CURRENT_BINARY_DIR}/generated/server/storage/records.pb)
 set(log ${CMAKE_CURRENT_BINARY_DIR}/generated/server/replica/log.pb)
@@ -79,7 +78,8 @@ target_link_libraries(biclique_replica PUBLIC biclique_server
 add_executable(bicliqued base/log.cc flags.cc main.cc metrics/exporter.cc metrics/http_server.cc
                          storage/hardware_crc.cc)
 biclique_target(bicliqued)
-set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O0) # CLI11 is slow to optimise.
+# CLI11 is slow to optimise. At -O0, this file's slow copies of std::string would serve RocksDB too.
+set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O1)
 target_compile_definitions(bicliqued PRIVATE BICLIQUE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(bicliqued PRIVATE biclique_replica biclique_rpc nlohmann_json::nlohmann_json
                                         PkgConfig::microhttpd ${CMAKE_DL_LIBS})

@@ -1,3 +1,17 @@
+file(GLOB page_files CONFIGURE_DEPENDS ui/page/*)
+add_custom_command(
+  OUTPUT page_files.cc
+  COMMAND ${CMAKE_COMMAND} -DFOLDER=${CMAKE_CURRENT_SOURCE_DIR}/ui/page -DOUTPUT=page_files.cc -P
+          ${CMAKE_CURRENT_SOURCE_DIR}/ui/embed.cmake
+  DEPENDS ${page_files} ui/embed.cmake)
+set_source_files_properties(page_files.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# The page's server waits for the daemon most of the time, and its JSON is slow to optimise.
+add_library(biclique_ui OBJECT page_files.cc ui/group_answer.cc ui/monitor.cc ui/page_api.cc
+                               ui/summaries.cc ui/web_server.cc)
+biclique_target(biclique_ui)
+target_compile_options(biclique_ui PRIVATE -O1)
+
 add_executable(
   biclique
   commands/alter.cc
@@ -22,6 +36,7 @@ add_executable(
   commands/rings.cc
   commands/show.cc
   commands/stats.cc
+  commands/ui.cc
   commands/verify.cc
   commands/watch.cc
   connectors/bookmark.cc
@@ -44,7 +59,8 @@ add_executable(
   print/watch_printer.cc
   source/daemon_source.cc
   source/file_source.cc
-  source/local.cc)
+  source/local.cc
+  source/sketch.cc)
 biclique_target(biclique)
 set_source_files_properties(options/flags.cc PROPERTIES COMPILE_OPTIONS -O1) # CLI11 is slow to optimise.
 set_source_files_properties(main.cc PROPERTIES COMPILE_DEFINITIONS
@@ -55,8 +71,8 @@ include(static_libraries.cmake)
 biclique_prefer_static_libraries(biclique)
 find_package(OpenSSL REQUIRED)
 target_link_libraries(
-  biclique PRIVATE biclique_kafka CLI11::CLI11 nlohmann_json::nlohmann_json OpenSSL::Crypto
-                   Threads::Threads absl::flat_hash_set absl::str_format absl::synchronization absl::time)
+  biclique PRIVATE biclique_kafka biclique_ui PkgConfig::microhttpd CLI11::CLI11 nlohmann_json::nlohmann_json OpenSSL::Crypto
+                   Threads::Threads absl::flat_hash_map absl::str_format absl::synchronization absl::time)
 
 # Short runs on a file otherwise spend a tenth of their time in page faults. Sanitizers bring their
 # own allocator.

@@ -2,15 +2,19 @@
 
 It ends with a picture of the best one, and the exact biclique at its heart.
 
-Usage: demo.py FOLDER_OF_PROGRAMS [FILE]
+With --ui, the page shows them too, and the demo runs until it is interrupted.
+
+Usage: demo.py FOLDER_OF_PROGRAMS [--ui] [FILE]
 """
 
 import asyncio
 import contextlib
 import json
+import os
 import signal
 import sys
 import tempfile
+import webbrowser
 from asyncio.subprocess import DEVNULL, PIPE, Process
 from collections.abc import AsyncIterator
 from pathlib import Path
@@ -26,6 +30,10 @@ RING_MIN_SIDE = 5
 FILE_MIN_SIDE = 2
 # The generated reviews arrive in this many bursts, so that there is something to watch.
 BURSTS = 10
+# On the page they come more slowly, after a wait for the browser.
+PAGE_BURSTS = 40
+PAGE_PAUSE_SECONDS = 0.5
+BROWSER_SECONDS = 5
 
 # These bound the demo on any file.
 STREAM_SECONDS = 45
@@ -132,8 +140,23 @@ class Demo:
         answer = await run(*self.command(name, *arguments, "--json"))
         return [json.loads(line) for line in answer.splitlines()]
 
-    async def stream(self, files: list[Path]) -> None:
+    @contextlib.asynccontextmanager
+    async def page(self) -> AsyncIterator[None]:
+        async with started(self._programs / "biclique", "ui", "--server", self._address) as ui:
+            assert ui.stdout is not None
+            root = (await ui.stdout.readline()).decode().strip() or await output_of(ui)
+            url = f"{root}#/graph?graph={GRAPH}"
+            print(f"\nWatch the ring form at {url}", flush=True)
+            if os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
+                await asyncio.to_thread(webbrowser.open, url)
+            await asyncio.sleep(BROWSER_SECONDS)
+            yield
+            print("\nThe page stays up until you press Ctrl-C.", flush=True)
+            await output_of(ui)
+
+    async def stream(self, files: list[Path], pause: float) -> None:
         for file in files:
+            await asyncio.sleep(pause)
             try:
                 await asyncio.wait_for(run(*self.command("apply", file)), STREAM_SECONDS)
             except TimeoutError:
@@ -163,11 +186,11 @@ class Demo:
             )
 
 
-async def generate(programs: Path, folder: Path) -> list[Path]:
+async def generate(programs: Path, folder: Path, bursts: int) -> list[Path]:
     rows = (await run(programs / "biclique", "generate", *RING)).splitlines(keepends=True)
-    files = [folder / f"reviews-{burst}.tsv" for burst in range(BURSTS)]
+    files = [folder / f"reviews-{burst}.tsv" for burst in range(bursts)]
     for burst, file in enumerate(files):
-        file.write_text("".join(rows[burst::BURSTS]))
+        file.write_text("".join(rows[burst::bursts]))
     print(
         "Generated 20,000 reviews. Among them, 16 bots each review about 9 of the same 12 products,"
     )
@@ -175,48 +198,42 @@ async def generate(programs: Path, folder: Path) -> list[Path]:
     return files
 
 
-async def demo(programs: Path, folder: Path, file: Path | None) -> None:
-    files = [file] if file else await generate(programs, folder)
+async def demo(programs: Path, folder: Path, file: Path | None, ui: bool) -> None:
+    files = [file] if file else await generate(programs, folder, PAGE_BURSTS if ui else BURSTS)
     side = str(FILE_MIN_SIDE if file else RING_MIN_SIDE)
+    track = "rings,maximum" + (",cores" if ui else "") + (",bicliques" if ui and not file else "")
     async with serving(programs, folder) as address:
         steps = Demo(programs, address)
-        await steps.ask(
-            "create",
-            "--track",
-            "rings,maximum",
-            "--min-left",
-            side,
-            "--min-right",
-            side,
-            "--on-overflow",
-            "suspend",
-        )
-        print(f"Started bicliqued on {address}.\n\nA subscriber prints the rings as they form:")
-        async with started(*steps.command("watch", "--rings", "--after", "0", "--json")) as watch:
-            alerts = asyncio.create_task(print_alerts(watch))
-            try:
-                await steps.stream(files)
-                await asyncio.sleep(0.2)
-            finally:
-                alerts.cancel()
-                await asyncio.wait([alerts])
-        await steps.look_closer()
+        sizes = ("--min-left", side, "--min-right", side)
+        await steps.ask("create", "--track", track, *sizes, "--on-overflow", "suspend")
+        print(f"Started bicliqued on {address}.")
+        async with steps.page() if ui else contextlib.nullcontext():
+            print("\nA subscriber prints the rings as they form:")
+            async with started(*steps.command("watch", "--rings", "--after", "0", "--json")) as watch:
+                alerts = asyncio.create_task(print_alerts(watch))
+                try:
+                    await steps.stream(files, PAGE_PAUSE_SECONDS if ui else 0)
+                    await asyncio.sleep(0.2)
+                finally:
+                    alerts.cancel()
+                    await asyncio.wait([alerts])
+            await steps.look_closer()
     print("\nStopped the daemon and removed its data.")
 
 
-async def until_signalled(programs: Path, file: Path | None) -> None:
+async def until_signalled(programs: Path, file: Path | None, ui: bool) -> None:
     """Runs the demo. A signal cancels it, which stops its programs and removes its folder."""
     with tempfile.TemporaryDirectory(prefix="biclique-demo-") as folder:
-        task = asyncio.create_task(demo(programs, Path(folder), file))
+        task = asyncio.create_task(demo(programs, Path(folder), file, ui))
         for number in (signal.SIGTERM, signal.SIGHUP):
             asyncio.get_running_loop().add_signal_handler(number, task.cancel)
         await task
 
 
 def main() -> int:
-    file = Path(sys.argv[2]).absolute() if len(sys.argv) > 2 else None
+    file = next((Path(word).absolute() for word in sys.argv[2:] if word != "--ui"), None)
     try:
-        asyncio.run(until_signalled(Path(sys.argv[1]), file))
+        asyncio.run(until_signalled(Path(sys.argv[1]), file, "--ui" in sys.argv[2:]))
     except DemoError as error:
         print(error, file=sys.stderr)
         return 1

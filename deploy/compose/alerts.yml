@@ -21,3 +21,11 @@ groups:
       - alert: BicliquedSubscriberBehind
         expr: bicliqued_subscriber_lag_revisions > 10000
         for: 5m
+      - alert: BicliquedLogUnreachable
+        expr: bicliqued_log_reachable == 0
+        for: 1m
+        annotations:
+          summary: A replica cannot reach Kafka, so its writes fail and its reads may be stale.
+      - alert: BicliquedReplicaBehind
+        expr: bicliqued_log_lag_records > 1000
+        for: 5m

@@ -16,7 +16,7 @@ metadata:
   name: bicliqued
 spec:
   serviceName: bicliqued
-  replicas: 1 # Daemons share nothing, so a second one would hold other graphs.
+  replicas: 1 # Without a log, a second one would hold other graphs. See kustomization.yaml.
   selector:
     matchLabels: {app: bicliqued}
   template:

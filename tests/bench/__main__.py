@@ -61,9 +61,7 @@ def parse_arguments() -> argparse.Namespace:
             flag, action="extend", type=lambda s: s.split(","), default=[], metavar="A,B", help=what
         )
 
-    add_list(
-        "--suite", f"suites to run, of {', '.join(SUITES)} (default: all but growth and spark)"
-    )
+    add_list("--suite", f"suites to run, of {', '.join(SUITES)} (default: the quick ones)")
     add_list("--only", "streams to run on, by name (default: all)")
     add = parser.add_argument
     add("--streams", type=Path, metavar="DIR", help="folder of NAME.tsv (default: generated)")

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bench.context import Context
-from bench.process import BenchError, Process, started
+from bench.process import Argument, BenchError, Process, started
 
 GRAPH = "bench"
 THREADS = 2
-START_SECONDS = 600
+START_SECONDS = 1800
 
 
 def await_file(process: Process, path: Path) -> str:
@@ -25,13 +25,15 @@ def await_file(process: Process, path: Path) -> str:
 
 
 @contextlib.contextmanager
-def serving(context: Context, data: Path | None = None) -> Iterator[tuple[Process, str]]:
+def serving(
+    context: Context, data: Path | None = None, flags: tuple[Argument, ...] = ()
+) -> Iterator[tuple[Process, str]]:
     """Yields a daemon on `data`, or on an empty folder, and its loopback address."""
     with tempfile.TemporaryDirectory(dir=context.scratch) as folder:
         address = Path(folder, "address")
         with started(
             context.programs / "bicliqued",
             *("--data-dir", data or Path(folder, "data"), "--threads", THREADS),
-            *("--listen", "127.0.0.1:0", "--address-file", address),
+            *("--listen", "127.0.0.1:0", "--address-file", address, *flags),
         ) as daemon:
             yield daemon, await_file(daemon, address)

@@ -83,11 +83,12 @@ TEST_F(ResourcesTest, ADropReturnsDiskAndMemory) {
 
 TEST_F(ResourcesTest, HistoryPastItsLimitLeavesTheDisk) {
   Start({"--history-size=1MB"});
-  Apply(MakeBatch(Crown(19)));
-  Apply(MakeBatch({}, Crown(19)));
-  ASSERT_GT(Disk(), 20 * kMiB);
+  Apply(MakeBatch(Crown(20)));
+  ASSERT_TRUE(Eventually([&] { return Disk() > 10 * kMiB; })) << Disk();
+  Apply(MakeBatch({}, Crown(20)));
+  Call(&Stub::AlterGraph);  // The snapshot after it holds no groups.
   Apply({});
-  EXPECT_TRUE(Eventually([&] { return Disk() < 20 * kMiB; })) << Disk();
+  EXPECT_TRUE(Eventually([&] { return Disk() < 5 * kMiB; })) << Disk();
 }
 
 TEST_F(ResourcesTest, ARequestWithoutATokenIsNotTakenIn) {

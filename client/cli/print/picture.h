@@ -14,6 +14,8 @@ struct Picture {
     std::string name;
     bool member = true;
     size_t missing = 0;  // Edges to the group's other side, drawn or not, that it lacks.
+    size_t inside = 0;   // Those that it has,
+    size_t outside = 0;  // and all its others.
   };
 
   std::string title;

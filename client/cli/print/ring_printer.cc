@@ -61,12 +61,9 @@ class RingWatchPrinter final : public client::Watcher {
   }
 
   absl::Status OnRing(const RingEvent& event, const client::Cursor& cursor) override {
-    constexpr std::array kKinds = {"opened", "changed", "closed"};
-    constexpr std::array kReasons = {"other", "dissolved", "merged", "displaced", "untracked"};
-    if (static_cast<size_t>(event.kind) >= kKinds.size()) return out_.status();
-    const std::string kind = kKinds[static_cast<size_t>(event.kind)];
-    const auto code = static_cast<size_t>(event.reason);
-    const char* reason = kReasons[code < kReasons.size() ? code : 0];
+    if (event.kind > RingEvent::Kind::kClosed) return out_.status();
+    const std::string kind = NameOf(event.kind);
+    const char* reason = NameOf(event.reason);
     const bool closed = event.kind == RingEvent::Kind::kClosed;
     if (!json_) {
       out_.Text(absl::StrFormat("%d  %-8s ", cursor.revision, kind));
@@ -99,6 +96,17 @@ class RingWatchPrinter final : public client::Watcher {
 };
 
 }  // namespace
+
+const char* NameOf(RingEvent::Kind kind) {
+  constexpr std::array kNames = {"opened", "changed", "closed", "other"};
+  return kNames[std::min(static_cast<size_t>(kind), kNames.size() - 1)];
+}
+
+const char* NameOf(RingEvent::Reason reason) {
+  constexpr std::array kNames = {"other", "dissolved", "merged", "displaced", "untracked"};
+  const auto code = static_cast<size_t>(reason);
+  return kNames[code < kNames.size() ? code : 0];
+}
 
 std::string Summary(const Ring& ring) {
   return absl::StrFormat("%d x %d, %d edges (%.0f%%) where chance gives %.1f, score %.1f",

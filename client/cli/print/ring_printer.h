@@ -10,6 +10,9 @@
 
 namespace biclique::cli {
 
+const char* NameOf(RingEvent::Kind kind);
+const char* NameOf(RingEvent::Reason reason);
+
 // Such as "30 x 20, 480 edges (80%) where chance gives 2.1, score 31.5".
 std::string Summary(const Ring& ring);
 

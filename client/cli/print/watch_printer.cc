@@ -10,12 +10,12 @@
 
 namespace biclique::cli {
 
-namespace {
-
 const char* NameOf(client::Reset::Cause cause) {
   constexpr std::array kNames = {"other", "load", "alter", "overflow", "resume"};
   return kNames[static_cast<size_t>(cause)];
 }
+
+namespace {
 
 class WatchPrinter final : public client::Watcher {
  public:

@@ -8,6 +8,8 @@
 
 namespace biclique::cli {
 
+const char* NameOf(client::Reset::Cause cause);
+
 // For people, or as JSON lines.
 std::unique_ptr<client::Watcher> NewWatchPrinter(Output& out, bool json, client::WatchLevel level);
 std::unique_ptr<client::Watcher> NewCsvWatchPrinter(Output& out);

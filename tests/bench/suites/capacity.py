@@ -1,5 +1,6 @@
 """One large graph through the daemon: load, stream, kill and restart."""
 
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -52,6 +53,7 @@ def measure(context: Context, folder: Path) -> list[Row]:
     for edges in (context.edges // 10, context.edges):
         with tempfile.TemporaryDirectory(dir=folder) as own:
             rows.append(run(context, Path(own), edges))
+        print(f"bench: {rows[-1]}", file=sys.stderr)
     return rows
 
 

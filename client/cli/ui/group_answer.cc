@@ -1,0 +1,123 @@
+#include "client/cli/ui/group_answer.h"
+
+#include <algorithm>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/numbers.h"
+#include "client/cli/source/sketch.h"
+#include "core/base/status_assign.h"
+
+namespace biclique::cli {
+namespace {
+
+constexpr SketchOptions kPageSketch = {.near = 15, .members = 2000};
+
+Subject::Names ValuesOf(const WebQuery& query, const char* name) {
+  Subject::Names values;
+  for (auto [one, end] = query.equal_range(name); one != end; ++one) values.insert(one->second);
+  return values;
+}
+
+// The vertices that have an edge to each of `names`, which are on `side`.
+absl::StatusOr<Subject::Names> SharedNeighbors(const Inquiry& inquiry, Side side,
+                                               const Subject::Names& names) {
+  client::EdgeFilter filter;
+  (side == Side::kLeft ? filter.left : filter.right).assign(names.begin(), names.end());
+  std::map<std::string, size_t> counts;
+  const bool general = inquiry.info.options.kind == Kind::kGeneral;
+  const auto count = [&](const EdgeUpdate& edge) {
+    if ((general || side == Side::kLeft) && names.contains(edge.left))
+      ++counts[std::string(edge.right)];
+    if ((general || side == Side::kRight) && names.contains(edge.right))
+      ++counts[std::string(edge.left)];
+    return absl::OkStatus();
+  };
+  BICLIQUE_TRY(inquiry.client.ExportEdges(inquiry.info.name, filter, count, inquiry.call).status());
+  Subject::Names shared;
+  for (const auto& [name, edges] : counts) {
+    if (edges == names.size()) shared.insert(name);
+  }
+  if (!shared.empty()) return shared;
+  return absl::NotFoundError("this biclique is gone: its vertices no longer share a neighbour");
+}
+
+absl::StatusOr<Subject> FindSubject(const Inquiry& inquiry, const WebQuery& query) {
+  const auto& [client, info, call] = inquiry;
+  Subject subject;
+  if (const auto ring = query.find("ring"); ring != query.end()) {
+    client::RingQuery one;
+    if (!absl::SimpleAtoi(ring->second, &one.id) || one.id == 0) {
+      return absl::InvalidArgumentError("a ring's id is a number from 1; check the link");
+    }
+    BICLIQUE_ASSIGN(client::Rings found, client.GetRings(info.name, one, call));
+    for (Ring& open : found.rings) subject.Take(std::move(open));
+  } else if (query.contains("vertex")) {
+    subject.Offer(ValuesOf(query, "vertex"), Subject::Names());
+  } else if (query.contains("left") || query.contains("right")) {
+    const Side given = query.contains("left") ? Side::kLeft : Side::kRight;
+    BySide<Subject::Names> sides;
+    sides[given] = ValuesOf(query, given == Side::kLeft ? "left" : "right");
+    for (const Side side : {given, Opposite(given)}) {
+      BICLIQUE_ASSIGN(sides[Opposite(side)], SharedNeighbors(inquiry, side, sides[side]));
+    }
+    subject.Offer(sides.left(), sides.right());
+  } else {
+    BICLIQUE_ASSIGN(const client::Maximum maximum, client.GetMaximum(info.name, {}, call));
+    subject.Offer(maximum);
+  }
+  return subject;
+}
+
+// Eight cells a byte, the lowest bit first, in Base64.
+std::string PackCells(const std::vector<bool>& row) {
+  std::string bytes((row.size() + 7) / 8, '\0');
+  for (size_t i = 0; i < row.size(); ++i) {
+    if (row[i]) bytes[i / 8] = static_cast<char>(bytes[i / 8] | 1 << (i % 8));
+  }
+  return absl::Base64Escape(bytes);
+}
+
+}  // namespace
+
+absl::StatusOr<Json> AnswerGroup(const Inquiry& inquiry, const WebQuery& query) {
+  const auto& [client, info, call] = inquiry;
+  BICLIQUE_ASSIGN(const Subject subject, FindSubject(inquiry, query));
+  uint64_t revision = 0;
+  const auto find = [&](const client::EdgeFilter& filter, client::EdgeCallback visit) {
+    const auto summary = inquiry.client.ExportEdges(inquiry.info.name, filter, visit, inquiry.call);
+    if (summary.ok()) revision = summary->revision;
+    return summary.status();
+  };
+  BICLIQUE_ASSIGN(const Picture picture, Sketch(subject, kPageSketch, info.options.kind, find));
+  Json answer = {{"revision", revision},
+                 {"settled", revision == info.revision},
+                 {"clique", picture.clique},
+                 {"general", info.options.kind == Kind::kGeneral},
+                 {"exact", subject.exact},
+                 {"size", {subject.sides.left().size(), subject.sides.right().size()}},
+                 {"cells", Json::array()}};
+  Subject heart;
+  if (subject.ring) {
+    answer["ring"] = SummaryOf(*subject.ring);
+    const auto found = client.GetMaximum(
+        info.name, {.min_left = 2, .min_right = 2, .ring = subject.ring->id}, call);
+    if (found.ok()) heart.Offer(*found);
+    answer["exact"] = found.ok() && found->exact;
+  }
+  for (const Side side : kSides) {
+    Json& list = answer[side == Side::kLeft ? "rows" : "columns"] = Json::array();
+    for (const Picture::Vertex& vertex : picture.vertices[side]) {
+      const char* role = heart.sides[side].contains(vertex.name) ? "heart"
+                         : vertex.member                         ? "member"
+                                                                 : "near";
+      list.push_back({{"name", vertex.name},
+                      {"role", role},
+                      {"inside", vertex.inside},
+                      {"outside", vertex.outside}});
+    }
+  }
+  for (const std::vector<bool>& row : picture.edges) answer["cells"].push_back(PackCells(row));
+  return answer;
+}
+
+}  // namespace biclique::cli

@@ -1,0 +1,13 @@
+// The matrix of one ring or group.
+#pragma once
+
+#include "client/cli/ui/summaries.h"
+#include "client/cli/ui/web_server.h"
+
+namespace biclique::cli {
+
+// The query has `ring`; or `vertex` for each member of a clique; or `left` or `right` for each
+// member of one side of a biclique. Without any, it is about the maximum.
+absl::StatusOr<Json> AnswerGroup(const Inquiry& inquiry, const WebQuery& query);
+
+}  // namespace biclique::cli

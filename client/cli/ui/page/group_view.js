@@ -1,0 +1,167 @@
+// One ring, biclique or clique.
+
+/** @import {Line, Picture, View} from "./types.js" */
+import { ask, pulse, repeat } from "./api.js";
+import { button, card, empty, h, table, tiles, update } from "./dom.js";
+import { save, toCsv, toSvg } from "./exports.js";
+import { count, percent, short } from "./format.js";
+import { Matrix, endOf } from "./matrix.js";
+import { MatrixCanvas } from "./matrix_canvas.js";
+import { failed, vertexLink } from "./parts.js";
+
+const ROLES = { heart: "heart", member: "member", near: "near miss" };
+
+/**
+ * @param {Picture} picture
+ * @param {View} view
+ */
+function titleOf({ ring, clique, size }, { query }) {
+  if (ring) return `Ring ${ring.id}`;
+  if (clique) return `Clique of ${count(size[0])}`;
+  return query.has("left") || query.has("right") ? "Biclique" : "Maximum biclique";
+}
+
+/**
+ * @param {Picture} picture
+ * @param {Matrix} matrix
+ */
+function summary(picture, { rows, columns }) {
+  const { ring, size, clique, exact } = picture;
+  const heart = endOf(rows, "heart") > 0 && `${endOf(rows, "heart")} × ${endOf(columns, "heart")}`;
+  const cut = endOf(rows, "member") < size[0] || endOf(columns, "member") < size[1];
+  const edges =
+    ring?.edges ??
+    (clique
+      ? rows.reduce((sum, row) => sum + (row.role === "near" ? 0 : row.inside), 0) / 2
+      : size[0] * size[1]);
+  const notes = [
+    !exact &&
+      (ring
+        ? "The search for the heart was cut short, so there may be a larger one."
+        : "The search is unfinished, so there may be a larger biclique."),
+    cut &&
+      `Only the first ${count(endOf(rows, "member"))} × ${count(endOf(columns, "member"))} members are drawn and exported.`,
+    !picture.settled && "The graph changed while this was drawn, so it mixes revisions.",
+  ];
+  return [
+    tiles([
+      ["Score", ring?.score.toFixed(1)],
+      ["Size", clique ? count(size[0]) : `${count(size[0])} × ${count(size[1])}`],
+      ["Edges", count(edges)],
+      ["Full", ring && percent(ring.density)],
+      ["Edges by chance", ring && short(ring.expected)],
+      [exact ? "Exact heart" : "Heart, at least", heart],
+      ["Revision", count(picture.revision)],
+    ]),
+    ...notes.map((note) => note && h("p", { class: "notice" }, h("b", {}, "⚠ "), note)),
+  ];
+}
+
+/** @param {Picture} picture */
+function legend({ ring, clique }) {
+  /** @type {(kind: string, text: string) => Element} */
+  const key = (kind, text) => h("span", { class: `mark ${kind}` }, text);
+  return [
+    ring && key("heart", "Heart: the largest exact biclique"),
+    key("edge", "Edge"),
+    (ring || clique) && key("hole", "Hole"),
+    key("near", "Edge of a near miss"),
+  ];
+}
+
+/**
+ * @param {string} graph
+ * @param {string} side
+ * @param {Line[]} lines
+ */
+const memberTable = (graph, side, lines) =>
+  table(
+    ["Vertex", "Role", "#Edges inside", "#Outside"],
+    lines.map(({ name, role, inside, outside }) => [
+      vertexLink(graph, side, name),
+      ROLES[role],
+      count(inside),
+      count(outside),
+    ]),
+  );
+
+/** @param {View} view */
+export function showGroup(view) {
+  const heading = h("h1", {}, view.query.has("ring") ? `Ring ${view.query.get("ring")}` : "Group");
+  const [problem, top, keys] = [
+    h("div"),
+    h("div", {}, empty("Loading…")),
+    h("p", { class: "legend" }),
+  ];
+  const [lefts, rights] = [h("div", { class: "tall" }), h("div", { class: "tall" })];
+  const sides = h("div", { class: "stack" });
+  const canvas = new MatrixCanvas(view.signal);
+  /** @type {Matrix | undefined} */
+  let matrix;
+  const file = () => `${view.graph}-${heading.textContent?.toLowerCase().replaceAll(" ", "-")}`;
+  const tools = h(
+    "div",
+    { class: "tools" },
+    button("Zoom in", () => canvas.zoom(2)),
+    button("Zoom out", () => canvas.zoom(0.5)),
+    button("Fit", () => canvas.zoom()),
+    button("Export CSV", () => matrix && save(`${file()}.csv`, "text/csv", toCsv(matrix))),
+    button(
+      "Export SVG",
+      () =>
+        matrix &&
+        save(
+          `${file()}.svg`,
+          "image/svg+xml",
+          toSvg(matrix, `${view.graph}: ${heading.textContent}`),
+        ),
+    ),
+  );
+  const body = h(
+    "div",
+    { class: "columns", hidden: "" },
+    card("Matrix", tools, canvas.element, canvas.readout, keys),
+    sides,
+  );
+  view.root.append(heading, problem, top, body);
+
+  /** @param {Error} failure */
+  function fail(failure) {
+    update(
+      problem,
+      failed(failure),
+      matrix && h("p", { class: "quiet" }, "This is how it last was."),
+    );
+    if (!matrix) update(top);
+  }
+
+  let state = "";
+  let drawn = "";
+  void repeat(view, { every: 1000, share: 0.5, fail }, async () => {
+    const { graph } = await pulse("graph", view);
+    state = JSON.stringify([graph.revision, graph.ringsLag, graph.maximum]);
+  });
+  void repeat(view, { every: 100, share: 0.15, fail }, async () => {
+    const wanted = state;
+    if (wanted === drawn) return;
+    const picture = await ask("group", view);
+    if (!matrix) {
+      const title = picture.clique ? "Vertices" : picture.general ? "Rows" : "Left vertices";
+      update(
+        sides,
+        card(title, lefts),
+        !picture.clique && card(picture.general ? "Columns" : "Right vertices", rights),
+      );
+    }
+    matrix = new Matrix(picture);
+    heading.textContent = titleOf(picture, view);
+    body.hidden = false;
+    update(problem);
+    update(top, ...summary(picture, matrix));
+    update(keys, ...legend(picture));
+    update(lefts, memberTable(view.graph, "left", matrix.rows));
+    update(rights, memberTable(view.graph, picture.general ? "left" : "right", matrix.columns));
+    canvas.show(matrix);
+    drawn = wanted;
+  });
+}

@@ -1,0 +1,52 @@
+// What `biclique ui` answers.
+
+/** @typedef {{count: number, names: string[]}} Side Only the first few names. */
+/**
+ * @typedef {{id: number, left: Side, right: Side, edges: number, expected: number,
+ *   density: number, score: number}} Ring
+ */
+/**
+ * @typedef {{left: Side, right: Side, key: {side: string, names: string[]}}} Group
+ * A clique has only a left side. The key's names determine the group.
+ */
+/**
+ * @typedef {{name: string, general: boolean, track: string[], minLeft: number, minRight: number,
+ *   window: string, revision: number, edges: number, leftVertices: number, rightVertices: number,
+ *   ringsLag: number, suspension?: string, bicliques?: number, cliques?: number, rings?: number,
+ *   maximum?: {edges: number, exact: boolean, bound: number}}} Graph
+ */
+/**
+ * @typedef {{seconds: number, revision: number, edges: number, added: number, removed: number}} Sample
+ * The groups are running totals.
+ */
+/**
+ * @typedef {{revision: number, kind: string, detail?: string, ring?: Ring,
+ *   size?: [number, number]}} GraphEvent
+ */
+/**
+ * @typedef {{role: "heart" | "member" | "near", name: string, inside: number, outside: number}} Line
+ * A row or a column.
+ */
+/**
+ * @typedef {{revision: number, settled: boolean, clique: boolean, general: boolean, exact: boolean,
+ *   size: [number, number], ring?: Ring, rows: Line[], columns: Line[], cells: string[]}} Picture
+ * Each row's cells are bits in Base64, the lowest first.
+ */
+/**
+ * @typedef {object} Answers
+ * @property {Graph[]} graphs
+ * @property {{graph: Graph, rings?: Ring[], maximum?: Group, samples: Sample[],
+ *   events: GraphEvent[]}} graph
+ * @property {{steps: number[], sizes: [number, number][][], revision: number}} cores
+ * @property {{groups: Group[], exact: boolean}} largest
+ * @property {Picture} group
+ * @property {{found: {side: string, name: string}[], whole: boolean, general: boolean}} search
+ * @property {{graph: Graph, degree: number, neighbours: string[], rings?: Ring[],
+ *   cores?: [number, number][]}} vertex
+ */
+/**
+ * @typedef {{root: HTMLElement, graph: string, query: URLSearchParams, signal: AbortSignal}} View
+ * Where a view draws, and what about. The signal ends it.
+ */
+
+export {};

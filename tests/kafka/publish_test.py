@@ -1,0 +1,153 @@
+import collections
+import itertools
+import json
+import random
+import signal
+import time
+
+from rig import KafkaTest, eventually
+
+
+def crown(size):
+    return [(f"u{a}", f"v{b}") for a, b in itertools.permutations(range(size), 2)]
+
+
+def canonical(event):
+    return json.dumps({k: sorted(v) if isinstance(v, list) else v for k, v in event.items()})
+
+
+class PublishTest(KafkaTest):
+    def serve(self, *flags, **options):
+        self.server = self.daemon(*flags).start()
+        self.graph = self.client(self.server).create("g", **options)
+        self.where = ("g", "--server", self.server.address)
+
+    def publish(self, *flags):
+        kafka = ("--brokers", self.bootstrap, "--topic", self.topic)
+        return self.spawn("publish", *self.where, *kafka, *flags)
+
+    def drain(self, *flags):
+        self.finish(self.publish("--until", self.graph.info().revision, *flags))
+        return self.events()
+
+    def events(self):
+        time.sleep(0.3)  # Kafka marks a transaction as committed just after it has answered.
+        return [json.loads(record.value()) for part in self.records() for record in part]
+
+    def assert_mirrors(self, events):
+        """A consumer that follows the events has the graph's groups."""
+        held = set()
+        for event in events:
+            if event["event"] == "snapshot":
+                held = set()
+            elif event["event"] == "added":
+                self.assertNotIn(event["id"], held)
+                held.add(event["id"])
+            elif event["event"] == "removed":
+                held.remove(event["id"])
+        self.assertEqual(held, {group["id"] for group in self.command("list", *self.where)})
+
+    def test_each_event_comes_once_through_kills(self):
+        self.serve(track=["bicliques"])
+        self.create_topic(3)
+        dice = random.Random(1)
+        for turn in range(5):
+            publisher = self.publish("--after", 0)
+            stop = time.monotonic() + 1.5 + dice.random()
+            while time.monotonic() < stop:
+                edges = [(dice.randrange(8), dice.randrange(8)) for _ in range(4)]
+                self.graph.apply(edges[:2], delete=edges[2:])
+                time.sleep(0.005)
+            if turn == 2:
+                self.server.kill()
+                self.server.start()
+            elif turn == 3:
+                self.brokers[0].kill()
+                self.graph.apply([("while", "down")])
+                self.brokers[0].start()
+            publisher.kill()
+        published = self.drain("--after", 0)
+        watched = self.command(
+            "watch", *self.where, "--after", 0, "--until", self.graph.info().revision
+        )
+        expected = [event for event in watched if "id" in event]
+        expected += 3 * [one for one in watched if one.get("added") or one.get("removed")]
+        self.assertEqual(
+            collections.Counter(map(canonical, published)),
+            collections.Counter(map(canonical, expected)),
+        )
+        for record in itertools.chain(*self.records()):
+            event = json.loads(record.value())
+            self.assertEqual(record.key().decode(), event.get("id", event["event"]))
+
+    def test_a_second_publisher_takes_over(self):
+        self.serve()
+        self.create_topic(1)
+        first = self.publish()
+        eventually(self.events)
+        self.graph.apply([("a", "b")])
+        self.drain()
+        self.graph.apply([("c", "d")])
+        self.assertIn("has taken over", self.finish(first, status=1))
+        self.assert_mirrors(self.drain())
+        self.assertIn("use the same flags", self.finish(self.publish("--maximum"), status=1))
+
+    def test_resets_and_a_suspension_lead_to_snapshots(self):
+        self.serve("--max-groups", "100", track=["bicliques"], on_overflow="suspend")
+        self.drain()
+        self.graph.load(crown(3))
+        self.assert_mirrors(self.drain())
+        self.graph.apply(crown(9))
+        self.drain()
+        self.graph.apply([("more", "edges")])
+        self.assertEqual([one["event"] for one in self.drain()].count("suspended"), 1)
+        publisher = self.publish()
+        self.graph.apply(crown(4), delete=crown(9))
+        eventually(lambda: self.events()[-1].get("added") == 15)
+        publisher.send_signal(signal.SIGTERM)
+        self.finish(publisher)
+        events = self.drain()
+        self.assertEqual([one["cause"] for one in events if "cause" in one], ["load", "resume"])
+        self.assert_mirrors(events)
+
+    def test_a_lost_cursor_leads_to_a_snapshot(self):
+        self.serve("--history-size", "1")
+        self.drain()
+        self.graph.apply(crown(4), batch_size=1)
+        self.graph.apply([("x", "y")])
+        self.assert_mirrors(self.drain())
+        self.graph.drop()
+        self.graph = self.client(self.server).create("g")
+        self.graph.apply(crown(3))
+        events = self.drain()
+        self.assertEqual([one["cause"] for one in events if "cause" in one], ["expired", "history"])
+        self.assert_mirrors(events)
+
+    def test_a_group_larger_than_a_record_comes_in_parts(self):
+        self.serve(track=["bicliques"])
+        names = {f"account-{number:040}" for number in range(50_000)}
+        self.graph.load((name, "hub") for name in names)
+        parts = [event for event in self.drain() if event["event"] == "added"]
+        self.assertEqual([(one["part"], one["parts"]) for one in parts], [(1, 3), (2, 3), (3, 3)])
+        self.assertCountEqual([name for one in parts for name in one["left"]], names)
+        self.assertEqual([name for one in parts for name in one["right"]], ["hub"])
+
+    def test_the_maximum_and_a_ring_come_once_across_restarts(self):
+        self.serve(track=["rings", "maximum"], min_left=5, min_right=5)
+        self.graph.apply([(f"u{i}", f"v{i // 2}") for i in range(4000)] + crown(12))
+        (ring,) = self.graph.rings()
+        self.graph.apply([("one", "more")])
+        self.graph.maximum(wait=True)
+        for level, name in (("--rings", "ring_opened"), ("--maximum", "maximum")):
+            self.topic += "x"
+            self.create_topic(1)
+            for _ in range(2):
+                publisher = self.publish(level, "--after", 0)
+                eventually(self.events)
+                time.sleep(1)
+                publisher.send_signal(signal.SIGINT)
+                self.finish(publisher)
+            events = self.events()
+            self.assertEqual([event["event"] for event in events], [name])
+            self.assertEqual(self.records()[0][0].key().decode(), str(events[0]["id"]))
+        self.assertEqual((ring.id, events[0]["edges"]), (1, 36))

@@ -1,0 +1,196 @@
+import itertools
+import json
+import re
+import shutil
+import signal
+import subprocess
+import time
+import urllib.request
+
+import biclique
+from rig import BIN, KafkaTest, eventually
+
+CROWN = [(f"u{a}", f"v{b}") for a, b in itertools.permutations(range(9), 2)]
+
+
+class ReplicasTest(KafkaTest):
+    def state(self, replica):
+        graph = self.client(replica).graph("g")
+        info = graph.info()
+        self.assertTrue(graph.verify())
+        groups = {group.id for group in graph.bicliques()}
+        return info.revision, info.history_id, set(graph.edges()), groups, graph.positions()
+
+    def test_every_kind_of_write_holds_across_replicas(self):
+        a, b = self.replica().start(), self.replica("--max-batch-size", "1").start()
+        first = self.client(a).create("g", window="1d")
+        second = self.client(b).graph("g")
+        with self.assertRaises(biclique.AlreadyExistsError):
+            self.client(b).create("g")
+        now = int(time.time())
+        first.load([("ann", "tea", now), ("bob", "tea", now)])
+        once = {"id": "once", "expected_revision": 1, "positions": {"source": "7"}}
+        self.assertEqual(first.apply([("cy", "tea", now)], **once).revision, 2)
+        self.assertEqual(second.apply([("cy", "tea", now)], **once).revision, 2)
+        with self.assertRaises(biclique.ConflictError):
+            second.apply(expected_revision=1)
+        with self.assertRaises(biclique.ConflictError):
+            second.apply(expected_positions={"source": "6"})
+        with self.assertRaisesRegex(biclique.InvalidArgumentError, "future"):
+            first.apply([("dee", "tea", now * 1000)])
+        with self.assertRaisesRegex(biclique.InvalidArgumentError, "always suspend"):
+            first.alter(on_overflow="refuse")
+        self.assertEqual(second.alter(min_left=2).on_overflow, "suspend")
+        self.assertEqual(self.state(a), self.state(b))
+        self.assertEqual(self.state(a)[0], 3)
+        second.drop()
+        with self.assertRaises(biclique.NotFoundError):
+            first.apply([("a", "b", now)])
+        self.client(a).create("g").apply([("new", "edge")])
+        a.kill()
+        self.assertEqual(self.state(a.start()), self.state(self.replica().start()))
+        b.stop()
+
+    def test_large_writes_are_atomic(self):
+        a, b = self.replica().start(), self.replica().start()
+        graph = self.client(a).create("g", track=["cores"])
+        edges = [(f"left-{i:060}", f"right-{i % 1000}") for i in range(60_000)]
+        graph.load(edges)
+        with self.assertRaises(biclique.ConflictError):
+            graph.apply(delete=edges, expected_revision=0)
+        self.assertEqual(graph.apply(delete=edges[:40_000]).revision, 2)
+        for replica in (b, self.replica().start()):
+            self.assertCountEqual(
+                [e[:2] for e in self.client(replica).graph("g").edges()], edges[40_000:]
+            )
+
+    def test_a_tight_replica_accepts_the_same_writes_and_its_subscriber_moves_on(self):
+        tight, roomy = self.replica("--max-groups", "50").start(), self.replica().start()
+        starved = self.replica("--max-memory", "1").start()
+        graph = self.client(roomy).create("g")
+        both = f"{tight.address},{roomy.address}"
+        command = self.spawn("watch", "g", "--snapshot", "--server", both)
+        command.stdout.readline()
+        changes = self.client(tight, roomy).graph("g").watch(snapshot=True)
+        graph.apply(CROWN)
+        self.assertEqual(self.client(starved).graph("g").info().edges, len(CROWN))
+        self.assertTrue(next(change for change in changes if change.revision == 1).suspended)
+        events = map(json.loads, command.stdout)
+        next(e for e in events if e["event"] == "commit" and e["revision"] == 1)
+        tight.kill()
+        self.assertEqual(len(next(change for change in changes if change.snapshot).added), 510)
+        self.assertEqual(next(e for e in events if e["event"] == "commit")["added"], 510)
+
+    def test_rings_come_afresh_on_another_replica(self):
+        a, b = self.replica().start(), self.replica().start()
+        graph = self.client(a, b).create("g", track=["rings"], min_left=5, min_right=5)
+        changes = graph.watch(rings=True)
+        command = self.spawn(
+            "watch", "g", "--rings", "--after", 0, "--server", f"{a.address},{b.address}"
+        )
+        events = (json.loads(line)["event"] for line in command.stdout)
+        graph.apply([(f"x{i}", f"y{i // 2}") for i in range(4000)] + CROWN)
+        self.assertEqual(next(changes).rings[0].kind, "opened")
+        self.assertEqual([next(events), next(events)], ["start", "ring_opened"])
+        self.client(b).graph("g").rings()
+        a.kill()
+        change = next(changes)
+        self.assertEqual((change.snapshot, len(change.rings)), (True, 1))
+        self.assertEqual([next(events), next(events)], ["snapshot", "ring_opened"])
+
+    def test_a_backup_starts_a_replica_after_retention(self):
+        a, stale = self.replica().start(), self.replica().start()
+        stale.stop()
+        graph = self.client(a).create("g")
+        graph.apply([("ann", "tea")])
+        graph.apply([("bob", "tea")])
+        backup = self.client(a).backup()
+        self.cut(4)
+        graph.apply([("cy", "tea")])
+        new = self.replica()
+        for replica in (new, stale):
+            replica.launch()
+            self.assertRegex(replica.failure(), "retention has removed.*backup")
+        shutil.rmtree(new.data)
+        restore = [BIN / "bicliqued", "--restore-from", backup, "--data-dir", new.data]
+        subprocess.run(restore, check=True, capture_output=True)
+        self.assertEqual(self.state(new.start()), self.state(a))
+
+    def test_a_folder_and_a_topic_must_belong_together(self):
+        a = self.replica().start()
+        history = self.client(a).create("g").info().history_id
+        a.stop()
+        self.topic += "-other"
+        a.launch("--log-topic", self.topic)
+        self.assertIn("no such topic", a.failure())
+        other = self.replica().start()
+        self.client(other).create("g").apply([("a", "b")])
+        a.launch("--log-topic", self.topic)
+        self.assertIn("do not belong together", a.failure())
+
+        a.flags = []
+        a.launch()
+        self.assertIn("--leave-log", a.failure())
+        a.launch("--leave-log")
+        self.assertEqual(a.process.wait(), 0)
+        self.assertNotEqual(self.client(a.start()).graph("g").info().history_id, history)
+        a.stop()
+        a.launch(*other.flags)
+        self.assertIn("single daemon's graphs", a.failure())
+
+        self.topic += "-wide"
+        self.create_topic(2)
+        wide = self.replica()
+        wide.launch()
+        self.assertIn("2 partitions", wide.failure())
+
+    def test_a_foreign_record_stops_a_replica(self):
+        a = self.replica().start()
+        self.client(a).create("g")
+        self.produce(["ann tea"])
+        self.assertIn("cannot apply the record at offset 2", a.failure())
+        a.launch()
+        self.assertIn("cannot apply the record at offset 2", a.failure())
+
+    def test_clients_leave_a_paused_replica(self):
+        a, b = self.replica().start(), self.replica().start()
+        graph = self.client(a, b).create("g")
+        watch = self.spawn("watch", "g", "--until", 1, "--server", f"{a.address},{b.address}")
+        watch.stdout.readline()
+        a.process.send_signal(signal.SIGSTOP)
+        self.assertEqual(graph.apply([("a", "b")]).revision, 1)
+        self.assertEqual(self.finish(watch)[-1]["added"], 1)
+        a.process.send_signal(signal.SIGCONT)
+        self.assertEqual(self.state(a), self.state(b))
+
+    def test_without_kafka_writes_fail_and_reads_go_on(self):
+        a = self.replica("--metrics-listen", "127.0.0.1:0").start()
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+        def metric(name):
+            with direct.open(re.search(r"http://\S+", a.log())[0]) as page:
+                return float(re.search(rf"^bicliqued_{name} (\S+)", page.read().decode(), re.M)[1])
+
+        graph = self.client(a, retry_for=0).create("g")
+        changes = graph.watch()
+        graph.apply([("a", "b")], id="first")
+        eventually(lambda: (metric("log_applied_offset"), metric("log_lag_records")) == (3, 0))
+        self.brokers[0].kill()
+        late = self.replica()
+        late.launch()
+        with self.assertRaisesRegex(biclique.UnavailableError, "Kafka"):
+            graph.apply([("c", "d")], id="second")
+        self.assertEqual(metric("log_reachable"), 0)
+        self.assertEqual(graph.stats().edges, 1)
+        self.assertEqual(next(graph.watch(after=0)).revision, 1)
+        self.assertIn("not serving", self.command("health", "--server", late.address, status=1))
+        failed = self.command(
+            "position", "g", "p", "--set", "1", "--timeout", "1s", "--server", a.address, status=1
+        )
+        self.assertIn("Kafka", failed)
+        self.brokers[0].start()
+        self.assertEqual(self.client(a).graph("g").apply([("c", "d")], id="second").revision, 2)
+        self.assertEqual(
+            next(change for change in changes if change.revision == 2).added[0].left, {"c"}
+        )
+        late.await_ready()

@@ -1,0 +1,257 @@
+"""The page of `biclique ui`, in Chromium and against a real daemon."""
+
+import csv
+import http.client
+import io
+import itertools
+import json
+import random
+import re
+import shutil
+import subprocess
+import sys
+from urllib.parse import urlencode, urlsplit
+from xml.etree import ElementTree
+
+from playwright.sync_api import expect, sync_playwright
+
+import biclique
+from serving import ROOT, DaemonTest
+
+TOKEN = "a-token-that-no-browser-sees"
+HOSTILE = [
+    '<img src=x onerror="window.hacked=1">',
+    "</script><script>window.hacked=1</script>",
+    "=HYPERLINK(1)",
+    'a,"b"&graph=c#d',
+    "right\u202eleft\x01",
+]
+BACKGROUND = [(f"user{i}", f"item{i // 2}") for i in range(4000)]
+
+
+def ring_of(lefts, rights):
+    """Every member lacks one edge."""
+    pairs = itertools.product(enumerate(lefts), enumerate(rights))
+    return {(a, b) for (i, a), (j, b) in pairs if i % len(rights) != j}
+
+
+class PageTest(DaemonTest):
+    @classmethod
+    def setUpClass(cls):
+        expect.set_options(timeout=60_000)
+        playwright = cls.enterClassContext(sync_playwright())
+        # Nothing but the page's own server is to be reached.
+        flags = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+        cls.browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+
+    def setUp(self):
+        super().setUp()
+        (self.folder / "tokens").write_text(f"admin {TOKEN}\n")
+        (self.folder / "token").write_text(TOKEN)
+        self.flags = ("--token-file", self.folder / "tokens", "--max-groups", "5000")
+        self.start(*self.flags)
+        self.client = self.enterContext(biclique.Client(self.address, token=TOKEN))
+        self.ui = self.run_program(*self.ui_command())
+        self.url = self.ui.stdout.readline().strip()
+        self.page = self.browser.new_page()
+        self.addCleanup(self.page.close)
+        self.errors = []
+        self.page.on("pageerror", self.note)
+        self.page.on("console", lambda line: "Security Policy" in line.text and self.note(line.text))
+        self.page.on("request", lambda sent: sent.url.startswith(self.url) or self.note(sent.url))
+
+    def note(self, error):
+        self.errors.append(error)
+
+    def tearDown(self):
+        self.assertEqual(self.errors, [])
+
+    def ui_command(self):
+        access = ("--server", self.address, "--token-file", self.folder / "token")
+        return self.programs / "biclique", "ui", *access
+
+    def run_program(self, *command):
+        process = self.enterContext(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        self.addCleanup(process.terminate)
+        return process
+
+    def create(self, **options):
+        track = ["rings", "maximum", "cores"]
+        graph = self.client.create("g", **{"track": track, "min_left": 5, "min_right": 5} | options)
+        graph.apply(BACKGROUND)
+        return graph
+
+    def open(self, view, **query):
+        self.page.goto(f"{self.url}#/{view}?{urlencode({'graph': 'g'} | query)}")
+
+    def card(self, name):
+        return self.page.get_by_role("region", name=name, exact=True)
+
+    def export(self, kind):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=f"Export {kind}").click()
+        return download.value.path().read_text("utf-8-sig")
+
+    def exported_rows(self):
+        header, *rows = csv.reader(io.StringIO(self.export("CSV")))
+        return [dict(zip(header, row, strict=True)) for row in rows if row[0]]
+
+    def test_a_ring_appears_and_its_matrix_has_the_right_cells(self):
+        self.page.goto(self.url)
+        expect(self.page.get_by_text("no graphs yet")).to_be_visible()
+        graph = self.create()
+        self.page.get_by_role("link", name="g", exact=True).click()
+        expect(self.card("Rings")).to_contain_text("No group stands out")
+        bots, targets = [f"bot{i}" for i in range(14)], [f"target{i}" for i in range(14)]
+        edges = ring_of(bots, targets)
+        graph.apply(edges)
+        expect(self.card("Rings")).to_contain_text("14 \u00d7 14")
+        expect(self.card("Latest events")).to_contain_text("Ring 1 opened")
+        expect(self.card("Maximum biclique")).to_contain_text("49 edges, exact")
+        core = self.card("Cores").locator("tr").nth(4).locator("td").nth(3)
+        expect(core).to_have_attribute("title", "14 left and 14 right vertices")
+
+        # A busy account meets half of the targets by chance, so it is no member.
+        near = {("busy", target) for target in targets[:7]}
+        graph.apply([*near, ("bot0", "item0"), *(("busy", f"item{i}") for i in range(2000))])
+        graph.rings()
+        self.card("Rings").get_by_role("link").first.press("Enter")
+        self.page.reload()
+        expect(self.card("Left vertices")).to_contain_text("near miss")
+        rows = self.exported_rows()
+        self.assertEqual({(r["vertex"], t) for r in rows for t in targets if r[t] == "1"}, edges | near)
+        facts = {row["vertex"]: (row["inside"], row["outside"]) for row in rows}
+        self.assertEqual((facts["bot0"], facts["bot1"], facts["busy"]), (("13", "1"), ("13", "0"), ("7", "2000")))
+        self.assertEqual([row["role"] for row in rows], 7 * ["heart"] + 7 * ["member"] + ["near"])
+
+        matrix, readout = self.page.get_by_role("application"), self.page.locator(".readout")
+        for _ in range(8):
+            matrix.press("ArrowDown")
+        seen = set()
+        for _ in targets:
+            left, right, word = re.match(r"(\S+) . (\S+): (.*)", readout.inner_text()).groups()
+            self.assertEqual((left, right) in edges, "edge" in word)
+            seen.add(right)
+            matrix.press("ArrowRight")
+        self.assertEqual(seen, set(targets))
+        painted = self.page.evaluate(
+            """() => {
+              const canvas = document.querySelector("canvas");
+              const pen = canvas.getContext("2d");
+              const at = (i, j) => pen.getImageData(canvas.width - 28 * (13 - j) - 10, canvas.height - 28 * (14 - i) - 8, 1, 1);
+              const range = [...Array(14).keys()];
+              return range.map((i) => range.map((j) => (at(i, j).data[3] ? "1" : "0")));
+            }"""
+        )
+        self.assertEqual(painted, [list(row.values())[4:] for row in rows[:14]])
+
+    def test_hostile_names_are_inert(self):
+        graph = self.create()
+        graph.apply(ring_of([*HOSTILE, *"abcde"], [*HOSTILE, *"vwxyz"]))
+        graph.rings()
+        self.open("group", ring=1)
+        expect(self.card("Left vertices")).to_contain_text(HOSTILE[0])
+        names = {row["vertex"] for row in self.exported_rows()}
+        self.assertLessEqual({HOSTILE[1], "'=HYPERLINK(1)", HOSTILE[3], "right\\u202eleft\\u0001"}, names)
+        picture = ElementTree.fromstring(self.export("SVG"))
+        tags = {element.tag.partition("}")[2] for element in picture.iter()}
+        self.assertEqual(tags, {"svg", "rect", "text", "title", "g", "path"})
+        self.assertIn(HOSTILE[1], picture.itertext())
+        for name in HOSTILE[:4]:
+            self.page.get_by_role("searchbox").fill(name)
+            self.page.keyboard.press("Enter")
+            self.card("Vertices").get_by_role("link", name=name).first.click()
+            expect(self.page.get_by_role("heading", level=1)).to_have_text(name)
+            expect(self.card("Rings")).to_contain_text("Ring 1")
+            expect(self.card("Cores")).to_contain_text("\u03b1 9, \u03b2 9")
+        self.card("Largest bicliques").get_by_role("link").first.click()
+        expect(self.card("Left vertices")).to_contain_text(HOSTILE[3])
+        self.assertIsNone(self.page.evaluate("window.hacked"))
+
+    def test_it_survives_a_restart_and_says_when_it_is_stale(self):
+        graph = self.create()
+        self.open("graph")
+        expect(self.page.locator(".tiles")).to_contain_text("4,000")
+        self.kill()
+        expect(self.page.get_by_role("status")).to_contain_text("Stale")
+        expect(self.page.locator(".tiles")).to_contain_text("4,000")
+        self.start(*self.flags)
+        graph.apply(ring_of("abcdefghij", "qrstuvwxyz"))
+        expect(self.card("Latest events")).to_contain_text("Ring 1 opened")
+        expect(self.page.get_by_role("status")).to_contain_text("Live")
+        graph.drop()
+        expect(self.page.locator("main")).to_contain_text("Unknown graph")
+        self.ui.terminate()
+        self.assertEqual(self.ui.wait(30), 0)
+        expect(self.page.locator("#stale")).to_contain_text("has stopped")
+
+    def test_a_suspension_is_explained_and_fits_a_narrow_window(self):
+        graph = self.create(track=["bicliques", "rings", "cores"], on_overflow="suspend")
+        graph.apply(ring_of(range(16), range(16)))
+        graph.rings()
+        self.page.set_viewport_size({"width": 360, "height": 700})
+        for view, text in (("", "biclique alter g --min-left"), ("graph", "Ring 1"), ("group", "heart")):
+            self.open(view, ring=1)
+            expect(self.page.locator("main")).to_contain_text(text)
+            self.assertLessEqual(self.page.evaluate("document.documentElement.scrollWidth"), 360)
+
+    def test_a_general_graph_shows_its_cliques(self):
+        graph = self.client.create("g", kind="general")
+        graph.apply([*itertools.combinations("abcde", 2), *(("f", v) for v in "abcd"), ("x", "y")][1:])
+        self.open("graph")
+        self.card("Largest cliques").get_by_role("link", name="Clique of 4").first.click()
+        expect(self.card("Vertices")).to_contain_text("near miss")
+        self.page.keyboard.press("/")
+        self.page.keyboard.type("y\n")
+        expect(self.card("Largest cliques")).to_contain_text("Clique of 2")
+
+    def test_a_matrix_of_a_million_cells_can_be_walked(self):
+        graph = self.client.create("g", track=["cores"])
+        graph.load(itertools.product(range(1000), repeat=2))
+        self.open("group", left=random.Random(1).randrange(1000))
+        expect(self.page.locator(".tiles")).to_contain_text("1,000 \u00d7 1,000")
+        matrix = self.page.get_by_role("application")
+        for key in (*"++++++", "PageDown", "PageDown", "PageDown", "PageDown"):
+            matrix.press(key)
+        expect(self.page.locator(".readout")).to_contain_text("an edge")
+        self.assertGreater(matrix.evaluate("element => element.scrollTop"), 0)
+        self.assertLess(self.page.locator("canvas").bounding_box()["height"], 1000)
+
+    def test_only_those_with_the_address_can_read(self):
+        self.create()
+        address = urlsplit(self.url)
+
+        def get(path, method="GET", **headers):
+            connection = http.client.HTTPConnection(address.netloc)
+            self.addCleanup(connection.close)
+            connection.request(method, path, headers=headers)
+            response = connection.getresponse()
+            body = response.read().decode()
+            self.assertNotIn(TOKEN, body + str(response.headers))
+            self.assertIn("default-src 'none'", response.headers["Content-Security-Policy"])
+            return response.status, body
+
+        graphs = address.path + "api/graphs"
+        self.assertEqual(json.loads(get(graphs)[1])[0]["edges"], 4000)
+        self.assertEqual(get(address.path)[0], 200)
+        for path in ("/", "/api/graphs", f"/{'0' * 32}/api/graphs"):
+            self.assertEqual(get(path)[0], 403)
+        for header in (
+            {"Host": f"other.example:{address.port}"},
+            {"Host": "127.0.0.1.example"},
+            {"Origin": "http://other.example"},
+            {"Origin": "http://127.0.0.1:1"},
+            {"Sec-Fetch-Site": "cross-site"},
+        ):
+            self.assertEqual(get(graphs, **header)[0], 403)
+        self.assertEqual(get(graphs, "POST")[0], 405)
+        self.assertEqual(get(address.path + "../../etc/passwd")[0], 404)
+        wide = subprocess.run([*self.ui_command(), "--listen", "0.0.0.0:0"], capture_output=True, timeout=30)
+        self.assertIn(b"--allow-remote", wide.stderr)
+
+    def test_the_demo_shows_its_ring(self):
+        demo = self.run_program(sys.executable, ROOT / "client/demo/demo.py", self.programs, "--ui")
+        link = next(line for line in demo.stdout if "http://" in line).split()[-1]
+        self.url = link.partition("#")[0]
+        self.page.goto(link)
+        expect(self.card("Rings")).to_contain_text("ring1-bot")
