@@ -209,7 +209,9 @@ async def demo(programs: Path, folder: Path, file: Path | None, ui: bool) -> Non
         print(f"Started bicliqued on {address}.")
         async with steps.page() if ui else contextlib.nullcontext():
             print("\nA subscriber prints the rings as they form:")
-            async with started(*steps.command("watch", "--rings", "--after", "0", "--json")) as watch:
+            async with started(
+                *steps.command("watch", "--rings", "--after", "0", "--json")
+            ) as watch:
                 alerts = asyncio.create_task(print_alerts(watch))
                 try:
                     await steps.stream(files, PAGE_PAUSE_SECONDS if ui else 0)

@@ -150,4 +150,5 @@ class PublishTest(KafkaTest):
             events = self.events()
             self.assertEqual([event["event"] for event in events], [name])
             self.assertEqual(self.records()[0][0].key().decode(), str(events[0]["id"]))
-        self.assertEqual((ring.id, events[0]["edges"]), (1, 36))
+        # The edge from u0 to v0 fills one hole of the crown, so the maximum is 7 by 6.
+        self.assertEqual((ring.id, events[0]["edges"]), (1, 42))

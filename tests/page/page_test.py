@@ -42,7 +42,9 @@ class PageTest(DaemonTest):
         playwright = cls.enterClassContext(sync_playwright())
         # Nothing but the page's own server is to be reached.
         flags = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-        cls.browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        cls.browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=flags
+        )
 
     def setUp(self):
         super().setUp()
@@ -57,7 +59,9 @@ class PageTest(DaemonTest):
         self.addCleanup(self.page.close)
         self.errors = []
         self.page.on("pageerror", self.note)
-        self.page.on("console", lambda line: "Security Policy" in line.text and self.note(line.text))
+        self.page.on(
+            "console", lambda line: "Security Policy" in line.text and self.note(line.text)
+        )
         self.page.on("request", lambda sent: sent.url.startswith(self.url) or self.note(sent.url))
 
     def note(self, error):
@@ -119,9 +123,13 @@ class PageTest(DaemonTest):
         self.page.reload()
         expect(self.card("Left vertices")).to_contain_text("near miss")
         rows = self.exported_rows()
-        self.assertEqual({(r["vertex"], t) for r in rows for t in targets if r[t] == "1"}, edges | near)
+        self.assertEqual(
+            {(r["vertex"], t) for r in rows for t in targets if r[t] == "1"}, edges | near
+        )
         facts = {row["vertex"]: (row["inside"], row["outside"]) for row in rows}
-        self.assertEqual((facts["bot0"], facts["bot1"], facts["busy"]), (("13", "1"), ("13", "0"), ("7", "2000")))
+        self.assertEqual(
+            (facts["bot0"], facts["bot1"], facts["busy"]), (("13", "1"), ("13", "0"), ("7", "2000"))
+        )
         self.assertEqual([row["role"] for row in rows], 7 * ["heart"] + 7 * ["member"] + ["near"])
 
         matrix, readout = self.page.get_by_role("application"), self.page.locator(".readout")
@@ -152,7 +160,9 @@ class PageTest(DaemonTest):
         self.open("group", ring=1)
         expect(self.card("Left vertices")).to_contain_text(HOSTILE[0])
         names = {row["vertex"] for row in self.exported_rows()}
-        self.assertLessEqual({HOSTILE[1], "'=HYPERLINK(1)", HOSTILE[3], "right\\u202eleft\\u0001"}, names)
+        self.assertLessEqual(
+            {HOSTILE[1], "'=HYPERLINK(1)", HOSTILE[3], "right\\u202eleft\\u0001"}, names
+        )
         picture = ElementTree.fromstring(self.export("SVG"))
         tags = {element.tag.partition("}")[2] for element in picture.iter()}
         self.assertEqual(tags, {"svg", "rect", "text", "title", "g", "path"})
@@ -190,14 +200,20 @@ class PageTest(DaemonTest):
         graph.apply(ring_of(range(16), range(16)))
         graph.rings()
         self.page.set_viewport_size({"width": 360, "height": 700})
-        for view, text in (("", "biclique alter g --min-left"), ("graph", "Ring 1"), ("group", "heart")):
+        for view, text in (
+            ("", "biclique alter g --min-left"),
+            ("graph", "Ring 1"),
+            ("group", "heart"),
+        ):
             self.open(view, ring=1)
             expect(self.page.locator("main")).to_contain_text(text)
             self.assertLessEqual(self.page.evaluate("document.documentElement.scrollWidth"), 360)
 
     def test_a_general_graph_shows_its_cliques(self):
         graph = self.client.create("g", kind="general")
-        graph.apply([*itertools.combinations("abcde", 2), *(("f", v) for v in "abcd"), ("x", "y")][1:])
+        graph.apply(
+            [*itertools.combinations("abcde", 2), *(("f", v) for v in "abcd"), ("x", "y")][1:]
+        )
         self.open("graph")
         self.card("Largest cliques").get_by_role("link", name="Clique of 4").first.click()
         expect(self.card("Vertices")).to_contain_text("near miss")
@@ -246,7 +262,9 @@ class PageTest(DaemonTest):
             self.assertEqual(get(graphs, **header)[0], 403)
         self.assertEqual(get(graphs, "POST")[0], 405)
         self.assertEqual(get(address.path + "../../etc/passwd")[0], 404)
-        wide = subprocess.run([*self.ui_command(), "--listen", "0.0.0.0:0"], capture_output=True, timeout=30)
+        wide = subprocess.run(
+            [*self.ui_command(), "--listen", "0.0.0.0:0"], capture_output=True, timeout=30
+        )
         self.assertIn(b"--allow-remote", wide.stderr)
 
     def test_the_demo_shows_its_ring(self):

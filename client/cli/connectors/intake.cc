@@ -191,8 +191,9 @@ class IntakePass {
     int64_t& next = next_[record.partition];
     const int64_t after = record.offset + (record.is_end ? 0 : 1);
     if (after <= next) return absl::OkStatus();
+    absl::Status fault;
     if (!record.value.empty()) {
-      absl::Status fault = reader_->Read(record.value, updates_);
+      fault = reader_->Read(record.value, updates_);
       if (fault.ok() && intake_.singly > 0) return TakeSingly(record);
       if (!fault.ok()) {
         BICLIQUE_TRY(Reject(record, fault));
@@ -203,7 +204,8 @@ class IntakePass {
     if (!std::exchange(moved_, true)) waiting_since_ = steady_clock::now();
     next = after;
     records_ += record.is_end ? 0 : 1;
-    return batch_.size() < options_.batch_size ? absl::OkStatus() : Send();
+    // A dead letter is passed at once, so that the refusal of a later record does not repeat it.
+    return fault.ok() && batch_.size() < options_.batch_size ? absl::OkStatus() : Send();
   }
 
   absl::Status TakeSingly(const kafka::Record& record) {
