@@ -24,6 +24,9 @@ dev_kafka() {
 
 dev_test-kafka() {
   need_kafka
+  need_packages kcat
   need_client
+  configure BICLIQUE_BUILD_TESTS=ON
+  compile bench_programs
   run_python_tests kafka "$@"
 }

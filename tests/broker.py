@@ -98,7 +98,8 @@ def cluster(
     common = {
         "process.roles": "broker,controller",
         "controller.listener.names": "CONTROLLER",
-        "listener.security.protocol.map": "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL",
+        "listener.security.protocol.map": "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,"
+        "SASL_SSL:SASL_SSL",
         "controller.quorum.voters": ",".join(f"{i}@{one}" for i, one in enumerate(controllers)),
         "offsets.topic.num.partitions": 1,
         "offsets.topic.replication.factor": copies,

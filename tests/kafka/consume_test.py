@@ -142,7 +142,8 @@ class ConsumeTest(KafkaTest):
         file = self.folder / "client.properties"
         text = (
             f"security.protocol=SASL_SSL\nsasl.mechanism=PLAIN\nssl.ca.location={certificate}\n"
-            "debug=all\nsasl.jaas.config=org.apache.kafka.common.security.plain.PlainLoginModule \\\n"
+            "debug=all\nsasl.jaas.config=org.apache.kafka.common.security.plain."
+            "PlainLoginModule \\\n"
             f'  required username="ann" password="{PASSWORD}";\n'
         )
         file.write_text(text)

@@ -146,7 +146,8 @@ class PageTest(DaemonTest):
             """() => {
               const canvas = document.querySelector("canvas");
               const pen = canvas.getContext("2d");
-              const at = (i, j) => pen.getImageData(canvas.width - 28 * (13 - j) - 10, canvas.height - 28 * (14 - i) - 8, 1, 1);
+              const at = (i, j) => pen.getImageData(
+                canvas.width - 28 * (13 - j) - 10, canvas.height - 28 * (14 - i) - 8, 1, 1);
               const range = [...Array(14).keys()];
               return range.map((i) => range.map((j) => (at(i, j).data[3] ? "1" : "0")));
             }"""

@@ -8,13 +8,15 @@
 namespace biclique::cli {
 namespace {
 
-constexpr size_t kNamesInSummary = 3;
+constexpr size_t kNamesOfRing = 3;
+// The largest groups are much alike, and only many names tell them apart.
+constexpr size_t kNamesOfGroup = 20;
 constexpr size_t kGroupsShown = 8;
 constexpr uint64_t kGroupsCompared = 5000;
 
-Json SideOf(const auto& members, auto name_of) {
+Json SideOf(const auto& members, auto name_of, size_t most) {
   Json names = Json::array();
-  for (size_t i = 0; i < std::min(members.size(), kNamesInSummary); ++i) {
+  for (size_t i = 0; i < std::min(members.size(), most); ++i) {
     names.push_back(std::invoke(name_of, members[i]));
   }
   return {{"count", members.size()}, {"names", std::move(names)}};
@@ -36,8 +38,8 @@ absl::StatusOr<uint32_t> SizeOfLargeCliques(const Inquiry& inquiry, client::Grou
 
 Json SummaryOf(const Ring& ring) {
   return {{"id", ring.id},
-          {"left", SideOf(ring.members.left(), &RingMember::name)},
-          {"right", SideOf(ring.members.right(), &RingMember::name)},
+          {"left", SideOf(ring.members.left(), &RingMember::name, kNamesOfRing)},
+          {"right", SideOf(ring.members.right(), &RingMember::name, kNamesOfRing)},
           {"edges", ring.edges},
           {"expected", ring.expected_edges},
           {"density", ring.density()},
@@ -47,8 +49,8 @@ Json SummaryOf(const Ring& ring) {
 Json SummaryOf(const NamedBiclique& group) {
   const bool by_right = !group.right.empty() && group.right.size() < group.left.size();
   const char* side = group.right.empty() ? "vertex" : by_right ? "right" : "left";
-  return {{"left", SideOf(group.left, std::identity())},
-          {"right", SideOf(group.right, std::identity())},
+  return {{"left", SideOf(group.left, std::identity(), kNamesOfGroup)},
+          {"right", SideOf(group.right, std::identity(), kNamesOfGroup)},
           {"key", {{"side", side}, {"names", by_right ? group.right : group.left}}}};
 }
 

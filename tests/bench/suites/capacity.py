@@ -60,8 +60,8 @@ def measure(context: Context, folder: Path) -> list[Row]:
 SUITE = Suite(
     title="What one machine holds",
     method="A generated graph with its bicliques and maximum at (3,3), one run each. All but the "
-    f"last {MOST_STREAMED:,} edges are loaded, with the snapshot that follows, and those are applied "
-    f"in synced batches of {BATCH_SIZE}. Then the daemon is killed and started again.",
+    f"last {MOST_STREAMED:,} edges are loaded, with the snapshot that follows, and those are "
+    f"applied in synced batches of {BATCH_SIZE}. Then the daemon is killed and started again.",
     measure=measure,
     by_default=False,
     own_graphs=True,

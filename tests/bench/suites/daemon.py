@@ -68,7 +68,7 @@ SUITE = Suite(
     method=f"`biclique apply` sends each stream over loopback in synced batches of {BATCH_SIZE}, "
     "while one subscriber on the C++ client decodes every change. The time runs from the writer's "
     "start until the subscriber has the last revision. The daemon and the replay each get "
-    f"{THREADS} threads. Memory is the highest resident size in any run. *Written* is all that the daemon "
-    "sends to the disk, snapshots included.",
+    f"{THREADS} threads. Memory is the highest resident size in any run. *Written* is all that "
+    "the daemon sends to the disk, snapshots included.",
     measure=measure,
 )

@@ -83,9 +83,10 @@ def measure(context: Context, stream: Path) -> Row:
 
 SUITE = Suite(
     title="Kafka",
-    method=f"Whole commands, in synced batches of {BATCH_SIZE}, with one broker on the same machine: "
-    f"`apply` to a single daemon, `consume --until-end` of {PARTITIONS} partitions, and `apply` to a "
-    "replica. A failover runs from the kill of a C++ client's replica to its next acknowledged write.",
+    method=f"Whole commands, in synced batches of {BATCH_SIZE}, with one broker on the same "
+    f"machine: `apply` to a single daemon, `consume --until-end` of {PARTITIONS} partitions, and "
+    "`apply` to a replica. A failover runs from the kill of a C++ client's replica to its next "
+    "acknowledged write.",
     measure=measure,
     by_default=False,
 )

@@ -112,13 +112,20 @@ function charts(graph, samples) {
 
 /** @param {Answers["cores"]} cores */
 function heatMap({ steps, sizes, revision }) {
-  const most = Math.max(...sizes.flat().map(([left, right]) => left + right));
-  if (most === 0) return [empty("The graph has no edges.")];
+  const totals = sizes.flat().flatMap(([left, right]) => (left ? [left + right] : []));
+  if (totals.length === 0) return [empty("The graph has no edges.")];
+  // Sizes span many orders of magnitude, so each shade gets a fifth of the cells.
+  /** @param {number} total */
+  const shade = (total) =>
+    Math.ceil((5 * totals.filter((other) => other <= total).length) / totals.length);
   const rows = sizes.map((row, i) => {
     const cells = row.map(([left, right]) => {
-      const level = Math.ceil((5 * Math.log(left + right + 1)) / Math.log(most + 1));
       const title = `${count(left)} left and ${count(right)} right vertices`;
-      return h("td", { class: `heat${level}`, title }, left ? short(left + right) : "–");
+      return h(
+        "td",
+        { class: `heat${shade(left + right)}`, title },
+        left ? short(left + right) : "–",
+      );
     });
     return h("tr", {}, h("th", { scope: "row" }, `α ${steps[i]}`), ...cells);
   });
@@ -128,7 +135,7 @@ function heatMap({ steps, sizes, revision }) {
     h(
       "p",
       { class: "quiet" },
-      `Vertices that remain when each left one needs α neighbours and each right one β, from revision ${count(revision)} on.`,
+      `Vertices that remain when each left one needs α neighbours and each right one β. Counted at revision ${count(revision)} or later.`,
     ),
   ];
 }
@@ -173,11 +180,12 @@ export function showGraph(view) {
   function layOut(graph) {
     const main = graph.general
       ? [card(graph.track.includes("cliques") ? "Largest cliques" : "Largest bicliques", slow)]
-      : [card("Rings", rings), card("Cores", slow)];
+      : [card("Rings", rings)];
     const side = [
       !graph.general && card("Maximum biclique", maximum),
       card("Activity", activity),
       card("Latest events", events),
+      !graph.general && card("Cores", slow),
     ];
     body.replaceChildren(
       h("div", { class: "stack" }, ...main),

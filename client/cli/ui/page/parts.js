@@ -53,8 +53,8 @@ export const notices = (graph) =>
 /** @param {Graph} graph */
 export function description(graph) {
   const sizes = graph.general
-    ? `at least ${graph.minLeft}`
-    : `at least ${graph.minLeft} × ${graph.minRight}`;
+    ? `groups of at least ${graph.minLeft}`
+    : `groups of at least ${graph.minLeft} × ${graph.minRight}`;
   const parts = [
     graph.general ? "General" : "Bipartite",
     `tracks ${graph.track.join(", ")}`,
