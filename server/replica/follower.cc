@@ -160,7 +160,7 @@ absl::Status Follower::TakeBatches(const storage::LogEntry& entry, int64_t offse
 absl::StatusOr<std::shared_ptr<const Batch>> Follower::Unpack(const storage::LoggedBatch& logged,
                                                               const std::string& write_id,
                                                               int64_t offset) {
-  const std::shared_ptr<Batch> batch =
+  std::shared_ptr<Batch> batch =
       Batch::Unchecked(logged.batch(), logged.load(), logged.fingerprint());
   BICLIQUE_TRY(batch->AddPacked(logged.updates()));
   if (logged.pieces() == 0) return batch;

@@ -166,7 +166,7 @@ absl::StatusOr<std::unique_ptr<Database>> OpenDataFolder(const std::string& fold
 }
 
 absl::Status LeaveLog(const std::string& folder) {
-  const absl::Status no_replica =
+  absl::Status no_replica =
       Error(Code::kFailedPrecondition,
             "{} is not a replica's data folder; name that one with --data-dir", folder);
   if (!IsUsed(folder)) return no_replica;

@@ -10,6 +10,8 @@ import re
 import shutil
 import subprocess
 import sys
+import time
+from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 from xml.etree import ElementTree
 
@@ -267,6 +269,16 @@ class PageTest(DaemonTest):
             [*self.ui_command(), "--listen", "0.0.0.0:0"], capture_output=True, timeout=30
         )
         self.assertIn(b"--allow-remote", wide.stderr)
+
+    def test_it_sleeps_while_nobody_looks(self):
+        def wake_ups():
+            threads = Path(f"/proc/{self.ui.pid}/task").glob("*/status")
+            pattern = r"\nvoluntary_ctxt_switches:\s+(\d+)"
+            return sum(int(re.search(pattern, one.read_text())[1]) for one in threads)
+
+        before = wake_ups()
+        time.sleep(1)
+        self.assertLess(wake_ups() - before, 1000)
 
     def test_the_demo_shows_its_ring(self):
         demo = self.run_program(sys.executable, ROOT / "client/demo/demo.py", self.programs, "--ui")

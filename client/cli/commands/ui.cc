@@ -19,7 +19,7 @@ class UiCommand final : public Command {
     client::ClientOptions connection = arguments.connection;
     connection.retry_for = std::chrono::seconds(1);
     const client::Client client(connection);
-    const absl::Status reached =
+    absl::Status reached =
         client.ListGraphs({std::chrono::system_clock::now() + std::chrono::seconds(5)}).status();
     if (!reached.ok() && !client::OutcomeUnknown(reached)) return reached;
     if (!reached.ok()) Say(std::string(reached.message()));

@@ -142,7 +142,7 @@ class IntakePass {
   }
 
   absl::StatusOr<std::optional<kafka::Record>> Poll() {
-    auto record = consumer_.Next(std::min(kLongestPoll, options_.max_wait));
+    auto record = consumer_.Next(std::clamp(options_.max_wait, kafka::Timeout(1), kLongestPoll));
     // The next pass says which offset is missing.
     if (absl::IsOutOfRange(record.status())) return absl::AbortedError(record.status().message());
     return record;

@@ -15,7 +15,7 @@ namespace {
 
 constexpr std::chrono::seconds kLivePatience{5};
 constexpr std::chrono::seconds kSearchPatience{30};
-constexpr std::chrono::minutes kMonitorLife{2};
+constexpr std::chrono::seconds kMonitorLife{120};
 
 std::string ArgumentOf(const WebQuery& query, const char* name) {
   const auto found = query.find(name);
