@@ -1,3 +1,4 @@
+import base64
 import itertools
 import json
 import re
@@ -6,6 +7,7 @@ import signal
 import subprocess
 import time
 import urllib.request
+from pathlib import Path
 
 import biclique
 from rig import BIN, KafkaTest, eventually
@@ -143,6 +145,30 @@ class ReplicasTest(KafkaTest):
         wide = self.replica()
         wide.launch()
         self.assertIn("2 partitions", wide.failure())
+
+    def test_a_stored_log_and_its_folder_open_whole(self):
+        fixture = Path(__file__).parents[1] / "fixtures/replica-1"
+        self.create_topic(1)
+        records = (fixture / "records.txt").read_text().split()
+        self.produce(map(base64.b64decode, records), key="bicliqued-log-1")
+        old, new = self.replica(), self.replica()
+        shutil.copytree(fixture / "db", old.data / "db")
+        self.assertEqual(self.state(old.start()), self.state(new.start()))
+        revision, history, edges, groups, positions = self.state(old)
+        self.assertEqual((revision, history), (3, "d1249fac03ddd3eeecf0b724af01df3d"))
+        self.assertEqual((len(edges), len(groups), positions), (12, 7, {"source": "7"}))
+        self.assertIn("23f837fb276a39aa3dfde5ad813e7c9e", groups)
+        changes = []
+        for client in map(self.client, (old, new)):
+            self.assertEqual([one.name for one in client.graphs()], ["g", "timed"])
+            self.assertEqual(client.graph("timed").count(), 1)
+            graph = client.graph("g")
+            again = {"delete": [("l0", "r1")], "id": "second", "positions": {"source": "7"}}
+            self.assertEqual(graph.apply([("l0", "r0")], **again).revision, 3)
+            (change,) = graph.watch(after=2, until=3)
+            changes.append([{one.id for one in side} for side in (change.added, change.removed)])
+        self.assertEqual(changes[0], changes[1])
+        self.assertEqual(len(changes[0][0]) - len(changes[0][1]), 7 - 14)
 
     def test_a_foreign_record_stops_a_replica(self):
         a = self.replica().start()

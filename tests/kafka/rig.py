@@ -151,11 +151,11 @@ class KafkaTest(unittest.TestCase):
         admin.create_topics([NewTopic(topic, partitions)])[topic].result()
         eventually(lambda: len(admin.list_topics(topic, 10).topics[topic].partitions) == partitions)
 
-    def produce(self, values, partition=0):
+    def produce(self, values, partition=0, key=None):
         producer = ck.Producer(self.kafka | {"enable.idempotence": True})
         for number, value in enumerate(values):
             where = partition(number) if callable(partition) else partition
-            producer.produce(self.topic, value, partition=where)
+            producer.produce(self.topic, value, key, partition=where)
         self.assertEqual(producer.flush(60), 0)
 
     def cut(self, offset, partition=0):

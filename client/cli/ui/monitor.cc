@@ -100,6 +100,11 @@ void Monitor::Note(uint64_t revision, Json event) {
   const std::lock_guard lock(mutex_);
   const auto older = std::ranges::find_if(
       events_, [&](const Json& known) { return known["revision"] <= revision; });
+  // A growing maximum would crowd out all else.
+  if (event["kind"] == "maximum" && older != events_.end() && (*older)["kind"] == "maximum") {
+    *older = std::move(event);
+    return;
+  }
   events_.insert(older, std::move(event));
   if (events_.size() > kEventsKept) events_.pop_back();
 }
