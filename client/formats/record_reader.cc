@@ -6,6 +6,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "client/formats/containers/json_values.h"
 #include "client/formats/format.h"
 #include "client/formats/json_record.h"
 #include "client/formats/layout/table.h"
@@ -63,8 +64,12 @@ class SampledReader final : public RecordReader {
     if (options_.format == "jsonl" || (options_.format.empty() && 2 * json >= rows)) {
       BICLIQUE_ASSIGN(format_, MakeJsonLines(sample, "-", emitter_));
     } else {
-      if (options_.format.empty()) options_.format = "edges";
       BICLIQUE_ASSIGN(const Table table, DetectTable(sample, "-", emitter_));
+      if (table.shape != Table::Shape::kEdges && !table.named_rows) {
+        return absl::InvalidArgumentError(
+            "the rows look like baskets or a matrix, and records have no row numbers to name them; "
+            "start each with its name and add --format adjacency, or add --format edges");
+      }
       for (uint64_t line = 1; line < table.first_line && line <= sample.lines.size(); ++line) {
         preamble_.insert(sample.lines[line - 1]);
       }
@@ -121,13 +126,24 @@ class SampledReader final : public RecordReader {
           "it is not UTF-8 text; have the producer write JSON or rows, not Avro or Protobuf, or "
           "name the --encoding");
     }
-    if (record.find('\n') == std::string_view::npos || !IsOneJsonValue(record)) {
+    const bool plain = record.find('\n') == std::string_view::npos && !record.starts_with('[');
+    if (plain || !IsOneJsonValue(record)) {
       source_.Put(record);
       return absl::OkStatus();
     }
     std::string one_line(record);
     std::ranges::replace(one_line, '\n', ' ');
-    source_.Put(Trim(one_line));
+    const std::string_view json = Trim(one_line);
+    if (!IsJsonDocument(json)) {
+      source_.Put(json);
+      return absl::OkStatus();
+    }
+    auto array = std::make_unique<RecordSource>();
+    array->Put(json);
+    const std::unique_ptr<Source> values = JsonValuesAsLines(std::move(array));
+    for (auto lines = values->Next(kNever); lines.ok(); lines = values->Next(kNever)) {
+      source_.Put(*lines);
+    }
     return absl::OkStatus();
   }
 

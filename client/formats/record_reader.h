@@ -10,7 +10,7 @@
 
 namespace biclique::formats {
 
-// A record is one JSON value, or one or more rows. Not thread-safe.
+// A record is one JSON value, an array of them, or one or more rows. Not thread-safe.
 class RecordReader {
  public:
   // Judges the layout by `sample`, so the same sample and options always give the same reader.

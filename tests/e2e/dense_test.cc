@@ -14,8 +14,6 @@ namespace {
 
 using test::Daemon;
 
-#define ASSERT_OK(status) ASSERT_EQ(status, absl::OkStatus())
-
 constexpr uint32_t kLefts = 8;
 constexpr uint32_t kRights = 6;
 

@@ -16,8 +16,6 @@ namespace {
 using test::Daemon;
 using test::Eventually;
 
-#define ASSERT_OK(status) ASSERT_EQ(status, absl::OkStatus())
-
 // In the oracle's form.
 oracle::Group Copy(const GroupView& view, Kind kind = Kind::kBipartite) {
   oracle::Group group;

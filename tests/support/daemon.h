@@ -8,6 +8,8 @@
 
 #include "tests/support/process.h"
 
+#define ASSERT_OK(status) ASSERT_EQ(status, absl::OkStatus())
+
 namespace biclique::test {
 
 // Serves on a free loopback port from its own data folder. Throws, with the daemon's log, if it
