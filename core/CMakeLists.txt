@@ -34,6 +34,7 @@ add_library(
   graph/graph.cc
   graph/journal.cc
   graph/labels.cc
+  graph/name_order.cc
   graph/name_table.cc
   graph/named_graph.cc
   graph/window.cc

@@ -8,6 +8,7 @@
 #include "absl/time/time.h"
 #include "core/base/archive.h"
 #include "core/base/status_macros.h"
+#include "core/graph/name_order.h"
 #include "core/graph/named_graph.h"
 #include "core/graph/window.h"
 #include "core/trackers.h"
@@ -24,29 +25,6 @@ struct SearchHandle : MaximumSearch {
 
   std::shared_ptr<Errand> errand;
 };
-
-// A sorted store then appends the edges, where otherwise it would merge them again and again.
-absl::Status VisitByName(const FrozenGraph& frozen, EdgeVisitor visit) {
-  const Graph& graph = frozen.graph();
-  const Labels& labels = frozen.labels();
-  const bool general = frozen.options().kind == Kind::kGeneral;
-  std::vector<std::pair<std::string_view, VertexId>> lefts;
-  for (VertexId vertex = 0; vertex < graph.size(); ++vertex) {
-    if (graph.side(vertex) == Side::kLeft && graph.Degree(vertex) > 0) {
-      lefts.emplace_back(labels.Name(vertex), vertex);
-    }
-  }
-  std::ranges::sort(lefts);
-  std::vector<std::string_view> rights;
-  for (const auto& [left, vertex] : lefts) {
-    rights.clear();
-    for (const VertexId neighbor : graph.Neighbors(vertex)) rights.push_back(labels.Name(neighbor));
-    for (const std::string_view right : rights) {
-      if (!general || left < right) BICLIQUE_TRY(visit({left, right}));
-    }
-  }
-  return absl::OkStatus();
-}
 
 }  // namespace
 
@@ -315,7 +293,9 @@ FrozenGraph Engine::Freeze() { return {options(), state_->named.Image()}; }
 EdgeList Engine::ListEdges() {
   auto frozen = std::make_shared<FrozenGraph>(Freeze());
   if (!state_->window) {
-    return [frozen](EdgeVisitor visit) { return VisitByName(*frozen, visit); };
+    return [frozen](EdgeVisitor visit) {
+      return VisitByName(frozen->graph(), frozen->labels(), frozen->options().kind, visit);
+    };
   }
   return [frozen, edges = state_->window->Edges()](EdgeVisitor visit) {
     const Labels& names = frozen->labels();

@@ -75,11 +75,12 @@ biclique_target(biclique_replica)
 target_link_libraries(biclique_replica PUBLIC biclique_server
                       PRIVATE biclique_kafka absl::time PkgConfig::xxhash)
 
-add_executable(bicliqued base/log.cc flags.cc main.cc metrics/exporter.cc metrics/http_server.cc
-                         storage/hardware_crc.cc)
+add_executable(bicliqued base/allocation.cc base/log.cc flags.cc main.cc metrics/exporter.cc
+                         metrics/http_server.cc storage/hardware_crc.cc)
 biclique_target(bicliqued)
 # CLI11 is slow to optimise. At -O0, this file's slow copies of std::string would serve RocksDB too.
 set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(base/allocation.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_definitions(bicliqued PRIVATE BICLIQUE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(bicliqued PRIVATE biclique_replica biclique_rpc nlohmann_json::nlohmann_json
                                         PkgConfig::microhttpd ${CMAKE_DL_LIBS})

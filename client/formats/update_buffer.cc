@@ -1,9 +1,9 @@
 #include "client/formats/update_buffer.h"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <memory>
+
+#include "core/base/huge_array.h"
 
 namespace biclique::formats {
 
@@ -25,14 +25,8 @@ void UpdateBuffer::Add(const EdgeUpdate& update, uint64_t line) {
 
 void UpdateBuffer::Reserve(size_t updates) {
   updates_.reserve(updates);
-#ifdef MADV_HUGEPAGE
-  // Faulting in small pages costs about as much as parsing. The advice may be ignored.
-  constexpr size_t kHugePage = size_t{2} << 20;
-  void* start = updates_.data();
-  size_t bytes = updates_.capacity() * sizeof(EdgeUpdate);
-  if (std::align(kHugePage, kHugePage, start, bytes) != nullptr)
-    madvise(start, bytes, MADV_HUGEPAGE);
-#endif
+  // Faulting in small pages costs about as much as parsing.
+  AdviseHugePages(updates_.data(), updates_.capacity() * sizeof(EdgeUpdate));
 }
 
 void UpdateBuffer::Clear() {

@@ -12,8 +12,19 @@
 
 namespace biclique {
 
-// Starts as zeros, aligned to a cache line. Asks for huge pages, which spare most of the address
-// translation that random access costs.
+inline constexpr size_t kHugePage = size_t{2} << 20;
+
+// Asks for huge pages, which spare most of the page faults, and of the address translation that
+// random access costs. The advice may be ignored.
+inline void AdviseHugePages([[maybe_unused]] void* start, [[maybe_unused]] size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  if (std::align(kHugePage, kHugePage, start, bytes) != nullptr) {
+    madvise(start, bytes, MADV_HUGEPAGE);
+  }
+#endif
+}
+
+// Starts as zeros, aligned to a cache line.
 template <typename T>
 class HugeArray {
  public:
@@ -21,13 +32,10 @@ class HugeArray {
 
   HugeArray() = default;
   explicit HugeArray(size_t size) : size_(size) {
-    constexpr size_t kHugePage = size_t{2} << 20;
     const size_t alignment = bytes() >= kHugePage ? kHugePage : 64;
     void* memory = std::aligned_alloc(alignment, ((bytes() / alignment) + 1) * alignment);
     if (memory == nullptr) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-    if (alignment == kHugePage) madvise(memory, bytes(), MADV_HUGEPAGE);
-#endif
+    AdviseHugePages(memory, bytes());
     data_.reset(static_cast<T*>(std::memset(memory, 0, bytes())));
   }
 

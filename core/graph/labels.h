@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "core/base/paged_array.h"
+#include "core/base/prefetch.h"
 #include "core/types.h"
 
 namespace biclique {
@@ -33,6 +34,7 @@ class Labels {
   // Every VertexId is below this.
   size_t size() const { return names_.size(); }
   std::string_view Name(VertexId vertex) const { return names_[vertex]; }
+  void PrefetchName(VertexId vertex) const { PrefetchLine(&names_[vertex]); }
   // A key depends only on the secret, the side and the name.
   const Keys& keys() const { return keys_; }
   // The id that clients know `group` by.

@@ -48,6 +48,13 @@ class NameTable {
 
   size_t bytes() const { return slots_.bytes(); }
   void Prefetch(const Name& name) const { PrefetchLine(&slots_[Home(name.word)]); }
+  // A long name is compared with its label. Call this once the slot has had time to arrive.
+  void PrefetchLabel(const Name& name) const {
+    if ((name.word & kLong) == 0) return;
+    for (size_t place = Home(name.word); !slots_[place].empty(); place = Next(place)) {
+      if (slots_[place].word == name.word) return labels_->PrefetchName(slots_[place].vertex);
+    }
+  }
 
   std::optional<VertexId> Find(const Name& name) const {
     const Slot& slot = slots_[Place(name)];

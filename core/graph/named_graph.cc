@@ -91,6 +91,7 @@ void NamedGraph::Translate(std::span<const EdgeUpdate> batch, Change& change) {
 void NamedGraph::Resolve(std::span<const EdgeUpdate> run, Resolved& resolved) {
   const Side right_side = kind_ == Kind::kBipartite ? Side::kRight : Side::kLeft;
   constexpr size_t kAhead = 16;
+  constexpr size_t kLabelsInCache = 100'000;
   std::array<BySide<NameTable::Name>, kAhead> ahead;
   const auto look_ahead = [&](size_t i) {
     BySide<NameTable::Name>& names = ahead[i % kAhead];
@@ -99,6 +100,11 @@ void NamedGraph::Resolve(std::span<const EdgeUpdate> run, Resolved& resolved) {
   };
   for (size_t i = 0; i < std::min(kAhead, run.size()); ++i) look_ahead(i);
   for (size_t i = 0; i < run.size(); ++i) {
+    if (labels_.size() > kLabelsInCache && i + (kAhead / 2) < run.size()) {
+      const BySide<NameTable::Name>& soon = ahead[(i + (kAhead / 2)) % kAhead];
+      ids_.PrefetchLabel(soon.left());
+      ids_.PrefetchLabel(soon.right());
+    }
     const bool is_delete = run[i].operation == Operation::kDelete;
     const auto resolve = [&](Side side, const NameTable::Name& name) {
       return is_delete ? ids_.Find(name).value_or(kNoVertex) : Intern(side, name);

@@ -41,6 +41,26 @@ TEST(Engine, NamesOfEveryLengthAreComparedExactly) {
   EXPECT_EQ(harness.List(), oracle::MaximalBicliques(harness.edges()));
 }
 
+TEST(Engine, EdgesAreListedInTheOrderOfTheirKeys) {
+  Batch batch;
+  std::set<std::string> keys;
+  for (const std::string left : {"1", "10", "2", "\xc3\xa9", "12345678", "123456789", "1234567"}) {
+    for (const char* right : {"b", "ab", "a"}) {
+      batch.push_back({left, right});
+      keys.insert(left + "\xff" + right);
+    }
+  }
+  Harness harness(kOnlyBicliques);
+  harness.Apply(batch);
+  std::vector<std::string> listed;
+  const auto note = [&](const EdgeUpdate& edge) {
+    listed.push_back(std::string(edge.left) + "\xff" + std::string(edge.right));
+    return absl::OkStatus();
+  };
+  EXPECT_TRUE(harness.engine().ListEdges()(note).ok());
+  EXPECT_EQ(listed, std::vector(keys.begin(), keys.end()));
+}
+
 TEST(Engine, VertexIdsAreReused) {
   Harness harness(kOnlyBicliques);
   for (int i = 1; i < 1000; ++i) {
