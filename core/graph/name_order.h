@@ -5,6 +5,7 @@
 #include "absl/status/status.h"
 #include "core/graph/graph.h"
 #include "core/graph/labels.h"
+#include "core/options.h"
 
 namespace biclique {
 
