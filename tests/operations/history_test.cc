@@ -36,7 +36,8 @@ class ChangeRecorder final : public client::Watcher {
 class DenseHistoryTest : public testing::TestWithParam<GraphOptions> {};
 
 TEST_P(DenseHistoryTest, AfterAPowerCutTheDiskGivesTheSameGroupsAndIds) {
-  constexpr uint64_t kRevisions = 40;
+  // Few follow the snapshot: if they took seconds, another would come, and the cut lose nothing.
+  constexpr uint64_t kRevisions = 29;
   const Faults faults;
   Daemon daemon({"--snapshot-every=25"}, faults.variables());
   const client::Client client({.address = daemon.address()});
@@ -53,7 +54,7 @@ TEST_P(DenseHistoryTest, AfterAPowerCutTheDiskGivesTheSameGroupsAndIds) {
   for (size_t i = 0; i < names.size(); ++i) names[i] = "vertex " + std::to_string(i);
   uint64_t changes = 0;
   for (uint64_t revision = 1; revision <= kRevisions; ++revision) {
-    std::vector<EdgeUpdate> batch(GetParam().kind == Kind::kGeneral ? 15 : 30);
+    std::vector<EdgeUpdate> batch(GetParam().kind == Kind::kGeneral ? 20 : 30);
     for (EdgeUpdate& update : batch) {
       update = {names[random() % names.size()], names[random() % names.size()],
                 random() % 5 == 0 ? Operation::kDelete : Operation::kInsert};
