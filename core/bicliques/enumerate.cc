@@ -8,7 +8,7 @@ namespace biclique {
 Enumeration::Enumeration(Matrix matrix, const Keys& keys, MinSizes min)
     : matrix_(std::move(matrix)), keys_(keys), min_(min) {
   Peel(matrix_, min);
-  columns_ = CheaperColumns(matrix_);
+  columns_ = CheaperColumns(matrix_, min);
 }
 
 void Enumeration::RestrictTo(absl::FunctionRef<bool(VertexId)> is_seed) {

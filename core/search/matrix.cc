@@ -74,14 +74,15 @@ void Peel(Matrix& matrix, MinSizes min) {
   const auto weak = [&](Side side, uint32_t vertex) {
     return degrees[side][vertex] < min[Opposite(side)];
   };
-  BySide<Lists> lists;
   std::vector<std::pair<Side, uint32_t>> dropped;
   for (const Side side : kSides) {
-    lists[side].Build(matrix, side);
     for (uint32_t vertex = 0; vertex < degrees[side].size(); ++vertex) {
-      if (weak(side, vertex)) dropped.emplace_back(side, vertex);
+      if (degrees[side][vertex] > 0 && weak(side, vertex)) dropped.emplace_back(side, vertex);
     }
   }
+  if (dropped.empty()) return;
+  BySide<Lists> lists;
+  for (const Side side : kSides) lists[side].Build(matrix, side);
   while (!dropped.empty()) {
     const auto [side, vertex] = dropped.back();
     dropped.pop_back();
@@ -96,13 +97,17 @@ void Peel(Matrix& matrix, MinSizes min) {
   });
 }
 
-Side CheaperColumns(const Matrix& matrix) {
+Side CheaperColumns(const Matrix& matrix) { return CheaperColumns(matrix, {1, 1}); }
+
+Side CheaperColumns(const Matrix& matrix, MinSizes min) {
   const BySide<std::vector<uint32_t>> degrees = Degrees(matrix);
-  BySide<uint64_t> paths = {};
+  BySide<double> cost = {};
   for (const Side side : kSides) {
-    for (const uint64_t degree : degrees[Opposite(side)]) paths[side] += degree * degree;
+    uint64_t paths = 0;
+    for (const uint64_t degree : degrees[Opposite(side)]) paths += degree * degree;
+    cost[side] = static_cast<double>(paths) * ColumnPenalty(min[side]);
   }
-  return paths.left() < paths.right() ? Side::kLeft : Side::kRight;
+  return cost.left() < cost.right() ? Side::kLeft : Side::kRight;
 }
 
 }  // namespace biclique

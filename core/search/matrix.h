@@ -33,6 +33,11 @@ void Peel(Matrix& matrix, MinSizes min);
 
 // The side to branch on: the one with fewer two-step paths between its vertices.
 Side CheaperColumns(const Matrix& matrix);
+// The same under minimum sizes.
+Side CheaperColumns(const Matrix& matrix, MinSizes min);
+// How much dearer a side is to branch on for having this minimum size. A search passes through all
+// groups with too few columns, but never visits one with too few rows.
+constexpr double ColumnPenalty(double min_size) { return min_size * min_size * min_size; }
 
 // The vertices that are adjacent to all of `vertices`, which is not empty, in rising order. The
 // caller may know that there are at least `known`.
