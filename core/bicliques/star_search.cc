@@ -15,13 +15,43 @@ void StarSearch::Run(const Plan& plan, const NeighborSums& sums, uint32_t step, 
     if (search.anchors[side] != kNoVertex)
       EmitWholeStar(side, plan, step, sums, search, out, worker);
   }
-  if (const Vertices tips = plan.steps()[step].tips; tips.size() > 1) {
-    search.columns = plan.graph().side(tips[0]);
+  const Vertices tips = plan.steps()[step].tips;
+  const Side tip_side = plan.graph().side(tips[0]);
+  if (tips.size() == 1) {
+    const auto cost = [&](Side side) {
+      return static_cast<double>(matrix.vertices[side].size()) * ColumnPenalty(search.min[side]);
+    };
+    search.columns = cost(Side::kLeft) < cost(Side::kRight) ? Side::kLeft : Side::kRight;
+  } else if (search.min[tip_side] < 2 * std::max(search.min[Opposite(tip_side)], 4U)) {
+    search.columns = tip_side;
     search.seeds = static_cast<uint32_t>(tips.size());
-  } else if (matrix.vertices.left().size() < matrix.vertices.right().size()) {
-    search.columns = Side::kLeft;
+  } else {
+    return RunWithTipsAsRows(plan.graph(), tips, search, kernel, worker);
   }
   kernel.Run(matrix, search, worker);
+}
+
+// Only columns can be seeds. So this also finds bicliques of the centre without a tip, and drops
+// them.
+void StarSearch::RunWithTipsAsRows(const Graph& graph, Vertices tips, const Search& search,
+                                   Kernel& kernel, size_t worker) {
+  const Side tip_side = graph.side(tips[0]);
+  const auto lacks_tips = [&](const Found& found) {
+    return std::ranges::none_of(found.ToGroup()[tip_side],
+                                [&](VertexId v) { return tips_.Has(v); });
+  };
+  const auto deliver = [&](size_t helper, std::span<Found> run, uint64_t) {
+    run = {run.begin(), std::remove_if(run.begin(), run.end(), lacks_tips)};
+    if (!run.empty()) search.deliver(helper, run, run.size());
+  };
+  tips_.Reserve(graph.size());
+  tips_.Add(tips);
+  const Output output = search.output == Output::kKept ? Output::kKept : Output::kPassing;
+  kernel.Run(star_.matrix(),
+             {search.keys, search.meter, search.min, output, deliver, Opposite(tip_side), 0,
+              search.anchors},
+             worker);
+  tips_.Clear(tips);
 }
 
 void StarSearch::EmitWholeStar(Side side, const Plan& plan, uint32_t step, const NeighborSums& sums,

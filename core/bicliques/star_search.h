@@ -27,8 +27,12 @@ class StarSearch {
   // Reports the anchor of `side` with all its neighbours, if that is maximal.
   void EmitWholeStar(Side side, const Plan& plan, uint32_t step, const NeighborSums& sums,
                      Search search, Collector& out, size_t worker);
+  // For a star of several tips whose side has by far the higher minimum size.
+  void RunWithTipsAsRows(const Graph& graph, Vertices tips, const Search& search, Kernel& kernel,
+                         size_t worker);
 
   StarMatrix star_;
+  VertexMarks tips_;
   std::vector<uint32_t> degrees_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "core/base/prefetch.h"
 #include "core/base/scratch.h"
@@ -19,6 +20,7 @@ constexpr size_t kMarkCost = 4;    // Marking and unmarking one vertex.
 bool StarMatrix::Build(const Plan& plan, uint32_t step, MinSizes min) {
   plan_ = &plan;
   step_ = step;
+  min_ = min;
   const Step& star = plan.steps()[step];
   const Side center_side = plan.graph().side(star.center);
   const Side tip_side = Opposite(center_side);
@@ -41,13 +43,11 @@ bool StarMatrix::Build(const Plan& plan, uint32_t step, MinSizes min) {
   if (single) {
     far.size = plan.Degree(far.owner, step) - 1;
   } else {
-    far.list.clear();
-    for (const VertexId tip : star.tips) {
-      numbers_.NumberIn(matrix_.vertices[tip_side], tip);
-      matches_.clear();
-      plan.AppendNeighbors(tip, step, star.center, matches_);
-      numbers_.NumberAll(far.list, matches_, [](size_t, uint32_t) {});
-    }
+    for (const VertexId tip : star.tips) numbers_.NumberIn(matrix_.vertices[tip_side], tip);
+    // Each must have enough tips to reach the minimum size with all of the centre's other edges.
+    const size_t others = center_degree - star.tips.size();
+    ListNearTips(star, min[tip_side] > others ? min[tip_side] - others : 1, far.list);
+    numbers_.NumberAll(matrix_.vertices[center_side], far.list, [](size_t, uint32_t) {});
     far.size = far.list.size();
   }
   if (far.size + 1 < min[center_side]) return false;
@@ -55,6 +55,41 @@ bool StarMatrix::Build(const Plan& plan, uint32_t step, MinSizes min) {
   anchors_[tip_side] = near.skipped;
   work_ = near.size > 0 && far.size > 0 ? FindEntries() / 2 : 0;
   return true;
+}
+
+void StarMatrix::ListNearTips(const Step& star, uint32_t least_tips, std::vector<VertexId>& list) {
+  uint32_t* tallies = AtLeast(tallies_, plan_->graph().size());
+  const Side tip_side = plan_->graph().side(star.tips[0]);
+  size_t size = 0;
+  for (const VertexId tip : star.tips) {
+    if (IsWeak(tip, tip_side)) continue;
+    const Vertices stored = plan_->graph().Neighbors(tip);
+    VertexId* touched = AtLeast(matches_, size + stored.size());
+    for (const VertexId vertex : stored) {
+      touched[size] = vertex;
+      size += tallies[vertex]++ == 0 ? 1 : 0;
+    }
+    plan_->ForEachDifference(tip, step_, [&](VertexId vertex, bool present) {
+      AtLeast(matches_, size + 1)[size] = vertex;
+      size += present ? 1 : 0;
+      present ? ++tallies[vertex] : --tallies[vertex];
+    });
+  }
+  // A vertex may have been touched twice, and then has no tally the second time.
+  tallies[star.center] = 0;
+  list.resize(size);
+  size_t kept = 0;
+  for (const VertexId vertex : Vertices(matches_).first(size)) {
+    list[kept] = vertex;
+    kept += std::exchange(tallies[vertex], 0) >= least_tips ? 1 : 0;
+  }
+  list.resize(kept);
+}
+
+bool StarMatrix::IsWeak(VertexId vertex, Side side) const {
+  // Without an entry, a vertex has only the edge to an anchor.
+  const uint32_t least = min_[Opposite(side)];
+  return least > 2 && plan_->Degree(vertex, step_) < least;
 }
 
 const std::vector<VertexId>& StarMatrix::List(Side side) {
@@ -96,17 +131,24 @@ size_t StarMatrix::FindEntries() {
 void StarMatrix::Scan(Side side, bool marked) {
   const Side other = Opposite(side);
   const std::vector<VertexId>& scanned = List(side);
+  const bool numbered = anchors_[side] == kNoVertex;  // The neighbours of several tips are.
   for (size_t i = 0; i < scanned.size(); ++i) {
     if (i + 3 < scanned.size()) PrefetchLine(plan_->graph().Neighbors(scanned[i + 3]).data());
+    if (IsWeak(scanned[i], side)) continue;
     const size_t matches = Match(scanned[i], other, marked);
     if (matches == 0) continue;
     const uint32_t line = numbers_.NumberIn(matrix_.vertices[side], scanned[i]);
     const size_t first = matrix_.entries.size();
-    matrix_.entries.resize(first + matches, {line, line});
-    numbers_.NumberAll(matrix_.vertices[other], {matches_.data(), matches},
-                       [entries = &matrix_.entries[first], other](size_t k, uint32_t number) {
-                         entries[k][other] = number;
-                       });
+    matrix_.entries.resize(first + matches);
+    const auto enter = [entries = &matrix_.entries[first], side, line](size_t k, uint32_t number) {
+      entries[k] =
+          side == Side::kLeft ? BySide<uint32_t>{line, number} : BySide<uint32_t>{number, line};
+    };
+    if (numbered) {
+      for (size_t k = 0; k < matches; ++k) enter(k, numbers_[matches_[k]]);
+    } else {
+      numbers_.NumberAll(matrix_.vertices[other], {matches_.data(), matches}, enter);
+    }
   }
 }
 

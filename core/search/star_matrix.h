@@ -13,7 +13,8 @@ namespace biclique {
 
 // The matrix is the centre's neighbours against the tips'. It leaves out the anchors, which are in
 // every such biclique: the centre, and the tip if there is only one. Several tips are the first
-// vertices of their side. Other vertices appear only if they have an entry.
+// vertices of their side. Other vertices appear only if they have an entry. Entries
+// that cannot be in a biclique of the minimum sizes may be left out.
 class StarMatrix {
  public:
   // Reads the graph at `step`. False if degrees alone rule out a biclique of `min` sizes.
@@ -37,6 +38,10 @@ class StarMatrix {
     std::vector<VertexId> list;
   };
 
+  // Sets `list` to the vertices, other than the centre, that are adjacent to so many tips.
+  void ListNearTips(const Step& star, uint32_t least_tips, std::vector<VertexId>& list);
+  // Whether its degree keeps it out of every biclique of the minimum sizes.
+  bool IsWeak(VertexId vertex, Side side) const;
   // The cost of finding the entries in the adjacency lists of `side`, or more than `limit`.
   size_t ScanCost(Side side, size_t limit);
   // Fills the matrix, and returns the cost.
@@ -47,6 +52,7 @@ class StarMatrix {
 
   const Plan* plan_ = nullptr;
   uint32_t step_ = 0;
+  MinSizes min_ = {};
   size_t work_ = 0;
   BySide<VertexId> anchors_ = {};
   BySide<Candidates> candidates_ = {};
@@ -54,6 +60,7 @@ class StarMatrix {
   VertexMarks marks_;
   VertexNumbers numbers_;
   std::vector<VertexId> matches_;
+  std::vector<uint32_t> tallies_;  // By vertex; all zero between uses.
 };
 
 }  // namespace biclique
