@@ -10,10 +10,13 @@ add_library(
   bicliques/enumerate.cc
   bicliques/kernel.cc
   bicliques/recompute.cc
+  bicliques/row_classes.cc
+  bicliques/row_packer.cc
   bicliques/side_updater.cc
   bicliques/sparse_search.cc
   bicliques/star_search.cc
   bicliques/stepwise.cc
+  bicliques/wide_search.cc
   cliques/batch_view.cc
   cliques/bron_kerbosch.cc
   cliques/clique_index.cc
@@ -67,8 +70,9 @@ add_library(
   search/vertex_marks.cc)
 add_library(biclique::core ALIAS biclique_core)
 biclique_target(biclique_core)
-# SSSE3 has no population count, so it would gain nothing over the portable code.
-target_compile_definitions(biclique_core PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3)
+# SSSE3 has no population count, so it would gain nothing over the portable code. AVX3_DL has
+# one for whole vectors.
+target_compile_definitions(biclique_core PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3 HWY_WANT_AVX3_DL)
 target_link_libraries(
   biclique_core
   PUBLIC absl::status absl::statusor absl::inlined_vector absl::flat_hash_set absl::function_ref
@@ -76,7 +80,8 @@ target_link_libraries(
 set_source_files_properties(base/workers.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
 # Highway includes each of these again for every instruction set.
 set_source_files_properties(
-  bicliques/bit_search.cc cliques/bron_kerbosch.cc maximum/dense_search.cc search/vertex_marks.cc
+  bicliques/bit_search.cc bicliques/row_packer.cc bicliques/wide_search.cc cliques/bron_kerbosch.cc
+  maximum/dense_search.cc search/vertex_marks.cc
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 include(released/paths.cmake)

@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <numeric>
+#include <optional>
 
 #include "core/base/sort.h"
 #include "core/bicliques/bit_search.h"
@@ -31,6 +32,9 @@ struct Kernel::Worker {
   uint32_t OrderByDegree(const Matrix& matrix, const Search& search);
   // Numbers the columns by `order`.
   void BuildRoot(const Matrix& matrix, const Search& search);
+  // Fills `wide` instead, without the rows and columns that have too few entries, if words are
+  // likely to beat lists. Returns the number of seeds that are left, which are its last candidates.
+  std::optional<uint32_t> BuildWideRoot(const Matrix& matrix, const Search& search, uint32_t seeds);
   // Only those in one of `parts` shares of the rows, and whose first column `leads(column)`.
   template <typename Leads>
   void EmitSingleRows(const SparseNode& node, size_t part, size_t parts, Leads leads);
@@ -38,7 +42,10 @@ struct Kernel::Worker {
   Collector out;
   SparseSearch sparse;
   SparseNode root;
+  WideMatrix wide;
   std::vector<BitColumn> bit_columns;
+  std::vector<uint32_t> row_numbers;
+  std::vector<VertexId> row_vertices;
   std::vector<uint32_t> ranks;
   std::vector<uint64_t> order;
 };
@@ -110,6 +117,54 @@ void Kernel::Worker::BuildRoot(const Matrix& matrix, const Search& search) {
   root.repeats.assign(size, 0);
 }
 
+std::optional<uint32_t> Kernel::Worker::BuildWideRoot(const Matrix& matrix, const Search& search,
+                                                      uint32_t seeds) {
+  // Results with a single row need the lists.
+  if (out.min_rows() < 2) return std::nullopt;
+  const Side row_side = Opposite(search.columns);
+  uint32_t size = 0;
+  uint32_t kept_seeds = 0;
+  size_t entries = 0;
+  for (size_t i = 0; i < order.size(); ++i) {
+    if (HighHalf(order[i]) < out.min_rows()) continue;
+    entries += HighHalf(order[i]);
+    ++size;
+    kept_seeds += i < seeds ? 1 : 0;
+  }
+  if (kept_seeds == 0 || size < out.needed_columns()) return 0;
+
+  const std::vector<VertexId>& rows = matrix.vertices[row_side];
+  row_numbers.assign(rows.size(), 0);
+  for (const auto& entry : matrix.entries) ++row_numbers[entry[row_side]];
+  row_vertices.resize(rows.size());
+  uint32_t kept_rows = 0;
+  uint64_t pairs = 0;
+  for (size_t row = 0; row < rows.size(); ++row) {
+    const uint64_t degree = row_numbers[row];
+    const bool kept = degree >= out.needed_columns();
+    pairs += degree * degree;
+    row_vertices[kept_rows] = rows[row];
+    row_numbers[row] = kept ? kept_rows : kNoVertex;
+    kept_rows += kept ? 1 : 0;
+  }
+  if (!RootPrefersWords(kept_rows, size, entries, pairs)) return std::nullopt;
+
+  wide.Reset(std::span(row_vertices).first(kept_rows), size, size, out);
+  uint32_t next = size;
+  for (const uint64_t key : order) {
+    const bool kept = HighHalf(key) >= out.min_rows();
+    ranks[LowHalf(key)] = kept ? --next : size;
+    if (kept) wide.vertices()[next] = matrix.vertices[search.columns][LowHalf(key)];
+  }
+  if (kept_rows == 0) return 0;
+  for (const auto& entry : matrix.entries) {
+    const uint32_t row = row_numbers[entry[row_side]];
+    const bool kept = row != kNoVertex;
+    wide.Set(kept ? row : 0, kept ? ranks[entry[search.columns]] : size);
+  }
+  return kept_seeds;
+}
+
 template <typename Leads>
 void Kernel::Worker::EmitSingleRows(const SparseNode& node, size_t part, size_t parts,
                                     Leads leads) {
@@ -169,18 +224,26 @@ void Kernel::Run(const Matrix& matrix, const Search& search, size_t worker) {
     self.out.End();
     return;
   }
-  const uint32_t seeds = self.OrderByDegree(matrix, search);
-  self.BuildRoot(matrix, search);
-  const auto is_seed = [seeds](uint32_t column) { return column < seeds; };
-  if (!shared) {
-    self.EmitSingleRows(self.root, 0, 1, is_seed);
-    for (uint32_t column = 0; column < seeds && !self.out.stopped(); ++column) {
-      self.sparse.Branch(self.root, column, self.out);
+  const uint32_t all_seeds = self.OrderByDegree(matrix, search);
+  const std::optional<uint32_t> wide_seeds = self.BuildWideRoot(matrix, search, all_seeds);
+  if (!wide_seeds) self.BuildRoot(matrix, search);
+  const uint32_t seeds = wide_seeds.value_or(all_seeds);
+  // Searches every `parts`-th seed from `first` on.
+  const auto search_part = [&](Worker& helper, size_t first, size_t parts) {
+    const auto is_seed = [seeds](uint32_t column) { return column < seeds; };
+    if (!wide_seeds) helper.EmitSingleRows(self.root, first, parts, is_seed);
+    for (size_t seed = first; seed < seeds && !helper.out.stopped(); seed += parts) {
+      if (wide_seeds) {
+        const size_t end = self.wide.candidates() - seed;
+        SearchWide(self.wide, end - 1, end, helper.sparse.wide_scratch(), helper.out);
+      } else {
+        helper.sparse.Branch(self.root, static_cast<uint32_t>(seed), helper.out);
+      }
     }
-    self.out.End();
-    return;
-  }
+  };
+  if (!shared) search_part(self, 0, 1);
   self.out.End();
+  if (!shared) return;
   // Late columns have more rows but fewer candidates, so the heavy ones lie anywhere: deal the
   // columns out in small runs.
   const size_t run = (seeds / (256 * workers_.size())) + 1;
@@ -188,10 +251,7 @@ void Kernel::Run(const Matrix& matrix, const Search& search, size_t worker) {
   workers_.For(runs, [&](size_t helper_number, size_t first) {
     Worker& helper = *states_[helper_number];
     helper.out.Begin(search, helper_number, columns);
-    helper.EmitSingleRows(self.root, first, runs, is_seed);
-    for (size_t column = first; column < seeds && !helper.out.stopped(); column += runs) {
-      helper.sparse.Branch(self.root, static_cast<uint32_t>(column), helper.out);
-    }
+    search_part(helper, first, runs);
     helper.out.End();
     return !search.meter.stopped();
   });

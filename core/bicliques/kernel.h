@@ -1,4 +1,7 @@
 // Enumerates the maximal bicliques of a matrix. Static queries and batch updates both end here.
+//
+// Each node of the search takes the form that costs least: lists (sparse_search.h), columns of
+// several words (wide_search.h) or of one (bit_search.h).
 #pragma once
 
 #include <cstddef>

@@ -8,18 +8,9 @@
 #include "core/base/sort.h"
 
 namespace biclique {
-namespace {
-
-absl::Status TooDense() {
-  return absl::ResourceExhaustedError(
-      "the graph would have a large, nearly complete block, with too many maximal bicliques to "
-      "search; nothing was changed. Track only the cores and the maximum, or raise the minimum "
-      "sizes");
-}
-
-}  // namespace
 
 void SparseSearch::Trim() {
+  wide_scratch_.Trim();
   if (largest_ * nodes_.size() < size_t{1} << 22) return;
   nodes_.clear();
   largest_ = 0;
@@ -87,7 +78,15 @@ void SparseSearch::Branch(const SparseNode& node, uint32_t column, size_t depth,
   SparseNode& child = *nodes_[depth];
   if (!Close(node, column, touched, rows.size(), out)) {
     ClearTallies(touched);
-  } else if (BuildChild(node, column, touched, out, child)) {
+  } else if (const Survivors kept = NumberSurvivors(column, touched, out); kept.candidates == 0) {
+    ClearTallies(touched);
+  } else if (PrefersWords(rows.size(), kept.size, kept.entries)) {
+    BuildWideChild(node, column, kept, out);
+    ClearTallies(touched);
+    SearchWide(wide_child_, 0, kept.candidates, wide_scratch_, out);
+  } else {
+    BuildChild(node, column, kept, out, child);
+    ClearTallies(touched);
     const size_t room = room_;
     if (child.rows.entries() > room) out.Stop(TooDense());
     room_ -= child.rows.entries();
@@ -132,59 +131,79 @@ void SparseSearch::BranchIntoBits(const SparseNode& node, uint32_t column, Colle
   for (size_t i = 0; i < rows.size(); ++i) vertices[i] = node.row_vertices[rows[i]];
   SearchBits(
       {{vertices.data(), rows.size()}, {excluded, excluded_size}, {candidates, candidate_size}},
-      bit_scratch_, out);
+      bit_scratch(), out);
 }
 
-bool SparseSearch::BuildChild(const SparseNode& node, uint32_t column,
-                              std::span<const uint32_t> touched, const Collector& out,
-                              SparseNode& child) {
-  // From here on a tally is the column's number in the child plus one, or zero if it has none.
+SparseSearch::Survivors SparseSearch::NumberSurvivors(uint32_t column,
+                                                      std::span<const uint32_t> touched,
+                                                      const Collector& out) {
   const uint32_t min_rows = std::max(out.min_rows(), 2U);
   uint64_t* tallies = tallies_.data();
-  uint32_t size = 0;
+  Survivors kept;
   order_.clear();
   for (const uint32_t other : touched) {
     if (tallies[other] < min_rows) {
       tallies[other] = 0;
-    } else if (other < column) {
-      tallies[other] = ++size;
+      continue;
+    }
+    kept.entries += tallies[other];
+    if (other < column) {
+      tallies[other] = ++kept.size;
     } else {
       order_.push_back(PackKey(static_cast<uint32_t>(tallies[other]), other));
     }
   }
-  const uint32_t needed = std::max(out.min_columns(), out.path().size + 1) - out.path().size;
-  if (order_.size() < needed) {
-    ClearTallies(touched);
-    return false;
-  }
+  if (order_.size() < out.needed_columns()) return {};
   Sort(order_);
-  const uint32_t first_candidate = child.first_candidate = size;
-  child.column_vertices.resize(size + order_.size());
-  for (const uint64_t key : order_) {
-    child.column_vertices[size] = node.column_vertices[LowHalf(key)];
-    tallies[LowHalf(key)] = ++size;
+  for (const uint64_t key : order_) tallies[LowHalf(key)] = ++kept.size;
+  kept.candidates = static_cast<uint32_t>(order_.size());
+  return kept;
+}
+
+void SparseSearch::BuildChild(const SparseNode& node, uint32_t column, Survivors kept,
+                              const Collector& out, SparseNode& child) {
+  const uint32_t first_candidate = child.first_candidate = kept.size - kept.candidates;
+  child.column_vertices.resize(kept.size);
+  for (uint32_t i = 0; i < kept.candidates; ++i) {
+    child.column_vertices[first_candidate + i] = node.column_vertices[LowHalf(order_[i])];
   }
 
+  const uint64_t* tallies = tallies_.data();
+  const uint32_t needed = out.needed_columns();
   child.row_vertices.clear();
   child.rows.Clear();
   for (const uint32_t row : node.columns[column]) {
     uint32_t* items = child.rows.Open(node.rows[row].size());
-    size_t kept = 0;
+    size_t size = 0;
     size_t candidates = 0;
     for (const uint32_t other : node.rows[row]) {
       const auto number = static_cast<uint32_t>(tallies[other]);
-      items[kept] = number - 1;
-      kept += number != 0 ? 1 : 0;
+      items[size] = number - 1;
+      size += number != 0 ? 1 : 0;
       candidates += number > first_candidate ? 1 : 0;
     }
     if (candidates < needed) continue;
-    child.rows.Close(kept);
+    child.rows.Close(size);
     child.row_vertices.push_back(node.row_vertices[row]);
   }
-  ClearTallies(touched);
-  child.columns.Transpose(child.rows, size);
-  child.repeats.assign(size, 0);
-  return true;
+  child.columns.Transpose(child.rows, kept.size);
+  child.repeats.assign(kept.size, 0);
+}
+
+void SparseSearch::BuildWideChild(const SparseNode& node, uint32_t column, Survivors kept,
+                                  const Collector& out) {
+  const std::span<const uint32_t> rows = node.columns[column];
+  row_vertices_.clear();
+  for (const uint32_t row : rows) row_vertices_.push_back(node.row_vertices[row]);
+  // A wide matrix has its columns in the opposite order.
+  wide_child_.Reset(row_vertices_, kept.candidates, kept.size, out);
+  for (uint32_t i = 0; i < kept.candidates; ++i) {
+    wide_child_.vertices()[kept.candidates - 1 - i] = node.column_vertices[LowHalf(order_[i])];
+  }
+  const uint64_t* tallies = tallies_.data();
+  for (size_t i = 0; i < rows.size(); ++i) {
+    for (const uint32_t other : node.rows[rows[i]]) wide_child_.Set(i, kept.size - tallies[other]);
+  }
 }
 
 }  // namespace biclique

@@ -1,4 +1,5 @@
-// The outer search for maximal bicliques, on sparse lists, while more than 64 rows are left.
+// The outer search for maximal bicliques, on sparse lists, while a node has more than 64 rows and
+// few of its cells are entries.
 #pragma once
 
 #include <cstdint>
@@ -7,6 +8,7 @@
 #include <vector>
 
 #include "core/bicliques/bit_search.h"
+#include "core/bicliques/wide_search.h"
 #include "core/search/collector.h"
 #include "core/search/matrix.h"
 
@@ -36,9 +38,17 @@ class SparseSearch {
   // Frees the nodes if a search made them large.
   void Trim();
 
-  BitScratch& bit_scratch() { return bit_scratch_; }
+  BitScratch& bit_scratch() { return wide_scratch_.bits; }
+  WideScratch& wide_scratch() { return wide_scratch_; }
 
  private:
+  // The columns that a branch keeps.
+  struct Survivors {
+    uint32_t candidates = 0;
+    uint32_t size = 0;
+    size_t entries = 0;
+  };
+
   void Branch(const SparseNode& node, uint32_t column, size_t depth, Collector& out);
   // Adds `weight(i)` to the tally of each column of the i-th of `rows`. Returns those columns.
   template <typename Weight>
@@ -48,9 +58,14 @@ class SparseSearch {
   bool Close(const SparseNode& node, uint32_t column, std::span<const uint32_t> touched,
              uint64_t full, Collector& out);
   void BranchIntoBits(const SparseNode& node, uint32_t column, Collector& out);
-  // False if the child has no results. Clears the tallies.
-  bool BuildChild(const SparseNode& node, uint32_t column, std::span<const uint32_t> touched,
-                  const Collector& out, SparseNode& child);
+  // Turns each tally into the column's number in the child plus one, or into zero if it has too
+  // few rows. Gives no candidates if the child has no results.
+  Survivors NumberSurvivors(uint32_t column, std::span<const uint32_t> touched,
+                            const Collector& out);
+  void BuildChild(const SparseNode& node, uint32_t column, Survivors kept, const Collector& out,
+                  SparseNode& child);
+  void BuildWideChild(const SparseNode& node, uint32_t column, Survivors kept,
+                      const Collector& out);
   void ClearTallies(std::span<const uint32_t> touched);
 
   // Entries that the nodes on the path may still take. Only a large, nearly complete matrix, whose
@@ -63,7 +78,9 @@ class SparseSearch {
   std::vector<uint64_t> excluded_;
   std::vector<BitColumn> candidates_;
   std::vector<std::unique_ptr<SparseNode>> nodes_;  // By depth.
-  BitScratch bit_scratch_;
+  std::vector<VertexId> row_vertices_;
+  WideMatrix wide_child_;
+  WideScratch wide_scratch_;
 };
 
 }  // namespace biclique

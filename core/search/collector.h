@@ -1,6 +1,7 @@
 // Where one thread's search keeps its current path and puts its results.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <mutex>
@@ -93,6 +94,8 @@ class Collector {
   uint32_t min_rows() const { return min_rows_; }
   // The shortest path that a result may have.
   uint32_t min_columns() const { return min_columns_; }
+  // The fewest columns that extend the path to a result.
+  uint32_t needed_columns() const { return std::max(min_columns_, path_.size + 1) - path_.size; }
 
   Path path() const { return path_; }
   void Rewind(Path path) { path_ = path; }

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "core/bicliques/enumerate.h"
 #include "tests/core/harness.h"
 
 namespace biclique::testing {
@@ -81,8 +82,28 @@ TEST(BicliqueShapes, AHugeBlockIsOneChangeAndItsCrownIsRefused) {
       harness.engine().Apply(Views(Block(600, 600)), {.max_work = 300'000'000}).value()->added(),
       1);
   const absl::Status status = harness.TryApply(Diagonal(600, Operation::kDelete)).status();
-  EXPECT_THAT(std::string(status.message()), HasSubstr("nearly complete block"));
+  EXPECT_THAT(std::string(status.message()), HasSubstr("--max-members"));
   EXPECT_TRUE(harness.Verifies());
+}
+
+TEST(BicliqueShapes, ASearchThatWouldFillTheMemoryWithItsNodesStops) {
+  constexpr uint32_t kSize = 1400;
+  Matrix crown;
+  for (uint32_t left = 0; left < kSize; ++left) {
+    crown.vertices.left().push_back(left);
+    crown.vertices.right().push_back(kSize + left);
+    for (uint32_t right = 0; right < kSize; ++right) {
+      if (left != right) crown.entries.push_back({left, right});
+    }
+  }
+  const Keys keys;
+  const Execution execution;
+  Kernel kernel(1);
+  Meter meter(execution, 1'000'000'000);
+  const absl::Status status =
+      Enumeration(std::move(crown), keys, {2, 2})
+          .Run(kernel, meter, Output::kCount, [](auto, uint64_t) { return absl::OkStatus(); });
+  EXPECT_THAT(std::string(status.message()), HasSubstr("nearly complete block"));
 }
 
 // Star by star, the two crowns would exist at once, with 2^28 bicliques.
