@@ -44,8 +44,10 @@ add_library(
   groups/detached_groups.cc
   groups/group_indexes.cc
   groups/group_tracker.cc
+  groups/keep_policy.cc
   groups/listing.cc
   groups/resume_pace.cc
+  groups/size_search.cc
   index/tracker.cc
   maximum/dense_search.cc
   maximum/largest_search.cc

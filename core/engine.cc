@@ -17,7 +17,7 @@ namespace biclique {
 namespace {
 
 // Raise it with any change to what Save writes.
-constexpr uint64_t kSavedFormat = 2;
+constexpr uint64_t kSavedFormat = 3;
 
 struct SearchHandle : MaximumSearch {
   explicit SearchHandle(std::shared_ptr<Errand> started) : errand(std::move(started)) {}
@@ -81,7 +81,10 @@ struct Engine::State {
   absl::Status Rebuild(const GraphOptions& wanted, const Budget& budget,
                        const Execution& execution) {
     Trackers fresh(wanted, named);
-    for (const auto& tracker : fresh) BICLIQUE_TRY(tracker->Build(budget, execution));
+    for (const auto& tracker : fresh) {
+      const auto inherits = [&](const auto& former) { return tracker->Inherit(*former); };
+      if (std::ranges::none_of(trackers, inherits)) BICLIQUE_TRY(tracker->Build(budget, execution));
+    }
     for (const auto& tracker : fresh) {
       for (const auto& former : trackers) tracker->Succeed(*former);
     }
@@ -169,6 +172,7 @@ EngineStats Engine::sizes() const {
   stats.right_vertices = named.vertices(Side::kRight);
   stats.adjacency_bytes = named.graph().bytes();
   stats.name_bytes = named.name_bytes();
+  stats.effective = options().sizes();
   if (state_->window) {
     stats.time_bytes = state_->window->bytes();
     stats.clock = state_->window->clock();
@@ -255,6 +259,13 @@ absl::Status Engine::Resume(const Budget& budget, const Execution& execution) {
   return groups != nullptr ? groups->Resume(budget, execution) : absl::OkStatus();
 }
 
+absl::Status Engine::ResumeAt(const EffectiveSizes& sizes, const Budget& budget,
+                              const Execution& execution) {
+  auto* groups = state_->trackers.Find<GroupTracker>();
+  if (groups == nullptr) return absl::OkStatus();
+  return groups->ResumeAt(options().RaisedOf(sizes), budget, execution);
+}
+
 std::vector<std::shared_ptr<Errand>> Engine::StartErrands(const Budget& budget,
                                                           SteadyClock::time_point now) {
   std::vector<std::shared_ptr<Errand>> errands;
@@ -288,7 +299,9 @@ EngineView Engine::View() {
   return view;
 }
 
-FrozenGraph Engine::Freeze() { return {options(), state_->named.Image()}; }
+FrozenGraph Engine::Freeze() {
+  return FrozenGraph(options(), state_->named.Image()).ListedAt(sizes().effective);
+}
 
 EdgeList Engine::ListEdges() {
   auto frozen = std::make_shared<FrozenGraph>(Freeze());
@@ -321,6 +334,8 @@ absl::Status Engine::Save(absl::FunctionRef<absl::Status(std::string_view)> writ
   out.Put(options.window);
   out.Put<uint8_t>(options.suspends() ? 1 : 0);
   out.Put(revision());
+  out.Put(options.kept());
+  out.Put<uint8_t>(options.raise == Side::kRight ? 1 : 0);
   out.Put(labels().secret());
   state_->named.Save(out);
   if (state_->window) state_->window->Save(out);
@@ -345,6 +360,8 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
   options.window = in.Get<Time>();
   if (format >= 2 && in.Get<uint8_t>() != 0) options.on_overflow = Overflow::kSuspend;
   const uint64_t revision = format >= 2 ? in.Get<uint64_t>() : 0;
+  if (format >= 3) options.keep = in.Get<uint64_t>();
+  if (format >= 3 && in.Get<uint8_t>() != 0) options.raise = Side::kRight;
   const auto secret = in.Get<Secret>();
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   std::unique_ptr<State> state;

@@ -107,17 +107,22 @@ class Engine {
 
   // Frees the groups, if any are tracked, and has batches go on without them.
   void Suspend(std::string reason);
-  // Ends a suspension now, if the groups fit.
+  // Ends a suspension now, if the groups fit. With `keep`, lowers the size now if there is room.
   absl::Status Resume(const Budget& budget = {}, const Execution& execution = {});
+  // Has the groups listed at the sizes that an engine of the same edges had, or at higher ones if
+  // they do not fit.
+  absl::Status ResumeAt(const EffectiveSizes& sizes, const Budget& budget = {},
+                        const Execution& execution = {});
 
   // Work for other threads: the search for the maximum, following with the cores and the rings, and
-  // attempts to resume. This starts those that are due, and each must be handed back, whether it
-  // has run or not.
+  // attempts to resume or to lower the size. This starts those that are due, and each must be
+  // handed back, whether it has run or not.
   std::vector<std::shared_ptr<Errand>> StartErrands(
       const Budget& budget = {}, SteadyClock::time_point now = SteadyClock::now());
   // When StartErrands next has one. Ask again after each call that changes the engine.
   std::optional<SteadyClock::time_point> next_errand() const;
-  // Takes over the result, which may change the maximum or the rings, or end a suspension.
+  // Takes over the result, which may change the maximum or the rings, end a suspension, or lower
+  // the size.
   void FinishErrand(const Errand& errand, const Budget& budget = {},
                     const Execution& execution = {});
 

@@ -27,7 +27,9 @@ class EngineView {
   const std::shared_ptr<const RingList>& rings() const { return published_.Find<const RingList>(); }
 
   // The first call on a state copies the pages that have changed since the last frozen one.
-  FrozenGraph Freeze() const { return {options_, moment_.Image()}; }
+  FrozenGraph Freeze() const {
+    return FrozenGraph(options_, moment_.Image()).ListedAt(sizes_.effective);
+  }
 
   // That of the cores' index, which goes on changing.
   uint64_t core_bytes() const;

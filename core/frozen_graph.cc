@@ -10,6 +10,7 @@
 #include "core/cores/peeling.h"
 #include "core/graph/named_graph.h"
 #include "core/groups/listing.h"
+#include "core/groups/size_search.h"
 #include "core/maximum/maximum_index.h"
 #include "core/rings/ring_book.h"
 #include "core/rings/ring_search.h"
@@ -56,13 +57,28 @@ std::shared_ptr<const GraphImage> ImageOf(Kind kind, const Secret& secret,
 }  // namespace
 
 FrozenGraph::FrozenGraph(GraphOptions options, std::shared_ptr<const GraphImage> image)
-    : options_(options), image_(std::move(image)) {}
+    : options_(options), effective_(options.sizes()), image_(std::move(image)) {}
 
 FrozenGraph::FrozenGraph(GraphOptions options, Graph graph, Labels labels)
     : FrozenGraph(options, ImageOf(graph, labels)) {}
 
 std::optional<VertexId> FrozenGraph::Find(Side side, std::string_view name) const {
   return image_->Find(options_.kind == Kind::kGeneral ? Side::kLeft : side, name);
+}
+
+FrozenGraph FrozenGraph::ListedAt(const EffectiveSizes& sizes) const {
+  FrozenGraph listed = *this;
+  listed.effective_ = sizes;
+  return listed;
+}
+
+absl::StatusOr<EffectiveSizes> FrozenGraph::FindKeptSizes(const Execution& execution) const {
+  if (options_.kept() == 0) return options_.sizes();
+  const absl::StatusOr<FittingSize> fits = FindFittingSize(
+      {options_, graph(), labels().keys()},
+      {options_.raised_size(), options_.kept(), Budget::Unlimited().max_work}, execution);
+  BICLIQUE_TRY(fits.status());
+  return options_.RaisedTo(fits->size).sizes();
 }
 
 absl::StatusOr<Family> FrozenGraph::FamilyOf(const GroupQuery& query) const {
@@ -88,10 +104,14 @@ absl::StatusOr<GroupCount> FrozenGraph::Search(const GroupQuery& query, const Ex
                                                const GroupVisitor* visit) const {
   const absl::StatusOr<Family> family = FamilyOf(query);
   BICLIQUE_TRY(family.status());
-  const std::optional<VertexSets> required = FindAll(*this, query.left, query.right);
-  if (!required) return GroupCount();
-  return SearchGroups({options_, graph(), labels().keys()}, *family, query, *required, execution,
-                      visit);
+  absl::StatusOr<GroupCount> count = GroupCount();
+  if (const std::optional<VertexSets> required = FindAll(*this, query.left, query.right)) {
+    const GraphOptions listed = options_.RaisedTo(options_.RaisedOf(effective_));
+    count = SearchGroups({listed, graph(), labels().keys()}, *family, query, *required, execution,
+                         visit);
+  }
+  if (count.ok() && options_.kept() > 0) count->effective = effective_;
+  return count;
 }
 
 absl::StatusOr<Largest> FrozenGraph::FindLargest(const LargestQuery& query,
@@ -136,6 +156,7 @@ FrozenGraph FrozenGraph::Within(const Ring& ring) const {
   }
   GraphOptions options = options_;
   options.track = {.bicliques = true, .maximum = true};
+  options.keep = 0;
   return {options, ImageOf(Kind::kBipartite, labels().secret(), edges)};
 }
 

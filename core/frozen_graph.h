@@ -37,6 +37,12 @@ class FrozenGraph {
   // Unset unless the vertex has an edge. Takes constant time. A general graph ignores the side.
   std::optional<VertexId> Find(Side side, std::string_view name) const;
 
+  // The sizes at which List and Count search. They start as those of the options.
+  const EffectiveSizes& effective() const { return effective_; }
+  FrozenGraph ListedAt(const EffectiveSizes& sizes) const;
+  // The lowest sizes that give no more groups than the options keep.
+  absl::StatusOr<EffectiveSizes> FindKeptSizes(const Execution& execution) const;
+
   // The family that `query` is about, or why this graph cannot answer it.
   absl::StatusOr<Family> FamilyOf(const GroupQuery& query) const;
 
@@ -71,6 +77,7 @@ class FrozenGraph {
                                     const GroupVisitor* visit) const;
 
   GraphOptions options_;
+  EffectiveSizes effective_;
   std::shared_ptr<const GraphImage> image_;
 };
 

@@ -7,6 +7,21 @@
 
 namespace biclique {
 
+uint32_t GraphOptions::RaisedOf(const EffectiveSizes& all) const {
+  if (kind == Kind::kGeneral) return all.min_size;
+  return raise == Side::kRight ? all.min_right : all.min_left;
+}
+
+GraphOptions GraphOptions::RaisedTo(uint32_t size) const {
+  GraphOptions raised = *this;
+  if (kind == Kind::kGeneral) {
+    raised.min_size = size;
+  } else {
+    (raise == Side::kRight ? raised.min_right : raised.min_left) = size;
+  }
+  return raised;
+}
+
 absl::Status CheckSizesFit(Kind kind, uint32_t min_left, uint32_t min_right, uint32_t min_size) {
   if (kind == Kind::kBipartite && min_size != 0) {
     return absl::InvalidArgumentError(
@@ -19,7 +34,32 @@ absl::Status CheckSizesFit(Kind kind, uint32_t min_left, uint32_t min_right, uin
   return absl::OkStatus();
 }
 
+namespace {
+
+absl::Status ResolveKeep(GraphOptions& options) {
+  if (options.kept() > GraphOptions::kMostKept) {
+    return absl::InvalidArgumentError(absl::StrCat("--keep is at most ", GraphOptions::kMostKept,
+                                                   "; leave it out to list every group"));
+  }
+  if (options.raise && options.kind == Kind::kGeneral) {
+    return absl::InvalidArgumentError(
+        "--raise is for bipartite graphs; a general graph raises its one minimum size");
+  }
+  if (options.raise && options.kept() == 0) {
+    return absl::InvalidArgumentError("--raise names the side that --keep raises; add --keep N");
+  }
+  if (options.kept() == 0) {
+    options.keep.reset();
+  } else if (options.kind == Kind::kBipartite) {
+    options.raise = options.raise.value_or(Side::kLeft);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
 absl::StatusOr<GraphOptions> Resolve(GraphOptions options) {
+  BICLIQUE_TRY(ResolveKeep(options));
   BICLIQUE_TRY(CheckSizesFit(options.kind, options.min_left, options.min_right, options.min_size));
   if (options.window < 0) return absl::InvalidArgumentError("the window must be longer than zero");
   if (!options.suspends()) options.on_overflow = Overflow::kRefuse;

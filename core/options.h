@@ -51,6 +51,14 @@ enum class Overflow : uint8_t {
              // many.
 };
 
+// The minimum sizes at which a graph lists its groups. Those of the other kind of graph are zero.
+struct EffectiveSizes {
+  uint32_t min_left = 0;
+  uint32_t min_right = 0;
+  uint32_t min_size = 0;
+  friend bool operator==(const EffectiveSizes&, const EffectiveSizes&) = default;
+};
+
 // Nothing tracked, or a size of zero, stands for the default.
 struct GraphOptions {
   Kind kind = Kind::kBipartite;
@@ -61,12 +69,27 @@ struct GraphOptions {
   // Zero means none. Else an edge lives while its highest time is above the clock less this.
   Time window = 0;
   Overflow on_overflow = Overflow::kUnset;
+  // The graph lists at most this many groups, by raising one minimum size as far as it must. Zero
+  // means no such bound, and so does unset, except that an alter of a client then leaves it alone.
+  std::optional<uint64_t> keep = {};
+  // The side whose size that is. Unset means the left one. A general graph has only one size.
+  std::optional<Side> raise = {};
+
+  static constexpr uint64_t kMostKept = 1'000'000'000'000;
+
+  uint64_t kept() const { return keep.value_or(0); }
+  EffectiveSizes sizes() const { return {min_left, min_right, min_size}; }
+  // The one of `all` that `keep` raises, and these options with that size changed.
+  uint32_t RaisedOf(const EffectiveSizes& all) const;
+  uint32_t raised_size() const { return RaisedOf(sizes()); }
+  GraphOptions RaisedTo(uint32_t size) const;
 
   bool suspends() const { return on_overflow == Overflow::kSuspend; }
   friend bool operator==(const GraphOptions& a, const GraphOptions& b) {
     return a.kind == b.kind && a.track == b.track && a.min_left == b.min_left &&
            a.min_right == b.min_right && a.min_size == b.min_size && a.window == b.window &&
-           a.suspends() == b.suspends();
+           a.suspends() == b.suspends() && a.kept() == b.kept() &&
+           a.raise.value_or(Side::kLeft) == b.raise.value_or(Side::kLeft);
   }
 };
 
@@ -81,7 +104,8 @@ absl::Status CheckTracked(const GraphOptions& options, Index index);
 absl::Status CheckCoreQuery(const GraphOptions& options, CoreBounds bounds);
 
 // Bounds a call that changes a graph. Past any bound the call fails with RESOURCE_EXHAUSTED and
-// changes nothing, unless the graph suspends. The messages name the flags --max-changes,
+// changes nothing, unless the graph suspends or has a `keep`. The messages name the flags
+// --max-changes,
 // --max-members, --max-work and --max-groups.
 struct Budget {
   // Groups that one batch adds and removes.

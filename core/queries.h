@@ -34,6 +34,8 @@ struct GroupQuery {
 struct GroupCount {
   uint64_t count = 0;
   bool truncated = false;  // There are more groups than the limit.
+  // Set if the graph has a `keep`. No smaller groups were looked for.
+  std::optional<EffectiveSizes> effective = {};
 };
 
 // Selects the maximal bicliques with the most edges.

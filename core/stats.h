@@ -35,6 +35,8 @@ struct EngineStats {
   bool suspended = false;
   std::string suspension_reason = {};
   std::optional<uint64_t> rings = {};  // The open ones. Unset if they are not tracked.
+  // Those of the options, unless `keep` has raised one.
+  EffectiveSizes effective = {};
 };
 
 struct IndexCheck {

@@ -139,7 +139,8 @@ struct GroupChange {
 // What a batch did about the groups.
 enum class Listing : uint8_t {
   kListed,     // Their change is complete.
-  kReplaced,   // They are current, but their change was too large to list.
+  kReplaced,   // They are current, but their change was too large to list, or their minimum
+               // size has risen.
   kSuspended,  // They are not kept.
 };
 

@@ -8,10 +8,10 @@ namespace biclique {
 namespace {
 
 absl::Status OverBudget(const char* before, uint64_t limit, const char* after, const char* flag) {
-  return absl::ResourceExhaustedError(
-      absl::StrCat(before, limit, after, "; nothing was changed. Give the graph --on-overflow ",
-                   "suspend, raise its minimum sizes, stop tracking the groups, send fewer edges ",
-                   "at a time, or raise ", flag));
+  return absl::ResourceExhaustedError(absl::StrCat(
+      before, limit, after, "; nothing was changed. Give the graph --keep N or ",
+      "--on-overflow suspend, raise its minimum sizes, stop tracking the groups, send ",
+      "fewer edges at a time, or raise ", flag));
 }
 
 }  // namespace

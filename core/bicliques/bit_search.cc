@@ -227,7 +227,7 @@ template <typename Word>
 void SearchWords(const BitMatrix& matrix, std::vector<Word>& scratch, Collector& out) {
   if (out.min_rows() > 2) {
     BitSearch<Word, false, true>(matrix, out).Run(scratch);
-  } else if (out.counting() && out.path().size + 1 >= out.min_columns()) {
+  } else if (out.only_counting() && out.path().size + 1 >= out.min_columns()) {
     BitSearch<Word, true, false>(matrix, out).Run(scratch);
   } else {
     BitSearch<Word, true, true>(matrix, out).Run(scratch);

@@ -20,7 +20,7 @@ class Enumeration {
   Side columns() const { return columns_; }
   void set_columns(Side columns) { columns_ = columns; }
 
-  // `output` is kCount or kPassing.
+  // `output` is not kKept.
   absl::Status Run(Kernel& kernel, Meter& meter, Output output, FoundVisitor visit) const;
 
  private:

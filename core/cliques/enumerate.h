@@ -17,7 +17,7 @@ struct CliqueQuery {
   Vertices required = {};
 };
 
-// `output` is kCount or kPassing.
+// `output` is not kKept.
 absl::Status EnumerateCliques(const CliqueQuery& query, int threads, Meter& meter, Output output,
                               FoundVisitor visit);
 

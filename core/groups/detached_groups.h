@@ -23,6 +23,7 @@ class DetachedGroups {
   // Becomes the groups of another state of the graph: by its difference, or anew if that is large.
   absl::Status MoveTo(const GraphImage& image, const Budget& budget, const Execution& execution);
 
+  const GraphOptions& options() const { return options_; }
   GroupIndexes& indexes() { return *indexes_; }
 
  private:

@@ -1,5 +1,7 @@
 #include "core/groups/group_indexes.h"
 
+#include <algorithm>
+
 #include "core/base/status_macros.h"
 #include "core/index/tracker.h"
 
@@ -20,7 +22,7 @@ absl::StatusOr<Census> RecountBicliques(const GraphOptions& options, const Graph
 }  // namespace
 
 GroupIndexes::GroupIndexes(const GraphOptions& options, const Graph& graph, const Keys& keys)
-    : graph_(&graph), keys_(&keys) {
+    : counted_together_(options.kept() > 0), graph_(&graph), keys_(&keys) {
   if (options.track.bicliques && options.kind == Kind::kGeneral) {
     cover = std::make_unique<DoubleCover>();
     bicliques = std::make_unique<BicliqueIndex>(cover->graph(), cover->keys(),
@@ -32,10 +34,20 @@ GroupIndexes::GroupIndexes(const GraphOptions& options, const Graph& graph, cons
   if (options.track.cliques) cliques = std::make_unique<CliqueIndex>(graph, keys, options.min_size);
 }
 
+template <typename Other>
+Budget GroupIndexes::Beside(const std::unique_ptr<Other>& other, Budget budget) const {
+  if (counted_together_ && other) budget.max_groups -= std::min(budget.max_groups, other->size());
+  return budget;
+}
+
+uint64_t GroupIndexes::size() const {
+  return (bicliques ? bicliques->size() : 0) + (cliques ? cliques->size() : 0);
+}
+
 absl::Status GroupIndexes::Build(const Budget& budget, const Execution& execution) {
   if (cliques) BICLIQUE_TRY(cliques->Build(budget, execution));
   if (cover) cover->Build(*graph_, *keys_);
-  return bicliques ? bicliques->Build(budget, execution) : absl::OkStatus();
+  return bicliques ? bicliques->Build(Beside(cliques, budget), execution) : absl::OkStatus();
 }
 
 void GroupIndexes::Adopt(GroupIndexes& other) {
@@ -54,13 +66,16 @@ absl::Status GroupIndexes::ApplyToEach(Change& change, const Budget& budget,
                                        const Execution& execution) {
   const std::span<const Edge> inserted = change.inserted;
   const std::span<const Edge> deleted = change.deleted;
-  if (cliques) BICLIQUE_TRY(cliques->Apply(inserted, deleted, budget, execution, change.cliques));
+  if (cliques)
+    BICLIQUE_TRY(
+        cliques->Apply(inserted, deleted, Beside(bicliques, budget), execution, change.cliques));
   if (!bicliques) return absl::OkStatus();
   if (!cover) return bicliques->Apply(inserted, deleted, budget, execution, change.bicliques);
 
   cover->Translate(*keys_, inserted, deleted);
-  absl::Status status = bicliques->Apply(cover->inserted(), cover->deleted(), budget, execution,
-                                         doubled_, change.cliques);
+  absl::Status status =
+      bicliques->Apply(cover->inserted(), cover->deleted(), Beside(cliques, budget), execution,
+                       doubled_, change.cliques);
   if (status.ok()) {
     cover->Project(doubled_, change.bicliques);
     cover->Commit();

@@ -25,6 +25,8 @@ class GroupIndexes {
   // changed, and it has none.
   absl::Status Apply(Change& change, const Budget& budget, const Execution& execution);
 
+  // The groups of all families.
+  uint64_t size() const;
   void AddTo(EngineStats& stats) const;
 
   void Save(ArchiveWriter& out) const;
@@ -36,7 +38,11 @@ class GroupIndexes {
 
  private:
   absl::Status ApplyToEach(Change& change, const Budget& budget, const Execution& execution);
+  // What is left of `budget` for one family, if all count together.
+  template <typename Other>
+  Budget Beside(const std::unique_ptr<Other>& other, Budget budget) const;
 
+  bool counted_together_;
   const Graph* graph_;
   const Keys* keys_;
   GroupChange doubled_;  // The change in the cover.

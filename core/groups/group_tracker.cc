@@ -5,7 +5,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "core/base/status_macros.h"
+#include "core/base/status_assign.h"
 
 namespace biclique {
 namespace {
@@ -13,11 +13,6 @@ namespace {
 // How long catching up may be expected to take for the writer to do it.
 constexpr auto kShortRound = std::chrono::milliseconds(100);
 constexpr int kMostRounds = 4;
-
-// Each reset holds up the writer for two enumerations, and a stream that overflows once tends to go
-// on. So for some time after a reset, the next has little work to spend.
-constexpr int kRestAfterReset = 10;
-constexpr uint64_t kWorkWhileResting = 2'000'000'000;
 
 // Of a build that had the part `allowed` of `budget`.
 ResumePace::Failure FailureOf(const absl::Status& status, const Budget& allowed,
@@ -32,14 +27,18 @@ ResumePace::Failure FailureOf(const absl::Status& status, const Budget& allowed,
 
 }  // namespace
 
-// One round of an attempt to resume: it brings the groups of the round before, if any, to a moment.
+// One round of an attempt to resume, or to lower the size: it brings the groups of the round
+// before, if any, to a moment.
 class GroupTracker::Attempt final : public Errand {
  public:
-  Attempt(Moment wanted, const Budget& allowed, std::unique_ptr<DetachedGroups> earlier)
-      : moment(std::move(wanted)), budget(allowed), groups(std::move(earlier)) {}
+  Attempt(Moment wanted, const Budget& allowed, const GraphOptions& listed)
+      : moment(std::move(wanted)), budget(allowed), options(listed) {}
 
   const Moment moment;
   const Budget budget;
+  GraphOptions options;
+  std::optional<SizeQuery> query;  // If set, the size of the options has to be found first.
+  std::optional<FittingSize> fits;
   std::unique_ptr<DetachedGroups> groups;
   absl::Status status = absl::CancelledError("it has not run");
   int round = 1;
@@ -47,13 +46,42 @@ class GroupTracker::Attempt final : public Errand {
 
  private:
   void Work(const Execution& execution) override {
-    status = groups->MoveTo(*moment.Image(), budget, execution);
+    status = Follow(*moment.Image(), execution);
     if (!status.ok()) groups = nullptr;
+  }
+
+  absl::Status Follow(const GraphImage& image, const Execution& execution) {
+    if (query) {
+      BICLIQUE_ASSIGN(
+          fits, FindFittingSize({options, image.graph, image.labels.keys()}, *query, execution));
+      if (fits->size == query->present) {
+        return absl::ResourceExhaustedError(fits->work_ran_out ? "--max-work" : "--max-groups");
+      }
+      options = options.RaisedTo(fits->size);
+    }
+    if (groups == nullptr) {
+      groups = std::make_unique<DetachedGroups>(options, Graph(), Labels(image.labels.secret()));
+    }
+    return groups->MoveTo(image, budget, execution);
   }
 };
 
 std::unique_ptr<GroupIndexes> GroupTracker::NewIndexes() const {
-  return std::make_unique<GroupIndexes>(options_, named_.graph(), named_.labels().keys());
+  return std::make_unique<GroupIndexes>(listed(), named_.graph(), named_.labels().keys());
+}
+
+bool GroupTracker::Inherit(const Tracker& former) {
+  const auto* groups = dynamic_cast<const GroupTracker*>(&former);
+  // An alter that changes nothing asks for another try.
+  if (groups == nullptr || !groups->suspended() || options_ == groups->options_) return false;
+  GraphOptions others_aside = options_;
+  others_aside.track = groups->options_.track;
+  others_aside.track.bicliques = options_.track.bicliques;
+  others_aside.track.cliques = options_.track.cliques;
+  if (others_aside != groups->options_) return false;
+  reason_ = groups->reason_;
+  pace_ = groups->pace_;
+  return true;
 }
 
 absl::Status GroupTracker::Build(const Budget& budget, const Execution& execution) {
@@ -65,7 +93,20 @@ absl::Status GroupTracker::Build(const Budget& budget, const Execution& executio
 }
 
 absl::Status GroupTracker::Resume(const Budget& budget, const Execution& execution) {
-  if (!suspended()) return absl::OkStatus();
+  if (suspended()) return ResumeAt(options_.raised_size(), budget, execution);
+  if (!keeps() || !policy_.FallDue(size_, indexes_->size())) return absl::OkStatus();
+  return Resize(policy_.Fall(size_, indexes_->size(), SteadyClock::time_point::max(),
+                             policy_.ForBackground(budget)),
+                execution);
+}
+
+absl::Status GroupTracker::ResumeAt(uint32_t size, const Budget& budget,
+                                    const Execution& execution) {
+  if (!suspended() && (!keeps() || size == size_)) return absl::OkStatus();
+  if (keeps()) {
+    return Resize(policy_.Start(size, policy_.ForWriter(budget, named_.graph().edges())),
+                  execution);
+  }
   std::unique_ptr<GroupIndexes> fresh = NewIndexes();
   BICLIQUE_TRY(fresh->Build(budget, execution));
   indexes_ = std::move(fresh);
@@ -81,6 +122,7 @@ void GroupTracker::Suspend(std::string reason, std::optional<SteadyClock::durati
 }
 
 void GroupTracker::Adopt(DetachedGroups& groups) {
+  size_ = groups.options().raised_size();
   indexes_ = NewIndexes();
   indexes_->Adopt(groups.indexes());
 }
@@ -88,22 +130,30 @@ void GroupTracker::Adopt(DetachedGroups& groups) {
 absl::Status GroupTracker::Prepare(Change& change, const Window* window, const Budget& budget,
                                    const Execution& execution) {
   change.listing = suspended() ? Listing::kSuspended : Listing::kListed;
+  const SteadyClock::time_point start = SteadyClock::now();
+  if (!change.inserted.empty() || !change.deleted.empty()) {
+    // Under `keep`, inserts make room too: they merge groups.
+    if (suspended() || keeps()) pace_.Changed(start, keeps() || !change.deleted.empty());
+    policy_.Changed(start);
+  }
   if (suspended()) {
     change.bicliques = change.cliques = {};
-    if (!change.inserted.empty() || !change.deleted.empty()) {
-      pace_.Changed(SteadyClock::now(), !change.deleted.empty());
-    }
     return absl::OkStatus();
   }
-  const SteadyClock::time_point start = SteadyClock::now();
+  const uint64_t edges = named_.graph().edges() + change.inserted.size();
+  const Budget allowed = keeps() ? policy_.ForWriter(budget, edges) : budget;
   // A caller's limit on memory has to be seen even by a batch too light to poll.
   absl::Status status =
       options_.suspends() && execution.interrupt ? execution.interrupt() : absl::OkStatus();
-  if (status.ok()) status = indexes_->Apply(change, budget, execution);
+  // Without groups there is no memory to give up, and raising the size would only flap.
+  if (keeps() && indexes_->size() == 0 && absl::IsResourceExhausted(status))
+    status = absl::OkStatus();
+  if (status.ok()) status = indexes_->Apply(change, allowed, execution);
   if (!absl::IsResourceExhausted(status)) return status;
 
   change.bicliques = change.cliques = {};
   change.listing = Listing::kReplaced;
+  if (keeps()) return Raise(change, allowed, execution);
   if (!options_.suspends()) {
     const bool replaced =
         window != nullptr && ReplaceExpired(change, *window, budget, execution).ok();
@@ -119,15 +169,15 @@ bool GroupTracker::ReplaceOrSuspend(const Change& change, const absl::Status& ov
                                     const Execution& execution) {
   // The old set goes first, to make room for the new one. So there is no way back from here.
   indexes_ = nullptr;
-  Budget allowed = budget;
-  if (start < rested_) allowed.max_work = std::min(budget.max_work, kWorkWhileResting);
-  const absl::Status status = BuildReplacement(change.inserted, change.deleted, allowed, execution);
+  const absl::Status status =
+      resets_.Allows(start) ? BuildReplacement(change.inserted, change.deleted, budget, execution)
+                            : absl::AbortedError("resets have had their share of the time");
   const SteadyClock::time_point now = SteadyClock::now();
   if (status.ok()) {
-    rested_ = std::max(rested_, now + (kRestAfterReset * (now - start)));
+    resets_.Spend(start, now - start);
     return true;
   }
-  if (FailureOf(status, allowed, budget) == ResumePace::Failure::kBudget) {
+  if (FailureOf(status, budget, budget) == ResumePace::Failure::kBudget) {
     Suspend(CauseOf(status), now - start);
   } else {
     Suspend(absl::StrCat(CauseOf(overflow), ", and there was no room or time for a reset"),
@@ -135,6 +185,48 @@ bool GroupTracker::ReplaceOrSuspend(const Change& change, const absl::Status& ov
     pace_.Changed(now, /*deletes=*/true);
   }
   return false;
+}
+
+absl::Status GroupTracker::Raise(const Change& change, const Budget& allowed,
+                                 const Execution& execution) {
+  const SizeQuery query = policy_.Rise(size_, indexes_->size(), allowed);
+  BICLIQUE_TRY(BuildFitting(change.inserted, change.deleted, query, execution));
+  policy_.Rose(size_, replacement_->options().raised_size(), query);
+  return absl::OkStatus();
+}
+
+absl::Status GroupTracker::Resize(const SizeQuery& query, const Execution& execution) {
+  BICLIQUE_TRY(BuildFitting({}, {}, query, execution));
+  Adopt(*std::exchange(replacement_, nullptr));
+  return absl::OkStatus();
+}
+
+absl::Status GroupTracker::BuildFitting(std::span<const Edge> inserted,
+                                        std::span<const Edge> deleted, const SizeQuery& query,
+                                        const Execution& execution) {
+  Graph after = named_.graph().Snapshot();
+  after.Update(inserted, deleted);
+  const auto build = [&](uint32_t size, const Execution& how) {
+    auto groups = std::make_unique<DetachedGroups>(options_.RaisedTo(size), after.Snapshot(),
+                                                   named_.labels().Snapshot());
+    BICLIQUE_TRY(groups->Build(Budget::Unlimited(), how));
+    replacement_ = std::move(groups);
+    return absl::OkStatus();
+  };
+  const uint32_t without_groups = std::max(query.least, SizeWithoutGroups(after));
+  const absl::StatusOr<FittingSize> fits =
+      query.most_groups == 0
+          ? FittingSize{std::min(without_groups, query.present.value_or(without_groups))}
+          : FindFittingSize({options_, after, named_.labels().keys()}, query, execution);
+  absl::Status status = fits.ok() ? build(fits->size, execution) : fits.status();
+  // Out of memory, a graph that may suspend gives up its groups by way of the size.
+  if (absl::IsResourceExhausted(status) && options_.suspends()) status = build(without_groups, {});
+  BICLIQUE_TRY(status);
+  policy_.Found(fits.value_or(FittingSize{without_groups}));
+  unfinished_ = nullptr;
+  AbandonErrand();
+  pace_.Suspended(SteadyClock::now(), std::nullopt);
+  return absl::OkStatus();
 }
 
 absl::Status GroupTracker::BuildReplacement(std::span<const Edge> inserted,
@@ -180,27 +272,36 @@ void GroupTracker::Update(const Change&, const Budget&, const Execution&) {
 }
 
 std::optional<SteadyClock::time_point> GroupTracker::NextErrand() const {
-  if (!suspended()) return std::nullopt;
-  return unfinished_ != nullptr ? SteadyClock::time_point() : pace_.due();
+  if (unfinished_ != nullptr) return SteadyClock::time_point();
+  if (suspended()) return pace_.due();
+  const auto room = keeps() ? policy_.FallDue(size_, indexes_->size()) : std::nullopt;
+  const auto rested = room ? pace_.due() : std::nullopt;
+  return rested ? std::max(room, rested) : std::nullopt;
 }
 
 std::shared_ptr<Errand> GroupTracker::MakeErrand(const Budget& budget) {
   attempted_edges_ = named_.graph().edges();
-  const std::shared_ptr<Attempt> last = std::exchange(unfinished_, nullptr);
-  if (last == nullptr) {
-    return std::make_shared<Attempt>(
-        named_.Now(), pace_.Begin(SteadyClock::now(), budget),
-        std::make_unique<DetachedGroups>(options_, Graph(), Labels(named_.labels().secret())));
+  if (const std::shared_ptr<Attempt> last = std::exchange(unfinished_, nullptr)) {
+    auto next = std::make_shared<Attempt>(named_.Now(), last->budget, last->options);
+    next->groups = std::move(last->groups);
+    next->fits = last->fits;
+    next->round = last->round + 1;
+    next->earlier_cost = last->earlier_cost + last->cost();
+    return next;
   }
-  auto next = std::make_shared<Attempt>(named_.Now(), last->budget, std::move(last->groups));
-  next->round = last->round + 1;
-  next->earlier_cost = last->earlier_cost + last->cost();
-  return next;
+  const SteadyClock::time_point now = SteadyClock::now();
+  const Budget paced = pace_.Begin(now, budget);
+  if (!keeps()) return std::make_shared<Attempt>(named_.Now(), paced, options_);
+  auto first = std::make_shared<Attempt>(named_.Now(), policy_.ForBackground(paced), options_);
+  first->query = suspended() ? policy_.Start(0, first->budget)
+                             : policy_.Fall(size_, indexes_->size(), now, first->budget);
+  return first;
 }
 
 void GroupTracker::TakeResult(Errand& errand, const Budget& budget, const Execution& execution) {
-  if (!suspended()) return;
   auto& attempt = static_cast<Attempt&>(errand);
+  if (!suspended() && !keeps()) return;
+  if (!suspended() && attempt.status.ok() && attempt.options.raised_size() >= size_) return;
   const SteadyClock::time_point start = SteadyClock::now();
   const SteadyClock::duration spent = attempt.earlier_cost + attempt.cost();
   absl::Status status = attempt.status;
@@ -217,15 +318,20 @@ void GroupTracker::TakeResult(Errand& errand, const Budget& budget, const Execut
         attempt.groups->MoveTo(*named_.Image(), attempt.budget, {execution.threads, interrupt});
   }
   if (status.ok()) Adopt(*attempt.groups);
+  if (status.ok() && attempt.fits) policy_.Found(*attempt.fits);
   attempt.groups = nullptr;
 
   const SteadyClock::time_point now = SteadyClock::now();
   if (status.ok()) return pace_.Resumed(now, spent + (now - start));
-  pace_.Failed(now, spent + (now - start), FailureOf(status, attempt.budget, budget));
+  const bool again = !suspended() && policy_.FallFailed();
+  pace_.Failed(
+      now, spent + (now - start),
+      again ? ResumePace::Failure::kInterrupted : FailureOf(status, attempt.budget, budget));
 }
 
 void GroupTracker::AddTo(EngineStats& stats) const {
   stats.suspended = suspended();
+  stats.effective = listed().sizes();
   if (suspended()) {
     stats.suspension_reason = reason_;
   } else {
@@ -237,7 +343,7 @@ void GroupTracker::AddChecks(std::vector<PendingCheck>& checks) {
   if (suspended()) return;
   const auto add = [&](Family family, Census kept) {
     checks.emplace_back(
-        [family, kept, options = options_](const Moment& moment, const Execution& execution) {
+        [family, kept, options = listed()](const Moment& moment, const Execution& execution) {
           const std::shared_ptr<const GraphImage> image = moment.Image();
           return CheckFamily(family, kept, options, image->graph, image->labels.keys(), execution);
         });
@@ -247,11 +353,17 @@ void GroupTracker::AddChecks(std::vector<PendingCheck>& checks) {
 }
 
 void GroupTracker::Save(ArchiveWriter& out) const {
+  if (keeps()) out.Put(size_);
   out.Put<uint8_t>(suspended() ? 1 : 0);
   suspended() ? out.PutArray(reason_) : indexes_->Save(out);
 }
 
 void GroupTracker::Restore(ArchiveReader& in, uint64_t format) {
+  if (keeps()) {
+    size_ = in.Get<uint32_t>();
+    if (!in.Require(size_ >= options_.raised_size(), "its size is below the minimum")) return;
+    pace_.Suspended(SteadyClock::now(), std::nullopt);
+  }
   if (format >= 2 && in.Get<uint8_t>() != 0) {
     std::string reason;
     in.GetArray(reason);

@@ -6,22 +6,27 @@
 
 #include "core/graph/named_graph.h"
 #include "core/groups/detached_groups.h"
+#include "core/groups/keep_policy.h"
+#include "core/groups/reset_share.h"
 #include "core/groups/resume_pace.h"
 #include "core/index/tracker.h"
 
 namespace biclique {
 
-// While it is suspended it holds no index, and its errands try to build one again.
+// While it is suspended it holds no index, and its errands try to build one again. With `keep` it
+// raises its size in place of a suspension, and its errands try to build an index at a lower one.
 class GroupTracker final : public Tracker {
  public:
   static bool IsWanted(const GraphOptions& options) {
     return options.track.bicliques || options.track.cliques;
   }
-  GroupTracker(const GraphOptions& options, NamedGraph& named) : options_(options), named_(named) {}
+  GroupTracker(const GraphOptions& options, NamedGraph& named)
+      : options_(options), named_(named), size_(options.raised_size()), policy_(options) {}
 
   absl::Status Build(const Budget& budget, const Execution& execution) override;
   void Restore(ArchiveReader& in, uint64_t format) override;
   void Save(ArchiveWriter& out) const override;
+  bool Inherit(const Tracker& former) override;
   absl::Status Prepare(Change& change, const Window* window, const Budget& budget,
                        const Execution& execution) override;
   void Update(const Change& change, const Budget& budget, const Execution& execution) override;
@@ -31,11 +36,15 @@ class GroupTracker final : public Tracker {
   // See those of Engine. `cost` is what it took to find that the graph does not fit.
   void Suspend(std::string reason, std::optional<SteadyClock::duration> cost = {});
   absl::Status Resume(const Budget& budget, const Execution& execution);
+  absl::Status ResumeAt(uint32_t size, const Budget& budget, const Execution& execution);
 
  private:
   class Attempt;
 
   bool suspended() const { return indexes_ == nullptr; }
+  bool keeps() const { return options_.kept() > 0; }
+  // The options at the present size.
+  GraphOptions listed() const { return options_.RaisedTo(size_); }
   std::unique_ptr<GroupIndexes> NewIndexes() const;
   void Adopt(DetachedGroups& groups);
   // Sets `replacement_` to the groups of the graph with these edits, if they fit.
@@ -48,6 +57,14 @@ class GroupTracker final : public Tracker {
   bool ReplaceOrSuspend(const Change& change, const absl::Status& overflow,
                         SteadyClock::time_point start, const Budget& budget,
                         const Execution& execution);
+  // Sets `replacement_` to the groups of the graph with these edits, at the size that `query`
+  // finds.
+  absl::Status BuildFitting(std::span<const Edge> inserted, std::span<const Edge> deleted,
+                            const SizeQuery& query, const Execution& execution);
+  // The same without edits, after which the replacement is adopted.
+  absl::Status Resize(const SizeQuery& query, const Execution& execution);
+  // For a batch that did not fit at the present size.
+  absl::Status Raise(const Change& change, const Budget& allowed, const Execution& execution);
 
   std::optional<SteadyClock::time_point> NextErrand() const override;
   std::shared_ptr<Errand> MakeErrand(const Budget& budget) override;
@@ -55,9 +72,11 @@ class GroupTracker final : public Tracker {
 
   const GraphOptions options_;
   NamedGraph& named_;
+  uint32_t size_;  // The one that `keep` raises.
+  KeepPolicy policy_;
   std::unique_ptr<GroupIndexes> indexes_;
   std::unique_ptr<DetachedGroups> replacement_;  // From Prepare to Update.
-  SteadyClock::time_point rested_ = {};          // When a reset may take the whole budget again.
+  ResetShare resets_;
 
   std::string reason_;
   ResumePace pace_;

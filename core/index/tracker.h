@@ -38,6 +38,9 @@ class Tracker {
   virtual absl::Status Build(const Budget& budget, const Execution& execution) = 0;
   virtual void Restore(ArchiveReader& in, uint64_t format) = 0;
   virtual void Save(ArchiveWriter& out) const = 0;
+  // An alter offers each of the trackers that it replaces, which must stay as they are. True if the
+  // new one has taken its state from that one, and needs no Build.
+  virtual bool Inherit(const Tracker& /*former*/) { return false; }
   // Once all are built, each sees each of the trackers that they replace.
   virtual void Succeed(Tracker& /*former*/) {}
 

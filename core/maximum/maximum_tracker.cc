@@ -28,7 +28,7 @@ class Searching final : public Errand {
 
 MaximumTracker::MaximumTracker(const GraphOptions& options, NamedGraph& named)
     : named_(named),
-      rationed_(options.suspends()),
+      rationed_(options.suspends() || options.kept() > 0),
       min_{options.min_left, options.min_right},
       index_(named.graph(), named.labels().keys(), min_) {}
 

@@ -9,7 +9,8 @@
 
 namespace biclique {
 
-// An errand goes on with the search while the maximum is inexact. In a graph that suspends, the
+// An errand goes on with the search while the maximum is inexact. In a graph that suspends or
+// has a `keep`, the
 // writer spends only a credit that each batch adds to, so a hard stream cannot slow it.
 class MaximumTracker final : public Tracker {
  public:

@@ -14,7 +14,8 @@ void Collector::Begin(const Search& search, size_t worker, size_t most_columns) 
   search_ = &search;
   keys_ = &search.keys;
   worker_ = worker;
-  counting_ = search.output == Output::kCount;
+  sizing_ = search.output == Output::kSizes;
+  counting_ = sizing_ || search.output == Output::kCount;
   stopped_ = search.meter.stopped();
   column_side_ = search.columns;
   row_side_ = Opposite(search.columns);
@@ -41,7 +42,7 @@ void Collector::Emit(std::span<const uint32_t> rows, const VertexId* vertices) {
 void Collector::Deliver() {
   if (count_ == 0) return;
   if (!search_->meter.stopped()) {
-    search_->deliver(worker_, {found_.data(), counting_ ? 0 : count_}, count_);
+    search_->deliver(worker_, {found_.data(), only_counting() ? 0 : count_}, count_);
   }
   count_ = 0;
   if (search_->output == Output::kPassing) members_.Clear();

@@ -33,6 +33,7 @@ enum class Output : uint8_t {
   kCount,    // Nothing but the number.
   kPassing,  // Members that live until the delivery returns.
   kKept,     // Members that live until the collector is cleared.
+  kSizes,    // The sizes of the sides, with no members and no signatures.
 };
 
 // One search of one matrix. It branches on columns, and a branch keeps the rows that have them all.
@@ -87,7 +88,9 @@ class Collector {
   // Frees the kept members.
   void Clear() { members_.Clear(); }
 
+  // It wants no members, and perhaps not even sizes.
   bool counting() const { return counting_; }
+  bool only_counting() const { return counting_ && !sizing_; }
   bool stopped() const { return stopped_; }
   const Keys& keys() const { return *keys_; }
   // The fewest matrix rows that a result may have; at least 1.
@@ -110,25 +113,26 @@ class Collector {
   [[gnu::always_inline]] void Emit(uint32_t rows, WriteRows write_rows) {
     if (path_.size < min_columns_) return;
     ++count_;
-    if (counting_) return;
     const uint32_t all_rows = rows + anchor_rows_;
+    if (counting_) {
+      if (sizing_) NoteSizes(all_rows);
+      return;
+    }
     VertexId* out = members_.Allocate(size_t{path_.size} + all_rows);
     for (size_t i = 0; i < path_.size; i += kChunk) {
       std::memcpy(out + i, columns_.data() + i, kChunk * sizeof(VertexId));
     }
-    Found& found = AtLeast(found_, count_)[count_ - 1];
+    Found& found = NoteSizes(all_rows);
     found.members[column_side_] = out;
-    found.sizes[column_side_] = path_.size;
     found.sums[column_side_] = path_.sum;
     out += path_.size;
     out[0] = anchor_row_;
     found.members[row_side_] = out;
-    found.sizes[row_side_] = all_rows;
     found.sums[row_side_] = anchor_key_ + write_rows(out + anchor_rows_);
     credit_ -= path_.size + all_rows;
   }
 
-  // While counting, in place of a call of Emit with a path that is long enough.
+  // While only counting, in place of a call of Emit with a path that is long enough.
   void Count() { ++count_; }
 
   // Reports the path with the rows that have these positions in `vertices`.
@@ -154,6 +158,12 @@ class Collector {
  private:
   static constexpr size_t kChunk = Arena<VertexId>::kSlack;
 
+  [[gnu::always_inline]] Found& NoteSizes(uint32_t rows) {
+    Found& found = AtLeast(found_, count_)[count_ - 1];
+    found.sizes[column_side_] = path_.size;
+    found.sizes[row_side_] = rows;
+    return found;
+  }
   void Deliver();
   void Checkpoint();
 
@@ -161,6 +171,7 @@ class Collector {
   const Keys* keys_ = nullptr;
   size_t worker_ = 0;
   bool counting_ = false;
+  bool sizing_ = false;
   bool stopped_ = false;
   Side column_side_ = Side::kRight;
   Side row_side_ = Side::kLeft;

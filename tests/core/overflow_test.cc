@@ -5,8 +5,9 @@
 #include <deque>
 #include <map>
 
+#include "core/groups/reset_share.h"
 #include "core/groups/resume_pace.h"
-#include "tests/core/harness.h"
+#include "tests/core/model.h"
 
 namespace biclique::testing {
 namespace {
@@ -14,84 +15,7 @@ namespace {
 using ::testing::HasSubstr;
 using namespace std::chrono_literals;
 
-constexpr SteadyClock::time_point kWhenever = SteadyClock::time_point::max();
 constexpr GraphOptions kSuspends = {.on_overflow = Overflow::kSuspend};
-
-// Runs enough errands for every lane of attempts to have its turn.
-void Settle(Engine& engine, const Budget& budget) {
-  for (int round = 0; round < 8; ++round) {
-    for (const auto& errand : engine.StartErrands(budget, kWhenever)) {
-      errand->Run({});
-      engine.FinishErrand(*errand, budget);
-    }
-  }
-}
-
-oracle::Groups Unordered(const oracle::Groups& groups, bool general) {
-  oracle::Groups result;
-  for (oracle::Group group : groups) {
-    if (general && !group.right.empty() && group.right < group.left)
-      std::swap(group.left, group.right);
-    result.insert(std::move(group));
-  }
-  return result;
-}
-
-// The edges with their times, and a subscriber's copy of the groups.
-class Model {
- public:
-  explicit Model(const GraphOptions& options) : options_(options) {}
-
-  void Apply(const Batch& batch, Time now) {
-    for (auto [left, right, operation] : batch) {
-      if (general() && left == right) continue;
-      if (general() && right < left) std::swap(left, right);
-      times_.erase({left, right});
-      if (operation == Operation::kInsert) times_[{left, right}] = now;
-    }
-    if (options_.window == 0) return;
-    std::erase_if(times_, [&](const auto& edge) { return edge.second <= now - options_.window; });
-  }
-
-  oracle::Edges edges() const {
-    oracle::Edges edges;
-    for (const auto& [edge, time] : times_) {
-      edges.insert(edge);
-      if (general()) edges.emplace(edge.second, edge.first);
-    }
-    return edges;
-  }
-
-  oracle::Groups Truth(Family family) const {
-    if (family == Family::kCliques) {
-      return options_.track.cliques ? oracle::MaximalCliques(edges()) : oracle::Groups();
-    }
-    if (!options_.track.bicliques) return {};
-    return general() ? oracle::GeneralBicliques(edges()) : oracle::MaximalBicliques(edges());
-  }
-
-  void Reset() {
-    for (const Family family : {Family::kBicliques, Family::kCliques})
-      copy_[family] = Truth(family);
-  }
-
-  void Follow(const Labels& labels, Family family, const GroupChange& change) {
-    oracle::Groups& copy = copy_[family];
-    for (const auto* gone : {&change.subsumed, &change.broken}) {
-      for (const auto& group : Unordered(Named(labels, *gone), general()))
-        ASSERT_EQ(copy.erase(group), 1);
-    }
-    copy.merge(Unordered(Named(labels, change.added), general()));
-    ASSERT_EQ(copy, Truth(family));
-  }
-
- private:
-  bool general() const { return options_.kind == Kind::kGeneral; }
-
-  GraphOptions options_;
-  std::map<std::pair<std::string, std::string>, Time> times_;
-  std::map<Family, oracle::Groups> copy_;
-};
 
 class OverflowStream : public ::testing::TestWithParam<std::tuple<int, bool>> {};
 
@@ -126,7 +50,7 @@ TEST_P(OverflowStream, PassesInAndOutOfSuspensionAndStaysExact) {
       ASSERT_NO_FATAL_FAILURE(model.Follow(engine.labels(), Family::kCliques, change.cliques));
     } else {
       ASSERT_EQ(change.added() + change.removed(), 0);
-      model.Reset();
+      model.Reset(options.sizes());
     }
 
     for (const auto& errand : engine.StartErrands(budget, kWhenever))
@@ -186,9 +110,23 @@ TEST(Overflow, ALoadOrAnAlterSuspendsOrResumesAtOnce) {
   ASSERT_TRUE(engine.Load(Views(Crown(8)), tight).ok());
   EXPECT_TRUE(engine.sizes().suspended);
   EXPECT_THAT(std::string(engine.Alter({}, tight).message()),
-              HasSubstr("changed. Give the graph --on-overflow suspend"));
+              HasSubstr("changed. Give the graph --keep N or --on-overflow suspend"));
   ASSERT_TRUE(engine.Alter({.min_left = 7, .on_overflow = Overflow::kSuspend}, tight).ok());
   EXPECT_EQ(engine.sizes().bicliques, 8);
+}
+
+TEST(Overflow, AnAlterOfOtherIndexesLeavesASuspensionAlone) {
+  Harness harness(kSuspends);
+  Engine& engine = harness.engine();
+  ASSERT_TRUE(engine.Load(Views(Crown(8)), {.max_groups = 100}).ok());
+  GraphOptions options = engine.options();
+  options.track.rings = true;
+  // The groups would fit now, so any attempt would show.
+  ASSERT_TRUE(engine.Alter(options).ok());
+  EXPECT_THAT(engine.sizes().suspension_reason, HasSubstr("100 maximal groups"));
+  EXPECT_TRUE(engine.sizes().rings.has_value());
+  ASSERT_TRUE(engine.Alter(options).ok());
+  EXPECT_EQ(engine.sizes().bicliques, 254);
 }
 
 TEST(Overflow, AGraphThatRefusesResetsForExpiriesButNotForItsOwnBatch) {
@@ -211,6 +149,22 @@ TEST(Overflow, AGraphThatRefusesResetsForExpiriesButNotForItsOwnBatch) {
   EXPECT_EQ(engine.sizes().bicliques, 1);
   EXPECT_EQ(engine.Apply(at({{"a", "c"}}, 51), tight).value()->bicliques.subsumed.size(), 1);
   EXPECT_TRUE(harness.Verifies());
+}
+
+TEST(ResetShare, ResetsTakeATenthOfTheTimeAfterTheFirstSecond) {
+  for (const SteadyClock::duration cost : {5ms, 300ms, 2500ms}) {
+    ResetShare share;
+    const SteadyClock::time_point start = SteadyClock::now();
+    SteadyClock::duration spent{};
+    for (SteadyClock::time_point now = start; now < start + 1h; now += 10ms) {
+      if (!share.Allows(now)) continue;
+      share.Spend(now, cost);
+      now += cost;
+      spent += cost;
+    }
+    EXPECT_GT(spent, 340s);
+    EXPECT_LE(spent, 361s + cost);
+  }
 }
 
 // Runs attempts that fail after `cost` of work, while the graph changes ten times a second.
