@@ -14,7 +14,7 @@ groups:
         annotations:
           summary: >-
             The groups of {{ $labels.graph }} do not fit, so subscribers get none. `biclique stats`
-            says why. Raise the graph's minimum sizes with `biclique alter`.
+            says why. Have it list its best groups with `biclique alter GRAPH --keep N`.
       - alert: BicliquedNearMemoryLimit
         expr: bicliqued_resident_memory_bytes > 0.9 * bicliqued_memory_limit_bytes
         for: 5m

@@ -44,6 +44,15 @@ absl::StatusOr<GraphOptions> FromProto(const v1::GraphOptions& options, GraphOpt
     base.on_overflow =
         options.on_overflow() == v1::OVERFLOW_SUSPEND ? Overflow::kSuspend : Overflow::kRefuse;
   }
+  if (!v1::Side_IsValid(options.raise_side())) {
+    return Error(Code::kInvalidArgument, "unknown value {} of `raise_side`; use left or right",
+                 static_cast<int>(options.raise_side()));
+  }
+  if (options.has_keep()) base.keep = options.keep();
+  if (base.kept() == 0) base.raise.reset();
+  if (options.raise_side() != v1::SIDE_UNSPECIFIED) {
+    base.raise = options.raise_side() == v1::SIDE_RIGHT ? Side::kRight : Side::kLeft;
+  }
   return Resolve(base);
 }
 
@@ -59,7 +68,22 @@ v1::GraphOptions ToProto(const GraphOptions& options) {
   proto.set_min_size(options.min_size);
   proto.set_window_seconds(ToSeconds(options.window));
   proto.set_on_overflow(options.suspends() ? v1::OVERFLOW_SUSPEND : v1::OVERFLOW_REFUSE);
+  if (options.keep) proto.set_keep(*options.keep);
+  if (options.raise)
+    proto.set_raise_side(options.raise == Side::kRight ? v1::SIDE_RIGHT : v1::SIDE_LEFT);
   return proto;
+}
+
+v1::EffectiveSizes ToProto(const EffectiveSizes& sizes) {
+  v1::EffectiveSizes proto;
+  proto.set_min_left(sizes.min_left);
+  proto.set_min_right(sizes.min_right);
+  proto.set_min_size(sizes.min_size);
+  return proto;
+}
+
+EffectiveSizes FromProto(const v1::EffectiveSizes& sizes) {
+  return {sizes.min_left(), sizes.min_right(), sizes.min_size()};
 }
 
 v1::Index ToProto(Index index) { return static_cast<v1::Index>(static_cast<int>(index) + 1); }
@@ -68,10 +92,17 @@ v1::GroupFamily ToProto(Family family) {
   return family == Family::kCliques ? v1::GROUP_FAMILY_CLIQUES : v1::GROUP_FAMILY_BICLIQUES;
 }
 
-v1::WatchEvent::Reset ResumeEvent(const v1::GraphOptions& options) {
+v1::WatchEvent::Reset ResetEvent(v1::ResetCause cause, const EngineView& view) {
   v1::WatchEvent::Reset reset;
-  reset.set_cause(v1::RESET_CAUSE_RESUME);
-  *reset.mutable_options() = options;
+  reset.set_cause(cause);
+  *reset.mutable_options() = ToProto(view.options());
+  *reset.mutable_effective() = ToProto(view.sizes().effective);
+  return reset;
+}
+
+v1::WatchEvent::Reset StandaloneReset(const EngineView& view) {
+  v1::WatchEvent::Reset reset =
+      ResetEvent(view.options().keep ? v1::RESET_CAUSE_SIZES : v1::RESET_CAUSE_RESUME, view);
   reset.set_standalone(true);
   return reset;
 }

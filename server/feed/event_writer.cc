@@ -25,11 +25,13 @@ size_t FirstEventSize(std::string_view events) {
 
 }  // namespace
 
-void EventWriter::Start(uint64_t revision, const v1::GraphInfo& graph, uint64_t ring_sequence,
+void EventWriter::Start(uint64_t revision, const v1::GraphInfo& graph,
+                        const v1::EffectiveSizes& sizes, uint64_t ring_sequence,
                         const std::string& replica) {
   v1::WatchEvent event;
   event.mutable_start()->set_history_id(graph.history_id());
   *event.mutable_start()->mutable_options() = graph.options();
+  *event.mutable_start()->mutable_effective() = sizes;
   event.mutable_start()->set_ring_sequence(ring_sequence);
   event.mutable_start()->set_replica(replica);
   Add(revision, event);

@@ -17,8 +17,8 @@ class EventWriter {
  public:
   explicit EventWriter(std::shared_ptr<Sink> sink) : sink_(std::move(sink)) {}
 
-  void Start(uint64_t revision, const v1::GraphInfo& graph, uint64_t ring_sequence,
-             const std::string& replica);
+  void Start(uint64_t revision, const v1::GraphInfo& graph, const v1::EffectiveSizes& sizes,
+             uint64_t ring_sequence, const std::string& replica);
   // Refers to the events in `part`, a serialized v1::WatchResponse, without copying them.
   void Groups(const std::shared_ptr<const std::string>& part);
   void Reset(uint64_t revision, const v1::WatchEvent::Reset& reset);

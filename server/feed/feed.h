@@ -28,8 +28,8 @@ class Feed {
   // Announces the next revision, which is already stored.
   void Publish(std::shared_ptr<const Revision> revision, uint64_t oldest_cursor);
   // Announces what the history does not say about the latest revision: its maximum, if not null,
-  // and that its listing has resumed. Only subscribers that stand at that revision are told: the
-  // next one must tell the rest.
+  // and that its listing has resumed or its size has fallen. Only subscribers that stand at that
+  // revision are told: the next one must tell the rest.
   void Amend(std::shared_ptr<const Largest> maximum, std::optional<v1::WatchEvent::Reset> resumed);
   // Announces the ring events up to this one, which are already stored, before any revision after
   // them.

@@ -7,9 +7,11 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "biclique/v1/biclique.pb.h"
+#include "core/options.h"
 #include "core/results.h"
 #include "server/feed/decoded_part.h"
 #include "server/feed/event_writer.h"
@@ -78,6 +80,7 @@ struct Subscriber {
   const bool rings_only;
   bool accepts_suspension = false;
   bool accepts_packed = false;
+  bool accepts_sizes = false;
   double min_ring_score = 0;
   uint64_t ring_sequence = 0;  // Of the last ring event that it has passed.
 
@@ -91,8 +94,10 @@ struct Subscriber {
   // Needs no standalone event: it was current when the watch began, or has had one.
   std::weak_ptr<const Largest> known_maximum = {};
   bool knows_suspension = false;
-  // A revision after which it knows that the groups are listed.
-  std::optional<uint64_t> listed_at = {};
+  // A revision after which it knows that the groups are listed, and at which sizes.
+  std::optional<std::pair<uint64_t, EffectiveSizes>> listed_at = {};
+  // To repeat in the next revision, for one that does not accept sizes.
+  std::optional<v1::WatchEvent::Reset> owed_reset = {};
 };
 
 }  // namespace biclique::server

@@ -57,10 +57,12 @@ void Sweep::Board(Subscriber& subscriber) {
   } else {
     by_size_.push_back(&rider);
   }
-  if (subscriber.added + subscriber.removed > 0) {
-    rider.in_revision = true;
-    matched_revision_.push_back(&rider);
-  }
+  if (subscriber.added + subscriber.removed > 0 || subscriber.owed_reset) NoteNews(rider);
+}
+
+void Sweep::NoteNews(Rider& rider) {
+  if (rider.subscriber->selection.takes_all()) return;
+  if (!std::exchange(rider.in_revision, true)) matched_revision_.push_back(&rider);
 }
 
 void Sweep::End(Rider& rider, const absl::Status& status) {
@@ -83,8 +85,10 @@ absl::Status Sweep::Step() {
     record_revision_ = at_.revision;
   }
   if (record_.has_resumed() && at_.part == 0) {
-    for (const Rider& rider : riders_) {
-      if (rider.aboard) rider.subscriber->TellResumed(at_.revision - 1, record_.resumed());
+    for (Rider& rider : riders_) {
+      if (!rider.aboard) continue;
+      rider.subscriber->TellResumed(at_.revision - 1, record_.resumed());
+      if (rider.subscriber->owed_reset) NoteNews(rider);
     }
   }
   uint32_t end = 0;
@@ -228,7 +232,7 @@ void Sweep::Match(Rider& rider, size_t group) {
 
 void Sweep::DeliverMatches(Rider& rider, v1::GroupFamily family) {
   Subscriber& subscriber = *rider.subscriber;
-  if (!std::exchange(rider.in_revision, true)) matched_revision_.push_back(&rider);
+  NoteNews(rider);
   subscriber.ReportUpTo(at_.revision - 1);
   BeginEvents(family, [&](const SharedBytes& events) { subscriber.events.Groups(events); });
   for (const uint32_t match : rider.matches) {
@@ -251,10 +255,12 @@ void Sweep::DeliverCommit(Rider& rider, const SharedBytes& maximum) {
       subscriber.removed += change.removed();
     }
   }
+  std::optional<v1::WatchEvent::Reset> reset = std::exchange(subscriber.owed_reset, std::nullopt);
+  if (record_.has_reset()) reset = record_.reset();
   // The maximum is complete however many groups there are.
-  if (record_.has_reset() &&
-      !(subscriber.maximum_only && record_.reset().cause() == v1::RESET_CAUSE_OVERFLOW)) {
-    subscriber.events.Reset(at_.revision, record_.reset());
+  if (reset && (!subscriber.maximum_only || reset->cause() == v1::RESET_CAUSE_LOAD ||
+                reset->cause() == v1::RESET_CAUSE_ALTER)) {
+    subscriber.events.Reset(at_.revision, *reset);
     subscriber.knows_suspension = false;
   }
   if (record_.has_suspended()) {

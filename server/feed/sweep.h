@@ -40,6 +40,8 @@ class Sweep {
   // Takes the subscribers that it reaches from the front of `waiting`.
   void Walk(std::span<Subscriber*>& waiting, uint64_t head);
   void Board(Subscriber& subscriber);
+  // The rider gets the commit of this revision, whatever its selection.
+  void NoteNews(Rider& rider);
   void End(Rider& rider, const absl::Status& status);
   void LeaveIfFull(Rider& rider, Position next);
   absl::Status Step();

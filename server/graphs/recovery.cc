@@ -17,14 +17,14 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-// Checks the edges, and has the groups listed if and only if the record says so.
+// Checks the edges, and has the groups listed as the record says: at its sizes, or not at all.
 absl::Status Finish(const storage::GraphRecord& graph, const Budget& budget,
                     const Execution& execution, Engine& engine) {
   const v1::GraphInfo& info = graph.info();
   if (const uint64_t edges = engine.sizes().edges; edges != info.edges()) {
     return Error(Code::kDataLoss, "found {} edges where {} were committed", edges, info.edges());
   }
-  if (!info.suspended()) return engine.Resume(budget, execution);
+  if (!info.suspended()) return engine.ResumeAt(FromProto(info.effective()), budget, execution);
   engine.Suspend(info.suspension_reason());
   spdlog::warn("graph {}: its listing is suspended: {}", info.name(), info.suspension_reason());
   return absl::OkStatus();
@@ -118,7 +118,7 @@ absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::Grap
   }));
   if (graph.has_clock()) edges.push_back(ClockUpdate(graph.clock()));
   Budget loading = budget;
-  if (graph.info().suspended()) loading.max_groups = loading.max_work = 0;
+  if (graph.info().suspended() || engine->options().keep) loading.max_groups = loading.max_work = 0;
   BICLIQUE_TRY(engine->Load(edges, loading, execution));
   BICLIQUE_TRY(Finish(graph, budget, execution, *engine));
   spdlog::info("graph {}: rebuilt revision {} from its {} edges", graph.info().name(),
@@ -164,6 +164,8 @@ absl::StatusOr<Recovered> Recover(GraphStore store, storage::GraphRecord& graph,
         graph.info().name(), lost, graph.last_unlogged());
     BICLIQUE_TRY(store.ForgetUpTo(graph.last_unlogged(), graph));
   }
+  // Format 2 did not store them.
+  *graph.mutable_info()->mutable_effective() = ToProto(recovered.engine->sizes().effective);
   // Ring events take no revision, so the store knows more of them than a snapshot does.
   BICLIQUE_ASSIGN(const std::vector<storage::RingRecord> open, store.ReadOpenRings());
   RingMemory rings = {graph.last_ring_id(), graph.last_ring_sequence()};

@@ -153,7 +153,7 @@ absl::StatusOr<storage::GraphRecord> Registry::Plan(const std::string& name,
   return NewRecord(name, resolved);
 }
 
-absl::StatusOr<v1::GraphInfo> Registry::Establish(const storage::GraphRecord& record) {
+absl::StatusOr<v1::GraphInfo> Registry::Establish(storage::GraphRecord record) {
   const std::string& name = record.info().name();
   absl::Status found = Find(name).status();
   if (found.ok()) {
@@ -162,6 +162,7 @@ absl::StatusOr<v1::GraphInfo> Registry::Establish(const storage::GraphRecord& re
   }
   if (!absl::IsNotFound(found)) return found;
   BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, EmptyEngine(record));
+  *record.mutable_info()->mutable_effective() = ToProto(engine->sizes().effective);
   GraphStore store(*database_, record);
   BICLIQUE_TRY(store.WriteRecord(record));
   auto graph =

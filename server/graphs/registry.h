@@ -48,7 +48,7 @@ class Registry {
 
  private:
   absl::Status Host(storage::GraphRecord& record, const Execution& execution);
-  absl::StatusOr<v1::GraphInfo> Establish(const storage::GraphRecord& record);
+  absl::StatusOr<v1::GraphInfo> Establish(storage::GraphRecord record);
   absl::Status available() const;
 
   const Config config_;

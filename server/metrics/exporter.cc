@@ -73,6 +73,11 @@ void AddGraph(HostedGraph& graph, Page& page) {
   add("edges", "Edges in the graph.", stats.edges);
   add("vertices", "Vertices in the graph.", stats.left_vertices + stats.right_vertices);
   add("suspended", "1 while the groups do not fit, and are not listed.", stats.suspended ? 1 : 0);
+  for (const auto& [name, size] : {std::pair("effective_min_left", stats.effective.min_left),
+                                   {"effective_min_right", stats.effective.min_right},
+                                   {"effective_min_size", stats.effective.min_size}}) {
+    if (size > 0) add(name, "A minimum size at which the groups are listed.", size);
+  }
   if (stats.bicliques) add("bicliques", "Tracked maximal bicliques.", *stats.bicliques);
   if (stats.cliques) add("cliques", "Tracked maximal cliques.", *stats.cliques);
   if (stats.maximum_edges) {

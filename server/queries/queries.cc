@@ -69,13 +69,14 @@ struct View {
 absl::StatusOr<GroupCount> Count(const View& view, GroupQuery query, const Budget& budget,
                                  const Execution& execution) {
   if (!view.bounded()) return view.graph.Count(query, execution);
-  constexpr const char* kRemedy = "give higher minimum sizes, a vertex or a --limit";
+  const std::string remedy = fmt::format("{}give higher minimum sizes, a vertex or a --limit",
+                                         view.ring == 0 ? "alter the graph to --keep N, or " : "");
   const GraphOptions& own = view.graph.options();
   if (view.ring == 0 && query.limit == 0 && query.left.empty() && query.right.empty() &&
       query.min_left <= own.min_left && query.min_right <= own.min_right &&
       query.min_size <= own.min_size) {
     return Error(Code::kFailedPrecondition, "the listing of the graph {} is suspended: {}; {}",
-                 Quote(view.info.name()), view.info.suspension_reason(), kRemedy);
+                 Quote(view.info.name()), view.info.suspension_reason(), remedy);
   }
   // A search takes no memory, so even the tightest budget leaves it a second or so.
   query.max_work = std::max<uint64_t>(budget.max_work, 1'000'000'000);
@@ -95,7 +96,7 @@ absl::StatusOr<GroupCount> Count(const View& view, GroupQuery query, const Budge
                 Quote(view.info.name())),
       count.ok() ? fmt::format("finds more than {} groups (--max-groups)", most)
                  : fmt::format("takes more than {} steps (--max-work)", query.max_work),
-      kRemedy);
+      remedy);
 }
 
 // Encodes the answer to `query` for `output`, which sends it to `sink`, at the client's pace.
@@ -190,11 +191,20 @@ absl::Status CheckCursor(const v1::Cursor& cursor, const v1::GraphInfo& info,
   return history.CheckCursor(cursor.revision());
 }
 
+// Those that held when `revision` was committed.
+v1::EffectiveSizes SizesAt(uint64_t revision, const GraphState& state, const History& history) {
+  if (revision == state.info().revision()) return state.committed_sizes();
+  // The watch fails by itself if this is unreadable. Format 2 has no sizes in it.
+  const absl::StatusOr<storage::RevisionRecord> next = history.Record(revision + 1);
+  return next.ok() && next->has_sizes_before() ? next->sizes_before() : state.info().effective();
+}
+
 v1::GetStatsResponse ToResponse(const GraphState& state, const EngineStats& stats) {
   v1::GetStatsResponse response;
   response.set_revision(state.info().revision());
   response.set_suspended(stats.suspended);
   response.set_suspension_reason(stats.suspension_reason);
+  *response.mutable_effective() = ToProto(stats.effective);
   response.set_edges(stats.edges);
   response.set_left_vertices(stats.left_vertices);
   response.set_right_vertices(stats.right_vertices);
@@ -267,6 +277,7 @@ absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
   response.set_revision(view.info.revision());
   response.set_count(count.count);
   response.set_truncated(count.truncated);
+  if (count.effective) *response.mutable_effective() = ToProto(*count.effective);
   return response;
 }
 
@@ -319,10 +330,11 @@ absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request
       const GroupCount count,
       StreamGroups(view, query, graph.ExecutionFor(caller), GroupEncoder::Envelope::kList, sink,
                    [&](std::string message) { sink.Send(Frame::Of(std::move(message))); }));
-  if (count.truncated || count.count == 0) {
+  if (count.truncated || count.count == 0 || count.effective) {
     v1::ListGroupsResponse last;
     last.set_revision(view.info.revision());
     last.set_truncated(count.truncated);
+    if (count.effective) *last.mutable_effective() = ToProto(*count.effective);
     sink.Send(Frame::Of(last.SerializeAsString()));
   }
   return absl::OkStatus();
@@ -346,9 +358,10 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
                                                  request.level(), cursor);
   subscriber->accepts_suspension = request.accepts_suspension();
   subscriber->accepts_packed = request.accepts_packed_groups();
+  subscriber->accepts_sizes = request.accepts_sizes();
   if (!request.has_after()) {
     subscriber->known_maximum = maximum;
-    if (!info.suspended()) subscriber->listed_at = cursor;
+    if (!info.suspended()) subscriber->listed_at = {cursor, state->view.sizes().effective};
   }
   EventWriter& events = subscriber->events;
   if (subscriber->rings_only) {
@@ -356,7 +369,15 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
     subscriber->ring_sequence =
         request.has_after() ? request.after().ring_sequence() : state->record.last_ring_sequence();
   }
-  events.Start(cursor, info, subscriber->ring_sequence, replica);
+  events.Start(
+      cursor, info,
+      request.has_after() ? SizesAt(cursor, *state, graph.feed().history()) : info.effective(),
+      subscriber->ring_sequence, replica);
+  if (request.has_after() && !replica.empty() && info.options().has_keep() &&
+      !request.accepts_sizes()) {
+    // It may come from a replica with another size, and cannot tell.
+    subscriber->TellResumed(cursor, StandaloneReset(state->view));
+  }
   if (info.suspended() && cursor == info.revision()) {
     BICLIQUE_TRY(subscriber->TellSuspended(cursor, info.suspension_reason(),
                                            /*standalone=*/!request.has_snapshot()));

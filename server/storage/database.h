@@ -26,7 +26,7 @@ struct DBOptions;
 
 namespace biclique::server {
 
-inline constexpr int kFormatVersion = 2;
+inline constexpr int kFormatVersion = 3;
 
 enum class Column : uint8_t {
   kRecords,  // Small values.

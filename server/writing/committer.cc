@@ -11,9 +11,8 @@ namespace {
 constexpr uint64_t kMaxQueueBytes = uint64_t{16} << 20;
 
 void Amend(const GraphState& state, Feed& feed) {
-  feed.Amend(state.maximum(), state.record.resumed()
-                                  ? std::optional(ResumeEvent(state.info().options()))
-                                  : std::nullopt);
+  feed.Amend(state.maximum(),
+             state.record.resumed() ? std::optional(StandaloneReset(state.view)) : std::nullopt);
 }
 
 }  // namespace
@@ -110,9 +109,13 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
   std::vector<const Revision*> revisions;
   std::vector<const storage::RingRecord*> rings;
   const Entry* last = nullptr;
+  EffectiveSizes committed_sizes;
   for (const Entry& entry : entries) {
     for (const storage::RingRecord& event : entry.rings) rings.push_back(&event);
-    if (entry.revision != nullptr) revisions.push_back(entry.revision.get());
+    if (entry.revision != nullptr) {
+      revisions.push_back(entry.revision.get());
+      committed_sizes = entry.view->sizes().effective;
+    }
     if (entry.view) last = &entry;
   }
   if (last == nullptr) return absl::OkStatus();
@@ -125,14 +128,17 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
   v1::GraphInfo& info = *next->record.mutable_info();
   info.set_suspended(sizes.suspended);
   info.set_suspension_reason(sizes.suspension_reason);
+  *info.mutable_effective() = ToProto(sizes.effective);
   next->record.set_resumed(last->resumed);
   if (!revisions.empty()) {
     info.set_revision(revisions.back()->number);
     info.set_edges(sizes.edges);
+    *next->record.mutable_committed_sizes() = ToProto(committed_sizes);
     if (sizes.clock != kNoTime) next->record.set_clock(sizes.clock);
     *info.mutable_options() = ToProto(next->view.options());
   }
-  if (!revisions.empty() || !rings.empty() || info.suspended() != before->info().suspended()) {
+  if (!revisions.empty() || !rings.empty() || info.suspended() != before->info().suspended() ||
+      sizes.effective != before->view.sizes().effective) {
     BICLIQUE_TRY(store_.Commit(revisions, rings, history_limit_, next->record));
   }
 

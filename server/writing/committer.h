@@ -24,6 +24,10 @@ struct GraphState {
   uint64_t sequence = 0;  // Rises with each state, also with one that amends its revision.
 
   const v1::GraphInfo& info() const { return record.info(); }
+  // Those that held when the revision was committed. The size may have fallen since.
+  const v1::EffectiveSizes& committed_sizes() const {
+    return record.has_committed_sizes() ? record.committed_sizes() : info().effective();
+  }
   const std::shared_ptr<const Largest>& maximum() const { return view.maximum(); }
   // Revisions that the search for rings, if they are tracked, has not taken in.
   uint64_t rings_lag() const {
@@ -44,7 +48,7 @@ class Committer {
     std::optional<EngineView> view;
     // What has happened to the rings since the entry before.
     std::vector<storage::RingRecord> rings;
-    // The listing has resumed since the last revision.
+    // The listing has resumed, or its size has fallen, since the last revision.
     bool resumed = false;
     // Called once the revision is synced and published, or has failed. May be empty.
     std::function<void(const absl::Status&)> done;

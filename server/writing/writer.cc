@@ -59,9 +59,12 @@ Writer::Writer(const Config& config, GraphStore store, Committer& committer, Rec
       positions_(std::move(recovered.positions)),
       recorded_maximum_(engine_->revision() == 0 ? committer.state()->maximum() : nullptr),
       suspended_(committer.state()->info().suspended()),
-      resumed_(committer.state()->record.resumed()),
+      sizes_(engine_->sizes().effective),
+      committed_sizes_(committer.state()->committed_sizes()),
       errands_(std::move(wake)),
-      tail_(recovered.tail) {}
+      tail_(recovered.tail) {
+  if (committer.state()->record.resumed()) resumed_ = StandaloneReset(committer.state()->view);
+}
 
 absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Terms& terms) {
   BICLIQUE_TRY(committer_.status());
@@ -152,11 +155,14 @@ absl::StatusOr<Writer::Outcome> Writer::ApplyUpdates(const Batch& batch, const T
                   engine_->Apply(batch.updates(), terms.budget, terms.execution));
   tail_.cost += Clock::now() - start;
 
+  const bool risen = engine_->sizes().effective != sizes_;
   Outcome outcome = NextRevision();
   Revision& revision = *outcome.entry.revision;
   LogEdges(*change, *engine_, revision.log);
   EncodeChange(*change, revision);
-  if (change->listing == Listing::kReplaced) {
+  if (risen) {
+    Reset(v1::RESET_CAUSE_SIZES, outcome.entry);
+  } else if (change->listing == Listing::kReplaced) {
     spdlog::info("graph {}: the change of revision {} is too large to list, so it resets watches",
                  committer_.state()->info().name(), revision.number);
     Reset(v1::RESET_CAUSE_OVERFLOW, outcome.entry);
@@ -230,13 +236,17 @@ void Writer::FinishErrands(const std::vector<std::shared_ptr<Errand>>& errands,
     engine_->FinishErrand(*errand, budget, execution);
     Committer::Entry entry = CurrentEntry();
     const bool new_maximum = entry.view->maximum() != before.maximum();
-    const bool resumes = before.sizes().suspended && !entry.view->sizes().suspended;
+    const bool falls = before.sizes().effective != entry.view->sizes().effective;
+    const bool resumes = falls || (before.sizes().suspended && !entry.view->sizes().suspended);
     const bool new_rings = entry.view->rings() != before.rings();
     if (!new_maximum && !resumes && !new_rings) continue;
     // Only a snapshot saves a restart from repeating the work.
     if (!new_rings) tail_.cost += errand->cost();
     if (new_maximum) recorded_maximum_ = nullptr;
-    entry.resumed = resumed_ = resumed_ || resumes;
+    // Replay goes on at the size of the snapshot.
+    if (falls) tail_.repeatable = false;
+    if (resumes) resumed_ = StandaloneReset(*entry.view);
+    entry.resumed = resumed_.has_value();
     committer_.Submit(std::move(entry), /*overlap=*/new_rings);
   }
 }
@@ -256,12 +266,18 @@ Committer::Entry Writer::CurrentEntry() {
 }
 
 void Writer::NoteListing(const EngineStats& sizes) {
+  if (std::exchange(sizes_, sizes.effective) != sizes.effective && engine_->options().keep) {
+    spdlog::info("graph {}: keeps {} groups, at a minimum size of {}",
+                 committer_.state()->info().name(),
+                 sizes.bicliques.value_or(0) + sizes.cliques.value_or(0),
+                 engine_->options().RaisedOf(sizes_));
+  }
   if (std::exchange(suspended_, sizes.suspended) == sizes.suspended) return;
   const std::string name = committer_.state()->info().name();
   if (!sizes.suspended) return spdlog::info("graph {}: its listing has resumed", name);
   spdlog::warn(
-      "graph {}: its listing is suspended: {}; it resumes when the groups fit again, after deletes "
-      "or an alter to higher minimum sizes",
+      "graph {}: its listing is suspended: {}; alter it to --keep N to list its best groups, or "
+      "it resumes when all fit again, after deletes or an alter to higher minimum sizes",
       name, sizes.suspension_reason);
   // The last snapshot holds the groups that did fit.
   wants_snapshot_ = true;
@@ -275,9 +291,9 @@ Writer::Outcome Writer::NextRevision() {
   Revision& revision = *(outcome.entry.revision = std::make_shared<Revision>());
   revision.number = engine_->revision();
   revision.record.set_bytes(kRevisionOverheadBytes);
-  if (std::exchange(resumed_, false)) {
-    *revision.record.mutable_resumed() = ResumeEvent(committer_.state()->info().options());
-  }
+  if (resumed_) *revision.record.mutable_resumed() = *std::exchange(resumed_, std::nullopt);
+  *revision.record.mutable_sizes_before() = std::exchange(committed_sizes_, ToProto(sizes_));
+  *outcome.result.mutable_effective() = committed_sizes_;
   if (const EngineStats& sizes = outcome.entry.view->sizes(); sizes.suspended) {
     revision.record.mutable_suspended()->set_reason(sizes.suspension_reason);
     revision.record.set_bytes(revision.record.bytes() + sizes.suspension_reason.size());
@@ -298,9 +314,7 @@ Writer::Outcome Writer::NextReset(v1::ResetCause cause) {
 }
 
 void Writer::Reset(v1::ResetCause cause, Committer::Entry& entry) {
-  v1::WatchEvent::Reset& reset = *entry.revision->record.mutable_reset();
-  reset.set_cause(cause);
-  *reset.mutable_options() = ToProto(engine_->options());
+  *entry.revision->record.mutable_reset() = ResetEvent(cause, *entry.view);
   EncodeMaximum(entry);
 }
 

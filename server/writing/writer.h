@@ -84,7 +84,10 @@ class Writer {
   // so that the next revision tells them.
   std::shared_ptr<const Largest> recorded_maximum_;
   bool suspended_;
-  bool resumed_;  // Since the engine's revision.
+  // Set if the listing has resumed, or its size has fallen, since the engine's revision.
+  std::optional<v1::WatchEvent::Reset> resumed_;
+  EffectiveSizes sizes_;
+  v1::EffectiveSizes committed_sizes_;  // Those of the engine's revision.
   Errands errands_;
 
   Tail tail_;

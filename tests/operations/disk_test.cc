@@ -204,6 +204,21 @@ TEST_F(DiskTest, AFolderOfFormatTwoOpensWhole) {
   EXPECT_THAT(events.out, HasSubstr("ring_opened"));
 }
 
+TEST_F(DiskTest, AFolderOfFormatThreeOpensWhole) {
+  Start();
+  RestartOn("format-3");
+  const v1::GetStatsResponse stats = Call(&Stub::GetStats);
+  EXPECT_EQ(stats.revision(), 2U);
+  EXPECT_EQ(stats.edges(), 56U);
+  EXPECT_EQ(stats.effective().min_right(), 6U);
+  EXPECT_THAT(daemon_->log(), HasSubstr("loaded the snapshot of revision 1"));
+  oracle::Groups listed;
+  for (const ReadGroup& group : List()) listed.insert(group.group);
+  EXPECT_EQ(listed, oracle::MaximalBicliques(Crown(8), 1, 6));
+  Watch watch(*stub_, After(1));
+  ASSERT_TRUE(watch.ReadTo(2));
+}
+
 }  // namespace
 
 }  // namespace biclique::test

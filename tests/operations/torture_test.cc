@@ -62,14 +62,16 @@ struct Ledger {
     EXPECT_TRUE(batches.emplace(result.revision, Acknowledged{std::move(batch), result}).second)
         << "two batches got revision " << result.revision;
   }
-  void See(uint64_t revision, const oracle::Groups& groups) {
+  void See(uint64_t revision, const oracle::Groups& groups, const EffectiveSizes& sizes) {
     const std::lock_guard lock(mutex);
-    sightings.emplace(revision, Digest(groups));
+    sightings.emplace(revision, std::pair(sizes, Digest(groups)));
+    most_groups = std::max(most_groups, groups.size());
   }
 
   std::mutex mutex;
   std::map<uint64_t, Acknowledged> batches;
-  std::multimap<uint64_t, size_t> sightings;
+  std::multimap<uint64_t, std::pair<EffectiveSizes, size_t>> sightings;
+  size_t most_groups = 0;
 };
 
 // Keeps a copy of the groups, from a snapshot and the changes after it.
@@ -77,7 +79,8 @@ class Mirror final : public client::Watcher {
  public:
   explicit Mirror(Ledger& ledger) : ledger_(ledger) {}
 
-  absl::Status OnSnapshot(uint64_t) override {
+  absl::Status OnSnapshotAt(const client::Cursor& cursor) override {
+    sizes_ = cursor.effective.value();
     groups_.clear();
     suspended = false;
     return absl::OkStatus();
@@ -87,7 +90,8 @@ class Mirror final : public client::Watcher {
     return absl::OkStatus();
   }
   absl::Status OnReset(const client::Reset& reset) override {
-    ++(reset.cause == client::Reset::Cause::kResume ? resumes : resets);
+    const bool falls = reset.options.RaisedOf(reset.effective) < reset.options.RaisedOf(sizes_);
+    ++(reset.cause == client::Reset::Cause::kResume || falls ? resumes : resets);
     return absl::OkStatus();
   }
   absl::Status OnGroup(uint64_t, const client::GroupView& group) override {
@@ -96,7 +100,7 @@ class Mirror final : public client::Watcher {
     return absl::OkStatus();
   }
   absl::Status OnCommit(const client::Commit& commit) override {
-    if (!suspended) ledger_.See(commit.revision, groups_);
+    if (!suspended) ledger_.See(commit.revision, groups_, sizes_);
     reached = commit.revision;
     return absl::OkStatus();
   }
@@ -109,6 +113,7 @@ class Mirror final : public client::Watcher {
  private:
   Ledger& ledger_;
   oracle::Groups groups_;
+  EffectiveSizes sizes_;
 };
 
 struct Scenario {
@@ -169,7 +174,8 @@ class TortureTest : public testing::TestWithParam<Scenario> {
         groups.insert(Copy(group));
         return absl::OkStatus();
       });
-      if (listed.ok()) ledger_.See(listed->revision, groups);
+      if (listed.ok())
+        ledger_.See(listed->revision, groups, listed->effective.value_or(options_.sizes()));
       EXPECT_TRUE(listed.ok() || absl::IsUnavailable(listed.status()) ||
                   (options_.suspends() && absl::IsFailedPrecondition(listed.status())))
           << listed.status();
@@ -258,18 +264,25 @@ class TortureTest : public testing::TestWithParam<Scenario> {
         edges.insert(edge);
         if (general) edges.emplace(edge.second, edge.first);
       }
-      const size_t truth =
-          Digest(general ? oracle::MaximalCliques(edges) : oracle::MaximalBicliques(edges));
+      std::map<uint32_t, size_t> truths;  // By size.
       for (auto [seen, end] = ledger_.sightings.equal_range(revision); seen != end; ++seen) {
-        ASSERT_EQ(seen->second, truth) << revision;
+        const auto [sizes, digest] = seen->second;
+        const auto [truth, fresh] = truths.try_emplace(options_.RaisedOf(sizes));
+        if (fresh) {
+          truth->second =
+              Digest(general ? oracle::MaximalCliques(edges, std::max(sizes.min_size, 2U))
+                             : oracle::MaximalBicliques(edges, sizes.min_left, sizes.min_right));
+        }
+        ASSERT_EQ(digest, truth->second) << revision;
       }
     }
+    EXPECT_LE(ledger_.most_groups, options_.keep.value_or(SIZE_MAX));
     EXPECT_LE(ledger_.sightings.rbegin()->first, head);
   }
 
   static constexpr GraphOptions kBulk = {.on_overflow = Overflow::kSuspend};
 
-  const GraphOptions options_ = GetParam().options;
+  const GraphOptions options_ = Resolve(GetParam().options).value();
   std::atomic<Time> ticks_ = 0;
   const Faults faults_;
   Daemon daemon_{Flags(), faults_.variables()};
@@ -308,7 +321,7 @@ TEST_P(TortureTest, KillsAndPowerCutsLoseNothingThatWasAcknowledged) {
   }
   EXPECT_TRUE(Eventually([&] {
     return loads_ > 1 && client_.GetStats("g").value().oldest_cursor > 0 &&
-           (!options_.suspends() || mirrors[0].resumes > 0);
+           ((!options_.suspends() && !options_.keep) || mirrors[0].resumes > 0);
   }));
   stopping_ = true;
   workers.clear();
@@ -341,7 +354,9 @@ INSTANTIATE_TEST_SUITE_P(
                  {"--max-changes=8", "--max-groups=8"}},
         Scenario{"CliquesInAWindow",
                  {.kind = Kind::kGeneral, .window = kWindow, .on_overflow = kSuspend},
-                 {"--max-changes=8", "--max-groups=8"}}),
+                 {"--max-changes=8", "--max-groups=8"}},
+        Scenario{"KeptBicliques", {.window = kWindow, .keep = 14}, {"--max-changes=16"}},
+        Scenario{"KeptCliques", {.kind = Kind::kGeneral, .keep = 6}}),
     [](const auto& scenario) { return scenario.param.name; });
 
 }  // namespace

@@ -42,6 +42,35 @@ TEST_F(ReadTest, CursorsFromTheFutureAndFromAnotherHistoryHaveTheirOwnErrors) {
               Fails(StatusCode::FAILED_PRECONDITION, "another history"));
 }
 
+// Clients of release 1.1 skip a standalone reset unless the listing was suspended.
+TEST_F(ReadTest, AWatchThatDoesNotAcceptSizesGetsAFallAtOnceAndInTheNextRevision) {
+  v1::GraphOptions options;
+  options.set_keep(20);
+  Start({}, options);
+  Apply(MakeBatch(Crown(8)));
+  Apply(MakeBatch(Block(8, 8)));
+  ASSERT_TRUE(Eventually([&] { return Stats().effective().min_left() == 1; }));
+
+  v1::WatchRequest request = After(2);
+  request.set_graph("g");
+  request.mutable_filter()->add_left("nobody");
+  grpc::ClientContext context;
+  const auto stream = stub_->Watch(&context, request);
+  std::vector<std::string> events;
+  for (v1::WatchResponse response; events.size() < 3 && stream->Read(&response);) {
+    for (const v1::WatchEvent& event : response.events()) {
+      if (event.has_start()) continue;
+      EXPECT_FALSE(event.reset().standalone());
+      events.push_back(std::to_string(event.revision()) + (event.has_reset()    ? " reset"
+                                                           : event.has_commit() ? " commit"
+                                                                                : " other"));
+      if (events.size() == 1) Apply({});
+    }
+  }
+  context.TryCancel();
+  EXPECT_THAT(events, testing::ElementsAre("2 reset", "3 reset", "3 commit"));
+}
+
 TEST_F(ReadTest, ABicliqueOverTheMessageLimitArrivesWholeUnderOneId) {
   Start();
   const oracle::Edges star = Block(1, 6000, std::string(1000, 'n'));

@@ -165,10 +165,10 @@ TEST_F(StorageTest, ANewerFormatRefusesToStart) {
   Create();
   Tamper([](Database& database, GraphStore) {
     Database::WriteSet writes(database);
-    writes.Put(Column::kRecords, "format", "3");
+    writes.Put(Column::kRecords, "format", "4");
     ASSERT_TRUE(writes.Commit().ok());
   });
-  EXPECT_THAT(MessageOf(Open()), HasSubstr("format version \"3\""));
+  EXPECT_THAT(MessageOf(Open()), HasSubstr("format version \"4\""));
 }
 
 TEST_F(StorageTest, AWriteAheadLogDamagedInTheMiddleRefusesToStart) {
