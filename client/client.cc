@@ -202,6 +202,7 @@ absl::StatusOr<ListSummary> Client::ListGroups(const std::string& graph, const G
       attempt.Saw(response.revision());
       summary.revision = response.revision();
       summary.truncated = response.truncated();
+      if (response.has_effective()) summary.effective = Decode(response.effective());
       failure = decoder.Decode(response.groups(), take);
     }
     if (!failure.ok()) attempt.context()->TryCancel();
@@ -228,7 +229,9 @@ absl::StatusOr<ListSummary> Client::CountGroups(const std::string& graph, const 
   absl::Status status = Encode(filter, *request.mutable_filter());
   if (status.ok()) status = Ask(*connection_, &Stub::CountGroups, graph, request, response, call);
   if (!status.ok()) return status;
-  return ListSummary{response.revision(), response.count(), response.truncated()};
+  return ListSummary{
+      response.revision(), response.count(), response.truncated(),
+      response.has_effective() ? std::optional(Decode(response.effective())) : std::nullopt};
 }
 
 absl::StatusOr<Maximum> Client::GetMaximum(const std::string& graph, const MaximumQuery& query,

@@ -37,8 +37,8 @@ class Client {
   // CreateGraph, AlterGraph and DropGraph wait for the daemon, but are sent only once.
   absl::StatusOr<GraphInfo> CreateGraph(const std::string& graph, const GraphOptions& options = {},
                                         const CallOptions& call = {}) const;
-  // A size of zero, nothing tracked or Overflow::kUnset keeps the present value. The kind is
-  // ignored.
+  // A size of zero, nothing tracked, Overflow::kUnset or an unset option keeps the present value.
+  // The kind is ignored.
   absl::StatusOr<GraphInfo> AlterGraph(const std::string& graph, const GraphOptions& options,
                                        const CallOptions& call = {}) const;
   absl::Status DropGraph(const std::string& graph, const CallOptions& call = {}) const;

@@ -62,6 +62,8 @@ struct GraphInfo {
   // The groups do not fit the daemon's budget, and are not listed; and why.
   bool suspended = false;
   std::string suspension_reason = {};
+  // The minimum sizes at which they are listed: those of the options, unless `keep` has raised one.
+  EffectiveSizes effective = {};
 };
 
 // A position is a writer's note of how far it has got in its source. All three are UTF-8.
@@ -104,8 +106,11 @@ struct BatchResult {
   uint64_t edges_expired = 0;
   // The listing is suspended after this revision.
   bool suspended = false;
-  // The change was too large to list, or the listing is suspended: `added` and `removed` are zero.
+  // The change was too large to list, the size rose, or the listing is suspended: `added` and
+  // `removed` are zero.
   bool unlisted = false;
+  // As in GraphInfo, after this revision. All zero from a daemon of release 1.1 or earlier.
+  EffectiveSizes effective = {};
 };
 
 // Selects the groups that meet every condition.
@@ -127,6 +132,8 @@ struct ListSummary {
   uint64_t revision = 0;
   uint64_t count = 0;
   bool truncated = false;  // There are more groups than the limit.
+  // Set if the graph has a `keep`. No smaller groups were looked for.
+  std::optional<EffectiveSizes> effective = {};
 };
 
 // The default asks for the graph's own maximum, which comes from memory. Any other is a search.
@@ -211,6 +218,8 @@ struct GraphStats {
   // The open rings, unset if not tracked, and the revisions that their search has not taken in.
   std::optional<uint64_t> rings = {};
   uint64_t rings_lag = 0;
+  // As in BatchResult.
+  EffectiveSizes effective = {};
 };
 
 // With any names, selects the edges at any of these vertices.

@@ -48,6 +48,8 @@ Reset::Cause CauseOf(v1::ResetCause cause) {
       return Reset::Cause::kOverflow;
     case v1::RESET_CAUSE_RESUME:
       return Reset::Cause::kResume;
+    case v1::RESET_CAUSE_SIZES:
+      return Reset::Cause::kSizes;
     default:
       return Reset::Cause::kOther;
   }
@@ -107,6 +109,12 @@ class Subscription {
            ring_.size() == 0;
   }
 
+  // A resumed stream may repeat that the listing has resumed, or that its size has fallen.
+  bool IsRepeat(const v1::WatchEvent::Reset& reset) const {
+    if (reset.cause() != v1::RESET_CAUSE_SIZES) return cursor_.suspended == false;
+    return cursor_.suspended != true && cursor_.effective == EffectiveIn(reset);
+  }
+
   void SetStart(v1::WatchRequest& request) const {
     if (wants_snapshot_) {
       request.mutable_snapshot();
@@ -152,8 +160,7 @@ class Subscription {
         held_.push_back(&event);
         break;
       case v1::WatchEvent::kReset:
-        // A resumed stream may repeat that the listing has resumed.
-        if (event.reset().standalone() && cursor_.suspended == false) break;
+        if (event.reset().standalone() && IsRepeat(event.reset())) break;
         if (std::holds_alternative<FromSnapshot>(options_.start)) {
           wants_snapshot_ = reopen_ = true;
           return Deliver(event);
@@ -182,23 +189,33 @@ class Subscription {
     const bool moved = !cursor_.replica.empty() && cursor_.replica != event.start().replica();
     const bool fresh =
         wants_snapshot_ || (!started_ && std::holds_alternative<FromNow>(options_.start));
-    cursor_ = {event.revision(), event.start().history_id(), event.start().ring_sequence(),
-               event.start().replica(), fresh ? false : cursor_.suspended};
     graph_options_ = Decode(event.start().options());
+    const EffectiveSizes sizes = EffectiveIn(event.start());
+    const bool resized = cursor_.effective ? cursor_.effective != sizes : graph_options_.kept() > 0;
+    cursor_ = {event.revision(),
+               event.start().history_id(),
+               event.start().ring_sequence(),
+               event.start().replica(),
+               fresh ? false : cursor_.suspended,
+               fresh || moved ? sizes : cursor_.effective.value_or(sizes)};
     absl::Status status;
     if (!std::exchange(started_, true)) status = watcher_.OnStart(cursor_);
     if (!status.ok()) return status;
-    if (wants_snapshot_) return watcher_.OnSnapshot(cursor_.revision);
-    return moved ? TakeOwnStateAfresh() : status;
+    if (wants_snapshot_) return watcher_.OnSnapshotAt(cursor_);
+    return moved ? TakeOwnStateAfresh(resized) : status;
   }
 
-  // Rings and suspensions differ between replicas.
-  absl::Status TakeOwnStateAfresh() {
+  // Rings, suspensions and effective sizes differ between replicas.
+  absl::Status TakeOwnStateAfresh(bool resized) {
     if (options_.level == WatchLevel::kRings) wants_snapshot_ = reopen_ = true;
-    if (cursor_.suspended != true) return absl::OkStatus();
-    cursor_.suspended = false;
+    const bool of_groups =
+        options_.level == WatchLevel::kGroups || options_.level == WatchLevel::kCounts;
+    if (cursor_.suspended != true && !(resized && of_groups)) return absl::OkStatus();
+    const bool resumed = std::exchange(cursor_.suspended, false) == true;
     if (std::holds_alternative<FromSnapshot>(options_.start)) wants_snapshot_ = reopen_ = true;
-    return watcher_.OnReset({cursor_.revision, Reset::Cause::kResume, graph_options_});
+    return watcher_.OnReset({cursor_.revision,
+                             resumed ? Reset::Cause::kResume : Reset::Cause::kSizes, graph_options_,
+                             *cursor_.effective});
   }
 
   absl::Status DeliverMaximum(uint64_t revision, const v1::WatchEvent::Maximum& part) {
@@ -240,7 +257,9 @@ class Subscription {
     }
     cursor_.suspended = false;
     graph_options_ = Decode(event.reset().options());
-    return watcher_.OnReset({event.revision(), CauseOf(event.reset().cause()), graph_options_});
+    cursor_.effective = EffectiveIn(event.reset());
+    return watcher_.OnReset(
+        {event.revision(), CauseOf(event.reset().cause()), graph_options_, *cursor_.effective});
   }
 
   absl::Status Close(const v1::WatchEvent& event) {
@@ -298,6 +317,7 @@ absl::Status Client::Watch(const std::string& graph, const WatchOptions& options
   request.set_graph(graph);
   request.set_accepts_suspension(true);
   request.set_accepts_packed_groups(true);
+  request.set_accepts_sizes(true);
   request.set_level(options.level == WatchLevel::kCounts    ? v1::WATCH_LEVEL_COUNTS
                     : options.level == WatchLevel::kMaximum ? v1::WATCH_LEVEL_MAXIMUM
                     : options.level == WatchLevel::kRings   ? v1::WATCH_LEVEL_RINGS

@@ -27,6 +27,9 @@ struct Cursor {
   std::string replica = {};
   // Whether the listing was suspended, if that is known. It is then not told again.
   std::optional<bool> suspended = {};
+  // The sizes at which the groups were listed, if they are known. Their fall is then not told
+  // again.
+  std::optional<EffectiveSizes> effective = {};
 };
 
 enum class WatchLevel : uint8_t {
@@ -62,10 +65,12 @@ struct Reset {
     kAlter,
     kOverflow,  // The change of a batch was too large to list.
     kResume,    // The groups fit again. It takes no revision, so it comes after the commit.
+    kSizes,     // `keep` has changed a minimum size. A fall comes after the commit too.
   };
   uint64_t revision = 0;
   Cause cause = Cause::kOther;
   GraphOptions options;
+  EffectiveSizes effective = {};
 };
 
 struct Suspension {
@@ -124,6 +129,9 @@ class Watcher {
   // A watch that starts at `cursor` goes on after all that has been handed over, so this is the
   // time to store it. Never inside a revision or a snapshot.
   virtual absl::Status OnCursor(const Cursor& /*cursor*/) { return absl::OkStatus(); }
+
+  // Override this in place of OnSnapshot to learn the snapshot's effective sizes too.
+  virtual absl::Status OnSnapshotAt(const Cursor& cursor) { return OnSnapshot(cursor.revision); }
 };
 
 }  // namespace biclique::client

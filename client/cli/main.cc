@@ -31,7 +31,7 @@ int Main(int argc, char** argv) {
   Parser parser("biclique", "Finds the dense groups of a changing graph and follows their changes.",
                 "Examples:\n"
                 "  biclique list --file edges.tsv --min-left 3 --min-right 3\n"
-                "  biclique create reviews --min-left 5 --min-right 5 --on-overflow suspend\n"
+                "  biclique create reviews --min-left 5 --min-right 5 --keep 100000\n"
                 "  biclique watch reviews\n"
                 "  biclique apply reviews edges.tsv\n\n"
                 "`biclique COMMAND --help` describes a command.",

@@ -113,6 +113,9 @@ void Encode(const GraphOptions& options, v1::GraphOptions& out) {
   if (options.on_overflow != Overflow::kUnset) {
     out.set_on_overflow(options.suspends() ? v1::OVERFLOW_SUSPEND : v1::OVERFLOW_REFUSE);
   }
+  if (options.keep) out.set_keep(*options.keep);
+  if (options.raise)
+    out.set_raise_side(options.raise == Side::kRight ? v1::SIDE_RIGHT : v1::SIDE_LEFT);
 }
 
 GraphOptions Decode(const v1::GraphOptions& options) {
@@ -124,11 +127,19 @@ GraphOptions Decode(const v1::GraphOptions& options) {
       .window = FromSeconds(options.window_seconds()),
       .on_overflow =
           options.on_overflow() == v1::OVERFLOW_SUSPEND ? Overflow::kSuspend : Overflow::kRefuse};
+  if (options.has_keep()) out.keep = options.keep();
+  if (options.raise_side() != v1::SIDE_UNSPECIFIED) {
+    out.raise = options.raise_side() == v1::SIDE_RIGHT ? Side::kRight : Side::kLeft;
+  }
   for (const int index : options.track()) {
     if (index >= 1 && index <= std::ssize(kIndexInfos))
       out.track.*kIndexInfos[index - 1].tracked = true;
   }
   return out;
+}
+
+EffectiveSizes Decode(const v1::EffectiveSizes& sizes) {
+  return {sizes.min_left(), sizes.min_right(), sizes.min_size()};
 }
 
 GraphInfo Decode(const v1::GraphInfo& info) {
@@ -138,7 +149,8 @@ GraphInfo Decode(const v1::GraphInfo& info) {
           .history_id = info.history_id(),
           .edges = info.edges(),
           .suspended = info.suspended(),
-          .suspension_reason = info.suspension_reason()};
+          .suspension_reason = info.suspension_reason(),
+          .effective = EffectiveIn(info)};
 }
 
 BatchResult Decode(const v1::BatchResult& result) {
@@ -152,7 +164,8 @@ BatchResult Decode(const v1::BatchResult& result) {
           .late_dropped = result.late_dropped(),
           .edges_expired = result.edges_expired(),
           .suspended = result.suspended(),
-          .unlisted = result.unlisted()};
+          .unlisted = result.unlisted(),
+          .effective = Decode(result.effective())};
 }
 
 GraphStats Decode(const v1::GetStatsResponse& stats) {
@@ -177,7 +190,8 @@ GraphStats Decode(const v1::GetStatsResponse& stats) {
           .suspended = stats.suspended(),
           .suspension_reason = stats.suspension_reason(),
           .rings = stats.has_rings() ? std::optional(stats.rings()) : std::nullopt,
-          .rings_lag = stats.rings_lag()};
+          .rings_lag = stats.rings_lag(),
+          .effective = Decode(stats.effective())};
 }
 
 Verdict Decode(const v1::VerifyResponse& verdict) {

@@ -24,6 +24,12 @@ absl::Status Encode(const RingQuery& query, v1::GetRingsRequest& out);
 void Encode(const GraphOptions& options, v1::GraphOptions& out);
 
 GraphOptions Decode(const v1::GraphOptions& options);
+EffectiveSizes Decode(const v1::EffectiveSizes& sizes);
+// Of a message that also has the graph's options, which is all that older daemons send.
+template <typename Message>
+EffectiveSizes EffectiveIn(const Message& message) {
+  return message.has_effective() ? Decode(message.effective()) : Decode(message.options()).sizes();
+}
 GraphInfo Decode(const v1::GraphInfo& info);
 BatchResult Decode(const v1::BatchResult& result);
 GraphStats Decode(const v1::GetStatsResponse& stats);

@@ -78,7 +78,7 @@ TEST_F(OverflowTest, TheHistoryTellsOfEachResetSuspensionAndResumeOnce) {
 
 TEST_F(OverflowTest, ASuspendedGraphAnswersNarrowSearchesAndEndsTheOthers) {
   ExpectFields(service_.Call({"load", "g", "-"}, Crown(40) + "a b\n"), R"({"suspended": true})");
-  ExpectFailure(service_.Call({"list", "g"}), {"suspended", "higher minimum sizes"});
+  ExpectFailure(service_.Call({"list", "g"}), {"suspended", "--keep N", "higher minimum sizes"});
   ExpectFailure(service_.Call({"list", "g", "--left", "3"}),
                 {"too large as well", "higher minimum sizes"});
   ExpectFields(service_.Call({"list", "g", "--left", "a"}), R"({"left": ["a"], "right": ["b"]})");

@@ -83,6 +83,22 @@ class ReplicasTest(KafkaTest):
         self.assertEqual(len(next(change for change in changes if change.snapshot).added), 510)
         self.assertEqual(next(e for e in events if e["event"] == "commit")["added"], 510)
 
+    def test_a_subscriber_moves_to_a_replica_with_another_size(self):
+        tight, roomy = self.replica("--max-groups", "20").start(), self.replica().start()
+        graph = self.client(roomy).create("g", keep=100)
+        both = f"{tight.address},{roomy.address}"
+        command = self.spawn("watch", "g", "--snapshot", "--server", both)
+        events = map(json.loads, command.stdout)
+        next(events)
+        changes = self.client(tight, roomy).graph("g").watch(snapshot=True)
+        graph.apply(CROWN)
+        for count in (9, 45):
+            snapshot = next(one for one in changes if one.snapshot and one.revision == 1)
+            self.assertEqual(len(snapshot.added), count)
+            commit = next(e for e in events if e["event"] == "commit" and e["revision"] == 1)
+            self.assertEqual(commit["added"], count)
+            tight.kill()
+
     def test_rings_come_afresh_on_another_replica(self):
         a, b = self.replica().start(), self.replica().start()
         graph = self.client(a, b).create("g", track=["rings"], min_left=5, min_right=5)

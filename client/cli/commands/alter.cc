@@ -11,12 +11,16 @@ class AlterCommand final : public Command {
  public:
   AlterCommand()
       : Command(Target::kGraph, {"alter", "Change a graph's indexes, minimum sizes or overflow",
-                                 "  biclique alter reviews --min-left 3"}) {}
+                                 "  biclique alter reviews --min-left 3\n"
+                                 "  biclique alter baskets --keep 100000"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
-    if (arguments.options == GraphOptions() && arguments.options.on_overflow == Overflow::kUnset) {
+    const GraphOptions& given = arguments.options;
+    if (given == GraphOptions() && given.on_overflow == Overflow::kUnset && !given.keep &&
+        !given.raise) {
       return absl::InvalidArgumentError(
-          "nothing to alter; give --track, --min-left, --min-right, --min-size or --on-overflow");
+          "nothing to alter; give --track, --min-left, --min-right, --min-size, --keep, --raise or "
+          "--on-overflow");
     }
     const Remote remote(arguments);
     const Progress progress("rebuilding");
@@ -28,7 +32,7 @@ class AlterCommand final : public Command {
   void Declare(Flags flags, Arguments& a) override {
     TrackFlag(flags, a);
     SizeFlags(flags, a);
-    OverflowFlag(flags, a);
+    OverflowFlags(flags, a);
   }
 };
 

@@ -18,6 +18,7 @@ class Ledger {
   Ledger(const client::GraphInfo& graph, uint64_t first_line) : resume_line_(first_line) {
     totals_.revision = graph.revision;
     totals_.suspended = graph.suspended;
+    totals_.effective = graph.effective;
   }
 
   void Sent(const formats::UpdateBuffer& batch, const formats::UpdateReader& reader) {
@@ -31,6 +32,7 @@ class Ledger {
     unconfirmed_.pop_front();
     totals_.revision = result.revision;
     totals_.suspended = result.suspended;
+    totals_.effective = result.effective;
     unlisted_ += result.unlisted ? 1 : 0;
     totals_.added += result.added;
     totals_.removed += result.removed;
@@ -54,7 +56,8 @@ class Ledger {
         .Number("late_dropped", totals_.late_dropped)
         .Number("edges_expired", totals_.edges_expired)
         .Number("unlisted_batches", unlisted_)
-        .Bool("suspended", totals_.suspended)
+        .Effective(totals_.effective)
+        .Suspension(totals_.suspended, "")
         .End();
   }
 

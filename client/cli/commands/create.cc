@@ -11,7 +11,7 @@ class CreateCommand final : public Command {
   CreateCommand()
       : Command(Target::kGraph,
                 {"create", "Create an empty graph",
-                 "  biclique create reviews --min-left 5 --min-right 5 --on-overflow suspend\n"
+                 "  biclique create reviews --min-left 5 --min-right 5 --keep 100000\n"
                  "  biclique create recent --window 30d\n"
                  "  biclique create friends --kind general --min-size 3"}) {}
 
@@ -25,7 +25,7 @@ class CreateCommand final : public Command {
   void Declare(Flags flags, Arguments& a) override {
     GraphFlags(flags, a);
     WindowFlag(flags, a);
-    OverflowFlag(flags, a);
+    OverflowFlags(flags, a);
   }
 };
 

@@ -16,7 +16,8 @@ class ListCommand final : public Command {
                 {"list", "List or count the maximal groups of a graph or a file",
                  "  biclique list reviews --left alice --min-right 3\n"
                  "  biclique list friends --vertex alice --min-size 4\n"
-                 "  biclique list --file edges.tsv --count"}) {}
+                 "  biclique list --file edges.tsv --count\n"
+                 "  biclique list --file baskets.csv --keep 1000"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
     const auto source = OpenSource("list", arguments, out);
@@ -32,7 +33,7 @@ class ListCommand final : public Command {
     const client::GroupCallback visit = print;
     const auto total = (*source)->List(limit_, count_ ? nullptr : &visit);
     progress.End();
-    if (total.ok()) printer.Total(count_, total->count, total->truncated);
+    if (total.ok()) printer.Total(count_, *total);
     return total.status();
   }
 
@@ -42,6 +43,9 @@ class ListCommand final : public Command {
     flags.Switch("--count", "Print only how many there are", [this] { count_ = true; });
     FilterFlags(flags, a);
     RingFlag(flags, a, "Search only within");
+    KeepFlags(flags, a);
+    for (const char* name : {"--keep", "--raise"}) flags.Needs(name, "--file");
+    flags.Excludes("--keep", "--ring");
     CsvFlag(flags, a);
     flags.Excludes("--csv", "--count");
   }

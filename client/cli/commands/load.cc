@@ -50,7 +50,8 @@ class LoadCommand final : public Command {
         .Number("added", result->added)
         .Number("loops_dropped", result->loops_dropped)
         .Number("late_dropped", result->late_dropped)
-        .Bool("suspended", result->suspended)
+        .Effective(result->effective)
+        .Suspension(result->suspended, "")
         .End();
     return absl::OkStatus();
   }

@@ -81,13 +81,15 @@ void FinishMaximum(Engine& engine, const Budget& budget, const Execution& execut
 }
 
 // Does at once what the daemon spreads over the stream, beside its writer. Only deletes are likely
-// to make suspended groups fit, so without them the attempt is a short one.
+// to make suspended groups fit, so without them the attempt is a short one. With --keep, the size
+// falls if there is room.
 absl::Status CatchUp(Engine& engine, Budget budget, bool deleted, const Execution& execution) {
   const Progress progress("catching up");
   BICLIQUE_TRY(engine.CatchUp(execution));
   if (engine.options().track.rings) BICLIQUE_TRY(engine.Rings(execution).status());
   constexpr uint64_t kShortAttempt = 1'000'000'000;
-  if (!deleted) budget.max_work = std::min(budget.max_work, kShortAttempt);
+  if (!deleted && !engine.options().keep)
+    budget.max_work = std::min(budget.max_work, kShortAttempt);
   const absl::Status resumed = engine.Resume(budget, execution);
   return absl::IsResourceExhausted(resumed) ? absl::OkStatus() : resumed;
 }
@@ -155,6 +157,7 @@ void PrintReplay(const ReplayTotals& totals, const EngineStats& stats, Record re
       .Number("left_vertices", stats.left_vertices)
       .Number("right_vertices", stats.right_vertices);
   record.Number("unlisted_batches", totals.unlisted)
+      .Effective(stats.effective)
       .Suspension(stats.suspended, stats.suspension_reason);
   if (stats.bicliques) record.Number("bicliques", *stats.bicliques);
   if (stats.cliques) record.Number("cliques", *stats.cliques);
@@ -242,7 +245,7 @@ class ReplayCommand final : public Command {
     BatchFlags(flags, a);
     GraphFlags(flags, a);
     WindowFlag(flags, a);
-    OverflowFlag(flags, a);
+    OverflowFlags(flags, a);
     flags.Switch("--current-cores", "Update the cores after each batch, not once at the end",
                  [this] { own_.current_cores = true; });
     DurationFlag(flags, "--max-future", "How far a time may be ahead of now (default: 1d)",

@@ -22,7 +22,7 @@ class StatsCommand final : public Command {
         .Number("left_vertices", stats->left_vertices)
         .Number("right_vertices", stats->right_vertices);
     if (stats->clock != kNoTime) record.Seconds("clock", ToSeconds(stats->clock));
-    record.Suspension(stats->suspended, stats->suspension_reason);
+    record.Effective(stats->effective).Suspension(stats->suspended, stats->suspension_reason);
     if (stats->bicliques) record.Number("bicliques", *stats->bicliques);
     if (stats->cliques) record.Number("cliques", *stats->cliques);
     if (stats->rings) record.Number("rings", *stats->rings).Number("rings_lag", stats->rings_lag);

@@ -25,6 +25,9 @@ std::string FormatPlace(const PublishedPlace& place) {
       {"replica", cursor.replica},       {"owes_snapshot", place.owes_snapshot},
       {"maximum", place.maximum}};
   if (cursor.suspended) json["suspended"] = *cursor.suspended;
+  if (const auto& sizes = cursor.effective) {
+    json["effective"] = {sizes->min_left, sizes->min_right, sizes->min_size};
+  }
   return json.dump();
 }
 
@@ -36,6 +39,9 @@ absl::StatusOr<PublishedPlace> ParsePlace(const std::string& text) try {
       json.at("owes_snapshot"),
       json.at("maximum")};
   if (json.contains("suspended")) place.cursor.suspended = json["suspended"].get<bool>();
+  if (const auto sizes = json.find("effective"); sizes != json.end()) {
+    place.cursor.effective = {sizes->at(0), sizes->at(1), sizes->at(2)};
+  }
   return place;
 } catch (const nlohmann::json::exception&) {
   return absl::FailedPreconditionError(

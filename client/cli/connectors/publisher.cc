@@ -43,14 +43,14 @@ class Relay final : public client::Watcher {
 
   bool wants_another_start() const { return wants_another_start_; }
 
-  absl::Status OnSnapshot(uint64_t revision) override {
+  absl::Status OnSnapshotAt(const client::Cursor& cursor) override {
     // A snapshot has a transaction of its own, so one that breaks off leaves no trace.
     if (!std::exchange(in_snapshot_, true)) {
       place_.owes_snapshot = true;
       BICLIQUE_TRY(outbox_.Reach(place_));
     }
     BICLIQUE_TRY(outbox_.Settle());
-    return Pass(printer_->OnSnapshot(revision), "snapshot", Outbox::To::kAllPartitions);
+    return Pass(printer_->OnSnapshotAt(cursor), "snapshot", Outbox::To::kAllPartitions);
   }
 
   absl::Status OnGroup(uint64_t revision, const client::GroupView& group) override {
@@ -108,6 +108,7 @@ class Relay final : public client::Watcher {
         .Number("revision", place_.cursor.revision)
         .String("event", "reset")
         .String("cause", cause)
+        .Effective(place_.cursor.effective.value_or(EffectiveSizes()))
         .End();
     BICLIQUE_TRY(Pass(absl::OkStatus(), "reset", Outbox::To::kAllPartitions));
     return StartOver();

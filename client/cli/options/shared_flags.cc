@@ -146,7 +146,18 @@ void WindowFlag(Flags flags, Arguments& a) {
               });
 }
 
-void OverflowFlag(Flags flags, Arguments& a) {
+void KeepFlags(Flags flags, Arguments& a) {
+  flags.Whole("--keep", "At most this many groups, by raising a minimum size; 0 means all", 0,
+              GraphOptions::kMostKept, [&a](uint64_t groups) { a.options.keep = groups; });
+  flags.Value("--raise", "SIDE", "The side whose minimum --keep raises: left (default) or right",
+              [&a](const std::string& value) {
+                a.options.raise = value == "right" ? Side::kRight : Side::kLeft;
+                return value == "left" || value == "right" ? "" : "left or right";
+              });
+}
+
+void OverflowFlags(Flags flags, Arguments& a) {
+  KeepFlags(flags, a);
   flags.Value("--on-overflow", "ACTION",
               "If the groups pass a limit: refuse the batch (default), or suspend their listing",
               [&a](const std::string& value) {

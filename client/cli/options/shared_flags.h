@@ -22,7 +22,10 @@ void TrackFlag(Flags flags, Arguments& a);
 // Those two and --kind.
 void GraphFlags(Flags flags, Arguments& a);
 void WindowFlag(Flags flags, Arguments& a);
-void OverflowFlag(Flags flags, Arguments& a);
+// --keep and --raise.
+void KeepFlags(Flags flags, Arguments& a);
+// Those and --on-overflow.
+void OverflowFlags(Flags flags, Arguments& a);
 
 // --left and --right, whose help has these words around the vertex.
 void VertexFlags(Flags flags, Arguments& a, const char* before, const char* after);

@@ -37,15 +37,20 @@ void GroupPrinter::Changed(uint64_t revision, const client::GroupView& group) {
   Members(group);
 }
 
-void GroupPrinter::Total(bool print_count, uint64_t count, bool truncated) {
+void GroupPrinter::Total(bool print_count, const GroupCount& total) {
   if (csv_ && listed_ == 0) BeginCsv(kListHeader, out_);
   if (print_count && json_) {
-    Record(out_, json_).Number("count", count).Bool("truncated", truncated).End();
+    Record(out_, json_)
+        .Number("count", total.count)
+        .Bool("truncated", total.truncated)
+        .Effective(total.effective.value_or(EffectiveSizes()))
+        .End();
     return;
   }
-  if (print_count) out_.Number(count).Text("\n");
-  if (truncated && out_.Flush().ok()) {
-    absl::FPrintF(stderr, "biclique: stopped at --limit %d; there are more\n", count);
+  if (print_count) out_.Number(total.count).Text("\n");
+  if (total.effective) out_.Note("--keep leaves the groups of at least " + Shown(*total.effective));
+  if (total.truncated && out_.Flush().ok()) {
+    absl::FPrintF(stderr, "biclique: stopped at --limit %d; there are more\n", total.count);
   }
 }
 

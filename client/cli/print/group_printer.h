@@ -8,6 +8,7 @@
 
 #include "client/cli/print/output.h"
 #include "client/group_view.h"
+#include "core/queries.h"
 #include "core/results.h"
 
 namespace biclique::cli {
@@ -22,7 +23,7 @@ class GroupPrinter {
   // A line of `watch`.
   void Changed(uint64_t revision, const client::GroupView& group);
   // Ends `list`: prints the count if that was asked for, and says if the limit left groups out.
-  void Total(bool print_count, uint64_t count, bool truncated);
+  void Total(bool print_count, const GroupCount& total);
   // The lines of `maximum`: one for each biclique, or one that says there is none. An answer with
   // no revision is about a file, and has no ids.
   void Largest(const biclique::Largest& largest, std::optional<uint64_t> revision);

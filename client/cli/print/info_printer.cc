@@ -20,6 +20,9 @@ absl::Status PrintInfo(const absl::StatusOr<client::GraphInfo>& info, Record rec
     record.Number("min_left", options.min_left).Number("min_right", options.min_right);
   }
   if (options.window > 0) record.String("window", FormatDuration(options.window));
+  if (options.keep) record.Number("keep", *options.keep);
+  if (options.raise) record.String("raise", options.raise == Side::kRight ? "right" : "left");
+  if (options.keep) record.Effective(info->effective);
   record.String("on_overflow", options.suspends() ? "suspend" : "refuse")
       .Number("revision", info->revision)
       .Number("edges", info->edges)

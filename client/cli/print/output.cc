@@ -61,6 +61,11 @@ std::string Escape(std::string_view text, bool quotes) {
 
 std::string Printable(std::string_view text) { return Escape(text, /*quotes=*/false); }
 
+std::string Shown(const EffectiveSizes& sizes) {
+  return sizes.min_size > 0 ? absl::StrFormat("%d", sizes.min_size)
+                            : absl::StrFormat("%d x %d", sizes.min_left, sizes.min_right);
+}
+
 void Say(std::string_view note) { absl::FPrintF(stderr, "biclique: %s\n", Printable(note)); }
 
 Output& Output::Number(uint64_t number) {
@@ -188,7 +193,17 @@ Record& Record::Strings(std::string_view key, const std::vector<std::string_view
 
 Record& Record::Suspension(bool suspended, std::string_view reason) {
   Bool("suspended", suspended);
-  return reason.empty() ? *this : String("suspension_reason", reason);
+  if (!reason.empty()) String("suspension_reason", reason);
+  if (suspended && !json_) {
+    String("remedy", "--keep N lists the best N groups, at the lowest minimum size that allows it");
+  }
+  return *this;
+}
+
+Record& Record::Effective(const EffectiveSizes& sizes) {
+  if (sizes.min_left > 0) Number("effective_min_left", sizes.min_left);
+  if (sizes.min_right > 0) Number("effective_min_right", sizes.min_right);
+  return sizes.min_size > 0 ? Number("effective_min_size", sizes.min_size) : *this;
 }
 
 void Record::End() { out_.Text(json_ ? "}\n" : "\n"); }

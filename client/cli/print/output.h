@@ -9,11 +9,15 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "core/options.h"
 
 namespace biclique::cli {
 
 // `text` with whatever would steer a terminal written as an escape.
 std::string Printable(std::string_view text);
+
+// Such as "58 x 5", or "4" for a general graph.
+std::string Shown(const EffectiveSizes& sizes);
 
 // Writes a line to standard error at once. Thread-safe.
 void Say(std::string_view note);
@@ -75,8 +79,10 @@ class Record {
   Record& Bool(std::string_view key, bool value);
   Record& String(std::string_view key, std::string_view value);
   Record& Strings(std::string_view key, const std::vector<std::string_view>& values);
-  // `suspended`, and the reason if there is one.
+  // `suspended`, the reason if there is one, and for people the remedy.
   Record& Suspension(bool suspended, std::string_view reason);
+  // `effective_min_left` and so on: those that are not zero.
+  Record& Effective(const EffectiveSizes& sizes);
   // `replica`, unless the id is empty.
   Record& Replica(std::string_view id) { return id.empty() ? *this : String("replica", id); }
   void End();

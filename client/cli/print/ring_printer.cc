@@ -50,13 +50,14 @@ class RingWatchPrinter final : public client::Watcher {
     Line(cursor.revision, "start")
         .String("history_id", cursor.history_id)
         .Replica(cursor.replica)
+        .Effective(*cursor.effective)
         .End();
     return out_.status();
   }
 
-  absl::Status OnSnapshot(uint64_t revision) override {
-    if (!json_) return out_.Number(revision).Text("  snapshot\n").status();
-    Line(revision, "snapshot").End();
+  absl::Status OnSnapshotAt(const client::Cursor& cursor) override {
+    if (!json_) return out_.Number(cursor.revision).Text("  snapshot\n").status();
+    Line(cursor.revision, "snapshot").Effective(*cursor.effective).End();
     return out_.status();
   }
 

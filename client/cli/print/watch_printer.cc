@@ -11,7 +11,7 @@
 namespace biclique::cli {
 
 const char* NameOf(client::Reset::Cause cause) {
-  constexpr std::array kNames = {"other", "load", "alter", "overflow", "resume"};
+  constexpr std::array kNames = {"other", "load", "alter", "overflow", "resume", "sizes"};
   return kNames[static_cast<size_t>(cause)];
 }
 
@@ -27,6 +27,7 @@ class WatchPrinter final : public client::Watcher {
       Event(cursor.revision, "start")
           .String("history_id", cursor.history_id)
           .Replica(cursor.replica)
+          .Effective(*cursor.effective)
           .End();
     } else {
       out_.Number(cursor.revision).Text("  start\n");
@@ -34,12 +35,12 @@ class WatchPrinter final : public client::Watcher {
     return out_.status();
   }
 
-  absl::Status OnSnapshot(uint64_t revision) override {
+  absl::Status OnSnapshotAt(const client::Cursor& cursor) override {
     if (maximum_only_) return out_.status();
     if (json_) {
-      Event(revision, "snapshot").End();
+      Event(cursor.revision, "snapshot").Effective(*cursor.effective).End();
     } else {
-      out_.Number(revision).Text("  snapshot\n");
+      out_.Number(cursor.revision).Text("  snapshot\n");
     }
     return out_.status();
   }
@@ -73,9 +74,10 @@ class WatchPrinter final : public client::Watcher {
     if (maximum_only_) return out_.status();
     const char* cause = NameOf(reset.cause);
     if (json_) {
-      Event(reset.revision, "reset").String("cause", cause).End();
+      Event(reset.revision, "reset").String("cause", cause).Effective(reset.effective).End();
     } else {
       out_.Number(reset.revision).Text("  reset       ").Text(cause);
+      if (reset.options.keep) out_.Text(", now at least ").Text(Shown(reset.effective));
       out_.Text(": the groups were replaced, and only a new snapshot lists them\n");
     }
     return out_.status();
@@ -86,7 +88,7 @@ class WatchPrinter final : public client::Watcher {
       Event(suspension.revision, "suspended").String("reason", suspension.reason).End();
     } else {
       out_.Number(suspension.revision).Text("  suspended   ").Text(Printable(suspension.reason));
-      out_.Text(": no groups are listed until they fit again\n");
+      out_.Text(": no groups are listed until the graph gets --keep N, or they fit again\n");
     }
     return out_.status();
   }

@@ -22,7 +22,7 @@ class GraphInDaemon final : public GraphSource {
     const auto total = visit == nullptr ? client.CountGroups(graph, *filter, limit, call)
                                         : client.ListGroups(graph, *filter, limit, *visit, call);
     if (!total.ok()) return total.status();
-    return GroupCount{total->count, total->truncated};
+    return GroupCount{total->count, total->truncated, total->effective};
   }
 
   absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool wait) const override {

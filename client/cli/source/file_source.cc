@@ -146,7 +146,10 @@ absl::StatusOr<std::unique_ptr<GraphSource>> FileSource(const Arguments& argumen
   Execution execution = ExecutionOf(arguments);
   auto graph = FreezeFile(arguments, out);
   if (!graph.ok()) return graph.status();
-  return std::make_unique<GraphInFile>(arguments, std::move(execution), *std::move(graph));
+  const Progress progress("finding the minimum size");
+  const auto sizes = graph->FindKeptSizes(execution);
+  if (!sizes.ok()) return sizes.status();
+  return std::make_unique<GraphInFile>(arguments, std::move(execution), graph->ListedAt(*sizes));
 }
 
 }  // namespace biclique::cli

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "absl/strings/str_replace.h"
+#include "client/cli/print/output.h"
 #include "core/base/status_assign.h"
 #include "core/duration.h"
 
@@ -73,6 +75,11 @@ Json SummaryOf(const client::GraphInfo& info, const client::GraphStats& stats) {
                {"rightVertices", stats.right_vertices},
                {"ringsLag", stats.rings_lag}};
   if (stats.suspended) json["suspension"] = stats.suspension_reason;
+  if (options.keep) {
+    json["keep"] = {{"groups", *options.keep},
+                    {"sizes", absl::StrReplaceAll(Shown(stats.effective), {{"x", "×"}})},
+                    {"raised", stats.effective != options.sizes()}};
+  }
   if (stats.bicliques) json["bicliques"] = *stats.bicliques;
   if (stats.cliques) json["cliques"] = *stats.cliques;
   if (stats.rings) json["rings"] = *stats.rings;

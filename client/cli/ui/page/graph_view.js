@@ -25,6 +25,7 @@ const RESETS = {
   alter: "The options were altered",
   overflow: "A change was too large to list",
   resume: "The listing resumed",
+  sizes: "The minimum size of listed groups changed",
 };
 
 /** Says which rings have opened or changed their size while the page was watching. */
@@ -161,6 +162,7 @@ function figures(graph) {
     ["Right vertices", !graph.general && count(graph.rightVertices)],
     ["Bicliques", optional(graph.bicliques)],
     ["Cliques", optional(graph.cliques)],
+    ["Listed from size", graph.keep?.raised === true && graph.keep.sizes],
     ["Open rings", optional(graph.rings)],
     ["Revision", count(graph.revision)],
   ]);

@@ -19,11 +19,10 @@ export function troubles(graph) {
   /** @type {[string, ...(string | Node)[]][]} */
   const found = [];
   if (graph.suspension !== undefined) {
-    const sizes = graph.general ? "--min-size N" : "--min-left N --min-right N";
     found.push([
       "Suspended",
-      `The groups are not listed, because ${graph.suspension}. All else stays current. Raise the minimum sizes: `,
-      code(`biclique alter ${graph.name} ${sizes}`),
+      `The groups are not listed, because ${graph.suspension}. All else stays current. To list the best groups: `,
+      code(`biclique alter ${graph.name} --keep 100000`),
     ]);
   }
   if (graph.maximum && !graph.maximum.exact) {
@@ -59,6 +58,7 @@ export function description(graph) {
     graph.general ? "General" : "Bipartite",
     `tracks ${graph.track.join(", ")}`,
     sizes,
+    ...(graph.keep ? [`keeps the best ${count(graph.keep.groups)}`] : []),
   ];
   return [...parts, ...(graph.window ? [`window ${graph.window}`] : [])].join(" · ");
 }
