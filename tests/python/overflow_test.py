@@ -58,3 +58,31 @@ class OverflowTest(DaemonTest):
         self.graph.apply([("a", "b")])
         after = next(change for change in watch if change.reset or change.revision == 4)
         self.assertEqual((after.revision, after.reset, len(after.added)), (4, False, 1))
+
+    def test_a_kept_graph_gives_a_snapshot_after_each_change_of_size(self):
+        info = self.graph.alter(keep=20, raise_side="right")
+        self.assertEqual((info.keep, info.raise_side), (20, "right"))
+        watch, copy = self.graph.watch(snapshot=True), set()
+        for edges, size, count in ((CROWN, 8, 9), (DIAGONAL[2:], 1, 4)):
+            self.assertEqual(self.graph.apply(edges).effective.min_right, 8)
+            for change in watch:
+                copy = (set() if change.snapshot else copy - set(change.removed)) | set(
+                    change.added
+                )
+                if change.snapshot and change.revision > 1 and change.effective.min_right == size:
+                    break
+            self.assertEqual((len(copy), copy), (count, set(self.graph.bicliques())))
+        self.assertEqual(self.graph.stats().effective, biclique.Sizes(1, 1))
+        self.assertIsNone(self.graph.alter(keep=0).keep)
+
+    def test_a_plain_watch_is_told_of_a_fall_once(self):
+        self.graph.alter(keep=20)
+        self.graph.apply(CROWN)
+        watch = self.graph.watch()
+        self.graph.apply(DIAGONAL)
+        fall = next(change for change in watch if change.reset)
+        self.assertEqual((fall.revision, fall.effective), (3, biclique.Sizes(1, 1)))
+        self.restart()
+        self.graph.apply([("a", "b")])
+        after = next(change for change in watch if change.reset or change.revision == 4)
+        self.assertEqual((after.revision, after.reset, len(after.added)), (4, False, 1))

@@ -31,6 +31,7 @@ from biclique.types import (
     Member,
     Ring,
     RingEvent,
+    Sizes,
     Stats,
 )
 from biclique.watch import Watch
@@ -60,6 +61,7 @@ __all__ = [
     "PreconditionError",
     "Ring",
     "RingEvent",
+    "Sizes",
     "Stats",
     "UnavailableError",
     "Watch",

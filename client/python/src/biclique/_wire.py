@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
+from numbers import Integral
 from typing import Literal
 
 from biclique._values import names_of
 from biclique.errors import InvalidArgumentError
-from biclique.types import Biclique, Clique, GraphInfo, Group, Member, Ring, RingEvent
+from biclique.types import Biclique, Clique, GraphInfo, Group, Member, Ring, RingEvent, Side, Sizes
 from biclique.v1 import biclique_pb2 as pb
 
 Duration = str | float | timedelta
@@ -25,6 +26,11 @@ _OVERFLOWS = {
     None: pb.OVERFLOW_UNSPECIFIED,
     "refuse": pb.OVERFLOW_REFUSE,
     "suspend": pb.OVERFLOW_SUSPEND,
+}
+_SIDES: dict[Side | None, pb.Side] = {
+    None: pb.SIDE_UNSPECIFIED,
+    "left": pb.SIDE_LEFT,
+    "right": pb.SIDE_RIGHT,
 }
 _RING_EVENTS: dict[int, Literal["opened", "changed", "closed"]] = {
     pb.RING_EVENT_KIND_OPENED: "opened",
@@ -58,7 +64,13 @@ def options(
     min_right: int,
     min_size: int,
     on_overflow: str | None,
+    keep: int | None,
+    raise_side: Side | None,
 ) -> pb.GraphOptions:
+    if raise_side not in _SIDES:
+        raise InvalidArgumentError(f"raise_side is 'left' or 'right', not {raise_side!r}")
+    if keep is not None and not (isinstance(keep, Integral) and 0 <= keep < 2**64):
+        raise InvalidArgumentError(f"keep is a whole number of groups, or 0 for all, not {keep!r}")
     if on_overflow not in _OVERFLOWS:
         raise InvalidArgumentError(f"on_overflow is 'refuse' or 'suspend', not {on_overflow!r}")
     names = track.split(",") if isinstance(track, str) else list(track)
@@ -72,7 +84,15 @@ def options(
         min_left=min_left,
         min_right=min_right,
         min_size=min_size,
+        keep=keep,
+        raise_side=_SIDES[raise_side],
     )
+
+
+def sizes(message: pb.EffectiveSizes) -> Sizes | None:
+    """None from a daemon of release 1.1 or earlier."""
+    found = Sizes(message.min_left, message.min_right, message.min_size)
+    return None if found == Sizes() else found
 
 
 def info(message: pb.GraphInfo) -> GraphInfo:
@@ -90,6 +110,9 @@ def info(message: pb.GraphInfo) -> GraphInfo:
         edges=message.edges,
         on_overflow="suspend" if given.on_overflow == pb.OVERFLOW_SUSPEND else "refuse",
         suspended=message.suspended,
+        keep=given.keep or None,
+        raise_side=next((name for name, side in _SIDES.items() if side == given.raise_side), None),
+        effective=sizes(message.effective),
     )
 
 

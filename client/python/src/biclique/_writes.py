@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from biclique._connection import Connection
 from biclique._progress import Progress
 from biclique._sources import Update
+from biclique._wire import sizes
 from biclique.errors import InvalidArgumentError
 from biclique.types import BatchResult
 from biclique.v1 import biclique_pb2 as pb
@@ -35,6 +36,7 @@ def _plus(totals: BatchResult, result: pb.BatchResult) -> BatchResult:
         batches=totals.batches + 1,
         unlisted_batches=totals.unlisted_batches + result.unlisted,
         suspended=result.suspended,
+        effective=sizes(result.effective),
     )
 
 

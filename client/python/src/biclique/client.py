@@ -8,7 +8,7 @@ from biclique import _wire
 from biclique._connection import Connection, File, load_tls, load_token, split_addresses
 from biclique.errors import AlreadyExistsError, InvalidArgumentError
 from biclique.graph import Graph
-from biclique.types import GraphInfo, Index, Kind, Overflow
+from biclique.types import GraphInfo, Index, Kind, Overflow, Side
 from biclique.v1 import biclique_pb2 as pb
 
 
@@ -68,12 +68,18 @@ class Client:
         min_size: int = 0,
         window: _wire.Duration | None = None,
         on_overflow: Overflow = "refuse",
+        keep: int | None = None,
+        raise_side: Side | None = None,
         exist_ok: bool = False,
     ) -> Graph:
-        """Creates an empty graph. With `exist_ok`, one of that name is returned as it is."""
+        """Creates an empty graph. With `exist_ok`, one of that name is returned as it is.
+
+        With `keep`, it lists at most that many groups, by raising the minimum size of
+        `raise_side`, which is the left one by default.
+        """
         if kind not in ("bipartite", "general"):
             raise InvalidArgumentError(f"unknown kind {kind!r}; use 'bipartite' or 'general'")
-        options = _wire.options(track, min_left, min_right, min_size, on_overflow)
+        options = _wire.options(track, min_left, min_right, min_size, on_overflow, keep, raise_side)
         options.kind = pb.GRAPH_KIND_GENERAL if kind == "general" else pb.GRAPH_KIND_BIPARTITE
         if window is not None:
             options.window_seconds = _wire.window_seconds(window)

@@ -25,6 +25,7 @@ from biclique.types import (
     Overflow,
     Ring,
     Rings,
+    Side,
     Stats,
 )
 from biclique.v1 import biclique_pb2 as pb
@@ -143,6 +144,7 @@ class Graph:
             level=pb.WATCH_LEVEL_RINGS if rings else level,
             min_ring_score=min_score,
             accepts_suspension=True,
+            accepts_sizes=True,
         )
         if snapshot:
             if after is not None:
@@ -312,6 +314,7 @@ class Graph:
             suspension_reason=stats.suspension_reason or None,
             rings=stats.rings if stats.HasField("rings") else None,
             rings_lag=stats.rings_lag,
+            effective=_wire.sizes(stats.effective),
         )
 
     def verify(self) -> bool:
@@ -328,11 +331,15 @@ class Graph:
         min_right: int = 0,
         min_size: int = 0,
         on_overflow: Overflow | None = None,
+        keep: int | None = None,
+        raise_side: Side | None = None,
     ) -> GraphInfo:
-        """Changes what is given, as one revision."""
+        """Changes what is given, as one revision. A `keep` of 0 lists all groups again."""
         request = pb.AlterGraphRequest(
             graph=self.name,
-            options=_wire.options(track, min_left, min_right, min_size, on_overflow),
+            options=_wire.options(
+                track, min_left, min_right, min_size, on_overflow, keep, raise_side
+            ),
         )
         self.info()  # Waits for the daemon, as the change itself is sent only once.
         return _wire.info(

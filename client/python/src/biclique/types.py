@@ -9,6 +9,7 @@ from biclique import _display
 
 Kind = Literal["bipartite", "general"]
 Overflow = Literal["refuse", "suspend"]
+Side = Literal["left", "right"]
 Index = Literal["bicliques", "cores", "maximum", "cliques", "rings"]
 
 
@@ -78,6 +79,15 @@ class Core:
 
 
 @dataclass(frozen=True, slots=True)
+class Sizes:
+    """The minimum sizes at which groups are listed. Those of the other kind of graph are 0."""
+
+    min_left: int = 0
+    min_right: int = 0
+    min_size: int = 0
+
+
+@dataclass(frozen=True, slots=True)
 class Cursor:
     """A place in a graph's history, to store and to pass as `watch(after=...)`."""
 
@@ -89,6 +99,8 @@ class Cursor:
     replica: str = ""
     #: The listing was suspended. On another replica, a reset ends that.
     suspended: bool = field(default=False, compare=False)
+    #: The sizes at which the groups were listed. A watch tells any others by a reset.
+    effective: Sizes | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -202,6 +214,11 @@ class Change:
         return self.cursor.revision
 
     @property
+    def effective(self) -> Sizes | None:
+        """The minimum sizes at which the groups are listed from here on."""
+        return self.cursor.effective
+
+    @property
     def removed(self) -> tuple[Group, ...]:
         return self.subsumed + self.broken
 
@@ -223,6 +240,8 @@ class BatchResult:
     unlisted_batches: int = 0
     #: The listing is suspended after the last batch.
     suspended: bool = False
+    #: As in GraphInfo, after the last batch.
+    effective: Sizes | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -239,6 +258,10 @@ class GraphInfo:
     edges: int
     on_overflow: Overflow = "refuse"
     suspended: bool = False
+    keep: int | None = None
+    raise_side: Side | None = None
+    #: The graph's own minimum sizes, unless `keep` has raised one.
+    effective: Sizes | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -259,3 +282,5 @@ class Stats:
     rings: int | None = None
     #: Revisions that the search for rings has not taken in.
     rings_lag: int = 0
+    #: As in GraphInfo.
+    effective: Sizes | None = field(default=None, compare=False)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Self
 
 from biclique._connection import Connection
-from biclique._wire import GroupDecoder, RingDecoder
+from biclique._wire import GroupDecoder, RingDecoder, sizes
 from biclique.errors import CursorError, PreconditionError, UnavailableError
 from biclique.types import Biclique, Change, Cursor, Group, Maximum, RingEvent
 from biclique.v1 import biclique_pb2 as pb
@@ -47,6 +47,7 @@ class Watch(Iterator[Change]):
         self.cursor = Cursor(0)
         self._replica = ""
         self._owes_reset = False
+        self._effective = after.effective if after else None
         if after is not None:
             self._replica = after.replica
             self._suspended = after.suspended and bool(after.replica)
@@ -105,16 +106,23 @@ class Watch(Iterator[Change]):
         self._history_id = start.start.history_id
         self._ring_sequence = start.start.ring_sequence
         known, self._replica = self._replica, start.start.replica
+        effective = sizes(start.start.effective)
         if not self._request.HasField("after"):
             self._suspended, self._listed_at = False, start.revision
-        elif known not in ("", self._replica):  # Rings and suspensions are each replica's own.
-            if self._request.level == pb.WATCH_LEVEL_RINGS or (
-                self._suspended and self._keeps_copy
-            ):
+            self._effective = effective
+        elif known not in ("", self._replica):
+            # Rings, suspensions and effective sizes are each replica's own.
+            resized = effective != self._effective if self._effective else start.start.options.keep
+            stale = self._suspended or bool(
+                resized and self._request.level == pb.WATCH_LEVEL_GROUPS
+            )
+            self._effective = effective
+            if self._request.level == pb.WATCH_LEVEL_RINGS or (stale and self._keeps_copy):
                 self._request.snapshot.SetInParent()
                 self._open()
                 return
-            self._owes_reset = self._suspended
+            self._owes_reset = self._owes_reset or stale
+        self._effective = self._effective or effective
         if not self._request.HasField("snapshot"):
             self._advance(start.revision)
 
@@ -125,7 +133,12 @@ class Watch(Iterator[Change]):
 
     def _advance(self, revision: int) -> None:
         self.cursor = Cursor(
-            revision, self._history_id, self._ring_sequence, self._replica, self._suspended
+            revision,
+            self._history_id,
+            self._ring_sequence,
+            self._replica,
+            self._suspended,
+            self._effective,
         )
         self._request.after.CopyFrom(_message(self.cursor))
 
@@ -145,6 +158,7 @@ class Watch(Iterator[Change]):
         rings: list[RingEvent] = []
         maximum = None
         reset = False
+        effective = self._effective
         reason = None
         while True:
             event = self._next_event()
@@ -176,22 +190,25 @@ class Watch(Iterator[Change]):
                     if event.suspended.standalone:
                         news = self._with_listing(Change(self.cursor), reason)
                         return news if news.reset else None
-                case "reset" if event.reset.standalone and self._listed_at == event.revision:
-                    pass  # A resumed stream may repeat that the listing has resumed.
+                case "reset" if event.reset.standalone and self._is_repeat(event):
+                    pass
                 case "reset" if self._keeps_copy:
                     self._request.snapshot.SetInParent()
                     self._connection.retry(self._open)
                     return None
                 case "reset" if event.reset.standalone:
+                    self._effective = sizes(event.reset.effective)
+                    self._advance(event.revision)
                     return self._with_listing(Change(self.cursor, reset=True), None)
                 case "reset":
-                    reset = True
+                    reset, effective = True, sizes(event.reset.effective)
                 case "progress":
                     self._advance(
                         event.revision if self._until is None else min(event.revision, self._until)
                     )
                     return None
                 case "commit":
+                    self._effective = effective
                     self._advance(event.revision)
                     if maximum:
                         self._is_news(maximum)
@@ -200,6 +217,12 @@ class Watch(Iterator[Change]):
                         self.cursor, added, subsumed, broken, maximum, event.commit.snapshot, reset
                     )
                     return self._with_listing(replace(change, rings=tuple(rings)), reason)
+
+    def _is_repeat(self, event: pb.WatchEvent) -> bool:
+        """A resumed stream may repeat that the listing has resumed, or that its size has fallen."""
+        if event.reset.cause != pb.RESET_CAUSE_SIZES:
+            return self._listed_at == event.revision
+        return not self._suspended and self._effective == sizes(event.reset.effective)
 
     def _with_listing(self, change: Change, reason: str | None) -> Change:
         """Adds the state of the listing. `reason` is that of a `suspended` event in the change."""
