@@ -81,7 +81,7 @@ def parse_arguments() -> argparse.Namespace:
         type=min_sizes,
         default="3x3",
         metavar="LxR,LxR",
-        help="of the static searches for the maximum (default: %(default)s)",
+        help="for the suites that take minimum sizes (default: %(default)s)",
     )
     add("--page", type=Path, metavar="FILE", help="Markdown page to write tables and charts into")
     add("--bin", type=Path, default="build/bin", metavar="DIR", help="the programs to measure")
