@@ -26,7 +26,9 @@ def flags(left: int, right: int) -> tuple[str, ...]:
 def measure_static(context: Context, stream: Path) -> list[Row]:
     swapped = context.scratch / "swapped.tsv"
     with stream.open("rb") as lines:
-        swapped.write_bytes(b"".join(b"%s\t%s\n" % tuple(line.split()[::-1]) for line in lines))
+        swapped.write_bytes(
+            b"".join(b"%s\t%s\n" % tuple(line.rstrip().split(b"\t")[1::-1]) for line in lines)
+        )
     rows = []
     for left, right in STATIC_CASES.get(stream.stem, context.min_sizes):
         one = Contender("list --count", partial(context.count, stream, 1, *flags(left, right)))
