@@ -24,9 +24,11 @@ add_library(
   layout/size_line.cc
   layout/table.cc
   matrices.cc
+  meaning/bare_keys.cc
   meaning/condition.cc
   meaning/edge_rules.cc
   meaning/ends.cc
+  meaning/logical_types.cc
   meaning/operations.cc
   meaning/words.cc
   networks.cc
@@ -50,5 +52,5 @@ pkg_check_modules(libzstd REQUIRED IMPORTED_TARGET libzstd)
 target_link_libraries(
   biclique_formats
   PUBLIC absl::statusor
-  PRIVATE biclique_names absl::strings absl::time nlohmann_json::nlohmann_json BZip2::BZip2
+  PRIVATE biclique_names absl::flat_hash_set absl::strings absl::time nlohmann_json::nlohmann_json BZip2::BZip2
           EXPAT::EXPAT LibLZMA::LibLZMA PkgConfig::libzip PkgConfig::libzstd ZLIB::ZLIB)

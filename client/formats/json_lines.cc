@@ -1,11 +1,13 @@
 // JSON Lines: an object or an array for each update.
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/formats/format.h"
 #include "client/formats/json_record.h"
+#include "client/formats/meaning/bare_keys.h"
 #include "client/formats/meaning/edge_rules.h"
 #include "client/formats/meaning/ends.h"
 #include "client/formats/meaning/operations.h"
@@ -14,6 +16,20 @@
 namespace biclique::formats {
 
 namespace {
+
+// The first row that has all the fields that most rows have.
+void PutUsualRowFirst(std::vector<JsonRow>& rows) {
+  std::map<std::string, size_t> counts;
+  for (const JsonRow& row : rows) {
+    for (const JsonRow::Value& value : row.values) ++counts[value.path];
+  }
+  std::erase_if(counts, [&](const auto& one) { return 2 * one.second <= rows.size(); });
+  const auto usual = std::ranges::find_if(rows, [&](const JsonRow& row) {
+    return std::ranges::all_of(counts,
+                               [&](const auto& one) { return row.Find(one.first) != nullptr; });
+  });
+  if (usual != rows.end()) std::rotate(rows.begin(), usual, usual + 1);
+}
 
 class JsonLines final : public Format {
  public:
@@ -27,6 +43,7 @@ class JsonLines final : public Format {
         sample_.push_back(std::move(row));
     }
     if (sample_.empty()) return absl::OkStatus();
+    if (options_.separate_records) PutUsualRowFirst(sample_);
     if (const absl::Status status = Choose(); !status.ok())
       return out_.lines().ErrorAt(sample.first_number, std::string(status.message()));
     if (!rules_.times || !rules_.times->needs_order()) return absl::OkStatus();
@@ -42,18 +59,28 @@ class JsonLines final : public Format {
   absl::Status Take(std::string_view line) override {
     if (Skips(line, {})) return absl::OkStatus();
     const auto rows = ParseJsonRecord(line);
-    if (!rows.ok()) return out_.Error(std::string(rows.status().message()));
+    if (!rows.ok()) return Placed(rows.status());
     if (rows->empty()) return out_.Skip(Emitter::Remark::kNoChange);
     if (sample_.empty()) {
       sample_ = *rows;
       if (const absl::Status status = Choose(); !status.ok())
         return out_.Error(std::string(status.message()));
     }
-    for (const JsonRow& row : *rows) BICLIQUE_TRY(TakeRow(row));
-    return absl::OkStatus();
+    absl::Status status;
+    for (const JsonRow& row : *rows) status = status.ok() ? TakeRow(row) : status;
+    if (std::exchange(time_is_its_own_, false)) {
+      keys_.pop_back();
+      rules_.times.reset();
+    }
+    return status;
   }
 
  private:
+  absl::Status Placed(const absl::Status& fault) const {
+    const absl::Status error = out_.Error(std::string(fault.message()));
+    return options_.separate_records ? absl::Status(fault.code(), error.message()) : error;
+  }
+
   Field Sampled(const std::string& path) const {
     Field field = {path};
     for (const JsonRow& row : sample_) {
@@ -144,21 +171,30 @@ class JsonLines final : public Format {
     BICLIQUE_ASSIGN(TimeReader times, own ? TimeReader::Make(options_.time_format,
                                                              sample_[0].is_array ? "" : keys_[2])
                                           : TimeReader::Make("ms", ""));
-    for (const JsonRow& row : sample_) times.Observe(TimeOf(row));
+    std::vector<std::string> values;
+    values.reserve(sample_.size());
+    for (const JsonRow& row : sample_) values.emplace_back(TimeOf(row));
+    times.Study(values, options_.separate_records);
     rules_.times = std::move(times);
     return absl::OkStatus();
   }
 
   std::string_view TimeOf(const JsonRow& row) const {
-    return keys_.size() > 2 && (keys_[2] != "ts_ms" || row.time.empty()) ? row.Text(keys_[2])
+    return keys_.size() > 2 && (keys_[2] != "ts_ms" || row.time.empty()) ? row.TimeText(keys_[2])
                                                                          : row.time;
   }
 
   absl::Status TakeRow(const JsonRow& row) {
+    if (!options_.whole_rows) {
+      const absl::Status whole = bare_keys_.Check(row, keys_[0], keys_[1], sample_);
+      if (!whole.ok()) return Placed(whole);
+    }
     std::optional<Operation> operation = row.operation;
     for (const JsonRow::Value& value : row.values) {
       if (options_.times && !rules_.times && NamesTime(value.path)) {
         keys_.push_back(value.path);
+        time_is_its_own_ =
+            options_.separate_records && 2 * Sampled(value.path).values.size() <= sample_.size();
         BICLIQUE_TRY(ObserveTimes());
       }
       if (std::ranges::count(keys_, value.path) > 0 ||
@@ -191,7 +227,9 @@ class JsonLines final : public Format {
   const ReadOptions& options_;
   EdgeRules rules_;
   std::vector<std::string> keys_;  // Left, right and perhaps time.
+  bool time_is_its_own_ = false;   // The last key holds for one record alone.
   std::vector<JsonRow> sample_;
+  BareKeys bare_keys_;
   std::map<std::string, std::optional<OperationColumn>> operations_;
   std::vector<std::string_view> tested_;
 };

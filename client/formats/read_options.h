@@ -63,6 +63,11 @@ struct ReadOptions {
   std::optional<std::chrono::milliseconds> max_wait = {};
   // Is told each thing that the reader decides, such as "edges.csv: skipped line 1 as a header".
   Notes on_note = {};
+
+  // Takes each of Debezium's deletes for a whole row, also one that looks like a bare key.
+  bool whole_rows = false;
+  // Set by RecordReader. The most rows of the sample decide, and later rows change nothing.
+  bool separate_records = false;
 };
 
 }  // namespace biclique::formats

@@ -40,7 +40,15 @@ class RecordSource final : public Source {
 bool IsOneJsonValue(std::string_view text) {
   const size_t first = text.find_first_not_of(" \t\r\n");
   return first != std::string_view::npos && (text[first] == '{' || text[first] == '[') &&
-         ParseJsonRecord(text).ok();
+         !absl::IsInvalidArgument(ParseJsonRecord(text).status());
+}
+
+// A schema registry's serializer puts a zero and the schema's number of four bytes first.
+std::string_view WithoutRegistryPrefix(std::string_view record) {
+  constexpr size_t kPrefixBytes = 5;
+  if (record.size() <= kPrefixBytes || record[0] != '\0') return record;
+  const std::string_view rest = record.substr(kPrefixBytes);
+  return rest.find('\0') == std::string_view::npos && IsOneJsonValue(rest) ? rest : record;
 }
 
 class SampledReader final : public RecordReader {
@@ -115,6 +123,7 @@ class SampledReader final : public RecordReader {
 
  private:
   absl::Status Put(std::string_view record) {
+    record = WithoutRegistryPrefix(record);
     if (converter_ != nullptr) {
       converted_.resize(4 * record.size());
       std::span<char> room = converted_;
@@ -184,6 +193,7 @@ absl::StatusOr<std::unique_ptr<RecordReader>> RecordReader::Open(
     const std::string& name, std::span<const std::string> sample, const ReadOptions& options) {
   BICLIQUE_TRY(Check(options));
   BICLIQUE_ASSIGN(ReadOptions settled, Settle(options));
+  settled.separate_records = true;
   auto reader = std::make_unique<SampledReader>(name, settled, std::make_unique<RecordSource>());
   BICLIQUE_TRY(reader->WithoutPlace(reader->Study(sample)));
   settled.on_note = nullptr;

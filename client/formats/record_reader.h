@@ -22,7 +22,8 @@ class RecordReader {
   static absl::Status Check(const ReadOptions& options);
   virtual ~RecordReader() = default;
 
-  // Replaces the contents of `out`. After an error, which names no place, drop them and go on.
+  // Replaces the contents of `out`. An error names no place, and changes nothing for later records.
+  // FAILED_PRECONDITION says that going on without this one would leave wrong edges.
   virtual absl::Status Read(std::string_view record, UpdateBuffer& out) = 0;
   // Whether the sample had a header or an update. If not, a later one may judge better.
   virtual bool settled() const = 0;

@@ -61,7 +61,7 @@ TEST(Meaning, DebeziumsEnvelope) {
   EXPECT_THAT(Parse(R"({"before":null,"after":{"a":"x","b":"y"},"op":"u"})"),
               HasSubstr("REPLICA IDENTITY FULL"));
   EXPECT_THAT(Parse(update + "\n" + R"({"before":null,"after":null,"op":"t"})"),
-              HasSubstr("edges:2: the operation"));
+              HasSubstr("edges:2: the table was truncated"));
 }
 
 TEST(Meaning, KeysIndexesWeightsAndTimesAreNoSides) {

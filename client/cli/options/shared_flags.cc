@@ -207,6 +207,8 @@ void FormatFlags(Flags flags, Arguments& a) {
                  });
   flags.Switch("--skip-incomplete", "Skip and count the rows that lack a name or a time",
                [&a] { a.read.skip_incomplete = true; });
+  flags.Switch("--whole-rows", "Debezium's deletes have whole rows, even those that look like keys",
+               [&a] { a.read.whole_rows = true; });
   flags.Text("--time-format", "FORMAT",
              "s, ms, us, ns, days, dmy, mdy, or a pattern such as %d.%m.%y (default: detected)",
              a.read.time_format);

@@ -177,7 +177,7 @@ class ColumnChooser {
   absl::Status ObserveTimes() {
     const Field column = roles_[2] < fields_.size() ? fields_[roles_[2]] : Field();
     BICLIQUE_ASSIGN(TimeReader times, TimeReader::Make(options_.time_format, column.name));
-    for (const std::string& value : column.values) times.Observe(value);
+    times.Study(column.values, options_.separate_records);
     table_.rules.times = std::move(times);
     return absl::OkStatus();
   }

@@ -57,10 +57,13 @@ std::optional<OperationColumn> OperationColumn::Of(const Field& field, bool chos
   // The signs of a signed network are weights.
   if (!chosen && letters == "sign" && count(is(" 1 +1 -1 ")) > 0) return std::nullopt;
   size_t known = 0;
+  size_t unknown = 0;
   for (const std::string& value : field.values) {
     const Word word = column.Observe(value);
     known += word != Word::kNone && word != Word::kUnknown ? 1 : 0;
+    unknown += word == Word::kUnknown ? 1 : 0;
   }
+  if (options.separate_records) column.Settle(known, unknown);
   column.sampled_known_ = known > 0 || column.style_ == Style::kTimestamp;
   if (chosen) return column;
   // Such as the number of lines that a commit deleted.
@@ -97,6 +100,25 @@ OperationColumn::Word OperationColumn::Observe(std::string_view value) {
   return word;
 }
 
+void OperationColumn::Settle(size_t known, size_t unknown) {
+  settled_ = true;
+  // Without a delete, a second common word rather shows that the column is ordinary data.
+  const size_t known_per_slip = unknown == 1 ? 1 : chosen_ || deleting_ ? 3 : 20;
+  const bool counts = style_ == Style::kFlag && unknown_ && ParseNumber(*unknown_);
+  if (known >= known_per_slip * unknown && !counts) unknown_.reset();
+  strict_ = !unknown_ && (chosen_ || deleting_ || style_ == Style::kCodes);
+}
+
+absl::Status OperationColumn::CheckAlone(Word word, std::string_view value) const {
+  if (word == Word::kUnknown ? !strict_ : word != Word::kDelete || !unknown_) {
+    return absl::OkStatus();
+  }
+  OperationColumn with_it = *this;
+  with_it.Observe(value);
+  with_it.chosen_ = true;
+  return with_it.Check();
+}
+
 absl::Status OperationColumn::Check() const {
   if (!unknown_ || (!deleting_ && !chosen_)) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat(
@@ -108,10 +130,10 @@ absl::Status OperationColumn::Check() const {
 
 absl::Status OperationColumn::Read(std::string_view value, std::optional<Operation>& operation,
                                    Emitter& out) {
-  const Word word = Observe(value);
-  if (const absl::Status mixed = Check(); !mixed.ok())
+  const Word word = settled_ ? Classify(value) : Observe(value);
+  if (const absl::Status mixed = settled_ ? CheckAlone(word, value) : Check(); !mixed.ok())
     return out.Error(std::string(mixed.message()));
-  if (word == Word::kNone || unknown_) return absl::OkStatus();
+  if (word == Word::kNone || word == Word::kUnknown || unknown_) return absl::OkStatus();
   if (word == Word::kDelete && value != "-" && !std::exchange(noted_, true))
     out.Note(
         absl::StrCat("read \"", name_, "\" as inserts and deletes; --op-column none ignores it"));

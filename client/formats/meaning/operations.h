@@ -7,7 +7,8 @@
 namespace biclique::formats {
 
 // A column that may hold operations. Its values decide: it is ordinary data while none is a word
-// for a delete, and an error once it has both such words and unknown ones.
+// for a delete, and an error once it has both such words and unknown ones. Among separate records
+// the sample alone decides, and only the row that does not fit it is an error.
 class OperationColumn {
  public:
   // Nothing unless the name, the values or the options suggest operations. `chosen` says that it
@@ -33,6 +34,8 @@ class OperationColumn {
 
   Word Classify(std::string_view value) const;
   Word Observe(std::string_view value);
+  void Settle(size_t known, size_t unknown);
+  absl::Status CheckAlone(Word word, std::string_view value) const;
 
   std::string name_;
   Style style_ = Style::kWords;
@@ -41,6 +44,8 @@ class OperationColumn {
   std::vector<std::string> deletes_;
   bool sampled_known_ = false;
   bool noted_ = false;
+  bool settled_ = false;
+  bool strict_ = false;  // It is settled that an unknown word is an error.
   std::optional<std::string> unknown_;
   std::optional<std::string> deleting_;
 };

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <span>
+#include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -88,6 +90,26 @@ std::optional<std::pair<uint64_t, uint64_t>> DayAndMonth(std::string_view text) 
   return a && b ? std::optional(std::pair(*a, *b)) : std::nullopt;
 }
 
+double PerSecond(double number) {
+  double per_second = 1;
+  while (per_second < 1e9 && std::abs(number) >= kMostSeconds * per_second) per_second *= 1000;
+  return per_second;
+}
+
+// The values of the commonest class, or of the earliest of those. A class of zero does not count.
+template <typename Classify>
+std::vector<std::string_view> Commonest(std::span<const std::string> values, Classify classify) {
+  std::map<double, std::vector<std::string_view>> classes;
+  double best = 0;
+  for (const std::string& value : values) {
+    const double own = classify(value);
+    if (own == 0) continue;
+    classes[own].push_back(value);
+    if (classes[own].size() > classes[best].size()) best = own;
+  }
+  return classes[best];
+}
+
 }  // namespace
 
 std::optional<Time> ParseDate(std::string_view text) {
@@ -141,7 +163,37 @@ void TimeReader::Observe(std::string_view text) {
   }
 }
 
+void TimeReader::Study(std::span<const std::string> sample, bool for_good) {
+  if (!for_good) {
+    for (const std::string& text : sample) Observe(text);
+    return;
+  }
+  constexpr double kCompact = -1;
+  // A small number, such as the zero of an unset field, fits every unit.
+  const auto unit_of = [](const std::string& text, double least) {
+    const auto number = ParseNumber(text);
+    if (ParseCompact(text)) return kCompact;
+    return number && std::abs(*number) >= least ? PerSecond(*number) : 0;
+  };
+  auto numbers = Commonest(sample, [&](const auto& text) { return unit_of(text, 1e8); });
+  const auto with_small = Commonest(sample, [&](const auto& text) { return unit_of(text, 1); });
+  if (with_small.size() > 3 * numbers.size() + 2) numbers = with_small;
+  for (const std::string_view text : numbers) Observe(text);
+  if (!numbers.empty() && !unit_given_)
+    per_second_ = PerSecond(ParseNumber(numbers[0]).value_or(0));
+  const auto order_of = [](const std::string& text) {
+    const auto parts = DayAndMonth(text);
+    return parts ? (parts->first > 12 ? 1 : 0) - (parts->second > 12 ? 1 : 0) : 0;
+  };
+  for (const std::string_view text : Commonest(sample, order_of)) Observe(text);
+  settled_ = true;
+}
+
 absl::StatusOr<Time> TimeReader::Read(std::string_view text) {
+  return settled_ ? TimeReader(*this).ReadAndLearn(text) : ReadAndLearn(text);
+}
+
+absl::StatusOr<Time> TimeReader::ReadAndLearn(std::string_view text) {
   if (!pattern_.empty()) {
     // Abseil's %Y takes every digit that follows.
     std::string pattern = pattern_;
@@ -175,8 +227,7 @@ absl::StatusOr<Time> TimeReader::ReadNumber(std::string_view text, double number
           "is a small number, which as Unix seconds would lie before 1974; add --time-format "
           "days for a spreadsheet's day numbers, or --time-format s");
     }
-    double per_second = 1;
-    while (per_second < 1e9 && std::abs(number) >= kMostSeconds * per_second) per_second *= 1000;
+    const double per_second = PerSecond(number);
     if (per_second_ == 0) per_second_ = per_second;
     if (per_second != per_second_)
       return Bad(

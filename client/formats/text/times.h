@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -25,6 +26,9 @@ class TimeReader {
 
   // Takes evidence from a value that is yet to be read.
   void Observe(std::string_view text);
+  // Observes each. With `for_good` it takes the unit and the order that most of them have instead,
+  // and no later value changes those.
+  void Study(std::span<const std::string> sample, bool for_good);
   // Whether some dates wait for one that shows the order of day and month.
   bool needs_order() const { return saw_open_order_ && order_ == Order::kUnknown; }
 
@@ -34,12 +38,14 @@ class TimeReader {
  private:
   enum class Order : uint8_t { kUnknown, kDayFirst, kMonthFirst };
 
+  absl::StatusOr<Time> ReadAndLearn(std::string_view text);
   absl::StatusOr<Time> ReadNumber(std::string_view text, double number);
   absl::StatusOr<Time> ReadOpenOrder(std::string_view text);
 
   std::string pattern_;
   double per_second_ = 0;  // Zero until it is known.
   bool unit_given_ = false;
+  bool settled_ = false;
   bool days_ = false;
   bool named_ = false;
   bool dated_ = false;
