@@ -40,10 +40,14 @@ add_executable(
   commands/verify.cc
   commands/watch.cc
   connectors/bookmark.cc
+  connectors/dead_letters.cc
+  connectors/input_guard.cc
   connectors/intake.cc
   connectors/outbox.cc
+  connectors/output_guard.cc
   connectors/publisher.cc
   connectors/record_parts.cc
+  connectors/topic_layout.cc
   generator/generator.cc
   main.cc
   options/flags.cc

@@ -20,18 +20,33 @@ absl::StatusOr<std::unique_ptr<Consumer>> Consumer::Open(const Cluster& cluster,
                                                          const std::string& group) {
   std::unique_ptr<Consumer> consumer(new Consumer(cluster, std::move(topic)));
   // librdkafka rests for a second whenever its queue is full, so the queue is long.
-  BICLIQUE_TRY(consumer->Connect(/*produces=*/false, rd_kafka_conf_new(),
-                                 {{"queued.min.messages", "500000"},
-                                  {"fetch.wait.max.ms", "100"},
-                                  {"fetch.error.backoff.ms", "50"},
-                                  {"check.crcs", "true"}},
-                                 {{"group.id", group},
-                                  {"enable.auto.commit", "false"},
-                                  {"enable.auto.offset.store", "false"},
-                                  {"enable.partition.eof", "true"},
-                                  {"auto.offset.reset", "error"}}));
-  rd_kafka_poll_set_consumer(consumer->handle_);
+  BICLIQUE_TRY(consumer->Start({{"queued.min.messages", "500000"}, {"fetch.wait.max.ms", "100"}},
+                               {{"isolation.level", "read_committed"}}, group));
   return consumer;
+}
+
+absl::StatusOr<std::unique_ptr<Consumer>> Consumer::OpenToPeek(const Cluster& cluster,
+                                                               std::string topic,
+                                                               const std::string& group) {
+  std::unique_ptr<Consumer> consumer(new Consumer(cluster, std::move(topic)));
+  BICLIQUE_TRY(consumer->Start(
+      {{"fetch.message.max.bytes", "16384"}},
+      {{"isolation.level", "read_uncommitted"}, {"fetch.wait.max.ms", "5"}}, group));
+  return consumer;
+}
+
+absl::Status Consumer::Start(Properties defaults, Properties required, const std::string& group) {
+  defaults.insert({{"fetch.error.backoff.ms", "50"}, {"check.crcs", "true"}});
+  // It joins no group, so the session only bounds how long an offset waits for a broker at the end.
+  required.insert({{"group.id", group},
+                   {"session.timeout.ms", "2000"},
+                   {"enable.auto.commit", "false"},
+                   {"enable.auto.offset.store", "false"},
+                   {"enable.partition.eof", "true"},
+                   {"auto.offset.reset", "error"}});
+  BICLIQUE_TRY(Connect(/*produces=*/false, rd_kafka_conf_new(), std::move(defaults), required));
+  rd_kafka_poll_set_consumer(handle_);
+  return absl::OkStatus();
 }
 
 absl::Status Consumer::Seek(const Offsets& offsets) {
@@ -57,12 +72,13 @@ absl::StatusOr<std::optional<Record>> Consumer::Next(Timeout timeout) {
           absl::StrCat("partition ", message->partition, " of the topic ", topic_,
                        " lacks the next offset: retention has removed it, or the topic was "
                        "replaced"));
+    case RD_KAFKA_RESP_ERR_TOPIC_AUTHORIZATION_FAILED:
+      return Failure("read the topic " + topic_, message->err);
     // After these, librdkafka would skip records or never get any.
     case RD_KAFKA_RESP_ERR__BAD_MSG:
     case RD_KAFKA_RESP_ERR__BAD_COMPRESSION:
     case RD_KAFKA_RESP_ERR__NOT_IMPLEMENTED:
     case RD_KAFKA_RESP_ERR__FATAL:
-    case RD_KAFKA_RESP_ERR_TOPIC_AUTHORIZATION_FAILED:
       return absl::FailedPreconditionError(
           absl::StrCat("cannot read partition ", message->partition, " of the topic ", topic_, ": ",
                        rd_kafka_message_errstr(message.get())));

@@ -25,11 +25,15 @@ class Consumer final : public Handle {
   // `group` is the name under which ShowProgress stores offsets.
   static absl::StatusOr<std::unique_ptr<Consumer>> Open(const Cluster& cluster, std::string topic,
                                                         const std::string& group);
+  // For a few records here and there. It sees those of open and aborted transactions too.
+  static absl::StatusOr<std::unique_ptr<Consumer>> OpenToPeek(const Cluster& cluster,
+                                                              std::string topic,
+                                                              const std::string& group);
 
   // Goes on with these partitions alone, from these offsets.
   absl::Status Seek(const Offsets& offsets);
   // Nothing if no record comes in time, as when the brokers are away. OUT_OF_RANGE if the topic
-  // lacks the next offset of a partition.
+  // lacks the next offset of a partition. After PERMISSION_DENIED, open another.
   absl::StatusOr<std::optional<Record>> Next(Timeout timeout);
 
   // Stores the group's offsets, for the tools that show its lag. Waits that long for the outcome,
@@ -40,6 +44,7 @@ class Consumer final : public Handle {
 
  private:
   Consumer(const Cluster& cluster, std::string topic) : Handle(cluster), topic_(std::move(topic)) {}
+  absl::Status Start(Properties defaults, Properties required, const std::string& group);
 
   const std::string topic_;
 };

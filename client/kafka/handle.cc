@@ -24,6 +24,9 @@ absl::StatusCode CodeOf(rd_kafka_resp_err_t error) {
     case RD_KAFKA_RESP_ERR_TOPIC_AUTHORIZATION_FAILED:
     case RD_KAFKA_RESP_ERR_CLUSTER_AUTHORIZATION_FAILED:
     case RD_KAFKA_RESP_ERR_TRANSACTIONAL_ID_AUTHORIZATION_FAILED:
+      return absl::StatusCode::kPermissionDenied;
+    case RD_KAFKA_RESP_ERR_INVALID_REPLICATION_FACTOR:
+      return absl::StatusCode::kOutOfRange;
     case RD_KAFKA_RESP_ERR_TOPIC_EXCEPTION:
     case RD_KAFKA_RESP_ERR_POLICY_VIOLATION:
     case RD_KAFKA_RESP_ERR_INVALID_CONFIG:
@@ -59,11 +62,11 @@ absl::Status Handle::Connect(bool produces, rd_kafka_conf_t* conf, Properties de
                              const Properties& required) {
   defaults.insert({{"client.id", "biclique"},
                    {"socket.nagle.disable", "true"},
+                   {"topic.metadata.refresh.interval.ms", "5000"},
                    {"reconnect.backoff.max.ms", "1000"},
                    {"log.connection.close", "false"}});
   const Properties fixed = {{"bootstrap.servers", cluster_.brokers},
-                            {"allow.auto.create.topics", "false"},
-                            {"isolation.level", "read_committed"}};
+                            {"allow.auto.create.topics", "false"}};
   std::array<char, 512> error = {};
   bool valid = true;
   for (const Properties* layer :
@@ -118,6 +121,7 @@ absl::Status Handle::Failure(const std::string& action, int error,
     }
     text += "; check the brokers and the Kafka properties";
   }
+  if (CodeOf(code) == absl::StatusCode::kPermissionDenied) text += "; check this user's rights";
   return {CodeOf(code), cluster_.Scrubbed(text)};
 }
 
@@ -132,9 +136,15 @@ absl::StatusOr<Handle::Layout> Handle::Describe(const std::string& topic, Timeou
   if (error != RD_KAFKA_RESP_ERR_NO_ERROR) return Failure(action, error);
   const absl::Cleanup release = [metadata] { rd_kafka_metadata_destroy(metadata); };
   error = metadata->topic_cnt == 1 ? metadata->topics[0].err : RD_KAFKA_RESP_ERR_UNKNOWN;
-  if (error == RD_KAFKA_RESP_ERR_UNKNOWN_TOPIC_OR_PART) return Layout{metadata->broker_cnt, 0};
+  if (error == RD_KAFKA_RESP_ERR_UNKNOWN_TOPIC_OR_PART) return Layout();
   if (error != RD_KAFKA_RESP_ERR_NO_ERROR) return Failure(action, error);
-  return Layout{metadata->broker_cnt, metadata->topics[0].partition_cnt};
+  const rd_kafka_metadata_topic_t& found = metadata->topics[0];
+  return Layout{found.partition_cnt, found.partition_cnt > 0 ? found.partitions[0].replica_cnt : 0};
+}
+
+absl::StatusOr<int32_t> Handle::CountCopies(const std::string& topic) {
+  BICLIQUE_ASSIGN(const Layout layout, Describe(topic, kRequestTimeout));
+  return layout.copies;
 }
 
 absl::StatusOr<int32_t> Handle::CountPartitions(const std::string& topic, Timeout timeout) {
@@ -176,15 +186,53 @@ absl::Status Handle::Create(const std::string& topic, int copies, const Properti
 absl::StatusOr<int32_t> Handle::EnsureTopic(const std::string& topic, Properties settings) {
   BICLIQUE_ASSIGN(const Layout layout, Describe(topic, kRequestTimeout));
   if (layout.partitions > 0) return layout.partitions;
-  const int copies = std::min(layout.brokers, 3);
-  settings.emplace("min.insync.replicas", copies == 3 ? "2" : "1");
-  BICLIQUE_TRY(Create(topic, copies, settings));
+  // The metadata leaves out a broker that is down, but the controller still gives it a copy.
+  absl::Status created = absl::OutOfRangeError("");
+  for (int copies = 3; copies > 0 && absl::IsOutOfRange(created); --copies) {
+    settings["min.insync.replicas"] = copies > 1 ? "2" : "1";
+    created = Create(topic, copies, settings);
+  }
+  BICLIQUE_TRY(absl::IsOutOfRange(created) ? absl::UnavailableError(created.message()) : created);
   // Brokers learn of a new topic a moment after the controller.
   for (const auto give_up = steady_clock::now() + kRequestTimeout; steady_clock::now() < give_up;
        std::this_thread::sleep_for(Timeout(20))) {
     if (auto partitions = CountPartitions(topic); partitions.ok()) return partitions;
   }
   return Failure("find the new topic " + topic, RD_KAFKA_RESP_ERR__TIMED_OUT);
+}
+
+absl::StatusOr<Properties> Handle::Settings(const std::string& topic, Timeout timeout) {
+  const std::string action = "read the settings of the topic " + topic;
+  rd_kafka_ConfigResource_t* request =
+      rd_kafka_ConfigResource_new(RD_KAFKA_RESOURCE_TOPIC, topic.c_str());
+  rd_kafka_AdminOptions_t* options = rd_kafka_AdminOptions_new(handle_, RD_KAFKA_ADMIN_OP_ANY);
+  rd_kafka_AdminOptions_set_request_timeout(options, static_cast<int>(timeout.count()), nullptr, 0);
+  rd_kafka_queue_t* queue = rd_kafka_queue_new(handle_);
+  rd_kafka_DescribeConfigs(handle_, &request, 1, options, queue);
+  rd_kafka_event_t* event = rd_kafka_queue_poll(queue, -1);
+  const absl::Cleanup release = [&] {
+    rd_kafka_event_destroy(event);
+    rd_kafka_queue_destroy(queue);
+    rd_kafka_AdminOptions_destroy(options);
+    rd_kafka_ConfigResource_destroy(request);
+  };
+  if (const auto error = rd_kafka_event_error(event); error != RD_KAFKA_RESP_ERR_NO_ERROR) {
+    return Failure(action, error);
+  }
+  size_t count = 0;
+  const rd_kafka_ConfigResource_t* result = *rd_kafka_DescribeConfigs_result_resources(
+      rd_kafka_event_DescribeConfigs_result(event), &count);
+  if (const auto error = rd_kafka_ConfigResource_error(result);
+      error != RD_KAFKA_RESP_ERR_NO_ERROR) {
+    return Failure(action, error);
+  }
+  const rd_kafka_ConfigEntry_t** entries = rd_kafka_ConfigResource_configs(result, &count);
+  Properties settings;
+  for (const rd_kafka_ConfigEntry_t* entry : std::span(entries, count)) {
+    const char* value = rd_kafka_ConfigEntry_value(entry);
+    settings[rd_kafka_ConfigEntry_name(entry)] = value != nullptr ? value : "";
+  }
+  return settings;
 }
 
 // Unlike the query for watermarks, this one keeps to its timeout.

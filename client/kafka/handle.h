@@ -28,7 +28,13 @@ enum class Bound : int8_t {
   kEnd = -1,    // After the last record that a consumer can read.
 };
 
-// A failure that may pass is UNAVAILABLE. Thread-safe.
+// Whether a program that has worked before should wait and try again. Rights come and go while
+// an operator edits them.
+inline bool MayPass(const absl::Status& status) {
+  return absl::IsUnavailable(status) || absl::IsPermissionDenied(status);
+}
+
+// An outage is UNAVAILABLE, and a missing right PERMISSION_DENIED. Thread-safe.
 class Handle {
  public:
   Handle(const Handle&) = delete;
@@ -37,10 +43,15 @@ class Handle {
   // NOT_FOUND if there is no such topic.
   absl::StatusOr<int32_t> CountPartitions(const std::string& topic,
                                           Timeout timeout = kRequestTimeout);
-  // The same, but it first creates a missing topic, with one partition and up to three copies.
+  // Of its first partition.
+  absl::StatusOr<int32_t> CountCopies(const std::string& topic);
+  // As CountPartitions, but it first creates a missing topic, with one partition and a copy on each
+  // of up to three brokers, of which two must be in sync.
   absl::StatusOr<int32_t> EnsureTopic(const std::string& topic, Properties settings);
   absl::StatusOr<Offsets> Find(Bound bound, const std::string& topic, int32_t partitions,
                                Timeout timeout = kRequestTimeout);
+  // The topic's settings, such as `cleanup.policy`.
+  absl::StatusOr<Properties> Settings(const std::string& topic, Timeout timeout = kRequestTimeout);
 
  protected:
   using List =
@@ -60,11 +71,13 @@ class Handle {
   rd_kafka_s* handle_ = nullptr;
 
  private:
+  // Zeros for a missing topic.
   struct Layout {
-    int32_t brokers = 0;
-    int32_t partitions = 0;  // Zero for a missing topic.
+    int32_t partitions = 0;
+    int32_t copies = 0;
   };
   absl::StatusOr<Layout> Describe(const std::string& topic, Timeout timeout);
+  // OUT_OF_RANGE if the cluster has too few brokers.
   absl::Status Create(const std::string& topic, int copies, const Properties& settings);
 
   const Cluster cluster_;

@@ -18,13 +18,17 @@ absl::StatusOr<std::unique_ptr<Producer>> Producer::Open(const Cluster& cluster,
                                                          Properties defaults, Properties required) {
   std::unique_ptr<Producer> producer(new Producer(cluster));
   defaults.emplace("partitioner", "murmur2_random");
-  required.insert({{"enable.idempotence", "true"}, {"acks", "all"}});
+  if (const auto own = cluster.properties.find("partitioner"); own != cluster.properties.end()) {
+    producer->partitioner_ = own->second;
+  }
+  required.insert(
+      {{"enable.idempotence", "true"}, {"acks", "all"}, {"isolation.level", "read_committed"}});
   rd_kafka_conf_t* conf = rd_kafka_conf_new();
   rd_kafka_conf_set_dr_msg_cb(conf, [](rd_kafka_t*, const rd_kafka_message_t* record, void* self) {
     const std::unique_ptr<Written> written(static_cast<Written*>(record->_private));
     if (written == nullptr) return;
     (*written)(record->err == RD_KAFKA_RESP_ERR_NO_ERROR
-                   ? absl::OkStatus()
+                   ? absl::StatusOr<int64_t>(record->offset)
                    : static_cast<Producer*>(static_cast<Handle*>(self))
                          ->SendFailure(rd_kafka_topic_name(record->rkt), record->err));
   });
@@ -79,11 +83,21 @@ absl::Status Producer::Send(const std::string& topic, const Outgoing& record, Wr
   return SendFailure(topic, code);
 }
 
-absl::Status Producer::Write(const std::string& topic, const Outgoing& record) {
+absl::Status Producer::Write(const std::string& topic, const Outgoing& record,
+                             const std::function<absl::Status()>& interrupt) {
   const auto outcome = std::make_shared<std::promise<absl::Status>>();
+  std::future<absl::Status> future = outcome->get_future();
   BICLIQUE_TRY(
-      Send(topic, record, [outcome](const absl::Status& status) { outcome->set_value(status); }));
-  return outcome->get_future().get();
+      Send(topic, record, [outcome](const auto& offset) { outcome->set_value(offset.status()); }));
+  while (future.wait_for(Timeout(500)) != std::future_status::ready) BICLIQUE_TRY(interrupt());
+  return future.get();
+}
+
+int32_t Producer::PartitionOf(std::string_view key, int32_t partitions) const {
+  const auto choose = partitioner_.starts_with("consistent") ? rd_kafka_msg_partitioner_consistent
+                      : partitioner_.starts_with("fnv1a")    ? rd_kafka_msg_partitioner_fnv1a
+                                                             : rd_kafka_msg_partitioner_murmur2;
+  return choose(nullptr, key.data(), key.size(), partitions, nullptr, nullptr);
 }
 
 absl::Status Producer::Outcome(const char* action, rd_kafka_error_t* error) const {

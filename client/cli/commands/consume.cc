@@ -58,6 +58,9 @@ class ConsumeCommand final : public Command {
                options_.dead_letter_topic);
     flags.Switch("--until-end", "Stop where the topic ended at the start",
                  [this] { options_.until_end = true; });
+    flags.Switch("--accept-gaps",
+                 "Go on where compaction has removed records that were not yet read",
+                 [this] { options_.accept_gaps = true; });
     DurationFlag(flags, "--max-wait", "Send a partial batch after this long (default: 200ms)",
                  [this](auto time) { options_.max_wait = time; });
     BatchFlags(flags, a);

@@ -48,4 +48,15 @@ std::vector<std::string> ParseSample(const std::string& text) {
   return records;
 }
 
+std::string FormatProof(const TopicProof& proof, const std::string& offsets) {
+  return absl::StrCat(kafka::HashOf("", offsets), ";", proof.last ? proof.last->Text() : "", ";",
+                      FormatOffsets(proof.first_ends));
+}
+
+TopicProof ParseProof(const std::string& text, const std::string& offsets) {
+  const std::vector<std::string> parts = absl::StrSplit(text, ';');
+  if (parts.size() < 3 || parts[0] != absl::StrCat(kafka::HashOf("", offsets))) return {};
+  return {kafka::Landmark::Parse(parts[1]), ParseOffsets(parts[2]).value_or(kafka::Offsets())};
+}
+
 }  // namespace biclique::cli

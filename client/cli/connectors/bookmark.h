@@ -1,12 +1,13 @@
 // What `consume` keeps in a graph's positions.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/kafka/handle.h"
+#include "client/kafka/inspector.h"
 
 namespace biclique::cli {
 
@@ -20,5 +21,15 @@ inline std::string SampleName(const std::string& topic) { return "kafka/" + topi
 // Takes the first records, as many as fit a position.
 std::string FormatSample(std::span<const std::string> records);
 std::vector<std::string> ParseSample(const std::string& text);
+
+// The position that tells the topic from another of its name.
+inline std::string ProofName(const std::string& topic) { return "kafka/" + topic + "/proof"; }
+struct TopicProof {
+  std::optional<kafka::Landmark> last = {};  // The record that was read last.
+  kafka::Offsets first_ends = {};  // Where the partitions ended at the first run, until it is past.
+};
+// A proof goes with one value of the offsets, so it lapses when someone else sets those.
+std::string FormatProof(const TopicProof& proof, const std::string& offsets);
+TopicProof ParseProof(const std::string& text, const std::string& offsets);
 
 }  // namespace biclique::cli

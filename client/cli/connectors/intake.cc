@@ -7,9 +7,10 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/connectors/bookmark.h"
-#include "client/formats/record_reader.h"
+#include "client/cli/connectors/dead_letters.h"
+#include "client/cli/connectors/input_guard.h"
+#include "client/cli/connectors/topic_layout.h"
 #include "client/kafka/consumer.h"
-#include "client/kafka/producer.h"
 #include "core/base/rest.h"
 #include "core/base/status_assign.h"
 
@@ -20,6 +21,8 @@ using std::chrono::steady_clock;
 
 constexpr size_t kSampleRecords = 200;
 constexpr kafka::Timeout kLongestPoll{50};
+// A graph has room for 64, and the offsets and samples of further topics need the rest.
+constexpr size_t kMostPositionsBesideProof = 48;
 
 // What lasts from one pass to the next.
 struct Intake {
@@ -27,11 +30,29 @@ struct Intake {
   const IntakeOptions& options;
   const std::stop_token& stop;
   std::unique_ptr<kafka::Consumer> consumer = {};
-  std::unique_ptr<kafka::Producer> dead_letters = {};
+  std::unique_ptr<DeadLetters> dead_letters = {};
+  InputGuard guard = {options, remote.graph};
+  bool has_started = false;  // So the brokers, the topic and the rights were right once.
   std::optional<kafka::Offsets> ends = {};  // With `until_end`.
   // So many records go one to a batch, to find the one that the daemon refuses.
   uint64_t singly = 0;
   IntakeTotals totals = {};
+
+  absl::Status CheckRunning() const {
+    if (remote.call.deadline && std::chrono::system_clock::now() >= *remote.call.deadline) {
+      return absl::DeadlineExceededError("the deadline passed");
+    }
+    return stop.stop_requested() ? absl::AbortedError("it was stopped") : absl::OkStatus();
+  }
+
+  // Of a call to Kafka. Makes an outage the reason for another pass.
+  absl::Status Outlast(const absl::Status& status) const {
+    if (!has_started || !kafka::MayPass(status)) return status;
+    Say(absl::StrCat(status.message(), "; trying again"));
+    Rest(stop, std::chrono::seconds(1));
+    BICLIQUE_TRY(CheckRunning());
+    return absl::AbortedError(status.message());
+  }
 };
 
 // Reads from the stored position on, for as long as that is the one that it has written.
@@ -41,17 +62,22 @@ class IntakePass {
       : intake_(intake),
         options_(intake.options),
         consumer_(*intake.consumer),
+        guard_(intake.guard),
+        layout_(options_.topic, options_.read),
         writer_(intake.remote.client.NewBatchWriter(
             intake.remote.graph, [this](const auto& result) { Confirm(result); },
             intake.remote.call)) {}
 
   // ABORTED if another pass should follow.
   absl::Status Run() {
-    BICLIQUE_TRY(Seek());
+    const Remote& remote = intake_.remote;
+    BICLIQUE_ASSIGN(auto positions, remote.client.GetPositions(remote.graph, remote.call));
+    BICLIQUE_TRY(intake_.Outlast(Seek(positions)));
+    intake_.has_started = true;
     const absl::Status read = ReadOn();
     // All that came before a bad record counts.
     absl::Status written = write_failure_.ok() ? Settle() : write_failure_;
-    if (reader_ != nullptr) reader_->ReportCounts(/*last=*/true);
+    layout_.ReportCounts(/*last=*/true);
     if (!confirmed_.empty()) consumer_.ShowProgress(confirmed_, std::chrono::seconds(2));
     if (absl::IsInvalidArgument(written) && !unconfirmed_.empty() &&
         unconfirmed_.front().records > 0) {
@@ -70,15 +96,10 @@ class IntakePass {
     uint64_t records;
   };
 
-  absl::Status Seek() {
-    const Remote& remote = intake_.remote;
-    BICLIQUE_ASSIGN(auto positions, remote.client.GetPositions(remote.graph, remote.call));
+  absl::Status Seek(client::Positions& positions) {
+    const std::string proof = positions.values[ProofName(options_.topic)];
+    stores_proof_ = !proof.empty() || positions.values.size() <= kMostPositionsBesideProof;
     stored_ = positions.values[OffsetsName(options_.topic)];
-    if (const std::string& sample = positions.values[SampleName(options_.topic)]; !sample.empty()) {
-      BICLIQUE_ASSIGN(
-          reader_, formats::RecordReader::Open(options_.topic, ParseSample(sample), options_.read));
-      settled_ = true;
-    }
     BICLIQUE_ASSIGN(const int32_t partitions, consumer_.CountPartitions(options_.topic));
     BICLIQUE_ASSIGN(const auto first,
                     consumer_.Find(kafka::Bound::kFirst, options_.topic, partitions));
@@ -93,29 +114,14 @@ class IntakePass {
          options_.start == IntakeOptions::Start::kLatest ? ends : first) {
       next_.emplace(partition, stored_.empty() ? offset : 0);
     }
-    BICLIQUE_TRY(CheckOffsets(first, ends));
+    BICLIQUE_TRY(guard_.Begin(next_, first, ends, stored_.empty(), ParseProof(proof, stored_)));
+    int64_t passed = 0;
+    for (const auto& [partition, offset] : next_) passed += offset;
+    BICLIQUE_TRY(layout_.Restore(positions.values[SampleName(options_.topic)], passed));
     confirmed_ = next_;
     // Where the topic ends will have changed by the next run.
     moved_ = stored_.empty() && options_.start != IntakeOptions::Start::kEarliest;
     return consumer_.Seek(next_);
-  }
-
-  absl::Status CheckOffsets(const kafka::Offsets& first, const kafka::Offsets& ends) const {
-    for (const auto& [partition, offset] : next_) {
-      const bool replaced = !ends.contains(partition) || offset > ends.at(partition);
-      if (!replaced && offset >= first.at(partition)) continue;
-      kafka::Offsets remedy = first;
-      for (auto& [other, start] : remedy)
-        start = replaced ? start : std::max(start, next_.at(other));
-      return absl::OutOfRangeError(absl::StrCat(
-          "the graph needs offset ", offset, " of partition ", partition, " of the topic ",
-          options_.topic,
-          replaced ? ", which is past its end: the topic was replaced"
-                   : ", which retention has removed",
-          ". Rebuild the graph, or accept the gap with: biclique position ", intake_.remote.graph,
-          " ", OffsetsName(options_.topic), " --set '", FormatOffsets(remedy), "'"));
-    }
-    return absl::OkStatus();
   }
 
   bool IsAtEnd() const {
@@ -127,12 +133,12 @@ class IntakePass {
 
   absl::Status ReadOn() {
     while (!intake_.stop.stop_requested() && !IsAtEnd()) {
-      if (!settled_ && ahead_.empty()) BICLIQUE_TRY(Sample());
+      if (!layout_.settled() && ahead_.empty()) BICLIQUE_TRY(Sample());
       std::optional<kafka::Record> record;
       if (!ahead_.empty()) {
         record = std::move(ahead_.front());
         ahead_.pop_front();
-      } else if (settled_) {
+      } else if (layout_.settled()) {
         BICLIQUE_ASSIGN(record, Poll());
       }
       if (record) BICLIQUE_TRY(Take(*record));
@@ -145,55 +151,71 @@ class IntakePass {
     auto record = consumer_.Next(std::clamp(options_.max_wait, kafka::Timeout(1), kLongestPoll));
     // The next pass says which offset is missing.
     if (absl::IsOutOfRange(record.status())) return absl::AbortedError(record.status().message());
+    BICLIQUE_TRY(intake_.Outlast(record.status()));
+    if (*record) BICLIQUE_TRY(intake_.Outlast(guard_.Receive()));
     return record;
   }
 
   // Reads ahead, and judges the layout by what comes within a short wait.
   absl::Status Sample() {
-    std::vector<std::pair<int64_t, std::string>> timed;
+    constexpr std::chrono::milliseconds kWait{500};
     std::set<int32_t> ended;
-    for (auto deadline = steady_clock::now(); timed.size() < kSampleRecords;) {
+    auto deadline = steady_clock::now() + (ahead_.empty() ? kafka::Timeout() : kLongestPoll);
+    while (ahead_.size() < kSampleRecords) {
       BICLIQUE_ASSIGN(std::optional<kafka::Record> record, Poll());
       if (record) {
-        if (ahead_.empty()) deadline = steady_clock::now() + std::chrono::milliseconds(500);
+        if (ahead_.empty()) deadline = steady_clock::now() + kWait;
         if (record->is_end) ended.insert(record->partition);
-        if (!record->value.empty()) timed.emplace_back(record->milliseconds, record->value);
         ahead_.push_back(*std::move(record));
       }
       if (ended.size() == next_.size() || steady_clock::now() >= deadline) break;
     }
-    if (timed.empty()) return absl::OkStatus();
-    std::ranges::stable_sort(timed, {}, [](const auto& one) { return one.first; });
-    std::vector<std::string> records;
-    records.reserve(timed.size());
-    for (auto& [time, value] : timed) records.push_back(std::move(value));
-    std::string text = FormatSample(records);
-    auto reader = formats::RecordReader::Open(
-        options_.topic, text.empty() ? records : ParseSample(text), options_.read);
-    if (!reader.ok()) {
-      const kafka::Record& first =
-          *std::ranges::find_if(ahead_, [](const auto& one) { return !one.value.empty(); });
-      return At(first, reader.status(), "cannot read the records from ");
+    std::vector<kafka::Record> records;
+    std::ranges::copy_if(ahead_, std::back_inserter(records),
+                         [](const auto& one) { return !one.value.empty(); });
+    const absl::Status judged = layout_.Judge(records);
+    // A record or two that make no sense may be a producer's trial.
+    if (judged.ok() ||
+        (intake_.dead_letters != nullptr && intake_.totals.dead_letters + records.size() <= 2)) {
+      return absl::OkStatus();
     }
-    reader_ = *std::move(reader);
-    settled_ = reader_->settled();
-    if (settled_) sample_ = std::move(text);
-    return absl::OkStatus();
+    return At(records[0], judged.message(), "cannot read the records from ");
   }
 
-  absl::Status At(const kafka::Record& record, const absl::Status& fault, const char* lead) const {
+  absl::Status At(const kafka::Record& record, absl::string_view fault, const char* lead) const {
     return absl::FailedPreconditionError(absl::StrCat(lead, "topic ", options_.topic,
                                                       ", partition ", record.partition, ", offset ",
-                                                      record.offset, ": ", fault.message()));
+                                                      record.offset, ": ", fault));
+  }
+
+  // The command that passes over `record`, which must be the next.
+  std::string WayPast(const kafka::Record& record) const {
+    kafka::Offsets next = next_;
+    next[record.partition] = record.offset + 1;
+    return absl::StrCat(". The records before it are applied. This passes over it: ",
+                        guard_.CommandToSet(next));
   }
 
   absl::Status Take(const kafka::Record& record) {
-    int64_t& next = next_[record.partition];
+    const int64_t next = next_[record.partition];
     const int64_t after = record.offset + (record.is_end ? 0 : 1);
     if (after <= next) return absl::OkStatus();
+    BICLIQUE_TRY(intake_.Outlast(guard_.CheckGap(next, record, consumer_)));
     absl::Status fault;
     if (!record.value.empty()) {
-      fault = reader_->Read(record.value, updates_);
+      fault = layout_.Read(record.value, updates_);
+      if (absl::IsInvalidArgument(fault) && layout_.may_change()) {
+        ahead_.push_front(record);
+        BICLIQUE_TRY(Sample());
+        ahead_.pop_front();
+        fault = layout_.Read(record.value, updates_);
+      }
+      layout_.Pass(record.value);
+      if (absl::IsFailedPrecondition(fault)) {
+        return At(record, absl::StrCat(fault.message(), WayPast(record)),
+                  "cannot follow the change in ");
+      }
+      if (intake_.dead_letters != nullptr) intake_.dead_letters->Count();
       if (fault.ok() && intake_.singly > 0) return TakeSingly(record);
       if (!fault.ok()) {
         BICLIQUE_TRY(Reject(record, fault));
@@ -202,7 +224,8 @@ class IntakePass {
       for (const EdgeUpdate& update : updates_.updates()) batch_.Add(update, 0);
     }
     if (!std::exchange(moved_, true)) waiting_since_ = steady_clock::now();
-    next = after;
+    next_[record.partition] = after;
+    guard_.Pass(record);
     records_ += record.is_end ? 0 : 1;
     // A dead letter is passed at once, so that the refusal of a later record does not repeat it.
     return fault.ok() && batch_.size() < options_.batch_size ? absl::OkStatus() : Send();
@@ -213,6 +236,7 @@ class IntakePass {
     BICLIQUE_TRY(Settle());
     kafka::Offsets next = next_;
     next[record.partition] = record.offset + 1;
+    guard_.Pass(record);
     const Remote& remote = intake_.remote;
     auto result = remote.client.Apply(remote.graph, updates_.updates(), Move(next), remote.call);
     if (absl::IsInvalidArgument(result.status())) {
@@ -231,37 +255,44 @@ class IntakePass {
     if (intake_.dead_letters == nullptr) {
       return At(
           record,
-          absl::InvalidArgumentError(absl::StrCat(
+          absl::StrCat(
               fault.message(),
-              ". The records before it are applied; --dead-letter-topic sets such ones aside")),
+              ". The records before it are applied; --dead-letter-topic sets such ones aside"),
           "bad record in ");
     }
     // If an earlier batch fails, this record is read again, and must not have been sent.
     BICLIQUE_TRY(write_failure_ = Send());
     BICLIQUE_TRY(write_failure_ = writer_->Flush());
-    BICLIQUE_TRY(intake_.dead_letters->Write(
-        options_.dead_letter_topic,
-        {.key = record.key,
-         .value = record.value,
-         .headers = {{"biclique.topic", options_.topic},
-                     {"biclique.partition", absl::StrCat(record.partition)},
-                     {"biclique.offset", absl::StrCat(record.offset)},
-                     {"biclique.error", std::string(fault.message())}}}));
+    const absl::Status written =
+        intake_.dead_letters->Write(record, fault, [this] { return intake_.CheckRunning(); });
+    if (absl::IsResourceExhausted(written) || absl::IsFailedPrecondition(written)) {
+      return At(record,
+                absl::StrCat(fault.message(), ". It is no dead letter: ", written.message(),
+                             WayPast(record)),
+                "bad record in ");
+    }
+    BICLIQUE_TRY(written);
     ++intake_.totals.dead_letters;
     return absl::OkStatus();
   }
 
   client::BatchOptions Move(const kafka::Offsets& next) const {
-    client::BatchOptions move = {
-        .positions = {{OffsetsName(options_.topic), FormatOffsets(next), stored_}}};
-    if (!sample_.empty()) move.positions.push_back({SampleName(options_.topic), sample_});
+    const std::string offsets = FormatOffsets(next);
+    client::BatchOptions move = {.positions = {{OffsetsName(options_.topic), offsets, stored_}}};
+    if (stores_proof_) {
+      move.positions.push_back(
+          {ProofName(options_.topic), FormatProof(guard_.Proof(next), offsets)});
+    }
+    if (const std::string& sample = layout_.unstored(); !sample.empty()) {
+      move.positions.push_back({SampleName(options_.topic), sample});
+    }
     return move;
   }
 
   void NoteSent(uint64_t records) {
     unconfirmed_.push_back({next_, records});
     stored_ = FormatOffsets(next_);
-    sample_.clear();
+    layout_.NoteStored();
     moved_ = false;
   }
 
@@ -297,14 +328,12 @@ class IntakePass {
     if (quiet) BICLIQUE_TRY(write_failure_ = writer_->Flush());
     if (now - shown_at_ < std::chrono::seconds(1)) return absl::OkStatus();
     shown_at_ = now;
-    if (const auto& deadline = intake_.remote.call.deadline;
-        deadline && std::chrono::system_clock::now() >= *deadline) {
-      return absl::DeadlineExceededError("the deadline passed");
-    }
+    BICLIQUE_TRY(intake_.CheckRunning());
     consumer_.ShowProgress(confirmed_);
-    if (reader_ != nullptr) reader_->ReportCounts(/*last=*/false);
+    layout_.ReportCounts(/*last=*/false);
     if (now - counted_at_ < std::chrono::seconds(5)) return absl::OkStatus();
     counted_at_ = now;
+    if (const absl::Status same = guard_.Verify(); !kafka::MayPass(same)) BICLIQUE_TRY(same);
     const auto partitions = consumer_.CountPartitions(options_.topic, std::chrono::seconds(1));
     if (partitions.ok() ? std::cmp_equal(*partitions, next_.size())
                         : !absl::IsNotFound(partitions.status())) {
@@ -316,10 +345,10 @@ class IntakePass {
   Intake& intake_;
   const IntakeOptions& options_;
   kafka::Consumer& consumer_;
+  InputGuard& guard_;
+  bool stores_proof_ = true;
 
-  std::unique_ptr<formats::RecordReader> reader_;
-  bool settled_ = false;
-  std::string sample_;  // Until it is sent.
+  TopicLayout layout_;
   std::deque<kafka::Record> ahead_;
   formats::UpdateBuffer updates_;  // Of one record.
 
@@ -347,10 +376,7 @@ absl::StatusOr<IntakeTotals> RunIntake(const Remote& remote, const IntakeOptions
     return absl::InvalidArgumentError("--dead-letter-topic must be another topic than --topic");
   }
   if (!options.dead_letter_topic.empty()) {
-    BICLIQUE_ASSIGN(intake.dead_letters,
-                    kafka::Producer::Open(
-                        options.cluster, {{"linger.ms", "0"}, {"message.max.bytes", "100000000"}}));
-    BICLIQUE_TRY(intake.dead_letters->EnsureTopic(options.dead_letter_topic, {}).status());
+    BICLIQUE_ASSIGN(intake.dead_letters, DeadLetters::Open(options));
   }
   absl::Status status;
   do {

@@ -18,6 +18,7 @@ struct IntakeOptions {
   std::string dead_letter_topic;  // Empty makes a bad record an error.
   Start start = Start::kEarliest;
   bool until_end = false;
+  bool accept_gaps = false;
   formats::ReadOptions read;
   uint64_t batch_size = 0;
   kafka::Timeout max_wait{200};

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/escaping.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/connectors/record_parts.h"
 #include "client/kafka/consumer.h"
@@ -16,6 +17,8 @@ namespace {
 constexpr std::chrono::milliseconds kCommitInterval{100};
 // A place that comes with no event only keeps the cursor from expiring.
 constexpr std::chrono::milliseconds kIdleCommitInterval{2000};
+constexpr char kTimeoutProperty[] = "transaction.timeout.ms";
+constexpr int64_t kDefaultTimeoutMilliseconds = 300'000;
 
 std::string FormatPlace(const PublishedPlace& place) {
   const client::Cursor& cursor = place.cursor;
@@ -28,6 +31,8 @@ std::string FormatPlace(const PublishedPlace& place) {
   if (const auto& sizes = cursor.effective) {
     json["effective"] = {sizes->min_left, sizes->min_right, sizes->min_size};
   }
+  json["partitions"] = place.proof.partitions;
+  if (place.proof.landmark) json["landmark"] = place.proof.landmark->Text();
   return json.dump();
 }
 
@@ -42,6 +47,7 @@ absl::StatusOr<PublishedPlace> ParsePlace(const std::string& text) try {
   if (const auto sizes = json.find("effective"); sizes != json.end()) {
     place.cursor.effective = {sizes->at(0), sizes->at(1), sizes->at(2)};
   }
+  place.proof = {json.value("partitions", 0), kafka::Landmark::Parse(json.value("landmark", ""))};
   return place;
 } catch (const nlohmann::json::exception&) {
   return absl::FailedPreconditionError(
@@ -57,7 +63,7 @@ absl::StatusOr<std::unique_ptr<Outbox>> Outbox::Open(const PublisherOptions& opt
   BICLIQUE_ASSIGN(outbox->producer_,
                   kafka::Producer::Open(
                       options.cluster,
-                      {{"transaction.timeout.ms", "300000"},
+                      {{kTimeoutProperty, absl::StrCat(kDefaultTimeoutMilliseconds)},
                        {"queue.buffering.max.kbytes", "65536"},
                        {"message.max.bytes", absl::StrCat(options.max_record_bytes + 100'000)}},
                       {{"transactional.id", options.name}}));
@@ -68,10 +74,16 @@ absl::StatusOr<std::unique_ptr<Outbox>> Outbox::Open(const PublisherOptions& opt
   BICLIQUE_TRY(producer.EnsureTopic(options.cursor_topic, compacted).status());
   BICLIQUE_TRY(producer.StartTransactions());
   BICLIQUE_TRY(outbox->ReadStored());
+  outbox->guard_ = std::make_unique<OutputGuard>(options, outbox->partitions_);
+  if (outbox->stored_) {
+    BICLIQUE_ASSIGN(outbox->loss_, outbox->guard_->Resume(outbox->stored_->proof));
+  }
   outbox->timer_ = std::jthread(
       [self = outbox.get(), on_failure = std::move(on_failure)](const std::stop_token& stop) {
         while (Rest(stop, kCommitInterval / 4)) {
+          const absl::Status same = self->guard_->VerifyIfDue();
           const std::lock_guard lock(self->mutex_);
+          self->status_.Update(same);
           if (!self->CommitIfDue().ok()) return on_failure();
         }
       });
@@ -99,6 +111,7 @@ absl::Status Outbox::ReadStored() {
   for (auto heard_at = std::chrono::steady_clock::now();;) {
     BICLIQUE_ASSIGN(const std::optional<kafka::Record> record, consumer->Next(kCommitInterval));
     if (record) heard_at = std::chrono::steady_clock::now();
+    if (record) start_offset_ = record->offset;
     if (record && record->value == mark) break;
     if (record && record->key == options_.name) last = record->value;
     if (std::chrono::steady_clock::now() - heard_at < 3 * kafka::kRequestTimeout) continue;
@@ -112,9 +125,33 @@ absl::Status Outbox::ReadStored() {
   return absl::OkStatus();
 }
 
-absl::Status Outbox::Send(const std::string& topic, const kafka::Outgoing& record) {
-  if (status_.ok() && !std::exchange(begun_, true)) status_ = producer_->Begin();
-  if (status_.ok()) status_ = producer_->Send(topic, record);
+// Kafka fences a producer whose transaction has timed out just as it does one that was replaced.
+bool Outbox::HasTimedOut() {
+  const std::lock_guard lock(mutex_);
+  int64_t timeout = kDefaultTimeoutMilliseconds;
+  const kafka::Properties& properties = options_.cluster.properties;
+  if (const auto own = properties.find(kTimeoutProperty);
+      (own != properties.end() && !absl::SimpleAtoi(own->second, &timeout)) ||
+      std::chrono::steady_clock::now() - begun_at_ < kafka::Timeout(timeout)) {
+    return false;
+  }
+  const auto consumer =
+      kafka::Consumer::OpenToPeek(options_.cluster, options_.cursor_topic, options_.name);
+  if (!consumer.ok() || !(*consumer)->Seek({{0, start_offset_ + 1}}).ok()) return false;
+  while (true) {
+    const auto record = (*consumer)->Next(kafka::kRequestTimeout).value_or(std::nullopt);
+    if (!record || record->key == options_.name + "/start") return false;
+    if (record->is_end) return true;
+  }
+}
+
+absl::Status Outbox::Send(const std::string& topic, const kafka::Outgoing& record,
+                          kafka::Producer::Written written) {
+  if (status_.ok() && !std::exchange(begun_, true)) {
+    begun_at_ = std::chrono::steady_clock::now();
+    status_ = producer_->Begin();
+  }
+  if (status_.ok()) status_ = producer_->Send(topic, record, std::move(written));
   return status_;
 }
 
@@ -123,9 +160,14 @@ absl::Status Outbox::Add(const std::string& key, std::string_view event, To to) 
   whole_ = false;
   ++events_;
   const auto send = [&](std::string_view value) -> absl::Status {
-    if (to == To::kKeysPartition) return Send(options_.topic, {key, value});
+    const auto send_to = [&](int32_t partition) {
+      const kafka::Outgoing record = {key, value, partition};
+      return Send(options_.topic, record, guard_->Watch(record));
+    };
+    // Kafka's own choice would use new partitions, which lack the events that all must get.
+    if (to == To::kKeysPartition) return send_to(producer_->PartitionOf(key, partitions_));
     for (int32_t i = 0; i < (to == To::kAllPartitions ? partitions_ : 1); ++i) {
-      BICLIQUE_TRY(Send(options_.topic, {key, value, i}));
+      BICLIQUE_TRY(send_to(i));
     }
     return absl::OkStatus();
   };
@@ -150,7 +192,8 @@ absl::Status Outbox::CommitIfDue() {
 }
 
 absl::Status Outbox::Commit() {
-  if (!uncommitted_) return status_;
+  if (!uncommitted_ || !status_.ok()) return status_;
+  uncommitted_->proof = guard_->Proof();
   BICLIQUE_TRY(Send(options_.cursor_topic, {options_.name, FormatPlace(*uncommitted_), 0}));
   BICLIQUE_TRY(status_ = producer_->Commit());
   begun_ = false;

@@ -8,6 +8,7 @@
 #include <string>
 #include <thread>
 
+#include "client/cli/connectors/output_guard.h"
 #include "client/cli/connectors/publisher.h"
 #include "client/kafka/producer.h"
 
@@ -19,6 +20,7 @@ struct PublishedPlace {
   client::Cursor cursor = {};
   bool owes_snapshot = false;
   std::string maximum = {};  // Tells the last one from any other.
+  OutputProof proof = {};    // The outbox sets it.
 };
 
 // After a failure, every call returns it; open another. Thread-safe.
@@ -33,6 +35,11 @@ class Outbox {
 
   // Of the last transaction before it was opened.
   const std::optional<PublishedPlace>& stored() const { return stored_; }
+  // Why the topic's consumers lack what was published before that, as the cause of a reset. Else
+  // null.
+  const char* loss() const { return loss_; }
+  // After ABORTED: whether Kafka gave up on the transaction, and no other publisher has started.
+  bool HasTimedOut();
 
   enum class To : uint8_t { kKeysPartition, kFirstPartition, kAllPartitions };
   absl::Status Add(const std::string& key, std::string_view event, To to);
@@ -46,15 +53,19 @@ class Outbox {
       : options_(options), totals_(totals) {}
 
   absl::Status ReadStored();
-  absl::Status Send(const std::string& topic, const kafka::Outgoing& record);
+  absl::Status Send(const std::string& topic, const kafka::Outgoing& record,
+                    kafka::Producer::Written written = {});
   absl::Status CommitIfDue();
   absl::Status Commit();
 
   const PublisherOptions& options_;
   PublisherTotals& totals_;
+  std::unique_ptr<OutputGuard> guard_;
   std::unique_ptr<kafka::Producer> producer_;
   int32_t partitions_ = 0;
   std::optional<PublishedPlace> stored_;
+  const char* loss_ = nullptr;
+  int64_t start_offset_ = 0;  // Of its own first record in the cursor topic.
 
   std::mutex mutex_;
   absl::Status status_;
@@ -63,6 +74,7 @@ class Outbox {
   uint64_t events_ = 0;
   std::optional<PublishedPlace> uncommitted_;
   std::chrono::steady_clock::time_point committed_at_;
+  std::chrono::steady_clock::time_point begun_at_;
   std::jthread timer_;
 };
 

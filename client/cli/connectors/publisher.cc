@@ -102,7 +102,7 @@ class Relay final : public client::Watcher {
     return std::exchange(in_snapshot_, false) ? EndWatch() : absl::OkStatus();
   }
 
-  // The daemon cannot go on from the cursor.
+  // The daemon cannot go on from the cursor, or the topic does not lead up to it.
   absl::Status OnLost(const char* cause) {
     Record(text_, true)
         .Number("revision", place_.cursor.revision)
@@ -155,6 +155,12 @@ absl::Status RelayWatches(const Remote& remote, const PublisherOptions& options,
         absl::StrCat("the publisher ", options.name, " has followed \"", place.subject,
                      "\", and this is \"", subject, "\"; use the same flags, or another --name"));
   }
+  if (const char* loss = outbox.loss()) {
+    Say(absl::StrCat("publishing a reset and a snapshot, as the topic ", options.topic,
+                     " has changed"));
+    Relay relay(outbox, place, watch.level);
+    if (absl::Status status = relay.OnLost(loss); !relay.wants_another_start()) return status;
+  }
   for (bool placed = outbox.stored().has_value();; placed = true) {
     if (placed && place.owes_snapshot) watch.start = client::FromSnapshot();
     if (placed && !place.owes_snapshot) watch.start = place.cursor;
@@ -175,6 +181,7 @@ absl::Status RelayWatches(const Remote& remote, const PublisherOptions& options,
 absl::StatusOr<PublisherTotals> RunPublisher(const Remote& remote, const PublisherOptions& options,
                                              const std::stop_token& stop) {
   PublisherTotals totals;
+  std::optional<uint64_t> events_at_timeout;
   for (bool reached = false; !stop.stop_requested(); Rest(stop, std::chrono::seconds(1))) {
     std::stop_source halt;
     const auto end_watch = [halt] { halt.request_stop(); };
@@ -192,6 +199,15 @@ absl::StatusOr<PublisherTotals> RunPublisher(const Remote& remote, const Publish
       }
     }
     if (failure.ok()) break;
+    if (absl::IsAborted(failure) && outbox.ok() && (*outbox)->HasTimedOut()) {
+      const char* cause =
+          "a transaction timed out; raise transaction.timeout.ms with --kafka-config, or publish "
+          "fewer groups";
+      if (std::exchange(events_at_timeout, totals.events) == totals.events) {
+        return absl::DeadlineExceededError(cause);
+      }
+      failure = absl::UnavailableError(cause);
+    }
     if (absl::IsAborted(failure)) {
       return absl::AbortedError(absl::StrCat("another publisher named ", options.name,
                                              " has taken over; run one, or give each a --name"));
@@ -202,8 +218,7 @@ absl::StatusOr<PublisherTotals> RunPublisher(const Remote& remote, const Publish
     }
     const bool late =
         remote.call.deadline && std::chrono::system_clock::now() >= *remote.call.deadline;
-    if (!reached || late || !(absl::IsUnavailable(failure) || absl::IsInternal(failure)))
-      return failure;
+    if (!reached || late || !(kafka::MayPass(failure) || absl::IsInternal(failure))) return failure;
     Say(absl::StrCat(failure.message(), "; going on from the stored cursor"));
   }
   return totals;
