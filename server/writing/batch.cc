@@ -66,7 +66,15 @@ absl::Status Batch::AddEdges(const v1::LoadRequest& request, const Config& confi
                  "raise --max-load-size",
                  config.max_load_size);
   }
+  // The list is copied whenever it grows, and loading it takes at least as much again.
+  const uint64_t copy = updates_.size() * sizeof(EdgeUpdate);
   BICLIQUE_TRY(CheckMemory(config.max_memory));
+  if (!CheckMemory(config.max_memory - std::min(config.max_memory, copy)).ok()) {
+    return Error(Code::kResourceExhausted,
+                 "the load does not fit in memory, as its first {} edges would pass the limit; "
+                 "nothing was changed. Send it in batches, drop a graph, or raise --max-memory",
+                 updates_.size());
+  }
   return Add(request.edges(), config);
 }
 

@@ -12,6 +12,7 @@
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/feed/maximum_encoder.h"
+#include "server/writing/footprint.h"
 
 namespace biclique::server {
 namespace {
@@ -81,7 +82,7 @@ absl::StatusOr<Writer::Outcome> Writer::Apply(const Batch& batch, const Terms& t
   }
   BICLIQUE_TRY(terms.logged != nullptr ? CheckLogged(batch, *terms.logged) : absl::OkStatus());
   BICLIQUE_TRY(CheckExpectations(batch));
-  BICLIQUE_TRY(terms.logged == nullptr ? CheckLimits(batch) : absl::OkStatus());
+  BICLIQUE_ASSIGN(const Quota::Ticket room, terms.logged == nullptr ? Admit(batch) : nullptr);
   BICLIQUE_ASSIGN(Outcome outcome,
                   batch.is_load() ? Load(batch, terms) : ApplyUpdates(batch, terms));
   outcome.result.set_loops_dropped(CountLoops(engine_->options().kind, batch.updates()));
@@ -129,14 +130,14 @@ absl::Status Writer::CheckExpectations(const Batch& batch) const {
                kMostPositions);
 }
 
-absl::Status Writer::CheckLimits(const Batch& batch) const {
-  if (batch.inserts()) {
-    // A graph that suspends can give up its groups to make room.
-    const uint64_t spare = engine_->options().suspends() ? engine_->sizes().signature_bytes : 0;
-    BICLIQUE_TRY(CheckMemory(config_.max_memory + spare));
+absl::StatusOr<Quota::Ticket> Writer::Admit(const Batch& batch) const {
+  // A graph that suspends can give up its groups to make room.
+  const uint64_t spare = engine_->options().suspends() ? engine_->sizes().signature_bytes : 0;
+  if (engine_->options().window != 0) {
+    BICLIQUE_TRY(
+        CheckNotFuture(batch.updates(), absl::ToUnixMicros(absl::Now()), config_.max_future));
   }
-  if (engine_->options().window == 0) return absl::OkStatus();
-  return CheckNotFuture(batch.updates(), absl::ToUnixMicros(absl::Now()), config_.max_future);
+  return AdmitToMemory(batch, engine_->options(), config_.max_memory + spare);
 }
 
 absl::Status Writer::CheckLogged(const Batch& batch, const Logged& logged) const {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/engine.h"
+#include "server/base/quota.h"
 #include "server/config.h"
 #include "server/feed/change_encoder.h"
 #include "server/writing/batch.h"
@@ -59,7 +60,7 @@ class Writer {
   using Clock = std::chrono::steady_clock;
 
   absl::Status CheckExpectations(const Batch& batch) const;
-  absl::Status CheckLimits(const Batch& batch) const;
+  absl::StatusOr<Quota::Ticket> Admit(const Batch& batch) const;
   absl::Status CheckLogged(const Batch& batch, const Logged& logged) const;
   absl::StatusOr<Outcome> ApplyUpdates(const Batch& batch, const Terms& terms);
   absl::StatusOr<Outcome> Load(const Batch& batch, const Terms& terms);
