@@ -37,13 +37,12 @@ absl::Status Ask(Connection& connection, Method<Request, Response> method, const
   });
 }
 
-// Sends a request about `graph` that is not safe to repeat, once the daemon answers.
+// Sends a request about `graph` that is not safe to repeat. `status` is that of a question which
+// has waited for a daemon to answer.
 template <typename Request, typename Response>
-absl::Status Tell(Connection& connection, Method<Request, Response> method,
-                  const std::string& graph, Request request, Response& response,
-                  const CallOptions& call) {
-  v1::DescribeGraphResponse probe;
-  absl::Status status = Ask(connection, &Stub::DescribeGraph, graph, {}, probe, call);
+absl::Status TellAfter(absl::Status status, Connection& connection,
+                       Method<Request, Response> method, const std::string& graph, Request request,
+                       Response& response, const CallOptions& call) {
   if (OutcomeUnknown(status) || absl::IsInvalidArgument(status)) return status;
   request.set_graph(graph);
   Attempt attempt(connection, call, graph);
@@ -53,6 +52,15 @@ absl::Status Tell(Connection& connection, Method<Request, Response> method,
   if (!OutcomeUnknown(status)) return status;
   return {status.code(),
           absl::StrCat(status.message(), "; the outcome is unknown, so describe the graph to see")};
+}
+
+template <typename Request, typename Response>
+absl::Status Tell(Connection& connection, Method<Request, Response> method,
+                  const std::string& graph, Request request, Response& response,
+                  const CallOptions& call) {
+  v1::DescribeGraphResponse probe;
+  return TellAfter(Ask(connection, &Stub::DescribeGraph, graph, {}, probe, call), connection,
+                   method, graph, std::move(request), response, call);
 }
 
 // Hands over the members in a stream of responses, left ones first.
@@ -156,7 +164,9 @@ absl::StatusOr<GraphInfo> Client::AlterGraph(const std::string& graph, const Gra
 
 absl::Status Client::DropGraph(const std::string& graph, const CallOptions& call) const {
   v1::DropGraphResponse response;
-  return Tell(*connection_, &Stub::DropGraph, graph, {}, response, call);
+  // A replica does not describe a graph that is out of service, but does drop it.
+  return TellAfter(ListGraphs(call).status(), *connection_, &Stub::DropGraph, graph, {}, response,
+                   call);
 }
 
 absl::StatusOr<GraphInfo> Client::DescribeGraph(const std::string& graph,

@@ -55,13 +55,14 @@ add_library(
   writing/batch_packing.cc
   writing/committer.cc
   writing/errands.cc
+  writing/footprint.cc
   writing/writer.cc)
 biclique_target(biclique_server)
 target_link_libraries(
   biclique_server
   PUBLIC biclique_core biclique_records absl::statusor absl::strings RocksDB::rocksdb-shared
          spdlog::spdlog prometheus-cpp::core
-  PRIVATE absl::time PkgConfig::xxhash)
+  PRIVATE absl::flat_hash_set absl::time PkgConfig::xxhash)
 
 add_library(biclique_rpc STATIC rpc/access.cc rpc/call.cc rpc/messages.cc rpc/request_streams.cc
                                 rpc/server.cc rpc/service.cc rpc/tls.cc)
@@ -69,8 +70,17 @@ biclique_target(biclique_rpc)
 target_link_libraries(biclique_rpc PUBLIC biclique_server
                       PRIVATE gRPC::grpc++_reflection OpenSSL::SSL PkgConfig::sodium ZLIB::ZLIB)
 
-add_library(biclique_replica STATIC replica/follower.cc replica/joining.cc replica/log_probe.cc
-                                    replica/log_topic.cc replica/proposer.cc replica/replica.cc)
+add_library(
+  biclique_replica STATIC
+  replica/follower.cc
+  replica/joining.cc
+  replica/log_probe.cc
+  replica/log_progress.cc
+  replica/log_reader.cc
+  replica/log_topic.cc
+  replica/pieces.cc
+  replica/proposer.cc
+  replica/replica.cc)
 biclique_target(biclique_replica)
 target_link_libraries(biclique_replica PUBLIC biclique_server
                       PRIVATE biclique_kafka absl::time PkgConfig::xxhash)

@@ -23,6 +23,7 @@ struct Config {
   std::string log_brokers;
   std::string log_topic;  // Empty for a single daemon.
   std::string log_properties;
+  bool skip_stray_records = false;
   bool leave_log = false;
   std::string tls_cert;
   std::string tls_key;

@@ -126,6 +126,9 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
                  "TLS, SASL and other properties of librdkafka")
       ->type_name("FILE")
       ->needs(brokers);
+  app.add_flag("--skip-stray-records", config.skip_stray_records,
+               "Pass over the records that other programs have written to the log")
+      ->needs(brokers);
   app.add_flag("--leave-log", config.leave_log,
                "Make a replica's data folder a single daemon's, and exit")
       ->excludes("--restore-from", "--check-backup", "--accept-loss");

@@ -26,6 +26,10 @@ groups:
         for: 1m
         annotations:
           summary: A replica cannot reach Kafka, so its writes fail and its reads may be stale.
+      - alert: BicliquedGraphOutOfService
+        expr: bicliqued_log_stalled_graphs > 0
+        annotations:
+          summary: A replica cannot apply a record of one graph, and its log says why.
       - alert: BicliquedReplicaBehind
         expr: bicliqued_log_lag_records > 1000
         for: 5m

@@ -46,6 +46,7 @@ absl::Status HostedGraph::Apply(std::shared_ptr<const Batch> batch, std::shared_
 
 absl::StatusOr<Writer::Outcome> HostedGraph::Compute(Write write, const Caller& caller, bool grows,
                                                      const Logged* logged) {
+  BICLIQUE_TRY(stalled_);
   BICLIQUE_TRY(Check(caller));
   absl::StatusOr<Writer::Outcome> outcome =
       write({config_.budget, WriteExecutionFor(caller, grows), logged});
@@ -55,7 +56,11 @@ absl::StatusOr<Writer::Outcome> HostedGraph::Compute(Write write, const Caller& 
     without_groups.max_groups = without_groups.max_work = 0;
     outcome = write({without_groups, ExecutionFor(caller), logged});
   }
-  if (!FollowsFromLog(outcome.status())) Refuse(outcome.status());
+  if (absl::IsResourceExhausted(outcome.status())) {
+    stalled_ = outcome.status();
+  } else if (!FollowsFromLog(outcome.status())) {
+    Refuse(outcome.status());
+  }
   if (outcome.ok() && outcome->entry.revision != nullptr) {
     outcome->entry.revision->place = logged->place;
   }

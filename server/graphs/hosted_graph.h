@@ -104,7 +104,8 @@ class HostedGraph {
   Feed feed_;
   Committer committer_;
   Writer writer_;         // Only the thread uses it,
-  bool dropped_ = false;  // and this.
+  bool dropped_ = false;  // and these.
+  absl::Status stalled_;  // A write of the log did not fit, so no later one may be applied.
 
   mutable std::mutex mutex_;
   std::condition_variable wake_;

@@ -15,6 +15,7 @@ struct LogStatus {
   bool reachable = false;
   int64_t applied = 0;  // Records, from the topic's start.
   int64_t end = 0;
+  size_t stalled_graphs = 0;
 };
 
 // Every write of a client goes through it. This one is that of a single daemon. Thread-safe.

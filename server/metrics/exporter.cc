@@ -125,6 +125,7 @@ std::string Render(const Sequencer& sequencer) {
     page.Add("log_reachable", "0 while Kafka is down.", {}, log->reachable ? 1 : 0);
     page.Add("log_applied_offset", "Records of the log that are applied.", {}, log->applied);
     page.Add("log_lag_records", "Records of the log that are not.", {}, log->end - log->applied);
+    page.Add("log_stalled_graphs", "Graphs that are out of service.", {}, log->stalled_graphs);
   }
   page.Add("resident_memory_bytes", "Memory of the process.", {}, ResidentBytes());
   page.Add("memory_limit_bytes", "The value of --max-memory.", {}, registry.config().max_memory);

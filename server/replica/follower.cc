@@ -1,12 +1,18 @@
 #include "server/replica/follower.h"
 
-#include <xxhash.h>
+#include <spdlog/spdlog.h>
 
 #include <chrono>
 #include <thread>
 #include <utility>
 
+#include "core/base/rest.h"
+#include "server/base/memory.h"
 #include "server/base/status.h"
+#include "server/base/text.h"
+#include "server/replica/log_reader.h"
+#include "server/replica/pieces.h"
+#include "server/replica/sidings.h"
 
 namespace biclique::server {
 namespace {
@@ -25,11 +31,13 @@ bool HasPassed(const HostedGraph& graph, int64_t offset, int index) {
   return std::pair(stored.offset(), static_cast<int>(stored.index())) >= std::pair(offset, index);
 }
 
-}  // namespace
-
-uint64_t HashOf(const kafka::Record& record) {
-  return XXH3_64bits(record.value.data(), record.value.size());
+// The replica that took a write has checked it against the limit itself. The margin keeps replicas
+// with slightly more in use from judging otherwise, and is what the default limit leaves free.
+uint64_t LimitForLogged(const Config& config) {
+  return config.max_memory + (config.max_memory / 5);
 }
+
+}  // namespace
 
 absl::Status Follower::CheckRunning() const {
   return stop_.stop_requested() ? absl::UnavailableError("bicliqued is shutting down")
@@ -38,72 +46,89 @@ absl::Status Follower::CheckRunning() const {
 
 void Follower::Run(const std::stop_token& stop) {
   stop_ = stop;
-  if (const absl::Status status = Follow(); !status.ok()) on_failure_(status);
-}
-
-absl::Status Follower::Follow() {
-  int64_t next = progress_.Applied().next_offset();
-  BICLIQUE_ASSIGN(const auto consumer, topic_.ReadFrom(next));
-  while (!stop_.stop_requested()) {
-    const auto polled = consumer->Next(kPollTime);
-    if (absl::IsOutOfRange(polled.status())) {
-      return Error(Code::kDataLoss, "{}; start this replica again from a newer backup of another",
-                   MessageOf(polled.status()));
+  LogReader reader(topic_, progress_, registry_.config().skip_stray_records);
+  Quota waiting(registry_.config().max_queued_bytes);
+  Sidings sidings;
+  while (!stop.stop_requested()) {
+    absl::StatusOr<std::optional<LogReader::Item>> next = reader.Next(stop);
+    if (!next.ok()) return owner_.on_failure(next.status());
+    if (!next->has_value()) continue;
+    LogReader::Item& item = **next;
+    const std::string graph = item.entry.graph();
+    progress_.Begin(graph, item.hash);
+    if (item.entry.has_piece() || item.entry.write_case() == storage::LogEntry::WRITE_NOT_SET) {
+      progress_.Finish(item.offset);
+      continue;
     }
-    BICLIQUE_TRY(polled.status());
-    if (!polled->has_value()) continue;
-    const kafka::Record& record = **polled;
-    if (record.offset != next) {
-      return Error(Code::kDataLoss,
-                   "the topic {} goes on at offset {} where {} was due; it must not be compacted, "
-                   "or written by other programs",
-                   topic_.name(), record.offset, next);
-    }
-    if (record.is_end) continue;
-    const absl::StatusOr<storage::LogEntry> entry = LogTopic::Parse(record);
-    progress_.Begin(entry.ok() ? entry->graph() : "", HashOf(record));
-    const absl::Status taken = entry.ok() ? Take(*entry, next) : entry.status();
-    if (!taken.ok()) return Settle(next, absl::DataLossError(taken.message()), /*last=*/true);
-    ++next;
+    Quota::Ticket room = waiting.Take(item.bytes);
+    while (room == nullptr && Rest(stop, kPollTime)) room = waiting.Take(item.bytes);
+    const bool slow = IsSlow(item.entry);
+    sidings.Run(graph, slow, [this, room = std::move(room), item = std::move(item)] {
+      if (!stop_.stop_requested()) Take(item.entry, item.offset);
+    });
   }
-  return absl::OkStatus();
 }
 
-// Returns what the caller of the write is told.
-absl::Status Follower::Settle(int64_t offset, const absl::Status& outcome, bool last) {
+// Whether it has to wait for its graph, or for its pieces.
+bool Follower::IsSlow(const storage::LogEntry& entry) const {
+  const auto graph = registry_.Find(entry.graph());
+  if (!graph.ok()) return false;
+  const auto& batches = entry.batches().batches();
+  return entry.has_drop() || (!batches.empty() && batches[0].pieces() > 0) ||
+         2 * (*graph)->queued_bytes() > registry_.config().max_queued_bytes;
+}
+
+// Returns what the caller of the write is told. RESOURCE_EXHAUSTED, the lack of memory or of a part
+// of the record, stops only its graph.
+absl::Status Follower::Settle(const Place& place, const absl::Status& outcome, bool last) {
   if (FollowsFromLog(outcome)) {
-    if (last) progress_.Finish(offset);
+    if (last) progress_.Finish(place.offset);
     return absl::IsOutOfRange(outcome) ? absl::UnavailableError(outcome.message()) : outcome;
   }
-  progress_.Halt();
   const std::string cause = fmt::format("cannot apply the record at offset {} of the topic {}: {}",
-                                        offset, topic_.name(), MessageOf(outcome));
-  on_failure_(absl::DataLossError(cause));
+                                        place.offset, topic_.name(), MessageOf(outcome));
+  if (absl::Status stall = progress_.StallOf(place.graph); !stall.ok()) return stall;
+  if (absl::IsResourceExhausted(outcome)) {
+    absl::Status out = Error(Code::kUnavailable,
+                             "the graph {} is out of service on this replica, which {}. Restart "
+                             "the replica with a higher "
+                             "--max-memory or from a newer backup of another, or drop the graph",
+                             Quote(place.graph), cause);
+    spdlog::error("{}", MessageOf(out));
+    progress_.Stall(place.graph, out);
+    return out;
+  }
+  progress_.Halt();
+  owner_.on_failure(absl::DataLossError(cause));
   return Error(Code::kUnavailable, "this replica is stopping, and {}", cause);
 }
 
-absl::Status Follower::Take(const storage::LogEntry& entry, int64_t offset) {
-  if (entry.has_piece()) return Settle(offset, absl::OkStatus(), /*last=*/true);
+void Follower::Take(const storage::LogEntry& entry, int64_t offset) {
+  const Place place = {entry.graph(), offset};
   Proposal proposal = proposer_.Claim(entry.write_id()).value_or(Proposal());
+  if (const absl::Status stall = progress_.StallOf(place.graph); !stall.ok() && !entry.has_drop()) {
+    // The record that stalled it holds the place for a restart.
+    progress_.Finish(offset);
+    return proposal.Fail(stall);
+  }
   const auto graph = registry_.Find(entry.graph());
   if (entry.has_batches()) {
-    if (graph.ok()) return TakeBatches(entry, offset, **graph, proposal);
-    proposal.Fail(Settle(offset, graph.status(), /*last=*/true));
-    return absl::OkStatus();
+    if (graph.ok()) return TakeBatches(entry, place, **graph, proposal);
+    return proposal.Fail(Settle(place, graph.status(), /*last=*/true));
   }
-  const auto answer = [this, offset, done = proposal.done](absl::StatusOr<v1::GraphInfo> info) {
-    if (auto told = Settle(offset, info.status(), /*last=*/true); !told.ok()) info = told;
+  const auto answer = [this, place, done = proposal.done](absl::StatusOr<v1::GraphInfo> info) {
+    if (auto told = Settle(place, info.status(), /*last=*/true); !told.ok()) info = told;
     if (done) done(std::move(info));
   };
   if (entry.has_mark() || (graph.ok() && HasPassed(**graph, offset, 0))) {
     answer(v1::GraphInfo());
   } else if (entry.has_alter() && graph.ok()) {
-    const absl::Status queued = (*graph)->Alter(entry.alter(), {PlaceOf(offset, 0)}, answer);
+    absl::Status queued = NoteAttempt(offset);
+    if (queued.ok()) queued = (*graph)->Alter(entry.alter(), {PlaceOf(offset, 0)}, answer);
     if (!queued.ok()) answer(queued);
   } else {
     answer(entry.has_alter() ? graph.status() : Change(entry, offset));
   }
-  return absl::OkStatus();
 }
 
 // Creates or drops a graph.
@@ -114,36 +139,74 @@ absl::StatusOr<v1::GraphInfo> Follower::Change(const storage::LogEntry& entry, i
     return registry_.Create(record);
   }
   // The batches before it still get their results.
-  while (!progress_.Await(offset, entry.graph(), SteadyClock::now() + kPollTime)) {
+  while (progress_.StallOf(entry.graph()).ok() &&
+         !progress_.Await(offset, entry.graph(), SteadyClock::now() + kPollTime)) {
     BICLIQUE_TRY(CheckRunning());
   }
   BICLIQUE_TRY(registry_.Drop(entry.graph(), Caller()));
+  progress_.Forget(entry.graph(), offset);
   return v1::GraphInfo();
 }
 
-absl::Status Follower::TakeBatches(const storage::LogEntry& entry, int64_t offset,
-                                   HostedGraph& graph, Proposal& proposal) {
+// A record that gets the process killed for its memory would do so at every start.
+absl::Status Follower::NoteAttempt(int64_t offset) {
+  if (progress_.Attempt(offset)) return owner_.save();
+  return absl::ResourceExhaustedError(
+      "the process has died each time that it tried, probably for want of memory");
+}
+
+// Sets `batch` unless this replica has proposed it, and makes sure of the memory for it.
+absl::StatusOr<Quota::Ticket> Follower::Prepare(const storage::LoggedBatch& logged,
+                                                const std::string& write_id, int64_t offset,
+                                                const HostedGraph& graph,
+                                                std::shared_ptr<const Batch>& batch) {
+  if (logged.pieces() > 0) BICLIQUE_TRY(NoteAttempt(offset));
+  if (batch != nullptr) return nullptr;
+  const std::shared_ptr<const GraphState> state = graph.state();
+  const uint64_t limit = LimitForLogged(registry_.config()) + state->view.sizes().signature_bytes;
+  const auto interrupt = [&]() -> absl::Status {
+    BICLIQUE_TRY(CheckRunning());
+    return logged.load() ? CheckMemory(limit) : absl::OkStatus();
+  };
+  auto unpacked = Unpack(topic_, logged, write_id, offset, interrupt);
+  if (absl::IsDataLoss(unpacked.status()))
+    return absl::ResourceExhaustedError(unpacked.status().message());
+  BICLIQUE_ASSIGN(batch, std::move(unpacked));
+  while (logged.pieces() > 0) {
+    const bool alone = claims_.empty();
+    absl::StatusOr<Quota::Ticket> claim = claims_.Claim(*batch, state->view.options(), limit);
+    if (claim.ok() || alone) return claim;
+    while (!claims_.empty() && Rest(stop_, kPollTime)) {
+    }
+    BICLIQUE_TRY(CheckRunning());
+  }
+  return nullptr;
+}
+
+void Follower::TakeBatches(const storage::LogEntry& entry, const Place& place, HostedGraph& graph,
+                           Proposal& proposal) {
   const auto& batches = entry.batches().batches();
-  if (batches.empty() || HasPassed(graph, offset, batches.size() - 1)) {
-    return Settle(offset, absl::OkStatus(), /*last=*/true);
+  if (batches.empty() || HasPassed(graph, place.offset, batches.size() - 1)) {
+    return progress_.Finish(place.offset);
   }
   // It stands for the record, and a refusal cancels it.
   const auto caller = std::make_shared<Caller>();
   absl::Status queued;
   proposal.writes.resize(batches.size());
   for (int index = 0; index < batches.size(); ++index) {
-    if (HasPassed(graph, offset, index)) continue;
+    if (HasPassed(graph, place.offset, index)) continue;
     const storage::LoggedBatch& logged = batches[index];
     Proposal::Write& write = proposal.writes[index];
-    if (write.batch == nullptr) {
-      BICLIQUE_ASSIGN(write.batch, Unpack(logged, entry.write_id(), offset));
-    }
-    const auto answer = [this, offset, last = index + 1 == batches.size(),
+    auto claim =
+        queued.ok() ? Prepare(logged, entry.write_id(), place.offset, graph, write.batch) : queued;
+    queued = claim.status();
+    const auto answer = [this, place, last = index + 1 == batches.size(), claim = std::move(claim),
                          done = std::move(write.done)](absl::StatusOr<v1::BatchResult> result) {
-      if (auto told = Settle(offset, result.status(), last); !told.ok()) result = told;
+      if (auto told = Settle(place, result.status(), last); !told.ok()) result = told;
       if (done) done(std::move(result));
     };
-    const Logged terms = {PlaceOf(offset, index), logged.seen_revision(), logged.future_fault()};
+    const Logged terms = {PlaceOf(place.offset, index), logged.seen_revision(),
+                          logged.future_fault()};
     while (queued.ok()) {
       queued = graph.Apply(write.batch, caller, answer, terms);
       if (!absl::IsResourceExhausted(queued) || !graph.Check(Caller()).ok()) break;
@@ -153,30 +216,6 @@ absl::Status Follower::TakeBatches(const storage::LogEntry& entry, int64_t offse
     }
     if (!queued.ok()) answer(queued);
   }
-  return queued;
-}
-
-// Pieces are read again here, so that a write that never ends holds no memory on any replica.
-absl::StatusOr<std::shared_ptr<const Batch>> Follower::Unpack(const storage::LoggedBatch& logged,
-                                                              const std::string& write_id,
-                                                              int64_t offset) {
-  std::shared_ptr<Batch> batch =
-      Batch::Unchecked(logged.batch(), logged.load(), logged.fingerprint());
-  BICLIQUE_TRY(batch->AddPacked(logged.updates()));
-  if (logged.pieces() == 0) return batch;
-  BICLIQUE_ASSIGN(const auto consumer, topic_.ReadFrom(logged.pieces_from()));
-  std::map<uint32_t, std::string> early;
-  for (uint32_t next = 0; next < logged.pieces();) {
-    BICLIQUE_TRY(CheckRunning());
-    BICLIQUE_ASSIGN(const std::optional<kafka::Record> record, consumer->Next(kPollTime));
-    if (!record || record->is_end) continue;
-    if (record->offset >= offset) return Error(Code::kDataLoss, "its piece {} is missing", next);
-    BICLIQUE_ASSIGN(const storage::LogEntry entry, LogTopic::Parse(*record));
-    if (entry.write_id() != write_id || !entry.has_piece()) continue;
-    early[entry.piece().index()] = entry.piece().updates();
-    for (; early.contains(next); early.erase(next++)) BICLIQUE_TRY(batch->AddPacked(early[next]));
-  }
-  return batch;
 }
 
 }  // namespace biclique::server

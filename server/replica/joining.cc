@@ -6,7 +6,6 @@
 #include <thread>
 
 #include "server/base/status.h"
-#include "server/replica/follower.h"
 #include "server/storage/data_folder.h"
 #include "server/storage/replica_record.h"
 
@@ -43,7 +42,7 @@ absl::StatusOr<Joined> JoinAsNew(Registry& registry, LogTopic& topic, const Inte
     mark.mutable_mark();
     const auto outcome = std::make_shared<std::promise<absl::Status>>();
     BICLIQUE_TRY(
-        topic.Append(mark, [outcome](const absl::Status& status) { outcome->set_value(status); }));
+        topic.Append(mark, [outcome](const auto& offset) { outcome->set_value(offset.status()); }));
     BICLIQUE_TRY(outcome->get_future().get());
     end = 1;
   }
@@ -60,6 +59,7 @@ absl::StatusOr<Joined> JoinAsNew(Registry& registry, LogTopic& topic, const Inte
   record.set_topic(topic.name());
   record.set_next_offset(1);
   record.set_last_hash(HashOf(start));
+  record.set_log_id(HashOf(start));
   BICLIQUE_TRY(WriteReplica(*registry.database(), record));
   return Joined{record, end};
 }
@@ -99,6 +99,10 @@ absl::StatusOr<Joined> JoinAgain(storage::ReplicaRecord record, const Registry& 
         "retention has removed the offsets {} to {} of the topic {}, which the data folder "
         "lacks; replace it with a newer backup of another replica",
         next, first - 1, topic.name());
+  }
+  if (record.log_id() == 0 && first == 0) {
+    BICLIQUE_ASSIGN(const kafka::Record start, ReadOne(topic, 0, interrupt));
+    record.set_log_id(HashOf(start));
   }
   record.set_topic(topic.name());
   return Joined{record, end};

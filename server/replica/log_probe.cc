@@ -30,6 +30,15 @@ absl::Status LogProbe::outage() const {
   return outage_;
 }
 
+absl::StatusOr<int64_t> LogProbe::Ask() {
+  BICLIQUE_ASSIGN(const int64_t end, topic_.Find(kafka::Bound::kEnd, std::chrono::seconds(2)));
+  if (std::chrono::steady_clock::now() < check_at_) return end;
+  if (absl::Status sound = topic_.CheckNotCompacted(); absl::IsFailedPrecondition(sound))
+    return sound;
+  check_at_ = std::chrono::steady_clock::now() + std::chrono::seconds(5);
+  return end;
+}
+
 void LogProbe::Serve(const std::stop_token& stop) {
   std::unique_lock lock(mutex_);
   while (true) {
@@ -38,7 +47,7 @@ void LogProbe::Serve(const std::stop_token& stop) {
     if (stop.stop_requested()) return;
     ++asked_;
     lock.unlock();
-    const absl::StatusOr<int64_t> end = topic_.Find(kafka::Bound::kEnd, std::chrono::seconds(2));
+    const absl::StatusOr<int64_t> end = Ask();
     lock.lock();
     if (end.ok()) {
       if (!outage_.ok()) spdlog::info("Kafka is back, and writes go on");

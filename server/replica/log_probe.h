@@ -1,4 +1,4 @@
-// Keeps asking where the log ends, and so knows whether Kafka is there.
+// Keeps asking where the log ends, and so knows whether it can take writes.
 #pragma once
 
 #include <chrono>
@@ -25,10 +25,12 @@ class LogProbe {
   absl::Status outage() const;
 
  private:
+  absl::StatusOr<int64_t> Ask();
   void Serve(const std::stop_token& stop);
 
   LogTopic& topic_;
   const std::function<void(const absl::Status&)> on_outage_;
+  std::chrono::steady_clock::time_point check_at_;  // Of the topic's settings.
 
   mutable std::mutex mutex_;
   std::condition_variable_any changed_;

@@ -1,7 +1,6 @@
 // How far a replica has applied its log. Graphs apply their records side by side.
 #pragma once
 
-#include <algorithm>
 #include <chrono>
 #include <condition_variable>
 #include <cstdint>
@@ -9,6 +8,7 @@
 #include <mutex>
 #include <string>
 
+#include "absl/status/status.h"
 #include "server/storage/records.pb.h"
 
 namespace biclique::server {
@@ -16,54 +16,45 @@ namespace biclique::server {
 // Thread-safe.
 class LogProgress {
  public:
-  explicit LogProgress(const storage::ReplicaRecord& start) : read_(start) {}
+  // The record that was read last, and its log's id or zero.
+  struct Last {
+    int64_t offset;
+    uint64_t hash;
+    uint64_t log_id;
+  };
+
+  explicit LogProgress(storage::ReplicaRecord start) : read_(std::move(start)) {}
 
   // The next record has been read.
-  void Begin(const std::string& graph, uint64_t hash) {
-    const std::lock_guard lock(mutex_);
-    unfinished_[read_.next_offset()] = {graph, read_.last_hash()};
-    read_.set_next_offset(read_.next_offset() + 1);
-    read_.set_last_hash(hash);
-  }
-
+  void Begin(const std::string& graph, uint64_t hash);
+  void SetLogId(uint64_t id);
   // All that it does is durable.
-  void Finish(int64_t offset) {
-    const std::lock_guard lock(mutex_);
-    if (!halted_) unfinished_.erase(offset);
-    changed_.notify_all();
-  }
-
+  void Finish(int64_t offset);
   // Nothing finishes from now on.
-  void Halt() {
-    const std::lock_guard lock(mutex_);
-    halted_ = true;
-    changed_.notify_all();
-  }
+  void Halt();
+
+  // Counts a start on a record that may take more memory than there is. False if too many earlier
+  // ones have ended with the process.
+  bool Attempt(int64_t offset);
+  // The process is ending in good order.
+  void ForgetAttempts();
+
+  // Takes a graph out of service. Its records stay unfinished, so a restart reads them again.
+  void Stall(const std::string& graph, const absl::Status& cause);
+  // OK, or that cause.
+  absl::Status StallOf(const std::string& graph) const;
+  std::map<std::string, absl::Status> stalls() const;
+  // The graph is dropped, and with it its records before `offset`.
+  void Forget(const std::string& graph, int64_t offset);
 
   // Whether the records before `end` have finished in time: those of `graph`, or if that is empty
-  // all.
+  // of all graphs that are in service.
   bool Await(int64_t end, const std::string& graph,
-             std::chrono::steady_clock::time_point deadline) const {
-    const auto finished = [&] {
-      return read_.next_offset() >= end &&
-             std::none_of(unfinished_.begin(), unfinished_.lower_bound(end), [&](const auto& one) {
-               return graph.empty() || one.second.graph == graph;
-             });
-    };
-    std::unique_lock lock(mutex_);
-    changed_.wait_until(lock, deadline, [&] { return halted_ || finished(); });
-    return finished();
-  }
+             std::chrono::steady_clock::time_point deadline) const;
 
+  Last Read() const;
   // Where a restart has to begin.
-  storage::ReplicaRecord Applied() const {
-    const std::lock_guard lock(mutex_);
-    storage::ReplicaRecord applied = read_;
-    if (unfinished_.empty()) return applied;
-    applied.set_next_offset(unfinished_.begin()->first);
-    applied.set_last_hash(unfinished_.begin()->second.hash_before);
-    return applied;
-  }
+  storage::ReplicaRecord Applied() const;
 
  private:
   struct Unfinished {
@@ -75,6 +66,7 @@ class LogProgress {
   mutable std::condition_variable changed_;
   storage::ReplicaRecord read_;
   std::map<int64_t, Unfinished> unfinished_;  // By offset.
+  std::map<std::string, absl::Status> stalls_;
   bool halted_ = false;
 };
 

@@ -1,16 +1,30 @@
 #include "server/replica/log_topic.h"
 
 #include <spdlog/spdlog.h>
+#include <xxhash.h>
 
+#include "absl/strings/match.h"
 #include "server/base/status.h"
 
 namespace biclique::server {
 namespace {
 
-// The key of every record, which names the log's format.
-constexpr std::string_view kEntryKey = "bicliqued-log-1";
+// A record's key names the oldest format of the log that has all that it needs.
+constexpr std::string_view kKeyPrefix = "bicliqued-log-";
+constexpr std::string_view kFirstKey = "bicliqued-log-1";
+constexpr std::string_view kKeepKey = "bicliqued-log-2";
+
+std::string_view KeyOf(const storage::LogEntry& entry) {
+  const v1::GraphOptions& options =
+      entry.has_create() ? entry.create().info().options() : entry.alter();
+  return options.keep() != 0 || options.raise_side() != v1::SIDE_UNSPECIFIED ? kKeepKey : kFirstKey;
+}
 
 }  // namespace
+
+uint64_t HashOf(const kafka::Record& record) {
+  return XXH3_64bits(record.value.data(), record.value.size());
+}
 
 absl::StatusOr<std::unique_ptr<LogTopic>> LogTopic::Open(const Config& config) {
   auto topic = std::make_unique<LogTopic>();
@@ -34,11 +48,43 @@ absl::Status LogTopic::Prepare(bool may_create) {
                                       {"unclean.leader.election.enable", "false"}};
   BICLIQUE_ASSIGN(const int32_t partitions, may_create ? producer_->EnsureTopic(name_, settings)
                                                        : producer_->CountPartitions(name_));
-  if (partitions == 1) return absl::OkStatus();
+  if (partitions != 1) {
+    return Error(
+        Code::kFailedPrecondition,
+        "the topic {} has {} partitions, and a log needs one order; give --log-topic a new "
+        "name, or a topic with one partition",
+        name_, partitions);
+  }
+  auto found = producer_->Settings(name_);
+  if (absl::IsPermissionDenied(found.status())) {
+    spdlog::warn("{}, or make sure yourself that it is not compacted", MessageOf(found.status()));
+    return absl::OkStatus();
+  }
+  BICLIQUE_TRY(found.status());
+  BICLIQUE_ASSIGN(const int32_t copies, producer_->CountCopies(name_));
+  if (copies > 1 && ((*found)["min.insync.replicas"] == "1" ||
+                     (*found)["unclean.leader.election.enable"] == "true")) {
+    spdlog::warn(
+        "the topic {} can lose acknowledged writes with one broker; set its "
+        "min.insync.replicas to 2, and unclean.leader.election.enable to false",
+        name_);
+  }
+  return CheckPolicy(*found);
+}
+
+absl::Status LogTopic::CheckNotCompacted() {
+  BICLIQUE_ASSIGN(const kafka::Properties settings,
+                  producer_->Settings(name_, std::chrono::seconds(1)));
+  return CheckPolicy(settings);
+}
+
+absl::Status LogTopic::CheckPolicy(const kafka::Properties& settings) const {
+  const auto policy = settings.find("cleanup.policy");
+  if (policy == settings.end() || !absl::StrContains(policy->second, "compact"))
+    return absl::OkStatus();
   return Error(Code::kFailedPrecondition,
-               "the topic {} has {} partitions, and a log needs one order; give --log-topic a new "
-               "name, or a topic with one partition",
-               name_, partitions);
+               "the topic {} is compacted, which erases a log; set its cleanup.policy to delete",
+               name_);
 }
 
 absl::StatusOr<int64_t> LogTopic::Find(kafka::Bound bound, kafka::Timeout timeout) {
@@ -47,27 +93,31 @@ absl::StatusOr<int64_t> LogTopic::Find(kafka::Bound bound, kafka::Timeout timeou
 }
 
 absl::Status LogTopic::Append(const storage::LogEntry& entry, kafka::Producer::Written written) {
-  return producer_->Send(name_, {kEntryKey, entry.SerializeAsString(), 0}, std::move(written));
+  return producer_->Send(name_, {KeyOf(entry), entry.SerializeAsString(), 0}, std::move(written));
+}
+
+std::string LogTopic::Group() const {
+  const auto own = cluster_.properties.find("group.id");
+  return own != cluster_.properties.end() ? own->second : name_;
 }
 
 absl::StatusOr<std::unique_ptr<kafka::Consumer>> LogTopic::ReadFrom(int64_t offset) const {
-  const auto own = cluster_.properties.find("group.id");
-  BICLIQUE_ASSIGN(auto consumer,
-                  kafka::Consumer::Open(cluster_, name_,
-                                        own != cluster_.properties.end() ? own->second : name_));
+  BICLIQUE_ASSIGN(auto consumer, kafka::Consumer::Open(cluster_, name_, Group()));
   BICLIQUE_TRY(consumer->Seek({{0, offset}}));
   return consumer;
 }
 
 absl::StatusOr<storage::LogEntry> LogTopic::Parse(const kafka::Record& record) {
   storage::LogEntry entry;
-  if (record.key == kEntryKey && entry.ParseFromString(record.value) &&
-      entry.write_case() != storage::LogEntry::WRITE_NOT_SET) {
-    return entry;
+  const bool known = record.key == kFirstKey || record.key == kKeepKey;
+  const bool parsed = known && entry.ParseFromString(record.value);
+  if (parsed && entry.write_case() != storage::LogEntry::WRITE_NOT_SET) return entry;
+  if (!known && record.key.starts_with(kKeyPrefix)) {
+    return absl::DataLossError("it is from a newer bicliqued; upgrade this replica");
   }
-  return absl::DataLossError(
-      "it is from a newer bicliqued, or from another program; upgrade this replica, or give the "
-      "replicas a topic of their own");
+  return absl::InvalidArgumentError(
+      "it is from another program; stop that one, and start every replica with "
+      "--skip-stray-records");
 }
 
 }  // namespace biclique::server

@@ -5,12 +5,15 @@
 #include <memory>
 #include <string>
 
-#include "client/kafka/consumer.h"
+#include "client/kafka/inspector.h"
 #include "client/kafka/producer.h"
 #include "server/config.h"
 #include "server/replica/log.pb.h"
 
 namespace biclique::server {
+
+// What LogProgress and ReplicaRecord know a record by.
+uint64_t HashOf(const kafka::Record& record);
 
 // Thread-safe.
 class LogTopic {
@@ -18,19 +21,25 @@ class LogTopic {
   // Reaches no broker yet.
   static absl::StatusOr<std::unique_ptr<LogTopic>> Open(const Config& config);
 
-  // Checks that the topic has one partition, and perhaps creates it first.
+  // Checks that the topic can hold a log, and perhaps creates it first.
   absl::Status Prepare(bool may_create);
+  // FAILED_PRECONDITION if it is compacted now.
+  absl::Status CheckNotCompacted();
   absl::StatusOr<int64_t> Find(kafka::Bound bound, kafka::Timeout timeout);
 
   // Calls `written` unless it fails.
   absl::Status Append(const storage::LogEntry& entry, kafka::Producer::Written written);
   absl::StatusOr<std::unique_ptr<kafka::Consumer>> ReadFrom(int64_t offset) const;
-  // DATA_LOSS if the record is not one that this release knows.
+  kafka::Inspector NewInspector() const { return {cluster_, name_, Group(), HashOf}; }
+  // DATA_LOSS for a record of a newer release, and INVALID_ARGUMENT for one of another program.
   static absl::StatusOr<storage::LogEntry> Parse(const kafka::Record& record);
 
   const std::string& name() const { return name_; }
 
  private:
+  std::string Group() const;
+  absl::Status CheckPolicy(const kafka::Properties& settings) const;
+
   kafka::Cluster cluster_;
   std::string name_;
   std::unique_ptr<kafka::Producer> producer_;

@@ -89,7 +89,7 @@ void Proposer::Propose(storage::LogEntry entry, Proposal proposal) {
 // Returns once Kafka has them all, so that no entry refers to a piece that is missing.
 absl::Status Proposer::AppendPieces(const Batch& batch, storage::LogEntry& entry) {
   storage::LoggedBatch& logged = *entry.mutable_batches()->mutable_batches(0);
-  logged.set_pieces_from(progress_.Applied().next_offset());
+  logged.set_pieces_from(progress_.Read().offset + 1);
   std::deque<std::future<absl::Status>> under_way;
   const auto await_all_but = [&](size_t count) -> absl::Status {
     for (; under_way.size() > count; under_way.pop_front()) {
@@ -110,25 +110,34 @@ absl::Status Proposer::AppendPieces(const Batch& batch, storage::LogEntry& entry
     piece.mutable_piece()->set_updates(batch.Pack(next, kRecordBytes));
     const auto outcome = std::make_shared<std::promise<absl::Status>>();
     under_way.push_back(outcome->get_future());
-    BICLIQUE_TRY(topic_.Append(
-        piece, [outcome](const absl::Status& status) { outcome->set_value(status); }));
+    BICLIQUE_TRY(
+        Write(piece, [outcome](const auto& offset) { outcome->set_value(offset.status()); }));
     BICLIQUE_TRY(await_all_but(kPiecesUnderWay));
   }
   return await_all_but(0);
 }
 
-void Proposer::Append(const storage::LogEntry& entry) {
-  const auto written = [this, id = entry.write_id()](const absl::Status& status) {
-    if (!status.ok()) Abandon(id, status);
+absl::Status Proposer::Write(storage::LogEntry& entry, kafka::Producer::Written written) {
+  const LogProgress::Last last = progress_.Read();
+  entry.set_log_id(last.log_id);
+  entry.set_follows_offset(last.offset);
+  entry.set_follows_hash(last.hash);
+  return topic_.Append(entry, std::move(written));
+}
+
+void Proposer::Append(storage::LogEntry& entry) {
+  const auto written = [this, id = entry.write_id()](const absl::StatusOr<int64_t>& offset) {
+    if (!offset.ok()) Abandon(id, offset.status());
   };
-  written(topic_.Append(entry, written));
+  if (const absl::Status sent = Write(entry, written); !sent.ok()) written(sent);
 }
 
 void Proposer::Abandon(const std::string& write_id, const absl::Status& cause) {
   const std::optional<Proposal> proposal = Claim(write_id);
   if (!proposal) return;
   if (absl::IsInternal(cause)) on_broken_(cause);
-  proposal->Fail(absl::IsInternal(cause) ? absl::UnavailableError(cause.message()) : cause);
+  const bool may_pass = absl::IsInternal(cause) || kafka::MayPass(cause);
+  proposal->Fail(may_pass ? absl::UnavailableError(cause.message()) : cause);
 }
 
 std::optional<Proposal> Proposer::Claim(const std::string& write_id) {

@@ -64,7 +64,9 @@ class Proposer {
  private:
   void Advance(const std::shared_ptr<Lane>& lane, const std::shared_ptr<Caller>& caller);
   absl::Status AppendPieces(const Batch& batch, storage::LogEntry& entry);
-  void Append(const storage::LogEntry& entry);
+  // Adds what the entry follows.
+  absl::Status Write(storage::LogEntry& entry, kafka::Producer::Written written);
+  void Append(storage::LogEntry& entry);
   void Abandon(const std::string& write_id, const absl::Status& cause);
 
   LogTopic& topic_;

@@ -8,7 +8,6 @@
 
 #include "absl/time/clock.h"
 #include "core/base/rest.h"
-#include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/replica/follower.h"
 #include "server/replica/joining.h"
@@ -39,20 +38,26 @@ class Replica final : public Sequencer {
   }
 
   absl::Status Start(const std::function<absl::Status()>& interrupt) override {
-    BICLIQUE_ASSIGN(const Joined joined, JoinLog(registry(), *topic_, interrupt));
+    BICLIQUE_ASSIGN(Joined joined, JoinLog(registry(), *topic_, interrupt));
     const auto fail = [this](const absl::Status& status) { Fail(status); };
     id_ = joined.record.id();
-    saved_offset_ = joined.record.next_offset();
+    const uint64_t max_memory = registry().config().max_memory;
+    if (joined.record.max_memory() != max_memory) joined.record.clear_attempts();
+    joined.record.set_max_memory(max_memory);
     progress_.emplace(joined.record);
     proposer_.emplace(*topic_, *progress_, fail);
-    follower_.emplace(registry(), *topic_, *progress_, *proposer_, fail);
+    follower_.emplace(registry(), *topic_, *progress_, *proposer_,
+                      Follower::Owner{fail, [this] { return Save(); }});
     probe_.emplace(*topic_, joined.end, [this](const absl::Status& outage) {
       proposer_->FailAll(outage, /*for_good=*/false);
     });
     joined_ = true;
     following_ = std::jthread([this] { follower_->Run(halt_.get_token()); });
     saving_ = std::jthread([this](const std::stop_token& stop) {
-      while (Rest(stop, kSaveInterval)) Fail(Save());
+      while (Rest(stop, kSaveInterval)) {
+        Fail(Save());
+        EndStalledWatches();
+      }
     });
     spdlog::info("catching up with {} records of the topic {}",
                  joined.end - joined.record.next_offset(), topic_->name());
@@ -71,6 +76,7 @@ class Replica final : public Sequencer {
       saving_ = {};
       proposer_->FailAll(Stopping(), /*for_good=*/true);
       progress_->Halt();
+      progress_->ForgetAttempts();
       Save().IgnoreError();
     }
     return failure();
@@ -102,7 +108,7 @@ class Replica final : public Sequencer {
   }
 
   absl::Status Drop(const std::string& graph, const Caller& caller) override {
-    BICLIQUE_TRY(CheckWritable(graph));
+    BICLIQUE_TRY(CheckLog(graph));
     storage::LogEntry entry;
     entry.mutable_drop();
     return Carry(graph, std::move(entry), caller).status();
@@ -130,7 +136,9 @@ class Replica final : public Sequencer {
     BICLIQUE_TRY(CheckServing());
     const SteadyClock::time_point deadline = SteadyClock::now() + kReadPatience;
     const std::optional<int64_t> end = probe_->FreshEnd(deadline);
-    if (end && progress_->Await(*end, graph, deadline)) return absl::OkStatus();
+    const bool current = end && progress_->Await(*end, graph, deadline);
+    BICLIQUE_TRY(progress_->StallOf(graph));
+    if (current) return absl::OkStatus();
     const auto hosted = registry().Find(graph);
     if (hosted.ok() ? (*hosted)->state()->info().revision() >= at_least : at_least == 0 && !end) {
       return absl::OkStatus();
@@ -147,7 +155,7 @@ class Replica final : public Sequencer {
     if (!joined_) return LogStatus();
     const int64_t applied = progress_->Applied().next_offset();
     return LogStatus{caught_up_, probe_->outage().ok(), applied,
-                     std::max(applied, probe_->last_end())};
+                     std::max(applied, probe_->last_end()), progress_->stalls().size()};
   }
 
  private:
@@ -174,10 +182,20 @@ class Replica final : public Sequencer {
     const std::lock_guard lock(save_mutex_);
     const storage::ReplicaRecord applied = progress_->Applied();
     Database* database = registry().database();
-    if (database == nullptr || applied.next_offset() == saved_offset_) return absl::OkStatus();
+    std::string bytes = applied.SerializeAsString();
+    if (database == nullptr || bytes == saved_) return absl::OkStatus();
     BICLIQUE_TRY(WriteReplica(*database, applied));
-    saved_offset_ = applied.next_offset();
+    saved_ = std::move(bytes);
     return absl::OkStatus();
+  }
+
+  // So that their clients move to another replica.
+  void EndStalledWatches() {
+    for (const auto& [name, cause] : progress_->stalls()) {
+      const auto graph = registry().Find(name);
+      // It may have been dropped and created again by now.
+      if (graph.ok() && !progress_->StallOf(name).ok()) (*graph)->feed().Close(cause);
+    }
   }
 
   absl::Status CheckServing() const {
@@ -186,8 +204,13 @@ class Replica final : public Sequencer {
     return absl::UnavailableError("this replica is still catching up with its log; retry shortly");
   }
 
-  // Only the log can tell whether the graph exists.
   absl::Status CheckWritable(const std::string& graph) const {
+    BICLIQUE_TRY(CheckLog(graph));
+    return progress_->StallOf(graph);
+  }
+
+  // Only the log can tell whether the graph exists.
+  absl::Status CheckLog(const std::string& graph) const {
     BICLIQUE_TRY(CheckServing());
     absl::Status found = registry().Find(graph).status();
     return found.ok() || absl::IsNotFound(found) ? probe_->outage() : found;
@@ -201,10 +224,10 @@ class Replica final : public Sequencer {
     const Config& config = registry().config();
     const auto hosted = registry().Find(graph);
     const std::shared_ptr<const GraphState> state = hosted.ok() ? (*hosted)->state() : nullptr;
-    if (batch->inserts()) {
-      const uint64_t spare = state != nullptr ? state->view.sizes().signature_bytes : 0;
-      BICLIQUE_TRY(CheckMemory(config.max_memory + spare));
-    }
+    const uint64_t spare = state != nullptr ? state->view.sizes().signature_bytes : 0;
+    BICLIQUE_ASSIGN(Quota::Ticket room,
+                    AdmitToMemory(*batch, state != nullptr ? state->view.options() : GraphOptions(),
+                                  config.max_memory + spare));
     Quota::Ticket place = queue_.Take(batch->bytes());
     if (place == nullptr) {
       return Error(
@@ -217,9 +240,8 @@ class Replica final : public Sequencer {
         CheckNotFuture(batch->updates(), absl::ToUnixMicros(absl::Now()), config.max_future);
     return Proposal::Write{std::move(batch), state != nullptr ? state->info().revision() : 0,
                            MessageOf(timely),
-                           [place = std::move(place), done = std::move(done)](auto result) {
-                             done(std::move(result));
-                           }};
+                           [place = std::move(place), room = std::move(room),
+                            done = std::move(done)](auto result) { done(std::move(result)); }};
   }
 
   // Takes an entry through the log, and waits for its outcome.
@@ -243,7 +265,7 @@ class Replica final : public Sequencer {
   mutable std::mutex failure_mutex_;
   absl::Status failure_;
   std::mutex save_mutex_;
-  int64_t saved_offset_ = 0;
+  std::string saved_;
 
   // Start sets these, and then `joined_`.
   std::string id_;

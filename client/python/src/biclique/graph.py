@@ -348,7 +348,8 @@ class Graph:
 
     def drop(self) -> None:
         """Deletes the graph and its history."""
-        self.info()
+        # Waits for a daemon. A replica does not describe a graph that is out of service.
+        self._connection.call("ListGraphs", pb.ListGraphsRequest(), pb.ListGraphsResponse)
         self._connection.call_once(
             "DropGraph", pb.DropGraphRequest(graph=self.name), pb.DropGraphResponse
         )

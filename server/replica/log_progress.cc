@@ -1,0 +1,110 @@
+#include "server/replica/log_progress.h"
+
+#include <algorithm>
+
+namespace biclique::server {
+namespace {
+
+// Two kills during one long load may be chance.
+constexpr uint32_t kMostAttempts = 3;
+
+}  // namespace
+
+void LogProgress::Begin(const std::string& graph, uint64_t hash) {
+  const std::lock_guard lock(mutex_);
+  unfinished_[read_.next_offset()] = {graph, read_.last_hash()};
+  read_.set_next_offset(read_.next_offset() + 1);
+  read_.set_last_hash(hash);
+}
+
+void LogProgress::SetLogId(uint64_t id) {
+  const std::lock_guard lock(mutex_);
+  read_.set_log_id(id);
+}
+
+void LogProgress::Finish(int64_t offset) {
+  const std::lock_guard lock(mutex_);
+  if (!halted_) {
+    unfinished_.erase(offset);
+    read_.mutable_attempts()->erase(offset);
+  }
+  changed_.notify_all();
+}
+
+void LogProgress::Halt() {
+  const std::lock_guard lock(mutex_);
+  halted_ = true;
+  changed_.notify_all();
+}
+
+bool LogProgress::Attempt(int64_t offset) {
+  const std::lock_guard lock(mutex_);
+  uint32_t& attempts = (*read_.mutable_attempts())[offset];
+  attempts = std::min(attempts, kMostAttempts) + 1;
+  return attempts <= kMostAttempts;
+}
+
+void LogProgress::ForgetAttempts() {
+  const std::lock_guard lock(mutex_);
+  auto& attempts = *read_.mutable_attempts();
+  for (auto one = attempts.begin(); one != attempts.end();) {
+    one = one->second <= kMostAttempts ? attempts.erase(one) : std::next(one);
+  }
+}
+
+void LogProgress::Stall(const std::string& graph, const absl::Status& cause) {
+  const std::lock_guard lock(mutex_);
+  stalls_.emplace(graph, cause);
+  changed_.notify_all();
+}
+
+absl::Status LogProgress::StallOf(const std::string& graph) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = stalls_.find(graph);
+  return found == stalls_.end() ? absl::OkStatus() : found->second;
+}
+
+std::map<std::string, absl::Status> LogProgress::stalls() const {
+  const std::lock_guard lock(mutex_);
+  return stalls_;
+}
+
+void LogProgress::Forget(const std::string& graph, int64_t offset) {
+  const std::lock_guard lock(mutex_);
+  if (halted_ || stalls_.erase(graph) == 0) return;
+  std::erase_if(unfinished_, [&](const auto& one) {
+    const bool gone = one.first < offset && one.second.graph == graph;
+    if (gone) read_.mutable_attempts()->erase(one.first);
+    return gone;
+  });
+}
+
+bool LogProgress::Await(int64_t end, const std::string& graph,
+                        std::chrono::steady_clock::time_point deadline) const {
+  const auto finished = [&] {
+    return read_.next_offset() >= end &&
+           std::none_of(unfinished_.begin(), unfinished_.lower_bound(end), [&](const auto& one) {
+             return graph.empty() ? !stalls_.contains(one.second.graph) : one.second.graph == graph;
+           });
+  };
+  std::unique_lock lock(mutex_);
+  changed_.wait_until(lock, deadline,
+                      [&] { return halted_ || stalls_.contains(graph) || finished(); });
+  return finished();
+}
+
+LogProgress::Last LogProgress::Read() const {
+  const std::lock_guard lock(mutex_);
+  return {read_.next_offset() - 1, read_.last_hash(), read_.log_id()};
+}
+
+storage::ReplicaRecord LogProgress::Applied() const {
+  const std::lock_guard lock(mutex_);
+  storage::ReplicaRecord applied = read_;
+  if (unfinished_.empty()) return applied;
+  applied.set_next_offset(unfinished_.begin()->first);
+  applied.set_last_hash(unfinished_.begin()->second.hash_before);
+  return applied;
+}
+
+}  // namespace biclique::server

@@ -1,0 +1,44 @@
+#include "server/replica/pieces.h"
+
+#include <map>
+#include <thread>
+
+#include "server/base/status.h"
+
+namespace biclique::server {
+
+absl::StatusOr<std::shared_ptr<const Batch>> Unpack(
+    const LogTopic& topic, const storage::LoggedBatch& logged, const std::string& write_id,
+    int64_t offset, const std::function<absl::Status()>& interrupt) {
+  std::shared_ptr<Batch> batch =
+      Batch::Unchecked(logged.batch(), logged.load(), logged.fingerprint());
+  BICLIQUE_TRY(batch->AddPacked(logged.updates()));
+  std::unique_ptr<kafka::Consumer> consumer;
+  int64_t from = logged.pieces_from();
+  std::map<uint32_t, std::string> early;
+  for (uint32_t next = 0; next < logged.pieces();) {
+    BICLIQUE_TRY(interrupt());
+    if (consumer == nullptr) {
+      BICLIQUE_ASSIGN(consumer, topic.ReadFrom(from));
+    }
+    const auto polled = consumer->Next(kafka::Timeout(50));
+    if (kafka::MayPass(polled.status())) {
+      consumer = nullptr;
+      std::this_thread::sleep_for(std::chrono::milliseconds(500));
+      continue;
+    }
+    if (!polled.ok()) return absl::DataLossError(polled.status().message());
+    const std::optional<kafka::Record>& record = *polled;
+    if (!record || record->is_end) continue;
+    if (record->offset >= offset) return Error(Code::kDataLoss, "its piece {} is missing", next);
+    from = record->offset + 1;
+    // The follower has judged every record before the entry.
+    const storage::LogEntry entry = LogTopic::Parse(*record).value_or(storage::LogEntry());
+    if (entry.write_id() != write_id || !entry.has_piece()) continue;
+    early[entry.piece().index()] = entry.piece().updates();
+    for (; early.contains(next); early.erase(next++)) BICLIQUE_TRY(batch->AddPacked(early[next]));
+  }
+  return batch;
+}
+
+}  // namespace biclique::server
