@@ -90,16 +90,23 @@ class Broker:
 
 @contextlib.contextmanager
 def cluster(
-    addresses: list[str], secure_address: str = "", settings: Mapping[str, object] | None = None
+    addresses: list[str],
+    secure_address: str = "",
+    settings: Mapping[str, object] | None = None,
+    proxied: Mapping[str, str] | None = None,
 ) -> Iterator[list[Broker]]:
-    """Yields running brokers, numbered from 0. `secure_address` adds a listener named SASL_SSL."""
+    """Yields running brokers, numbered from 0. `secure_address` adds a listener named SASL_SSL.
+
+    Each address in `proxied` adds a listener too, which sends clients to that proxy's address.
+    """
+    hidden = {f"PROXIED{i}": pair for i, pair in enumerate((proxied or {}).items())}
     controllers = [free_address() for _ in addresses]
     copies = min(len(addresses), 3)
     common = {
         "process.roles": "broker,controller",
         "controller.listener.names": "CONTROLLER",
         "listener.security.protocol.map": "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,"
-        "SASL_SSL:SASL_SSL",
+        "SASL_SSL:SASL_SSL" + "".join(f",{name}:PLAINTEXT" for name in hidden),
         "controller.quorum.voters": ",".join(f"{i}@{one}" for i, one in enumerate(controllers)),
         "offsets.topic.num.partitions": 1,
         "offsets.topic.replication.factor": copies,
@@ -119,8 +126,10 @@ def cluster(
             public = f"PLAINTEXT://{address}" + (secure_address and f",SASL_SSL://{secure_address}")
             own = {
                 "node.id": number,
-                "listeners": f"{public},CONTROLLER://{controllers[number]}",
-                "advertised.listeners": public,
+                "listeners": f"{public},CONTROLLER://{controllers[number]}"
+                + "".join(f",{name}://{real}" for name, (real, _) in hidden.items()),
+                "advertised.listeners": public
+                + "".join(f",{name}://{proxy}" for name, (_, proxy) in hidden.items()),
             }
             brokers.append(Broker(folder / str(number), address, common | own))
             stack.callback(brokers[-1].kill)

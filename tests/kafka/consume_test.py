@@ -5,12 +5,11 @@ import signal
 import time
 
 import confluent_kafka as ck
-from confluent_kafka.admin import AdminClient, NewPartitions
 
 from rig import PASSWORD, KafkaTest, eventually, shared
 
 
-class ConsumeTest(KafkaTest):
+class ConsumeRig(KafkaTest):
     def setUp(self):
         super().setUp()
         self.server = self.daemon().start()
@@ -29,6 +28,8 @@ class ConsumeTest(KafkaTest):
     def position(self):
         return self.graph.positions().get(f"kafka/{self.topic}")
 
+
+class ConsumeTest(ConsumeRig):
     def test_each_record_counts_once_through_kills_and_a_second_connector(self):
         self.create_topic(3)
         # An edge comes and goes in one partition, so a repeat or a skip changes the totals.
@@ -129,14 +130,12 @@ class ConsumeTest(KafkaTest):
         self.produce(["old tea"])
         self.consume("--start", "latest")
         eventually(lambda: self.position() == "0:1")
-        admin = AdminClient(self.kafka)
-        admin.create_partitions([NewPartitions(self.topic, 2)])[self.topic].result()
-        eventually(lambda: len(admin.list_topics(self.topic).topics[self.topic].partitions) == 2)
+        self.widen_topic(2)
         self.produce(["new tea"], partition=1)
         self.assertEqual(eventually(self.edges), {("new", "tea")})
 
     def test_tls_and_sasl_come_from_a_file_and_no_secret_shows(self):
-        _, secure, certificate = shared()
+        secure, certificate = shared().secure, shared().certificate
         self.create_topic(1)
         self.produce(["a tea"])
         file = self.folder / "client.properties"

@@ -1,9 +1,12 @@
 import collections
+import contextlib
 import itertools
 import json
 import random
 import signal
 import time
+
+import confluent_kafka as ck
 
 from rig import KafkaTest, eventually
 
@@ -122,6 +125,72 @@ class PublishTest(KafkaTest):
         events = self.drain()
         self.assertEqual([one["cause"] for one in events if "cause" in one], ["expired", "history"])
         self.assert_mirrors(events)
+
+    def assert_each_partition_mirrors(self):
+        """A consumer of each forgets its own groups at a snapshot, and all get every commit."""
+        revision = self.graph.info().revision
+
+        def caught_up():
+            parts = [[json.loads(one.value()) for one in part] for part in self.records()]
+            ends = [(part[-1]["event"], part[-1]["revision"]) if part else None for part in parts]
+            return ends == [("commit", revision)] * len(parts) and parts
+
+        latest = []
+        for part in eventually(caught_up):
+            starts = [i for i, event in enumerate(part) if event["event"] == "snapshot"]
+            self.assertEqual(part[starts[-1] - 1]["event"], "reset")
+            latest += part[starts[-1] + 1 :]
+        self.assert_mirrors(latest)
+
+    def test_a_wider_or_new_topic_gets_a_snapshot_at_the_next_start(self):
+        self.serve(track=["bicliques"])
+        self.graph.apply(crown(4))
+        self.drain()
+        self.widen_topic(3)
+        self.graph.apply(crown(5))
+        self.drain()
+        self.assert_each_partition_mirrors()
+        self.delete_topic()
+        self.create_topic(3)
+        filler = json.dumps({"event": "filler"})
+        self.produce([filler] * 300, lambda number: number % 3)
+        self.graph.apply(delete=crown(3))
+        self.assertEqual({one["cause"] for one in self.drain() if "cause" in one}, {"topic"})
+        self.assert_each_partition_mirrors()
+
+    def test_a_wider_or_new_topic_gets_a_snapshot_while_it_runs(self):
+        self.serve(track=["bicliques"])
+        self.create_topic(1)
+        self.graph.apply(crown(4))
+        self.publish()
+        eventually(self.events)
+        self.widen_topic(2)
+        self.graph.apply(crown(5))
+        self.assert_each_partition_mirrors()
+        self.delete_topic()
+        self.create_topic(2)
+        self.graph.apply(crown(6))
+        eventually(lambda: any(one["event"] == "snapshot" for one in self.events()))
+        self.assert_each_partition_mirrors()
+
+    def test_a_transaction_that_times_out_is_no_takeover(self):
+        self.serve(track=["bicliques"])
+        self.create_topic(1)
+        self.graph.apply(crown(16))
+        settings = self.folder / "properties"
+        settings.write_text("transaction.timeout.ms=2000\n")
+        publisher = self.publish("--kafka-config", settings, "--until", 1)
+        uncommitted = {"group.id": "test", "isolation.level": "read_uncommitted"}
+        with contextlib.closing(ck.Consumer(self.kafka | uncommitted)) as consumer:
+            consumer.assign([ck.TopicPartition(self.topic, 0, ck.OFFSET_BEGINNING)])
+            consumer.poll(60)
+            publisher.send_signal(signal.SIGSTOP)
+        time.sleep(4)
+        publisher.send_signal(signal.SIGCONT)
+        errors = publisher.communicate(timeout=120)[1]
+        self.assertNotIn("taken over", errors)
+        self.assertRegex(errors, "(?i)timed out")
+        self.assert_mirrors(self.drain())
 
     def test_a_group_larger_than_a_record_comes_in_parts(self):
         self.serve(track=["bicliques"])

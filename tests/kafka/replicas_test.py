@@ -15,7 +15,7 @@ from rig import BIN, KafkaTest, eventually
 CROWN = [(f"u{a}", f"v{b}") for a, b in itertools.permutations(range(9), 2)]
 
 
-class ReplicasTest(KafkaTest):
+class ReplicasRig(KafkaTest):
     def state(self, replica):
         graph = self.client(replica).graph("g")
         info = graph.info()
@@ -23,6 +23,8 @@ class ReplicasTest(KafkaTest):
         groups = {group.id for group in graph.bicliques()}
         return info.revision, info.history_id, set(graph.edges()), groups, graph.positions()
 
+
+class ReplicasTest(ReplicasRig):
     def test_every_kind_of_write_holds_across_replicas(self):
         a, b = self.replica().start(), self.replica("--max-batch-size", "1").start()
         first = self.client(a).create("g", window="1d")
@@ -192,7 +194,11 @@ class ReplicasTest(KafkaTest):
         self.produce(["ann tea"])
         self.assertIn("cannot apply the record at offset 2", a.failure())
         a.launch()
-        self.assertIn("cannot apply the record at offset 2", a.failure())
+        self.assertRegex(a.failure(), "cannot apply the record at offset 2.*--skip-stray-records")
+        self.client(a.start("--skip-stray-records")).graph("g").apply([("a", "b")])
+        self.assertEqual(self.state(a), self.state(self.replica("--skip-stray-records").start()))
+        self.produce(["later"], key="bicliqued-log-9")
+        self.assertIn("upgrade this replica", a.failure())
 
     def test_clients_leave_a_paused_replica(self):
         a, b = self.replica().start(), self.replica().start()

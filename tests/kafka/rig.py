@@ -12,12 +12,15 @@ import time
 import unittest
 import uuid
 from pathlib import Path
+from types import SimpleNamespace
 
 import confluent_kafka as ck
+from confluent_kafka import admin as kafka_admin
 from confluent_kafka.admin import AdminClient, NewTopic
 
 import biclique
 from broker import cluster, free_address
+from link import Link
 
 BIN = Path(os.environ["BICLIQUE_BIN"])
 PASSWORD = "a-password-that-no-log-may-show"
@@ -25,7 +28,7 @@ PASSWORD = "a-password-that-no-log-may-show"
 
 @functools.cache
 def shared():
-    """One broker for all tests, the address of its SASL listener, and that one's certificate."""
+    """One broker for all tests, its SASL listener with the certificate, and links to it."""
     stack = contextlib.ExitStack()
     atexit.register(stack.close)
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -37,13 +40,19 @@ def shared():
     settings = {
         "ssl.keystore.type": "PEM",
         "ssl.keystore.location": folder / "both.pem",
+        "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+        "allow.everyone.if.no.acl.found": "true",
+        "log.cleaner.backoff.ms": 200,
+        "transaction.abort.timed.out.transaction.cleanup.interval.ms": 300,
         "sasl.enabled.mechanisms": "PLAIN",
         "listener.name.sasl_ssl.plain.sasl.jaas.config": "org.apache.kafka.common.security.plain."
         f'PlainLoginModule required user_ann="{PASSWORD}";',
     }
     secure = free_address()
-    (broker,) = stack.enter_context(cluster([free_address()], secure, settings))
-    return broker, secure, certificate
+    links = [Link(free_address(), free_address()) for _ in range(3)]
+    behind = {link.target: link.address for link in links}
+    (broker,) = stack.enter_context(cluster([free_address()], secure, settings, behind))
+    return SimpleNamespace(broker=broker, secure=secure, certificate=certificate, links=links)
 
 
 def eventually(check, seconds=60):
@@ -57,6 +66,7 @@ def eventually(check, seconds=60):
 
 class Daemon:
     def __init__(self, folder, *flags):
+        self.programs = BIN
         folder.mkdir()
         self.folder, self.data, self.flags = folder, folder / "data", list(flags)
         self.address = free_address()
@@ -68,7 +78,7 @@ class Daemon:
         with (self.folder / "log").open("a") as log:
             self.process = subprocess.Popen(
                 [
-                    BIN / "bicliqued",
+                    self.programs / "bicliqued",
                     *own,
                     "--address-file",
                     self.folder / "ready",
@@ -95,6 +105,10 @@ class Daemon:
     def log(self):
         return (self.folder / "log").read_text()
 
+    def peak_bytes(self):
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) << 10
+
     def kill(self):
         if self.process:
             self.process.kill()
@@ -114,7 +128,7 @@ class KafkaTest(unittest.TestCase):
         self.topic = uuid.uuid4().hex
 
     def start_brokers(self):
-        broker = shared()[0]
+        broker = shared().broker
         if not broker.is_running():
             broker.start()
         return [broker]
@@ -124,8 +138,10 @@ class KafkaTest(unittest.TestCase):
         self.addCleanup(daemon.kill)
         return daemon
 
-    def replica(self, *flags):
-        return self.daemon("--log-brokers", self.bootstrap, "--log-topic", self.topic, *flags)
+    def replica(self, *flags, brokers=None):
+        return self.daemon(
+            "--log-brokers", brokers or self.bootstrap, "--log-topic", self.topic, *flags
+        )
 
     def client(self, *daemons, **options):
         return self.enterContext(biclique.Client([one.address for one in daemons], **options))
@@ -146,16 +162,57 @@ class KafkaTest(unittest.TestCase):
     def command(self, *arguments, status=0):
         return self.finish(self.spawn(*arguments), status)
 
-    def create_topic(self, partitions, topic=None):
+    def await_partitions(self, count, topic=None):
         admin, topic = AdminClient(self.kafka), topic or self.topic
-        admin.create_topics([NewTopic(topic, partitions)])[topic].result()
-        eventually(lambda: len(admin.list_topics(topic, 10).topics[topic].partitions) == partitions)
+
+        def counted():
+            found = admin.list_topics(timeout=10).topics.get(topic)
+            return len(found.partitions) if found else 0
+
+        eventually(lambda: counted() == count)
+
+    def create_topic(self, partitions, topic=None, **settings):
+        admin, topic = AdminClient(self.kafka), topic or self.topic
+        config = {name.replace("_", "."): str(value) for name, value in settings.items()}
+        admin.create_topics([NewTopic(topic, partitions, config=config)])[topic].result()
+        self.await_partitions(partitions, topic)
+
+    def delete_topic(self):
+        admin = AdminClient(self.kafka)
+        admin.delete_topics([self.topic])[self.topic].result()
+        self.await_partitions(0)
+
+    def widen_topic(self, partitions):
+        admin = AdminClient(self.kafka)
+        wider = kafka_admin.NewPartitions(self.topic, partitions)
+        admin.create_partitions([wider])[self.topic].result()
+        self.await_partitions(partitions)
+
+    def set_topic(self, name, value):
+        admin = AdminClient(self.kafka)
+        entry = kafka_admin.ConfigEntry(
+            name, value, incremental_operation=kafka_admin.AlterConfigOpType.SET
+        )
+        change = kafka_admin.ConfigResource("topic", self.topic, incremental_configs=[entry])
+        admin.incremental_alter_configs([change])[change].result()
+
+    @contextlib.contextmanager
+    def without_rights(self):
+        """To the topic."""
+        admin = AdminClient(self.kafka)
+        rule = ("topic", self.topic, "literal", "User:*", "*", "all", "deny")
+        (denied,) = admin.create_acls([kafka_admin.AclBinding(*rule)]).values()
+        denied.result()
+        yield
+        (allowed,) = admin.delete_acls([kafka_admin.AclBindingFilter(*rule)]).values()
+        allowed.result()
 
     def produce(self, values, partition=0, key=None):
-        producer = ck.Producer(self.kafka | {"enable.idempotence": True})
+        producer = ck.Producer(self.kafka | {"enable.idempotence": True, "linger.ms": 20})
         for number, value in enumerate(values):
             where = partition(number) if callable(partition) else partition
-            producer.produce(self.topic, value, key, partition=where)
+            own = key(number) if callable(key) else key
+            producer.produce(self.topic, value, own, partition=where)
         self.assertEqual(producer.flush(60), 0)
 
     def cut(self, offset, partition=0):

@@ -15,13 +15,14 @@ import sys
 import threading
 import time
 import unittest
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 from confluent_kafka.admin import AdminClient
 
 import biclique
 from broker import cluster, free_address
-from rig import KafkaTest, eventually
+from rig import KafkaTest, eventually, shared
 
 FAULTS = int(os.environ.get("BICLIQUE_TORTURE_FAULTS", "8"))
 SEED = int(os.environ.get("BICLIQUE_TORTURE_SEED", "1"))
@@ -44,6 +45,8 @@ def bicliques_of(edges):
 
 
 class Torture(KafkaTest):
+    links = ()
+
     def batch(self, writer, number, dice):
         """Its mark, its deletes and its inserts."""
         edges = [
@@ -125,6 +128,16 @@ class Torture(KafkaTest):
                     == len(self.brokers)
                 )
             )
+        elif fault == "replace":
+            self.replace_topic(replica)
+        elif fault == "overload":
+            message = self.command(
+                "load", "spare", self.too_many, "--server", replica.address, status=1
+            )
+            self.assertIn("does not fit in memory", message)
+        elif fault == "cut":
+            with self.links[self.replicas.index(replica)].cut():
+                time.sleep(dice.choice((1, 3, 6)))
         elif fault == "pause":
             replica.process.send_signal(signal.SIGSTOP)
             time.sleep(dice.choice((0.3, 0.3, 1, 4)))
@@ -136,9 +149,40 @@ class Torture(KafkaTest):
                 shutil.rmtree(replica.data)
             replica.start()
 
+    def replace_topic(self, witness):
+        """One replica meets a longer log of strangers, and then the real one is restored."""
+        witness.process.send_signal(signal.SIGSTOP)
+        for other in self.replicas:
+            if other is not witness:
+                other.kill()
+        time.sleep(0.5)
+        (saved,) = self.records()
+        self.delete_topic()
+        stranger = self.replica().start()
+        self.client(stranger).create("g").apply([("strange", "edge")])
+        stranger.kill()
+        last = self.records()[0][-1]
+        self.produce([last.value()] * len(saved), key=last.key())
+        witness.process.send_signal(signal.SIGCONT)
+        self.assertIn("replaced", witness.failure())
+        self.delete_topic()
+        self.create_topic(1)
+        self.produce([one.value() for one in saved], key=lambda number: saved[number].key())
+        for replica in self.replicas:
+            replica.launch()
+        for replica in self.replicas:
+            replica.await_ready()
+
+    def linked_replica(self, number):
+        flags = ("--snapshot-every", "300", "--max-memory", "200MiB")
+        return self.replica(*flags, brokers=self.links and self.links[number].address)
+
     def endure(self, faults):
-        self.replicas = [self.replica("--snapshot-every", "300").start() for _ in range(3)]
+        self.replicas = [self.linked_replica(number).start() for number in range(3)]
         self.client(*self.replicas).create("g")
+        self.client(*self.replicas).create("spare")
+        self.too_many = self.folder / "edges.tsv"
+        self.too_many.write_text("".join(f"u{i}\tv{i}\n" for i in range(1_200_000)))
         self.batches, self.acknowledged, self.done = {"end": ([], [])}, {}, threading.Event()
         printed = self.folder / "printed"
         self.spawn(
@@ -167,7 +211,7 @@ class Torture(KafkaTest):
         eventually(lambda: f'{{"revision":{last},"event":"commit"' in printed.read_text())
         histories.append(self.parse(printed))
         self.check(histories, last)
-        print(f"{len(faults)} faults, {last} revisions ", end="", file=sys.stderr)
+        print(f"{dict(Counter(faults))}, {last} revisions ", end="", file=sys.stderr)
 
     def parse(self, printed):
         history, change = [], [set(), set()]
@@ -218,9 +262,14 @@ class Torture(KafkaTest):
 
 
 class OneBrokerTest(Torture):
+    def setUp(self):
+        super().setUp()
+        self.links = shared().links
+
     def test_the_history_is_the_models(self):
-        kinds = ["kill", "pause", "wipe", "broker"]
-        more = random.Random(SEED).choices(kinds, (45, 30, 20, 5), k=max(0, FAULTS - len(kinds)))
+        kinds = ["kill", "pause", "wipe", "broker", "replace", "overload", "cut"]
+        weights = (35, 22, 15, 4, 5, 7, 12)
+        more = random.Random(SEED).choices(kinds, weights, k=max(0, FAULTS - len(kinds)))
         self.endure(kinds + more)
 
 
