@@ -76,9 +76,10 @@ void SparseSearch::Branch(const SparseNode& node, uint32_t column, size_t depth,
   const auto touched = Tally(node, rows, [](size_t) { return uint64_t{1}; }, out);
   if (depth == nodes_.size()) nodes_.push_back(std::make_unique<SparseNode>());
   SparseNode& child = *nodes_[depth];
-  if (!Close(node, column, touched, rows.size(), out)) {
-    ClearTallies(touched);
-  } else if (const Survivors kept = NumberSurvivors(column, touched, out); kept.candidates == 0) {
+  const Survivors kept = Close(node, column, touched, rows.size(), out)
+                             ? NumberSurvivors(column, touched, out)
+                             : Survivors();
+  if (kept.candidates == 0) {
     ClearTallies(touched);
   } else if (PrefersWords(rows.size(), kept.size, kept.entries)) {
     BuildWideChild(node, column, kept, out);

@@ -232,7 +232,8 @@ class WideSearch {
   template <typename Rows>
   void Branch(const WideMatrix& node, size_t first, size_t end, size_t depth) {
     const Collector::Path path = out_.path();
-    for (size_t taken = end; taken-- > first && path.size + taken + 1 >= out_.min_columns();) {
+    for (size_t taken = end; taken > first && path.size + taken >= out_.min_columns();) {
+      --taken;
       Rows rows(node, taken, scratch_);
       if (!out_.Spend(20 + (rows.cost() * (node.size() + 8) / 16))) return;
       if (rows.count() < min_rows_ || IsCovered(node, taken, rows)) continue;
@@ -388,8 +389,9 @@ class WideSearch {
   bool PromisesMany(std::span<const uint64_t> candidates, uint32_t count) const {
     uint64_t lost = 0;
     for (const uint64_t candidate : candidates) lost += count - HighHalf(candidate);
-    const size_t depth = std::min<uint64_t>(candidates.size() / 2,
-                                            1 + ((count - min_rows_) * candidates.size() / lost));
+    const size_t depth = std::min<uint64_t>(
+        candidates.size() / 2,
+        1 + ((count - min_rows_) * candidates.size() / std::max<uint64_t>(lost, 1)));
     size_t nodes = 1;
     for (size_t i = 0; i < depth && nodes < kNodesWorthMerging; ++i)
       nodes = nodes * (candidates.size() - i) / (i + 1);

@@ -34,7 +34,8 @@ class SizeTally {
     uint64_t sum = 0;
     for (const auto& [size, halves] :
          absl::btree_map<uint32_t, uint64_t, std::greater<>>(halves_.begin(), halves_.end())) {
-      if ((sum += halves) > 2 * groups) return size + 1;
+      sum += halves;
+      if (sum > 2 * groups) return size + 1;
     }
     return 0;
   }
@@ -107,7 +108,7 @@ absl::StatusOr<FittingSize> FindFittingSize(const SearchedGraph& searched, const
   for (uint32_t size = query.present ? fits.size - 1 : low; low < fits.size;) {
     SizeTally tally(limit);
     Meter meter(execution, query.max_work);
-    const absl::Status status = counter.Count(size, meter, tally);
+    absl::Status status = counter.Count(size, meter, tally);
     if (status.ok() && size == query.least && !tally.exceeds(query.most_groups_at_least)) {
       return FittingSize{size, meter.work()};
     }
