@@ -54,11 +54,11 @@ class ConsumeFaultsTest(consume_test.ConsumeRig):
 
     def test_it_stops_when_most_records_are_dead(self):
         self.create_topic(1)
-        self.produce([rating(f"u{i}") for i in range(30)])
+        self.produce([rating(f"u{i}") for i in range(10)])
         self.drain()
         self.produce([json.dumps({"from": i, "to": i}) for i in range(300)])
-        self.assertRegex(self.drain(*self.dead, status=1), "offset 80: .*wrong way")
-        self.assertEqual(self.position(), "0:80")
+        self.assertRegex(self.drain(*self.dead, status=1), "offset 60: .*wrong way")
+        self.assertEqual(self.position(), "0:60")
 
     def replace_topic(self):
         self.delete_topic()

@@ -7,10 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import confluent_kafka as ck
 import grpc
-from biclique.v1 import biclique_pb2 as pb
 
 import biclique
 import replicas_test
+from biclique.v1 import biclique_pb2 as pb
 from rig import eventually
 
 LIMIT = ("--max-memory", "200MiB")

@@ -18,7 +18,7 @@ import unittest
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
-from confluent_kafka.admin import AdminClient
+from confluent_kafka.admin import AdminClient, ConfigResource
 
 import biclique
 from broker import cluster, free_address
@@ -277,6 +277,16 @@ class OneBrokerTest(Torture):
 class ThreeBrokersTest(Torture):
     def start_brokers(self):
         return self.enterContext(cluster([free_address() for _ in range(3)]))
+
+    def test_a_topic_that_is_created_while_a_broker_is_down_gets_all_its_copies(self):
+        self.brokers[2].kill()
+        admin = AdminClient(self.kafka)
+        eventually(lambda: len(admin.list_topics(timeout=30).brokers) == 2)
+        self.client(self.replica().start()).create("g")
+        (settings,) = admin.describe_configs([ConfigResource("topic", self.topic)]).values()
+        self.assertEqual(settings.result()["min.insync.replicas"].value, "2")
+        partition = admin.list_topics(self.topic, 30).topics[self.topic].partitions[0]
+        self.assertCountEqual(partition.replicas, [0, 1, 2])
 
     def test_the_history_is_the_models_when_the_leader_is_killed(self):
         self.endure(["broker", "kill", "broker", "wipe"])

@@ -22,7 +22,7 @@ absl::Status DeadLetters::Write(const kafka::Record& record, const absl::Status&
                                 const std::function<absl::Status()>& interrupt) {
   if (recent_.set(0); 2 * recent_.count() > recent_.size()) {
     return absl::FailedPreconditionError(
-        absl::StrCat(recent_.count(), " recent records, which is most of them,",
+        absl::StrCat(recent_.count(), " recent records",
                      " were bad, so they are probably read in the wrong way. Check the flags, or "
                      "if the layout has changed, delete the position ",
                      SampleName(options_.topic), ". A restart sets more aside"));

@@ -174,9 +174,8 @@ class IntakePass {
     std::ranges::copy_if(ahead_, std::back_inserter(records),
                          [](const auto& one) { return !one.value.empty(); });
     const absl::Status judged = layout_.Judge(records);
-    // A record or two that make no sense may be a producer's trial.
-    if (judged.ok() ||
-        (intake_.dead_letters != nullptr && intake_.totals.dead_letters + records.size() <= 2)) {
+    if (judged.ok() || (intake_.dead_letters != nullptr &&
+                        intake_.totals.dead_letters + records.size() <= TopicLayout::kMostTrials)) {
       return absl::OkStatus();
     }
     return At(records[0], judged.message(), "cannot read the records from ");
@@ -267,7 +266,7 @@ class IntakePass {
         intake_.dead_letters->Write(record, fault, [this] { return intake_.CheckRunning(); });
     if (absl::IsResourceExhausted(written) || absl::IsFailedPrecondition(written)) {
       return At(record,
-                absl::StrCat(fault.message(), ". It is no dead letter: ", written.message(),
+                absl::StrCat(fault.message(), ". It was not set aside: ", written.message(),
                              WayPast(record)),
                 "bad record in ");
     }

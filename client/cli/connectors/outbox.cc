@@ -146,12 +146,13 @@ bool Outbox::HasTimedOut() {
 }
 
 absl::Status Outbox::Send(const std::string& topic, const kafka::Outgoing& record,
-                          kafka::Producer::Written written) {
+                          const kafka::Producer::Written& written) {
   if (status_.ok() && !std::exchange(begun_, true)) {
     begun_at_ = std::chrono::steady_clock::now();
     status_ = producer_->Begin();
   }
-  if (status_.ok()) status_ = producer_->Send(topic, record, std::move(written));
+  if (status_.ok()) status_ = producer_->Send(topic, record, written);
+  if (!status_.ok() && written) written(status_);
   return status_;
 }
 

@@ -54,7 +54,7 @@ class Outbox {
 
   absl::Status ReadStored();
   absl::Status Send(const std::string& topic, const kafka::Outgoing& record,
-                    kafka::Producer::Written written = {});
+                    const kafka::Producer::Written& written = {});
   absl::Status CommitIfDue();
   absl::Status Commit();
 

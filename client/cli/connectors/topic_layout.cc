@@ -33,7 +33,7 @@ absl::Status TopicLayout::Restore(const std::string& sample, int64_t passed) {
 
 void TopicLayout::Pass(const std::string& record) {
   if (!may_change()) return;
-  if (std::ranges::count(passed_, record) == 0) passed_.push_back(record);
+  passed_.push_back(record);
   young_ = passed_.size() < kYoungRecords;
 }
 
@@ -47,14 +47,16 @@ absl::Status TopicLayout::Judge(std::vector<kafka::Record> coming) {
   if (settled() && !IsOverruledBy(records)) return absl::OkStatus();
 
   auto reader = RecordReader::Open(topic_, records, options_);
-  reader_ = reader.ok() ? *std::move(reader) : nullptr;
-  if (reader_ == nullptr) return failure_ = reader.status();
+  reader_ = nullptr;
+  BICLIQUE_TRY(failure_ = reader.status());
+  reader_ = *std::move(reader);
   if (settled()) unstored_ = std::move(text);
   sample_ = std::move(records);
   return absl::OkStatus();
 }
 
-// By a reading that fits far more of them, or by one that fits as many and changes none.
+// A reading of mere trials yields to one that fits far more records. Any yields to one that fits as
+// many, and reads none differently.
 bool TopicLayout::IsOverruledBy(const std::vector<std::string>& records) const {
   formats::ReadOptions quiet = options_;
   quiet.on_note = nullptr;
@@ -75,7 +77,7 @@ bool TopicLayout::IsOverruledBy(const std::vector<std::string>& records) const {
     by_both += in_present && in_other ? 1 : 0;
     alike += in_present && in_other && AreEqual(first, second) ? 1 : 0;
   }
-  return by_other > 2 * by_present ||
+  return (by_present <= kMostTrials && by_other > 2 * by_present) ||
          (by_other >= by_present && by_other > by_both && alike > 0 && alike == by_both);
 }
 

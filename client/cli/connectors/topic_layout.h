@@ -14,6 +14,9 @@ namespace biclique::cli {
 // the topic has had very few records can further ones overrule it.
 class TopicLayout {
  public:
+  // So many first records may be a producer's trials, which look unlike the rest.
+  static constexpr size_t kMostTrials = 2;
+
   // The arguments must outlive it.
   TopicLayout(const std::string& topic, const formats::ReadOptions& options)
       : topic_(topic), options_(options) {}
