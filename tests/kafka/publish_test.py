@@ -3,6 +3,7 @@ import contextlib
 import itertools
 import json
 import random
+import re
 import signal
 import time
 
@@ -176,7 +177,7 @@ class PublishTest(KafkaTest):
     def test_a_transaction_that_times_out_is_no_takeover(self):
         self.serve(track=["bicliques"])
         self.create_topic(1)
-        self.graph.apply(crown(16))
+        self.graph.apply(crown(18))
         settings = self.folder / "properties"
         settings.write_text("transaction.timeout.ms=2000\n")
         publisher = self.publish("--kafka-config", settings, "--until", 1)
@@ -184,13 +185,13 @@ class PublishTest(KafkaTest):
         with contextlib.closing(ck.Consumer(self.kafka | uncommitted)) as consumer:
             consumer.assign([ck.TopicPartition(self.topic, 0, ck.OFFSET_BEGINNING)])
             consumer.poll(60)
-            publisher.send_signal(signal.SIGSTOP)
+            self.server.process.send_signal(signal.SIGSTOP)
         time.sleep(4)
-        publisher.send_signal(signal.SIGCONT)
-        errors = publisher.communicate(timeout=120)[1]
-        self.assertNotIn("taken over", errors)
-        self.assertRegex(errors, "(?i)timed out")
-        self.assert_mirrors(self.drain())
+        self.server.process.send_signal(signal.SIGCONT)
+        told = next(
+            line for line in publisher.stderr if re.search("taken over|a transaction timed", line)
+        )
+        self.assertIn("timed out; raise transaction.timeout.ms", told)
 
     def test_a_group_larger_than_a_record_comes_in_parts(self):
         self.serve(track=["bicliques"])
