@@ -204,13 +204,20 @@ class PageTest(DaemonTest):
         graph.rings()
         self.page.set_viewport_size({"width": 360, "height": 700})
         for view, text in (
-            ("", "biclique alter g --min-left"),
+            ("", "biclique alter g --keep"),
             ("graph", "Ring 1"),
             ("group", "heart"),
         ):
             self.open(view, ring=1)
             expect(self.page.locator("main")).to_contain_text(text)
             self.assertLessEqual(self.page.evaluate("document.documentElement.scrollWidth"), 360)
+
+    def test_a_graph_that_keeps_its_best_groups_shows_their_size(self):
+        graph = self.client.create("g", keep=10)
+        graph.load(itertools.permutations(range(8), 2))
+        self.open("graph")
+        expect(self.page.locator("main")).to_contain_text("keeps the best 10")
+        expect(self.page.locator("main")).to_contain_text(re.compile(r"Listed from size\s*7 . \d"))
 
     def test_a_general_graph_shows_its_cliques(self):
         graph = self.client.create("g", kind="general")
