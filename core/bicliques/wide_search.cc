@@ -97,7 +97,13 @@ class FewRows {
         high = high + hn::MaskedLoad(half_taken, d, classes.highs() + half);
       }
     }
-    return {hn::GetLane(hn::SumOfLanes(d, low)), hn::GetLane(hn::SumOfLanes(d, high))};
+    // SumOfLanes adds as signed numbers, which must not wrap.
+    const auto sum = [d](Vector lanes) {
+      lanes = lanes + hn::ConcatLowerUpper(d, lanes, lanes);
+      lanes = lanes + hn::SwapAdjacentBlocks(lanes);
+      return hn::GetLane(lanes + hn::Shuffle01(lanes));
+    };
+    return {sum(low), sum(high)};
 #else
     return classes.Write(words_, members);
 #endif
