@@ -17,6 +17,11 @@ constexpr Timeout kPatience = std::chrono::seconds(3);
 
 }  // namespace
 
+bool Compacts(const Properties& settings) {
+  const auto policy = settings.find("cleanup.policy");
+  return policy != settings.end() && absl::StrContains(policy->second, "compact");
+}
+
 uint64_t HashOf(std::string_view key, std::string_view value, int64_t milliseconds) {
   const uint64_t seed = XXH3_64bits_withSeed(key.data(), key.size(), milliseconds);
   return XXH3_64bits_withSeed(value.data(), value.size(), seed);
@@ -71,10 +76,10 @@ absl::StatusOr<int64_t> Inspector::Find(Bound bound, int32_t partition) {
 
 absl::StatusOr<std::optional<bool>> Inspector::IsCompacted() {
   BICLIQUE_TRY(Connect());
-  auto settings = consumer_->Settings(topic_, kPatience);
+  const auto settings = consumer_->Settings(topic_, kPatience);
   if (absl::IsPermissionDenied(settings.status())) return std::nullopt;
   BICLIQUE_TRY(settings.status());
-  return absl::StrContains((*settings)["cleanup.policy"], "compact");
+  return Compacts(*settings);
 }
 
 absl::StatusOr<bool> Inspector::Contradicts(const Landmark& landmark) {

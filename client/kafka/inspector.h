@@ -10,6 +10,12 @@
 
 namespace biclique::kafka {
 
+// A topic cannot be deleted, created and filled again in less.
+inline constexpr Timeout kShortestReplacement{500};
+
+// Of a topic with these settings.
+bool Compacts(const Properties& settings);
+
 // Stored, so its definition must stay.
 uint64_t HashOf(std::string_view key, std::string_view value, int64_t milliseconds = 0);
 

@@ -11,8 +11,7 @@ namespace {
 using std::chrono::steady_clock;
 
 constexpr size_t kMostHashes = 1 << 16;
-// A topic cannot be deleted, created and filled again in less.
-constexpr std::chrono::milliseconds kPause{500};
+constexpr std::chrono::milliseconds kRetryPause{500};
 constexpr std::chrono::seconds kIdleCheck{3};
 
 }  // namespace
@@ -47,7 +46,7 @@ absl::Status LogReader::Verify() {
 
 absl::Status LogReader::AwaitVerified(const std::stop_token& stop) {
   absl::Status status = Verify();
-  while (kafka::MayPass(status) && Rest(stop, kPause)) status = Verify();
+  while (kafka::MayPass(status) && Rest(stop, kRetryPause)) status = Verify();
   return status;
 }
 
@@ -62,7 +61,7 @@ absl::StatusOr<storage::LogEntry> LogReader::Accept(const kafka::Record& record,
   const bool disagrees = has_proof && !agrees && (own || entry->follows_offset() >= next_);
   const bool proven = agrees && entry->follows_offset() == next_ - 1;
   if (foreign || disagrees || !entry.ok() ||
-      (!proven && steady_clock::now() - proven_at_ > kPause)) {
+      (!proven && steady_clock::now() - proven_at_ > kafka::kShortestReplacement)) {
     BICLIQUE_TRY(AwaitVerified(stop));
   }
   proven_at_ = steady_clock::now();
@@ -92,7 +91,7 @@ absl::StatusOr<std::optional<LogReader::Item>> LogReader::Next(const std::stop_t
   if (kafka::MayPass(polled.status())) {
     spdlog::warn("waiting for the log: {}", MessageOf(polled.status()));
     consumer_ = nullptr;
-    Rest(stop, kPause);
+    Rest(stop, kRetryPause);
     return std::nullopt;
   }
   if (absl::IsOutOfRange(polled.status())) {

@@ -3,7 +3,6 @@
 #include <spdlog/spdlog.h>
 #include <xxhash.h>
 
-#include "absl/strings/match.h"
 #include "server/base/status.h"
 
 namespace biclique::server {
@@ -79,9 +78,7 @@ absl::Status LogTopic::CheckNotCompacted() {
 }
 
 absl::Status LogTopic::CheckPolicy(const kafka::Properties& settings) const {
-  const auto policy = settings.find("cleanup.policy");
-  if (policy == settings.end() || !absl::StrContains(policy->second, "compact"))
-    return absl::OkStatus();
+  if (!kafka::Compacts(settings)) return absl::OkStatus();
   return Error(Code::kFailedPrecondition,
                "the topic {} is compacted, which erases a log; set its cleanup.policy to delete",
                name_);

@@ -10,9 +10,6 @@
 namespace biclique::cli {
 namespace {
 
-// A topic cannot be deleted, created and filled again in less.
-constexpr std::chrono::milliseconds kPause{500};
-
 uint64_t HashOf(const kafka::Record& record) {
   return kafka::HashOf(record.key, record.value, record.milliseconds);
 }
@@ -65,7 +62,8 @@ absl::Status InputGuard::Begin(const kafka::Offsets& next, const kafka::Offsets&
 
 absl::Status InputGuard::Receive() {
   const auto now = std::chrono::steady_clock::now();
-  return now - std::exchange(received_at_, now) < kPause ? absl::OkStatus() : Verify();
+  return now - std::exchange(received_at_, now) < kafka::kShortestReplacement ? absl::OkStatus()
+                                                                              : Verify();
 }
 
 absl::Status InputGuard::Verify() {
