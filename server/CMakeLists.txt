@@ -2,15 +2,15 @@ find_package(OpenSSL REQUIRED)
 find_package(ZLIB REQUIRED)
 
 set(records ${CMAKE_CURRENT_BINARY_DIR}/generated/server/storage/records.pb)
-set(log ${CMAKE_CURRENT_BINARY_DIR}/generated/server/replica/log.pb)
+set(topic ${CMAKE_CURRENT_BINARY_DIR}/generated/server/replica/topic.pb)
 file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/generated)
 add_custom_command(
-  OUTPUT ${records}.cc ${records}.h ${log}.cc ${log}.h
+  OUTPUT ${records}.cc ${records}.h ${topic}.cc ${topic}.h
   COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR} -I ${PROJECT_SOURCE_DIR}/proto
-          --cpp_out=generated server/storage/records.proto server/replica/log.proto
-  DEPENDS storage/records.proto replica/log.proto
+          --cpp_out=generated server/storage/records.proto server/replica/topic.proto
+  DEPENDS storage/records.proto replica/topic.proto
           ${PROJECT_SOURCE_DIR}/proto/biclique/v1/biclique.proto)
-add_library(biclique_records STATIC ${records}.cc ${log}.cc)
+add_library(biclique_records STATIC ${records}.cc ${topic}.cc)
 target_include_directories(biclique_records SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(biclique_records PUBLIC biclique_proto)
 
@@ -48,7 +48,7 @@ add_library(
   storage/database_files.cc
   storage/files.cc
   storage/graph_store.cc
-  storage/receipts.cc
+  storage/ack_file.cc
   storage/rocks.cc
   storage/upkeep.cc
   writing/batch.cc
@@ -74,10 +74,10 @@ add_library(
   biclique_replica STATIC
   replica/follower.cc
   replica/joining.cc
-  replica/log_probe.cc
-  replica/log_progress.cc
-  replica/log_reader.cc
-  replica/log_topic.cc
+  replica/topic_probe.cc
+  replica/topic_progress.cc
+  replica/topic_reader.cc
+  replica/topic.cc
   replica/pieces.cc
   replica/proposer.cc
   replica/replica.cc)
@@ -85,7 +85,7 @@ biclique_target(biclique_replica)
 target_link_libraries(biclique_replica PUBLIC biclique_server
                       PRIVATE biclique_kafka absl::time PkgConfig::xxhash)
 
-add_executable(bicliqued base/allocation.cc base/log.cc flags.cc main.cc metrics/exporter.cc
+add_executable(bicliqued base/allocation.cc base/logging.cc flags.cc main.cc metrics/exporter.cc
                          metrics/http_server.cc storage/hardware_crc.cc)
 biclique_target(bicliqued)
 # CLI11 is slow to optimise. At -O0, this file's slow copies of std::string would serve RocksDB too.

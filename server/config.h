@@ -20,11 +20,11 @@ struct Config {
   std::string restore_from;
   std::string check_backup;
   bool accept_loss = false;
-  std::string log_brokers;
-  std::string log_topic;  // Empty for a single daemon.
-  std::string log_properties;
+  std::string replication_brokers;
+  std::string replication_topic;  // Empty for a single daemon.
+  std::string kafka_config;
   bool skip_stray_records = false;
-  bool leave_log = false;
+  bool leave_topic = false;
   std::string tls_cert;
   std::string tls_key;
   std::string tls_client_ca;

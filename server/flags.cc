@@ -10,7 +10,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "core/duration.h"
-#include "server/base/log.h"
+#include "server/base/logging.h"
 #include "server/base/memory.h"
 
 namespace biclique::server {
@@ -117,19 +117,20 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   count("--remembered-ids", config.remembered_ids, "Batch ids kept for retries, per graph");
 
   app.option_defaults()->group("Replicas");
-  CLI::Option* brokers = app.add_option("--log-brokers", config.log_brokers,
-                                        "Be a replica, with its log on this Kafka")
+  CLI::Option* brokers = app.add_option("--log-brokers", config.replication_brokers,
+                                        "Be a replica, with its replication topic on this Kafka")
                              ->type_name("HOST:PORT,...");
-  app.add_option("--log-topic", config.log_topic, "The log's topic; created if it is missing")
+  app.add_option("--log-topic", config.replication_topic,
+                 "The replication topic; created if it is missing")
       ->type_name("NAME");
-  app.add_option("--kafka-config", config.log_properties,
+  app.add_option("--kafka-config", config.kafka_config,
                  "TLS, SASL and other properties of librdkafka")
       ->type_name("FILE")
       ->needs(brokers);
   app.add_flag("--skip-stray-records", config.skip_stray_records,
-               "Pass over the records that other programs have written to the log")
+               "Pass over the records that other programs have written to the topic")
       ->needs(brokers);
-  app.add_flag("--leave-log", config.leave_log,
+  app.add_flag("--leave-log", config.leave_topic,
                "Make a replica's data folder a single daemon's, and exit")
       ->excludes("--restore-from", "--check-backup", "--accept-loss");
 
@@ -163,7 +164,7 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
 
   try {
     app.parse(argc, argv);
-    if (config.log_brokers.empty() != config.log_topic.empty()) {
+    if (config.replication_brokers.empty() != config.replication_topic.empty()) {
       throw CLI::ValidationError("a replica needs both --log-brokers and --log-topic");
     }
   } catch (const CLI::Success& request) {
@@ -175,7 +176,7 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   // A load sizes its table of groups in one piece, which no poll of the memory could stop in time.
   if (app.count("--max-groups") == 0)
     config.budget.max_groups = std::min(config.budget.max_groups, config.max_memory / kGroupBytes);
-  StartLog(log_level, log_format == "json");
+  StartLogging(log_level, log_format == "json");
   return std::nullopt;
 }
 

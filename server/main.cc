@@ -106,7 +106,7 @@ absl::Status Serve(Sequencer& sequencer, Server& server, const sigset_t& signals
   server.SetServing(false);
   sequencer.Stop().IgnoreError();
   registry.Close();
-  // The next start then has no log to read.
+  // The next start then has no write-ahead log to read.
   database.Flush().IgnoreError();
   return absl::OkStatus();
 }
@@ -120,7 +120,7 @@ absl::Status Run(const Config& config) {
 
   Registry registry(config);
   auto sequencer = std::make_unique<Sequencer>(registry);
-  if (!config.log_topic.empty()) {
+  if (!config.replication_topic.empty()) {
     BICLIQUE_ASSIGN(sequencer, MakeReplica(registry, [] { kill(getpid(), SIGTERM); }));
   }
   // Listening first lets health checks answer during recovery.
@@ -141,8 +141,8 @@ absl::Status Dispatch(const Config& config) {
   BICLIQUE_TRY(CheckChecksum());
   if (!config.check_backup.empty()) return Check(config.check_backup);
   if (!config.restore_from.empty()) return Restore(config);
-  if (!config.accept_loss && !config.leave_log) return Run(config);
-  absl::Status status = (config.leave_log ? LeaveLog : AcceptLoss)(config.data_dir);
+  if (!config.accept_loss && !config.leave_topic) return Run(config);
+  absl::Status status = (config.leave_topic ? LeaveTopic : AcceptLoss)(config.data_dir);
   if (status.ok() && config.accept_loss) status = Registry(config).Open();
   status.Update(InheritOwner(config.data_dir + "/db"));
   return status;

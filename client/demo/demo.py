@@ -1,6 +1,6 @@
 """Streams a graph through a temporary daemon while a subscriber prints its rings.
 
-It ends with a picture of the best one, and the exact biclique at its heart.
+It ends with a picture of the best one, and the largest exact biclique in it.
 
 With --ui, the page shows them too, and the demo runs until it is interrupted.
 
@@ -174,7 +174,7 @@ class Demo:
             ring = ("--ring", str(best[0]["id"]))
             print(f"Open rings: {stats['rings']}. The best, from `biclique show`:\n")
             print(await run(*self.command("show", *ring, "--limit", "20", "--near", "3")))
-            what, search = "exact biclique at its heart", [*search, *ring]
+            what, search = "largest exact biclique in it", [*search, *ring]
         else:
             print("No group stands out from chance.\n")
             what = "maximum biclique"

@@ -19,7 +19,7 @@ std::string TextOf(const void* bytes, size_t size) {
 absl::StatusOr<std::unique_ptr<Consumer>> Consumer::Open(const Cluster& cluster, std::string topic,
                                                          const std::string& group) {
   std::unique_ptr<Consumer> consumer(new Consumer(cluster, std::move(topic)));
-  // librdkafka rests for a second whenever its queue is full, so the queue is long.
+  // librdkafka pauses for a second whenever its queue is full, so the queue is long.
   BICLIQUE_TRY(consumer->Start({{"queued.min.messages", "500000"}, {"fetch.wait.max.ms", "100"}},
                                {{"isolation.level", "read_committed"}}, group));
   return consumer;

@@ -41,7 +41,7 @@ class HostedGraph {
   // cancels `caller`, so that no later batch of the same caller is applied.
   absl::Status Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
                      BatchDone done, std::optional<Logged> logged = {});
-  // The same for an alter from the log.
+  // The same for an alter from the topic.
   absl::Status Alter(const v1::GraphOptions& options, const Logged& logged, InfoDone done);
 
   // These two block until the writer has got to them. Alter waits for the batches in the queue.
@@ -105,7 +105,7 @@ class HostedGraph {
   Committer committer_;
   Writer writer_;         // Only the thread uses it,
   bool dropped_ = false;  // and these.
-  absl::Status stalled_;  // A write of the log did not fit, so no later one may be applied.
+  absl::Status stalled_;  // A write of the topic did not fit, so no later one may be applied.
 
   mutable std::mutex mutex_;
   std::condition_variable wake_;

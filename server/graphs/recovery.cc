@@ -30,7 +30,7 @@ absl::Status Finish(const storage::GraphRecord& graph, const Budget& budget,
   return absl::OkStatus();
 }
 
-absl::StatusOr<const Change*> Replay(const storage::LogRecord& log, const Budget& budget,
+absl::StatusOr<const Change*> Replay(const storage::EdgeLogRecord& log, const Budget& budget,
                                      const Execution& execution, Engine& engine) {
   if (log.barrier()) return absl::AbortedError("it predates a load or an alter");
   if (log.unlisted()) engine.Suspend("");
@@ -52,7 +52,7 @@ absl::StatusOr<const Change*> Replay(const storage::LogRecord& log, const Budget
 absl::Status RemakeParts(GraphStore& store, uint64_t revision, const Change& change,
                          const Labels& labels, ChangeEncoder& encoder) {
   BICLIQUE_ASSIGN(const storage::RevisionRecord record, store.ReadRevision(revision));
-  if (!record.unlogged()) return absl::OkStatus();
+  if (!record.without_wal()) return absl::OkStatus();
   Revision made;
   made.number = revision;
   encoder.Encode(change, labels, made);
@@ -81,11 +81,11 @@ absl::StatusOr<Recovered> FromSnapshot(GraphStore& store, const storage::GraphRe
 
   const Clock::time_point start = Clock::now();
   BICLIQUE_ASSIGN(const uint64_t first_lost, store.FirstLostRevision(graph));
-  const uint64_t last_lost = first_lost == 0 ? 0 : graph.last_unlogged();
+  const uint64_t last_lost = first_lost == 0 ? 0 : graph.last_without_wal();
   ChangeEncoder encoder;
   for (uint64_t revision = snapshot.revision() + 1; revision <= head; ++revision) {
     if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
-    BICLIQUE_ASSIGN(const storage::LogRecord log, store.ReadLog(revision));
+    BICLIQUE_ASSIGN(const storage::EdgeLogRecord log, store.ReadEdgeLog(revision));
     if (graph.info().suspended() && revision > last_lost) engine->Suspend("");
     BICLIQUE_ASSIGN(const Change* change, Replay(log, budget, execution, *engine));
     if (revision >= first_lost && revision <= last_lost) {
@@ -161,8 +161,8 @@ absl::StatusOr<Recovered> Recover(GraphStore store, storage::GraphRecord& graph,
     spdlog::warn(
         "graph {}: a crash took the changes of revisions {} to {}, and the snapshot to list them "
         "again is unusable; its edges are whole, and a watch from before then needs a snapshot",
-        graph.info().name(), lost, graph.last_unlogged());
-    BICLIQUE_TRY(store.ForgetUpTo(graph.last_unlogged(), graph));
+        graph.info().name(), lost, graph.last_without_wal());
+    BICLIQUE_TRY(store.ForgetUpTo(graph.last_without_wal(), graph));
   }
   // Format 2 did not store them.
   *graph.mutable_info()->mutable_effective() = ToProto(recovered.engine->sizes().effective);

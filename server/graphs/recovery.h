@@ -10,8 +10,8 @@
 
 namespace biclique::server {
 
-// Loads the snapshot and replays the log after it. If either is missing or damaged, rebuilds from
-// the edges. DATA_LOSS if those are damaged too. Of `limits`, only max_search_work applies.
+// Loads the snapshot and replays the edge log after it. If either is missing or damaged, rebuilds
+// from the edges. DATA_LOSS if those are damaged too. Of `limits`, only max_search_work applies.
 // Replay also stores the parts that a crash took. If it cannot, the history of `graph` is cut.
 absl::StatusOr<Recovered> Recover(GraphStore store, storage::GraphRecord& graph,
                                   const Budget& limits, const Execution& execution);

@@ -54,23 +54,23 @@ storage::GraphRecord NewRecord(const std::string& name, const GraphOptions& opti
   return record;
 }
 
-// A folder that is written both with and without its log would part from the other replicas.
+// A folder that is written both with and without its topic would part from the other replicas.
 absl::Status CheckRole(const Config& config, const Database& database, size_t graphs) {
   if (!config.restore_from.empty() || config.accept_loss) return absl::OkStatus();
   BICLIQUE_ASSIGN(const auto replica, ReadReplica(database));
-  if (replica && config.log_topic.empty()) {
+  if (replica && config.replication_topic.empty()) {
     return Error(Code::kFailedPrecondition,
                  "the data folder {} belongs to a replica of the topic {}; give --log-brokers and "
                  "--log-topic, or run bicliqued once with --leave-log to make it a single daemon's",
                  config.data_dir, replica->topic());
   }
-  if (replica || config.log_topic.empty() || graphs == 0) return absl::OkStatus();
+  if (replica || config.replication_topic.empty() || graphs == 0) return absl::OkStatus();
   return Error(
       Code::kFailedPrecondition,
       "the data folder {} holds a single daemon's graphs, which do not belong to the topic "
       "{}; start the replica on an empty folder, and move them in with `biclique export` "
       "and `biclique load`",
-      config.data_dir, config.log_topic);
+      config.data_dir, config.replication_topic);
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// What puts the writes in order: the daemon itself, or the replicas' log.
+// What puts the writes in order: the daemon itself, or the replication topic.
 #pragma once
 
 #include <functional>
@@ -10,7 +10,7 @@
 
 namespace biclique::server {
 
-struct LogStatus {
+struct TopicStatus {
   bool caught_up = false;  // Once, after the start.
   bool reachable = false;
   int64_t applied = 0;  // Records, from the topic's start.
@@ -52,7 +52,7 @@ class Sequencer {
   }
   // Empty and nothing for a single daemon.
   virtual std::string replica_id() const { return {}; }
-  virtual std::optional<LogStatus> log_status() const { return std::nullopt; }
+  virtual std::optional<TopicStatus> topic_status() const { return std::nullopt; }
 
   Registry& registry() const { return registry_; }
 

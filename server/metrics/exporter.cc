@@ -115,17 +115,18 @@ void AddGraph(HostedGraph& graph, Page& page) {
 
 std::string Render(const Sequencer& sequencer) {
   const Registry& registry = sequencer.registry();
-  const std::optional<LogStatus> log = sequencer.log_status();
+  const std::optional<TopicStatus> topic = sequencer.topic_status();
   Page page;
   const Database* database = registry.database();
   page.Add("build_info", "The version, as a label.", {{"version", BICLIQUE_VERSION}}, 1);
   page.Add("serving", "0 while recovering or stopping.", {},
-           database != nullptr && (!log || log->caught_up) ? 1 : 0);
-  if (log) {
-    page.Add("log_reachable", "0 while Kafka is down.", {}, log->reachable ? 1 : 0);
-    page.Add("log_applied_offset", "Records of the log that are applied.", {}, log->applied);
-    page.Add("log_lag_records", "Records of the log that are not.", {}, log->end - log->applied);
-    page.Add("log_stalled_graphs", "Graphs that are out of service.", {}, log->stalled_graphs);
+           database != nullptr && (!topic || topic->caught_up) ? 1 : 0);
+  if (topic) {
+    page.Add("log_reachable", "0 while Kafka is down.", {}, topic->reachable ? 1 : 0);
+    page.Add("log_applied_offset", "Records of the topic that are applied.", {}, topic->applied);
+    page.Add("log_lag_records", "Records of the topic that are not.", {},
+             topic->end - topic->applied);
+    page.Add("log_stalled_graphs", "Graphs that are out of service.", {}, topic->stalled_graphs);
   }
   page.Add("resident_memory_bytes", "Memory of the process.", {}, ResidentBytes());
   page.Add("memory_limit_bytes", "The value of --max-memory.", {}, registry.config().max_memory);

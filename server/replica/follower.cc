@@ -10,30 +10,30 @@
 #include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
-#include "server/replica/log_reader.h"
 #include "server/replica/pieces.h"
 #include "server/replica/sidings.h"
+#include "server/replica/topic_reader.h"
 
 namespace biclique::server {
 namespace {
 
 constexpr std::chrono::milliseconds kPollTime{50};
 
-storage::LogPlace PlaceOf(int64_t offset, int index) {
-  storage::LogPlace place;
+storage::TopicPlace PlaceOf(int64_t offset, int index) {
+  storage::TopicPlace place;
   place.set_offset(offset);
   place.set_index(index);
   return place;
 }
 
 bool HasPassed(const HostedGraph& graph, int64_t offset, int index) {
-  const storage::LogPlace stored = graph.state()->record.place();
+  const storage::TopicPlace stored = graph.state()->record.place();
   return std::pair(stored.offset(), static_cast<int>(stored.index())) >= std::pair(offset, index);
 }
 
 // The replica that took a write has checked it against the limit itself. The margin keeps replicas
 // with slightly more in use from judging otherwise, and is what the default limit leaves free.
-uint64_t LimitForLogged(const Config& config) {
+uint64_t LimitForReplicated(const Config& config) {
   return config.max_memory + (config.max_memory / 5);
 }
 
@@ -46,17 +46,17 @@ absl::Status Follower::CheckRunning() const {
 
 void Follower::Run(const std::stop_token& stop) {
   stop_ = stop;
-  LogReader reader(topic_, progress_, registry_.config().skip_stray_records);
+  TopicReader reader(topic_, progress_, registry_.config().skip_stray_records);
   Quota waiting(registry_.config().max_queued_bytes);
   Sidings sidings;
   while (!stop.stop_requested()) {
-    absl::StatusOr<std::optional<LogReader::Item>> next = reader.Next(stop);
+    absl::StatusOr<std::optional<TopicReader::Item>> next = reader.Next(stop);
     if (!next.ok()) return owner_.on_failure(next.status());
     if (!next->has_value()) continue;
-    LogReader::Item& item = **next;
+    TopicReader::Item& item = **next;
     const std::string graph = item.entry.graph();
     progress_.Begin(graph, item.hash);
-    if (item.entry.has_piece() || item.entry.write_case() == storage::LogEntry::WRITE_NOT_SET) {
+    if (item.entry.has_piece() || item.entry.write_case() == storage::TopicEntry::WRITE_NOT_SET) {
       progress_.Finish(item.offset);
       continue;
     }
@@ -70,7 +70,7 @@ void Follower::Run(const std::stop_token& stop) {
 }
 
 // Whether it has to wait for its graph, or for its pieces.
-bool Follower::IsSlow(const storage::LogEntry& entry) const {
+bool Follower::IsSlow(const storage::TopicEntry& entry) const {
   const auto graph = registry_.Find(entry.graph());
   if (!graph.ok()) return false;
   const auto& batches = entry.batches().batches();
@@ -103,7 +103,7 @@ absl::Status Follower::Settle(const Place& place, const absl::Status& outcome, b
   return Error(Code::kUnavailable, "this replica is stopping, and {}", cause);
 }
 
-void Follower::Take(const storage::LogEntry& entry, int64_t offset) {
+void Follower::Take(const storage::TopicEntry& entry, int64_t offset) {
   const Place place = {entry.graph(), offset};
   Proposal proposal = proposer_.Claim(entry.write_id()).value_or(Proposal());
   if (const absl::Status stall = progress_.StallOf(place.graph); !stall.ok() && !entry.has_drop()) {
@@ -132,7 +132,7 @@ void Follower::Take(const storage::LogEntry& entry, int64_t offset) {
 }
 
 // Creates or drops a graph.
-absl::StatusOr<v1::GraphInfo> Follower::Change(const storage::LogEntry& entry, int64_t offset) {
+absl::StatusOr<v1::GraphInfo> Follower::Change(const storage::TopicEntry& entry, int64_t offset) {
   if (entry.has_create()) {
     storage::GraphRecord record = entry.create();
     *record.mutable_place() = PlaceOf(offset, 0);
@@ -156,23 +156,24 @@ absl::Status Follower::NoteAttempt(int64_t offset) {
 }
 
 // Sets `batch` unless this replica has proposed it, and makes sure of the memory for it.
-absl::StatusOr<Quota::Ticket> Follower::Prepare(const storage::LoggedBatch& logged,
+absl::StatusOr<Quota::Ticket> Follower::Prepare(const storage::TopicBatch& stored,
                                                 const std::string& write_id, int64_t offset,
                                                 const HostedGraph& graph,
                                                 std::shared_ptr<const Batch>& batch) {
-  if (logged.pieces() > 0) BICLIQUE_TRY(NoteAttempt(offset));
+  if (stored.pieces() > 0) BICLIQUE_TRY(NoteAttempt(offset));
   if (batch != nullptr) return nullptr;
   const std::shared_ptr<const GraphState> state = graph.state();
-  const uint64_t limit = LimitForLogged(registry_.config()) + state->view.sizes().signature_bytes;
+  const uint64_t limit =
+      LimitForReplicated(registry_.config()) + state->view.sizes().signature_bytes;
   const auto interrupt = [&]() -> absl::Status {
     BICLIQUE_TRY(CheckRunning());
-    return logged.load() ? CheckMemory(limit) : absl::OkStatus();
+    return stored.load() ? CheckMemory(limit) : absl::OkStatus();
   };
-  auto unpacked = Unpack(topic_, logged, write_id, offset, interrupt);
+  auto unpacked = Unpack(topic_, stored, write_id, offset, interrupt);
   if (absl::IsDataLoss(unpacked.status()))
     return absl::ResourceExhaustedError(unpacked.status().message());
   BICLIQUE_ASSIGN(batch, std::move(unpacked));
-  while (logged.pieces() > 0) {
+  while (stored.pieces() > 0) {
     const bool alone = claims_.empty();
     absl::StatusOr<Quota::Ticket> claim = claims_.Claim(*batch, state->view.options(), limit);
     if (claim.ok() || alone) return claim;
@@ -183,7 +184,7 @@ absl::StatusOr<Quota::Ticket> Follower::Prepare(const storage::LoggedBatch& logg
   return nullptr;
 }
 
-void Follower::TakeBatches(const storage::LogEntry& entry, const Place& place, HostedGraph& graph,
+void Follower::TakeBatches(const storage::TopicEntry& entry, const Place& place, HostedGraph& graph,
                            Proposal& proposal) {
   const auto& batches = entry.batches().batches();
   if (batches.empty() || HasPassed(graph, place.offset, batches.size() - 1)) {
@@ -195,18 +196,18 @@ void Follower::TakeBatches(const storage::LogEntry& entry, const Place& place, H
   proposal.writes.resize(batches.size());
   for (int index = 0; index < batches.size(); ++index) {
     if (HasPassed(graph, place.offset, index)) continue;
-    const storage::LoggedBatch& logged = batches[index];
+    const storage::TopicBatch& stored = batches[index];
     Proposal::Write& write = proposal.writes[index];
     auto claim =
-        queued.ok() ? Prepare(logged, entry.write_id(), place.offset, graph, write.batch) : queued;
+        queued.ok() ? Prepare(stored, entry.write_id(), place.offset, graph, write.batch) : queued;
     queued = claim.status();
     const auto answer = [this, place, last = index + 1 == batches.size(), claim = std::move(claim),
                          done = std::move(write.done)](absl::StatusOr<v1::BatchResult> result) {
       if (auto told = Settle(place, result.status(), last); !told.ok()) result = told;
       if (done) done(std::move(result));
     };
-    const Logged terms = {PlaceOf(place.offset, index), logged.seen_revision(),
-                          logged.future_fault()};
+    const Logged terms = {PlaceOf(place.offset, index), stored.seen_revision(),
+                          stored.future_fault()};
     while (queued.ok()) {
       queued = graph.Apply(write.batch, caller, answer, terms);
       if (!absl::IsResourceExhausted(queued) || !graph.Check(Caller()).ok()) break;

@@ -1,4 +1,4 @@
-// Hands each write of the log to its graph.
+// Hands each write of the topic to its graph.
 #pragma once
 
 #include <functional>
@@ -6,9 +6,9 @@
 #include <stop_token>
 
 #include "server/graphs/registry.h"
-#include "server/replica/log_progress.h"
-#include "server/replica/log_topic.h"
 #include "server/replica/proposer.h"
+#include "server/replica/topic.h"
+#include "server/replica/topic_progress.h"
 #include "server/writing/footprint.h"
 
 namespace biclique::server {
@@ -24,8 +24,8 @@ class Follower {
   };
 
   // The arguments and the follower must last until the registry is closed.
-  Follower(Registry& registry, const LogTopic& topic, LogProgress& progress, Proposer& proposer,
-           Owner owner)
+  Follower(Registry& registry, const ReplicationTopic& topic, TopicProgress& progress,
+           Proposer& proposer, Owner owner)
       : registry_(registry),
         topic_(topic),
         progress_(progress),
@@ -42,12 +42,12 @@ class Follower {
     int64_t offset;
   };
 
-  bool IsSlow(const storage::LogEntry& entry) const;
-  void Take(const storage::LogEntry& entry, int64_t offset);
-  absl::StatusOr<v1::GraphInfo> Change(const storage::LogEntry& entry, int64_t offset);
-  void TakeBatches(const storage::LogEntry& entry, const Place& place, HostedGraph& graph,
+  bool IsSlow(const storage::TopicEntry& entry) const;
+  void Take(const storage::TopicEntry& entry, int64_t offset);
+  absl::StatusOr<v1::GraphInfo> Change(const storage::TopicEntry& entry, int64_t offset);
+  void TakeBatches(const storage::TopicEntry& entry, const Place& place, HostedGraph& graph,
                    Proposal& proposal);
-  absl::StatusOr<Quota::Ticket> Prepare(const storage::LoggedBatch& logged,
+  absl::StatusOr<Quota::Ticket> Prepare(const storage::TopicBatch& stored,
                                         const std::string& write_id, int64_t offset,
                                         const HostedGraph& graph,
                                         std::shared_ptr<const Batch>& batch);
@@ -56,8 +56,8 @@ class Follower {
   absl::Status CheckRunning() const;
 
   Registry& registry_;
-  const LogTopic& topic_;
-  LogProgress& progress_;
+  const ReplicationTopic& topic_;
+  TopicProgress& progress_;
   Proposer& proposer_;
   const Owner owner_;
   MemoryClaims claims_;

@@ -14,7 +14,7 @@ namespace {
 
 using Interrupt = std::function<absl::Status()>;
 
-absl::StatusOr<kafka::Record> ReadOne(const LogTopic& topic, int64_t offset,
+absl::StatusOr<kafka::Record> ReadOne(const ReplicationTopic& topic, int64_t offset,
                                       const Interrupt& interrupt) {
   BICLIQUE_ASSIGN(const auto consumer, topic.ReadFrom(offset));
   while (true) {
@@ -25,7 +25,8 @@ absl::StatusOr<kafka::Record> ReadOne(const LogTopic& topic, int64_t offset,
 }
 
 // The first record tells this topic from any other, so a folder remembers it at once.
-absl::StatusOr<Joined> JoinAsNew(Registry& registry, LogTopic& topic, const Interrupt& interrupt) {
+absl::StatusOr<Joined> JoinAsNew(Registry& registry, ReplicationTopic& topic,
+                                 const Interrupt& interrupt) {
   BICLIQUE_TRY(topic.Prepare(/*may_create=*/true));
   BICLIQUE_ASSIGN(const int64_t first, topic.Find(kafka::Bound::kFirst, kafka::kRequestTimeout));
   if (first > 0) {
@@ -37,7 +38,7 @@ absl::StatusOr<Joined> JoinAsNew(Registry& registry, LogTopic& topic, const Inte
   }
   BICLIQUE_ASSIGN(int64_t end, topic.Find(kafka::Bound::kEnd, kafka::kRequestTimeout));
   if (end == 0) {
-    storage::LogEntry mark;
+    storage::TopicEntry mark;
     mark.set_write_id(NewHistoryId());
     mark.mutable_mark();
     const auto outcome = std::make_shared<std::promise<absl::Status>>();
@@ -47,7 +48,7 @@ absl::StatusOr<Joined> JoinAsNew(Registry& registry, LogTopic& topic, const Inte
     end = 1;
   }
   BICLIQUE_ASSIGN(const kafka::Record start, ReadOne(topic, 0, interrupt));
-  const auto entry = LogTopic::Parse(start);
+  const auto entry = ReplicationTopic::Parse(start);
   if (start.offset != 0 || !entry.ok() || !entry->has_mark()) {
     return Error(Code::kFailedPrecondition,
                  "the topic {} holds records that are no log of this bicliqued; give --log-topic a "
@@ -59,13 +60,13 @@ absl::StatusOr<Joined> JoinAsNew(Registry& registry, LogTopic& topic, const Inte
   record.set_topic(topic.name());
   record.set_next_offset(1);
   record.set_last_hash(HashOf(start));
-  record.set_log_id(HashOf(start));
+  record.set_topic_id(HashOf(start));
   BICLIQUE_TRY(WriteReplica(*registry.database(), record));
   return Joined{record, end};
 }
 
 absl::StatusOr<Joined> JoinAgain(storage::ReplicaRecord record, const Registry& registry,
-                                 LogTopic& topic, const Interrupt& interrupt) {
+                                 ReplicationTopic& topic, const Interrupt& interrupt) {
   const auto mismatch = [&](const std::string& evidence) {
     return Error(Code::kFailedPrecondition,
                  "the data folder {} and the topic {} do not belong together: {}. The folder has "
@@ -100,9 +101,9 @@ absl::StatusOr<Joined> JoinAgain(storage::ReplicaRecord record, const Registry& 
         "lacks; replace it with a newer backup of another replica",
         next, first - 1, topic.name());
   }
-  if (record.log_id() == 0 && first == 0) {
+  if (record.topic_id() == 0 && first == 0) {
     BICLIQUE_ASSIGN(const kafka::Record start, ReadOne(topic, 0, interrupt));
-    record.set_log_id(HashOf(start));
+    record.set_topic_id(HashOf(start));
   }
   record.set_topic(topic.name());
   return Joined{record, end};
@@ -110,7 +111,8 @@ absl::StatusOr<Joined> JoinAgain(storage::ReplicaRecord record, const Registry& 
 
 }  // namespace
 
-absl::StatusOr<Joined> JoinLog(Registry& registry, LogTopic& topic, const Interrupt& interrupt) {
+absl::StatusOr<Joined> JoinTopic(Registry& registry, ReplicationTopic& topic,
+                                 const Interrupt& interrupt) {
   BICLIQUE_ASSIGN(const auto stored, ReadReplica(*registry.database()));
   while (true) {
     absl::StatusOr<Joined> joined = stored ? JoinAgain(*stored, registry, topic, interrupt)

@@ -4,17 +4,17 @@
 #include <functional>
 
 #include "server/graphs/registry.h"
-#include "server/replica/log_topic.h"
+#include "server/replica/topic.h"
 
 namespace biclique::server {
 
 struct Joined {
   storage::ReplicaRecord record;  // It is stored.
-  int64_t end = 0;                // Of the log, which is not empty.
+  int64_t end = 0;                // Of the topic, which is not empty.
 };
 
 // Waits for Kafka, unless `interrupt` returns an error. The registry must be open.
-absl::StatusOr<Joined> JoinLog(Registry& registry, LogTopic& topic,
-                               const std::function<absl::Status()>& interrupt);
+absl::StatusOr<Joined> JoinTopic(Registry& registry, ReplicationTopic& topic,
+                                 const std::function<absl::Status()>& interrupt);
 
 }  // namespace biclique::server

@@ -8,15 +8,15 @@
 namespace biclique::server {
 
 absl::StatusOr<std::shared_ptr<const Batch>> Unpack(
-    const LogTopic& topic, const storage::LoggedBatch& logged, const std::string& write_id,
+    const ReplicationTopic& topic, const storage::TopicBatch& stored, const std::string& write_id,
     int64_t offset, const std::function<absl::Status()>& interrupt) {
   std::shared_ptr<Batch> batch =
-      Batch::Unchecked(logged.batch(), logged.load(), logged.fingerprint());
-  BICLIQUE_TRY(batch->AddPacked(logged.updates()));
+      Batch::Unchecked(stored.batch(), stored.load(), stored.fingerprint());
+  BICLIQUE_TRY(batch->AddPacked(stored.updates()));
   std::unique_ptr<kafka::Consumer> consumer;
-  int64_t from = logged.pieces_from();
+  int64_t from = stored.pieces_from();
   std::map<uint32_t, std::string> early;
-  for (uint32_t next = 0; next < logged.pieces();) {
+  for (uint32_t next = 0; next < stored.pieces();) {
     BICLIQUE_TRY(interrupt());
     if (consumer == nullptr) {
       BICLIQUE_ASSIGN(consumer, topic.ReadFrom(from));
@@ -33,7 +33,8 @@ absl::StatusOr<std::shared_ptr<const Batch>> Unpack(
     if (record->offset >= offset) return Error(Code::kDataLoss, "its piece {} is missing", next);
     from = record->offset + 1;
     // The follower has judged every record before the entry.
-    const storage::LogEntry entry = LogTopic::Parse(*record).value_or(storage::LogEntry());
+    const storage::TopicEntry entry =
+        ReplicationTopic::Parse(*record).value_or(storage::TopicEntry());
     if (entry.write_id() != write_id || !entry.has_piece()) continue;
     early[entry.piece().index()] = entry.piece().updates();
     for (; early.contains(next); early.erase(next++)) BICLIQUE_TRY(batch->AddPacked(early[next]));

@@ -1,19 +1,19 @@
-// Puts a logged batch together again.
+// Puts a large batch together again.
 #pragma once
 
 #include <functional>
 #include <memory>
 #include <string>
 
-#include "server/replica/log_topic.h"
+#include "server/replica/topic.h"
 #include "server/writing/batch.h"
 
 namespace biclique::server {
 
 // Of the entry at `offset`. Its pieces are read again here, so that a write that never ends holds
 // no memory on any replica. DATA_LOSS if it is not whole; `interrupt` is called between pieces.
-absl::StatusOr<std::shared_ptr<const Batch>> Unpack(const LogTopic& topic,
-                                                    const storage::LoggedBatch& logged,
+absl::StatusOr<std::shared_ptr<const Batch>> Unpack(const ReplicationTopic& topic,
+                                                    const storage::TopicBatch& stored,
                                                     const std::string& write_id, int64_t offset,
                                                     const std::function<absl::Status()>& interrupt);
 

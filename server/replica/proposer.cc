@@ -44,7 +44,7 @@ void Proposer::Advance(const std::shared_ptr<Lane>& lane, const std::shared_ptr<
     lane->busy = !proposal.writes.empty();
     if (!lane->busy) return;
   }
-  storage::LogEntry entry;
+  storage::TopicEntry entry;
   entry.set_graph(lane->graph);
   for (Proposal::Write& write : proposal.writes) {
     write.done = [this, lane, caller, done = std::move(write.done),
@@ -55,20 +55,20 @@ void Proposer::Advance(const std::shared_ptr<Lane>& lane, const std::shared_ptr<
       if (last) Advance(lane, caller);
     };
     const Batch& batch = *write.batch;
-    storage::LoggedBatch& logged = *entry.mutable_batches()->add_batches();
-    *logged.mutable_batch() = batch.Head();
-    logged.set_load(batch.is_load());
-    logged.set_fingerprint(batch.fingerprint());
-    logged.set_seen_revision(write.seen_revision);
-    logged.set_future_fault(write.future_fault);
+    storage::TopicBatch& stored = *entry.mutable_batches()->add_batches();
+    *stored.mutable_batch() = batch.Head();
+    stored.set_load(batch.is_load());
+    stored.set_fingerprint(batch.fingerprint());
+    stored.set_seen_revision(write.seen_revision);
+    stored.set_future_fault(write.future_fault);
     size_t next = 0;
-    if (!NeedsPieces(batch)) logged.set_updates(batch.Pack(next, kRecordBytes));
+    if (!NeedsPieces(batch)) stored.set_updates(batch.Pack(next, kRecordBytes));
   }
   if (caller->cancelled()) return proposal.Fail(absl::CancelledError("the call was cancelled"));
   Propose(std::move(entry), std::move(proposal));
 }
 
-void Proposer::Propose(storage::LogEntry entry, Proposal proposal) {
+void Proposer::Propose(storage::TopicEntry entry, Proposal proposal) {
   const Secret id = RandomSecret();
   entry.set_write_id(id.data(), id.size());
   std::shared_ptr<const Batch> batch = proposal.writes.empty() ? nullptr : proposal.writes[0].batch;
@@ -87,9 +87,9 @@ void Proposer::Propose(storage::LogEntry entry, Proposal proposal) {
 }
 
 // Returns once Kafka has them all, so that no entry refers to a piece that is missing.
-absl::Status Proposer::AppendPieces(const Batch& batch, storage::LogEntry& entry) {
-  storage::LoggedBatch& logged = *entry.mutable_batches()->mutable_batches(0);
-  logged.set_pieces_from(progress_.Read().offset + 1);
+absl::Status Proposer::AppendPieces(const Batch& batch, storage::TopicEntry& entry) {
+  storage::TopicBatch& stored = *entry.mutable_batches()->mutable_batches(0);
+  stored.set_pieces_from(progress_.Read().offset + 1);
   std::deque<std::future<absl::Status>> under_way;
   const auto await_all_but = [&](size_t count) -> absl::Status {
     for (; under_way.size() > count; under_way.pop_front()) {
@@ -103,10 +103,10 @@ absl::Status Proposer::AppendPieces(const Batch& batch, storage::LogEntry& entry
     const std::lock_guard lock(mutex_);
     return proposals_.contains(entry.write_id()) ? absl::OkStatus() : absl::CancelledError();
   };
-  for (size_t next = 0; next < batch.updates().size(); logged.set_pieces(logged.pieces() + 1)) {
-    storage::LogEntry piece;
+  for (size_t next = 0; next < batch.updates().size(); stored.set_pieces(stored.pieces() + 1)) {
+    storage::TopicEntry piece;
     piece.set_write_id(entry.write_id());
-    piece.mutable_piece()->set_index(logged.pieces());
+    piece.mutable_piece()->set_index(stored.pieces());
     piece.mutable_piece()->set_updates(batch.Pack(next, kRecordBytes));
     const auto outcome = std::make_shared<std::promise<absl::Status>>();
     under_way.push_back(outcome->get_future());
@@ -117,15 +117,15 @@ absl::Status Proposer::AppendPieces(const Batch& batch, storage::LogEntry& entry
   return await_all_but(0);
 }
 
-absl::Status Proposer::Write(storage::LogEntry& entry, kafka::Producer::Written written) {
-  const LogProgress::Last last = progress_.Read();
-  entry.set_log_id(last.log_id);
+absl::Status Proposer::Write(storage::TopicEntry& entry, kafka::Producer::Written written) {
+  const TopicProgress::Last last = progress_.Read();
+  entry.set_topic_id(last.topic_id);
   entry.set_follows_offset(last.offset);
   entry.set_follows_hash(last.hash);
   return topic_.Append(entry, std::move(written));
 }
 
-void Proposer::Append(storage::LogEntry& entry) {
+void Proposer::Append(storage::TopicEntry& entry) {
   const auto written = [this, id = entry.write_id()](const absl::StatusOr<int64_t>& offset) {
     if (!offset.ok()) Abandon(id, offset.status());
   };

@@ -1,4 +1,4 @@
-// Puts this replica's writes into the log, and keeps their callers until they come back from it.
+// Puts this replica's writes into the topic, and keeps their callers until they come back from it.
 #pragma once
 
 #include <deque>
@@ -12,8 +12,8 @@
 
 #include "server/base/thread_pool.h"
 #include "server/graphs/hosted_graph.h"
-#include "server/replica/log_progress.h"
-#include "server/replica/log_topic.h"
+#include "server/replica/topic.h"
+#include "server/replica/topic_progress.h"
 
 namespace biclique::server {
 
@@ -45,14 +45,14 @@ class Proposer {
   };
 
   // Calls `on_broken` if nothing can ever be written again.
-  Proposer(LogTopic& topic, const LogProgress& progress,
+  Proposer(ReplicationTopic& topic, const TopicProgress& progress,
            std::function<void(const absl::Status&)> on_broken)
       : topic_(topic), progress_(progress), on_broken_(std::move(on_broken)) {}
 
   // A failure cancels `caller`.
   void Propose(const std::shared_ptr<Lane>& lane, const std::shared_ptr<Caller>& caller,
                Proposal::Write write);
-  void Propose(storage::LogEntry entry, Proposal proposal);
+  void Propose(storage::TopicEntry entry, Proposal proposal);
 
   // Hands over the callers of an entry, if it is this replica's and they still wait.
   std::optional<Proposal> Claim(const std::string& write_id);
@@ -63,14 +63,14 @@ class Proposer {
 
  private:
   void Advance(const std::shared_ptr<Lane>& lane, const std::shared_ptr<Caller>& caller);
-  absl::Status AppendPieces(const Batch& batch, storage::LogEntry& entry);
+  absl::Status AppendPieces(const Batch& batch, storage::TopicEntry& entry);
   // Adds what the entry follows.
-  absl::Status Write(storage::LogEntry& entry, kafka::Producer::Written written);
-  void Append(storage::LogEntry& entry);
+  absl::Status Write(storage::TopicEntry& entry, kafka::Producer::Written written);
+  void Append(storage::TopicEntry& entry);
   void Abandon(const std::string& write_id, const absl::Status& cause);
 
-  LogTopic& topic_;
-  const LogProgress& progress_;
+  ReplicationTopic& topic_;
+  const TopicProgress& progress_;
   const std::function<void(const absl::Status&)> on_broken_;
 
   std::mutex mutex_;

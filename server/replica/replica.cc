@@ -11,7 +11,7 @@
 #include "server/base/status.h"
 #include "server/replica/follower.h"
 #include "server/replica/joining.h"
-#include "server/replica/log_probe.h"
+#include "server/replica/topic_probe.h"
 #include "server/storage/replica_record.h"
 
 namespace biclique::server {
@@ -23,7 +23,8 @@ constexpr std::chrono::milliseconds kSaveInterval{500};
 
 class Replica final : public Sequencer {
  public:
-  Replica(Registry& registry, std::unique_ptr<LogTopic> topic, std::function<void()> on_failure)
+  Replica(Registry& registry, std::unique_ptr<ReplicationTopic> topic,
+          std::function<void()> on_failure)
       : Sequencer(registry),
         on_failure_(std::move(on_failure)),
         queue_(registry.config().max_queued_bytes),
@@ -38,7 +39,7 @@ class Replica final : public Sequencer {
   }
 
   absl::Status Start(const std::function<absl::Status()>& interrupt) override {
-    BICLIQUE_ASSIGN(Joined joined, JoinLog(registry(), *topic_, interrupt));
+    BICLIQUE_ASSIGN(Joined joined, JoinTopic(registry(), *topic_, interrupt));
     const auto fail = [this](const absl::Status& status) { Fail(status); };
     id_ = joined.record.id();
     const uint64_t max_memory = registry().config().max_memory;
@@ -85,7 +86,7 @@ class Replica final : public Sequencer {
   absl::StatusOr<v1::GraphInfo> Create(const std::string& graph, const v1::GraphOptions& options,
                                        const Caller& caller) override {
     BICLIQUE_TRY(CheckWritable(graph));
-    storage::LogEntry entry;
+    storage::TopicEntry entry;
     BICLIQUE_ASSIGN(*entry.mutable_create(), registry().Plan(graph, options));
     storage::GraphRecord& record = *entry.mutable_create();
     record.mutable_info()->mutable_options()->set_on_overflow(v1::OVERFLOW_SUSPEND);
@@ -101,15 +102,15 @@ class Replica final : public Sequencer {
           "the graphs of replicas always suspend on overflow, as all must accept the same batches; "
           "leave --on-overflow out");
     }
-    storage::LogEntry entry;
+    storage::TopicEntry entry;
     *entry.mutable_alter() = options;
     entry.mutable_alter()->DiscardUnknownFields();
     return Carry(graph, std::move(entry), caller);
   }
 
   absl::Status Drop(const std::string& graph, const Caller& caller) override {
-    BICLIQUE_TRY(CheckLog(graph));
-    storage::LogEntry entry;
+    BICLIQUE_TRY(CheckTopic(graph));
+    storage::TopicEntry entry;
     entry.mutable_drop();
     return Carry(graph, std::move(entry), caller).status();
   }
@@ -151,11 +152,11 @@ class Replica final : public Sequencer {
 
   std::string replica_id() const override { return caught_up_ ? id_ : ""; }
 
-  std::optional<LogStatus> log_status() const override {
-    if (!joined_) return LogStatus();
+  std::optional<TopicStatus> topic_status() const override {
+    if (!joined_) return TopicStatus();
     const int64_t applied = progress_->Applied().next_offset();
-    return LogStatus{caught_up_, probe_->outage().ok(), applied,
-                     std::max(applied, probe_->last_end()), progress_->stalls().size()};
+    return TopicStatus{caught_up_, probe_->outage().ok(), applied,
+                       std::max(applied, probe_->last_end()), progress_->stalls().size()};
   }
 
  private:
@@ -205,18 +206,18 @@ class Replica final : public Sequencer {
   }
 
   absl::Status CheckWritable(const std::string& graph) const {
-    BICLIQUE_TRY(CheckLog(graph));
+    BICLIQUE_TRY(CheckTopic(graph));
     return progress_->StallOf(graph);
   }
 
-  // Only the log can tell whether the graph exists.
-  absl::Status CheckLog(const std::string& graph) const {
+  // Only the topic can tell whether the graph exists.
+  absl::Status CheckTopic(const std::string& graph) const {
     BICLIQUE_TRY(CheckServing());
     absl::Status found = registry().Find(graph).status();
     return found.ok() || absl::IsNotFound(found) ? probe_->outage() : found;
   }
 
-  // All that depends on this replica's clock, memory or flags is settled here, before the log.
+  // All that depends on this replica's clock, memory or flags is settled here, before the topic.
   absl::StatusOr<Proposal::Write> Admit(const std::string& graph,
                                         std::shared_ptr<const Batch> batch,
                                         HostedGraph::BatchDone done) {
@@ -244,8 +245,8 @@ class Replica final : public Sequencer {
                             done = std::move(done)](auto result) { done(std::move(result)); }};
   }
 
-  // Takes an entry through the log, and waits for its outcome.
-  absl::StatusOr<v1::GraphInfo> Carry(const std::string& graph, storage::LogEntry entry,
+  // Takes an entry through the topic, and waits for its outcome.
+  absl::StatusOr<v1::GraphInfo> Carry(const std::string& graph, storage::TopicEntry entry,
                                       const Caller& caller) {
     entry.set_graph(graph);
     const auto outcome = std::make_shared<std::promise<absl::StatusOr<v1::GraphInfo>>>();
@@ -260,7 +261,7 @@ class Replica final : public Sequencer {
 
   const std::function<void()> on_failure_;
   Quota queue_;
-  std::unique_ptr<LogTopic> topic_;
+  std::unique_ptr<ReplicationTopic> topic_;
   std::stop_source halt_;
   mutable std::mutex failure_mutex_;
   absl::Status failure_;
@@ -269,10 +270,10 @@ class Replica final : public Sequencer {
 
   // Start sets these, and then `joined_`.
   std::string id_;
-  std::optional<LogProgress> progress_;
+  std::optional<TopicProgress> progress_;
   std::optional<Proposer> proposer_;
   std::optional<Follower> follower_;
-  std::optional<LogProbe> probe_;
+  std::optional<TopicProbe> probe_;
   std::atomic<bool> joined_ = false;
   std::atomic<bool> caught_up_ = false;
   std::jthread following_;
@@ -283,7 +284,7 @@ class Replica final : public Sequencer {
 
 absl::StatusOr<std::unique_ptr<Sequencer>> MakeReplica(Registry& registry,
                                                        std::function<void()> on_failure) {
-  BICLIQUE_ASSIGN(auto topic, LogTopic::Open(registry.config()));
+  BICLIQUE_ASSIGN(auto topic, ReplicationTopic::Open(registry.config()));
   return std::make_unique<Replica>(registry, std::move(topic), std::move(on_failure));
 }
 

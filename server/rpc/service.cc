@@ -27,7 +27,7 @@ using CallPtr = std::shared_ptr<Call>;
 constexpr size_t kAdminCalls = 64;
 // Stats are never refused. Those that need work wait for one of these.
 constexpr size_t kStatsThreads = 64;
-// So many reads of a replica wait for its log at once, and further ones wait for them.
+// So many reads of a replica wait for its topic at once, and further ones wait for them.
 constexpr size_t kWaitingReads = 256;
 
 std::string_view HeaderOf(const Context& context, const char* name) {
@@ -144,7 +144,7 @@ class Service final : public grpc::Service {
   template <typename Request>
   void AddParsed(const char* name, Role role,
                  std::function<absl::Status(const Request&, const CallPtr&)> handle) {
-    const bool waits = role == Role::kRead && !registry_.config().log_topic.empty();
+    const bool waits = role == Role::kRead && !registry_.config().replication_topic.empty();
     Add(name, role, [this, waits, handle = std::move(handle)](Context& context) {
       uint64_t seen = 0;
       const std::string_view header = waits ? HeaderOf(context, "biclique-at-least") : "";
@@ -155,16 +155,16 @@ class Service final : public grpc::Service {
         Request& request = *google::protobuf::Arena::CreateMessage<Request>(&arena);
         BICLIQUE_TRY(Parse(bytes, registry_.config().max_request_bytes, request));
         if (!waits) return handle(request, call);
-        AfterLog(GraphOf(request), SeenBy(request, seen), call,
-                 [&handle, request, call] { return handle(request, call); });
+        AfterTopic(GraphOf(request), SeenBy(request, seen), call,
+                   [&handle, request, call] { return handle(request, call); });
         return absl::OkStatus();
       });
     });
   }
 
-  void AfterLog(const std::string& graph, uint64_t seen, const CallPtr& call,
-                std::function<absl::Status()> read) {
-    behind_log_.Run([this, graph, seen, call, read = std::move(read)] {
+  void AfterTopic(const std::string& graph, uint64_t seen, const CallPtr& call,
+                  std::function<absl::Status()> read) {
+    behind_topic_.Run([this, graph, seen, call, read = std::move(read)] {
       if (call->closed()) return;
       absl::Status status = sequencer_.BeforeRead(graph, seen);
       if (status.ok()) status = read();
@@ -313,7 +313,7 @@ class Service final : public grpc::Service {
   LimitedPool queries_;
   ThreadPool snapshots_;
   ThreadPool stats_calls_{kStatsThreads};
-  ThreadPool behind_log_{kWaitingReads};
+  ThreadPool behind_topic_{kWaitingReads};
 };
 
 }  // namespace

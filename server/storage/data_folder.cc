@@ -29,14 +29,14 @@ bool HasFile(const std::string& folder, const char* extension) {
 
 // A first start that was cut short may have left other files, but no data.
 bool IsUsed(const std::string& folder) {
-  return Exists(Receipts::PathIn(folder)) || HasFile(folder, ".sst") || HasFile(folder, ".log");
+  return Exists(AckFile::PathIn(folder)) || HasFile(folder, ".sst") || HasFile(folder, ".log");
 }
 
-std::string DescribeLoss(const Database& database, const Receipts::Contents& acknowledged) {
+std::string DescribeLoss(const Database& database, const AckFile::Contents& acknowledged) {
   const auto stored = GraphStore::List(database);
   if (!stored.ok()) return "";
   std::string text;
-  for (const Receipts::GraphNote& graph : acknowledged.graphs) {
+  for (const AckFile::GraphNote& graph : acknowledged.graphs) {
     const auto found = std::ranges::find(*stored, graph.key, &storage::GraphRecord::key);
     if (found == stored->end()) {
       text += fmt::format("; the graph {}, at revision {}, is missing", Quote(graph.name),
@@ -52,7 +52,7 @@ std::string DescribeLoss(const Database& database, const Receipts::Contents& ack
 absl::Status CheckAcknowledged(const std::string& folder) {
   if (Exists(LossMarkIn(folder))) return absl::DataLossError("--accept-loss has not finished");
   if (!Exists(folder + "/db/CURRENT")) return absl::DataLossError("the file CURRENT is missing");
-  const absl::StatusOr<Receipts::Contents> acknowledged = Receipts::Read(folder);
+  const absl::StatusOr<AckFile::Contents> acknowledged = AckFile::Read(folder);
   if (!acknowledged.ok() && !absl::IsNotFound(acknowledged.status())) return acknowledged.status();
   BICLIQUE_ASSIGN(const auto database, Database::Inspect(folder));
   if (!acknowledged.ok()) {
@@ -60,10 +60,10 @@ absl::Status CheckAcknowledged(const std::string& folder) {
     if (!HasFile(folder, ".log")) return absl::DataLossError("the write-ahead log is missing");
     return absl::OkStatus();
   }
-  BICLIQUE_ASSIGN(const Tally found, database->ReadTally());
+  BICLIQUE_ASSIGN(const WriteCounters found, database->ReadCounters());
   uint64_t lost = 0;
-  for (size_t lane = 0; lane < found.size(); ++lane) {
-    lost += std::max(acknowledged->tally[lane], found[lane]) - found[lane];
+  for (size_t counter = 0; counter < found.size(); ++counter) {
+    lost += std::max(acknowledged->counters[counter], found[counter]) - found[counter];
   }
   if (lost == 0) return absl::OkStatus();
   return Error(Code::kDataLoss, "it has lost {} of the writes that were acknowledged{}", lost,
@@ -93,7 +93,7 @@ absl::Status StartNewHistories(Database& database, const char* cause) {
   return absl::OkStatus();
 }
 
-// The revisions after a backup were lost. A replica gets the same ones back from its log, while a
+// The revisions after a backup were lost. A replica gets the same ones back from its topic, while a
 // single daemon will use their numbers again.
 absl::Status AdoptBackup(Database& database) {
   BICLIQUE_ASSIGN(std::optional<storage::ReplicaRecord> replica, ReadReplica(database));
@@ -165,7 +165,7 @@ absl::StatusOr<std::unique_ptr<Database>> OpenDataFolder(const std::string& fold
   return database;
 }
 
-absl::Status LeaveLog(const std::string& folder) {
+absl::Status LeaveTopic(const std::string& folder) {
   absl::Status no_replica =
       Error(Code::kFailedPrecondition,
             "{} is not a replica's data folder; name that one with --data-dir", folder);

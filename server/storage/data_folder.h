@@ -26,6 +26,6 @@ absl::Status DamagedBackup(const std::string& backup, const absl::Status& cause)
 std::string NewHistoryId();
 
 // Makes a replica's folder a single daemon's.
-absl::Status LeaveLog(const std::string& folder);
+absl::Status LeaveTopic(const std::string& folder);
 
 }  // namespace biclique::server

@@ -19,10 +19,12 @@ namespace {
 
 constexpr std::string_view kFormatKey = "format";
 
-// Each write replaces the token of its lane, in both columns. So a lane has two tokens only if a
-// write in the middle is lost.
-std::string Token(size_t lane, uint64_t count) { return fmt::format("w{:02}{:020}", lane, count); }
-KeyRange TokensOf(size_t lane) { return {Token(lane, 0), Token(lane + 1, 0)}; }
+// Each write replaces the marker of its counter, in both columns. So a counter has two markers only
+// if a write in the middle is lost.
+std::string Marker(size_t counter, uint64_t count) {
+  return fmt::format("w{:02}{:020}", counter, count);
+}
+KeyRange MarkersOf(size_t counter) { return {Marker(counter, 0), Marker(counter + 1, 0)}; }
 
 }  // namespace
 
@@ -50,8 +52,8 @@ size_t Database::WriteSet::bytes() const { return batch_->GetDataSize(); }
 absl::Status Database::WriteSet::Write(Way way) {
   BICLIQUE_TRY(database_.writable());
   if (status_.ok()) {
-    status_ = way == Way::kUnlogged ? database_.WriteUnlogged(*batch_)
-                                    : database_.WriteInLane(*batch_, way == Way::kSynced);
+    status_ = way == Way::kWithoutWal ? database_.WriteWithoutWal(*batch_)
+                                      : database_.WriteWithMarker(*batch_, way == Way::kSynced);
   }
   batch_->Clear();
   if (std::exchange(frees_bulk_, false)) database_.has_waste_ = true;
@@ -70,56 +72,56 @@ absl::Status Database::WriteSet::Write(Way way) {
                cause);
 }
 
-absl::Status Database::WriteUnlogged(rocksdb::WriteBatch& batch) {
+absl::Status Database::WriteWithoutWal(rocksdb::WriteBatch& batch) {
   if (batch.Count() == 0) return absl::OkStatus();
   rocksdb::WriteOptions options;
   options.disableWAL = true;
   BICLIQUE_TRY(FromRocks(db_->Write(options, &batch)));
-  ++unlogged_writes_;
+  ++writes_without_wal_;
   return absl::OkStatus();
 }
 
-absl::Status Database::WriteInLane(rocksdb::WriteBatch& batch, bool sync) {
+absl::Status Database::WriteWithMarker(rocksdb::WriteBatch& batch, bool sync) {
   std::unique_lock lock(mutex_);
-  lane_freed_.wait(lock, [this] { return ~busy_lanes_ != 0; });
-  const int lane = std::countr_one(busy_lanes_);
-  busy_lanes_ |= uint32_t{1} << lane;
-  // A sync covers the finished writes of every lane.
-  Tally covered = tally_;
+  counter_freed_.wait(lock, [this] { return ~busy_counters_ != 0; });
+  const int counter = std::countr_one(busy_counters_);
+  busy_counters_ |= uint32_t{1} << counter;
+  // A sync covers the finished writes of every counter.
+  WriteCounters covered = counters_;
   lock.unlock();
 
-  const uint64_t count = ++covered[lane];
+  const uint64_t count = ++covered[counter];
   absl::Status status;
   for (const Column column : kColumns) {
-    status.Update(FromRocks(batch.Delete(Handle(column), Token(lane, count - 1))));
-    status.Update(FromRocks(batch.Put(Handle(column), Token(lane, count), "")));
+    status.Update(FromRocks(batch.Delete(Handle(column), Marker(counter, count - 1))));
+    status.Update(FromRocks(batch.Put(Handle(column), Marker(counter, count), "")));
   }
   rocksdb::WriteOptions options;
   options.sync = sync;
   if (status.ok()) status = FromRocks(db_->Write(options, &batch));
   const bool written = status.ok();
-  if (written && sync) status = receipts_->Raise(covered);
+  if (written && sync) status = ack_file_->Raise(covered);
 
   lock.lock();
-  if (written) tally_[lane] = count;
-  busy_lanes_ &= ~(uint32_t{1} << lane);
-  lane_freed_.notify_one();
+  if (written) counters_[counter] = count;
+  busy_counters_ &= ~(uint32_t{1} << counter);
+  counter_freed_.notify_one();
   return status;
 }
 
-absl::StatusOr<Tally> Database::ReadTally() const {
-  Tally least;
+absl::StatusOr<WriteCounters> Database::ReadCounters() const {
+  WriteCounters least;
   least.fill(UINT64_MAX);
   for (const Column column : kColumns) {
-    for (size_t lane = 0; lane < least.size(); ++lane) {
+    for (size_t counter = 0; counter < least.size(); ++counter) {
       uint64_t count = 0;
-      BICLIQUE_TRY(Scan(column, TokensOf(lane), [&](std::string_view key, std::string_view) {
+      BICLIQUE_TRY(Scan(column, MarkersOf(counter), [&](std::string_view key, std::string_view) {
         if (count == 0 && absl::SimpleAtoi(std::string(key.substr(3)), &count)) {
           return absl::OkStatus();
         }
         return absl::DataLossError("writes are missing from the middle of the write-ahead log");
       }));
-      least[lane] = std::min(least[lane], count);
+      least[counter] = std::min(least[counter], count);
     }
   }
   return least;
@@ -156,8 +158,8 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Attach(const std::string& fo
 
 absl::StatusOr<std::unique_ptr<const Database>> Database::Inspect(const std::string& folder) {
   rocksdb::DBOptions options = DatabaseOptions(nullptr);
-  // Without receipts, only RocksDB can notice damage in the log.
-  if (!Exists(Receipts::PathIn(folder))) {
+  // Without that file, only RocksDB can notice damage in the write-ahead log.
+  if (!Exists(AckFile::PathIn(folder))) {
     options.wal_recovery_mode = rocksdb::WALRecoveryMode::kTolerateCorruptedTailRecords;
   }
   return Attach(folder, options, Access::kRead);
@@ -184,9 +186,9 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& fold
                  error.message());
   }
   BICLIQUE_ASSIGN(auto database, Attach(folder, DatabaseOptions(env), Access::kWrite));
-  BICLIQUE_ASSIGN(const Tally tally, database->ReadTally());
+  BICLIQUE_ASSIGN(const WriteCounters counters, database->ReadCounters());
   BICLIQUE_TRY(database->StartWriting(
-      folder, {tally, Receipts::Read(folder).value_or(Receipts::Contents()).graphs}));
+      folder, {counters, AckFile::Read(folder).value_or(AckFile::Contents()).graphs}));
   return database;
 }
 
@@ -208,15 +210,15 @@ absl::StatusOr<std::unique_ptr<Database>> Database::OpenDamaged(const std::strin
   BICLIQUE_TRY(FromRocks(db.DropColumnFamily(bulk)));
   BICLIQUE_TRY(FromRocks(db.DestroyColumnFamilyHandle(std::exchange(bulk, nullptr))));
   BICLIQUE_TRY(FromRocks(db.CreateColumnFamily(fresh.options, fresh.name, &bulk)));
-  BICLIQUE_TRY(FromRocks(db.DeleteRange({}, database->Handle(Column::kRecords), Token(0, 0),
-                                        Token(Tally().size(), 0))));
+  BICLIQUE_TRY(FromRocks(db.DeleteRange({}, database->Handle(Column::kRecords), Marker(0, 0),
+                                        Marker(WriteCounters().size(), 0))));
   BICLIQUE_TRY(database->StartWriting(folder, {}));
   return database;
 }
 
-absl::Status Database::StartWriting(const std::string& folder, const Receipts::Contents& found) {
-  tally_ = found.tally;
-  BICLIQUE_ASSIGN(receipts_, Receipts::Create(folder, found));
+absl::Status Database::StartWriting(const std::string& folder, const AckFile::Contents& found) {
+  counters_ = found.counters;
+  BICLIQUE_ASSIGN(ack_file_, AckFile::Create(folder, found));
   if (format_ == kFormatVersion) return absl::OkStatus();
   // Each version only adds to the one before.
   if (format_ != 0) {
@@ -248,7 +250,7 @@ absl::Status Database::ReadFormat(const std::string& folder) {
   }
   if (!absl::IsNotFound(stored.status())) return stored.status();
   return Scan(Column::kRecords, AllKeys(), [&](std::string_view, std::string_view) {
-    if (Exists(Receipts::PathIn(folder))) return absl::DataLossError("its first write is missing");
+    if (Exists(AckFile::PathIn(folder))) return absl::DataLossError("its first write is missing");
     return Error(Code::kFailedPrecondition,
                  "the folder {} holds a database that is not bicliqued's; choose another with "
                  "--data-dir",

@@ -13,7 +13,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "server/storage/receipts.h"
+#include "server/storage/ack_file.h"
 
 namespace rocksdb {
 class ColumnFamilyHandle;
@@ -42,8 +42,8 @@ struct KeyRange {
 
 inline KeyRange AllKeys() { return {"", "\xff"}; }
 
-// After one failed write every later write is refused, as the log's end is then unknown; reads go
-// on. Thread-safe.
+// After one failed write every later write is refused, as the write-ahead log's end is then
+// unknown; reads go on. Thread-safe.
 class Database {
  public:
   // Changes that are written together or not at all. Not thread-safe.
@@ -58,15 +58,15 @@ class Database {
     size_t bytes() const;
 
     // Both leave the set empty. What is staged is durable after the next Commit of any set.
-    absl::Status Stage() { return Write(Way::kLogged); }
+    absl::Status Stage() { return Write(Way::kUnsynced); }
     absl::Status Commit() { return Write(Way::kSynced); }
 
     // Writes the bytes to disk once instead of twice. They can be read at once, and are durable
     // after Persist. A crash takes such writes from the end.
-    absl::Status StageUnlogged() { return Write(Way::kUnlogged); }
+    absl::Status StageWithoutWal() { return Write(Way::kWithoutWal); }
 
    private:
-    enum class Way : uint8_t { kUnlogged, kLogged, kSynced };
+    enum class Way : uint8_t { kWithoutWal, kUnsynced, kSynced };
 
     absl::Status Write(Way way);
 
@@ -76,12 +76,12 @@ class Database {
     bool frees_bulk_ = false;
   };
 
-  // Creates the folder if need be, and locks it. It cuts the log at any damage, so the daemon goes
-  // through OpenDataFolder. `env`, if given, must outlive the database.
+  // Creates the folder if need be, and locks it. It cuts the write-ahead log at any damage, so the
+  // daemon goes through OpenDataFolder. `env`, if given, must outlive the database.
   static absl::StatusOr<std::unique_ptr<Database>> Open(const std::string& folder,
                                                         rocksdb::Env* env = nullptr);
   // Opens what is left of the records, if that is all readable. Empties the bulk column, and starts
-  // the receipts afresh.
+  // the acknowledgement markers afresh.
   static absl::StatusOr<std::unique_ptr<Database>> OpenDamaged(const std::string& folder);
   // Changes no file, and takes no lock.
   static absl::StatusOr<std::unique_ptr<const Database>> Inspect(const std::string& folder);
@@ -92,8 +92,8 @@ class Database {
   // Zero for a new database.
   int format() const { return format_; }
   // The writes that it holds. DATA_LOSS if some in the middle are missing.
-  absl::StatusOr<Tally> ReadTally() const;
-  Receipts& receipts() { return *receipts_; }
+  absl::StatusOr<WriteCounters> ReadCounters() const;
+  AckFile& ack_file() { return *ack_file_; }
 
   // Reads that are given it see the database as it is now. It must not outlive the database.
   using Pin = std::shared_ptr<const rocksdb::Snapshot>;
@@ -122,7 +122,7 @@ class Database {
   // Of the tables and blob files, without the write-ahead log.
   uint64_t DiskBytes() const;
 
-  // Makes the unlogged writes so far durable. They must all be to the bulk column.
+  // Makes the writes that skipped the write-ahead log durable. They must all be to the bulk column.
   absl::Status Persist();
   // Moves the write-ahead log into tables.
   absl::Status Flush();
@@ -144,9 +144,9 @@ class Database {
                                                           const rocksdb::DBOptions& options,
                                                           Access access);
   absl::Status ReadFormat(const std::string& folder);
-  absl::Status StartWriting(const std::string& folder, const Receipts::Contents& found);
-  absl::Status WriteUnlogged(rocksdb::WriteBatch& batch);
-  absl::Status WriteInLane(rocksdb::WriteBatch& batch, bool sync);
+  absl::Status StartWriting(const std::string& folder, const AckFile::Contents& found);
+  absl::Status WriteWithoutWal(rocksdb::WriteBatch& batch);
+  absl::Status WriteWithMarker(rocksdb::WriteBatch& batch, bool sync);
   rocksdb::ColumnFamilyHandle* Handle(Column column) const {
     return handles_[static_cast<size_t>(column)];
   }
@@ -154,15 +154,15 @@ class Database {
   std::unique_ptr<rocksdb::DB> db_;
   std::vector<rocksdb::ColumnFamilyHandle*> handles_;  // By Column, then any unknown ones.
   int format_ = 0;
-  std::unique_ptr<Receipts> receipts_;
+  std::unique_ptr<AckFile> ack_file_;
   std::atomic<bool> has_waste_ = true;
-  std::atomic<uint64_t> unlogged_writes_ = 0;
+  std::atomic<uint64_t> writes_without_wal_ = 0;
   std::atomic<uint64_t> persisted_writes_ = 0;
 
   mutable std::mutex mutex_;
-  std::condition_variable lane_freed_;
-  uint32_t busy_lanes_ = 0;  // A bit for each.
-  Tally tally_ = {};
+  std::condition_variable counter_freed_;
+  uint32_t busy_counters_ = 0;  // A bit for each.
+  WriteCounters counters_ = {};
   absl::Status writable_;
 };
 

@@ -87,7 +87,7 @@ uint64_t Database::DiskBytes() const {
 }
 
 absl::Status Database::Persist() {
-  const uint64_t writes = unlogged_writes_;
+  const uint64_t writes = writes_without_wal_;
   if (persisted_writes_ >= writes) return absl::OkStatus();
   BICLIQUE_TRY(writable());
   rocksdb::FlushOptions options;

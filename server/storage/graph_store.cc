@@ -163,7 +163,7 @@ absl::Status GraphStore::CommitRecord(const storage::GraphRecord& graph,
                                       Database::WriteSet& writes) {
   writes.Put(Column::kRecords, RecordKey(), graph.SerializeAsString());
   BICLIQUE_TRY(writes.Commit());
-  database_->receipts().Note({key_, graph.info().revision(), graph.info().name()});
+  database_->ack_file().Note({key_, graph.info().revision(), graph.info().name()});
   return absl::OkStatus();
 }
 
@@ -178,7 +178,7 @@ absl::Status GraphStore::Drop() {
   for (const Column column : kColumns) writes.Delete(column, DataKeys(RecordKey()));
   writes.Put(Column::kRecords, kDroppedPrefix + RecordKey().substr(1), "");
   BICLIQUE_TRY(writes.Commit());
-  database_->receipts().Forget(key_);
+  database_->ack_file().Forget(key_);
   return absl::OkStatus();
 }
 
@@ -194,7 +194,8 @@ absl::Status GraphStore::KeepOnlyEdges(storage::GraphRecord& graph) {
     }
     return absl::OkStatus();
   }));
-  for (const Table table : {Table::kHistory, Table::kLog, Table::kRingEvents, Table::kSnapshot}) {
+  for (const Table table :
+       {Table::kHistory, Table::kEdgeLog, Table::kRingEvents, Table::kSnapshot}) {
     writes.Delete(Column::kRecords, All(table));
   }
   writes.Delete(Column::kBulk, DataKeys(RecordKey()));
@@ -210,21 +211,22 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions,
   uint64_t bytes = 0;
   for (const Revision* revision : revisions) bytes += revision->record.bytes();
   Database::WriteSet writes(*database_);
-  Database::WriteSet unlogged(*database_, std::min<size_t>(bytes + 1024, 2 * kStageBytes));
+  Database::WriteSet without_wal(*database_, std::min<size_t>(bytes + 1024, 2 * kStageBytes));
 
   // Nothing refers to a part until the last write, so the parts need not be atomic with it.
   for (const Revision* revision : revisions) {
-    const uint32_t repeatable = revision->record.unlogged() ? GroupPartCount(revision->record) : 0;
-    if (repeatable > 0) graph.set_last_unlogged(revision->number);
+    const uint32_t repeatable =
+        revision->record.without_wal() ? GroupPartCount(revision->record) : 0;
+    if (repeatable > 0) graph.set_last_without_wal(revision->number);
     for (uint32_t part = 0; part < revision->parts.size(); ++part) {
-      (part < repeatable ? unlogged : writes)
+      (part < repeatable ? without_wal : writes)
           .Put(Column::kBulk, Key(Table::kParts, revision->number, part),
                revision->parts[part].stored);
-      if (unlogged.bytes() >= kStageBytes) BICLIQUE_TRY(unlogged.StageUnlogged());
+      if (without_wal.bytes() >= kStageBytes) BICLIQUE_TRY(without_wal.StageWithoutWal());
       BICLIQUE_TRY(StageIfLarge(writes));
     }
   }
-  BICLIQUE_TRY(unlogged.StageUnlogged());
+  BICLIQUE_TRY(without_wal.StageWithoutWal());
   for (const Revision* revision : revisions) {
     const uint64_t number = revision->number;
     for (const storage::Edge& edge : revision->log.deleted()) {
@@ -234,7 +236,7 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions,
       writes.Put(Column::kRecords, EdgeKey(edge.left(), edge.right()),
                  EdgeValue(edge.has_time() ? edge.time() : kNoTime));
     }
-    writes.Put(Column::kRecords, Key(Table::kLog, number), revision->log.SerializeAsString());
+    writes.Put(Column::kRecords, Key(Table::kEdgeLog, number), revision->log.SerializeAsString());
     writes.Put(Column::kRecords, Key(Table::kHistory, number),
                revision->record.SerializeAsString());
     if (revision->request) {
@@ -298,9 +300,9 @@ absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
 
 absl::StatusOr<uint64_t> GraphStore::FirstLostRevision(const storage::GraphRecord& graph) const {
   uint64_t lost = 0;
-  for (uint64_t revision = graph.last_unlogged(); revision > graph.oldest_cursor(); --revision) {
+  for (uint64_t revision = graph.last_without_wal(); revision > graph.oldest_cursor(); --revision) {
     BICLIQUE_ASSIGN(const storage::RevisionRecord record, ReadRevision(revision));
-    if (!record.unlogged()) continue;
+    if (!record.without_wal()) continue;
     if (!absl::IsNotFound(ReadPart(revision, GroupPartCount(record) - 1).status())) break;
     lost = revision;
   }
@@ -322,7 +324,7 @@ absl::Status GraphStore::ReplaceParts(const Revision& made) {
     writes.Delete(Column::kBulk, Key(Table::kParts, made.number, parts));
   }
   *record.mutable_families() = made.record.families();
-  record.set_unlogged(false);
+  record.set_without_wal(false);
   writes.Put(Column::kRecords, Key(Table::kHistory, made.number), record.SerializeAsString());
   return writes.Stage();
 }
@@ -364,15 +366,15 @@ absl::Status GraphStore::WriteSnapshot(uint64_t revision,
   BICLIQUE_TRY(produce([&](std::string_view piece) {
     writes.Put(Column::kBulk, next_key(), piece);
     snapshot.set_pieces(snapshot.pieces() + 1);
-    return writes.bytes() < kStageBytes ? absl::OkStatus() : writes.StageUnlogged();
+    return writes.bytes() < kStageBytes ? absl::OkStatus() : writes.StageWithoutWal();
   }));
-  // Without the log, the parts of the revisions so far could not be made again either.
+  // Without the edge log, the parts of the revisions so far could not be made again either.
   BICLIQUE_TRY(database_->Persist());
   // The earlier snapshot lies before the new pieces, and the rest of an unfinished one after them.
   const KeyRange pieces = All(Table::kPieces);
   writes.Delete(Column::kBulk, {pieces.begin, Key(Table::kPieces, snapshot.generation())});
   writes.Delete(Column::kBulk, {next_key(), pieces.end});
-  writes.Delete(Column::kRecords, {Key(Table::kLog), Key(Table::kLog, revision + 1)});
+  writes.Delete(Column::kRecords, {Key(Table::kEdgeLog), Key(Table::kEdgeLog, revision + 1)});
   writes.Put(Column::kRecords, Key(Table::kSnapshot), snapshot.SerializeAsString());
   return writes.Commit();
 }
@@ -386,8 +388,8 @@ absl::StatusOr<std::string> GraphStore::ReadPiece(const storage::SnapshotRecord&
   return database_->Get(Column::kBulk, Key(Table::kPieces, snapshot.generation(), piece));
 }
 
-absl::StatusOr<storage::LogRecord> GraphStore::ReadLog(uint64_t revision) const {
-  return Read<storage::LogRecord>(*database_, Key(Table::kLog, revision));
+absl::StatusOr<storage::EdgeLogRecord> GraphStore::ReadEdgeLog(uint64_t revision) const {
+  return Read<storage::EdgeLogRecord>(*database_, Key(Table::kEdgeLog, revision));
 }
 
 absl::StatusOr<storage::RevisionRecord> GraphStore::ReadRevision(uint64_t revision) const {

@@ -33,7 +33,8 @@ class GraphStore {
   // Stores a record that no revision comes with.
   absl::Status WriteRecord(const storage::GraphRecord& graph);
   absl::Status Drop();
-  // Deletes the history, the snapshot and the log, and makes `graph` fit the edges that are stored.
+  // Deletes the history, the snapshot and the edge log, and makes `graph` fit the edges that are
+  // stored.
   absl::Status KeepOnlyEdges(storage::GraphRecord& graph);
 
   // Stores consecutive revisions, if any, ring events and `graph`, the state after them, atomically
@@ -43,8 +44,8 @@ class GraphStore {
                       std::span<const storage::RingRecord* const> rings, uint64_t history_limit,
                       storage::GraphRecord& graph);
 
-  // The first revision whose unlogged parts a crash has taken, or zero. It took those of all later
-  // ones too.
+  // The first revision whose parts skipped the write-ahead log and were lost in a crash, or zero.
+  // The crash took those of all later ones too.
   absl::StatusOr<uint64_t> FirstLostRevision(const storage::GraphRecord& graph) const;
   // Stores the families of `made`, and their parts, in place of that revision's.
   absl::Status ReplaceParts(const Revision& made);
@@ -57,7 +58,7 @@ class GraphStore {
   // Deletes what a crash left staged. Call it before the first write.
   absl::Status DiscardStaged(const storage::GraphRecord& graph);
 
-  // Replaces the snapshot with the pieces that `produce` writes, and drops the log up to
+  // Replaces the snapshot with the pieces that `produce` writes, and drops the edge log up to
   // `revision`, which must be committed.
   absl::Status WriteSnapshot(uint64_t revision,
                              absl::FunctionRef<absl::Status(PieceWriter)> produce);
@@ -65,7 +66,7 @@ class GraphStore {
   absl::StatusOr<storage::SnapshotRecord> ReadSnapshot() const;
   absl::StatusOr<std::string> ReadPiece(const storage::SnapshotRecord& snapshot,
                                         uint32_t piece) const;
-  absl::StatusOr<storage::LogRecord> ReadLog(uint64_t revision) const;
+  absl::StatusOr<storage::EdgeLogRecord> ReadEdgeLog(uint64_t revision) const;
   absl::StatusOr<storage::RevisionRecord> ReadRevision(uint64_t revision) const;
   absl::StatusOr<std::string> ReadPart(uint64_t revision, uint32_t part) const;
   // Oldest first.
@@ -95,7 +96,7 @@ class GraphStore {
   enum class Table : char {
     kEdges = 'e',
     kHistory = 'h',
-    kLog = 'l',
+    kEdgeLog = 'l',
     kRingEvents = 'n',
     kOpenRings = 'o',
     kParts = 'p',

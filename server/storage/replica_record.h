@@ -18,7 +18,7 @@ inline absl::StatusOr<std::optional<storage::ReplicaRecord>> ReadReplica(const D
   BICLIQUE_TRY(bytes.status());
   storage::ReplicaRecord record;
   if (!record.ParseFromString(*bytes))
-    return absl::DataLossError("its place in the log is damaged");
+    return absl::DataLossError("its place in the replication topic is damaged");
   return record;
 }
 

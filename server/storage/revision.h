@@ -38,10 +38,10 @@ struct Revision {
   uint64_t number = 0;
   storage::RevisionRecord record;
   std::vector<Part> parts;
-  storage::LogRecord log;
+  storage::EdgeLogRecord log;
   std::optional<storage::RequestRecord> request;
   std::vector<v1::PositionUpdate> positions;
-  std::optional<storage::LogPlace> place;
+  std::optional<storage::TopicPlace> place;
   // Revisions whose request records are deleted with this one's write.
   std::vector<uint64_t> forgotten_requests;
 };

@@ -50,7 +50,7 @@ rocksdb::DBOptions DatabaseOptions(rocksdb::Env* env) {
   if (env != nullptr) options.env = env;
   options.create_if_missing = true;
   options.create_missing_column_families = true;
-  // This stops at the first damage. The receipts tell whether anything acknowledged lay beyond.
+  // This stops at the first damage. The AckFile tells whether anything acknowledged lay beyond.
   options.wal_recovery_mode = rocksdb::WALRecoveryMode::kPointInTimeRecovery;
   options.max_total_wal_size = 256 * kMiB;
   options.max_open_files = 512;

@@ -41,7 +41,7 @@ void KeepReclaiming(const std::stop_token& stop, Database& database) {
 Upkeep::Upkeep(Database& database)
     : database_(database),
       syncing_([&database](const std::stop_token& stop) {
-        while (Rest(stop, seconds(1))) database.receipts().Sync();
+        while (Rest(stop, seconds(1))) database.ack_file().Sync();
       }),
       reclaiming_(KeepReclaiming, std::ref(database)) {}
 

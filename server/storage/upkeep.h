@@ -7,7 +7,7 @@
 
 namespace biclique::server {
 
-// Syncs the receipts each second, and gives the disk and the memory of deleted data back to the
+// Syncs the AckFile each second, and gives the disk and the memory of deleted data back to the
 // system. The database must outlive it.
 class Upkeep {
  public:

@@ -31,7 +31,7 @@ class Batch {
   // All but the updates.
   v1::Batch Head() const;
   // The updates from `next` on, which it advances, until they take `bytes`. The form is that of
-  // LoggedBatch.updates.
+  // TopicBatch.updates.
   std::string Pack(size_t& next, size_t bytes) const;
 
   bool is_load() const { return is_load_; }

@@ -144,7 +144,7 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
 
   // The feed needs no edges.
   for (const Entry& entry : entries) {
-    if (entry.revision != nullptr) entry.revision->log = storage::LogRecord();
+    if (entry.revision != nullptr) entry.revision->log = storage::EdgeLogRecord();
   }
   // One lock covers both, so that whoever has seen a revision in either finds it in the other.
   const std::lock_guard lock(state_mutex_);

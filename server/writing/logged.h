@@ -11,8 +11,8 @@ namespace biclique::server {
 
 // Every replica must give such a write the same outcome, so it meets no limit and no clock.
 struct Logged {
-  storage::LogPlace place;
-  // As in LoggedBatch.
+  storage::TopicPlace place;
+  // As in TopicBatch.
   uint64_t seen_revision = 0;
   std::string future_fault = {};
 };

@@ -31,7 +31,7 @@ constexpr std::chrono::seconds kReplayTarget{3};
 constexpr int kSnapshotShare = 10;
 constexpr std::chrono::milliseconds kReplayTargetAtShutdown{50};
 
-void LogEdges(const Change& change, const Engine& engine, storage::LogRecord& log) {
+void LogEdges(const Change& change, const Engine& engine, storage::EdgeLogRecord& log) {
   const auto copy = [&labels = engine.labels()](Edge edge, storage::Edge* record) {
     record->mutable_left()->assign(labels.Name(edge.left));
     record->mutable_right()->assign(labels.Name(edge.right));
@@ -324,7 +324,7 @@ void Writer::EncodeChange(const Change& change, Revision& revision) {
   if (change.listing != Listing::kListed) tail_.repeatable = false;
   if (revision.parts.empty() || revision.record.bytes() < kWorthNotLogging) return;
   if (tail_.repeatable) {
-    revision.record.set_unlogged(true);
+    revision.record.set_without_wal(true);
   } else {
     tail_.logged_bytes += revision.record.bytes();
   }

@@ -23,4 +23,4 @@ add_test(NAME demo_finds_the_ring
 set_tests_properties(
   demo_finds_the_ring
   PROPERTIES LABELS demo TIMEOUT 300 PASS_REGULAR_EXPRESSION
-             "opened.*20,000 edges.*ring [0-9]+: 16 x 12.*at its heart.*ring1-bot.*Stopped the daemon")
+             "opened.*20,000 edges.*ring [0-9]+: 16 x 12.*exact biclique in it.*ring1-bot.*Stopped the daemon")

@@ -125,7 +125,7 @@ TEST_F(StorageTest, LostPartsWithoutASnapshotCutTheHistoryAndKeepTheEdges) {
   for (const char* name : {"a", "b", "c"}) ASSERT_TRUE(Apply(MakeBatch(Block(1, 1, name))).ok());
   ASSERT_TRUE(Apply(MakeBatch(test::Crown(11))).ok());
   Tamper([](Database& database, GraphStore store) {
-    ASSERT_TRUE(store.ReadRevision(4).value().unlogged());
+    ASSERT_TRUE(store.ReadRevision(4).value().without_wal());
     Database::WriteSet writes(database);
     for (const char table : {'p', 't'}) {
       for (auto& key : Keys(database, Column::kBulk, table)) writes.Delete(Column::kBulk, key);

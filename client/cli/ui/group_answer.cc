@@ -96,20 +96,20 @@ absl::StatusOr<Json> AnswerGroup(const Inquiry& inquiry, const WebQuery& query) 
                  {"exact", subject.exact},
                  {"size", {subject.sides.left().size(), subject.sides.right().size()}},
                  {"cells", Json::array()}};
-  Subject heart;
+  Subject largest;
   if (subject.ring) {
     answer["ring"] = SummaryOf(*subject.ring);
     const auto found = client.GetMaximum(
         info.name, {.min_left = 2, .min_right = 2, .ring = subject.ring->id}, call);
-    if (found.ok()) heart.Offer(*found);
+    if (found.ok()) largest.Offer(*found);
     answer["exact"] = found.ok() && found->exact;
   }
   for (const Side side : kSides) {
     Json& list = answer[side == Side::kLeft ? "rows" : "columns"] = Json::array();
     for (const Picture::Vertex& vertex : picture.vertices[side]) {
-      const char* role = heart.sides[side].contains(vertex.name) ? "heart"
-                         : vertex.member                         ? "member"
-                                                                 : "near";
+      const char* role = largest.sides[side].contains(vertex.name) ? "heart"
+                         : vertex.member                           ? "member"
+                                                                   : "near";
       list.push_back({{"name", vertex.name},
                       {"role", role},
                       {"inside", vertex.inside},

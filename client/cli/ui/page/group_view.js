@@ -27,7 +27,8 @@ function titleOf({ ring, clique, size }, { query }) {
  */
 function summary(picture, { rows, columns }) {
   const { ring, size, clique, exact } = picture;
-  const heart = endOf(rows, "heart") > 0 && `${endOf(rows, "heart")} × ${endOf(columns, "heart")}`;
+  const largest =
+    endOf(rows, "heart") > 0 && `${endOf(rows, "heart")} × ${endOf(columns, "heart")}`;
   const cut = endOf(rows, "member") < size[0] || endOf(columns, "member") < size[1];
   const edges =
     ring?.edges ??
@@ -37,7 +38,7 @@ function summary(picture, { rows, columns }) {
   const notes = [
     !exact &&
       (ring
-        ? "The search for the heart was cut short, so there may be a larger one."
+        ? "The search for the largest exact biclique was cut short, so there may be a larger one."
         : "The search is unfinished, so there may be a larger biclique."),
     cut &&
       `Only the first ${count(endOf(rows, "member"))} × ${count(endOf(columns, "member"))} members are drawn and exported.`,
@@ -50,7 +51,7 @@ function summary(picture, { rows, columns }) {
       ["Edges", count(edges)],
       ["Full", ring && percent(ring.density)],
       ["Edges by chance", ring && short(ring.expected)],
-      [exact ? "Exact heart" : "Heart, at least", heart],
+      [exact ? "Largest exact biclique" : "Exact biclique, at least", largest],
       ["Revision", count(picture.revision)],
     ]),
     ...notes.map((note) => note && h("p", { class: "notice" }, h("b", {}, "⚠ "), note)),
@@ -62,7 +63,7 @@ function legend({ ring, clique }) {
   /** @type {(kind: string, text: string) => Element} */
   const key = (kind, text) => h("span", { class: `mark ${kind}` }, text);
   return [
-    ring && key("heart", "Heart: the largest exact biclique"),
+    ring && key("heart", "The largest exact biclique"),
     key("edge", "Edge"),
     (ring || clique) && key("hole", "Hole"),
     key("near", "Edge of a near miss"),

@@ -12,7 +12,7 @@ const FONT = "12px system-ui, sans-serif";
 
 /** @type {Record<Cell, string>} */
 const WORDS = {
-  heart: "an edge of the heart",
+  heart: "an edge of the largest exact biclique",
   edge: "an edge",
   near: "an edge of a near miss",
   hole: "a hole",

@@ -25,6 +25,7 @@
  *   size?: [number, number]}} GraphEvent
  */
 /**
+ * The role "heart" marks the members of a ring's largest exact biclique. Exports have it too.
  * @typedef {{role: "heart" | "member" | "near", name: string, inside: number, outside: number}} Line
  * A row or a column.
  */

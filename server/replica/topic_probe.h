@@ -1,4 +1,4 @@
-// Keeps asking where the log ends, and so knows whether it can take writes.
+// Keeps asking where the topic ends, and so knows whether it can take writes.
 #pragma once
 
 #include <chrono>
@@ -8,15 +8,16 @@
 #include <optional>
 #include <thread>
 
-#include "server/replica/log_topic.h"
+#include "server/replica/topic.h"
 
 namespace biclique::server {
 
 // Thread-safe.
-class LogProbe {
+class TopicProbe {
  public:
   // Calls `on_outage` after each failed question, once two have failed in a row.
-  LogProbe(LogTopic& topic, int64_t end, std::function<void(const absl::Status&)> on_outage);
+  TopicProbe(ReplicationTopic& topic, int64_t end,
+             std::function<void(const absl::Status&)> on_outage);
 
   // The end as of a moment after this call. Callers that wait together share one question.
   std::optional<int64_t> FreshEnd(std::chrono::steady_clock::time_point deadline);
@@ -28,7 +29,7 @@ class LogProbe {
   absl::StatusOr<int64_t> Ask();
   void Serve(const std::stop_token& stop);
 
-  LogTopic& topic_;
+  ReplicationTopic& topic_;
   const std::function<void(const absl::Status&)> on_outage_;
   std::chrono::steady_clock::time_point check_at_;  // Of the topic's settings.
 

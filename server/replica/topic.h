@@ -1,4 +1,4 @@
-// The topic that holds the replicas' log.
+// The Kafka topic that puts the writes of all replicas in order.
 #pragma once
 
 #include <functional>
@@ -8,31 +8,31 @@
 #include "client/kafka/inspector.h"
 #include "client/kafka/producer.h"
 #include "server/config.h"
-#include "server/replica/log.pb.h"
+#include "server/replica/topic.pb.h"
 
 namespace biclique::server {
 
-// What LogProgress and ReplicaRecord know a record by.
+// What TopicProgress and ReplicaRecord know a record by.
 uint64_t HashOf(const kafka::Record& record);
 
 // Thread-safe.
-class LogTopic {
+class ReplicationTopic {
  public:
   // Reaches no broker yet.
-  static absl::StatusOr<std::unique_ptr<LogTopic>> Open(const Config& config);
+  static absl::StatusOr<std::unique_ptr<ReplicationTopic>> Open(const Config& config);
 
-  // Checks that the topic can hold a log, and perhaps creates it first.
+  // Checks that the topic is fit for replication, and perhaps creates it first.
   absl::Status Prepare(bool may_create);
   // FAILED_PRECONDITION if it is compacted now.
   absl::Status CheckNotCompacted();
   absl::StatusOr<int64_t> Find(kafka::Bound bound, kafka::Timeout timeout);
 
   // Calls `written` unless it fails.
-  absl::Status Append(const storage::LogEntry& entry, kafka::Producer::Written written);
+  absl::Status Append(const storage::TopicEntry& entry, kafka::Producer::Written written);
   absl::StatusOr<std::unique_ptr<kafka::Consumer>> ReadFrom(int64_t offset) const;
   kafka::Inspector NewInspector() const { return {cluster_, name_, Group(), HashOf}; }
   // DATA_LOSS for a record of a newer release, and INVALID_ARGUMENT for one of another program.
-  static absl::StatusOr<storage::LogEntry> Parse(const kafka::Record& record);
+  static absl::StatusOr<storage::TopicEntry> Parse(const kafka::Record& record);
 
   const std::string& name() const { return name_; }
 

@@ -1,4 +1,4 @@
-#include "server/base/log.h"
+#include "server/base/logging.h"
 
 #include <spdlog/pattern_formatter.h>
 #include <spdlog/sinks/stdout_sinks.h>
@@ -27,7 +27,7 @@ class QuotedMessage final : public spdlog::custom_flag_formatter {
 
 }  // namespace
 
-void StartLog(const std::string& level, bool json) {
+void StartLogging(const std::string& level, bool json) {
   auto formatter = std::make_unique<spdlog::pattern_formatter>(spdlog::pattern_time_type::utc);
   formatter->add_flag<QuotedMessage>('*').set_pattern(
       json ? R"({"time":"%Y-%m-%dT%H:%M:%S.%eZ","level":"%l","message":%*})"

@@ -1,4 +1,4 @@
-#include "server/storage/receipts.h"
+#include "server/storage/ack_file.h"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -17,7 +17,7 @@
 namespace biclique::server {
 namespace {
 
-// The tally fills each of the first two sectors, since a power cut may tear one.
+// The counters fills each of the first two sectors, since a power cut may tear one.
 constexpr size_t kSectorBytes = 512;
 constexpr size_t kSlotBytes = 256;
 constexpr size_t kWordBytes = sizeof(uint64_t);
@@ -48,14 +48,14 @@ std::optional<std::string> SealedAt(const std::string& file, size_t offset, size
   return Seal(block, size) == block ? std::optional(std::move(block)) : std::nullopt;
 }
 
-std::string Encode(const Tally& tally) {
+std::string Encode(const WriteCounters& counters) {
   std::string body;
-  for (const uint64_t count : tally) AppendWord(count, body);
+  for (const uint64_t count : counters) AppendWord(count, body);
   const std::string sector = Seal(std::move(body), kSectorBytes);
   return sector + sector;
 }
 
-std::string Encode(const Receipts::GraphNote& graph) {
+std::string Encode(const AckFile::GraphNote& graph) {
   std::string body;
   AppendWord(graph.key, body);
   AppendWord(graph.revision, body);
@@ -64,7 +64,7 @@ std::string Encode(const Receipts::GraphNote& graph) {
 
 }  // namespace
 
-absl::StatusOr<Receipts::Contents> Receipts::Read(const std::string& folder) {
+absl::StatusOr<AckFile::Contents> AckFile::Read(const std::string& folder) {
   const std::ifstream stream(PathIn(folder), std::ios::binary);
   if (!stream) {
     return Error(errno == ENOENT ? Code::kNotFound : Code::kFailedPrecondition,
@@ -75,8 +75,8 @@ absl::StatusOr<Receipts::Contents> Receipts::Read(const std::string& folder) {
   bool readable = false;
   for (const size_t offset : {size_t{0}, kSectorBytes}) {
     const auto sector = SealedAt(file, offset, kSectorBytes);
-    for (size_t lane = 0; sector && lane < contents.tally.size(); ++lane) {
-      contents.tally[lane] = std::max(contents.tally[lane], WordAt(*sector, lane));
+    for (size_t counter = 0; sector && counter < contents.counters.size(); ++counter) {
+      contents.counters[counter] = std::max(contents.counters[counter], WordAt(*sector, counter));
       readable = true;
     }
   }
@@ -89,41 +89,41 @@ absl::StatusOr<Receipts::Contents> Receipts::Read(const std::string& folder) {
   return contents;
 }
 
-absl::StatusOr<std::unique_ptr<Receipts>> Receipts::Create(const std::string& folder,
-                                                           const Contents& contents) {
-  std::string file = Encode(contents.tally);
+absl::StatusOr<std::unique_ptr<AckFile>> AckFile::Create(const std::string& folder,
+                                                         const Contents& contents) {
+  std::string file = Encode(contents.counters);
   for (const GraphNote& graph : contents.graphs) file += Encode(graph);
   BICLIQUE_TRY(ReplaceFile(PathIn(folder), file));
   const int fd = open(PathIn(folder).c_str(), O_WRONLY | O_CLOEXEC);
   if (fd < 0) return absl::ErrnoToStatus(errno, "cannot open " + PathIn(folder));
-  return std::unique_ptr<Receipts>(new Receipts(fd, contents));
+  return std::unique_ptr<AckFile>(new AckFile(fd, contents));
 }
 
-Receipts::Receipts(int fd, const Contents& contents) : fd_(fd), tally_(contents.tally) {
+AckFile::AckFile(int fd, const Contents& contents) : fd_(fd), counters_(contents.counters) {
   for (const GraphNote& graph : contents.graphs) slots_.emplace(graph.key, slots_.size());
 }
 
-Receipts::~Receipts() {
+AckFile::~AckFile() {
   Sync();
   close(fd_);
 }
 
-bool Receipts::WriteAt(size_t offset, const std::string& bytes) {
+bool AckFile::WriteAt(size_t offset, const std::string& bytes) {
   unsynced_ = true;
   return std::cmp_equal(pwrite(fd_, bytes.data(), bytes.size(), static_cast<off_t>(offset)),
                         bytes.size());
 }
 
-absl::Status Receipts::Raise(const Tally& synced) {
+absl::Status AckFile::Raise(const WriteCounters& synced) {
   const std::lock_guard lock(mutex_);
-  for (size_t lane = 0; lane < synced.size(); ++lane) {
-    tally_[lane] = std::max(tally_[lane], synced[lane]);
+  for (size_t counter = 0; counter < synced.size(); ++counter) {
+    counters_[counter] = std::max(counters_[counter], synced[counter]);
   }
-  if (WriteAt(0, Encode(tally_))) return absl::OkStatus();
+  if (WriteAt(0, Encode(counters_))) return absl::OkStatus();
   return absl::ErrnoToStatus(errno, "cannot write the file ACKNOWLEDGED");
 }
 
-void Receipts::Note(const GraphNote& graph) {
+void AckFile::Note(const GraphNote& graph) {
   const std::lock_guard lock(mutex_);
   const auto [slot, fresh] = slots_.emplace(graph.key, slots_.size());
   if (fresh && !free_slots_.empty()) {
@@ -133,7 +133,7 @@ void Receipts::Note(const GraphNote& graph) {
   WriteAt(OffsetOf(slot->second), Encode(graph));
 }
 
-void Receipts::Forget(uint64_t key) {
+void AckFile::Forget(uint64_t key) {
   const std::lock_guard lock(mutex_);
   if (const auto slot = slots_.extract(key)) {
     free_slots_.push_back(slot.mapped());
@@ -141,7 +141,7 @@ void Receipts::Forget(uint64_t key) {
   }
 }
 
-void Receipts::Sync() {
+void AckFile::Sync() {
   std::unique_lock lock(mutex_);
   if (!std::exchange(unsynced_, false)) return;
   lock.unlock();

@@ -1,4 +1,4 @@
-#include "server/replica/log_topic.h"
+#include "server/replica/topic.h"
 
 #include <spdlog/spdlog.h>
 #include <xxhash.h>
@@ -8,12 +8,12 @@
 namespace biclique::server {
 namespace {
 
-// A record's key names the oldest format of the log that has all that it needs.
+// A record's key names the oldest format of the topic that has all that it needs.
 constexpr std::string_view kKeyPrefix = "bicliqued-log-";
 constexpr std::string_view kFirstKey = "bicliqued-log-1";
 constexpr std::string_view kKeepKey = "bicliqued-log-2";
 
-std::string_view KeyOf(const storage::LogEntry& entry) {
+std::string_view KeyOf(const storage::TopicEntry& entry) {
   const v1::GraphOptions& options =
       entry.has_create() ? entry.create().info().options() : entry.alter();
   return options.keep() != 0 || options.raise_side() != v1::SIDE_UNSPECIFIED ? kKeepKey : kFirstKey;
@@ -25,10 +25,11 @@ uint64_t HashOf(const kafka::Record& record) {
   return XXH3_64bits(record.value.data(), record.value.size());
 }
 
-absl::StatusOr<std::unique_ptr<LogTopic>> LogTopic::Open(const Config& config) {
-  auto topic = std::make_unique<LogTopic>();
-  topic->name_ = config.log_topic;
-  BICLIQUE_ASSIGN(topic->cluster_, kafka::Cluster::Load(config.log_brokers, config.log_properties));
+absl::StatusOr<std::unique_ptr<ReplicationTopic>> ReplicationTopic::Open(const Config& config) {
+  auto topic = std::make_unique<ReplicationTopic>();
+  topic->name_ = config.replication_topic;
+  BICLIQUE_ASSIGN(topic->cluster_,
+                  kafka::Cluster::Load(config.replication_brokers, config.kafka_config));
   topic->cluster_.warn = [](const std::string& text) { spdlog::warn("Kafka: {}", text); };
   // --max-queued-writes bounds the queue, so that no call waits for room in it.
   BICLIQUE_ASSIGN(
@@ -39,7 +40,7 @@ absl::StatusOr<std::unique_ptr<LogTopic>> LogTopic::Open(const Config& config) {
   return topic;
 }
 
-absl::Status LogTopic::Prepare(bool may_create) {
+absl::Status ReplicationTopic::Prepare(bool may_create) {
   const kafka::Properties settings = {{"cleanup.policy", "delete"},
                                       {"retention.ms", "-1"},
                                       {"retention.bytes", "-1"},
@@ -71,44 +72,45 @@ absl::Status LogTopic::Prepare(bool may_create) {
   return CheckPolicy(*found);
 }
 
-absl::Status LogTopic::CheckNotCompacted() {
+absl::Status ReplicationTopic::CheckNotCompacted() {
   BICLIQUE_ASSIGN(const kafka::Properties settings,
                   producer_->Settings(name_, std::chrono::seconds(1)));
   return CheckPolicy(settings);
 }
 
-absl::Status LogTopic::CheckPolicy(const kafka::Properties& settings) const {
+absl::Status ReplicationTopic::CheckPolicy(const kafka::Properties& settings) const {
   if (!kafka::Compacts(settings)) return absl::OkStatus();
   return Error(Code::kFailedPrecondition,
                "the topic {} is compacted, which erases a log; set its cleanup.policy to delete",
                name_);
 }
 
-absl::StatusOr<int64_t> LogTopic::Find(kafka::Bound bound, kafka::Timeout timeout) {
+absl::StatusOr<int64_t> ReplicationTopic::Find(kafka::Bound bound, kafka::Timeout timeout) {
   BICLIQUE_ASSIGN(const kafka::Offsets offsets, producer_->Find(bound, name_, 1, timeout));
   return offsets.at(0);
 }
 
-absl::Status LogTopic::Append(const storage::LogEntry& entry, kafka::Producer::Written written) {
+absl::Status ReplicationTopic::Append(const storage::TopicEntry& entry,
+                                      kafka::Producer::Written written) {
   return producer_->Send(name_, {KeyOf(entry), entry.SerializeAsString(), 0}, std::move(written));
 }
 
-std::string LogTopic::Group() const {
+std::string ReplicationTopic::Group() const {
   const auto own = cluster_.properties.find("group.id");
   return own != cluster_.properties.end() ? own->second : name_;
 }
 
-absl::StatusOr<std::unique_ptr<kafka::Consumer>> LogTopic::ReadFrom(int64_t offset) const {
+absl::StatusOr<std::unique_ptr<kafka::Consumer>> ReplicationTopic::ReadFrom(int64_t offset) const {
   BICLIQUE_ASSIGN(auto consumer, kafka::Consumer::Open(cluster_, name_, Group()));
   BICLIQUE_TRY(consumer->Seek({{0, offset}}));
   return consumer;
 }
 
-absl::StatusOr<storage::LogEntry> LogTopic::Parse(const kafka::Record& record) {
-  storage::LogEntry entry;
+absl::StatusOr<storage::TopicEntry> ReplicationTopic::Parse(const kafka::Record& record) {
+  storage::TopicEntry entry;
   const bool known = record.key == kFirstKey || record.key == kKeepKey;
   const bool parsed = known && entry.ParseFromString(record.value);
-  if (parsed && entry.write_case() != storage::LogEntry::WRITE_NOT_SET) return entry;
+  if (parsed && entry.write_case() != storage::TopicEntry::WRITE_NOT_SET) return entry;
   if (!known && record.key.starts_with(kKeyPrefix)) {
     return absl::DataLossError("it is from a newer bicliqued; upgrade this replica");
   }

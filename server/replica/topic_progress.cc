@@ -1,4 +1,4 @@
-#include "server/replica/log_progress.h"
+#include "server/replica/topic_progress.h"
 
 #include <algorithm>
 
@@ -10,19 +10,19 @@ constexpr uint32_t kMostAttempts = 3;
 
 }  // namespace
 
-void LogProgress::Begin(const std::string& graph, uint64_t hash) {
+void TopicProgress::Begin(const std::string& graph, uint64_t hash) {
   const std::lock_guard lock(mutex_);
   unfinished_[read_.next_offset()] = {graph, read_.last_hash()};
   read_.set_next_offset(read_.next_offset() + 1);
   read_.set_last_hash(hash);
 }
 
-void LogProgress::SetLogId(uint64_t id) {
+void TopicProgress::SetTopicId(uint64_t id) {
   const std::lock_guard lock(mutex_);
-  read_.set_log_id(id);
+  read_.set_topic_id(id);
 }
 
-void LogProgress::Finish(int64_t offset) {
+void TopicProgress::Finish(int64_t offset) {
   const std::lock_guard lock(mutex_);
   if (!halted_) {
     unfinished_.erase(offset);
@@ -31,20 +31,20 @@ void LogProgress::Finish(int64_t offset) {
   changed_.notify_all();
 }
 
-void LogProgress::Halt() {
+void TopicProgress::Halt() {
   const std::lock_guard lock(mutex_);
   halted_ = true;
   changed_.notify_all();
 }
 
-bool LogProgress::Attempt(int64_t offset) {
+bool TopicProgress::Attempt(int64_t offset) {
   const std::lock_guard lock(mutex_);
   uint32_t& attempts = (*read_.mutable_attempts())[offset];
   attempts = std::min(attempts, kMostAttempts) + 1;
   return attempts <= kMostAttempts;
 }
 
-void LogProgress::ForgetAttempts() {
+void TopicProgress::ForgetAttempts() {
   const std::lock_guard lock(mutex_);
   auto& attempts = *read_.mutable_attempts();
   for (auto one = attempts.begin(); one != attempts.end();) {
@@ -52,24 +52,24 @@ void LogProgress::ForgetAttempts() {
   }
 }
 
-void LogProgress::Stall(const std::string& graph, const absl::Status& cause) {
+void TopicProgress::Stall(const std::string& graph, const absl::Status& cause) {
   const std::lock_guard lock(mutex_);
   stalls_.emplace(graph, cause);
   changed_.notify_all();
 }
 
-absl::Status LogProgress::StallOf(const std::string& graph) const {
+absl::Status TopicProgress::StallOf(const std::string& graph) const {
   const std::lock_guard lock(mutex_);
   const auto found = stalls_.find(graph);
   return found == stalls_.end() ? absl::OkStatus() : found->second;
 }
 
-std::map<std::string, absl::Status> LogProgress::stalls() const {
+std::map<std::string, absl::Status> TopicProgress::stalls() const {
   const std::lock_guard lock(mutex_);
   return stalls_;
 }
 
-void LogProgress::Forget(const std::string& graph, int64_t offset) {
+void TopicProgress::Forget(const std::string& graph, int64_t offset) {
   const std::lock_guard lock(mutex_);
   if (halted_ || stalls_.erase(graph) == 0) return;
   std::erase_if(unfinished_, [&](const auto& one) {
@@ -79,8 +79,8 @@ void LogProgress::Forget(const std::string& graph, int64_t offset) {
   });
 }
 
-bool LogProgress::Await(int64_t end, const std::string& graph,
-                        std::chrono::steady_clock::time_point deadline) const {
+bool TopicProgress::Await(int64_t end, const std::string& graph,
+                          std::chrono::steady_clock::time_point deadline) const {
   const auto finished = [&] {
     return read_.next_offset() >= end &&
            std::none_of(unfinished_.begin(), unfinished_.lower_bound(end), [&](const auto& one) {
@@ -93,12 +93,12 @@ bool LogProgress::Await(int64_t end, const std::string& graph,
   return finished();
 }
 
-LogProgress::Last LogProgress::Read() const {
+TopicProgress::Last TopicProgress::Read() const {
   const std::lock_guard lock(mutex_);
-  return {read_.next_offset() - 1, read_.last_hash(), read_.log_id()};
+  return {read_.next_offset() - 1, read_.last_hash(), read_.topic_id()};
 }
 
-storage::ReplicaRecord LogProgress::Applied() const {
+storage::ReplicaRecord TopicProgress::Applied() const {
   const std::lock_guard lock(mutex_);
   storage::ReplicaRecord applied = read_;
   if (unfinished_.empty()) return applied;

@@ -1,4 +1,4 @@
-// Reads the log in order, and proves that each record goes on from what this replica has read.
+// Reads the topic in order, and proves that each record goes on from what this replica has read.
 #pragma once
 
 #include <chrono>
@@ -8,43 +8,43 @@
 #include <stop_token>
 
 #include "client/kafka/inspector.h"
-#include "server/replica/log_progress.h"
-#include "server/replica/log_topic.h"
+#include "server/replica/topic.h"
+#include "server/replica/topic_progress.h"
 
 namespace biclique::server {
 
 // Not thread-safe.
-class LogReader {
+class TopicReader {
  public:
   struct Item {
     int64_t offset = 0;
     uint64_t hash = 0;
     size_t bytes = 0;
-    storage::LogEntry entry = {};  // Empty for a record that every replica passes over.
+    storage::TopicEntry entry = {};  // Empty for a record that every replica passes over.
   };
 
   // Goes on after what `progress` has read. The arguments must outlive it.
-  LogReader(const LogTopic& topic, LogProgress& progress, bool skips_strays);
+  TopicReader(const ReplicationTopic& topic, TopicProgress& progress, bool skips_strays);
 
   // Nothing if no record has come within a moment. After an error, this replica must stop.
   absl::StatusOr<std::optional<Item>> Next(const std::stop_token& stop);
 
  private:
-  absl::StatusOr<storage::LogEntry> Accept(const kafka::Record& record,
-                                           const std::stop_token& stop);
+  absl::StatusOr<storage::TopicEntry> Accept(const kafka::Record& record,
+                                             const std::stop_token& stop);
   // Nothing if it is not known.
   std::optional<uint64_t> HashAt(int64_t offset) const;
   // That the topic still has the last record that was read.
   absl::Status Verify();
   absl::Status AwaitVerified(const std::stop_token& stop);
 
-  const LogTopic& topic_;
-  LogProgress& progress_;
+  const ReplicationTopic& topic_;
+  TopicProgress& progress_;
   const bool skips_strays_;
   kafka::Inspector inspector_;
   std::unique_ptr<kafka::Consumer> consumer_;
   int64_t next_;
-  uint64_t log_id_;
+  uint64_t topic_id_;
   std::deque<uint64_t> hashes_;  // Of the records just before `next_`.
   std::chrono::steady_clock::time_point proven_at_ = std::chrono::steady_clock::now();
   std::chrono::steady_clock::time_point asked_at_ = proven_at_;

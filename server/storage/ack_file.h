@@ -1,5 +1,6 @@
 // A file beside the database that says how far its writes were acknowledged. RocksDB cannot tell a
-// log that has lost its end from one that never had it. docs/storage.md gives the method.
+// write-ahead log that has lost its end from one that never had it. docs/storage.md gives the
+// method.
 #pragma once
 
 #include <array>
@@ -14,11 +15,12 @@
 
 namespace biclique::server {
 
-// Writes that overlap take different lanes. This counts the writes of each.
-using Tally = std::array<uint64_t, 32>;
+// Writes that overlap raise different counters. A counter's value is stored in the database as an
+// acknowledgement marker.
+using WriteCounters = std::array<uint64_t, 32>;
 
 // The file never claims more than the database has synced. Thread-safe.
-class Receipts {
+class AckFile {
  public:
   // Serves only to word an error.
   struct GraphNote {
@@ -27,7 +29,7 @@ class Receipts {
     std::string name;
   };
   struct Contents {
-    Tally tally = {};
+    WriteCounters counters = {};
     std::vector<GraphNote> graphs;
   };
 
@@ -35,24 +37,24 @@ class Receipts {
   // NOT_FOUND if `folder` has no such file, and DATA_LOSS if it is damaged.
   static absl::StatusOr<Contents> Read(const std::string& folder);
   // Replaces the file.
-  static absl::StatusOr<std::unique_ptr<Receipts>> Create(const std::string& folder,
-                                                          const Contents& contents);
-  ~Receipts();
+  static absl::StatusOr<std::unique_ptr<AckFile>> Create(const std::string& folder,
+                                                         const Contents& contents);
+  ~AckFile();
 
   // What these write survives a kill at once, and a power cut after the next Sync.
-  absl::Status Raise(const Tally& synced);
+  absl::Status Raise(const WriteCounters& synced);
   void Note(const GraphNote& graph);
   void Forget(uint64_t key);
   void Sync();
 
  private:
-  Receipts(int fd, const Contents& contents);
+  AckFile(int fd, const Contents& contents);
 
   bool WriteAt(size_t offset, const std::string& bytes);
 
   const int fd_;
   std::mutex mutex_;
-  Tally tally_;
+  WriteCounters counters_;
   std::map<uint64_t, size_t> slots_;  // By the graph's key.
   std::vector<size_t> free_slots_;
   bool unsynced_ = false;

@@ -1,4 +1,4 @@
-#include "server/replica/log_probe.h"
+#include "server/replica/topic_probe.h"
 
 #include <spdlog/spdlog.h>
 
@@ -6,13 +6,14 @@
 
 namespace biclique::server {
 
-LogProbe::LogProbe(LogTopic& topic, int64_t end, std::function<void(const absl::Status&)> on_outage)
+TopicProbe::TopicProbe(ReplicationTopic& topic, int64_t end,
+                       std::function<void(const absl::Status&)> on_outage)
     : topic_(topic),
       on_outage_(std::move(on_outage)),
       end_(end),
       thread_([this](const std::stop_token& stop) { Serve(stop); }) {}
 
-std::optional<int64_t> LogProbe::FreshEnd(std::chrono::steady_clock::time_point deadline) {
+std::optional<int64_t> TopicProbe::FreshEnd(std::chrono::steady_clock::time_point deadline) {
   std::unique_lock lock(mutex_);
   const uint64_t question = wanted_ = asked_ + 1;
   changed_.notify_all();
@@ -20,17 +21,17 @@ std::optional<int64_t> LogProbe::FreshEnd(std::chrono::steady_clock::time_point 
   return answered_ >= question ? std::optional(end_) : std::nullopt;
 }
 
-int64_t LogProbe::last_end() const {
+int64_t TopicProbe::last_end() const {
   const std::lock_guard lock(mutex_);
   return end_;
 }
 
-absl::Status LogProbe::outage() const {
+absl::Status TopicProbe::outage() const {
   const std::lock_guard lock(mutex_);
   return outage_;
 }
 
-absl::StatusOr<int64_t> LogProbe::Ask() {
+absl::StatusOr<int64_t> TopicProbe::Ask() {
   BICLIQUE_ASSIGN(const int64_t end, topic_.Find(kafka::Bound::kEnd, std::chrono::seconds(2)));
   if (std::chrono::steady_clock::now() < check_at_) return end;
   if (absl::Status sound = topic_.CheckNotCompacted(); absl::IsFailedPrecondition(sound))
@@ -39,7 +40,7 @@ absl::StatusOr<int64_t> LogProbe::Ask() {
   return end;
 }
 
-void LogProbe::Serve(const std::stop_token& stop) {
+void TopicProbe::Serve(const std::stop_token& stop) {
   std::unique_lock lock(mutex_);
   while (true) {
     changed_.wait_for(lock, stop, std::chrono::milliseconds(answered_ == asked_ ? 1000 : 50),

@@ -1,4 +1,4 @@
-#include "server/replica/log_reader.h"
+#include "server/replica/topic_reader.h"
 
 #include <spdlog/spdlog.h>
 
@@ -16,21 +16,21 @@ constexpr std::chrono::seconds kIdleCheck{3};
 
 }  // namespace
 
-LogReader::LogReader(const LogTopic& topic, LogProgress& progress, bool skips_strays)
+TopicReader::TopicReader(const ReplicationTopic& topic, TopicProgress& progress, bool skips_strays)
     : topic_(topic),
       progress_(progress),
       skips_strays_(skips_strays),
       inspector_(topic.NewInspector()),
       next_(progress.Read().offset + 1),
-      log_id_(progress.Read().log_id),
+      topic_id_(progress.Read().topic_id),
       hashes_{progress.Read().hash} {}
 
-std::optional<uint64_t> LogReader::HashAt(int64_t offset) const {
+std::optional<uint64_t> TopicReader::HashAt(int64_t offset) const {
   const int64_t index = offset - next_ + std::ssize(hashes_);
   return index >= 0 && offset < next_ ? std::optional(hashes_[index]) : std::nullopt;
 }
 
-absl::Status LogReader::Verify() {
+absl::Status TopicReader::Verify() {
   const absl::StatusOr<bool> replaced = inspector_.Contradicts({0, next_ - 1, hashes_.back()});
   asked_at_ = steady_clock::now();
   if (replaced.value_or(false)) {
@@ -44,17 +44,17 @@ absl::Status LogReader::Verify() {
   return replaced.status();
 }
 
-absl::Status LogReader::AwaitVerified(const std::stop_token& stop) {
+absl::Status TopicReader::AwaitVerified(const std::stop_token& stop) {
   absl::Status status = Verify();
   while (kafka::MayPass(status) && Rest(stop, kRetryPause)) status = Verify();
   return status;
 }
 
-absl::StatusOr<storage::LogEntry> LogReader::Accept(const kafka::Record& record,
-                                                    const std::stop_token& stop) {
-  absl::StatusOr<storage::LogEntry> entry = LogTopic::Parse(record);
-  const uint64_t its_log = entry.ok() ? entry->log_id() : 0;
-  const bool foreign = its_log != 0 && log_id_ != 0 && its_log != log_id_;
+absl::StatusOr<storage::TopicEntry> TopicReader::Accept(const kafka::Record& record,
+                                                        const std::stop_token& stop) {
+  absl::StatusOr<storage::TopicEntry> entry = ReplicationTopic::Parse(record);
+  const uint64_t its_topic = entry.ok() ? entry->topic_id() : 0;
+  const bool foreign = its_topic != 0 && topic_id_ != 0 && its_topic != topic_id_;
   const bool has_proof = entry.ok() && entry->follows_hash() != 0;
   const std::optional<uint64_t> own = has_proof ? HashAt(entry->follows_offset()) : std::nullopt;
   const bool agrees = own && *own == entry->follows_hash();
@@ -70,10 +70,10 @@ absl::StatusOr<storage::LogEntry> LogReader::Accept(const kafka::Record& record,
   if (foreign || (skips_strays_ && absl::IsInvalidArgument(entry.status()))) {
     spdlog::warn("passing over the record at offset {} of the topic {}, which is {}", next_,
                  topic_.name(), foreign ? "from a replica of another log" : "no replica's");
-    return storage::LogEntry();
+    return storage::TopicEntry();
   }
-  if (log_id_ == 0 && agrees) progress_.SetLogId(log_id_ = its_log);
-  if (log_id_ == 0 && its_log != 0 && disagrees) {
+  if (topic_id_ == 0 && agrees) progress_.SetTopicId(topic_id_ = its_topic);
+  if (topic_id_ == 0 && its_topic != 0 && disagrees) {
     entry = absl::DataLossError(
         "it may be from another log, and this folder is too old to tell; start this replica again "
         "from a newer backup of another");
@@ -83,7 +83,7 @@ absl::StatusOr<storage::LogEntry> LogReader::Accept(const kafka::Record& record,
                topic_.name(), MessageOf(entry.status()));
 }
 
-absl::StatusOr<std::optional<LogReader::Item>> LogReader::Next(const std::stop_token& stop) {
+absl::StatusOr<std::optional<TopicReader::Item>> TopicReader::Next(const std::stop_token& stop) {
   if (consumer_ == nullptr) {
     BICLIQUE_ASSIGN(consumer_, topic_.ReadFrom(next_));
   }
@@ -113,7 +113,7 @@ absl::StatusOr<std::optional<LogReader::Item>> LogReader::Next(const std::stop_t
                  topic_.name(), record.offset, next_);
   }
   if (record.is_end) return std::nullopt;
-  BICLIQUE_ASSIGN(storage::LogEntry entry, Accept(record, stop));
+  BICLIQUE_ASSIGN(storage::TopicEntry entry, Accept(record, stop));
   if (hashes_.size() == kMostHashes) hashes_.pop_front();
   hashes_.push_back(HashOf(record));
   return Item{next_++, hashes_.back(), record.value.size(), std::move(entry)};

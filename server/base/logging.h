@@ -6,6 +6,6 @@
 namespace biclique::server {
 
 // `level` is one of spdlog's names. Call it before any thread starts.
-void StartLog(const std::string& level, bool json);
+void StartLogging(const std::string& level, bool json);
 
 }  // namespace biclique::server

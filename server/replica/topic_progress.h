@@ -1,4 +1,4 @@
-// How far a replica has applied its log. Graphs apply their records side by side.
+// How far a replica has applied its topic. Graphs apply their records side by side.
 #pragma once
 
 #include <chrono>
@@ -14,20 +14,20 @@
 namespace biclique::server {
 
 // Thread-safe.
-class LogProgress {
+class TopicProgress {
  public:
-  // The record that was read last, and its log's id or zero.
+  // The record that was read last, and its topic's id or zero.
   struct Last {
     int64_t offset;
     uint64_t hash;
-    uint64_t log_id;
+    uint64_t topic_id;
   };
 
-  explicit LogProgress(storage::ReplicaRecord start) : read_(std::move(start)) {}
+  explicit TopicProgress(storage::ReplicaRecord start) : read_(std::move(start)) {}
 
   // The next record has been read.
   void Begin(const std::string& graph, uint64_t hash);
-  void SetLogId(uint64_t id);
+  void SetTopicId(uint64_t id);
   // All that it does is durable.
   void Finish(int64_t offset);
   // Nothing finishes from now on.
