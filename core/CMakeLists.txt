@@ -10,13 +10,13 @@ add_library(
   bicliques/enumerate.cc
   bicliques/kernel.cc
   bicliques/recompute.cc
-  bicliques/row_classes.cc
-  bicliques/row_packer.cc
+  bicliques/internal/row_classes.cc
+  bicliques/internal/row_packer.cc
   bicliques/side_updater.cc
   bicliques/sparse_search.cc
   bicliques/star_search.cc
   bicliques/stepwise.cc
-  bicliques/wide_search.cc
+  bicliques/internal/wide_search.cc
   cliques/batch_view.cc
   cliques/bron_kerbosch.cc
   cliques/clique_index.cc
@@ -44,10 +44,10 @@ add_library(
   groups/detached_groups.cc
   groups/group_indexes.cc
   groups/group_tracker.cc
-  groups/keep_policy.cc
+  groups/internal/keep_policy.cc
   groups/listing.cc
   groups/resume_pace.cc
-  groups/size_search.cc
+  groups/internal/size_search.cc
   index/tracker.cc
   maximum/dense_search.cc
   maximum/largest_search.cc
@@ -82,7 +82,7 @@ target_link_libraries(
 set_source_files_properties(base/workers.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
 # Highway includes each of these again for every instruction set.
 set_source_files_properties(
-  bicliques/bit_search.cc bicliques/row_packer.cc bicliques/wide_search.cc cliques/bron_kerbosch.cc
+  bicliques/bit_search.cc bicliques/internal/row_packer.cc bicliques/internal/wide_search.cc cliques/bron_kerbosch.cc
   maximum/dense_search.cc search/vertex_marks.cc
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

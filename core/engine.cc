@@ -20,10 +20,10 @@ namespace {
 constexpr uint64_t kSavedFormat = 3;
 
 struct SearchHandle : MaximumSearch {
-  explicit SearchHandle(std::shared_ptr<Errand> started) : errand(std::move(started)) {}
-  void Run(const Execution& execution) override { errand->Run(execution); }
+  explicit SearchHandle(std::shared_ptr<BackgroundTask> started) : task(std::move(started)) {}
+  void Run(const Execution& execution) override { task->Run(execution); }
 
-  std::shared_ptr<Errand> errand;
+  std::shared_ptr<BackgroundTask> task;
 };
 
 }  // namespace
@@ -82,6 +82,7 @@ struct Engine::State {
                        const Execution& execution) {
     Trackers fresh(wanted, named);
     for (const auto& tracker : fresh) {
+      tracker->UseClock(clock);
       const auto inherits = [&](const auto& former) { return tracker->Inherit(*former); };
       if (std::ranges::none_of(trackers, inherits)) BICLIQUE_TRY(tracker->Build(budget, execution));
     }
@@ -98,6 +99,7 @@ struct Engine::State {
   Trackers trackers;
   std::optional<Window> window;
   Change change;
+  TimeSource clock = SteadyClock::now;
 };
 
 Engine::Engine(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -218,23 +220,23 @@ absl::StatusOr<std::shared_ptr<const Largest>> Engine::Maximum() {
 
 std::unique_ptr<MaximumSearch> Engine::StartMaximumSearch() {
   auto* maximum = state_->trackers.Find<MaximumTracker>();
-  if (maximum == nullptr || !maximum->errand_due()) return nullptr;
-  return std::make_unique<SearchHandle>(maximum->StartErrand({}));
+  if (maximum == nullptr || !maximum->task_due()) return nullptr;
+  return std::make_unique<SearchHandle>(maximum->StartTask({}));
 }
 
 void Engine::FinishMaximumSearch(std::unique_ptr<MaximumSearch> search, const Budget& budget) {
   const auto* handle = dynamic_cast<SearchHandle*>(search.get());
-  if (handle != nullptr) FinishErrand(*handle->errand, budget);
+  if (handle != nullptr) FinishTask(*handle->task, budget);
 }
 
 absl::StatusOr<std::shared_ptr<const RingList>> Engine::Rings(const Execution& execution) {
   BICLIQUE_TRY(CheckTracked(options(), Index::kRings));
   Tracker& rings = *state_->trackers.Find<RingTracker>();
-  while (rings.errand_due() && View().rings()->searched_revision != revision()) {
+  while (rings.task_due() && View().rings()->searched_revision != revision()) {
     if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
-    const std::shared_ptr<Errand> round = rings.StartErrand({});
+    const std::shared_ptr<BackgroundTask> round = rings.StartTask({});
     round->Run(execution);
-    rings.FinishErrand(*round, {}, execution);
+    rings.FinishTask(*round, {}, execution);
   }
   return View().rings();
 }
@@ -266,26 +268,32 @@ absl::Status Engine::ResumeAt(const EffectiveSizes& sizes, const Budget& budget,
   return groups->ResumeAt(options().RaisedOf(sizes), budget, execution);
 }
 
-std::vector<std::shared_ptr<Errand>> Engine::StartErrands(const Budget& budget,
-                                                          SteadyClock::time_point now) {
-  std::vector<std::shared_ptr<Errand>> errands;
+std::vector<std::shared_ptr<BackgroundTask>> Engine::StartTasks(const Budget& budget,
+                                                                SteadyClock::time_point now) {
+  std::vector<std::shared_ptr<BackgroundTask>> tasks;
   for (const auto& tracker : state_->trackers) {
-    const auto due = tracker->errand_due();
-    if (due && *due <= now) errands.push_back(tracker->StartErrand(budget));
+    const auto due = tracker->task_due();
+    if (due && *due <= now) tasks.push_back(tracker->StartTask(budget));
   }
-  return errands;
+  return tasks;
 }
 
-std::optional<SteadyClock::time_point> Engine::next_errand() const {
+std::optional<SteadyClock::time_point> Engine::next_task() const {
   std::optional<SteadyClock::time_point> first;
   for (const auto& tracker : state_->trackers) {
-    if (const auto due = tracker->errand_due()) first = std::min(*due, first.value_or(*due));
+    if (const auto due = tracker->task_due()) first = std::min(*due, first.value_or(*due));
   }
   return first;
 }
 
-void Engine::FinishErrand(const Errand& errand, const Budget& budget, const Execution& execution) {
-  for (const auto& tracker : state_->trackers) tracker->FinishErrand(errand, budget, execution);
+void Engine::FinishTask(const BackgroundTask& task, const Budget& budget,
+                        const Execution& execution) {
+  for (const auto& tracker : state_->trackers) tracker->FinishTask(task, budget, execution);
+}
+
+void Engine::UseClock(const TimeSource& clock) {
+  state_->clock = clock;
+  for (const auto& tracker : state_->trackers) tracker->UseClock(clock);
 }
 
 EngineView Engine::View() {

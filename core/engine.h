@@ -15,7 +15,7 @@
 #include "core/engine_view.h"
 #include "core/frozen_graph.h"
 #include "core/graph/labels.h"
-#include "core/index/errand.h"
+#include "core/index/background_task.h"
 #include "core/options.h"
 #include "core/results.h"
 #include "core/ring.h"
@@ -97,12 +97,13 @@ class Engine {
   // may still be inexact; start another search then.
   void FinishMaximumSearch(std::unique_ptr<MaximumSearch> search, const Budget& budget = {});
 
-  // Does the work of the rings' errands until they have taken in every batch. None may be out.
+  // Does the work of the rings' background tasks until they have taken in every batch. None may be
+  // out.
   absl::StatusOr<std::shared_ptr<const RingList>> Rings(const Execution& execution = {});
-  // What Rings, FinishErrand and Alter have done to the rings since the last call, in order.
+  // What Rings, FinishTask and Alter have done to the rings since the last call, in order.
   std::vector<RingEvent> TakeRingEvents();
-  // For an engine that was rebuilt, before its first errand: goes on from this revision, and from
-  // the events that were told.
+  // For an engine that was rebuilt, before its first background task: goes on from this revision,
+  // and from the events that were told.
   void Continue(uint64_t revision, RingMemory rings);
 
   // Frees the groups, if any are tracked, and has batches go on without them.
@@ -117,14 +118,27 @@ class Engine {
   // Work for other threads: the search for the maximum, following with the cores and the rings, and
   // attempts to resume or to lower the size. This starts those that are due, and each must be
   // handed back, whether it has run or not.
-  std::vector<std::shared_ptr<Errand>> StartErrands(
-      const Budget& budget = {}, SteadyClock::time_point now = SteadyClock::now());
-  // When StartErrands next has one. Ask again after each call that changes the engine.
-  std::optional<SteadyClock::time_point> next_errand() const;
+  std::vector<std::shared_ptr<BackgroundTask>> StartTasks(const Budget& budget,
+                                                          SteadyClock::time_point now);
+  // When StartTasks next has one. Ask again after each call that changes the engine.
+  std::optional<SteadyClock::time_point> next_task() const;
   // Takes over the result, which may change the maximum or the rings, end a suspension, or lower
   // the size.
+  void FinishTask(const BackgroundTask& task, const Budget& budget = {},
+                  const Execution& execution = {});
+  // From now on, those times and all pacing follow `clock`. Any thread may call it.
+  void UseClock(const TimeSource& clock);
+
+  // The names of release 1.1.
+  std::vector<std::shared_ptr<Errand>> StartErrands(
+      const Budget& budget = {}, SteadyClock::time_point now = SteadyClock::now()) {
+    return StartTasks(budget, now);
+  }
+  std::optional<SteadyClock::time_point> next_errand() const { return next_task(); }
   void FinishErrand(const Errand& errand, const Budget& budget = {},
-                    const Execution& execution = {});
+                    const Execution& execution = {}) {
+    FinishTask(errand, budget, execution);
+  }
 
   // The current state with its indexes, for other threads. Cheap enough to take after each batch.
   EngineView View();

@@ -1,12 +1,13 @@
 #include "core/cores/core_tracker.h"
 
-#include <algorithm>
 #include <utility>
+
+#include "core/base/internal/pace.h"
 
 namespace biclique {
 namespace {
 
-class CatchingUp final : public Errand {
+class CatchingUp final : public BackgroundTask {
  public:
   CatchingUp(std::shared_ptr<CoreFollower> follower, Moment moment)
       : follower_(std::move(follower)), moment_(std::move(moment)) {}
@@ -33,18 +34,17 @@ void CoreTracker::AddChecks(std::vector<PendingCheck>& checks) {
   });
 }
 
-std::optional<SteadyClock::time_point> CoreTracker::NextErrand() const {
+std::optional<SteadyClock::time_point> CoreTracker::NextTask() const {
   if (follower_->age() == named_.age()) return std::nullopt;
-  return rested_;
+  return due_;
 }
 
-std::shared_ptr<Errand> CoreTracker::MakeErrand(const Budget&) {
+std::shared_ptr<BackgroundTask> CoreTracker::MakeTask(const Budget&) {
   return std::make_shared<CatchingUp>(follower_, named_.Now());
 }
 
-void CoreTracker::TakeResult(Errand& errand, const Budget&, const Execution&) {
-  constexpr SteadyClock::duration kShortestRest = std::chrono::milliseconds(200);
-  rested_ = SteadyClock::now() + std::max(9 * errand.cost(), kShortestRest);
+void CoreTracker::TakeResult(BackgroundTask& task, const Budget&, const Execution&) {
+  due_ = Now() + kCoresPace.DelayAfter(task.cost());
 }
 
 }  // namespace biclique

@@ -9,7 +9,7 @@
 
 namespace biclique {
 
-// Its errands keep the index near the graph, in a tenth of a core. Nothing of it is saved.
+// Its background tasks keep the index near the graph, in a tenth of a core. Nothing of it is saved.
 class CoreTracker final : public Tracker {
  public:
   static bool IsWanted(const GraphOptions& options) { return options.track.cores; }
@@ -26,13 +26,13 @@ class CoreTracker final : public Tracker {
   const std::shared_ptr<CoreFollower>& follower() const { return follower_; }
 
  private:
-  std::optional<SteadyClock::time_point> NextErrand() const override;
-  std::shared_ptr<Errand> MakeErrand(const Budget& budget) override;
-  void TakeResult(Errand& errand, const Budget& budget, const Execution& execution) override;
+  std::optional<SteadyClock::time_point> NextTask() const override;
+  std::shared_ptr<BackgroundTask> MakeTask(const Budget& budget) override;
+  void TakeResult(BackgroundTask& task, const Budget& budget, const Execution& execution) override;
 
   NamedGraph& named_;
   const std::shared_ptr<CoreFollower> follower_ = std::make_shared<CoreFollower>();
-  SteadyClock::time_point rested_ = {};
+  SteadyClock::time_point due_ = {};
 };
 
 }  // namespace biclique

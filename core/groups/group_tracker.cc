@@ -29,7 +29,7 @@ ResumePace::Failure FailureOf(const absl::Status& status, const Budget& allowed,
 
 // One round of an attempt to resume, or to lower the size: it brings the groups of the round
 // before, if any, to a moment.
-class GroupTracker::Attempt final : public Errand {
+class GroupTracker::Attempt final : public BackgroundTask {
  public:
   Attempt(Moment wanted, const Budget& allowed, const GraphOptions& listed)
       : moment(std::move(wanted)), budget(allowed), options(listed) {}
@@ -85,10 +85,10 @@ bool GroupTracker::Inherit(const Tracker& former) {
 }
 
 absl::Status GroupTracker::Build(const Budget& budget, const Execution& execution) {
-  const SteadyClock::time_point start = SteadyClock::now();
+  const SteadyClock::time_point start = Now();
   absl::Status status = Resume(budget, execution);
   if (!options_.suspends() || !absl::IsResourceExhausted(status)) return status;
-  Suspend(CauseOf(status), SteadyClock::now() - start);
+  Suspend(CauseOf(status), Now() - start);
   return absl::OkStatus();
 }
 
@@ -111,14 +111,14 @@ absl::Status GroupTracker::ResumeAt(uint32_t size, const Budget& budget,
   BICLIQUE_TRY(fresh->Build(budget, execution));
   indexes_ = std::move(fresh);
   unfinished_ = nullptr;
-  AbandonErrand();
+  AbandonTask();
   return absl::OkStatus();
 }
 
 void GroupTracker::Suspend(std::string reason, std::optional<SteadyClock::duration> cost) {
   indexes_ = nullptr;
   reason_ = std::move(reason);
-  pace_.Suspended(SteadyClock::now(), cost);
+  pace_.Suspended(Now(), cost);
 }
 
 void GroupTracker::Adopt(DetachedGroups& groups) {
@@ -130,7 +130,7 @@ void GroupTracker::Adopt(DetachedGroups& groups) {
 absl::Status GroupTracker::Prepare(Change& change, const Window* window, const Budget& budget,
                                    const Execution& execution) {
   change.listing = suspended() ? Listing::kSuspended : Listing::kListed;
-  const SteadyClock::time_point start = SteadyClock::now();
+  const SteadyClock::time_point start = Now();
   if (!change.inserted.empty() || !change.deleted.empty()) {
     // Under `keep`, inserts make room too: they merge groups.
     if (suspended() || keeps()) pace_.Changed(start, keeps() || !change.deleted.empty());
@@ -172,7 +172,7 @@ bool GroupTracker::ReplaceOrSuspend(const Change& change, const absl::Status& ov
   const absl::Status status =
       resets_.Allows(start) ? BuildReplacement(change.inserted, change.deleted, budget, execution)
                             : absl::AbortedError("resets have had their share of the time");
-  const SteadyClock::time_point now = SteadyClock::now();
+  const SteadyClock::time_point now = Now();
   if (status.ok()) {
     resets_.Spend(start, now - start);
     return true;
@@ -224,8 +224,8 @@ absl::Status GroupTracker::BuildFitting(std::span<const Edge> inserted,
   BICLIQUE_TRY(status);
   policy_.Found(fits.value_or(FittingSize{without_groups}));
   unfinished_ = nullptr;
-  AbandonErrand();
-  pace_.Suspended(SteadyClock::now(), std::nullopt);
+  AbandonTask();
+  pace_.Suspended(Now(), std::nullopt);
   return absl::OkStatus();
 }
 
@@ -268,18 +268,18 @@ absl::Status GroupTracker::ReplaceExpired(const Change& change, const Window& wi
 void GroupTracker::Update(const Change&, const Budget&, const Execution&) {
   if (replacement_ != nullptr) Adopt(*std::exchange(replacement_, nullptr));
   // An attempt on a graph that is mostly gone only keeps a better one waiting.
-  if (2 * named_.graph().edges() < attempted_edges_) AbandonErrand();
+  if (2 * named_.graph().edges() < attempted_edges_) AbandonTask();
 }
 
-std::optional<SteadyClock::time_point> GroupTracker::NextErrand() const {
+std::optional<SteadyClock::time_point> GroupTracker::NextTask() const {
   if (unfinished_ != nullptr) return SteadyClock::time_point();
   if (suspended()) return pace_.due();
   const auto room = keeps() ? policy_.FallDue(size_, indexes_->size()) : std::nullopt;
-  const auto rested = room ? pace_.due() : std::nullopt;
-  return rested ? std::max(room, rested) : std::nullopt;
+  const auto paced = room ? pace_.due() : std::nullopt;
+  return paced ? std::max(room, paced) : std::nullopt;
 }
 
-std::shared_ptr<Errand> GroupTracker::MakeErrand(const Budget& budget) {
+std::shared_ptr<BackgroundTask> GroupTracker::MakeTask(const Budget& budget) {
   attempted_edges_ = named_.graph().edges();
   if (const std::shared_ptr<Attempt> last = std::exchange(unfinished_, nullptr)) {
     auto next = std::make_shared<Attempt>(named_.Now(), last->budget, last->options);
@@ -289,7 +289,7 @@ std::shared_ptr<Errand> GroupTracker::MakeErrand(const Budget& budget) {
     next->earlier_cost = last->earlier_cost + last->cost();
     return next;
   }
-  const SteadyClock::time_point now = SteadyClock::now();
+  const SteadyClock::time_point now = Now();
   const Budget paced = pace_.Begin(now, budget);
   if (!keeps()) return std::make_shared<Attempt>(named_.Now(), paced, options_);
   auto first = std::make_shared<Attempt>(named_.Now(), policy_.ForBackground(paced), options_);
@@ -298,11 +298,12 @@ std::shared_ptr<Errand> GroupTracker::MakeErrand(const Budget& budget) {
   return first;
 }
 
-void GroupTracker::TakeResult(Errand& errand, const Budget& budget, const Execution& execution) {
-  auto& attempt = static_cast<Attempt&>(errand);
+void GroupTracker::TakeResult(BackgroundTask& task, const Budget& budget,
+                              const Execution& execution) {
+  auto& attempt = static_cast<Attempt&>(task);
   if (!suspended() && !keeps()) return;
   if (!suspended() && attempt.status.ok() && attempt.options.raised_size() >= size_) return;
-  const SteadyClock::time_point start = SteadyClock::now();
+  const SteadyClock::time_point start = Now();
   const SteadyClock::duration spent = attempt.earlier_cost + attempt.cost();
   absl::Status status = attempt.status;
   if (status.ok() && attempt.moment.age() != named_.age()) {
@@ -311,7 +312,7 @@ void GroupTracker::TakeResult(Errand& errand, const Budget& budget, const Execut
       return;
     }
     const auto interrupt = [&, give_up = start + (2 * attempt.cost()) + kShortRound] {
-      if (SteadyClock::now() > give_up) return absl::AbortedError("the graph has moved on");
+      if (Now() > give_up) return absl::AbortedError("the graph has moved on");
       return execution.interrupt ? execution.interrupt() : absl::OkStatus();
     };
     status =
@@ -321,7 +322,7 @@ void GroupTracker::TakeResult(Errand& errand, const Budget& budget, const Execut
   if (status.ok() && attempt.fits) policy_.Found(*attempt.fits);
   attempt.groups = nullptr;
 
-  const SteadyClock::time_point now = SteadyClock::now();
+  const SteadyClock::time_point now = Now();
   if (status.ok()) return pace_.Resumed(now, spent + (now - start));
   const bool again = !suspended() && policy_.FallFailed();
   pace_.Failed(
@@ -362,7 +363,7 @@ void GroupTracker::Restore(ArchiveReader& in, uint64_t format) {
   if (keeps()) {
     size_ = in.Get<uint32_t>();
     if (!in.Require(size_ >= options_.raised_size(), "its size is below the minimum")) return;
-    pace_.Suspended(SteadyClock::now(), std::nullopt);
+    pace_.Suspended(Now(), std::nullopt);
   }
   if (format >= 2 && in.Get<uint8_t>() != 0) {
     std::string reason;

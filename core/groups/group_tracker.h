@@ -6,15 +6,16 @@
 
 #include "core/graph/named_graph.h"
 #include "core/groups/detached_groups.h"
-#include "core/groups/keep_policy.h"
-#include "core/groups/reset_share.h"
+#include "core/groups/internal/keep_policy.h"
+#include "core/groups/internal/reset_share.h"
 #include "core/groups/resume_pace.h"
 #include "core/index/tracker.h"
 
 namespace biclique {
 
-// While it is suspended it holds no index, and its errands try to build one again. With `keep` it
-// raises its size in place of a suspension, and its errands try to build an index at a lower one.
+// While it is suspended it holds no index, and its background tasks try to build one again. With
+// `keep` it raises its size in place of a suspension, and its background tasks try to build an
+// index at a lower one.
 class GroupTracker final : public Tracker {
  public:
   static bool IsWanted(const GraphOptions& options) {
@@ -66,9 +67,9 @@ class GroupTracker final : public Tracker {
   // For a batch that did not fit at the present size.
   absl::Status Raise(const Change& change, const Budget& allowed, const Execution& execution);
 
-  std::optional<SteadyClock::time_point> NextErrand() const override;
-  std::shared_ptr<Errand> MakeErrand(const Budget& budget) override;
-  void TakeResult(Errand& errand, const Budget& budget, const Execution& execution) override;
+  std::optional<SteadyClock::time_point> NextTask() const override;
+  std::shared_ptr<BackgroundTask> MakeTask(const Budget& budget) override;
+  void TakeResult(BackgroundTask& task, const Budget& budget, const Execution& execution) override;
 
   const GraphOptions options_;
   NamedGraph& named_;

@@ -12,14 +12,13 @@ constexpr Duration kPause = std::chrono::milliseconds(250);
 constexpr Duration kLongestHold = std::chrono::seconds(4);
 // A listing that stops sooner than this after it resumed is flapping.
 constexpr Duration kSettled = std::chrono::minutes(1);
-constexpr int kRestAfterSuccess = 10;
 constexpr int kInsertsPerAttempt = 3;
 
 }  // namespace
 
-void ResumePace::Rest(Lane& lane, Instant now, Duration cost) {
-  lane.after_deletes = std::max(lane.after_deletes, now + (lane.rest * cost));
-  lane.after_inserts = now + (kInsertsPerAttempt * lane.rest * cost);
+void ResumePace::BackOff(Lane& lane, Instant now, Duration cost) {
+  lane.after_deletes = std::max(lane.after_deletes, now + lane.pace.DelayAfter(cost));
+  lane.after_inserts = now + (kInsertsPerAttempt * lane.pace.DelayAfter(cost));
 }
 
 void ResumePace::Suspended(Instant now, std::optional<Duration> cost) {
@@ -30,11 +29,11 @@ void ResumePace::Suspended(Instant now, std::optional<Duration> cost) {
   for (Lane& lane : lanes_) {
     lane.tried = changes_;
     // A step is about a nanosecond.
-    Rest(lane, now,
-         std::min(cost.value_or(Duration()), Duration(std::chrono::nanoseconds(lane.work))));
+    BackOff(lane, now,
+            std::min(cost.value_or(Duration()), Duration(std::chrono::nanoseconds(lane.work))));
     lane.after_deletes = now;
   }
-  lanes_.back().after_deletes += kRestAfterSuccess * cost.value_or(Duration());
+  lanes_.back().after_deletes += kRelistingPace.DelayAfter(cost.value_or(Duration()));
   if (!cost) Changed(now, /*deletes=*/true);
 }
 
@@ -50,10 +49,9 @@ void ResumePace::Changed(Instant now, bool deletes) {
 
 std::optional<ResumePace::Instant> ResumePace::DueOf(const Lane& lane) const {
   if (lane.tried == changes_) return std::nullopt;
-  const Instant rested = last_delete_ > lane.tried
-                             ? std::min(lane.after_deletes, lane.after_inserts)
-                             : lane.after_inserts;
-  return std::max(rested, not_before_);
+  const Instant paced = last_delete_ > lane.tried ? std::min(lane.after_deletes, lane.after_inserts)
+                                                  : lane.after_inserts;
+  return std::max(paced, not_before_);
 }
 
 std::optional<ResumePace::Instant> ResumePace::due() const {
@@ -69,7 +67,7 @@ Budget ResumePace::Begin(Instant now, Budget budget) {
   lane_ = lanes_.size() - 1;
   while (lane_ > 0 && DueOf(lanes_[lane_]).value_or(Instant::max()) > at) --lane_;
   seen_ = changes_;
-  // A graph on the edge has to fit with room to spare, or to come to rest.
+  // A graph on the edge has to fit with room to spare, or to stop changing.
   with_margin_ = at - changed_at_ < hold_;
   if (with_margin_) {
     budget.max_groups -= budget.max_groups / 4;
@@ -82,7 +80,7 @@ Budget ResumePace::Begin(Instant now, Budget budget) {
 void ResumePace::Failed(Instant now, Duration cost, Failure failure) {
   Lane& own = lanes_[lane_];
   const Instant after_deletes = own.after_deletes;
-  Rest(own, now, cost);
+  BackOff(own, now, cost);
   if (last_delete_ <= own.tried) own.after_deletes = after_deletes;
   not_before_ = std::max(not_before_, now + kPause);
   if (with_margin_ || failure == Failure::kInterrupted) return;
@@ -93,7 +91,7 @@ void ResumePace::Failed(Instant now, Duration cost, Failure failure) {
 
 void ResumePace::Resumed(Instant now, Duration cost) {
   resumed_at_ = now;
-  not_before_ = now + (kRestAfterSuccess * cost);
+  not_before_ = now + kRelistingPace.DelayAfter(cost);
 }
 
 }  // namespace biclique

@@ -1,7 +1,7 @@
 // When a suspended listing is tried again, and how hard.
 //
 // An attempt that fails may take a minute, while a graph that has become small takes a moment. So
-// there are three lanes, each with its own allowance of work, and each rests for a multiple of what
+// there are three lanes, each with its own allowance of work, and each waits for a multiple of what
 // its last attempt took. Together they take about a tenth of a core.
 #pragma once
 
@@ -9,7 +9,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/index/errand.h"
+#include "core/base/internal/pace.h"
+#include "core/index/background_task.h"
 #include "core/options.h"
 
 namespace biclique {
@@ -40,7 +41,7 @@ class ResumePace {
  private:
   struct Lane {
     uint64_t work;
-    int rest;
+    Pace pace;
     uint64_t tried = 0;  // The changes that its last attempt had seen.
     // Inserts rarely make a graph fit, so they get fewer attempts.
     Instant after_deletes = {};
@@ -48,10 +49,10 @@ class ResumePace {
   };
 
   std::optional<Instant> DueOf(const Lane& lane) const;
-  static void Rest(Lane& lane, Instant now, Duration cost);
+  static void BackOff(Lane& lane, Instant now, Duration cost);
 
   std::array<Lane, 3> lanes_ = {
-      {{50'000'000, 40}, {1'500'000'000, 30}, {Budget::Unlimited().max_work, 30}}};
+      {{50'000'000, {40}}, {1'500'000'000, {30}}, {Budget::Unlimited().max_work, {30}}}};
   uint64_t changes_ = 0;
   uint64_t last_delete_ = 0;
   Instant changed_at_ = {};

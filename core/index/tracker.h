@@ -12,7 +12,7 @@
 #include "core/base/archive.h"
 #include "core/graph/journal.h"
 #include "core/graph/window.h"
-#include "core/index/errand.h"
+#include "core/index/background_task.h"
 #include "core/index/published.h"
 #include "core/options.h"
 #include "core/search/census.h"
@@ -32,7 +32,7 @@ class Tracker {
   Tracker() = default;
   Tracker(const Tracker&) = delete;
   Tracker& operator=(const Tracker&) = delete;
-  virtual ~Tracker() { AbandonErrand(); }
+  virtual ~Tracker() { AbandonTask(); }
 
   // A new tracker takes one of these two. `format` is that of the saved engine.
   virtual absl::Status Build(const Budget& budget, const Execution& execution) = 0;
@@ -58,29 +58,52 @@ class Tracker {
   virtual void AddTo(EngineStats& stats) const = 0;
   virtual void AddChecks(std::vector<PendingCheck>& checks) = 0;
 
-  // When it wants an errand to start. Unset if it has no work for one, or one is out.
-  std::optional<SteadyClock::time_point> errand_due() const {
-    return errand_ == nullptr ? NextErrand() : std::nullopt;
+  // When it wants a background task to start. Unset if it has no work for one, or one is out.
+  std::optional<SteadyClock::time_point> task_due() const {
+    return task_ == nullptr ? NextTask() : std::nullopt;
   }
-  // errand_due() must be set, but need not have come.
-  std::shared_ptr<Errand> StartErrand(const Budget& budget) { return errand_ = MakeErrand(budget); }
-  // Takes back an errand, which need not have run. Ignores one that is not its own.
+  // task_due() must be set, but need not have come.
+  std::shared_ptr<BackgroundTask> StartTask(const Budget& budget) {
+    task_ = MakeTask(budget);
+    task_->clock_ = clock_;
+    return task_;
+  }
+  // Takes back a background task, which need not have run. Ignores one that is not its own.
+  void FinishTask(const BackgroundTask& task, const Budget& budget, const Execution& execution) {
+    if (&task == task_.get()) TakeResult(*std::exchange(task_, nullptr), budget, execution);
+  }
+
+  void UseClock(TimeSource clock) { clock_ = std::move(clock); }
+
+  // The names of release 1.1.
+  std::optional<SteadyClock::time_point> errand_due() const { return task_due(); }
+  std::shared_ptr<Errand> StartErrand(const Budget& budget) { return StartTask(budget); }
   void FinishErrand(const Errand& errand, const Budget& budget, const Execution& execution) {
-    if (&errand == errand_.get()) TakeResult(*std::exchange(errand_, nullptr), budget, execution);
+    FinishTask(errand, budget, execution);
   }
 
  protected:
-  void AbandonErrand() {
-    if (errand_ != nullptr) errand_->Abandon();
+  SteadyClock::time_point Now() const { return clock_(); }
+  void AbandonErrand() { AbandonTask(); }
+  void AbandonTask() {
+    if (task_ != nullptr) task_->Abandon();
   }
 
  private:
-  virtual std::optional<SteadyClock::time_point> NextErrand() const = 0;
-  virtual std::shared_ptr<Errand> MakeErrand(const Budget& budget) = 0;
-  // `errand` is the one that MakeErrand last returned.
-  virtual void TakeResult(Errand& errand, const Budget& budget, const Execution& execution) = 0;
+  virtual std::optional<SteadyClock::time_point> NextTask() const { return NextErrand(); }
+  virtual std::shared_ptr<BackgroundTask> MakeTask(const Budget& budget) {
+    return MakeErrand(budget);
+  }
+  // `task` is the one that MakeTask last returned.
+  virtual void TakeResult(BackgroundTask& task, const Budget& budget,
+                          const Execution& execution) = 0;
 
-  std::shared_ptr<Errand> errand_;
+  // A tracker written for release 1.1 overrides these instead.
+  virtual std::optional<SteadyClock::time_point> NextErrand() const { return std::nullopt; }
+  virtual std::shared_ptr<Errand> MakeErrand(const Budget&) { return nullptr; }
+
+  TimeSource clock_ = SteadyClock::now;
+  std::shared_ptr<BackgroundTask> task_;
 };
 
 }  // namespace biclique

@@ -14,7 +14,7 @@ namespace {
 constexpr uint64_t kCreditPerBatch = 100'000;
 constexpr uint64_t kCreditPerEdge = 4'000;
 
-class Searching final : public Errand {
+class Searching final : public BackgroundTask {
  public:
   explicit Searching(std::shared_ptr<DetachedSearch> detached) : search(std::move(detached)) {}
 
@@ -50,20 +50,20 @@ void MaximumTracker::Update(const Change& change, const Budget& budget,
   const uint64_t edges = change.inserted.size() + change.deleted.size();
   index_.Update(change.inserted, change.deleted,
                 Allowance(budget, kCreditPerBatch + (kCreditPerEdge * edges)), execution);
-  if (index_.exact()) AbandonErrand();
+  if (index_.exact()) AbandonTask();
 }
 
-std::optional<SteadyClock::time_point> MaximumTracker::NextErrand() const {
+std::optional<SteadyClock::time_point> MaximumTracker::NextTask() const {
   return index_.exact() ? std::nullopt : std::optional(SteadyClock::time_point());
 }
 
-std::shared_ptr<Errand> MaximumTracker::MakeErrand(const Budget&) {
+std::shared_ptr<BackgroundTask> MaximumTracker::MakeTask(const Budget&) {
   return std::make_shared<Searching>(
       index_.Detach(named_.graph().Snapshot(), named_.labels().Snapshot()));
 }
 
-void MaximumTracker::TakeResult(Errand& errand, const Budget& budget, const Execution&) {
-  index_.Attach(*static_cast<Searching&>(errand).search, Allowance(budget, 0));
+void MaximumTracker::TakeResult(BackgroundTask& task, const Budget& budget, const Execution&) {
+  index_.Attach(*static_cast<Searching&>(task).search, Allowance(budget, 0));
 }
 
 const std::shared_ptr<const Largest>& MaximumTracker::Named() {

@@ -1,4 +1,4 @@
-// Shares the work on the maximum biclique between the writer and an errand.
+// Shares the work on the maximum biclique between the writer and a background task.
 #pragma once
 
 #include <memory>
@@ -9,9 +9,9 @@
 
 namespace biclique {
 
-// An errand goes on with the search while the maximum is inexact. In a graph that suspends or
-// has a `keep`, the
-// writer spends only a credit that each batch adds to, so a hard stream cannot slow it.
+// A background task goes on with the search while the maximum is inexact. In a graph that suspends
+// or has a `keep`, the writer spends only a credit that each batch adds to, so a hard stream cannot
+// slow it.
 class MaximumTracker final : public Tracker {
  public:
   static bool IsWanted(const GraphOptions& options) { return options.track.maximum; }
@@ -32,9 +32,9 @@ class MaximumTracker final : public Tracker {
   // The steps that the writer may spend now, having earned `earned` more.
   uint64_t Allowance(const Budget& budget, uint64_t earned);
 
-  std::optional<SteadyClock::time_point> NextErrand() const override;
-  std::shared_ptr<Errand> MakeErrand(const Budget& budget) override;
-  void TakeResult(Errand& errand, const Budget& budget, const Execution& execution) override;
+  std::optional<SteadyClock::time_point> NextTask() const override;
+  std::shared_ptr<BackgroundTask> MakeTask(const Budget& budget) override;
+  void TakeResult(BackgroundTask& task, const Budget& budget, const Execution& execution) override;
 
   NamedGraph& named_;
   const bool rationed_;

@@ -1,4 +1,4 @@
-# Headers at the paths that release 1.0 installed. Each includes what it has become.
+# Headers at the paths that earlier releases installed. Each includes what it has become.
 set(BICLIQUE_RELEASED_HEADERS ${PROJECT_BINARY_DIR}/released PARENT_SCOPE)
 target_include_directories(biclique_core INTERFACE $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/released>)
 
@@ -16,3 +16,5 @@ endforeach()
 biclique_forward(audit.h engine.h released/audit.h)
 biclique_forward(indexes.h engine.h released/indexes.h)
 biclique_forward(listing.h released/listing.h)
+biclique_forward(base/rest.h released/rest.h)
+biclique_forward(index/errand.h index/background_task.h)

@@ -51,6 +51,7 @@ void Fitter::Count(Vertices side) {
     }
   }
   touched_ = {room_.data(), end};
+  work_ += (2 * volume_) + (20 * side.size());
 }
 
 bool Fitter::Choose(Block& block, Side side, size_t most, Vertices favoured) {
@@ -78,6 +79,7 @@ bool Fitter::Choose(Block& block, Side side, size_t most, Vertices favoured) {
     const double chance = model.Chance(own.all);
     candidates_.push_back({vertex, own, chance, model.Gain(own.inside, chance)});
   }
+  work_ += 500 + (4 * touched_.size()) + (80 * passed);
   if (candidates_.size() > most) {
     std::ranges::nth_element(candidates_, candidates_.begin() + most,
                              [&](const Candidate& a, const Candidate& b) {

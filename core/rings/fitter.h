@@ -28,6 +28,9 @@ class Fitter {
   // Counts the edges of every member, whose names it looks up.
   Ring Describe(const VertexSets& members);
 
+  // The steps of all calls so far. A step is about a nanosecond.
+  uint64_t work() const { return work_; }
+
  private:
   struct Candidate {
     VertexId vertex;
@@ -54,6 +57,7 @@ class Fitter {
   uint32_t base_ = 0;
   size_t counted_ = 0;
   uint64_t volume_ = 0;
+  uint64_t work_ = 0;
   std::vector<VertexId> room_;
   Vertices touched_;
   std::vector<double> degree_bounds_;  // By count.

@@ -1,7 +1,6 @@
 #include "core/rings/ring_follower.h"
 
 #include <algorithm>
-#include <chrono>
 
 #include "absl/container/flat_hash_set.h"
 #include "core/base/status_macros.h"
@@ -9,14 +8,11 @@
 namespace biclique::rings {
 namespace {
 
-using std::chrono::milliseconds;
-using std::chrono::steady_clock;
-
-constexpr milliseconds kLikeliestTime{30};
+constexpr uint64_t kLikeliestSteps = 30'000'000;
 constexpr size_t kMostLikeliest = 4096;
-constexpr milliseconds kSweepTime{40};
+constexpr uint64_t kSweepSteps = 40'000'000;
 // While the graph is quiet, nothing waits for the next round.
-constexpr milliseconds kQuietSweepTime{150};
+constexpr uint64_t kQuietSweepSteps = 150'000'000;
 constexpr uint64_t kDriftShare = 50;
 constexpr uint64_t kSlightDriftShare = 2000;
 
@@ -43,7 +39,7 @@ absl::Status RingFollower::GrowLikeliest(const Scene& scene, const Execution& ex
   if (seeds_.empty()) return absl::OkStatus();
   RingSearch search(scene, Likeliest(scene, kMostLikeliest));
   for (const Block& block : keeper.Standing()) search.Know(block);
-  BICLIQUE_TRY(search.Run(execution, steady_clock::now() + kLikeliestTime));
+  BICLIQUE_TRY(search.Advance(execution, kLikeliestSteps));
   for (const VertexId seed : search.finished()) seeds_.erase(seed);
   for (Block& block : search.Best(kOpeningRanks)) {
     keeper.Offer(std::move(block), /*from_scratch=*/false);
@@ -111,8 +107,7 @@ absl::Status RingFollower::Round(const Scene& scene, uint64_t revision, const Ch
   BICLIQUE_TRY(GrowLikeliest(scene, execution, keeper));
   if (sweep_ == nullptr && busy()) StartSweep(scene, revision, keeper);
   if (sweep_ != nullptr) {
-    BICLIQUE_TRY(sweep_->Run(execution,
-                             steady_clock::now() + (changes.any() ? kSweepTime : kQuietSweepTime)));
+    BICLIQUE_TRY(sweep_->Advance(execution, changes.any() ? kSweepSteps : kQuietSweepSteps));
     if (sweep_->done()) FinishSweep(scene, fitter, keeper);
   }
   book = keeper.Finish(revision, events);

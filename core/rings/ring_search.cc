@@ -12,6 +12,7 @@ namespace {
 
 constexpr size_t kSmallestWave = 8;
 constexpr size_t kLargestWave = 256;
+constexpr uint64_t kStepsPerSeed = 200;
 constexpr size_t kHolders = 4;
 // A fit is given up if this much of it lies in a known block, and it is not clearly better.
 constexpr double kCovered = 0.4;
@@ -119,6 +120,13 @@ RingSearch::Grown RingSearch::Grow(VertexId seed, Fitter& fitter) const {
 }
 
 absl::Status RingSearch::Run(const Execution& execution, Instant pause) {
+  do {
+    BICLIQUE_TRY(Advance(execution, Meter::kQuantum * 20));
+  } while (!done() && std::chrono::steady_clock::now() < pause);
+  return absl::OkStatus();
+}
+
+absl::Status RingSearch::Advance(const Execution& execution, uint64_t steps) {
   Workers workers(execution.threads);
   fitters_.resize(std::max(fitters_.size(), workers.size()));
   Meter meter(execution);
@@ -128,8 +136,10 @@ absl::Status RingSearch::Run(const Execution& execution, Instant pause) {
     grown.assign(std::min(wave, seeds_.size() - next_), {});
     workers.For(grown.size(), [&](size_t worker, size_t item) {
       if (fitters_[worker] == nullptr) fitters_[worker] = std::make_unique<Fitter>(scene_);
-      grown[item] = Grow(seeds_[next_ + item], *fitters_[worker]);
-      return meter.Charge(Meter::kQuantum);
+      Fitter& fitter = *fitters_[worker];
+      const uint64_t before = fitter.work();
+      grown[item] = Grow(seeds_[next_ + item], fitter);
+      return meter.Charge(kStepsPerSeed + fitter.work() - before);
     });
     BICLIQUE_TRY(meter.status());
     for (auto& [fitted, passed, challenged] : grown) {
@@ -139,7 +149,7 @@ absl::Status RingSearch::Run(const Execution& execution, Instant pause) {
     }
     if (known_members_ > (4 * scene_.graph().edges()) + (size_t{1} << 20)) ForgetTheWorse();
     next_ += grown.size();
-    if (std::chrono::steady_clock::now() >= pause) break;
+    if (meter.work() >= steps) break;
   }
   return absl::OkStatus();
 }
@@ -172,7 +182,7 @@ absl::StatusOr<std::vector<Ring>> SearchRings(std::shared_ptr<const GraphImage> 
     if (scene.graph().Degree(vertex) > 0) ++scene.vertices[scene.graph().side(vertex)];
   }
   RingSearch search(scene, AllSeeds(scene));
-  BICLIQUE_TRY(search.Run(execution));
+  BICLIQUE_TRY(search.Advance(execution));
   Fitter fitter(scene);
   std::vector<Ring> rings;
   for (const Block& block : search.Best(top)) rings.push_back(fitter.Describe(block.members));

@@ -36,7 +36,9 @@ class RingSearch {
   // Spares the search a block that the caller has.
   void Know(const Block& block) { Keep(block, /*found=*/false); }
 
-  // Goes on with the seeds, in their order, for at least one wave and until `pause`.
+  // Goes on with the seeds, in their order, for at least one wave and until it has taken `steps`.
+  absl::Status Advance(const Execution& execution, uint64_t steps = UINT64_MAX);
+  // The same until a time, for programs of release 1.1. Its result depends on the machine's load.
   absl::Status Run(const Execution& execution, Instant pause = Instant::max());
   Vertices finished() const { return Vertices(seeds_).first(next_); }
   bool done() const { return next_ == seeds_.size(); }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "core/base/internal/pace.h"
 
 namespace biclique {
 namespace {
@@ -29,7 +30,7 @@ bool HasExactCounts(const Ring& ring, const GraphImage& image) {
 
 }  // namespace
 
-class RingTracker::Round final : public Errand {
+class RingTracker::Round final : public BackgroundTask {
  public:
   explicit Round(RingTracker& tracker)
       : moment(tracker.named_.Now()),
@@ -155,20 +156,20 @@ void RingTracker::AddChecks(std::vector<PendingCheck>& checks) {
   });
 }
 
-std::optional<SteadyClock::time_point> RingTracker::NextErrand() const {
+std::optional<SteadyClock::time_point> RingTracker::NextTask() const {
   if (!tracked_) return std::nullopt;
-  if (changes_.any() || follower_->busy()) return rested_;
+  if (changes_.any() || follower_->busy()) return due_;
   constexpr std::chrono::seconds kIdle{5};
-  return follower_->drifted() ? std::optional(rested_ + kIdle) : std::nullopt;
+  return follower_->drifted() ? std::optional(due_ + kIdle) : std::nullopt;
 }
 
-std::shared_ptr<Errand> RingTracker::MakeErrand(const Budget&) {
+std::shared_ptr<BackgroundTask> RingTracker::MakeTask(const Budget&) {
   if (!changes_.any() && !follower_->busy()) follower_->SweepAll();
   return std::make_shared<Round>(*this);
 }
 
-void RingTracker::TakeResult(Errand& errand, const Budget&, const Execution&) {
-  auto& round = static_cast<Round&>(errand);
+void RingTracker::TakeResult(BackgroundTask& task, const Budget&, const Execution&) {
+  auto& round = static_cast<Round&>(task);
   if (!round.done) {
     follower_ = std::make_unique<rings::RingFollower>();
     changes_ = {.edges = {}, .everything = true};
@@ -181,9 +182,8 @@ void RingTracker::TakeResult(Errand& errand, const Budget&, const Execution&) {
   searched_all_ = !follower_->busy();
   std::ranges::move(round.events, std::back_inserter(events_));
 
-  constexpr SteadyClock::duration kShortestRest = std::chrono::milliseconds(10);
-  rested_ = SteadyClock::now();
-  if (changes_.any() || searched_all_) rested_ += std::max(errand.cost(), kShortestRest);
+  due_ = Now();
+  if (changes_.any() || searched_all_) due_ += kRingsPace.DelayAfter(task.cost());
 }
 
 }  // namespace biclique

@@ -10,8 +10,8 @@
 
 namespace biclique {
 
-// Its errands take up to half a core while batches arrive, and one core when they pause. It is
-// there even while rings are not tracked, so that no id is ever given twice.
+// Its background tasks take up to half a core while batches arrive, and one core when they pause.
+// It is there even while rings are not tracked, so that no id is ever given twice.
 class RingTracker final : public Tracker {
  public:
   static bool IsWanted(const GraphOptions& options) { return options.kind == Kind::kBipartite; }
@@ -39,9 +39,9 @@ class RingTracker final : public Tracker {
     return {{named_.vertices(Side::kLeft), named_.vertices(Side::kRight)}};
   }
 
-  std::optional<SteadyClock::time_point> NextErrand() const override;
-  std::shared_ptr<Errand> MakeErrand(const Budget& budget) override;
-  void TakeResult(Errand& errand, const Budget& budget, const Execution& execution) override;
+  std::optional<SteadyClock::time_point> NextTask() const override;
+  std::shared_ptr<BackgroundTask> MakeTask(const Budget& budget) override;
+  void TakeResult(BackgroundTask& task, const Budget& budget, const Execution& execution) override;
 
   NamedGraph& named_;
   const bool tracked_;
@@ -50,12 +50,12 @@ class RingTracker final : public Tracker {
   std::optional<uint64_t> book_age_;  // Of the state that it describes, if that is known.
   std::vector<RingEvent> events_;
 
-  // Null while an errand has it.
+  // Null while a background task has it.
   std::unique_ptr<rings::RingFollower> follower_ = std::make_unique<rings::RingFollower>();
   rings::Changes changes_ = {.edges = {}, .everything = true};
   std::optional<uint64_t> searched_revision_;
   bool searched_all_ = false;  // Up to `book_age_`.
-  SteadyClock::time_point rested_ = {};
+  SteadyClock::time_point due_ = {};
   std::shared_ptr<const RingList> published_;
 };
 

@@ -6,7 +6,7 @@
 #include <thread>
 #include <utility>
 
-#include "core/base/rest.h"
+#include "core/base/internal/sleep.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
@@ -61,7 +61,7 @@ void Follower::Run(const std::stop_token& stop) {
       continue;
     }
     Quota::Ticket room = waiting.Take(item.bytes);
-    while (room == nullptr && Rest(stop, kPollTime)) room = waiting.Take(item.bytes);
+    while (room == nullptr && SleepFor(stop, kPollTime)) room = waiting.Take(item.bytes);
     const bool slow = IsSlow(item.entry);
     sidings.Run(graph, slow, [this, room = std::move(room), item = std::move(item)] {
       if (!stop_.stop_requested()) Take(item.entry, item.offset);
@@ -177,7 +177,7 @@ absl::StatusOr<Quota::Ticket> Follower::Prepare(const storage::TopicBatch& store
     const bool alone = claims_.empty();
     absl::StatusOr<Quota::Ticket> claim = claims_.Claim(*batch, state->view.options(), limit);
     if (claim.ok() || alone) return claim;
-    while (!claims_.empty() && Rest(stop_, kPollTime)) {
+    while (!claims_.empty() && SleepFor(stop_, kPollTime)) {
     }
     BICLIQUE_TRY(CheckRunning());
   }

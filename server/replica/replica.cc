@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "absl/time/clock.h"
-#include "core/base/rest.h"
+#include "core/base/internal/sleep.h"
 #include "server/base/status.h"
 #include "server/replica/follower.h"
 #include "server/replica/joining.h"
@@ -55,7 +55,7 @@ class Replica final : public Sequencer {
     joined_ = true;
     following_ = std::jthread([this] { follower_->Run(halt_.get_token()); });
     saving_ = std::jthread([this](const std::stop_token& stop) {
-      while (Rest(stop, kSaveInterval)) {
+      while (SleepFor(stop, kSaveInterval)) {
         Fail(Save());
         EndStalledWatches();
       }

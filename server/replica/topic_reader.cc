@@ -2,7 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
-#include "core/base/rest.h"
+#include "core/base/internal/sleep.h"
 #include "server/base/status.h"
 
 namespace biclique::server {
@@ -46,7 +46,7 @@ absl::Status TopicReader::Verify() {
 
 absl::Status TopicReader::AwaitVerified(const std::stop_token& stop) {
   absl::Status status = Verify();
-  while (kafka::MayPass(status) && Rest(stop, kRetryPause)) status = Verify();
+  while (kafka::MayPass(status) && SleepFor(stop, kRetryPause)) status = Verify();
   return status;
 }
 
@@ -91,7 +91,7 @@ absl::StatusOr<std::optional<TopicReader::Item>> TopicReader::Next(const std::st
   if (kafka::MayPass(polled.status())) {
     spdlog::warn("waiting for the log: {}", MessageOf(polled.status()));
     consumer_ = nullptr;
-    Rest(stop, kRetryPause);
+    SleepFor(stop, kRetryPause);
     return std::nullopt;
   }
   if (absl::IsOutOfRange(polled.status())) {

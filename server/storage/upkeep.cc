@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <chrono>
 
-#include "core/base/rest.h"
+#include "core/base/internal/sleep.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/storage/graph_store.h"
@@ -21,7 +21,7 @@ void KeepReclaiming(const std::stop_token& stop, Database& database) {
   constexpr steady_clock::duration kLongestRest = seconds(12);
   // Calls that were under way hold on to deleted data for a moment, so a second round follows.
   int rounds = 0;
-  for (steady_clock::duration rest = kShortestRest; Rest(stop, rest);) {
+  for (steady_clock::duration rest = kShortestRest; SleepFor(stop, rest);) {
     if (database.has_waste()) rounds = 2;
     if (rounds == 0 || !database.writable().ok()) continue;
     --rounds;
@@ -41,7 +41,7 @@ void KeepReclaiming(const std::stop_token& stop, Database& database) {
 Upkeep::Upkeep(Database& database)
     : database_(database),
       syncing_([&database](const std::stop_token& stop) {
-        while (Rest(stop, seconds(1))) database.ack_file().Sync();
+        while (SleepFor(stop, seconds(1))) database.ack_file().Sync();
       }),
       reclaiming_(KeepReclaiming, std::ref(database)) {}
 

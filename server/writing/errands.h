@@ -8,7 +8,7 @@
 #include <thread>
 #include <vector>
 
-#include "core/index/errand.h"
+#include "core/index/background_task.h"
 
 namespace biclique::server {
 

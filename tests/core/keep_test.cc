@@ -49,7 +49,7 @@ TEST_P(KeepStream, RisesAndFallsAndStaysExact) {
   const Budget& budget = GetParam().budget;
   std::mt19937 random(options_.kept());
   int rises = 0;
-  std::deque<std::shared_ptr<Errand>> out;
+  std::deque<std::shared_ptr<BackgroundTask>> out;
   for (Time now = 1; now <= 480; ++now) {
     SCOPED_TRACE(now);
     Engine& engine = harness_.engine();
@@ -70,11 +70,10 @@ TEST_P(KeepStream, RisesAndFallsAndStaysExact) {
     }
     ASSERT_NO_FATAL_FAILURE(CheckListing());
 
-    for (const auto& errand : engine.StartErrands(budget, kWhenever))
-      out.emplace_back(errand)->Run({});
+    for (const auto& task : engine.StartTasks(budget, kWhenever)) out.emplace_back(task)->Run({});
     const bool quiet = now % 10 == 0;
     for (; !out.empty() && (quiet || random() % 2 == 0); out.pop_front()) {
-      engine.FinishErrand(*out.front(), budget);
+      engine.FinishTask(*out.front(), budget);
     }
     if (quiet) Settle(engine, budget);
     ASSERT_NO_FATAL_FAILURE(NoteFall());

@@ -11,12 +11,12 @@ namespace biclique::testing {
 
 inline constexpr SteadyClock::time_point kWhenever = SteadyClock::time_point::max();
 
-// Runs enough errands for every lane of attempts to have its turn.
+// Runs enough tasks for every lane of attempts to have its turn.
 inline void Settle(Engine& engine, const Budget& budget) {
   for (int round = 0; round < 8; ++round) {
-    for (const auto& errand : engine.StartErrands(budget, kWhenever)) {
-      errand->Run({});
-      engine.FinishErrand(*errand, budget);
+    for (const auto& task : engine.StartTasks(budget, kWhenever)) {
+      task->Run({});
+      engine.FinishTask(*task, budget);
     }
   }
 }

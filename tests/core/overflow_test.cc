@@ -5,7 +5,7 @@
 #include <deque>
 #include <map>
 
-#include "core/groups/reset_share.h"
+#include "core/groups/internal/reset_share.h"
 #include "core/groups/resume_pace.h"
 #include "tests/core/model.h"
 
@@ -19,7 +19,7 @@ constexpr GraphOptions kSuspends = {.on_overflow = Overflow::kSuspend};
 
 class OverflowStream : public ::testing::TestWithParam<std::tuple<int, bool>> {};
 
-// Errands come back late, after batches that reuse ids, and restarts lose them.
+// Tasks come back late, after batches that reuse ids, and restarts lose them.
 TEST_P(OverflowStream, PassesInAndOutOfSuspensionAndStaysExact) {
   const auto [kind, windowed] = GetParam();
   const GraphOptions options = Resolve({.kind = kind == 0 ? Kind::kBipartite : Kind::kGeneral,
@@ -34,7 +34,7 @@ TEST_P(OverflowStream, PassesInAndOutOfSuspensionAndStaysExact) {
   Model model(options);
   std::map<Listing, int> seen;
   int resumes = 0;
-  std::deque<std::shared_ptr<Errand>> out;
+  std::deque<std::shared_ptr<BackgroundTask>> out;
   for (Time now = 1; now <= 900; ++now) {
     SCOPED_TRACE(now);
     Engine& engine = harness.engine();
@@ -53,13 +53,12 @@ TEST_P(OverflowStream, PassesInAndOutOfSuspensionAndStaysExact) {
       model.Reset(options.sizes());
     }
 
-    for (const auto& errand : engine.StartErrands(budget, kWhenever))
-      out.emplace_back(errand)->Run({});
+    for (const auto& task : engine.StartTasks(budget, kWhenever)) out.emplace_back(task)->Run({});
     for (; !out.empty() && random() % 2 == 0; out.pop_front())
-      engine.FinishErrand(*out.front(), budget);
+      engine.FinishTask(*out.front(), budget);
     resumes += change.listing == Listing::kSuspended && !engine.sizes().suspended ? 1 : 0;
     if (now % 10 == 0) {
-      for (; !out.empty(); out.pop_front()) engine.FinishErrand(*out.front(), budget);
+      for (; !out.empty(); out.pop_front()) engine.FinishTask(*out.front(), budget);
       Settle(engine, budget);
       const size_t most =
           std::max(model.Truth(Family::kBicliques).size(), model.Truth(Family::kCliques).size());

@@ -69,7 +69,7 @@ TEST(View, EachAnswersForItsOwnStateInAnyOrderAndOutlivesItsEngine) {
   }
 }
 
-TEST(View, ReadersAndErrandsRunBesideTheWriter) {
+TEST(View, ReadersAndTasksRunBesideTheWriter) {
   Harness harness({});
   std::mutex mutex;
   auto latest = std::make_shared<Past>(Past{harness.engine().View(), {}});
@@ -87,13 +87,13 @@ TEST(View, ReadersAndErrandsRunBesideTheWriter) {
   }
   std::mt19937 random(2);
   for (int step = 0; step < 1500; ++step) {
-    const auto errands = harness.engine().StartErrands({}, SteadyClock::time_point::max());
+    const auto tasks = harness.engine().StartTasks({}, SteadyClock::time_point::max());
     std::jthread beside([&] {
-      for (const auto& errand : errands) errand->Run({});
+      for (const auto& task : tasks) task->Run({});
     });
     harness.Apply(Churn(random, step));
     beside.join();
-    for (const auto& errand : errands) harness.engine().FinishErrand(*errand);
+    for (const auto& task : tasks) harness.engine().FinishTask(*task);
     const std::scoped_lock lock(mutex);
     latest = std::make_shared<Past>(Past{harness.engine().View(), harness.edges()});
   }

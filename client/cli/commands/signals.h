@@ -5,7 +5,7 @@
 #include <csignal>
 #include <thread>
 
-#include "core/base/rest.h"
+#include "core/base/internal/sleep.h"
 
 namespace biclique::cli {
 
@@ -26,7 +26,7 @@ class StopSignals {
 
   std::stop_source source_;
   std::jthread relay_{[this](const std::stop_token& stop) {
-    while (!signalled_ && Rest(stop, std::chrono::milliseconds(50))) {
+    while (!signalled_ && SleepFor(stop, std::chrono::milliseconds(50))) {
     }
     source_.request_stop();
   }};

@@ -33,7 +33,7 @@ class UiCommand final : public Command {
       out.Text(server->url()).Text("\n");
     }
     BICLIQUE_TRY(out.Flush());
-    while (Rest(signals.token(), arguments.timeout.value_or(std::chrono::hours(1))) &&
+    while (SleepFor(signals.token(), arguments.timeout.value_or(std::chrono::hours(1))) &&
            !arguments.timeout) {
     }
     return absl::OkStatus();

@@ -11,7 +11,7 @@
 #include "client/cli/connectors/input_guard.h"
 #include "client/cli/connectors/topic_layout.h"
 #include "client/kafka/consumer.h"
-#include "core/base/rest.h"
+#include "core/base/internal/sleep.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::cli {
@@ -49,7 +49,7 @@ struct Intake {
   absl::Status Outlast(const absl::Status& status) const {
     if (!has_started || !kafka::MayPass(status)) return status;
     Say(absl::StrCat(status.message(), "; trying again"));
-    Rest(stop, std::chrono::seconds(1));
+    SleepFor(stop, std::chrono::seconds(1));
     BICLIQUE_TRY(CheckRunning());
     return absl::AbortedError(status.message());
   }
@@ -382,7 +382,7 @@ absl::StatusOr<IntakeTotals> RunIntake(const Remote& remote, const IntakeOptions
     BICLIQUE_ASSIGN(intake.consumer,
                     kafka::Consumer::Open(options.cluster, options.topic, options.group));
     status = IntakePass(intake).Run();
-  } while (absl::IsAborted(status) && Rest(stop, options.max_wait));
+  } while (absl::IsAborted(status) && SleepFor(stop, options.max_wait));
   if (!absl::IsAborted(status)) BICLIQUE_TRY(status);
   return intake.totals;
 }

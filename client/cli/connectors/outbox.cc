@@ -7,7 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/connectors/record_parts.h"
 #include "client/kafka/consumer.h"
-#include "core/base/rest.h"
+#include "core/base/internal/sleep.h"
 #include "core/base/status_assign.h"
 #include "core/graph/labels.h"
 
@@ -80,7 +80,7 @@ absl::StatusOr<std::unique_ptr<Outbox>> Outbox::Open(const PublisherOptions& opt
   }
   outbox->timer_ = std::jthread(
       [self = outbox.get(), on_failure = std::move(on_failure)](const std::stop_token& stop) {
-        while (Rest(stop, kCommitInterval / 4)) {
+        while (SleepFor(stop, kCommitInterval / 4)) {
           const absl::Status same = self->guard_->VerifyIfDue();
           const std::lock_guard lock(self->mutex_);
           self->status_.Update(same);

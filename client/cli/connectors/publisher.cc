@@ -6,7 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/connectors/outbox.h"
 #include "client/cli/print/watch_printer.h"
-#include "core/base/rest.h"
+#include "core/base/internal/sleep.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::cli {
@@ -182,7 +182,7 @@ absl::StatusOr<PublisherTotals> RunPublisher(const Remote& remote, const Publish
                                              const std::stop_token& stop) {
   PublisherTotals totals;
   std::optional<uint64_t> events_at_timeout;
-  for (bool reached = false; !stop.stop_requested(); Rest(stop, std::chrono::seconds(1))) {
+  for (bool reached = false; !stop.stop_requested(); SleepFor(stop, std::chrono::seconds(1))) {
     std::stop_source halt;
     const auto end_watch = [halt] { halt.request_stop(); };
     const std::stop_callback on_stop(stop, end_watch);

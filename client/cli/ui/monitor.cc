@@ -4,7 +4,7 @@
 
 #include "client/cli/print/ring_printer.h"
 #include "client/cli/print/watch_printer.h"
-#include "core/base/rest.h"
+#include "core/base/internal/sleep.h"
 
 namespace biclique::cli {
 namespace {
@@ -92,7 +92,7 @@ void Monitor::Follow(const std::stop_token& stop, client::WatchLevel level, uint
     const absl::Status end = client_.Watch(info_.name, watch, listener, {.stop = stop});
     if (listener.cursor()) watch.start = *listener.cursor();
     if (absl::IsOutOfRange(end)) watch.start = client::FromNow();
-  } while (Rest(stop, std::chrono::milliseconds(500)));
+  } while (SleepFor(stop, std::chrono::milliseconds(500)));
 }
 
 void Monitor::Note(uint64_t revision, Json event) {

@@ -7,7 +7,7 @@
 #include "absl/strings/match.h"
 #include "client/cli/ui/group_answer.h"
 #include "client/cli/ui/monitor.h"
-#include "core/base/rest.h"
+#include "core/base/internal/sleep.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::cli {
@@ -164,7 +164,7 @@ class PageApi {
   }
 
   void Sweep(const std::stop_token& stop) {
-    while (Rest(stop, kMonitorLife / 4)) {
+    while (SleepFor(stop, kMonitorLife / 4)) {
       const std::lock_guard lock(mutex_);
       std::erase_if(watched_, [](const auto& one) {
         return std::chrono::steady_clock::now() - one.second.asked_at > kMonitorLife;

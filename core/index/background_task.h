@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <functional>
 #include <memory>
 
 #include "core/options.h"
@@ -10,21 +11,23 @@
 namespace biclique {
 
 using SteadyClock = std::chrono::steady_clock;
+// Tells the time by which background work is paced. Tests put their own in place of the real one.
+using TimeSource = std::function<SteadyClock::time_point()>;
 
 // It works on one state of the graph, and does not refer to the engine that started it.
-class Errand : public std::enable_shared_from_this<Errand> {
+class BackgroundTask : public std::enable_shared_from_this<BackgroundTask> {
  public:
-  virtual ~Errand() = default;
+  virtual ~BackgroundTask() = default;
 
   // Call it at most once, on any thread, while the engine goes on.
   void Run(const Execution& execution) {
-    const SteadyClock::time_point start = SteadyClock::now();
+    const SteadyClock::time_point start = clock_();
     const auto interrupt = [&] {
       if (abandoned_) return absl::CancelledError("the work is no longer needed");
       return execution.interrupt ? execution.interrupt() : absl::OkStatus();
     };
     Work({.threads = execution.threads, .interrupt = interrupt});
-    cost_ = SteadyClock::now() - start;
+    cost_ = clock_() - start;
   }
 
   // Makes Run end soon. Thread-safe.
@@ -33,10 +36,15 @@ class Errand : public std::enable_shared_from_this<Errand> {
   SteadyClock::duration cost() const { return cost_; }
 
  private:
+  friend class Tracker;
+
   virtual void Work(const Execution& execution) = 0;
 
+  TimeSource clock_ = SteadyClock::now;
   std::atomic<bool> abandoned_ = false;
   SteadyClock::duration cost_{};
 };
+
+using Errand = BackgroundTask;  // Its name in release 1.1.
 
 }  // namespace biclique

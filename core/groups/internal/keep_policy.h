@@ -7,8 +7,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/groups/size_search.h"
-#include "core/index/errand.h"
+#include "core/groups/internal/size_search.h"
+#include "core/index/background_task.h"
 #include "core/options.h"
 
 namespace biclique {

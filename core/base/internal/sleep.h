@@ -1,4 +1,4 @@
-// The pause of a background thread.
+// A sleep that can be cut short.
 #pragma once
 
 #include <chrono>
@@ -9,7 +9,7 @@
 namespace biclique {
 
 // False, and sooner, once it is time to stop.
-inline bool Rest(const std::stop_token& stop, std::chrono::steady_clock::duration time) {
+inline bool SleepFor(const std::stop_token& stop, std::chrono::steady_clock::duration time) {
   std::mutex mutex;
   std::unique_lock lock(mutex);
   return !std::condition_variable_any().wait_for(lock, stop, time,

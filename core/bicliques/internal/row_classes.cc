@@ -1,4 +1,4 @@
-#include "core/bicliques/row_classes.h"
+#include "core/bicliques/internal/row_classes.h"
 
 #include <algorithm>
 #include <array>

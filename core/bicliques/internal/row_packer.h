@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "core/bicliques/wide_matrix.h"
+#include "core/bicliques/internal/wide_matrix.h"
 
 namespace biclique {
 

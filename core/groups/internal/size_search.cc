@@ -1,4 +1,4 @@
-#include "core/groups/size_search.h"
+#include "core/groups/internal/size_search.h"
 
 #include <algorithm>
 #include <cmath>

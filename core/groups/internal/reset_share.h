@@ -7,23 +7,25 @@
 #include <algorithm>
 #include <chrono>
 
-#include "core/index/errand.h"
+#include "core/base/internal/pace.h"
+#include "core/index/background_task.h"
 
 namespace biclique {
 
 class ResetShare {
  public:
-  bool Allows(SteadyClock::time_point now) const { return paid_at_ <= now + (kParts * kSaved); }
+  bool Allows(SteadyClock::time_point now) const {
+    return paid_at_ <= now + kRelistingPace.DelayAfter(kSaved);
+  }
   void Spend(SteadyClock::time_point start, SteadyClock::duration time) {
-    paid_at_ = std::max(paid_at_, start) + (kParts * time);
+    paid_at_ = std::max(paid_at_, start) + kRelistingPace.DelayAfter(time);
   }
 
  private:
-  static constexpr int kParts = 10;
   static constexpr std::chrono::seconds kSaved{1};
 
-  SteadyClock::time_point paid_at_ =
-      {};  // When the resets so far have had no more than their share.
+  // When the resets so far have had no more than their share.
+  SteadyClock::time_point paid_at_;
 };
 
 }  // namespace biclique

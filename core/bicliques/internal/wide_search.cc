@@ -1,4 +1,4 @@
-#include "core/bicliques/wide_search.h"
+#include "core/bicliques/internal/wide_search.h"
 
 #include <algorithm>
 #include <array>
@@ -9,7 +9,7 @@
 #include "core/base/sort.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/bicliques/wide_search.cc"
+#define HWY_TARGET_INCLUDE "core/bicliques/internal/wide_search.cc"
 #include <hwy/foreach_target.h>  // Includes this file again for each instruction set.
 // Must follow foreach_target.h.
 #include <hwy/highway.h>

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "core/bicliques/bit_search.h"
-#include "core/bicliques/row_packer.h"
-#include "core/bicliques/wide_matrix.h"
+#include "core/bicliques/internal/row_packer.h"
+#include "core/bicliques/internal/wide_matrix.h"
 #include "core/search/collector.h"
 
 namespace biclique {

@@ -1,4 +1,4 @@
-#include "core/bicliques/row_packer.h"
+#include "core/bicliques/internal/row_packer.h"
 
 #include <algorithm>
 #include <array>
@@ -6,7 +6,7 @@
 #include <numeric>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "core/bicliques/row_packer.cc"
+#define HWY_TARGET_INCLUDE "core/bicliques/internal/row_packer.cc"
 #include <hwy/foreach_target.h>  // Includes this file again for each instruction set.
 // Must follow foreach_target.h.
 #include <hwy/highway.h>

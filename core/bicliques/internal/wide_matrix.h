@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/base/scratch.h"
-#include "core/bicliques/row_classes.h"
+#include "core/bicliques/internal/row_classes.h"
 
 namespace biclique {
 

@@ -1,4 +1,4 @@
-#include "core/groups/keep_policy.h"
+#include "core/groups/internal/keep_policy.h"
 
 #include <algorithm>
 #include <utility>
