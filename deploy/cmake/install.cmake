@@ -9,10 +9,12 @@ foreach(name core client names proto)
   install(TARGETS biclique_${name} EXPORT biclique COMPONENT libraries
           INCLUDES DESTINATION ${include_dir})
 endforeach()
-install(DIRECTORY core ${BICLIQUE_RELEASED_HEADERS}/core DESTINATION ${include_dir}
-        COMPONENT libraries FILES_MATCHING PATTERN *.h)
-file(GLOB client_headers ${PROJECT_SOURCE_DIR}/client/*.h)
-install(FILES ${client_headers} DESTINATION ${include_dir}/client COMPONENT libraries)
+include(${CMAKE_CURRENT_LIST_DIR}/headers.cmake)
+foreach(header IN LISTS public_headers kept_headers internal_headers)
+  cmake_path(GET header PARENT_PATH folder)
+  install(FILES ${header} DESTINATION ${include_dir}/${folder} COMPONENT libraries)
+endforeach()
+install(DIRECTORY ${BICLIQUE_RELEASED_HEADERS}/core DESTINATION ${include_dir} COMPONENT libraries)
 install(EXPORT biclique NAMESPACE biclique:: FILE biclique-targets.cmake
         DESTINATION ${config_dir} COMPONENT libraries)
 write_basic_package_version_file(biclique-config-version.cmake COMPATIBILITY SameMajorVersion)

@@ -4,3 +4,11 @@ biclique_test(
           general_test.cc harness.cc keep_test.cc maximum_test.cc overflow_test.cc rings_test.cc
           signature_set_test.cc view_test.cc wide_test.cc
   LIBRARIES biclique_core hwy::hwy)
+
+# `./dev test-package` builds them against the installed headers too.
+foreach(program release_1_0 release_1_1)
+  add_executable(${program} ../package/consumer/${program}.cc)
+  target_compile_options(${program} PRIVATE -O0)
+  target_link_libraries(${program} PRIVATE biclique::core biclique::client)
+  add_test(NAME ${program} COMMAND ${program})
+endforeach()

@@ -38,5 +38,6 @@ for source in "CMAKE_PREFIX_PATH=$scratch/installed" "BICLIQUE_GIT=file://$root"
     "-DBICLIQUE_COMMIT=$(git -C "$root" rev-parse HEAD)" >/dev/null
   cmake --build consumer/build --parallel "$(nproc)" >consumer/log || { cat consumer/log && exit 1; }
   expect "engine 2, daemon 2" consumer/build/consumer
+  [[ $source == BICLIQUE_GIT=* ]] || { consumer/build/release_1_0 && consumer/build/release_1_1; }
 done
 echo "the package and the libraries work outside the checkout"
