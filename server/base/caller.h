@@ -1,18 +1,20 @@
 // The client of a call, as the work for it sees it.
 #pragma once
 
-#include <atomic>
+#include <stop_token>
 
 namespace biclique::server {
 
 // Says whether a client still waits. Thread-safe.
 class Caller {
  public:
-  void Cancel() { cancelled_ = true; }
-  bool cancelled() const { return cancelled_; }
+  void Cancel() { source_.request_stop(); }
+  bool cancelled() const { return source_.stop_requested(); }
+  // Ends a wait once the call is cancelled.
+  std::stop_token token() const { return source_.get_token(); }
 
  private:
-  std::atomic<bool> cancelled_ = false;
+  std::stop_source source_;
 };
 
 }  // namespace biclique::server

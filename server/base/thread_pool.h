@@ -1,17 +1,19 @@
 // Threads for work that blocks.
 #pragma once
 
-#include <condition_variable>
 #include <cstddef>
 #include <deque>
 #include <functional>
-#include <mutex>
+#include <list>
 #include <thread>
 #include <vector>
 
+#include "server/base/mutex.h"
+
 namespace biclique::server {
 
-// Starts threads as they are needed, up to a limit; further tasks wait in order. Thread-safe.
+// Starts threads as they are needed, up to a limit; further tasks wait in order. A thread ends
+// after two idle seconds. Thread-safe.
 class ThreadPool {
  public:
   explicit ThreadPool(size_t max_threads) : max_threads_(max_threads) {}
@@ -19,17 +21,22 @@ class ThreadPool {
   ~ThreadPool();
 
   void Run(std::function<void()> task);
+  // Whether a task waits because every thread has one.
+  bool backlogged() const;
 
  private:
-  void Work();
+  void Work(std::list<std::thread>::iterator self);
 
   const size_t max_threads_;
-  std::mutex mutex_;
-  std::condition_variable wake_;
-  std::deque<std::function<void()>> tasks_;
-  std::vector<std::thread> threads_;
-  size_t idle_ = 0;
-  bool stopping_ = false;
+  mutable Mutex mutex_;
+  Condition thread_ended_;
+  std::deque<std::function<void()>> tasks_ ABSL_GUARDED_BY(mutex_);
+  std::list<std::thread> threads_ ABSL_GUARDED_BY(mutex_);
+  // The last to fall idle gets the next task: its caches are warm, and the others can end.
+  std::vector<Condition*> idle_ ABSL_GUARDED_BY(mutex_);
+  size_t busy_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::thread last_ended_ ABSL_GUARDED_BY(mutex_);  // The next one to end joins it.
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace biclique::server

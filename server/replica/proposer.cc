@@ -1,9 +1,9 @@
 #include "server/replica/proposer.h"
 
-#include <future>
 #include <utility>
 
 #include "core/graph/labels.h"
+#include "server/base/promise.h"
 #include "server/base/status.h"
 
 namespace biclique::server {
@@ -25,7 +25,7 @@ void Proposal::Fail(const absl::Status& status) const {
 
 void Proposer::Propose(const std::shared_ptr<Lane>& lane, const std::shared_ptr<Caller>& caller,
                        Proposal::Write write) {
-  std::unique_lock lock(lane->mutex);
+  Lock lock(lane->mutex);
   lane->waiting.push_back(std::move(write));
   if (std::exchange(lane->busy, true)) return;
   lock.unlock();
@@ -35,7 +35,7 @@ void Proposer::Propose(const std::shared_ptr<Lane>& lane, const std::shared_ptr<
 void Proposer::Advance(const std::shared_ptr<Lane>& lane, const std::shared_ptr<Caller>& caller) {
   Proposal proposal;
   {
-    const std::lock_guard lock(lane->mutex);
+    const Lock lock(lane->mutex);
     for (uint64_t bytes = 0; !lane->waiting.empty(); lane->waiting.pop_front()) {
       bytes += lane->waiting.front().batch->bytes();
       if (bytes > kRecordBytes && !proposal.writes.empty()) break;
@@ -72,7 +72,7 @@ void Proposer::Propose(storage::TopicEntry entry, Proposal proposal) {
   const Secret id = RandomSecret();
   entry.set_write_id(id.data(), id.size());
   std::shared_ptr<const Batch> batch = proposal.writes.empty() ? nullptr : proposal.writes[0].batch;
-  std::unique_lock lock(mutex_);
+  Lock lock(mutex_);
   if (const absl::Status closed = closed_; !closed.ok()) {
     lock.unlock();
     return proposal.Fail(closed);
@@ -90,17 +90,12 @@ void Proposer::Propose(storage::TopicEntry entry, Proposal proposal) {
 absl::Status Proposer::AppendPieces(const Batch& batch, storage::TopicEntry& entry) {
   storage::TopicBatch& stored = *entry.mutable_batches()->mutable_batches(0);
   stored.set_pieces_from(progress_.Read().offset + 1);
-  std::deque<std::future<absl::Status>> under_way;
+  std::deque<std::shared_ptr<Promise<absl::Status>>> under_way;
   const auto await_all_but = [&](size_t count) -> absl::Status {
     for (; under_way.size() > count; under_way.pop_front()) {
-      while (under_way.front().wait_for(std::chrono::milliseconds(50)) !=
-             std::future_status::ready) {
-        const std::lock_guard lock(mutex_);
-        BICLIQUE_TRY(closed_);
-      }
-      BICLIQUE_TRY(under_way.front().get());
+      BICLIQUE_TRY(under_way.front()->Await(closing_.get_token()).value_or(absl::CancelledError()));
     }
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     return proposals_.contains(entry.write_id()) ? absl::OkStatus() : absl::CancelledError();
   };
   for (size_t next = 0; next < batch.updates().size(); stored.set_pieces(stored.pieces() + 1)) {
@@ -108,10 +103,8 @@ absl::Status Proposer::AppendPieces(const Batch& batch, storage::TopicEntry& ent
     piece.set_write_id(entry.write_id());
     piece.mutable_piece()->set_index(stored.pieces());
     piece.mutable_piece()->set_updates(batch.Pack(next, kRecordBytes));
-    const auto outcome = std::make_shared<std::promise<absl::Status>>();
-    under_way.push_back(outcome->get_future());
-    BICLIQUE_TRY(
-        Write(piece, [outcome](const auto& offset) { outcome->set_value(offset.status()); }));
+    const auto outcome = under_way.emplace_back(std::make_shared<Promise<absl::Status>>());
+    BICLIQUE_TRY(Write(piece, [outcome](const auto& offset) { outcome->Set(offset.status()); }));
     BICLIQUE_TRY(await_all_but(kPiecesUnderWay));
   }
   return await_all_but(0);
@@ -141,16 +134,17 @@ void Proposer::Abandon(const std::string& write_id, const absl::Status& cause) {
 }
 
 std::optional<Proposal> Proposer::Claim(const std::string& write_id) {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   auto found = proposals_.extract(write_id);
   return found.empty() ? std::nullopt : std::optional(std::move(found.mapped()));
 }
 
 void Proposer::FailAll(const absl::Status& status, bool for_good) {
-  std::unique_lock lock(mutex_);
+  Lock lock(mutex_);
   if (for_good) closed_.Update(status);
   const auto proposals = std::exchange(proposals_, {});
   lock.unlock();
+  if (for_good) closing_.request_stop();
   for (const auto& [id, proposal] : proposals) proposal.Fail(status);
 }
 

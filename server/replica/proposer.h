@@ -5,11 +5,11 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "server/base/mutex.h"
 #include "server/base/thread_pool.h"
 #include "server/graphs/hosted_graph.h"
 #include "server/replica/topic.h"
@@ -39,9 +39,9 @@ class Proposer {
   // that were waiting, so none can overtake another or follow one that failed.
   struct Lane {
     std::string graph;
-    std::mutex mutex = {};
-    std::deque<Proposal::Write> waiting = {};
-    bool busy = false;
+    Mutex mutex = {};
+    std::deque<Proposal::Write> waiting ABSL_GUARDED_BY(mutex) = {};
+    bool busy ABSL_GUARDED_BY(mutex) = false;
   };
 
   // Calls `on_broken` if nothing can ever be written again.
@@ -73,9 +73,10 @@ class Proposer {
   const TopicProgress& progress_;
   const std::function<void(const absl::Status&)> on_broken_;
 
-  std::mutex mutex_;
-  std::map<std::string, Proposal> proposals_;  // By write id.
-  absl::Status closed_;
+  Mutex mutex_;
+  std::map<std::string, Proposal> proposals_ ABSL_GUARDED_BY(mutex_);  // By write id.
+  absl::Status closed_ ABSL_GUARDED_BY(mutex_);
+  std::stop_source closing_;
   std::optional<ThreadPool> large_writes_{8};
 };
 

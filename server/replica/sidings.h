@@ -4,9 +4,10 @@
 #include <deque>
 #include <functional>
 #include <map>
-#include <mutex>
 #include <string>
 #include <thread>
+
+#include "server/base/mutex.h"
 
 namespace biclique::server {
 
@@ -16,7 +17,7 @@ class Sidings {
   // Runs the jobs of one graph in their order: at once if none is waiting and this one is not
   // `slow`, and else on a thread of the graph's own.
   void Run(const std::string& graph, bool slow, std::function<void()> job) {
-    std::unique_lock lock(mutex_);
+    Lock lock(mutex_);
     // A thread that has found its queue empty needs the lock no more.
     std::erase_if(sidings_, [](const auto& one) { return one.second.jobs.empty(); });
     if (!slow && !sidings_.contains(graph)) {
@@ -35,7 +36,7 @@ class Sidings {
   };
 
   void Serve(Siding& siding) {
-    for (std::unique_lock lock(mutex_); !siding.jobs.empty(); siding.jobs.pop_front()) {
+    for (Lock lock(mutex_); !siding.jobs.empty(); siding.jobs.pop_front()) {
       std::function<void()> job = std::move(siding.jobs.front());
       lock.unlock();
       job();
@@ -44,8 +45,8 @@ class Sidings {
     }
   }
 
-  std::mutex mutex_;
-  std::map<std::string, Siding> sidings_;
+  Mutex mutex_;
+  std::map<std::string, Siding> sidings_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace biclique::server

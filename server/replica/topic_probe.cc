@@ -14,20 +14,21 @@ TopicProbe::TopicProbe(ReplicationTopic& topic, int64_t end,
       thread_([this](const std::stop_token& stop) { Serve(stop); }) {}
 
 std::optional<int64_t> TopicProbe::FreshEnd(std::chrono::steady_clock::time_point deadline) {
-  std::unique_lock lock(mutex_);
+  Lock lock(mutex_);
   const uint64_t question = wanted_ = asked_ + 1;
   changed_.notify_all();
-  changed_.wait_until(lock, deadline, [&] { return answered_ >= question || !outage_.ok(); });
+  changed_.wait_until(lock, deadline,
+                      [&]() HOLDING(mutex_) { return answered_ >= question || !outage_.ok(); });
   return answered_ >= question ? std::optional(end_) : std::nullopt;
 }
 
 int64_t TopicProbe::last_end() const {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   return end_;
 }
 
 absl::Status TopicProbe::outage() const {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   return outage_;
 }
 
@@ -41,10 +42,10 @@ absl::StatusOr<int64_t> TopicProbe::Ask() {
 }
 
 void TopicProbe::Serve(const std::stop_token& stop) {
-  std::unique_lock lock(mutex_);
+  Lock lock(mutex_);
   while (true) {
     changed_.wait_for(lock, stop, std::chrono::milliseconds(answered_ == asked_ ? 1000 : 50),
-                      [this] { return wanted_ > asked_; });
+                      [this]() HOLDING(mutex_) { return wanted_ > asked_; });
     if (stop.stop_requested()) return;
     ++asked_;
     lock.unlock();

@@ -2,12 +2,11 @@
 #pragma once
 
 #include <chrono>
-#include <condition_variable>
 #include <functional>
-#include <mutex>
 #include <optional>
 #include <thread>
 
+#include "server/base/mutex.h"
 #include "server/replica/topic.h"
 
 namespace biclique::server {
@@ -33,14 +32,14 @@ class TopicProbe {
   const std::function<void(const absl::Status&)> on_outage_;
   std::chrono::steady_clock::time_point check_at_;  // Of the topic's settings.
 
-  mutable std::mutex mutex_;
-  std::condition_variable_any changed_;
+  mutable Mutex mutex_;
+  Condition changed_;
   // Questions, by number.
-  uint64_t wanted_ = 0;
-  uint64_t asked_ = 0;
-  uint64_t answered_ = 0;
-  int64_t end_;
-  absl::Status outage_;
+  uint64_t wanted_ ABSL_GUARDED_BY(mutex_) = 0;
+  uint64_t asked_ ABSL_GUARDED_BY(mutex_) = 0;
+  uint64_t answered_ ABSL_GUARDED_BY(mutex_) = 0;
+  int64_t end_ ABSL_GUARDED_BY(mutex_);
+  absl::Status outage_ ABSL_GUARDED_BY(mutex_);
   std::jthread thread_;
 };
 

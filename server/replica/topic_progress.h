@@ -2,13 +2,12 @@
 #pragma once
 
 #include <chrono>
-#include <condition_variable>
 #include <cstdint>
 #include <map>
-#include <mutex>
 #include <string>
 
 #include "absl/status/status.h"
+#include "server/base/mutex.h"
 #include "server/storage/records.pb.h"
 
 namespace biclique::server {
@@ -62,12 +61,12 @@ class TopicProgress {
     uint64_t hash_before = 0;
   };
 
-  mutable std::mutex mutex_;
-  mutable std::condition_variable changed_;
-  storage::ReplicaRecord read_;
-  std::map<int64_t, Unfinished> unfinished_;  // By offset.
-  std::map<std::string, absl::Status> stalls_;
-  bool halted_ = false;
+  mutable Mutex mutex_;
+  mutable Condition changed_;
+  storage::ReplicaRecord read_ ABSL_GUARDED_BY(mutex_);
+  std::map<int64_t, Unfinished> unfinished_ ABSL_GUARDED_BY(mutex_);  // By offset.
+  std::map<std::string, absl::Status> stalls_ ABSL_GUARDED_BY(mutex_);
+  bool halted_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace biclique::server

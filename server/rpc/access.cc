@@ -82,7 +82,7 @@ absl::Status Tokens::Load() {
   if (entries.empty())
     return Error(Code::kInvalidArgument, "the --token-file {} has no line ROLE TOKEN; add one",
                  path_);
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   entries_ = std::move(entries);
   return absl::OkStatus();
 }
@@ -98,7 +98,7 @@ absl::Status Tokens::Check(std::string_view header, Role needed) const {
   // Every entry is compared whole, so the time tells nothing about any token.
   int rank = -1;
   {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     for (const Entry& entry : entries_) {
       const bool equal = sodium_memcmp(entry.digest.data(), digest.data(), digest.size()) == 0;
       rank = std::max(rank, equal ? static_cast<int>(entry.role) : -1);

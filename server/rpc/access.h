@@ -3,12 +3,12 @@
 
 #include <array>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "server/base/mutex.h"
 #include "server/config.h"
 
 namespace biclique::server {
@@ -41,8 +41,8 @@ class Tokens {
   static Digest Hash(std::string_view token);
 
   const std::string path_;
-  mutable std::mutex mutex_;
-  std::vector<Entry> entries_;
+  mutable Mutex mutex_;
+  std::vector<Entry> entries_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace biclique::server

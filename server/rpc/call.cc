@@ -1,11 +1,10 @@
 #include "server/rpc/call.h"
 
 #include <atomic>
-#include <condition_variable>
 #include <deque>
-#include <mutex>
 #include <utility>
 
+#include "server/base/mutex.h"
 #include "server/rpc/messages.h"
 
 namespace biclique::server {
@@ -31,7 +30,7 @@ class RunningCall final : public SharedReactor, public Call {
   }
 
   void Hold(Quota::Ticket ticket) override {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     if (!finished_) ticket_ = std::move(ticket);
   }
 
@@ -39,7 +38,7 @@ class RunningCall final : public SharedReactor, public Call {
   void Reply(Frame response) override { Queue(response, /*last=*/true); }
 
   void Close(absl::Status status) override {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     if (!closed_.exchange(true)) status_ = std::move(status);
     Advance();
   }
@@ -48,17 +47,17 @@ class RunningCall final : public SharedReactor, public Call {
   bool closed() const override { return closed_; }
 
   void AwaitRoom() override {
-    std::unique_lock lock(mutex_);
+    Lock lock(mutex_);
     room_.wait(lock, [this] { return has_room() || closed_; });
   }
 
   void SetListener(std::function<void()> listener) override {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     listener_ = std::move(listener);
   }
 
   void OnWriteDone(bool ok) override {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     const bool was_full = !has_room();
     writing_ = false;
     backlog_ -= writing_cost_;
@@ -69,7 +68,7 @@ class RunningCall final : public SharedReactor, public Call {
   }
 
   void OnCancel() override {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     Abandon();
     Advance();
   }
@@ -82,7 +81,7 @@ class RunningCall final : public SharedReactor, public Call {
 
   void Queue(const Frame& frame, bool last) {
     ByteBuffer buffer = ToBuffer(frame);
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     if (closed_) return;
     closed_ = last;
     backlog_ += Cost(buffer);
@@ -90,12 +89,12 @@ class RunningCall final : public SharedReactor, public Call {
     Advance();
   }
 
-  void Notify() {
+  void Notify() HOLDING(mutex_) {
     room_.notify_all();
     if (listener_) listener_();
   }
 
-  void Abandon() {
+  void Abandon() HOLDING(mutex_) {
     caller_->Cancel();
     closed_ = true;
     status_ = absl::CancelledError("the call was cancelled");
@@ -103,7 +102,7 @@ class RunningCall final : public SharedReactor, public Call {
     Notify();
   }
 
-  void Advance() {
+  void Advance() HOLDING(mutex_) {
     if (writing_ || finished_) return;
     if (queue_.size() == 1 && closed_ && status_.ok()) {
       writing_ = finished_ = true;
@@ -125,17 +124,17 @@ class RunningCall final : public SharedReactor, public Call {
   const std::shared_ptr<Caller> caller_ = std::make_shared<Caller>();
   ByteBuffer request_;
 
-  std::mutex mutex_;
-  Quota::Ticket ticket_;
-  std::condition_variable room_;
-  std::function<void()> listener_;
-  std::deque<ByteBuffer> queue_;  // The first one is being written.
+  Mutex mutex_;
+  Quota::Ticket ticket_ ABSL_GUARDED_BY(mutex_);
+  Condition room_;
+  std::function<void()> listener_ ABSL_GUARDED_BY(mutex_);
+  std::deque<ByteBuffer> queue_ ABSL_GUARDED_BY(mutex_);  // The first one is being written.
   std::atomic<size_t> backlog_ = 0;
   std::atomic<bool> closed_ = false;
-  absl::Status status_;
-  size_t writing_cost_ = 0;
-  bool writing_ = false;
-  bool finished_ = false;
+  absl::Status status_ ABSL_GUARDED_BY(mutex_);
+  size_t writing_cost_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool writing_ ABSL_GUARDED_BY(mutex_) = false;
+  bool finished_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace

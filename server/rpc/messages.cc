@@ -7,11 +7,11 @@
 
 #include <array>
 #include <map>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "server/base/mutex.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/metrics/failures.h"
@@ -102,7 +102,7 @@ absl::Status Parse(const grpc::ByteBuffer& buffer, uint64_t most_bytes, pb::Mess
                  most_bytes);
   }
   // gRPC does not count these bytes, so large ones are expanded one at a time.
-  static std::mutex large;
+  static Mutex large;
   std::unique_lock turn(large, std::defer_lock);
   if (*size > size_t{1} << 20) turn.lock();
   std::string expanded;

@@ -3,8 +3,7 @@
 
 #include <grpcpp/resource_quota.h>
 
-#include <mutex>
-
+#include "server/base/mutex.h"
 #include "server/config.h"
 
 namespace biclique::server {
@@ -24,13 +23,13 @@ class RequestMemory {
   // gRPC counts the calls and connections of subscribers too, so each brings room of its own.
   void CountSubscribers(uint64_t subscribers) {
     constexpr uint64_t kSubscriberBytes = uint64_t{128} << 10;
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     quota_.Resize(bytes_ + (subscribers * kSubscriberBytes));
   }
 
  private:
   const uint64_t bytes_;
-  std::mutex mutex_;
+  Mutex mutex_;  // Resizes go one at a time.
   grpc::ResourceQuota quota_;
 };
 

@@ -1,11 +1,10 @@
 #include "server/rpc/request_streams.h"
 
 #include <deque>
-#include <mutex>
 #include <optional>
 #include <utility>
 
-#include "server/base/memory.h"
+#include "server/base/mutex.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/rpc/messages.h"
@@ -54,7 +53,7 @@ class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
   explicit ApplyStream(Sequencer& sequencer) : target_(sequencer) { StartRead(&request_); }
 
   void OnReadDone(bool ok) override {
-    std::unique_lock lock(mutex_);
+    Lock lock(mutex_);
     if (ok && !finished_) {
       Slot& slot = slots_.emplace_back(Slot{request_.Length()});
       window_bytes_ += slot.bytes;
@@ -70,7 +69,7 @@ class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
   }
 
   void OnWriteDone(bool ok) override {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     writing_ = false;
     if (!ok) End(absl::CancelledError("the call was cancelled"));
     Advance();
@@ -79,7 +78,7 @@ class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
   void OnCancel() override { caller_->Cancel(); }
 
   void EndInput(const absl::Status& status) override {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     if (!input_ended_) slots_.push_back({0, status});
     Advance();
   }
@@ -102,18 +101,18 @@ class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
     BICLIQUE_ASSIGN(auto batch, Batch::ForApply(request.batch(), target_.config()));
     return target_.inlet()(std::move(batch), caller_,
                            [this, alive = self(), &slot](absl::StatusOr<v1::BatchResult> result) {
-                             const std::lock_guard lock(mutex_);
+                             const Lock lock(mutex_);
                              slot.result = std::move(result);
                              Advance();
                            });
   }
 
-  void End(const absl::Status& status) {
+  void End(const absl::Status& status) HOLDING(mutex_) {
     caller_->Cancel();
     if (!std::exchange(finished_, true)) Finish(ToGrpc(status));
   }
 
-  void Advance() {
+  void Advance() HOLDING(mutex_) {
     if (finished_) return;
     if (!writing_ && !slots_.empty()) {
       if (const auto& result = slots_.front().result; result.has_value()) {
@@ -140,13 +139,14 @@ class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
   ByteBuffer request_;
   ByteBuffer response_;
 
-  std::mutex mutex_;
-  std::deque<Slot> slots_;  // Batches that are read and not yet answered, in order.
-  size_t window_bytes_ = 0;
-  bool reading_ = true;
-  bool writing_ = false;
-  bool input_ended_ = false;
-  bool finished_ = false;
+  Mutex mutex_;
+  std::deque<Slot> slots_
+      ABSL_GUARDED_BY(mutex_);  // Batches that are read and not yet answered, in order.
+  size_t window_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool reading_ ABSL_GUARDED_BY(mutex_) = true;
+  bool writing_ ABSL_GUARDED_BY(mutex_) = false;
+  bool input_ended_ ABSL_GUARDED_BY(mutex_) = false;
+  bool finished_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 class LoadStream final : public SharedReactor, public RequestStreams::Stream {
@@ -167,7 +167,7 @@ class LoadStream final : public SharedReactor, public RequestStreams::Stream {
 
  private:
   void End(const absl::Status& status) {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     if (std::exchange(finished_, true)) return;
     status.ok() ? StartWriteAndFinish(&response_, {}, grpc::Status::OK) : Finish(ToGrpc(status));
   }
@@ -183,8 +183,7 @@ class LoadStream final : public SharedReactor, public RequestStreams::Stream {
     }
     BICLIQUE_TRY(batch_->AddEdges(request, target_.config()));
     if (!request.last()) {
-      BICLIQUE_TRY(CheckMemory(target_.config().max_memory));
-      const std::lock_guard lock(mutex_);
+      const Lock lock(mutex_);
       if (!finished_) StartRead(&request_);
       return absl::OkStatus();
     }
@@ -205,8 +204,8 @@ class LoadStream final : public SharedReactor, public RequestStreams::Stream {
   ByteBuffer response_;
   std::shared_ptr<Batch> batch_;
 
-  std::mutex mutex_;
-  bool finished_ = false;
+  Mutex mutex_;
+  bool finished_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace
@@ -224,13 +223,13 @@ Reactor* RequestStreams::StartLoad() {
 }
 
 void RequestStreams::Remember(std::weak_ptr<Stream> stream) {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   std::erase_if(streams_, [](const auto& other) { return other.expired(); });
   streams_.push_back(std::move(stream));
 }
 
 void RequestStreams::EndAll(const absl::Status& status) {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   for (const auto& remembered : streams_) {
     if (const auto stream = remembered.lock()) stream->EndInput(status);
   }

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <vector>
 
+#include "server/base/mutex.h"
 #include "server/graphs/sequencer.h"
 #include "server/rpc/shared_reactor.h"
 
@@ -27,8 +27,8 @@ class RequestStreams {
   void Remember(std::weak_ptr<Stream> stream);
 
   Sequencer& sequencer_;
-  std::mutex mutex_;
-  std::vector<std::weak_ptr<Stream>> streams_;
+  Mutex mutex_;
+  std::vector<std::weak_ptr<Stream>> streams_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace biclique::server

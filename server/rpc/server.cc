@@ -10,10 +10,10 @@
 #include <spdlog/spdlog.h>
 
 #include <chrono>
-#include <mutex>
 #include <utility>
 
 #include "server/base/address.h"
+#include "server/base/mutex.h"
 #include "server/base/status.h"
 #include "server/rpc/service.h"
 #include "server/rpc/tls.h"
@@ -25,8 +25,8 @@ constexpr std::chrono::milliseconds kShutdownGrace{500};
 
 // gRPC tells why it cannot listen only in its log.
 struct LibraryLog {
-  std::mutex mutex;
-  std::string last;
+  Mutex mutex;
+  std::string last ABSL_GUARDED_BY(mutex);
 };
 
 LibraryLog& GrpcLog() {
@@ -37,8 +37,9 @@ LibraryLog& GrpcLog() {
 void CaptureLibraryLogs() {
   gpr_set_log_function([](gpr_log_func_args* entry) {
     spdlog::debug("gRPC: {}", entry->message);
-    const std::lock_guard lock(GrpcLog().mutex);
-    GrpcLog().last = entry->message;
+    LibraryLog& log = GrpcLog();
+    const Lock lock(log.mutex);
+    log.last = entry->message;
   });
   google::protobuf::SetLogHandler(
       [](google::protobuf::LogLevel level, const char*, int, const std::string& message) {
@@ -49,8 +50,11 @@ void CaptureLibraryLogs() {
 }
 
 absl::Status ListenError(const std::string& address) {
-  const std::lock_guard lock(GrpcLog().mutex);
-  const auto says = [](const char* text) { return GrpcLog().last.find(text) != std::string::npos; };
+  LibraryLog& log = GrpcLog();
+  const Lock lock(log.mutex);
+  const auto says = [last = log.last](const char* text) {
+    return last.find(text) != std::string::npos;
+  };
   const char* cause = says("Address already in use") ? "the port is already in use"
                       : says("Permission denied")    ? "permission denied"
                                                      : "the host is not an address of this machine";

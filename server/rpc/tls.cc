@@ -55,7 +55,7 @@ absl::Status TlsCredentials::Load() {
         ReadPem("--tls-client-ca", config_.tls_client_ca, "CERTIFICATE", files.client_authority));
   }
   BICLIQUE_TRY(CheckUsable(config_));
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   files_ = std::move(files);
   fetched_ = false;
   return absl::OkStatus();
@@ -64,10 +64,10 @@ absl::Status TlsCredentials::Load() {
 grpc_ssl_certificate_config_reload_status TlsCredentials::Fetch(
     void* self, grpc_ssl_server_certificate_config** out) {
   auto& credentials = *static_cast<TlsCredentials*>(self);
-  const std::lock_guard lock(credentials.mutex_);
+  const Lock lock(credentials.mutex_);
   if (std::exchange(credentials.fetched_, true))
     return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
-  const Files& files = credentials.files_;
+  const Files files = credentials.files_;
   const grpc_ssl_pem_key_cert_pair own = {files.key.c_str(), files.chain.c_str()};
   // gRPC insists on an authority, even where it asks no client for a certificate.
   const std::string& authority =

@@ -4,10 +4,10 @@
 #include <grpc/grpc_security.h>
 #include <grpcpp/security/server_credentials.h>
 
-#include <mutex>
 #include <string>
 
 #include "absl/status/status.h"
+#include "server/base/mutex.h"
 #include "server/config.h"
 
 namespace biclique::server {
@@ -36,9 +36,9 @@ class TlsCredentials final : public grpc::ServerCredentials {
                                                          grpc_ssl_server_certificate_config** out);
 
   const Config& config_;
-  std::mutex mutex_;
-  Files files_;
-  bool fetched_ = false;
+  Mutex mutex_;
+  Files files_ ABSL_GUARDED_BY(mutex_);
+  bool fetched_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace biclique::server

@@ -115,7 +115,7 @@ bool AckFile::WriteAt(size_t offset, const std::string& bytes) {
 }
 
 absl::Status AckFile::Raise(const WriteCounters& synced) {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   for (size_t counter = 0; counter < synced.size(); ++counter) {
     counters_[counter] = std::max(counters_[counter], synced[counter]);
   }
@@ -124,7 +124,7 @@ absl::Status AckFile::Raise(const WriteCounters& synced) {
 }
 
 void AckFile::Note(const GraphNote& graph) {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   const auto [slot, fresh] = slots_.emplace(graph.key, slots_.size());
   if (fresh && !free_slots_.empty()) {
     slot->second = free_slots_.back();
@@ -134,7 +134,7 @@ void AckFile::Note(const GraphNote& graph) {
 }
 
 void AckFile::Forget(uint64_t key) {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   if (const auto slot = slots_.extract(key)) {
     free_slots_.push_back(slot.mapped());
     WriteAt(OffsetOf(slot.mapped()), std::string(kSlotBytes, '\0'));
@@ -142,7 +142,7 @@ void AckFile::Forget(uint64_t key) {
 }
 
 void AckFile::Sync() {
-  std::unique_lock lock(mutex_);
+  Lock lock(mutex_);
   if (!std::exchange(unsynced_, false)) return;
   lock.unlock();
   const bool synced = fdatasync(fd_) == 0;

@@ -7,11 +7,11 @@
 #include <cstdint>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "server/base/mutex.h"
 
 namespace biclique::server {
 
@@ -50,14 +50,14 @@ class AckFile {
  private:
   AckFile(int fd, const Contents& contents);
 
-  bool WriteAt(size_t offset, const std::string& bytes);
+  bool WriteAt(size_t offset, const std::string& bytes) HOLDING(mutex_);
 
   const int fd_;
-  std::mutex mutex_;
-  WriteCounters counters_;
-  std::map<uint64_t, size_t> slots_;  // By the graph's key.
-  std::vector<size_t> free_slots_;
-  bool unsynced_ = false;
+  Mutex mutex_;
+  WriteCounters counters_ ABSL_GUARDED_BY(mutex_);
+  std::map<uint64_t, size_t> slots_ ABSL_GUARDED_BY(mutex_);  // By the graph's key.
+  std::vector<size_t> free_slots_ ABSL_GUARDED_BY(mutex_);
+  bool unsynced_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace biclique::server

@@ -61,7 +61,7 @@ absl::Status Database::WriteSet::Write(Way way) {
 
   const std::string cause = MessageOf(status_);
   spdlog::error("a write to the data folder failed, so all writes are refused from now: {}", cause);
-  const std::lock_guard lock(database_.mutex_);
+  const Lock lock(database_.mutex_);
   database_.writable_ = Error(Code::kInternal,
                               "writes are refused since one failed ({}); repair the disk or free "
                               "space on it, then restart bicliqued",
@@ -82,8 +82,8 @@ absl::Status Database::WriteWithoutWal(rocksdb::WriteBatch& batch) {
 }
 
 absl::Status Database::WriteWithMarker(rocksdb::WriteBatch& batch, bool sync) {
-  std::unique_lock lock(mutex_);
-  counter_freed_.wait(lock, [this] { return ~busy_counters_ != 0; });
+  Lock lock(mutex_);
+  counter_freed_.wait(lock, [this]() HOLDING(mutex_) { return ~busy_counters_ != 0; });
   const int counter = std::countr_one(busy_counters_);
   busy_counters_ |= uint32_t{1} << counter;
   // A sync covers the finished writes of every counter.
@@ -217,7 +217,10 @@ absl::StatusOr<std::unique_ptr<Database>> Database::OpenDamaged(const std::strin
 }
 
 absl::Status Database::StartWriting(const std::string& folder, const AckFile::Contents& found) {
-  counters_ = found.counters;
+  {
+    const Lock lock(mutex_);
+    counters_ = found.counters;
+  }
   BICLIQUE_ASSIGN(ack_file_, AckFile::Create(folder, found));
   if (format_ == kFormatVersion) return absl::OkStatus();
   // Each version only adds to the one before.
@@ -292,7 +295,7 @@ absl::Status Database::CheckReadable(Column column, const KeyRange& range) const
 }
 
 absl::Status Database::writable() const {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   return writable_;
 }
 

@@ -2,17 +2,16 @@
 #pragma once
 
 #include <atomic>
-#include <condition_variable>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "server/base/mutex.h"
 #include "server/storage/ack_file.h"
 
 namespace rocksdb {
@@ -60,6 +59,9 @@ class Database {
     // Both leave the set empty. What is staged is durable after the next Commit of any set.
     absl::Status Stage() { return Write(Way::kUnsynced); }
     absl::Status Commit() { return Write(Way::kSynced); }
+    // Bulk data goes to the database in writes of about this size, which bounds the copies of it.
+    static constexpr size_t kStageBytes = size_t{2} << 20;
+    absl::Status StageIfLarge() { return bytes() < kStageBytes ? absl::OkStatus() : Stage(); }
 
     // Writes the bytes to disk once instead of twice. They can be read at once, and are durable
     // after Persist. A crash takes such writes from the end.
@@ -159,11 +161,11 @@ class Database {
   std::atomic<uint64_t> writes_without_wal_ = 0;
   std::atomic<uint64_t> persisted_writes_ = 0;
 
-  mutable std::mutex mutex_;
-  std::condition_variable counter_freed_;
-  uint32_t busy_counters_ = 0;  // A bit for each.
-  WriteCounters counters_ = {};
-  absl::Status writable_;
+  mutable Mutex mutex_;
+  Condition counter_freed_;
+  uint32_t busy_counters_ ABSL_GUARDED_BY(mutex_) = 0;  // A bit for each.
+  WriteCounters counters_ ABSL_GUARDED_BY(mutex_) = {};
+  absl::Status writable_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace biclique::server
