@@ -85,6 +85,10 @@ struct GraphOptions {
   GraphOptions RaisedTo(uint32_t size) const;
 
   bool suspends() const { return on_overflow == Overflow::kSuspend; }
+  // Nothing is set, not even to its default.
+  bool IsBlank() const {
+    return *this == GraphOptions() && on_overflow == Overflow::kUnset && !keep && !raise;
+  }
   friend bool operator==(const GraphOptions& a, const GraphOptions& b) {
     return a.kind == b.kind && a.track == b.track && a.min_left == b.min_left &&
            a.min_right == b.min_right && a.min_size == b.min_size && a.window == b.window &&

@@ -51,11 +51,11 @@ add_executable(
   generator/generator.cc
   main.cc
   options/flags.cc
+  options/graph_options.cc
   options/shared_flags.cc
   print/core_printer.cc
   print/csv.cc
   print/group_printer.cc
-  print/info_printer.cc
   print/output.cc
   print/picture.cc
   print/progress.cc

@@ -1,6 +1,6 @@
 // `biclique alter`.
 #include "client/cli/commands/command.h"
-#include "client/cli/print/info_printer.h"
+#include "client/cli/options/graph_options.h"
 #include "client/cli/print/progress.h"
 #include "client/cli/source/remote.h"
 
@@ -15,12 +15,10 @@ class AlterCommand final : public Command {
                                  "  biclique alter baskets --keep 100000"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
-    const GraphOptions& given = arguments.options;
-    if (given == GraphOptions() && given.on_overflow == Overflow::kUnset && !given.keep &&
-        !given.raise) {
+    if (arguments.options.IsBlank()) {
       return absl::InvalidArgumentError(
-          "nothing to alter; give --track, --min-left, --min-right, --min-size, --keep, --raise or "
-          "--on-overflow");
+          "nothing to alter; give --track, a minimum size or another flag of `biclique alter "
+          "--help`");
     }
     const Remote remote(arguments);
     const Progress progress("rebuilding");

@@ -3,7 +3,7 @@
 
 #include "absl/strings/str_format.h"
 #include "client/cli/commands/command.h"
-#include "client/cli/print/info_printer.h"
+#include "client/cli/options/graph_options.h"
 #include "client/cli/source/remote.h"
 
 namespace biclique::cli {

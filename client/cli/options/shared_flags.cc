@@ -92,36 +92,6 @@ void AccessFlags(Flags flags, client::ClientOptions& options) {
                [&options] { options.allow_insecure = true; });
 }
 
-void SizeFlags(Flags flags, Arguments& a) {
-  flags.Number("--min-left", "At least this many left vertices", a.options.min_left, 1);
-  flags.Number("--min-right", "At least this many right vertices", a.options.min_right, 1);
-  flags.Number("--min-size", "General graphs: at least this many in a clique, or on each side",
-               a.options.min_size, 1);
-}
-
-void TrackFlag(Flags flags, Arguments& a) {
-  flags.Value("--track", "LIST", "What to keep current: bicliques,cores,maximum,rings,cliques",
-              [&track = a.options.track](const std::string& value) {
-                for (const absl::string_view name : absl::StrSplit(value, ',')) {
-                  const auto* info =
-                      std::ranges::find(kIndexInfos, std::string(name), &IndexInfo::name);
-                  if (info == kIndexInfos.end())
-                    return "a list of bicliques, cores, maximum, rings and cliques";
-                  track.*info->tracked = true;
-                }
-                return "";
-              });
-}
-
-void GraphFlags(Flags flags, Arguments& a) {
-  flags.Value("--kind", "KIND", "bipartite (default) or general", [&a](const std::string& value) {
-    a.options.kind = value == "general" ? Kind::kGeneral : Kind::kBipartite;
-    return value == "general" || value == "bipartite" ? "" : "bipartite or general";
-  });
-  TrackFlag(flags, a);
-  SizeFlags(flags, a);
-}
-
 void VertexFlags(Flags flags, Arguments& a, const char* before, const char* after) {
   NameFlag(flags, "--left", absl::StrCat(before, " this left vertex", after), a.query.left);
   NameFlag(flags, "--right", absl::StrCat(before, " this right vertex", after), a.query.right);
@@ -135,34 +105,6 @@ void FilterFlags(Flags flags, Arguments& a) {
               [&a](const std::string& value) {
                 a.query.family = value == "cliques" ? Family::kCliques : Family::kBicliques;
                 return value == "cliques" || value == "bicliques" ? "" : "bicliques or cliques";
-              });
-}
-
-void WindowFlag(Flags flags, Arguments& a) {
-  flags.Value("--window", "DURATION", "Keep an edge only this long, such as 90s or 30d",
-              [&a](const std::string& value) {
-                a.options.window = ParseDuration(value).value_or(0);
-                return a.options.window > 0 ? "" : "a duration above zero, such as 90s, 12h or 30d";
-              });
-}
-
-void KeepFlags(Flags flags, Arguments& a) {
-  flags.Whole("--keep", "At most this many groups, by raising a minimum size; 0 means all", 0,
-              GraphOptions::kMostKept, [&a](uint64_t groups) { a.options.keep = groups; });
-  flags.Value("--raise", "SIDE", "The side whose minimum --keep raises: left (default) or right",
-              [&a](const std::string& value) {
-                a.options.raise = value == "right" ? Side::kRight : Side::kLeft;
-                return value == "left" || value == "right" ? "" : "left or right";
-              });
-}
-
-void OverflowFlags(Flags flags, Arguments& a) {
-  KeepFlags(flags, a);
-  flags.Value("--on-overflow", "ACTION",
-              "If the groups pass a limit: refuse the batch (default), or suspend their listing",
-              [&a](const std::string& value) {
-                a.options.on_overflow = value == "suspend" ? Overflow::kSuspend : Overflow::kRefuse;
-                return value == "suspend" || value == "refuse" ? "" : "refuse or suspend";
               });
 }
 

@@ -6,6 +6,7 @@
 
 #include "client/cli/options/arguments.h"
 #include "client/cli/options/flags.h"
+#include "client/cli/options/graph_options.h"
 
 namespace biclique::cli {
 
@@ -16,16 +17,6 @@ void DurationFlag(Flags flags, const char* name, const char* help,
 void CommonFlags(Flags flags, Arguments& a);
 // TLS and the token.
 void AccessFlags(Flags flags, client::ClientOptions& options);
-
-void SizeFlags(Flags flags, Arguments& a);
-void TrackFlag(Flags flags, Arguments& a);
-// Those two and --kind.
-void GraphFlags(Flags flags, Arguments& a);
-void WindowFlag(Flags flags, Arguments& a);
-// --keep and --raise.
-void KeepFlags(Flags flags, Arguments& a);
-// Those and --on-overflow.
-void OverflowFlags(Flags flags, Arguments& a);
 
 // --left and --right, whose help has these words around the vertex.
 void VertexFlags(Flags flags, Arguments& a, const char* before, const char* after);

@@ -1,14 +1,24 @@
 """Between the API's messages and the package's types."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import timedelta
 from numbers import Integral
-from typing import Literal
+from typing import Any, Literal
 
 from biclique._values import names_of
 from biclique.errors import InvalidArgumentError
-from biclique.types import Biclique, Clique, GraphInfo, Group, Member, Ring, RingEvent, Side, Sizes
+from biclique.types import (
+    Biclique,
+    Clique,
+    GraphInfo,
+    Group,
+    Member,
+    Options,
+    Ring,
+    RingEvent,
+    Sizes,
+)
 from biclique.v1 import biclique_pb2 as pb
 
 Duration = str | float | timedelta
@@ -21,16 +31,6 @@ _INDEXES = {
     "maximum": pb.INDEX_MAXIMUM,
     "cliques": pb.INDEX_CLIQUES,
     "rings": pb.INDEX_RINGS,
-}
-_OVERFLOWS = {
-    None: pb.OVERFLOW_UNSPECIFIED,
-    "refuse": pb.OVERFLOW_REFUSE,
-    "suspend": pb.OVERFLOW_SUSPEND,
-}
-_SIDES: dict[Side | None, pb.Side] = {
-    None: pb.SIDE_UNSPECIFIED,
-    "left": pb.SIDE_LEFT,
-    "right": pb.SIDE_RIGHT,
 }
 _RING_EVENTS: dict[int, Literal["opened", "changed", "closed"]] = {
     pb.RING_EVENT_KIND_OPENED: "opened",
@@ -58,34 +58,36 @@ def window_seconds(window: Duration) -> float:
     return seconds
 
 
-def options(
-    track: str | Iterable[str],
-    min_left: int,
-    min_right: int,
-    min_size: int,
-    on_overflow: str | None,
-    keep: int | None,
-    raise_side: Side | None,
-) -> pb.GraphOptions:
-    if raise_side not in _SIDES:
-        raise InvalidArgumentError(f"raise_side is 'left' or 'right', not {raise_side!r}")
-    if keep is not None and not (isinstance(keep, Integral) and 0 <= keep < 2**64):
-        raise InvalidArgumentError(f"keep is a whole number of groups, or 0 for all, not {keep!r}")
-    if on_overflow not in _OVERFLOWS:
-        raise InvalidArgumentError(f"on_overflow is 'refuse' or 'suspend', not {on_overflow!r}")
-    names = track.split(",") if isinstance(track, str) else list(track)
-    if unknown := [name for name in names if name not in _INDEXES]:
-        raise InvalidArgumentError(
-            f"cannot track {unknown[0]!r}; choose from {', '.join(_INDEXES)}"
-        )
+def _choices(option: str) -> dict[str, int]:
+    """The words for the values of an option that is an enum in the API, or else none."""
+    enum = pb.GraphOptions.DESCRIPTOR.fields_by_name[option].enum_type
+    values: list[Any] = list(enum.values)[1:] if enum else []
+    return {value.name.rpartition("_")[2].lower(): value.number for value in values}
+
+
+def _option(name: str, value: Any) -> Any:
+    if name == "track":
+        names = value.split(",") if isinstance(value, str) else list(value)
+        if unknown := [index for index in names if index not in _INDEXES]:
+            raise InvalidArgumentError(
+                f"cannot track {unknown[0]!r}; choose from {', '.join(_INDEXES)}"
+            )
+        return [_INDEXES[index] for index in names]
+    if choices := _choices(name):
+        if value not in choices:
+            words = " or ".join(map(repr, choices))
+            raise InvalidArgumentError(f"{name} is {words}, not {value!r}")
+        return choices[value]
+    if name == "keep" and not (isinstance(value, Integral) and 0 <= int(value) < 2**64):
+        raise InvalidArgumentError(f"keep is a whole number of groups, or 0 for all, not {value!r}")
+    return value
+
+
+def options(given: Options) -> pb.GraphOptions:
+    if unknown := given.keys() - Options.__annotations__.keys():
+        raise TypeError(f"got an unexpected keyword argument {unknown.pop()!r}")
     return pb.GraphOptions(
-        track=[_INDEXES[name] for name in names],
-        on_overflow=_OVERFLOWS[on_overflow],
-        min_left=min_left,
-        min_right=min_right,
-        min_size=min_size,
-        keep=keep,
-        raise_side=_SIDES[raise_side],
+        **{name: _option(name, value) for name, value in given.items() if value is not None}
     )
 
 
@@ -97,22 +99,23 @@ def sizes(message: pb.EffectiveSizes) -> Sizes | None:
 
 def info(message: pb.GraphInfo) -> GraphInfo:
     given = message.options
+    # An option that is not set takes its default from GraphInfo.
+    values: dict[str, Any] = {"min_left": 0, "min_right": 0, "min_size": 0}
+    for field, value in given.ListFields():
+        if field.name in Options.__annotations__ and field.name != "track":
+            words = {number: word for word, number in _choices(field.name).items()}
+            values[field.name] = words.get(value) if words else value
     return GraphInfo(
         name=message.name,
         kind="general" if given.kind == pb.GRAPH_KIND_GENERAL else "bipartite",
         track=tuple(name for name, index in _INDEXES.items() if index in given.track),
-        min_left=given.min_left,
-        min_right=given.min_right,
-        min_size=given.min_size,
         window=timedelta(seconds=given.window_seconds) or None,
         revision=message.revision,
         history_id=message.history_id,
         edges=message.edges,
-        on_overflow="suspend" if given.on_overflow == pb.OVERFLOW_SUSPEND else "refuse",
         suspended=message.suspended,
-        keep=given.keep or None,
-        raise_side=next((name for name, side in _SIDES.items() if side == given.raise_side), None),
         effective=sizes(message.effective),
+        **values,
     )
 
 

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Iterable
-from typing import Self
+from typing import Self, Unpack
 
 from biclique import _wire
 from biclique._connection import Connection, File, load_tls, load_token, split_addresses
 from biclique.errors import AlreadyExistsError, InvalidArgumentError
 from biclique.graph import Graph
-from biclique.types import GraphInfo, Index, Kind, Overflow, Side
+from biclique.types import GraphInfo, Kind, Options
 from biclique.v1 import biclique_pb2 as pb
 
 
@@ -62,32 +62,22 @@ class Client:
         name: str,
         *,
         kind: Kind = "bipartite",
-        track: Iterable[Index] = (),
-        min_left: int = 0,
-        min_right: int = 0,
-        min_size: int = 0,
         window: _wire.Duration | None = None,
-        on_overflow: Overflow = "refuse",
-        keep: int | None = None,
-        raise_side: Side | None = None,
         exist_ok: bool = False,
+        **options: Unpack[Options],
     ) -> Graph:
-        """Creates an empty graph. With `exist_ok`, one of that name is returned as it is.
-
-        With `keep`, it lists at most that many groups, by raising the minimum size of
-        `raise_side`, which is the left one by default.
-        """
+        """Creates an empty graph. With `exist_ok`, one of that name is returned as it is."""
         if kind not in ("bipartite", "general"):
             raise InvalidArgumentError(f"unknown kind {kind!r}; use 'bipartite' or 'general'")
-        options = _wire.options(track, min_left, min_right, min_size, on_overflow, keep, raise_side)
-        options.kind = pb.GRAPH_KIND_GENERAL if kind == "general" else pb.GRAPH_KIND_BIPARTITE
+        message = _wire.options(options)
+        message.kind = pb.GRAPH_KIND_GENERAL if kind == "general" else pb.GRAPH_KIND_BIPARTITE
         if window is not None:
-            options.window_seconds = _wire.window_seconds(window)
+            message.window_seconds = _wire.window_seconds(window)
         self.graphs()  # Waits for the daemon, as the request itself is sent only once.
         try:
             response = self._connection.call_once(
                 "CreateGraph",
-                pb.CreateGraphRequest(graph=name, options=options),
+                pb.CreateGraphRequest(graph=name, options=message),
                 pb.CreateGraphResponse,
             )
         except AlreadyExistsError:

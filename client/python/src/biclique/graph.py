@@ -4,7 +4,7 @@ import dataclasses
 import itertools
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, Unpack
 
 from biclique import _display, _wire, _writes
 from biclique._connection import Connection
@@ -20,12 +20,10 @@ from biclique.types import (
     Cursor,
     GraphInfo,
     Group,
-    Index,
     Maximum,
-    Overflow,
+    Options,
     Ring,
     Rings,
-    Side,
     Stats,
 )
 from biclique.v1 import biclique_pb2 as pb
@@ -323,24 +321,9 @@ class Graph:
             "Verify", pb.VerifyRequest(graph=self.name), pb.VerifyResponse
         ).equal
 
-    def alter(
-        self,
-        *,
-        track: Iterable[Index] = (),
-        min_left: int = 0,
-        min_right: int = 0,
-        min_size: int = 0,
-        on_overflow: Overflow | None = None,
-        keep: int | None = None,
-        raise_side: Side | None = None,
-    ) -> GraphInfo:
-        """Changes what is given, as one revision. A `keep` of 0 lists all groups again."""
-        request = pb.AlterGraphRequest(
-            graph=self.name,
-            options=_wire.options(
-                track, min_left, min_right, min_size, on_overflow, keep, raise_side
-            ),
-        )
+    def alter(self, **options: Unpack[Options]) -> GraphInfo:
+        """Changes the options that are given, as one revision."""
+        request = pb.AlterGraphRequest(graph=self.name, options=_wire.options(options))
         self.info()  # Waits for the daemon, as the change itself is sent only once.
         return _wire.info(
             self._connection.call_once("AlterGraph", request, pb.AlterGraphResponse).info

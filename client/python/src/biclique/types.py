@@ -1,9 +1,9 @@
 """What the calls return."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import Literal
+from typing import Literal, TypedDict
 
 from biclique import _display
 
@@ -242,6 +242,20 @@ class BatchResult:
     suspended: bool = False
     #: As in GraphInfo, after the last batch.
     effective: Sizes | None = field(default=None, compare=False)
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `Client.create` and `Graph.alter`. They are named as in the API."""
+
+    track: Iterable[Index]
+    min_left: int
+    min_right: int
+    min_size: int
+    on_overflow: Overflow | None
+    #: List at most so many groups, by raising a minimum size. 0 means all of them.
+    keep: int | None
+    #: The side whose minimum size that is; the left one by default.
+    raise_side: Side | None
 
 
 @dataclass(frozen=True, slots=True)

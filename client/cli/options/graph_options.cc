@@ -1,0 +1,96 @@
+#include "client/cli/options/graph_options.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_split.h"
+#include "core/duration.h"
+
+namespace biclique::cli {
+
+void SizeFlags(Flags flags, Arguments& a) {
+  flags.Number("--min-left", "At least this many left vertices", a.options.min_left, 1);
+  flags.Number("--min-right", "At least this many right vertices", a.options.min_right, 1);
+  flags.Number("--min-size", "General graphs: at least this many in a clique, or on each side",
+               a.options.min_size, 1);
+}
+
+void TrackFlag(Flags flags, Arguments& a) {
+  flags.Value("--track", "LIST", "What to keep current: bicliques,cores,maximum,rings,cliques",
+              [&track = a.options.track](const std::string& value) {
+                for (const absl::string_view name : absl::StrSplit(value, ',')) {
+                  const auto* info =
+                      std::ranges::find(kIndexInfos, std::string(name), &IndexInfo::name);
+                  if (info == kIndexInfos.end())
+                    return "a list of bicliques, cores, maximum, rings and cliques";
+                  track.*info->tracked = true;
+                }
+                return "";
+              });
+}
+
+void GraphFlags(Flags flags, Arguments& a) {
+  flags.Value("--kind", "KIND", "bipartite (default) or general", [&a](const std::string& value) {
+    a.options.kind = value == "general" ? Kind::kGeneral : Kind::kBipartite;
+    return value == "general" || value == "bipartite" ? "" : "bipartite or general";
+  });
+  TrackFlag(flags, a);
+  SizeFlags(flags, a);
+}
+
+void WindowFlag(Flags flags, Arguments& a) {
+  flags.Value("--window", "DURATION", "Keep an edge only this long, such as 90s or 30d",
+              [&a](const std::string& value) {
+                a.options.window = ParseDuration(value).value_or(0);
+                return a.options.window > 0 ? "" : "a duration above zero, such as 90s, 12h or 30d";
+              });
+}
+
+void KeepFlags(Flags flags, Arguments& a) {
+  flags.Whole("--keep", "At most this many groups, by raising a minimum size; 0 means all", 0,
+              GraphOptions::kMostKept, [&a](uint64_t groups) { a.options.keep = groups; });
+  flags.Value("--raise", "SIDE", "The side whose minimum --keep raises: left (default) or right",
+              [&a](const std::string& value) {
+                a.options.raise = value == "right" ? Side::kRight : Side::kLeft;
+                return value == "left" || value == "right" ? "" : "left or right";
+              });
+}
+
+void OverflowFlags(Flags flags, Arguments& a) {
+  KeepFlags(flags, a);
+  flags.Value("--on-overflow", "ACTION",
+              "If the groups pass a limit: refuse the batch (default), or suspend their listing",
+              [&a](const std::string& value) {
+                a.options.on_overflow = value == "suspend" ? Overflow::kSuspend : Overflow::kRefuse;
+                return value == "suspend" || value == "refuse" ? "" : "refuse or suspend";
+              });
+}
+
+const char* KindName(Kind kind) { return kind == Kind::kGeneral ? "general" : "bipartite"; }
+
+absl::Status PrintInfo(const absl::StatusOr<client::GraphInfo>& info, Record record) {
+  if (!info.ok()) return info.status();
+  const GraphOptions& options = info->options;
+  std::vector<std::string_view> track;
+  for (const IndexInfo& index : kIndexInfos) {
+    if (options.track.*index.tracked) track.push_back(index.name);
+  }
+  record.String("graph", info->name).String("kind", KindName(options.kind)).Strings("track", track);
+  if (options.kind == Kind::kGeneral) {
+    record.Number("min_size", options.min_size);
+  } else {
+    record.Number("min_left", options.min_left).Number("min_right", options.min_right);
+  }
+  if (options.window > 0) record.String("window", FormatDuration(options.window));
+  if (options.keep) record.Number("keep", *options.keep);
+  if (options.raise) record.String("raise", options.raise == Side::kRight ? "right" : "left");
+  if (options.keep) record.Effective(info->effective);
+  record.String("on_overflow", options.suspends() ? "suspend" : "refuse")
+      .Number("revision", info->revision)
+      .Number("edges", info->edges)
+      .Suspension(info->suspended, info->suspension_reason)
+      .String("history_id", info->history_id)
+      .End();
+  return absl::OkStatus();
+}
+
+}  // namespace biclique::cli

@@ -1,0 +1,25 @@
+// The options of a graph, as the command takes and prints them.
+#pragma once
+
+#include "client/cli/options/arguments.h"
+#include "client/cli/options/flags.h"
+#include "client/cli/print/output.h"
+
+namespace biclique::cli {
+
+void SizeFlags(Flags flags, Arguments& a);
+void TrackFlag(Flags flags, Arguments& a);
+// Those two and --kind.
+void GraphFlags(Flags flags, Arguments& a);
+void WindowFlag(Flags flags, Arguments& a);
+// --keep and --raise.
+void KeepFlags(Flags flags, Arguments& a);
+// Those and --on-overflow.
+void OverflowFlags(Flags flags, Arguments& a);
+
+const char* KindName(Kind kind);
+
+// Returns the error, if there is no graph to print.
+absl::Status PrintInfo(const absl::StatusOr<client::GraphInfo>& info, Record record);
+
+}  // namespace biclique::cli
