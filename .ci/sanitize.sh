@@ -4,19 +4,20 @@
 : "${root:?}" "${build:?}" "${build_packages:?}" "${test_packages:?}"
 
 dev_sanitize() {
-  local checks target=all selection=()
+  local checks targets=(all) selection=()
   case ${1:-} in
     address) checks="-fsanitize=address,undefined -fno-sanitize-recover=all" ;;
-    # The prebuilt gRPC gives false reports, so this covers the engine alone.
-    thread) checks=-fsanitize=thread target=core_test selection=(-L core_test) ;;
+    # The prebuilt gRPC gives false reports, so this covers the tests that do not use it.
+    thread) checks=-fsanitize=thread targets=(core_test hosted_test) selection=(-L 'core_test|hosted_test') ;;
     *) fail "write ./dev sanitize address or ./dev sanitize thread" ;;
   esac
   build=$root/build-$1
   need_packages "${build_packages[@]}" "${test_packages[@]}"
   # GCC's warnings are unreliable on instrumented code.
   BICLIQUE_CMAKE_FLAGS='' configure BICLIQUE_BUILD_TESTS=ON "CMAKE_CXX_FLAGS=$checks -g1 -w"
-  compile "$target"
-  UBSAN_OPTIONS=print_stacktrace=1 TSAN_OPTIONS=halt_on_error=1 run_tests "${selection[@]}" "${@:2}"
+  compile "${targets[@]}"
+  UBSAN_OPTIONS=print_stacktrace=1 TSAN_OPTIONS="halt_on_error=1 suppressions=$root/.ci/tsan.supp" \
+    run_tests "${selection[@]}" "${@:2}"
 }
 
 # dev_fuzz [SECONDS [TARGET...]]

@@ -20,7 +20,8 @@ add_library(
   base/address.cc
   base/convert.cc
   base/memory.cc
-  base/ring_messages.cc
+  base/routine.cc
+  base/scheduler.cc
   base/text.cc
   base/thread_pool.cc
   feed/change_encoder.cc
@@ -30,17 +31,18 @@ add_library(
   feed/group_encoder.cc
   feed/group_packer.cc
   feed/history.cc
-  feed/maximum_encoder.cc
-  feed/ring_delivery.cc
+  feed/notices.cc
   feed/subscriber.cc
   feed/sweep.cc
   graphs/hosted_graph.cc
   graphs/recovery.cc
   graphs/registry.cc
   graphs/sequencer.cc
-  queries/index_queries.cc
+  indexes/cores.cc
+  indexes/groups.cc
+  indexes/maximum.cc
+  indexes/rings.cc
   queries/queries.cc
-  queries/ring_queries.cc
   queries/verify.cc
   storage/backup.cc
   storage/data_folder.cc
@@ -51,16 +53,18 @@ add_library(
   storage/ack_file.cc
   storage/rocks.cc
   storage/upkeep.cc
+  storage/upgrade.cc
+  writing/background_tasks.cc
   writing/batch.cc
   writing/batch_packing.cc
   writing/committer.cc
-  writing/errands.cc
   writing/footprint.cc
+  writing/write_source.cc
   writing/writer.cc)
 biclique_target(biclique_server)
 target_link_libraries(
   biclique_server
-  PUBLIC biclique_core biclique_records absl::statusor absl::strings RocksDB::rocksdb-shared
+  PUBLIC biclique_core biclique_options biclique_records absl::statusor absl::strings RocksDB::rocksdb-shared
          spdlog::spdlog prometheus-cpp::core
   PRIVATE absl::flat_hash_set absl::time PkgConfig::xxhash)
 

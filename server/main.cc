@@ -13,6 +13,7 @@
 #include "server/base/status.h"
 #include "server/flags.h"
 #include "server/graphs/registry.h"
+#include "server/indexes/all.h"
 #include "server/metrics/exporter.h"
 #include "server/replica/replica.h"
 #include "server/rpc/server.h"
@@ -75,7 +76,7 @@ absl::Status Check(const std::string& backup) {
 absl::Status Restore(const Config& config) {
   BICLIQUE_TRY(Check(config.restore_from));
   BICLIQUE_TRY(CopyBackup(config.restore_from, config.data_dir));
-  absl::Status status = Registry(config).Open();
+  absl::Status status = Registry(config, AllIndexes()).Open();
   if (status.ok()) status = InheritOwner(config.data_dir + "/db");
   if (status.ok()) {
     spdlog::info("restored {} into {}", config.restore_from, config.data_dir);
@@ -100,7 +101,7 @@ absl::Status Serve(Sequencer& sequencer, Server& server, const sigset_t& signals
   spdlog::info("bicliqued {} is listening on {}, with its data in {}", BICLIQUE_VERSION,
                server.address(), config.data_dir);
   Database& database = *registry.database();
-  const Upkeep upkeep(database);
+  const Upkeep upkeep(database, registry.scheduler());
   AwaitStop(server, signals);
   spdlog::info("shutting down");
   server.SetServing(false);
@@ -118,7 +119,7 @@ absl::Status Run(const Config& config) {
   std::signal(SIGXFSZ, SIG_IGN);
   RaiseFileLimit();
 
-  Registry registry(config);
+  Registry registry(config, AllIndexes());
   auto sequencer = std::make_unique<Sequencer>(registry);
   if (!config.replication_topic.empty()) {
     BICLIQUE_ASSIGN(sequencer, MakeReplica(registry, [] { kill(getpid(), SIGTERM); }));
@@ -143,7 +144,7 @@ absl::Status Dispatch(const Config& config) {
   if (!config.restore_from.empty()) return Restore(config);
   if (!config.accept_loss && !config.leave_topic) return Run(config);
   absl::Status status = (config.leave_topic ? LeaveTopic : AcceptLoss)(config.data_dir);
-  if (status.ok() && config.accept_loss) status = Registry(config).Open();
+  if (status.ok() && config.accept_loss) status = Registry(config, AllIndexes()).Open();
   status.Update(InheritOwner(config.data_dir + "/db"));
   return status;
 }

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
 #include "client/names.h"
+#include "proto/options.h"
 
 namespace biclique::client {
 namespace {
@@ -100,47 +101,15 @@ absl::Status Encode(const EdgeFilter& filter, v1::ExportEdgesRequest& out) {
   return EncodeVertices(filter, out);
 }
 
-void Encode(const GraphOptions& options, v1::GraphOptions& out) {
-  out.set_kind(options.kind == Kind::kGeneral ? v1::GRAPH_KIND_GENERAL : v1::GRAPH_KIND_BIPARTITE);
-  for (const IndexInfo& info : kIndexInfos) {
-    if (options.track.*info.tracked)
-      out.add_track(static_cast<v1::Index>(static_cast<int>(info.index) + 1));
-  }
-  out.set_min_left(options.min_left);
-  out.set_min_right(options.min_right);
-  out.set_min_size(options.min_size);
-  out.set_window_seconds(ToSeconds(options.window));
-  if (options.on_overflow != Overflow::kUnset) {
-    out.set_on_overflow(options.suspends() ? v1::OVERFLOW_SUSPEND : v1::OVERFLOW_REFUSE);
-  }
-  if (options.keep) out.set_keep(*options.keep);
-  if (options.raise)
-    out.set_raise_side(options.raise == Side::kRight ? v1::SIDE_RIGHT : v1::SIDE_LEFT);
-}
+void Encode(const GraphOptions& options, v1::GraphOptions& out) { out = api::ToProto(options); }
 
 GraphOptions Decode(const v1::GraphOptions& options) {
-  GraphOptions out = {
-      .kind = options.kind() == v1::GRAPH_KIND_GENERAL ? Kind::kGeneral : Kind::kBipartite,
-      .min_left = options.min_left(),
-      .min_right = options.min_right(),
-      .min_size = options.min_size(),
-      .window = FromSeconds(options.window_seconds()),
-      .on_overflow =
-          options.on_overflow() == v1::OVERFLOW_SUSPEND ? Overflow::kSuspend : Overflow::kRefuse};
-  if (options.has_keep()) out.keep = options.keep();
-  if (options.raise_side() != v1::SIDE_UNSPECIFIED) {
-    out.raise = options.raise_side() == v1::SIDE_RIGHT ? Side::kRight : Side::kLeft;
-  }
-  for (const int index : options.track()) {
-    if (index >= 1 && index <= std::ssize(kIndexInfos))
-      out.track.*kIndexInfos[index - 1].tracked = true;
-  }
+  GraphOptions out = api::FromProto(options);
+  if (!out.suspends()) out.on_overflow = Overflow::kRefuse;  // Release 1.0 does not say.
   return out;
 }
 
-EffectiveSizes Decode(const v1::EffectiveSizes& sizes) {
-  return {sizes.min_left(), sizes.min_right(), sizes.min_size()};
-}
+EffectiveSizes Decode(const v1::EffectiveSizes& sizes) { return api::FromProto(sizes); }
 
 GraphInfo Decode(const v1::GraphInfo& info) {
   return {.name = info.name(),

@@ -6,24 +6,36 @@
 #include "core/engine_view.h"
 #include "core/options.h"
 #include "core/types.h"
+#include "proto/options.h"
+#include "server/storage/records.pb.h"
 
 namespace biclique::server {
 
-// `base` with the fields that `options` sets, resolved. INVALID_ARGUMENT if they make no sense.
-absl::StatusOr<GraphOptions> FromProto(const v1::GraphOptions& options, GraphOptions base = {});
+using api::FromProto;
+using api::ToProto;
 
-v1::GraphOptions ToProto(const GraphOptions& options);
-v1::EffectiveSizes ToProto(const EffectiveSizes& sizes);
-EffectiveSizes FromProto(const v1::EffectiveSizes& sizes);
-v1::Index ToProto(Index index);
+// Both fill in the defaults. INVALID_ARGUMENT if the options make no sense.
+absl::StatusOr<GraphOptions> Resolved(const v1::GraphOptions& options);
+// `present`, with the fields that `changes` sets.
+absl::StatusOr<GraphOptions> Altered(const GraphOptions& present, const v1::GraphOptions& changes);
+
+// Bring the record up to date: the first for any state, and the second for that of a new revision.
+void DescribeState(const EngineView& view, storage::GraphRecord& record);
+void DescribeRevision(uint64_t revision, const EngineView& view, storage::GraphRecord& record);
+
 v1::GroupFamily ToProto(Family family);
 
 v1::WatchEvent::Reset ResetEvent(v1::ResetCause cause, const EngineView& view);
-// Says that the listing has resumed since the last revision, or that its size has fallen.
-v1::WatchEvent::Reset StandaloneReset(const EngineView& view);
 
 bool Tracks(const v1::GraphInfo& info, v1::Index index);
 // FAILED_PRECONDITION, with the remedy, unless the graph tracks `index`.
 absl::Status RequireTracked(const v1::GraphInfo& info, v1::Index index);
+
+// The same as INVALID_ARGUMENT: in a watch, the other code means a cursor from another history.
+absl::Status CheckWatchable(const v1::GraphInfo& info, v1::Index index);
+
+inline bool IsGeneral(const v1::GraphInfo& info) {
+  return info.options().kind() == v1::GRAPH_KIND_GENERAL;
+}
 
 }  // namespace biclique::server

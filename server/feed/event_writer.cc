@@ -4,7 +4,6 @@
 
 #include <utility>
 
-#include "server/base/ring_messages.h"
 #include "server/feed/wire.h"
 
 namespace biclique::server {
@@ -25,19 +24,7 @@ size_t FirstEventSize(std::string_view events) {
 
 }  // namespace
 
-void EventWriter::Start(uint64_t revision, const v1::GraphInfo& graph,
-                        const v1::EffectiveSizes& sizes, uint64_t ring_sequence,
-                        const std::string& replica) {
-  v1::WatchEvent event;
-  event.mutable_start()->set_history_id(graph.history_id());
-  *event.mutable_start()->mutable_options() = graph.options();
-  *event.mutable_start()->mutable_effective() = sizes;
-  event.mutable_start()->set_ring_sequence(ring_sequence);
-  event.mutable_start()->set_replica(replica);
-  Add(revision, event);
-}
-
-void EventWriter::Groups(const std::shared_ptr<const std::string>& part) {
+void EventWriter::Encoded(const std::shared_ptr<const std::string>& part) {
   for (std::string_view rest = *part; !rest.empty();) {
     const std::string_view event = rest.substr(0, FirstEventSize(rest));
     rest.remove_prefix(event.size());
@@ -62,16 +49,6 @@ void EventWriter::Suspended(uint64_t revision, const std::string& reason, bool s
   event.mutable_suspended()->set_reason(reason);
   event.mutable_suspended()->set_standalone(standalone);
   Add(revision, event);
-}
-
-void EventWriter::RingChange(uint64_t revision, v1::WatchEvent::RingChange change) {
-  v1::Ring whole = std::move(*change.mutable_ring());
-  v1::WatchEvent event;
-  *event.mutable_ring() = std::move(change);
-  SplitRing(std::move(whole), [&](v1::Ring piece) {
-    *event.mutable_ring()->mutable_ring() = std::move(piece);
-    Add(revision, event);
-  });
 }
 
 void EventWriter::Commit(uint64_t revision, uint64_t added, uint64_t removed, bool snapshot) {

@@ -17,13 +17,11 @@ class EventWriter {
  public:
   explicit EventWriter(std::shared_ptr<Sink> sink) : sink_(std::move(sink)) {}
 
-  void Start(uint64_t revision, const v1::GraphInfo& graph, const v1::EffectiveSizes& sizes,
-             uint64_t ring_sequence, const std::string& replica);
+  void Add(uint64_t revision, v1::WatchEvent& event);
   // Refers to the events in `part`, a serialized v1::WatchResponse, without copying them.
-  void Groups(const std::shared_ptr<const std::string>& part);
+  void Encoded(const std::shared_ptr<const std::string>& part);
   void Reset(uint64_t revision, const v1::WatchEvent::Reset& reset);
   void Suspended(uint64_t revision, const std::string& reason, bool standalone);
-  void RingChange(uint64_t revision, v1::WatchEvent::RingChange change);
   void Commit(uint64_t revision, uint64_t added, uint64_t removed, bool snapshot = false);
   void Progress(uint64_t revision);
 
@@ -33,7 +31,6 @@ class EventWriter {
   Sink& sink() const { return *sink_; }
 
  private:
-  void Add(uint64_t revision, v1::WatchEvent& event);
   void FlushIfLarge();
 
   std::shared_ptr<Sink> sink_;

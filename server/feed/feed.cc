@@ -1,12 +1,10 @@
 #include "server/feed/feed.h"
 
 #include <algorithm>
-#include <condition_variable>
+#include <chrono>
 #include <utility>
 
-#include "server/feed/maximum_encoder.h"
-#include "server/feed/ring_delivery.h"
-#include "server/feed/sweep.h"
+#include "server/feed/notices.h"
 
 namespace biclique::server {
 namespace {
@@ -17,101 +15,55 @@ using std::chrono::milliseconds;
 // Progress events of all subscribers together come at most this often.
 constexpr microseconds kProgressSpacing{1000};
 
-// After a costly round the feed rests, so that the next round puts several revisions into each
-// message and leaves the cores to the writer. With a few subscribers it never rests.
-microseconds RestAfter(size_t subscribers, size_t messages) {
-  const microseconds rest(10 * subscribers + 200 * messages);
-  return rest < milliseconds(2) ? microseconds(0) : std::min<microseconds>(rest, milliseconds(100));
+// After a costly round the feed waits, so that the next round puts several revisions into each
+// message and leaves the cores to the writer. With a few subscribers it never waits.
+microseconds DelayAfter(size_t subscribers, size_t messages) {
+  const microseconds delay(10 * subscribers + 200 * messages);
+  return delay < milliseconds(2) ? microseconds(0)
+                                 : std::min<microseconds>(delay, milliseconds(100));
 }
 
 }  // namespace
 
-struct Feed::Doorbell {
-  void Ring() {
-    {
-      const std::lock_guard lock(mutex);
-      rung = true;
-    }
-    wake.notify_one();
-  }
-
-  void Await(std::optional<Clock::time_point> deadline) {
-    std::unique_lock lock(mutex);
-    if (deadline) {
-      wake.wait_until(lock, *deadline, [this] { return rung; });
-    } else {
-      wake.wait(lock, [this] { return rung; });
-    }
-    rung = false;
-  }
-
-  std::mutex mutex;
-  std::condition_variable wake;
-  bool rung = false;
-};
-
-void Feed::Amendment::DeliverIfDue(Subscriber& subscriber) {
-  if (subscriber.position != Position{revision + 1, 0}) return;
-  if (resumed) subscriber.TellResumed(revision, *resumed);
-  if (!subscriber.wants_maximum() || maximum == nullptr ||
-      subscriber.known_maximum.lock() == maximum) {
-    return;
-  }
-  subscriber.ReportUpTo(revision);
-  if (events == nullptr) events = EncodeMaximumEvents(*maximum, revision, /*standalone=*/true);
-  subscriber.events.Groups(events);
-  subscriber.known_maximum = maximum;
-}
-
-Feed::Feed(GraphStore store, const storage::GraphRecord& graph)
-    : history_(store, graph), doorbell_(std::make_shared<Doorbell>()) {}
+Feed::Feed(Scheduler& scheduler, GraphStore store, const storage::GraphRecord& graph)
+    : scheduler_(scheduler),
+      history_(store, graph),
+      last_notices_(graph.last_notices()),
+      routine_(scheduler, [this] { return Step(); }) {}
 
 Feed::~Feed() { Close(absl::UnavailableError("the feed is closed")); }
 
-void Feed::Publish(std::shared_ptr<const Revision> revision, uint64_t oldest_cursor) {
-  std::unique_lock lock(mutex_);
-  const bool wanted = has_subscribers_;
-  history_.Append(std::move(revision), oldest_cursor, wanted);
-  amendment_ = nullptr;
-  lock.unlock();
-  if (wanted) doorbell_->Ring();
-}
-
-void Feed::Amend(std::shared_ptr<const Largest> maximum,
-                 std::optional<v1::WatchEvent::Reset> resumed) {
-  const std::lock_guard lock(mutex_);
-  amendment_ = std::make_shared<Amendment>(
-      Amendment{history_.head(), std::move(maximum), std::move(resumed)});
-  doorbell_->Ring();
-}
-
-void Feed::AnnounceRings(uint64_t sequence) {
-  ring_sequence_ = sequence;
-  doorbell_->Ring();
+void Feed::Publish(std::vector<std::shared_ptr<const Revision>> revisions,
+                   const storage::GraphRecord& graph) {
+  const Lock lock(mutex_);
+  for (auto& revision : revisions)
+    history_.Append(std::move(revision), graph.oldest_cursor(), has_subscribers_);
+  last_notices_ = graph.last_notices();
+  if (has_subscribers_) routine_.Wake();
 }
 
 void Feed::Subscribe(std::unique_ptr<Subscriber> subscriber) {
   Sink& sink = subscriber->events.sink();
-  sink.SetListener([doorbell = doorbell_] { doorbell->Ring(); });
-  std::unique_lock lock(mutex_);
+  sink.SetListener(routine_.waker());
+  Lock lock(mutex_);
   if (const absl::Status closed = closed_; !closed.ok()) {
     lock.unlock();
-    sink.Close(closed);
-    return;
+    return sink.Close(closed);
   }
   arrivals_.push_back(std::move(subscriber));
   has_subscribers_ = true;
-  if (!thread_.joinable()) thread_ = std::thread([this] { Serve(); });
-  doorbell_->Ring();
+  routine_.Wake();
 }
 
 void Feed::Close(const absl::Status& status) {
-  std::unique_lock lock(mutex_);
+  routine_.Stop();
+  Lock lock(mutex_);
   closed_.Update(status);
-  std::thread thread = std::move(thread_);
+  has_subscribers_ = false;
+  auto ending = std::exchange(arrivals_, {});
+  for (auto& subscriber : std::exchange(subscribers_, {})) ending.push_back(std::move(subscriber));
   lock.unlock();
-  doorbell_->Ring();
-  if (thread.joinable()) thread.join();
+  for (const auto& subscriber : ending) subscriber->events.sink().Close(status);
 }
 
 Feed::Audience Feed::audience() const {
@@ -120,69 +72,45 @@ Feed::Audience Feed::audience() const {
   return {subscribers, subscribers == 0 ? 0 : history_.head() - passed};
 }
 
-void Feed::Serve() {
-  Sweep sweep(history_);
-  while (true) {
-    std::unique_lock lock(mutex_);
-    for (auto& arrival : arrivals_) subscribers_.push_back(std::move(arrival));
-    arrivals_.clear();
-    std::erase_if(subscribers_, [](const auto& one) { return one->events.sink().closed(); });
-    has_subscribers_ = !subscribers_.empty();
-    const absl::Status closed = closed_;
-    const std::shared_ptr<Amendment> amendment = amendment_;
-    lock.unlock();
-
-    if (!closed.ok()) {
-      for (const auto& subscriber : subscribers_) subscriber->events.sink().Close(closed);
-      subscribers_.clear();
-      return;
-    }
-    const Round round = RunRound(sweep, amendment.get());
-    std::this_thread::sleep_for(RestAfter(subscribers_.size(), round.messages));
-    doorbell_->Await(round.again);
-  }
+std::optional<Instant> Feed::Step() {
+  if (scheduler_.now() < next_round_) return next_round_;
+  Lock lock(mutex_);
+  for (auto& arrival : std::exchange(arrivals_, {})) subscribers_.push_back(std::move(arrival));
+  std::erase_if(subscribers_, [](const auto& one) { return one->events.sink().closed(); });
+  has_subscribers_ = !subscribers_.empty();
+  const uint64_t head = history_.head();
+  const LastNotices notices = last_notices_;
+  lock.unlock();
+  return RunRound(head, notices);
 }
 
-Feed::Round Feed::RunRound(Sweep& sweep, Amendment* amendment) {
-  const uint64_t head = history_.head();
+std::optional<Instant> Feed::RunRound(uint64_t head, const LastNotices& notices) {
   std::vector<Subscriber*> ready;
   for (const auto& subscriber : subscribers_) {
-    if (subscriber->events.sink().has_room()) ready.push_back(subscriber.get());
+    if (!subscriber->events.sink().has_room()) continue;
+    const absl::Status status = DeliverNotices(history_, head, notices, *subscriber);
+    status.ok() ? ready.push_back(subscriber.get()) : subscriber->End(status);
   }
-  const uint64_t ring_sequence = ring_sequence_;
-  std::vector<Subscriber*> of_groups;
-  for (Subscriber* subscriber : ready) {
-    if (!subscriber->rings_only) {
-      of_groups.push_back(subscriber);
-    } else if (auto status = DeliverRings(history_, head, ring_sequence, *subscriber);
-               !status.ok()) {
-      subscriber->events.Flush();
-      subscriber->events.sink().Close(status);
-    }
-  }
-  sweep.Run(std::move(of_groups), head);
+  sweep_.Run(ready, head);
 
-  Round round;
-  const auto again_at = [&](Clock::time_point time) {
-    round.again = std::min(time, round.again.value_or(time));
-  };
-  const Clock::time_point now = Clock::now();
+  std::optional<Instant> again;
+  const auto again_at = [&](Instant time) { again = std::min(time, again.value_or(time)); };
+  const Instant now = scheduler_.now();
   const auto progress_interval = kProgressSpacing * static_cast<int64_t>(subscribers_.size());
+  size_t messages = 0;
   for (Subscriber* subscriber : ready) {
-    if (amendment != nullptr) amendment->DeliverIfDue(*subscriber);
     const uint64_t passed = subscriber->position.revision - 1;
     if (subscriber->reported < passed) {
       if (const auto due = subscriber->reported_at + progress_interval; due > now) {
         again_at(due);
       } else {
-        subscriber->events.Progress(passed);
-        subscriber->reported = passed;
+        subscriber->ReportUpTo(passed);
         subscriber->reported_at = now;
       }
     }
-    if (subscriber->events.Flush()) ++round.messages;
-    // A sink without room rings when it has some again.
-    if (passed < head && subscriber->events.sink().has_room()) again_at(now);
+    if (subscriber->events.Flush()) ++messages;
+    // A sink without room wakes the routine when it has some again.
+    if ((passed < head || subscriber->stop) && subscriber->events.sink().has_room()) again_at(now);
   }
 
   uint64_t passed_by_all = head;
@@ -192,7 +120,8 @@ Feed::Round Feed::RunRound(Sweep& sweep, Amendment* amendment) {
   history_.Release(passed_by_all);
   passed_by_all_ = passed_by_all;
   served_ = subscribers_.size();
-  return round;
+  next_round_ = scheduler_.now() + DelayAfter(subscribers_.size(), messages);
+  return again;
 }
 
 }  // namespace biclique::server

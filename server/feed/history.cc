@@ -34,7 +34,7 @@ History::History(GraphStore store, const storage::GraphRecord& graph)
 }
 
 void History::Append(std::shared_ptr<const Revision> revision, uint64_t oldest_cursor, bool cache) {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   head_ = revision->number;
   oldest_cursor_ = oldest_cursor;
   cache_bytes_ += revision->record.bytes();
@@ -47,7 +47,7 @@ void History::Append(std::shared_ptr<const Revision> revision, uint64_t oldest_c
 }
 
 void History::Release(uint64_t revision) {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   while (!cache_.empty() && cache_.front()->number <= revision) DropOldest();
 }
 
@@ -57,12 +57,12 @@ void History::DropOldest() {
 }
 
 uint64_t History::head() const {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   return head_;
 }
 
 absl::Status History::CheckCursor(uint64_t cursor) const {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   if (cursor < oldest_cursor_) return Expired(cursor);
   if (cursor > head_) {
     return Error(Code::kInvalidArgument,
@@ -74,7 +74,7 @@ absl::Status History::CheckCursor(uint64_t cursor) const {
 }
 
 std::shared_ptr<const Revision> History::Cached(uint64_t revision) const {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   if (cache_.empty() || revision < cache_.front()->number) return nullptr;
   return cache_[revision - cache_.front()->number];
 }
@@ -94,18 +94,16 @@ absl::StatusOr<Part> History::ReadPart(uint64_t revision, uint32_t part) const {
   return Part::Of(std::make_shared<const std::string>(*std::move(bytes)));
 }
 
-absl::Status History::ForEachRingEvent(
-    uint64_t cursor, uint64_t sequence, uint64_t last,
-    absl::FunctionRef<absl::Status(storage::RingRecord)> visit) const {
+absl::Status History::ForEachNotice(v1::Index index, uint64_t cursor, uint64_t sequence,
+                                    uint64_t last, absl::FunctionRef<bool(Notice)> visit) const {
   BICLIQUE_ASSIGN(const GraphStore::Pinned graph, store_.Pin());
-  // Dense groups can use up the history within a few batches. A cursor that has missed no ring
-  // event is still good.
+  // Dense groups can use up the history within a few batches. A cursor that has missed no notice is
+  // still good for notices.
   bool whole = cursor >= graph.record.oldest_cursor();
-  BICLIQUE_TRY(
-      store_.ForEachRingEvent(graph, cursor, sequence, last, [&](storage::RingRecord event) {
-        whole = whole || event.change().sequence() == sequence + 1;
-        return whole ? visit(std::move(event)) : Expired(cursor);
-      }));
+  BICLIQUE_TRY(store_.ForEachNotice(graph, index, cursor, sequence, last, [&](Notice notice) {
+    whole = whole || notice.sequence == sequence + 1;
+    return whole && visit(std::move(notice));
+  }));
   return whole ? absl::OkStatus() : Expired(cursor);
 }
 

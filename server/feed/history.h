@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
-#include <mutex>
 
 #include "absl/status/statusor.h"
+#include "server/base/mutex.h"
 #include "server/storage/graph_store.h"
 #include "server/storage/revision.h"
 
@@ -30,21 +30,22 @@ class History {
   absl::StatusOr<storage::RevisionRecord> Record(uint64_t revision) const;
   absl::StatusOr<Part> ReadPart(uint64_t revision, uint32_t part) const;
   // As that of GraphStore, and OUT_OF_RANGE if `cursor` has expired.
-  absl::Status ForEachRingEvent(uint64_t cursor, uint64_t sequence, uint64_t last,
-                                absl::FunctionRef<absl::Status(storage::RingRecord)> visit) const;
+  absl::Status ForEachNotice(v1::Index index, uint64_t cursor, uint64_t sequence, uint64_t last,
+                             absl::FunctionRef<bool(Notice)> visit) const;
 
  private:
   std::shared_ptr<const Revision> Cached(uint64_t revision) const;
-  void DropOldest();
+  void DropOldest() HOLDING(mutex_);
 
   const GraphStore store_;
   const bool undirected_;
   Secret secret_ = {};
-  mutable std::mutex mutex_;
-  uint64_t oldest_cursor_;
-  uint64_t head_;
-  std::deque<std::shared_ptr<const Revision>> cache_;  // Consecutive, ending at head_.
-  uint64_t cache_bytes_ = 0;
+  mutable Mutex mutex_;
+  uint64_t oldest_cursor_ ABSL_GUARDED_BY(mutex_);
+  uint64_t head_ ABSL_GUARDED_BY(mutex_);
+  std::deque<std::shared_ptr<const Revision>> cache_
+      ABSL_GUARDED_BY(mutex_);  // Consecutive, ending at head_.
+  uint64_t cache_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace biclique::server

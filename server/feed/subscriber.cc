@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "server/base/convert.h"
 #include "server/base/status.h"
 
 namespace biclique::server {
@@ -53,32 +52,22 @@ bool Selection::MatchesAnchored(v1::GroupFamily family, const DecodedPart& part,
 
 absl::Status Subscriber::TellSuspended(uint64_t revision, const std::string& reason,
                                        bool standalone) {
-  if (maximum_only || rings_only || std::exchange(knows_suspension, true)) return absl::OkStatus();
+  if (!follows_listing() || std::exchange(knows_suspension, true)) return absl::OkStatus();
   if (!accepts_suspension) {
-    return Error(Code::kFailedPrecondition,
-                 "the graph's listing is suspended at revision {}: {}; --keep N avoids that. This "
-                 "client cannot follow "
-                 "a suspension, and the groups that it knows are stale; upgrade it (or set "
-                 "`accepts_suspension`), or watch from a snapshot once the listing has resumed",
-                 revision, reason);
+    return Error(
+        Code::kFailedPrecondition,
+        "the graph's listing is suspended at revision {}: {}; --keep N avoids that. This client "
+        "cannot follow a suspension, and the groups that it knows are stale; upgrade it (or set "
+        "`accepts_suspension`), or watch from a snapshot once the listing has resumed",
+        revision, reason);
   }
   events.Suspended(revision, reason, standalone);
   return absl::OkStatus();
 }
 
-void Subscriber::TellResumed(uint64_t revision, const v1::WatchEvent::Reset& reset) {
-  const std::pair listing(revision, FromProto(reset.effective()));
-  if (maximum_only || rings_only || std::exchange(listed_at, listing) == listing) return;
-  knows_suspension = false;
-  ReportUpTo(revision);
-  // Clients of release 1.1 skip a standalone reset unless they know of a suspension. Any other
-  // makes one that keeps a copy take a snapshot at once, while the rest hold it until the next
-  // commit.
-  if (reset.cause() == v1::RESET_CAUSE_SIZES && !accepts_sizes) {
-    owed_reset = reset;
-    owed_reset->set_standalone(false);
-  }
-  events.Reset(revision, owed_reset.value_or(reset));
+void Subscriber::End(const absl::Status& status) {
+  events.Flush();
+  events.sink().Close(status);
 }
 
 void Subscriber::ReportUpTo(uint64_t revision) {

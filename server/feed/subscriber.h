@@ -4,6 +4,7 @@
 #include <chrono>
 #include <compare>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -11,10 +12,9 @@
 #include <vector>
 
 #include "biclique/v1/biclique.pb.h"
-#include "core/options.h"
-#include "core/results.h"
 #include "server/feed/decoded_part.h"
 #include "server/feed/event_writer.h"
+#include "server/storage/revision.h"
 
 namespace biclique::server {
 
@@ -49,55 +49,58 @@ class Selection {
   bool takes_all_;
 };
 
+// What a subscriber takes of each revision.
+enum class Detail : uint8_t {
+  kGroups,
+  kCounts,
+  kSummary,  // Only of the revisions that have one, and of loads and alters.
+  kNothing,  // It has one channel of notices.
+};
+
 // A cursor into the shared history: it owns no queue of its own. Not thread-safe.
 struct Subscriber {
+  // Its place in the notices of one index.
+  struct Channel {
+    v1::Index index;
+    uint64_t sequence;  // Of the last one that it has read.
+    // Writes the events for a notice. The subscriber stands right after that notice's revision.
+    std::function<void(const Notice&, Subscriber&)> tell;
+    std::optional<Notice> next = {};  // Read, and not yet due.
+  };
+
   // Delivers the revisions after `cursor`.
-  Subscriber(std::shared_ptr<Sink> sink, Selection wanted, v1::WatchLevel level, uint64_t cursor)
+  Subscriber(std::shared_ptr<Sink> sink, Selection wanted, uint64_t cursor)
       : events(std::move(sink)),
         selection(std::move(wanted)),
-        counts_only(level == v1::WATCH_LEVEL_COUNTS),
-        maximum_only(level == v1::WATCH_LEVEL_MAXIMUM),
-        rings_only(level == v1::WATCH_LEVEL_RINGS),
         position{cursor + 1, 0},
         reported(cursor) {}
 
-  bool wants_maximum() const {
-    return !counts_only && !rings_only && selection.takes_all() &&
-           selection.Wants(v1::GROUP_FAMILY_BICLIQUES);
-  }
+  bool follows_listing() const { return detail <= Detail::kCounts; }
 
-  // These write the event unless it is no news. The first fails if the watch cannot go on.
+  // Writes the event unless it is no news. Fails if the watch cannot go on.
   absl::Status TellSuspended(uint64_t revision, const std::string& reason, bool standalone);
-  // The subscriber has passed `revision`, and nothing after it.
-  void TellResumed(uint64_t revision, const v1::WatchEvent::Reset& reset);
   // Accounts for the revisions that it has skipped, up to this one.
   void ReportUpTo(uint64_t revision);
+  void End(const absl::Status& status);
 
   EventWriter events;
   const Selection selection;
-  const bool counts_only;
-  const bool maximum_only;
-  const bool rings_only;
+  Detail detail = Detail::kGroups;
+  bool takes_summaries = false;
   bool accepts_suspension = false;
   bool accepts_packed = false;
-  bool accepts_sizes = false;
-  double min_ring_score = 0;
-  uint64_t ring_sequence = 0;  // Of the last ring event that it has passed.
+  std::vector<Channel> channels;
 
   Position position;
+  std::optional<uint64_t> stop;  // A notice waits for it after this revision.
   // The revision of the last commit or progress event.
   uint64_t reported;
   std::chrono::steady_clock::time_point reported_at = {};
   // Groups of the current revision that passed the selection, unless it takes all.
   uint64_t added = 0;
   uint64_t removed = 0;
-  // Needs no standalone event: it was current when the watch began, or has had one.
-  std::weak_ptr<const Largest> known_maximum = {};
   bool knows_suspension = false;
-  // A revision after which it knows that the groups are listed, and at which sizes.
-  std::optional<std::pair<uint64_t, EffectiveSizes>> listed_at = {};
-  // To repeat in the next revision, for one that does not accept sizes.
-  std::optional<v1::WatchEvent::Reset> owed_reset = {};
+  std::optional<v1::WatchEvent::Reset> owed_reset = {};  // To repeat in the next revision.
 };
 
 }  // namespace biclique::server

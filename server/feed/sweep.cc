@@ -15,18 +15,20 @@ constexpr uint64_t kStepBytes = 4096;
 }  // namespace
 
 void Sweep::Run(std::vector<Subscriber*> subscribers, uint64_t head) {
-  std::erase_if(subscribers, [&](Subscriber* one) { return one->position.revision > head; });
+  std::erase_if(subscribers,
+                [&](Subscriber* one) { return one->position.revision > one->stop.value_or(head); });
   std::ranges::sort(subscribers, {}, &Subscriber::position);
   riders_.reserve(subscribers.size());  // Pointers to riders stay valid.
   for (std::span<Subscriber*> waiting = subscribers; !waiting.empty();) Walk(waiting, head);
 }
 
-void Sweep::Walk(std::span<Subscriber*>& waiting, uint64_t head) {
+void Sweep::Walk(std::span<Subscriber*>& waiting, uint64_t last) {
   at_ = waiting.front()->position;
   absl::Status status;
-  for (cost_ = 0; status.ok() && at_.revision <= head && cost_ < kWalkBytes; cost_ += kStepBytes) {
+  for (cost_ = 0; status.ok() && at_.revision <= last && cost_ < kWalkBytes; cost_ += kStepBytes) {
     for (; !waiting.empty() && waiting.front()->position == at_; waiting = waiting.subspan(1)) {
       Board(*waiting.front());
+      last = std::min(last, waiting.front()->stop.value_or(last));
     }
     if (aboard_ == 0) break;
     status = Step();
@@ -39,7 +41,7 @@ void Sweep::Walk(std::span<Subscriber*>& waiting, uint64_t head) {
   riders_.clear();
   aboard_ = 0;
   taking_all_.clear();
-  maximum_only_.clear();
+  summary_only_.clear();
   by_size_.clear();
   by_anchor_.clear();
   matched_revision_.clear();
@@ -48,8 +50,8 @@ void Sweep::Walk(std::span<Subscriber*>& waiting, uint64_t head) {
 void Sweep::Board(Subscriber& subscriber) {
   Rider& rider = riders_.emplace_back(Rider{&subscriber});
   ++aboard_;
-  if (subscriber.maximum_only) {
-    maximum_only_.push_back(&rider);
+  if (!subscriber.follows_listing()) {
+    summary_only_.push_back(&rider);
   } else if (subscriber.selection.takes_all()) {
     taking_all_.push_back(&rider);
   } else if (const std::string* anchor = subscriber.selection.anchor()) {
@@ -66,8 +68,7 @@ void Sweep::NoteNews(Rider& rider) {
 }
 
 void Sweep::End(Rider& rider, const absl::Status& status) {
-  rider.subscriber->events.Flush();
-  rider.subscriber->events.sink().Close(status);
+  rider.subscriber->End(status);
   rider.aboard = false;
   --aboard_;
 }
@@ -84,13 +85,6 @@ absl::Status Sweep::Step() {
     BICLIQUE_ASSIGN(record_, history_.Record(at_.revision));
     record_revision_ = at_.revision;
   }
-  if (record_.has_resumed() && at_.part == 0) {
-    for (Rider& rider : riders_) {
-      if (!rider.aboard) continue;
-      rider.subscriber->TellResumed(at_.revision - 1, record_.resumed());
-      if (rider.subscriber->owed_reset) NoteNews(rider);
-    }
-  }
   uint32_t end = 0;
   for (const auto& change : record_.families()) {
     end += change.parts();
@@ -106,31 +100,31 @@ absl::Status Sweep::Step() {
 }
 
 absl::Status Sweep::DeliverCommits() {
-  const auto takes_maximum = [](const Rider* rider) {
-    return rider->aboard && rider->subscriber->wants_maximum();
+  const auto takes_summary = [](const Rider* rider) {
+    return rider->aboard && rider->subscriber->takes_summaries;
   };
-  SharedBytes maximum;
-  if (record_.maximum() && (std::ranges::any_of(taking_all_, takes_maximum) ||
-                            std::ranges::any_of(maximum_only_, takes_maximum))) {
+  SharedBytes summary;
+  if (record_.summary() && (std::ranges::any_of(taking_all_, takes_summary) ||
+                            std::ranges::any_of(summary_only_, takes_summary))) {
     BICLIQUE_ASSIGN(const Part part, history_.ReadPart(at_.revision, at_.part));
-    maximum = part.events;
-    cost_ += maximum->size();
+    summary = part.events;
+    cost_ += summary->size();
   }
   if (record_.has_reset()) {
-    for (Rider& rider : riders_) DeliverCommit(rider, maximum);
+    for (Rider& rider : riders_) DeliverCommit(rider, summary);
   } else if (record_.has_suspended()) {
     for (Rider& rider : riders_) {
       const Subscriber& one = *rider.subscriber;
-      if (one.maximum_only ? maximum != nullptr
-                           : one.selection.takes_all() || !one.knows_suspension) {
-        DeliverCommit(rider, maximum);
+      if (one.follows_listing() ? one.selection.takes_all() || !one.knows_suspension
+                                : summary != nullptr) {
+        DeliverCommit(rider, summary);
       }
     }
   } else {
-    for (Rider* rider : taking_all_) DeliverCommit(*rider, maximum);
-    for (Rider* rider : matched_revision_) DeliverCommit(*rider, maximum);
-    if (maximum != nullptr) {
-      for (Rider* rider : maximum_only_) DeliverCommit(*rider, maximum);
+    for (Rider* rider : taking_all_) DeliverCommit(*rider, summary);
+    for (Rider* rider : matched_revision_) DeliverCommit(*rider, summary);
+    if (summary != nullptr) {
+      for (Rider* rider : summary_only_) DeliverCommit(*rider, summary);
     }
   }
   matched_revision_.clear();
@@ -139,7 +133,7 @@ absl::Status Sweep::DeliverCommits() {
 
 absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
   const auto takes_part = [&](const Rider* rider) {
-    return rider->aboard && !rider->subscriber->counts_only &&
+    return rider->aboard && rider->subscriber->detail == Detail::kGroups &&
            rider->subscriber->selection.Wants(family);
   };
   const bool filtering = !by_size_.empty() || !by_anchor_.empty();
@@ -156,7 +150,7 @@ absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
     BeginEvents(family, [&](const SharedBytes& events) {
       cost_ += events->size();
       for (Rider* rider : taking_all_) {
-        if (takes_unpacked(rider)) rider->subscriber->events.Groups(events);
+        if (takes_unpacked(rider)) rider->subscriber->events.Encoded(events);
       }
     });
     for (const DecodedPart::Entry& group : part_.groups()) {
@@ -167,7 +161,7 @@ absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
   const Position next = {at_.revision, at_.part + 1};
   for (Rider* rider : taking_all_) {
     if (!takes_part(rider)) continue;
-    if (!takes_unpacked(rider)) rider->subscriber->events.Groups(part.events);
+    if (!takes_unpacked(rider)) rider->subscriber->events.Encoded(part.events);
     LeaveIfFull(*rider, next);
   }
   if (!filtering) return absl::OkStatus();
@@ -234,21 +228,22 @@ void Sweep::DeliverMatches(Rider& rider, v1::GroupFamily family) {
   Subscriber& subscriber = *rider.subscriber;
   NoteNews(rider);
   subscriber.ReportUpTo(at_.revision - 1);
-  BeginEvents(family, [&](const SharedBytes& events) { subscriber.events.Groups(events); });
+  BeginEvents(family, [&](const SharedBytes& events) { subscriber.events.Encoded(events); });
   for (const uint32_t match : rider.matches) {
     const DecodedPart::Entry& group = part_.groups()[match];
     ++(group.fate == v1::FATE_ADDED ? subscriber.added : subscriber.removed);
-    if (!subscriber.counts_only) encoder_.Add(group.left, group.right, group.id, group.fate);
+    if (subscriber.detail == Detail::kGroups)
+      encoder_.Add(group.left, group.right, group.id, group.fate);
   }
   encoder_.End();
   rider.matches.clear();
 }
 
-void Sweep::DeliverCommit(Rider& rider, const SharedBytes& maximum) {
+void Sweep::DeliverCommit(Rider& rider, const SharedBytes& summary) {
   if (!rider.aboard) return;
   Subscriber& subscriber = *rider.subscriber;
   subscriber.ReportUpTo(at_.revision - 1);
-  if (subscriber.selection.takes_all() && !subscriber.maximum_only) {
+  if (subscriber.selection.takes_all() && subscriber.follows_listing()) {
     for (const auto& change : record_.families()) {
       if (!subscriber.selection.Wants(change.family())) continue;
       subscriber.added += change.added();
@@ -257,8 +252,8 @@ void Sweep::DeliverCommit(Rider& rider, const SharedBytes& maximum) {
   }
   std::optional<v1::WatchEvent::Reset> reset = std::exchange(subscriber.owed_reset, std::nullopt);
   if (record_.has_reset()) reset = record_.reset();
-  // The maximum is complete however many groups there are.
-  if (reset && (!subscriber.maximum_only || reset->cause() == v1::RESET_CAUSE_LOAD ||
+  // A summary is complete however many groups there are.
+  if (reset && (subscriber.follows_listing() || reset->cause() == v1::RESET_CAUSE_LOAD ||
                 reset->cause() == v1::RESET_CAUSE_ALTER)) {
     subscriber.events.Reset(at_.revision, *reset);
     subscriber.knows_suspension = false;
@@ -268,7 +263,7 @@ void Sweep::DeliverCommit(Rider& rider, const SharedBytes& maximum) {
         subscriber.TellSuspended(at_.revision, record_.suspended().reason(), /*standalone=*/false);
     if (!told.ok()) return End(rider, told);
   }
-  if (maximum != nullptr && subscriber.wants_maximum()) subscriber.events.Groups(maximum);
+  if (summary != nullptr && subscriber.takes_summaries) subscriber.events.Encoded(summary);
   subscriber.events.Commit(at_.revision, std::exchange(subscriber.added, 0),
                            std::exchange(subscriber.removed, 0));
   subscriber.reported = at_.revision;

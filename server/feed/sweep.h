@@ -24,8 +24,8 @@ class Sweep {
  public:
   explicit Sweep(const History& history) : history_(history) {}
 
-  // Advances each subscriber, by a bounded amount and not past revision `head`, and leaves the
-  // events in its writer. Closes the sink of one whose next revision cannot be read.
+  // Advances each subscriber, by a bounded amount and not past its `stop` or revision `head`, and
+  // leaves the events in its writer. Closes the sink of one whose next revision cannot be read.
   void Run(std::vector<Subscriber*> subscribers, uint64_t head);
 
  private:
@@ -38,7 +38,7 @@ class Sweep {
   using Riders = std::vector<Rider*>;
 
   // Takes the subscribers that it reaches from the front of `waiting`.
-  void Walk(std::span<Subscriber*>& waiting, uint64_t head);
+  void Walk(std::span<Subscriber*>& waiting, uint64_t last);
   void Board(Subscriber& subscriber);
   // The rider gets the commit of this revision, whatever its selection.
   void NoteNews(Rider& rider);
@@ -52,7 +52,7 @@ class Sweep {
   void Match(Rider& rider, size_t group);
   void DeliverMatches(Rider& rider, v1::GroupFamily family);
   absl::Status DeliverCommits();
-  void DeliverCommit(Rider& rider, const SharedBytes& maximum);
+  void DeliverCommit(Rider& rider, const SharedBytes& summary);
 
   const History& history_;
   DecodedPart part_;
@@ -66,7 +66,7 @@ class Sweep {
   std::vector<Rider> riders_;
   size_t aboard_ = 0;
   Riders taking_all_;
-  Riders maximum_only_;
+  Riders summary_only_;
   Riders by_size_;
   std::unordered_map<std::string_view, Riders> by_anchor_;
   std::vector<const Riders*> anchored_at_;  // By name of the current part.

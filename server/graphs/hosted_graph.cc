@@ -1,6 +1,5 @@
 #include "server/graphs/hosted_graph.h"
 
-#include <future>
 #include <utility>
 
 #include "server/base/memory.h"
@@ -8,21 +7,33 @@
 
 namespace biclique::server {
 
-HostedGraph::HostedGraph(const Config& config, GraphStore store, const storage::GraphRecord& record,
-                         Recovered recovered, std::vector<storage::RequestRecord> requests)
+HostedGraph::HostedGraph(const Config& config, Scheduler& scheduler, ServedIndexes indexes,
+                         GraphStore store, const storage::GraphRecord& record, Recovered recovered)
     : config_(config),
+      indexes_(indexes),
+      opened_at_(record.info().revision()),
       store_(store),
       queue_(config.max_queued_bytes),
-      feed_(store, record),
-      committer_(store, config.history_bytes, {record, recovered.engine->View()}, feed_),
-      writer_(config, store, committer_, std::move(recovered), std::move(requests),
-              [this] { Enqueue(Turn::kNext, [] {}).IgnoreError(); }),
-      thread_([this] { Serve(); }) {}
+      feed_(scheduler, store, record),
+      committer_(scheduler, store, config.history_bytes, {record, recovered.engine->View()}, feed_),
+      routine_(scheduler, [this] { return Step(); }),
+      writer_(
+          config, scheduler, store, committer_, std::move(recovered),
+          [&](const Announcer::Context& context) {
+            Announcers all;
+            for (const ServedIndex* index : indexes) {
+              if (auto own = index->MakeAnnouncer(context)) all.push_back(std::move(own));
+            }
+            return all;
+          },
+          routine_.waker()) {
+  routine_.Wake();
+}
 
 HostedGraph::~HostedGraph() { Close(absl::UnavailableError("the graph is closed")); }
 
 absl::Status HostedGraph::Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
-                                BatchDone done, std::optional<Logged> logged) {
+                                BatchDone done, std::shared_ptr<const WriteSource> source) {
   Quota::Ticket place = queue_.Take(batch->bytes());
   if (place == nullptr) {
     return Error(Code::kResourceExhausted,
@@ -38,40 +49,35 @@ absl::Status HostedGraph::Apply(std::shared_ptr<const Batch> batch, std::shared_
   };
   return Enqueue(Turn::kLast, [this, batch = std::move(batch), caller = std::move(caller),
                                place = std::move(place), counted = std::move(counted),
-                               logged = std::move(logged)]() mutable {
+                               source = std::move(source)]() mutable {
     place = nullptr;
-    RunBatch(*batch, *caller, logged ? &*logged : nullptr, std::move(counted));
+    RunBatch(*batch, *caller, *source, std::move(counted));
   });
 }
 
-absl::StatusOr<Writer::Outcome> HostedGraph::Compute(Write write, const Caller& caller, bool grows,
-                                                     const Logged* logged) {
+absl::StatusOr<Outcome> HostedGraph::Compute(Write write, const Caller& caller, bool grows,
+                                             const WriteSource& source) {
   BICLIQUE_TRY(stalled_);
   BICLIQUE_TRY(Check(caller));
-  absl::StatusOr<Writer::Outcome> outcome =
-      write({config_.budget, WriteExecutionFor(caller, grows), logged});
-  if (logged == nullptr) return outcome;
-  if (absl::IsResourceExhausted(outcome.status())) {
+  using Verdict = WriteSource::Verdict;
+  absl::StatusOr<Outcome> outcome = write({config_.budget, WriteExecutionFor(caller, grows)});
+  if (source.Judge(outcome.status()) == Verdict::kOutOfRoom) {
     Budget without_groups = config_.budget;
     without_groups.max_groups = without_groups.max_work = 0;
-    outcome = write({without_groups, ExecutionFor(caller), logged});
+    outcome = write({without_groups, ExecutionFor(caller)});
   }
-  if (absl::IsResourceExhausted(outcome.status())) {
-    stalled_ = outcome.status();
-  } else if (!FollowsFromLog(outcome.status())) {
-    Refuse(outcome.status());
-  }
-  if (outcome.ok() && outcome->entry.revision != nullptr) {
-    outcome->entry.revision->place = logged->place;
-  }
+  const Verdict verdict = source.Judge(outcome.status());
+  if (verdict == Verdict::kOutOfRoom) stalled_ = outcome.status();
+  if (verdict == Verdict::kDiverged) Refuse(outcome.status());
+  if (outcome.ok() && outcome->entry.revision != nullptr) source.Stamp(*outcome->entry.revision);
   return outcome;
 }
 
-void HostedGraph::RunBatch(const Batch& batch, Caller& caller, const Logged* logged,
+void HostedGraph::RunBatch(const Batch& batch, Caller& caller, const WriteSource& source,
                            BatchDone done) {
-  absl::StatusOr<Writer::Outcome> outcome =
-      Compute([&](const Writer::Terms& terms) { return writer_.Apply(batch, terms); }, caller,
-              batch.inserts(), logged);
+  absl::StatusOr<Outcome> outcome =
+      Compute([&](const Writer::Terms& terms) { return writer_.Apply(batch, source, terms); },
+              caller, batch.inserts(), source);
   // A refusal waits its turn too: it may rest on revisions that are not yet durable.
   Committer::Entry entry;
   if (outcome.ok()) {
@@ -85,17 +91,18 @@ void HostedGraph::RunBatch(const Batch& batch, Caller& caller, const Logged* log
       done(refusal);
     };
   }
-  std::unique_lock lock(mutex_);
+  Lock lock(mutex_);
   const bool more_work = !jobs_.empty();
   lock.unlock();
   committer_.Submit(std::move(entry), /*overlap=*/more_work);
 }
 
 absl::StatusOr<v1::GraphInfo> HostedGraph::RunAlter(const v1::GraphOptions& options,
-                                                    const Caller& caller, const Logged* logged) {
-  absl::StatusOr<Writer::Outcome> outcome =
+                                                    const Caller& caller,
+                                                    const WriteSource& source) {
+  absl::StatusOr<Outcome> outcome =
       Compute([&](const Writer::Terms& terms) { return writer_.Alter(options, terms); }, caller,
-              /*grows=*/false, logged);
+              /*grows=*/false, source);
   absl::Status committed = outcome.status();
   if (outcome.ok()) {
     outcome->entry.done = [&](const absl::Status& status) { committed = status; };
@@ -110,22 +117,25 @@ absl::StatusOr<v1::GraphInfo> HostedGraph::Alter(const v1::GraphOptions& options
                                                  const Caller& caller) {
   v1::GraphInfo info;
   BICLIQUE_TRY(RunOnWriter(Turn::kLast, caller, [&]() -> absl::Status {
-    BICLIQUE_ASSIGN(info, RunAlter(options, caller, nullptr));
+    BICLIQUE_ASSIGN(info, RunAlter(options, caller, *FromClient()));
     return absl::OkStatus();
   }));
   return info;
 }
 
-absl::Status HostedGraph::Alter(const v1::GraphOptions& options, const Logged& logged,
-                                InfoDone done) {
-  return Enqueue(Turn::kLast, [this, options, logged, done = std::move(done)] {
-    done(RunAlter(options, Caller(), &logged));
+absl::Status HostedGraph::Alter(const v1::GraphOptions& options,
+                                std::shared_ptr<const WriteSource> source, InfoDone done) {
+  return Enqueue(Turn::kLast, [this, options, source = std::move(source), done = std::move(done)] {
+    done(RunAlter(options, Caller(), *source));
   });
 }
 
 absl::Status HostedGraph::ReadInTurn(Pass pass, const Caller& caller,
                                      absl::FunctionRef<absl::Status(const GraphState&)> read) {
-  return turns_[static_cast<size_t>(pass)].Take(committer_, [&] { return Check(caller); }, read);
+  return turns_[static_cast<size_t>(pass)].Take(committer_, caller, [&](const GraphState& state) {
+    BICLIQUE_TRY(Check(caller));
+    return read(state);
+  });
 }
 
 absl::Status HostedGraph::Drop(const Caller& caller) {
@@ -143,23 +153,24 @@ absl::Status HostedGraph::Drop(const Caller& caller) {
 }
 
 void HostedGraph::Refuse(const absl::Status& status) {
-  const std::lock_guard lock(mutex_);
+  Lock lock(mutex_);
   refusal_.Update(status);
   refusing_ = true;
-  wake_.notify_one();
+  lock.unlock();
+  committer_.EndWaits();
+  routine_.Wake();
 }
 
 void HostedGraph::Close(const absl::Status& status) {
   Refuse(status);
-  std::call_once(close_once_, [&] {
-    thread_.join();
-    feed_.Close(status);
-  });
+  ended_.Await();
+  routine_.Stop();
+  feed_.Close(status);
 }
 
 absl::Status HostedGraph::Check(const Caller& caller) const {
   if (refusing_) {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     return refusal_;
   }
   return caller.cancelled() ? absl::CancelledError("the call was cancelled") : absl::OkStatus();
@@ -184,55 +195,52 @@ Execution HostedGraph::WriteExecutionFor(const Caller& caller, bool grows) const
 
 absl::Status HostedGraph::Enqueue(Turn turn, Job job) {
   {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     BICLIQUE_TRY(refusal_);
     jobs_.insert(turn == Turn::kNext ? jobs_.begin() : jobs_.end(), std::move(job));
   }
-  wake_.notify_one();
+  routine_.Wake();
   return absl::OkStatus();
 }
 
 absl::Status HostedGraph::RunOnWriter(Turn turn, const Caller& caller,
                                       absl::FunctionRef<absl::Status()> work) {
-  const auto result = std::make_shared<std::promise<absl::Status>>();
-  std::future<absl::Status> future = result->get_future();
+  const auto result = std::make_shared<Promise<absl::Status>>();
   // The job sets it to run, or the caller to leave. Only the first of them goes on.
   const auto claimed = std::make_shared<std::atomic<bool>>(false);
   BICLIQUE_TRY(Enqueue(turn, [this, &caller, work, result, claimed] {
     if (claimed->exchange(true)) return;
     const absl::Status wanted = Check(caller);
-    result->set_value(wanted.ok() ? work() : wanted);
+    result->Set(wanted.ok() ? work() : wanted);
   }));
-  while (future.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
-    if (caller.cancelled() && !claimed->exchange(true)) return Check(caller);
-  }
-  return future.get();
+  if (!result->Await(caller.token()) && !claimed->exchange(true)) return Check(caller);
+  return *result->Await();
 }
 
 // Once the graph refuses, the jobs that are left fail at their first Check.
-void HostedGraph::Serve() {
+std::optional<Instant> HostedGraph::Step() {
   const Caller nobody;
-  while (true) {
-    std::optional<SteadyClock::time_point> errand_due;
-    if (!refusing_) errand_due = writer_.TendErrands(ExecutionFor(nobody));
-    std::unique_lock lock(mutex_);
-    const auto has_work = [this] { return !jobs_.empty() || refusing_; };
-    if (!errand_due) {
-      wake_.wait(lock, has_work);
-    } else if (!wake_.wait_until(lock, *errand_due, has_work)) {
-      continue;
-    }
-    if (jobs_.empty()) break;
+  const std::optional<Instant> task_due =
+      refusing_ ? std::nullopt : writer_.TendTasks(ExecutionFor(nobody));
+  Lock lock(mutex_);
+  if (!jobs_.empty()) {
     Job job = std::move(jobs_.front());
     jobs_.pop_front();
     lock.unlock();
     job();
     job = nullptr;
     if (!refusing_) writer_.SnapshotIfDue(/*shutting_down=*/false);
+    return Instant();
   }
-  writer_.StopErrands();
+  if (refusal_.ok()) return task_due;
+  lock.unlock();
+  if (std::exchange(wound_up_, true)) return std::nullopt;
+  // What a task has found must not write the record of a dropped graph again.
+  if (!dropped_) writer_.StopTasks();
   committer_.Drain().IgnoreError();
   if (!dropped_) writer_.SnapshotIfDue(/*shutting_down=*/true);
+  ended_.Set(true);
+  return std::nullopt;
 }
 
 }  // namespace biclique::server

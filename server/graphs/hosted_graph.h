@@ -3,46 +3,46 @@
 
 #include <array>
 #include <atomic>
-#include <chrono>
-#include <condition_variable>
 #include <deque>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
-#include <thread>
 
 #include "core/engine.h"
 #include "server/base/caller.h"
+#include "server/base/mutex.h"
+#include "server/base/promise.h"
 #include "server/base/quota.h"
 #include "server/config.h"
 #include "server/feed/feed.h"
 #include "server/graphs/activity.h"
 #include "server/graphs/read_turn.h"
+#include "server/graphs/served_index.h"
 #include "server/writing/committer.h"
 #include "server/writing/writer.h"
 
 namespace biclique::server {
 
-// Runs all changes on one thread, in the order given. Readers see only committed revisions,
-// and never involve that thread. Thread-safe, but a callback must not call a function that blocks.
+// Runs all changes in one routine, in the order given. Readers see only committed revisions,
+// and never involve that routine. Thread-safe, but a callback must not call a function that blocks.
 class HostedGraph {
  public:
   using BatchDone = std::function<void(absl::StatusOr<v1::BatchResult>)>;
   using InfoDone = std::function<void(absl::StatusOr<v1::GraphInfo>)>;
 
-  // `config` and the store's database must outlive the graph.
-  HostedGraph(const Config& config, GraphStore store, const storage::GraphRecord& record,
-              Recovered recovered, std::vector<storage::RequestRecord> requests);
+  // The references, the indexes and the store's database must outlive the graph.
+  HostedGraph(const Config& config, Scheduler& scheduler, ServedIndexes indexes, GraphStore store,
+              const storage::GraphRecord& record, Recovered recovered);
   ~HostedGraph();
 
   // Queues a batch or a load, or says why not; the caller must then send no later batch. If it is
   // queued, `done` is called once: after the sync, or with the reason for a refusal. That refusal
   // cancels `caller`, so that no later batch of the same caller is applied.
   absl::Status Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
-                     BatchDone done, std::optional<Logged> logged = {});
+                     BatchDone done, std::shared_ptr<const WriteSource> source = FromClient());
   // The same for an alter from the topic.
-  absl::Status Alter(const v1::GraphOptions& options, const Logged& logged, InfoDone done);
+  absl::Status Alter(const v1::GraphOptions& options, std::shared_ptr<const WriteSource> source,
+                     InfoDone done);
 
   // These two block until the writer has got to them. Alter waits for the batches in the queue.
   absl::StatusOr<v1::GraphInfo> Alter(const v1::GraphOptions& options, const Caller& caller);
@@ -51,24 +51,28 @@ class HostedGraph {
 
   // Fails the calls that run, wait or come later with `status`. Does not block.
   void Refuse(const absl::Status& status);
-  // Refuses, commits what is computed, ends the watches and waits for the threads.
+  // Refuses, commits what is computed, and ends the watches.
   void Close(const absl::Status& status);
 
   // Never waits for a batch.
   std::shared_ptr<const GraphState> state() const { return committer_.state(); }
-  // The state once it is no longer `known`, or when `timeout` has passed.
-  std::shared_ptr<const GraphState> AwaitState(const GraphState& known,
-                                               std::chrono::nanoseconds timeout) const {
-    return committer_.AwaitState(known, timeout);
+  // The state once it is no longer `known`. It may still be that one at `deadline`, and once Check
+  // or writable() fails.
+  std::shared_ptr<const GraphState> AwaitState(const GraphState& known, const Caller& caller,
+                                               Instant deadline = Instant::max()) const {
+    return committer_.AwaitState(known, caller.token(), deadline);
   }
+  // The revision at which it was recovered or created.
+  uint64_t opened_at() const { return opened_at_; }
   // For reads that take a pass over the graph.
   enum class Pass : uint8_t { kStats, kCores };
   // Calls `read` on a state no older than this call. Reads of one kind take turns, so that they use
   // one core at most, and those that wait together share a state and the work that it needs.
   absl::Status ReadInTurn(Pass pass, const Caller& caller,
                           absl::FunctionRef<absl::Status(const GraphState&)> read);
-  // False after a failed write.
-  bool writable() const { return committer_.status().ok(); }
+  // OK until a write has failed.
+  absl::Status writable() const { return committer_.status(); }
+  ServedIndexes indexes() const { return indexes_; }
   Feed& feed() { return feed_; }
   const GraphStore& store() const { return store_; }
   const Activity& activity() const { return activity_; }
@@ -84,36 +88,38 @@ class HostedGraph {
   enum class Turn : uint8_t { kNext, kLast };
   using Job = std::function<void()>;
 
-  void Serve();
+  std::optional<Instant> Step();
   absl::Status Enqueue(Turn turn, Job job);
   absl::Status RunOnWriter(Turn turn, const Caller& caller, absl::FunctionRef<absl::Status()> work);
   // Also ends a write that passes the memory limit.
   Execution WriteExecutionFor(const Caller& caller, bool grows) const;
-  using Write = absl::FunctionRef<absl::StatusOr<Writer::Outcome>(const Writer::Terms&)>;
-  absl::StatusOr<Writer::Outcome> Compute(Write write, const Caller& caller, bool grows,
-                                          const Logged* logged);
-  void RunBatch(const Batch& batch, Caller& caller, const Logged* logged, BatchDone done);
+  using Write = absl::FunctionRef<absl::StatusOr<Outcome>(const Writer::Terms&)>;
+  absl::StatusOr<Outcome> Compute(Write write, const Caller& caller, bool grows,
+                                  const WriteSource& source);
+  void RunBatch(const Batch& batch, Caller& caller, const WriteSource& source, BatchDone done);
   absl::StatusOr<v1::GraphInfo> RunAlter(const v1::GraphOptions& options, const Caller& caller,
-                                         const Logged* logged);
+                                         const WriteSource& source);
 
   const Config& config_;
+  const ServedIndexes indexes_;
+  const uint64_t opened_at_;
   GraphStore store_;
   Quota queue_;
   Activity activity_;
   std::array<ReadTurn, 2> turns_;  // By Pass.
   Feed feed_;
   Committer committer_;
-  Writer writer_;         // Only the thread uses it,
+  Routine routine_;
+  Writer writer_;         // Only the routine uses it,
   bool dropped_ = false;  // and these.
-  absl::Status stalled_;  // A write of the topic did not fit, so no later one may be applied.
+  bool wound_up_ = false;
+  absl::Status stalled_;  // A write that may not be skipped did not fit.
 
-  mutable std::mutex mutex_;
-  std::condition_variable wake_;
-  std::deque<Job> jobs_;
-  absl::Status refusal_;
+  mutable Mutex mutex_;
+  std::deque<Job> jobs_ ABSL_GUARDED_BY(mutex_);
+  absl::Status refusal_ ABSL_GUARDED_BY(mutex_);
   std::atomic<bool> refusing_ = false;
-  std::once_flag close_once_;
-  std::thread thread_;
+  Promise<bool> ended_;
 };
 
 }  // namespace biclique::server

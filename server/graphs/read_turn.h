@@ -1,13 +1,12 @@
 // Lets readers go one at a time, in the order that they came.
 #pragma once
 
-#include <chrono>
-#include <condition_variable>
 #include <list>
 #include <memory>
-#include <mutex>
 
 #include "absl/functional/function_ref.h"
+#include "server/base/caller.h"
+#include "server/base/mutex.h"
 #include "server/writing/committer.h"
 
 namespace biclique::server {
@@ -15,18 +14,16 @@ namespace biclique::server {
 // Thread-safe.
 class ReadTurn {
  public:
-  // Waits while `check` is OK, and calls `read` with the state that the reader before had, unless
+  // Waits unless `caller` goes, and calls `read` with the state that the reader before had, unless
   // that is older than this call.
-  absl::Status Take(const Committer& committer, absl::FunctionRef<absl::Status()> check,
+  absl::Status Take(const Committer& committer, const Caller& caller,
                     absl::FunctionRef<absl::Status(const GraphState&)> read) {
     const uint64_t arrival = committer.state()->sequence;
-    std::unique_lock lock(mutex_);
+    Lock lock(mutex_);
     const auto place = waiting_.emplace(waiting_.end());
-    absl::Status status;
-    while ((status = check()).ok() && place != waiting_.begin()) {
-      place->wait_for(lock, std::chrono::milliseconds(20));
-    }
-    if (status.ok()) {
+    absl::Status status = absl::CancelledError("the call was cancelled");
+    if (place->wait(mutex_, caller.token(),
+                    [&]() HOLDING(mutex_) { return place == waiting_.begin(); })) {
       if (shared_ == nullptr || shared_->sequence < arrival) shared_ = committer.state();
       const std::shared_ptr<const GraphState> state = shared_;
       lock.unlock();
@@ -43,9 +40,9 @@ class ReadTurn {
   }
 
  private:
-  std::mutex mutex_;
-  std::list<std::condition_variable> waiting_;  // The first has the turn.
-  std::shared_ptr<const GraphState> shared_;
+  Mutex mutex_;
+  std::list<Condition> waiting_ ABSL_GUARDED_BY(mutex_);  // The first has the turn.
+  std::shared_ptr<const GraphState> shared_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace biclique::server

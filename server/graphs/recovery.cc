@@ -8,14 +8,22 @@
 #include <vector>
 
 #include "server/base/convert.h"
-#include "server/base/ring_messages.h"
 #include "server/base/status.h"
 #include "server/feed/change_encoder.h"
+#include "server/writing/edge_log.h"
 
 namespace biclique::server {
 namespace {
 
 using Clock = std::chrono::steady_clock;
+
+Recovered AfterRedoing(uint64_t revisions, Clock::time_point start,
+                       std::unique_ptr<Engine> engine) {
+  Recovered recovered = {std::move(engine)};
+  recovered.snapshots.AddRevisions(revisions);
+  recovered.snapshots.AddWork(Clock::now() - start);
+  return recovered;
+}
 
 // Checks the edges, and has the groups listed as the record says: at its sizes, or not at all.
 absl::Status Finish(const storage::GraphRecord& graph, const Budget& budget,
@@ -34,19 +42,7 @@ absl::StatusOr<const Change*> Replay(const storage::EdgeLogRecord& log, const Bu
                                      const Execution& execution, Engine& engine) {
   if (log.barrier()) return absl::AbortedError("it predates a load or an alter");
   if (log.unlisted()) engine.Suspend("");
-  std::vector<EdgeUpdate> updates;
-  updates.reserve(log.inserted_size() + log.deleted_size());
-  for (const storage::Edge& edge : log.inserted()) {
-    // The delete lets the logged time replace a higher one.
-    if (edge.has_time()) updates.push_back({edge.left(), edge.right(), Operation::kDelete});
-    updates.push_back(
-        {edge.left(), edge.right(), Operation::kInsert, edge.has_time() ? edge.time() : kNoTime});
-  }
-  for (const storage::Edge& edge : log.deleted()) {
-    updates.push_back({edge.left(), edge.right(), Operation::kDelete});
-  }
-  if (log.has_clock()) updates.push_back(ClockUpdate(log.clock()));
-  return engine.Apply(updates, budget, execution);
+  return engine.Apply(UpdatesOf(log), budget, execution);
 }
 
 absl::Status RemakeParts(GraphStore& store, uint64_t revision, const Change& change,
@@ -99,7 +95,7 @@ absl::StatusOr<Recovered> FromSnapshot(GraphStore& store, const storage::GraphRe
   BICLIQUE_TRY(Finish(graph, budget, execution, *engine));
   spdlog::info("graph {}: loaded the snapshot of revision {} and replayed {} revisions",
                graph.info().name(), snapshot.revision(), head - snapshot.revision());
-  return Recovered{std::move(engine), {head - snapshot.revision(), Clock::now() - start}};
+  return AfterRedoing(head - snapshot.revision(), start, std::move(engine));
 }
 
 absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::GraphRecord& graph,
@@ -123,7 +119,7 @@ absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::Grap
   BICLIQUE_TRY(Finish(graph, budget, execution, *engine));
   spdlog::info("graph {}: rebuilt revision {} from its {} edges", graph.info().name(),
                graph.info().revision(), graph.info().edges());
-  return Recovered{std::move(engine), {graph.info().revision(), Clock::now() - start}};
+  return AfterRedoing(graph.info().revision(), start, std::move(engine));
 }
 
 absl::StatusOr<Recovered> RecoverEngine(GraphStore& store, const storage::GraphRecord& graph,
@@ -149,7 +145,7 @@ absl::StatusOr<std::unique_ptr<Engine>> EmptyEngine(const storage::GraphRecord& 
   Secret secret;
   if (graph.secret().size() != secret.size()) return absl::DataLossError("its secret is damaged");
   std::ranges::copy(graph.secret(), secret.begin());
-  BICLIQUE_ASSIGN(const GraphOptions options, FromProto(graph.info().options()));
+  BICLIQUE_ASSIGN(const GraphOptions options, Resolved(graph.info().options()));
   return Engine::Create(options, secret);
 }
 
@@ -164,14 +160,10 @@ absl::StatusOr<Recovered> Recover(GraphStore store, storage::GraphRecord& graph,
         graph.info().name(), lost, graph.last_without_wal());
     BICLIQUE_TRY(store.ForgetUpTo(graph.last_without_wal(), graph));
   }
-  // Format 2 did not store them.
-  *graph.mutable_info()->mutable_effective() = ToProto(recovered.engine->sizes().effective);
-  // Ring events take no revision, so the store knows more of them than a snapshot does.
-  BICLIQUE_ASSIGN(const std::vector<storage::RingRecord> open, store.ReadOpenRings());
-  RingMemory rings = {graph.last_ring_id(), graph.last_ring_sequence()};
-  for (const storage::RingRecord& event : open)
-    rings.announced.push_back(FromProto(event.change().ring()));
-  recovered.engine->Continue(graph.info().revision(), std::move(rings));
+  recovered.engine->Continue(graph.info().revision(), {});
+  // Earlier formats lack some of this.
+  DescribeState(recovered.engine->View(), graph);
+  BICLIQUE_ASSIGN(recovered.batch_ids, store.ReadRequests());
   BICLIQUE_ASSIGN(recovered.positions, store.ReadPositions());
   return recovered;
 }

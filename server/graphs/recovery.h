@@ -6,7 +6,7 @@
 #include "absl/status/statusor.h"
 #include "core/engine.h"
 #include "server/storage/graph_store.h"
-#include "server/writing/recovered.h"
+#include "server/writing/writer.h"
 
 namespace biclique::server {
 

@@ -17,6 +17,7 @@
 #include "server/storage/backup.h"
 #include "server/storage/data_folder.h"
 #include "server/storage/replica_record.h"
+#include "server/storage/upgrade.h"
 
 namespace biclique::server {
 namespace {
@@ -75,8 +76,12 @@ absl::Status CheckRole(const Config& config, const Database& database, size_t gr
 
 }  // namespace
 
-Registry::Registry(Config config)
+Registry::Registry(Config config, ServedIndexes indexes, TimeSource clock)
     : config_(std::move(config)),
+      indexes_(indexes),
+      // All the tasks of one graph can run at once.
+      scheduler_(std::max<size_t>(indexes.size(), config_.threads), config_.threads,
+                 std::move(clock)),
       available_(absl::UnavailableError("bicliqued is still loading its graphs; retry shortly")) {}
 
 Registry::~Registry() { Close(); }
@@ -88,36 +93,38 @@ absl::Status Registry::Open(std::function<absl::Status()> interrupt, rocksdb::En
   BICLIQUE_TRY(CheckRole(config_, *database_, records->size()));
   const Execution execution{config_.threads, std::move(interrupt)};
   for (storage::GraphRecord& record : *records) {
-    // Format 1 has no such option.
-    v1::GraphOptions& options = *record.mutable_info()->mutable_options();
-    if (options.on_overflow() == v1::OVERFLOW_UNSPECIFIED)
-      options.set_on_overflow(v1::OVERFLOW_REFUSE);
     if (const absl::Status status = Host(record, execution); !status.ok()) {
       return DamagedFolder(config_.data_dir, Error(status.code(), "cannot recover the graph {}: {}",
                                                    Quote(record.info().name()), MessageOf(status)));
     }
   }
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   available_ = absl::OkStatus();
   return absl::OkStatus();
 }
 
 absl::Status Registry::Host(storage::GraphRecord& record, const Execution& execution) {
+  BICLIQUE_TRY(UpgradeGraph(*database_, record));
   GraphStore store(*database_, record);
   BICLIQUE_ASSIGN(Recovered recovered, Recover(store, record, config_.budget, execution));
-  BICLIQUE_ASSIGN(std::vector<storage::RequestRecord> requests, store.ReadRequests());
+  for (const ServedIndex* index : indexes_)
+    BICLIQUE_TRY(index->Restore(store, record, *recovered.engine));
   BICLIQUE_TRY(store.DiscardStaged(record));
-  auto graph = std::make_shared<HostedGraph>(config_, store, record, std::move(recovered),
-                                             std::move(requests));
-  const std::lock_guard lock(mutex_);
-  graphs_[record.info().name()] = std::move(graph);
+  Add(store, record, std::move(recovered));
   return absl::OkStatus();
+}
+
+void Registry::Add(GraphStore store, const storage::GraphRecord& record, Recovered recovered) {
+  auto graph = std::make_shared<HostedGraph>(config_, scheduler_, indexes_, store, record,
+                                             std::move(recovered));
+  const Lock lock(mutex_);
+  graphs_[record.info().name()] = std::move(graph);
 }
 
 void Registry::Close() {
   const absl::Status status = absl::UnavailableError("bicliqued is shutting down");
-  const std::lock_guard no_creation(create_mutex_);
-  std::unique_lock lock(mutex_);
+  const Lock no_creation(create_mutex_);
+  Lock lock(mutex_);
   available_ = status;
   const auto graphs = std::exchange(graphs_, {});
   lock.unlock();
@@ -127,13 +134,13 @@ void Registry::Close() {
 
 absl::StatusOr<v1::GraphInfo> Registry::Create(const std::string& name,
                                                const v1::GraphOptions& options) {
-  const std::lock_guard creating(create_mutex_);
+  const Lock creating(create_mutex_);
   BICLIQUE_ASSIGN(const storage::GraphRecord record, Plan(name, options));
   return Establish(record);
 }
 
 absl::StatusOr<v1::GraphInfo> Registry::Create(const storage::GraphRecord& record) {
-  const std::lock_guard creating(create_mutex_);
+  const Lock creating(create_mutex_);
   return Establish(record);
 }
 
@@ -149,7 +156,7 @@ absl::StatusOr<storage::GraphRecord> Registry::Plan(const std::string& name,
     }
     BICLIQUE_TRY(CheckMemory(config_.max_memory));
   }
-  BICLIQUE_ASSIGN(const GraphOptions resolved, FromProto(options));
+  BICLIQUE_ASSIGN(const GraphOptions resolved, Resolved(options));
   return NewRecord(name, resolved);
 }
 
@@ -162,15 +169,12 @@ absl::StatusOr<v1::GraphInfo> Registry::Establish(storage::GraphRecord record) {
   }
   if (!absl::IsNotFound(found)) return found;
   BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, EmptyEngine(record));
-  *record.mutable_info()->mutable_effective() = ToProto(engine->sizes().effective);
+  DescribeState(engine->View(), record);
+  record.set_format(kFormatVersion);
   GraphStore store(*database_, record);
   BICLIQUE_TRY(store.WriteRecord(record));
-  auto graph =
-      std::make_shared<HostedGraph>(config_, store, record, Recovered{std::move(engine), {}},
-                                    std::vector<storage::RequestRecord>());
+  Add(store, record, {std::move(engine)});
   spdlog::info("graph {}: created", name);
-  const std::lock_guard lock(mutex_);
-  graphs_[name] = std::move(graph);
   return record.info();
 }
 
@@ -178,14 +182,14 @@ absl::Status Registry::Drop(const std::string& name, const Caller& caller) {
   BICLIQUE_ASSIGN(const std::shared_ptr<HostedGraph> graph, Find(name));
   BICLIQUE_TRY(graph->Drop(caller));
   spdlog::info("graph {}: dropped", name);
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   graphs_.erase(name);
   return absl::OkStatus();
 }
 
 absl::StatusOr<std::shared_ptr<HostedGraph>> Registry::Find(const std::string& name) const {
   BICLIQUE_TRY(CheckName("graph", name));
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   BICLIQUE_TRY(available_);
   const auto found = graphs_.find(name);
   if (found == graphs_.end()) {
@@ -196,7 +200,7 @@ absl::StatusOr<std::shared_ptr<HostedGraph>> Registry::Find(const std::string& n
 }
 
 absl::StatusOr<std::vector<v1::GraphInfo>> Registry::List() const {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   BICLIQUE_TRY(available_);
   std::vector<v1::GraphInfo> infos;
   infos.reserve(graphs_.size());
@@ -205,7 +209,7 @@ absl::StatusOr<std::vector<v1::GraphInfo>> Registry::List() const {
 }
 
 std::vector<std::shared_ptr<HostedGraph>> Registry::All() const {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   std::vector<std::shared_ptr<HostedGraph>> graphs;
   if (!available_.ok()) return graphs;
   for (const auto& [name, graph] : graphs_) graphs.push_back(graph);
@@ -213,14 +217,14 @@ std::vector<std::shared_ptr<HostedGraph>> Registry::All() const {
 }
 
 absl::Status Registry::available() const {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   return available_;
 }
 
 Database* Registry::database() const { return available().ok() ? database_.get() : nullptr; }
 
 absl::StatusOr<v1::BackupResponse> Registry::Backup(std::string name) {
-  const std::lock_guard one_at_a_time(backup_mutex_);
+  const Lock one_at_a_time(backup_mutex_);
   if (name.empty())
     name = absl::FormatTime("%Y-%m-%dT%H-%M-%E3SZ", absl::Now(), absl::UTCTimeZone());
   BICLIQUE_TRY(CheckName("backup", name));

@@ -4,11 +4,11 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "server/base/mutex.h"
 #include "server/config.h"
 #include "server/graphs/hosted_graph.h"
 #include "server/storage/database.h"
@@ -18,7 +18,7 @@ namespace biclique::server {
 // Answers UNAVAILABLE before Open has succeeded and after Close. Thread-safe.
 class Registry {
  public:
-  explicit Registry(Config config);
+  Registry(Config config, ServedIndexes indexes, TimeSource clock = SteadyClock::now);
   // No graph that it handed out may still be held.
   ~Registry();
 
@@ -45,20 +45,24 @@ class Registry {
   absl::StatusOr<v1::BackupResponse> Backup(std::string name);
 
   const Config& config() const { return config_; }
+  Scheduler& scheduler() { return scheduler_; }
 
  private:
   absl::Status Host(storage::GraphRecord& record, const Execution& execution);
-  absl::StatusOr<v1::GraphInfo> Establish(storage::GraphRecord record);
+  absl::StatusOr<v1::GraphInfo> Establish(storage::GraphRecord record) HOLDING(create_mutex_);
+  void Add(GraphStore store, const storage::GraphRecord& record, Recovered recovered);
   absl::Status available() const;
 
   const Config config_;
+  const ServedIndexes indexes_;
+  Scheduler scheduler_;
   std::unique_ptr<Database> database_;
 
-  std::mutex create_mutex_;  // Held over a sync, so look-ups do not take it.
-  std::mutex backup_mutex_;
-  mutable std::mutex mutex_;
-  absl::Status available_;
-  std::map<std::string, std::shared_ptr<HostedGraph>> graphs_;
+  Mutex create_mutex_;  // Held over a sync, so look-ups do not take it.
+  Mutex backup_mutex_;
+  mutable Mutex mutex_;
+  absl::Status available_ ABSL_GUARDED_BY(mutex_);
+  std::map<std::string, std::shared_ptr<HostedGraph>> graphs_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace biclique::server

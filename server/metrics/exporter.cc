@@ -54,7 +54,7 @@ void AddGraph(HostedGraph& graph, Page& page) {
   const std::shared_ptr<const GraphState> state = graph.state();
   const EngineStats& stats = state->view.sizes();
   const Tags tags = {{"graph", state->info().name()}};
-  const auto add = [&](const char* name, const char* help, uint64_t value) {
+  const auto add = [&](const char* name, const char* help, double value) {
     page.Add(name, help, tags, value);
   };
 
@@ -72,26 +72,7 @@ void AddGraph(HostedGraph& graph, Page& page) {
   add("revision", "The committed revision.", state->info().revision());
   add("edges", "Edges in the graph.", stats.edges);
   add("vertices", "Vertices in the graph.", stats.left_vertices + stats.right_vertices);
-  add("suspended", "1 while the groups do not fit, and are not listed.", stats.suspended ? 1 : 0);
-  for (const auto& [name, size] : {std::pair("effective_min_left", stats.effective.min_left),
-                                   {"effective_min_right", stats.effective.min_right},
-                                   {"effective_min_size", stats.effective.min_size}}) {
-    if (size > 0) add(name, "A minimum size at which the groups are listed.", size);
-  }
-  if (stats.bicliques) add("bicliques", "Tracked maximal bicliques.", *stats.bicliques);
-  if (stats.cliques) add("cliques", "Tracked maximal cliques.", *stats.cliques);
-  if (stats.maximum_edges) {
-    add("maximum_edges", "Edges of the largest known biclique.", *stats.maximum_edges);
-    add("maximum_exact", "0 while the search for the maximum goes on.",
-        stats.maximum_exact ? 1 : 0);
-  }
-  if (const auto& list = state->view.rings()) {
-    add("rings", "Open rings.", list->rings->size());
-    add("rings_lag_revisions", "Revisions that the search for rings has not taken in.",
-        state->rings_lag());
-    page.Add("best_ring_score", "The score of the best ring, or 0.", tags,
-             list->rings->empty() ? 0 : list->rings->front().score);
-  }
+  for (const ServedIndex* index : graph.indexes()) index->AddMetrics(*state, add);
   add("graph_memory_bytes", "Memory of the graph and its indexes.",
       stats.adjacency_bytes + stats.name_bytes + stats.signature_bytes + state->view.core_bytes() +
           stats.time_bytes);

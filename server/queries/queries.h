@@ -1,4 +1,4 @@
-// The calls that read a graph.
+// The calls that read a graph, and belong to no one index.
 #pragma once
 
 #include <memory>
@@ -19,16 +19,11 @@ absl::StatusOr<v1::GetStatsResponse> Stats(HostedGraph& graph, const Caller& cal
 absl::StatusOr<v1::GetPositionsResponse> GetPositions(HostedGraph& graph,
                                                       const v1::GetPositionsRequest& request,
                                                       const Caller& caller);
-absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
-                                                    const v1::CountGroupsRequest& request,
-                                                    const Caller& caller);
 // Compares the indexes with a recomputation, and the stored edges with those in memory.
 absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& caller);
-// These two leave the sink open.
+// Leaves the sink open.
 absl::Status ExportEdges(HostedGraph& graph, const v1::ExportEdgesRequest& request,
                          const Caller& caller, Sink& sink);
-absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request,
-                        const Caller& caller, Sink& sink);
 
 // Sends the start of a watch and hands the sink to the graph's feed. Blocks only for a snapshot.
 absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, const Caller& caller,

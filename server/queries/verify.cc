@@ -30,9 +30,9 @@ absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& call
   std::shared_ptr<const GraphState> state = graph.state();
   absl::StatusOr<GraphStore::Pinned> stored = graph.store().Pin();
   while (stored.ok() && stored->record.info().revision() > state->info().revision() &&
-         graph.writable()) {
+         graph.writable().ok()) {
     BICLIQUE_TRY(graph.Check(caller));
-    state = graph.AwaitState(*state, std::chrono::milliseconds(20));
+    state = graph.AwaitState(*state, caller);
     stored = graph.store().Pin();
   }
   const FrozenGraph memory = state->view.Freeze();

@@ -11,6 +11,7 @@
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/replica/pieces.h"
+#include "server/replica/replicated_write.h"
 #include "server/replica/sidings.h"
 #include "server/replica/topic_reader.h"
 
@@ -81,7 +82,7 @@ bool Follower::IsSlow(const storage::TopicEntry& entry) const {
 // Returns what the caller of the write is told. RESOURCE_EXHAUSTED, the lack of memory or of a part
 // of the record, stops only its graph.
 absl::Status Follower::Settle(const Place& place, const absl::Status& outcome, bool last) {
-  if (FollowsFromLog(outcome)) {
+  if (FollowsFromTopic(outcome)) {
     if (last) progress_.Finish(place.offset);
     return absl::IsOutOfRange(outcome) ? absl::UnavailableError(outcome.message()) : outcome;
   }
@@ -124,7 +125,9 @@ void Follower::Take(const storage::TopicEntry& entry, int64_t offset) {
     answer(v1::GraphInfo());
   } else if (entry.has_alter() && graph.ok()) {
     absl::Status queued = NoteAttempt(offset);
-    if (queued.ok()) queued = (*graph)->Alter(entry.alter(), {PlaceOf(offset, 0)}, answer);
+    if (queued.ok())
+      queued = (*graph)->Alter(entry.alter(), std::make_shared<ReplicatedWrite>(PlaceOf(offset, 0)),
+                               answer);
     if (!queued.ok()) answer(queued);
   } else {
     answer(entry.has_alter() ? graph.status() : Change(entry, offset));
@@ -206,10 +209,10 @@ void Follower::TakeBatches(const storage::TopicEntry& entry, const Place& place,
       if (auto told = Settle(place, result.status(), last); !told.ok()) result = told;
       if (done) done(std::move(result));
     };
-    const Logged terms = {PlaceOf(place.offset, index), stored.seen_revision(),
-                          stored.future_fault()};
+    const auto source = std::make_shared<ReplicatedWrite>(
+        PlaceOf(place.offset, index), stored.seen_revision(), stored.future_fault());
     while (queued.ok()) {
-      queued = graph.Apply(write.batch, caller, answer, terms);
+      queued = graph.Apply(write.batch, caller, answer, source);
       if (!absl::IsResourceExhausted(queued) || !graph.Check(Caller()).ok()) break;
       // The graph's queue is full.
       std::this_thread::sleep_for(std::chrono::milliseconds(2));

@@ -3,11 +3,12 @@
 #include <spdlog/spdlog.h>
 
 #include <atomic>
-#include <future>
 #include <utility>
 
 #include "absl/time/clock.h"
-#include "core/base/internal/sleep.h"
+#include "server/base/mutex.h"
+#include "server/base/promise.h"
+#include "server/base/routine.h"
 #include "server/base/status.h"
 #include "server/replica/follower.h"
 #include "server/replica/joining.h"
@@ -54,12 +55,7 @@ class Replica final : public Sequencer {
     });
     joined_ = true;
     following_ = std::jthread([this] { follower_->Run(halt_.get_token()); });
-    saving_ = std::jthread([this](const std::stop_token& stop) {
-      while (SleepFor(stop, kSaveInterval)) {
-        Fail(Save());
-        EndStalledWatches();
-      }
-    });
+    saving_.Wake();
     spdlog::info("catching up with {} records of the topic {}",
                  joined.end - joined.record.next_offset(), topic_->name());
     while (!progress_->Await(joined.end, "", SteadyClock::now() + std::chrono::milliseconds(50))) {
@@ -74,7 +70,7 @@ class Replica final : public Sequencer {
     halt_.request_stop();
     if (following_.joinable()) {
       following_ = {};
-      saving_ = {};
+      saving_.Stop();
       proposer_->FailAll(Stopping(), /*for_good=*/true);
       progress_->Halt();
       progress_->ForgetAttempts();
@@ -163,7 +159,7 @@ class Replica final : public Sequencer {
   static absl::Status Stopping() { return absl::UnavailableError("bicliqued is shutting down"); }
 
   absl::Status failure() const {
-    const std::lock_guard lock(failure_mutex_);
+    const Lock lock(failure_mutex_);
     return failure_;
   }
 
@@ -171,7 +167,7 @@ class Replica final : public Sequencer {
   void Fail(const absl::Status& status) {
     if (status.ok()) return;
     {
-      const std::lock_guard lock(failure_mutex_);
+      const Lock lock(failure_mutex_);
       if (halt_.stop_requested()) return;
       failure_ = status;
       halt_.request_stop();
@@ -180,7 +176,7 @@ class Replica final : public Sequencer {
   }
 
   absl::Status Save() {
-    const std::lock_guard lock(save_mutex_);
+    const Lock lock(save_mutex_);
     const storage::ReplicaRecord applied = progress_->Applied();
     Database* database = registry().database();
     std::string bytes = applied.SerializeAsString();
@@ -249,24 +245,20 @@ class Replica final : public Sequencer {
   absl::StatusOr<v1::GraphInfo> Carry(const std::string& graph, storage::TopicEntry entry,
                                       const Caller& caller) {
     entry.set_graph(graph);
-    const auto outcome = std::make_shared<std::promise<absl::StatusOr<v1::GraphInfo>>>();
-    auto future = outcome->get_future();
+    const auto outcome = std::make_shared<Promise<absl::StatusOr<v1::GraphInfo>>>();
     proposer_->Propose(std::move(entry),
-                       {.done = [outcome](auto info) { outcome->set_value(std::move(info)); }});
-    while (future.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
-      if (caller.cancelled()) return absl::CancelledError("the call was cancelled");
-    }
-    return future.get();
+                       {.done = [outcome](auto info) { outcome->Set(std::move(info)); }});
+    return outcome->Await(caller.token()).value_or(absl::CancelledError("the call was cancelled"));
   }
 
   const std::function<void()> on_failure_;
   Quota queue_;
   std::unique_ptr<ReplicationTopic> topic_;
   std::stop_source halt_;
-  mutable std::mutex failure_mutex_;
-  absl::Status failure_;
-  std::mutex save_mutex_;
-  std::string saved_;
+  mutable Mutex failure_mutex_;
+  absl::Status failure_ ABSL_GUARDED_BY(failure_mutex_);
+  Mutex save_mutex_;
+  std::string saved_ ABSL_GUARDED_BY(save_mutex_);
 
   // Start sets these, and then `joined_`.
   std::string id_;
@@ -277,7 +269,11 @@ class Replica final : public Sequencer {
   std::atomic<bool> joined_ = false;
   std::atomic<bool> caught_up_ = false;
   std::jthread following_;
-  std::jthread saving_;
+  Routine saving_{registry().scheduler(), [this] {
+                    Fail(Save());
+                    EndStalledWatches();
+                    return registry().scheduler().now() + kSaveInterval;
+                  }};
 };
 
 }  // namespace

@@ -11,12 +11,16 @@ namespace {
 // A record's key names the oldest format of the topic that has all that it needs.
 constexpr std::string_view kKeyPrefix = "bicliqued-log-";
 constexpr std::string_view kFirstKey = "bicliqued-log-1";
-constexpr std::string_view kKeepKey = "bicliqued-log-2";
+constexpr std::string_view kSecondKey = "bicliqued-log-2";
 
 std::string_view KeyOf(const storage::TopicEntry& entry) {
-  const v1::GraphOptions& options =
-      entry.has_create() ? entry.create().info().options() : entry.alter();
-  return options.keep() != 0 || options.raise_side() != v1::SIDE_UNSPECIFIED ? kKeepKey : kFirstKey;
+  // Replicas of release 1.1 would ignore any later option.
+  constexpr int kLastFieldOfFirstKey = 7;
+  v1::GraphOptions options = entry.has_create() ? entry.create().info().options() : entry.alter();
+  if (options.keep() == 0) options.clear_keep();
+  std::vector<const google::protobuf::FieldDescriptor*> given;
+  v1::GraphOptions::GetReflection()->ListFields(options, &given);
+  return !given.empty() && given.back()->number() > kLastFieldOfFirstKey ? kSecondKey : kFirstKey;
 }
 
 }  // namespace
@@ -108,7 +112,7 @@ absl::StatusOr<std::unique_ptr<kafka::Consumer>> ReplicationTopic::ReadFrom(int6
 
 absl::StatusOr<storage::TopicEntry> ReplicationTopic::Parse(const kafka::Record& record) {
   storage::TopicEntry entry;
-  const bool known = record.key == kFirstKey || record.key == kKeepKey;
+  const bool known = record.key == kFirstKey || record.key == kSecondKey;
   const bool parsed = known && entry.ParseFromString(record.value);
   if (parsed && entry.write_case() != storage::TopicEntry::WRITE_NOT_SET) return entry;
   if (!known && record.key.starts_with(kKeyPrefix)) {

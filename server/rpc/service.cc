@@ -8,9 +8,8 @@
 #include <utility>
 
 #include "server/base/status.h"
-#include "server/queries/index_queries.h"
+#include "server/indexes/all.h"
 #include "server/queries/queries.h"
-#include "server/queries/ring_queries.h"
 #include "server/rpc/call.h"
 #include "server/rpc/limited_pool.h"
 #include "server/rpc/messages.h"

@@ -9,18 +9,7 @@
 namespace biclique::server {
 namespace {
 
-constexpr char kRecordPrefix = 'g';
-constexpr char kDataPrefix = 'd';
-constexpr char kDroppedPrefix = 'x';
-// Bulk data goes to the database in writes of about this size, which bounds the copies of it.
-constexpr size_t kStageBytes = size_t{2} << 20;
-
-template <typename Number>
-void AppendBigEndian(Number number, std::string& key) {
-  for (int shift = 8 * (sizeof(Number) - 1); shift >= 0; shift -= 8) {
-    key.push_back(static_cast<char>(number >> shift));
-  }
-}
+constexpr size_t kStageBytes = Database::WriteSet::kStageBytes;
 
 template <typename Record>
 absl::StatusOr<Record> Parse(std::string_view bytes) {
@@ -57,25 +46,17 @@ std::string EdgeValue(Time time) {
 }
 
 Time EdgeTime(std::string_view value) {
-  uint64_t bits = 0;
-  for (const char byte : value) bits = bits << 8 | static_cast<uint8_t>(byte);
-  return value.empty() ? kNoTime : static_cast<Time>(bits);
+  return value.empty() ? kNoTime : static_cast<Time>(ReadBigEndian(value));
 }
 
-// Those of the graph that `key`, a prefix and the graph's key, names.
-KeyRange DataKeys(std::string key) {
-  key[0] = kDataPrefix;
-  return {key, key + '\xff'};
-}
-
-absl::Status StageIfLarge(Database::WriteSet& writes) {
-  return writes.bytes() < kStageBytes ? absl::OkStatus() : writes.Stage();
+void PutOrDelete(const std::string& key, const std::string& value, Database::WriteSet& writes) {
+  value.empty() ? writes.Delete(Column::kRecords, key) : writes.Put(Column::kRecords, key, value);
 }
 
 }  // namespace
 
 absl::StatusOr<std::vector<storage::GraphRecord>> GraphStore::List(const Database& database) {
-  return ReadAll<storage::GraphRecord>(database, {{kRecordPrefix}, {kRecordPrefix + 1}});
+  return ReadAll<storage::GraphRecord>(database, {{GraphKeys::kRecord}, {GraphKeys::kRecord + 1}});
 }
 
 absl::StatusOr<size_t> GraphStore::CheckAll(const Database& database) {
@@ -97,13 +78,14 @@ absl::StatusOr<size_t> GraphStore::CheckAll(const Database& database) {
 
 absl::Status GraphStore::ReclaimDropped(Database& database) {
   std::vector<std::string> dropped;
-  BICLIQUE_TRY(database.Scan(Column::kRecords, {{kDroppedPrefix}, {kDroppedPrefix + 1}},
+  BICLIQUE_TRY(database.Scan(Column::kRecords, {{GraphKeys::kDropped}, {GraphKeys::kDropped + 1}},
                              [&](std::string_view key, std::string_view) {
                                dropped.emplace_back(key);
                                return absl::OkStatus();
                              }));
   for (const std::string& key : dropped) {
-    BICLIQUE_TRY(database.Compact(Column::kRecords, DataKeys(key)));
+    BICLIQUE_TRY(
+        database.Compact(Column::kRecords, GraphKeys{ReadBigEndian(key.substr(1))}.AllData()));
     Database::WriteSet writes(database);
     writes.Delete(Column::kRecords, key);
     BICLIQUE_TRY(writes.Stage());
@@ -113,57 +95,24 @@ absl::Status GraphStore::ReclaimDropped(Database& database) {
 
 GraphStore::GraphStore(Database& database, const storage::GraphRecord& graph)
     : database_(&database),
-      key_(graph.key()),
+      keys_{graph.key()},
       undirected_(graph.info().options().kind() == v1::GRAPH_KIND_GENERAL) {}
 
-std::string GraphStore::RecordKey() const {
-  std::string key(1, kRecordPrefix);
-  AppendBigEndian(key_, key);
-  return key;
-}
-
-std::string GraphStore::Key(Table table) const {
-  std::string key(1, kDataPrefix);
-  AppendBigEndian(key_, key);
-  key.push_back(static_cast<char>(table));
-  return key;
-}
-
-std::string GraphStore::Key(Table table, uint64_t number) const {
-  std::string key = Key(table);
-  AppendBigEndian(number, key);
-  return key;
-}
-
-std::string GraphStore::Key(Table table, uint64_t number, uint32_t index) const {
-  std::string key = Key(table, number);
-  AppendBigEndian(index, key);
-  return key;
-}
-
-std::string GraphStore::RingEventKey(uint64_t revision, uint64_t sequence) const {
-  std::string key = Key(Table::kRingEvents, revision);
-  AppendBigEndian(sequence, key);
-  return key;
+std::string GraphStore::NoticeKey(int index, uint64_t after, uint64_t sequence) const {
+  return keys_.Key(Table::kNotices, static_cast<uint8_t>(index), after, sequence);
 }
 
 // UTF-8 never holds the byte 0xFF, so it can separate the names.
 std::string GraphStore::EdgeKey(std::string_view left, std::string_view right) const {
   if (undirected_ && right < left) std::swap(left, right);
-  return Key(Table::kEdges).append(left).append(1, '\xff').append(right);
-}
-
-KeyRange GraphStore::All(Table table) const {
-  KeyRange range{Key(table), Key(table)};
-  ++range.end.back();
-  return range;
+  return keys_.Key(Table::kEdges).append(left).append(1, '\xff').append(right);
 }
 
 absl::Status GraphStore::CommitRecord(const storage::GraphRecord& graph,
                                       Database::WriteSet& writes) {
-  writes.Put(Column::kRecords, RecordKey(), graph.SerializeAsString());
+  writes.Put(Column::kRecords, keys_.Prefixed(GraphKeys::kRecord), graph.SerializeAsString());
   BICLIQUE_TRY(writes.Commit());
-  database_->ack_file().Note({key_, graph.info().revision(), graph.info().name()});
+  database_->ack_file().Note({keys_.graph, graph.info().revision(), graph.info().name()});
   return absl::OkStatus();
 }
 
@@ -174,11 +123,11 @@ absl::Status GraphStore::WriteRecord(const storage::GraphRecord& graph) {
 
 absl::Status GraphStore::Drop() {
   Database::WriteSet writes(*database_);
-  writes.Delete(Column::kRecords, RecordKey());
-  for (const Column column : kColumns) writes.Delete(column, DataKeys(RecordKey()));
-  writes.Put(Column::kRecords, kDroppedPrefix + RecordKey().substr(1), "");
+  writes.Delete(Column::kRecords, keys_.Prefixed(GraphKeys::kRecord));
+  for (const Column column : kColumns) writes.Delete(column, keys_.AllData());
+  writes.Put(Column::kRecords, keys_.Prefixed(GraphKeys::kDropped), "");
   BICLIQUE_TRY(writes.Commit());
-  database_->ack_file().Forget(key_);
+  database_->ack_file().Forget(keys_.graph);
   return absl::OkStatus();
 }
 
@@ -194,11 +143,11 @@ absl::Status GraphStore::KeepOnlyEdges(storage::GraphRecord& graph) {
     }
     return absl::OkStatus();
   }));
-  for (const Table table :
-       {Table::kHistory, Table::kEdgeLog, Table::kRingEvents, Table::kSnapshot}) {
-    writes.Delete(Column::kRecords, All(table));
+  for (const Table table : {Table::kHistory, Table::kEdgeLog, Table::kNotices,
+                            Table::kRingEventsOfFormatTwo, Table::kSnapshot}) {
+    writes.Delete(Column::kRecords, keys_.All(table));
   }
-  writes.Delete(Column::kBulk, DataKeys(RecordKey()));
+  writes.Delete(Column::kBulk, keys_.AllData());
   graph.mutable_info()->set_edges(edges);
   graph.set_oldest_cursor(graph.info().revision());
   graph.set_history_bytes(0);
@@ -206,8 +155,8 @@ absl::Status GraphStore::KeepOnlyEdges(storage::GraphRecord& graph) {
 }
 
 absl::Status GraphStore::Commit(std::span<const Revision* const> revisions,
-                                std::span<const storage::RingRecord* const> rings,
-                                uint64_t history_limit, storage::GraphRecord& graph) {
+                                std::span<const Notice* const> notices, uint64_t history_limit,
+                                storage::GraphRecord& graph) {
   uint64_t bytes = 0;
   for (const Revision* revision : revisions) bytes += revision->record.bytes();
   Database::WriteSet writes(*database_);
@@ -220,10 +169,10 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions,
     if (repeatable > 0) graph.set_last_without_wal(revision->number);
     for (uint32_t part = 0; part < revision->parts.size(); ++part) {
       (part < repeatable ? without_wal : writes)
-          .Put(Column::kBulk, Key(Table::kParts, revision->number, part),
+          .Put(Column::kBulk, keys_.Key(Table::kParts, revision->number, part),
                revision->parts[part].stored);
       if (without_wal.bytes() >= kStageBytes) BICLIQUE_TRY(without_wal.StageWithoutWal());
-      BICLIQUE_TRY(StageIfLarge(writes));
+      BICLIQUE_TRY(writes.StageIfLarge());
     }
   }
   BICLIQUE_TRY(without_wal.StageWithoutWal());
@@ -236,42 +185,42 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions,
       writes.Put(Column::kRecords, EdgeKey(edge.left(), edge.right()),
                  EdgeValue(edge.has_time() ? edge.time() : kNoTime));
     }
-    writes.Put(Column::kRecords, Key(Table::kEdgeLog, number), revision->log.SerializeAsString());
-    writes.Put(Column::kRecords, Key(Table::kHistory, number),
+    writes.Put(Column::kRecords, keys_.Key(Table::kEdgeLog, number),
+               revision->log.SerializeAsString());
+    writes.Put(Column::kRecords, keys_.Key(Table::kHistory, number),
                revision->record.SerializeAsString());
     if (revision->request) {
-      writes.Put(Column::kRecords, Key(Table::kRequests, number),
+      writes.Put(Column::kRecords, keys_.Key(Table::kRequests, number),
                  revision->request->SerializeAsString());
     }
     for (const v1::PositionUpdate& position : revision->positions) {
-      const std::string key = Key(Table::kPositions) + position.name();
-      position.value().empty() ? writes.Delete(Column::kRecords, key)
-                               : writes.Put(Column::kRecords, key, position.value());
+      PutOrDelete(keys_.Key(Table::kPositions) + position.name(), position.value(), writes);
     }
     if (revision->place) *graph.mutable_place() = *revision->place;
     for (const uint64_t old : revision->forgotten_requests) {
-      writes.Delete(Column::kRecords, Key(Table::kRequests, old));
+      writes.Delete(Column::kRecords, keys_.Key(Table::kRequests, old));
     }
   }
   graph.set_history_bytes(graph.history_bytes() + bytes);
-  for (const storage::RingRecord* event : rings) PutRingEvent(*event, graph, writes);
+  for (const Notice* notice : notices) PutNotice(*notice, graph, writes);
   if (!revisions.empty()) {
     BICLIQUE_TRY(Trim(revisions.front()->number - 1, history_limit, graph, writes));
   }
   return CommitRecord(graph, writes);
 }
 
-void GraphStore::PutRingEvent(const storage::RingRecord& event, storage::GraphRecord& graph,
-                              Database::WriteSet& writes) const {
-  const v1::WatchEvent::RingChange& change = event.change();
-  const std::string bytes = event.SerializeAsString();
-  writes.Put(Column::kRecords, RingEventKey(event.after(), change.sequence()), bytes);
-  const std::string ring = Key(Table::kOpenRings, change.ring().id());
-  change.kind() == v1::RING_EVENT_KIND_CLOSED ? writes.Delete(Column::kRecords, ring)
-                                              : writes.Put(Column::kRecords, ring, bytes);
-  graph.set_history_bytes(graph.history_bytes() + bytes.size());
-  graph.set_last_ring_id(std::max(graph.last_ring_id(), change.ring().id()));
-  graph.set_last_ring_sequence(change.sequence());
+void GraphStore::PutNotice(const Notice& notice, storage::GraphRecord& graph,
+                           Database::WriteSet& writes) const {
+  storage::NoticePlace& last = (*graph.mutable_last_notices())[notice.index];
+  last.set_after(notice.after);
+  last.set_sequence(last.sequence() + 1);
+  writes.Put(Column::kRecords, NoticeKey(notice.index, last.after(), last.sequence()),
+             *notice.bytes);
+  graph.set_history_bytes(graph.history_bytes() + notice.bytes->size());
+  for (const auto& [name, value] : notice.state) {
+    PutOrDelete(keys_.Key(Table::kIndexState, static_cast<uint8_t>(notice.index)) + name, value,
+                writes);
+  }
 }
 
 absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
@@ -279,18 +228,20 @@ absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
   while (graph.history_bytes() > history_limit && graph.oldest_cursor() < stored_revision) {
     const uint64_t oldest = graph.oldest_cursor() + 1;
     BICLIQUE_ASSIGN(const storage::RevisionRecord record, ReadRevision(oldest));
-    writes.Delete(Column::kRecords, Key(Table::kHistory, oldest));
+    writes.Delete(Column::kRecords, keys_.Key(Table::kHistory, oldest));
     for (uint32_t part = 0; part < PartCount(record); ++part) {
-      writes.Delete(Column::kBulk, Key(Table::kParts, oldest, part));
+      writes.Delete(Column::kBulk, keys_.Key(Table::kParts, oldest, part));
     }
-    if (graph.last_ring_sequence() > 0) {
-      const auto forget = [&](std::string_view key, std::string_view event) {
+    for (const auto& [index, last] : graph.last_notices()) {
+      if (last.after() + 1 < oldest) continue;
+      const auto forget = [&](std::string_view key, std::string_view notice) {
         writes.Delete(Column::kRecords, key);
-        graph.set_history_bytes(graph.history_bytes() - event.size());
+        graph.set_history_bytes(graph.history_bytes() - notice.size());
         return absl::OkStatus();
       };
       BICLIQUE_TRY(database_->Scan(Column::kRecords,
-                                   {RingEventKey(oldest - 1, 0), RingEventKey(oldest, 0)}, forget));
+                                   {NoticeKey(index, oldest - 1, 0), NoticeKey(index, oldest, 0)},
+                                   forget));
     }
     graph.set_oldest_cursor(oldest);
     graph.set_history_bytes(graph.history_bytes() - record.bytes());
@@ -314,18 +265,18 @@ absl::Status GraphStore::ReplaceParts(const Revision& made) {
   Database::WriteSet writes(*database_);
   uint32_t parts = 0;
   for (const Part& part : made.parts) {
-    writes.Put(Column::kBulk, Key(Table::kParts, made.number, parts++), part.stored);
+    writes.Put(Column::kBulk, keys_.Key(Table::kParts, made.number, parts++), part.stored);
   }
-  if (record.maximum()) {
-    BICLIQUE_ASSIGN(const std::string maximum, ReadPart(made.number, GroupPartCount(record)));
-    writes.Put(Column::kBulk, Key(Table::kParts, made.number, parts++), maximum);
+  if (record.summary()) {
+    BICLIQUE_ASSIGN(const std::string summary, ReadPart(made.number, GroupPartCount(record)));
+    writes.Put(Column::kBulk, keys_.Key(Table::kParts, made.number, parts++), summary);
   }
   for (; parts < PartCount(record); ++parts) {
-    writes.Delete(Column::kBulk, Key(Table::kParts, made.number, parts));
+    writes.Delete(Column::kBulk, keys_.Key(Table::kParts, made.number, parts));
   }
   *record.mutable_families() = made.record.families();
   record.set_without_wal(false);
-  writes.Put(Column::kRecords, Key(Table::kHistory, made.number), record.SerializeAsString());
+  writes.Put(Column::kRecords, keys_.Key(Table::kHistory, made.number), record.SerializeAsString());
   return writes.Stage();
 }
 
@@ -339,16 +290,16 @@ absl::Status GraphStore::StageEdges(absl::FunctionRef<absl::Status(EdgeVisitor)>
   Database::WriteSet writes(*database_);
   BICLIQUE_TRY(produce([&](const EdgeUpdate& edge) {
     writes.Put(Column::kRecords, EdgeKey(edge.left, edge.right), EdgeValue(edge.time));
-    return StageIfLarge(writes);
+    return writes.StageIfLarge();
   }));
   return writes.Stage();
 }
 
 absl::Status GraphStore::DiscardStaged(const storage::GraphRecord& graph) {
   Database::WriteSet writes(*database_);
-  if (graph.info().edges() == 0) writes.Delete(Column::kRecords, All(Table::kEdges));
-  writes.Delete(Column::kBulk,
-                {Key(Table::kParts, graph.info().revision() + 1), All(Table::kParts).end});
+  if (graph.info().edges() == 0) writes.Delete(Column::kRecords, keys_.All(Table::kEdges));
+  writes.Delete(Column::kBulk, {keys_.Key(Table::kParts, graph.info().revision() + 1),
+                                keys_.All(Table::kParts).end});
   return writes.Stage();
 }
 
@@ -359,7 +310,7 @@ absl::Status GraphStore::WriteSnapshot(uint64_t revision,
   snapshot.set_written_unix_seconds(std::time(nullptr));
   snapshot.set_generation(ReadSnapshot().value_or(storage::SnapshotRecord()).generation() + 1);
   const auto next_key = [&] {
-    return Key(Table::kPieces, snapshot.generation(), snapshot.pieces());
+    return keys_.Key(Table::kPieces, snapshot.generation(), snapshot.pieces());
   };
 
   Database::WriteSet writes(*database_);
@@ -371,82 +322,94 @@ absl::Status GraphStore::WriteSnapshot(uint64_t revision,
   // Without the edge log, the parts of the revisions so far could not be made again either.
   BICLIQUE_TRY(database_->Persist());
   // The earlier snapshot lies before the new pieces, and the rest of an unfinished one after them.
-  const KeyRange pieces = All(Table::kPieces);
-  writes.Delete(Column::kBulk, {pieces.begin, Key(Table::kPieces, snapshot.generation())});
+  const KeyRange pieces = keys_.All(Table::kPieces);
+  writes.Delete(Column::kBulk, {pieces.begin, keys_.Key(Table::kPieces, snapshot.generation())});
   writes.Delete(Column::kBulk, {next_key(), pieces.end});
-  writes.Delete(Column::kRecords, {Key(Table::kEdgeLog), Key(Table::kEdgeLog, revision + 1)});
-  writes.Put(Column::kRecords, Key(Table::kSnapshot), snapshot.SerializeAsString());
+  writes.Delete(Column::kRecords,
+                {keys_.Key(Table::kEdgeLog), keys_.Key(Table::kEdgeLog, revision + 1)});
+  writes.Put(Column::kRecords, keys_.Key(Table::kSnapshot), snapshot.SerializeAsString());
   return writes.Commit();
 }
 
 absl::StatusOr<storage::SnapshotRecord> GraphStore::ReadSnapshot() const {
-  return Read<storage::SnapshotRecord>(*database_, Key(Table::kSnapshot));
+  return Read<storage::SnapshotRecord>(*database_, keys_.Key(Table::kSnapshot));
 }
 
 absl::StatusOr<std::string> GraphStore::ReadPiece(const storage::SnapshotRecord& snapshot,
                                                   uint32_t piece) const {
-  return database_->Get(Column::kBulk, Key(Table::kPieces, snapshot.generation(), piece));
+  return database_->Get(Column::kBulk, keys_.Key(Table::kPieces, snapshot.generation(), piece));
 }
 
 absl::StatusOr<storage::EdgeLogRecord> GraphStore::ReadEdgeLog(uint64_t revision) const {
-  return Read<storage::EdgeLogRecord>(*database_, Key(Table::kEdgeLog, revision));
+  return Read<storage::EdgeLogRecord>(*database_, keys_.Key(Table::kEdgeLog, revision));
 }
 
 absl::StatusOr<storage::RevisionRecord> GraphStore::ReadRevision(uint64_t revision) const {
-  return Read<storage::RevisionRecord>(*database_, Key(Table::kHistory, revision));
+  return Read<storage::RevisionRecord>(*database_, keys_.Key(Table::kHistory, revision));
 }
 
 absl::StatusOr<std::string> GraphStore::ReadPart(uint64_t revision, uint32_t part) const {
-  return database_->Get(Column::kBulk, Key(Table::kParts, revision, part));
+  return database_->Get(Column::kBulk, keys_.Key(Table::kParts, revision, part));
 }
 
 absl::StatusOr<std::vector<storage::RequestRecord>> GraphStore::ReadRequests() const {
-  return ReadAll<storage::RequestRecord>(*database_, All(Table::kRequests));
+  return ReadAll<storage::RequestRecord>(*database_, keys_.All(Table::kRequests));
 }
 
 absl::StatusOr<GraphStore::Pinned> GraphStore::Pin() const {
   Pinned pinned = {database_->PinState(), {}};
-  BICLIQUE_ASSIGN(pinned.record, Read<storage::GraphRecord>(*database_, RecordKey(), pinned.pin));
+  BICLIQUE_ASSIGN(pinned.record, Read<storage::GraphRecord>(
+                                     *database_, keys_.Prefixed(GraphKeys::kRecord), pinned.pin));
   return pinned;
 }
 
-absl::StatusOr<Positions> GraphStore::ReadPositions(const Database::Pin& pin) const {
-  const KeyRange range = All(Table::kPositions);
-  Positions positions;
+absl::StatusOr<std::map<std::string, std::string>> GraphStore::ReadMap(
+    const KeyRange& range, const Database::Pin& pin) const {
+  std::map<std::string, std::string> values;
   const auto keep = [&](std::string_view key, std::string_view value) {
-    positions.emplace(key.substr(range.begin.size()), value);
+    values.emplace(key.substr(range.begin.size()), value);
     return absl::OkStatus();
   };
   BICLIQUE_TRY(database_->Scan(Column::kRecords, range, keep, pin));
-  return positions;
+  return values;
 }
 
-absl::StatusOr<std::vector<storage::RingRecord>> GraphStore::ReadOpenRings() const {
-  return ReadAll<storage::RingRecord>(*database_, All(Table::kOpenRings));
+absl::StatusOr<Positions> GraphStore::ReadPositions(const Database::Pin& pin) const {
+  return ReadMap(keys_.All(Table::kPositions), pin);
 }
 
-absl::Status GraphStore::ForEachRingEvent(
-    const Pinned& graph, uint64_t first, uint64_t sequence, uint64_t last,
-    absl::FunctionRef<absl::Status(storage::RingRecord)> visit) const {
-  const auto parse = [&](std::string_view, std::string_view bytes) -> absl::Status {
-    BICLIQUE_ASSIGN(storage::RingRecord event, Parse<storage::RingRecord>(bytes));
-    return event.change().sequence() > sequence ? visit(std::move(event)) : absl::OkStatus();
+absl::StatusOr<std::map<std::string, std::string>> GraphStore::ReadIndexState(
+    v1::Index index) const {
+  const std::string prefix = keys_.Key(Table::kIndexState, static_cast<uint8_t>(index));
+  return ReadMap({prefix, prefix + '\xff'}, {});
+}
+
+absl::Status GraphStore::ForEachNotice(const Pinned& graph, v1::Index index, uint64_t first,
+                                       uint64_t sequence, uint64_t last,
+                                       absl::FunctionRef<bool(Notice)> visit) const {
+  bool wanted = true;
+  const auto parse = [&](std::string_view key, std::string_view bytes) {
+    key.remove_prefix(key.size() - 16);
+    const uint64_t number = ReadBigEndian(key.substr(8));
+    wanted = number <= sequence || visit({index, ReadBigEndian(key.substr(0, 8)),
+                                          std::make_shared<const std::string>(bytes), number});
+    return wanted ? absl::OkStatus() : absl::CancelledError();
   };
-  return database_->Scan(Column::kRecords,
-                         {RingEventKey(first, sequence), RingEventKey(last + 1, 0)}, parse,
-                         graph.pin);
+  const KeyRange range = {NoticeKey(index, first, sequence), NoticeKey(index, last + 1, 0)};
+  const absl::Status status = database_->Scan(Column::kRecords, range, parse, graph.pin);
+  return wanted ? status : absl::OkStatus();
 }
 
 absl::Status GraphStore::CheckReadable() const {
-  const KeyRange data = DataKeys(RecordKey());
+  const KeyRange data = keys_.AllData();
   BICLIQUE_TRY(database_->CheckReadable(Column::kBulk, data));
-  return database_->CheckReadable(Column::kRecords, {All(Table::kEdges).end, data.end});
+  return database_->CheckReadable(Column::kRecords, {keys_.All(Table::kEdges).end, data.end});
 }
 
 absl::Status GraphStore::ForEachEdge(const Pinned& graph, EdgeVisitor visit) const {
   // Without committed edges, any that are stored belong to a load that has not finished.
   if (graph.record.info().edges() == 0) return absl::OkStatus();
-  const KeyRange range = All(Table::kEdges);
+  const KeyRange range = keys_.All(Table::kEdges);
   return database_->Scan(
       Column::kRecords, range,
       [&](std::string_view key, std::string_view value) {

@@ -10,7 +10,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "core/types.h"
-#include "server/storage/database.h"
+#include "server/storage/keys.h"
 #include "server/storage/revision.h"
 
 namespace biclique::server {
@@ -32,17 +32,22 @@ class GraphStore {
 
   // Stores a record that no revision comes with.
   absl::Status WriteRecord(const storage::GraphRecord& graph);
+  // The same, in one commit with `writes`.
+  absl::Status CommitRecord(const storage::GraphRecord& graph, Database::WriteSet& writes);
   absl::Status Drop();
   // Deletes the history, the snapshot and the edge log, and makes `graph` fit the edges that are
   // stored.
   absl::Status KeepOnlyEdges(storage::GraphRecord& graph);
 
-  // Stores consecutive revisions, if any, ring events and `graph`, the state after them, atomically
+  // Stores consecutive revisions, if any, notices and `graph`, the state after them, atomically
   // and synced. Drops the oldest of the earlier revisions from the history while it is larger than
   // `history_limit`. Updates the history fields of `graph`, which hold the stored values on entry.
   absl::Status Commit(std::span<const Revision* const> revisions,
-                      std::span<const storage::RingRecord* const> rings, uint64_t history_limit,
+                      std::span<const Notice* const> notices, uint64_t history_limit,
                       storage::GraphRecord& graph);
+  // Adds a notice to `writes`, and counts it in `graph`.
+  void PutNotice(const Notice& notice, storage::GraphRecord& graph,
+                 Database::WriteSet& writes) const;
 
   // The first revision whose parts skipped the write-ahead log and were lost in a crash, or zero.
   // The crash took those of all later ones too.
@@ -71,8 +76,8 @@ class GraphStore {
   absl::StatusOr<std::string> ReadPart(uint64_t revision, uint32_t part) const;
   // Oldest first.
   absl::StatusOr<std::vector<storage::RequestRecord>> ReadRequests() const;
-  // The last event of each open ring.
-  absl::StatusOr<std::vector<storage::RingRecord>> ReadOpenRings() const;
+  // What the notices of the index have stored as their `state`.
+  absl::StatusOr<std::map<std::string, std::string>> ReadIndexState(v1::Index index) const;
 
   // The record and the edges of one commit.
   struct Pinned {
@@ -82,48 +87,26 @@ class GraphStore {
   absl::StatusOr<Pinned> Pin() const;
   absl::StatusOr<Positions> ReadPositions(const Database::Pin& pin = {}) const;
   absl::Status ForEachEdge(const Pinned& graph, EdgeVisitor visit) const;
-  // Visits the ring events that came after the revisions from `first` to `last`, in order, from the
-  // one after `sequence` on.
-  absl::Status ForEachRingEvent(const Pinned& graph, uint64_t first, uint64_t sequence,
-                                uint64_t last,
-                                absl::FunctionRef<absl::Status(storage::RingRecord)> visit) const;
+  // Visits the index's notices that came after the revisions from `first` to `last`, in order, from
+  // the one after `sequence` on, until `visit` returns false.
+  absl::Status ForEachNotice(const Pinned& graph, v1::Index index, uint64_t first,
+                             uint64_t sequence, uint64_t last,
+                             absl::FunctionRef<bool(Notice)> visit) const;
   // Reads the history and the snapshot.
   absl::Status CheckReadable() const;
 
   absl::Status writable() const { return database_->writable(); }
 
  private:
-  enum class Table : char {
-    kEdges = 'e',
-    kHistory = 'h',
-    kEdgeLog = 'l',
-    kRingEvents = 'n',
-    kOpenRings = 'o',
-    kParts = 'p',
-    kPositions = 'q',
-    kRequests = 'r',
-    kSnapshot = 's',
-    kPieces = 't',
-  };
-
-  // Commits `writes` together with `graph`.
-  absl::Status CommitRecord(const storage::GraphRecord& graph, Database::WriteSet& writes);
-
-  std::string Key(Table table) const;
-  std::string Key(Table table, uint64_t number) const;
-  std::string Key(Table table, uint64_t number, uint32_t index) const;
   std::string EdgeKey(std::string_view left, std::string_view right) const;
-  std::string RingEventKey(uint64_t revision, uint64_t sequence) const;
-  std::string RecordKey() const;
-  KeyRange All(Table table) const;
-
-  void PutRingEvent(const storage::RingRecord& event, storage::GraphRecord& graph,
-                    Database::WriteSet& writes) const;
+  std::string NoticeKey(int index, uint64_t after, uint64_t sequence) const;
+  absl::StatusOr<std::map<std::string, std::string>> ReadMap(const KeyRange& range,
+                                                             const Database::Pin& pin) const;
   absl::Status Trim(uint64_t stored_revision, uint64_t history_limit, storage::GraphRecord& graph,
                     Database::WriteSet& writes) const;
 
   Database* database_;
-  uint64_t key_;
+  GraphKeys keys_;
   bool undirected_;
 };
 

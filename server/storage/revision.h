@@ -1,4 +1,5 @@
-// One revision of a graph, on its way to the disk and to subscribers.
+// The revisions of a graph and the notices between them, on their way to the disk and to
+// subscribers.
 #pragma once
 
 #include <cstdint>
@@ -19,7 +20,7 @@ using Positions = std::map<std::string, std::string>;
 
 using SharedBytes = std::shared_ptr<const std::string>;
 
-// Some whole groups of a revision, or its maximum.
+// Some whole groups of a revision, or its summary.
 struct Part {
   static Part Of(SharedBytes events) {
     const std::string_view all = *events;
@@ -46,6 +47,28 @@ struct Revision {
   std::vector<uint64_t> forgotten_requests;
 };
 
+// What an index announces between two revisions. Only that index can read it.
+struct Notice {
+  static Notice Of(v1::Index index, uint64_t after, const google::protobuf::Message& message) {
+    return {index, after, std::make_shared<const std::string>(message.SerializeAsString())};
+  }
+
+  v1::Index index;
+  uint64_t after;  // It comes after this revision, and leaves the history with the next.
+  SharedBytes bytes;
+  uint64_t sequence = 0;  // The store numbers each index's notices from 1.
+  // Stored with it, to outlast the history. An empty value deletes its key.
+  std::map<std::string, std::string> state = {};
+};
+
+using LastNotices = google::protobuf::Map<int32_t, storage::NoticePlace>;
+
+// All zero if there has been none.
+inline const storage::NoticePlace& LastNotice(const LastNotices& all, v1::Index index) {
+  const auto found = all.find(index);
+  return found == all.end() ? storage::NoticePlace::default_instance() : found->second;
+}
+
 inline uint32_t GroupPartCount(const storage::RevisionRecord& record) {
   uint32_t parts = 0;
   for (const auto& family : record.families()) parts += family.parts();
@@ -53,7 +76,7 @@ inline uint32_t GroupPartCount(const storage::RevisionRecord& record) {
 }
 
 inline uint32_t PartCount(const storage::RevisionRecord& record) {
-  return GroupPartCount(record) + (record.maximum() ? 1 : 0);
+  return GroupPartCount(record) + (record.summary() ? 1 : 0);
 }
 
 }  // namespace biclique::server

@@ -2,52 +2,45 @@
 
 #include <spdlog/spdlog.h>
 
-#include <algorithm>
-#include <chrono>
-
-#include "core/base/internal/sleep.h"
+#include "core/base/internal/pace.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/storage/graph_store.h"
 
 namespace biclique::server {
-namespace {
 
-using std::chrono::seconds;
-using std::chrono::steady_clock;
-
-void KeepReclaiming(const std::stop_token& stop, Database& database) {
-  constexpr steady_clock::duration kShortestRest = seconds(4);
-  constexpr steady_clock::duration kLongestRest = seconds(12);
-  // Calls that were under way hold on to deleted data for a moment, so a second round follows.
-  int rounds = 0;
-  for (steady_clock::duration rest = kShortestRest; SleepFor(stop, rest);) {
-    if (database.has_waste()) rounds = 2;
-    if (rounds == 0 || !database.writable().ok()) continue;
-    --rounds;
-    const steady_clock::time_point start = steady_clock::now();
-    absl::Status status = GraphStore::ReclaimDropped(database);
-    status.Update(database.Reclaim());
-    if (!status.ok() && !stop.stop_requested()) {
-      spdlog::warn("could not reclaim disk space: {}", MessageOf(status));
-    }
-    ReturnFreeMemory();
-    rest = std::clamp(10 * (steady_clock::now() - start), kShortestRest, kLongestRest);
-  }
+Upkeep::Upkeep(Database& database, Scheduler& scheduler)
+    : database_(database),
+      syncing_(scheduler,
+               [&] {
+                 database.ack_file().Sync();
+                 return scheduler.now() + std::chrono::seconds(1);
+               }),
+      reclaiming_(scheduler, [this, &scheduler] {
+        const Instant start = scheduler.now();
+        Reclaim();
+        const Instant end = scheduler.now();
+        return end + kReclaimPace.DelayAfter(end - start);
+      }) {
+  syncing_.Wake();
+  scheduler.RunAt(scheduler.now() + kReclaimPace.shortest, reclaiming_.waker());
 }
 
-}  // namespace
-
-Upkeep::Upkeep(Database& database)
-    : database_(database),
-      syncing_([&database](const std::stop_token& stop) {
-        while (SleepFor(stop, seconds(1))) database.ack_file().Sync();
-      }),
-      reclaiming_(KeepReclaiming, std::ref(database)) {}
-
 Upkeep::~Upkeep() {
-  reclaiming_.request_stop();
+  stopping_ = true;
   database_.StopCompacting();
+}
+
+void Upkeep::Reclaim() {
+  // Calls that were under way hold on to deleted data for a moment, so a second round follows.
+  if (database_.has_waste()) rounds_left_ = 2;
+  if (rounds_left_ == 0 || !database_.writable().ok()) return;
+  --rounds_left_;
+  absl::Status status = GraphStore::ReclaimDropped(database_);
+  status.Update(database_.Reclaim());
+  if (!status.ok() && !stopping_)
+    spdlog::warn("could not reclaim disk space: {}", MessageOf(status));
+  ReturnFreeMemory();
 }
 
 }  // namespace biclique::server

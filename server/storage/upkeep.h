@@ -1,23 +1,26 @@
 // The background work on an open database.
 #pragma once
 
-#include <thread>
-
+#include "server/base/routine.h"
 #include "server/storage/database.h"
 
 namespace biclique::server {
 
 // Syncs the AckFile each second, and gives the disk and the memory of deleted data back to the
-// system. The database must outlive it.
+// system. The arguments must outlive it.
 class Upkeep {
  public:
-  explicit Upkeep(Database& database);
+  Upkeep(Database& database, Scheduler& scheduler);
   ~Upkeep();
 
  private:
+  void Reclaim();
+
   Database& database_;
-  std::jthread syncing_;
-  std::jthread reclaiming_;
+  std::atomic<bool> stopping_ = false;
+  int rounds_left_ = 0;
+  Routine syncing_;
+  Routine reclaiming_;
 };
 
 }  // namespace biclique::server

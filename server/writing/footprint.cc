@@ -70,4 +70,11 @@ absl::StatusOr<Quota::Ticket> AdmitToMemory(const Batch& batch, const GraphOptio
   return claims.Claim(batch, options, limit);
 }
 
+Budget BudgetThatFits(const Config& config) {
+  Budget budget = config.budget;
+  const uint64_t room = config.max_memory - std::min(config.max_memory, ResidentBytes());
+  budget.max_groups = std::min(budget.max_groups, room / kGroupBytes);
+  return budget;
+}
+
 }  // namespace biclique::server

@@ -27,4 +27,8 @@ class MemoryClaims {
 absl::StatusOr<Quota::Ticket> AdmitToMemory(const Batch& batch, const GraphOptions& options,
                                             uint64_t limit);
 
+// The budget of a background task. A table of groups is allocated in one piece, so it has to fit
+// beforehand.
+Budget BudgetThatFits(const Config& config);
+
 }  // namespace biclique::server

@@ -8,6 +8,7 @@
 #include "server/feed/history.h"
 #include "server/graphs/recovery.h"
 #include "server/graphs/registry.h"
+#include "server/indexes/all.h"
 #include "tests/fuzz/input.h"
 #include "tests/support/process.h"
 
@@ -46,7 +47,7 @@ struct Sample {
   }
 
   static void Fill(const server::Config& config) {
-    server::Registry registry(config);
+    server::Registry registry(config, server::AllIndexes());
     Require(registry.Open().ok());
     v1::GraphOptions options;
     for (const char* name : {"plain", "timed"}) {

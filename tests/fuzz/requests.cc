@@ -6,6 +6,7 @@
 #include <bit>
 
 #include "server/graphs/sequencer.h"
+#include "server/indexes/all.h"
 #include "server/queries/queries.h"
 #include "server/rpc/server.h"
 #include "tests/fuzz/input.h"
@@ -58,7 +59,7 @@ struct Target {
   }
 
   test::TempDir dir;
-  server::Registry registry{Settings(dir)};
+  server::Registry registry{Settings(dir), server::AllIndexes()};
   server::Sequencer sequencer{registry};
   std::unique_ptr<server::Server> server = server::Server::Start(sequencer).value();
   grpc::GenericStub stub{

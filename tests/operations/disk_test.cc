@@ -204,6 +204,23 @@ TEST_F(DiskTest, AFolderOfFormatTwoOpensWhole) {
   EXPECT_THAT(events.out, HasSubstr("ring_opened"));
 }
 
+TEST_F(DiskTest, TheResumedListingsOfFormatTwoStayInTheHistory) {
+  Start();
+  RestartOn("format-2-resumed");
+  Apply({});
+  for (int start = 0; start < 2; ++start) {
+    const Outcome events = RunProgram({BICLIQUE_PROGRAM, "watch", "g", "--after", "0", "--until",
+                                       "5", "--json", "--server", daemon_->address()});
+    for (const std::string revision : {"2", "4"}) {
+      EXPECT_THAT(events.out, HasSubstr("false}\n{\"revision\":" + revision +
+                                        R"(,"event":"reset","cause":"resume")"));
+    }
+    EXPECT_EQ(std::ranges::count(events.out, '\n'), 10) << events.out;
+    daemon_->Stop(SIGKILL);
+    daemon_->Start();
+  }
+}
+
 TEST_F(DiskTest, AFolderOfFormatThreeOpensWhole) {
   Start();
   RestartOn("format-3");

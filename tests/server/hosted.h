@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "server/graphs/registry.h"
+#include "server/indexes/all.h"
 #include "tests/server/transcript.h"
 #include "tests/support/process.h"
 
@@ -22,7 +23,7 @@ class HostedTest : public testing::Test {
 
   absl::Status Open(rocksdb::Env* env = nullptr) {
     registry_.reset();
-    registry_ = std::make_unique<Registry>(config_);
+    registry_ = std::make_unique<Registry>(config_, AllIndexes(), clock_);
     return registry_->Open({}, env);
   }
 
@@ -48,6 +49,7 @@ class HostedTest : public testing::Test {
 
   test::TempDir dir_;
   Config config_;
+  TimeSource clock_ = SteadyClock::now;
   Caller caller_;
   std::unique_ptr<Registry> registry_;
 };

@@ -7,6 +7,7 @@
 #include <fstream>
 
 #include "server/base/status.h"
+#include "server/indexes/groups.h"
 #include "server/queries/queries.h"
 #include "tests/server/hosted.h"
 

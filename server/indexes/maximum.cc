@@ -1,0 +1,332 @@
+#include "server/indexes/maximum.h"
+
+#include <google/protobuf/io/coded_stream.h>
+
+#include <algorithm>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "server/base/convert.h"
+#include "server/base/status.h"
+#include "server/feed/wire.h"
+#include "server/indexes/rings.h"
+
+namespace biclique::server {
+namespace {
+
+using std::chrono::milliseconds;
+using WallClock = std::chrono::system_clock;
+using google::protobuf::io::CodedOutputStream;
+using Names = std::span<const std::string>;
+
+constexpr size_t kPieceBytes = size_t{1} << 20;
+
+// One v1::Groups message with all or some of one biclique. No name repeats, so the members are
+// simply 0, 1, 2...; and the size is known beforehand, so the bytes are written once, in place.
+class Piece {
+ public:
+  // Takes what fits from the front of both sides.
+  Piece(Names& left, Names& right, const GroupId& id) {
+    left_ = Take(left);
+    right_ = Take(right);
+    v1::Groups rest;
+    rest.set_family(v1::GROUP_FAMILY_BICLIQUES);
+    rest.add_left_sizes(static_cast<uint32_t>(left_.size()));
+    rest.add_right_sizes(static_cast<uint32_t>(right_.size()));
+    rest.set_ids(id.data(), id.size());
+    rest.set_last_continues(!left.empty() || !right.empty());
+    rest.SerializeToString(&head_);
+    wire::AppendHeader(v1::Groups::kMembersFieldNumber, member_bytes_, head_);
+  }
+
+  size_t size() const { return head_.size() + member_bytes_ + name_bytes_; }
+
+  void AppendAs(int field, std::string& out) const {
+    wire::AppendHeader(field, size(), out);
+    out.append(head_);
+    const size_t start = out.size();
+    out.resize(start + member_bytes_ + name_bytes_);
+    auto* next = reinterpret_cast<uint8_t*>(out.data() + start);
+    for (uint32_t i = 0; i < members_; ++i) next = CodedOutputStream::WriteVarint32ToArray(i, next);
+    for (const Names side : {left_, right_}) {
+      for (const std::string& name : side) {
+        *next++ = v1::Groups::kNamesFieldNumber << 3 | 2;
+        next = CodedOutputStream::WriteVarint64ToArray(name.size(), next);
+        next += name.copy(reinterpret_cast<char*>(next), name.size());
+      }
+    }
+  }
+
+ private:
+  Names Take(Names& side) {
+    size_t count = 0;
+    for (; count < side.size() && name_bytes_ + member_bytes_ < kPieceBytes; ++count) {
+      name_bytes_ += wire::BytesSize(side[count].size());
+      member_bytes_ += wire::VarintSize(members_++);
+    }
+    return std::exchange(side, side.subspan(count)).first(count);
+  }
+
+  Names left_;
+  Names right_;
+  uint32_t members_ = 0;
+  size_t member_bytes_ = 0;
+  size_t name_bytes_ = 0;
+  std::string head_;  // The short fields, and the start of `members`.
+};
+
+std::vector<Piece> Cut(const Largest& largest) {
+  std::vector<Piece> pieces;
+  for (const NamedBiclique& biclique : largest.bicliques) {
+    Names left = biclique.left;
+    Names right = biclique.right;
+    while (!left.empty() || !right.empty()) pieces.emplace_back(left, right, biclique.id);
+  }
+  return pieces;
+}
+
+v1::MaximumSummary Summarize(const Largest& maximum) {
+  v1::MaximumSummary summary;
+  if (!maximum.bicliques.empty()) summary.set_edges(maximum.bicliques.front().edges());
+  summary.set_exact(maximum.exact);
+  summary.set_upper_bound(maximum.upper_bound);
+  return summary;
+}
+
+// A serialized v1::WatchResponse.
+SharedBytes EncodeMaximumEvents(const Largest& maximum, uint64_t revision, bool standalone) {
+  v1::WatchEvent::Maximum event;
+  *event.mutable_summary() = Summarize(maximum);
+  event.set_standalone(standalone);
+  const std::string head = event.SerializeAsString();
+
+  std::string out;
+  const auto begin_event = [&](size_t groups_bytes) {
+    const size_t size = head.size() + groups_bytes;
+    wire::AppendHeader(v1::WatchResponse::kEventsFieldNumber,
+                       wire::NumberSize(revision) + wire::BytesSize(size), out);
+    wire::AppendNumber(v1::WatchEvent::kRevisionFieldNumber, revision, out);
+    wire::AppendHeader(v1::WatchEvent::kMaximumFieldNumber, size, out);
+    out.append(head);
+  };
+  const std::vector<Piece> pieces = Cut(maximum);
+  if (pieces.empty()) begin_event(0);
+  for (const Piece& piece : pieces) {
+    begin_event(wire::BytesSize(piece.size()));
+    piece.AppendAs(v1::WatchEvent::Maximum::kGroupsFieldNumber, out);
+  }
+  return std::make_shared<const std::string>(std::move(out));
+}
+
+// Outputs one or more serialized v1::GetMaximumResponse.
+void EncodeMaximumResponses(const Largest& largest, uint64_t revision,
+                            absl::FunctionRef<void(std::string)> output) {
+  v1::GetMaximumResponse response;
+  response.set_revision(revision);
+  response.set_exact(largest.exact);
+  response.set_upper_bound(largest.upper_bound);
+  const std::string head = response.SerializeAsString();
+
+  const std::vector<Piece> pieces = Cut(largest);
+  if (pieces.empty()) output(head);
+  for (const Piece& piece : pieces) {
+    std::string message = head;
+    piece.AppendAs(v1::GetMaximumResponse::kGroupsFieldNumber, message);
+    output(std::move(message));
+  }
+}
+
+// Leaves time for the answer to reach the caller before `deadline`.
+WallClock::time_point GiveUpTime(WallClock::time_point deadline) {
+  const WallClock::duration left = deadline - WallClock::now();
+  return deadline - std::min(left / 2, std::clamp<WallClock::duration>(left / 5, milliseconds(50),
+                                                                       milliseconds(1000)));
+}
+
+bool AsksForOwnMaximum(const v1::GetMaximumRequest& request, const GraphState& state) {
+  const v1::GraphOptions& own = state.info().options();
+  return state.view.maximum() != nullptr && request.ring() == 0 && request.top() <= 1 &&
+         request.left().empty() && request.right().empty() &&
+         (request.min_left() == 0 || request.min_left() == own.min_left()) &&
+         (request.min_right() == 0 || request.min_right() == own.min_right());
+}
+
+absl::StatusOr<LargestQuery> ToQuery(const v1::GetMaximumRequest& request, const Budget& budget) {
+  if (request.top() > LargestQuery::kMostTop) {
+    return Error(Code::kInvalidArgument, "top is {}; ask for at most {}", request.top(),
+                 LargestQuery::kMostTop);
+  }
+  LargestQuery query{.min_left = request.min_left(),
+                     .min_right = request.min_right(),
+                     .top = request.top(),
+                     .left = {request.left().begin(), request.left().end()},
+                     .right = {request.right().begin(), request.right().end()}};
+  if (std::ranges::count(query.left, "") + std::ranges::count(query.right, "") > 0) {
+    return absl::InvalidArgumentError("a vertex name in the request is empty");
+  }
+  if (!request.wait_for_exact()) query.max_work = budget.max_search_work;
+  return query;
+}
+
+void SendAtClientPace(const Largest& largest, uint64_t revision, Sink& sink) {
+  EncodeMaximumResponses(largest, revision, [&](std::string message) {
+    sink.AwaitRoom();
+    sink.Send(Frame::Of(std::move(message)));
+  });
+}
+
+absl::Status Search(HostedGraph& graph, const LargestQuery& query, uint64_t ring,
+                    WallClock::time_point give_up, const Caller& caller, Sink& sink) {
+  const std::shared_ptr<const GraphState> state = graph.state();
+  const auto interrupt = [&] {
+    BICLIQUE_TRY(graph.Check(caller));
+    return WallClock::now() < give_up ? absl::OkStatus()
+                                      : absl::DeadlineExceededError("the deadline is near");
+  };
+  BICLIQUE_ASSIGN(const FrozenGraph frozen, FreezeWithin(*state, ring));
+  // A search without a bound must not hold the threads that the writers share.
+  BICLIQUE_ASSIGN(const Largest largest,
+                  frozen.FindLargest(query, {.threads = 1, .interrupt = interrupt}));
+  SendAtClientPace(largest, state->info().revision(), sink);
+  return absl::OkStatus();
+}
+
+Notice MaximumNotice(const Largest& maximum, uint64_t after) {
+  return {v1::INDEX_MAXIMUM, after, EncodeMaximumEvents(maximum, after, /*standalone=*/true)};
+}
+
+// A revision has the maximum as its summary whenever that is news to any subscriber.
+class MaximumAnnouncer final : public Announcer {
+ public:
+  explicit MaximumAnnouncer(const Context& context)
+      : context_(context),
+        recorded_(context.engine.revision() == 0 ? context.engine.View().maximum() : nullptr) {}
+
+  void AfterWrite(const Change*, Outcome& outcome) override {
+    Revision& revision = *outcome.entry.revision;
+    const std::shared_ptr<const Largest>& maximum = outcome.entry.view->maximum();
+    const bool same = std::exchange(recorded_, maximum) == maximum;
+    if (maximum == nullptr || (same && !revision.record.has_reset())) return;
+    revision.parts.push_back(
+        Part::Of(EncodeMaximumEvents(*maximum, revision.number, /*standalone=*/false)));
+    revision.record.set_summary(true);
+    revision.record.set_bytes(revision.record.bytes() + revision.parts.back().stored.size());
+  }
+
+  bool AfterTask(const BackgroundTask& task, const EngineView& before,
+                 Committer::Entry& entry) override {
+    if (entry.view->maximum() == before.maximum()) return false;
+    // Only a snapshot saves a restart from repeating the search.
+    context_.snapshots.AddWork(task.cost());
+    recorded_ = nullptr;
+    entry.notices.push_back(MaximumNotice(*entry.view->maximum(), context_.engine.revision()));
+    return true;
+  }
+
+ private:
+  const Context context_;
+  std::shared_ptr<const Largest> recorded_;  // Null if the next revision has to repeat it.
+};
+
+class MaximumService final : public ServedIndex {
+  std::unique_ptr<Announcer> MakeAnnouncer(const Announcer::Context& context) const override {
+    return std::make_unique<MaximumAnnouncer>(context);
+  }
+
+  absl::Status Subscribe(NewWatch& watch) const override {
+    Subscriber& subscriber = watch.subscriber;
+    if (watch.request.level() == v1::WATCH_LEVEL_MAXIMUM) {
+      if (watch.request.filter().ByteSizeLong() != 0) {
+        return absl::InvalidArgumentError(
+            "a watch of the maximum takes no filter; it follows the graph's own minimum sizes");
+      }
+      BICLIQUE_TRY(CheckWatchable(watch.state.info(), v1::INDEX_MAXIMUM));
+      subscriber.detail = Detail::kSummary;
+    } else if (subscriber.detail != Detail::kGroups || !subscriber.selection.takes_all() ||
+               !subscriber.selection.Wants(v1::GROUP_FAMILY_BICLIQUES)) {
+      return absl::OkStatus();
+    }
+    subscriber.takes_summaries = true;
+    const storage::NoticePlace& last =
+        LastNotice(watch.state.record.last_notices(), v1::INDEX_MAXIMUM);
+    Subscriber::Channel channel = {v1::INDEX_MAXIMUM, last.sequence(),
+                                   [](const Notice& notice, Subscriber& to) {
+                                     to.ReportUpTo(notice.after);
+                                     to.events.Encoded(notice.bytes);
+                                   }};
+    // The present maximum stands for all earlier notices. It is news to a cursor if it came after
+    // the latest revision, and may be if recovery or another replica broke a tie otherwise.
+    const uint64_t head = watch.state.info().revision();
+    const std::shared_ptr<const Largest>& maximum = watch.state.view.maximum();
+    if (watch.request.has_after() && maximum != nullptr && head > 0 &&
+        (last.after() == head || watch.graph.opened_at() == head || watch.on_replica())) {
+      channel.next = MaximumNotice(*maximum, head);
+      channel.next->sequence = last.sequence();
+    }
+    subscriber.channels.push_back(std::move(channel));
+    return absl::OkStatus();
+  }
+
+  absl::Status Greet(NewWatch& watch) const override {
+    const std::shared_ptr<const Largest>& maximum = watch.state.view.maximum();
+    if (watch.request.has_snapshot() && watch.subscriber.takes_summaries && maximum != nullptr) {
+      watch.subscriber.events.Encoded(
+          EncodeMaximumEvents(*maximum, watch.cursor(), /*standalone=*/false));
+    }
+    return absl::OkStatus();
+  }
+
+  void AddStats(const GraphState& state, const EngineStats&,
+                v1::GetStatsResponse& response) const override {
+    if (const auto& maximum = state.view.maximum())
+      *response.mutable_maximum() = Summarize(*maximum);
+  }
+
+  void AddMetrics(const GraphState& state, AddGauge add) const override {
+    const EngineStats& stats = state.view.sizes();
+    if (!stats.maximum_edges) return;
+    add("maximum_edges", "Edges of the largest known biclique.", *stats.maximum_edges);
+    add("maximum_exact", "0 while the search for the maximum goes on.",
+        stats.maximum_exact ? 1 : 0);
+  }
+};
+
+}  // namespace
+
+const ServedIndex& ServedMaximum() {
+  static const MaximumService kService;
+  return kService;
+}
+
+bool TryGetMaximum(const HostedGraph& graph, const v1::GetMaximumRequest& request, Sink& sink) {
+  const std::shared_ptr<const GraphState> state = graph.state();
+  if (!AsksForOwnMaximum(request, *state)) return false;
+  if (request.wait_for_exact() && !state->view.maximum()->exact) return false;
+  EncodeMaximumResponses(*state->view.maximum(), state->info().revision(),
+                         [&](std::string message) { sink.Send(Frame::Of(std::move(message))); });
+  return true;
+}
+
+absl::Status GetMaximum(HostedGraph& graph, const v1::GetMaximumRequest& request,
+                        WallClock::time_point deadline, const Caller& caller, Sink& sink) {
+  BICLIQUE_ASSIGN(const LargestQuery query, ToQuery(request, graph.config().budget));
+  const WallClock::time_point give_up = GiveUpTime(deadline);
+  std::shared_ptr<const GraphState> state = graph.state();
+  // After a failed write there is no background search to wait for.
+  while (AsksForOwnMaximum(request, *state)) {
+    if (state->view.maximum()->exact || !request.wait_for_exact() || WallClock::now() >= give_up) {
+      SendAtClientPace(*state->view.maximum(), state->info().revision(), sink);
+      return absl::OkStatus();
+    }
+    if (!graph.writable().ok()) break;
+    BICLIQUE_TRY(graph.Check(caller));
+    const WallClock::duration left =
+        std::min<WallClock::duration>(give_up - WallClock::now(), std::chrono::hours(1));
+    state = graph.AwaitState(*state, caller, SteadyClock::now() + left);
+  }
+  if (request.ring() == 0) BICLIQUE_TRY(RequireTracked(state->info(), v1::INDEX_MAXIMUM));
+  return Search(graph, query, request.ring(), give_up, caller, sink);
+}
+
+}  // namespace biclique::server

@@ -1,0 +1,271 @@
+#include "server/indexes/rings.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "absl/strings/numbers.h"
+#include "server/base/convert.h"
+#include "server/base/status.h"
+#include "server/base/text.h"
+
+namespace biclique::server {
+namespace {
+
+constexpr uint32_t kDefaultTop = 20;
+// The stored state has the highest id that was given, and under each open ring's id its last event.
+constexpr char kLastIdKey[] = "last-id";
+
+auto& MembersOn(Side side, v1::Ring& ring) {
+  return side == Side::kLeft ? *ring.mutable_left() : *ring.mutable_right();
+}
+
+v1::Ring RingMessage(const Ring& ring, uint64_t revision) {
+  v1::Ring out;
+  out.set_id(ring.id);
+  out.set_revision(revision);
+  out.set_score(ring.score);
+  out.set_peak_score(ring.peak_score);
+  out.set_edges(ring.edges);
+  out.set_expected_edges(ring.expected_edges);
+  for (const Side side : kSides) {
+    for (const RingMember& member : ring.members[side]) {
+      v1::Ring::Member& copy = *MembersOn(side, out).Add();
+      copy.set_name(member.name);
+      copy.set_inside(member.inside);
+      copy.set_outside(member.outside);
+    }
+  }
+  return out;
+}
+
+v1::WatchEvent::RingChange RingMessage(const RingEvent& event) {
+  v1::WatchEvent::RingChange out;
+  out.set_kind(static_cast<v1::RingEventKind>(static_cast<int>(event.kind) + 1));
+  *out.mutable_ring() = RingMessage(event.ring, event.revision);
+  out.set_sequence(event.sequence);
+  out.set_reason(static_cast<v1::RingCloseReason>(event.reason));
+  out.set_merged_into(event.merged_into);
+  return out;
+}
+
+Ring ParseRing(const v1::Ring& ring) {
+  Ring out = {ring.id(), {}, ring.edges(), ring.expected_edges(), ring.score(), ring.peak_score()};
+  for (const Side side : kSides) {
+    for (const v1::Ring::Member& member : side == Side::kLeft ? ring.left() : ring.right()) {
+      out.members[side].push_back({member.name(), member.inside(), member.outside()});
+    }
+  }
+  return out;
+}
+
+// Into pieces of about 1 MiB at most.
+void SplitRing(v1::Ring ring, absl::FunctionRef<void(v1::Ring)> output) {
+  constexpr size_t kRingPieceBytes = size_t{1} << 20;
+  constexpr size_t kMemberBytes = 20;
+  v1::Ring members;
+  for (const Side side : kSides) MembersOn(side, members).Swap(&MembersOn(side, ring));
+  v1::Ring piece = ring;
+  size_t bytes = 0;
+  for (const Side side : kSides) {
+    for (v1::Ring::Member& member : MembersOn(side, members)) {
+      if (bytes >= kRingPieceBytes) {
+        piece.set_continues(true);
+        output(std::exchange(piece, ring));
+        bytes = 0;
+      }
+      bytes += member.name().size() + kMemberBytes;
+      MembersOn(side, piece).Add(std::move(member));
+    }
+  }
+  output(std::move(piece));
+}
+
+void WriteRingEvent(uint64_t revision, v1::WatchEvent::RingChange change, EventWriter& events) {
+  v1::Ring whole = std::move(*change.mutable_ring());
+  v1::WatchEvent event;
+  *event.mutable_ring() = std::move(change);
+  SplitRing(std::move(whole), [&](v1::Ring piece) {
+    *event.mutable_ring()->mutable_ring() = std::move(piece);
+    events.Add(revision, event);
+  });
+}
+
+// For a watch with the score `least`, a ring opens when its peak first reaches that.
+void TellRingEvent(double least, const Notice& notice, Subscriber& subscriber) {
+  storage::RingRecord event;
+  if (!event.ParseFromString(*notice.bytes))
+    return subscriber.End(absl::DataLossError("a stored ring event is damaged"));
+  const bool arrives = event.earlier_peak() < least;
+  if (event.change().ring().peak_score() < least || (event.minor() && !arrives)) return;
+  if (arrives) event.mutable_change()->set_kind(v1::RING_EVENT_KIND_OPENED);
+  subscriber.ReportUpTo(notice.after);
+  WriteRingEvent(notice.after, std::move(*event.mutable_change()), subscriber.events);
+}
+
+// Revisions that the search has not taken in.
+uint64_t LagOf(const GraphState& state) {
+  return state.info().revision() - state.view.rings()->searched_revision.value_or(0);
+}
+
+class RingAnnouncer final : public Announcer {
+ public:
+  explicit RingAnnouncer(Engine& engine) : engine_(engine) {}
+
+  void AfterWrite(const Change*, Outcome& outcome) override { AddEvents(outcome.entry); }
+  bool AfterTask(const BackgroundTask&, const EngineView& before,
+                 Committer::Entry& entry) override {
+    AddEvents(entry);
+    return entry.view->rings() != before.rings();
+  }
+
+ private:
+  void AddEvents(Committer::Entry& entry) {
+    for (const RingEvent& event : engine_.TakeRingEvents()) {
+      storage::RingRecord record;
+      *record.mutable_change() = RingMessage(event);
+      record.set_earlier_peak(event.earlier_peak);
+      record.set_minor(event.minor);
+      Notice& notice =
+          entry.notices.emplace_back(Notice::Of(v1::INDEX_RINGS, engine_.revision(), record));
+      const std::string id = std::to_string(event.ring.id);
+      notice.state[id] = event.kind == RingEvent::Kind::kClosed ? "" : *notice.bytes;
+      if (event.kind == RingEvent::Kind::kOpened) notice.state[kLastIdKey] = id;
+    }
+  }
+
+  Engine& engine_;
+};
+
+class RingsService final : public ServedIndex {
+  // Ring events take no revision, so the store knows more of them than a snapshot does.
+  absl::Status Restore(const GraphStore& store, const storage::GraphRecord& graph,
+                       Engine& engine) const override {
+    BICLIQUE_ASSIGN(const auto state, store.ReadIndexState(v1::INDEX_RINGS));
+    RingMemory memory = {.last_sequence =
+                             LastNotice(graph.last_notices(), v1::INDEX_RINGS).sequence()};
+    for (const auto& [key, value] : state) {
+      storage::RingRecord event;
+      if (key == kLastIdKey ? !absl::SimpleAtoi(value, &memory.last_id)
+                            : !event.ParseFromString(value)) {
+        return absl::DataLossError("a stored ring is damaged");
+      }
+      if (event.has_change()) memory.announced.push_back(ParseRing(event.change().ring()));
+    }
+    std::ranges::sort(memory.announced, {}, &Ring::id);
+    engine.Continue(engine.revision(), std::move(memory));
+    return absl::OkStatus();
+  }
+
+  std::unique_ptr<Announcer> MakeAnnouncer(const Announcer::Context& context) const override {
+    return std::make_unique<RingAnnouncer>(context.engine);
+  }
+
+  absl::Status Subscribe(NewWatch& watch) const override {
+    const v1::WatchRequest& request = watch.request;
+    if (request.level() != v1::WATCH_LEVEL_RINGS) return absl::OkStatus();
+    if (request.filter().ByteSizeLong() != 0 || std::isnan(request.min_ring_score())) {
+      return absl::InvalidArgumentError("a watch of the rings takes only a least score");
+    }
+    watch.start.set_ring_sequence(
+        request.has_after()
+            ? request.after().ring_sequence()
+            : LastNotice(watch.state.record.last_notices(), v1::INDEX_RINGS).sequence());
+    watch.subscriber.channels.push_back({v1::INDEX_RINGS, watch.start.ring_sequence(),
+                                         std::bind_front(TellRingEvent, request.min_ring_score())});
+    return CheckWatchable(watch.state.info(), v1::INDEX_RINGS);
+  }
+
+  absl::Status Greet(NewWatch& watch) const override {
+    if (watch.request.level() != v1::WATCH_LEVEL_RINGS || !watch.request.has_snapshot())
+      return absl::OkStatus();
+    const RingList& list = *watch.state.view.rings();
+    for (const Ring& ring : *list.rings) {
+      if (ring.peak_score < watch.request.min_ring_score()) continue;
+      watch.subscriber.events.sink().AwaitRoom();
+      WriteRingEvent(watch.cursor(),
+                     RingMessage(RingEvent{.ring = ring, .revision = list.revision}),
+                     watch.subscriber.events);
+    }
+    return absl::OkStatus();
+  }
+
+  void AddStats(const GraphState& state, const EngineStats& stats,
+                v1::GetStatsResponse& response) const override {
+    if (!stats.rings) return;
+    response.set_rings(*stats.rings);
+    response.set_rings_lag(LagOf(state));
+  }
+
+  void AddMetrics(const GraphState& state, AddGauge add) const override {
+    if (state.view.rings() == nullptr) return;
+    const std::vector<Ring>& rings = *state.view.rings()->rings;
+    add("rings", "Open rings.", rings.size());
+    add("rings_lag_revisions", "Revisions that the search for rings has not taken in.",
+        LagOf(state));
+    add("best_ring_score", "The score of the best ring, or 0.",
+        rings.empty() ? 0 : rings.front().score);
+  }
+};
+
+absl::StatusOr<const Ring*> FindRing(const GraphState& state, uint64_t id) {
+  BICLIQUE_TRY(RequireTracked(state.info(), v1::INDEX_RINGS));
+  const std::vector<Ring>& rings = *state.view.rings()->rings;
+  const auto found = std::ranges::find(rings, id, &Ring::id);
+  if (found != rings.end()) return &*found;
+  return Error(Code::kNotFound, "the graph {} has no open ring {}; `biclique rings` lists them",
+               Quote(state.info().name()), id);
+}
+
+}  // namespace
+
+const ServedIndex& ServedRings() {
+  static const RingsService kService;
+  return kService;
+}
+
+absl::Status GetRings(HostedGraph& graph, const v1::GetRingsRequest& request, const Caller& caller,
+                      Sink& sink) {
+  if (std::isnan(request.min_score())) return absl::InvalidArgumentError("min_score is no number");
+  std::shared_ptr<const GraphState> state = graph.state();
+  const uint64_t acknowledged = state->info().revision();
+  BICLIQUE_TRY(RequireTracked(state->info(), v1::INDEX_RINGS));
+  while (request.wait() && state->view.rings()->searched_revision < acknowledged) {
+    BICLIQUE_TRY(graph.Check(caller));
+    // After a failed write the rings stand still.
+    BICLIQUE_TRY(graph.writable());
+    state = graph.AwaitState(*state, caller);
+    BICLIQUE_TRY(RequireTracked(state->info(), v1::INDEX_RINGS));
+  }
+  if (request.id() != 0) BICLIQUE_TRY(FindRing(*state, request.id()).status());
+
+  const RingList& list = *state->view.rings();
+  v1::GetRingsResponse response;
+  response.set_revision(list.revision);
+  response.set_searched_revision(list.searched_revision.value_or(0));
+  response.set_current(list.searched_revision >= acknowledged);
+  const RingFilter filter = {{request.left().begin(), request.left().end()},
+                             {request.right().begin(), request.right().end()},
+                             request.min_score()};
+  uint32_t room = request.top() == 0 ? kDefaultTop : request.top();
+  for (const Ring& ring : *list.rings) {
+    if ((request.id() != 0 && ring.id != request.id()) || !filter.Matches(ring)) continue;
+    SplitRing(RingMessage(ring, list.revision), [&](v1::Ring piece) {
+      response.clear_rings();
+      *response.add_rings() = std::move(piece);
+      sink.AwaitRoom();
+      sink.Send(Frame::Of(response.SerializeAsString()));
+    });
+    if (--room == 0) break;
+  }
+  if (response.rings().empty()) sink.Send(Frame::Of(response.SerializeAsString()));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<FrozenGraph> FreezeWithin(const GraphState& state, uint64_t ring) {
+  if (ring == 0) return state.view.Freeze();
+  BICLIQUE_ASSIGN(const Ring* found, FindRing(state, ring));
+  return state.view.Freeze().Within(*found);
+}
+
+}  // namespace biclique::server

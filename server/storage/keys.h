@@ -1,0 +1,68 @@
+// The keys of one graph. docs/storage.md lists them.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "server/storage/database.h"
+
+namespace biclique::server {
+
+enum class Table : char {
+  kEdges = 'e',
+  kHistory = 'h',
+  kNotices = 'i',
+  kIndexState = 'j',
+  kEdgeLog = 'l',
+  kRingEventsOfFormatTwo = 'n',
+  kOpenRingsOfFormatTwo = 'o',
+  kParts = 'p',
+  kPositions = 'q',
+  kRequests = 'r',
+  kSnapshot = 's',
+  kPieces = 't',
+};
+
+template <typename Number>
+void AppendBigEndian(Number number, std::string& key) {
+  for (int shift = 8 * (sizeof(Number) - 1); shift >= 0; shift -= 8) {
+    key.push_back(static_cast<char>(number >> shift));
+  }
+}
+
+inline uint64_t ReadBigEndian(std::string_view bytes) {
+  uint64_t number = 0;
+  for (const char byte : bytes) number = number << 8 | static_cast<uint8_t>(byte);
+  return number;
+}
+
+struct GraphKeys {
+  static constexpr char kRecord = 'g';
+  static constexpr char kData = 'd';
+  static constexpr char kDropped = 'x';
+
+  std::string Prefixed(char prefix) const {
+    std::string key(1, prefix);
+    AppendBigEndian(graph, key);
+    return key;
+  }
+
+  // Each number takes as many bytes as its type.
+  template <typename... Numbers>
+  std::string Key(Table table, Numbers... numbers) const {
+    std::string key = Prefixed(kData) + static_cast<char>(table);
+    (AppendBigEndian(numbers, key), ...);
+    return key;
+  }
+
+  KeyRange All(Table table) const {
+    KeyRange range{Key(table), Key(table)};
+    ++range.end.back();
+    return range;
+  }
+  KeyRange AllData() const { return {Prefixed(kData), Prefixed(kData) + '\xff'}; }
+
+  uint64_t graph;  // GraphRecord.key
+};
+
+}  // namespace biclique::server

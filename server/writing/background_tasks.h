@@ -1,0 +1,38 @@
+// Has the scheduler run an engine's background tasks beside its writer.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <typeindex>
+#include <vector>
+
+#include "server/base/scheduler.h"
+
+namespace biclique::server {
+
+// Not thread-safe.
+class BackgroundTasks {
+ public:
+  using Tasks = std::vector<std::shared_ptr<BackgroundTask>>;
+
+  // `on_end` is called on a task's thread once TakeEnded has it, perhaps after this is destroyed.
+  BackgroundTasks(Scheduler& scheduler, std::function<void()> on_end)
+      : scheduler_(scheduler), on_end_(std::move(on_end)) {}
+  ~BackgroundTasks() { StopAll(); }
+
+  void Start(const std::shared_ptr<BackgroundTask>& task);
+  Tasks TakeEnded();
+  // Abandons all, and waits for those that have begun.
+  Tasks StopAll();
+
+ private:
+  struct Job;
+
+  Scheduler& scheduler_;
+  const std::function<void()> on_end_;
+  std::map<std::type_index, std::shared_ptr<Scheduler::Slice>> slices_;
+  std::vector<std::shared_ptr<Job>> jobs_;
+};
+
+}  // namespace biclique::server
