@@ -1,7 +1,6 @@
 """A rolling upgrade under load. BICLIQUE_OLD_BIN is the folder of an earlier release's programs."""
 
 import os
-import time
 import unittest
 from pathlib import Path
 
@@ -25,7 +24,7 @@ class UpgradeTest(torture_test.Torture):
         replica.stop()
         replica.programs = BIN
         replica.start()
-        return time.sleep(2)
+        return None
 
     def test_the_history_is_the_models(self):
         self.endure(["pause", "upgrade", "wipe", "kill", "upgrade", "wipe", "upgrade", "wipe"])

@@ -80,6 +80,51 @@ TEST_P(DenseHistoryTest, AfterAPowerCutTheDiskGivesTheSameGroupsAndIds) {
   }
 }
 
+// Keeps each ring event as text.
+class RingRecorder final : public client::Watcher {
+ public:
+  absl::Status OnRing(const RingEvent& event, const client::Cursor& cursor) override {
+    events.push_back(std::to_string(cursor.revision) + " " + std::to_string(event.sequence) + " " +
+                     std::to_string(event.ring.id) + " " + std::to_string(event.ring.edges));
+    return event.ring.id < last_id ? absl::OkStatus() : absl::AbortedError("enough");
+  }
+
+  uint64_t last_id = 0;
+  std::vector<std::string> events;
+};
+
+TEST(RingHistory, EveryEventThatWasSeenSurvivesAPowerCut) {
+  const Faults faults;
+  Daemon daemon({}, faults.variables());
+  const client::Client client({.address = daemon.address()});
+  ASSERT_TRUE(client.CreateGraph("g", {.track = {.rings = true}}).ok());
+  const auto record = [&](uint64_t last_id) {
+    RingRecorder recorder;
+    recorder.last_id = last_id;
+    const client::WatchOptions options = {.start = client::Cursor(),
+                                          .level = client::WatchLevel::kRings};
+    EXPECT_TRUE(absl::IsAborted(client.Watch("g", options, recorder)));
+    return recorder.events;
+  };
+  for (uint64_t id = 1; id <= 4; ++id) {
+    std::vector<std::string> names(400);
+    std::vector<EdgeUpdate> batch;
+    for (size_t i = 0; i < names.size(); ++i) names[i] = std::to_string((1000 * id) + i);
+    for (size_t i = 0; i < names.size(); ++i) {
+      batch.push_back(i < 64 ? EdgeUpdate{names[i / 8], names[i % 8]}
+                             : EdgeUpdate{names[i], names[i]});
+    }
+    ASSERT_TRUE(client.Apply("g", batch).ok());
+    const std::vector<std::string> seen = record(id);
+    daemon.Stop(SIGKILL);
+    faults.LoseUnsynced(daemon);
+    daemon.Start();
+    // A lost event would be found again, but after this revision.
+    ASSERT_TRUE(client.Apply("g", {}).ok());
+    EXPECT_EQ(record(id), seen);
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Kinds, DenseHistoryTest,
                          testing::Values(GraphOptions{}, GraphOptions{.kind = Kind::kGeneral,
                                                                       .track = {.bicliques = true,

@@ -1,8 +1,6 @@
 // Each limit refuses at once, and leaves the daemon working.
 #include <sys/resource.h>
 
-#include <thread>
-
 #include "client/client.h"
 #include "tests/server/rpc.h"
 
@@ -90,7 +88,6 @@ TEST_F(OverloadTest, AHeavyBatchFillsOnlyItsOwnGraphsQueue) {
     v1::ApplyRequest request;
     request.set_graph("g");
     v1::ApplyResponse response;
-    std::this_thread::sleep_for(std::chrono::milliseconds(200));
     status_ = stub_->Apply(&context, request, &response);
     return status_.error_code() == kRefused;
   }));

@@ -2,6 +2,7 @@
 #include <arpa/inet.h>
 #include <unistd.h>
 
+#include <deque>
 #include <filesystem>
 #include <fstream>
 #include <thread>
@@ -24,13 +25,15 @@ constexpr bool kFreesMemory = true;
 class ResourcesTest : public RpcTest {
  protected:
   // `field` is VmRSS, or VmHWM for the peak.
-  uint64_t Memory(const std::string& field) {
+  uint64_t Memory(const std::string& field) { return kFreesMemory ? Status(field) << 10 : 0; }
+
+  uint64_t Status(const std::string& field) {
     std::ifstream status("/proc/" + std::to_string(daemon_->process().pid()) + "/status");
-    uint64_t kibibytes = 0;
+    uint64_t number = 0;
     for (std::string word; status >> word && word != field + ":";) {
     }
-    EXPECT_TRUE(status >> kibibytes);
-    return kFreesMemory ? kibibytes << 10 : 0;
+    EXPECT_TRUE(status >> number);
+    return number;
   }
 
   uint64_t Disk() {
@@ -89,6 +92,80 @@ TEST_F(ResourcesTest, HistoryPastItsLimitLeavesTheDisk) {
   Call(&Stub::AlterGraph);  // The snapshot after it holds no groups.
   Apply({});
   EXPECT_TRUE(Eventually([&] { return Disk() < 5 * kMiB; })) << Disk();
+}
+
+TEST_F(ResourcesTest, IdleGraphsHoldNoThreads) {
+  Start();
+  const uint64_t threads = Status("Threads");
+  const client::Client client({.address = daemon_->address()});
+  const EdgeUpdate edge[] = {{"a", "b"}};
+  for (int i = 0; i < 200; ++i) {
+    ASSERT_TRUE(client.CreateGraph(std::to_string(i)).ok());
+    ASSERT_TRUE(client.Apply(std::to_string(i), edge).ok());
+  }
+  EXPECT_TRUE(Eventually([&] { return Status("Threads") <= threads + 5; })) << Status("Threads");
+}
+
+TEST_F(ResourcesTest, StalledSubscribersHoldAFewMiBEach) {
+  Start();
+  for (int i = 0; i < 12; ++i)
+    Apply(MakeBatch(i % 2 == 0 ? Crown(17) : oracle::Edges(),
+                    i % 2 == 0 ? oracle::Edges() : Crown(17)));
+  ASSERT_GT(Stats().history_bytes(), 20 * kMiB);
+  v1::WatchRequest request;
+  request.set_graph("g");
+  request.mutable_after();
+  const auto read_all = [&] {
+    v1::WatchResponse response;
+    grpc::ClientContext context;
+    const auto stream = stub_->Watch(&context, request);
+    uint64_t bytes = 0;
+    while (stream->Read(&response)) {
+      bytes += response.ByteSizeLong();
+      const v1::WatchEvent& last = *response.events().rbegin();
+      if (last.has_commit() && last.revision() == 12) context.TryCancel();
+    }
+    return bytes;
+  };
+  ASSERT_GT(read_all(), 40 * kMiB);
+  const uint64_t before = Memory("VmRSS");
+  std::array<grpc::ClientContext, 16> contexts;
+  std::vector<std::unique_ptr<grpc::ClientReader<v1::WatchResponse>>> stalled;
+  for (uint64_t i = 0; i < contexts.size(); ++i) {
+    // From different revisions, so that they share little.
+    request.mutable_after()->set_revision(i % 4);
+    stalled.push_back(stub_->Watch(&contexts[i], request));
+  }
+  request.mutable_after()->set_revision(0);
+  read_all();  // By its end, the others have been sent all that they take.
+  EXPECT_LE(Memory("VmRSS"), before + (contexts.size() * 5 * kMiB));
+  EXPECT_EQ(Apply({}).revision(), 13U);
+}
+
+TEST_F(ResourcesTest, ResidentMemoryLevelsOffUnderEverNewNames) {
+  if (!kFreesMemory) GTEST_SKIP() << "the sanitizer holds freed memory back";
+  Start({"--history-size=1MB"});
+  const client::Client client({.address = daemon_->address()});
+  // Each round brings 2 MB of new names, and deletes those of the round before.
+  const auto churn = [&](int from, int to) {
+    for (int round = from; round < to; ++round) {
+      std::deque<std::string> names;
+      std::vector<EdgeUpdate> batch;
+      for (int i = 0; i < 4000; ++i) {
+        const std::string& name = names.emplace_back(
+            std::to_string((1000 * (i / 2)) + round - (i % 2)) + std::string(500, 'x'));
+        batch.push_back({name, name, i % 2 == 0 ? Operation::kInsert : Operation::kDelete});
+      }
+      ASSERT_TRUE(client.Apply("g", batch).ok());
+    }
+  };
+  churn(1, 50);
+  const uint64_t early_peak = Memory("VmHWM");
+  churn(50, 150);
+  EXPECT_EQ(Stats().edges(), 2000U);
+  // To keep the names would take 200 MB more.
+  EXPECT_TRUE(Eventually([&] { return Memory("VmRSS") <= early_peak; }))
+      << Memory("VmRSS") << " " << early_peak;
 }
 
 TEST_F(ResourcesTest, ARequestWithoutATokenIsNotTakenIn) {

@@ -40,9 +40,12 @@ class LocalTest(DaemonTest):
 
     def test_it_outlives_its_thread_but_not_a_killed_process(self):
         script = (
-            "import biclique, concurrent.futures as c, time\n"
-            "with c.ThreadPoolExecutor() as pool: client = pool.submit(biclique.local).result()\n"
-            "time.sleep(0.3); print(client.create('g'), flush=True); time.sleep(300)"
+            "import biclique, concurrent.futures as c, os, threading, time\n"
+            "with c.ThreadPoolExecutor(1) as pool:\n"
+            "    client = pool.submit(biclique.local).result()\n"
+            "    thread = pool.submit(threading.get_native_id).result()\n"
+            "while os.path.exists(f'/proc/self/task/{thread}'): pass\n"
+            "print(client.create('g'), flush=True); time.sleep(300)"
         )
         variables = os.environ | {"TMPDIR": str(self.folder)}
         with subprocess.Popen(
