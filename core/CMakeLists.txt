@@ -59,6 +59,8 @@ add_library(
   released/indexes.cc
   rings/block.cc
   rings/fitter.cc
+  rings/internal/timed_fitter.cc
+  rings/internal/timeline.cc
   rings/ring_book.cc
   rings/ring_follower.cc
   rings/ring_search.cc
@@ -77,8 +79,9 @@ biclique_target(biclique_core)
 target_compile_definitions(biclique_core PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3 HWY_WANT_AVX3_DL)
 target_link_libraries(
   biclique_core
-  PUBLIC absl::status absl::statusor absl::inlined_vector absl::flat_hash_set absl::function_ref
-  PRIVATE absl::btree absl::flat_hash_map absl::time hwy::hwy hwy::hwy_contrib TBB::tbb PkgConfig::sodium PkgConfig::xxhash)
+  PUBLIC absl::status absl::statusor absl::inlined_vector absl::flat_hash_map absl::flat_hash_set
+         absl::function_ref
+  PRIVATE absl::btree absl::time hwy::hwy hwy::hwy_contrib TBB::tbb PkgConfig::sodium PkgConfig::xxhash)
 set_source_files_properties(base/workers.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
 # Highway includes each of these again for every instruction set.
 set_source_files_properties(

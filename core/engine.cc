@@ -17,7 +17,7 @@ namespace biclique {
 namespace {
 
 // Raise it with any change to what Save writes.
-constexpr uint64_t kSavedFormat = 3;
+constexpr uint64_t kSavedFormat = 4;
 
 struct SearchHandle : MaximumSearch {
   explicit SearchHandle(std::shared_ptr<BackgroundTask> started) : task(std::move(started)) {}
@@ -49,8 +49,11 @@ absl::Status CheckNotFuture(std::span<const EdgeUpdate> batch, Time now, Time le
 struct Engine::State {
   State(const GraphOptions& resolved, const Secret& secret)
       : options(resolved), named(resolved.kind, secret), trackers(resolved, named) {
-    if (options.window > 0) window.emplace(named, options.kind, options.window);
+    if (options.has_times()) window.emplace(named, options.kind, options.window);
+    if (window) rings().UseTimes(*window);
   }
+
+  RingTracker& rings() const { return *trackers.Find<RingTracker>(); }
 
   // Sets the edges of `out` to what `batch`, and the time that it lets pass, do to the graph.
   absl::Status Translate(std::span<const EdgeUpdate> batch, Change& out) {
@@ -61,7 +64,10 @@ struct Engine::State {
 
   void Settle(bool accepted, Change& done) {
     if (!accepted) return named.Settle(done);
-    if (window) window->Commit(done);
+    if (window) {
+      window->Commit(done);
+      rings().UpdateTimes(done);
+    }
     named.Commit(done);
     CountRevision();
   }
@@ -90,6 +96,7 @@ struct Engine::State {
       for (const auto& former : trackers) tracker->Succeed(*former);
     }
     trackers = std::move(fresh);
+    if (window) rings().UseTimes(*window);
     options = wanted;
     return absl::OkStatus();
   }
@@ -151,6 +158,12 @@ absl::Status Engine::Alter(const GraphOptions& options, const Budget& budget,
   if (options.window != state_->options.window) {
     return absl::InvalidArgumentError(
         "the window of a graph cannot change; export its edges, and load them into a new graph");
+  }
+  if (options.has_times() != state_->options.has_times()) {
+    return absl::InvalidArgumentError(
+        "only a graph that was created with --within or a window has times; create a new graph, "
+        "and "
+        "load the edges into it");
   }
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   if (!resolved.ok()) return resolved.status();
@@ -231,7 +244,7 @@ void Engine::FinishMaximumSearch(std::unique_ptr<MaximumSearch> search, const Bu
 
 absl::StatusOr<std::shared_ptr<const RingList>> Engine::Rings(const Execution& execution) {
   BICLIQUE_TRY(CheckTracked(options(), Index::kRings));
-  Tracker& rings = *state_->trackers.Find<RingTracker>();
+  Tracker& rings = state_->rings();
   while (rings.task_due() && View().rings()->searched_revision != revision()) {
     if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
     const std::shared_ptr<BackgroundTask> round = rings.StartTask({});
@@ -241,14 +254,20 @@ absl::StatusOr<std::shared_ptr<const RingList>> Engine::Rings(const Execution& e
   return View().rings();
 }
 
-std::vector<RingEvent> Engine::TakeRingEvents() {
-  auto* rings = state_->trackers.Find<RingTracker>();
-  return rings != nullptr ? rings->TakeEvents() : std::vector<RingEvent>();
+absl::StatusOr<uint64_t> Engine::FollowRings(uint64_t steps, const Execution& execution) {
+  BICLIQUE_TRY(CheckTracked(options(), Index::kRings));
+  return state_->rings().Follow(steps, execution);
 }
+
+void Engine::IgnoreInRings(Side side, std::string_view name, bool ignored) {
+  state_->rings().Ignore(options().kind == Kind::kGeneral ? Side::kLeft : side, name, ignored);
+}
+
+std::vector<RingEvent> Engine::TakeRingEvents() { return state_->rings().TakeEvents(); }
 
 void Engine::Continue(uint64_t revision, RingMemory rings) {
   state_->named.set_revision(revision);
-  if (auto* tracker = state_->trackers.Find<RingTracker>()) tracker->Continue(std::move(rings));
+  state_->rings().Continue(std::move(rings));
 }
 
 void Engine::Suspend(std::string reason) {
@@ -344,6 +363,10 @@ absl::Status Engine::Save(absl::FunctionRef<absl::Status(std::string_view)> writ
   out.Put(revision());
   out.Put(options.kept());
   out.Put<uint8_t>(options.raise == Side::kRight ? 1 : 0);
+  out.PutArray(options.within);
+  out.Put(options.keep_rings);
+  out.Put<uint8_t>(options.side_names.size());
+  for (const std::string& name : options.side_names) out.PutArray(name);
   out.Put(labels().secret());
   state_->named.Save(out);
   if (state_->window) state_->window->Save(out);
@@ -370,6 +393,12 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
   const uint64_t revision = format >= 2 ? in.Get<uint64_t>() : 0;
   if (format >= 3) options.keep = in.Get<uint64_t>();
   if (format >= 3 && in.Get<uint8_t>() != 0) options.raise = Side::kRight;
+  if (format >= 4) {
+    in.GetArray(options.within);
+    options.keep_rings = in.Get<uint32_t>();
+    options.side_names.resize(in.Get<uint8_t>());
+    for (std::string& name : options.side_names) in.GetArray(name);
+  }
   const auto secret = in.Get<Secret>();
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   std::unique_ptr<State> state;

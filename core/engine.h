@@ -65,8 +65,8 @@ class Engine {
   // The inserts that the window ignored in the last Apply or Load.
   uint64_t late() const;
 
-  // Replaces the options, all but the kind and the window, and rebuilds the indexes that they
-  // affect.
+  // Replaces the options, all but the kind, the window and whether there are times, and rebuilds
+  // the indexes that they affect.
   absl::Status Alter(const GraphOptions& options, const Budget& budget = {},
                      const Execution& execution = {});
 
@@ -100,6 +100,11 @@ class Engine {
   // Does the work of the rings' background tasks until they have taken in every batch. None may be
   // out.
   absl::StatusOr<std::shared_ptr<const RingList>> Rings(const Execution& execution = {});
+  // Does one round of that work, of about so many steps, and returns the steps that it took. The
+  // same calls give the same rings on any machine and any number of threads.
+  absl::StatusOr<uint64_t> FollowRings(uint64_t steps, const Execution& execution = {});
+  // Has the search for rings leave a vertex out, or take it in again. It need not have an edge.
+  void IgnoreInRings(Side side, std::string_view name, bool ignored = true);
   // What Rings, FinishTask and Alter have done to the rings since the last call, in order.
   std::vector<RingEvent> TakeRingEvents();
   // For an engine that was rebuilt, before its first background task: goes on from this revision,
@@ -145,7 +150,7 @@ class Engine {
   // The current graph, for other threads. Copies one pointer per 256 vertices; later batches copy
   // the pages that they touch.
   FrozenGraph Freeze();
-  // As cheap as Freeze, but for a copy of the times of a graph with a window.
+  // As cheap as Freeze, but for a copy of the times of a graph that has them.
   EdgeList ListEdges();
 
   // The same as View().Verify.

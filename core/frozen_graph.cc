@@ -9,6 +9,7 @@
 #include "core/cores/core_index.h"
 #include "core/cores/peeling.h"
 #include "core/graph/named_graph.h"
+#include "core/graph/window.h"
 #include "core/groups/internal/size_search.h"
 #include "core/groups/listing.h"
 #include "core/maximum/maximum_index.h"
@@ -52,6 +53,21 @@ std::shared_ptr<const GraphImage> ImageOf(Kind kind, const Secret& secret,
   named.Translate(updates, change);
   named.graph().Update(change.inserted, {});
   return named.Image();
+}
+
+// Each edge has its highest time since its last delete.
+std::shared_ptr<const rings::Timeline> TimelineOf(const NamedGraph::Resolved& updates) {
+  rings::TimeChanges times(updates.edges.size());
+  for (size_t i = 0; i < updates.edges.size(); ++i) {
+    const Time time = (*updates.times)[i];
+    Time& highest =
+        times
+            .try_emplace(rings::EdgeKey(HighHalf(updates.edges[i]), LowHalf(updates.edges[i])),
+                         time)
+            .first->second;
+    highest = time == kNoTime ? kNoTime : std::max(highest, time);
+  }
+  return rings::Timeline().With(times);
 }
 
 }  // namespace
@@ -141,8 +157,25 @@ absl::StatusOr<Largest> FrozenGraph::FindLargest(const LargestQuery& query,
 
 absl::StatusOr<std::vector<Ring>> FrozenGraph::FindRings(size_t top,
                                                          const Execution& execution) const {
-  if (options_.kind != Kind::kBipartite) BICLIQUE_TRY(CheckTracked(options_, Index::kRings));
-  return rings::SearchRings(image_, {options_.min_left, options_.min_right}, top, execution);
+  return FindRings(top, {}, execution);
+}
+
+absl::StatusOr<std::vector<Ring>> FrozenGraph::FindRings(size_t top,
+                                                         std::span<const std::string> ignored,
+                                                         const Execution& execution) const {
+  if (!options_.within.empty() && times_ == nullptr) {
+    return absl::FailedPreconditionError(
+        "this frozen graph has no times; ask its engine for the rings, or use FreezeEdges");
+  }
+  rings::Scene scene = rings::Scene::For(options_, {});
+  scene.image = image_;
+  scene.times = times_;
+  for (const std::string& name : ignored) {
+    for (const Side side : kSides) {
+      if (const auto vertex = Find(side, name)) scene.ignored.insert(*vertex);
+    }
+  }
+  return rings::SearchRings(std::move(scene), top, execution);
 }
 
 FrozenGraph FrozenGraph::Within(const Ring& ring) const {
@@ -155,9 +188,10 @@ FrozenGraph FrozenGraph::Within(const Ring& ring) const {
     }
   }
   GraphOptions options = options_;
-  options.track = {.bicliques = true, .maximum = true};
+  const bool general = options.kind == Kind::kGeneral;
+  options.track = {.bicliques = true, .maximum = !general, .cliques = general};
   options.keep = 0;
-  return {options, ImageOf(Kind::kBipartite, labels().secret(), edges)};
+  return {options, ImageOf(options.kind, labels().secret(), edges)};
 }
 
 absl::StatusOr<VertexSets> FrozenGraph::PeelCore(CoreBounds bounds) const {
@@ -187,6 +221,23 @@ absl::Status FrozenGraph::ForEachEdge(
   return absl::OkStatus();
 }
 
+absl::Status FrozenGraph::ForEachUpdate(
+    absl::FunctionRef<absl::Status(const EdgeUpdate&)> visit) const {
+  if (times_ == nullptr) {
+    return ForEachEdge(
+        [&](std::string_view left, std::string_view right) { return visit({left, right}); });
+  }
+  for (VertexId vertex = 0; vertex < graph().size(); ++vertex) {
+    if (graph().side(vertex) != Side::kLeft) continue;
+    for (const rings::Stamp& stamp : times_->Of(vertex)) {
+      if (options_.kind == Kind::kGeneral && stamp.other < vertex) continue;
+      BICLIQUE_TRY(visit(
+          {labels().Name(vertex), labels().Name(stamp.other), Operation::kInsert, stamp.time()}));
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status NoSuchVertex(Side side, std::string_view name) {
   return absl::NotFoundError(
       absl::StrCat("no ", side == Side::kLeft ? "left" : "right", " vertex \"",
@@ -202,16 +253,21 @@ absl::StatusOr<FrozenGraph> FreezeRuns(
   // With no graph to keep a secret in, a fixed one gives the same ids in every run.
   NamedGraph named(options.kind, Secret{});
   NamedGraph::Resolved updates;
+  if (!resolved->within.empty()) updates.times.emplace();
   while (true) {
     const auto run = next();
     BICLIQUE_TRY(run.status());
     if (run->empty()) break;
+    if (updates.times) BICLIQUE_TRY(CheckTimed(*run));
     named.Resolve(*run, updates);
   }
+  const auto times = updates.times ? TimelineOf(updates) : nullptr;
   Change change;
   named.Conclude(std::move(updates), change);
   named.graph().Update(change.inserted, {});
-  return FrozenGraph(*resolved, named.Image());
+  FrozenGraph frozen(*resolved, named.Image());
+  frozen.times_ = times;
+  return frozen;
 }
 
 absl::StatusOr<FrozenGraph> FreezeEdges(const GraphOptions& options,

@@ -22,6 +22,10 @@
 
 namespace biclique {
 
+namespace rings {
+class Timeline;
+}
+
 // An immutable graph that shares its unchanged memory with the Engine that made it, and may outlive
 // it. Thread-safe.
 class FrozenGraph {
@@ -55,11 +59,14 @@ class FrozenGraph {
   // best so far, as running out of work does; any other is returned.
   absl::StatusOr<Largest> FindLargest(const LargestQuery& query, const Execution& execution) const;
 
-  // The best rings that a search from scratch finds. The graph must be bipartite, and need not
-  // track them. The same edges give the same answer.
+  // The best rings that a search from scratch finds. The graph need not track them, and needs
+  // times only if its options have `within`. The same edges give the same answer.
   absl::StatusOr<std::vector<Ring>> FindRings(size_t top, const Execution& execution) const;
+  // The same without the vertices of these names.
+  absl::StatusOr<std::vector<Ring>> FindRings(size_t top, std::span<const std::string> ignored,
+                                              const Execution& execution) const;
   // The members of `ring` and the edges between them, as a graph that tracks bicliques and the
-  // maximum.
+  // maximum or, if it is general, cliques and bicliques.
   FrozenGraph Within(const Ring& ring) const;
 
   // The members of a core, by peeling the graph, which must track the cores.
@@ -71,14 +78,20 @@ class FrozenGraph {
   // Visits each edge once, until `visit` returns a status other than OK.
   absl::Status ForEachEdge(
       absl::FunctionRef<absl::Status(std::string_view left, std::string_view right)> visit) const;
+  // The same with their times. Only FreezeEdges and FreezeRuns give a graph those.
+  absl::Status ForEachUpdate(absl::FunctionRef<absl::Status(const EdgeUpdate&)> visit) const;
 
  private:
+  friend absl::StatusOr<FrozenGraph> FreezeRuns(
+      const GraphOptions&, absl::FunctionRef<absl::StatusOr<std::span<const EdgeUpdate>>()>);
+
   absl::StatusOr<GroupCount> Search(const GroupQuery& query, const Execution& execution,
                                     const GroupVisitor* visit) const;
 
   GraphOptions options_;
   EffectiveSizes effective_;
   std::shared_ptr<const GraphImage> image_;
+  std::shared_ptr<const rings::Timeline> times_;  // May be null.
 };
 
 // NOT_FOUND for a vertex without an edge.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "core/base/status_macros.h"
 
@@ -36,6 +37,8 @@ absl::Status CheckSizesFit(Kind kind, uint32_t min_left, uint32_t min_right, uin
 
 namespace {
 
+constexpr Tracked kBipartiteDefault = {.bicliques = true, .cores = true, .maximum = true};
+
 absl::Status ResolveKeep(GraphOptions& options) {
   if (options.kept() > GraphOptions::kMostKept) {
     return absl::InvalidArgumentError(absl::StrCat("--keep is at most ", GraphOptions::kMostKept,
@@ -56,33 +59,78 @@ absl::Status ResolveKeep(GraphOptions& options) {
   return absl::OkStatus();
 }
 
+absl::Status ResolveRings(GraphOptions& options) {
+  constexpr size_t kMostWidths = 12;
+  constexpr Time kWidest = kSecond * 60 * 60 * 24 * 3650;
+  std::vector<Time>& widths = options.within;
+  std::ranges::sort(widths);
+  widths.erase(std::unique(widths.begin(), widths.end()), widths.end());
+  if (!widths.empty() &&
+      (widths.size() > kMostWidths || widths.front() < 0 || widths.back() > kWidest)) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "--within takes at most ", kMostWidths,
+        " widths of up to 3650 days; `auto` suits most data, and `any` sets no limit"));
+  }
+  if (options.keep_rings > GraphOptions::kMostKeptRings) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("--keep-rings is at most ", GraphOptions::kMostKeptRings,
+                     "; for more, search an export with `biclique rings --file`"));
+  }
+  if (options.track == Tracked{} && (!widths.empty() || options.keep_rings != 0)) {
+    options.track = options.kind == Kind::kGeneral ? Tracked{.cliques = true} : kBipartiteDefault;
+    options.track.rings = true;
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckSideNames(const GraphOptions& options) {
+  constexpr size_t kLongest = 40;
+  const std::vector<std::string>& names = options.side_names;
+  if (names.empty()) return absl::OkStatus();
+  if (options.kind == Kind::kGeneral) {
+    return absl::InvalidArgumentError(
+        "--sides is for bipartite graphs; a general graph has no sides");
+  }
+  const auto is_word = [](const std::string& name) {
+    const auto plain = [](unsigned char c) {
+      return c >= 0x80 || absl::ascii_isalnum(c) || c == ' ' || c == '_' || c == '-';
+    };
+    return !name.empty() && name.size() <= kLongest && name[0] != '-' && name[0] != ' ' &&
+           std::ranges::all_of(name, plain);
+  };
+  if (names.size() == 2 && names[0] != names[1] && std::ranges::all_of(names, is_word))
+    return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat("--sides takes two different names, such as user,movie, each of up to ",
+                   kLongest, " letters, digits, spaces, '_' and '-'"));
+}
+
 }  // namespace
 
 absl::StatusOr<GraphOptions> Resolve(GraphOptions options) {
+  BICLIQUE_TRY(ResolveRings(options));
+  BICLIQUE_TRY(CheckSideNames(options));
   BICLIQUE_TRY(ResolveKeep(options));
   BICLIQUE_TRY(CheckSizesFit(options.kind, options.min_left, options.min_right, options.min_size));
   if (options.window < 0) return absl::InvalidArgumentError("the window must be longer than zero");
   if (!options.suspends()) options.on_overflow = Overflow::kRefuse;
   Tracked& track = options.track;
   if (options.kind == Kind::kGeneral) {
-    if (track.cores || track.maximum || track.rings) {
+    if (track.cores || track.maximum) {
       return absl::InvalidArgumentError(
-          "a general graph cannot track cores, maximum or rings; track cliques or bicliques, or "
-          "create "
-          "the "
-          "graph with --kind bipartite");
+          "a general graph cannot track cores or maximum; track cliques, bicliques or rings, or "
+          "create the graph with --kind bipartite");
     }
-    track.cliques = track.cliques || !track.bicliques;
+    if (track == Tracked{}) track.cliques = true;
     options.min_size = std::max(options.min_size, 1U);
     return options;
   }
   if (track.cliques) {
     return absl::InvalidArgumentError(
         "a bipartite graph cannot track cliques; track bicliques, cores, maximum or rings, or "
-        "create the "
-        "graph with --kind general");
+        "create the graph with --kind general");
   }
-  if (track == Tracked{}) track = {.bicliques = true, .cores = true, .maximum = true};
+  if (track == Tracked{}) track = kBipartiteDefault;
   options.min_left = std::max(options.min_left, 1U);
   options.min_right = std::max(options.min_right, 1U);
   return options;

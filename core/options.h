@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -41,7 +42,7 @@ inline constexpr std::array kIndexInfos = {
     IndexInfo{Index::kCores, "cores", &Tracked::cores, Kind::kBipartite},
     IndexInfo{Index::kMaximum, "maximum", &Tracked::maximum, Kind::kBipartite},
     IndexInfo{Index::kCliques, "cliques", &Tracked::cliques, Kind::kGeneral},
-    IndexInfo{Index::kRings, "rings", &Tracked::rings, Kind::kBipartite}};
+    IndexInfo{Index::kRings, "rings", &Tracked::rings}};
 
 // What a call does whose groups do not fit the Budget.
 enum class Overflow : uint8_t {
@@ -74,7 +75,19 @@ struct GraphOptions {
   std::optional<uint64_t> keep = {};
   // The side whose size that is. Unset means the left one. A general graph has only one size.
   std::optional<Side> raise = {};
+  // The widths of the periods in which the members of a ring act together. Zero stands for no
+  // limit. With any, the graph keeps each edge's highest time, and every insert needs a time.
+  std::vector<Time> within = {};
+  // The graph keeps at least so many of its best rings, and at most twice as many.
+  uint32_t keep_rings = 0;
+  // What people call the left and the right vertices, or nothing.
+  std::vector<std::string> side_names = {};
 
+  static constexpr std::array<Time, 6> kAutoWithin = {60 * kSecond,     600 * kSecond,
+                                                      3600 * kSecond,   21'600 * kSecond,
+                                                      86'400 * kSecond, 604'800 * kSecond};
+  static constexpr uint32_t kDefaultKeptRings = 100;
+  static constexpr uint32_t kMostKeptRings = 5000;
   static constexpr uint64_t kMostKept = 1'000'000'000'000;
 
   uint64_t kept() const { return keep.value_or(0); }
@@ -84,6 +97,13 @@ struct GraphOptions {
   uint32_t raised_size() const { return RaisedOf(sizes()); }
   GraphOptions RaisedTo(uint32_t size) const;
 
+  bool has_times() const { return window > 0 || !within.empty(); }
+  uint32_t kept_rings() const { return keep_rings != 0 ? keep_rings : kDefaultKeptRings; }
+  // Its name, or else "left" or "right".
+  std::string_view NameOf(Side side) const {
+    if (side_names.size() == 2) return side_names[static_cast<size_t>(side)];
+    return side == Side::kLeft ? "left" : "right";
+  }
   bool suspends() const { return on_overflow == Overflow::kSuspend; }
   // Nothing is set, not even to its default.
   bool IsBlank() const {
@@ -93,7 +113,8 @@ struct GraphOptions {
     return a.kind == b.kind && a.track == b.track && a.min_left == b.min_left &&
            a.min_right == b.min_right && a.min_size == b.min_size && a.window == b.window &&
            a.suspends() == b.suspends() && a.kept() == b.kept() &&
-           a.raise.value_or(Side::kLeft) == b.raise.value_or(Side::kLeft);
+           a.raise.value_or(Side::kLeft) == b.raise.value_or(Side::kLeft) && a.within == b.within &&
+           a.keep_rings == b.keep_rings && a.side_names == b.side_names;
   }
 };
 

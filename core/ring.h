@@ -16,12 +16,14 @@ struct RingMember {
   std::string name;
   uint32_t inside = 0;   // Its edges to the ring's other side,
   uint32_t outside = 0;  // and all its others.
+  // Of a target of a ring in time: when the period begins in which the ring acts on it.
+  Time period_start = kNoTime;
 };
 
 struct Ring {
   // From 1. Zero for the ring of a one-off search.
   uint64_t id = 0;
-  // By falling `inside`, then by name.
+  // By falling `inside`, then by name. A ring of a general graph has only a left side.
   BySide<std::vector<RingMember>> members = {};
   uint64_t edges = 0;
   // Those that chance would give, in a graph with the same degrees.
@@ -30,10 +32,18 @@ struct Ring {
   double score = 0;
   // The highest score in its events.
   double peak_score = 0;
+  // Of its edges, in a graph with times.
+  Time first_time = kNoTime;
+  Time last_time = kNoTime;
+  // Of a ring in time: the width of its targets' periods, and the edges that fall in them.
+  Time within = 0;
+  uint64_t timely_edges = 0;
+  bool one_set = false;  // It is of a general graph.
 
   size_t size() const { return members.left().size() + members.right().size(); }
   double density() const {
-    const uint64_t cells = uint64_t{members.left().size()} * members.right().size();
+    const uint64_t rows = members.left().size();
+    const uint64_t cells = one_set ? rows * (rows - 1) / 2 : rows * members.right().size();
     return cells == 0 ? 0 : static_cast<double>(edges) / static_cast<double>(cells);
   }
 };
@@ -52,7 +62,7 @@ struct RingFilter {
       });
     };
     return ring.score >= min_score && has_all(ring.members.left(), left) &&
-           has_all(ring.members.right(), right);
+           has_all(ring.members[ring.one_set ? Side::kLeft : Side::kRight], right);
   }
 };
 
@@ -79,6 +89,17 @@ struct RingEvent {
   double earlier_peak = 0;
   // The change is only a slightly higher peak, which matters only to a threshold in between.
   bool minor = false;
+  // When a daemon committed it, and the clock of a graph with times in the state described.
+  Time committed_at = kNoTime;
+  Time clock = kNoTime;
+
+  // What it is to someone who waits for the score `least`: a ring opens when its peak first reaches
+  // that. Unset if it is nothing to them.
+  std::optional<Kind> KindAt(double least) const {
+    const bool arrives = earlier_peak < least;
+    if (ring.peak_score < least || (minor && !arrives)) return std::nullopt;
+    return arrives ? Kind::kOpened : kind;
+  }
 };
 
 // The open rings of a graph.
@@ -97,6 +118,8 @@ struct RingMemory {
   uint64_t last_sequence = 0;
   // Each open ring, as its last event gave it.
   std::vector<Ring> announced = {};
+  // The vertices that the search leaves out.
+  BySide<std::vector<std::string>> ignored = {};
 };
 
 }  // namespace biclique

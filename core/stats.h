@@ -29,7 +29,7 @@ struct EngineStats {
   uint64_t signature_bytes = 0;
   uint64_t core_bytes = 0;
   uint64_t time_bytes = 0;
-  // The highest time that a graph with a window has seen.
+  // The highest time that a graph with times has seen.
   Time clock = kNoTime;
   // The groups do not fit the budget and are not kept, and why.
   bool suspended = false;

@@ -66,10 +66,10 @@ struct EdgeUpdate {
   std::string_view left;
   std::string_view right;
   Operation operation = Operation::kInsert;
-  Time time = kNoTime;  // Read only by a graph with a window.
+  Time time = kNoTime;  // Read only by a graph with times.
 };
 
-// An update that changes no edge, and moves the clock of a graph with a window up to `time`.
+// An update that changes no edge, and moves the clock of a graph with times up to `time`.
 constexpr EdgeUpdate ClockUpdate(Time time) { return {"", "", Operation::kDelete, time}; }
 
 struct TimedEdge {
@@ -150,7 +150,7 @@ struct Change {
   std::vector<Edge> deleted;
   GroupChange bicliques;
   GroupChange cliques;
-  // With a window: the edges that are new or have another time now, and how many of `deleted` ran
+  // With times: the edges that are new or have another time now, and how many of `deleted` ran
   // out of time.
   std::vector<TimedEdge> timed;
   uint64_t expired = 0;

@@ -114,6 +114,7 @@ void NamedGraph::Resolve(std::span<const EdgeUpdate> run, Resolved& resolved) {
     if (i + kAhead < run.size()) look_ahead(i + kAhead);
     if (left == kNoVertex || right == kNoVertex || left == right) continue;
     if (is_delete) resolved.deletes.push_back(resolved.edges.size());
+    if (resolved.times) resolved.times->push_back(is_delete ? kNoTime : run[i].time);
     const bool flipped = kind_ == Kind::kGeneral && left > right;
     resolved.edges.push_back(flipped ? PackKey(right, left) : PackKey(left, right));
   }

@@ -43,7 +43,8 @@ class NamedGraph {
   // The same in steps, for a batch that comes in runs: Resolve for each, then Conclude.
   struct Resolved {
     std::vector<uint64_t> edges;
-    std::vector<size_t> deletes;  // Positions in `edges`.
+    std::vector<size_t> deletes;                  // Positions in `edges`.
+    std::optional<std::vector<Time>> times = {};  // If set, it gets that of each of `edges`.
   };
   void Resolve(std::span<const EdgeUpdate> run, Resolved& resolved);
   void Conclude(Resolved resolved, Change& change) const;

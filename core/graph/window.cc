@@ -5,8 +5,21 @@
 #include "absl/strings/str_cat.h"
 #include "core/base/scratch.h"
 #include "core/base/sort.h"
+#include "core/base/status_macros.h"
 
 namespace biclique {
+
+absl::Status CheckTimed(std::span<const EdgeUpdate> batch) {
+  for (size_t i = 0; i < batch.size(); ++i) {
+    if (batch[i].operation == Operation::kInsert && batch[i].time == kNoTime) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "update ", i + 1,
+          " has no time, and in a graph with a window or --within every insert needs one; give it "
+          "in Unix seconds"));
+    }
+  }
+  return absl::OkStatus();
+}
 
 size_t Window::bytes() const {
   constexpr size_t kTreeEntry = 22;  // Nodes are about three quarters full.
@@ -15,16 +28,9 @@ size_t Window::bytes() const {
 
 absl::StatusOr<std::span<const EdgeUpdate>> Window::Prepare(std::span<const EdgeUpdate> batch) {
   next_clock_ = clock_;
-  for (size_t i = 0; i < batch.size(); ++i) {
-    if (batch[i].operation == Operation::kInsert && batch[i].time == kNoTime) {
-      return absl::InvalidArgumentError(
-          absl::StrCat("update ", i + 1,
-                       " has no time, and in a graph with a window every insert needs one; give it "
-                       "in Unix seconds"));
-    }
-    next_clock_ = std::max(next_clock_, batch[i].time);
-  }
-  const Time horizon = next_clock_ == kNoTime ? kNoTime : next_clock_ - length_;
+  BICLIQUE_TRY(CheckTimed(batch));
+  for (const EdgeUpdate& update : batch) next_clock_ = std::max(next_clock_, update.time);
+  const Time horizon = next_clock_ == kNoTime || length_ == 0 ? kNoTime : next_clock_ - length_;
 
   // The names are copied, since new vertices may move those in the labels.
   const auto live = by_time_.lower_bound({horizon + 1, 0});
@@ -54,7 +60,7 @@ absl::StatusOr<std::span<const EdgeUpdate>> Window::Prepare(std::span<const Edge
 }
 
 bool Window::Expires(Edge edge) const {
-  return Get(PackKey(edge.left, edge.right)) <= next_clock_ - length_;
+  return length_ != 0 && Get(PackKey(edge.left, edge.right)) <= next_clock_ - length_;
 }
 
 void Window::Commit(Change& change) {
@@ -97,14 +103,17 @@ bool Window::Set(Key key, Time time) {
     times_.erase(key);
   } else {
     times_[key] = time;
-    by_time_.insert({time, key});
+    if (length_ != 0) by_time_.insert({time, key});
   }
   return true;
 }
 
 std::vector<TimedEdge> Window::Edges() const {
   std::vector<TimedEdge> edges;
-  edges.reserve(by_time_.size());
+  edges.reserve(times_.size());
+  if (length_ == 0) {
+    for (const auto& [key, time] : times_) edges.push_back({{HighHalf(key), LowHalf(key)}, time});
+  }
   for (const auto& [time, key] : by_time_) edges.push_back({{HighHalf(key), LowHalf(key)}, time});
   return edges;
 }

@@ -1,4 +1,4 @@
-// The times of the edges of a graph with a sliding window.
+// The times of the edges of a graph, and the sliding window that it may have.
 #pragma once
 
 #include <span>
@@ -14,11 +14,14 @@
 
 namespace biclique {
 
+// INVALID_ARGUMENT if an insert has no time.
+absl::Status CheckTimed(std::span<const EdgeUpdate> batch);
+
 // Turns expiry into ordinary deletes, so that no index knows of time. A batch takes Prepare and,
 // only if it is accepted, Commit.
 class Window {
  public:
-  // `named` must outlive the window.
+  // `named` must outlive the window. With a length of zero, nothing expires.
   Window(const NamedGraph& named, Kind kind, Time length)
       : named_(named), kind_(kind), length_(length) {}
 
@@ -35,7 +38,7 @@ class Window {
   // Call it once the prepared updates are in the graph. Completes `change`.
   void Commit(Change& change);
 
-  // Oldest first.
+  // Oldest first, if there is a length.
   std::vector<TimedEdge> Edges() const;
 
   void Save(ArchiveWriter& out) const;

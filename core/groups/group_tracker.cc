@@ -78,6 +78,9 @@ bool GroupTracker::Inherit(const Tracker& former) {
   others_aside.track = groups->options_.track;
   others_aside.track.bicliques = options_.track.bicliques;
   others_aside.track.cliques = options_.track.cliques;
+  others_aside.within = groups->options_.within;
+  others_aside.keep_rings = groups->options_.keep_rings;
+  others_aside.side_names = groups->options_.side_names;
   if (others_aside != groups->options_) return false;
   reason_ = groups->reason_;
   pace_ = groups->pace_;

@@ -6,8 +6,12 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
+#include <vector>
 
+#include "absl/container/flat_hash_set.h"
 #include "core/graph/image.h"
+#include "core/options.h"
 #include "core/results.h"
 
 namespace biclique::rings {
@@ -17,11 +21,59 @@ inline constexpr double kLeastScore = 1;
 // Of two blocks that overlap by more, only one is a ring.
 inline constexpr double kMostOverlap = 0.25;
 
-// One state of a graph, and the sizes that its rings must have.
+class Timeline;
+
+// The names of the vertices that a search leaves out.
+using IgnoredNames = BySide<absl::flat_hash_set<std::string>>;
+
+// From the first to the last time, both included.
+struct Period {
+  Time first = -kSecond * 4'000'000'000'000;
+  Time last = kSecond * 4'000'000'000'000;
+};
+
+// Where a fit begins: at a right vertex and, unless the width is zero, in one period of it.
+struct Start {
+  VertexId seed;
+  Time width = 0;
+  Time from = 0;
+};
+
+// One state of a graph, and what its rings must be like.
+//
+// A general graph is searched as a bipartite one that has each vertex on both sides, joined to
+// itself and to its neighbours. A fit ends by putting all its members on both sides.
 struct Scene {
   std::shared_ptr<const GraphImage> image;
   BySide<uint64_t> vertices;
   MinSizes min;
+  bool general = false;
+  std::vector<Time> widths = {0};  // In rising order. Zero is the search without times.
+  size_t kept_rings = GraphOptions::kDefaultKeptRings;
+  std::shared_ptr<const Timeline> times = nullptr;  // Null unless the graph has times.
+  absl::flat_hash_set<VertexId> ignored = {};
+
+  // `image` is left null.
+  static Scene For(const GraphOptions& options, BySide<uint64_t> vertices);
+  void Ignore(const IgnoredNames& names);
+
+  bool Ignores(VertexId vertex) const { return !ignored.empty() && ignored.contains(vertex); }
+  // The one of `widths` that is most like this one.
+  Time NearestWidth(Time width) const;
+  // The edges of the bipartite graph that is searched.
+  uint64_t edges() const {
+    return general ? (2 * graph().edges()) + vertices.left() : graph().edges();
+  }
+  // Those of `neighbors` that a fit starts from.
+  std::vector<VertexId> Telling(Vertices neighbors) const;
+  // Ends a fit: sorts the sides, and joins them in a general graph.
+  void Settle(VertexSets& members) const;
+  Signature SignatureOf(const VertexSets& members) const {
+    return SumOfKeys(image->labels.keys(), members.left()) +
+           SumOfKeys(image->labels.keys(), members.right());
+  }
+  // Of a ring in time, whose targets are each named by one edge.
+  double TimedScore(double gain, size_t accounts, size_t targets) const;
 
   const Graph& graph() const { return image->graph; }
   // Orders vertices by their names alone, whatever their ids and the graph's secret.
@@ -40,6 +92,9 @@ struct Block {
   VertexSets members = {};  // Each side in rising order, unless it is being fitted.
   double excess = 0;        // The density beyond chance.
   double score = 0;
+  Time within = 0;  // As in Ring.
+  // Its edges are hardly closer in time than chance would have them, so it is no ring in time.
+  bool untimely = false;
 
   size_t size() const { return members.left().size() + members.right().size(); }
 };
@@ -56,7 +111,7 @@ class Model {
   // That side has `size` vertices, whose degrees sum to `volume`.
   Model(const Scene& scene, size_t size, uint64_t volume)
       : size_(static_cast<double>(size)),
-        rate_(static_cast<double>(volume) / (static_cast<double>(scene.graph().edges()) * size_)) {}
+        rate_(static_cast<double>(volume) / (static_cast<double>(scene.edges()) * size_)) {}
 
   // The probability of each edge of a vertex, by chance alone.
   double Chance(uint32_t degree) const { return -std::expm1(-rate_ * degree); }
@@ -107,6 +162,9 @@ struct Rating {
 // Of the block with these left vertices, and a right side of that size and volume.
 Rating Rate(const Scene& scene, std::span<const Degrees> left, size_t right_size,
             uint64_t right_volume);
+
+// Of a set of vertices of a general graph.
+Rating RateSet(const Scene& scene, std::span<const Degrees> members);
 
 // The shares of the smaller left and the smaller right side that both have, multiplied.
 double Overlap(const VertexSets& a, const VertexSets& b);

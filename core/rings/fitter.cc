@@ -9,19 +9,19 @@ namespace biclique::rings {
 namespace {
 
 constexpr int kMostRounds = 16;
+constexpr size_t kMostLopsided = 10;
 // A seed's neighbours are mostly not in its ring, so the first choice keeps only the likeliest.
 constexpr size_t kFirstColumns = 100;
-// The edges that are read to start from one seed. This bounds what a hub can cost.
-constexpr uint64_t kStartVolume = 16'000;
-
-Signature SignatureOf(const Scene& scene, Vertices side) {
-  return SumOfKeys(scene.image->labels.keys(), side);
-}
 
 }  // namespace
 
 Fitter::Fitter(const Scene& scene)
-    : scene_(scene), hits_(scene.graph().size()), degrees_(hits_.size()) {}
+    : scene_(scene),
+      loops_(scene.general ? 1 : 0),
+      hits_(scene.graph().size()),
+      degrees_(hits_.size()) {
+  if (scene.widths.back() != 0) timed_.emplace(scene);
+}
 
 void Fitter::Count(Vertices side) {
   const Graph& graph = scene_.graph();
@@ -35,20 +35,22 @@ void Fitter::Count(Vertices side) {
   for (const VertexId vertex : side) {
     const Vertices neighbors = graph.Neighbors(vertex);
     PrefetchLine(neighbors.data());
-    volume_ += neighbors.size();
+    volume_ += neighbors.size() + loops_;
   }
   room_.resize(std::max<size_t>(room_.size(), std::min<size_t>(volume_ / 2, graph.size()) + 1));
 
   const uint32_t base = base_;
   uint32_t* const hits = hits_.data();
   VertexId* end = room_.data();
+  const auto hit = [&](VertexId vertex) {
+    const uint32_t before = std::max(hits[vertex], base);
+    hits[vertex] = before + 1;
+    *end = vertex;
+    end += before == base + 1 ? 1 : 0;
+  };
   for (const VertexId vertex : side) {
-    for (const VertexId neighbor : graph.Neighbors(vertex)) {
-      const uint32_t before = std::max(hits[neighbor], base);
-      hits[neighbor] = before + 1;
-      *end = neighbor;
-      end += before == base + 1 ? 1 : 0;
-    }
+    for (const VertexId neighbor : graph.Neighbors(vertex)) hit(neighbor);
+    if (loops_ != 0) hit(vertex);
   }
   touched_ = {room_.data(), end};
   work_ += (2 * volume_) + (20 * side.size());
@@ -69,12 +71,13 @@ bool Fitter::Choose(Block& block, Side side, size_t most, Vertices favoured) {
     double& bound = degree_bounds_[inside];
     if (bound < 0) bound = model.DegreeBound(inside, least);
     uint32_t& degree = degrees_[vertex];
-    if (degree == 0) degree = scene_.graph().Degree(vertex);
+    if (degree == 0) degree = scene_.graph().Degree(vertex) + loops_;
     passing_[passed] = vertex;
     passed += degree < bound ? 1 : 0;
   }
   candidates_.clear();
   for (const VertexId vertex : Vertices(passing_).first(passed)) {
+    if (scene_.Ignores(vertex)) continue;
     const Degrees own = {hits_[vertex] - base_, degrees_[vertex]};
     const double chance = model.Chance(own.all);
     candidates_.push_back({vertex, own, chance, model.Gain(own.inside, chance)});
@@ -116,65 +119,47 @@ bool Fitter::Choose(Block& block, Side side, size_t most, Vertices favoured) {
   return true;
 }
 
+Rating Fitter::RateCounted(Vertices left) const {
+  std::vector<Degrees> degrees(left.size());
+  std::ranges::transform(left, degrees.begin(),
+                         [this](VertexId vertex) { return DegreesOf(vertex); });
+  return scene_.general ? RateSet(scene_, degrees) : Rate(scene_, degrees, counted_, volume_);
+}
+
 Fitter::Outcome Fitter::Converge(Block& block, size_t most_at_first, const VertexSets& favoured,
                                  Futile futile) {
+  const auto gives_up = [&] {
+    // In a general graph, a few vertices with a crowd round them are a star, and not one set.
+    const auto [few, many] =
+        std::minmax({block.members.left().size(), block.members.right().size()});
+    return (scene_.general && many > kMostLopsided * few) || futile(block);
+  };
   // A fit that swings between two states ends too.
-  std::vector<Signature> seen = {SignatureOf(scene_, block.members.left()) +
-                                 SignatureOf(scene_, block.members.right())};
+  std::vector<Signature> seen = {scene_.SignatureOf(block.members)};
   for (int round = 1;; ++round) {
     if (!Choose(block, Side::kRight, round == 1 ? most_at_first : SIZE_MAX, favoured.right())) {
       return Outcome::kEmpty;
     }
-    if (futile(block)) return Outcome::kFutile;
+    if (gives_up()) return Outcome::kFutile;
     Count(block.members.right());
     if (!Choose(block, Side::kLeft, SIZE_MAX, favoured.left())) return Outcome::kEmpty;
-    if (futile(block)) return Outcome::kFutile;
-    const Signature state =
-        SignatureOf(scene_, block.members.left()) + SignatureOf(scene_, block.members.right());
+    if (gives_up()) return Outcome::kFutile;
+    const Signature state = scene_.SignatureOf(block.members);
     if (round == kMostRounds || std::ranges::count(seen, state) > 0) break;
     seen.push_back(state);
     Count(block.members.left());
   }
-  std::vector<Degrees> left(candidates_.size());
-  std::ranges::transform(candidates_, left.begin(), &Candidate::degrees);
-  const Rating rating = Rate(scene_, left, counted_, volume_);
+  scene_.Settle(block.members);
+  if (scene_.general) Count(block.members.right());
+  const Rating rating = RateCounted(block.members.left());
   block.excess = rating.excess;
   block.score = rating.score;
-  for (auto& side : block.members.values) std::ranges::sort(side);
   return Outcome::kFitted;
 }
 
-// The neighbours with the fewest edges say the most, and cost the least.
-std::vector<VertexId> Fitter::StartOf(VertexId seed) const {
-  const Graph& graph = scene_.graph();
-  std::vector<VertexId> start;
-  uint64_t volume = 0;
-  for (const VertexId vertex : graph.Neighbors(seed)) {
-    const uint32_t degree = graph.Degree(vertex);
-    if (degree < 2 || degree > kStartVolume) continue;
-    start.push_back(vertex);
-    volume += degree;
-  }
-  if (volume <= kStartVolume) return start;
-  std::vector<std::tuple<uint32_t, uint64_t, VertexId>> ranked;
-  ranked.reserve(start.size());
-  for (const VertexId vertex : start) {
-    ranked.emplace_back(graph.Degree(vertex), scene_.Rank(vertex), vertex);
-  }
-  std::ranges::sort(ranked);
-  constexpr size_t kFewest = 8;
-  start.clear();
-  volume = 0;
-  for (const auto& [degree, rank, vertex] : ranked) {
-    volume += degree;
-    if (volume > kStartVolume && start.size() >= kFewest) break;
-    start.push_back(vertex);
-  }
-  return start;
-}
-
 std::optional<Block> Fitter::Grow(VertexId seed, Futile futile) {
-  const std::vector<VertexId> start = StartOf(seed);
+  std::vector<VertexId> start = scene_.Telling(scene_.graph().Neighbors(seed));
+  if (scene_.general) start.push_back(seed);
   if (start.size() < 2) return std::nullopt;
   for (const double excess : {0.3, 0.1}) {
     Block block = {.members = {{start, {}}}, .excess = excess};
@@ -186,8 +171,13 @@ std::optional<Block> Fitter::Grow(VertexId seed, Futile futile) {
   return std::nullopt;
 }
 
+std::optional<Block> Fitter::Grow(const Start& start, Futile futile) {
+  return start.width == 0 ? Grow(start.seed, futile) : timed_->Grow(start, futile);
+}
+
 std::optional<Block> Fitter::Refit(const Block& block) {
   if (block.members.left().size() < 2) return std::nullopt;
+  if (block.within != 0) return timed_->Refit(block);
   Block fitted = block;
   Count(block.members.left());
   const Outcome outcome =
@@ -196,20 +186,60 @@ std::optional<Block> Fitter::Refit(const Block& block) {
 }
 
 Ring Fitter::Describe(const VertexSets& members) {
-  Ring ring;
+  Ring ring = {.one_set = scene_.general};
   for (const Side side : kSides) {
+    if (scene_.general && side == Side::kRight) break;
     Count(members[Opposite(side)]);
     std::vector<RingMember>& named = ring.members[side];
     named.reserve(members[side].size());
     for (const VertexId vertex : members[side]) {
-      named.push_back({std::string(scene_.image->labels.Name(vertex)), Inside(vertex),
-                       scene_.graph().Degree(vertex) - Inside(vertex)});
+      const auto [inside, all] = DegreesOf(vertex);
+      named.push_back({std::string(scene_.image->labels.Name(vertex)), inside, all - inside});
     }
     std::ranges::sort(named, [](const RingMember& a, const RingMember& b) {
       return std::tie(b.inside, a.name) < std::tie(a.inside, b.name);
     });
   }
   Rescore(scene_, ring);
+  if (scene_.times != nullptr) AddTimes(members, ring);
+  return ring;
+}
+
+void Fitter::AddTimes(const VertexSets& members, Ring& ring) {
+  // From the side with fewer edges, which was counted last if it is the left one.
+  uint64_t volume = 0;
+  for (const VertexId vertex : members.right()) volume += scene_.graph().Degree(vertex);
+  const Side side = volume < volume_ ? Side::kRight : Side::kLeft;
+  work_ += 10 * std::min(volume, volume_);
+  for (const VertexId vertex : members[side]) {
+    for (const Stamp& stamp : scene_.times->Of(vertex)) {
+      if (!Contains(members[Opposite(side)], stamp.other)) continue;
+      if (ring.first_time == kNoTime || stamp.time() < ring.first_time)
+        ring.first_time = stamp.time();
+      ring.last_time = std::max(ring.last_time, stamp.time());
+    }
+  }
+}
+
+Ring Fitter::Describe(Block& block) {
+  Ring ring = Describe(block.members);
+  if (block.within == 0) {
+    const Rating rating = Rescore(scene_, ring);
+    block.excess = rating.excess;
+    block.score = rating.score;
+    return ring;
+  }
+  timed_->Rate(block);
+  ring.within = block.within;
+  ring.score = block.score;
+  ring.timely_edges =
+      timed_->timely_edges() / (1 + loops_);  // A general graph has each from both ends.
+  const Side side = scene_.general ? Side::kLeft : Side::kRight;
+  const auto starts = timed_->PeriodStarts();
+  for (RingMember& target : ring.members[side]) {
+    const auto start = starts.find(*scene_.image->Find(side, target.name));
+    if (start != starts.end()) target.period_start = start->second;
+  }
   return ring;
 }
 
@@ -221,10 +251,11 @@ Rating Rescore(const Scene& scene, Ring& ring) {
   }
   uint64_t volume = 0;
   for (const RingMember& one : ring.members.right()) volume += one.inside + one.outside;
-  const Rating rating = Rate(scene, left, ring.members.right().size(), volume);
+  const Rating rating =
+      scene.general ? RateSet(scene, left) : Rate(scene, left, ring.members.right().size(), volume);
   ring.edges = rating.edges;
   ring.expected_edges = rating.expected;
-  ring.score = rating.score;
+  if (ring.within == 0) ring.score = rating.score;
   return rating;
 }
 

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
+#include "core/rings/internal/overlap_index.h"
 
 namespace biclique::rings {
 namespace {
@@ -44,6 +45,14 @@ bool IsNews(const Ring& told, const Ring& ring) {
          static_cast<double>(differing) >= kChangedMembers * static_cast<double>(told.size());
 }
 
+Block BlockOf(const Ring& ring, const Scene& scene) {
+  Block block = {.members = MembersOf(ring, *scene.image),
+                 .within = scene.NearestWidth(ring.within)};
+  for (auto& side : block.members.values)
+    std::erase_if(side, [&](VertexId vertex) { return scene.Ignores(vertex); });
+  return block;
+}
+
 }  // namespace
 
 VertexSets MembersOf(const Ring& ring, const GraphImage& image) {
@@ -54,6 +63,7 @@ VertexSets MembersOf(const Ring& ring, const GraphImage& image) {
     }
     std::ranges::sort(members[side]);
   }
+  if (ring.one_set) members.right() = members.left();
   return members;
 }
 
@@ -61,7 +71,8 @@ RingBook RingBook::From(RingMemory memory, const Scene& scene, uint64_t revision
   Fitter fitter(scene);
   std::vector<std::pair<Ring, Ring*>> counted;
   for (Ring& told : memory.announced) {
-    Ring ring = fitter.Describe(MembersOf(told, *scene.image));
+    Block block = BlockOf(told, scene);
+    Ring ring = fitter.Describe(block);
     ring.id = told.id;
     ring.peak_score = told.peak_score;
     counted.emplace_back(std::move(ring), &told);
@@ -102,9 +113,9 @@ BookKeeper::BookKeeper(const RingBook& book, const Scene& scene, Fitter& fitter,
                        absl::FunctionRef<bool(VertexId)> changed)
     : book_(book), scene_(scene), fitter_(fitter), endings_(book.rings->size()) {
   for (const Ring& ring : *book.rings) {
-    const VertexSets& members = members_.emplace_back(MembersOf(ring, *scene.image));
-    Carry(members_.size() - 1, members.left().size() + members.right().size() < ring.size() ||
-                                   std::ranges::any_of(members.left(), changed) ||
+    const VertexSets& members = members_.emplace_back(BlockOf(ring, scene).members);
+    const size_t size = members.left().size() + (scene.general ? 0 : members.right().size());
+    Carry(members_.size() - 1, size < ring.size() || std::ranges::any_of(members.left(), changed) ||
                                    std::ranges::any_of(members.right(), changed));
   }
 }
@@ -113,11 +124,19 @@ void BookKeeper::Carry(size_t place, bool changed) {
   const auto holds = [&](const Block& block) {
     return block.score > 0 && scene_.IsLargeEnough(block.members);
   };
-  Ring ring = changed ? fitter_.Describe(members_[place]) : (*book_.rings)[place];
-  const Rating rating = Rescore(scene_, ring);
-  Block same = {members_[place], rating.excess, rating.score};
+  Ring ring = (*book_.rings)[place];
+  Block same = {.members = members_[place], .within = scene_.NearestWidth(ring.within)};
+  // The score of a ring in time also depends on the edges of others in its periods.
+  if (changed || same.within != 0) {
+    ring = fitter_.Describe(same);
+  } else {
+    const Rating rating = Rescore(scene_, ring);
+    same.excess = rating.excess;
+    same.score = rating.score;
+  }
   std::optional<Block> fitted = changed ? fitter_.Refit(same) : std::nullopt;
-  if (fitted && holds(*fitted) && fitted->members.values != same.members.values &&
+  if (fitted && holds(*fitted) &&
+      (fitted->members.values != same.members.values || fitted->score > same.score * kOpenWeight) &&
       Overlap(fitted->members, same.members) > kMostOverlap) {
     entries_.push_back({*std::move(fitted), kOpenWeight, place});
   } else if (holds(same)) {
@@ -145,12 +164,15 @@ std::vector<BookKeeper::Entry*> BookKeeper::Select() {
   std::ranges::stable_sort(entries_, std::greater(),
                            [](const Entry& entry) { return entry.weight * entry.block.score; });
   std::vector<Entry*> kept;
+  OverlapIndex<const Entry*> index;
   for (Entry& entry : entries_) {
     const auto excludes = [&](const Entry* better) {
       return Overlap(entry.block.members, better->block.members) >
              (entry.owner && better->owner ? kMergingOverlap : kMostOverlap);
     };
-    if (std::ranges::none_of(kept, excludes)) kept.push_back(&entry);
+    if (std::ranges::any_of(index.Near(entry.block.members), excludes)) continue;
+    kept.push_back(&entry);
+    index.Add(entry.block.members, &entry);
   }
   return kept;
 }
@@ -197,7 +219,7 @@ void BookKeeper::DropLowRanks(std::vector<Entry*>& kept, RingBook& next) {
   std::ranges::stable_sort(kept, std::greater(), [](Entry* entry) { return entry->block.score; });
   std::vector<Entry*> staying;
   for (Entry* entry : kept) {
-    if (staying.size() < (entry->owner ? kMostRings : kOpeningRanks)) {
+    if (staying.size() < Scaled(entry->owner ? kMostRings : kOpeningRanks, scene_)) {
       staying.push_back(entry);
       continue;
     }
@@ -210,25 +232,27 @@ void BookKeeper::DropLowRanks(std::vector<Entry*>& kept, RingBook& next) {
 RingBook BookKeeper::Finish(uint64_t revision, std::vector<RingEvent>& events) {
   const std::vector<Ring>& old = *book_.rings;
   std::vector<Entry*> kept = Select();
-  const auto is_kept = [&](size_t place) {
-    return std::ranges::count(kept, std::optional(place), &Entry::owner) > 0;
+  const auto orphans = [&] {
+    std::vector<size_t> places(old.size());
+    std::iota(places.begin(), places.end(), 0);
+    for (const Entry* entry : kept) {
+      if (entry->owner) places[*entry->owner] = SIZE_MAX;
+    }
+    std::erase(places, SIZE_MAX);
+    return places;
   };
-  std::vector<size_t> orphans(old.size());
-  std::iota(orphans.begin(), orphans.end(), 0);
-  std::erase_if(orphans, is_kept);
-  for (const size_t place : orphans) Succeed(place, kept);
+  for (const size_t place : orphans()) Succeed(place, kept);
 
   RingBook next = book_;
   next.revision = revision;
   next.announced.clear();
   DropLowRanks(kept, next);
   for (Entry* entry : kept) {
-    if (!entry->ring) entry->ring = fitter_.Describe(entry->block.members);
+    if (!entry->ring) entry->ring = fitter_.Describe(entry->block);
     entry->ring->id = entry->owner ? old[*entry->owner].id : ++next.last_id;
   }
 
-  for (size_t place = 0; place < old.size(); ++place) {
-    if (is_kept(place)) continue;
+  for (const size_t place : orphans()) {
     const auto [reason, successor] = endings_[place];
     const bool merges = std::ranges::count(kept, successor) > 0;
     events.push_back({RingEvent::Kind::kClosed, old[place], book_.revision, ++next.last_sequence,

@@ -12,9 +12,13 @@
 
 namespace biclique::rings {
 
-// A ring opens if it ranks above the first of these, and is displaced at the second.
+// A ring opens if it ranks above the first of these, and is displaced at the second. Both grow with
+// Scene::kept_rings.
 inline constexpr size_t kOpeningRanks = 110;
 inline constexpr size_t kMostRings = 200;
+inline size_t Scaled(size_t ranks, const Scene& scene) {
+  return ranks * scene.kept_rings / GraphOptions::kDefaultKeptRings;
+}
 
 // The open rings of one state.
 struct RingBook {
@@ -33,7 +37,7 @@ struct RingBook {
   void CloseAll(RingEvent::Reason reason, std::vector<RingEvent>& events);
 };
 
-// Those of the ring's members that still have an edge.
+// Those of the ring's members that still have an edge. A ring of one set has them on both sides.
 VertexSets MembersOf(const Ring& ring, const GraphImage& image);
 
 // Takes a book from one state to a later one.

@@ -8,11 +8,7 @@
 namespace biclique::rings {
 namespace {
 
-constexpr uint64_t kLikeliestSteps = 30'000'000;
 constexpr size_t kMostLikeliest = 4096;
-constexpr uint64_t kSweepSteps = 40'000'000;
-// While the graph is quiet, nothing waits for the next round.
-constexpr uint64_t kQuietSweepSteps = 150'000'000;
 constexpr uint64_t kDriftShare = 50;
 constexpr uint64_t kSlightDriftShare = 2000;
 
@@ -35,13 +31,17 @@ std::vector<VertexId> RingFollower::Likeliest(const Scene& scene, size_t most) {
 }
 
 absl::Status RingFollower::GrowLikeliest(const Scene& scene, const Execution& execution,
-                                         BookKeeper& keeper) {
+                                         uint64_t steps, BookKeeper& keeper) {
   if (seeds_.empty()) return absl::OkStatus();
-  RingSearch search(scene, Likeliest(scene, kMostLikeliest));
+  RingSearch search(scene, Likeliest(scene, kMostLikeliest), periods_);
   for (const Block& block : keeper.Standing()) search.Know(block);
-  BICLIQUE_TRY(search.Advance(execution, kLikeliestSteps));
-  for (const VertexId seed : search.finished()) seeds_.erase(seed);
-  for (Block& block : search.Best(kOpeningRanks)) {
+  BICLIQUE_TRY(search.Advance(execution, steps));
+  work_ += search.work();
+  for (const VertexId seed : search.finished()) {
+    seeds_.erase(seed);
+    periods_.erase(seed);
+  }
+  for (Block& block : search.Best(Scaled(kOpeningRanks, scene))) {
     keeper.Offer(std::move(block), /*from_scratch=*/false);
   }
   return absl::OkStatus();
@@ -49,8 +49,10 @@ absl::Status RingFollower::GrowLikeliest(const Scene& scene, const Execution& ex
 
 void RingFollower::StartSweep(const Scene& scene, uint64_t revision, const BookKeeper& keeper) {
   sweeps_all_ = std::exchange(wants_all_, false);
+  if (sweeps_all_) periods_.clear();
   sweep_ = std::make_unique<RingSearch>(scene,
-                                        sweeps_all_ ? AllSeeds(scene) : Likeliest(scene, SIZE_MAX));
+                                        sweeps_all_ ? AllSeeds(scene) : Likeliest(scene, SIZE_MAX),
+                                        std::exchange(periods_, {}));
   sweep_revision_ = revision;
   seeds_.clear();
   if (sweeps_all_) {
@@ -62,8 +64,8 @@ void RingFollower::StartSweep(const Scene& scene, uint64_t revision, const BookK
 
 void RingFollower::FinishSweep(const Scene& scene, Fitter& fitter, BookKeeper& keeper) {
   const GraphImage& then = *sweep_->scene().image;
-  const bool current = &then == scene.image.get();
-  for (Block& block : sweep_->Best(kOpeningRanks + 1)) {
+  const bool current = &then == scene.image.get() && sweep_->scene().times == scene.times;
+  for (Block& block : sweep_->Best(Scaled(kOpeningRanks, scene) + 1)) {
     if (current) {
       keeper.Offer(std::move(block), sweeps_all_);
       continue;
@@ -71,9 +73,8 @@ void RingFollower::FinishSweep(const Scene& scene, Fitter& fitter, BookKeeper& k
     for (const Side side : kSides) {
       std::vector<VertexId> members;
       for (const VertexId former : block.members[side]) {
-        if (const auto now = scene.image->Find(side, then.labels.Name(former))) {
-          members.push_back(*now);
-        }
+        const auto now = scene.image->Find(then.graph.side(former), then.labels.Name(former));
+        if (now && !scene.Ignores(*now)) members.push_back(*now);
       }
       std::ranges::sort(members);
       block.members[side] = std::move(members);
@@ -87,15 +88,29 @@ void RingFollower::FinishSweep(const Scene& scene, Fitter& fitter, BookKeeper& k
   sweep_ = nullptr;
 }
 
+void RingFollower::NoteSeed(VertexId seed, Time time) {
+  ++seeds_[seed];
+  if (time == kNoTime) return;
+  Period& period = periods_.try_emplace(seed, Period{time, time}).first->second;
+  period = {std::min(period.first, time), std::max(period.last, time)};
+}
+
 absl::Status RingFollower::Round(const Scene& scene, uint64_t revision, const Changes& changes,
                                  const Execution& execution, RingBook& book,
-                                 std::vector<RingEvent>& events) {
+                                 std::vector<RingEvent>& events, const RoundSteps& steps) {
   absl::flat_hash_set<VertexId> changed;
-  for (const Edge edge : changes.edges) {
+  const auto note = [&](Edge edge, Time time) {
     changed.insert({edge.left, edge.right});
-    ++seeds_[edge.right];
+    ++drift_;
+    // No ring in time begins with a delete.
+    if (time == kNoTime && scene.widths.front() != 0) return;
+    NoteSeed(edge.right, time);
+    if (scene.general) NoteSeed(edge.left, time);
+  };
+  for (const Edge edge : changes.edges) note(edge, kNoTime);
+  if (!changes.everything) {
+    for (const auto& [edge, time] : changes.timed) note(edge, time);
   }
-  drift_ += changes.edges.size();
   const bool pauses = std::exchange(wants_pause_, false) && !changes.any();
   wants_all_ =
       wants_all_ || pauses || changes.everything || kDriftShare * drift_ > scene.graph().edges();
@@ -104,17 +119,20 @@ absl::Status RingFollower::Round(const Scene& scene, uint64_t revision, const Ch
   BookKeeper keeper(book, scene, fitter, [&](VertexId vertex) {
     return changes.everything || changed.contains(vertex);
   });
-  BICLIQUE_TRY(GrowLikeliest(scene, execution, keeper));
+  BICLIQUE_TRY(GrowLikeliest(scene, execution, steps.likeliest, keeper));
   if (sweep_ == nullptr && busy()) StartSweep(scene, revision, keeper);
   if (sweep_ != nullptr) {
-    BICLIQUE_TRY(sweep_->Advance(execution, changes.any() ? kSweepSteps : kQuietSweepSteps));
+    const uint64_t before = sweep_->work();
+    BICLIQUE_TRY(sweep_->Advance(execution, changes.any() ? steps.sweep : steps.quiet_sweep));
+    work_ += sweep_->work() - before;
     if (sweep_->done()) FinishSweep(scene, fitter, keeper);
   }
   book = keeper.Finish(revision, events);
+  work_ += fitter.work();
 
   // Only a sweep finds the rings that were turned down.
-  constexpr size_t kPromisedRings = 100;
-  if (book.rings->size() < kPromisedRings && std::exchange(book.crowded, false)) wants_all_ = true;
+  if (book.rings->size() < scene.kept_rings && std::exchange(book.crowded, false))
+    wants_all_ = true;
   if (!busy()) searched_revision_ = outrun_ ? last_revision_ : revision;
   wants_pause_ = outrun_ && sweep_ == nullptr;
   last_revision_ = revision;

@@ -21,8 +21,17 @@ namespace biclique::rings {
 struct Changes {
   std::vector<Edge> edges;
   bool everything = false;  // `edges` is incomplete.
+  // In a graph with times, in their order. kNoTime deletes an edge. With `everything`, all edges.
+  std::vector<TimedEdge> timed = {};
 
-  bool any() const { return everything || !edges.empty(); }
+  bool any() const { return everything || !edges.empty() || !timed.empty(); }
+};
+
+// The steps that one round may take to grow the likeliest seeds, and to sweep.
+struct RoundSteps {
+  uint64_t likeliest = 30'000'000;
+  uint64_t sweep = 40'000'000;
+  uint64_t quiet_sweep = 150'000'000;  // Without changes, nothing waits for the next round.
 };
 
 // Not thread-safe.
@@ -30,7 +39,10 @@ class RingFollower {
  public:
   // Brings `book` to the state of `scene`. After a failure, neither is usable.
   absl::Status Round(const Scene& scene, uint64_t revision, const Changes& changes,
-                     const Execution& execution, RingBook& book, std::vector<RingEvent>& events);
+                     const Execution& execution, RingBook& book, std::vector<RingEvent>& events,
+                     const RoundSteps& steps = {});
+  // The steps of all rounds so far.
+  uint64_t work() const { return work_; }
 
   // As in RingList.
   std::optional<uint64_t> searched_revision() const { return searched_revision_; }
@@ -44,12 +56,16 @@ class RingFollower {
  private:
   // Of `seeds_`, from which it drops those that can start no ring.
   std::vector<VertexId> Likeliest(const Scene& scene, size_t most);
-  absl::Status GrowLikeliest(const Scene& scene, const Execution& execution, BookKeeper& keeper);
+  absl::Status GrowLikeliest(const Scene& scene, const Execution& execution, uint64_t steps,
+                             BookKeeper& keeper);
+  void NoteSeed(VertexId seed, Time time);
   void StartSweep(const Scene& scene, uint64_t revision, const BookKeeper& keeper);
   void FinishSweep(const Scene& scene, Fitter& fitter, BookKeeper& keeper);
 
   absl::flat_hash_map<VertexId, uint32_t> seeds_;  // With their changes since they were last grown.
-  uint64_t drift_ = 0;                             // Changes since the last sweep of all seeds.
+  absl::flat_hash_map<VertexId, Period> periods_;  // The times of those changes.
+  uint64_t work_ = 0;
+  uint64_t drift_ = 0;  // Changes since the last sweep of all seeds.
   bool wants_all_ = true;
   // The last sweep of all seeds was outrun by a stream, so another is due when that pauses.
   bool outrun_ = false;

@@ -6,6 +6,7 @@
 #include "core/base/meter.h"
 #include "core/base/status_macros.h"
 #include "core/base/workers.h"
+#include "core/rings/internal/overlap_index.h"
 
 namespace biclique::rings {
 namespace {
@@ -29,8 +30,9 @@ constexpr size_t kMostTightSize = 128;
 
 bool IsSeed(const Scene& scene, VertexId vertex) {
   const Graph& graph = scene.graph();
-  return vertex < graph.size() && graph.side(vertex) == Side::kRight &&
-         graph.Degree(vertex) >= std::max(scene.min.left(), 2U);
+  return vertex < graph.size() && (scene.general || graph.side(vertex) == Side::kRight) &&
+         graph.Degree(vertex) >= std::max(scene.min.left() - (scene.general ? 1 : 0), 2U) &&
+         !scene.Ignores(vertex);
 }
 
 std::vector<VertexId> AllSeeds(const Scene& scene) {
@@ -58,7 +60,9 @@ bool RingSearch::IsCovered(const Block& block, std::vector<uint32_t>& challenged
     const Block& known = known_[*run].block;
     const bool stands_out = block.score >= kChallengedScore && block.size() <= kMostTightSize &&
                             3 * block.size() < known.size();
-    if (!stands_out && static_cast<double>(end - run) >= needed &&
+    // A tight ring may begin inside one of a greater width.
+    const bool narrower = block.members.right().size() == 1 && block.within < known.within;
+    if (!stands_out && !narrower && static_cast<double>(end - run) >= needed &&
         block.score <= std::max(known.score, kClearlyBetter * known.score) &&
         Containment(block.members, known.members) >= kCovered) {
       if (known_[*run].challenges_left <= 0) return true;
@@ -102,12 +106,34 @@ void RingSearch::ForgetTheWorse() {
   for (uint32_t number = 0; number < known_.size(); ++number) Index(number);
 }
 
-RingSearch::Grown RingSearch::Grow(VertexId seed, Fitter& fitter) const {
+std::vector<Start> RingSearch::NextWave() {
+  const size_t size = std::clamp(grown_ / 8, kSmallestWave, kLargestWave);
+  std::vector<Start> wave;
+  while (wave.size() < size && !done()) {
+    if (!starts_.empty()) {
+      wave.push_back(starts_.back());
+      starts_.pop_back();
+      continue;
+    }
+    const VertexId seed = seeds_[next_++];
+    if (scene_.widths.back() != 0) {
+      const auto changed = changed_.find(seed);
+      AppendStarts(scene_, seed, changed != changed_.end() ? changed->second : Period(), starts_);
+    }
+    if (scene_.widths.front() == 0) starts_.push_back({seed});
+    std::ranges::reverse(starts_);
+  }
+  grown_ += wave.size();
+  return wave;
+}
+
+RingSearch::Grown RingSearch::Grow(const Start& start, Fitter& fitter) const {
   Block best = {.score = -HUGE_VAL};
   size_t last_size = 0;
   Grown grown;
-  grown.fitted = fitter.Grow(seed, [&](const Block& block) {
+  grown.fitted = fitter.Grow(start, [&](const Block& block) {
     if (IsCovered(block, grown.challenged)) return true;
+    if (block.members.right().size() < 2) return false;
     if (block.score > best.score) best = block;
     last_size = block.size();
     return false;
@@ -132,25 +158,26 @@ absl::Status RingSearch::Advance(const Execution& execution, uint64_t steps) {
   Meter meter(execution);
   std::vector<Grown> grown;
   while (!done()) {
-    const size_t wave = std::clamp(next_ / 8, kSmallestWave, kLargestWave);
-    grown.assign(std::min(wave, seeds_.size() - next_), {});
+    const std::vector<Start> wave = NextWave();
+    grown.assign(wave.size(), {});
     workers.For(grown.size(), [&](size_t worker, size_t item) {
       if (fitters_[worker] == nullptr) fitters_[worker] = std::make_unique<Fitter>(scene_);
       Fitter& fitter = *fitters_[worker];
       const uint64_t before = fitter.work();
-      grown[item] = Grow(seeds_[next_ + item], fitter);
+      grown[item] = Grow(wave[item], fitter);
       return meter.Charge(kStepsPerSeed + fitter.work() - before);
     });
     BICLIQUE_TRY(meter.status());
     for (auto& [fitted, passed, challenged] : grown) {
       for (const uint32_t number : challenged) --known_[number].challenges_left;
-      if (fitted) Keep(*std::move(fitted), /*found=*/true);
+      const bool found = fitted && !fitted->untimely;
+      if (fitted) Keep(*std::move(fitted), found);
       if (passed) Keep(*std::move(passed), /*found=*/false);
     }
     if (known_members_ > (4 * scene_.graph().edges()) + (size_t{1} << 20)) ForgetTheWorse();
-    next_ += grown.size();
     if (meter.work() >= steps) break;
   }
+  work_ += meter.work();
   return absl::OkStatus();
 }
 
@@ -164,28 +191,35 @@ std::vector<Block> RingSearch::Best(size_t most) const {
   }
   std::ranges::stable_sort(ranked, std::greater(), &Block::score);
   std::vector<Block> best;
+  OverlapIndex<const Block*> index;
   for (const Block* block : ranked) {
     if (best.size() == most) break;
-    if (std::ranges::none_of(best, [&](const Block& better) {
-          return Overlap(block->members, better.members) > kMostOverlap;
-        })) {
-      best.push_back(*block);
-    }
+    const auto excludes = [&](const Block* better) {
+      return Overlap(block->members, better->members) > kMostOverlap;
+    };
+    if (std::ranges::any_of(index.Near(block->members), excludes)) continue;
+    best.push_back(*block);
+    index.Add(block->members, block);
   }
   return best;
 }
 
 absl::StatusOr<std::vector<Ring>> SearchRings(std::shared_ptr<const GraphImage> image, MinSizes min,
                                               size_t top, const Execution& execution) {
-  Scene scene = {std::move(image), {}, min};
+  return SearchRings({std::move(image), {}, min}, top, execution);
+}
+
+absl::StatusOr<std::vector<Ring>> SearchRings(Scene scene, size_t top, const Execution& execution) {
+  scene.vertices = {};
   for (VertexId vertex = 0; vertex < scene.graph().size(); ++vertex) {
     if (scene.graph().Degree(vertex) > 0) ++scene.vertices[scene.graph().side(vertex)];
   }
+  if (scene.general) scene.vertices.right() = scene.vertices.left();
   RingSearch search(scene, AllSeeds(scene));
   BICLIQUE_TRY(search.Advance(execution));
   Fitter fitter(scene);
   std::vector<Ring> rings;
-  for (const Block& block : search.Best(top)) rings.push_back(fitter.Describe(block.members));
+  for (Block& block : search.Best(top)) rings.push_back(fitter.Describe(block));
   return rings;
 }
 

@@ -29,6 +29,10 @@ class RingSearch {
 
   RingSearch(Scene scene, std::vector<VertexId> seeds)
       : scene_(std::move(scene)), seeds_(std::move(seeds)) {}
+  // Rings in time start only from the part of a seed's time that `changed` has for it, if any.
+  RingSearch(Scene scene, std::vector<VertexId> seeds,
+             absl::flat_hash_map<VertexId, Period> changed)
+      : scene_(std::move(scene)), seeds_(std::move(seeds)), changed_(std::move(changed)) {}
   RingSearch(const RingSearch&) = delete;
   RingSearch& operator=(const RingSearch&) = delete;
 
@@ -40,8 +44,9 @@ class RingSearch {
   absl::Status Advance(const Execution& execution, uint64_t steps = UINT64_MAX);
   // The same until a time, for programs of release 1.1. Its result depends on the machine's load.
   absl::Status Run(const Execution& execution, Instant pause = Instant::max());
-  Vertices finished() const { return Vertices(seeds_).first(next_); }
-  bool done() const { return next_ == seeds_.size(); }
+  Vertices finished() const { return Vertices(seeds_).first(starts_.empty() ? next_ : next_ - 1); }
+  bool done() const { return next_ == seeds_.size() && starts_.empty(); }
+  uint64_t work() const { return work_; }
 
   // The rings among the blocks that it has found, best first.
   std::vector<Block> Best(size_t most) const;
@@ -60,7 +65,8 @@ class RingSearch {
     std::vector<uint32_t> challenged;  // The known blocks that let it go on.
   };
 
-  Grown Grow(VertexId seed, Fitter& fitter) const;
+  std::vector<Start> NextWave();
+  Grown Grow(const Start& start, Fitter& fitter) const;
   bool IsCovered(const Block& block, std::vector<uint32_t>& challenged) const;
   void Keep(Block block, bool found);
   void Index(uint32_t number);
@@ -68,7 +74,11 @@ class RingSearch {
 
   const Scene scene_;
   const std::vector<VertexId> seeds_;
+  const absl::flat_hash_map<VertexId, Period> changed_;
   size_t next_ = 0;
+  std::vector<Start> starts_;  // What is left of the seed before that one, last first.
+  size_t grown_ = 0;
+  uint64_t work_ = 0;
   std::vector<std::unique_ptr<Fitter>> fitters_;  // By worker.
   std::vector<Known> known_;
   size_t known_members_ = 0;
@@ -79,5 +89,7 @@ class RingSearch {
 // The best rings of a graph, from scratch.
 absl::StatusOr<std::vector<Ring>> SearchRings(std::shared_ptr<const GraphImage> image, MinSizes min,
                                               size_t top, const Execution& execution);
+// The same for a scene, whose numbers of vertices it fills in.
+absl::StatusOr<std::vector<Ring>> SearchRings(Scene scene, size_t top, const Execution& execution);
 
 }  // namespace biclique::rings

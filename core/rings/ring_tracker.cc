@@ -13,6 +13,7 @@ namespace {
 bool HasExactCounts(const Ring& ring, const GraphImage& image) {
   const VertexSets members = rings::MembersOf(ring, image);
   for (const Side side : kSides) {
+    if (ring.one_set && side == Side::kRight) break;
     uint64_t edges = 0;
     for (const RingMember& member : ring.members[side]) {
       const std::optional<VertexId> vertex = image.Find(side, member.name);
@@ -23,9 +24,16 @@ bool HasExactCounts(const Ring& ring, const GraphImage& image) {
       if (inside != member.inside) return false;
       edges += member.inside;
     }
-    if (edges != ring.edges) return false;
+    if (edges != (ring.one_set ? 2 : 1) * ring.edges) return false;
   }
   return true;
+}
+
+std::shared_ptr<const rings::Timeline> Retimed(const rings::Timeline& times,
+                                               std::span<const TimedEdge> edges) {
+  rings::TimeChanges changes(edges.size());
+  for (const auto& [edge, time] : edges) changes[rings::EdgeKey(edge.left, edge.right)] = time;
+  return times.With(changes);
 }
 
 }  // namespace
@@ -33,48 +41,95 @@ bool HasExactCounts(const Ring& ring, const GraphImage& image) {
 class RingTracker::Round final : public BackgroundTask {
  public:
   explicit Round(RingTracker& tracker)
-      : moment(tracker.named_.Now()),
+      : age(tracker.age()),
+        clock(tracker.window_ != nullptr ? tracker.window_->clock() : kNoTime),
         follower(std::move(tracker.follower_)),
         book(tracker.book_),
-        scene_{nullptr, tracker.vertices(), tracker.min_},
+        scene(tracker.EmptyScene()),
+        moment_(tracker.named_.Now()),
+        ignored_(tracker.ignored_),
         revision_(tracker.named_.revision()),
-        changes_(std::exchange(tracker.changes_, {})) {}
+        changes_(std::exchange(tracker.changes_, {})) {
+    tracker.ignored_shared_ = true;
+    if (tracker.window_ == nullptr) return;
+    scene.times = changes_.everything ? std::make_shared<rings::Timeline>() : tracker.times_;
+    if (changes_.everything) changes_.timed = tracker.window_->Edges();
+  }
 
-  const Moment moment;
+  const uint64_t age;
+  const Time clock;
+  rings::RoundSteps steps;
   std::unique_ptr<rings::RingFollower> follower;
   rings::RingBook book;
+  rings::Scene scene;
   std::vector<RingEvent> events;
-  bool done = false;
+  absl::Status status = absl::CancelledError("it has not run");
 
  private:
   void Work(const Execution& execution) override {
-    scene_.image = moment.Image();
-    done = follower->Round(scene_, revision_, changes_, execution, book, events).ok();
+    scene.image = moment_.Image();
+    scene.Ignore(*ignored_);
+    if (!changes_.timed.empty()) scene.times = Retimed(*scene.times, changes_.timed);
+    status = follower->Round(scene, revision_, changes_, execution, book, events, steps);
   }
 
-  rings::Scene scene_;
+  const Moment moment_;
+  const std::shared_ptr<const rings::IgnoredNames> ignored_;
   const uint64_t revision_;
-  const rings::Changes changes_;
+  rings::Changes changes_;
 };
+
+rings::Scene RingTracker::EmptyScene() const {
+  return rings::Scene::For(options_,
+                           {{named_.vertices(Side::kLeft), named_.vertices(Side::kRight)}});
+}
+
+void RingTracker::Ignore(Side side, std::string_view name, bool ignored) {
+  if (std::exchange(ignored_shared_, false))
+    ignored_ = std::make_shared<rings::IgnoredNames>(*ignored_);
+  auto& names = (*ignored_)[side];
+  if (ignored ? !names.emplace(name).second : names.erase(std::string(name)) == 0) return;
+  ++other_changes_;
+  changes_ = {.edges = {}, .everything = true};
+}
+
+absl::StatusOr<uint64_t> RingTracker::Follow(uint64_t steps, const Execution& execution) {
+  if (!task_due() || (!changes_.any() && !follower_->busy())) return 0;
+  const uint64_t before = follower_->work();
+  const auto round = std::static_pointer_cast<Round>(StartTask({}));
+  round->steps = {steps, steps, steps};
+  round->Run(execution);
+  FinishTask(*round, {}, execution);
+  if (!round->status.ok()) return round->status;
+  return follower_->work() - before;
+}
 
 void RingTracker::Succeed(Tracker& former) {
   auto* same = dynamic_cast<RingTracker*>(&former);
   if (same == nullptr) return;
   book_ = std::move(same->book_);
   events_ = std::move(same->events_);
+  ignored_ = same->ignored_;
+  ignored_shared_ = true;
   if (!tracked_) book_.CloseAll(RingEvent::Reason::kUntracked, events_);
 }
 
 void RingTracker::Continue(RingMemory memory) {
+  ignored_ = std::make_shared<rings::IgnoredNames>();
+  for (const Side side : kSides)
+    (*ignored_)[side].insert(memory.ignored[side].begin(), memory.ignored[side].end());
   if (memory.announced.empty()) {
     book_ = {};
     book_.last_id = memory.last_id;
     book_.last_sequence = memory.last_sequence;
   } else {
-    book_ = rings::RingBook::From(std::move(memory), {named_.Image(), vertices(), min_},
-                                  named_.revision());
+    rings::Scene scene = EmptyScene();
+    scene.image = named_.Image();
+    scene.Ignore(*ignored_);
+    if (window_ != nullptr) scene.times = Retimed({}, window_->Edges());
+    book_ = rings::RingBook::From(std::move(memory), scene, named_.revision());
   }
-  book_age_ = named_.age();
+  book_age_ = age();
   events_.clear();
 }
 
@@ -91,11 +146,16 @@ void RingTracker::Save(ArchiveWriter& out) const {
       out.Put<uint64_t>(side.size());
       for (const RingMember& member : side) out.PutArray(member.name);
     }
+    out.Put(ring.within);
+  }
+  for (const auto& names : ignored_->values) {
+    out.Put<uint64_t>(names.size());
+    for (const std::string& name : names) out.PutArray(name);
   }
 }
 
 void RingTracker::Restore(ArchiveReader& in, uint64_t format) {
-  if (format < 2) return;
+  if (format < (options_.kind == Kind::kGeneral ? 4 : 2)) return;
   RingMemory memory;
   memory.last_id = in.Get<uint64_t>();
   memory.last_sequence = in.Get<uint64_t>();
@@ -109,21 +169,37 @@ void RingTracker::Restore(ArchiveReader& in, uint64_t format) {
         in.GetArray(side.emplace_back().name);
       }
     }
+    ring.one_set = options_.kind == Kind::kGeneral;
+    if (format >= 4) ring.within = in.Get<Time>();
+  }
+  for (std::vector<std::string>& names : memory.ignored.values) {
+    for (auto size = format >= 4 ? in.Get<uint64_t>() : 0; size > 0 && in.ok(); --size)
+      in.GetArray(names.emplace_back());
   }
   if (in.ok()) Continue(std::move(memory));
 }
 
-void RingTracker::Update(const Change& change, const Budget&, const Execution&) {
-  if (!tracked_ || changes_.everything) return;
-  std::vector<Edge>& edges = changes_.edges;
+bool RingTracker::Notes(size_t changes) {
+  if (!tracked_ || changes_.everything) return false;
   // Beyond this, a sweep of all seeds is due anyway.
   const size_t most = (named_.graph().edges() / 4) + (size_t{1} << 16);
-  if (edges.size() + change.inserted.size() + change.deleted.size() > most) {
-    changes_ = {.edges = {}, .everything = true};
-    return;
-  }
+  if (changes_.edges.size() + changes_.timed.size() + changes <= most) return true;
+  changes_ = {.edges = {}, .everything = true};
+  return false;
+}
+
+void RingTracker::Update(const Change& change, const Budget&, const Execution&) {
+  if (window_ != nullptr || !Notes(change.inserted.size() + change.deleted.size())) return;
+  std::vector<Edge>& edges = changes_.edges;
   edges.insert(edges.end(), change.inserted.begin(), change.inserted.end());
   edges.insert(edges.end(), change.deleted.begin(), change.deleted.end());
+}
+
+void RingTracker::UpdateTimes(const Change& change) {
+  other_changes_ += change.timed.size();
+  if (!Notes(change.timed.size() + change.deleted.size())) return;
+  for (const Edge edge : change.deleted) changes_.timed.push_back({edge, kNoTime});
+  changes_.timed.insert(changes_.timed.end(), change.timed.begin(), change.timed.end());
 }
 
 void RingTracker::Publish(Published& published) {
@@ -170,14 +246,16 @@ std::shared_ptr<BackgroundTask> RingTracker::MakeTask(const Budget&) {
 
 void RingTracker::TakeResult(BackgroundTask& task, const Budget&, const Execution&) {
   auto& round = static_cast<Round&>(task);
-  if (!round.done) {
+  if (!round.status.ok()) {
     follower_ = std::make_unique<rings::RingFollower>();
     changes_ = {.edges = {}, .everything = true};
     return;
   }
   follower_ = std::move(round.follower);
   book_ = std::move(round.book);
-  book_age_ = round.moment.age();
+  book_age_ = round.age;
+  times_ = round.scene.times;
+  for (RingEvent& event : round.events) event.clock = round.clock;
   searched_revision_ = std::max(searched_revision_, follower_->searched_revision());
   searched_all_ = !follower_->busy();
   std::ranges::move(round.events, std::back_inserter(events_));

@@ -14,9 +14,9 @@ namespace biclique {
 // It is there even while rings are not tracked, so that no id is ever given twice.
 class RingTracker final : public Tracker {
  public:
-  static bool IsWanted(const GraphOptions& options) { return options.kind == Kind::kBipartite; }
+  static bool IsWanted(const GraphOptions&) { return true; }
   RingTracker(const GraphOptions& options, NamedGraph& named)
-      : named_(named), tracked_(options.track.rings), min_{options.min_left, options.min_right} {}
+      : named_(named), tracked_(options.track.rings), options_(options) {}
 
   absl::Status Build(const Budget&, const Execution&) override { return absl::OkStatus(); }
   void Succeed(Tracker& former) override;
@@ -27,17 +27,25 @@ class RingTracker final : public Tracker {
   void AddTo(EngineStats& stats) const override;
   void AddChecks(std::vector<PendingCheck>& checks) override;
 
+  // For a graph with times: gives them, and then each batch's change once it has those too.
+  void UseTimes(const Window& window) { window_ = &window; }
+  void UpdateTimes(const Change& change);
+
   // See Engine.
+  void Ignore(Side side, std::string_view name, bool ignored);
+  absl::StatusOr<uint64_t> Follow(uint64_t steps, const Execution& execution);
   void Continue(RingMemory memory);
   std::vector<RingEvent> TakeEvents() { return std::exchange(events_, {}); }
 
  private:
   class Round;
 
-  bool is_current() const { return book_age_ == named_.age(); }
-  BySide<uint64_t> vertices() const {
-    return {{named_.vertices(Side::kLeft), named_.vertices(Side::kRight)}};
-  }
+  // Rises with each change that can matter to a ring.
+  uint64_t age() const { return named_.age() + other_changes_; }
+  bool is_current() const { return book_age_ == age(); }
+  rings::Scene EmptyScene() const;
+  // Whether to note so many more changes, and not to start afresh.
+  bool Notes(size_t changes);
 
   std::optional<SteadyClock::time_point> NextTask() const override;
   std::shared_ptr<BackgroundTask> MakeTask(const Budget& budget) override;
@@ -45,7 +53,12 @@ class RingTracker final : public Tracker {
 
   NamedGraph& named_;
   const bool tracked_;
-  const MinSizes min_;
+  const GraphOptions options_;
+  const Window* window_ = nullptr;
+  std::shared_ptr<rings::IgnoredNames> ignored_ = std::make_shared<rings::IgnoredNames>();
+  bool ignored_shared_ = false;                   // With a task, so a change has to copy them.
+  std::shared_ptr<const rings::Timeline> times_;  // Before `changes_`.
+  uint64_t other_changes_ = 0;                    // Of times, and of the ignored names.
   rings::RingBook book_;
   std::optional<uint64_t> book_age_;  // Of the state that it describes, if that is known.
   std::vector<RingEvent> events_;
