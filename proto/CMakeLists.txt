@@ -12,6 +12,6 @@ target_include_directories(biclique_proto SYSTEM
                            PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>)
 target_link_libraries(biclique_proto PUBLIC gRPC::grpc++ protobuf::libprotobuf)
 
-add_library(biclique_options options.cc)
-biclique_target(biclique_options)
-target_link_libraries(biclique_options PUBLIC biclique_proto absl::statusor)
+add_library(biclique_messages options.cc rings.cc)
+biclique_target(biclique_messages)
+target_link_libraries(biclique_messages PUBLIC biclique_proto absl::statusor)

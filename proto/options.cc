@@ -1,5 +1,7 @@
 #include "proto/options.h"
 
+#include <google/protobuf/reflection.h>
+
 #include <cmath>
 #include <string>
 #include <type_traits>
@@ -29,6 +31,9 @@ void ForEachOption(auto& options, auto link) {
   pair(options.on_overflow, Message::kOnOverflowFieldNumber);
   pair(options.keep, Message::kKeepFieldNumber);
   pair(options.raise, Message::kRaiseSideFieldNumber);
+  pair(options.within, Message::kWithinSecondsFieldNumber);
+  pair(options.keep_rings, Message::kKeepRingsFieldNumber);
+  pair(options.side_names, Message::kSideNamesFieldNumber);
 }
 
 // Put and Get, for each type of option.
@@ -77,6 +82,21 @@ void Put(const std::optional<T>& value, const Field* field, Message& out) {
 template <typename T>
 void Get(std::optional<T>& value, const Field* field, const Message& in) {
   if (Fields().HasField(in, field)) Get(value.emplace(), field, in);
+}
+
+void Put(const std::vector<Time>& values, const Field* field, Message& out) {
+  for (const Time value : values) Fields().AddDouble(&out, field, ToSeconds(value));
+}
+void Get(std::vector<Time>& values, const Field* field, const Message& in) {
+  for (const double value : Fields().GetRepeatedFieldRef<double>(in, field))
+    values.push_back(std::isnan(value) ? -1 : FromSeconds(value));
+}
+void Put(const std::vector<std::string>& values, const Field* field, Message& out) {
+  for (const std::string& value : values) Fields().AddString(&out, field, value);
+}
+void Get(std::vector<std::string>& values, const Field* field, const Message& in) {
+  for (int i = 0; i < Fields().FieldSize(in, field); ++i)
+    values.push_back(Fields().GetRepeatedString(in, field, i));
 }
 
 void Put(const Tracked& track, const Field*, Message& out) {

@@ -64,7 +64,7 @@ add_library(
 biclique_target(biclique_server)
 target_link_libraries(
   biclique_server
-  PUBLIC biclique_core biclique_options biclique_records absl::statusor absl::strings RocksDB::rocksdb-shared
+  PUBLIC biclique_core biclique_messages biclique_records absl::statusor absl::strings RocksDB::rocksdb-shared
          spdlog::spdlog prometheus-cpp::core
   PRIVATE absl::flat_hash_set absl::time PkgConfig::xxhash)
 

@@ -4,7 +4,7 @@ include(CMakePackageConfigHelpers)
 
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/biclique)
 set(include_dir ${CMAKE_INSTALL_INCLUDEDIR}/biclique)
-foreach(name core client names options proto)
+foreach(name core client messages names proto)
   set_target_properties(biclique_${name} PROPERTIES EXPORT_NAME ${name})
   install(TARGETS biclique_${name} EXPORT biclique COMPONENT libraries
           INCLUDES DESTINATION ${include_dir})

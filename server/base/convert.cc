@@ -36,9 +36,11 @@ void DescribeState(const EngineView& view, storage::GraphRecord& record) {
   *info.mutable_effective() = ToProto(view.sizes().effective);
 }
 
-void DescribeRevision(uint64_t revision, const EngineView& view, storage::GraphRecord& record) {
+void DescribeRevision(const storage::RevisionRecord& made, uint64_t revision,
+                      const EngineView& view, storage::GraphRecord& record) {
   const EngineStats& sizes = view.sizes();
   record.mutable_info()->set_revision(revision);
+  record.mutable_info()->set_committed_at(ToSeconds(made.committed_at()));
   record.mutable_info()->set_edges(sizes.edges);
   *record.mutable_committed_sizes() = ToProto(sizes.effective);
   if (sizes.clock != kNoTime) record.set_clock(sizes.clock);

@@ -21,7 +21,8 @@ absl::StatusOr<GraphOptions> Altered(const GraphOptions& present, const v1::Grap
 
 // Bring the record up to date: the first for any state, and the second for that of a new revision.
 void DescribeState(const EngineView& view, storage::GraphRecord& record);
-void DescribeRevision(uint64_t revision, const EngineView& view, storage::GraphRecord& record);
+void DescribeRevision(const storage::RevisionRecord& made, uint64_t revision,
+                      const EngineView& view, storage::GraphRecord& record);
 
 v1::GroupFamily ToProto(Family family);
 

@@ -8,6 +8,7 @@
 
 #include "biclique/v1/biclique.pb.h"
 #include "server/feed/sink.h"
+#include "server/storage/records.pb.h"
 
 namespace biclique::server {
 
@@ -22,7 +23,9 @@ class EventWriter {
   void Encoded(const std::shared_ptr<const std::string>& part);
   void Reset(uint64_t revision, const v1::WatchEvent::Reset& reset);
   void Suspended(uint64_t revision, const std::string& reason, bool standalone);
-  void Commit(uint64_t revision, uint64_t added, uint64_t removed, bool snapshot = false);
+  // A snapshot has no record.
+  void Commit(uint64_t revision, uint64_t added, uint64_t removed,
+              const storage::RevisionRecord* record);
   void Progress(uint64_t revision);
 
   // Sends what is held back, and says whether there was anything.

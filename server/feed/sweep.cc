@@ -265,7 +265,7 @@ void Sweep::DeliverCommit(Rider& rider, const SharedBytes& summary) {
   }
   if (summary != nullptr && subscriber.takes_summaries) subscriber.events.Encoded(summary);
   subscriber.events.Commit(at_.revision, std::exchange(subscriber.added, 0),
-                           std::exchange(subscriber.removed, 0));
+                           std::exchange(subscriber.removed, 0), &record_);
   subscriber.reported = at_.revision;
   rider.in_revision = false;
   LeaveIfFull(rider, {at_.revision + 1, 0});

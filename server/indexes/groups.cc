@@ -191,7 +191,7 @@ class GroupAnnouncer final : public Announcer {
         committed_sizes_(context.record.has_committed_sizes() ? context.record.committed_sizes()
                                                               : ToProto(listed_.effective)) {}
 
-  void AfterWrite(const Change* change, Outcome& outcome) override {
+  void AfterWrite(const Batch&, const Change* change, Outcome& outcome) override {
     Revision& revision = *outcome.entry.revision;
     v1::BatchResult& result = outcome.result;
     const EngineStats& stats = outcome.entry.view->sizes();

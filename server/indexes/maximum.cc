@@ -203,7 +203,7 @@ class MaximumAnnouncer final : public Announcer {
       : context_(context),
         recorded_(context.engine.revision() == 0 ? context.engine.View().maximum() : nullptr) {}
 
-  void AfterWrite(const Change*, Outcome& outcome) override {
+  void AfterWrite(const Batch&, const Change*, Outcome& outcome) override {
     Revision& revision = *outcome.entry.revision;
     const std::shared_ptr<const Largest>& maximum = outcome.entry.view->maximum();
     const bool same = std::exchange(recorded_, maximum) == maximum;

@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "absl/strings/numbers.h"
+#include "absl/time/clock.h"
+#include "proto/rings.h"
 #include "server/base/convert.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
@@ -13,50 +15,22 @@ namespace biclique::server {
 namespace {
 
 constexpr uint32_t kDefaultTop = 20;
-// The stored state has the highest id that was given, and under each open ring's id its last event.
+// The stored state has the highest id that was given, under each open ring's id its last event, and
+// a key for each ignored name.
 constexpr char kLastIdKey[] = "last-id";
+const BySide<std::string_view> kIgnoredPrefixes = {"left ", "right "};
+
+// Calls `visit(side, name)` if `key` is that of an ignored name.
+bool VisitIgnored(std::string_view key, auto visit) {
+  return std::ranges::any_of(kSides, [&](Side side) {
+    const bool is_one = key.starts_with(kIgnoredPrefixes[side]);
+    if (is_one) visit(side, std::string(key.substr(kIgnoredPrefixes[side].size())));
+    return is_one;
+  });
+}
 
 auto& MembersOn(Side side, v1::Ring& ring) {
   return side == Side::kLeft ? *ring.mutable_left() : *ring.mutable_right();
-}
-
-v1::Ring RingMessage(const Ring& ring, uint64_t revision) {
-  v1::Ring out;
-  out.set_id(ring.id);
-  out.set_revision(revision);
-  out.set_score(ring.score);
-  out.set_peak_score(ring.peak_score);
-  out.set_edges(ring.edges);
-  out.set_expected_edges(ring.expected_edges);
-  for (const Side side : kSides) {
-    for (const RingMember& member : ring.members[side]) {
-      v1::Ring::Member& copy = *MembersOn(side, out).Add();
-      copy.set_name(member.name);
-      copy.set_inside(member.inside);
-      copy.set_outside(member.outside);
-    }
-  }
-  return out;
-}
-
-v1::WatchEvent::RingChange RingMessage(const RingEvent& event) {
-  v1::WatchEvent::RingChange out;
-  out.set_kind(static_cast<v1::RingEventKind>(static_cast<int>(event.kind) + 1));
-  *out.mutable_ring() = RingMessage(event.ring, event.revision);
-  out.set_sequence(event.sequence);
-  out.set_reason(static_cast<v1::RingCloseReason>(event.reason));
-  out.set_merged_into(event.merged_into);
-  return out;
-}
-
-Ring ParseRing(const v1::Ring& ring) {
-  Ring out = {ring.id(), {}, ring.edges(), ring.expected_edges(), ring.score(), ring.peak_score()};
-  for (const Side side : kSides) {
-    for (const v1::Ring::Member& member : side == Side::kLeft ? ring.left() : ring.right()) {
-      out.members[side].push_back({member.name(), member.inside(), member.outside()});
-    }
-  }
-  return out;
 }
 
 // Into pieces of about 1 MiB at most.
@@ -91,14 +65,18 @@ void WriteRingEvent(uint64_t revision, v1::WatchEvent::RingChange change, EventW
   });
 }
 
-// For a watch with the score `least`, a ring opens when its peak first reaches that.
 void TellRingEvent(double least, const Notice& notice, Subscriber& subscriber) {
   storage::RingRecord event;
   if (!event.ParseFromString(*notice.bytes))
     return subscriber.End(absl::DataLossError("a stored ring event is damaged"));
-  const bool arrives = event.earlier_peak() < least;
-  if (event.change().ring().peak_score() < least || (event.minor() && !arrives)) return;
-  if (arrives) event.mutable_change()->set_kind(v1::RING_EVENT_KIND_OPENED);
+  RingEvent outline =
+      api::FromProto(event.change(), {.peak_score = event.change().ring().peak_score()});
+  outline.earlier_peak = event.earlier_peak();
+  outline.minor = event.minor();
+  const std::optional<RingEvent::Kind> kind = outline.KindAt(least);
+  if (!kind) return;
+  if (kind == RingEvent::Kind::kOpened)
+    event.mutable_change()->set_kind(v1::RING_EVENT_KIND_OPENED);
   subscriber.ReportUpTo(notice.after);
   WriteRingEvent(notice.after, std::move(*event.mutable_change()), subscriber.events);
 }
@@ -112,7 +90,25 @@ class RingAnnouncer final : public Announcer {
  public:
   explicit RingAnnouncer(Engine& engine) : engine_(engine) {}
 
-  void AfterWrite(const Change*, Outcome& outcome) override { AddEvents(outcome.entry); }
+  void AfterWrite(const Batch& batch, const Change*, Outcome& outcome) override {
+    AddEvents(outcome.entry);
+    if (batch.ignores().empty()) return;
+    Notice& notice =
+        outcome.entry.notices.emplace_back(Notice{v1::INDEX_RINGS, engine_.revision(), nullptr});
+    const bool general = engine_.options().kind == Kind::kGeneral;
+    for (const v1::IgnoreUpdate& update : batch.ignores()) {
+      for (const Side side : kSides) {
+        if (general ? side == Side::kRight
+                    : update.side() == (side == Side::kLeft ? v1::SIDE_RIGHT : v1::SIDE_LEFT))
+          continue;
+        engine_.IgnoreInRings(side, update.name(), !update.remove());
+        notice.state[std::string(kIgnoredPrefixes[side]) + update.name()] =
+            update.remove() ? "" : "ignored";
+      }
+    }
+    outcome.entry.view = engine_.View();  // Its rings are no longer current.
+  }
+
   bool AfterTask(const BackgroundTask&, const EngineView& before,
                  Committer::Entry& entry) override {
     AddEvents(entry);
@@ -121,9 +117,11 @@ class RingAnnouncer final : public Announcer {
 
  private:
   void AddEvents(Committer::Entry& entry) {
-    for (const RingEvent& event : engine_.TakeRingEvents()) {
+    for (RingEvent& event : engine_.TakeRingEvents()) {
+      event.committed_at = absl::ToUnixMicros(absl::Now());
+      if (event.clock == kNoTime) event.clock = entry.view->sizes().clock;
       storage::RingRecord record;
-      *record.mutable_change() = RingMessage(event);
+      *record.mutable_change() = api::ToProto(event);
       record.set_earlier_peak(event.earlier_peak);
       record.set_minor(event.minor);
       Notice& notice =
@@ -145,12 +143,16 @@ class RingsService final : public ServedIndex {
     RingMemory memory = {.last_sequence =
                              LastNotice(graph.last_notices(), v1::INDEX_RINGS).sequence()};
     for (const auto& [key, value] : state) {
+      if (VisitIgnored(key, [&](Side side, std::string name) {
+            memory.ignored[side].push_back(std::move(name));
+          }))
+        continue;
       storage::RingRecord event;
       if (key == kLastIdKey ? !absl::SimpleAtoi(value, &memory.last_id)
                             : !event.ParseFromString(value)) {
         return absl::DataLossError("a stored ring is damaged");
       }
-      if (event.has_change()) memory.announced.push_back(ParseRing(event.change().ring()));
+      if (event.has_change()) api::Append(event.change().ring(), memory.announced.emplace_back());
     }
     std::ranges::sort(memory.announced, {}, &Ring::id);
     engine.Continue(engine.revision(), std::move(memory));
@@ -184,7 +186,7 @@ class RingsService final : public ServedIndex {
       if (ring.peak_score < watch.request.min_ring_score()) continue;
       watch.subscriber.events.sink().AwaitRoom();
       WriteRingEvent(watch.cursor(),
-                     RingMessage(RingEvent{.ring = ring, .revision = list.revision}),
+                     api::ToProto(RingEvent{.ring = ring, .revision = list.revision}),
                      watch.subscriber.events);
     }
     return absl::OkStatus();
@@ -217,6 +219,35 @@ absl::StatusOr<const Ring*> FindRing(const GraphState& state, uint64_t id) {
                Quote(state.info().name()), id);
 }
 
+// The event that closed the ring.
+absl::StatusOr<v1::WatchEvent::RingChange> FindClosing(const HostedGraph& graph, uint64_t id,
+                                                       const Caller& caller) {
+  BICLIQUE_ASSIGN(const GraphStore::Pinned stored, graph.store().Pin());
+  storage::RingRecord event;
+  bool found = false;
+  const auto look = [&](const Notice& notice) {
+    found = event.ParseFromString(*notice.bytes) && event.change().ring().id() == id &&
+            event.change().kind() == v1::RING_EVENT_KIND_CLOSED;
+    return !found && !caller.cancelled();
+  };
+  BICLIQUE_TRY(graph.store().ForEachNotice(stored, v1::INDEX_RINGS, stored.record.oldest_cursor(),
+                                           0, stored.record.info().revision(), look));
+  if (found) return event.change();
+  return Error(Code::kNotFound,
+               "the graph {} has no open ring {}, and none in its history; `biclique rings` lists "
+               "the open ones",
+               Quote(stored.record.info().name()), id);
+}
+
+void SendRing(v1::Ring ring, v1::GetRingsResponse& response, Sink& sink) {
+  SplitRing(std::move(ring), [&](v1::Ring piece) {
+    response.clear_rings();
+    *response.add_rings() = std::move(piece);
+    sink.AwaitRoom();
+    sink.Send(Frame::Of(response.SerializeAsString()));
+  });
+}
+
 }  // namespace
 
 const ServedIndex& ServedRings() {
@@ -229,6 +260,16 @@ absl::Status GetRings(HostedGraph& graph, const v1::GetRingsRequest& request, co
   if (std::isnan(request.min_score())) return absl::InvalidArgumentError("min_score is no number");
   std::shared_ptr<const GraphState> state = graph.state();
   const uint64_t acknowledged = state->info().revision();
+  v1::GetRingsResponse response;
+  if (request.include_closed() && request.id() != 0 && !FindRing(*state, request.id()).ok()) {
+    BICLIQUE_ASSIGN(*response.mutable_closing(), FindClosing(graph, request.id(), caller));
+    v1::Ring ring = std::move(*response.mutable_closing()->mutable_ring());
+    response.mutable_closing()->clear_ring();
+    response.set_revision(ring.revision());
+    response.set_current(true);
+    SendRing(std::move(ring), response, sink);
+    return absl::OkStatus();
+  }
   BICLIQUE_TRY(RequireTracked(state->info(), v1::INDEX_RINGS));
   while (request.wait() && state->view.rings()->searched_revision < acknowledged) {
     BICLIQUE_TRY(graph.Check(caller));
@@ -240,7 +281,6 @@ absl::Status GetRings(HostedGraph& graph, const v1::GetRingsRequest& request, co
   if (request.id() != 0) BICLIQUE_TRY(FindRing(*state, request.id()).status());
 
   const RingList& list = *state->view.rings();
-  v1::GetRingsResponse response;
   response.set_revision(list.revision);
   response.set_searched_revision(list.searched_revision.value_or(0));
   response.set_current(list.searched_revision >= acknowledged);
@@ -250,15 +290,30 @@ absl::Status GetRings(HostedGraph& graph, const v1::GetRingsRequest& request, co
   uint32_t room = request.top() == 0 ? kDefaultTop : request.top();
   for (const Ring& ring : *list.rings) {
     if ((request.id() != 0 && ring.id != request.id()) || !filter.Matches(ring)) continue;
-    SplitRing(RingMessage(ring, list.revision), [&](v1::Ring piece) {
-      response.clear_rings();
-      *response.add_rings() = std::move(piece);
-      sink.AwaitRoom();
-      sink.Send(Frame::Of(response.SerializeAsString()));
-    });
+    SendRing(api::ToProto(ring, list.revision), response, sink);
     if (--room == 0) break;
   }
   if (response.rings().empty()) sink.Send(Frame::Of(response.SerializeAsString()));
+  return absl::OkStatus();
+}
+
+absl::Status GetIgnored(HostedGraph& graph, const v1::GetIgnoredRequest&, const Caller&,
+                        Sink& sink) {
+  constexpr size_t kIgnoredBytes = size_t{1} << 20;
+  BICLIQUE_ASSIGN(const auto state, graph.store().ReadIndexState(v1::INDEX_RINGS));
+  v1::GetIgnoredResponse response;
+  size_t bytes = 0;
+  for (const auto& [key, value] : state) {
+    VisitIgnored(key, [&](Side side, std::string name) {
+      side == Side::kLeft ? response.add_left(std::move(name))
+                          : response.add_right(std::move(name));
+    });
+    if ((bytes += key.size()) < kIgnoredBytes) continue;
+    sink.Send(Frame::Of(std::exchange(response, {}).SerializeAsString()));
+    sink.AwaitRoom();
+    bytes = 0;
+  }
+  sink.Send(Frame::Of(response.SerializeAsString()));
   return absl::OkStatus();
 }
 

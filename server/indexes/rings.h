@@ -7,9 +7,12 @@ namespace biclique::server {
 
 const ServedIndex& ServedRings();
 
-// Blocks until it is done, the caller has gone or the graph is closed. Leaves the sink open.
+// These block until they are done, the caller has gone or the graph is closed. They leave the sink
+// open.
 absl::Status GetRings(HostedGraph& graph, const v1::GetRingsRequest& request, const Caller& caller,
                       Sink& sink);
+absl::Status GetIgnored(HostedGraph& graph, const v1::GetIgnoredRequest& request,
+                        const Caller& caller, Sink& sink);
 
 // The graph or, unless `ring` is zero, the part of it within that ring.
 absl::StatusOr<FrozenGraph> FreezeWithin(const GraphState& state, uint64_t ring);

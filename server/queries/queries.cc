@@ -54,7 +54,7 @@ v1::GetStatsResponse ToResponse(const HostedGraph& graph, const GraphState& stat
 // Visits the edges of one revision, having set `revision`. Only the store has their times.
 absl::Status ForEachEdge(HostedGraph& graph, uint64_t& revision, EdgeVisitor visit) {
   const std::shared_ptr<const GraphState> state = graph.state();
-  if (state->view.options().window == 0) {
+  if (!state->view.options().has_times()) {
     revision = state->info().revision();
     return state->view.Freeze().ForEachEdge(
         [&](std::string_view left, std::string_view right) { return visit({left, right}); });
@@ -149,7 +149,7 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
   subscriber->events.Add(cursor, event);
   for (const ServedIndex* index : graph.indexes()) BICLIQUE_TRY(index->Greet(watch));
   if (request.has_snapshot())
-    subscriber->events.Commit(cursor, watch.snapshot_groups, 0, /*snapshot=*/true);
+    subscriber->events.Commit(cursor, watch.snapshot_groups, 0, /*record=*/nullptr);
   subscriber->events.Flush();
   graph.feed().Subscribe(std::move(subscriber));
   return absl::OkStatus();

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/time/clock.h"
+#include "server/base/convert.h"
 #include "server/base/mutex.h"
 #include "server/base/promise.h"
 #include "server/base/routine.h"
@@ -101,6 +102,12 @@ class Replica final : public Sequencer {
     storage::TopicEntry entry;
     *entry.mutable_alter() = options;
     entry.mutable_alter()->DiscardUnknownFields();
+    // The record's key depends on the kind.
+    if (const auto hosted = registry().Find(graph); hosted.ok() &&
+                                                    options.kind() == v1::GRAPH_KIND_UNSPECIFIED &&
+                                                    IsGeneral((*hosted)->state()->info())) {
+      entry.mutable_alter()->set_kind(v1::GRAPH_KIND_GENERAL);
+    }
     return Carry(graph, std::move(entry), caller);
   }
 

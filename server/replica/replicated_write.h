@@ -44,7 +44,7 @@ class ReplicatedWrite final : public WriteSource {
       return absl::OutOfRangeError(
           "the batch reached the topic too late to tell whether it is a repeat; send it again");
     }
-    if (engine.options().window == 0 || future_fault_.empty()) return nullptr;
+    if (!engine.options().has_times() || future_fault_.empty()) return nullptr;
     return absl::InvalidArgumentError(future_fault_);
   }
 

@@ -14,9 +14,16 @@ constexpr std::string_view kFirstKey = "bicliqued-log-1";
 constexpr std::string_view kSecondKey = "bicliqued-log-2";
 
 std::string_view KeyOf(const storage::TopicEntry& entry) {
-  // Replicas of release 1.1 would ignore any later option.
+  // Replicas of release 1.1 would pass over the list of ignored names, and over any later option.
+  for (const storage::TopicBatch& batch : entry.batches().batches()) {
+    if (!batch.batch().ignores().empty()) return kSecondKey;
+  }
   constexpr int kLastFieldOfFirstKey = 7;
   v1::GraphOptions options = entry.has_create() ? entry.create().info().options() : entry.alter();
+  // They would refuse rings on a general graph.
+  const bool rings =
+      std::count(options.track().begin(), options.track().end(), v1::INDEX_RINGS) > 0;
+  if (rings && options.kind() == v1::GRAPH_KIND_GENERAL) return kSecondKey;
   if (options.keep() == 0) options.clear_keep();
   std::vector<const google::protobuf::FieldDescriptor*> given;
   v1::GraphOptions::GetReflection()->ListFields(options, &given);

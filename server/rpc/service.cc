@@ -100,6 +100,7 @@ class Service final : public grpc::Service {
     AddQuery("ListGroups", ListGroups);
     AddQuery("GetCore", GetCore);
     AddQuery("GetRings", GetRings);
+    AddQuery("GetIgnored", GetIgnored);
     AddQuery("ExportEdges", ExportEdges);
   }
 

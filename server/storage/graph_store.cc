@@ -211,16 +211,17 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions,
 
 void GraphStore::PutNotice(const Notice& notice, storage::GraphRecord& graph,
                            Database::WriteSet& writes) const {
+  for (const auto& [name, value] : notice.state) {
+    PutOrDelete(keys_.Key(Table::kIndexState, static_cast<uint8_t>(notice.index)) + name, value,
+                writes);
+  }
+  if (notice.bytes == nullptr) return;
   storage::NoticePlace& last = (*graph.mutable_last_notices())[notice.index];
   last.set_after(notice.after);
   last.set_sequence(last.sequence() + 1);
   writes.Put(Column::kRecords, NoticeKey(notice.index, last.after(), last.sequence()),
              *notice.bytes);
   graph.set_history_bytes(graph.history_bytes() + notice.bytes->size());
-  for (const auto& [name, value] : notice.state) {
-    PutOrDelete(keys_.Key(Table::kIndexState, static_cast<uint8_t>(notice.index)) + name, value,
-                writes);
-  }
 }
 
 absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,

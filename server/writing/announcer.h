@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/engine.h"
+#include "server/writing/batch.h"
 #include "server/writing/committer.h"
 #include "server/writing/snapshot_policy.h"
 
@@ -29,8 +30,9 @@ class Announcer {
 
   virtual ~Announcer() = default;
 
-  // `change` is null for a load or an alter, whose revision already has its reset.
-  virtual void AfterWrite(const Change* change, Outcome& outcome) = 0;
+  // `change` is null for a load or an alter, whose revision already has its reset. An alter has an
+  // empty batch.
+  virtual void AfterWrite(const Batch& batch, const Change* change, Outcome& outcome) = 0;
   // The engine has taken over a background task. False if readers would see no difference.
   virtual bool AfterTask(const BackgroundTask& task, const EngineView& before,
                          Committer::Entry& entry) = 0;

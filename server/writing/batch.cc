@@ -48,6 +48,7 @@ absl::StatusOr<std::shared_ptr<const Batch>> Batch::ForApply(const v1::Batch& ba
   checked->updates_.reserve(batch.updates_size());
   BICLIQUE_TRY(checked->Add(batch.updates(), config));
   BICLIQUE_TRY(checked->SetPositions(batch));
+  BICLIQUE_TRY(checked->SetIgnores(batch, config));
   return checked;
 }
 
@@ -110,6 +111,30 @@ absl::Status Batch::SetPositions(const v1::Batch& batch) {
     positions_.push_back(position);
   }
   bytes_ += bytes + (positions_.size() * 2 * kMaxPositionNameBytes);
+  return absl::OkStatus();
+}
+
+absl::Status Batch::SetIgnores(const v1::Batch& batch, const Config& config) {
+  // With the positions, they have to fit one record of the replication topic.
+  constexpr size_t kMaxBytes = size_t{256} << 10;
+  size_t bytes = 0;
+  for (const v1::IgnoreUpdate& update : batch.ignores()) {
+    BICLIQUE_TRY(CheckName(update.name(), "ignored", ignores_.size() + 1, config));
+    if (!v1::Side_IsValid(update.side())) {
+      return Error(Code::kInvalidArgument, "unknown side {} to ignore; use left or right",
+                   static_cast<int>(update.side()));
+    }
+    if ((bytes += update.name().size() + 8) > kMaxBytes) {
+      return Error(Code::kInvalidArgument,
+                   "the names to ignore have more than {} bytes; send them in several batches",
+                   kMaxBytes);
+    }
+    fingerprint_ = XXH3_64bits_withSeed(update.name().data(), update.name().size(), fingerprint_) +
+                   (2 * update.side()) + (update.remove() ? 1 : 0);
+    ignores_.push_back(update);
+    inserts_ |= !update.remove();
+  }
+  bytes_ += 2 * bytes;
   return absl::OkStatus();
 }
 

@@ -42,12 +42,15 @@ class Batch {
   const std::string& id() const { return id_; }
   std::optional<uint64_t> expected_revision() const { return expected_revision_; }
   const std::vector<v1::PositionUpdate>& positions() const { return positions_; }
-  // A hash of the updates and positions. It is stored, so its definition is part of the format.
+  const std::vector<v1::IgnoreUpdate>& ignores() const { return ignores_; }
+  // A hash of the updates, positions and ignores. It is stored, so its definition is part of the
+  // format.
   uint64_t fingerprint() const { return fingerprint_; }
 
  private:
   absl::Status SetId(const std::string& id);
   absl::Status SetPositions(const v1::Batch& batch);
+  absl::Status SetIgnores(const v1::Batch& batch, const Config& config);
   absl::Status Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>& updates,
                    const Config& config);
 
@@ -59,6 +62,7 @@ class Batch {
   std::string id_;
   std::optional<uint64_t> expected_revision_;
   std::vector<v1::PositionUpdate> positions_;
+  std::vector<v1::IgnoreUpdate> ignores_;
   uint64_t fingerprint_ = 0;
 };
 

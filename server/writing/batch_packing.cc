@@ -1,4 +1,4 @@
-// A batch on its way through the replicas' log.
+// A batch on its way through the replication topic.
 #include <google/protobuf/io/coded_stream.h>
 #include <google/protobuf/io/zero_copy_stream_impl_lite.h>
 
@@ -17,6 +17,7 @@ v1::Batch Batch::Head() const {
   head.set_id(id_);
   if (expected_revision_) head.set_expected_revision(*expected_revision_);
   head.mutable_positions()->Add(positions_.begin(), positions_.end());
+  head.mutable_ignores()->Add(ignores_.begin(), ignores_.end());
   return head;
 }
 
@@ -43,6 +44,7 @@ std::shared_ptr<Batch> Batch::Unchecked(const v1::Batch& head, bool load, uint64
   auto batch = std::make_shared<Batch>();
   batch->is_load_ = load;
   batch->id_ = head.id();
+  batch->ignores_.assign(head.ignores().begin(), head.ignores().end());
   if (head.has_expected_revision()) batch->expected_revision_ = head.expected_revision();
   batch->positions_.assign(head.positions().begin(), head.positions().end());
   batch->fingerprint_ = fingerprint;

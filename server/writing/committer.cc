@@ -106,7 +106,8 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
 
   const std::shared_ptr<const GraphState> before = state();
   auto next = std::make_shared<GraphState>(GraphState{before->record, *last, before->sequence + 1});
-  if (revised != nullptr) DescribeRevision(revisions.back()->number, *revised, next->record);
+  if (revised != nullptr)
+    DescribeRevision(revisions.back()->record, revisions.back()->number, *revised, next->record);
   DescribeState(*last, next->record);
   if (!revisions.empty() || !notices.empty()) {
     BICLIQUE_TRY(store_.Commit(revisions, notices, history_limit_, next->record));

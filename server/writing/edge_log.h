@@ -15,7 +15,7 @@ inline void RecordEdges(const Change& change, const Engine& engine, storage::Edg
     return record;
   };
   for (const Edge edge : change.deleted) copy(edge, log.add_deleted());
-  if (engine.options().window == 0) {
+  if (!engine.options().has_times()) {
     for (const Edge edge : change.inserted) copy(edge, log.add_inserted());
   } else {
     for (const auto [edge, time] : change.timed) copy(edge, log.add_inserted())->set_time(time);

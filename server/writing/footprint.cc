@@ -45,7 +45,7 @@ absl::StatusOr<Quota::Ticket> MemoryClaims::Claim(const Batch& batch, const Grap
   const uint64_t edges = batch.updates().size();
   const uint64_t for_edges =
       edges * ((batch.is_load() ? kBytesPerLoadedEdge : kBytesPerAppliedEdge) +
-               (options.window != 0 ? kBytesPerTime : 0));
+               (options.has_times() ? kBytesPerTime : 0));
   uint64_t need = for_edges + (2 * edges * kBytesPerVertex) + (kCopiesOfAName * batch.bytes());
   // Only a close case is worth counting the vertices.
   if (2 * (ResidentBytes() + claimed_.used() + need) > limit) {

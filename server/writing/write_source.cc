@@ -10,7 +10,7 @@ namespace {
 class ClientWrite final : public WriteSource {
   absl::StatusOr<Quota::Ticket> Admit(const Batch& batch, const Engine& engine, const BatchIds&,
                                       const Config& config) const override {
-    if (engine.options().window != 0) {
+    if (engine.options().has_times()) {
       BICLIQUE_TRY(
           CheckNotFuture(batch.updates(), absl::ToUnixMicros(absl::Now()), config.max_future));
     }

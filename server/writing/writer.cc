@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "absl/time/clock.h"
 #include "server/base/convert.h"
 #include "server/writing/edge_log.h"
 #include "server/writing/footprint.h"
@@ -57,7 +58,7 @@ absl::StatusOr<Outcome> Writer::ApplyUpdates(const Batch& batch, const Terms& te
   BICLIQUE_ASSIGN(const Change* change,
                   engine_->Apply(batch.updates(), terms.budget, terms.execution));
   snapshots_.AddWork(scheduler_.now() - start);
-  Outcome outcome = NextRevision(change);
+  Outcome outcome = NextRevision(batch, change);
   RecordEdges(*change, *engine_, outcome.entry.revision->log);
   outcome.result.set_edges_inserted(change->inserted.size());
   outcome.result.set_edges_deleted(change->deleted.size());
@@ -75,7 +76,7 @@ absl::StatusOr<Outcome> Writer::Load(const Batch& batch, const Terms& terms) {
                  edges);
   }
   BICLIQUE_TRY(engine_->Load(batch.updates(), terms.budget, terms.execution));
-  Outcome outcome = NextRevision(nullptr, v1::RESET_CAUSE_LOAD);
+  Outcome outcome = NextRevision(batch, nullptr, v1::RESET_CAUSE_LOAD);
   BICLIQUE_TRY(store_.StageEdges(engine_->ListEdges()));
   outcome.result.set_edges_inserted(outcome.entry.view->sizes().edges);
   return outcome;
@@ -85,10 +86,10 @@ absl::StatusOr<Outcome> Writer::Alter(const v1::GraphOptions& options, const Ter
   BICLIQUE_TRY(committer_.status());
   BICLIQUE_ASSIGN(const GraphOptions altered, Altered(engine_->options(), options));
   BICLIQUE_TRY(engine_->Alter(altered, terms.budget, terms.execution));
-  return NextRevision(nullptr, v1::RESET_CAUSE_ALTER);
+  return NextRevision(Batch(), nullptr, v1::RESET_CAUSE_ALTER);
 }
 
-Outcome Writer::NextRevision(const Change* change, v1::ResetCause cause) {
+Outcome Writer::NextRevision(const Batch& batch, const Change* change, v1::ResetCause cause) {
   // What a revision counts towards the history's size besides its parts.
   constexpr uint64_t kOverheadBytes = 64;
   snapshots_.AddRevisions(1);
@@ -96,13 +97,16 @@ Outcome Writer::NextRevision(const Change* change, v1::ResetCause cause) {
   Revision& revision = *outcome.entry.revision;
   revision.number = engine_->revision();
   revision.record.set_bytes(kOverheadBytes);
+  revision.record.set_committed_at(absl::ToUnixMicros(absl::Now()));
+  if (const Time clock = outcome.entry.view->sizes().clock; clock != kNoTime)
+    revision.record.set_clock(clock);
   outcome.result.set_revision(revision.number);
   if (change == nullptr) {
     snapshots_.Demand();
     revision.log.set_barrier(true);
     *revision.record.mutable_reset() = ResetEvent(cause, *outcome.entry.view);
   }
-  for (const auto& announcer : announcers_) announcer->AfterWrite(change, outcome);
+  for (const auto& announcer : announcers_) announcer->AfterWrite(batch, change, outcome);
   return outcome;
 }
 

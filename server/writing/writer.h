@@ -54,7 +54,8 @@ class Writer {
   absl::StatusOr<Outcome> Load(const Batch& batch, const Terms& terms);
   void FinishTasks(const BackgroundTasks::Tasks& tasks, const Terms& terms);
   // Without a change, it is a reset with that cause.
-  Outcome NextRevision(const Change* change, v1::ResetCause cause = v1::RESET_CAUSE_UNSPECIFIED);
+  Outcome NextRevision(const Batch& batch, const Change* change,
+                       v1::ResetCause cause = v1::RESET_CAUSE_UNSPECIFIED);
 
   const Config& config_;
   Scheduler& scheduler_;
