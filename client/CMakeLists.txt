@@ -12,4 +12,4 @@ set_source_files_properties(internal/group_decoder.cc PROPERTIES COMPILE_OPTIONS
 target_link_libraries(
   biclique_client
   PUBLIC absl::function_ref absl::statusor
-  PRIVATE biclique_names biclique_options absl::strings absl::time)
+  PRIVATE biclique_names biclique_messages absl::strings absl::time)

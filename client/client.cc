@@ -294,14 +294,50 @@ absl::StatusOr<Rings> Client::GetRings(const std::string& graph, const RingQuery
       answer.revision = response.revision();
       answer.searched_revision = response.searched_revision();
       answer.current = response.current();
+      if (response.has_closing()) answer.closing = api::FromProto(response.closing(), {});
       for (const v1::Ring& piece : response.rings()) {
-        if (Append(piece, arriving)) answer.rings.push_back(std::exchange(arriving, {}));
+        if (api::Append(piece, arriving)) answer.rings.push_back(std::exchange(arriving, {}));
       }
     }
     return stream->Finish();
   });
   if (!status.ok()) return status;
   return answer;
+}
+
+absl::Status Client::Ignore(const std::string& graph, std::span<const IgnoreUpdate> updates,
+                            const CallOptions& call) const {
+  constexpr size_t kBatchBytes = size_t{128} << 10;
+  for (const IgnoreUpdate& update : updates) {
+    if (auto status = CheckVertexName(update.name, "ignored"); !status.ok()) return status;
+  }
+  while (!updates.empty()) {
+    BatchOptions options;
+    for (size_t bytes = 0; !updates.empty() && bytes < kBatchBytes; updates = updates.subspan(1)) {
+      bytes += options.ignores.emplace_back(updates[0]).name.size() + 8;
+    }
+    if (auto result = Apply(graph, {}, options, call); !result.ok()) return result.status();
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<BySide<std::vector<std::string>>> Client::GetIgnored(const std::string& graph,
+                                                                    const CallOptions& call) const {
+  if (auto status = CheckGraphName(graph); !status.ok()) return status;
+  v1::GetIgnoredRequest request;
+  request.set_graph(graph);
+  BySide<std::vector<std::string>> names;
+  absl::Status status = CallWithRetries(*connection_, call, graph, [&](Attempt& attempt) {
+    const auto stream = attempt.stub().GetIgnored(attempt.context(), request);
+    names = {};
+    for (v1::GetIgnoredResponse part; stream->Read(&part);) {
+      names.left().insert(names.left().end(), part.left().begin(), part.left().end());
+      names.right().insert(names.right().end(), part.right().begin(), part.right().end());
+    }
+    return stream->Finish();
+  });
+  if (!status.ok()) return status;
+  return names;
 }
 
 absl::StatusOr<CoreSummary> Client::GetCore(const std::string& graph, CoreBounds bounds,

@@ -78,6 +78,12 @@ class Client {
                                      const CallOptions& call = {}) const;
   absl::StatusOr<Rings> GetRings(const std::string& graph, const RingQuery& query = {},
                                  const CallOptions& call = {}) const;
+  // Changes which vertices the search for rings leaves out, in as few batches as it can.
+  absl::Status Ignore(const std::string& graph, std::span<const IgnoreUpdate> updates,
+                      const CallOptions& call = {}) const;
+  // Their names, in order. A general graph has only left ones.
+  absl::StatusOr<BySide<std::vector<std::string>>> GetIgnored(const std::string& graph,
+                                                              const CallOptions& call = {}) const;
   // Visits the members of a core, all left ones first. Retries only until the first has been
   // visited.
   absl::StatusOr<CoreSummary> GetCore(const std::string& graph, CoreBounds bounds,

@@ -64,6 +64,7 @@ struct GraphInfo {
   std::string suspension_reason = {};
   // The minimum sizes at which they are listed: those of the options, unless `keep` has raised one.
   EffectiveSizes effective = {};
+  Time committed_at = kNoTime;  // Of that revision, if it is known.
 };
 
 // A position is a writer's note of how far it has got in its source. All three are UTF-8.
@@ -79,6 +80,13 @@ struct Positions {
   std::map<std::string, std::string> values;  // By name.
 };
 
+// Takes a vertex out of the search for rings or, with `remove`, takes it in again.
+struct IgnoreUpdate {
+  std::string name;
+  std::optional<Side> side = {};  // Unset means both.
+  bool remove = false;
+};
+
 struct BatchOptions {
   // A batch with the id of a recent one is not applied again. Empty takes a random id, which covers
   // the client's own retries; choose one to cover a restart of your program too.
@@ -87,6 +95,8 @@ struct BatchOptions {
   std::optional<uint64_t> expected_revision = {};
   // Stored in the same atomic write as the updates.
   std::vector<PositionUpdate> positions = {};
+  // Their names have at most 256 KiB. Client::Ignore takes any number.
+  std::vector<IgnoreUpdate> ignores = {};
 };
 
 struct BatchResult {
@@ -159,6 +169,8 @@ struct RingQuery {
   bool wait = false;
   // If not zero, only the ring with this id.
   uint64_t id = 0;
+  // Also if that ring has closed, for as long as the history has the event.
+  bool include_closed = false;
 };
 
 struct Rings {
@@ -168,6 +180,8 @@ struct Rings {
   uint64_t searched_revision = 0;
   // That is every batch that was acknowledged before the call.
   bool current = false;
+  // Set if the one ring has closed: that event, without the ring.
+  std::optional<RingEvent> closing = {};
 };
 
 struct Maximum : Largest {

@@ -233,15 +233,9 @@ class Subscription {
   }
 
   absl::Status DeliverRing(const v1::WatchEvent::RingChange& part) {
-    if (!Append(part.ring(), ring_)) return absl::OkStatus();
+    if (!api::Append(part.ring(), ring_)) return absl::OkStatus();
     cursor_.ring_sequence = std::max(cursor_.ring_sequence, part.sequence());
-    return watcher_.OnRing({.kind = static_cast<RingEvent::Kind>(part.kind() - 1),
-                            .ring = std::exchange(ring_, {}),
-                            .revision = part.ring().revision(),
-                            .sequence = part.sequence(),
-                            .reason = static_cast<RingEvent::Reason>(part.reason()),
-                            .merged_into = part.merged_into()},
-                           cursor_);
+    return watcher_.OnRing(api::FromProto(part, std::exchange(ring_, {})), cursor_);
   }
 
   absl::Status Deliver(const v1::WatchEvent& event) {
@@ -275,10 +269,14 @@ class Subscription {
     held_.clear();
     Release(1);
     cursor_.revision = event.revision();
-    return watcher_.OnCommit({.revision = event.revision(),
-                              .added = event.commit().added(),
-                              .removed = event.commit().removed(),
-                              .snapshot = std::exchange(wants_snapshot_, false)});
+    return watcher_.OnCommit(
+        {.revision = event.revision(),
+         .added = event.commit().added(),
+         .removed = event.commit().removed(),
+         .snapshot = std::exchange(wants_snapshot_, false),
+         .committed_at =
+             api::TimeOf(event.commit().has_committed_at(), event.commit().committed_at()),
+         .clock = api::TimeOf(event.commit().has_clock(), event.commit().clock())});
   }
 
   absl::Status Advance(uint64_t revision) {

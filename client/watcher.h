@@ -56,6 +56,10 @@ struct Commit {
   uint64_t removed = 0;
   // This closes a snapshot.
   bool snapshot = false;
+  // When it was committed, and the clock of a graph with times. They are not known of a snapshot,
+  // nor of a revision in which nothing passed the filter.
+  Time committed_at = kNoTime;
+  Time clock = kNoTime;
 };
 
 struct Reset {

@@ -51,7 +51,8 @@ absl::Status Emitter::AddChecked(const EdgeUpdate& update) {
       return Error("a load cannot delete an edge; use `biclique apply` for a file of updates");
   } else if (options_.times && update.time == kNoTime) {
     return Error(
-        "the insert has no time, which a window needs; add a column of times, and name it with "
+        "the insert has no time, which a window or --within needs; add a column of times, and name "
+        "it with "
         "--columns LEFT,RIGHT,TIME, or add --skip-incomplete");
   }
   (out_->size() < limit_ ? *out_ : held_).Add(update, row_);

@@ -58,6 +58,13 @@ absl::Status Encode(std::span<const EdgeUpdate> updates, const BatchOptions& opt
     position.set_value(value);
     if (expected) position.set_expected(*expected);
   }
+  for (const auto& [name, side, remove] : options.ignores) {
+    if (auto status = CheckVertexName(name, "ignored"); !status.ok()) return status;
+    v1::IgnoreUpdate& update = *out.add_ignores();
+    update.set_name(name);
+    if (side) update.set_side(side == Side::kLeft ? v1::SIDE_LEFT : v1::SIDE_RIGHT);
+    update.set_remove(remove);
+  }
   for (const EdgeUpdate& update : updates) {
     if (auto status = Encode(update, *out.add_updates()); !status.ok()) {
       return {status.code(), absl::StrCat("update ", out.updates_size(), ": ", status.message())};
@@ -94,6 +101,7 @@ absl::Status Encode(const RingQuery& query, v1::GetRingsRequest& out) {
   out.set_min_score(query.filter.min_score);
   out.set_wait(query.wait);
   out.set_id(query.id);
+  out.set_include_closed(query.include_closed);
   return EncodeVertices(query.filter, out);
 }
 
@@ -119,7 +127,8 @@ GraphInfo Decode(const v1::GraphInfo& info) {
           .edges = info.edges(),
           .suspended = info.suspended(),
           .suspension_reason = info.suspension_reason(),
-          .effective = EffectiveIn(info)};
+          .effective = EffectiveIn(info),
+          .committed_at = api::TimeOf(info.has_committed_at(), info.committed_at())};
 }
 
 BatchResult Decode(const v1::BatchResult& result) {
@@ -175,20 +184,6 @@ Verdict Decode(const v1::VerifyResponse& verdict) {
     out.storage = {"storage", verdict.storage().equal(), verdict.storage().detail()};
   }
   return out;
-}
-
-bool Append(const v1::Ring& piece, Ring& ring) {
-  ring.id = piece.id();
-  ring.edges = piece.edges();
-  ring.expected_edges = piece.expected_edges();
-  ring.score = piece.score();
-  ring.peak_score = piece.peak_score();
-  for (const Side side : kSides) {
-    for (const v1::Ring::Member& member : side == Side::kLeft ? piece.left() : piece.right()) {
-      ring.members[side].push_back({member.name(), member.inside(), member.outside()});
-    }
-  }
-  return !piece.continues();
 }
 
 }  // namespace biclique::client

@@ -7,6 +7,7 @@
 #include "absl/status/status.h"
 #include "biclique/v1/biclique.pb.h"
 #include "client/types.h"
+#include "proto/rings.h"
 
 namespace biclique::client {
 
@@ -34,7 +35,5 @@ GraphInfo Decode(const v1::GraphInfo& info);
 BatchResult Decode(const v1::BatchResult& result);
 GraphStats Decode(const v1::GetStatsResponse& stats);
 Verdict Decode(const v1::VerifyResponse& verdict);
-// Adds a piece to `ring`, and says whether that is whole.
-bool Append(const v1::Ring& piece, Ring& ring);
 
 }  // namespace biclique::client

@@ -165,7 +165,8 @@ class ColumnChooser {
     if (fields_.size() == 2) found = {2};
     if (found.size() != 1) {
       return Error(
-          "a window needs times, and it is not clear which column has them; say so with --columns "
+          "a window or --within needs times, and it is not clear which column has them; say so "
+          "with --columns "
           "LEFT,RIGHT,TIME");
     }
     if (fields_.size() > 3)
