@@ -4,7 +4,9 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
+#include "client/cli/print/ring_printer.h"
 #include "client/cli/source/sketch.h"
+#include "client/cli/ui/timeline_answer.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::cli {
@@ -45,12 +47,13 @@ absl::StatusOr<Subject> FindSubject(const Inquiry& inquiry, const WebQuery& quer
   const auto& [client, info, call] = inquiry;
   Subject subject;
   if (const auto ring = query.find("ring"); ring != query.end()) {
-    client::RingQuery one;
+    client::RingQuery one = {.include_closed = true};
     if (!absl::SimpleAtoi(ring->second, &one.id) || one.id == 0) {
       return absl::InvalidArgumentError("a ring's id is a number from 1; check the link");
     }
     BICLIQUE_ASSIGN(client::Rings found, client.GetRings(info.name, one, call));
     for (Ring& open : found.rings) subject.Take(std::move(open));
+    subject.closing = found.closing;
   } else if (query.contains("vertex")) {
     subject.Offer(ValuesOf(query, "vertex"), Subject::Names());
   } else if (query.contains("left") || query.contains("right")) {
@@ -97,8 +100,17 @@ absl::StatusOr<Json> AnswerGroup(const Inquiry& inquiry, const WebQuery& query) 
                  {"size", {subject.sides.left().size(), subject.sides.right().size()}},
                  {"cells", Json::array()}};
   Subject largest;
-  if (subject.ring) {
-    answer["ring"] = SummaryOf(*subject.ring);
+  answer["sides"] = info.options.side_names;
+  AddTime("committedAt", info.committed_at, answer);
+  if (subject.ring) answer["ring"] = SummaryOf(*subject.ring);
+  if (subject.ring && info.options.has_times()) {
+    BICLIQUE_ASSIGN(answer["timeline"], AnswerTimeline(inquiry, subject));
+  }
+  if (subject.closing) {
+    answer["closed"] = {{"reason", NameOf(subject.closing->reason)},
+                        {"mergedInto", subject.closing->merged_into}};
+    AddTime("at", subject.closing->committed_at, answer["closed"]);
+  } else if (subject.ring && !subject.clique) {
     const auto found = client.GetMaximum(
         info.name, {.min_left = 2, .min_right = 2, .ring = subject.ring->id}, call);
     if (found.ok()) largest.Offer(*found);

@@ -22,8 +22,14 @@ class Monitor::Listener final : public client::Watcher {
       : monitor_(monitor), counts_(level == client::WatchLevel::kCounts) {}
 
   absl::Status OnCommit(const client::Commit& commit) override {
-    if (!counts_) return absl::OkStatus();
+    if (!counts_ && commit.committed_at == kNoTime) return absl::OkStatus();
     const std::lock_guard lock(monitor_.mutex_);
+    // The events of a revision come before its commit.
+    for (Json& event : monitor_.events_) {
+      if (event["revision"] == commit.revision && !event.contains("at"))
+        AddTime("at", commit.committed_at, event);
+    }
+    if (!counts_) return absl::OkStatus();
     monitor_.added_ += commit.added;
     monitor_.removed_ += commit.removed;
     monitor_.revision_ = commit.revision;
@@ -32,9 +38,11 @@ class Monitor::Listener final : public client::Watcher {
 
   absl::Status OnRing(const RingEvent& event, const client::Cursor& cursor) override {
     if (event.sequence == 0) return absl::OkStatus();
-    monitor_.Note(cursor.revision, {{"kind", NameOf(event.kind)},
-                                    {"ring", SummaryOf(event.ring)},
-                                    {"detail", NameOf(event.reason)}});
+    Json note = {{"kind", NameOf(event.kind)},
+                 {"ring", SummaryOf(event.ring)},
+                 {"detail", NameOf(event.reason)}};
+    AddTime("at", event.committed_at, note);
+    monitor_.Note(cursor.revision, std::move(note));
     return absl::OkStatus();
   }
 

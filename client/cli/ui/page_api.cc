@@ -5,6 +5,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
 #include "client/cli/ui/group_answer.h"
 #include "client/cli/ui/monitor.h"
 #include "core/base/internal/sleep.h"
@@ -84,14 +85,19 @@ absl::StatusOr<Json> AnswerSearch(const Inquiry& inquiry, const std::string& tex
   return Json{{"found", std::move(list)}, {"whole", scan.ok()}, {"general", general}};
 }
 
-absl::StatusOr<Json> AnswerVertex(const Inquiry& inquiry, Side side, const std::string& name) {
+absl::StatusOr<Json> AnswerVertex(const Inquiry& inquiry, Side side, const std::string& name,
+                                  const std::string& from) {
   constexpr size_t kNeighborsShown = 40;
+  constexpr size_t kNeighborsOfPage = 500;
+  size_t skipped = 0;
+  if (!absl::SimpleAtoi(from, &skipped)) skipped = 0;
   const auto& [client, info, call] = inquiry;
   client::EdgeFilter at;
   (side == Side::kLeft ? at.left : at.right).push_back(name);
   Json neighbors = Json::array();
+  size_t seen = 0;
   const auto keep = [&](const EdgeUpdate& edge) {
-    if (neighbors.size() < kNeighborsShown)
+    if (seen++ >= skipped && neighbors.size() < (from.empty() ? kNeighborsShown : kNeighborsOfPage))
       neighbors.push_back(edge.left == name ? edge.right : edge.left);
     return absl::OkStatus();
   };
@@ -102,7 +108,8 @@ absl::StatusOr<Json> AnswerVertex(const Inquiry& inquiry, Side side, const std::
                  {"degree", edges.edges},
                  {"neighbours", std::move(neighbors)}};
   if (info.options.track.rings) {
-    BICLIQUE_ASSIGN(answer["rings"], FindRings(inquiry, {at.left, at.right}));
+    BICLIQUE_ASSIGN(answer["rings"],
+                    FindRings(inquiry, {.top = UINT32_MAX, .filter = {at.left, at.right}}));
   }
   if (info.options.track.cores) {
     BICLIQUE_ASSIGN(const auto numbers, client.GetCoreNumbers(info.name, side, name, call));
@@ -125,11 +132,11 @@ class PageApi {
     const Inquiry inquiry = {client_, std::move(info), call};
     const Side side = query.contains("right") ? Side::kRight : Side::kLeft;
     const std::string vertex = ArgumentOf(query, side == Side::kLeft ? "left" : "right");
-    if (name == "graph") return AnswerGraph(inquiry);
+    if (name == "graph") return AnswerGraph(inquiry, query.contains("all"));
     if (name == "cores") return AnswerCores(inquiry);
     if (name == "group") return AnswerGroup(inquiry, query);
     if (name == "search") return AnswerSearch(inquiry, ArgumentOf(query, "text"));
-    if (name == "vertex") return AnswerVertex(inquiry, side, vertex);
+    if (name == "vertex") return AnswerVertex(inquiry, side, vertex, ArgumentOf(query, "from"));
     if (name != "largest") return absl::NotFoundError("the page has no such question");
     client::GroupFilter filter;
     if (!vertex.empty()) (side == Side::kLeft ? filter.left : filter.right).push_back(vertex);
@@ -142,12 +149,13 @@ class PageApi {
     std::chrono::steady_clock::time_point asked_at;
   };
 
-  absl::StatusOr<Json> AnswerGraph(const Inquiry& inquiry) {
+  absl::StatusOr<Json> AnswerGraph(const Inquiry& inquiry, bool all) {
     const auto& [client, info, call] = inquiry;
     BICLIQUE_ASSIGN(const auto stats, client.GetStats(info.name, call));
     Json answer = {{"graph", SummaryOf(info, stats)}};
     if (info.options.track.rings) {
-      BICLIQUE_ASSIGN(answer["rings"], FindRings(inquiry, {}));
+      BICLIQUE_ASSIGN(answer["rings"], FindRings(inquiry, all ? client::RingQuery{.top = UINT32_MAX}
+                                                              : client::RingQuery()));
     }
     if (info.options.track.maximum) {
       BICLIQUE_ASSIGN(const auto maximum, client.GetMaximum(info.name, {}, call));

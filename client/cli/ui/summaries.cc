@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_replace.h"
+#include "client/cli/options/graph_options.h"
 #include "client/cli/print/output.h"
 #include "core/base/status_assign.h"
 #include "core/duration.h"
@@ -39,13 +40,18 @@ absl::StatusOr<uint32_t> SizeOfLargeCliques(const Inquiry& inquiry, client::Grou
 }  // namespace
 
 Json SummaryOf(const Ring& ring) {
-  return {{"id", ring.id},
-          {"left", SideOf(ring.members.left(), &RingMember::name, kNamesOfRing)},
-          {"right", SideOf(ring.members.right(), &RingMember::name, kNamesOfRing)},
-          {"edges", ring.edges},
-          {"expected", ring.expected_edges},
-          {"density", ring.density()},
-          {"score", ring.score}};
+  Json json = {{"id", ring.id},
+               {"left", SideOf(ring.members.left(), &RingMember::name, kNamesOfRing)},
+               {"right", SideOf(ring.members.right(), &RingMember::name, kNamesOfRing)},
+               {"edges", ring.edges},
+               {"expected", ring.expected_edges},
+               {"density", ring.density()},
+               {"score", ring.score}};
+  AddTime("firstTime", ring.first_time, json);
+  AddTime("lastTime", ring.last_time, json);
+  if (ring.within != 0)
+    json.update({{"within", FormatDuration(ring.within)}, {"timely", ring.timely_edges}});
+  return json;
 }
 
 Json SummaryOf(const NamedBiclique& group) {
@@ -74,6 +80,10 @@ Json SummaryOf(const client::GraphInfo& info, const client::GraphStats& stats) {
                {"leftVertices", stats.left_vertices},
                {"rightVertices", stats.right_vertices},
                {"ringsLag", stats.rings_lag}};
+  json["sides"] = options.side_names;
+  json["within"] = ShownWidths(options.within);
+  if (info.revision == stats.revision) AddTime("committedAt", info.committed_at, json);
+  AddTime("clock", stats.clock, json);
   if (stats.suspended) json["suspension"] = stats.suspension_reason;
   if (options.keep) {
     json["keep"] = {{"groups", *options.keep},
@@ -127,10 +137,9 @@ absl::StatusOr<Json> FindLargestGroups(const Inquiry& inquiry, client::GroupFilt
   return Json{{"groups", std::move(list)}, {"exact", exact}};
 }
 
-absl::StatusOr<Json> FindRings(const Inquiry& inquiry, RingFilter filter) {
-  BICLIQUE_ASSIGN(
-      const client::Rings found,
-      inquiry.client.GetRings(inquiry.info.name, {.filter = std::move(filter)}, inquiry.call));
+absl::StatusOr<Json> FindRings(const Inquiry& inquiry, const client::RingQuery& query) {
+  BICLIQUE_ASSIGN(const client::Rings found,
+                  inquiry.client.GetRings(inquiry.info.name, query, inquiry.call));
   Json list = Json::array();
   for (const Ring& ring : found.rings) list.push_back(SummaryOf(ring));
   return list;

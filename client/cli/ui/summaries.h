@@ -18,6 +18,11 @@ struct Inquiry {
   client::CallOptions call;
 };
 
+// In Unix seconds, unless it is kNoTime.
+inline void AddTime(const char* key, Time time, Json& json) {
+  if (time != kNoTime) json[key] = ToSeconds(time);
+}
+
 Json SummaryOf(const Ring& ring);
 // A clique has only a left side.
 Json SummaryOf(const NamedBiclique& group);
@@ -25,6 +30,6 @@ Json SummaryOf(const client::GraphInfo& info, const client::GraphStats& stats);
 
 // The largest cliques or bicliques that pass the filter, as far as a short search finds them.
 absl::StatusOr<Json> FindLargestGroups(const Inquiry& inquiry, client::GroupFilter filter);
-absl::StatusOr<Json> FindRings(const Inquiry& inquiry, RingFilter filter);
+absl::StatusOr<Json> FindRings(const Inquiry& inquiry, const client::RingQuery& query);
 
 }  // namespace biclique::cli

@@ -1,5 +1,6 @@
-// A matrix as a file. Names stay text in both forms.
+// A matrix or a ring as a file. Names stay text in every form.
 
+/** @import {Child} from "./dom.js" */
 /** @import {Cell, Matrix} from "./matrix.js" */
 import { h, svg } from "./dom.js";
 import { clipped, printable } from "./format.js";
@@ -117,5 +118,29 @@ export function toSvg(matrix, title) {
       outline("heart"),
     ),
   );
-  return new XMLSerializer().serializeToString(picture);
+  return picture;
+}
+
+/**
+ * A page that needs no server, with the style of this one. Links become plain text.
+ * @param {string} title
+ * @param {Child[]} parts
+ */
+export function toHtml(title, parts) {
+  const main = h(
+    "main",
+    {},
+    ...parts.map((part) => (part instanceof Node ? part.cloneNode(true) : part)),
+  );
+  for (const link of main.querySelectorAll("a")) link.replaceWith(...link.childNodes);
+  const rules = [...document.styleSheets].flatMap((sheet) =>
+    [...sheet.cssRules].map((rule) => rule.cssText),
+  );
+  const head = [
+    h("meta", { charset: "utf-8" }),
+    h("meta", { name: "viewport", content: "width=device-width" }),
+    h("title", {}, title),
+  ];
+  const style = `<style>${rules.join("\n")}</style>`;
+  return `<!doctype html>\n<html lang="en">${head.map((one) => one.outerHTML).join("")}${style}${main.outerHTML}</html>\n`;
 }

@@ -46,3 +46,34 @@ export function clipped(name, most) {
  */
 export const link = (view, graph, ...more) =>
   `#/${view}?${new URLSearchParams([["graph", graph], ...more])}`;
+
+/**
+ * In UTC, such as "2013-02-28 14:38:27".
+ * @param {number} seconds
+ */
+export function date(seconds) {
+  const time = new Date(seconds * 1000);
+  return Number.isNaN(time.getTime())
+    ? String(seconds)
+    : time
+        .toISOString()
+        .replace("T", " ")
+        .replace(/\.\d+Z$/, "");
+}
+
+/**
+ * What a graph calls one vertex of a side, and all of them.
+ * @param {{sides: string[], general: boolean}} graph
+ * @param {string} side
+ */
+export function sideWords({ sides, general }, side) {
+  const own = sides[side === "left" ? 0 : 1];
+  const word = own
+    ? own.charAt(0).toUpperCase() + own.slice(1)
+    : side === "left"
+      ? "Left"
+      : "Right";
+  return general
+    ? { one: "Vertex", all: "Vertices" }
+    : { one: own ? word : `${word} vertex`, all: `${word} vertices` };
+}

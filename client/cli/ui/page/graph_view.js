@@ -4,7 +4,7 @@
 import { ask, pulse, repeat } from "./api.js";
 import { chart } from "./chart.js";
 import { card, empty, h, tiles, update } from "./dom.js";
-import { count, link, shape, short } from "./format.js";
+import { count, date, link, shape, short, sideWords } from "./format.js";
 import {
   description,
   failed,
@@ -27,6 +27,9 @@ const RESETS = {
   resume: "The listing resumed",
   sizes: "The minimum size of listed groups changed",
 };
+
+/** @param {Graph} graph */
+const lists = (graph) => graph.track.some((index) => index.endsWith("cliques"));
 
 /** Says which rings have opened or changed their size while the page was watching. */
 class RingNews {
@@ -57,7 +60,7 @@ class RingNews {
  * @param {GraphEvent} event
  */
 function sentence(graph, { kind, ring, size, detail = "" }) {
-  if (ring && kind === "closed") return [`Ring ${ring.id} closed: ${detail}`];
+  if (ring && kind === "closed") return [ringLink(graph, ring), ` closed: ${detail}`];
   if (ring)
     return [
       ringLink(graph, ring),
@@ -82,7 +85,12 @@ function eventList(graph, events) {
       "li",
       {},
       h("span", { class: "quiet" }, `rev ${count(event.revision)}`),
-      h("span", {}, ...sentence(graph, event)),
+      h(
+        "span",
+        {},
+        ...sentence(graph, event),
+        event.at !== undefined && h("small", { class: "quiet when" }, `${date(event.at)} UTC`),
+      ),
     ),
   );
   return h("ol", { class: "events" }, ...items);
@@ -102,12 +110,11 @@ function charts(graph, samples) {
       return /** @type {[number, number]} */ ([now.seconds, value]);
     }),
   });
-  const listed = graph.track.some((index) => index.endsWith("cliques"));
   return [
     chart("Edges", [
       { label: "now", points: samples.map(({ seconds, edges }) => [seconds, edges]) },
     ]),
-    listed && chart("Groups a second", [rate("added"), rate("removed")]),
+    lists(graph) && chart("Groups a second", [rate("added"), rate("removed")]),
   ];
 }
 
@@ -158,8 +165,8 @@ function figures(graph) {
   const optional = (value) => value !== undefined && count(value);
   return tiles([
     ["Edges", count(graph.edges)],
-    [graph.general ? "Vertices" : "Left vertices", count(graph.leftVertices)],
-    ["Right vertices", !graph.general && count(graph.rightVertices)],
+    [sideWords(graph, "left").all, count(graph.leftVertices)],
+    [sideWords(graph, "right").all, !graph.general && count(graph.rightVertices)],
     ["Bicliques", optional(graph.bicliques)],
     ["Cliques", optional(graph.cliques)],
     ["Listed from size", graph.keep?.raised === true && graph.keep.sizes],
@@ -180,9 +187,12 @@ export function showGraph(view) {
 
   /** @param {Graph} graph */
   function layOut(graph) {
-    const main = graph.general
-      ? [card(graph.track.includes("cliques") ? "Largest cliques" : "Largest bicliques", slow)]
-      : [card("Rings", rings)];
+    const main = [
+      (!graph.general || graph.track.includes("rings")) && card("Rings", rings),
+      graph.general &&
+        lists(graph) &&
+        card(graph.track.includes("cliques") ? "Largest cliques" : "Largest bicliques", slow),
+    ];
     const side = [
       !graph.general && card("Maximum biclique", maximum),
       card("Activity", activity),
@@ -212,7 +222,12 @@ export function showGraph(view) {
     if (open?.length) {
       const more =
         (graph.rings ?? 0) > open.length &&
-        h("p", { class: "quiet" }, `The best ${open.length} of ${graph.rings}.`);
+        h(
+          "p",
+          { class: "quiet" },
+          `The best ${open.length} of ${graph.rings}. `,
+          h("a", { href: link("graph", graph.name, ["all", "1"]) }, "Show all"),
+        );
       update(
         rings,
         ringTable(graph.name, open, (ring) => news.of(ring)),
@@ -235,7 +250,8 @@ export function showGraph(view) {
   void repeat(view, { every: 300, fail: (failure) => update(slow, failed(failure)) }, async () => {
     const state = `${latest?.revision} ${latest?.edges}`;
     if (!latest || state === drawn) return;
-    if (latest.general) update(slow, ...groupTable(view.graph, await ask("largest", view)));
+    if (latest.general && !lists(latest)) update(slow);
+    else if (latest.general) update(slow, ...groupTable(view.graph, await ask("largest", view)));
     else if (latest.track.includes("cores")) update(slow, ...heatMap(await ask("cores", view)));
     else update(slow, untracked(latest, "cores"));
     drawn = state;

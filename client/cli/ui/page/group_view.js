@@ -3,13 +3,14 @@
 /** @import {Line, Picture, View} from "./types.js" */
 import { ask, pulse, repeat } from "./api.js";
 import { button, card, empty, h, table, tiles, update } from "./dom.js";
-import { save, toCsv, toSvg } from "./exports.js";
-import { count, percent, short } from "./format.js";
+import { save, toCsv, toHtml, toSvg } from "./exports.js";
+import { count, date, link, percent, short, sideWords } from "./format.js";
 import { Matrix, endOf } from "./matrix.js";
 import { MatrixCanvas } from "./matrix_canvas.js";
 import { failed, vertexLink } from "./parts.js";
+import { drawTimeline } from "./timeline.js";
 
-const ROLES = { heart: "heart", member: "member", near: "near miss" };
+const ROLES = { heart: "exact biclique", member: "member", near: "near miss" };
 
 /**
  * @param {Picture} picture
@@ -22,11 +23,31 @@ function titleOf({ ring, clique, size }, { query }) {
 }
 
 /**
+ * @param {NonNullable<Picture["closed"]>} closed
+ * @param {string} graph
+ */
+const closedNotice = ({ reason, mergedInto, at }, graph) =>
+  h(
+    "p",
+    { class: "notice" },
+    h("b", {}, `Closed${at ? ` at ${date(at)} UTC` : ""}: ${reason}`),
+    mergedInto > 0 &&
+      h(
+        "span",
+        {},
+        " into ",
+        h("a", { href: link("group", graph, ["ring", String(mergedInto)]) }, `ring ${mergedInto}`),
+      ),
+    ". These are its last members and figures, with the edges that the members have now.",
+  );
+
+/**
  * @param {Picture} picture
  * @param {Matrix} matrix
+ * @param {string} graph
  */
-function summary(picture, { rows, columns }) {
-  const { ring, size, clique, exact } = picture;
+function summary(picture, { rows, columns }, graph) {
+  const { ring, size, clique, exact, closed, committedAt } = picture;
   const largest =
     endOf(rows, "heart") > 0 && `${endOf(rows, "heart")} × ${endOf(columns, "heart")}`;
   const cut = endOf(rows, "member") < size[0] || endOf(columns, "member") < size[1];
@@ -52,18 +73,27 @@ function summary(picture, { rows, columns }) {
       ["Full", ring && percent(ring.density)],
       ["Edges by chance", ring && short(ring.expected)],
       [exact ? "Largest exact biclique" : "Exact biclique, at least", largest],
+      [`Within ${ring?.within}`, ring?.within && `${count(ring.timely ?? 0)} edges`],
       ["Revision", count(picture.revision)],
     ]),
+    h(
+      "p",
+      { class: "quiet" },
+      ring?.firstTime !== undefined &&
+        `Its edges date from ${date(ring.firstTime)} to ${date(ring.lastTime ?? 0)} UTC. `,
+      committedAt !== undefined && `The revision was committed at ${date(committedAt)} UTC.`,
+    ),
+    closed && closedNotice(closed, graph),
     ...notes.map((note) => note && h("p", { class: "notice" }, h("b", {}, "⚠ "), note)),
   ];
 }
 
 /** @param {Picture} picture */
-function legend({ ring, clique }) {
+function legend({ ring, clique, closed }) {
   /** @type {(kind: string, text: string) => Element} */
   const key = (kind, text) => h("span", { class: `mark ${kind}` }, text);
   return [
-    ring && key("heart", "The largest exact biclique"),
+    ring && !clique && !closed && key("heart", "The largest exact biclique"),
     key("edge", "Edge"),
     (ring || clique) && key("hole", "Hole"),
     key("near", "Edge of a near miss"),
@@ -86,6 +116,34 @@ const memberTable = (graph, side, lines) =>
     ]),
   );
 
+/** @param {Picture} picture */
+function timelines({ timeline, ring }) {
+  if (!timeline) return [];
+  /** @type {(title: string, text: string, within?: string) => Element} */
+  const view = (title, text, within) =>
+    card(
+      title,
+      h("p", { class: "quiet" }, text),
+      h("div", { class: "scroll" }, drawTimeline(timeline, within)),
+    );
+  const cut =
+    timeline.rows.length < timeline.targets
+      ? ` These are the ${timeline.rows.length} best connected of ${count(timeline.targets)} targets.`
+      : "";
+  return [
+    view(
+      "Timeline",
+      `Each row has the edges of one target: those of the members in orange, and all others in grey. Times are in UTC.${cut}`,
+    ),
+    ring?.within &&
+      view(
+        "Around each period",
+        "The same rows, lined up at the period in which the ring acts on each target.",
+        ring.within,
+      ),
+  ];
+}
+
 /** @param {View} view */
 export function showGroup(view) {
   const heading = h("h1", {}, view.query.has("ring") ? `Ring ${view.query.get("ring")}` : "Group");
@@ -100,6 +158,8 @@ export function showGroup(view) {
   /** @type {Matrix | undefined} */
   let matrix;
   const file = () => `${view.graph}-${heading.textContent?.toLowerCase().replaceAll(" ", "-")}`;
+  const title = () => `${view.graph}: ${heading.textContent}`;
+  const times = h("div", { class: "stack timelines" });
   const tools = h(
     "div",
     { class: "tools" },
@@ -114,9 +174,19 @@ export function showGroup(view) {
         save(
           `${file()}.svg`,
           "image/svg+xml",
-          toSvg(matrix, `${view.graph}: ${heading.textContent}`),
+          new XMLSerializer().serializeToString(toSvg(matrix, title())),
         ),
     ),
+    button("Export HTML", () => {
+      const picture =
+        matrix && card("Matrix", h("div", { class: "scroll" }, toSvg(matrix, title())));
+      const parts = [
+        h("h1", {}, title()),
+        top,
+        h("div", { class: "stack" }, times, picture, sides),
+      ];
+      save(`${file()}.html`, "text/html", toHtml(title(), parts));
+    }),
   );
   const body = h(
     "div",
@@ -124,7 +194,7 @@ export function showGroup(view) {
     card("Matrix", tools, canvas.element, canvas.readout, keys),
     sides,
   );
-  view.root.append(heading, problem, top, body);
+  view.root.append(heading, problem, top, times, body);
 
   /** @param {Error} failure */
   function fail(failure) {
@@ -147,18 +217,20 @@ export function showGroup(view) {
     if (wanted === drawn) return;
     const picture = await ask("group", view);
     if (!matrix) {
-      const title = picture.clique ? "Vertices" : picture.general ? "Rows" : "Left vertices";
+      const first = picture.general && !picture.clique ? "Rows" : sideWords(picture, "left").all;
       update(
         sides,
-        card(title, lefts),
-        !picture.clique && card(picture.general ? "Columns" : "Right vertices", rights),
+        card(first, lefts),
+        !picture.clique &&
+          card(picture.general ? "Columns" : sideWords(picture, "right").all, rights),
       );
     }
     matrix = new Matrix(picture);
     heading.textContent = titleOf(picture, view);
     body.hidden = false;
     update(problem);
-    update(top, ...summary(picture, matrix));
+    update(top, ...summary(picture, matrix, view.graph));
+    update(times, ...timelines(picture));
     update(keys, ...legend(picture));
     update(lefts, memberTable(view.graph, "left", matrix.rows));
     update(rights, memberTable(view.graph, picture.general ? "left" : "right", matrix.columns));

@@ -22,7 +22,7 @@ export class Matrix {
         .sort((a, b) => BANDS[a.role] - BANDS[b.role] || b.inside - a.inside);
     this.rows = placed(picture.rows);
     this.columns = placed(picture.columns);
-    for (let sweep = 0; picture.ring && sweep < SWEEPS; sweep++) {
+    for (let sweep = 0; picture.ring && !picture.clique && sweep < SWEEPS; sweep++) {
       gather(this.rows, this.columns, (row, column) => this.has(row, column));
       gather(this.columns, this.rows, (column, row) => this.has(row, column));
     }

@@ -5,7 +5,7 @@ import { h } from "./dom.js";
 import { clipped } from "./format.js";
 import { endOf } from "./matrix.js";
 
-/** Cell sizes in pixels: the largest, and the smallest that has room for a name. */
+/** Cell sizes in pixels: the largest, and the smallest that has room for every name. */
 const LARGEST = 28;
 const LABELLED = 11;
 const FONT = "12px system-ui, sans-serif";
@@ -144,11 +144,10 @@ export class MatrixCanvas {
     // A tall or wide matrix scrolls rather than shrink to a line.
     const least = Math.min(LABELLED + 3, 240 / Math.min(rows.length, columns.length));
     const thin = Math.min(rows.length, columns.length) * 4 < Math.max(rows.length, columns.length);
-    const whole =
-      fit(labels) >= LABELLED ? fit(labels) : Math.min(LABELLED - 1, fit({ left: 0, top: 0 }));
+    const whole = Math.max(0.1, fit(labels));
     const size = this.#zoom ?? (thin ? Math.max(least, whole) : whole);
     this.#size = size >= 4 ? Math.floor(size) : size;
-    this.#margin = this.#size >= LABELLED ? labels : { left: 0, top: 0 };
+    this.#margin = labels;
     this.element.style.maxHeight = `${height}px`;
     this.#extent.style.width = `${this.#margin.left + columns.length * this.#size + 2}px`;
     this.#extent.style.height = `${this.#margin.top + rows.length * this.#size + 2}px`;
@@ -209,21 +208,21 @@ export class MatrixCanvas {
       pen.fillStyle = colour(role === "near" ? "quiet" : "text");
       pen.fillText(clipped(name, 18), x, y);
     };
-    if (left) {
-      pen.save();
-      pen.textAlign = "right";
-      rows.forEach(
-        (row, i) =>
-          corner.y + (i + 0.5) * size > top && label(row, left - 6, corner.y + (i + 0.5) * size),
-      );
-      pen.textAlign = "left";
-      pen.rotate(-Math.PI / 2);
-      columns.forEach(
-        (column, i) =>
-          corner.x + (i + 0.5) * size > left && label(column, 6 - top, corner.x + (i + 0.5) * size),
-      );
-      pen.restore();
-    }
+    // Where the cells are too small for every name, every so many has its own.
+    const stride = size >= LABELLED ? 1 : Math.ceil((LABELLED + 3) / size);
+    pen.save();
+    pen.textAlign = "right";
+    rows.forEach((row, i) => {
+      const y = corner.y + (i + 0.5) * size;
+      if (y > top && (firstRow + i) % stride === 0) label(row, left - 6, y);
+    });
+    pen.textAlign = "left";
+    pen.rotate(-Math.PI / 2);
+    columns.forEach((column, i) => {
+      const x = corner.x + (i + 0.5) * size;
+      if (x > left && (firstColumn + i) % stride === 0) label(column, 6 - top, x);
+    });
+    pen.restore();
     this.#plain = pen.getImageData(0, 0, this.#canvas.width, this.#canvas.height);
     this.#drawCursor();
   }

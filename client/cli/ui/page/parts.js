@@ -2,7 +2,7 @@
 
 /** @import {Answers, Graph, Group, Ring, Side} from "./types.js" */
 import { empty, h, table } from "./dom.js";
-import { clipped, count, link, percent, shape } from "./format.js";
+import { clipped, count, date, link, percent, shape } from "./format.js";
 
 /** @param {string} text */
 export const code = (text) => h("code", {}, text);
@@ -60,7 +60,14 @@ export function description(graph) {
     sizes,
     ...(graph.keep ? [`keeps the best ${count(graph.keep.groups)}`] : []),
   ];
-  return [...parts, ...(graph.window ? [`window ${graph.window}`] : [])].join(" · ");
+  const times = [
+    graph.window && `window ${graph.window}`,
+    graph.within && `rings within ${graph.within}`,
+    graph.clock !== undefined && `latest edge ${date(graph.clock)} UTC`,
+    graph.committedAt !== undefined &&
+      `revision ${count(graph.revision)} committed ${date(graph.committedAt)} UTC`,
+  ];
+  return [...parts, ...times.filter(Boolean)].join(" · ");
 }
 
 /**
@@ -120,7 +127,7 @@ export function ringTable(graph, rings, news) {
           h("progress", { value: ring.score, max: best, "aria-hidden": "true" }),
           ring.score.toFixed(1),
         ),
-        shape(ring),
+        ring.within ? `${shape(ring)} in ${ring.within}` : shape(ring),
         percent(ring.density),
         members(ring),
       ];

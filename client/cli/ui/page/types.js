@@ -3,7 +3,9 @@
 /** @typedef {{count: number, names: string[]}} Side Only the first few names. */
 /**
  * @typedef {{id: number, left: Side, right: Side, edges: number, expected: number,
- *   density: number, score: number}} Ring
+ *   density: number, score: number, firstTime?: number, lastTime?: number, within?: string,
+ *   timely?: number}} Ring
+ * All times are Unix seconds.
  */
 /**
  * @typedef {{left: Side, right: Side, key: {side: string, names: string[]}}} Group
@@ -13,6 +15,7 @@
  * @typedef {{name: string, general: boolean, track: string[], minLeft: number, minRight: number,
  *   window: string, revision: number, edges: number, leftVertices: number, rightVertices: number,
  *   ringsLag: number, suspension?: string, bicliques?: number, cliques?: number, rings?: number,
+ *   sides: string[], within: string, committedAt?: number, clock?: number,
  *   keep?: {groups: number, sizes: string, raised: boolean},
  *   maximum?: {edges: number, exact: boolean, bound: number}}} Graph
  */
@@ -21,7 +24,7 @@
  * The groups are running totals.
  */
 /**
- * @typedef {{revision: number, kind: string, detail?: string, ring?: Ring,
+ * @typedef {{revision: number, kind: string, detail?: string, ring?: Ring, at?: number,
  *   size?: [number, number]}} GraphEvent
  */
 /**
@@ -31,8 +34,16 @@
  */
 /**
  * @typedef {{revision: number, settled: boolean, clique: boolean, general: boolean, exact: boolean,
- *   size: [number, number], ring?: Ring, rows: Line[], columns: Line[], cells: string[]}} Picture
+ *   size: [number, number], ring?: Ring, rows: Line[], columns: Line[], cells: string[],
+ *   sides: string[], committedAt?: number, timeline?: Timeline | null,
+ *   closed?: {reason: string, mergedInto: number, at?: number}}} Picture
  * Each row's cells are bits in Base64, the lowest first.
+ */
+/** @typedef {{members: number[], others: number[]}} Bins Edges, in equal stretches of time. */
+/**
+ * @typedef {{from: number, to: number, widthsAround: number, targets: number,
+ *   rows: {name: string, whole: Bins, start?: number, timely?: number, close?: Bins}[]}} Timeline
+ * `close` has the target's period, and so many widths on either side of it.
  */
 /**
  * @typedef {object} Answers

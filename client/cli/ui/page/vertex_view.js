@@ -3,7 +3,7 @@
 /** @import {View} from "./types.js" */
 import { ask, pulse, repeat } from "./api.js";
 import { card, empty, h, table, update } from "./dom.js";
-import { count, link, printable } from "./format.js";
+import { count, link, printable, sideWords } from "./format.js";
 import { failed, groupTable, notices, ringTable, untracked, vertexLink } from "./parts.js";
 
 /** @param {View} view */
@@ -63,7 +63,12 @@ export function showVertex(view) {
         groups,
       );
       body.append(
-        h("div", { class: "stack" }, !general && card("Rings", rings), largest),
+        h(
+          "div",
+          { class: "stack" },
+          (!general || track.includes("rings")) && card("Rings", rings),
+          largest,
+        ),
         h(
           "div",
           { class: "stack" },
@@ -72,7 +77,7 @@ export function showVertex(view) {
         ),
       );
     }
-    const kind = general ? "Vertex" : side === "left" ? "Left vertex" : "Right vertex";
+    const kind = sideWords(graph, side).one;
     update(
       top,
       h(
@@ -99,9 +104,16 @@ export function showVertex(view) {
       ...(bounds ? [h("ul", { class: "chips" }, ...bounds), rule] : [untracked(graph, "cores")]),
     );
     const other = general || side === "right" ? "left" : "right";
+    const passed = (Number(view.query.get("from")) || 0) + vertex.neighbours.length;
+    const next = link("vertex", name, [side, view.query.get(side) ?? ""], ["from", String(passed)]);
     const more =
-      degree > vertex.neighbours.length &&
-      h("p", { class: "quiet" }, `And ${count(degree - vertex.neighbours.length)} more.`);
+      degree > passed &&
+      h(
+        "p",
+        { class: "quiet" },
+        `And ${count(degree - passed)} more. `,
+        h("a", { href: next }, "Show the next"),
+      );
     update(
       neighbours,
       h(
