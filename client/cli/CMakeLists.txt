@@ -7,7 +7,7 @@ add_custom_command(
 set_source_files_properties(page_files.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # The page's server waits for the daemon most of the time, and its JSON is slow to optimise.
-add_library(biclique_ui OBJECT page_files.cc ui/group_answer.cc ui/monitor.cc ui/page_api.cc
+add_library(biclique_ui OBJECT page_files.cc ui/group_answer.cc ui/monitor.cc ui/page_api.cc ui/timeline_answer.cc
                                ui/summaries.cc ui/web_server.cc)
 biclique_target(biclique_ui)
 target_compile_options(biclique_ui PRIVATE -O1)
@@ -27,6 +27,7 @@ add_executable(
   commands/generate.cc
   commands/graphs.cc
   commands/health.cc
+  commands/ignore.cc
   commands/list.cc
   commands/load.cc
   commands/maximum.cc

@@ -255,8 +255,8 @@ TEST(SlowMaximum, ReachesAWatchAsAStandaloneEvent) {
       Prints(watch, R"("revision":1,"event":"maximum","standalone":true,"edges":36,"exact":true)"))
       << watch.out();
   const std::string out = watch.out();
-  EXPECT_THAT(out.substr(0, out.find("commit")), HasSubstr(R"("exact":false)"));
-  EXPECT_EQ(out.find("commit"), out.rfind("commit"));
+  EXPECT_THAT(out.substr(0, out.find("\"commit\"")), HasSubstr(R"("exact":false)"));
+  EXPECT_EQ(out.find("\"commit\""), out.rfind("\"commit\""));
   s.ExpectStats(R"({"revision": 1, "maximum_edges": 36, "maximum_exact": true})");
 }
 

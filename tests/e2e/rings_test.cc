@@ -136,7 +136,6 @@ TEST_F(RingsCliTest, ADaemonAndAFileGiveTheSameCloserLook) {
   EXPECT_EQ(Lines(service.Call({"rings", "g", "--left", "ring1-bot3"})).size(), 1U);
   EXPECT_TRUE(Lines(service.Call({"rings", "g", "--right", "ring1-bot3"})).empty());
   EXPECT_GE(Lines(Cli({"replay", file, "--track", "rings", "--json"})).at(0).at("rings"), 1);
-  ExpectFailure(Cli({"rings", "--file", file, "--kind", "general"}), {"bipartite"});
 }
 
 TEST_F(RingsCliTest, ARingLargerThanAMessageArrivesWhole) {

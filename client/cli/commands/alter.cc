@@ -31,6 +31,7 @@ class AlterCommand final : public Command {
     TrackFlag(flags, a);
     SizeFlags(flags, a);
     OverflowFlags(flags, a);
+    RingOptionFlags(flags, a);
   }
 };
 

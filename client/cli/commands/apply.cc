@@ -1,6 +1,7 @@
 // `biclique apply`.
 #include <algorithm>
 #include <deque>
+#include <thread>
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/command.h"
@@ -103,10 +104,11 @@ class Ledger {
   uint64_t resume_line_;
 };
 
-absl::Status SendBatches(const Arguments& arguments, client::BatchOptions options,
+absl::Status SendBatches(const Arguments& arguments, client::BatchOptions options, uint64_t rate,
                          formats::UpdateReader& reader, client::BatchWriter& writer, Ledger& ledger,
                          Output& out) {
   formats::UpdateBuffer batch;
+  auto due = std::chrono::steady_clock::now();
   while (!reader.ended()) {
     if (absl::Status input = reader.Read(arguments.batch_size, batch); !input.ok()) {
       // The failure of an earlier batch comes first.
@@ -114,6 +116,13 @@ absl::Status SendBatches(const Arguments& arguments, client::BatchOptions option
       return input;
     }
     if (batch.size() > 0) {
+      if (rate != 0) {
+        // What is confirmed shows before the wait, and a pause of the input earns no burst.
+        BICLIQUE_TRY(writer.Flush());
+        std::this_thread::sleep_until(due);
+        due = std::max(due + std::chrono::microseconds(batch.size() * kSecond / rate),
+                       std::chrono::steady_clock::now());
+      }
       ledger.Sent(batch, reader);
       BICLIQUE_TRY(writer.Write(batch.updates(), options));
       if (options.expected_revision) ++*options.expected_revision;
@@ -151,8 +160,8 @@ class ApplyCommand final : public Command {
     read.max_wait = std::max(max_wait_, std::chrono::milliseconds(1));
     const auto reader = formats::OpenReader(file, read);
     if (!reader.ok()) return reader.status();
-    if (auto status = SendBatches(arguments, {.expected_revision = expected_revision_}, **reader,
-                                  *writer, ledger, out);
+    if (auto status = SendBatches(arguments, {.expected_revision = expected_revision_}, rate_,
+                                  **reader, *writer, ledger, out);
         !status.ok()) {
       return ledger.Explain(status, file);
     }
@@ -167,6 +176,8 @@ class ApplyCommand final : public Command {
     DurationFlag(flags, "--max-wait",
                  "Send a partial batch after waiting this long for a pipe (default: 200ms)",
                  [this](auto time) { max_wait_ = time; });
+    flags.Number("--rate", "At most this many updates a second, to play a file as a live stream",
+                 rate_, 1);
     flags.Number("--from-line", "Skip the updates before this line", a.read.from_line, 1);
     flags.Whole("--expect-revision",
                 "Fail unless the graph is at this revision and has no other writer", 0, Flags::kAny,
@@ -174,6 +185,7 @@ class ApplyCommand final : public Command {
   }
 
   std::chrono::milliseconds max_wait_{200};
+  uint64_t rate_ = 0;
   std::optional<uint64_t> expected_revision_;
 };
 

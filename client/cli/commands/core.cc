@@ -23,7 +23,9 @@ class CoreCommand final : public Command {
     }
     const auto source = OpenSource("core", arguments, out);
     if (!source.ok()) return source.status();
-    CorePrinter printer(out, arguments.json, arguments.csv);
+    const auto graph = (*source)->Options();
+    if (!graph.ok()) return graph.status();
+    CorePrinter printer(out, arguments.json, arguments.csv, graph->value);
     if (vertices == 1) {
       const bool left = !arguments.query.left.empty();
       const auto numbers =

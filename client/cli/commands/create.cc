@@ -12,6 +12,7 @@ class CreateCommand final : public Command {
       : Command(Target::kGraph,
                 {"create", "Create an empty graph",
                  "  biclique create reviews --min-left 5 --min-right 5 --keep 100000\n"
+                 "  biclique create votes --track rings --within auto --sides user,post\n"
                  "  biclique create recent --window 30d\n"
                  "  biclique create friends --kind general --min-size 3"}) {}
 
@@ -26,6 +27,7 @@ class CreateCommand final : public Command {
     GraphFlags(flags, a);
     WindowFlag(flags, a);
     OverflowFlags(flags, a);
+    RingOptionFlags(flags, a);
   }
 };
 

@@ -1,7 +1,9 @@
 // `biclique export`.
 #include "client/cli/commands/command.h"
+#include "client/cli/source/graph_source.h"
 #include "client/cli/source/remote.h"
-#include "core/base/status_macros.h"
+#include "client/cli/source/sketch.h"
+#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {
@@ -11,7 +13,7 @@ absl::Status ExportFile(const Arguments& arguments, bool times, client::EdgeCall
                         Output& out) {
   constexpr size_t kRun = 4096;
   formats::ReadOptions read = arguments.ReadFor(arguments.options, out);
-  read.times = times || read.columns.size() == 3 || !read.time_format.empty();
+  read.times = read.times || times || read.columns.size() == 3 || !read.time_format.empty();
   const auto reader = formats::OpenReader(*arguments.file, read);
   if (!reader.ok()) return reader.status();
   for (formats::UpdateBuffer run; !(*reader)->ended();) {
@@ -21,12 +23,30 @@ absl::Status ExportFile(const Arguments& arguments, bool times, client::EdgeCall
   return absl::OkStatus();
 }
 
+absl::Status ExportRing(const Arguments& arguments, client::EdgeCallback print, Output& out) {
+  BICLIQUE_ASSIGN(const auto source, OpenSource("export", arguments, out));
+  BICLIQUE_ASSIGN(const auto found,
+                  source->FindRings({.id = arguments.ring, .include_closed = true}));
+  Subject ring;
+  ring.Take(found.value.rings.at(0));
+  if (found.value.closing)
+    out.Note("the ring has closed, so these are the edges that its last members have now");
+  const auto inside = [&](const EdgeUpdate& edge) {
+    return ring.sides.left().contains(edge.left) && ring.sides.right().contains(edge.right)
+               ? print(edge)
+               : absl::OkStatus();
+  };
+  return source->Edges({.left = {ring.sides.left().begin(), ring.sides.left().end()}}, inside)
+      .status();
+}
+
 class ExportCommand final : public Command {
  public:
   ExportCommand()
       : Command(Target::kGraphOrFile,
                 {"export", "Print a graph's edges as JSON lines, which load reads back",
                  "  biclique export reviews > reviews.jsonl\n"
+                 "  biclique export reviews --ring 3\n"
                  "  biclique export --file ratings.csv | head"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
@@ -38,6 +58,7 @@ class ExportCommand final : public Command {
       record.End();
       return out.status();
     };
+    if (arguments.ring != 0) return ExportRing(arguments, print, out);
     if (arguments.file) return ExportFile(arguments, times_, print, out);
     if (!arguments.graph) return absl::InvalidArgumentError("export needs a GRAPH or --file FILE");
     const Remote remote(arguments);
@@ -45,10 +66,12 @@ class ExportCommand final : public Command {
   }
 
  private:
-  void Declare(Flags flags, Arguments&) override {
+  void Declare(Flags flags, Arguments& a) override {
+    RingFlag(flags, a, "Only the edges within");
     flags.Switch("--times", "Read the file's times too, as a graph with a window does",
                  [this] { times_ = true; });
     flags.Needs("--times", "--file");
+    flags.Excludes("--times", "--ring");
   }
 
   bool times_ = false;

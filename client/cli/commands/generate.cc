@@ -6,6 +6,7 @@
 #include "client/cli/commands/command.h"
 #include "client/cli/generator/generator.h"
 #include "client/cli/print/progress.h"
+#include "core/duration.h"
 
 namespace biclique::cli {
 namespace {
@@ -56,6 +57,17 @@ class GenerateCommand final : public Command {
                              ? ""
                              : "none, random or biased";
                 });
+    const auto duration = [&](const char* name, const char* text, Time& target) {
+      flags.Value(name, "DURATION", text, [&target](const std::string& value) {
+        target = ParseDuration(value).value_or(0);
+        return target >= kSecond ? "" : "a duration of at least a second, such as 5m or 90d";
+      });
+    };
+    duration("--time-span", "Give each edge a time, within a period of this length",
+             options_.time_span);
+    duration("--block-spread", "A block's edges to each target come within this time",
+             options_.block_spread);
+    flags.Needs("--block-spread", "--time-span");
     flags.Text("--truth", "FILE", "Gets the members of each block, as JSON lines", truth_);
     flags.Value("--names", "STYLE", "numbers (default), or reviews for reviewers and products",
                 [this](const std::string& value) {

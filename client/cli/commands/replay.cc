@@ -1,13 +1,16 @@
 // `biclique replay`.
+#include <unistd.h>
+
 #include <algorithm>
 #include <chrono>
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "client/cli/commands/command.h"
+#include "client/cli/commands/ring_replay.h"
 #include "client/cli/print/progress.h"
 #include "client/cli/source/local.h"
-#include "core/base/status_macros.h"
+#include "core/base/status_assign.h"
 #include "core/engine.h"
 
 namespace biclique::cli {
@@ -18,6 +21,8 @@ using Clock = std::chrono::steady_clock;
 struct ReplayOptions {
   std::optional<std::string> base;
   bool current_cores = false;
+  bool ring_events = false;
+  double min_ring_score = 0;
   std::chrono::milliseconds max_future = std::chrono::hours(24);
   Budget budget;
 };
@@ -194,15 +199,26 @@ class ReplayCommand final : public Command {
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
     const Execution execution = ExecutionOf(arguments);
-    const auto engine = Engine::Create(arguments.options, RandomSecret());
+    GraphOptions options = arguments.options;
+    options.track.rings |= own_.ring_events;
+    const auto engine = Engine::Create(options, RandomSecret());
     if (!engine.ok()) return engine.status();
+    BICLIQUE_ASSIGN(const auto ignored, ReadNames(arguments.ignore_file));
+    for (const std::string& name : ignored) {
+      for (const Side side : kSides) (*engine)->IgnoreInRings(side, name);
+    }
     const auto base_loops = LoadBase(arguments, own_, execution, **engine, out);
     if (!base_loops.ok()) return base_loops.status();
     const auto input = ReadUpdates(own_, arguments.file.value_or("-"),
                                    arguments.ReadFor(arguments.options, out), out);
     if (!input.ok()) return input.status();
 
-    Progress progress("replaying", "updates");
+    std::optional<RingReplay> rings;
+    if (own_.ring_events) {
+      rings.emplace(**engine, own_.min_ring_score, execution, arguments.json, out);
+      BICLIQUE_TRY(rings->CatchUp(0));
+    }
+    Progress progress("replaying", "updates", !rings || isatty(STDOUT_FILENO) == 0);
     ReplayTotals totals;
     totals.late = (*engine)->late();
     totals.loops = *base_loops + CountLoops(arguments.options.kind, input->updates());
@@ -225,10 +241,12 @@ class ReplayCommand final : public Command {
       totals.late += (*engine)->late();
       totals.AddTime(batch, seconds);
       if (!(*engine)->sizes().maximum_exact) ++totals.inexact_batches;
+      if (rings) BICLIQUE_TRY(rings->Follow(totals.batches, batch.size()));
       progress.Set(done += batch.size());
     }
     progress.End();
     Clock::time_point start = Clock::now();
+    if (rings) BICLIQUE_TRY(rings->CatchUp(totals.batches));
     BICLIQUE_TRY(CatchUp(**engine, own_.budget, totals.deleted_while_suspended, execution));
     totals.catch_up_seconds = SecondsSince(start);
     start = Clock::now();
@@ -246,6 +264,12 @@ class ReplayCommand final : public Command {
     GraphFlags(flags, a);
     WindowFlag(flags, a);
     OverflowFlags(flags, a);
+    RingOptionFlags(flags, a);
+    IgnoreFlag(flags, a);
+    flags.Switch("--ring-events", "Print the ring events that the stream would have given",
+                 [this] { own_.ring_events = true; });
+    flags.Real("--min-score", "A ring opens when it first reaches this score", own_.min_ring_score);
+    flags.Needs("--min-score", "--ring-events");
     flags.Switch("--current-cores", "Update the cores after each batch, not once at the end",
                  [this] { own_.current_cores = true; });
     DurationFlag(flags, "--max-future", "How far a time may be ahead of now (default: 1d)",

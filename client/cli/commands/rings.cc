@@ -4,6 +4,7 @@
 #include "client/cli/print/progress.h"
 #include "client/cli/print/ring_printer.h"
 #include "client/cli/source/graph_source.h"
+#include "core/base/status_macros.h"
 
 namespace biclique::cli {
 namespace {
@@ -15,19 +16,27 @@ class RingsCommand final : public Command {
                 {"rings", "List the groups with far more edges than chance explains, best first",
                  "  biclique rings reviews --wait\n"
                  "  biclique rings reviews --left alice --json\n"
-                 "  biclique rings --file edges.tsv --min-left 5 --min-right 5"}) {}
+                 "  biclique rings --file edges.tsv --min-left 5 --min-right 5 --within auto"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
     const auto source = OpenSource("rings", arguments, out);
     if (!source.ok()) return source.status();
-    query_.filter.left = arguments.query.left;
+    const auto graph = (*source)->Options();
+    if (!graph.ok()) return graph.status();
+    BICLIQUE_TRY(arguments.CheckVerticesFit(graph->value.kind));
+    query_.id = arguments.ring;
+    query_.include_closed = true;
+    query_.filter.left = arguments.Query().left;
     query_.filter.right = arguments.query.right;
     Progress progress("searching");
     const auto answer = (*source)->FindRings(query_);
     progress.End();
     if (!answer.ok()) return answer.status();
-    for (const Ring& ring : answer->value.rings) {
-      PrintRing(ring, answer->revision, arguments.json, out);
+    if (arguments.csv) {
+      PrintRingsCsv(answer->value.rings, graph->value, out);
+    } else {
+      for (const Ring& ring : answer->value.rings)
+        PrintRing(ring, answer->revision, answer->value.closing, graph->value, arguments.json, out);
     }
     if (!answer->value.current) {
       out.Note(absl::StrCat("the search for rings has reached only revision ",
@@ -42,6 +51,9 @@ class RingsCommand final : public Command {
   void Declare(Flags flags, Arguments& a) override {
     flags.Number("--top", "The best N (default: 20)", query_.top, 1);
     VertexFlags(flags, a, "Only rings with", "; repeatable");
+    MemberFlag(flags, a, "General graphs: only rings with this vertex; repeatable");
+    RingFlag(flags, a, "Print, even if it has closed, only");
+    CsvFlag(flags, a);
     flags.Real("--min-score", "Only rings with at least this score", query_.filter.min_score);
     flags.Switch("--wait", "Answer once the rings take in every batch so far",
                  [this] { query_.wait = true; });

@@ -24,15 +24,23 @@ class ShowCommand final : public Command {
     if (!graph.ok()) return graph.status();
     Subject subject;
     const Tracked& track = graph->value.track;
-    if (arguments.ring != 0 || (track.rings && !track.maximum && !track.bicliques)) {
+    if (arguments.ring != 0 ||
+        (track.rings && !track.maximum && !track.bicliques && !track.cliques)) {
       const auto rings =
           (*source)->FindRings({.top = 1,
-                                .filter = {arguments.query.left, arguments.query.right},
-                                .id = arguments.ring});
+                                .filter = {arguments.Query().left, arguments.query.right},
+                                .id = arguments.ring,
+                                .include_closed = true});
       if (!rings.ok()) return rings.status();
       for (const Ring& ring : rings->value.rings) subject.Take(ring);
-      if (rings->revision != graph->revision)
+      subject.closing = rings->value.closing;
+      if (subject.closing) {
+        out.Note(
+            "the ring has closed, so the picture shows its last members with the edges that they "
+            "have now");
+      } else if (rings->revision != graph->revision) {
         out.Note("the ring is behind the graph, so the picture mixes revisions");
+      }
     } else if (track.maximum && id_.empty()) {
       const auto largest = (*source)->FindLargest(/*top=*/1, /*wait=*/false);
       if (!largest.ok()) return largest.status();
@@ -52,7 +60,9 @@ class ShowCommand final : public Command {
         out.Note("the graph changed meanwhile, so the picture mixes revisions");
       return edges.status();
     };
-    BICLIQUE_ASSIGN(const Picture picture, Sketch(subject, options_, graph->value.kind, find));
+    BICLIQUE_ASSIGN(Picture picture, Sketch(subject, options_, graph->value.kind, find));
+    if (const auto& sides = graph->value.side_names; !sides.empty())
+      picture.title += Printable("; rows: " + sides[0] + ", columns: " + sides[1]);
     (arguments.json ? DrawJson : svg_ ? DrawSvg : DrawText)(picture, out);
     return absl::OkStatus();
   }

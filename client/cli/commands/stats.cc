@@ -15,12 +15,17 @@ class StatsCommand final : public Command {
     const Remote remote(arguments);
     const auto stats = remote.client.GetStats(remote.graph, remote.call);
     if (!stats.ok()) return stats.status();
+    GraphOptions named;
+    if (!arguments.json)
+      named = remote.client.DescribeGraph(remote.graph, remote.call)
+                  .value_or(client::GraphInfo())
+                  .options;
     Record record(out, arguments.json);
     record.Number("revision", stats->revision)
         .Number("edges", stats->edges)
         .Number("vertices", stats->left_vertices + stats->right_vertices)
-        .Number("left_vertices", stats->left_vertices)
-        .Number("right_vertices", stats->right_vertices);
+        .Number(std::string(named.NameOf(Side::kLeft)) + "_vertices", stats->left_vertices)
+        .Number(std::string(named.NameOf(Side::kRight)) + "_vertices", stats->right_vertices);
     if (stats->clock != kNoTime) record.Seconds("clock", ToSeconds(stats->clock));
     record.Effective(stats->effective).Suspension(stats->suspended, stats->suspension_reason);
     if (stats->bicliques) record.Number("bicliques", *stats->bicliques);

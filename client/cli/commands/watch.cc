@@ -1,6 +1,7 @@
 // `biclique watch`.
 #include "client/cli/commands/command.h"
 #include "client/cli/options/watch_flags.h"
+#include "client/cli/print/ring_printer.h"
 #include "client/cli/print/watch_printer.h"
 #include "client/cli/source/remote.h"
 
@@ -23,8 +24,13 @@ class WatchCommand final : public Command {
     if (!filter.ok()) return filter.status();
     watch_.filter = *filter;
     if (after_) watch_.start = client::Cursor{*after_, history_id_, ring_sequence_, replica_};
-    const auto printer = arguments.csv ? NewCsvWatchPrinter(out)
-                                       : NewWatchPrinter(out, arguments.json, watch_.level);
+    auto printer = arguments.csv ? NewCsvWatchPrinter(out)
+                                 : NewWatchPrinter(out, arguments.json, watch_.level);
+    if (watch_.level == client::WatchLevel::kRings && !arguments.json) {
+      const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
+      if (!info.ok()) return info.status();
+      printer = NewRingWatchPrinter(out, /*json=*/false, info->options);
+    }
     return remote.client.Watch(remote.graph, watch_, *printer, remote.call);
   }
 

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "core/types.h"
@@ -139,6 +140,34 @@ void AddCamouflage(const GeneratorOptions& options, const Layout& layout, size_t
   }
 }
 
+// In whole seconds, and in their order. The edges of the blocks are those from `first` to `end`.
+std::vector<TimedEdge> WithTimes(const GeneratorOptions& options, const Layout& layout,
+                                 const std::vector<Edge>& edges, size_t first, size_t end,
+                                 Random& random) {
+  constexpr Time kEnd = 1'735'689'600;
+  const Time span = options.time_span / kSecond;
+  const Time spread = options.block_spread / kSecond;
+  const auto below = [&](Time bound) {
+    return static_cast<Time>(random() % static_cast<uint64_t>(bound));
+  };
+  absl::flat_hash_map<std::pair<uint32_t, VertexId>, Time> moments;
+  std::vector<TimedEdge> timed;
+  timed.reserve(edges.size());
+  for (size_t i = 0; i < edges.size(); ++i) {
+    Time time = below(span);
+    if (spread > 0 && i >= first && i < end) {
+      const uint32_t block =
+          (edges[i].left - (layout.communities * layout.lefts)) / options.block_left;
+      time =
+          moments.try_emplace({block, edges[i].right}, time % (span - spread + 1)).first->second +
+          below(spread);
+    }
+    timed.push_back({edges[i], kEnd - span + time});
+  }
+  std::ranges::stable_sort(timed, {}, &TimedEdge::time);
+  return timed;
+}
+
 class Namer {
  public:
   Namer(const GeneratorOptions& options, const Layout& layout)
@@ -186,6 +215,10 @@ absl::Status Generate(const GeneratorOptions& options, Output& out, Output* trut
   if (!(options.block_density > 0 && options.block_density <= 1)) {
     return absl::InvalidArgumentError("--block-density must be above 0, and at most 1");
   }
+  if (options.time_span > kSecond * 86'400 * 365 * 50 || options.block_spread > options.time_span) {
+    return absl::InvalidArgumentError(
+        "--time-span can be at most 50 years, and --block-spread at most that");
+  }
   const uint32_t copies = options.camouflage == Camouflage::kNone ? 1 : 2;
   const bool drawable =
       static_cast<double>(options.blocks) * options.block_left * options.block_right <= kMaxEdges;
@@ -205,7 +238,11 @@ absl::Status Generate(const GeneratorOptions& options, Output& out, Output* trut
   edges.reserve(options.edges);
   AddBackground(background, layout, options.exponent, random, edges);
   const auto targets = AddBlocks(options, layout, cells, random, edges);
+  const size_t blocks_end = edges.size();
   if (copies > 1) AddCamouflage(options, layout, background, targets, random, edges);
+  std::vector<TimedEdge> timed;
+  if (options.time_span > 0)
+    timed = WithTimes(options, layout, std::exchange(edges, {}), background, blocks_end, random);
   for (size_t i = edges.size(); i > 1; --i) std::swap(edges[i - 1], edges[random() % i]);
 
   const Namer names(options, layout);
@@ -217,6 +254,10 @@ absl::Status Generate(const GeneratorOptions& options, Output& out, Output* trut
   for (const Edge& edge : edges) {
     if (!names.Right(edge.right, names.Left(edge.left, out).Text("\t")).Text("\n").status().ok())
       break;
+  }
+  for (const auto& [edge, time] : timed) {
+    names.Right(edge.right, names.Left(edge.left, out).Text("\t")).Text("\t").Number(time);
+    if (!out.Text("\n").status().ok()) break;
   }
   return out.status();
 }

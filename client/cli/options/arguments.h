@@ -30,6 +30,7 @@ struct Arguments {
   std::vector<std::string> vertices;
   // Limits searches to the ring with this id or, in a file, this rank. Zero means none.
   uint64_t ring = 0;
+  std::optional<std::string> ignore_file;  // Has the names that a search for rings leaves out.
   uint64_t batch_size = 100;
   int threads = 1;
 
@@ -46,7 +47,7 @@ struct Arguments {
   formats::ReadOptions ReadFor(const GraphOptions& target, Output& out) const {
     formats::ReadOptions result = read;
     result.kind = target.kind;
-    result.times = target.window > 0;
+    result.times = target.has_times();
     result.on_note = [&out](const std::string& note) { out.Note(note); };
     return result;
   }

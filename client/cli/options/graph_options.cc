@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "client/names.h"
 #include "core/duration.h"
 
 namespace biclique::cli {
@@ -45,6 +47,35 @@ void WindowFlag(Flags flags, Arguments& a) {
               });
 }
 
+void RingShapeFlags(Flags flags, Arguments& a) {
+  flags.Value(
+      "--within", "WIDTHS",
+      "Rings whose members act on each target together: auto, or such as 10m,1d,any",
+      [&widths = a.options.within](const std::string& value) {
+        for (const std::string& word : std::vector<std::string>(absl::StrSplit(value, ','))) {
+          if (word == "auto") {
+            std::ranges::copy(GraphOptions::kAutoWithin, std::back_inserter(widths));
+          } else if (widths.emplace_back(ParseDuration(word).value_or(0)) <= 0 && word != "any") {
+            return "auto, or a list of durations above zero and `any`, such as 10m,1d";
+          }
+        }
+        return "";
+      });
+  flags.Value("--sides", "LEFT,RIGHT", "What to call the two sides, such as user,movie",
+              [&a](const std::string& value) {
+                a.options.side_names = absl::StrSplit(value, ',');
+                return a.options.side_names.size() == 2 && client::IsUtf8(value)
+                           ? ""
+                           : "two names, such as user,movie";
+              });
+}
+
+void RingOptionFlags(Flags flags, Arguments& a) {
+  RingShapeFlags(flags, a);
+  flags.Number("--keep-rings", "Keep at least the best N rings (default: 100)",
+               a.options.keep_rings, 1, GraphOptions::kMostKeptRings);
+}
+
 void KeepFlags(Flags flags, Arguments& a) {
   flags.Whole("--keep", "At most this many groups, by raising a minimum size; 0 means all", 0,
               GraphOptions::kMostKept, [&a](uint64_t groups) { a.options.keep = groups; });
@@ -65,6 +96,13 @@ void OverflowFlags(Flags flags, Arguments& a) {
               });
 }
 
+std::string ShownWidths(const std::vector<Time>& widths) {
+  if (std::ranges::equal(widths, GraphOptions::kAutoWithin)) return "auto";
+  return absl::StrJoin(widths, ",", [](std::string* text, Time width) {
+    text->append(width == 0 ? "any" : FormatDuration(width));
+  });
+}
+
 const char* KindName(Kind kind) { return kind == Kind::kGeneral ? "general" : "bipartite"; }
 
 absl::Status PrintInfo(const absl::StatusOr<client::GraphInfo>& info, Record record) {
@@ -81,11 +119,16 @@ absl::Status PrintInfo(const absl::StatusOr<client::GraphInfo>& info, Record rec
     record.Number("min_left", options.min_left).Number("min_right", options.min_right);
   }
   if (options.window > 0) record.String("window", FormatDuration(options.window));
+  if (!options.within.empty()) record.String("within", ShownWidths(options.within));
+  if (options.keep_rings != 0) record.Number("keep_rings", options.keep_rings);
+  if (!options.side_names.empty())
+    record.Strings("sides", {options.side_names.begin(), options.side_names.end()});
   if (options.keep) record.Number("keep", *options.keep);
   if (options.raise) record.String("raise", options.raise == Side::kRight ? "right" : "left");
   if (options.keep) record.Effective(info->effective);
   record.String("on_overflow", options.suspends() ? "suspend" : "refuse")
       .Number("revision", info->revision)
+      .When("committed_at", info->committed_at)
       .Number("edges", info->edges)
       .Suspension(info->suspended, info->suspension_reason)
       .String("history_id", info->history_id)

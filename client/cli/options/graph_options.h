@@ -12,11 +12,17 @@ void TrackFlag(Flags flags, Arguments& a);
 // Those two and --kind.
 void GraphFlags(Flags flags, Arguments& a);
 void WindowFlag(Flags flags, Arguments& a);
+// --within and --sides.
+void RingShapeFlags(Flags flags, Arguments& a);
+// Those and --keep-rings.
+void RingOptionFlags(Flags flags, Arguments& a);
 // --keep and --raise.
 void KeepFlags(Flags flags, Arguments& a);
 // Those and --on-overflow.
 void OverflowFlags(Flags flags, Arguments& a);
 
+// As --within takes them.
+std::string ShownWidths(const std::vector<Time>& widths);
 const char* KindName(Kind kind);
 
 // Returns the error, if there is no graph to print.

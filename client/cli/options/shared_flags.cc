@@ -97,10 +97,13 @@ void VertexFlags(Flags flags, Arguments& a, const char* before, const char* afte
   NameFlag(flags, "--right", absl::StrCat(before, " this right vertex", after), a.query.right);
 }
 
+void MemberFlag(Flags flags, Arguments& a, const char* help) {
+  NameFlag(flags, "--vertex", help, a.vertices);
+}
+
 void FilterFlags(Flags flags, Arguments& a) {
   VertexFlags(flags, a, "Only groups with", "; repeatable");
-  NameFlag(flags, "--vertex", "General graphs: only groups with this vertex; repeatable",
-           a.vertices);
+  MemberFlag(flags, a, "General graphs: only groups with this vertex; repeatable");
   flags.Value("--family", "NAME", "bicliques or cliques, where a graph has both",
               [&a](const std::string& value) {
                 a.query.family = value == "cliques" ? Family::kCliques : Family::kBicliques;
@@ -111,6 +114,11 @@ void FilterFlags(Flags flags, Arguments& a) {
 void RingFlag(Flags flags, Arguments& a, const char* help) {
   flags.Number("--ring", absl::StrCat(help, " the ring with this id or, with --file, this rank"),
                a.ring, 1);
+}
+
+void IgnoreFlag(Flags flags, Arguments& a) {
+  flags.Text("--ignore", "NAMES", "A file of vertices that rings leave out, one name a line",
+             a.ignore_file);
 }
 
 void CsvFlag(Flags flags, Arguments& a) {
@@ -184,7 +192,10 @@ void GraphOrFileArguments(Flags flags, Arguments& a) {
   GraphFlags(flags, a);
   FormatFlags(flags, a);
   ThreadsFlag(flags, a);
-  for (const char* flag : {"--kind", "--track", "--threads"}) flags.Needs(flag, "--file");
+  RingShapeFlags(flags, a);
+  IgnoreFlag(flags, a);
+  for (const char* flag : {"--kind", "--track", "--threads", "--within", "--sides", "--ignore"})
+    flags.Needs(flag, "--file");
   for (const char* flag : kFormatFlags) flags.Needs(flag, "--file");
 }
 

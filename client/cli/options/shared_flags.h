@@ -20,9 +20,12 @@ void AccessFlags(Flags flags, client::ClientOptions& options);
 
 // --left and --right, whose help has these words around the vertex.
 void VertexFlags(Flags flags, Arguments& a, const char* before, const char* after);
-// Those, --vertex and --family.
+// --vertex.
+void MemberFlag(Flags flags, Arguments& a, const char* help);
+// All three, and --family.
 void FilterFlags(Flags flags, Arguments& a);
 void RingFlag(Flags flags, Arguments& a, const char* help);
+void IgnoreFlag(Flags flags, Arguments& a);
 void CsvFlag(Flags flags, Arguments& a);
 
 // How to read a file or a record.

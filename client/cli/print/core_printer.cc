@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "absl/strings/str_format.h"
 #include "client/cli/print/csv.h"
 
 namespace biclique::cli {
@@ -9,12 +10,12 @@ namespace biclique::cli {
 void CorePrinter::Member(Side side, std::string_view name) {
   if (csv_) {
     if (!std::exchange(open_, side)) BeginCsv("side,vertex", out_);
-    CsvMember("", side == Side::kLeft ? "left" : "right", name, out_);
+    CsvMember("", graph_.NameOf(side), name, out_);
   } else if (json_) {
     if (!Open(side)) out_.Text(",");
     out_.Quoted(name);
   } else {
-    out_.Text(side == Side::kLeft ? "left   " : "right  ").Name(name).Text("\n");
+    out_.Text(absl::StrFormat("%-6s ", Printable(graph_.NameOf(side)))).Name(name).Text("\n");
   }
 }
 

@@ -15,7 +15,8 @@ namespace biclique::cli {
 // Prints one answer. One about a file has no revision. Not thread-safe.
 class CorePrinter {
  public:
-  CorePrinter(Output& out, bool json, bool csv) : out_(out), json_(json), csv_(csv) {}
+  CorePrinter(Output& out, bool json, bool csv, GraphOptions graph)
+      : out_(out), json_(json), csv_(csv), graph_(std::move(graph)) {}
 
   // Streams a core: its left members, its right members, and then End.
   void Member(Side side, std::string_view name);
@@ -32,6 +33,7 @@ class CorePrinter {
   Output& out_;
   bool json_;
   bool csv_;
+  GraphOptions graph_;  // Names the sides.
   std::optional<Side> open_;
 };
 

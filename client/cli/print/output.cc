@@ -9,6 +9,8 @@
 #include <charconv>
 
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "absl/time/time.h"
 
 namespace biclique::cli {
 namespace {
@@ -156,6 +158,30 @@ Record& Record::Number(std::string_view key, uint64_t value) {
 
 Record& Record::Seconds(std::string_view key, double value) {
   Key(key).Text(absl::StrFormat("%.6f", value));
+  return *this;
+}
+
+std::string ShownTime(Time time) {
+  return absl::FormatTime("%Y-%m-%dT%H:%M:%SZ", absl::FromUnixMicros(time), absl::UTCTimeZone());
+}
+
+static std::string JsonTime(Time time) {
+  if (time == kNoTime) return "null";
+  return time % kSecond == 0 ? std::to_string(time / kSecond)
+                             : absl::StrFormat("%.6f", ToSeconds(time));
+}
+
+Record& Record::When(std::string_view key, Time time) {
+  if (time != kNoTime) Key(key).Text(json_ ? JsonTime(time) : ShownTime(time));
+  return *this;
+}
+
+Record& Record::Whens(std::string_view key, const std::vector<Time>& times) {
+  Key(key)
+      .Text("[")
+      .Text(absl::StrJoin(times, ",",
+                          [](std::string* text, Time time) { text->append(JsonTime(time)); }))
+      .Text("]");
   return *this;
 }
 

@@ -19,6 +19,9 @@ std::string Printable(std::string_view text);
 // Such as "58 x 5", or "4" for a general graph.
 std::string Shown(const EffectiveSizes& sizes);
 
+// In UTC, to the second, such as "2013-02-28T14:38:27Z".
+std::string ShownTime(Time time);
+
 // Writes a line to standard error at once. Thread-safe.
 void Say(std::string_view note);
 
@@ -74,6 +77,9 @@ class Record {
 
   Record& Number(std::string_view key, uint64_t value);
   Record& Seconds(std::string_view key, double value);
+  // In Unix seconds or, for people, as a date. Nothing for kNoTime.
+  Record& When(std::string_view key, Time time);
+  Record& Whens(std::string_view key, const std::vector<Time>& times);
   Record& Real(std::string_view key, double value);
   Record& Numbers(std::string_view key, const std::vector<uint64_t>& values);
   Record& Bool(std::string_view key, bool value);

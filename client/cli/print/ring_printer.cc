@@ -4,6 +4,8 @@
 #include <span>
 
 #include "absl/strings/str_format.h"
+#include "client/cli/print/csv.h"
+#include "core/duration.h"
 
 namespace biclique::cli {
 namespace {
@@ -12,8 +14,19 @@ void AddRingFields(const Ring& ring, Record& record) {
   record.Real("score", ring.score)
       .Number("edges", ring.edges)
       .Real("density", ring.density())
-      .Real("expected_edges", ring.expected_edges);
+      .Real("expected_edges", ring.expected_edges)
+      .When("first_time", ring.first_time)
+      .When("last_time", ring.last_time);
+  if (ring.within != 0) {
+    std::vector<Time> starts;
+    for (const RingMember& target : ring.members[ring.one_set ? Side::kLeft : Side::kRight])
+      starts.push_back(target.period_start);
+    record.Real("within", ToSeconds(ring.within))
+        .Number("timely_edges", ring.timely_edges)
+        .Whens("period_starts", starts);
+  }
   for (const Side side : kSides) {
+    if (ring.one_set && side == Side::kRight) break;
     std::vector<std::string_view> names;
     std::vector<uint64_t> inside;
     std::vector<uint64_t> outside;
@@ -22,17 +35,18 @@ void AddRingFields(const Ring& ring, Record& record) {
       inside.push_back(member.inside);
       outside.push_back(member.outside);
     }
-    const std::string key = side == Side::kLeft ? "left" : "right";
+    const std::string key = ring.one_set ? "vertices" : side == Side::kLeft ? "left" : "right";
     record.Strings(key, names).Numbers(key + "_inside", inside).Numbers(key + "_outside", outside);
   }
 }
 
-void PrintRingText(const Ring& ring, Output& out) {
+void PrintRingText(const Ring& ring, const GraphOptions& graph, Output& out) {
   constexpr size_t kMostNames = 4;
   out.Text("ring ").Number(ring.id).Text("  ").Text(Summary(ring)).Text(" ");
   for (const Side side : kSides) {
     const std::span members = ring.members[side];
-    if (side == Side::kRight) out.Text(" |");
+    if (side == Side::kRight && !ring.one_set) out.Text(" |");
+    if (!graph.side_names.empty()) out.Text(" ").Text(Printable(graph.NameOf(side))).Text(":");
     for (const RingMember& member : members.first(std::min(kMostNames, members.size()))) {
       out.Text(" ").Name(member.name);
     }
@@ -43,7 +57,8 @@ void PrintRingText(const Ring& ring, Output& out) {
 
 class RingWatchPrinter final : public client::Watcher {
  public:
-  RingWatchPrinter(Output& out, bool json) : out_(out), json_(json) {}
+  RingWatchPrinter(Output& out, bool json, GraphOptions graph)
+      : out_(out), json_(json), graph_(std::move(graph)) {}
 
   absl::Status OnStart(const client::Cursor& cursor) override {
     if (!json_) return out_.Number(cursor.revision).Text("  start\n").status();
@@ -68,16 +83,19 @@ class RingWatchPrinter final : public client::Watcher {
     const bool closed = event.kind == RingEvent::Kind::kClosed;
     if (!json_) {
       out_.Text(absl::StrFormat("%d  %-8s ", cursor.revision, kind));
-      if (closed) out_.Text(reason);
-      if (event.merged_into != 0) out_.Text(" into ring ").Number(event.merged_into);
-      PrintRingText(event.ring, out_.Text(closed ? ": " : ""));
+      const Time when = event.committed_at != kNoTime ? event.committed_at : event.clock;
+      if (when != kNoTime) out_.Text(ShownTime(when)).Text("  ");
+      if (closed) out_.Text(ReasonOf(event)).Text(": ");
+      PrintRingText(event.ring, graph_, out_);
       return out_.status();
     }
     Record record = Line(event.revision, "ring_" + kind);
     record.Number("id", event.ring.id)
         .Number("after", cursor.revision)
         .Number("sequence", cursor.ring_sequence)
-        .Replica(cursor.replica);
+        .Replica(cursor.replica)
+        .When("committed_at", event.committed_at)
+        .When("clock", event.clock);
     if (closed) record.String("reason", reason);
     if (event.merged_into != 0) record.Number("merged_into", event.merged_into);
     AddRingFields(event.ring, record);
@@ -94,6 +112,7 @@ class RingWatchPrinter final : public client::Watcher {
 
   Output& out_;
   bool json_;
+  const GraphOptions graph_;
 };
 
 }  // namespace
@@ -110,22 +129,67 @@ const char* NameOf(RingEvent::Reason reason) {
 }
 
 std::string Summary(const Ring& ring) {
-  return absl::StrFormat("%d x %d, %d edges (%.0f%%) where chance gives %.1f, score %.1f",
-                         ring.members.left().size(), ring.members.right().size(), ring.edges,
-                         100 * ring.density(), ring.expected_edges, ring.score);
+  const size_t rows = ring.members.left().size();
+  std::string text = ring.one_set ? absl::StrFormat("%d vertices", rows)
+                                  : absl::StrFormat("%d x %d", rows, ring.members.right().size());
+  absl::StrAppendFormat(&text, ", %d edges (%.0f%%) where chance gives %.1f", ring.edges,
+                        100 * ring.density(), ring.expected_edges);
+  if (ring.within != 0)
+    absl::StrAppendFormat(&text, ", %d of them within %s", ring.timely_edges,
+                          FormatDuration(ring.within));
+  absl::StrAppendFormat(&text, ", score %.1f", ring.score);
+  if (ring.first_time != kNoTime)
+    absl::StrAppendFormat(&text, ", from %s to %s", ShownTime(ring.first_time),
+                          ShownTime(ring.last_time));
+  return text;
 }
 
-void PrintRing(const Ring& ring, std::optional<uint64_t> revision, bool json, Output& out) {
-  if (!json) return PrintRingText(ring, out);
+std::string ReasonOf(const RingEvent& closing) {
+  const std::string reason = NameOf(closing.reason);
+  return closing.merged_into == 0 ? reason
+                                  : absl::StrFormat("%s into ring %d", reason, closing.merged_into);
+}
+
+void PrintRing(const Ring& ring, std::optional<uint64_t> revision,
+               const std::optional<RingEvent>& closing, const GraphOptions& graph, bool json,
+               Output& out) {
+  if (!json)
+    return PrintRingText(ring, graph,
+                         out.Text(closing ? "closed, " + ReasonOf(*closing) + ": " : ""));
   Record record(out, true);
   revision ? record.Number("id", ring.id).Number("revision", *revision)
            : record.Number("rank", ring.id);
+  if (closing) {
+    record.Bool("closed", true)
+        .String("reason", NameOf(closing->reason))
+        .When("closed_at", closing->committed_at);
+    if (closing->merged_into != 0) record.Number("merged_into", closing->merged_into);
+  }
   AddRingFields(ring, record);
   record.End();
 }
 
-std::unique_ptr<client::Watcher> NewRingWatchPrinter(Output& out, bool json) {
-  return std::make_unique<RingWatchPrinter>(out, json);
+void PrintRingsCsv(const std::vector<Ring>& rings, const GraphOptions& graph, Output& out) {
+  const auto when = [](Time time) { return time == kNoTime ? "" : ShownTime(time); };
+  BeginCsv("ring,score,edges,within,first_time,last_time,inside,outside,period_start,side,vertex",
+           out);
+  for (const Ring& ring : rings) {
+    const std::string whole =
+        absl::StrFormat("%d,%.2f,%d,%s,%s,%s", ring.id, ring.score, ring.edges,
+                        ring.within == 0 ? "" : FormatDuration(ring.within), when(ring.first_time),
+                        when(ring.last_time));
+    for (const Side side : kSides) {
+      for (const RingMember& member : ring.members[side]) {
+        CsvMember(absl::StrFormat("%s,%d,%d,%s,", whole, member.inside, member.outside,
+                                  when(member.period_start)),
+                  ring.one_set ? "member" : graph.NameOf(side), member.name, out);
+      }
+    }
+  }
+}
+
+std::unique_ptr<client::Watcher> NewRingWatchPrinter(Output& out, bool json, GraphOptions graph) {
+  return std::make_unique<RingWatchPrinter>(out, json, std::move(graph));
 }
 
 }  // namespace biclique::cli

@@ -15,10 +15,16 @@ const char* NameOf(RingEvent::Reason reason);
 
 // Such as "30 x 20, 480 edges (80%) where chance gives 2.1, score 31.5".
 std::string Summary(const Ring& ring);
+// Such as "merged into ring 3".
+std::string ReasonOf(const RingEvent& closing);
 
-// One line. A ring of a file has no revision, and its rank for an id.
-void PrintRing(const Ring& ring, std::optional<uint64_t> revision, bool json, Output& out);
+// One line. A ring of a file has no revision, and its rank for an id. `graph` names the sides.
+void PrintRing(const Ring& ring, std::optional<uint64_t> revision,
+               const std::optional<RingEvent>& closing, const GraphOptions& graph, bool json,
+               Output& out);
+// A row for each member.
+void PrintRingsCsv(const std::vector<Ring>& rings, const GraphOptions& graph, Output& out);
 
-std::unique_ptr<client::Watcher> NewRingWatchPrinter(Output& out, bool json);
+std::unique_ptr<client::Watcher> NewRingWatchPrinter(Output& out, bool json, GraphOptions graph);
 
 }  // namespace biclique::cli

@@ -62,6 +62,8 @@ class WatchPrinter final : public client::Watcher {
           .Number("added", commit.added)
           .Number("removed", commit.removed)
           .Bool("snapshot", commit.snapshot)
+          .When("committed_at", commit.committed_at)
+          .When("clock", commit.clock)
           .End();
     } else {
       out_.Number(commit.revision).Text("  commit      ").Number(commit.added).Text(" added, ");
@@ -142,7 +144,7 @@ class CsvWatchPrinter final : public client::Watcher {
 }  // namespace
 
 std::unique_ptr<client::Watcher> NewWatchPrinter(Output& out, bool json, client::WatchLevel level) {
-  if (level == client::WatchLevel::kRings) return NewRingWatchPrinter(out, json);
+  if (level == client::WatchLevel::kRings) return NewRingWatchPrinter(out, json, {});
   return std::make_unique<WatchPrinter>(out, json, level == client::WatchLevel::kMaximum);
 }
 

@@ -39,8 +39,12 @@ absl::StatusOr<FrozenGraph> FreezeFile(const Arguments& arguments, Output& out) 
 
 class GraphInFile final : public GraphSource {
  public:
-  GraphInFile(const Arguments& arguments, Execution execution, FrozenGraph graph)
-      : arguments_(arguments), execution_(std::move(execution)), graph_(std::move(graph)) {}
+  GraphInFile(const Arguments& arguments, Execution execution, FrozenGraph graph,
+              std::vector<std::string> ignored)
+      : arguments_(arguments),
+        execution_(std::move(execution)),
+        graph_(std::move(graph)),
+        ignored_(std::move(ignored)) {}
 
   absl::StatusOr<Answer<GraphOptions>> Options() const override {
     return Answer<GraphOptions>{graph_.options()};
@@ -84,7 +88,7 @@ class GraphInFile final : public GraphSource {
     constexpr size_t kMostRanks = 5000;
     const bool by_vertex = !query.filter.left.empty() || !query.filter.right.empty();
     auto rings = graph_.FindRings(
-        std::max<size_t>({query.top, query.id, by_vertex ? kMostRanks : 0}), execution_);
+        std::max<size_t>({query.top, query.id, by_vertex ? kMostRanks : 0}), ignored_, execution_);
     if (!rings.ok()) return rings.status();
     if (query.id > rings->size()) {
       return absl::NotFoundError(
@@ -122,8 +126,7 @@ class GraphInFile final : public GraphSource {
 
   absl::StatusOr<Answer<uint64_t>> Edges(const client::EdgeFilter& /*filter*/,
                                          client::EdgeCallback visit) const override {
-    BICLIQUE_TRY(graph_.ForEachEdge(
-        [&](std::string_view left, std::string_view right) { return visit({left, right}); }));
+    BICLIQUE_TRY(graph_.ForEachUpdate(visit));
     return Answer<uint64_t>{graph_.graph().edges()};
   }
 
@@ -138,18 +141,22 @@ class GraphInFile final : public GraphSource {
   const Arguments& arguments_;
   const Execution execution_;
   const FrozenGraph graph_;
+  const std::vector<std::string> ignored_;
 };
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<GraphSource>> FileSource(const Arguments& arguments, Output& out) {
   Execution execution = ExecutionOf(arguments);
+  auto ignored = ReadNames(arguments.ignore_file);
+  if (!ignored.ok()) return ignored.status();
   auto graph = FreezeFile(arguments, out);
   if (!graph.ok()) return graph.status();
   const Progress progress("finding the minimum size");
   const auto sizes = graph->FindKeptSizes(execution);
   if (!sizes.ok()) return sizes.status();
-  return std::make_unique<GraphInFile>(arguments, std::move(execution), graph->ListedAt(*sizes));
+  return std::make_unique<GraphInFile>(arguments, std::move(execution), graph->ListedAt(*sizes),
+                                       *std::move(ignored));
 }
 
 }  // namespace biclique::cli

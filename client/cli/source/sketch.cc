@@ -11,8 +11,9 @@ namespace biclique::cli {
 namespace {
 
 std::string TitleOf(const Subject& subject) {
-  const auto& [sides, ring, edges, clique, exact] = subject;
-  if (ring) return absl::StrCat("ring ", ring->id, ": ", Summary(*ring));
+  const auto& [sides, ring, edges, clique, exact, closing] = subject;
+  const std::string state = closing ? " (closed, " + ReasonOf(*closing) + ")" : "";
+  if (ring) return absl::StrCat("ring ", ring->id, state, ": ", Summary(*ring));
   if (clique) return absl::StrCat("clique of ", sides.left().size());
   return absl::StrCat(sides.left().size(), " x ", sides.right().size(), " biclique, ", edges,
                       " edges", exact ? "" : " (inexact: there may be a larger one)");
@@ -25,8 +26,9 @@ std::vector<Picture::Vertex> MembersOf(const Subject& subject, Side side) {
     for (const std::string& name : subject.sides[side]) members.push_back({name});
     return members;
   }
-  for (const RingMember& member : subject.ring->members[side]) {
-    members.push_back({member.name, true, subject.sides[Opposite(side)].size() - member.inside});
+  for (const RingMember& member : subject.ring->members[subject.clique ? Side::kLeft : side]) {
+    const size_t others = subject.sides[Opposite(side)].size() - (subject.clique ? 1 : 0);
+    members.push_back({member.name, true, others - member.inside});
   }
   return members;
 }

@@ -31,10 +31,12 @@ struct Subject {
   }
 
   void Take(Ring found) {
+    clique = found.one_set;
     for (const Side side : kSides) {
-      for (const RingMember& member : found.members[side]) sides[side].insert(member.name);
+      for (const RingMember& member : found.members[clique ? Side::kLeft : side])
+        sides[side].insert(member.name);
     }
-    best = found.edges;
+    best = std::max<size_t>(found.edges, 1);
     ring = std::move(found);
   }
 
@@ -43,6 +45,7 @@ struct Subject {
   size_t best = 0;
   bool clique = false;
   bool exact = true;
+  std::optional<RingEvent> closing = {};  // Of the ring.
 };
 
 struct SketchOptions {
