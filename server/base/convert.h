@@ -7,7 +7,6 @@
 #include "core/options.h"
 #include "core/types.h"
 #include "proto/options.h"
-#include "server/storage/records.pb.h"
 
 namespace biclique::server {
 
@@ -18,11 +17,6 @@ using api::ToProto;
 absl::StatusOr<GraphOptions> Resolved(const v1::GraphOptions& options);
 // `present`, with the fields that `changes` sets.
 absl::StatusOr<GraphOptions> Altered(const GraphOptions& present, const v1::GraphOptions& changes);
-
-// Bring the record up to date: the first for any state, and the second for that of a new revision.
-void DescribeState(const EngineView& view, storage::GraphRecord& record);
-void DescribeRevision(const storage::RevisionRecord& made, uint64_t revision,
-                      const EngineView& view, storage::GraphRecord& record);
 
 v1::GroupFamily ToProto(Family family);
 

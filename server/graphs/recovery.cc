@@ -11,6 +11,7 @@
 #include "server/base/status.h"
 #include "server/feed/change_encoder.h"
 #include "server/writing/edge_log.h"
+#include "server/writing/graph_record.h"
 
 namespace biclique::server {
 namespace {

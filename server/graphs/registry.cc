@@ -18,6 +18,7 @@
 #include "server/storage/data_folder.h"
 #include "server/storage/replica_record.h"
 #include "server/storage/upgrade.h"
+#include "server/writing/graph_record.h"
 
 namespace biclique::server {
 namespace {

@@ -4,6 +4,7 @@
 
 #include "server/base/convert.h"
 #include "server/base/status.h"
+#include "server/writing/graph_record.h"
 
 namespace biclique::server {
 namespace {
