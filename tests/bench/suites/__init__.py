@@ -25,6 +25,7 @@ from bench.suites import (
     spark,
     static,
     stream,
+    timed_rings,
 )
 
 SUITES = {
@@ -44,6 +45,7 @@ SUITES = {
     "planted-rings": rings.PLANTED_SUITE,
     "live-rings": live_rings.SUITE,
     "rings-growth": rings.GROWTH_SUITE,
+    "timed-rings": timed_rings.SUITE,
     "cliques": cliques.STREAM_SUITE,
     "static-cliques": cliques.STATIC_SUITE,
     "memory": memory.SUITE,
