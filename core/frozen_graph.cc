@@ -73,10 +73,10 @@ std::shared_ptr<const rings::Timeline> TimelineOf(const NamedGraph::Resolved& up
 }  // namespace
 
 FrozenGraph::FrozenGraph(GraphOptions options, std::shared_ptr<const GraphImage> image)
-    : options_(options), effective_(options.sizes()), image_(std::move(image)) {}
+    : options_(std::move(options)), effective_(options_.sizes()), image_(std::move(image)) {}
 
 FrozenGraph::FrozenGraph(GraphOptions options, Graph graph, Labels labels)
-    : FrozenGraph(options, ImageOf(graph, labels)) {}
+    : FrozenGraph(std::move(options), ImageOf(graph, labels)) {}
 
 std::optional<VertexId> FrozenGraph::Find(Side side, std::string_view name) const {
   return image_->Find(options_.kind == Kind::kGeneral ? Side::kLeft : side, name);

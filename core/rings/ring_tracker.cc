@@ -91,6 +91,8 @@ void RingTracker::Ignore(Side side, std::string_view name, bool ignored) {
   if (ignored ? !names.emplace(name).second : names.erase(std::string(name)) == 0) return;
   ++other_changes_;
   changes_ = {.edges = {}, .everything = true};
+  // A view may already have called this revision searched.
+  if (searched_revision_ == named_.revision() && searched_revision_ > 0) --searched_revision_;
 }
 
 absl::StatusOr<uint64_t> RingTracker::Follow(uint64_t steps, const Execution& execution) {

@@ -272,6 +272,7 @@ TEST_F(RingsInTime, AnIgnoredVertexLeavesItsRingUntilItIsTakenInAgain) {
   EXPECT_EQ(ring.size(), 15U);
   ExpectPlainFigures(ring, times_);
   engine_->IgnoreInRings(Side::kLeft, "u3", false);
+  EXPECT_EQ(engine_->Rings().value()->rings->at(0).size(), 16U);
   EXPECT_EQ(Step({}).at(0).size(), 16U);
   EXPECT_EQ(told_[RingEvent::Kind::kOpened], 1);
 }

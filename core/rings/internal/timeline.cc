@@ -56,7 +56,7 @@ std::shared_ptr<const Timeline> Timeline::With(const TimeChanges& changes) const
 void Timeline::EditChunks(const std::vector<Chunk>& former, std::span<const Time> removed,
                           std::span<const Time> added) {
   constexpr size_t kChunkSize = 2048;
-  const auto append = [this](std::shared_ptr<const std::vector<Time>> times) {
+  const auto append = [this](const std::shared_ptr<const std::vector<Time>>& times) {
     chunks_.push_back({times->back(), std::exchange(edges_, edges_ + times->size()), times});
   };
   std::vector<Time> pending;
