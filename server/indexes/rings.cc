@@ -308,7 +308,8 @@ absl::Status GetIgnored(HostedGraph& graph, const v1::GetIgnoredRequest&, const 
       side == Side::kLeft ? response.add_left(std::move(name))
                           : response.add_right(std::move(name));
     });
-    if ((bytes += key.size()) < kIgnoredBytes) continue;
+    bytes += key.size();
+    if (bytes < kIgnoredBytes) continue;
     sink.Send(Frame::Of(std::exchange(response, {}).SerializeAsString()));
     sink.AwaitRoom();
     bytes = 0;

@@ -124,7 +124,8 @@ absl::Status Batch::SetIgnores(const v1::Batch& batch, const Config& config) {
       return Error(Code::kInvalidArgument, "unknown side {} to ignore; use left or right",
                    static_cast<int>(update.side()));
     }
-    if ((bytes += update.name().size() + 8) > kMaxBytes) {
+    bytes += update.name().size() + 8;
+    if (bytes > kMaxBytes) {
       return Error(Code::kInvalidArgument,
                    "the names to ignore have more than {} bytes; send them in several batches",
                    kMaxBytes);

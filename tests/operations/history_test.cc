@@ -109,6 +109,7 @@ TEST(RingHistory, EveryEventThatWasSeenSurvivesAPowerCut) {
   for (uint64_t id = 1; id <= 4; ++id) {
     std::vector<std::string> names(400);
     std::vector<EdgeUpdate> batch;
+    batch.reserve(names.size());
     for (size_t i = 0; i < names.size(); ++i) names[i] = std::to_string((1000 * id) + i);
     for (size_t i = 0; i < names.size(); ++i) {
       batch.push_back(i < 64 ? EdgeUpdate{names[i / 8], names[i % 8]}
