@@ -156,6 +156,52 @@ class PageTest(DaemonTest):
         )
         self.assertEqual(painted, [list(row.values())[4:] for row in rows[:14]])
 
+    def test_a_ring_in_time_has_a_timeline_and_can_be_saved_after_it_closes(self):
+        options = {"within": "auto", "side_names": ("user", "film")}
+        graph = self.client.create("g", track=["rings"], min_left=5, min_right=5, **options)
+        dice, start, year = random.Random(1), 1_700_000_000, 365 * 86_400
+        users, films = [f"user{i}" for i in range(10)], [*HOSTILE[:2], *"abcdef"]
+        graph.load(
+            (f"user{dice.randrange(800)}", film, start + dice.randrange(year))
+            for film in 20 * [*films, *range(300)]
+        )
+        ring = [
+            (user, film, start + year + 1000 * films.index(film) + users.index(user))
+            for user, film in ring_of(users, films)
+        ]
+        graph.apply(ring)
+        graph.rings()
+        self.open("group", ring=1)
+        expect(self.card("Film vertices")).to_contain_text(HOSTILE[0])
+        expect(self.card("Timeline").locator("g.target")).to_have_count(len(films))
+        bars = self.card("Around each period").locator("rect.members title").all_text_contents()
+        self.assertEqual(sum(int(bar.split()[0]) for bar in bars), len(ring))
+
+        graph.ignore(films)
+        graph.rings()
+        self.open("graph")
+        self.card("Latest events").get_by_role("link", name="Ring 1").first.click()
+        expect(self.page.locator("main")).to_contain_text(re.compile("Closed at .* dissolved"))
+        saved = self.folder / "ring.html"
+        saved.write_text(self.export("HTML"))
+        self.ui.terminate()
+        offline = self.browser.new_page(offline=True)
+        self.addCleanup(offline.close)
+        offline.goto(saved.as_uri())
+        expect(offline.locator("g.target")).to_have_count(2 * len(films))
+        expect(offline.locator("main")).to_contain_text(HOSTILE[1])
+        expect(offline.locator("script, a, img")).to_have_count(0)
+
+    def test_a_long_list_of_rings_can_be_read_to_its_end(self):
+        graph = self.create()
+        for ring in range(31):
+            members = [f"{ring}-{i}" for i in range(7)]
+            graph.apply(ring_of(members, members))
+        graph.rings()
+        self.open("graph")
+        self.card("Rings").get_by_role("link", name="Show all").click()
+        expect(self.card("Rings").locator("tbody tr")).to_have_count(31)
+
     def test_hostile_names_are_inert(self):
         graph = self.create()
         graph.apply(ring_of([*HOSTILE, *"abcde"], [*HOSTILE, *"vwxyz"]))
@@ -206,7 +252,7 @@ class PageTest(DaemonTest):
         for view, text in (
             ("", "biclique alter g --keep"),
             ("graph", "Ring 1"),
-            ("group", "heart"),
+            ("group", "exact biclique"),
         ):
             self.open(view, ring=1)
             expect(self.page.locator("main")).to_contain_text(text)

@@ -142,5 +142,7 @@ export function toHtml(title, parts) {
     h("title", {}, title),
   ];
   const style = `<style>${rules.join("\n")}</style>`;
-  return `<!doctype html>\n<html lang="en">${head.map((one) => one.outerHTML).join("")}${style}${main.outerHTML}</html>\n`;
+  /** @param {Node} node Its text is escaped, so names stay text. */
+  const text = (node) => new XMLSerializer().serializeToString(node);
+  return `<!doctype html>\n<html lang="en">${head.map(text).join("")}${style}${text(main)}</html>\n`;
 }
