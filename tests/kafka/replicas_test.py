@@ -55,6 +55,18 @@ class ReplicasTest(ReplicasRig):
         self.assertEqual(self.state(a.start()), self.state(self.replica().start()))
         b.stop()
 
+    def test_the_ignore_list_and_the_times_reach_every_replica(self):
+        a, b = self.replica().start(), self.replica().start()
+        graph = self.client(a).create("g", track=["rings"], within="1h", side_names=("a", "b"))
+        graph.apply([("ann", "tea", 1_700_000_000)])
+        graph.ignore(["ann", "bob"], side="left")
+        self.client(b).graph("g").ignore("bob", remove=True)
+        b.kill()
+        for replica in (b.start(), self.replica().start()):
+            copy = self.client(replica).graph("g")
+            self.assertEqual((copy.ignored(), copy.info().side_names), ({"ann"}, ("a", "b")))
+            self.assertEqual(list(copy.edges()), [("ann", "tea", 1_700_000_000)])
+
     def test_large_writes_are_atomic(self):
         a, b = self.replica().start(), self.replica().start()
         graph = self.client(a).create("g", track=["cores"])

@@ -3,7 +3,9 @@
 import json
 import math
 import subprocess
+import time
 from collections import Counter
+from datetime import timedelta
 
 import biclique
 from serving import DaemonTest
@@ -62,3 +64,39 @@ class RingsTest(DaemonTest):
         with graph.watch(rings=True, after=opened.cursor, min_score=15) as resumed:
             for (event,) in (next(watch).rings, next(resumed).rings):
                 self.assertEqual((event.kind, event.reason), ("closed", "dissolved"))
+
+    def test_a_ring_in_time_keeps_its_evidence_after_it_has_closed(self):
+        truth = self.folder / "truth"
+        shape = "--edges 20000 --time-span 300d --block-spread 5m --block-density 0.9"
+        command = [self.programs / "biclique", "generate", *shape.split(), "--truth", truth]
+        lines = subprocess.check_output(command, text=True).splitlines()
+        rows = [(u, v, float(at)) for u, v, at in map(str.split, lines)]
+        left, right = (set(json.loads(truth.read_text())[side]) for side in ("left", "right"))
+        inside = {row for row in rows if row[0] in left and row[1] in right}
+        self.start()
+        client = self.enterContext(biclique.Client(self.address))
+        options = {"within": "auto", "side_names": ("user", "film"), "keep_rings": 500}
+        graph = client.create("g", track=["rings"], min_left=5, min_right=5, **options)
+        info = graph.info()
+        self.assertEqual((len(info.within), info.side_names), (6, ("user", "film")))
+        graph.load(rows)
+
+        (ring,) = graph.rings()
+        self.assertEqual((ring.left, ring.right, ring.within), (left, right, timedelta(minutes=10)))
+        self.assertEqual(set(graph.edges(ring=ring)), inside)
+        times = sorted(row[2] for row in inside)
+        self.assertEqual(
+            (ring.first_time.timestamp(), ring.last_time.timestamp()), (times[0], times[-1])
+        )
+        graph.ignore(min(left), side="left")
+        self.assertEqual(graph.rings()[0].left, left - {min(left)})
+        graph.ignore(right)
+        self.assertEqual(graph.rings(), [])
+        self.kill()
+        self.start()
+        self.assertEqual(graph.ignored("right"), right)
+        closing = graph.ring(ring.id)
+        self.assertEqual((closing.kind, closing.reason), ("closed", "dissolved"))
+        self.assertEqual(closing.clock.timestamp(), max(row[2] for row in rows))
+        self.assertLess(abs(closing.committed_at.timestamp() - time.time()), 600)
+        self.assertLessEqual(closing.ring.right, right)

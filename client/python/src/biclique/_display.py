@@ -1,12 +1,12 @@
 """Groups and rings as HTML, for notebooks."""
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from html import escape
 from typing import Any
 
 MOST_SHOWN = 40
 
-Pairs = Container[tuple[str, str]]
+Pairs = Set[tuple[str, str]]
 
 
 class EdgeLookup:

@@ -162,7 +162,7 @@ def _array_rows(array: Any) -> Iterable[Any]:
 
 
 def _row_updates(rows: Iterable[Any], how: Reading) -> Iterator[Update]:
-    """A third item of a row is a time if the graph has a window, and else is ignored."""
+    """A third item of a row is a time if the graph has times, and else is ignored."""
     ends: set[Any] = set()
     thirds: set[Any] = set()
     lengths = set()

@@ -1,8 +1,8 @@
 """Between the API's messages and the package's types."""
 
 import re
-from collections.abc import Iterator
-from datetime import timedelta
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime, timedelta
 from numbers import Integral
 from typing import Any, Literal
 
@@ -58,6 +58,23 @@ def window_seconds(window: Duration) -> float:
     return seconds
 
 
+def _widths(within: Any) -> list[float]:
+    if isinstance(within, str):
+        within = within.replace("auto", "1m,10m,1h,6h,1d,7d").split(",")
+    widths = within if isinstance(within, Iterable) else [within]
+    return [0 if width in ("any", None) else window_seconds(width) for width in widths]
+
+
+def moment(message: Any, name: str) -> datetime | None:
+    """The time in an optional field. One that Python cannot hold is None too."""
+    try:
+        return (
+            datetime.fromtimestamp(getattr(message, name), UTC) if message.HasField(name) else None
+        )
+    except (OverflowError, ValueError):
+        return None
+
+
 def _choices(option: str) -> dict[str, int]:
     """The words for the values of an option that is an enum in the API, or else none."""
     enum = pb.GraphOptions.DESCRIPTOR.fields_by_name[option].enum_type
@@ -73,6 +90,8 @@ def _option(name: str, value: Any) -> Any:
                 f"cannot track {unknown[0]!r}; choose from {', '.join(_INDEXES)}"
             )
         return [_INDEXES[index] for index in names]
+    if name == "side_names" and isinstance(value, str):
+        return value.split(",")
     if choices := _choices(name):
         if value not in choices:
             words = " or ".join(map(repr, choices))
@@ -86,8 +105,10 @@ def _option(name: str, value: Any) -> Any:
 def options(given: Options) -> pb.GraphOptions:
     if unknown := given.keys() - Options.__annotations__.keys():
         raise TypeError(f"got an unexpected keyword argument {unknown.pop()!r}")
+    fields = {name: value for name, value in given.items() if value is not None}
+    widths = _widths(fields.pop("within", ()))
     return pb.GraphOptions(
-        **{name: _option(name, value) for name, value in given.items() if value is not None}
+        within_seconds=widths, **{name: _option(name, value) for name, value in fields.items()}
     )
 
 
@@ -105,6 +126,8 @@ def info(message: pb.GraphInfo) -> GraphInfo:
         if field.name in Options.__annotations__ and field.name != "track":
             words = {number: word for word, number in _choices(field.name).items()}
             values[field.name] = words.get(value) if words else value
+    if given.side_names:
+        values["side_names"] = tuple(given.side_names)
     return GraphInfo(
         name=message.name,
         kind="general" if given.kind == pb.GRAPH_KIND_GENERAL else "bipartite",
@@ -115,6 +138,8 @@ def info(message: pb.GraphInfo) -> GraphInfo:
         edges=message.edges,
         suspended=message.suspended,
         effective=sizes(message.effective),
+        within=tuple(timedelta(seconds=width) or None for width in given.within_seconds),
+        committed_at=moment(message, "committed_at"),
         **values,
     )
 
@@ -191,17 +216,39 @@ class RingDecoder:
     def ring(self, piece: pb.Ring) -> Ring | None:
         """The ring, if it ends in this piece."""
         for side, members in ((self._left, piece.left), (self._right, piece.right)):
-            side.update((one.name, Member(one.inside, one.outside)) for one in members)
+            side.update(
+                (one.name, Member(one.inside, one.outside, moment(one, "period_start")))
+                for one in members
+            )
         if piece.continues:
             return None
         left, right, self._left, self._right = self._left, self._right, {}, {}
         return Ring(
-            piece.id, piece.revision, piece.score, piece.edges, piece.expected_edges, left, right
+            piece.id,
+            piece.revision,
+            piece.score,
+            piece.edges,
+            piece.expected_edges,
+            left,
+            right,
+            first_time=moment(piece, "first_time"),
+            last_time=moment(piece, "last_time"),
+            within=timedelta(seconds=piece.within_seconds) or None,
+            timely_edges=piece.timely_edges if piece.within_seconds else None,
+            one_set=piece.one_set,
         )
 
     def event(self, change: pb.WatchEvent.RingChange) -> RingEvent | None:
         ring = self.ring(change.ring)
-        if ring is None or change.kind not in _RING_EVENTS:
-            return None
-        reason = _CLOSE_REASONS.get(change.reason)
-        return RingEvent(_RING_EVENTS[change.kind], ring, reason, change.merged_into or None)
+        return ring_event(change, ring) if ring and change.kind in _RING_EVENTS else None
+
+
+def ring_event(change: pb.WatchEvent.RingChange, ring: Ring) -> RingEvent:
+    return RingEvent(
+        _RING_EVENTS[change.kind],
+        ring,
+        _CLOSE_REASONS.get(change.reason),
+        change.merged_into or None,
+        moment(change, "committed_at"),
+        moment(change, "clock"),
+    )

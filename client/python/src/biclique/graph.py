@@ -23,7 +23,9 @@ from biclique.types import (
     Maximum,
     Options,
     Ring,
+    RingEvent,
     Rings,
+    Side,
     Stats,
 )
 from biclique.v1 import biclique_pb2 as pb
@@ -35,13 +37,15 @@ Edges = Any
 #: One vertex, or several that a group must all contain.
 Vertices = str | int | Iterable[str | int]
 
+_IGNORED_BYTES = 128 << 10  # In one batch.
+
 
 class Graph:
     """A named graph in the daemon. `Client.create` and `Client.graph` return one."""
 
     def __init__(self, connection: Connection, info: pb.GraphInfo) -> None:
         self._connection = connection
-        self._info = info  # For the kind and the window, which never change.
+        self._info = info  # For the kind and whether there are times, which never change.
         self.name = info.name
 
     def __repr__(self) -> str:
@@ -247,6 +251,47 @@ class Graph:
         lookup = _display.EdgeLookup(self._edges_at)
         return Rings(dataclasses.replace(ring, _edges_at=lookup) for ring in found)
 
+    def ring(self, id: int) -> RingEvent:
+        """An open ring, as "opened", or the event that closed one, while the history has it."""
+        request = pb.GetRingsRequest(graph=self.name, id=id, include_closed=True)
+        if id < 1:
+            raise InvalidArgumentError("a ring's id is a number from 1")
+        parts = self._connection.collect("GetRings", request, pb.GetRingsResponse)
+        decoder = _wire.RingDecoder()
+        (ring,) = (ring for part in parts for piece in part.rings if (ring := decoder.ring(piece)))
+        ring = dataclasses.replace(ring, _edges_at=_display.EdgeLookup(self._edges_at))
+        closed = parts[0].HasField("closing")
+        return _wire.ring_event(parts[0].closing, ring) if closed else RingEvent("opened", ring)
+
+    def ignore(self, names: Vertices, *, side: Side | None = None, remove: bool = False) -> None:
+        """Has the search for rings leave these vertices out, on one side or on both.
+
+        With `remove`, it takes them in again.
+        """
+        if side not in (None, "left", "right"):
+            raise InvalidArgumentError(f"side is 'left' or 'right', not {side!r}")
+        which = f"SIDE_{(side or 'unspecified').upper()}"
+        batches, size = [pb.Batch()], 0
+        for name in names_of(names):
+            if size > _IGNORED_BYTES:
+                batches.append(pb.Batch())
+                size = 0
+            batches[-1].ignores.append(pb.IgnoreUpdate(name=name, side=which, remove=remove))
+            size += len(name.encode()) + 8
+        for batch in batches:
+            # Repeating it does no harm, so it needs no id.
+            self._connection.call(
+                "Apply", pb.ApplyRequest(graph=self.name, batch=batch), pb.ApplyResponse
+            )
+
+    def ignored(self, side: Side | None = None) -> frozenset[str]:
+        """The vertices that the search for rings leaves out, on one side or on either."""
+        parts = self._connection.collect(
+            "GetIgnored", pb.GetIgnoredRequest(graph=self.name), pb.GetIgnoredResponse
+        )
+        sides = [side] if side else ["left", "right"]
+        return frozenset(name for part in parts for one in sides for name in getattr(part, one))
+
     def core(self, alpha: int, beta: int) -> Core:
         """The core in which each left vertex has `alpha` neighbours, and each right one `beta`."""
         request = pb.GetCoreRequest(graph=self.name, alpha=alpha, beta=beta)
@@ -270,11 +315,16 @@ class Graph:
         response = self._connection.call("GetCoreNumbers", request, pb.GetCoreNumbersResponse)
         return [(core.alpha, core.beta) for core in response.cores]
 
-    def edges(self) -> Iterator[tuple[str, str] | tuple[str, str, float]]:
-        """Streams the edges of one revision, with their times if the graph has a window."""
-        request = pb.ExportEdgesRequest(graph=self.name)
+    def edges(
+        self, *, ring: Ring | None = None
+    ) -> Iterator[tuple[str, str] | tuple[str, str, float]]:
+        """Streams the edges of one revision, or those within a ring, with any times."""
+        request = pb.ExportEdgesRequest(graph=self.name, left=ring.left if ring else ())
+        right = ring and (ring.left_members if ring.one_set else ring.right_members)
         for part in self._connection.stream("ExportEdges", request, pb.ExportEdgesResponse):
             for edge in part.edges:
+                if ring and not (edge.left in ring.left_members and edge.right in (right or ())):
+                    continue
                 yield (
                     (edge.left, edge.right, edge.time)
                     if edge.HasField("time")
@@ -344,7 +394,7 @@ class Graph:
         options = self._info.options
         return Reading(
             options.kind != pb.GRAPH_KIND_GENERAL,
-            options.window_seconds > 0,
+            options.window_seconds > 0 or bool(options.within_seconds),
             columns,
             time,
             op_column,

@@ -109,6 +109,8 @@ class Member:
 
     inside: int
     outside: int
+    #: Of a target of a ring in time: when the period begins in which the ring acts on it.
+    period_start: datetime | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,21 +127,34 @@ class Ring:
     left_members: Mapping[str, Member] = field(repr=False, hash=False)
     right_members: Mapping[str, Member] = field(repr=False, hash=False)
     _edges_at: _display.EdgeLookup = field(default_factory=_display.EdgeLookup, compare=False)
+    #: Of its edges, in a graph with times.
+    first_time: datetime | None = None
+    last_time: datetime | None = None
+    #: Of a ring in time: the width of its targets' periods, and the edges that fall in them.
+    within: timedelta | None = None
+    timely_edges: int | None = None
+    #: It is of a general graph, and so has only left members.
+    one_set: bool = False
 
     def __repr__(self) -> str:
-        sides = (_display.brief(list(side)) for side in (self.left_members, self.right_members))
+        members = (self.left_members, self.right_members)
+        sides = (_display.brief(list(side)) for side in members if side)
         return f"<Ring {self.id}: {self._summary()}: {' | '.join(sides)}>"
 
     def _summary(self) -> str:
+        other = "vertices" if self.one_set else f"x {len(self.right_members)}"
+        timely = f"{self.timely_edges} of them within {self.within}, " if self.within else ""
         return (
-            f"{len(self.left_members)} x {len(self.right_members)}, {self.edges} edges "
+            f"{len(self.left_members)} {other}, {self.edges} edges "
             f"({self.density:.0%}) where chance gives {self.expected_edges:.1f}, "
-            f"score {self.score:.1f}"
+            f"{timely}score {self.score:.1f}"
         )
 
     def _repr_html_(self) -> str:
         title, left = f"ring {self.id}: {self._summary()}", list(self.left_members)
         if (edges := self._edges_at(left[: _display.MOST_SHOWN])) is not None:
+            if self.one_set:
+                return _display.matrix(title, left, left, edges | {(b, a) for a, b in edges})
             return _display.matrix(title, left, list(self.right_members), edges)
         rows = (
             (name, str(member.inside), str(member.outside))
@@ -158,8 +173,14 @@ class Ring:
         return frozenset(self.right_members)
 
     @property
+    def vertices(self) -> frozenset[str]:
+        return self.left | self.right
+
+    @property
     def density(self) -> float:
-        return self.edges / max(len(self.left_members) * len(self.right_members), 1)
+        rows = len(self.left_members)
+        cells = rows * (rows - 1) // 2 if self.one_set else rows * len(self.right_members)
+        return self.edges / max(cells, 1)
 
 
 class Rings(list[Ring]):
@@ -184,6 +205,9 @@ class RingEvent:
     #: Why it closed: "dissolved", "merged", "displaced" or "untracked".
     reason: str | None = None
     merged_into: int | None = None
+    #: When it was committed, and the clock of a graph with times.
+    committed_at: datetime | None = field(default=None, compare=False)
+    clock: datetime | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -208,6 +232,9 @@ class Change:
     reason: str | None = None
     #: In a watch of the rings: one event, or all open rings in a snapshot.
     rings: tuple[RingEvent, ...] = ()
+    #: When it was committed, and the clock of a graph with times.
+    committed_at: datetime | None = field(default=None, compare=False)
+    clock: datetime | None = field(default=None, compare=False)
 
     @property
     def revision(self) -> int:
@@ -256,6 +283,12 @@ class Options(TypedDict, total=False):
     keep: int | None
     #: The side whose minimum size that is; the left one by default.
     raise_side: Side | None
+    #: Finds rings in time: "auto", or one or more widths such as "10m". "any" sets no limit.
+    within: str | float | timedelta | Iterable[str | float | timedelta] | None
+    #: Keep at least so many of the best rings; 100 by default.
+    keep_rings: int | None
+    #: What to call the left and the right vertices.
+    side_names: tuple[str, str] | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -276,6 +309,11 @@ class GraphInfo:
     raise_side: Side | None = None
     #: The graph's own minimum sizes, unless `keep` has raised one.
     effective: Sizes | None = field(default=None, compare=False)
+    #: None among them stands for "any".
+    within: tuple[timedelta | None, ...] = ()
+    keep_rings: int | None = None
+    side_names: tuple[str, str] | None = None
+    committed_at: datetime | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, slots=True)

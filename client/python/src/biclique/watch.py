@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Self
 
 from biclique._connection import Connection
-from biclique._wire import GroupDecoder, RingDecoder, sizes
+from biclique._wire import GroupDecoder, RingDecoder, moment, sizes
 from biclique.errors import CursorError, PreconditionError, UnavailableError
 from biclique.types import Biclique, Change, Cursor, Group, Maximum, RingEvent
 from biclique.v1 import biclique_pb2 as pb
@@ -214,7 +214,15 @@ class Watch(Iterator[Change]):
                         self._is_news(maximum)
                     added, subsumed, broken = map(tuple, by_fate.values())
                     change = Change(
-                        self.cursor, added, subsumed, broken, maximum, event.commit.snapshot, reset
+                        self.cursor,
+                        added,
+                        subsumed,
+                        broken,
+                        maximum,
+                        event.commit.snapshot,
+                        reset,
+                        committed_at=moment(event.commit, "committed_at"),
+                        clock=moment(event.commit, "clock"),
                     )
                     return self._with_listing(replace(change, rings=tuple(rings)), reason)
 
