@@ -92,7 +92,7 @@ void RingTracker::Ignore(Side side, std::string_view name, bool ignored) {
   ++other_changes_;
   changes_ = {.edges = {}, .everything = true};
   // A view may already have called this revision searched.
-  if (searched_revision_ == named_.revision() && searched_revision_ > 0) --searched_revision_;
+  if (searched_revision_ == named_.revision()) searched_revision_.reset();
 }
 
 absl::StatusOr<uint64_t> RingTracker::Follow(uint64_t steps, const Execution& execution) {
