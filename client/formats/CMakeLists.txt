@@ -1,5 +1,16 @@
+# The Python package must install without this folder, so it has the words that both use.
+set(words_file ${PROJECT_SOURCE_DIR}/client/python/src/biclique/words.txt)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${words_file})
+file(READ ${words_file} words)
+file(CONFIGURE OUTPUT words_text.cc @ONLY CONTENT [[
+#include "client/formats/text/vocabulary.h"
+std::string_view biclique::formats::WordsText() { return R"words(@words@)words"; }
+]])
+
 add_library(
   biclique_formats STATIC
+  ${CMAKE_CURRENT_BINARY_DIR}/words_text.cc
+  containers/aligned.cc
   containers/expansion.cc
   containers/foreign.cc
   containers/json_values.cc
@@ -10,7 +21,9 @@ add_library(
   containers/zip.cc
   edge_list.cc
   emitter.cc
+  envelopes.cc
   format.cc
+  json_baskets.cc
   json_lines.cc
   json_record.cc
   layout/columns.cc
@@ -25,22 +38,28 @@ add_library(
   layout/table.cc
   matrices.cc
   meaning/bare_keys.cc
+  meaning/cells.cc
   meaning/condition.cc
   meaning/edge_rules.cc
   meaning/ends.cc
   meaning/logical_types.cc
+  meaning/name_watch.cc
   meaning/operations.cc
   meaning/words.cc
   networks.cc
+  plan.cc
   read_ahead.cc
   reader.cc
   record_reader.cc
   rows.cc
+  sorted_reader.cc
   text/fields.cc
   text/filters.cc
   text/line_reader.cc
   text/source.cc
   text/times.cc
+  text/vocabulary.cc
+  text/zones.cc
   update_buffer.cc)
 biclique_target(biclique_formats)
 find_package(ZLIB REQUIRED)

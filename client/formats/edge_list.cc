@@ -18,7 +18,7 @@ class EdgeList final : public Format {
         splitter_(table.separator),
         plain_(table.columns.size() == 2 && table.columns[0].index == 0 &&
                table.columns[1].index == 1 && table.header.empty() && table.separator != kColons &&
-               table.tested.empty() && !out.options().skip_incomplete) {}
+               table.tested.empty() && table.cells.empty() && !out.options().skip_incomplete) {}
 
   absl::Status Take(std::string_view line) override {
     if (const size_t middle = plain_ ? MiddleOfPlainRow(line) : 0; middle != 0) {
@@ -44,9 +44,13 @@ class EdgeList final : public Format {
     if (!out_.options().skip_incomplete) BICLIQUE_TRY(CheckLength());
     tested_.clear();
     for (const Table::Column column : table_.tested) tested_.push_back(At(column));
-    return table_.rules.Apply({At(table_.columns[0]), At(table_.columns[1]), TimeText(), tested_,
-                               operation.value_or(out_.options().operation)},
-                              out_);
+    if (table_.ends_in_dictionary) DoubtFurtherFields();
+    EdgeRules::Values row = {At(table_.columns[0]), At(table_.columns[1]), TimeText(), tested_,
+                             operation.value_or(out_.options().operation)};
+    cells_.clear();
+    for (const auto& [column, name] : table_.cells) cells_.push_back({At(column), name});
+    if (!cells_.empty()) row.cells = cells_;
+    return table_.rules.Apply(row, out_);
   }
 
  private:
@@ -75,7 +79,7 @@ class EdgeList final : public Format {
   absl::Status CheckLength() const {
     for (const size_t role : {0, 1}) {
       const size_t at = table_.columns[role].In(signed_);
-      if (at < splitter_.count()) continue;
+      if (at < splitter_.count() || (role == 1 && !table_.cells.empty())) continue;
       return out_.Error(absl::StrCat(
           "expected at least ", at + 1, " fields separated by ", SeparatorName(table_.separator),
           " but found ", splitter_.count(), ", so the ", role == 0 ? "left" : "right",
@@ -83,6 +87,16 @@ class EdgeList final : public Format {
           "--skip-incomplete, or --format transactions for baskets"));
     }
     return absl::OkStatus();
+  }
+
+  // NetworkX writes names with spaces as they are.
+  void DoubtFurtherFields() {
+    if (At({2}).empty() || At({2}).starts_with('{')) return;
+    table_.ends_in_dictionary = false;
+    out_.Doubt(
+        absl::StrCat("line ", out_.row(),
+                     " has more than two fields before its {}, so its names may have spaces and be "
+                     "cut apart; write the file with delimiter='\\t'"));
   }
 
   std::string_view TimeText() {
@@ -104,6 +118,7 @@ class EdgeList final : public Format {
   const bool plain_;
   bool signed_ = false;
   std::vector<std::string_view> tested_;
+  std::vector<EdgeRules::Cell> cells_;
   std::string time_;
 };
 

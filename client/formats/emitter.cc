@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
+#include "client/formats/text/fields.h"
 #include "client/names.h"
 #include "core/base/status_macros.h"
 
@@ -55,8 +56,27 @@ absl::Status Emitter::AddChecked(const EdgeUpdate& update) {
         "it with "
         "--columns LEFT,RIGHT,TIME, or add --skip-incomplete");
   }
+  Watch(update);
   (out_->size() < limit_ ? *out_ : held_).Add(update, row_);
   return absl::OkStatus();
+}
+
+void Emitter::Watch(const EdgeUpdate& update) {
+  for (const Side side : kSides) {
+    const std::string_view name = side == Side::kLeft ? update.left : update.right;
+    if (!watches_[side].Minds(name)) continue;
+    if (const std::string doubt = watches_[side].Judge(name); !doubt.empty())
+      Doubt(absl::StrCat("line ", row_, ": ", doubt));
+  }
+  if (IsAbsent(update.left) || IsAbsent(update.right)) Count(Remark::kNullName);
+  if (options_.window == 0 || update.time == kNoTime || told_late_) return;
+  clock_ = std::max(clock_, update.time);
+  if (update.operation == Operation::kDelete || update.time > clock_ - options_.window) return;
+  told_late_ = true;
+  Doubt(absl::StrCat(
+      "line ", row_,
+      " is more than the window older than an earlier one. Such rows are late, and the graph "
+      "drops them; --sort-by-time applies a file in the order of its times"));
 }
 
 bool Emitter::FromWindows(std::string_view text, std::string& converted) {
@@ -116,6 +136,11 @@ void Emitter::Note(const std::string& note) const {
   if (options_.on_note) options_.on_note(absl::StrCat(lines_.name(), ": ", note));
 }
 
+void Emitter::Doubt(const std::string& doubt) const {
+  plan_.doubts.push_back(doubt);
+  Note(doubt);
+}
+
 void Emitter::Count(Remark remark, uint64_t line) {
   if (line == 0) line = row_;
   if (line < options_.from_line) return;
@@ -123,7 +148,7 @@ void Emitter::Count(Remark remark, uint64_t line) {
   if (counted.rows++ == 0) counted.first_line = line;
 }
 
-void Emitter::ReportCounts(bool last) {
+void Emitter::ReportCounts(bool last, Remark from) {
   // In the order of Remark.
   constexpr std::pair<const char*, const char*> kWords[] = {
       {"skipped", "as comments; --no-comments reads names that start with # or %"},
@@ -133,14 +158,16 @@ void Emitter::ReportCounts(bool last) {
       {"skipped", "as records with no change"},
       {"read", "with a word such as NA or NULL as a name; --skip-incomplete skips them"},
       {"read", "as inserts, though an update's former edge then stays"}};
-  for (size_t i = 0; i < counts_.size(); ++i) {
+  for (auto i = static_cast<size_t>(from); i < counts_.size(); ++i) {
     Counted& counted = counts_[i];
     if (counted.rows <= (last ? 1 : 2) * counted.reported) continue;
     counted.reported = counted.rows;
-    Note(absl::StrCat(
+    const std::string text = absl::StrCat(
         kWords[i].first, " line ", counted.first_line,
         counted.rows == 1 ? " (1 row) " : absl::StrCat(" and others (", counted.rows, " rows) "),
-        kWords[i].second));
+        kWords[i].second);
+    if (i >= static_cast<size_t>(Remark::kNullName)) plan_.doubts.push_back(text);
+    Note(text);
   }
 }
 

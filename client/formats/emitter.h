@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "client/formats/meaning/name_watch.h"
 #include "client/formats/reader.h"
 #include "client/formats/text/filters.h"
 #include "client/formats/text/line_reader.h"
@@ -25,11 +26,13 @@ class Emitter {
     kBareUpdate
   };
 
-  // Both must outlive it.
-  Emitter(LineReader& lines, const ReadOptions& options) : lines_(lines), options_(options) {}
+  // All must outlive it.
+  Emitter(LineReader& lines, const ReadOptions& options, ReadPlan& plan)
+      : lines_(lines), options_(options), plan_(plan) {}
 
   LineReader& lines() const { return lines_; }
   const ReadOptions& options() const { return options_; }
+  ReadPlan& plan() const { return plan_; }
 
   // Empties `out`, and makes it the target of the next `limit` updates. Any beyond those are held
   // for the next call.
@@ -52,6 +55,8 @@ class Emitter {
 
   absl::Status Error(const std::string& problem) const { return lines_.ErrorAt(row_, problem); }
   void Note(const std::string& note) const;
+  // A note that the reading may be wrong.
+  void Doubt(const std::string& doubt) const;
   // Of the row, or of an earlier `line`.
   void Count(Remark remark, uint64_t line = 0);
   absl::Status Skip(Remark remark) {
@@ -59,7 +64,8 @@ class Emitter {
     return absl::OkStatus();
   }
   // Notes the counts that are new. Before the `last` time, only those that have doubled.
-  void ReportCounts(bool last);
+  // Those of remarks before `from` wait.
+  void ReportCounts(bool last, Remark from = Remark::kComment);
   // Tells the user if the graph is not of the kind that the file has.
   void ExpectKind(Kind kind, const char* file_is) const;
 
@@ -74,9 +80,14 @@ class Emitter {
   // May point `name` at `converted`.
   absl::Status CheckName(std::string_view& name, const char* side, std::string& converted);
   bool FromWindows(std::string_view text, std::string& converted);
+  void Watch(const EdgeUpdate& update);
 
   LineReader& lines_;
   const ReadOptions& options_;
+  ReadPlan& plan_;
+  BySide<NameWatch> watches_;
+  Time clock_ = kNoTime;
+  bool told_late_ = false;
   UpdateBuffer* out_ = nullptr;
   size_t limit_ = 0;
   UpdateBuffer held_;

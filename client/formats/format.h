@@ -48,6 +48,10 @@ bool IsJsonLines(const Sample& sample);
 absl::StatusOr<std::unique_ptr<Format>> MakeJsonLines(const Sample& sample, const std::string& path,
                                                       Emitter& out);
 
+// An array of items on each line.
+bool AreJsonBaskets(const Sample& sample, const Emitter& out);
+std::unique_ptr<Format> MakeJsonBaskets(Emitter& out);
+
 bool IsMatrixMarket(const Sample& sample);
 std::unique_ptr<Format> MakeMatrixMarket(Emitter& out);
 

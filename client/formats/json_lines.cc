@@ -3,11 +3,13 @@
 #include <map>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/formats/format.h"
 #include "client/formats/json_record.h"
 #include "client/formats/meaning/bare_keys.h"
+#include "client/formats/meaning/cells.h"
 #include "client/formats/meaning/edge_rules.h"
 #include "client/formats/meaning/ends.h"
 #include "client/formats/meaning/operations.h"
@@ -34,7 +36,11 @@ void PutUsualRowFirst(std::vector<JsonRow>& rows) {
 class JsonLines final : public Format {
  public:
   JsonLines(EdgeRules rules, Emitter& out)
-      : Format(out), options_(out.options()), rules_(std::move(rules)), keys_(options_.columns) {}
+      : Format(out),
+        options_(out.options()),
+        rules_(std::move(rules)),
+        keys_(options_.columns),
+        attributes_(options_.right_columns) {}
 
   // A bad line is reported when it is read.
   absl::Status Study(const Sample& sample, const std::string& path) {
@@ -46,13 +52,15 @@ class JsonLines final : public Format {
     if (options_.separate_records) PutUsualRowFirst(sample_);
     if (const absl::Status status = Choose(); !status.ok())
       return out_.lines().ErrorAt(sample.first_number, std::string(status.message()));
-    if (!rules_.times || !rules_.times->needs_order()) return absl::OkStatus();
+    if (!rules_.times) return absl::OkStatus();
     TimeReader& times = *rules_.times;
-    ScanAhead(sample.first_number, path, out_.lines(), options_, [&](std::string_view line) {
+    const auto observe = [&](std::string_view line) {
       for (const JsonRow& row : ParseJsonRecord(line).value_or(std::vector<JsonRow>()))
         times.Observe(TimeOf(row));
       return times.needs_order();
-    });
+    };
+    if (times.needs_order()) ScanAhead(sample.first_number, path, out_.lines(), options_, observe);
+    if (keys_.size() > 2) out_.plan().time_format = times.format();
     return absl::OkStatus();
   }
 
@@ -67,7 +75,10 @@ class JsonLines final : public Format {
         return out_.Error(std::string(status.message()));
     }
     absl::Status status;
-    for (const JsonRow& row : *rows) status = status.ok() ? TakeRow(row) : status;
+    for (size_t i = 0; i < rows->size() && status.ok(); ++i) {
+      if (i + 1 == rows->size() || !KeepsEdge((*rows)[i], (*rows)[i + 1]))
+        status = TakeRow((*rows)[i]);
+    }
     if (std::exchange(time_is_its_own_, false)) {
       keys_.pop_back();
       rules_.times.reset();
@@ -81,8 +92,20 @@ class JsonLines final : public Format {
     return options_.separate_records ? absl::Status(fault.code(), error.message()) : error;
   }
 
+  // Whether these are the halves of an update that changes only other columns. Debezium's are
+  // always given, as they were released.
+  bool KeepsEdge(const JsonRow& before, const JsonRow& after) const {
+    const auto same = [&](const std::string& key) {
+      return before.Find(key) != nullptr && before.Text(key) == after.Text(key);
+    };
+    return !before.prefix.empty() && before.operation == Operation::kDelete &&
+           after.operation == Operation::kInsert && rules_.conditions.empty() && same(keys_[0]) &&
+           same(keys_[1]) && std::ranges::all_of(attributes_, same);
+  }
+
   Field Sampled(const std::string& path) const {
     Field field = {path};
+    field.leads = path == "1" || path == "2";
     for (const JsonRow& row : sample_) {
       if (const JsonRow::Value* value = row.Find(path)) field.values.push_back(value->text);
     }
@@ -93,7 +116,8 @@ class JsonLines final : public Format {
   OperationColumn* OperationAt(const JsonRow::Value& value) {
     constexpr size_t kMostFields = 10'000;
     const bool chosen = value.path == options_.op_column;
-    if (value.nested && !chosen) return nullptr;
+    if (value.nested && !chosen && (!value.in_list.empty() || !MayHoldOperations(value.path)))
+      return nullptr;
     auto found = operations_.find(value.path);
     if (found == operations_.end()) {
       std::optional<OperationColumn> column =
@@ -107,16 +131,21 @@ class JsonLines final : public Format {
 
   absl::Status Choose() {
     const JsonRow& first = sample_[0];
+    for (std::string& key : keys_) key = PathOf(key);
+    for (std::string& key : attributes_) key = PathOf(key);
     std::vector<Field> fields;
     for (const JsonRow::Value& value : first.values) {
-      if (value.nested || std::ranges::count(keys_, value.path) > 0) continue;
+      if (value.nested || IsName(value.path)) continue;
       const OperationColumn* column =
           first.operation || (first.values.size() < 3 && !Letters(value.path).ends_with("deleted"))
               ? nullptr
               : OperationAt(value);
       if (column != nullptr) BICLIQUE_TRY(column->Check());
-      if (column == nullptr || !(column->holds_operations() || NamesOperation(value.path)))
-        fields.push_back(Sampled(value.path));
+      if (column != nullptr && column->holds_operations())
+        out_.plan().operations.push_back(value.path);
+      if (column != nullptr && (column->holds_operations() || NamesOperation(value.path))) continue;
+      fields.push_back(Sampled(value.path));
+      fields.back().name.erase(0, first.prefix.size());
     }
     if (keys_.empty()) BICLIQUE_TRY(ChooseKeys(first, fields));
     std::vector<std::string> wanted;
@@ -128,19 +157,58 @@ class JsonLines final : public Format {
       if (Sampled(path).values.empty())
         out_.Note(absl::StrCat("none of the first records has \"", path, "\""));
     }
-    for (const Field& field : fields) {
-      if (keys_.size() == 2 && std::ranges::count(keys_, field.name) == 0 &&
-          (first.is_array || NamesTime(field.name)))
-        keys_.push_back(field.name);
+    // The time of the change comes before any that the row has.
+    for (const JsonRow::Value& value : first.values) {
+      if (keys_.size() == 2 && !first.prefix.empty() && !absl::StrContains(value.path, '.') &&
+          NamesTime(value.path))
+        keys_.push_back(value.path);
     }
+    for (const Field& field : fields) {
+      if (keys_.size() == 2 && !IsName(first.prefix + field.name) &&
+          (first.is_array || NamesTime(field.name)))
+        keys_.push_back(first.prefix + field.name);
+    }
+    Describe();
     return options_.times && (keys_.size() > 2 || first.operation) ? ObserveTimes()
                                                                    : absl::OkStatus();
   }
 
+  // A column of the row in an envelope may go by its own name, or as that of the first row of
+  // several.
+  std::string PathOf(const std::string& key) const {
+    const JsonRow& first = sample_[0];
+    if (first.prefix.empty() || first.Find(key) != nullptr) return key;
+    if (key.starts_with(first.prefix + "1."))
+      return first.prefix + key.substr(first.prefix.size() + 2);
+    return key.starts_with(first.prefix) ? key : first.prefix + key;
+  }
+
+  bool IsName(const std::string& path) const {
+    return std::ranges::count(keys_, path) > 0 || std::ranges::count(attributes_, path) > 0;
+  }
+
+  void Describe() {
+    ReadPlan& plan = out_.plan();
+    plan.left = keys_[0];
+    plan.has_attributes = !attributes_.empty();
+    plan.right = plan.has_attributes ? absl::StrJoin(options_.right_columns, ",") : keys_[1];
+    if (options_.times && keys_.size() > 2) plan.time = keys_[2];
+    right_is_list_ =
+        std::ranges::any_of(sample_, [&](const JsonRow& row) { return row.IsList(keys_[1]); });
+    DoubtJoinedValues(Sampled(keys_[1]), out_);
+  }
+
   absl::Status ChooseKeys(const JsonRow& first, std::span<const Field> fields) {
     constexpr size_t kMostShown = 12;
+    if (fields.size() == 1 && first.lists.size() == 1) {
+      keys_ = {first.prefix + fields[0].name, first.lists[0]};
+      out_.Note(absl::StrCat("read \"", keys_[0], "\" as left and each name in \"", keys_[1],
+                             "\" as right"));
+      return absl::OkStatus();
+    }
     // A nested object is likelier to hold an end than the fields beside it are.
-    const bool nests = std::ranges::any_of(first.values, &JsonRow::Value::nested);
+    const bool nests =
+        first.prefix.empty() && std::ranges::any_of(first.values, &JsonRow::Value::nested);
     std::vector<std::string> names;
     names.reserve(fields.size());
     for (const Field& field : fields) names.push_back(field.name);
@@ -159,7 +227,7 @@ class JsonLines final : public Format {
                        "; name them with --columns LEFT,RIGHT. If the records are inside one "
                        "object, take them out as with jq .links"));
     }
-    keys_ = {fields[(*ends)[0]].name, fields[(*ends)[1]].name};
+    keys_ = {first.prefix + fields[(*ends)[0]].name, first.prefix + fields[(*ends)[1]].name};
     if (keys_[0] != "left" && keys_[1] != "2")
       out_.Note(absl::StrCat("read \"", keys_[0], "\" as left and \"", keys_[1],
                              "\" as right; --columns picks others"));
@@ -197,37 +265,95 @@ class JsonLines final : public Format {
             options_.separate_records && 2 * Sampled(value.path).values.size() <= sample_.size();
         BICLIQUE_TRY(ObserveTimes());
       }
-      if (std::ranges::count(keys_, value.path) > 0 ||
-          (row.operation && !IsIn(" deleted isdeleted deletedat ", Letters(value.path))))
-        continue;
+      if (IsName(value.path)) continue;
+      const std::string own =
+          row.operation && !value.nested ? Letters(value.path.substr(row.prefix.size())) : "";
+      if (row.operation && !IsIn(" deleted isdeleted deletedat ", own)) continue;
       if (OperationColumn* column = OperationAt(value))
         BICLIQUE_TRY(column->Read(value.text, operation, out_));
-    }
-    for (const std::string& key : std::span(keys_).first(2)) {
-      const JsonRow::Value* name = row.Find(key);
-      if (name == nullptr || name->text.empty()
-              ? options_.skip_incomplete && row.operation != Operation::kDelete
-              : name->is_name)
-        continue;
-      if (name != nullptr && name->text.empty() && options_.skip_incomplete) continue;
-      return out_.Error(absl::StrCat(
-          "\"", key, "\" is missing, empty, or neither a string nor a whole number; ",
-          row.operation == Operation::kDelete
-              ? "have the database log whole rows, as with REPLICA IDENTITY FULL, or set --columns"
-              : "fix the line, or set --columns or --skip-incomplete"));
     }
     tested_.clear();
     for (const Condition& condition : rules_.conditions)
       tested_.push_back(row.Text(condition.column()));
-    return rules_.Apply({row.Text(keys_[0]), row.Text(keys_[1]), TimeOf(row), tested_,
-                         operation.value_or(options_.operation), /*decoded=*/true},
-                        out_);
+    EdgeRules::Values values = {row.Text(keys_[0]),
+                                row.Text(keys_[1]),
+                                TimeOf(row),
+                                tested_,
+                                operation.value_or(options_.operation),
+                                /*decoded=*/true};
+    std::vector<EdgeRules::Cell> lefts;
+    if (row.IsList(keys_[0])) {
+      BICLIQUE_TRY(Gather(row, keys_[0], {}, lefts));
+    } else {
+      BICLIQUE_TRY(CheckName(row, keys_[0]));
+    }
+    std::vector<EdgeRules::Cell> rights;
+    for (size_t i = 0; i < attributes_.size(); ++i)
+      BICLIQUE_TRY(Gather(row, attributes_[i], options_.right_columns[i], rights));
+    const bool several = row.IsList(keys_[1]) ||
+                         (right_is_list_ && row.Find(keys_[1]) != nullptr) ||
+                         (!options_.split.empty() && row.Find(keys_[1]) != nullptr);
+    if (attributes_.empty())
+      BICLIQUE_TRY(several ? Gather(row, keys_[1], {}, rights) : CheckName(row, keys_[1]));
+    if (several || !attributes_.empty()) values.cells = rights;
+    if (!row.IsList(keys_[0])) return rules_.Apply(values, out_);
+    for (const EdgeRules::Cell& left : lefts) {
+      values.left = left.text;
+      BICLIQUE_TRY(rules_.Apply(values, out_));
+    }
+    return absl::OkStatus();
+  }
+
+  // Appends the values at `key` that are not empty.
+  absl::Status Gather(const JsonRow& row, const std::string& key, std::string_view column,
+                      std::vector<EdgeRules::Cell>& cells) const {
+    const size_t before = cells.size();
+    for (const JsonRow::Value& value : row.values) {
+      if ((value.path != key && value.in_list != key) || value.text.empty()) continue;
+      if (!value.is_name && column.empty()) return NoName(row, value.path);
+      cells.push_back({value.text, column, /*whole=*/value.path != key});
+    }
+    return cells.size() == before && FieldInside(row, key) != nullptr ? NoName(row, key)
+                                                                      : absl::OkStatus();
+  }
+
+  // A field of the object at `key`, or of the objects in the array there.
+  static const JsonRow::Value* FieldInside(const JsonRow& row, const std::string& key) {
+    const auto found =
+        std::ranges::find_if(row.values, [prefix = key + "."](const JsonRow::Value& value) {
+          return (value.in_list.empty() ? value.path : value.in_list).starts_with(prefix);
+        });
+    return found == row.values.end() ? nullptr : &*found;
+  }
+
+  absl::Status CheckName(const JsonRow& row, const std::string& key) const {
+    const JsonRow::Value* name = row.Find(key);
+    if (name != nullptr && !name->text.empty())
+      return name->is_name ? absl::OkStatus() : NoName(row, key);
+    const bool skipped =
+        options_.skip_incomplete && (name != nullptr || row.operation != Operation::kDelete);
+    return skipped ? absl::OkStatus() : NoName(row, key);
+  }
+
+  absl::Status NoName(const JsonRow& row, const std::string& key) const {
+    if (const JsonRow::Value* inside = FieldInside(row, key)) {
+      return out_.Error(
+          absl::StrCat("\"", key, "\" holds an object; give --columns one of its fields, such as ",
+                       inside->in_list.empty() ? inside->path : inside->in_list));
+    }
+    return out_.Error(absl::StrCat(
+        "\"", key, "\" is missing, empty, or neither a string nor a whole number; ",
+        row.operation == Operation::kDelete
+            ? "have the database log whole rows, as with REPLICA IDENTITY FULL, or set --columns"
+            : "fix the line, or set --columns or --skip-incomplete"));
   }
 
   const ReadOptions& options_;
   EdgeRules rules_;
   std::vector<std::string> keys_;  // Left, right and perhaps time.
-  bool time_is_its_own_ = false;   // The last key holds for one record alone.
+  std::vector<std::string> attributes_;
+  bool right_is_list_ = false;
+  bool time_is_its_own_ = false;  // The last key holds for one record alone.
   std::vector<JsonRow> sample_;
   BareKeys bare_keys_;
   std::map<std::string, std::optional<OperationColumn>> operations_;
@@ -244,6 +370,8 @@ bool IsJsonLines(const Sample& sample) {
 
 absl::StatusOr<std::unique_ptr<Format>> MakeJsonLines(const Sample& sample, const std::string& path,
                                                       Emitter& out) {
+  if (AreJsonBaskets(sample, out)) return MakeJsonBaskets(out);
+  out.plan().format = "jsonl";
   BICLIQUE_ASSIGN(EdgeRules rules, EdgeRules::From(out.options()));
   auto format = std::make_unique<JsonLines>(std::move(rules), out);
   BICLIQUE_TRY(format->Study(sample, path));

@@ -2,151 +2,91 @@
 
 #include <algorithm>
 #include <cmath>
-#include <nlohmann/json.hpp>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "client/formats/meaning/logical_types.h"
+#include "client/formats/envelopes.h"
 
 namespace biclique::formats {
 
 namespace {
 
-using Json = nlohmann::ordered_json;
-
-// The depth is bounded because values are walked, freed and copied by recursion.
-Json ParseShallow(std::string_view text) {
-  constexpr int kMostDepth = 16;
-  return Json::parse(
-      text, [](int depth, Json::parse_event_t, Json&) { return depth <= kMostDepth; },
-      /*allow_exceptions=*/false);
+// Python writes NaN and Infinity, which JSON lacks.
+std::string WithNullForNan(std::string_view text) {
+  constexpr std::string_view kNotNumbers[] = {"NaN", "Infinity", "-Infinity"};
+  std::string mended;
+  for (bool in_string = false; !text.empty();) {
+    const auto* word = std::ranges::find_if(
+        kNotNumbers, [&](std::string_view one) { return text.starts_with(one); });
+    const bool replaced = !in_string && word != std::end(kNotNumbers);
+    const std::string_view taken = replaced ? *word : text.substr(0, text[0] == '\\' ? 2 : 1);
+    in_string = in_string != (taken == "\"");
+    mended.append(replaced ? "null" : taken);
+    text.remove_prefix(taken.size());
+  }
+  return mended;
 }
 
+JsonRow::Value ValueOf(const OrderedJson& field, std::string path, bool nested) {
+  // Data frames write whole numbers as 7.0 where a value is missing.
+  const double real = field.is_number_float() ? field.get<double>() : 0.5;
+  const bool whole = real == std::floor(real) && std::abs(real) < 1e15;
+  std::string text = field.is_string() ? field.get<std::string>()
+                     : field.is_null() ? ""
+                     : whole           ? absl::StrCat(static_cast<int64_t>(real))
+                                       : field.dump();
+  return {std::move(path), std::move(text), field.is_string() || field.is_number_integer() || whole,
+          nested};
+}
+
+// `list` is the path without numbers, once it leads through a nested array.
 // NOLINTNEXTLINE(misc-no-recursion): ParseShallow bounds the depth.
-void Flatten(const Json& value, const std::string& prefix, JsonRow& row) {
+void FlattenAt(const OrderedJson& value, const std::string& prefix, const std::string& list,
+               JsonRow& row) {
   size_t number = 0;
   for (auto field = value.begin(); field != value.end(); ++field) {
     std::string path = prefix + (value.is_array() ? absl::StrCat(++number) : field.key());
-    if (field->is_structured()) {
-      Flatten(*field, path + ".", row);
+    std::string in_list =
+        list.empty() || value.is_array() ? list : absl::StrCat(list, ".", field.key());
+    if (!field->is_structured()) {
+      row.values.push_back(ValueOf(*field, std::move(path), !prefix.empty()));
+      row.values.back().in_list = std::move(in_list);
       continue;
     }
-    // Data frames write whole numbers as 7.0 where a value is missing.
-    const double real = field->is_number_float() ? field->get<double>() : 0.5;
-    const bool whole = real == std::floor(real) && std::abs(real) < 1e15;
-    std::string text = field->is_string() ? field->get<std::string>()
-                       : field->is_null() ? ""
-                       : whole            ? absl::StrCat(static_cast<int64_t>(real))
-                                          : field->dump();
-    row.values.push_back({std::move(path), std::move(text),
-                          field->is_string() || field->is_number_integer() || whole,
-                          !prefix.empty()});
-  }
-}
-
-const Json& Null() {
-  static const Json kNull;
-  return kNull;
-}
-
-// Null if `object` is no object, or has no such member.
-const Json& Member(const Json& object, const char* name) {
-  const auto found = object.find(name);
-  return found == object.end() ? Null() : *found;
-}
-
-std::string TextOf(const Json& value) { return value.is_string() ? value.get<std::string>() : ""; }
-
-// The schema of the field `name` of a struct.
-const Json& FieldOf(const Json& schema, const char* name) {
-  for (const Json& field : Member(schema, "fields")) {
-    if (Member(field, "field") == name) return field;
-  }
-  return Null();
-}
-
-// Turns a decimal in Base64 into its digits.
-void DecodeDecimal(const Json& field, Json& value) {
-  const std::string type = TextOf(Member(field, "name"));
-  std::optional<std::string> digits;
-  if (type == "org.apache.kafka.connect.data.Decimal") {
-    digits = DecimalText(TextOf(value), TextOf(Member(Member(field, "parameters"), "scale")));
-  } else if (type == "io.debezium.data.VariableScaleDecimal") {
-    digits = DecimalText(TextOf(Member(value, "value")), Member(value, "scale").dump());
-  }
-  if (digits) value = *digits;
-}
-
-// `schema` is Kafka Connect's, or null.
-JsonRow RowOf(const Json& value, const Json& schema) {
-  JsonRow row;
-  row.is_array = value.is_array();
-  const Json& fields = Member(schema, "fields");
-  if (!fields.is_array() || !value.is_object()) {
-    Flatten(value, "", row);
-    return row;
-  }
-  Json decoded = value;
-  for (const Json& field : fields) {
-    const auto own = decoded.find(TextOf(Member(field, "field")));
-    if (own != decoded.end()) DecodeDecimal(field, *own);
-  }
-  Flatten(decoded, "", row);
-  for (const Json& field : fields) {
-    const auto own =
-        std::ranges::find(row.values, TextOf(Member(field, "field")), &JsonRow::Value::path);
-    if (own != row.values.end()) own->time = LogicalTime(TextOf(Member(field, "name")), own->text);
-  }
-  return row;
-}
-
-bool IsEnvelope(const Json& record) {
-  const auto is_image = [&](const char* name) {
-    return record.contains(name) &&
-           (record[name].is_object() || record[name].is_null() || record.contains("source"));
-  };
-  const Json& op = Member(record, "op");
-  const bool has_no_row = (op == "t" || op == "m") && Member(record, "source").is_object();
-  return has_no_row || (record.contains("op") && (is_image("before") || is_image("after")));
-}
-
-absl::StatusOr<std::vector<JsonRow>> OpenEnvelope(const Json& envelope, const Json& schema) {
-  const Json& op = envelope["op"];
-  if (op == "m") return std::vector<JsonRow>();  // A message, which changes no table.
-  if (op == "t") {
-    return absl::FailedPreconditionError(
-        "the table was truncated, and the event does not name its rows. Delete the graph's edges "
-        "with `biclique export GRAPH | biclique apply GRAPH - --delete`, and go on after this "
-        "event");
-  }
-  if (op != "c" && op != "r" && op != "u" && op != "d") {
-    return absl::InvalidArgumentError(absl::StrCat("the operation ", op.dump().substr(0, 40),
-                                                   " is not c, r, u or d; fix the producer"));
-  }
-  const Json& connector = Member(Member(envelope, "source"), "connector");
-  std::vector<JsonRow> rows;
-  for (const bool old : {true, false}) {
-    if (old ? op == "c" || op == "r" : op == "d") continue;
-    const char* name = old ? "before" : "after";
-    Json image = envelope.value(name, Json());
-    if (image.is_string()) image = ParseShallow(image.get<std::string>());  // From MongoDB.
-    if (!image.is_object()) {
-      return absl::Status(
-          old ? absl::StatusCode::kFailedPrecondition : absl::StatusCode::kInvalidArgument,
-          absl::StrCat("the change has no \"", name,
-                       "\"; have the database log whole rows, as with REPLICA IDENTITY FULL"));
+    if (field->is_array() && list.empty()) row.lists.push_back(in_list = path);
+    const size_t before = row.values.size();
+    FlattenAt(*field, path + ".", in_list, row);
+    // MongoDB wraps a value in its type, as in {"$oid": "5f1d"}. Both paths lead to it.
+    if (field->is_object() && field->size() == 1 && field->begin().key().starts_with('$') &&
+        row.values.size() > before) {
+      JsonRow::Value wrapped = row.values.back();
+      wrapped.path = std::move(path);
+      wrapped.in_list = std::move(in_list);
+      row.values.push_back(std::move(wrapped));
     }
-    JsonRow& row = rows.emplace_back(RowOf(image, FieldOf(schema, name)));
-    row.may_be_key = connector.is_null() || connector == "postgresql";
-    row.operation = old ? Operation::kDelete : Operation::kInsert;
-    const Json& source = envelope.contains("source") && envelope["source"].contains("ts_ms")
-                             ? envelope["source"]
-                             : envelope;
-    if (source.contains("ts_ms")) row.time = source["ts_ms"].dump();
   }
-  return rows;
 }
 
 }  // namespace
+
+// The depth is bounded because values are walked, freed and copied by recursion.
+OrderedJson ParseShallow(std::string_view text) {
+  const auto parse = [](std::string_view json) {
+    constexpr int kMostDepth = 16;
+    return OrderedJson::parse(
+        json,
+        [](int depth, OrderedJson::parse_event_t, OrderedJson&) { return depth <= kMostDepth; },
+        /*allow_exceptions=*/false);
+  };
+  OrderedJson value = parse(text);
+  if (value.is_discarded() && (text.starts_with('{') || text.starts_with('[')))
+    value = parse(WithNullForNan(text));
+  return value;
+}
+
+void Flatten(const OrderedJson& value, const std::string& prefix, JsonRow& row) {
+  FlattenAt(value, prefix, "", row);
+}
 
 const JsonRow::Value* JsonRow::Find(std::string_view path) const {
   const auto found = std::ranges::find(values, path, &Value::path);
@@ -163,20 +103,29 @@ std::string_view JsonRow::TimeText(std::string_view path) const {
   return value == nullptr || value->time.empty() ? Text(path) : value->time;
 }
 
+bool JsonRow::IsList(std::string_view path) const {
+  return Find(path) == nullptr && std::ranges::any_of(lists, [&](const std::string& list) {
+           // With a number, the path picks one element.
+           return path == list || (path.starts_with(list + ".") && path.size() > list.size() + 1 &&
+                                   !absl::ascii_isdigit(path[list.size() + 1]));
+         });
+}
+
 absl::StatusOr<std::vector<JsonRow>> ParseJsonRecord(std::string_view line) {
-  const Json whole = ParseShallow(line);
-  const bool wrapped =
-      whole.contains("payload") && (whole.contains("schema") || IsEnvelope(whole["payload"]));
-  const Json& record = wrapped ? whole["payload"] : whole;
-  if (record.is_null()) return std::vector<JsonRow>();
-  if (!record.is_structured())
-    return absl::InvalidArgumentError(
-        R"(expected UTF-8 JSON such as {"left":"ann","right":"tea"}, whole on one line)");
-  const Json& schema = Member(whole, "schema");
-  if (IsEnvelope(record)) return OpenEnvelope(record, schema);
-  std::vector<JsonRow> rows;
-  rows.push_back(RowOf(record, schema));
-  return rows;
+  return RowsOf(ParseShallow(line));
+}
+
+std::optional<std::vector<std::string>> ParseJsonNames(std::string_view text) {
+  const OrderedJson list = ParseShallow(text);
+  if (!list.is_array()) return std::nullopt;
+  std::vector<std::string> names;
+  for (const OrderedJson& element : list) {
+    if (element.is_null()) continue;
+    JsonRow::Value value = ValueOf(element, "", false);
+    if (!value.is_name) return std::nullopt;
+    names.push_back(std::move(value.text));
+  }
+  return names;
 }
 
 }  // namespace biclique::formats

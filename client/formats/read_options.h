@@ -68,6 +68,17 @@ struct ReadOptions {
   bool whole_rows = false;
   // Set by RecordReader. The most rows of the sample decide, and later rows change nothing.
   bool separate_records = false;
+
+  // The right column holds several names: between this text, or in a "list" such as [a, b].
+  std::string split = {};
+  // In place of `columns`: each right cell that is not empty gives an edge to COLUMN=VALUE.
+  std::string left_column = {};
+  std::vector<std::string> right_columns = {};
+  std::string time_column = {};
+  // The graph's window, if the order of the updates decides which of them are late.
+  Time window = 0;
+  // Reads all updates, and gives them in the order of their times. Lines then count those updates.
+  bool sort_by_time = false;
 };
 
 }  // namespace biclique::formats

@@ -11,6 +11,7 @@
 #include "client/formats/containers/open.h"
 #include "client/formats/format.h"
 #include "client/formats/layout/table.h"
+#include "client/formats/sorted_reader.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::formats {
@@ -44,9 +45,15 @@ std::string CanonicalFormat(const std::string& given) {
 
 class Reader final : public UpdateReader {
  public:
-  Reader(std::unique_ptr<LineReader> lines, ReadOptions options)
-      : lines_(std::move(lines)), options_(std::move(options)), emitter_(*lines_, options_) {}
+  Reader(std::unique_ptr<LineReader> lines, ReadOptions options, bool converted)
+      : lines_(std::move(lines)), options_(std::move(options)), emitter_(*lines_, options_, plan_) {
+    plan_.converted = converted;
+    plan_.split = options_.split;
+  }
 
+  // The phases of detection are the container (OpenLines), the format (here), a table's layout
+  // (DetectTable) and the meaning of its columns (ChooseColumns). All judge by one sample, and each
+  // adds to the plan. The result is a Format, which only follows it.
   absl::Status Detect(const std::string& path) {
     std::string_view line;
     while (lines_->number() < options_.skip_lines && lines_->Next(line)) {
@@ -61,10 +68,12 @@ class Reader final : public UpdateReader {
                          " has no columns or times; drop --columns, --where and the window, or add "
                          "--format edges"));
       }
+      plan_.format = marked.name;
       format_ = marked.make(emitter_);
       return absl::OkStatus();
     }
-    if (options_.format.empty() ? IsJsonLines(sample) : options_.format == "jsonl") {
+    const bool baskets = options_.format == "transactions" && sample.FirstData().starts_with('[');
+    if (options_.format.empty() || baskets ? IsJsonLines(sample) : options_.format == "jsonl") {
       BICLIQUE_ASSIGN(format_, MakeJsonLines(sample, path, emitter_));
       return absl::OkStatus();
     }
@@ -97,6 +106,9 @@ class Reader final : public UpdateReader {
           !status.ok() && lines_->number() >= options_.from_line)
         return status;
     }
+    // The doubts that the first batch raises are told before anything is sent.
+    if (!std::exchange(begun_, true))
+      emitter_.ReportCounts(/*last=*/false, Emitter::Remark::kNullName);
     return absl::OkStatus();
   }
 
@@ -106,12 +118,15 @@ class Reader final : public UpdateReader {
     return std::max(emitter_.holds_more() ? emitter_.row() : lines_->number() + 1,
                     options_.from_line);
   }
+  const ReadPlan& plan() const override { return plan_; }
 
  private:
   const std::unique_ptr<LineReader> lines_;
   const ReadOptions options_;
+  ReadPlan plan_;
   Emitter emitter_;
   std::unique_ptr<Format> format_;
+  bool begun_ = false;
   bool finished_ = false;
 };
 
@@ -129,6 +144,16 @@ absl::StatusOr<ReadOptions> Settle(const ReadOptions& options) {
   if (options.columns.size() == 1 || options.columns.size() > 3) {
     return absl::InvalidArgumentError("--columns takes two columns, or three: LEFT,RIGHT[,TIME]");
   }
+  if (!options.left_column.empty() || !options.right_columns.empty() ||
+      !options.time_column.empty()) {
+    if (options.left_column.empty() || options.right_columns.empty() || !options.columns.empty()) {
+      return absl::InvalidArgumentError(
+          "give --left-column with --right-columns, and perhaps --time-column, in place of "
+          "--columns");
+    }
+    settled.columns = {options.left_column, options.right_columns[0]};
+    if (!options.time_column.empty()) settled.columns.push_back(options.time_column);
+  }
   BICLIQUE_TRY(EdgeRules::From(options).status());
   BICLIQUE_TRY(TimeReader::Make(options.time_format, "").status());
   return settled;
@@ -137,10 +162,18 @@ absl::StatusOr<ReadOptions> Settle(const ReadOptions& options) {
 absl::StatusOr<std::unique_ptr<UpdateReader>> OpenReader(const std::string& path,
                                                          const ReadOptions& options) {
   BICLIQUE_ASSIGN(ReadOptions settled, Settle(options));
-  auto lines = OpenLines(path, settled);
-  if (!lines.ok()) return lines.status();
-  auto reader = std::make_unique<Reader>(*std::move(lines), std::move(settled));
+  if (options.sort_by_time) {
+    settled.times = true;
+    settled.window = 0;
+    settled.from_line = 0;
+    settled.max_wait.reset();
+  }
+  const auto given = std::pair(settled.format, settled.separator);
+  BICLIQUE_ASSIGN(auto lines, OpenLines(path, settled));
+  const bool converted = given != std::pair(settled.format, settled.separator);
+  auto reader = std::make_unique<Reader>(std::move(lines), std::move(settled), converted);
   BICLIQUE_TRY(reader->Detect(path));
+  if (options.sort_by_time) return SortByTime(std::move(reader), options.from_line);
   return reader;
 }
 

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "client/formats/plan.h"
 #include "client/formats/read_options.h"
 #include "client/formats/update_buffer.h"
 
@@ -24,6 +25,7 @@ class UpdateReader {
   // are equal if that line holds further updates.
   virtual uint64_t last_line() const = 0;
   virtual uint64_t next_line() const = 0;
+  virtual const ReadPlan& plan() const = 0;
 };
 
 // Checks the options, and gives the format its usual name.

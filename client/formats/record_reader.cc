@@ -57,7 +57,7 @@ class SampledReader final : public RecordReader {
       : source_(*source),
         lines_(std::move(source), name),
         options_(std::move(options)),
-        emitter_(lines_, options_) {}
+        emitter_(lines_, options_, plan_) {}
 
   absl::Status Study(std::span<const std::string> records) {
     if (!options_.encoding.empty()) {
@@ -164,6 +164,7 @@ class SampledReader final : public RecordReader {
   RecordSource& source_;
   LineReader lines_;
   ReadOptions options_;
+  ReadPlan plan_;
   Emitter emitter_;
   std::unique_ptr<Codec> converter_;
   std::string converted_;

@@ -1,7 +1,9 @@
 // Transactions, adjacency lists, gene sets and matrices.
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/formats/format.h"
-#include "client/formats/layout/table.h"
+#include "client/formats/layout/matrix.h"
+#include "client/formats/meaning/cells.h"
 #include "core/base/status_macros.h"
 
 namespace biclique::formats {
@@ -11,7 +13,7 @@ namespace {
 class VertexRows final : public Format {
  public:
   VertexRows(const Table& table, Emitter& out)
-      : Format(out), table_(table), splitter_(table.separator) {}
+      : Format(out), table_(table), splitter_(table.separator), sums_(table.header.size()) {}
 
   absl::Status Take(std::string_view line) override {
     // FIMI files from SPMF name their items on lines that start with @.
@@ -22,36 +24,82 @@ class VertexRows final : public Format {
     if (cells.empty()) return absl::OkStatus();
     const std::string number = absl::StrCat(out_.options().row_prefix, ++rows_);
     const std::string_view left = table_.named_rows ? cells[0] : number;
-    if (left.empty() && out_.options().skip_incomplete)
+    if (IsAbsent(left) && out_.options().skip_incomplete)
       return out_.Skip(Emitter::Remark::kIncomplete);
     cells = cells.subspan(std::min<size_t>(cells.size(), table_.described    ? 2
                                                          : table_.named_rows ? 1
                                                                              : 0));
     if (table_.shape == Table::Shape::kMatrix) return TakeCells(left, cells);
-    for (const std::string_view right : cells) {
-      if (!right.empty()) BICLIQUE_TRY(out_.Add(left, right));
+    for (const std::string_view cell : cells) {
+      if (table_.split.empty()) {
+        BICLIQUE_TRY(TakeItem(left, cell));
+        continue;
+      }
+      const auto items = SplitCell(cell, table_.split);
+      if (!items)
+        return out_.Error(
+            "a cell is no list of names such as [a, b]; fix it, or give --split its separator");
+      for (const std::string& item : *items) BICLIQUE_TRY(TakeItem(left, item));
     }
     return absl::OkStatus();
   }
 
  private:
+  absl::Status TakeItem(std::string_view left, std::string_view item) {
+    if (item.empty()) return absl::OkStatus();
+    return out_.options().skip_incomplete && IsAbsent(item)
+               ? out_.Skip(Emitter::Remark::kIncomplete)
+               : out_.Add(left, item);
+  }
+
+  // Among cells, these words can be nothing else.
+  static std::optional<bool> ParseMark(std::string_view cell) {
+    const std::string word = absl::AsciiStrToLower(std::string(cell));
+    if (IsIn(Words().yes, word)) return true;
+    if (IsIn(Words().no, word) || IsIn(" - ? n/a na none null ", word)) return false;
+    return std::nullopt;
+  }
+
+  bool AreTotals(std::string_view left, std::span<const std::string_view> cells) const {
+    constexpr size_t kLongestWord = 12;
+    if (left.size() > kLongestWord || !IsIn(Words().totals, Letters(left))) return false;
+    bool sums = rows_ > 2;
+    for (size_t i = 0; i < sums_.size(); ++i)
+      sums &= IsSum(i < cells.size() ? cells[i] : "", sums_[i]);
+    if (sums) {
+      out_.Note(absl::StrCat("skipped line ", out_.row(), " as totals"));
+    } else if (out_.plan().doubts.empty()) {
+      out_.Doubt(
+          absl::StrCat("read line ", out_.row(),
+                       " as a vertex, though it is named as totals; remove it if it is none"));
+    }
+    return sums;
+  }
+
   absl::Status TakeCells(std::string_view left, std::span<const std::string_view> cells) {
     const size_t columns = table_.header.size();
     if (cells.size() > columns || splitter_.count() - (table_.named_rows ? 1 : 0) < columns) {
       return out_.Error(absl::StrCat("the matrix has ", columns, " columns, and this row has ",
                                      cells.size(), "; fix the line, or set --format"));
     }
+    if (AreTotals(left, cells)) return absl::OkStatus();
     for (size_t i = 0; i < cells.size(); ++i) {
-      const std::optional<bool> set = ParseAmount(cells[i]);
-      if (!set)
-        return out_.Error(absl::StrCat("cell ", i + 1, " is no number; fix it, or set --format"));
-      if (*set) BICLIQUE_TRY(out_.Add(left, table_.header[i]));
+      std::optional<bool> set = ParseAmount(cells[i]);
+      if (!set) set = ParseMark(cells[i]);
+      if (!set && !out_.options().skip_incomplete)
+        return out_.Error(absl::StrCat(
+            "cell ", i + 1, " is no number; fix it, or set --format or --skip-incomplete"));
+      if (!set) out_.Count(Emitter::Remark::kIncomplete);
+      if (set != true) continue;
+      sums_[i] += ParseLocalNumber(cells[i]).value_or(1);
+      if (table_.totals != i) BICLIQUE_TRY(out_.Add(left, table_.header[i]));
     }
     return absl::OkStatus();
   }
 
   const Table table_;
   FieldSplitter splitter_;
+  std::vector<double> sums_;  // Of a matrix's columns.
   uint64_t rows_ = 0;
 };
 

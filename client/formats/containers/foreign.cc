@@ -69,6 +69,14 @@ absl::Status RefuseKnownBinary(std::string_view head) {
   return absl::OkStatus();
 }
 
+absl::Status RefuseArff(std::string_view head) {
+  const std::string text =
+      "\n" + absl::AsciiStrToLower(std::string(head.substr(0, size_t{16} << 10)));
+  if (!absl::StrContains(text, "\n@relation") || !absl::StrContains(text, "\n@attribute"))
+    return absl::OkStatus();
+  return Refuse("ARFF", "save it as CSV in Weka, and read that with --format matrix");
+}
+
 absl::Status RefuseForeignText(std::string_view head) {
   constexpr size_t kJudged = 4096;
   const std::string text = absl::AsciiStrToLower(std::string(head.substr(0, kJudged)));

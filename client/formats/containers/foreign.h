@@ -12,4 +12,7 @@ absl::Status RefuseKnownBinary(std::string_view head);
 // Markup, graph languages and other binary data, where `head` would be read as UTF-8.
 absl::Status RefuseForeignText(std::string_view head);
 
+// No format reads its declarations rightly.
+absl::Status RefuseArff(std::string_view head);
+
 }  // namespace biclique::formats

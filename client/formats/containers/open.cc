@@ -1,6 +1,7 @@
 #include "client/formats/containers/open.h"
 
 #include "absl/strings/str_cat.h"
+#include "client/formats/containers/aligned.h"
 #include "client/formats/containers/expansion.h"
 #include "client/formats/containers/foreign.h"
 #include "client/formats/containers/json_values.h"
@@ -118,8 +119,19 @@ class Opener {
       note_("read as JSON, where a line's number is that of a record");
       source_ = JsonValuesAsLines(std::move(source_));
       options_.format = "jsonl";
-    } else if (format.empty() && options_.separator.empty() && options_.skip_lines == 0) {
-      return RefuseForeignText(opening);
+    } else if (format == "transactions" && opening.starts_with('[') && IsJsonDocument(opening)) {
+      source_ = JsonValuesAsLines(std::move(source_));
+    } else if (options_.skip_lines == 0) {
+      BICLIQUE_TRY(RefuseArff(opening));
+      if (!options_.separator.empty()) return absl::OkStatus();
+      if ((format.empty() || format == "edges" || format == "matrix") && IsAlignedTable(head_)) {
+        note_("read as an aligned table, without its rules and footer");
+        source_ = AlignedTableAsCsv(std::move(source_), head_);
+        options_.separator = ",";
+        options_.header = options_.header.value_or(true);
+      } else if (format.empty()) {
+        return RefuseForeignText(opening);
+      }
     }
     return absl::OkStatus();
   }

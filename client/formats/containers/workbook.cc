@@ -5,6 +5,7 @@
 #include <map>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
@@ -96,6 +97,25 @@ class WorkbookPart final : public XmlReader {
   Workbook& book_;
 };
 
+// Excel writes a character that XML cannot hold as _xHHHH_, and so the first _ of any such text.
+std::string Unescaped(const std::string& text) {
+  constexpr size_t kEscapeBytes = 7;
+  std::string plain;
+  for (size_t at = 0; at < text.size(); ++at) {
+    const std::string escape = text[at] == '_' ? text.substr(at, kEscapeBytes) : "";
+    std::string character;
+    if (escape.size() < kEscapeBytes || escape[1] != 'x' || escape.back() != '_' ||
+        escape == "_x0000_" || !absl::CUnescape("\\u" + escape.substr(2, 4), &character)) {
+      plain += text[at];
+      continue;
+    }
+    at += kEscapeBytes - 1;
+    // A line ends in LF alone, here as in a cell that was typed.
+    if (character != "\r") plain += character;
+  }
+  return plain;
+}
+
 class SheetAsCsv final : public Rewriter, private XmlReader {
  public:
   SheetAsCsv(std::unique_ptr<Source> xml, std::shared_ptr<const Workbook> book)
@@ -153,12 +173,12 @@ class SheetAsCsv final : public Rewriter, private XmlReader {
     if (type_ == "b") return value_ == "1" ? "true" : "false";
     if (type_ == "s") {
       const uint64_t index = ParseCount(value_).value_or(UINT64_MAX);
-      if (index < book_->strings.size()) return Quoted(book_->strings[index]);
+      if (index < book_->strings.size()) return Quoted(Unescaped(book_->strings[index]));
       return absl::InvalidArgumentError("a cell's text is missing; save the workbook again");
     }
     const std::optional<double> number =
         type_.empty() || type_ == "n" ? ParseNumber(value_) : std::nullopt;
-    if (!number || std::abs(*number) > 1e15) return Quoted(value_);
+    if (!number || std::abs(*number) > 1e15) return Quoted(Unescaped(value_));
     if (style_ < book_->date_styles.size() && book_->date_styles[style_] &&
         std::abs(*number) < 3e6) {
       constexpr double kDaysTo1904 = 1462;

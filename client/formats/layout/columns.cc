@@ -6,6 +6,8 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "client/formats/meaning/cells.h"
 #include "client/formats/meaning/ends.h"
 #include "client/formats/text/fields.h"
 #include "core/base/status_assign.h"
@@ -49,10 +51,18 @@ class ColumnChooser {
       BICLIQUE_ASSIGN(const size_t index, Find(column));
       roles_.push_back(index);
     }
+    for (const std::string& column : options_.right_columns) {
+      BICLIQUE_ASSIGN(const size_t index, Find(column));
+      if (index >= fields_.size() && !body_.empty())
+        return Error("the rows are too short for --right-columns; correct it");
+      attributes_.push_back(index);
+      table_.cells.emplace_back(ColumnAt(index), column);
+    }
     BICLIQUE_TRY(FindOperations());
     if (roles_.empty()) BICLIQUE_TRY(FindEndColumns());
     std::erase_if(table_.operations, [&](const auto& operation) {
-      return Has(roles_, operation.first.index - sign_);
+      return Has(roles_, operation.first.index - sign_) ||
+             Has(attributes_, operation.first.index - sign_);
     });
     for (const auto& [column, operation] : table_.operations) {
       if (const absl::Status mixed = operation.Check(); !mixed.ok())
@@ -65,10 +75,35 @@ class ColumnChooser {
           role < options_.columns.size() && IsColumnNumber(options_.columns[role]);
       table_.columns.push_back(numbered ? Table::Column{roles_[role]} : ColumnAt(roles_[role]));
     }
-    return options_.times ? ObserveTimes() : absl::OkStatus();
+    if (table_.cells.empty() && !options_.split.empty())
+      table_.cells.emplace_back(table_.columns[1], "");
+    if (options_.times) BICLIQUE_TRY(ObserveTimes());
+    Describe();
+    return absl::OkStatus();
   }
 
  private:
+  // What --columns takes for it.
+  std::string NameOf(size_t index) const {
+    const std::string name = index < fields_.size() ? fields_[index].name : "";
+    const bool usable = !name.empty() && !IsColumnNumber(name) && !absl::StrContains(name, ',') &&
+                        std::ranges::count(fields_, name, &Field::name) == 1;
+    return usable ? name : absl::StrCat(index + 1);
+  }
+
+  void Describe() const {
+    ReadPlan& plan = out_.plan();
+    plan.left = NameOf(roles_[0]);
+    plan.has_attributes = !attributes_.empty();
+    plan.right =
+        plan.has_attributes ? absl::StrJoin(options_.right_columns, ",") : NameOf(roles_[1]);
+    if (options_.times) plan.time = NameOf(roles_[2]);
+    for (const auto& [column, operation] : table_.operations) {
+      if (operation.holds_operations()) plan.operations.push_back(NameOf(column.index - sign_));
+    }
+    if (roles_[1] < fields_.size()) DoubtJoinedValues(fields_[roles_[1]], out_);
+  }
+
   static bool Has(const std::vector<size_t>& list, size_t index) {
     return std::ranges::count(list, index) > 0;
   }
@@ -106,6 +141,7 @@ class ColumnChooser {
     }
     for (size_t i = 0; i < fields_.size() && fields_.size() > 2; ++i) {
       Field field = fields_[i];
+      field.leads = header_ == nullptr && i < 2;
       if (header_ == nullptr) field.name = absl::StrCat("column ", i + 1);
       std::optional<OperationColumn> column = OperationColumn::Of(field, i == chosen, options_);
       if (!column) continue;
@@ -118,7 +154,7 @@ class ColumnChooser {
   std::vector<size_t> Untaken() const {
     std::vector<size_t> rest;
     for (size_t i = 0; i < fields_.size(); ++i) {
-      if (!Has(taken_, i) && !Has(roles_, i)) rest.push_back(i);
+      if (!Has(taken_, i) && !Has(roles_, i) && !Has(attributes_, i)) rest.push_back(i);
     }
     return rest;
   }
@@ -166,8 +202,7 @@ class ColumnChooser {
     if (found.size() != 1) {
       return Error(
           "a window or --within needs times, and it is not clear which column has them; say so "
-          "with --columns "
-          "LEFT,RIGHT,TIME");
+          "with --columns LEFT,RIGHT,TIME");
     }
     if (fields_.size() > 3)
       out_.Note(absl::StrCat("read the times from column ", found[0] + sign_ + 1));
@@ -191,6 +226,7 @@ class ColumnChooser {
   size_t sign_ = 0;
   std::vector<Field> fields_;
   std::vector<size_t> roles_;  // Left, right and time.
+  std::vector<size_t> attributes_;
   std::vector<size_t> taken_;  // By operations.
 };
 
@@ -216,6 +252,7 @@ std::optional<size_t> FindColumn(const Row& header, const std::string& name, Emi
 
 std::vector<std::string> NamedColumns(const ReadOptions& options) {
   std::vector<std::string> names = options.columns;
+  names.insert(names.end(), options.right_columns.begin(), options.right_columns.end());
   if (!options.op_column.empty() && options.op_column != "none") names.push_back(options.op_column);
   for (const std::string& text : options.where) {
     if (const auto condition = Condition::Parse(text); condition.ok())

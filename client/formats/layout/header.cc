@@ -120,6 +120,17 @@ class Judge {
            std::ranges::all_of(rows_.subspan(i + 1), has_digits);
   }
 
+  // All the names below it in this column have something that it lacks, as addresses have an @.
+  bool StandsOut(size_t i, size_t column) const {
+    constexpr std::string_view kMarks[] = {"0123456789", "@", ".", "/", ":"};
+    return std::ranges::any_of(kMarks, [&](std::string_view marks) {
+      const auto has = [&](const Row& row) {
+        return row[column].find_first_of(marks) != std::string_view::npos;
+      };
+      return !has(rows_[i]) && std::ranges::all_of(rows_.subspan(i + 1), has);
+    });
+  }
+
   size_t width() const { return width_; }
 
  private:
@@ -154,16 +165,21 @@ absl::StatusOr<bool> IsPlainHeader(Rows rows, size_t i, const Judge& judge, cons
     return false;
   const bool known = CountKnownWords(row) > 0;
   const bool words = row[0].size() > 2 && row[1].size() > 2;
-  if (known && below >= 2 && judge.LacksDigits(i)) return true;
+  // The fewer of its words are nouns for columns, the more rows must differ from it.
+  const size_t headings = std::ranges::count_if(std::span(row.cells).first(2), IsHeading);
+  const size_t odd = (judge.StandsOut(i, 0) ? 1 : 0) + (judge.StandsOut(i, 1) ? 1 : 0);
+  if (headings == 2 || ((known || headings == 1) && odd > 0 && below >= 2) ||
+      (words && odd * below >= 20))
+    return true;
   const bool odd_width = below >= 3 && row.width() > judge.width() &&
                          !IsNumeric(row.cells.back()) && UsualWidth(rows.subspan(i + 1)) == 2 &&
                          row[2].size() > 1;
-  if ((known && below >= 2) || odd_width || (words && below >= 10 && judge.LacksDigits(i))) {
+  if ((known && below >= 2) || odd_width) {
     return out.lines().ErrorAt(
         row.line, "this line may be a header or an edge; say which with --header or --no-header");
   }
   if (below >= 2 ? words : judge.IsWordy(row))
-    out.Note(
+    out.Doubt(
         absl::StrCat("read line ", row.line, " as an edge; add --header if it names the columns"));
   return false;
 }

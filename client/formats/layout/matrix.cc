@@ -1,8 +1,10 @@
 #include "client/formats/layout/matrix.h"
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/formats/format.h"
 #include "client/formats/layout/columns.h"
@@ -20,6 +22,47 @@ bool AllCells(const Row& row, size_t from,
                      [&](const std::string& cell) { return parse(cell).has_value(); });
 }
 
+// Where the rows of cells begin that go on to the end. A few may each have a bad cell, if they
+// stand below a row of their width, and so are no header.
+size_t StartOfCells(Rows rows, std::optional<bool> (*parse)(std::string_view)) {
+  size_t first = rows.size();
+  for (size_t spare = 1 + (rows.size() / 20);
+       first > 0 && rows[first - 1].count == rows.back().count; --first) {
+    const Row& row = rows[first - 1];
+    if (AllCells(row, 1, parse)) continue;
+    if (row.has_sign || row.count < 4 || row.width() < 2 || rows.size() < 3 || first == 1 ||
+        spare-- == 0)
+      break;
+    const Row& above = rows[first - 2];
+    const auto bad = std::count_if(row.cells.begin() + 1, row.cells.end(),
+                                   [&](const std::string& cell) { return !parse(cell); });
+    const bool has_amount = std::any_of(
+        row.cells.begin() + 1, row.cells.end(),
+        [&](const std::string& cell) { return !parse(cell) && ParseLocalNumber(cell); });
+    if (bad > 1 || has_amount ||
+        (above.width() + 1 < row.count &&
+         !(above.width() > 0 && first > 2 && AllCells(above, 1, parse))))
+      break;
+  }
+  return first;
+}
+
+// The first or last column, if it is headed as totals and has the sums of the others.
+std::optional<size_t> FindTotals(Rows body, const Table& table) {
+  const size_t from = table.named_rows ? 1 : 0;
+  for (const size_t column : {table.header.size() - 1, size_t{0}}) {
+    if (table.header.size() < 3 || !IsIn(Words().totals, Letters(table.header[column]))) continue;
+    const auto sums = [&](const Row& row) {
+      double sum = 0;
+      for (size_t i = from; i < row.width(); ++i)
+        sum += i == from + column ? 0 : ParseLocalNumber(row[i]).value_or(0);
+      return IsSum(row[from + column], sum);
+    };
+    if (std::ranges::all_of(body, sums)) return column;
+  }
+  return std::nullopt;
+}
+
 bool FillMatrix(const Row* header, Rows body, size_t width, Table& table, Emitter& out) {
   if (header != nullptr) {
     const bool has_corner = table.named_rows && (header->width() >= width || (*header)[0].empty());
@@ -34,14 +77,21 @@ bool FillMatrix(const Row* header, Rows body, size_t width, Table& table, Emitte
   out.Note(absl::StrCat(
       "read as a matrix of ", table.header.size(), " columns, from line ", table.first_line,
       header != nullptr ? absl::StrCat(", with their names on line ", header->line) : ""));
+  if (header != nullptr) out.plan().header_line = header->line;
+  table.totals = FindTotals(body, table);
+  if (table.totals)
+    out.Note(absl::StrCat("skipped the column \"", table.header[*table.totals], "\" as totals"));
   return true;
 }
 
 bool DetectBinary(Rows rows, bool given, Table& table, Emitter& out) {
   if (rows.empty()) return false;
   const size_t count = rows.back().count;
-  size_t first = rows.size();
-  while (first > 0 && AllCells(rows[first - 1], 1) && rows[first - 1].count == count) --first;
+  size_t first = StartOfCells(rows, ParseCell);
+  // Counts whose last rows happen to be 0 and 1.
+  if (!given && first > 1 && rows[first - 2].width() + 1 >= count &&
+      AllCells(rows[first - 1], 1, ParseAmount))
+    return false;
   if (first == 0 && out.options().header == true) first = 1;
   // A bad cell is reported when its line is read.
   if (given && first > 0) {
@@ -60,8 +110,9 @@ bool DetectBinary(Rows rows, bool given, Table& table, Emitter& out) {
   std::set<std::string_view> names;
   for (const Row& row : body) names.insert(row[0]);
   const bool corner = header != nullptr && (header->width() + 1 == width || (*header)[0].empty());
-  table.named_rows =
-      corner || !std::ranges::all_of(body, [](const Row& row) { return AllCells(row, 0); });
+  table.named_rows = corner || !std::ranges::all_of(body, [](const Row& row) {
+                       return ParseCell(row[0]).has_value();
+                     });
   if (!given) {
     if (table.named_rows && names.size() < body.size()) return false;
     const bool plain_header =
@@ -105,8 +156,17 @@ absl::StatusOr<bool> AreCounts(const Row& header, Rows body, const Emitter& out)
   if (header[0].empty() && (!numbered || (sparse && count > 3))) return true;
   if (AreSerial(names) && (sparse || !IsNumeric(names[0]) || (!corner && IsKnown(header.cells[0]))))
     return true;
-  if (!sparse || zeros_in(1) == 0 || means_more(names[0]) || body.size() < 2)
-    return corner && !numbered && header.quoted && body.size() > 1 && count > 3;
+  if (!sparse || zeros_in(1) == 0 || means_more(names[0]) || body.size() < 2) {
+    if (numbered || count <= 3) return false;
+    if (corner && header.quoted && body.size() > 1) return true;
+    if (std::ranges::any_of(names, IsHeading) || known > 0) return false;
+    // So few rows need not have a zero in their first column.
+    if (zeros > 0 && body.size() == 2) return true;
+    out.Doubt(
+        "the rows have a name and then only numbers, so they may be a matrix; --format matrix "
+        "reads them so");
+    return false;
+  }
   if (count > 3) return true;
   if (zeros_in(2) == 0 || header[0].empty()) return false;
   return out.lines().ErrorAt(header.line,
@@ -115,10 +175,7 @@ absl::StatusOr<bool> AreCounts(const Row& header, Rows body, const Emitter& out)
 }
 
 absl::StatusOr<bool> DetectCounts(Rows rows, bool given, Table& table, Emitter& out) {
-  size_t first = rows.size();
-  while (first > 0 && AllCells(rows[first - 1], 1, ParseAmount) &&
-         rows[first - 1].count == rows.back().count)
-    --first;
+  size_t first = StartOfCells(rows, ParseAmount);
   if (first == rows.size()) return false;
   // The columns may go by numbers.
   const Row& top = rows[first];
@@ -141,15 +198,13 @@ absl::StatusOr<bool> DetectCounts(Rows rows, bool given, Table& table, Emitter& 
   }
   table.named_rows =
       !given ||
-      !std::ranges::all_of(body, [](const Row& row) { return AllCells(row, 0, ParseAmount); }) ||
+      !std::ranges::all_of(body, [](const Row& row) { return ParseAmount(row[0]).has_value(); }) ||
       (header != nullptr &&
        (header->count < body[0].count || (*header)[0].empty() || IsKnown(header->cells[0])));
   return FillMatrix(header, body, body[0].count, table, out);
 }
 
-}  // namespace
-
-absl::StatusOr<bool> DetectMatrix(Rows rows, bool given, Table& table, Emitter& out) {
+absl::StatusOr<bool> DetectCells(Rows rows, bool given, Table& table, Emitter& out) {
   if (!given)
     return DetectBinary(rows, false, table, out) ? true : DetectCounts(rows, false, table, out);
   const bool binary =
@@ -158,6 +213,69 @@ absl::StatusOr<bool> DetectMatrix(Rows rows, bool given, Table& table, Emitter& 
       });
   if (!binary && DetectCounts(rows, true, table, out).value_or(false)) return true;
   return DetectBinary(rows, true, table, out);
+}
+
+// A separator at the end of every row makes no further column.
+void DropTrailingSeparators(std::vector<Row>& rows) {
+  const size_t count = rows.back().count;
+  bool headed = false;
+  bool full = true;
+  for (const Row& row : rows) {
+    if (row.count != count) continue;
+    if (row.width() == count) return;
+    headed |= row.width() + 1 == count && !AllCells(row, 1, ParseAmount);
+    full &= row.width() + 1 == count;
+  }
+  for (Row& row : rows)
+    row.count -= (headed || (full && rows.size() > 2)) && row.width() < row.count ? 1 : 0;
+}
+
+// The comment just above the first row of cells, if it has a name for each of them.
+std::optional<Row> CommentedHeader(const Sample& sample, const Row& first, char separator) {
+  if (first.line == sample.first_number || !AllCells(first, 1, ParseAmount)) return std::nullopt;
+  const std::string_view line = Trim(sample.lines[first.line - sample.first_number - 1]);
+  if (!line.starts_with('#') || (separator == kBlanks && line.starts_with("# ")))
+    return std::nullopt;
+  std::vector<Row> rows = SplitSample({{std::string(line.substr(1))}, first.line - 1}, separator);
+  if (rows.empty() || rows[0].count != first.count || rows[0].width() < 3 ||
+      AllCells(rows[0], 1, ParseAmount))
+    return std::nullopt;
+  return std::move(rows[0]);
+}
+
+}  // namespace
+
+std::optional<bool> ParseCell(std::string_view cell) {
+  if (cell.size() == 1 && (cell[0] == '0' || cell[0] == '1')) return cell[0] == '1';
+  const std::string word = absl::AsciiStrToLower(std::string(cell));
+  if (word == "1.0" || word == "x" || word == "true" || word == "yes") return true;
+  if (word == "0.0" || word == "." || word == "false" || word == "no" || word.empty()) return false;
+  return std::nullopt;
+}
+
+std::optional<bool> ParseAmount(std::string_view cell) {
+  if (const std::optional<bool> set = ParseCell(cell)) return set;
+  if (IsAbsent(cell)) return false;
+  const std::optional<double> number = ParseLocalNumber(cell);
+  return number ? std::optional(*number != 0) : std::nullopt;
+}
+
+bool IsSum(std::string_view total, double sum) {
+  return std::abs(ParseLocalNumber(total).value_or(0) - sum) <= 1e-4 * std::abs(sum);
+}
+
+absl::StatusOr<bool> DetectMatrix(const Sample& sample, std::vector<Row> rows, bool given,
+                                  Table& table, Emitter& out) {
+  if (rows.empty()) return false;
+  if (auto header = CommentedHeader(sample, rows[0], table.separator);
+      header && out.options().header != false && (given || header->width() > 3)) {
+    std::vector<Row> headed = {*std::move(header)};
+    headed.insert(headed.end(), rows.begin(), rows.end());
+    DropTrailingSeparators(headed);
+    if (DetectCells(headed, given, table, out).value_or(false)) return true;
+  }
+  DropTrailingSeparators(rows);
+  return DetectCells(rows, given, table, out);
 }
 
 }  // namespace biclique::formats

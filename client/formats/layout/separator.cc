@@ -49,6 +49,10 @@ absl::StatusOr<char> DetectSeparator(const Sample& sample, const Emitter& out) {
         (separator == ',' && lines > 20 && 4 * fit.split > rows.size()))
       fits.push_back(fit);
   }
+  // What --split names is inside the cells, if anything else can separate those.
+  if (fits.size() > 1)
+    std::erase_if(
+        fits, [&](const Fit& fit) { return out.options().split == std::string(1, fit.separator); });
   if (fits.empty()) return kBlanks;
   if (fits[0].separator == '\t') {
     // A row that uses spaces among rows that use tabs.

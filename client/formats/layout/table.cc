@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/formats/layout/columns.h"
 #include "client/formats/layout/header.h"
@@ -40,8 +39,14 @@ absl::Status DetectEdges(std::span<Row> all, const std::string& path, Table& tab
     }
   }
   if (table.first_line > 0 && !body.empty()) table.first_line = body[0].line;
+  if (preamble->header != nullptr) out.plan().header_line = preamble->header->line;
+  table.ends_in_dictionary = table.separator == kBlanks && out.options().columns.empty() &&
+                             !body.empty() && std::ranges::all_of(body, [](const Row& row) {
+                               return row.width() > 2 && row.cells.back().ends_with('}');
+                             });
   BICLIQUE_TRY(ChooseColumns(preamble->header, body, table, out));
   SettleDateOrder(body, path, table, out);
+  if (table.rules.times) out.plan().time_format = table.rules.times->format();
   return absl::OkStatus();
 }
 
@@ -59,31 +64,23 @@ absl::StatusOr<Lists> ChooseLists(Rows rows, bool titled, char separator, const 
   const bool named = std::ranges::any_of(
       rows.first(std::min<size_t>(rows.size(), 5)),
       [](const Row& row) { return CountKnownWords(row) >= 2 && !HasDigit(row[0]); });
-  if (!options.format.empty() || PicksColumns(options) || options.times ||
+  if (!options.format.empty() || PicksColumns(options) || options.times || !options.split.empty() ||
       (named && !IsBasketHeader(rows[0])))
     return Lists::kNone;
   if (!rows.empty() && IsBasketHeader(rows[0])) return Lists::kBaskets;
   return DetectLists(rows.subspan(titled ? 1 : 0), separator, out);
 }
 
-}  // namespace
-
-std::optional<bool> ParseCell(std::string_view cell) {
-  if (cell.size() == 1 && (cell[0] == '0' || cell[0] == '1')) return cell[0] == '1';
-  const std::string word = absl::AsciiStrToLower(std::string(cell));
-  if (word == "1.0" || word == "x" || word == "true") return true;
-  if (word == "0.0" || word == "." || word == "false" || word.empty()) return false;
-  return std::nullopt;
+// A spreadsheet saves baskets that were typed into one column with quotes round each.
+bool AreQuotedBaskets(Rows rows) {
+  const size_t joined = std::ranges::count_if(rows, [](const Row& row) {
+    return row.quoted && row[0].find(',') != std::string_view::npos;
+  });
+  return 2 * joined > rows.size() &&
+         std::ranges::all_of(rows, [](const Row& row) { return row.width() == 1; });
 }
 
-std::optional<bool> ParseAmount(std::string_view cell) {
-  if (const std::optional<bool> set = ParseCell(cell)) return set;
-  if (IsAbsent(cell)) return false;
-  const std::optional<double> number = ParseLocalNumber(cell);
-  return number ? std::optional(*number != 0) : std::nullopt;
-}
-
-absl::StatusOr<Table> DetectTable(Sample sample, const std::string& path, Emitter& out) {
+absl::StatusOr<Table> DetectLayout(Sample sample, const std::string& path, Emitter& out) {
   const ReadOptions& options = out.options();
   const bool hinted = !sample.lines.empty() && sample.lines[0].starts_with("sep=");
   if (options.comments == false || sample.FirstData().empty())
@@ -104,8 +101,9 @@ absl::StatusOr<Table> DetectTable(Sample sample, const std::string& path, Emitte
     return absl::InvalidArgumentError(absl::StrCat("--columns does not go with --format ", format,
                                                    ", nor do --where and --op-column"));
   }
-  if (format == "matrix" || (format.empty() && !PicksColumns(options) && !options.times)) {
-    BICLIQUE_ASSIGN(const bool matrix, DetectMatrix(rows, format == "matrix", table, out));
+  if (format == "matrix" ||
+      (format.empty() && !PicksColumns(options) && !options.times && options.split.empty())) {
+    BICLIQUE_ASSIGN(const bool matrix, DetectMatrix(sample, rows, format == "matrix", table, out));
     if (matrix) return table;
   }
   if (format == "matrix" && !rows.empty())
@@ -139,6 +137,36 @@ absl::StatusOr<Table> DetectTable(Sample sample, const std::string& path, Emitte
         absl::StrCat("skipped line ", rows[0].line, " as a title or header; --no-header keeps it"));
     table.first_line = rows[0].line + 1;
   }
+  table.split = options.split;
+  if (table.split.empty() && lists == Lists::kBaskets && AreQuotedBaskets(rows)) {
+    table.split = ",";
+    out.Note("each row is quoted as a whole, so the commas inside the quotes separate its items");
+  }
+  return table;
+}
+
+const char* FormatOf(const Table& table) {
+  if (table.shape != Table::Shape::kLists)
+    return table.shape == Table::Shape::kEdges ? "edges" : "matrix";
+  if (table.described) return "gmt";
+  return table.named_rows ? "adjacency" : "transactions";
+}
+
+std::string SeparatorFlag(char separator) {
+  if (separator == '\t') return "tab";
+  if (separator == kBlanks) return "space";
+  return separator == kColons ? "::" : std::string(1, separator);
+}
+
+}  // namespace
+
+absl::StatusOr<Table> DetectTable(Sample sample, const std::string& path, Emitter& out) {
+  BICLIQUE_ASSIGN(Table table, DetectLayout(std::move(sample), path, out));
+  ReadPlan& plan = out.plan();
+  plan.format = FormatOf(table);
+  plan.separator = SeparatorFlag(table.separator);
+  plan.first_line = std::max(table.first_line, out.options().skip_lines + 1);
+  if (!table.split.empty()) plan.split = table.split;
   return table;
 }
 

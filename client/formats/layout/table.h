@@ -39,17 +39,17 @@ struct Table {
   bool named_header = false;  // The header is certainly one, so a row that repeats it is no edge.
   std::vector<std::pair<Column, OperationColumn>> operations = {};
   std::vector<Column> tested = {};  // One for each of the rules' conditions.
+  // With --split or --right-columns: where the right names are, and what goes before them.
+  std::vector<std::pair<Column, std::string>> cells = {};
+  bool ends_in_dictionary = false;
   EdgeRules rules = {};
 
   // Lists and matrices: the first field names the left vertex. Else the row's number does.
   bool named_rows = false;
-  bool described = false;  // The second field is a description.
+  bool described = false;             // The second field is a description.
+  std::string split = {};             // What separates the names inside the cells of a list.
+  std::optional<size_t> totals = {};  // A column of the matrix that only sums its rows.
 };
-
-// Whether a cell of a 0/1 matrix stands for an edge, if it is such a cell.
-std::optional<bool> ParseCell(std::string_view cell);
-// The same of any matrix, where every number but zero does.
-std::optional<bool> ParseAmount(std::string_view cell);
 
 // Tells `out` what it decides. INVALID_ARGUMENT, naming the flag that settles it, where two
 // readings are both likely. `path` may be read again.

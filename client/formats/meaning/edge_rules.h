@@ -12,6 +12,12 @@
 namespace biclique::formats {
 
 struct EdgeRules {
+  // One of several places that hold right names.
+  struct Cell {
+    std::string_view text;
+    std::string_view column = {};  // If it goes before the names.
+    bool whole = false;            // It is one name, whatever --split says.
+  };
   struct Values {
     std::string_view left;
     std::string_view right;
@@ -19,12 +25,13 @@ struct EdgeRules {
     std::span<const std::string_view> tested;  // One for each condition.
     Operation operation;
     bool decoded = false;  // The names are known to be UTF-8, and may hold any character.
+    std::optional<std::span<const Cell>> cells = {};  // In place of `right`. There may be none.
   };
 
   // With the options' conditions.
   static absl::StatusOr<EdgeRules> From(const ReadOptions& options);
 
-  // Adds the update, or counts the row as skipped. A delete may lack what a condition tests.
+  // Adds the updates, or counts the row as skipped. A delete may lack what a condition tests.
   absl::Status Apply(const Values& row, Emitter& out);
 
   std::vector<Condition> conditions;

@@ -12,12 +12,6 @@ namespace {
 
 using Ends = std::optional<std::array<size_t, 2>>;
 
-// Things of which a row is one, and things of which it may be one or a part.
-constexpr std::string_view kRowThings =
-    " click comment edge entry interaction line log rating record review row ";
-constexpr std::string_view kEitherThings =
-    " event invoice message order payment purchase sale transaction tweet tx txn ";
-
 template <typename Test>
 bool AllGiven(const Field& field, Test test) {
   return !std::ranges::all_of(field.values, IsAbsent) &&
@@ -69,8 +63,7 @@ bool CountsRows(const Field& field) {
 bool IsRowIndex(const Field& field) {
   const std::string letters = Letters(field.name);
   return letters.empty() || letters.starts_with("unnamed") ||
-         (IsIn(" index idx level0 indexlevel0 rownum rownumber rownames ", letters) &&
-          HoldsNumbers(field)) ||
+         (IsIn(Words().indexes, letters) && HoldsNumbers(field)) ||
          (IsIn(" 1 x no nr row sno ", letters) && CountsRows(field));
 }
 
@@ -80,7 +73,7 @@ bool IsTimeOrWeight(const Field& field) {
                                    : !IsKnown(field.name) && HoldsFractions(field));
 }
 
-bool IsBareKey(const Field& field) { return IsIn(" id uuid guid key pk ", Letters(field.name)); }
+bool IsBareKey(const Field& field) { return IsIn(Words().keys, Letters(field.name)); }
 
 // In a shuffled sparse graph no name repeats either, so the column's name must agree.
 bool IsKeyOf(std::string_view things, const Field& field) {
@@ -101,7 +94,7 @@ bool MayBeKey(const Field& lead, const Field& next, bool others_fit) {
   if (IsBareKey(lead)) return !HasManyPartners(lead, next);
   const bool numbered =
       Letters(lead.name).ends_with("id") && !IsKnown(Stem(lead.name)) && CountsRows(lead);
-  return others_fit && (numbered || IsKeyOf(kEitherThings, lead));
+  return others_fit && (numbered || IsKeyOf(Words().rows_or_parts, lead));
 }
 
 Ends ChooseUnnamed(std::span<const Field> fields) {
@@ -146,7 +139,7 @@ Ends ChooseEnds(std::span<const Field> fields, bool named) {
   if (rest.size() < 2) return std::nullopt;
   const Field& lead = fields[rest[0]];
   const bool keyed =
-      rest.size() > 2 && ((IsBareKey(lead) && NeverRepeats(lead)) || IsKeyOf(kRowThings, lead));
+      rest.size() > 2 && ((IsBareKey(lead) && NeverRepeats(lead)) || IsKeyOf(Words().rows, lead));
   if (keyed) rest.erase(rest.begin());
   std::vector<size_t> known;
   std::ranges::copy_if(rest, std::back_inserter(known),

@@ -4,6 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "client/formats/text/fields.h"
 #include "core/base/status_macros.h"
 
@@ -11,48 +12,54 @@ namespace biclique::formats {
 
 namespace {
 
-constexpr std::string_view kCodeNames =
-    " action cdcop cdcoperation change changetype dml metadataaction mzdiff op opcode operation "
-    "operationtype optype rowkind sign ";
-constexpr std::string_view kWordNames =
-    " actiontype cmd command event eventname eventtype kind state status type verb ";
-constexpr std::string_view kFlagNames =
-    " deleted deleteflag deletedflag fivetrandeleted isdelete isdeleted isremoved removed "
-    "tombstone ";
-
-constexpr std::string_view kInsertWords =
-    " add added create created grant granted ins insert inserted put read snapshot upsert +i +u "
-    "update_postimage ";
-constexpr std::string_view kUpdateWords = " modified modify update updated ";
-constexpr std::string_view kDeleteWords =
-    " del delete deleted remove removed revoke revoked -d -u update_preimage ";
+bool IsStamp(std::string_view letters) {
+  const std::vector<std::string> endings =
+      absl::StrSplit(Words().stamp_columns, ' ', absl::SkipEmpty());
+  return std::ranges::any_of(endings,
+                             [&](const std::string& ending) { return letters.ends_with(ending); });
+}
 
 }  // namespace
 
 std::optional<OperationColumn> OperationColumn::Of(const Field& field, bool chosen,
                                                    const ReadOptions& options) {
   if (!chosen && !options.op_column.empty()) return std::nullopt;
-  const std::string letters = Letters(field.name);
+  const std::string whole = Letters(field.name);
+  const bool listed = IsIn(Words().operation_columns, whole) || IsIn(Words().flag_columns, whole);
+  // A nested field goes by its own name.
+  const std::string letters =
+      listed ? whole : Letters(field.name.substr(field.name.rfind('.') + 1));
   const auto count = [&](auto test) {
     return static_cast<size_t>(std::ranges::count_if(field.values, test));
   };
   const auto is = [](std::string_view words) {
     return [words](const std::string& value) { return IsIn(words, value); };
   };
-  const bool capitals =
-      count(is(" I U D ")) == field.values.size() && count(is(" I ")) > 0 && count(is(" D ")) > 0;
+  const bool capitals = count(is(" I U D ")) == field.values.size() && count(is(" I ")) > 0;
 
   OperationColumn column;
   column.name_ = field.name;
   column.chosen_ = chosen;
   column.inserts_ = options.insert_values;
   column.deletes_ = options.delete_values;
-  if (IsIn(kFlagNames, letters)) {
+  column.telling_name_ = IsIn(Words().operation_columns, letters);
+  if (IsIn(Words().flag_columns, letters)) {
     column.style_ = Style::kFlag;
-  } else if (letters.ends_with("deletedat") || letters == "removedat") {
+  } else if (IsStamp(letters)) {
     column.style_ = Style::kTimestamp;
-  } else if (chosen || capitals || IsIn(kCodeNames, letters)) {
+  } else if (field.name.ends_with("$operation")) {
+    column.style_ = Style::kNumbers;
+    column.chosen_ = true;
+  } else if (chosen || column.telling_name_ || IsIn(Words().code_columns, letters)) {
     column.style_ = Style::kCodes;
+  } else if (capitals) {
+    column.style_ = Style::kCodes;
+    // Without a D they may be data, though hardly an end that is always the same.
+    constexpr size_t kFewestAlike = 10;
+    const bool proven = count(is(" D ")) > 0;
+    if (!proven && field.values.size() < kFewestAlike) column.style_ = Style::kWords;
+    column.unproven_ = !proven && !field.leads && column.style_ == Style::kCodes;
+    column.chosen_ = !proven && field.leads && column.style_ == Style::kCodes;
   }
   // The signs of a signed network are weights.
   if (!chosen && letters == "sign" && count(is(" 1 +1 -1 ")) > 0) return std::nullopt;
@@ -64,12 +71,12 @@ std::optional<OperationColumn> OperationColumn::Of(const Field& field, bool chos
     unknown += word == Word::kUnknown ? 1 : 0;
   }
   if (options.separate_records) column.Settle(known, unknown);
-  column.sampled_known_ = known > 0 || column.style_ == Style::kTimestamp;
+  column.sampled_known_ = (known > 0 && !column.unproven_) || column.style_ == Style::kTimestamp;
   if (chosen) return column;
   // Such as the number of lines that a commit deleted.
   if (column.style_ == Style::kFlag && column.unknown_ && ParseNumber(*column.unknown_))
     return std::nullopt;
-  const bool suggested = column.style_ != Style::kWords || IsIn(kWordNames, letters) ||
+  const bool suggested = column.style_ != Style::kWords || IsIn(Words().word_columns, letters) ||
                          (known > 0 && 4 * known >= 3 * field.values.size());
   return suggested ? std::optional(column) : std::nullopt;
 }
@@ -82,15 +89,20 @@ OperationColumn::Word OperationColumn::Classify(std::string_view value) const {
   if (style_ == Style::kTimestamp)
     return word == "0" || word.starts_with("0000-") ? Word::kInsert : Word::kDelete;
   if (style_ == Style::kFlag) {
-    if (IsIn(" true t yes y 1 1.0 ", word)) return Word::kDelete;
-    if (IsIn(" false f no n 0 0.0 ", word)) return Word::kInsert;
+    if (IsIn(Words().yes, word)) return Word::kDelete;
+    if (IsIn(Words().no, word)) return Word::kInsert;
   }
   if (chosen_ && inserts_.empty() && !deletes_.empty()) return Word::kInsert;
-  const bool codes = style_ == Style::kCodes;
-  if (IsIn(kDeleteWords, word) || (codes && IsIn(" - -1 d rm drop ", word))) return Word::kDelete;
-  if (IsIn(kInsertWords, word) || (codes && IsIn(" + 1 +1 a c i r new ", word)))
-    return Word::kInsert;
-  return IsIn(kUpdateWords, word) || (codes && word == "u") ? Word::kUpdate : Word::kUnknown;
+  if (style_ == Style::kNumbers) {
+    if (IsIn(Words().delete_numbers, word)) return Word::kDelete;
+    if (IsIn(Words().insert_numbers, word)) return Word::kInsert;
+  }
+  const auto is = [&](const std::string& words, const std::string& codes) {
+    return IsIn(words, word) || (style_ == Style::kCodes && IsIn(codes, word));
+  };
+  if (is(Words().delete_words, Words().delete_codes)) return Word::kDelete;
+  if (is(Words().insert_words, Words().insert_codes)) return Word::kInsert;
+  return is(Words().update_words, Words().update_codes) ? Word::kUpdate : Word::kUnknown;
 }
 
 OperationColumn::Word OperationColumn::Observe(std::string_view value) {
@@ -120,7 +132,7 @@ absl::Status OperationColumn::CheckAlone(Word word, std::string_view value) cons
 }
 
 absl::Status OperationColumn::Check() const {
-  if (!unknown_ || (!deleting_ && !chosen_)) return absl::OkStatus();
+  if (unproven_ || !unknown_ || (!deleting_ && !chosen_)) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat(
       "the column \"", name_, "\" has \"", *unknown_, "\", which is no known operation",
       deleting_ ? absl::StrCat(", beside \"", *deleting_, "\"") : "",
@@ -130,9 +142,23 @@ absl::Status OperationColumn::Check() const {
 
 absl::Status OperationColumn::Read(std::string_view value, std::optional<Operation>& operation,
                                    Emitter& out) {
+  if (unproven_) {
+    // Any other value shows that the column is data.
+    if (!settled_ && !IsAbsent(value) && !IsIn(" I U D ", value)) unknown_ = value.substr(0, 40);
+    if (unknown_ || value != "D") return absl::OkStatus();
+    return out.Error(
+        absl::StrCat("\"", name_,
+                     "\" has its first D after many rows of I, so it may hold operations; "
+                     "name it with --op-column, or add --op-column none if it is ordinary data"));
+  }
   const Word word = settled_ ? Classify(value) : Observe(value);
   if (const absl::Status mixed = settled_ ? CheckAlone(word, value) : Check(); !mixed.ok())
     return out.Error(std::string(mixed.message()));
+  if (unknown_ && telling_name_ && !std::exchange(noted_, true)) {
+    out.Doubt(absl::StrCat("read every row as an insert, since \"", name_,
+                           "\" has the unknown operation \"", *unknown_,
+                           "\"; if some rows are deletes, set --op-column and --delete-values"));
+  }
   if (word == Word::kNone || word == Word::kUnknown || unknown_) return absl::OkStatus();
   if (word == Word::kDelete && value != "-" && !std::exchange(noted_, true))
     out.Note(
@@ -144,6 +170,15 @@ absl::Status OperationColumn::Read(std::string_view value, std::optional<Operati
   if (operation != Operation::kDelete && !unset_flag)
     operation = word == Word::kDelete ? Operation::kDelete : Operation::kInsert;
   return absl::OkStatus();
+}
+
+bool MayHoldOperations(const std::string& nested_path) {
+  const size_t point = nested_path.rfind('.');
+  const std::string own = Letters(nested_path.substr(point + 1));
+  if (IsIn(Words().operation_columns, own)) return true;
+  return IsIn(Words().wrappers, Letters(nested_path.substr(0, point))) &&
+         (IsIn(Words().code_columns, own) || IsIn(Words().word_columns, own) ||
+          IsIn(Words().flag_columns, own));
 }
 
 }  // namespace biclique::formats

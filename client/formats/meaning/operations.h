@@ -16,6 +16,7 @@ class OperationColumn {
   static std::optional<OperationColumn> Of(const Field& field, bool chosen,
                                            const ReadOptions& options);
 
+  const std::string& name() const { return name_; }
   // Whether the values in the sample are operations, and not data.
   bool holds_operations() const { return sampled_known_ && !unknown_; }
   // An error if the sample already mixes the words.
@@ -27,6 +28,7 @@ class OperationColumn {
   enum class Style : uint8_t {
     kCodes,  // Words, letters or signs.
     kWords,
+    kNumbers,    // Those of SQL Server.
     kFlag,       // True for a delete.
     kTimestamp,  // Present for a delete.
   };
@@ -40,6 +42,8 @@ class OperationColumn {
   std::string name_;
   Style style_ = Style::kWords;
   bool chosen_ = false;
+  bool telling_name_ = false;
+  bool unproven_ = false;  // The sample has only I and U, so it was planned as data.
   std::vector<std::string> inserts_;
   std::vector<std::string> deletes_;
   bool sampled_known_ = false;
@@ -49,5 +53,8 @@ class OperationColumn {
   std::optional<std::string> unknown_;
   std::optional<std::string> deleting_;
 };
+
+// Whether a field inside a nested object may say what happens to its record.
+bool MayHoldOperations(const std::string& nested_path);
 
 }  // namespace biclique::formats

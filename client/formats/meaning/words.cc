@@ -3,32 +3,13 @@
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_split.h"
 
 namespace biclique::formats {
 
 namespace {
 
-constexpr std::string_view kThings =
-    " account actor article author basket business buyer category channel customer dest "
-    "destination disease "
-    "document "
-    "dst film from gene group hashtag item left member merchant movie node object order paper "
-    "permission person "
-    "product rating receiver recipient "
-    "reviewer right role score sender sku source src subject tag target term to transaction user "
-    "vertex weight ";
-constexpr std::string_view kTimes =
-    " created createdat date datetime epoch eventtime time timestamp ts unixtime when ";
 constexpr std::string_view kSuffixes[] = {"id", "name", "node", "no"};
-constexpr std::pair<std::string_view, std::string_view> kEnds[] = {
-    {"left", "right"},         {"source", "target"},   {"src", "dst"},    {"from", "to"},
-    {"source", "destination"}, {"user", "item"},       {"user", "movie"}, {"user", "product"},
-    {"customer", "product"},   {"reviewer", "product"}};
-
-constexpr std::string_view kMeasures =
-    " amount cnt confidence cost count duration freq frequency n overall plays price probability "
-    "qty "
-    "quantity rank rating score stars total unitprice value votes w weight ";
 
 }  // namespace
 
@@ -51,29 +32,37 @@ std::string Stem(std::string_view name) {
   return stem;
 }
 
-bool IsIn(std::string_view words, const std::string& word) {
-  return word.find(' ') == std::string::npos &&
-         words.find(" " + word + " ") != std::string_view::npos;
-}
-
 bool IsKnown(const std::string& name) {
   const std::string stem = Stem(name);
-  return IsIn(kThings, stem) || IsIn(kTimes, stem) || stem == "id" || stem == "unnamed0" ||
-         name.ends_with("_id") || (name.size() > 3 && name.ends_with("Id"));
+  return IsIn(Words().things, stem) || IsIn(Words().times, stem) || stem == "id" ||
+         stem == "unnamed0" || name.ends_with("_id") || (name.size() > 3 && name.ends_with("Id"));
+}
+
+bool IsHeading(const std::string& name) {
+  const auto is_noun = [](std::string stem) {
+    const auto listed = [&] { return IsIn(Words().things, stem) || IsIn(Words().nouns, stem); };
+    if (listed()) return true;
+    if (stem.ends_with('s')) stem.pop_back();
+    return listed();
+  };
+  const size_t gap = name.find_last_of("_ ");
+  return IsKnown(name) || is_noun(Stem(name)) ||
+         (gap != std::string::npos && is_noun(Letters(name.substr(gap))) &&
+          is_noun(Letters(name.substr(0, gap))));
 }
 
 bool NamesMeasure(const std::string& name) {
   const std::string letters = Letters(name);
-  return IsIn(kMeasures, letters) || letters.ends_with("count") != letters.ends_with("account") ||
-         letters.ends_with("score") || letters.ends_with("weight") || letters.ends_with("rating");
+  return IsIn(Words().measures, letters) ||
+         letters.ends_with("count") != letters.ends_with("account") || letters.ends_with("score") ||
+         letters.ends_with("weight") || letters.ends_with("rating");
 }
 
 bool NamesTime(const std::string& name) {
   const std::string stem = Stem(name);
-  return IsIn(kTimes, stem) || stem.ends_with("timestamp") || name.ends_with("_at") ||
+  return IsIn(Words().times, stem) || stem.ends_with("timestamp") || name.ends_with("_at") ||
          name.ends_with("_time") || name.ends_with("_date") || name.ends_with("Date") ||
-         name.ends_with("Time") ||
-         IsIn(" tsms tsus tsns timems timeus timens timestampms timestampus timestampns ", stem);
+         name.ends_with("Time") || IsIn(Words().precise_times, stem);
 }
 
 bool NamesOperation(const std::string& name) {
@@ -81,7 +70,8 @@ bool NamesOperation(const std::string& name) {
 }
 
 std::optional<std::array<size_t, 2>> FindEnds(std::span<const std::string> names) {
-  for (const auto& [left, right] : kEnds) {
+  for (const absl::string_view pair : absl::StrSplit(Words().pairs, ' ', absl::SkipEmpty())) {
+    const auto [left, right] = std::pair<std::string, std::string>(absl::StrSplit(pair, ':'));
     const auto from = std::ranges::find(names, left, Stem);
     const auto to = std::ranges::find(names, right, Stem);
     if (from != names.end() && to != names.end())

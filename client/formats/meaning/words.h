@@ -8,23 +8,26 @@
 #include <string_view>
 #include <vector>
 
+#include "client/formats/text/vocabulary.h"
+
 namespace biclique::formats {
 
 // A column of a table, or a field of records, with its values in the sample.
 struct Field {
   std::string name;  // Empty without a header.
   std::vector<std::string> values = {};
+  bool leads = false;  // It has no name and is one of the first two, so it is taken for an end.
 };
 
 // In lower case, with letters and digits alone: `User_ID` becomes `userid`.
 std::string Letters(std::string_view name);
 // The same without a suffix: `User_ID` becomes `user`.
 std::string Stem(std::string_view name);
-// `words` are set off by spaces, at both ends too.
-bool IsIn(std::string_view words, const std::string& word);
 
 // One of the usual names of columns, such as `userId` or `Target`.
 bool IsKnown(const std::string& name);
+// The same of any noun that may head a column, such as `Devices` or `src_ip`.
+bool IsHeading(const std::string& name);
 bool NamesTime(const std::string& name);
 bool NamesMeasure(const std::string& name);
 bool NamesOperation(const std::string& name);

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "absl/strings/str_replace.h"
+#include "client/formats/text/vocabulary.h"
 
 namespace biclique::formats {
 
@@ -59,9 +60,10 @@ std::optional<double> ParseLocalNumber(std::string_view text) {
 }
 
 bool IsAbsent(std::string_view cell) {
-  constexpr std::string_view kWords[] = {"",    "NA",   "N/A",  "#N/A", "<NA>", "NaN",
-                                         "nan", "NULL", "null", "None", "\\N"};
-  return std::ranges::count(kWords, cell) > 0;
+  // This runs for every name, and most are longer than any such word or start with a digit.
+  constexpr size_t kLongest = 4;
+  return cell.empty() || (cell.size() <= kLongest && (cell[0] < '0' || cell[0] > '9') &&
+                          IsIn(Words().absent, cell));
 }
 
 FieldSplitter::Result FieldSplitter::Split(std::string_view row) {

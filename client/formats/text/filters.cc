@@ -77,6 +77,8 @@ class Bzip2 final : public Codec {
 
 class Zstd final : public Codec {
  public:
+  // Large dumps are packed with --long=31. Only such a file takes that much memory.
+  Zstd() { ZSTD_DCtx_setParameter(stream_, ZSTD_d_windowLogMax, 31); }
   ~Zstd() override { ZSTD_freeDStream(stream_); }
 
   absl::Status Step(std::string_view& in, std::span<char>& out) override {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/ascii.h"
@@ -11,6 +12,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
 #include "client/formats/text/fields.h"
+#include "client/formats/text/zones.h"
 
 namespace biclique::formats {
 
@@ -29,14 +31,18 @@ constexpr TimeUnit kTimeUnits[] = {{"s", "seconds", 1},
                                    {"us", "microseconds", 1e6},
                                    {"ns", "nanoseconds", 1e9}};
 
-constexpr const char* kDates[] = {"%Y-%m-%d", "%E4Y%m%d", "%Y/%m/%d",
-                                  "%d %b %Y", "%d-%b-%Y", "%b %d, %Y"};
+constexpr const char* kDates[] = {"%Y-%m-%d", "%E4Y%m%d",  "%Y/%m/%d",     "%d %b %Y",
+                                  "%d-%b-%Y", "%b %d, %Y", "%a, %d %b %Y", "%a %b %d %Y"};
+// As Twitter, `date`, Git and web servers write them.
+constexpr const char* kLogTimes[] = {"%a %b %d %H:%M:%S %Ez %Y", "%a %b %d %H:%M:%S %Y",
+                                     "%a %b %d %H:%M:%S %Y %Ez", "%d/%b/%Y:%H:%M:%S %Ez",
+                                     "[%d/%b/%Y:%H:%M:%S %Ez]"};
 constexpr const char* kDayFirst[] = {"%d/%m/%E4Y", "%d-%m-%E4Y", "%d.%m.%E4Y"};
 constexpr const char* kMonthFirst[] = {"%m/%d/%E4Y", "%m-%d-%E4Y", "%m.%d.%E4Y"};
 constexpr const char* kClocks[] = {"%ET%H:%M:%E*S", " %H:%M:%E*S", "",
                                    "%ET%H:%M",      " %H:%M",      "%ET%H%M%E*S",
                                    " %I:%M:%S %p",  " %I:%M %p"};
-constexpr const char* kZones[] = {"%Ez", "", " %Ez", " UTC"};
+constexpr const char* kZones[] = {"%Ez", "", " %Ez"};
 
 absl::Status Bad(std::string_view text, const char* problem) {
   return absl::InvalidArgumentError(
@@ -52,9 +58,17 @@ std::optional<Time> ParseAs(const std::string& pattern, std::string_view text) {
 }
 
 // A file keeps to one spelling, so the `last` that fitted is tried first.
-std::optional<Time> ParseAny(std::span<const char* const> dates, std::string_view text,
+std::optional<Time> ParseAny(std::span<const char* const> dates, std::string_view given,
                              std::string& last) {
+  std::string text = WithZoneAsOffset(given);
+  // Logs put a comma before the fraction of a second.
+  if (const size_t comma = text.rfind(',');
+      comma != std::string::npos && comma >= 3 && text[comma - 3] == ':')
+    text[comma] = '.';
   if (const auto time = ParseAs(last, text)) return time;
+  for (const char* pattern : kLogTimes) {
+    if (const auto time = ParseAs(last = pattern, text)) return time;
+  }
   for (const char* date : dates) {
     for (const char* clock : kClocks) {
       for (const char* zone : kZones) {
@@ -152,7 +166,7 @@ absl::StatusOr<TimeReader> TimeReader::Make(const std::string& format, const std
 
 void TimeReader::Observe(std::string_view text) {
   if (const auto number = ParseNumber(text)) {
-    saw_number_ = true;
+    if (!std::exchange(saw_number_, true)) sampled_per_second_ = PerSecond(*number);
     all_compact_ &= ParseCompact(text).has_value();
     all_like_days_ &= *number > 25'569 && *number < 60'000;  // 1970 to 2064.
     saw_fraction_ |= *number != std::floor(*number);
@@ -189,6 +203,16 @@ void TimeReader::Study(std::span<const std::string> sample, bool for_good) {
   settled_ = true;
 }
 
+std::string TimeReader::format() const {
+  if (!pattern_.empty() || days_) return days_ ? "days" : pattern_;
+  if (order_ != Order::kUnknown) return order_ == Order::kDayFirst ? "dmy" : "mdy";
+  const double per_second = per_second_ > 0 || all_compact_ ? per_second_ : sampled_per_second_;
+  const auto* unit = std::ranges::find(kTimeUnits, per_second, &TimeUnit::per_second);
+  return unit == std::end(kTimeUnits) || (!unit_given_ && (all_compact_ || all_like_days_))
+             ? ""
+             : unit->name;
+}
+
 absl::StatusOr<Time> TimeReader::Read(std::string_view text) {
   return settled_ ? TimeReader(*this).ReadAndLearn(text) : ReadAndLearn(text);
 }
@@ -199,6 +223,16 @@ absl::StatusOr<Time> TimeReader::ReadAndLearn(std::string_view text) {
     std::string pattern = pattern_;
     if (const size_t year = pattern.find("%Y"); year != std::string::npos)
       pattern.replace(year, 2, "%E4Y");
+    // Its %Z reads a zone's name, and then ignores it.
+    if (const size_t zone = pattern.find("%Z"); zone != std::string::npos) {
+      if (const auto time =
+              ParseAs(std::string(pattern).replace(zone, 2, "%Ez"), WithZoneAsOffset(text)))
+        return *time;
+      if (ParseAs(pattern, text))
+        return Bad(text,
+                   "has a zone whose name is unknown or has several meanings; write its offset, "
+                   "such as +0530");
+    }
     if (const auto time = ParseAs(pattern, text)) return *time;
     return Bad(text, "does not fit --time-format; fix the one or the other");
   }

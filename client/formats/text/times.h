@@ -31,6 +31,8 @@ class TimeReader {
   void Study(std::span<const std::string> sample, bool for_good);
   // Whether some dates wait for one that shows the order of day and month.
   bool needs_order() const { return saw_open_order_ && order_ == Order::kUnknown; }
+  // What --time-format takes for the times observed. Empty if they need none.
+  std::string format() const;
 
   // The error says what is wrong with `text`, and names the flag.
   absl::StatusOr<Time> Read(std::string_view text);
@@ -53,6 +55,7 @@ class TimeReader {
   bool saw_open_order_ = false;
   // Of the numbers observed.
   bool saw_number_ = false;
+  double sampled_per_second_ = 0;
   bool all_compact_ = true;
   bool all_like_days_ = true;
   bool saw_fraction_ = false;
