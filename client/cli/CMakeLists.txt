@@ -28,6 +28,7 @@ add_executable(
   commands/graphs.cc
   commands/health.cc
   commands/ignore.cc
+  commands/inspect.cc
   commands/list.cc
   commands/load.cc
   commands/maximum.cc

@@ -177,6 +177,15 @@ TEST(BadInput, ApplySaysHowToResume) {
   ExpectFields(apply("d x", "4"), R"({"revision": 3, "edges_inserted": 4})");
 }
 
+TEST(BadInput, NotesComeBeforeAnythingIsSent) {
+  const Service s({"--max-name-bytes", "8"});
+  for (const char* command : {"apply", "load"}) {
+    const Outcome outcome = s.Call({command, "g", "-"}, "user,item,stars\nann,123456789,4\n");
+    EXPECT_EQ(outcome.code, 1);
+    EXPECT_THAT(outcome.err, HasSubstr("as right; --columns picks others\nbiclique: "));
+  }
+}
+
 TEST(BadInput, ASecondDaemonOrNone) {
   Service s;
   const TempDir dir;

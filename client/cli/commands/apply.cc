@@ -115,6 +115,7 @@ absl::Status SendBatches(const Arguments& arguments, client::BatchOptions option
       BICLIQUE_TRY(writer.Flush());
       return input;
     }
+    out.FlushNotes();
     if (batch.size() > 0) {
       if (rate != 0) {
         // What is confirmed shows before the wait, and a pause of the input earns no burst.
@@ -130,7 +131,6 @@ absl::Status SendBatches(const Arguments& arguments, client::BatchOptions option
     if (batch.size() == arguments.batch_size) continue;
     // The input has ended, or is a pipe that has gone quiet.
     BICLIQUE_TRY(writer.Flush());
-    out.FlushNotes();
   }
   return writer.Flush();
 }
@@ -157,6 +157,7 @@ class ApplyCommand final : public Command {
 
     const std::string file = arguments.file.value_or("-");
     formats::ReadOptions read = arguments.ReadFor(info->options, out);
+    read.window = info->options.window;
     read.max_wait = std::max(max_wait_, std::chrono::milliseconds(1));
     const auto reader = formats::OpenReader(file, read);
     if (!reader.ok()) return reader.status();

@@ -32,6 +32,7 @@ class LoadCommand final : public Command {
     const auto next = [&]() -> absl::StatusOr<std::span<const EdgeUpdate>> {
       constexpr size_t kRun = 4096;
       if (auto status = (*reader)->Read(kRun, edges); !status.ok()) return status;
+      out.FlushNotes();
       if (edges.longest().bytes > longest.bytes) longest = edges.longest();
       progress.Set(count += edges.size());
       return edges.updates();

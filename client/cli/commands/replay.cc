@@ -60,6 +60,7 @@ absl::StatusOr<uint64_t> LoadBase(const Arguments& arguments, const ReplayOption
   formats::ReadOptions read = arguments.ReadFor(engine.options(), out);
   read.operation = Operation::kInsert;
   read.inserts_only = true;
+  read.sort_by_time = false;
   const auto edges = ReadUpdates(own, *own.base, read, out);
   const Progress progress("loading");
   if (!edges.ok()) return edges.status();
@@ -209,8 +210,9 @@ class ReplayCommand final : public Command {
     }
     const auto base_loops = LoadBase(arguments, own_, execution, **engine, out);
     if (!base_loops.ok()) return base_loops.status();
-    const auto input = ReadUpdates(own_, arguments.file.value_or("-"),
-                                   arguments.ReadFor(arguments.options, out), out);
+    formats::ReadOptions read = arguments.ReadFor(arguments.options, out);
+    read.window = arguments.options.window;
+    const auto input = ReadUpdates(own_, arguments.file.value_or("-"), read, out);
     if (!input.ok()) return input.status();
 
     std::optional<RingReplay> rings;

@@ -31,10 +31,11 @@ void NameFlag(Flags flags, const char* flag, const std::string& help,
 }
 
 constexpr const char* kFormatFlags[] = {
-    "--format",      "--columns",       "--header",        "--no-header", "--separator",
-    "--encoding",    "--skip-lines",    "--row-prefix",    "--comments",  "--no-comments",
-    "--op-column",   "--insert-values", "--delete-values", "--where",     "--skip-incomplete",
-    "--time-format", "--sheet",         "--member"};
+    "--format",        "--columns",       "--header",        "--no-header", "--separator",
+    "--encoding",      "--skip-lines",    "--row-prefix",    "--comments",  "--no-comments",
+    "--op-column",     "--insert-values", "--delete-values", "--where",     "--skip-incomplete",
+    "--time-format",   "--sheet",         "--member",        "--split",     "--left-column",
+    "--right-columns", "--time-column"};
 
 void ListFlag(Flags flags, const char* name, const char* placeholder, const char* help,
               std::vector<std::string>& list) {
@@ -131,6 +132,14 @@ void FormatFlags(Flags flags, Arguments& a) {
              a.read.format);
   ListFlag(flags, "--columns", "LEFT,RIGHT[,TIME]",
            "The columns to read, by header name, JSON path or number from 1", a.read.columns);
+  flags.Text("--split", "SEPARATOR|list", "The right column holds several names; list reads [a, b]",
+             a.read.split);
+  flags.Text("--left-column", "COLUMN", "The left names, for --right-columns", a.read.left_column);
+  ListFlag(flags, "--right-columns", "LIST",
+           "Each cell of these that is not empty gives an edge to COLUMN=VALUE",
+           a.read.right_columns);
+  flags.Text("--time-column", "COLUMN", "The times, for --right-columns (default: detected)",
+             a.read.time_column);
   flags.Switch("--header", "The first row is a header or a line of sizes",
                [&a] { a.read.header = true; });
   flags.Switch("--no-header", "The first row is data", [&a] { a.read.header = false; });
@@ -178,6 +187,8 @@ void BatchFlags(Flags flags, Arguments& a) {
                a.batch_size, 1);
   flags.Switch("--delete", "A line without a + or - field is a delete",
                [&a] { a.read.operation = Operation::kDelete; });
+  flags.Switch("--sort-by-time", "Read the whole file, and apply it in the order of its times",
+               [&a] { a.read.sort_by_time = true; });
 }
 
 void ThreadsFlag(Flags flags, Arguments& a) {
