@@ -35,6 +35,10 @@ constexpr const char* kOpenings[] = {
     "PK\3\4",
     "user,op,item,date\n",
     "hashtag,item\n#",
+    "a   b\n--- ---\n",
+    "| a | b |\n|--|--|\n",
+    "#id\ta\tb\tAll\n",
+    R"({"table":"t","type":"update","old":[{"item":1}],"data":[)",
     ",a,b,c\n",
     "[{\"item\":",
     R"({"op":"u","before":{"item":1,"b":2},"after":)",
@@ -48,6 +52,7 @@ void Run(Input input) {
   if (bits % 5 == 4) options.header = bits % 2 == 0;
   if (bits % 7 == 6) options.columns = {bits % 2 == 0 ? "item" : "3", "1"};
   if (bits % 11 == 10) options.where = {"3>1"};
+  if (bits % 9 == 8) options.split = bits % 2 == 0 ? "list" : ";";
   options.skip_incomplete = bits % 13 == 12;
   std::string text = kOpenings[input.Byte() % std::size(kOpenings)];
   text.append(input.Rest());
