@@ -1,5 +1,6 @@
 """Tables, files and other collections, as edges."""
 
+import json
 import os
 import pickle
 import unittest.mock
@@ -12,7 +13,7 @@ import polars as pl
 import pyarrow as pa
 
 import biclique
-from serving import DaemonTest
+from serving import ROOT, DaemonTest
 
 TEA = {("ann", "tea"), ("bob", "tea")}
 PAIR = {"who": ["ann", "bob"], "what": ["tea", "tea"]}
@@ -61,6 +62,58 @@ class SourcesTest(DaemonTest):
             for source in self.forms(columns):
                 with self.subTest(columns=list(columns), source=str(source)[-40:]):
                     self.assertEqual(self.read(source), TEA)
+
+    def test_the_cases_of_the_commands_reader(self):
+        for case in map(json.loads, (ROOT / "tests/client/tables.jsonl").read_text().splitlines()):
+            how = {name: case[name] for name in ("split", "skip_incomplete") if name in case}
+            if "left_column" in case:
+                how["columns"] = (case["left_column"], case["right_columns"])
+            for source in self.forms(case["columns"])[:6]:
+                with self.subTest(columns=list(case["columns"]), source=str(source)[-40:]):
+                    if "error" in case:
+                        self.assertRaisesRegex(ValueError, case["error"], self.read, source, **how)
+                    else:
+                        edges = sorted(map(">".join, self.read(source, **how)))
+                        self.assertEqual(edges, case["edges"])
+
+    def test_lists_totals_and_doubts_in_frames(self):
+        for source in self.forms({"user": ["ann", "bob", "cy"], "item": [["tea"], ["tea"], []]})[
+            :5
+        ]:
+            self.assertEqual(self.read(source), TEA)
+        users, items = pd.Series(["ann", "bob", "bob"]), pd.Series(["tea", "tea", "jam"])
+        self.assertEqual(self.read(pd.crosstab(users, items, margins=True)), TEA | {("bob", "jam")})
+        answers = pd.DataFrame({"who": ["ann", "bob"], "tea": ["Yes", "Yes"], "jam": ["No", "n/a"]})
+        self.assertEqual(self.read(biclique.matrix(answers)), TEA)
+        late = {"user": ["ann"] * 300, "item": ["tea"] * 300, "x": ["I"] * 299 + ["D"]}
+        self.assertRaisesRegex(ValueError, "first D", self.read, pd.DataFrame(late))
+        for source in self.forms({"user": ["9.06E+17", "NULL"], "item": ["7", "7.0"]})[:6]:
+            with unittest.mock.patch("logging.Logger.warning") as warning:
+                self.read(source)
+            for remedy in ("rounded", "skip_incomplete=True", "integers"):
+                self.assertIn(remedy, str(warning.call_args_list))
+
+    def test_frames_of_groups_and_edges_with_the_users_types(self):
+        graph = self.client.create("g")
+        # The last group needs several messages.
+        edges = [(u, v) for u in range(5, 12) for v in range(5, 12) if u != v]
+        graph.load(edges + [(10**40 + u, 99) for u in range(60_000)])
+        groups = list(graph.bicliques())
+        for library in ("pandas", "polars", "arrow"):
+            slow, fast = (
+                biclique.to_frame(found, library) for found in (groups, graph.bicliques())
+            )
+            self.assertEqual(pa.table(fast).schema, pa.table(slow).schema)
+            rows = [zip(*pa.table(one).to_pydict().values(), strict=True) for one in (fast, slow)]
+            ours, theirs = (sorted(one, key=lambda row: row[:2]) for one in rows)
+            self.assertTrue(ours == theirs)
+        frame = biclique.to_frame(graph.bicliques(left=5, min_left=6), by="group", names=int)
+        self.assertEqual(list(frame.columns), ["id", "left", "right", "left_size", "right_size"])
+        self.assertCountEqual(frame.right, [[v] for v in range(6, 12)])
+        self.assertEqual(set(frame.left_size), {6})
+        self.assertLessEqual(biclique.astype(next(graph.bicliques(left=5)), int).left, {*range(12)})
+        table = biclique.to_frame((e for e in graph.edges() if e[1] != "99"), names=int)
+        self.assertCountEqual(table.itertuples(index=False, name=None), edges)
 
     def test_tables_and_files_stop_at_the_same_doubts(self):
         for columns, remedy in [
@@ -114,10 +167,15 @@ class SourcesTest(DaemonTest):
         book = openpyxl.Workbook()
         book.active.append(["About this file"])
         sheet = book.create_sheet("Ratings")
-        for row in [("user", "item", "stars"), ("ann", "tea", 4), ("cy", 7, 1), ("bob", "tea", 5)]:
+        for row in [
+            ("user", "item", "stars"),
+            ("ann", "tea", 4),
+            ("c_x0079_", 7, 1),
+            ("bob", "tea", 5),
+        ]:
             sheet.append(row)
         book.save(path := self.folder / "book.xlsx")
-        self.assertRaisesRegex(ValueError, "Ratings.*--sheet", self.read, path)
+        self.assertRaisesRegex(ValueError, "Ratings.* sheet=", self.read, path)
         self.assertEqual(self.read(biclique.file(path, sheet="Ratings", where="stars>=4")), TEA)
         self.assertEqual(self.read(biclique.file(path, sheet=2)), TEA | {("cy", "7")})
 

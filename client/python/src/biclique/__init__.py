@@ -16,7 +16,7 @@ from biclique.errors import (
     UnavailableError,
 )
 from biclique.forms import baskets, file, matrix
-from biclique.frames import to_frame
+from biclique.frames import astype, to_frame
 from biclique.graph import Graph
 from biclique.types import (
     BatchResult,
@@ -65,6 +65,7 @@ __all__ = [
     "Stats",
     "UnavailableError",
     "Watch",
+    "astype",
     "baskets",
     "file",
     "local",

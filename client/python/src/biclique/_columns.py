@@ -14,11 +14,8 @@ from biclique._words import find_pair, is_known, letters, names_measure, names_t
 from biclique.errors import InvalidArgumentError
 
 _SAMPLED = 200
-_INDEXES = words("index idx level0 indexlevel0 rownum rownumber rownames")
-_KEYS = words("id uuid guid key pk")
-# Things of which a row is one, and things of which it may be one or a part.
-_ROWS = words("click comment edge entry interaction line log rating record review row")
-_EITHER = words("event invoice message order payment purchase sale transaction tweet tx txn")
+_INDEXES, _KEYS = words("indexes"), words("keys")
+_ROWS, _EITHER = words("rows"), words("rows_or_parts")
 _OPEN_ORDER = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})(?: (\d\d?)(:.*))?")
 
 

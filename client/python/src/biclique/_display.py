@@ -23,13 +23,13 @@ class EdgeLookup:
 
 
 def brief(names: Sequence[str]) -> str:
-    return " ".join(names[:4]) + (f" (+{len(names) - 4})" if len(names) > 4 else "")
+    return " ".join(map(str, names[:4])) + (f" (+{len(names) - 4})" if len(names) > 4 else "")
 
 
 def table(title: str, header: Iterable[str], rows: Iterable[Iterable[str]], style: str = "") -> str:
-    top = "".join(f'<th style="{style}">{escape(cell)}</th>' for cell in header)
+    top = "".join(f'<th style="{style}">{escape(str(cell))}</th>' for cell in header)
     body = "".join(
-        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows
+        "<tr>" + "".join(f"<td>{escape(str(cell))}</td>" for cell in row) + "</tr>" for row in rows
     )
     return f"<p>{escape(title)}</p><table><tr>{top}</tr>{body}</table>"
 

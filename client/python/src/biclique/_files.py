@@ -1,13 +1,14 @@
 """Reads graph files through the command, and so by its rules."""
 
 import json
-import logging
+import re
 import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from biclique._cells import doubt
 from biclique._programs import find_program
 from biclique.errors import InvalidArgumentError
 
@@ -26,6 +27,35 @@ def _flags(options: Mapping[str, object]) -> Iterator[str]:
             yield f"--{flag}={','.join(map(str, values))}"
 
 
+_KEYWORDS = {
+    "--no-header": "header=False",
+    "--no-comments": "comments=False",
+    "--op-column none": "op_column=False",
+    "--columns LEFT,RIGHT,TIME": "columns=(left, right, time)",
+    "--columns LEFT,RIGHT": "columns=(left, right)",
+    **{
+        f"--{name}": f"{name.replace('-', '_')}=True"
+        for name in ("header", "comments", "skip-incomplete", "whole-rows")
+    },
+}
+
+
+def _with_keywords(message: str) -> str:
+    """The command's message, naming Python's keywords in place of its flags."""
+    for flag, keyword in _KEYWORDS.items():
+        message = message.replace(flag, keyword)
+    message = re.sub(
+        r"--(format|split|time-format) (edges|matrix|transactions|adjacency|list|days|dmy|s|'.')(?!\w)",
+        lambda found: f"--{found[1]}{found[2].strip(chr(39))!r}",
+        message,
+    )
+    return re.sub(
+        r"(?<![\w\"-])--([a-z]+(?:-[a-z]+)*)",
+        lambda found: found[1].replace("-", "_") + "=",
+        message,
+    )
+
+
 def read_file(path: Path, options: Mapping[str, object]) -> Iterator[dict[str, Any]]:
     """The records of `biclique export`. Its notes go to the logger `biclique`."""
     program = find_program("biclique", "reading a file")
@@ -41,10 +71,10 @@ def read_file(path: Path, options: Mapping[str, object]) -> Iterator[dict[str, A
         finally:
             process.kill()
         errors.seek(0)
-        notes = [line.removeprefix("biclique: ").rstrip() for line in errors]
+        notes = [_with_keywords(line.removeprefix("biclique: ").rstrip()) for line in errors]
     if failed:
         raise InvalidArgumentError(
-            f"{' '.join(notes)}. Flags are keywords of biclique.file(path, ...)"
+            f"{' '.join(notes)}. These keywords go to biclique.file(path, ...)"
         )
     for note in notes:
-        logging.getLogger("biclique").warning("%s", note)
+        doubt(note)

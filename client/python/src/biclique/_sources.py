@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Siz
 from dataclasses import dataclass
 from typing import Any
 
-from biclique import _columns, forms
+from biclique import _cells, _columns, forms
 from biclique._files import read_file
 from biclique._operations import deletes_in
 from biclique._tables import Table, is_parquet, read_parquet, table_of
@@ -28,10 +28,24 @@ class Reading:
 
     bipartite: bool
     timed: bool
-    columns: Sequence[Hashable] | None = None
+    columns: Sequence[Any] | None = None
     time: Hashable | None = None
     op_column: Hashable | None = None
+    split: str | None = None
+    skip_incomplete: bool = False
     deleting: bool = False
+
+    @property
+    def attributes(self) -> list[Hashable]:
+        """The right columns, if they are given as a list."""
+        right = self.columns[1] if self.columns and len(self.columns) > 1 else None
+        return right if isinstance(right, list) else []
+
+    @property
+    def roles(self) -> list[Hashable]:
+        """The columns that are given, with only the first of the attributes."""
+        given = list(self.columns or ())
+        return [given[0], self.attributes[0], *given[2:]] if self.attributes else given
 
 
 def is_at_hand(source: object) -> bool:
@@ -68,7 +82,7 @@ def _matrix_of(source: Any, table: Table, fields: list[_columns.Field]) -> list[
 
 
 def _table_updates(source: Any, table: Table, how: Reading) -> Iterator[Update]:
-    given = [*(how.columns or ()), *([] if how.time is None else [how.time])]
+    given = [*how.roles, *how.attributes, *([] if how.time is None else [how.time])]
     if table.indexed and any(name not in table.names for name in given):
         table = table.indexed
     fields = _columns.fields_of(table)
@@ -76,11 +90,12 @@ def _table_updates(source: Any, table: Table, how: Reading) -> Iterator[Update]:
         return _row_updates(edges, how)
     if how.op_column is not None and how.op_column is not False:
         table.position(how.op_column)
-    roles = [fields[table.position(name)] for name in how.columns or ()]
+    roles = [fields[table.position(name)] for name in how.roles]
+    attributes = [fields[table.position(name)] for name in how.attributes]
     time = fields[table.position(how.time)] if how.time is not None else None
     rest, marks = [], []
     for field in fields:
-        if field in roles or field == time:
+        if field in roles or field in attributes or field == time:
             continue
         found = deletes_in(table, field, how.op_column) if len(fields) > 2 else None
         if found is None:
@@ -107,8 +122,36 @@ def _table_updates(source: Any, table: Table, how: Reading) -> Iterator[Update]:
     deletes: Iterable[bool] = itertools.repeat(how.deleting)
     if marks and not how.deleting:
         deletes = map(any, zip(*marks, strict=True))
-    left, right = (_names(table.read(field.position, None)) for field in roles[:2])
-    return zip(left, right, deletes, times, strict=False)
+    ends = [roles[0], *(attributes or roles[1:2])]
+    left, *rights = (table.read(field.position, None) for field in ends)
+    for field, names in zip(ends, (left, *rights), strict=True):
+        lists = field is not ends[0] and not how.split
+        _cells.doubt_names(field.name, names, absent=not how.skip_incomplete, lists=lists)
+    several = attributes or how.split or any(map(_cells.is_several, roles[1].values))
+    if not several and not how.skip_incomplete:
+        return zip(_names(left), _names(rights[0]), deletes, times, strict=False)
+    return _expanded(zip(left, zip(*rights, strict=True), deletes, times, strict=False), how)
+
+
+def _expanded(
+    rows: Iterable[tuple[Any, Any, bool, float | None]], how: Reading
+) -> Iterator[Update]:
+    """Each row has a cell for each right column, with any number of names."""
+    prefixes = [f"{name}=" for name in how.attributes] or [""]
+    skipped = 0
+    for left, cells, deleting, time in rows:
+        untimed = how.timed and time is None and not deleting
+        if how.skip_incomplete and (untimed or _cells.is_absent(left)):
+            skipped += 1
+            continue
+        for prefix, cell in zip(prefixes, cells, strict=True):
+            if how.skip_incomplete and not prefix and _cells.is_absent(cell):
+                skipped += 1
+            for right in _cells.names_in(cell, how.split):
+                if not (how.skip_incomplete and _cells.is_absent(right)):
+                    yield name_of(left), prefix + right, deleting, time
+    if skipped:
+        _cells.doubt(f"skipped {skipped} rows for a missing value")
 
 
 def _file_updates(file: forms.File, how: Reading) -> Iterator[Update]:
@@ -118,11 +161,18 @@ def _file_updates(file: forms.File, how: Reading) -> Iterator[Update]:
         return _updates(read_parquet(file.path), how)
     if how.time is not None and not how.columns:
         raise InvalidArgumentError("with a file, time= needs columns=(left, right) too")
+    columns = [*how.roles, *([] if how.time is None else [how.time])]
+    picked: dict[str, object] = {"columns": columns or None}
+    if how.attributes:
+        picked = {"left_column": columns[0], "right_columns": how.attributes}
+        picked["time_column"] = columns[2:] or None
     options = {
         "kind": "bipartite" if how.bipartite else "general",
         "times": how.timed and not how.deleting,
-        "columns": how.columns and [*how.columns, *([] if how.time is None else [how.time])],
         "op_column": "none" if how.op_column is False else how.op_column,
+        "split": how.split,
+        "skip_incomplete": how.skip_incomplete,
+        **picked,
         **file.options,
     }
     return (
@@ -175,6 +225,8 @@ def _row_updates(rows: Iterable[Any], how: Reading) -> Iterator[Update]:
                     "or use biclique.baskets or biclique.matrix"
                 )
             row = tuple(row)  # type: ignore[arg-type]
+        if how.skip_incomplete and (_cells.is_absent(row[0]) or _cells.is_absent(row[1])):
+            continue
         left, right, time = name_of(row[0]), name_of(row[1]), None
         if how.timed:
             time = seconds_of(row[2]) if len(row) == 3 and row[2] is not None else None
@@ -200,6 +252,8 @@ def _updates(source: Any, how: Reading) -> Iterator[Update]:
         return _file_updates(source, how)
     if (table := table_of(source)) is not None:
         return _table_updates(source, table, how)
+    if how.split and not (isinstance(source, tuple) and not source):
+        raise InvalidArgumentError("split= is for tables and files; for lists use biclique.baskets")
     if is_instance(source, "networkx", "Graph"):
         source = _network_rows(source, how.time, how.bipartite)
     elif "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):

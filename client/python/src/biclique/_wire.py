@@ -1,10 +1,10 @@
 """Between the API's messages and the package's types."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from numbers import Integral
-from typing import Any, Literal
+from typing import Any, Generic, Literal, TypeVar
 
 from biclique._values import names_of
 from biclique.errors import InvalidArgumentError
@@ -175,35 +175,64 @@ class GroupDecoder:
         self._left: list[str] = []
         self._right: list[str] = []
 
-    def decode(self, groups: pb.Groups) -> Iterator[tuple[Group, int]]:
-        """Each group that ends in this message, with its fate."""
+    def sides(self, groups: pb.Groups) -> Iterator[tuple[str, list[str], list[str]]]:
+        """The id and the names of each group that ends in this message."""
         names = list(groups.names)
         members = [names[position] for position in groups.members]
         ids = groups.ids
         count = len(groups.left_sizes)
         rights = list(groups.right_sizes) or [0] * count
-        fates = list(groups.fates) or [pb.FATE_ADDED] * count
         at = 0
-        for i, (left, right, fate) in enumerate(zip(groups.left_sizes, rights, fates, strict=True)):
+        for i, (left, right) in enumerate(zip(groups.left_sizes, rights, strict=True)):
             self._left += members[at : at + left]
             self._right += members[at + left : at + left + right]
             at += left + right
             if i + 1 == count and groups.last_continues:
                 return
-            key = ids[i * _ID_BYTES : (i + 1) * _ID_BYTES].hex()
-            sides = frozenset(self._left), frozenset(self._right)
+            whole = ids[i * _ID_BYTES : (i + 1) * _ID_BYTES].hex(), self._left, self._right
             self._left, self._right = [], []
-            yield (
-                (
-                    Clique(sides[0], key)
-                    if groups.family == pb.GROUP_FAMILY_CLIQUES
-                    else Biclique(*sides, key)
-                ),
-                fate,
-            )
+            yield whole
+
+    def decode(self, groups: pb.Groups) -> Iterator[tuple[Group, int]]:
+        """Each group that ends in this message, with its fate."""
+        fates = list(groups.fates) or [pb.FATE_ADDED] * len(groups.left_sizes)
+        cliques = groups.family == pb.GROUP_FAMILY_CLIQUES
+        for (key, left, right), fate in zip(self.sides(groups), fates, strict=False):
+            if cliques:
+                yield Clique(frozenset(left), key), fate
+            else:
+                yield Biclique(frozenset(left), frozenset(right), key), fate
 
     def bicliques(self, groups: pb.Groups) -> list[Biclique]:
         return [group for group, _ in self.decode(groups) if isinstance(group, Biclique)]
+
+
+_Listed = TypeVar("_Listed", Biclique, Clique)
+
+
+class GroupStream(Generator[_Listed, None, None], Generic[_Listed]):
+    """The groups of a listing. Until the first is taken, `to_frame` can read its messages instead."""
+
+    def __init__(self, messages: Generator[pb.Groups, None, None], kind: type[_Listed]) -> None:
+        self.messages = messages
+        self.kind: type[_Listed] = kind
+        self.begun = False
+        decoder = GroupDecoder()
+        decoded = (group for message in messages for group, _ in decoder.decode(message))
+        self._groups: Generator[_Listed, None, None] = (
+            one for one in decoded if isinstance(one, kind)
+        )
+
+    def __next__(self) -> _Listed:
+        self.begun = True
+        return next(self._groups)
+
+    def send(self, _: None, /) -> _Listed:
+        return next(self)
+
+    def throw(self, *error: Any) -> _Listed:
+        self.messages.close()
+        return self._groups.throw(*error)
 
 
 class RingDecoder:

@@ -1,38 +1,28 @@
-"""What the name of a column says about it. The lists follow those of the command's reader."""
+"""What the name of a column says about it, by the words that the command's reader has too."""
 
 import re
 from collections.abc import Hashable, Sequence
+from importlib import resources
 
 
-def words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
+def _read_lists() -> dict[str, tuple[str, ...]]:
+    text = resources.files("biclique").joinpath("words.txt").read_text("utf-8")
+    _, *parts = re.split(r"(?m)^\[(\w+)\]$", re.sub(r"(?m)^#.*", "", text))
+    return {name: tuple(words.split()) for name, words in zip(parts[::2], parts[1::2], strict=True)}
 
 
-_THINGS = words(
-    "account actor article author basket business buyer category channel customer dest destination "
-    "disease document dst film from gene group hashtag item left member merchant movie node object "
-    "order paper permission person product rating receiver recipient reviewer right role score "
-    "sender sku source src subject tag target term to transaction user vertex weight id"
-)
-_TIMES = words(
-    "created createdat date datetime epoch eventtime time timestamp ts unixtime when tsms"
-)
-_MEASURES = words(
-    "amount cnt confidence cost count duration freq frequency n overall plays price probability "
-    "qty quantity rank rating score stars total unitprice value votes w weight"
-)
-_PAIRS = (
-    ("left", "right"),
-    ("source", "target"),
-    ("src", "dst"),
-    ("from", "to"),
-    ("source", "destination"),
-    ("user", "item"),
-    ("user", "movie"),
-    ("user", "product"),
-    ("customer", "product"),
-    ("reviewer", "product"),
-)
+_LISTS = _read_lists()
+
+
+def words(*lists: str) -> frozenset[str]:
+    """The words of these lists of words.txt."""
+    return frozenset(word for name in lists for word in _LISTS[name])
+
+
+_THINGS = words("things") | {"id"}
+_TIMES = words("times", "precise_times")
+_MEASURES = words("measures")
+_PAIRS = [pair.split(":") for pair in _LISTS["pairs"]]
 
 
 def letters(name: Hashable) -> str:

@@ -1,15 +1,20 @@
 """Says what a collection is, where it could be read in more than one way."""
 
+import math
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from biclique._cells import doubt, is_absent
 from biclique._columns import fields_of
 from biclique._tables import Table, table_of
 from biclique._values import is_missing
+from biclique._words import letters, words
 from biclique.errors import InvalidArgumentError
+
+_YES, _NO = words("yes"), words("no") | {"n/a", "-"}
 
 
 @dataclass(frozen=True)
@@ -38,17 +43,50 @@ def baskets(
     return edges
 
 
-def cells_of(table: Table, names_at: int | None) -> Iterator[tuple[Any, Any]]:
-    """Without a column of names, rows go by their numbers from 0."""
-    names = None if names_at is None else table.read(names_at, None)
-    for position, column in enumerate(table.names):
-        for row, cell in enumerate(table.read(position, None) if position != names_at else ()):
-            if isinstance(cell, str):
-                raise InvalidArgumentError(
-                    f"the cell {cell!r} of {column!r} is no number; pass its column as names="
-                )
-            if not is_missing(cell) and cell:
-                yield row if names is None else names[row], column
+def _amount(cell: Any, column: Hashable) -> float:
+    if not isinstance(cell, str):
+        return 0 if is_missing(cell) or not cell else cell
+    if cell.lower() in _YES:
+        return 1
+    if is_absent(cell) or cell.lower() in _NO:
+        return 0
+    raise InvalidArgumentError(
+        f"the cell {cell!r} of {column!r} is no number; pass its column as names="
+    )
+
+
+def _are_totals(name: Hashable, totals: Iterable[float], parts: Iterable[Iterable[float]]) -> bool:
+    pairs = zip(totals, parts, strict=True)
+    if letters(name) not in words("totals") or not all(
+        math.isclose(a, sum(b), rel_tol=1e-4) for a, b in pairs
+    ):
+        return False
+    doubt(f"skipped {name!r} as totals")
+    return True
+
+
+def cells_of(
+    table: Table, names_at: int | None, labels: list[Any] | None = None
+) -> Iterator[tuple[Any, Any]]:
+    """Without a column of names or `labels`, rows go by their numbers from 0."""
+    names = labels if names_at is None else table.read(names_at, None)
+    positions = [at for at in range(len(table.names)) if at != names_at]
+
+    def read(at: int) -> list[float]:
+        return [_amount(cell, table.names[at]) for cell in table.read(at, None)]
+
+    if len(positions) > 2 and letters(last := table.names[positions[-1]]) in words("totals"):
+        parts = zip(*map(read, positions[:-1]), strict=True)
+        positions = positions[:-1] if _are_totals(last, read(positions[-1]), parts) else positions
+    rows = None
+    if names and len(names) > 2 and letters(names[-1]) in words("totals"):
+        columns = list(map(read, positions))
+        totals, rest = [cells[-1] for cells in columns], [cells[:-1] for cells in columns]
+        rows = -1 if _are_totals(names[-1], totals, rest) else None
+    for at in positions:
+        for row, amount in enumerate(read(at)[:rows]):
+            if amount:
+                yield row if names is None else names[row], table.names[at]
 
 
 def matrix(cells: Any, *, names: Hashable | None = None) -> list[tuple[Any, Any]]:
@@ -66,9 +104,9 @@ def matrix(cells: Any, *, names: Hashable | None = None) -> list[tuple[Any, Any]
         )
     if names is not None:
         return list(cells_of(table, table.position(names)))
-    if table.names and not fields_of(table)[0].numeric:
+    first = fields_of(table)[0] if table.names else None
+    if first and not first.numeric and not {str(v).lower() for v in first.values} <= {"yes", "no"}:
         return list(cells_of(table, 0))
     if hasattr(cells, "index") and hasattr(cells, "iloc"):
-        labels = cells.index.tolist()
-        return [(labels[row], column) for row, column in cells_of(table, None)]
+        return list(cells_of(table, None, cells.index.tolist()))
     return list(cells_of(table, None))

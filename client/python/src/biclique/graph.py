@@ -2,7 +2,7 @@
 
 import dataclasses
 import itertools
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Generator, Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any, Unpack
 
@@ -19,7 +19,6 @@ from biclique.types import (
     Core,
     Cursor,
     GraphInfo,
-    Group,
     Maximum,
     Options,
     Ring,
@@ -34,6 +33,8 @@ from biclique.watch import Watch
 #: An iterable of (left, right) or (left, right, time), a pandas, Polars or Arrow table, the
 #: path of a file, a SciPy sparse matrix or a NetworkX graph.
 Edges = Any
+#: The left and the right column. A list of right ones gives edges to COLUMN=VALUE.
+Columns = Sequence[Hashable | list[Any]]
 #: One vertex, or several that a group must all contain.
 Vertices = str | int | Iterable[str | int]
 
@@ -56,9 +57,11 @@ class Graph:
         edges: Edges = (),
         *,
         delete: Edges = (),
-        columns: Sequence[Hashable] | None = None,
+        columns: Columns | None = None,
         time: Hashable | None = None,
         op_column: Hashable | None = None,
+        split: str | None = None,
+        skip_incomplete: bool = False,
         batch_size: int | None = None,
         id: str | None = None,
         expected_revision: int | None = None,
@@ -69,8 +72,11 @@ class Graph:
 
         `columns` picks the two columns of a table or file, and `time` its column of times or a
         NetworkX edge attribute. `op_column` says insert or delete, or is true for a delete; False
-        means that none does. Each batch is applied once, even if the daemon restarts; with an
-        `id`, also if the call is repeated.
+        means that none does. `split` is the separator of several names in a right cell, or "list"
+        for text such as "['a', 'b']". `skip_incomplete` skips rows that lack a name or a time.
+
+        Each batch is applied once, even if the daemon restarts; with an `id`, also if the call is
+        repeated.
 
         `positions` are notes of how far a source has been read, stored atomically with the batch.
         It is applied only while those in `expected_positions` have these values. "" means none.
@@ -84,7 +90,7 @@ class Graph:
         ]
         if batch_size is not None and batch_size < 1:
             raise InvalidArgumentError("batch_size must be at least 1, or None for one batch")
-        how = self._reading(columns, time, op_column)
+        how = self._reading(columns, time, op_column, split, skip_incomplete)
         updates = itertools.chain(
             updates_of(delete, dataclasses.replace(how, time=None, deleting=True)),
             updates_of(edges, how),
@@ -108,12 +114,14 @@ class Graph:
         self,
         edges: Edges,
         *,
-        columns: Sequence[Hashable] | None = None,
+        columns: Columns | None = None,
         time: Hashable | None = None,
         op_column: Hashable | None = None,
+        split: str | None = None,
+        skip_incomplete: bool = False,
     ) -> BatchResult:
         """Fills an empty graph as one revision, whole or not at all, without listing the change."""
-        updates = updates_of(edges, self._reading(columns, time, op_column))
+        updates = updates_of(edges, self._reading(columns, time, op_column, split, skip_incomplete))
         with Progress("loading", "edges") as progress:
             return _writes.load(self._connection, self.name, updates, progress)
 
@@ -173,14 +181,14 @@ class Graph:
         wanted = _wire.group_filter(
             left, right, min_left, min_right, min_size, pb.GROUP_FAMILY_BICLIQUES, ring
         )
-        return (group for group in self._list(wanted, limit) if isinstance(group, Biclique))
+        return _wire.GroupStream(self._list(wanted, limit), Biclique)
 
     def cliques(
         self, *, vertices: Vertices = (), min_size: int = 0, limit: int = 0
     ) -> Iterator[Clique]:
         """Streams the maximal cliques of one revision, or the first `limit` of them."""
         wanted = _wire.group_filter(vertices, (), min_size=min_size, family=pb.GROUP_FAMILY_CLIQUES)
-        return (group for group in self._list(wanted, limit) if isinstance(group, Clique))
+        return _wire.GroupStream(self._list(wanted, limit), Clique)
 
     def count(
         self,
@@ -389,7 +397,12 @@ class Graph:
         self._connection.forget(self.name)
 
     def _reading(
-        self, columns: Sequence[Hashable] | None, time: Hashable | None, op_column: Hashable | None
+        self,
+        columns: Columns | None,
+        time: Hashable | None,
+        op_column: Hashable | None,
+        split: str | None,
+        skip_incomplete: bool,
     ) -> Reading:
         options = self._info.options
         return Reading(
@@ -398,6 +411,8 @@ class Graph:
             columns,
             time,
             op_column,
+            split,
+            skip_incomplete,
         )
 
     def _edges_at(self, left: list[str]) -> set[tuple[str, str]] | None:
@@ -409,8 +424,7 @@ class Graph:
         except (BicliqueError, ValueError):
             return None
 
-    def _list(self, wanted: pb.GroupFilter, limit: int) -> Iterator[Group]:
+    def _list(self, wanted: pb.GroupFilter, limit: int) -> Generator[pb.Groups, None, None]:
         request = pb.ListGroupsRequest(graph=self.name, filter=wanted, limit=limit)
-        decoder = _wire.GroupDecoder()
         for part in self._connection.stream("ListGroups", request, pb.ListGroupsResponse):
-            yield from (group for group, _ in decoder.decode(part.groups))
+            yield part.groups
