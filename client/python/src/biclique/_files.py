@@ -44,11 +44,8 @@ def _with_keywords(message: str) -> str:
     """The command's message, naming Python's keywords in place of its flags."""
     for flag, keyword in _KEYWORDS.items():
         message = message.replace(flag, keyword)
-    message = re.sub(
-        r"--(format|split|time-format) (edges|matrix|transactions|adjacency|list|days|dmy|s|'.')(?!\w)",
-        lambda found: f"--{found[1]}{found[2].strip(chr(39))!r}",
-        message,
-    )
+    values = r"'?(edges|matrix|transactions|list|days|[s;|,])(?!\w)'?"
+    message = re.sub(rf"--(format|split|time-format) {values}", r"--\1'\2'", message)
     return re.sub(
         r"(?<![\w\"-])--([a-z]+(?:-[a-z]+)*)",
         lambda found: found[1].replace("-", "_") + "=",

@@ -211,7 +211,7 @@ _Listed = TypeVar("_Listed", Biclique, Clique)
 
 
 class GroupStream(Generator[_Listed, None, None], Generic[_Listed]):
-    """The groups of a listing. Until the first is taken, `to_frame` can read its messages instead."""
+    """The groups of a listing. Until the first is taken, `to_frame` can read its messages."""
 
     def __init__(self, messages: Generator[pb.Groups, None, None], kind: type[_Listed]) -> None:
         self.messages = messages
