@@ -115,7 +115,7 @@ absl::StatusOr<Edges> Read(const Words& records, const formats::ReadOptions& opt
   if (!reader.ok()) return reader.status();
   formats::UpdateBuffer updates;
   for (const std::string& record : records) {
-    if (const absl::Status status = (*reader)->Read(record, updates); !status.ok()) return status;
+    if (absl::Status status = (*reader)->Read(record, updates); !status.ok()) return status;
     ApplyTo(edges, updates);
   }
   return edges;
