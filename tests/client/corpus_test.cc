@@ -165,6 +165,7 @@ TEST(Corpus, OtherSpellingsOfTablesAndLists) {
             "+g0|liver;+g0|skin;+g1|liver;+g1|lung;+g1|skin;");
   EXPECT_THAT(Parse("gene,a,b,c\ng0,0,2,0\ng1,0,#REF!,1\ng2,3,0,0\n"),
               HasSubstr("edges:3: cell 2"));
+  EXPECT_EQ(Parse("gene,a,b,c\ng0,0,2,n/a\ng1,0,-,1\ng2,3,0,0\n"), "+g0|b;+g1|c;+g2|a;");
   EXPECT_EQ(Parse("gene,a,b,ALL\ng0,0,2,1\ng1,1,0,0\n"), "+g0|b;+g0|ALL;+g1|a;");
 }
 

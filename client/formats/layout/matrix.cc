@@ -22,11 +22,11 @@ bool AllCells(const Row& row, size_t from,
                      [&](const std::string& cell) { return parse(cell).has_value(); });
 }
 
-// Where the rows of cells begin that go on to the end. A few may each have a bad cell, if they
+// Where the rows of cells begin that go on to the end. Some may have a few bad cells, if they
 // stand below a row of their width, and so are no header.
 size_t StartOfCells(Rows rows, std::optional<bool> (*parse)(std::string_view)) {
   size_t first = rows.size();
-  for (size_t spare = 1 + (rows.size() / 20);
+  for (size_t spare = 1 + (rows.size() / 4);
        first > 0 && rows[first - 1].count == rows.back().count; --first) {
     const Row& row = rows[first - 1];
     if (AllCells(row, 1, parse)) continue;
@@ -39,7 +39,7 @@ size_t StartOfCells(Rows rows, std::optional<bool> (*parse)(std::string_view)) {
     const bool has_amount = std::any_of(
         row.cells.begin() + 1, row.cells.end(),
         [&](const std::string& cell) { return !parse(cell) && ParseLocalNumber(cell); });
-    if (bad > 1 || has_amount ||
+    if (3 * static_cast<size_t>(bad) >= row.count || has_amount ||
         (above.width() + 1 < row.count &&
          !(above.width() > 0 && first > 2 && AllCells(above, 1, parse))))
       break;
