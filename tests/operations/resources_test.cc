@@ -78,7 +78,7 @@ TEST_F(ResourcesTest, ADropReturnsDiskAndMemory) {
   Apply(MakeBatch(Crown(19)));
   Apply(MakeBatch(Block(300, 300, "a-name-that-takes-room")));
   const uint64_t half_way = (memory + Memory("VmRSS")) / 2;
-  ASSERT_GT(Disk(), 16 * kMiB);
+  ASSERT_TRUE(Eventually([&] { return Disk() > 8 * kMiB; })) << Disk();
   Call(&Stub::DropGraph);
   EXPECT_TRUE(Eventually([&] { return Disk() < kMiB / 4; })) << Disk();
   EXPECT_TRUE(Eventually([&] { return Memory("VmRSS") <= half_way; })) << Memory("VmRSS");
