@@ -38,6 +38,8 @@ class KeepTest : public testing::Test {
 
 TEST_F(KeepTest, EachChangeOfSizeIsToldOnceAndSurvivesAKill) {
   Process live(service_.Command({"watch", "g", "--after", "0", "--until", "3"}));
+  // A command waits only for a daemon that it has reached before.
+  ASSERT_TRUE(Prints(live, "start"));
   ExpectFields(service_.Call({"apply", "g", "-"}, Crown(8)),
                R"({"effective_min_left": 6, "effective_min_right": 1, "suspended": false})");
   service_.daemon.Restart(SIGKILL);
