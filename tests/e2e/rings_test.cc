@@ -48,6 +48,7 @@ class RingsCliTest : public testing::Test {
 TEST_F(RingsCliTest, ARingKeepsItsIdThroughKillsAndIsToldOnce) {
   Service service({"--max-groups=10"}, Options({"--on-overflow", "suspend"}, "rings,bicliques"));
   const Process live(service.Command({"watch", "g", "--rings", "--after", "0"}));
+  ASSERT_TRUE(Prints(live, "start"));
   Json id;
   for (size_t part = 0; part < 6; ++part) {
     service.Apply(Part(part, 6));
