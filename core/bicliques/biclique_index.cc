@@ -27,16 +27,39 @@ BicliqueIndex::BicliqueIndex(const Graph& graph, const Keys& keys, MinSizes min,
     : graph_(graph), keys_(keys), min_(min), copies_(copies) {}
 
 absl::Status BicliqueIndex::Build(const Budget& budget, const Execution& execution) {
+  BICLIQUE_TRY(BuildSides(budget, execution));
+  neighbor_sums_.Build(graph_, keys_);
+  return absl::OkStatus();
+}
+
+absl::Status BicliqueIndex::BuildSides(const Budget& budget, const Execution& execution) {
   const Enumeration enumeration(MatrixAround(graph_, min_), keys_, min_);
   Kernel kernel(execution.threads);
-  // Counting first refuses an explosive graph before it takes any memory, and sizes the table.
+  // One pass is enough for a sparse graph, whose sides take less memory than its edges.
+  std::vector<Signature> few;
+  Meter trying(execution, budget.max_work);
+  const absl::Status tried =
+      enumeration.Run(kernel, trying, Output::kPassing, [&](auto run, uint64_t) {
+        for (const Found& found : run)
+          few.insert(few.end(), {found.sums.left(), found.sums.right()});
+        return few.size() <= graph_.edges() / 2 ? absl::OkStatus() : absl::AbortedError("");
+      });
+  if (tried.ok()) {
+    BICLIQUE_TRY(CheckGroups(budget, few.size() / 2 / copies_));
+    sides_.Reserve(few.size() + (few.size() / 4));
+    sides_.InsertAll(few);
+    return absl::OkStatus();
+  }
+  if (!absl::IsAborted(tried) && !trying.out_of_work()) return tried;
+  few = std::vector<Signature>();
+
+  // Counting first refuses an explosive graph before it takes much memory, and sizes the table.
   Meter counting(execution, budget.max_work);
   uint64_t total = 0;
   BICLIQUE_TRY(enumeration.Run(kernel, counting, Output::kCount, [&](auto, uint64_t count) {
     return CheckGroups(budget, (total += count) / copies_);
   }));
   sides_.Reserve((2 * total) + (total / 2));
-  neighbor_sums_.Build(graph_, keys_);
   Meter storing(execution);
   return enumeration.Run(kernel, storing, Output::kPassing, [&](auto run, uint64_t) {
     sides_.Prefetching(

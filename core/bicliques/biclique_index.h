@@ -53,6 +53,7 @@ class BicliqueIndex {
 
  private:
   // Leaves the sides in step with `change`, which is partial on failure.
+  absl::Status BuildSides(const Budget& budget, const Execution& execution);
   absl::Status FindChange(std::span<const Edge> inserted, std::span<const Edge> deleted,
                           const Budget& budget, const Execution& execution, GroupChange& change);
   // Takes back the partial or whole `change`, and empties it.

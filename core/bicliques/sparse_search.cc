@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <bit>
 
 #include "core/base/scratch.h"
 #include "core/base/sort.h"
@@ -27,6 +28,7 @@ std::span<const uint32_t> SparseSearch::Tally(const SparseNode& node,
   for (size_t i = 0; i < rows.size(); ++i) {
     const std::span<const uint32_t> columns = node.rows[rows[i]];
     const uint64_t added = weight(i);
+    if (added == 0) continue;
     for (const uint32_t column : columns) {
       const uint64_t before = tallies[column];
       touched[size] = column;
@@ -45,9 +47,8 @@ void SparseSearch::ClearTallies(std::span<const uint32_t> touched) {
 
 bool SparseSearch::Close(const SparseNode& node, uint32_t column, std::span<const uint32_t> touched,
                          uint64_t full, Collector& out) {
-  // A full column is in every row, so it is among those that the first row touched.
   const std::span<const uint32_t> rows = node.columns[column];
-  for (const uint32_t other : touched.first(node.rows[rows[0]].size())) {
+  for (const uint32_t other : touched) {
     if (tallies_[other] != full) continue;
     if (other < column) return false;
     out.Push(node.column_vertices[other]);
@@ -69,16 +70,18 @@ void SparseSearch::Branch(const SparseNode& node, uint32_t column, size_t depth,
     return;
   }
   if (rows.size() <= kWordRows) {
-    BranchIntoBits(node, column, out);
+    BranchIntoBits(node, column, /*sorted=*/depth == 0, out);
     out.Rewind(path);
     return;
   }
   const auto touched = Tally(node, rows, [](size_t) { return uint64_t{1}; }, out);
   if (depth == nodes_.size()) nodes_.push_back(std::make_unique<SparseNode>());
   SparseNode& child = *nodes_[depth];
-  const Survivors kept = Close(node, column, touched, rows.size(), out)
-                             ? NumberSurvivors(column, touched, out)
-                             : Survivors();
+  // A full column is in every row, so it is among those that the first row touched.
+  const Survivors kept =
+      Close(node, column, touched.first(node.rows[rows[0]].size()), rows.size(), out)
+          ? NumberSurvivors(column, touched, out)
+          : Survivors();
   if (kept.candidates == 0) {
     ClearTallies(touched);
   } else if (PrefersWords(rows.size(), kept.size, kept.entries)) {
@@ -101,10 +104,49 @@ void SparseSearch::Branch(const SparseNode& node, uint32_t column, size_t depth,
   out.Rewind(path);
 }
 
-void SparseSearch::BranchIntoBits(const SparseNode& node, uint32_t column, Collector& out) {
+uint64_t SparseSearch::LongRows(const SparseNode& node, std::span<const uint32_t> rows,
+                                const Collector& out) {
+  constexpr size_t kStepsOfASearch = 12;
+  constexpr size_t kShort = 64;
+  const auto size = [&](size_t i) { return node.rows[rows[i]].size(); };
+  size_t rest = 0;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    rest += size(i);
+    PrefetchLine(node.rows[rows[i]].data());
+  }
+  uint64_t taken = 0;
+  uint64_t best = 0;
+  size_t best_cost = rest;
+  for (size_t count = 1; count < std::max(out.min_rows(), 2U) && rest > kShort; ++count) {
+    size_t longest = std::countr_one(taken);
+    for (size_t i = longest; i < rows.size(); ++i) {
+      if ((taken >> i & 1) == 0 && size(i) > size(longest)) longest = i;
+    }
+    taken |= uint64_t{1} << longest;
+    rest -= size(longest);
+    if (const size_t cost = rest * (1 + (count * kStepsOfASearch)); cost < best_cost) {
+      best = taken;
+      best_cost = cost;
+    }
+  }
+  return best;
+}
+
+void SparseSearch::BranchIntoBits(const SparseNode& node, uint32_t column, bool sorted,
+                                  Collector& out) {
   const std::span<const uint32_t> rows = node.columns[column];
-  const auto touched = Tally(node, rows, [](size_t row) { return uint64_t{1} << row; }, out);
-  if (!Close(node, column, touched, ~uint64_t{0} >> (kWordRows - rows.size()), out) ||
+  const uint64_t long_rows = sorted ? LongRows(node, rows, out) : 0;
+  const auto touched =
+      Tally(node, rows, [long_rows](size_t row) { return (uint64_t{1} << row) & ~long_rows; }, out);
+  for (uint64_t rest = long_rows; rest != 0; rest &= rest - 1) {
+    const std::span<const uint32_t> columns = node.rows[rows[std::countr_zero(rest)]];
+    for (const uint32_t other : touched)
+      tallies_[other] |= Contains(columns, other) ? rest & -rest : 0;
+    out.Spend(20 * touched.size());
+  }
+  const size_t in_first_row = node.rows[rows[std::countr_one(long_rows)]].size();
+  if (!Close(node, column, touched.first(in_first_row), ~uint64_t{0} >> (kWordRows - rows.size()),
+             out) ||
       rows.size() <= std::max(out.min_rows(), 2U)) {
     ClearTallies(touched);
     return;

@@ -50,14 +50,19 @@ class SparseSearch {
   };
 
   void Branch(const SparseNode& node, uint32_t column, size_t depth, Collector& out);
-  // Adds `weight(i)` to the tally of each column of the i-th of `rows`. Returns those columns.
+  // Adds `weight(i)` to the tally of each column of the i-th of `rows`. Returns those columns. It
+  // skips a row of weight zero.
   template <typename Weight>
   std::span<const uint32_t> Tally(const SparseNode& node, std::span<const uint32_t> rows,
                                   Weight weight, Collector& out);
-  // Extends the path by the touched columns whose tally is `full`, unless one is excluded.
+  // Extends the path by those of `touched` whose tally is `full`, unless one is excluded.
   bool Close(const SparseNode& node, uint32_t column, std::span<const uint32_t> touched,
              uint64_t full, Collector& out);
-  void BranchIntoBits(const SparseNode& node, uint32_t column, Collector& out);
+  void BranchIntoBits(const SparseNode& node, uint32_t column, bool sorted, Collector& out);
+  // The rows, as bits, that are quicker to search for the other rows' columns than to go through.
+  // They are too few to give a result a column by themselves.
+  static uint64_t LongRows(const SparseNode& node, std::span<const uint32_t> rows,
+                           const Collector& out);
   // Turns each tally into the column's number in the child plus one, or into zero if it has too
   // few rows. Gives no candidates if the child has no results.
   Survivors NumberSurvivors(uint32_t column, std::span<const uint32_t> touched,

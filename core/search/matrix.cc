@@ -54,12 +54,18 @@ Matrix MatrixAround(const Graph& graph, MinSizes min,
     if (!Contains(lines, vertex)) return {};
   }
 
+  // A pass over the whole graph would miss the cache for the degree of each neighbour.
+  std::vector<bool> weak(required[other].empty() && min[scanned] > 1 ? graph.size() : 0);
+  for (VertexId vertex = 0; vertex < weak.size(); ++vertex) {
+    weak[vertex] = graph.Degree(vertex) < min[scanned];
+  }
   VertexNumbers numbers;
   numbers.Reserve(graph.size());
   BySide<uint32_t> entry = {};
   for (; entry[scanned] < lines.size(); ++entry[scanned]) {
     for (const VertexId neighbor : graph.Neighbors(lines[entry[scanned]])) {
-      if (min[scanned] > 1 && graph.Degree(neighbor) < min[scanned]) continue;
+      if (weak.empty() ? min[scanned] > 1 && graph.Degree(neighbor) < min[scanned] : weak[neighbor])
+        continue;
       if (restricted && !Contains(allowed, neighbor)) continue;
       entry[other] = numbers.NumberIn(matrix.vertices[other], neighbor);
       matrix.entries.push_back(entry);

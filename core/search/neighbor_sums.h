@@ -1,6 +1,7 @@
 // The signature of each vertex's neighbourhood.
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "core/base/paged_array.h"
@@ -16,6 +17,12 @@ class NeighborSums {
   void Build(const Graph& graph, const Keys& keys) {
     sums_.Grow(graph.size());
     for (VertexId vertex = 0; vertex < graph.size(); ++vertex) {
+      constexpr size_t kAhead = 8;
+      if (vertex + kAhead < graph.size()) {
+        const Vertices coming = graph.Neighbors(vertex + kAhead);
+        for (const VertexId other : coming.first(std::min(coming.size(), kAhead)))
+          PrefetchLine(&keys[other]);
+      }
       sums_.Mutable(vertex) = SumOfKeys(keys, graph.Neighbors(vertex));
     }
   }
