@@ -32,9 +32,11 @@ add_library(
   cores/promotion.cc
   duration.cc
   engine.cc
+  engine_saving.cc
   engine_view.cc
   frozen_graph.cc
   graph/graph.cc
+  graph/internal/edge_archive.cc
   graph/journal.cc
   graph/labels.cc
   graph/name_order.cc

@@ -6,18 +6,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
-#include "core/base/archive.h"
 #include "core/base/status_macros.h"
 #include "core/graph/name_order.h"
-#include "core/graph/named_graph.h"
-#include "core/graph/window.h"
-#include "core/trackers.h"
+#include "core/internal/engine_state.h"
 
 namespace biclique {
 namespace {
-
-// Raise it with any change to what Save writes.
-constexpr uint64_t kSavedFormat = 4;
 
 struct SearchHandle : MaximumSearch {
   explicit SearchHandle(std::shared_ptr<BackgroundTask> started) : task(std::move(started)) {}
@@ -25,6 +19,19 @@ struct SearchHandle : MaximumSearch {
 
   std::shared_ptr<BackgroundTask> task;
 };
+
+// In rising order.
+std::vector<Edge> EdgesOf(const Graph& graph, Kind kind) {
+  std::vector<Edge> edges;
+  edges.reserve(graph.edges());
+  for (VertexId vertex = 0; vertex < graph.size(); ++vertex) {
+    if (graph.side(vertex) != Side::kLeft) continue;
+    for (const VertexId other : graph.Neighbors(vertex)) {
+      if (kind == Kind::kBipartite || vertex < other) edges.push_back({vertex, other});
+    }
+  }
+  return edges;
+}
 
 }  // namespace
 
@@ -45,69 +52,6 @@ absl::Status CheckNotFuture(std::span<const EdgeUpdate> batch, Time now, Time le
       ") and would expire the graph's edges; give times in seconds, not milliseconds, or raise "
       "--max-future"));
 }
-
-struct Engine::State {
-  State(const GraphOptions& resolved, const Secret& secret)
-      : options(resolved), named(resolved.kind, secret), trackers(resolved, named) {
-    if (options.has_times()) window.emplace(named, options.kind, options.window);
-    if (window) rings().UseTimes(*window);
-  }
-
-  RingTracker& rings() const { return *trackers.Find<RingTracker>(); }
-
-  // Sets the edges of `out` to what `batch`, and the time that it lets pass, do to the graph.
-  absl::Status Translate(std::span<const EdgeUpdate> batch, Change& out) {
-    const auto updates = window ? window->Prepare(batch) : batch;
-    if (updates.ok()) named.Translate(*updates, out);
-    return updates.status();
-  }
-
-  void Settle(bool accepted, Change& done) {
-    if (!accepted) return named.Settle(done);
-    if (window) {
-      window->Commit(done);
-      rings().UpdateTimes(done);
-    }
-    named.Commit(done);
-    CountRevision();
-  }
-
-  void CountRevision() { named.set_revision(named.revision() + 1); }
-
-  absl::Status Apply(const Budget& budget, const Execution& execution) {
-    for (const auto& tracker : trackers) {
-      BICLIQUE_TRY(tracker->Prepare(change, window ? &*window : nullptr, budget, execution));
-    }
-    named.graph().Update(change.inserted, change.deleted);
-    for (const auto& tracker : trackers) tracker->Update(change, budget, execution);
-    return absl::OkStatus();
-  }
-
-  // Builds the indexes of `wanted` for the current graph, and adopts them if all succeed.
-  absl::Status Rebuild(const GraphOptions& wanted, const Budget& budget,
-                       const Execution& execution) {
-    Trackers fresh(wanted, named);
-    for (const auto& tracker : fresh) {
-      tracker->UseClock(clock);
-      const auto inherits = [&](const auto& former) { return tracker->Inherit(*former); };
-      if (std::ranges::none_of(trackers, inherits)) BICLIQUE_TRY(tracker->Build(budget, execution));
-    }
-    for (const auto& tracker : fresh) {
-      for (const auto& former : trackers) tracker->Succeed(*former);
-    }
-    trackers = std::move(fresh);
-    if (window) rings().UseTimes(*window);
-    options = wanted;
-    return absl::OkStatus();
-  }
-
-  GraphOptions options;
-  NamedGraph named;
-  Trackers trackers;
-  std::optional<Window> window;
-  Change change;
-  TimeSource clock = SteadyClock::now;
-};
 
 Engine::Engine(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Engine::~Engine() = default;
@@ -133,6 +77,11 @@ absl::StatusOr<const Change*> Engine::Apply(std::span<const EdgeUpdate> batch, c
 
 absl::Status Engine::Load(std::span<const EdgeUpdate> edges, const Budget& budget,
                           const Execution& execution) {
+  return LoadRuns(edges.size(), [edges](auto visit) { visit(edges); }, budget, execution);
+}
+
+absl::Status Engine::LoadRuns(size_t size, UpdateRuns edges, const Budget& budget,
+                              const Execution& execution) {
   State& state = *state_;
   Graph& graph = state.named.graph();
   if (graph.edges() > 0) {
@@ -142,9 +91,12 @@ absl::Status Engine::Load(std::span<const EdgeUpdate> edges, const Budget& budge
   }
   state.change = {};
   Change loaded;
-  BICLIQUE_TRY(state.Translate(edges, loaded));
+  BICLIQUE_TRY(state.Translate(size, edges, loaded));
   graph.Update(loaded.inserted, {});
+  // The indexes need the room, and the graph can list its edges again.
+  loaded.inserted = std::vector<Edge>();
   absl::Status status = state.Rebuild(state.options, budget, execution);
+  loaded.inserted = EdgesOf(graph, state.options.kind);
   if (!status.ok()) graph.Update({}, loaded.inserted);
   state.Settle(status.ok(), loaded);
   return status;
@@ -349,70 +301,6 @@ EdgeList Engine::ListEdges() {
 
 Audit Engine::PrepareAudit() {
   return [view = View()](const Execution& execution) { return view.Verify(execution); };
-}
-
-absl::Status Engine::Save(absl::FunctionRef<absl::Status(std::string_view)> write) const {
-  ArchiveWriter out(write);
-  const GraphOptions& options = state_->options;
-  out.Put(kSavedFormat);
-  out.Put<uint8_t>(options.kind == Kind::kGeneral ? 1 : 0);
-  for (const IndexInfo& info : kIndexInfos) out.Put<uint8_t>(options.track.*info.tracked ? 1 : 0);
-  for (const uint32_t size : {options.min_left, options.min_right, options.min_size}) out.Put(size);
-  out.Put(options.window);
-  out.Put<uint8_t>(options.suspends() ? 1 : 0);
-  out.Put(revision());
-  out.Put(options.kept());
-  out.Put<uint8_t>(options.raise == Side::kRight ? 1 : 0);
-  out.PutArray(options.within);
-  out.Put(options.keep_rings);
-  out.Put<uint8_t>(options.side_names.size());
-  for (const std::string& name : options.side_names) out.PutArray(name);
-  out.Put(labels().secret());
-  state_->named.Save(out);
-  if (state_->window) state_->window->Save(out);
-  for (const auto& tracker : state_->trackers) tracker->Save(out);
-  return out.Finish();
-}
-
-absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(
-    absl::FunctionRef<absl::StatusOr<std::string_view>()> read, uint32_t pieces) {
-  ArchiveReader in(read, pieces);
-  const auto format = in.Get<uint64_t>();
-  in.Require(format >= 1 && format <= kSavedFormat, "it has another format");
-  GraphOptions options;
-  options.kind = in.Get<uint8_t>() != 0 ? Kind::kGeneral : Kind::kBipartite;
-  constexpr size_t kIndexesOfFormatOne = 4;
-  for (size_t i = 0; i < (format == 1 ? kIndexesOfFormatOne : kIndexInfos.size()); ++i) {
-    options.track.*kIndexInfos[i].tracked = in.Get<uint8_t>() != 0;
-  }
-  for (uint32_t* size : {&options.min_left, &options.min_right, &options.min_size}) {
-    *size = in.Get<uint32_t>();
-  }
-  options.window = in.Get<Time>();
-  if (format >= 2 && in.Get<uint8_t>() != 0) options.on_overflow = Overflow::kSuspend;
-  const uint64_t revision = format >= 2 ? in.Get<uint64_t>() : 0;
-  if (format >= 3) options.keep = in.Get<uint64_t>();
-  if (format >= 3 && in.Get<uint8_t>() != 0) options.raise = Side::kRight;
-  if (format >= 4) {
-    in.GetArray(options.within);
-    options.keep_rings = in.Get<uint32_t>();
-    options.side_names.resize(in.Get<uint8_t>());
-    for (std::string& name : options.side_names) in.GetArray(name);
-  }
-  const auto secret = in.Get<Secret>();
-  const absl::StatusOr<GraphOptions> resolved = Resolve(options);
-  std::unique_ptr<State> state;
-  if (in.Require(resolved.ok(), "its options are invalid")) {
-    state = std::make_unique<State>(*resolved, secret);
-    state->named.Restore(in);
-    state->named.set_revision(revision);
-    if (state->window) state->window->Restore(in);
-    for (const auto& tracker : state->trackers) {
-      if (in.ok()) tracker->Restore(in, format);
-    }
-  }
-  BICLIQUE_TRY(in.Finish());
-  return std::unique_ptr<Engine>(new Engine(std::move(state)));
 }
 
 }  // namespace biclique

@@ -29,6 +29,15 @@ namespace biclique {
 using EdgeVisitor = absl::FunctionRef<absl::Status(const EdgeUpdate&)>;
 using EdgeList = std::function<absl::Status(EdgeVisitor)>;
 
+// Saved state comes in pieces of at most 1 MiB, which carry their own version and checksums. A
+// source returns the next one, valid until the next call, or an empty one at the end.
+using PieceWriter = absl::FunctionRef<absl::Status(std::string_view)>;
+using PieceSource = absl::FunctionRef<absl::StatusOr<std::string_view>()>;
+using Saver = std::function<absl::Status(PieceWriter)>;
+
+// Visits the edges that Engine::SaveEdges wrote in so many pieces. DATA_LOSS if they are damaged.
+absl::Status ForEachSavedEdge(PieceSource read, uint32_t pieces, EdgeVisitor visit);
+
 // Goes on with a search for the maximum that ran out of budget. It no longer refers to its Engine.
 class MaximumSearch {
  public:
@@ -62,6 +71,10 @@ class Engine {
   // Fills a graph that has no edges, without listing the change.
   absl::Status Load(std::span<const EdgeUpdate> edges, const Budget& budget = {},
                     const Execution& execution = {});
+  // The same for `size` edges that come in runs. In a graph with times, their names must live
+  // until it returns.
+  absl::Status LoadRuns(size_t size, UpdateRuns edges, const Budget& budget = {},
+                        const Execution& execution = {});
   // The inserts that the window ignored in the last Apply or Load.
   uint64_t late() const;
 
@@ -156,15 +169,20 @@ class Engine {
   // The same as View().Verify.
   Audit PrepareAudit();
 
-  // Writes the whole state, with all indexes but the cores, as pieces of at most 1 MiB. The pieces
-  // carry their own format version and checksum.
-  absl::Status Save(absl::FunctionRef<absl::Status(std::string_view)> write) const;
+  // Writes the whole state, with all indexes but the cores.
+  absl::Status Save(PieceWriter write) const;
+  // Reads what Save wrote. DATA_LOSS if the pieces are damaged or of another format: load the edges
+  // then. Their number, where known, bounds what a damaged size can allocate.
+  static absl::StatusOr<std::unique_ptr<Engine>> Restore(PieceSource read,
+                                                         uint32_t pieces = UINT32_MAX);
 
-  // Reads what Save wrote. `read` returns the next piece, valid until the next call, or an empty
-  // one at the end. DATA_LOSS if the pieces are damaged or of another format: load the edges then.
-  // Their number, where known, bounds what a damaged size can allocate.
-  static absl::StatusOr<std::unique_ptr<Engine>> Restore(
-      absl::FunctionRef<absl::StatusOr<std::string_view>()> read, uint32_t pieces = UINT32_MAX);
+  // The same in two halves, which must be of one state. The edges can be read without the indexes.
+  // SaveEdges is as cheap as ListEdges; call its result once, on any thread.
+  Saver SaveEdges();
+  absl::Status SaveIndexes(PieceWriter write) const;
+  static absl::StatusOr<std::unique_ptr<Engine>> Restore(PieceSource edges, uint32_t edge_pieces,
+                                                         PieceSource indexes,
+                                                         uint32_t index_pieces);
 
  private:
   struct State;

@@ -11,6 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
+
 namespace biclique {
 
 // A dense number for a vertex. Both sides share one range, and numbers are reused.
@@ -68,6 +70,9 @@ struct EdgeUpdate {
   Operation operation = Operation::kInsert;
   Time time = kNoTime;  // Read only by a graph with times.
 };
+
+// Calls its argument with each run of a long list of updates, in order.
+using UpdateRuns = absl::FunctionRef<void(absl::FunctionRef<void(std::span<const EdgeUpdate>)>)>;
 
 // An update that changes no edge, and moves the clock of a graph with times up to `time`.
 constexpr EdgeUpdate ClockUpdate(Time time) { return {"", "", Operation::kDelete, time}; }

@@ -1,7 +1,8 @@
 // Saved engine state as a sequence of checksummed pieces.
 //
-// Values are stored as they lie in memory. That is safe because the state is derived: a reader that
-// meets another layout reports DATA_LOSS, and its caller rebuilds from the edges.
+// Values are stored as they lie in memory. That is safe for derived state: a reader that meets
+// another layout reports DATA_LOSS, and its caller rebuilds from the edges. The edges themselves
+// use only bytes and whole numbers, and the pieces are part of the stored format.
 #pragma once
 
 #include <algorithm>
@@ -36,6 +37,7 @@ class ArchiveWriter {
   }
 
   void PutBytes(const void* data, size_t size);
+  bool ok() const { return status_.ok(); }
   absl::Status Finish();
 
  private:

@@ -1,7 +1,6 @@
 #include "core/graph/graph.h"
 
 #include <algorithm>
-#include <numeric>
 #include <vector>
 
 #include "core/base/sort.h"
@@ -32,22 +31,19 @@ void ForEachEnd(std::span<const Edge> edges, Visit visit) {
 
 template <typename Edit>
 void Graph::EditList(VertexId vertex, Edit edit) {
-  const auto heap_bytes = [](const List& list) {
-    return list.capacity() > List().capacity() ? list.capacity() * sizeof(VertexId) : 0;
-  };
   if (lists_.IsShared(vertex)) [[unlikely]] {
     // A copy has less spare room.
-    for (const List& shared : lists_.PageOf(vertex)) list_bytes_ -= heap_bytes(shared);
+    for (const List& shared : lists_.PageOf(vertex)) list_bytes_ -= HeapBytes(shared);
     lists_.Mutable(vertex);
-    for (const List& copy : lists_.PageOf(vertex)) list_bytes_ += heap_bytes(copy);
+    for (const List& copy : lists_.PageOf(vertex)) list_bytes_ += HeapBytes(copy);
   }
   List& list = lists_.Mutable(vertex);
-  list_bytes_ -= heap_bytes(list);
+  list_bytes_ -= HeapBytes(list);
   ends_ -= list.size();
   edit(list);
   if (list.size() * 4 <= list.capacity()) list.shrink_to_fit();
   ends_ += list.size();
-  list_bytes_ += heap_bytes(list);
+  list_bytes_ += HeapBytes(list);
 }
 
 bool Graph::HasEdge(VertexId a, VertexId b) const {
@@ -130,26 +126,40 @@ void Graph::Update(std::span<const Edge> inserted, std::span<const Edge> deleted
 }
 
 void Graph::Fill(std::span<const Edge> sorted) {
-  std::vector<size_t> ends(size() + 2);
+  std::vector<uint32_t> degrees(size());
   for (const Edge edge : sorted) {
-    ++ends[edge.left + 2];
-    ++ends[edge.right + 2];
-  }
-  std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  // In a general graph, a vertex's lower neighbours have it as their right end, and come first.
-  std::vector<VertexId> neighbors(2 * sorted.size());
-  for (const Edge edge : sorted) {
-    neighbors[ends[edge.left + 1]++] = edge.right;
-    neighbors[ends[edge.right + 1]++] = edge.left;
+    ++degrees[edge.left];
+    ++degrees[edge.right];
   }
   for (VertexId vertex = 0; vertex < size(); ++vertex) {
-    RestoreNeighbors(vertex,
-                     Vertices(neighbors).subspan(ends[vertex], ends[vertex + 1] - ends[vertex]));
+    List& list = lists_.Mutable(vertex);
+    list.reserve(degrees[vertex]);
+    list_bytes_ += HeapBytes(list);
   }
+  // In a general graph, a vertex's lower neighbours have it as their right end, and come first.
+  constexpr size_t kAhead = 16;
+  for (size_t i = 0; i < sorted.size(); ++i) {
+    if (i + (2 * kAhead) < sorted.size()) {
+      Prefetch(sorted[i + (2 * kAhead)].right);
+      PrefetchLine(lists_[sorted[i + kAhead].right].end());
+    }
+    lists_.Mutable(sorted[i].left).push_back(sorted[i].right);
+    lists_.Mutable(sorted[i].right).push_back(sorted[i].left);
+  }
+  ends_ = 2 * sorted.size();
 }
 
 void Graph::RestoreNeighbors(VertexId vertex, Vertices neighbors) {
   EditList(vertex, [neighbors](List& list) { list.assign(neighbors.begin(), neighbors.end()); });
+}
+
+void Graph::Append(VertexId vertex, uint32_t degree, Vertices earlier) {
+  List& list = lists_.Mutable(vertex);
+  list.reserve(degree);
+  list.insert(list.end(), earlier.begin(), earlier.end());
+  list_bytes_ += HeapBytes(list);
+  ends_ += 2 * earlier.size();
+  for (const VertexId other : earlier) lists_.Mutable(other).push_back(vertex);
 }
 
 Graph Graph::Snapshot() {

@@ -58,6 +58,9 @@ class Graph {
 
   // Sets the list of a vertex that has none. The caller gives each edge from both ends.
   void RestoreNeighbors(VertexId vertex, Vertices neighbors);
+  // Joins the last vertex, which has no edges, to `earlier`, and gives it room for `degree` edges.
+  // The graph must have no snapshot.
+  void Append(VertexId vertex, uint32_t degree, Vertices earlier);
 
   // Shares memory with this graph, and may be read by other threads while this one changes.
   Graph Snapshot();
@@ -67,6 +70,9 @@ class Graph {
  private:
   using List = absl::InlinedVector<VertexId, 4>;
 
+  static size_t HeapBytes(const List& list) {
+    return list.capacity() > List().capacity() ? list.capacity() * sizeof(VertexId) : 0;
+  }
   void Fill(std::span<const Edge> sorted);
 
   // Calls `edit(List&)` and keeps the list's spare room, and the count of bytes, in check.

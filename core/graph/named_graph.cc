@@ -7,6 +7,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "core/base/scratch.h"
 #include "core/base/sort.h"
+#include "core/graph/internal/edge_archive.h"
 
 namespace biclique {
 namespace {
@@ -77,14 +78,24 @@ void NamedGraph::ReleaseIdle() {
 }
 
 void NamedGraph::Translate(std::span<const EdgeUpdate> batch, Change& change) {
+  Translate(batch.size(), [batch](auto visit) { visit(batch); }, change);
+}
+
+void NamedGraph::Translate(size_t size, UpdateRuns runs, Change& change) {
   ReleaseIdle();
   Resolved resolved;
-  resolved.edges.reserve(batch.size());
+  resolved.edges.reserve(size);
   // A large batch probably goes on much as it began, and growing the table once is cheaper.
-  const size_t sample = batch.size() / 8 > 4096 ? batch.size() / 8 : 0;
-  Resolve(batch.first(sample), resolved);
-  ids_.Reserve(4 * idle_.size());
-  Resolve(batch.subspan(sample), resolved);
+  size_t sample = size / 8 > 4096 ? size / 8 : 0;
+  runs([&](std::span<const EdgeUpdate> run) {
+    const size_t sampled = std::min(sample, run.size());
+    if (sampled > 0) {
+      Resolve(run.first(sampled), resolved);
+      sample -= sampled;
+      if (sample == 0) ids_.Reserve(4 * idle_.size());
+    }
+    Resolve(run.subspan(sampled), resolved);
+  });
   Conclude(std::move(resolved), change);
 }
 
@@ -178,6 +189,18 @@ void NamedGraph::Save(ArchiveWriter& out) const {
   }
 }
 
+bool NamedGraph::Revive(Side side, std::optional<std::string_view> name) {
+  const auto vertex = static_cast<VertexId>(graph_.size());
+  graph_.AddVertex(vertex, side);
+  labels_.Set(vertex, side, name.value_or(""));
+  if (!name) {
+    free_.push_back(vertex);
+    return true;
+  }
+  ++named_count_[side];
+  return ids_.FindOrAdd({side, *name}, [vertex] { return vertex; }) == vertex;
+}
+
 void NamedGraph::Restore(ArchiveReader& in) {
   const auto size = in.Get<uint64_t>();
   std::vector<VertexId> neighbors;
@@ -185,21 +208,46 @@ void NamedGraph::Restore(ArchiveReader& in) {
   for (VertexId vertex = 0; vertex < size && in.ok(); ++vertex) {
     in.GetArray(neighbors);
     if (neighbors.empty()) {
-      graph_.AddVertex(vertex, Side::kLeft);
-      labels_.Set(vertex, Side::kLeft, "");
-      free_.push_back(vertex);
+      Revive(Side::kLeft, std::nullopt);
       continue;
     }
     const Side side = in.Get<uint8_t>() == 0 ? Side::kLeft : Side::kRight;
     in.GetArray(name);
-    graph_.AddVertex(vertex, side);
+    in.Require(Revive(side, name) && std::ranges::max(neighbors) < size, "a vertex is malformed");
     graph_.RestoreNeighbors(vertex, neighbors);
-    labels_.Set(vertex, side, name);
-    ++named_count_[side];
-    in.Require(std::ranges::max(neighbors) < size &&
-                   ids_.FindOrAdd({side, name}, [vertex] { return vertex; }) == vertex,
-               "a vertex is malformed");
   }
+}
+
+std::vector<TimedEdge> NamedGraph::RestoreEdges(ArchiveReader& in) {
+  SavedVertices saved(in);
+  ids_.Reserve(saved.size());
+  std::vector<TimedEdge> timed;
+  const auto prefetch = [this](std::span<const SavedVertices::Vertex> coming) {
+    constexpr size_t kAhead = 8;
+    if (coming.size() <= 2 * kAhead) return;
+    const SavedVertices::Vertex& far = coming[2 * kAhead];
+    ids_.Prefetch({far.side, far.name});
+    for (const VertexId other : far.earlier) {
+      if (other < graph_.size()) graph_.Prefetch(other);
+    }
+    for (const VertexId other : coming[kAhead].earlier) {
+      if (other < graph_.size()) PrefetchLine(std::to_address(graph_.Neighbors(other).end()));
+    }
+  };
+  for (auto run = saved.Next(); !run.empty(); run = saved.Next()) {
+    for (; !run.empty(); run = run.subspan(1)) {
+      prefetch(run);
+      const auto& [vertex, side, degree, name, earlier, times] = run.front();
+      in.Require(Revive(side, degree > 0 ? std::optional(name) : std::nullopt),
+                 "a name comes twice");
+      graph_.Append(vertex, degree, earlier);
+      for (size_t i = 0; i < times.size(); ++i) {
+        const bool first = kind_ == Kind::kBipartite && side == Side::kLeft;
+        timed.push_back({first ? Edge{vertex, earlier[i]} : Edge{earlier[i], vertex}, times[i]});
+      }
+    }
+  }
+  return timed;
 }
 
 }  // namespace biclique

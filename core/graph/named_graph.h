@@ -40,6 +40,7 @@ class NamedGraph {
   // Sets the edges that `batch` really inserts and deletes, each in rising order. Changes no edge.
   // In a general graph, loops are dropped and the lower end of an edge is its left one.
   void Translate(std::span<const EdgeUpdate> batch, Change& change);
+  void Translate(size_t size, UpdateRuns runs, Change& change);
   // The same in steps, for a batch that comes in runs: Resolve for each, then Conclude.
   struct Resolved {
     std::vector<uint64_t> edges;
@@ -67,11 +68,15 @@ class NamedGraph {
   void Save(ArchiveWriter& out) const;
   // Fills a new graph.
   void Restore(ArchiveReader& in);
+  // The same from what SaveEdges wrote. Returns the edges' times, if it has any.
+  std::vector<TimedEdge> RestoreEdges(ArchiveReader& in);
 
  private:
   VertexId Intern(Side side, const NameTable::Name& name);
   VertexId Add(Side side, std::string_view name);
   void ReleaseIdle();
+  // Gives the next id to a vertex that is being restored. False if its name is taken.
+  bool Revive(Side side, std::optional<std::string_view> name);
 
   Kind kind_;
   Graph graph_;

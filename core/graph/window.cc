@@ -124,12 +124,18 @@ void Window::Save(ArchiveWriter& out) const {
 }
 
 void Window::Restore(ArchiveReader& in) {
-  clock_ = in.Get<Time>();
+  const auto clock = in.Get<Time>();
   std::vector<TimedEdge> edges;
   in.GetArray(edges);
-  if (!in.Require(edges.size() == named_.graph().edges(), "an edge has no time")) return;
+  in.Require(Restore(clock, edges), "an edge has no time");
+}
+
+bool Window::Restore(Time clock, std::span<const TimedEdge> edges) {
+  if (edges.size() != named_.graph().edges()) return false;
+  clock_ = clock;
   times_.reserve(edges.size());
   for (const auto [edge, time] : edges) Set(PackKey(edge.left, edge.right), time);
+  return true;
 }
 
 }  // namespace biclique

@@ -43,6 +43,8 @@ class Window {
 
   void Save(ArchiveWriter& out) const;
   void Restore(ArchiveReader& in);
+  // The same from parts that were saved apart. False unless every edge has its time.
+  bool Restore(Time clock, std::span<const TimedEdge> edges);
 
  private:
   using Key = uint64_t;

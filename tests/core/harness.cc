@@ -120,16 +120,24 @@ oracle::Groups Harness::List(const GroupQuery& query) {
   return all;
 }
 
-void Harness::Restart() { engine_ = RestoreFrom(SavedPieces(*engine_)).value(); }
+// Through both saved forms.
+void Harness::Restart() {
+  engine_ = RestoreFrom(SavedPieces(*engine_)).value();
+  const std::vector<std::string> edges = PiecesOf(engine_->SaveEdges());
+  const std::vector<std::string> indexes =
+      PiecesOf([this](PieceWriter write) { return engine_->SaveIndexes(write); });
+  engine_ =
+      Engine::Restore(SourceOf(edges), edges.size(), SourceOf(indexes), indexes.size()).value();
+}
 
 bool Harness::Verifies() {
   const std::vector<IndexCheck> checks = engine_->PrepareAudit()(execution_).value();
   return !checks.empty() && std::ranges::all_of(checks, &IndexCheck::equal);
 }
 
-std::vector<std::string> SavedPieces(const Engine& engine) {
+std::vector<std::string> PiecesOf(const Saver& save) {
   std::vector<std::string> pieces;
-  const absl::Status status = engine.Save([&](std::string_view piece) {
+  const absl::Status status = save([&](std::string_view piece) {
     pieces.emplace_back(piece);
     return absl::OkStatus();
   });
@@ -137,11 +145,18 @@ std::vector<std::string> SavedPieces(const Engine& engine) {
   return pieces;
 }
 
-absl::StatusOr<std::unique_ptr<Engine>> RestoreFrom(const std::vector<std::string>& pieces) {
-  size_t next = 0;
-  return Engine::Restore([&]() -> absl::StatusOr<std::string_view> {
+std::function<absl::StatusOr<std::string_view>()> SourceOf(const std::vector<std::string>& pieces) {
+  return [&pieces, next = size_t{0}]() mutable {
     return next < pieces.size() ? std::string_view(pieces[next++]) : std::string_view();
-  });
+  };
+}
+
+std::vector<std::string> SavedPieces(const Engine& engine) {
+  return PiecesOf([&](PieceWriter write) { return engine.Save(write); });
+}
+
+absl::StatusOr<std::unique_ptr<Engine>> RestoreFrom(const std::vector<std::string>& pieces) {
+  return Engine::Restore(SourceOf(pieces));
 }
 
 }  // namespace biclique::testing

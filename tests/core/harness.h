@@ -65,6 +65,8 @@ class Harness {
   oracle::Edges edges_;
 };
 
+std::vector<std::string> PiecesOf(const Saver& save);
+std::function<absl::StatusOr<std::string_view>()> SourceOf(const std::vector<std::string>& pieces);
 std::vector<std::string> SavedPieces(const Engine& engine);
 absl::StatusOr<std::unique_ptr<Engine>> RestoreFrom(const std::vector<std::string>& pieces);
 
