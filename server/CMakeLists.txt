@@ -45,6 +45,7 @@ add_library(
   queries/queries.cc
   queries/verify.cc
   storage/backup.cc
+  storage/checkpoint.cc
   storage/data_folder.cc
   storage/database.cc
   storage/database_files.cc
@@ -52,11 +53,12 @@ add_library(
   storage/graph_store.cc
   storage/ack_file.cc
   storage/rocks.cc
+  storage/stored_edges.cc
   storage/upkeep.cc
   storage/upgrade.cc
   writing/background_tasks.cc
   writing/batch.cc
-  writing/batch_packing.cc
+  writing/checkpointer.cc
   writing/committer.cc
   writing/footprint.cc
   writing/write_source.cc

@@ -1,5 +1,6 @@
 #include "server/feed/change_encoder.h"
 
+#include <algorithm>
 #include <bit>
 #include <memory>
 #include <utility>
@@ -56,40 +57,69 @@ void ChangeEncoder::Encode(v1::GroupFamily family, const GroupChange& change, co
   summary.set_family(family);
   summary.set_added(change.added.size());
   summary.set_removed(change.removed());
-  const auto keep = [&](Part part) {
-    summary.set_parts(summary.parts() + 1);
-    revision.record.set_bytes(revision.record.bytes() + part.stored.size());
-    revision.parts.push_back(std::move(part));
-  };
-  packer_.Begin({revision.number, family, &labels, keep});
-  encoder_.Begin({.envelope = GroupEncoder::Envelope::kWatch,
-                  .revision = revision.number,
-                  .family = family,
-                  .vertices = labels.size(),
-                  .name = [&](VertexId vertex) { return labels.Name(vertex); },
-                  .output =
-                      [&](std::string events) {
-                        keep(Part::Of(std::make_shared<const std::string>(std::move(events))));
-                      }});
   FindPieces(change);
-  for (const Entry& whole : entries_) {
+  // A piece is packed with its whole group, and most are among the subsumed groups at the end.
+  const size_t wholes = change.size() - change.subsumed.size();
+  constexpr size_t kWorthSharing = 500;
+  if (workers_ == nullptr && wholes >= 2 * kWorthSharing) {
+    workers_ = std::make_unique<Workers>(threads_);
+  }
+  const size_t count =
+      workers_ == nullptr ? 1 : std::clamp<size_t>(wholes / kWorthSharing, 1, workers_->size());
+  if (shares_.size() < count) shares_.resize(count);
+  const auto pack = [&](size_t, size_t share) {
+    const size_t first = wholes * share / count;
+    const size_t end = share + 1 == count ? entries_.size() : wholes * (share + 1) / count;
+    std::vector<Part>& parts = shares_[share].parts;
+    Pack(std::span(entries_).subspan(first, end - first),
+         {revision.number, family, &labels,
+          [&parts](Part part) { parts.push_back(std::move(part)); }},
+         shares_[share]);
+    return true;
+  };
+  count == 1 ? static_cast<void>(pack(0, 0)) : workers_->For(count, pack);
+  for (Share& share : shares_) {
+    for (Part& part : std::exchange(share.parts, {})) {
+      summary.set_parts(summary.parts() + 1);
+      revision.record.set_bytes(revision.record.bytes() + part.stored.size());
+      revision.parts.push_back(std::move(part));
+    }
+  }
+  Recycle(entries_);
+  Recycle(by_end_);
+}
+
+void ChangeEncoder::Pack(std::span<const Entry> entries, const GroupPacker::Run& run,
+                         Share& share) const {
+  const Labels& labels = *run.labels;
+  GroupPacker& packer = share.packer;
+  GroupEncoder& encoder = share.encoder;
+  packer.Begin(run);
+  encoder.Begin({.envelope = GroupEncoder::Envelope::kWatch,
+                 .revision = run.revision,
+                 .family = run.family,
+                 .vertices = labels.size(),
+                 .name = [&](VertexId vertex) { return labels.Name(vertex); },
+                 .output =
+                     [&](std::string events) {
+                       run.output(Part::Of(std::make_shared<const std::string>(std::move(events))));
+                     }});
+  for (const Entry& whole : entries) {
     if (whole.is_piece) continue;
     bool follows_whole = false;
     for (const Entry* entry = &whole;; entry = &entries_[entry->next]) {
       const Group& group = *entry->group;
       const auto fate = static_cast<v1::Fate>(entry->fate);
-      if (!follows_whole || !packer_.AddPiece(group, fate)) {
-        const bool packed = packer_.AddWhole(group, fate);
-        if (!packed) encoder_.Add(group.left(), group.right(), labels.Id(group), fate);
+      if (!follows_whole || !packer.AddPiece(group, fate)) {
+        const bool packed = packer.AddWhole(group, fate);
+        if (!packed) encoder.Add(group.left(), group.right(), labels.Id(group), fate);
         follows_whole = packed && !entry->is_piece;
       }
       if (entry->next == kNone) break;
     }
   }
-  packer_.End();
-  encoder_.End();
-  Recycle(entries_);
-  Recycle(by_end_);
+  packer.End();
+  encoder.End();
 }
 
 }  // namespace biclique::server

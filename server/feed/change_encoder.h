@@ -2,8 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
+#include <span>
 #include <vector>
 
+#include "core/base/workers.h"
 #include "core/graph/labels.h"
 #include "server/feed/group_encoder.h"
 #include "server/feed/group_packer.h"
@@ -11,9 +14,12 @@
 
 namespace biclique::server {
 
-// Packs every group that fits a packed part. Reuse it to reuse its memory. Not thread-safe.
+// Packs every group that fits a packed part, on several threads if the change is large.
+// Reuse it to reuse its memory. Not thread-safe.
 class ChangeEncoder {
  public:
+  explicit ChangeEncoder(int threads = 1) : threads_(threads) {}
+
   // Appends to the parts and the families of `revision`, and adds to its bytes.
   void Encode(const Change& change, const Labels& labels, Revision& revision);
 
@@ -31,8 +37,17 @@ class ChangeEncoder {
               Revision& revision);
   void FindPieces(const GroupChange& change);
 
-  GroupPacker packer_;
-  GroupEncoder encoder_;
+  // Packs one share of the entries.
+  struct Share {
+    GroupPacker packer;
+    GroupEncoder encoder;
+    std::vector<Part> parts;
+  };
+  void Pack(std::span<const Entry> entries, const GroupPacker::Run& run, Share& share) const;
+
+  int threads_;
+  std::unique_ptr<Workers> workers_;
+  std::vector<Share> shares_;
   std::vector<Entry> entries_;
   std::vector<uint32_t> by_end_;  // A hash table of entries.
 };

@@ -68,8 +68,8 @@ void GroupEncoder::AppendMembers(Vertices vertices) {
 }
 
 void GroupEncoder::CloseGroup(size_t left, size_t right, const GroupId& id, v1::Fate fate) {
-  wire::AppendVarint(left, left_sizes_);
-  wire::AppendVarint(right, right_sizes_);
+  AppendVarint(left, left_sizes_);
+  AppendVarint(right, right_sizes_);
   ids_.append(reinterpret_cast<const char*>(id.data()), id.size());
   if (run_.envelope == Envelope::kWatch) fates_.push_back(static_cast<char>(fate));
 }

@@ -117,7 +117,7 @@ bool GroupPacker::AppendNames(size_t first) {
   if (names_.size + size > kPartBytes) return false;
   char* out = names_.Room(size + (kLongestVarint * names.size()));
   for (const std::string_view name : names) {
-    out = wire::WriteVarint(name.size(), out);
+    out = WriteVarint(name.size(), out);
     std::memcpy(out, name.data(), name.size());
     out += name.size();
   }
@@ -127,7 +127,7 @@ bool GroupPacker::AppendNames(size_t first) {
 
 inline void GroupPacker::CloseGroup(const Group& group, std::span<const uint32_t> steps) {
   char* out = steps_.Room(kLongestVarint * steps.size());
-  for (const uint32_t step : steps) out = wire::WriteVarint(step, out);
+  for (const uint32_t step : steps) out = WriteVarint(step, out);
   steps_.CloseAt(out);
   const GroupId id = run_.labels->Id(group);
   std::memcpy(ids_.Room(id.size()), id.data(), id.size());

@@ -7,21 +7,11 @@
 #include <string>
 #include <string_view>
 
+#include "core/base/internal/varint.h"
+
 namespace biclique::server::wire {
 
 constexpr size_t VarintSize(uint64_t value) { return (std::bit_width(value | 1) + 6) / 7; }
-
-inline void AppendVarint(uint64_t value, std::string& out) {
-  for (; value >= 0x80; value >>= 7) out.push_back(static_cast<char>(value | 0x80));
-  out.push_back(static_cast<char>(value));
-}
-
-// Returns its end.
-inline char* WriteVarint(uint64_t value, char* out) {
-  for (; value >= 0x80; value >>= 7) *out++ = static_cast<char>(value | 0x80);
-  *out++ = static_cast<char>(value);
-  return out;
-}
 
 // Field numbers are below 16, so that a tag is one byte.
 inline void AppendNumber(int field, uint64_t value, std::string& out) {

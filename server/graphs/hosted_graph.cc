@@ -143,6 +143,7 @@ absl::Status HostedGraph::Drop(const Caller& caller) {
       Error(Code::kNotFound, "the graph \"{}\" was dropped", state()->info().name());
   BICLIQUE_TRY(RunOnWriter(Turn::kNext, caller, [&] {
     committer_.Drain().IgnoreError();
+    writer_.checkpointer().Abandon();
     absl::Status status = store_.Drop();
     dropped_ = status.ok();
     if (dropped_) Refuse(gone);
@@ -220,6 +221,7 @@ absl::Status HostedGraph::RunOnWriter(Turn turn, const Caller& caller,
 // Once the graph refuses, the jobs that are left fail at their first Check.
 std::optional<Instant> HostedGraph::Step() {
   const Caller nobody;
+  if (!refusing_) writer_.checkpointer().Tend(/*shutting_down=*/false);
   const std::optional<Instant> task_due =
       refusing_ ? std::nullopt : writer_.TendTasks(ExecutionFor(nobody));
   Lock lock(mutex_);
@@ -229,7 +231,6 @@ std::optional<Instant> HostedGraph::Step() {
     lock.unlock();
     job();
     job = nullptr;
-    if (!refusing_) writer_.SnapshotIfDue(/*shutting_down=*/false);
     return Instant();
   }
   if (refusal_.ok()) return task_due;
@@ -238,7 +239,7 @@ std::optional<Instant> HostedGraph::Step() {
   // What a task has found must not write the record of a dropped graph again.
   if (!dropped_) writer_.StopTasks();
   committer_.Drain().IgnoreError();
-  if (!dropped_) writer_.SnapshotIfDue(/*shutting_down=*/true);
+  if (!dropped_) writer_.checkpointer().Tend(/*shutting_down=*/true);
   ended_.Set(true);
   return std::nullopt;
 }

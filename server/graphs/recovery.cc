@@ -3,7 +3,6 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
-#include <memory_resource>
 #include <string>
 #include <vector>
 
@@ -43,7 +42,8 @@ absl::StatusOr<const Change*> Replay(const storage::EdgeLogRecord& log, const Bu
                                      const Execution& execution, Engine& engine) {
   if (log.barrier()) return absl::AbortedError("it predates a load or an alter");
   if (log.unlisted()) engine.Suspend("");
-  return engine.Apply(UpdatesOf(log), budget, execution);
+  BICLIQUE_ASSIGN(const std::vector<EdgeUpdate> updates, UpdatesOf(log));
+  return engine.Apply(updates, budget, execution);
 }
 
 absl::Status RemakeParts(GraphStore& store, uint64_t revision, const Change& change,
@@ -62,19 +62,27 @@ absl::Status RemakeParts(GraphStore& store, uint64_t revision, const Change& cha
   return store.ReplaceParts(made);
 }
 
+absl::StatusOr<std::unique_ptr<Engine>> Restore(const GraphStore& store,
+                                                const storage::GraphRecord& graph,
+                                                PieceReader& snapshot) {
+  const auto indexes = [&] { return snapshot.Next(); };
+  // A snapshot of formats 1 and 2 holds the edges too.
+  if (!graph.uses_checkpoints()) return Engine::Restore(indexes, snapshot.record().pieces());
+  BICLIQUE_ASSIGN(PieceReader checkpoint, store.Read(kCheckpoint));
+  if (checkpoint.record().revision() != snapshot.record().revision()) {
+    return absl::DataLossError("it does not belong to the checkpoint");
+  }
+  return Engine::Restore([&] { return checkpoint.Next(); }, checkpoint.record().pieces(), indexes,
+                         snapshot.record().pieces());
+}
+
 absl::StatusOr<Recovered> FromSnapshot(GraphStore& store, const storage::GraphRecord& graph,
-                                       const storage::SnapshotRecord& snapshot,
-                                       const Budget& budget, const Execution& execution) {
+                                       PieceReader& pieces, const Budget& budget,
+                                       const Execution& execution) {
+  const storage::SnapshotRecord& snapshot = pieces.record();
   const uint64_t head = graph.info().revision();
   if (snapshot.revision() > head) return absl::DataLossError("it is newer than the graph");
-  uint32_t next = 0;
-  std::string piece;
-  const auto read = [&]() -> absl::StatusOr<std::string_view> {
-    if (next == snapshot.pieces()) return std::string_view();
-    BICLIQUE_ASSIGN(piece, store.ReadPiece(snapshot, next++));
-    return std::string_view(piece);
-  };
-  BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, Engine::Restore(read, snapshot.pieces()));
+  BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, Restore(store, graph, pieces));
 
   const Clock::time_point start = Clock::now();
   BICLIQUE_ASSIGN(const uint64_t first_lost, store.FirstLostRevision(graph));
@@ -103,20 +111,9 @@ absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::Grap
                                     const Budget& budget, const Execution& execution) {
   const Clock::time_point start = Clock::now();
   BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, EmptyEngine(graph));
-  std::pmr::monotonic_buffer_resource names;
-  const auto keep = [&](std::string_view name) {
-    auto* kept = static_cast<char*>(names.allocate(name.size(), 1));
-    return std::string_view(kept, name.copy(kept, name.size()));
-  };
-  std::vector<EdgeUpdate> edges;
-  BICLIQUE_TRY(store.ForEachEdge({nullptr, graph}, [&](const EdgeUpdate& edge) {
-    edges.push_back({keep(edge.left), keep(edge.right), edge.operation, edge.time});
-    return absl::OkStatus();
-  }));
-  if (graph.has_clock()) edges.push_back(ClockUpdate(graph.clock()));
   Budget loading = budget;
   if (graph.info().suspended() || engine->options().keep) loading.max_groups = loading.max_work = 0;
-  BICLIQUE_TRY(engine->Load(edges, loading, execution));
+  BICLIQUE_TRY(store.LoadEdges(graph, *engine, loading, execution));
   BICLIQUE_TRY(Finish(graph, budget, execution, *engine));
   spdlog::info("graph {}: rebuilt revision {} from its {} edges", graph.info().name(),
                graph.info().revision(), graph.info().edges());
@@ -127,7 +124,7 @@ absl::StatusOr<Recovered> RecoverEngine(GraphStore& store, const storage::GraphR
                                         const Budget& limits, const Execution& execution) {
   Budget budget = Budget::Unlimited();
   budget.max_search_work = limits.max_search_work;
-  const absl::StatusOr<storage::SnapshotRecord> snapshot = store.ReadSnapshot();
+  absl::StatusOr<PieceReader> snapshot = store.Read(kSnapshot);
   if (!absl::IsNotFound(snapshot.status())) {
     absl::StatusOr<Recovered> recovered =
         snapshot.ok() ? FromSnapshot(store, graph, *snapshot, budget, execution)

@@ -18,6 +18,7 @@
 #include "server/storage/data_folder.h"
 #include "server/storage/replica_record.h"
 #include "server/storage/upgrade.h"
+#include "server/writing/checkpointer.h"
 #include "server/writing/graph_record.h"
 
 namespace biclique::server {
@@ -111,6 +112,14 @@ absl::Status Registry::Host(storage::GraphRecord& record, const Execution& execu
   for (const ServedIndex* index : indexes_)
     BICLIQUE_TRY(index->Restore(store, record, *recovered.engine));
   BICLIQUE_TRY(store.DiscardStaged(record));
+  if (!record.uses_checkpoints()) {
+    // Only the last write counts, so after a kill this starts again from the earlier format.
+    recovered.snapshots.Began();
+    BICLIQUE_ASSIGN(const StagedCheckpoint checkpoint, StageCheckpoint(store, *recovered.engine));
+    Database::WriteSet writes(*database_);
+    BICLIQUE_TRY(store.ReplaceEdges(checkpoint, record, writes));
+    recovered.snapshots.Ended({}, /*written=*/true);
+  }
   Add(store, record, std::move(recovered));
   return absl::OkStatus();
 }
@@ -172,6 +181,7 @@ absl::StatusOr<v1::GraphInfo> Registry::Establish(storage::GraphRecord record) {
   BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, EmptyEngine(record));
   DescribeState(engine->View(), record);
   record.set_format(kFormatVersion);
+  record.set_uses_checkpoints(true);
   GraphStore store(*database_, record);
   BICLIQUE_TRY(store.WriteRecord(record));
   Add(store, record, {std::move(engine)});

@@ -254,13 +254,13 @@ class GroupAnnouncer final : public Announcer {
         "it resumes when all fit again, after deletes or an alter to higher minimum sizes",
         name_, stats.suspension_reason);
     context_.snapshots.Demand();  // The last one holds the groups that did fit.
-    encoder_ = ChangeEncoder();
+    encoder_ = ChangeEncoder(context_.threads);
     ReturnFreeMemory();
   }
 
   const Context context_;
   const std::string& name_ = context_.record.info().name();
-  ChangeEncoder encoder_;
+  ChangeEncoder encoder_{context_.threads};
   EngineStats listed_;                  // As of the last revision or notice.
   v1::EffectiveSizes committed_sizes_;  // As of the last revision.
 };

@@ -83,14 +83,14 @@ void AddGraph(HostedGraph& graph, Page& page) {
   add("subscriber_lag_revisions", "Revisions that the slowest subscriber has not been sent.",
       audience.lag);
 
-  const auto snapshot = graph.store().ReadSnapshot();
+  const auto snapshot = graph.store().Read(kSnapshot);
   const uint64_t saved =
-      std::min(snapshot.ok() ? snapshot->revision() : 0, state->info().revision());
+      std::min(snapshot.ok() ? snapshot->record().revision() : 0, state->info().revision());
   add("snapshot_lag_revisions", "Revisions since the last snapshot.",
       state->info().revision() - saved);
   if (snapshot.ok()) {
     page.Add("snapshot_age_seconds", "Time since the last snapshot.", tags,
-             std::time(nullptr) - snapshot->written_unix_seconds());
+             std::time(nullptr) - snapshot->record().written_unix_seconds());
   }
 }
 

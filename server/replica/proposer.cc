@@ -61,8 +61,8 @@ void Proposer::Advance(const std::shared_ptr<Lane>& lane, const std::shared_ptr<
     stored.set_fingerprint(batch.fingerprint());
     stored.set_seen_revision(write.seen_revision);
     stored.set_future_fault(write.future_fault);
-    size_t next = 0;
-    if (!NeedsPieces(batch)) stored.set_updates(batch.Pack(next, kRecordBytes));
+    if (NeedsPieces(batch)) continue;
+    for (const std::string& chunk : batch.updates().chunks()) *stored.mutable_updates() += chunk;
   }
   if (caller->cancelled()) return proposal.Fail(absl::CancelledError("the call was cancelled"));
   Propose(std::move(entry), std::move(proposal));
@@ -98,11 +98,12 @@ absl::Status Proposer::AppendPieces(const Batch& batch, storage::TopicEntry& ent
     const Lock lock(mutex_);
     return proposals_.contains(entry.write_id()) ? absl::OkStatus() : absl::CancelledError();
   };
-  for (size_t next = 0; next < batch.updates().size(); stored.set_pieces(stored.pieces() + 1)) {
+  for (const std::string& chunk : batch.updates().chunks()) {
     storage::TopicEntry piece;
     piece.set_write_id(entry.write_id());
     piece.mutable_piece()->set_index(stored.pieces());
-    piece.mutable_piece()->set_updates(batch.Pack(next, kRecordBytes));
+    piece.mutable_piece()->set_updates(chunk);
+    stored.set_pieces(stored.pieces() + 1);
     const auto outcome = under_way.emplace_back(std::make_shared<Promise<absl::Status>>());
     BICLIQUE_TRY(Write(piece, [outcome](const auto& offset) { outcome->Set(offset.status()); }));
     BICLIQUE_TRY(await_all_but(kPiecesUnderWay));

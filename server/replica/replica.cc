@@ -240,8 +240,7 @@ class Replica final : public Sequencer {
           "raise --max-queued-writes",
           queue_.used());
     }
-    const absl::Status timely =
-        CheckNotFuture(batch->updates(), absl::ToUnixMicros(absl::Now()), config.max_future);
+    const absl::Status timely = batch->CheckNotFuture(config.max_future);
     return Proposal::Write{std::move(batch), state != nullptr ? state->info().revision() : 0,
                            MessageOf(timely),
                            [place = std::move(place), room = std::move(room),

@@ -6,12 +6,14 @@
 
 #include "absl/strings/escaping.h"
 #include "core/graph/labels.h"
+#include "server/base/convert.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/storage/backup.h"
 #include "server/storage/files.h"
 #include "server/storage/graph_store.h"
 #include "server/storage/replica_record.h"
+#include "server/storage/stored_edges.h"
 
 namespace biclique::server {
 namespace {
@@ -102,22 +104,50 @@ absl::Status AdoptBackup(Database& database) {
   return WriteReplica(database, replica);
 }
 
+// Deletes the history and the snapshot, and makes `graph` fit the edges that are left.
+absl::Status KeepOnlyEdges(Database& database, storage::GraphRecord& graph) {
+  BICLIQUE_ASSIGN(const GraphOptions own, Resolved(graph.info().options()));
+  // An engine drops the edges that have expired. Rings are the index that a load does not build.
+  const GraphOptions lightest = {
+      .kind = own.kind, .track = {.rings = true}, .window = own.window, .within = own.within};
+  BICLIQUE_ASSIGN(const std::unique_ptr<Engine> engine, Engine::Create(lightest, {}));
+  BICLIQUE_TRY(LoadStoredEdges(database, graph, Gaps::kSkip, *engine, {}, {}));
+  GraphStore store(database, graph);
+  BICLIQUE_ASSIGN(const StagedCheckpoint checkpoint,
+                  store.StageCheckpoint(graph.info().revision(), engine->SaveEdges(), nullptr));
+  Database::WriteSet writes(database);
+  for (const Table table :
+       {Table::kHistory, Table::kNotices, Table::kRingEventsOfFormatTwo, Table::kSnapshot}) {
+    writes.Delete(Column::kRecords, GraphKeys{graph.key()}.All(table));
+  }
+  graph.mutable_info()->set_edges(engine->sizes().edges);
+  graph.set_oldest_cursor(graph.info().revision());
+  graph.set_history_bytes(0);
+  return store.ReplaceEdges(checkpoint, graph, writes);
+}
+
+absl::Status EdgesLost(const std::string& folder, const absl::Status& cause) {
+  return Error(Code::kDataLoss,
+               "the edges in {} cannot be read ({}); restore the folder from a backup", folder,
+               MessageOf(cause));
+}
+
 absl::Status Salvage(const std::string& folder) {
   const bool was_marked = Exists(LossMarkIn(folder));
   BICLIQUE_TRY(ReplaceFile(LossMarkIn(folder), ""));
   const auto database = Database::OpenDamaged(folder);
   if (absl::IsDataLoss(database.status())) {
     if (!was_marked) BICLIQUE_TRY(RemoveFile(LossMarkIn(folder)));
-    return Error(Code::kDataLoss,
-                 "the edges in {} cannot be read ({}); restore the folder from a backup", folder,
-                 MessageOf(database.status()));
+    return EdgesLost(folder, database.status());
   }
   BICLIQUE_TRY(database.status());
   BICLIQUE_TRY(WriteReplica(**database, std::nullopt));
   BICLIQUE_ASSIGN(std::vector<storage::GraphRecord> records, GraphStore::List(**database));
   for (storage::GraphRecord& record : records) {
     StartNewHistory(record);
-    BICLIQUE_TRY(GraphStore(**database, record).KeepOnlyEdges(record));
+    if (const absl::Status kept = KeepOnlyEdges(**database, record); !kept.ok()) {
+      return absl::IsDataLoss(kept) ? EdgesLost(folder, kept) : kept;
+    }
     spdlog::warn("graph {}: starts a new history at revision {}, with {} edges",
                  record.info().name(), record.info().revision(), record.info().edges());
   }

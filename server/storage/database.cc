@@ -34,6 +34,7 @@ Database::WriteSet::WriteSet(Database& database, size_t expected_bytes)
 Database::WriteSet::~WriteSet() = default;
 
 void Database::WriteSet::Put(Column column, std::string_view key, std::string_view value) {
+  last_put_ = column;
   status_.Update(FromRocks(batch_->Put(database_.Handle(column), key, value)));
 }
 
@@ -52,7 +53,7 @@ size_t Database::WriteSet::bytes() const { return batch_->GetDataSize(); }
 absl::Status Database::WriteSet::Write(Way way) {
   BICLIQUE_TRY(database_.writable());
   if (status_.ok()) {
-    status_ = way == Way::kWithoutWal ? database_.WriteWithoutWal(*batch_)
+    status_ = way == Way::kWithoutWal ? database_.WriteWithoutWal(*batch_, last_put_)
                                       : database_.WriteWithMarker(*batch_, way == Way::kSynced);
   }
   batch_->Clear();
@@ -72,12 +73,12 @@ absl::Status Database::WriteSet::Write(Way way) {
                cause);
 }
 
-absl::Status Database::WriteWithoutWal(rocksdb::WriteBatch& batch) {
+absl::Status Database::WriteWithoutWal(rocksdb::WriteBatch& batch, Column column) {
   if (batch.Count() == 0) return absl::OkStatus();
   rocksdb::WriteOptions options;
   options.disableWAL = true;
   BICLIQUE_TRY(FromRocks(db_->Write(options, &batch)));
-  ++writes_without_wal_;
+  ++writes_without_wal_[static_cast<size_t>(column)];
   return absl::OkStatus();
 }
 
@@ -223,7 +224,7 @@ absl::Status Database::StartWriting(const std::string& folder, const AckFile::Co
   }
   BICLIQUE_ASSIGN(ack_file_, AckFile::Create(folder, found));
   if (format_ == kFormatVersion) return absl::OkStatus();
-  // Each version only adds to the one before.
+  // Each graph is upgraded when it is opened.
   if (format_ != 0) {
     spdlog::info("upgrading the data folder from format version {} to {}", format_, kFormatVersion);
   }

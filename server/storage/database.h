@@ -64,7 +64,7 @@ class Database {
     absl::Status StageIfLarge() { return bytes() < kStageBytes ? absl::OkStatus() : Stage(); }
 
     // Writes the bytes to disk once instead of twice. They can be read at once, and are durable
-    // after Persist. A crash takes such writes from the end.
+    // after Persist. A crash takes such writes from the end. They must all be to one column.
     absl::Status StageWithoutWal() { return Write(Way::kWithoutWal); }
 
    private:
@@ -76,6 +76,7 @@ class Database {
     std::unique_ptr<rocksdb::WriteBatch> batch_;
     absl::Status status_;
     bool frees_bulk_ = false;
+    Column last_put_ = Column::kBulk;
   };
 
   // Creates the folder if need be, and locks it. It cuts the write-ahead log at any damage, so the
@@ -124,7 +125,7 @@ class Database {
   // Of the tables and blob files, without the write-ahead log.
   uint64_t DiskBytes() const;
 
-  // Makes the writes that skipped the write-ahead log durable. They must all be to the bulk column.
+  // Makes the writes that skipped the write-ahead log durable.
   absl::Status Persist();
   // Moves the write-ahead log into tables.
   absl::Status Flush();
@@ -147,7 +148,7 @@ class Database {
                                                           Access access);
   absl::Status ReadFormat(const std::string& folder);
   absl::Status StartWriting(const std::string& folder, const AckFile::Contents& found);
-  absl::Status WriteWithoutWal(rocksdb::WriteBatch& batch);
+  absl::Status WriteWithoutWal(rocksdb::WriteBatch& batch, Column column);
   absl::Status WriteWithMarker(rocksdb::WriteBatch& batch, bool sync);
   rocksdb::ColumnFamilyHandle* Handle(Column column) const {
     return handles_[static_cast<size_t>(column)];
@@ -158,8 +159,9 @@ class Database {
   int format_ = 0;
   std::unique_ptr<AckFile> ack_file_;
   std::atomic<bool> has_waste_ = true;
-  std::atomic<uint64_t> writes_without_wal_ = 0;
-  std::atomic<uint64_t> persisted_writes_ = 0;
+  // By Column.
+  std::array<std::atomic<uint64_t>, kColumns.size()> writes_without_wal_ = {};
+  std::array<std::atomic<uint64_t>, kColumns.size()> persisted_writes_ = {};
 
   mutable Mutex mutex_;
   Condition counter_freed_;

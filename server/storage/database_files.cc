@@ -87,13 +87,15 @@ uint64_t Database::DiskBytes() const {
 }
 
 absl::Status Database::Persist() {
-  const uint64_t writes = writes_without_wal_;
-  if (persisted_writes_ >= writes) return absl::OkStatus();
-  BICLIQUE_TRY(writable());
   rocksdb::FlushOptions options;
   options.allow_write_stall = true;
-  BICLIQUE_TRY(FromRocks(db_->Flush(options, Handle(Column::kBulk))));
-  persisted_writes_ = writes;
+  for (size_t column = 0; column < kColumns.size(); ++column) {
+    const uint64_t writes = writes_without_wal_[column];
+    if (persisted_writes_[column] >= writes) continue;
+    BICLIQUE_TRY(writable());
+    BICLIQUE_TRY(FromRocks(db_->Flush(options, handles_[column])));
+    persisted_writes_[column] = writes;
+  }
   return absl::OkStatus();
 }
 

@@ -1,10 +1,9 @@
 #include "server/storage/graph_store.h"
 
 #include <algorithm>
-#include <ctime>
 #include <utility>
 
-#include "server/base/status.h"
+#include "server/storage/read_record.h"
 
 namespace biclique::server {
 namespace {
@@ -12,41 +11,14 @@ namespace {
 constexpr size_t kStageBytes = Database::WriteSet::kStageBytes;
 
 template <typename Record>
-absl::StatusOr<Record> Parse(std::string_view bytes) {
-  Record record;
-  if (!record.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
-    return Error(Code::kDataLoss, "a stored {} is damaged", record.GetTypeName());
-  }
-  return record;
-}
-
-template <typename Record>
-absl::StatusOr<Record> Read(const Database& database, const std::string& key,
-                            const Database::Pin& pin = {}) {
-  BICLIQUE_ASSIGN(const std::string bytes, database.Get(Column::kRecords, key, pin));
-  return Parse<Record>(bytes);
-}
-
-template <typename Record>
 absl::StatusOr<std::vector<Record>> ReadAll(const Database& database, const KeyRange& range) {
   std::vector<Record> records;
   const auto keep = [&](std::string_view, std::string_view value) -> absl::Status {
-    BICLIQUE_ASSIGN(records.emplace_back(), Parse<Record>(value));
+    BICLIQUE_ASSIGN(records.emplace_back(), ParseRecord<Record>(value));
     return absl::OkStatus();
   };
   BICLIQUE_TRY(database.Scan(Column::kRecords, range, keep));
   return records;
-}
-
-// Empty without a time.
-std::string EdgeValue(Time time) {
-  std::string value;
-  if (time != kNoTime) AppendBigEndian(time, value);
-  return value;
-}
-
-Time EdgeTime(std::string_view value) {
-  return value.empty() ? kNoTime : static_cast<Time>(ReadBigEndian(value));
 }
 
 void PutOrDelete(const std::string& key, const std::string& value, Database::WriteSet& writes) {
@@ -78,7 +50,7 @@ absl::StatusOr<size_t> GraphStore::CheckAll(const Database& database) {
 
 absl::Status GraphStore::ReclaimDropped(Database& database) {
   std::vector<std::string> dropped;
-  BICLIQUE_TRY(database.Scan(Column::kRecords, {{GraphKeys::kDropped}, {GraphKeys::kDropped + 1}},
+  BICLIQUE_TRY(database.Scan(Column::kRecords, {{GraphKeys::kWaste}, {GraphKeys::kWaste + 1}},
                              [&](std::string_view key, std::string_view) {
                                dropped.emplace_back(key);
                                return absl::OkStatus();
@@ -94,18 +66,10 @@ absl::Status GraphStore::ReclaimDropped(Database& database) {
 }
 
 GraphStore::GraphStore(Database& database, const storage::GraphRecord& graph)
-    : database_(&database),
-      keys_{graph.key()},
-      undirected_(graph.info().options().kind() == v1::GRAPH_KIND_GENERAL) {}
+    : database_(&database), keys_{graph.key()} {}
 
 std::string GraphStore::NoticeKey(int index, uint64_t after, uint64_t sequence) const {
   return keys_.Key(Table::kNotices, static_cast<uint8_t>(index), after, sequence);
-}
-
-// UTF-8 never holds the byte 0xFF, so it can separate the names.
-std::string GraphStore::EdgeKey(std::string_view left, std::string_view right) const {
-  if (undirected_ && right < left) std::swap(left, right);
-  return keys_.Key(Table::kEdges).append(left).append(1, '\xff').append(right);
 }
 
 absl::Status GraphStore::CommitRecord(const storage::GraphRecord& graph,
@@ -125,33 +89,10 @@ absl::Status GraphStore::Drop() {
   Database::WriteSet writes(*database_);
   writes.Delete(Column::kRecords, keys_.Prefixed(GraphKeys::kRecord));
   for (const Column column : kColumns) writes.Delete(column, keys_.AllData());
-  writes.Put(Column::kRecords, keys_.Prefixed(GraphKeys::kDropped), "");
+  writes.Put(Column::kRecords, keys_.Prefixed(GraphKeys::kWaste), "");
   BICLIQUE_TRY(writes.Commit());
   database_->ack_file().Forget(keys_.graph);
   return absl::OkStatus();
-}
-
-absl::Status GraphStore::KeepOnlyEdges(storage::GraphRecord& graph) {
-  Database::WriteSet writes(*database_);
-  const Time window = FromSeconds(graph.info().options().window_seconds());
-  uint64_t edges = 0;
-  BICLIQUE_TRY(ForEachEdge({nullptr, graph}, [&](const EdgeUpdate& edge) {
-    if (window > 0 && edge.time <= graph.clock() - window) {
-      writes.Delete(Column::kRecords, EdgeKey(edge.left, edge.right));
-    } else {
-      ++edges;
-    }
-    return absl::OkStatus();
-  }));
-  for (const Table table : {Table::kHistory, Table::kEdgeLog, Table::kNotices,
-                            Table::kRingEventsOfFormatTwo, Table::kSnapshot}) {
-    writes.Delete(Column::kRecords, keys_.All(table));
-  }
-  writes.Delete(Column::kBulk, keys_.AllData());
-  graph.mutable_info()->set_edges(edges);
-  graph.set_oldest_cursor(graph.info().revision());
-  graph.set_history_bytes(0);
-  return CommitRecord(graph, writes);
 }
 
 absl::Status GraphStore::Commit(std::span<const Revision* const> revisions,
@@ -178,15 +119,9 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions,
   BICLIQUE_TRY(without_wal.StageWithoutWal());
   for (const Revision* revision : revisions) {
     const uint64_t number = revision->number;
-    for (const storage::Edge& edge : revision->log.deleted()) {
-      writes.Delete(Column::kRecords, EdgeKey(edge.left(), edge.right()));
-    }
-    for (const storage::Edge& edge : revision->log.inserted()) {
-      writes.Put(Column::kRecords, EdgeKey(edge.left(), edge.right()),
-                 EdgeValue(edge.has_time() ? edge.time() : kNoTime));
-    }
     writes.Put(Column::kRecords, keys_.Key(Table::kEdgeLog, number),
                revision->log.SerializeAsString());
+    if (revision->checkpoint) revision->checkpoint->AddTo(writes);
     writes.Put(Column::kRecords, keys_.Key(Table::kHistory, number),
                revision->record.SerializeAsString());
     if (revision->request) {
@@ -287,66 +222,29 @@ absl::Status GraphStore::ForgetUpTo(uint64_t revision, storage::GraphRecord& gra
   return CommitRecord(graph, writes);
 }
 
-absl::Status GraphStore::StageEdges(absl::FunctionRef<absl::Status(EdgeVisitor)> produce) {
-  Database::WriteSet writes(*database_);
-  BICLIQUE_TRY(produce([&](const EdgeUpdate& edge) {
-    writes.Put(Column::kRecords, EdgeKey(edge.left, edge.right), EdgeValue(edge.time));
-    return writes.StageIfLarge();
-  }));
-  return writes.Stage();
+absl::Status GraphStore::ReplaceEdges(const StagedCheckpoint& checkpoint,
+                                      storage::GraphRecord& graph, Database::WriteSet& writes) {
+  checkpoint.AddTo(writes);
+  writes.Delete(Column::kRecords, keys_.All(Table::kEdgesOfFormatTwo));
+  writes.Put(Column::kRecords, keys_.Prefixed(GraphKeys::kWaste), "");
+  graph.set_uses_checkpoints(true);
+  return CommitRecord(graph, writes);
 }
 
 absl::Status GraphStore::DiscardStaged(const storage::GraphRecord& graph) {
   Database::WriteSet writes(*database_);
-  if (graph.info().edges() == 0) writes.Delete(Column::kRecords, keys_.All(Table::kEdges));
+  DiscardStagedCheckpoint(*database_, keys_, writes);
   writes.Delete(Column::kBulk, {keys_.Key(Table::kParts, graph.info().revision() + 1),
                                 keys_.All(Table::kParts).end});
   return writes.Stage();
 }
 
-absl::Status GraphStore::WriteSnapshot(uint64_t revision,
-                                       absl::FunctionRef<absl::Status(PieceWriter)> produce) {
-  storage::SnapshotRecord snapshot;
-  snapshot.set_revision(revision);
-  snapshot.set_written_unix_seconds(std::time(nullptr));
-  snapshot.set_generation(ReadSnapshot().value_or(storage::SnapshotRecord()).generation() + 1);
-  const auto next_key = [&] {
-    return keys_.Key(Table::kPieces, snapshot.generation(), snapshot.pieces());
-  };
-
-  Database::WriteSet writes(*database_);
-  BICLIQUE_TRY(produce([&](std::string_view piece) {
-    writes.Put(Column::kBulk, next_key(), piece);
-    snapshot.set_pieces(snapshot.pieces() + 1);
-    return writes.bytes() < kStageBytes ? absl::OkStatus() : writes.StageWithoutWal();
-  }));
-  // Without the edge log, the parts of the revisions so far could not be made again either.
-  BICLIQUE_TRY(database_->Persist());
-  // The earlier snapshot lies before the new pieces, and the rest of an unfinished one after them.
-  const KeyRange pieces = keys_.All(Table::kPieces);
-  writes.Delete(Column::kBulk, {pieces.begin, keys_.Key(Table::kPieces, snapshot.generation())});
-  writes.Delete(Column::kBulk, {next_key(), pieces.end});
-  writes.Delete(Column::kRecords,
-                {keys_.Key(Table::kEdgeLog), keys_.Key(Table::kEdgeLog, revision + 1)});
-  writes.Put(Column::kRecords, keys_.Key(Table::kSnapshot), snapshot.SerializeAsString());
-  return writes.Commit();
-}
-
-absl::StatusOr<storage::SnapshotRecord> GraphStore::ReadSnapshot() const {
-  return Read<storage::SnapshotRecord>(*database_, keys_.Key(Table::kSnapshot));
-}
-
-absl::StatusOr<std::string> GraphStore::ReadPiece(const storage::SnapshotRecord& snapshot,
-                                                  uint32_t piece) const {
-  return database_->Get(Column::kBulk, keys_.Key(Table::kPieces, snapshot.generation(), piece));
-}
-
 absl::StatusOr<storage::EdgeLogRecord> GraphStore::ReadEdgeLog(uint64_t revision) const {
-  return Read<storage::EdgeLogRecord>(*database_, keys_.Key(Table::kEdgeLog, revision));
+  return ReadRecord<storage::EdgeLogRecord>(*database_, keys_.Key(Table::kEdgeLog, revision));
 }
 
 absl::StatusOr<storage::RevisionRecord> GraphStore::ReadRevision(uint64_t revision) const {
-  return Read<storage::RevisionRecord>(*database_, keys_.Key(Table::kHistory, revision));
+  return ReadRecord<storage::RevisionRecord>(*database_, keys_.Key(Table::kHistory, revision));
 }
 
 absl::StatusOr<std::string> GraphStore::ReadPart(uint64_t revision, uint32_t part) const {
@@ -359,7 +257,7 @@ absl::StatusOr<std::vector<storage::RequestRecord>> GraphStore::ReadRequests() c
 
 absl::StatusOr<GraphStore::Pinned> GraphStore::Pin() const {
   Pinned pinned = {database_->PinState(), {}};
-  BICLIQUE_ASSIGN(pinned.record, Read<storage::GraphRecord>(
+  BICLIQUE_ASSIGN(pinned.record, ReadRecord<storage::GraphRecord>(
                                      *database_, keys_.Prefixed(GraphKeys::kRecord), pinned.pin));
   return pinned;
 }
@@ -404,23 +302,11 @@ absl::Status GraphStore::ForEachNotice(const Pinned& graph, v1::Index index, uin
 absl::Status GraphStore::CheckReadable() const {
   const KeyRange data = keys_.AllData();
   BICLIQUE_TRY(database_->CheckReadable(Column::kBulk, data));
-  return database_->CheckReadable(Column::kRecords, {keys_.All(Table::kEdges).end, data.end});
+  return database_->CheckReadable(Column::kRecords, data);
 }
 
 absl::Status GraphStore::ForEachEdge(const Pinned& graph, EdgeVisitor visit) const {
-  // Without committed edges, any that are stored belong to a load that has not finished.
-  if (graph.record.info().edges() == 0) return absl::OkStatus();
-  const KeyRange range = keys_.All(Table::kEdges);
-  return database_->Scan(
-      Column::kRecords, range,
-      [&](std::string_view key, std::string_view value) {
-        key.remove_prefix(range.begin.size());
-        const size_t cut = key.find('\xff');
-        if (cut == std::string_view::npos) return absl::DataLossError("a stored edge is damaged");
-        return visit(
-            {key.substr(0, cut), key.substr(cut + 1), Operation::kInsert, EdgeTime(value)});
-      },
-      graph.pin);
+  return ForEachStoredEdge(*database_, graph.pin, graph.record, visit);
 }
 
 }  // namespace biclique::server

@@ -9,23 +9,21 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "core/types.h"
+#include "server/storage/checkpoint.h"
 #include "server/storage/keys.h"
 #include "server/storage/revision.h"
+#include "server/storage/stored_edges.h"
 
 namespace biclique::server {
 
 // A cheap handle; the database must outlive it. Reads are thread-safe, and return NOT_FOUND for
-// what is not stored. Writes to one graph must not overlap.
+// what is not stored. Writes to one graph must not overlap, but for those of one checkpoint.
 class GraphStore {
  public:
-  using EdgeVisitor = absl::FunctionRef<absl::Status(const EdgeUpdate&)>;
-  using PieceWriter = absl::FunctionRef<absl::Status(std::string_view)>;
-
   static absl::StatusOr<std::vector<storage::GraphRecord>> List(const Database& database);
   // Counts the edges of every graph against its record. Returns the number of graphs.
   static absl::StatusOr<size_t> CheckAll(const Database& database);
-  // Frees the space of the edges of dropped graphs. May take long.
+  // Frees the space of dropped graphs, and of the keys that an upgrade replaced. May take long.
   static absl::Status ReclaimDropped(Database& database);
 
   GraphStore(Database& database, const storage::GraphRecord& graph);
@@ -35,9 +33,6 @@ class GraphStore {
   // The same, in one commit with `writes`.
   absl::Status CommitRecord(const storage::GraphRecord& graph, Database::WriteSet& writes);
   absl::Status Drop();
-  // Deletes the history, the snapshot and the edge log, and makes `graph` fit the edges that are
-  // stored.
-  absl::Status KeepOnlyEdges(storage::GraphRecord& graph);
 
   // Stores consecutive revisions, if any, notices and `graph`, the state after them, atomically
   // and synced. Drops the oldest of the earlier revisions from the history while it is larger than
@@ -57,20 +52,19 @@ class GraphStore {
   // Drops the history up to and including `revision`.
   absl::Status ForgetUpTo(uint64_t revision, storage::GraphRecord& graph);
 
-  // Writes the edges of a load, which `produce` lists. They count only once a Commit says that the
-  // graph has edges.
-  absl::Status StageEdges(absl::FunctionRef<absl::Status(EdgeVisitor)> produce);
+  absl::StatusOr<StagedCheckpoint> StageCheckpoint(uint64_t revision, const Saver& edges,
+                                                   const Saver& indexes) {
+    return StagedCheckpoint::Write(*database_, keys_, revision, edges, indexes);
+  }
+  // Commits `graph` with a checkpoint of its revision, which replaces any other form of its edges.
+  absl::Status ReplaceEdges(const StagedCheckpoint& checkpoint, storage::GraphRecord& graph,
+                            Database::WriteSet& writes);
   // Deletes what a crash left staged. Call it before the first write.
   absl::Status DiscardStaged(const storage::GraphRecord& graph);
 
-  // Replaces the snapshot with the pieces that `produce` writes, and drops the edge log up to
-  // `revision`, which must be committed.
-  absl::Status WriteSnapshot(uint64_t revision,
-                             absl::FunctionRef<absl::Status(PieceWriter)> produce);
-
-  absl::StatusOr<storage::SnapshotRecord> ReadSnapshot() const;
-  absl::StatusOr<std::string> ReadPiece(const storage::SnapshotRecord& snapshot,
-                                        uint32_t piece) const;
+  absl::StatusOr<PieceReader> Read(Shelf shelf) const {
+    return PieceReader::Open(*database_, keys_, shelf);
+  }
   absl::StatusOr<storage::EdgeLogRecord> ReadEdgeLog(uint64_t revision) const;
   absl::StatusOr<storage::RevisionRecord> ReadRevision(uint64_t revision) const;
   absl::StatusOr<std::string> ReadPart(uint64_t revision, uint32_t part) const;
@@ -87,18 +81,21 @@ class GraphStore {
   absl::StatusOr<Pinned> Pin() const;
   absl::StatusOr<Positions> ReadPositions(const Database::Pin& pin = {}) const;
   absl::Status ForEachEdge(const Pinned& graph, EdgeVisitor visit) const;
+  absl::Status LoadEdges(const storage::GraphRecord& graph, Engine& engine, const Budget& budget,
+                         const Execution& execution) const {
+    return LoadStoredEdges(*database_, graph, Gaps::kFail, engine, budget, execution);
+  }
   // Visits the index's notices that came after the revisions from `first` to `last`, in order, from
   // the one after `sequence` on, until `visit` returns false.
   absl::Status ForEachNotice(const Pinned& graph, v1::Index index, uint64_t first,
                              uint64_t sequence, uint64_t last,
                              absl::FunctionRef<bool(Notice)> visit) const;
-  // Reads the history and the snapshot.
+  // Reads all of the graph's data.
   absl::Status CheckReadable() const;
 
   absl::Status writable() const { return database_->writable(); }
 
  private:
-  std::string EdgeKey(std::string_view left, std::string_view right) const;
   std::string NoticeKey(int index, uint64_t after, uint64_t sequence) const;
   absl::StatusOr<std::map<std::string, std::string>> ReadMap(const KeyRange& range,
                                                              const Database::Pin& pin) const;
@@ -107,7 +104,6 @@ class GraphStore {
 
   Database* database_;
   GraphKeys keys_;
-  bool undirected_;
 };
 
 }  // namespace biclique::server

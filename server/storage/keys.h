@@ -9,10 +9,12 @@
 namespace biclique::server {
 
 enum class Table : char {
-  kEdges = 'e',
+  kCheckpoint = 'c',
+  kEdgesOfFormatTwo = 'e',
   kHistory = 'h',
   kNotices = 'i',
   kIndexState = 'j',
+  kCheckpointPieces = 'k',
   kEdgeLog = 'l',
   kRingEventsOfFormatTwo = 'n',
   kOpenRingsOfFormatTwo = 'o',
@@ -20,7 +22,7 @@ enum class Table : char {
   kPositions = 'q',
   kRequests = 'r',
   kSnapshot = 's',
-  kPieces = 't',
+  kSnapshotPieces = 't',
 };
 
 template <typename Number>
@@ -39,7 +41,7 @@ inline uint64_t ReadBigEndian(std::string_view bytes) {
 struct GraphKeys {
   static constexpr char kRecord = 'g';
   static constexpr char kData = 'd';
-  static constexpr char kDropped = 'x';
+  static constexpr char kWaste = 'x';
 
   std::string Prefixed(char prefix) const {
     std::string key(1, prefix);

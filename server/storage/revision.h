@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "server/storage/checkpoint.h"
 #include "server/storage/records.pb.h"
 
 namespace biclique::server {
@@ -40,6 +41,7 @@ struct Revision {
   storage::RevisionRecord record;
   std::vector<Part> parts;
   storage::EdgeLogRecord log;
+  std::optional<StagedCheckpoint> checkpoint;  // Holds the edges of a load.
   std::optional<storage::RequestRecord> request;
   std::vector<v1::PositionUpdate> positions;
   std::optional<storage::TopicPlace> place;

@@ -26,6 +26,7 @@ class Announcer {
     storage::GraphRecord record;  // As it was when the graph was opened.
     Engine& engine;
     SnapshotPolicy& snapshots;
+    int threads;
   };
 
   virtual ~Announcer() = default;

@@ -1,11 +1,14 @@
 #include "server/writing/batch.h"
 
+#define XXH_INLINE_ALL
 #include <xxhash.h>
 
 #include <algorithm>
 #include <cmath>
 #include <string_view>
 
+#include "absl/time/clock.h"
+#include "core/engine.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
@@ -45,7 +48,6 @@ absl::StatusOr<std::shared_ptr<const Batch>> Batch::ForApply(const v1::Batch& ba
   auto checked = std::make_shared<Batch>();
   BICLIQUE_TRY(checked->SetId(batch.id()));
   if (batch.has_expected_revision()) checked->expected_revision_ = batch.expected_revision();
-  checked->updates_.reserve(batch.updates_size());
   BICLIQUE_TRY(checked->Add(batch.updates(), config));
   BICLIQUE_TRY(checked->SetPositions(batch));
   BICLIQUE_TRY(checked->SetIgnores(batch, config));
@@ -67,10 +69,11 @@ absl::Status Batch::AddEdges(const v1::LoadRequest& request, const Config& confi
                  "raise --max-load-size",
                  config.max_load_size);
   }
-  // The list is copied whenever it grows, and loading it takes at least as much again.
-  const uint64_t copy = updates_.size() * sizeof(EdgeUpdate);
+  // Loading an edge takes at least this much more.
+  constexpr uint64_t kEdgeBytes = 24;
+  const uint64_t need = updates_.size() * kEdgeBytes;
   BICLIQUE_TRY(CheckMemory(config.max_memory));
-  if (!CheckMemory(config.max_memory - std::min(config.max_memory, copy)).ok()) {
+  if (!CheckMemory(config.max_memory - std::min(config.max_memory, need)).ok()) {
     return Error(Code::kResourceExhausted,
                  "the load does not fit in memory, as its first {} edges would pass the limit; "
                  "nothing was changed. Send it in batches, drop a graph, or raise --max-memory",
@@ -141,19 +144,6 @@ absl::Status Batch::SetIgnores(const v1::Batch& batch, const Config& config) {
 
 absl::Status Batch::Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>& updates,
                         const Config& config) {
-  size_t bytes = 0;
-  for (const v1::EdgeUpdate& update : updates) {
-    bytes += update.left().size() + update.right().size();
-  }
-  bytes_ += bytes + updates.size() * sizeof(EdgeUpdate);
-  char* next = names_.emplace_back(bytes).data();
-  const auto keep = [&](const std::string& name) {
-    const std::string_view kept(next, name.size());
-    next += name.copy(next, name.size());
-    fingerprint_ = XXH3_64bits_withSeed(kept.data(), kept.size(), fingerprint_);
-    return kept;
-  };
-
   for (const v1::EdgeUpdate& update : updates) {
     const size_t number = updates_.size() + 1;
     BICLIQUE_TRY(CheckName(update.left(), "left", number, config));
@@ -173,12 +163,55 @@ absl::Status Batch::Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>
                    "update {}: the time is not a number; give it in Unix seconds", number);
     }
     const Time time = update.has_time() ? FromSeconds(update.time()) : kNoTime;
-    updates_.push_back({keep(update.left()), keep(update.right()),
-                        deletes ? Operation::kDelete : Operation::kInsert, time});
+    Keep({update.left(), update.right(), deletes ? Operation::kDelete : Operation::kInsert, time});
+    for (const std::string* name : {&update.left(), &update.right()}) {
+      fingerprint_ = XXH3_64bits_withSeed(name->data(), name->size(), fingerprint_);
+    }
     if (update.has_time()) fingerprint_ = XXH3_64bits_withSeed(&time, sizeof(time), fingerprint_);
     if (deletes) ++fingerprint_;
-    inserts_ |= !deletes;
   }
+  return absl::OkStatus();
+}
+
+void Batch::Keep(const EdgeUpdate& update) {
+  updates_.Add(update);
+  bytes_ += update.left.size() + update.right.size() + sizeof(EdgeUpdate);
+  inserts_ |= update.operation == Operation::kInsert;
+  loops_ += update.left == update.right ? 1 : 0;
+  latest_ = std::max(latest_, update.time);
+}
+
+absl::Status Batch::CheckNotFuture(Time lead) const {
+  const Time now = absl::ToUnixMicros(absl::Now());
+  if (latest_ <= now + lead) return absl::OkStatus();
+  return biclique::CheckNotFuture(updates_.Unpack(), now, lead);
+}
+
+v1::Batch Batch::Head() const {
+  v1::Batch head;
+  head.set_id(id_);
+  if (expected_revision_) head.set_expected_revision(*expected_revision_);
+  head.mutable_positions()->Add(positions_.begin(), positions_.end());
+  head.mutable_ignores()->Add(ignores_.begin(), ignores_.end());
+  return head;
+}
+
+std::shared_ptr<Batch> Batch::Unchecked(const v1::Batch& head, bool load, uint64_t fingerprint) {
+  auto batch = std::make_shared<Batch>();
+  batch->is_load_ = load;
+  batch->id_ = head.id();
+  batch->ignores_.assign(head.ignores().begin(), head.ignores().end());
+  if (head.has_expected_revision()) batch->expected_revision_ = head.expected_revision();
+  batch->positions_.assign(head.positions().begin(), head.positions().end());
+  batch->fingerprint_ = fingerprint;
+  batch->bytes_ += head.ByteSizeLong();
+  return batch;
+}
+
+absl::Status Batch::AddPacked(std::string_view packed) {
+  std::vector<EdgeUpdate> updates;
+  if (!UnpackUpdates(packed, updates)) return absl::DataLossError("its updates are damaged");
+  for (const EdgeUpdate& update : updates) Keep(update);
   return absl::OkStatus();
 }
 

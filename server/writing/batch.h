@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -13,10 +12,11 @@
 #include "biclique/v1/biclique.pb.h"
 #include "core/types.h"
 #include "server/config.h"
+#include "server/storage/packed_updates.h"
 
 namespace biclique::server {
 
-// Owns the names that its updates refer to. The errors name the update and the limit at fault.
+// The errors name the update and the limit at fault.
 class Batch {
  public:
   static absl::StatusOr<std::shared_ptr<const Batch>> ForApply(const v1::Batch& batch,
@@ -30,15 +30,18 @@ class Batch {
   absl::Status AddPacked(std::string_view packed);
   // All but the updates.
   v1::Batch Head() const;
-  // The updates from `next` on, which it advances, until they take `bytes`. The form is that of
-  // TopicBatch.updates.
-  std::string Pack(size_t& next, size_t bytes) const;
 
   bool is_load() const { return is_load_; }
   bool inserts() const { return inserts_; }
-  // The memory that it takes while it waits, its call included.
+  // The updates whose two names are equal.
+  uint64_t loops() const { return loops_; }
+  // INVALID_ARGUMENT if a time is more than `lead` ahead of the system's clock.
+  absl::Status CheckNotFuture(Time lead) const;
+  // The memory that it takes once it is unpacked, its call included.
   uint64_t bytes() const { return bytes_; }
-  std::span<const EdgeUpdate> updates() const { return updates_; }
+  const PackedUpdates& updates() const { return updates_; }
+  // Frees them, for the last user of a load.
+  void DropUpdates() const { updates_ = {}; }
   const std::string& id() const { return id_; }
   std::optional<uint64_t> expected_revision() const { return expected_revision_; }
   const std::vector<v1::PositionUpdate>& positions() const { return positions_; }
@@ -53,12 +56,14 @@ class Batch {
   absl::Status SetIgnores(const v1::Batch& batch, const Config& config);
   absl::Status Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>& updates,
                    const Config& config);
+  void Keep(const EdgeUpdate& update);
 
   bool is_load_ = false;
   bool inserts_ = false;
   uint64_t bytes_ = 4096;
-  std::vector<EdgeUpdate> updates_;
-  std::vector<std::vector<char>> names_;
+  uint64_t loops_ = 0;
+  Time latest_ = kNoTime;
+  mutable PackedUpdates updates_;
   std::string id_;
   std::optional<uint64_t> expected_revision_;
   std::vector<v1::PositionUpdate> positions_;

@@ -41,6 +41,13 @@ absl::Status Committer::Drain() {
   return status();
 }
 
+absl::Status Committer::Fail(absl::Status cause) {
+  const Lock lock(mutex_);
+  status_.Update(cause);
+  EndWaits();
+  return cause;
+}
+
 absl::Status Committer::status() const {
   BICLIQUE_TRY(store_.writable());
   const Lock lock(mutex_);
@@ -117,7 +124,9 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
   std::vector<std::shared_ptr<const Revision>> published;
   for (Entry& entry : entries) {
     if (entry.revision == nullptr) continue;
-    entry.revision->log = storage::EdgeLogRecord();  // The feed needs no edges.
+    // The feed needs no edges.
+    entry.revision->log = storage::EdgeLogRecord();
+    entry.revision->checkpoint.reset();
     published.push_back(std::move(entry.revision));
   }
   // One lock covers both, so that whoever has seen a revision in either finds it in the other.

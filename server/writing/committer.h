@@ -25,7 +25,7 @@ struct GraphState {
 };
 
 // Whatever is submitted during one sync shares the next: a group commit. After a failure nothing
-// more is committed. Submit and Drain belong to the graph's writer; the rest is thread-safe.
+// more is committed. Submit, Drain and Fail belong to the graph's writer; the rest is thread-safe.
 class Committer {
  public:
   struct Entry {
@@ -47,6 +47,8 @@ class Committer {
   void Submit(Entry entry, bool overlap);
   // Waits for everything submitted, and returns status().
   absl::Status Drain();
+  // Commits nothing more, for this reason, which it returns. Drain it first.
+  absl::Status Fail(absl::Status cause);
 
   // OK, or why nothing more can be committed.
   absl::Status status() const;

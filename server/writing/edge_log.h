@@ -1,42 +1,60 @@
 // Between a batch's change and its record in the edge log.
 #pragma once
 
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "core/engine.h"
+#include "server/storage/packed_updates.h"
 #include "server/storage/records.pb.h"
 
 namespace biclique::server {
 
 inline void RecordEdges(const Change& change, const Engine& engine, storage::EdgeLogRecord& log) {
-  const auto copy = [&labels = engine.labels()](Edge edge, storage::Edge* record) {
-    record->mutable_left()->assign(labels.Name(edge.left));
-    record->mutable_right()->assign(labels.Name(edge.right));
-    return record;
+  std::string& packed = *log.mutable_updates();
+  const Labels& labels = engine.labels();
+  const bool undirected = engine.options().kind == Kind::kGeneral;
+  const auto pack = [&](Edge edge, Operation operation, Time time) {
+    EdgeUpdate update = {labels.Name(edge.left), labels.Name(edge.right), operation, time};
+    if (undirected && update.right < update.left) std::swap(update.left, update.right);
+    PackUpdate(update, packed);
   };
-  for (const Edge edge : change.deleted) copy(edge, log.add_deleted());
+  // Fetching the names first lets their cache misses overlap.
+  for (const Edge edge : change.inserted) {
+    labels.PrefetchName(edge.left);
+    labels.PrefetchName(edge.right);
+  }
+  for (const Edge edge : change.deleted) pack(edge, Operation::kDelete, kNoTime);
   if (!engine.options().has_times()) {
-    for (const Edge edge : change.inserted) copy(edge, log.add_inserted());
+    for (const Edge edge : change.inserted) pack(edge, Operation::kInsert, kNoTime);
   } else {
-    for (const auto [edge, time] : change.timed) copy(edge, log.add_inserted())->set_time(time);
+    for (const auto [edge, time] : change.timed) pack(edge, Operation::kInsert, time);
     log.set_clock(engine.sizes().clock);
   }
 }
 
 // A batch that has the recorded effect. It refers to the names in `log`.
-inline std::vector<EdgeUpdate> UpdatesOf(const storage::EdgeLogRecord& log) {
-  std::vector<EdgeUpdate> updates;
-  updates.reserve(log.inserted_size() + log.deleted_size());
+inline absl::StatusOr<std::vector<EdgeUpdate>> UpdatesOf(const storage::EdgeLogRecord& log) {
+  std::vector<EdgeUpdate> recorded;
+  if (!UnpackUpdates(log.updates(), recorded))
+    return absl::DataLossError("the edge log is damaged");
   for (const storage::Edge& edge : log.inserted()) {
-    // The delete lets the recorded time replace a higher one.
-    if (edge.has_time()) updates.push_back({edge.left(), edge.right(), Operation::kDelete});
-    updates.push_back(
+    recorded.push_back(
         {edge.left(), edge.right(), Operation::kInsert, edge.has_time() ? edge.time() : kNoTime});
   }
   for (const storage::Edge& edge : log.deleted()) {
-    updates.push_back({edge.left(), edge.right(), Operation::kDelete});
+    recorded.push_back({edge.left(), edge.right(), Operation::kDelete});
   }
-  if (log.has_clock()) updates.push_back(ClockUpdate(log.clock()));
+  if (!log.has_clock()) return recorded;
+
+  std::vector<EdgeUpdate> updates;
+  for (const EdgeUpdate& update : recorded) {
+    // The delete lets the recorded time replace a higher one.
+    if (update.time != kNoTime) updates.push_back({update.left, update.right, Operation::kDelete});
+    updates.push_back(update);
+  }
+  updates.push_back(ClockUpdate(log.clock()));
   return updates;
 }
 

@@ -30,10 +30,12 @@ uint64_t VertexBytes(const Batch& batch, Kind kind) {
     if ((hash >> 20) % share != 0 || !seen.insert(hash).second) return;
     bytes += share * (kBytesPerVertex + (kCopiesOfAName * name.size()));
   };
-  for (const EdgeUpdate& update : batch.updates()) {
-    add(update.left, false);
-    add(update.right, kind != Kind::kGeneral);
-  }
+  batch.updates().ForEachRun([&](std::span<const EdgeUpdate> run) {
+    for (const EdgeUpdate& update : run) {
+      add(update.left, false);
+      add(update.right, kind != Kind::kGeneral);
+    }
+  });
   return bytes;
 }
 

@@ -15,10 +15,12 @@ class SnapshotPolicy {
  public:
   using Duration = SteadyClock::duration;
 
+  uint64_t revisions() const { return revisions_; }
+  void AddEdges(uint64_t count) { logged_edges_ += count; }
   void AddRevisions(uint64_t count) { revisions_ += count; }
   void AddWork(Duration cost) { replay_cost_ += cost; }
   // Replay would no longer list each change again.
-  void BreakReplay() { repeatable_ = false; }
+  void BreakReplay() { repeatable_ = unbroken_ = false; }
   // The last snapshot is of no more use.
   void Demand() {
     demanded_ = true;
@@ -37,15 +39,23 @@ class SnapshotPolicy {
     const Pace pace = shutting_down ? kPaceAtShutdown : kPace;
     if (demanded_ || revisions_ >= most_revisions || replay_cost_ >= pace.DelayAfter(last_cost_))
       return true;
-    if (wal_bytes_ <= kMostWalBytes) return false;
+    if (wal_bytes_ <= kMostWalBytes && logged_edges_ <= kMostLoggedEdges) return false;
     const EngineStats sizes = engine.sizes();
-    return wal_bytes_ > sizes.adjacency_bytes + sizes.name_bytes + sizes.signature_bytes;
+    return logged_edges_ > kMostLoggedEdges + (sizes.edges / 2) ||
+           wal_bytes_ > std::max(kMostWalBytes,
+                                 sizes.adjacency_bytes + sizes.name_bytes + sizes.signature_bytes);
   }
 
-  void Tried(Duration cost, bool written) {
-    *this = {};
+  // Between these two, a restart may begin at the old snapshot or at the new one.
+  void Began() {
+    revisions_ = logged_edges_ = wal_bytes_ = 0;
+    replay_cost_ = {};
+    demanded_ = false;
+    unbroken_ = true;
+  }
+  void Ended(Duration cost, bool written) {
     last_cost_ = cost;
-    repeatable_ = written;
+    repeatable_ = written && unbroken_;
   }
 
  private:
@@ -55,11 +65,15 @@ class SnapshotPolicy {
   static constexpr uint64_t kWorthSkipping = uint64_t{16} << 10;
   // A snapshot lets later parts skip it again. It is due after this many bytes, and its own size.
   static constexpr uint64_t kMostWalBytes = uint64_t{1} << 20;
+  // Whoever reads the stored edges holds the edge log in memory.
+  static constexpr uint64_t kMostLoggedEdges = 1'000'000;
 
   uint64_t revisions_ = 0;
+  uint64_t logged_edges_ = 0;
   Duration replay_cost_{};
   uint64_t wal_bytes_ = 0;  // Of the large parts that could not skip it.
   bool repeatable_ = false;
+  bool unbroken_ = false;  // Since the last one began.
   bool demanded_ = false;
   Duration last_cost_{};
 };

@@ -25,6 +25,8 @@ class WriteSource {
   virtual absl::StatusOr<Quota::Ticket> Admit(const Batch& batch, const Engine& engine,
                                               const BatchIds& ids, const Config& config) const = 0;
   virtual Verdict Judge(const absl::Status& /*outcome*/) const { return Verdict::kGoOn; }
+  // Whether Judge may have a write carried out a second time.
+  virtual bool may_repeat() const { return true; }
   virtual void Stamp(Revision& /*revision*/) const {}
 };
 

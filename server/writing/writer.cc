@@ -1,11 +1,10 @@
 #include "server/writing/writer.h"
 
-#include <spdlog/spdlog.h>
-
 #include <utility>
 
 #include "absl/time/clock.h"
 #include "server/base/convert.h"
+#include "server/base/memory.h"
 #include "server/writing/edge_log.h"
 #include "server/writing/footprint.h"
 
@@ -17,7 +16,6 @@ Writer::Writer(const Config& config, Scheduler& scheduler, GraphStore store, Com
                std::function<void()> wake)
     : config_(config),
       scheduler_(scheduler),
-      store_(store),
       committer_(committer),
       engine_(std::move(recovered.engine)),
       batch_ids_(committer.state()->record.has_place() ? committer.state()->record.remembered_ids()
@@ -25,7 +23,8 @@ Writer::Writer(const Config& config, Scheduler& scheduler, GraphStore store, Com
                  std::move(recovered.batch_ids)),
       positions_(std::move(recovered.positions)),
       snapshots_(recovered.snapshots),
-      announcers_(announcers({committer.state()->record, *engine_, snapshots_})),
+      announcers_(announcers({committer.state()->record, *engine_, snapshots_, config.threads})),
+      checkpointer_(config, scheduler, store, committer, *engine_, snapshots_, wake),
       tasks_(scheduler, std::move(wake)) {
   engine_->UseClock(scheduler.clock());
 }
@@ -45,8 +44,8 @@ absl::StatusOr<Outcome> Writer::Apply(const Batch& batch, const WriteSource& sou
   }
   BICLIQUE_TRY(positions_.Check(batch));
   BICLIQUE_ASSIGN(Outcome outcome,
-                  batch.is_load() ? Load(batch, terms) : ApplyUpdates(batch, terms));
-  outcome.result.set_loops_dropped(CountLoops(engine_->options().kind, batch.updates()));
+                  batch.is_load() ? Load(batch, source, terms) : ApplyUpdates(batch, terms));
+  outcome.result.set_loops_dropped(engine_->options().kind == Kind::kGeneral ? batch.loops() : 0);
   outcome.result.set_late_dropped(engine_->late());
   positions_.Move(batch, *outcome.entry.revision);
   batch_ids_.Remember(batch, outcome.result, *outcome.entry.revision);
@@ -56,8 +55,10 @@ absl::StatusOr<Outcome> Writer::Apply(const Batch& batch, const WriteSource& sou
 absl::StatusOr<Outcome> Writer::ApplyUpdates(const Batch& batch, const Terms& terms) {
   const Instant start = scheduler_.now();
   BICLIQUE_ASSIGN(const Change* change,
-                  engine_->Apply(batch.updates(), terms.budget, terms.execution));
+                  engine_->Apply(batch.updates().Unpack(), terms.budget, terms.execution));
   snapshots_.AddWork(scheduler_.now() - start);
+  snapshots_.AddEdges(std::max(change->inserted.size(), change->timed.size()) +
+                      change->deleted.size());
   Outcome outcome = NextRevision(batch, change);
   RecordEdges(*change, *engine_, outcome.entry.revision->log);
   outcome.result.set_edges_inserted(change->inserted.size());
@@ -66,8 +67,9 @@ absl::StatusOr<Outcome> Writer::ApplyUpdates(const Batch& batch, const Terms& te
   return outcome;
 }
 
-absl::StatusOr<Outcome> Writer::Load(const Batch& batch, const Terms& terms) {
-  // Staged edges are told from real ones by a stored edge count of zero.
+absl::StatusOr<Outcome> Writer::Load(const Batch& batch, const WriteSource& source,
+                                     const Terms& terms) {
+  // Its checkpoint replaces the edge log, so the parts of the revisions before must be stored.
   BICLIQUE_TRY(committer_.Drain());
   if (const uint64_t edges = engine_->sizes().edges; edges != 0) {
     return Error(Code::kFailedPrecondition,
@@ -75,9 +77,22 @@ absl::StatusOr<Outcome> Writer::Load(const Batch& batch, const Terms& terms) {
                  "batches, or load them into a new graph",
                  edges);
   }
-  BICLIQUE_TRY(engine_->Load(batch.updates(), terms.budget, terms.execution));
+  const bool large = batch.updates().chunks().size() > 1;
+  const auto runs = [&](auto visit) {
+    batch.updates().ForEachRun(visit);
+    if (!large || source.may_repeat() || engine_->options().has_times()) return;
+    batch.DropUpdates();
+    ReturnFreeMemory();
+  };
+  const absl::Status loaded =
+      engine_->LoadRuns(batch.updates().size(), runs, terms.budget, terms.execution);
+  if (large) ReturnFreeMemory();
+  BICLIQUE_TRY(loaded);
   Outcome outcome = NextRevision(batch, nullptr, v1::RESET_CAUSE_LOAD);
-  BICLIQUE_TRY(store_.StageEdges(engine_->ListEdges()));
+  absl::StatusOr<StagedCheckpoint> checkpoint = checkpointer_.StageLoaded();
+  // The engine has the edges now, and the disk never will.
+  if (!checkpoint.ok()) return committer_.Fail(checkpoint.status());
+  outcome.entry.revision->checkpoint = *std::move(checkpoint);
   outcome.result.set_edges_inserted(outcome.entry.view->sizes().edges);
   return outcome;
 }
@@ -136,24 +151,6 @@ void Writer::FinishTasks(const BackgroundTasks::Tasks& tasks, const Terms& terms
     bool news = false;
     for (const auto& announcer : announcers_) news |= announcer->AfterTask(*task, before, entry);
     if (news) committer_.Submit(std::move(entry), /*overlap=*/true);
-  }
-}
-
-void Writer::SnapshotIfDue(bool shutting_down) {
-  if (!snapshots_.IsDue(*engine_, config_.snapshot_every, shutting_down) ||
-      !committer_.Drain().ok())
-    return;
-  const Instant start = scheduler_.now();
-  const absl::Status status = store_.WriteSnapshot(
-      engine_->revision(), [this](GraphStore::PieceWriter write) { return engine_->Save(write); });
-  const SteadyClock::duration cost = scheduler_.now() - start;
-  snapshots_.Tried(cost, status.ok());
-  const std::string name = committer_.state()->info().name();
-  if (status.ok()) {
-    spdlog::info("graph {}: wrote the snapshot of revision {} in {:.3f} s", name,
-                 engine_->revision(), std::chrono::duration<double>(cost).count());
-  } else {
-    spdlog::error("graph {}: could not write a snapshot: {}", name, MessageOf(status));
   }
 }
 

@@ -8,6 +8,7 @@
 
 #include "server/writing/announcer.h"
 #include "server/writing/background_tasks.h"
+#include "server/writing/checkpointer.h"
 #include "server/writing/positions.h"
 #include "server/writing/write_source.h"
 
@@ -31,7 +32,8 @@ class Writer {
     Execution execution;
   };
 
-  // The references must outlive the writer. Any thread may call `wake`, to ask for TendTasks.
+  // The references must outlive the writer. Any thread may call `wake`, to ask for TendTasks
+  // and Checkpointer::Tend.
   Writer(const Config& config, Scheduler& scheduler, GraphStore store, Committer& committer,
          Recovered recovered, absl::FunctionRef<Announcers(const Announcer::Context&)> announcers,
          std::function<void()> wake);
@@ -46,12 +48,11 @@ class Writer {
   // Ends the tasks, and publishes what they have found.
   void StopTasks();
 
-  // Writes a snapshot if that would save a restart enough work.
-  void SnapshotIfDue(bool shutting_down);
+  Checkpointer& checkpointer() { return checkpointer_; }
 
  private:
   absl::StatusOr<Outcome> ApplyUpdates(const Batch& batch, const Terms& terms);
-  absl::StatusOr<Outcome> Load(const Batch& batch, const Terms& terms);
+  absl::StatusOr<Outcome> Load(const Batch& batch, const WriteSource& source, const Terms& terms);
   void FinishTasks(const BackgroundTasks::Tasks& tasks, const Terms& terms);
   // Without a change, it is a reset with that cause.
   Outcome NextRevision(const Batch& batch, const Change* change,
@@ -59,13 +60,13 @@ class Writer {
 
   const Config& config_;
   Scheduler& scheduler_;
-  GraphStore store_;
   Committer& committer_;
   std::unique_ptr<Engine> engine_;
   BatchIds batch_ids_;
   PositionKeeper positions_;
   SnapshotPolicy snapshots_;
   Announcers announcers_;
+  Checkpointer checkpointer_;
   BackgroundTasks tasks_;
 };
 

@@ -250,10 +250,12 @@ TEST_F(DamageTest, VerifyComparesTheStoredEdges) {
   Create();
   ASSERT_TRUE(Apply(MakeBatch(Block(2, 2))).ok());
   GraphStore store = graph().store();
-  ASSERT_TRUE(store.StageEdges([](auto visit) { return visit({"a", "b"}); }).ok());
+  const auto other = Engine::Create({}, {}).value();
+  ASSERT_TRUE(other->Load({{{"a", "b"}}}).ok());
+  ASSERT_TRUE(StageCheckpoint(store, *other).value().Commit().ok());
   const v1::VerifyResponse verdict = Verify(graph(), caller_).value();
   EXPECT_FALSE(verdict.equal());
-  EXPECT_EQ(verdict.storage().detail(), "edges only in memory: 0; only on disk: 1");
+  EXPECT_EQ(verdict.storage().detail(), "edges only in memory: 4; only on disk: 1");
 }
 
 }  // namespace

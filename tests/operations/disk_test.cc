@@ -2,6 +2,7 @@
 #include <fstream>
 #include <thread>
 
+#include "absl/strings/str_split.h"
 #include "client/client.h"
 #include "tests/server/rpc.h"
 #include "tests/support/faults.h"
@@ -25,12 +26,25 @@ class DiskTest : public RpcTest {
     status_ = stub_->Backup(&context, request, &response);
     return response.path();
   }
-  void RestartOn(const std::string& fixture) {
+  void StopAndTake(const std::string& fixture) {
     daemon_->Stop();
     fs::remove_all(daemon_->data_dir());
     fs::copy(BICLIQUE_FIXTURES "/" + fixture, daemon_->data_dir(), fs::copy_options::recursive);
+  }
+  void RestartOn(const std::string& fixture) {
+    StopAndTake(fixture);
     daemon_->Start();
     Connect();
+  }
+  std::string Command(std::vector<std::string> words) {
+    words.insert(words.begin(), BICLIQUE_PROGRAM);
+    words.insert(words.end(), {"--json", "--server", daemon_->address()});
+    const Outcome outcome = RunProgram(words);
+    EXPECT_EQ(outcome.code, 0) << outcome.err;
+    return outcome.out;
+  }
+  std::multiset<std::string> Export(const std::string& graph) {
+    return absl::StrSplit(Command({"export", graph}), '\n', absl::SkipEmpty());
   }
   Outcome Restore(const std::string& backup) {
     return RunProgram(
@@ -234,6 +248,57 @@ TEST_F(DiskTest, AFolderOfFormatThreeOpensWhole) {
   EXPECT_EQ(listed, oracle::MaximalBicliques(Crown(8), 1, 6));
   Watch watch(*stub_, After(1));
   ASSERT_TRUE(watch.ReadTo(2));
+}
+
+TEST_F(DiskTest, AFolderWithCheckpointsOpensWhole) {
+  Start();
+  RestartOn("format-3-checkpoints");
+  EXPECT_THAT(daemon_->log(), testing::Not(HasSubstr("rebuilt")));
+  oracle::Edges edges = Crown(4);
+  edges.erase({"l0", "r1"});
+  edges.emplace("l0", "r0");
+  oracle::Groups listed;
+  for (const ReadGroup& group : List()) listed.insert(group.group);
+  EXPECT_EQ(listed, oracle::MaximalBicliques(edges));
+  EXPECT_THAT(Export("timed"),
+              testing::ElementsAre(R"({"left":"a","right":"b","time":20.000000})",
+                                   R"({"left":"a","right":"c","time":70.000000})",
+                                   R"({"left":"c","right":"d","time":60.000000})"));
+  EXPECT_THAT(Command({"ignore", "timed"}), HasSubstr(R"("hub")"));
+}
+
+TEST_F(DiskTest, AnUpgradeSurvivesAKillOrAPowerCutAtEachOfItsSyncs) {
+  Start({"--max-groups=100"});
+  for (const std::string fixture : {"format-1", "format-2"}) {
+    const auto contents = [&] {
+      std::multiset<std::string> lines = Export("g");
+      if (fixture == "format-1") lines.merge(Export("timed"));
+      lines.insert(Command({"watch", "g", "--after", "1", "--until", "2", "--counts"}));
+      Command({"verify", "g"});
+      return lines;
+    };
+    RestartOn(fixture);
+    const std::multiset<std::string> whole = contents();
+    size_t sync = 0;
+    for (bool killed = true; killed;) {
+      SCOPED_TRACE(testing::Message() << fixture << ", sync " << ++sync);
+      StopAndTake(fixture);
+      faults_.AssumeSynced(*daemon_);
+      faults_.KillAtSync(sync);
+      try {
+        daemon_->Start();
+        killed = false;
+      } catch (const std::runtime_error&) {
+        killed = true;
+      }
+      daemon_->Stop(SIGKILL);
+      faults_.End("fatal-sync");
+      if (sync % 2 == 0) faults_.LoseUnsynced(*daemon_);
+      daemon_->Start();
+      ASSERT_EQ(contents(), whole);
+    }
+    EXPECT_GT(sync, 5);
+  }
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <atomic>
 #include <filesystem>
 #include <fstream>
+#include <random>
 
 #include "server/base/status.h"
 #include "server/indexes/groups.h"
@@ -124,9 +125,11 @@ TEST_F(StorageTest, LostPartsWithoutASnapshotCutTheHistoryAndKeepTheEdges) {
   config_.snapshot_every = 3;
   Create();
   for (const char* name : {"a", "b", "c"}) ASSERT_TRUE(Apply(MakeBatch(Block(1, 1, name))).ok());
+  // The first snapshot is on the disk before the second begins.
+  for (int i = 0; i < 3; ++i) ASSERT_TRUE(Apply({}).ok());
   ASSERT_TRUE(Apply(MakeBatch(test::Crown(11))).ok());
   Tamper([](Database& database, GraphStore store) {
-    ASSERT_TRUE(store.ReadRevision(4).value().without_wal());
+    ASSERT_TRUE(store.ReadRevision(7).value().without_wal());
     Database::WriteSet writes(database);
     for (const char table : {'p', 't'}) {
       for (auto& key : Keys(database, Column::kBulk, table)) writes.Delete(Column::kBulk, key);
@@ -134,32 +137,107 @@ TEST_F(StorageTest, LostPartsWithoutASnapshotCutTheHistoryAndKeepTheEdges) {
     ASSERT_TRUE(writes.Commit().ok());
   });
   ASSERT_TRUE(Open().ok());
-  EXPECT_TRUE(absl::IsOutOfRange(graph().feed().history().CheckCursor(3)));
-  ExpectState(4, 3 + 110, 3 + 2046);
+  EXPECT_TRUE(absl::IsOutOfRange(graph().feed().history().CheckCursor(6)));
+  ExpectState(7, 3 + 110, 3 + 2046);
 }
 
-TEST_F(StorageTest, AMissingEdgeRefusesToStart) {
+TEST_F(StorageTest, AGapInTheEdgeLogRefusesToStart) {
   Create();
-  ASSERT_TRUE(Apply(MakeBatch(Block(2, 2))).ok());
+  for (const auto& batch :
+       {MakeBatch(Block(1, 1, "a")), MakeBatch(Block(1, 1, "b"), Block(1, 1, "a"))}) {
+    ASSERT_TRUE(Apply(batch).ok());
+  }
   Tamper([](Database& database, GraphStore) {
     Database::WriteSet writes(database);
-    writes.Delete(Column::kRecords, Keys(database, Column::kRecords, 'e').at(0));
-    for (auto& key : Keys(database, Column::kRecords, 's')) writes.Delete(Column::kRecords, key);
+    writes.Delete(Column::kRecords, Keys(database, Column::kRecords, 'l').at(1));
     ASSERT_TRUE(writes.Commit().ok());
   });
-  EXPECT_THAT(MessageOf(Open()), HasSubstr("found 3 edges where 4 were committed"));
+  EXPECT_THAT(MessageOf(Open()), HasSubstr("the edge log has 1 of the revisions 1 to 2"));
 }
 
-TEST_F(StorageTest, TheEdgesOfAnUnfinishedLoadNeverAppear) {
+TEST_F(StorageTest, ADamagedOrMissingPieceOfTheCheckpointRefusesToStart) {
+  config_.snapshot_every = 1;
   Create();
-  Tamper([](Database&, GraphStore store) {
-    ASSERT_TRUE(
-        store.StageEdges([](GraphStore::EdgeVisitor visit) { return visit({"a", "b"}); }).ok());
+  ASSERT_TRUE(Apply(MakeBatch(Block(2, 2))).ok());
+  ASSERT_TRUE(Apply({}).ok());
+  for (const bool missing : {false, true}) {
+    Tamper([missing](Database& database, GraphStore) {
+      const std::string key = Keys(database, Column::kRecords, 'k').at(0);
+      std::string piece = database.Get(Column::kRecords, key).value();
+      piece[piece.size() / 2] ^= 1;
+      Database::WriteSet writes(database);
+      missing ? writes.Delete(Column::kRecords, key) : writes.Put(Column::kRecords, key, piece);
+      ASSERT_TRUE(writes.Commit().ok());
+    });
+    EXPECT_THAT(MessageOf(Open()), HasSubstr(missing ? "piece is missing" : "a checksum differs"));
+  }
+}
+
+TEST_F(StorageTest, AnUnfinishedCheckpointNeverCountsAndIsDeleted) {
+  Create();
+  Tamper([](Database& database, GraphStore store) {
+    const auto engine = Engine::Create({}, {}).value();
+    const std::string name(3 << 20, 'x');
+    ASSERT_TRUE(engine->Load({{{name, "b"}}}).ok());
+    ASSERT_TRUE(StageCheckpoint(store, *engine).ok());
+    ASSERT_THAT(Keys(database, Column::kRecords, 'k'), testing::SizeIs(2));
   });
   ASSERT_TRUE(Open().ok());
   ASSERT_TRUE(Apply(MakeBatch(Block(1, 2))).ok());
-  ASSERT_TRUE(Open().ok());
   ExpectState(1, 2, 1);
+  Tamper([](Database& database, GraphStore) {
+    EXPECT_LE(Keys(database, Column::kRecords, 'k').size(), 1);
+  });
+}
+
+// Reading the disk alone, at any distance from a checkpoint, gives the edges of a plain model.
+TEST_F(StorageTest, TheCheckpointAndTheEdgeLogHoldTheEdgesAndTheirTimes) {
+  config_.snapshot_every = 7;
+  std::mt19937 random(1);
+  for (const bool general : {false, true}) {
+    for (const int window : {0, 60}) {
+      ASSERT_TRUE(Open().ok());
+      v1::GraphOptions options;
+      if (general) options.set_kind(v1::GRAPH_KIND_GENERAL);
+      options.set_window_seconds(window);
+      ASSERT_TRUE(registry_->Create("g", options).ok());
+      using Edges = std::map<std::pair<std::string, std::string>, Time>;
+      Edges model;
+      for (int now = 1; now <= 100; ++now) {
+        v1::Batch batch;
+        for (int i = 0; i < 4; ++i) {
+          std::pair ends(std::to_string(random() % 12), std::to_string(random() % 12));
+          v1::EdgeUpdate& update = *batch.add_updates();
+          update.set_left(ends.first);
+          update.set_right(ends.second);
+          update.set_time(now);
+          if (general && ends.second < ends.first) std::swap(ends.first, ends.second);
+          model[ends] = window > 0 ? now * kSecond : kNoTime;
+          if (random() % 2 == 0) update.set_operation(v1::OPERATION_DELETE);
+          if (update.operation() == v1::OPERATION_DELETE ||
+              (general && ends.first == ends.second)) {
+            model.erase(ends);
+          }
+        }
+        std::erase_if(model, [&](const auto& edge) {
+          return window > 0 && edge.second <= (now - window) * kSecond;
+        });
+        ASSERT_TRUE(Apply(batch).ok());
+        if (now % 25 == 0) {
+          ASSERT_TRUE(Open().ok());
+          ASSERT_TRUE(Verify(graph(), caller_).value().equal());
+        }
+        Edges stored;
+        const auto note = [&](const EdgeUpdate& edge) {
+          EXPECT_TRUE(stored.emplace(std::pair(edge.left, edge.right), edge.time).second);
+          return absl::OkStatus();
+        };
+        ASSERT_TRUE(graph().store().ForEachEdge(graph().store().Pin().value(), note).ok());
+        ASSERT_EQ(stored, model) << now;
+      }
+      ASSERT_TRUE(registry_->Drop("g", caller_).ok());
+    }
+  }
 }
 
 TEST_F(StorageTest, ANewerFormatRefusesToStart) {
@@ -194,11 +272,11 @@ TEST_F(StorageTest, OldRecordsGoAndADropLeavesNone) {
     ASSERT_TRUE(Apply(MakeBatch(Block(1, 1, name), Block(1, 1, std::to_string(i - 1)), name)).ok());
   }
   Tamper([](Database& database, GraphStore store) {
-    EXPECT_EQ(Keys(database, Column::kRecords, 'e').size(), 1);
+    EXPECT_EQ(Keys(database, Column::kRecords, 'k').size(), 1);
     EXPECT_EQ(Keys(database, Column::kRecords, 'h').size(), 1);
     EXPECT_EQ(Keys(database, Column::kBulk, 'p').size(), PartCount(store.ReadRevision(42).value()));
     EXPECT_EQ(Keys(database, Column::kRecords, 'r').size(), 3);
-    const storage::SnapshotRecord snapshot = store.ReadSnapshot().value();
+    const storage::SnapshotRecord snapshot = store.Read(kSnapshot).value().record();
     EXPECT_GE(snapshot.revision(), 40);
     EXPECT_EQ(Keys(database, Column::kRecords, 'l').size(), 42 - snapshot.revision());
     EXPECT_EQ(Keys(database, Column::kBulk, 't').size(), snapshot.pieces());

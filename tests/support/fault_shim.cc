@@ -4,7 +4,9 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <cerrno>
+#include <csignal>
 #include <cstdlib>
 #include <string>
 
@@ -32,6 +34,11 @@ int Sync(long call, int fd) {
   if (!name.empty() && IsOn("failing-syncs")) {
     errno = EIO;
     return -1;
+  }
+  static std::atomic<off_t> syncs = 0;
+  if (struct stat limit = {};
+      stat(Control("fatal-sync").c_str(), &limit) == 0 && ++syncs == limit.st_size) {
+    raise(SIGKILL);
   }
   struct stat before = {};
   fstat(fd, &before);

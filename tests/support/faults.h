@@ -20,6 +20,16 @@ class Faults {
   // `fault` is "full-disk" or "failing-syncs".
   void Begin(const std::string& fault) const { dir_.Write(fault, ""); }
   void End(const std::string& fault) const { std::filesystem::remove(dir_.Path(fault)); }
+  // Kills a daemon when it asks for its sync of this number, until End("fatal-sync").
+  void KillAtSync(size_t number) const { dir_.Write("fatal-sync", std::string(number, ' ')); }
+  // Counts the files that a stopped daemon's folder has now as synced, and no others.
+  void AssumeSynced(const Daemon& daemon) const {
+    namespace fs = std::filesystem;
+    for (const auto& marker : fs::directory_iterator(dir_.Path(""))) fs::remove(marker);
+    for (const auto& file : fs::directory_iterator(daemon.data_dir() + "/db")) {
+      dir_.Write(file.path().filename(), std::string(file.file_size(), ' '));
+    }
+  }
 
   // Cuts the files of a killed daemon back to what was synced, as a power cut may. Returns the
   // bytes that are lost.

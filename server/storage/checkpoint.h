@@ -1,0 +1,83 @@
+// A graph as it was at one revision: its edges in the checkpoint, and its indexes in the snapshot.
+// The two are written together, and replace the edge log up to that revision.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/engine.h"
+#include "server/storage/keys.h"
+#include "server/storage/records.pb.h"
+
+namespace biclique::server {
+
+// Where one of the two is kept.
+struct Shelf {
+  Table record;
+  Table pieces;
+  Column column;  // Of the pieces.
+};
+// Accepting a loss empties the bulk column, so the edges stay out of it.
+inline constexpr Shelf kCheckpoint = {Table::kCheckpoint, Table::kCheckpointPieces,
+                                      Column::kRecords};
+inline constexpr Shelf kSnapshot = {Table::kSnapshot, Table::kSnapshotPieces, Column::kBulk};
+
+// Gives the pieces of one of them, in order, and then an empty one.
+class PieceReader {
+ public:
+  // NOT_FOUND if there is none. The database must outlive the reader.
+  static absl::StatusOr<PieceReader> Open(const Database& database, GraphKeys keys, Shelf shelf,
+                                          Database::Pin pin = {});
+
+  const storage::SnapshotRecord& record() const { return record_; }
+  // Valid until the next call.
+  absl::StatusOr<std::string_view> Next();
+
+ private:
+  PieceReader() = default;
+
+  const Database* database_ = nullptr;
+  GraphKeys keys_ = {};
+  Shelf shelf_ = {};
+  Database::Pin pin_;
+  storage::SnapshotRecord record_;
+  uint32_t next_ = 0;
+  std::string piece_;
+};
+
+// A checkpoint and a snapshot that are on the disk but for their ends, and do not count yet. A
+// graph has one at a time.
+class StagedCheckpoint {
+ public:
+  // Without `indexes`, there will be no snapshot.
+  static absl::StatusOr<StagedCheckpoint> Write(Database& database, GraphKeys keys,
+                                                uint64_t revision, const Saver& edges,
+                                                const Saver& indexes);
+
+  // Makes them count once `writes` is committed, which must not be before their revision is.
+  void AddTo(Database::WriteSet& writes) const;
+  // The same in a commit of its own.
+  absl::Status Commit() const;
+
+ private:
+  struct Half {
+    Shelf shelf;
+    storage::SnapshotRecord record = {};
+    std::vector<std::string> last_pieces = {};
+  };
+
+  StagedCheckpoint(Database& database, GraphKeys keys) : database_(&database), keys_(keys) {}
+  absl::Status Stage(const Saver& save, Half& half) const;
+  void PutLastPieces(const Half& half, Database::WriteSet& writes) const;
+
+  Database* database_;
+  GraphKeys keys_;
+  std::vector<Half> halves_;
+};
+
+// Deletes the pieces of those that a crash cut short.
+void DiscardStagedCheckpoint(const Database& database, GraphKeys keys, Database::WriteSet& writes);
+
+}  // namespace biclique::server

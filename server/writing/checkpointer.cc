@@ -1,0 +1,122 @@
+#include "server/writing/checkpointer.h"
+
+#include <spdlog/spdlog.h>
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/base/arena.h"
+#include "server/base/memory.h"
+#include "server/base/status.h"
+
+namespace biclique::server {
+namespace {
+
+double Seconds(SteadyClock::duration time) { return std::chrono::duration<double>(time).count(); }
+
+Saver InPlace(const Engine& engine) {
+  return [&engine](PieceWriter write) { return engine.SaveIndexes(write); };
+}
+
+// The indexes have no cheap snapshots, so the writer waits while they are copied.
+Saver Copied(const Engine& engine) {
+  const auto copy = std::make_shared<Arena<char>>();
+  std::vector<std::string_view> pieces;
+  const auto keep = [&](std::string_view piece) {
+    pieces.emplace_back(copy->Copy(piece).data(), piece.size());
+    return absl::OkStatus();
+  };
+  return [copy, status = engine.SaveIndexes(keep), pieces = std::move(pieces)](PieceWriter write) {
+    for (const std::string_view piece : pieces) BICLIQUE_TRY(write(piece));
+    return status;
+  };
+}
+
+}  // namespace
+
+absl::StatusOr<StagedCheckpoint> StageCheckpoint(GraphStore& store, Engine& engine) {
+  return store.StageCheckpoint(engine.revision(), engine.SaveEdges(), InPlace(engine));
+}
+
+Checkpointer::Checkpointer(const Config& config, Scheduler& scheduler, GraphStore store,
+                           Committer& committer, Engine& engine, SnapshotPolicy& policy,
+                           std::function<void()> wake)
+    : config_(config),
+      scheduler_(scheduler),
+      store_(store),
+      committer_(committer),
+      engine_(engine),
+      policy_(policy),
+      wake_(std::move(wake)) {}
+
+void Checkpointer::Tend(bool shutting_down) {
+  if (job_ != nullptr) {
+    if (!job_->ended && !shutting_down && policy_.revisions() < config_.snapshot_every) return;
+    Finish();
+  }
+  if (!policy_.IsDue(engine_, config_.snapshot_every, shutting_down)) return;
+  if (committer_.status().ok()) Start();
+  if (shutting_down) Finish();
+}
+
+void Checkpointer::Start() {
+  const Instant start = scheduler_.now();
+  if (!committer_.Drain().ok()) return;
+  const bool has_room = ResidentBytes() + engine_.sizes().signature_bytes <= config_.max_memory;
+  Saver edges = engine_.SaveEdges();
+  Saver indexes = has_room ? Copied(engine_) : InPlace(engine_);
+  policy_.Began();
+  job_ = std::make_shared<Job>();
+  scheduler_.Run([this, job = job_, start, revision = engine_.revision(), edges = std::move(edges),
+                  indexes = std::move(indexes), has_room, paused = scheduler_.now() - start,
+                  wake = wake_]() mutable {
+    const auto until_abandoned = [&job](Saver save) -> Saver {
+      return [&job, save = std::move(save)](PieceWriter write) {
+        return save([&](std::string_view piece) {
+          return job->abandoned ? absl::CancelledError() : write(piece);
+        });
+      };
+    };
+    const absl::StatusOr<StagedCheckpoint> staged = store_.StageCheckpoint(
+        revision, until_abandoned(std::move(edges)), until_abandoned(std::move(indexes)));
+    const absl::Status status = staged.ok() ? staged->Commit() : staged.status();
+    job->cost = scheduler_.now() - start;
+    const std::string name = committer_.state()->info().name();
+    if (status.ok()) {
+      spdlog::info(
+          "graph {}: wrote the snapshot of revision {} in {:.3f} s; writes paused for {:.3f} s",
+          name, revision, Seconds(job->cost), Seconds(has_room ? paused : job->cost));
+    } else if (!job->abandoned) {
+      spdlog::error("graph {}: could not write a snapshot: {}", name, MessageOf(status));
+    }
+    job->ended = true;
+    job->written.Set(status.ok());
+    wake();
+  });
+  if (!has_room) Finish();
+}
+
+void Checkpointer::Finish() {
+  if (job_ == nullptr) return;
+  const bool written = *job_->written.Await();
+  policy_.Ended(job_->cost, written);
+  if (!written && job_->abandoned) policy_.Demand();
+  job_ = nullptr;
+}
+
+void Checkpointer::Abandon() {
+  if (job_ != nullptr) job_->abandoned = true;
+  Finish();
+}
+
+absl::StatusOr<StagedCheckpoint> Checkpointer::StageLoaded() {
+  Abandon();
+  const Instant start = scheduler_.now();
+  policy_.Began();
+  absl::StatusOr<StagedCheckpoint> staged = StageCheckpoint(store_, engine_);
+  policy_.Ended(scheduler_.now() - start, staged.ok());
+  return staged;
+}
+
+}  // namespace biclique::server

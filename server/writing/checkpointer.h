@@ -1,0 +1,56 @@
+// Writes a graph's checkpoints and snapshots, beside its writer where it can.
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <memory>
+
+#include "server/base/promise.h"
+#include "server/config.h"
+#include "server/writing/committer.h"
+#include "server/writing/snapshot_policy.h"
+
+namespace biclique::server {
+
+// Writes them from `engine` on this thread.
+absl::StatusOr<StagedCheckpoint> StageCheckpoint(GraphStore& store, Engine& engine);
+
+// Only the writer calls it.
+class Checkpointer {
+ public:
+  // The references must outlive it. Another thread calls `wake` to ask for Tend.
+  Checkpointer(const Config& config, Scheduler& scheduler, GraphStore store, Committer& committer,
+               Engine& engine, SnapshotPolicy& policy, std::function<void()> wake);
+  ~Checkpointer() { Abandon(); }
+
+  // Starts one if that would save a restart enough work. At a shutdown, it also waits for it.
+  void Tend(bool shutting_down);
+  // Stops the one that is being written, if there is one.
+  void Abandon();
+
+  // For a load, whose edges are in no edge log. Commit the result with the load's revision.
+  absl::StatusOr<StagedCheckpoint> StageLoaded();
+
+ private:
+  struct Job {
+    std::atomic<bool> abandoned = false;
+    std::atomic<bool> ended = false;
+    Promise<bool> written;
+    SteadyClock::duration cost{};  // Set before the two above.
+  };
+
+  void Start();
+  // Waits for the job, if there is one.
+  void Finish();
+
+  const Config& config_;
+  Scheduler& scheduler_;
+  GraphStore store_;
+  Committer& committer_;
+  Engine& engine_;
+  SnapshotPolicy& policy_;
+  const std::function<void()> wake_;
+  std::shared_ptr<Job> job_;
+};
+
+}  // namespace biclique::server
