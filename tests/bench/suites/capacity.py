@@ -23,8 +23,9 @@ def run(context: Context, folder: Path, edges: int) -> Row:
         graph = (GRAPH, "--server", address)
         context.biclique("create", *graph, *OPTIONS)
         load = context.biclique("load", *graph, base)
+        load_peak = daemon.peak_bytes()
         start = time.perf_counter()
-        # A batch waits for the snapshot that follows a load.
+        # In release 1.1, a batch waits for the snapshot that follows a load.
         (folder / "nothing.tsv").write_text("-\tabsent\tedge\n")
         context.biclique("apply", *graph, folder / "nothing.tsv")
         loading = load["total_seconds"] + time.perf_counter() - start
@@ -43,6 +44,7 @@ def run(context: Context, folder: Path, edges: int) -> Row:
         "load": f"{report.number(loading)} s",
         "µs a streamed edge": report.quotient(1e6 * stream["total_seconds"], streamed),
         "restart after a kill": f"{report.number(restart)} s",
+        "peak memory of the load": f"{report.number(load_peak / 2**30)} GiB",
         "peak memory": f"{report.number(peak / 2**30)} GiB",
         "memory after the restart": f"{report.number(resident / 2**30)} GiB",
     }
