@@ -46,7 +46,7 @@ absl::Status BicliqueIndex::BuildSides(const Budget& budget, const Execution& ex
       });
   if (tried.ok()) {
     BICLIQUE_TRY(CheckGroups(budget, few.size() / 2 / copies_));
-    sides_.Reserve(few.size() + (few.size() / 4));
+    sides_.Reserve(few.size() + (few.size() / 8));
     sides_.InsertAll(few);
     return absl::OkStatus();
   }
@@ -59,7 +59,7 @@ absl::Status BicliqueIndex::BuildSides(const Budget& budget, const Execution& ex
   BICLIQUE_TRY(enumeration.Run(kernel, counting, Output::kCount, [&](auto, uint64_t count) {
     return CheckGroups(budget, (total += count) / copies_);
   }));
-  sides_.Reserve((2 * total) + (total / 2));
+  sides_.Reserve((2 * total) + (total / 4));
   Meter storing(execution);
   return enumeration.Run(kernel, storing, Output::kPassing, [&](auto run, uint64_t) {
     sides_.Prefetching(
