@@ -17,7 +17,7 @@ namespace biclique {
 
 // Keeps 96 bits of each signature, five to a cache line, so that a look-up is usually one memory
 // access that the caller can prefetch. With 10^8 entries, 10^10 look-ups meet a false match with
-// probability 10^-11. A growing set takes 19 to 24 bytes an entry.
+// probability 10^-11. A growing set takes 19 to 23 bytes an entry.
 class SignatureSet {
  public:
   SignatureSet() { Rehash(1); }
@@ -56,7 +56,7 @@ class SignatureSet {
   [[gnu::always_inline]] bool Insert(Signature signature) {
     if (Contains(signature)) return false;
     if (size_ >= capacity_) [[unlikely]] {
-      Reserve(size_ + (size_ / 4) + 1);
+      Reserve(size_ + (size_ / 5) + 1);
     }
     Place(signature.low, static_cast<uint32_t>(signature.high));
     ++size_;

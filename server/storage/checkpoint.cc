@@ -64,7 +64,8 @@ absl::StatusOr<StagedCheckpoint> StagedCheckpoint::Write(Database& database, Gra
 absl::Status StagedCheckpoint::Stage(const Saver& save, Half& half) const {
   Database::WriteSet writes(*database_);
   size_t bytes = 0;
-  return save([&](std::string_view piece) {
+  int stages = 0;
+  return save([&](std::string_view piece) -> absl::Status {
     half.last_pieces.emplace_back(piece);
     half.record.set_pieces(half.record.pieces() + 1);
     bytes += piece.size();
@@ -72,7 +73,10 @@ absl::Status StagedCheckpoint::Stage(const Saver& save, Half& half) const {
     PutLastPieces(half, writes);
     half.last_pieces.clear();
     bytes = 0;
-    return writes.StageWithoutWal();
+    BICLIQUE_TRY(writes.StageWithoutWal());
+    // RocksDB stops all writes, of all graphs, if its flushes fall behind.
+    constexpr int kStagesPerFlush = 10;
+    return ++stages % kStagesPerFlush == 0 ? database_->Persist() : absl::OkStatus();
   });
 }
 

@@ -53,6 +53,8 @@ rocksdb::DBOptions DatabaseOptions(rocksdb::Env* env) {
   // This stops at the first damage. The AckFile tells whether anything acknowledged lay beyond.
   options.wal_recovery_mode = rocksdb::WALRecoveryMode::kPointInTimeRecovery;
   options.max_total_wal_size = 256 * kMiB;
+  // A commit's sync would otherwise wait behind that of a whole table.
+  options.bytes_per_sync = kMiB;
   options.max_open_files = 512;
   options.max_manifest_file_size = 16 * kMiB;
   options.info_log = std::make_shared<ForwardedLog>();
@@ -68,6 +70,7 @@ rocksdb::DBOptions DatabaseOptions(rocksdb::Env* env) {
 std::vector<rocksdb::ColumnFamilyDescriptor> Columns() {
   rocksdb::ColumnFamilyOptions records;
   records.write_buffer_size = 16 * kMiB;
+  records.max_write_buffer_number = 4;
   records.compression = rocksdb::kLZ4Compression;
   records.level_compaction_dynamic_level_bytes = true;
 

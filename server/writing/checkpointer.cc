@@ -19,16 +19,25 @@ Saver InPlace(const Engine& engine) {
   return [&engine](PieceWriter write) { return engine.SaveIndexes(write); };
 }
 
-// The indexes have no cheap snapshots, so the writer waits while they are copied.
-Saver Copied(const Engine& engine) {
-  const auto copy = std::make_shared<Arena<char>>();
-  std::vector<std::string_view> pieces;
+// The indexes have no cheap snapshots, so the writer waits while they are copied: into `room`, as
+// far as that goes.
+Saver Copied(const Engine& engine, HugeArray<char> room) {
+  struct Copy {
+    HugeArray<char> room;
+    Arena<char> rest = {};
+    std::vector<std::span<char>> pieces = {};
+  };
+  const auto copy = std::make_shared<Copy>(Copy{std::move(room)});
+  std::span<char> free(copy->room.data(), copy->room.size());
   const auto keep = [&](std::string_view piece) {
-    pieces.emplace_back(copy->Copy(piece).data(), piece.size());
+    const size_t size = piece.size();
+    char* place = size <= free.size() ? std::exchange(free, free.subspan(size)).data()
+                                      : copy->rest.Allocate(size);
+    copy->pieces.emplace_back(place, piece.copy(place, size));
     return absl::OkStatus();
   };
-  return [copy, status = engine.SaveIndexes(keep), pieces = std::move(pieces)](PieceWriter write) {
-    for (const std::string_view piece : pieces) BICLIQUE_TRY(write(piece));
+  return [copy, status = engine.SaveIndexes(keep)](PieceWriter write) {
+    for (const std::span<char> piece : copy->pieces) BICLIQUE_TRY(write({piece.data(), piece.size()}));
     return status;
   };
 }
@@ -56,16 +65,38 @@ void Checkpointer::Tend(bool shutting_down) {
     Finish();
   }
   if (!policy_.IsDue(engine_, config_.snapshot_every, shutting_down)) return;
-  if (committer_.status().ok()) Start();
+  if (committer_.status().ok() && (shutting_down || ReadyToCopy())) Start();
   if (shutting_down) Finish();
+}
+
+bool Checkpointer::HasRoomForCopy() const {
+  return ResidentBytes() + engine_.sizes().signature_bytes <= config_.max_memory;
+}
+
+// Touching fresh memory takes several times as long as the copy.
+bool Checkpointer::ReadyToCopy() {
+  if (room_ != nullptr) return room_->ready;
+  constexpr size_t kWorthPreparing = size_t{16} << 20;
+  const size_t bytes = engine_.sizes().signature_bytes;
+  if (bytes < kWorthPreparing || !HasRoomForCopy()) return true;
+  room_ = std::make_shared<Room>();
+  scheduler_.Run([room = room_, bytes, wake = wake_] {
+    room->bytes = HugeArray<char>(bytes);
+    room->ready = true;
+    wake();
+  });
+  return false;
 }
 
 void Checkpointer::Start() {
   const Instant start = scheduler_.now();
   if (!committer_.Drain().ok()) return;
-  const bool has_room = ResidentBytes() + engine_.sizes().signature_bytes <= config_.max_memory;
+  const std::shared_ptr<Room> room = std::exchange(room_, nullptr);
+  const bool prepared = room != nullptr && room->ready;
+  const bool has_room = prepared || HasRoomForCopy();
   Saver edges = engine_.SaveEdges();
-  Saver indexes = has_room ? Copied(engine_) : InPlace(engine_);
+  Saver indexes = has_room ? Copied(engine_, prepared ? std::move(room->bytes) : HugeArray<char>())
+                           : InPlace(engine_);
   policy_.Began();
   job_ = std::make_shared<Job>();
   scheduler_.Run([this, job = job_, start, revision = engine_.revision(), edges = std::move(edges),
@@ -107,6 +138,7 @@ void Checkpointer::Finish() {
 
 void Checkpointer::Abandon() {
   if (job_ != nullptr) job_->abandoned = true;
+  room_ = nullptr;
   Finish();
 }
 

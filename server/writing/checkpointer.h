@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 
+#include "core/base/huge_array.h"
 #include "server/base/promise.h"
 #include "server/config.h"
 #include "server/writing/committer.h"
@@ -39,6 +40,14 @@ class Checkpointer {
     SteadyClock::duration cost{};  // Set before the two above.
   };
 
+  struct Room {
+    std::atomic<bool> ready = false;
+    HugeArray<char> bytes;
+  };
+
+  bool HasRoomForCopy() const;
+  // False while another thread still gets the memory for the copy of the indexes.
+  bool ReadyToCopy();
   void Start();
   // Waits for the job, if there is one.
   void Finish();
@@ -51,6 +60,7 @@ class Checkpointer {
   SnapshotPolicy& policy_;
   const std::function<void()> wake_;
   std::shared_ptr<Job> job_;
+  std::shared_ptr<Room> room_;
 };
 
 }  // namespace biclique::server
