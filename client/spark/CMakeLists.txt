@@ -3,7 +3,8 @@
 set(kernel base/meter.cc bicliques/bit_search.cc bicliques/kernel.cc bicliques/internal/row_classes.cc
            bicliques/internal/row_packer.cc bicliques/sparse_search.cc bicliques/internal/wide_search.cc search/collector.cc)
 list(TRANSFORM kernel PREPEND ${PROJECT_SOURCE_DIR}/core/)
-add_executable(biclique-worker worker/main.cc worker/portable.cc worker/share.cc ${kernel})
+add_executable(biclique-worker worker/change_search.cc worker/main.cc worker/neighborhood.cc
+                               worker/portable.cc worker/share.cc ${kernel})
 biclique_target(biclique-worker)
 target_compile_definitions(biclique-worker PRIVATE HWY_COMPILE_ONLY_STATIC)
 target_link_libraries(biclique-worker PRIVATE CLI11::CLI11)

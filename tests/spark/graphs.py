@@ -3,8 +3,9 @@
 import json
 import os
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 BIN = Path(os.environ["BICLIQUE_BIN"])
 ROOT = Path(__file__).resolve().parents[2]
@@ -43,3 +44,53 @@ def parse(text: str, general: bool = False) -> list[Biclique]:
     """Keeps repeats, so that a biclique found twice shows."""
     records = [json.loads(line) for line in text.split("\n") if line]
     return sorted(canonical(record["left"], record["right"], general) for record in records)
+
+
+Update = tuple[str, str, str]
+Event = tuple[str, Biclique]
+
+
+def random_batch(seed: int, left: int, right: int, size: int) -> list[Update]:
+    """It has repeats, updates that change nothing, and new vertices."""
+    pick = random.Random(seed)
+    return [
+        (pick.choice("++-"), str(pick.randrange(left + 1)), str(pick.randrange(right + 1)))
+        for _ in range(size)
+    ]
+
+
+def applied(edges: list[Edge], batch: list[Update], general: bool = False) -> list[Edge]:
+    present: set[Edge] = set()
+    for op, u, v in [("+", *edge) for edge in edges] + batch:
+        both = {(u, v), (v, u)} if general else {(u, v)}
+        present = present | both if op == "+" else present - both
+    return sorted((u, v) for u, v in present if not general or u != v)
+
+
+def brute_force_change(
+    edges: list[Edge], batch: list[Update], sizes: tuple[int, int], general: bool = False
+) -> list[Event]:
+    later = applied(edges, batch, general)
+    before, after = (set(brute_force(state, sizes, general)) for state in (edges, later))
+
+    def reason(group: Biclique) -> str:
+        whole = {(u, v) for u in group[0] for v in group[1]} <= set(later)
+        return "subsumed" if whole else "broken"
+
+    added = [("added", group) for group in after - before]
+    return sorted(added + [(reason(group), group) for group in before - after])
+
+
+def events(records: Iterable[Mapping[str, Any]], general: bool = False) -> list[Event]:
+    """Keeps repeats. A removal counts under its reason."""
+    return sorted(
+        (
+            record["reason"] if record["event"] == "removed" else record["event"],
+            canonical(record["left"], record["right"], general),
+        )
+        for record in records
+    )
+
+
+def parse_events(text: str, general: bool = False) -> list[Event]:
+    return events((json.loads(line) for line in text.split("\n") if line), general)

@@ -4,7 +4,16 @@ import random
 import subprocess
 import unittest
 
-from graphs import BIN, brute_force, parse, random_edges
+from graphs import (
+    BIN,
+    applied,
+    brute_force,
+    brute_force_change,
+    parse,
+    parse_events,
+    random_batch,
+    random_edges,
+)
 
 
 def worker(text, *flags):
@@ -27,6 +36,28 @@ def shares(edges, tasks, seed):
     )
 
 
+def neighbourhoods(edges, batch, general, tasks, seed):
+    """Deals each end of a changed edge out in up to three slices."""
+    pick = random.Random(seed).randrange
+    states = {}
+    for bit, state in [(1, applied(edges, [], general)), (2, applied(edges, batch, general))]:
+        for u, v in state:
+            ends = f"l{u}", f"{'l' if general else 'r'}{v}"
+            for one, other in (ends, ends[::-1]):
+                arcs = states.setdefault(one, {})
+                arcs[other] = arcs.get(other, 0) | bit
+    lines = set()
+    for end, arcs in states.items():
+        slices = 0 if set(arcs.values()) == {3} else 1 + pick(3)
+        for part in range(slices):
+            task = pick(tasks)
+            lines.add(f'{task}\t"{end}"\t@{part}/{slices}\n')
+            for row in arcs:
+                marked = (f'{" -+="[bits]}"{other}"' for other, bits in states[row].items())
+                lines.add("\t".join([str(task), f'"{row}"', *marked]) + "\n")
+    return "".join(sorted(lines))
+
+
 class WorkerTest(unittest.TestCase):
     def test_shares_add_up_to_brute_force(self):
         shapes = [(8, 8, 0.5), (14, 12, 0.2), (200, 8, 0.6), (6, 90, 0.5)]
@@ -44,6 +75,29 @@ class WorkerTest(unittest.TestCase):
             flags = ["--rows", "both", "--min-rows", size, "--min-columns", size]
             result = worker(shares(edges + [(v, u) for u, v in edges], 3, seed), *flags)
             self.assertEqual(parse(result.stdout, True), brute_force(edges, (size, size), True))
+
+    def test_changes_equal_brute_force(self):
+        shapes = [(8, 8, 0.5), (14, 12, 0.2), (120, 7, 0.6), (6, 90, 0.5), (5, 5, 0)]
+        seen = set()
+        for seed in range(150):
+            general = seed % 3 == 2
+            shape = (11, 11, 0.3) if general else shapes[seed % 5]
+            edges = random_edges(seed, *shape)
+            batch = random_batch(seed, *shape[:2], [1, 3, 10, 60][seed % 4])
+            sizes = (1 + seed // 7 % 3, 1 + seed // (7 if general else 11) % 3)
+            flags = ["--changes", "--rows", "both" if general else "left"]
+            flags += ["--min-rows", sizes[0], "--min-columns", sizes[1]]
+            result = worker(neighbourhoods(edges, batch, general, 1 + seed % 6, seed), *flags)
+            expected = brute_force_change(edges, batch, sizes, general)
+            self.assertEqual(
+                (parse_events(result.stdout, general), result.stderr), (expected, ""), seed
+            )
+            seen |= {event for event, _ in expected}
+        self.assertEqual(seen, {"added", "subsumed", "broken"})
+
+    def test_bad_lines_of_a_change_fail(self):
+        for fields in ['"x"\t="ra"', '"la"\t"ra"', '"la"\t@1/1', '"la"\t@x', '"la"\t\t="ra"']:
+            self.assertIn("line 1: ", worker(f"0\t{fields}\n", "--changes").stderr)
 
     def test_reach_counts_the_columns_two_steps_away(self):
         edges = [("a", "1"), ("a", "2"), ("b", "2"), ("b", "3"), ("c", "4")]

@@ -8,6 +8,7 @@
 #include <iostream>
 #include <string>
 
+#include "client/spark/worker/change_search.h"
 #include "client/spark/worker/share.h"
 #include "core/base/status_macros.h"
 #include "core/bicliques/kernel.h"
@@ -20,6 +21,7 @@ struct Settings {
   uint32_t min_rows = 1;
   uint32_t min_columns = 1;
   bool reach = false;
+  bool changes = false;
 };
 
 absl::Status Write(const std::string& text) {
@@ -82,13 +84,47 @@ absl::Status WriteBicliques(const Share& share, const Settings& settings) {
   return meter.status();
 }
 
-// The lines of one task stand together.
-absl::Status RunTasks(const Settings& settings) {
-  Share share;
+absl::Status WriteChanges(const Neighborhood& graph, const Settings& settings) {
+  std::string text;
+  const auto add = [&](std::string_view before, Vertices side) {
+    for (const VertexId vertex : side) {
+      text.append(std::exchange(before, ",")).append(1, '"').append(graph.Key(vertex).substr(2));
+    }
+  };
+  const auto key = [&](VertexId vertex) { return graph.Key(vertex); };
+  const auto print = [&](Event event, BySide<Vertices> sides) {
+    // This turns only the bicliques of a general graph, which have no left and right.
+    if (key(std::ranges::min(sides.right(), {}, key)) <
+        key(std::ranges::min(sides.left(), {}, key))) {
+      std::swap(sides.left(), sides.right());
+    }
+    text.append(event == Event::kAdded ? R"({"event":"added")" : R"({"event":"removed")");
+    add(R"(,"left":[)", sides.left());
+    add(R"(],"right":[)", sides.right());
+    if (event == Event::kAdded) {
+      text.append("]}\n");
+    } else {
+      text.append(R"(],"reason":")")
+          .append(event == Event::kBroken ? "broken" : "subsumed")
+          .append("\"}\n");
+    }
+    constexpr size_t kBufferBytes = size_t{64} << 10;
+    return text.size() < kBufferBytes ? absl::OkStatus() : Write(std::exchange(text, {}));
+  };
+  MinSizes min = {settings.min_rows, settings.min_columns};
+  if (settings.rows == "right") std::swap(min.left(), min.right());
+  ChangeSearch search(graph, min, settings.rows == "both");
+  for (const Anchor& anchor : graph.anchors()) BICLIQUE_TRY(search.Run(anchor, print));
+  return Write(text);
+}
+
+// The lines of one task stand together. They fill an Input, which `search` then gets.
+template <typename Input>
+absl::Status RunTasks(absl::FunctionRef<absl::Status(const Input&)> search) {
+  Input share;
   const auto finish = [&] {
     share.Finish();
-    const Share whole = std::exchange(share, {});
-    return settings.reach ? WriteReach(whole) : WriteBicliques(whole, settings);
+    return search(std::exchange(share, {}));
   };
   std::string task;
   std::string line;
@@ -108,6 +144,15 @@ absl::Status RunTasks(const Settings& settings) {
   return std::cin.bad() ? absl::DataLossError("cannot read the input") : finish();
 }
 
+absl::Status Run(const Settings& settings) {
+  if (settings.changes) {
+    return RunTasks<Neighborhood>([&](const auto& graph) { return WriteChanges(graph, settings); });
+  }
+  return RunTasks<Share>([&](const Share& share) {
+    return settings.reach ? WriteReach(share) : WriteBicliques(share, settings);
+  });
+}
+
 int Main(int argc, char** argv) {
   Settings settings;
   CLI::App app(
@@ -120,9 +165,12 @@ int Main(int argc, char** argv) {
       ->check(CLI::PositiveNumber);
   app.add_flag("--reach", settings.reach,
                "Write the size of each column's 2-neighbourhood instead");
+  app.add_flag("--changes", settings.changes,
+               "Read the surroundings of a batch, and write the bicliques that it changes")
+      ->excludes("--reach");
   CLI11_PARSE(app, argc, argv);
   std::ios::sync_with_stdio(false);
-  const absl::Status status = RunTasks(settings);
+  const absl::Status status = Run(settings);
   if (!status.ok()) std::cerr << "biclique-worker: " << status.message() << "\n";
   return status.ok() ? 0 : 1;
 }

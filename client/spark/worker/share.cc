@@ -1,25 +1,12 @@
 #include "client/spark/worker/share.h"
 
 #include <algorithm>
-#include <charconv>
 #include <numeric>
 #include <tuple>
 
+#include "client/spark/worker/fields.h"
+
 namespace biclique::spark {
-namespace {
-
-// Removes and returns the text up to the first `separator`, or all of it.
-std::string_view Take(std::string_view& text, char separator) {
-  const std::string_view taken = text.substr(0, text.find(separator));
-  text.remove_prefix(std::min(text.size(), taken.size() + 1));
-  return taken;
-}
-
-bool IsQuoted(std::string_view name) {
-  return name.size() > 2 && name.front() == '"' && name.back() == '"';
-}
-
-}  // namespace
 
 VertexId Share::AddVertex(std::string_view name) {
   names_.emplace_back(storage_.emplace_back(name));
@@ -40,8 +27,7 @@ absl::Status Share::AddRow(std::string_view task, std::string_view fields) {
     const std::string_view owner = Take(name, ' ');
     const std::string_view digits = Take(name, ' ');
     uint64_t weight = 0;
-    const auto [end, error] = std::from_chars(digits.begin(), digits.end(), weight);
-    if (error != std::errc() || end != digits.end() || !IsQuoted(name)) {
+    if (!ParseNumber(digits, weight) || !IsQuoted(name)) {
       return absl::InvalidArgumentError(
           "expected each neighbour as a task, a weight and a name in JSON quotes, with spaces "
           "between");
