@@ -3,18 +3,23 @@
 
 : "${root:?}" "${build:?}"
 
+# need_jars POM FOLDER has Maven download what the POM depends on.
+need_jars() {
+  cmp -s "$1" "$2/pom.xml" && return
+  command -v mvn >/dev/null || need_packages maven
+  say "fetching $(basename "$2")"
+  rm -rf "$2"
+  mvn --batch-mode --quiet --file "$1" -DoutputDirectory="$2" \
+    org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies >&2
+  cp "$1" "$2/pom.xml"
+}
+
 # Fetches the pinned Kafka, and names its folder in BICLIQUE_KAFKA.
 need_kafka() {
   export BICLIQUE_KAFKA=$build/kafka
   need_java
   need_packages python3
-  cmp -s "$root/.ci/kafka-pom.xml" "$BICLIQUE_KAFKA/pom.xml" && return
-  command -v mvn >/dev/null || need_packages maven
-  say "fetching Kafka"
-  rm -rf "$BICLIQUE_KAFKA"
-  mvn --batch-mode --quiet --file "$root/.ci/kafka-pom.xml" -DoutputDirectory="$BICLIQUE_KAFKA" \
-    org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies >&2
-  cp "$root/.ci/kafka-pom.xml" "$BICLIQUE_KAFKA/pom.xml"
+  need_jars "$root/.ci/kafka-pom.xml" "$BICLIQUE_KAFKA"
 }
 
 dev_kafka() {

@@ -16,10 +16,18 @@ need_spark() {
   unset SPARK_HOME
 }
 
+# Fetches Spark's connector for Kafka, and names its files in BICLIQUE_SPARK_JARS.
+need_spark_kafka() {
+  need_jars "$root/.ci/spark-kafka-pom.xml" "$build/spark-kafka"
+  BICLIQUE_SPARK_JARS=$(find "$build/spark-kafka" -name '*.jar' -print0 | paste -zsd, | tr -d '\0')
+  export BICLIQUE_SPARK_JARS
+}
+
 # spark_submit ARG... runs the job on this machine.
 spark_submit() {
   local flags
   read -ra flags <<<"${BICLIQUE_SPARK_FLAGS:-}"
+  [[ -z ${BICLIQUE_SPARK_JARS:-} ]] || flags+=(--jars "$BICLIQUE_SPARK_JARS")
   spark-submit --master 'local[*]' --driver-memory 2g --conf spark.ui.enabled=false \
     --conf spark.sql.shuffle.partitions=$((4 * $(nproc))) \
     --driver-java-options "-Dlog4j2.configurationFile=file:$root/client/spark/log4j2.properties" \
@@ -30,36 +38,58 @@ dev_spark() {
   (($# >= 2)) || [[ " $* " =~ \ (-h|--help)\  ]] ||
     fail "write ./dev spark FILE OUT_DIR [GRAPH FLAGS]; see ./dev spark --help"
   need_spark
-  if [[ $1 != - && ! -f $1 ]]; then
-    spark_submit "$@"
-    return
-  fi
-  # A local file goes through the command's reader, which takes the flags that describe it.
-  local reader=(--file "$1") job=()
+  local edges=$1 updates='' direct=false reader=() marks=() kind=() job=() flag
   shift
   while (($#)); do
-    case ${1%%=*} in
-      --header | --no-header | --comments | --no-comments | --skip-incomplete) reader+=("$1") ;;
+    flag=$1
+    case ${flag%%=*} in
       --format | --columns | --separator | --encoding | --skip-lines | --row-prefix | --kind | \
-        --where | --op-column | --insert-values | --delete-values | --sheet | --member)
-        local flag=$1
+        --where | --op-column | --insert-values | --delete-values | --sheet | --member | \
+        --changes | --follow)
         [[ $flag == *=* ]] || { flag+="=${2:?$1 needs a value}" && shift; }
-        reader+=("$flag")
-        [[ $flag != --kind=* ]] || job+=("$flag")
         ;;
-      *) job+=("$1") ;;
     esac
+    case ${flag%%=*} in
+      --header | --no-header | --comments | --no-comments | --skip-incomplete | --format | \
+        --columns | --separator | --encoding | --skip-lines | --row-prefix | --where | --sheet | \
+        --member) reader+=("$flag") ;;
+      --op-column | --insert-values | --delete-values) marks+=("$flag") ;;
+      --kind) kind=("$flag") ;;
+      --changes) updates=${flag#*=} ;;
+      *) job+=("$flag") ;;
+    esac
+    [[ $flag != --input-format* ]] || direct=true
+    [[ $flag != --follow=kafka://* ]] || need_spark_kafka
     shift
   done
-  spark_input=$(mktemp --suffix .jsonl)
-  trap 'rm -f "$spark_input"' EXIT
-  "$build/bin/biclique" export "${reader[@]}" >"$spark_input"
-  ! grep -q '"op":"-"}$' "$spark_input" || fail "the file has deletes; Spark takes a list of edges"
-  spark_submit "$spark_input" "${job[@]}"
+  spark_inputs=$(mktemp -d)
+  trap 'rm -rf "$spark_inputs"' EXIT
+
+  # A local file goes through the command's reader, which takes the flags that describe it.
+  is_local() { ! $direct && [[ $1 == - || (-f $1 && $1 != *.parquet) ]]; }
+  if [[ -z $updates ]]; then
+    reader+=("${marks[@]}")
+  elif is_local "$updates"; then
+    "$build/bin/biclique" export --file "$updates" "${kind[@]}" "${marks[@]}" >"$spark_inputs/updates"
+    job+=(--changes "$spark_inputs/updates")
+  else
+    job+=(--changes "$updates" "${marks[@]}")
+  fi
+  if is_local "$edges"; then
+    "$build/bin/biclique" export --file "$edges" "${kind[@]}" "${reader[@]}" >"$spark_inputs/edges"
+    edges=$spark_inputs/edges
+    ! grep -q '"op":"-"}$' "$edges" || fail "the file has deletes; give them with --changes"
+  else
+    job+=("${reader[@]}")
+  fi
+  spark_submit "$edges" "${job[@]}" "${kind[@]}"
 }
 
 dev_test-spark() {
   need_spark
+  need_kafka
+  need_spark_kafka
+  need_packages kcat
   BICLIQUE_BIN=$build/bin PYTHONPATH=$root/tests:$root/client/spark \
     python3 -W ignore::ResourceWarning -m unittest discover --start-directory "$root/tests/spark" --pattern '*_test.py' "$@"
 }

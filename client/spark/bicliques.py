@@ -1,13 +1,18 @@
-"""Enumerates the maximal bicliques of a graph on Apache Spark 4.1 or later.
+"""Finds the maximal bicliques of a graph, or their changes, on Apache Spark 4.1 or later.
 
 Writes one JSON line for each into OUT_DIR/part-*. docs/spark.md has the method.
 """
 
+# Users copy this file alone to their clusters, so it holds all that enumerating from text needs.
+# Changes, streams and tables are in the package biclique_spark.
+
 import argparse
+import importlib
 import re
+import shutil
 import sys
 import uuid
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +27,65 @@ class JobError(Exception):
     """A failure whose message says all that the user needs."""
 
 
+@dataclass(frozen=True)
+class Options:
+    """As the flags of the same names. `worker` is the path of the program biclique-worker."""
+
+    kind: str = "bipartite"
+    min_left: int | None = None
+    min_right: int | None = None
+    min_size: int | None = None
+    order: str = "degree"
+    tasks: int | None = None
+    worker: Path | str | None = None
+
+    def __post_init__(self) -> None:
+        if self.kind not in ("bipartite", "general"):
+            raise JobError(f"unknown kind {self.kind}; use bipartite or general")
+        if self.order not in ORDERS.values():
+            raise JobError(f"unknown order {self.order}; use id, degree or reach")
+        if self.general and (self.min_left or self.min_right):
+            raise JobError("a general graph has no left and right; use min_size")
+        if not self.general and self.min_size:
+            raise JobError("min_size is for general graphs; use min_left and min_right")
+        for number in (self.min_left, self.min_right, self.min_size, self.tasks):
+            if number is not None and not (isinstance(number, int) and 1 <= number < 2**31):
+                raise JobError(f"sizes and tasks are whole numbers above 0, not {number!r}")
+
+    @staticmethod
+    def of(arguments: argparse.Namespace) -> "Options":
+        return Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
+
+    @property
+    def general(self) -> bool:
+        return self.kind == "general"
+
+    @property
+    def min_sizes(self) -> tuple[int, int]:
+        return self.min_size or self.min_left or 1, self.min_size or self.min_right or 1
+
+    def task_count(self, spark: SparkSession) -> int:
+        return self.tasks or 4 * spark.sparkContext.defaultParallelism
+
+    def send_worker(self, spark: SparkSession) -> str:
+        """Has Spark copy the program to each executor, and returns its name there."""
+        found = self.worker or shutil.which("biclique-worker")
+        if not found or not Path(found).is_file():
+            raise JobError(f"{found or 'biclique-worker'} is missing; give its path as `worker`")
+        spark.sparkContext.addFile(str(Path(found).resolve()))
+        return Path(found).name
+
+
 def positive(text: str) -> int:
     if not text.isdecimal() or not 1 <= int(text) < 2**31:
         raise argparse.ArgumentTypeError(f"{text} is not a whole number above 0")
     return int(text)
+
+
+def has_tables(arguments: argparse.Namespace) -> bool:
+    paths = [path.rstrip("/") for path in (arguments.file, arguments.changes or "")]
+    named = {arguments.input_format, arguments.changes_format} & {"csv", "parquet"}
+    return bool(named) or any(path.endswith(".parquet") for path in paths)
 
 
 def parse_arguments(words: list[str] | None = None) -> argparse.Namespace:
@@ -53,7 +113,31 @@ def parse_arguments(words: list[str] | None = None) -> argparse.Namespace:
         metavar="PATH",
         help="the search program (default: biclique-worker beside this script)",
     )
+    add("--changes", metavar="UPDATES", help="write what this batch of + and - rows changes")
+    add(
+        "--follow",
+        metavar="SOURCE",
+        help="keep the graph in OUT_DIR, with the updates of a folder or kafka://HOST:PORT/TOPIC",
+    )
+    add("--until-end", action="store_true", help="stop following once all updates are in")
+    forms = ["text", "csv", "parquet"]
+    add("--input-format", choices=forms, help="default: parquet for *.parquet, or else text")
+    add("--changes-format", choices=forms, help="of UPDATES, if it differs")
+    add("--output-format", choices=["json", "parquet"], help="default: json")
+    add(
+        "--columns",
+        type=lambda text: text.split(","),
+        metavar="LEFT,RIGHT",
+        help="of CSV or Parquet (default: left and right, or else the first two)",
+    )
+    add("--op-column", default="op", metavar="NAME", help="of updates in CSV or Parquet")
     arguments = parser.parse_args(words)
+    if arguments.follow and (arguments.changes or arguments.output_format == "json"):
+        parser.error("--follow writes each batch's change as Parquet; leave out the other flag")
+    if arguments.until_end and not arguments.follow:
+        parser.error("--until-end needs --follow")
+    if arguments.columns and not has_tables(arguments):
+        parser.error("text has no named columns; add --input-format csv")
     if arguments.kind == "general" and (arguments.min_left or arguments.min_right):
         parser.error("a general graph has no left and right; use --min-size")
     if arguments.kind == "bipartite" and arguments.min_size:
@@ -69,36 +153,64 @@ def quoted(name: Column) -> Column:
     return in_brackets.substr(sql.lit(2), sql.length(in_brackets) - 2)
 
 
-def read_edges(spark: SparkSession, path: str) -> DataFrame:
-    """Gives the columns `left` and `right`, quoted. A bad line fails whatever reads it."""
-    line = sql.regexp_replace("value", "^\ufeff", "")
-    is_json = line.startswith("{")
+def quote_names(edges: DataFrame) -> DataFrame:
+    return edges.select(*(quoted(sql.col(side)).alias(side) for side in ("left", "right")))
+
+
+def cached(frame: DataFrame) -> DataFrame:
+    """The filter keeps all rows. It makes the plan unique, so no earlier cache can stand in."""
+    return frame.where(sql.lit(uuid.uuid4().hex) != "").cache()
+
+
+def without_bom() -> Column:
+    return sql.regexp_replace("value", "^\ufeff", "")
+
+
+def data_lines(lines: DataFrame) -> DataFrame:
+    return lines.where(~without_bom().rlike(r"^\s*([#%]|$)"))
+
+
+def fields_of(line: Column) -> Column:
     record = sql.from_json(line, "left string, right string")
-    fields = (
-        sql.when(is_json, sql.array(record["left"], record["right"]))
+    return (
+        sql.when(line.startswith("{"), sql.array(record["left"], record["right"]))
         .when(line.contains("\t"), sql.split(sql.trim(line), " *\t *"))
         .when(line.contains(","), sql.split(sql.trim(line), " *, *"))
         .otherwise(sql.split(sql.trim(line), " +"))
     )
-    left, right = sql.get("fields", 0), sql.get("fields", 1)
+
+
+def bad_line(source: Column, left: Column, right: Column, further: Column) -> Column:
+    """Null, or else it fails whatever reads it. `further` is null, or one more cause for that."""
+    has_quotes = ~without_bom().startswith("{") & (left.startswith('"') | right.startswith('"'))
     cause = (
         sql.when(~sql.is_valid_utf8("value"), "it is not UTF-8; convert the file")
         .when(sql.nvl(left, sql.lit("")) == "", "it must have two vertex names")
         .when(sql.nvl(right, sql.lit("")) == "", "it must have two vertex names")
-        .when(is_json, None)
-        .when(left.isin("+", "-"), "it is an update; give a plain edge list")
-        .when(left.startswith('"') | right.startswith('"'), "it has quotes; give JSON lines")
+        .when(further.isNotNull(), further)
+        .when(has_quotes, "it has quotes; give JSON lines")
     )
     shown = quoted(sql.substring(sql.make_valid_utf8("value"), 1, 100))
-    message = sql.format_string("bad line in %s: %s: %s", "_metadata.file_path", shown, cause)
-    checked = sql.when(cause.isNull(), sql.col("fields")).otherwise(sql.raise_error(message))
+    message = sql.format_string("bad line in %s: %s: %s", source, shown, cause)
+    return sql.when(cause.isNotNull(), sql.raise_error(message))
+
+
+def read_names(spark: SparkSession, path: str) -> DataFrame:
+    """Gives the columns `left` and `right`. A bad line fails whatever reads it."""
+    left, right = sql.get("fields", 0), sql.get("fields", 1)
+    is_update = ~without_bom().startswith("{") & left.isin("+", "-")
+    further = sql.when(is_update, "it is an update; give a plain edge list")
+    failure = bad_line(sql.col("_metadata.file_path"), left, right, further)
     return (
-        spark.read.text(path)
-        .where(~line.rlike(r"^\s*([#%]|$)"))
-        .withColumn("fields", fields)
-        .select(checked.alias("fields"))
-        .select(quoted(left).alias("left"), quoted(right).alias("right"))
+        data_lines(spark.read.text(path))
+        .withColumn("fields", fields_of(without_bom()))
+        .select(sql.nvl(failure, sql.col("fields")).alias("fields"))
+        .select(left.alias("left"), right.alias("right"))
     )
+
+
+def read_edges(spark: SparkSession, path: str) -> DataFrame:
+    return quote_names(read_names(spark, path))
 
 
 @dataclass(frozen=True)
@@ -111,16 +223,16 @@ class Layout:
     min_columns: int
 
 
-def lay_out(edges: DataFrame, arguments: argparse.Namespace) -> Layout:
+def lay_out(edges: DataFrame, arguments: argparse.Namespace | Options) -> Layout:
     def turned(frame: DataFrame) -> DataFrame:
         return frame.select("right", "left")
 
     if arguments.kind == "general":
         edges = edges.where("left != right")
-        both = edges.union(turned(edges)).distinct().toDF("row", "col").cache()
+        both = cached(edges.union(turned(edges)).distinct().toDF("row", "col"))
         return Layout(both, "both", arguments.min_size or 1, arguments.min_size or 1)
 
-    edges = edges.distinct().cache()
+    edges = cached(edges.distinct())
 
     def wedges(side: str) -> float:
         total = edges.groupBy(side).count().agg(sql.sum(sql.pow("count", 2))).collect()[0][0]
@@ -131,6 +243,14 @@ def lay_out(edges: DataFrame, arguments: argparse.Namespace) -> Layout:
     if wedges("left") <= wedges("right"):
         return Layout(edges.toDF("row", "col"), "left", min_left, min_right)
     return Layout(turned(edges).toDF("row", "col"), "right", min_right, min_left)
+
+
+def pipe(shares: DataFrame, program: str, flags: str, output: str) -> DataFrame:
+    """Pipes each share through the worker. Spark fails the task unless it exits with 0."""
+    tabs = r"ROW FORMAT DELIMITED FIELDS TERMINATED BY '\t'"
+    command = f"USING '{program} {flags}' AS ({output})"
+    query = f"SELECT TRANSFORM (task, row, list) {tabs} {command} {tabs} FROM {{shares}}"
+    return shares.sparkSession.sql(query, shares=shares)
 
 
 @dataclass(frozen=True)
@@ -160,11 +280,7 @@ class Searcher:
         )
 
     def run(self, weights: DataFrame | None, flags: str, output: str) -> DataFrame:
-        """Pipes each share through the worker. Spark fails the task unless it exits with 0."""
-        tabs = r"ROW FORMAT DELIMITED FIELDS TERMINATED BY '\t'"
-        command = f"USING '{self.program} {flags}' AS ({output})"
-        query = f"SELECT TRANSFORM (task, row, list) {tabs} {command} {tabs} FROM {{shares}}"
-        return self.spark.sql(query, shares=self.shares(weights))
+        return pipe(self.shares(weights), self.program, flags, output)
 
     def weights(self, order: str) -> DataFrame | None:
         """Columns branch by rising weight, and then by name."""
@@ -180,6 +296,14 @@ class Searcher:
         return self.run(self.weights(order), flags, "value")
 
 
+def search(edges: DataFrame, options: Options) -> DataFrame:
+    """Takes quoted names, and gives one JSON line for each biclique, in the column `value`."""
+    spark = edges.sparkSession
+    program = options.send_worker(spark)
+    searcher = Searcher(spark, lay_out(edges, options), options.task_count(spark), program)
+    return searcher.bicliques(options.order)
+
+
 def require_empty(spark: SparkSession, folder: str) -> None:
     """Names that start with `_` or `.` do not count."""
     try:
@@ -192,13 +316,20 @@ def require_empty(spark: SparkSession, folder: str) -> None:
         raise JobError(f"{folder} is not empty; remove it, or name another folder")
 
 
-def publish(spark: SparkSession, lines: DataFrame, folder: str) -> None:
-    """Writes into a folder of this run's own, so that nothing of a killed run can slip in."""
+def open_folder(spark: SparkSession, folder: str) -> tuple[Any, Any]:
+    """Hadoop's FileSystem for the folder, and its Path."""
     java: Any = spark.sparkContext._jvm
     context: Any = spark.sparkContext._jsc
+    path = java.org.apache.hadoop.fs.Path(folder)
+    files = path.getFileSystem(context.hadoopConfiguration())
+    return files, files.makeQualified(path)
+
+
+def publish(spark: SparkSession, lines: DataFrame, folder: str, form: str = "text") -> None:
+    """Writes into a folder of this run's own, so that nothing of a killed run can slip in."""
+    java: Any = spark.sparkContext._jvm
     path = java.org.apache.hadoop.fs.Path
-    files = path(folder).getFileSystem(context.hadoopConfiguration())
-    out = files.makeQualified(path(folder))
+    files, out = open_folder(spark, folder)
     beside = path(out.getParent() or out, f".{out.getName()}.partial")
     inside = path(out, "_temporary")
     for leftovers in (beside, inside):
@@ -213,7 +344,8 @@ def publish(spark: SparkSession, lines: DataFrame, folder: str) -> None:
     scratch = inside if existed else beside
     staged = path(scratch, uuid.uuid4().hex)
     try:
-        lines.write.option("mapreduce.fileoutputcommitter.algorithm.version", 1).text(str(staged))
+        writer = lines.write.option("mapreduce.fileoutputcommitter.algorithm.version", 1)
+        writer.format(form).save(str(staged))
         if not existed:
             move(staged, out)
             return
@@ -227,12 +359,20 @@ def publish(spark: SparkSession, lines: DataFrame, folder: str) -> None:
 
 def enumerate_bicliques(spark: SparkSession, arguments: argparse.Namespace) -> None:
     require_empty(spark, arguments.out_dir)
-    context = spark.sparkContext
-    context.addFile(str(arguments.worker.resolve()))
-    layout = lay_out(read_edges(spark, arguments.file), arguments)
-    tasks = arguments.tasks or 4 * context.defaultParallelism
-    searcher = Searcher(spark, layout, tasks, arguments.worker.name)
-    publish(spark, searcher.bicliques(arguments.order), arguments.out_dir)
+    lines = search(read_edges(spark, arguments.file), Options.of(arguments))
+    publish(spark, lines, arguments.out_dir)
+
+
+def run(spark: SparkSession, arguments: argparse.Namespace) -> None:
+    wants_more = arguments.changes or arguments.follow or arguments.output_format == "parquet"
+    if not wants_more and not has_tables(arguments):
+        enumerate_bicliques(spark, arguments)
+        return
+    try:
+        command = importlib.import_module("biclique_spark.command")
+    except ModuleNotFoundError as error:
+        raise JobError(f"{error}; install the package with `pip install client/spark`") from error
+    command.run(spark, arguments)
 
 
 def cause_of(error: Exception) -> str:
@@ -240,6 +380,8 @@ def cause_of(error: Exception) -> str:
     text = str(error)
     for pattern in (
         r"bad line in .*?(?= SQLSTATE|$)",
+        r"the batch both inserts .*?(?= SQLSTATE|$)",
+        r"(?<=JobError: ).*",
         r"Subprocess exited .*",
         r"Path does not exist: \S+",
     ):
@@ -252,7 +394,7 @@ def main() -> int:
     arguments = parse_arguments()
     spark = SparkSession.builder.appName("maximal bicliques").getOrCreate()
     try:
-        enumerate_bicliques(spark, arguments)
+        run(spark, arguments)
     except Exception as error:
         print(f"biclique spark: {cause_of(error)}", file=sys.stderr)
         return 1

@@ -1,4 +1,4 @@
-"""The job on a real master and two workers, losing an executor while it searches."""
+"""The job on a real master and two workers, losing an executor or a worker while it searches."""
 
 import contextlib
 import os
@@ -11,7 +11,7 @@ import time
 import unittest
 from pathlib import Path
 
-from graphs import BIN, ROOT, parse
+from graphs import BIN, ROOT, parse, parse_events
 
 # The first search to start writes its results, reports its executor, and hangs.
 WORKER = """#!/bin/bash
@@ -73,7 +73,7 @@ class ClusterTest(unittest.TestCase):
     def log(self, name):
         return "".join(path.read_text()[-3000:] for path in self.folder.glob(name))
 
-    def test_a_killed_executor_changes_nothing(self):
+    def test_a_killed_executor_or_worker_changes_nothing(self):
         edges, worker, out = (self.folder / name for name in ["edges.tsv", "worker", "out"])
         edges.write_bytes(
             subprocess.check_output([BIN / "biclique", "generate", "--edges", "20000"])
@@ -87,14 +87,18 @@ class ClusterTest(unittest.TestCase):
         package = "org.apache.spark.deploy"
         self.start("master", "spark-class", f"{package}.master.Master", *local, "--port", port)
         self.wait_for("master", "ALIVE")
+        workers = {}
         for name in ["one", "two"]:
             room = ["--cores", 1, "--memory", "1g", "--work-dir", self.folder / f"{name}.d"]
-            self.start(name, "spark-class", f"{package}.worker.Worker", *local, *room, master)
+            workers[name] = self.start(
+                name, "spark-class", f"{package}.worker.Worker", *local, *room, master
+            )
         self.wait_for("master", "Registering worker.*Registering worker")
 
         settings = ["--conf=spark.ui.enabled=false", "--conf=spark.sql.shuffle.partitions=4"]
-        script = [ROOT / "client/spark/bicliques.py", edges, out, "--worker", worker, "--tasks", 6]
-        job = self.start("job", "spark-submit", "--master", master, *settings, *script)
+        submit = ["spark-submit", "--master", master, *settings, ROOT / "client/spark/bicliques.py"]
+        submit += ["--worker", worker, "--tasks", 6, edges]
+        job = self.start("job", *submit, out)
         os.kill(int(self.wait_for("victim", r"executor (\d+)\.")[1]), signal.SIGKILL)
         self.assertEqual(job.wait(600), 0, self.log("job"))
         self.wait_for("job", "Lost executor")
@@ -106,3 +110,22 @@ class ClusterTest(unittest.TestCase):
         )
         self.assertGreater(len(expected), 1000)
         self.assertEqual(parse("".join(part.read_text() for part in out.glob("part-*"))), expected)
+
+        (self.folder / "first").rmdir()
+        (self.folder / "victim").unlink()
+        lines = edges.read_text().splitlines(keepends=True)
+        batch, later, out = (self.folder / name for name in ["batch", "later.tsv", "changes"])
+        batch.write_text("".join(f"-\t{line}" for line in lines[:300]))
+        later.write_text("".join(lines[300:]))
+        job = self.start("job", *submit, out, "--changes", batch)
+        group = os.getpgid(int(self.wait_for("victim", r"executor (\d+)\.")[1]))
+        self.assertIn(group, [process.pid for process in workers.values()])
+        os.killpg(group, signal.SIGKILL)
+        self.assertEqual(job.wait(600), 0, self.log("job"))
+        after = parse(
+            subprocess.check_output(
+                [BIN / "biclique", "list", "--file", later, "--json"], text=True
+            )
+        )
+        found = parse_events("".join(part.read_text() for part in out.glob("part-*")))
+        self.assertEqual(sorted(group for _, group in found), sorted(set(expected) ^ set(after)))

@@ -1,36 +1,26 @@
 """The job in one local Spark session, and through ./dev spark."""
 
 import json
+import shutil
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
 
-import bicliques
 from graphs import BIN, ROOT, brute_force, parse, random_edges
-from pyspark.sql import SparkSession
+from session import SessionTest, parts
+
+import bicliques
 
 GNUTELLA = ROOT.parent / "shared/data/p2p-Gnutella09.txt"
-
-
-def parts(folder):
-    return "".join(path.read_text() for path in folder.glob("part-*"))
 
 
 def lines(edges, separator="\t"):
     return "".join(f"{u}{separator}{v}\n" for u, v in edges)
 
 
-class JobTest(unittest.TestCase):
-    @classmethod
-    def setUpClass(cls):
-        settings = {"spark.ui.enabled": "false", "spark.sql.shuffle.partitions": "2"}
-        settings["spark.ui.showConsoleProgress"] = "false"
-        cls.spark = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
-        cls.spark.sparkContext.setLogLevel("OFF")
-        cls.addClassCleanup(cls.spark.stop)
-        cls.scratch = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
-
+class JobTest(SessionTest):
     def run_job(self, content, *flags, worker=BIN / "biclique-worker"):
         folder = Path(tempfile.mkdtemp(dir=self.scratch))
         self.out = folder / "out"
@@ -104,6 +94,11 @@ class JobTest(unittest.TestCase):
         for order in bicliques.ORDERS:
             found = self.run_job(GNUTELLA.read_bytes(), "--kind", "general", "--order", order)
             self.assertEqual((len(found), len(set(found))), (20_332, 20_332), order)
+
+    def test_the_script_needs_no_other_file(self):
+        alone = Path(shutil.copy(bicliques.__file__, self.scratch))
+        check = "import bicliques, sys; assert 'biclique_spark' not in sys.modules"
+        subprocess.run([sys.executable, "-E", "-c", check], cwd=alone.parent, check=True)
 
     def test_dev_spark_fills_an_empty_folder(self):
         edges = random_edges(5, 12, 12, 0.4)

@@ -1,0 +1,33 @@
+"""One local Spark session for all tests that need no cluster."""
+
+import os
+import tempfile
+import unittest
+from pathlib import Path
+
+from pyspark.sql import SparkSession
+
+SETTINGS = {
+    "spark.ui.enabled": "false",
+    "spark.ui.showConsoleProgress": "false",
+    "spark.sql.shuffle.partitions": "2",
+    # On such small tables, compiling and planning again take longer than they save.
+    "spark.sql.codegen.wholeStage": "false",
+    "spark.sql.adaptive.enabled": "false",
+    "spark.jars": os.environ.get("BICLIQUE_SPARK_JARS", ""),
+}
+
+
+def parts(folder: Path) -> str:
+    return "".join(path.read_text() for path in folder.glob("part-*"))
+
+
+class SessionTest(unittest.TestCase):
+    spark: SparkSession
+    scratch: Path
+
+    @classmethod
+    def setUpClass(cls) -> None:
+        cls.spark = SparkSession.builder.master("local[2]").config(map=dict(SETTINGS)).getOrCreate()
+        cls.spark.sparkContext.setLogLevel("OFF")
+        cls.scratch = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
