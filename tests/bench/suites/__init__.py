@@ -24,6 +24,7 @@ from bench.suites import (
     rings,
     shapes,
     spark,
+    spark_changes,
     static,
     stream,
     timed_rings,
@@ -65,4 +66,5 @@ SUITES = {
     "growth": growth.SUITE,
     "capacity": capacity.SUITE,
     "spark": spark.SUITE,
+    "spark-changes": spark_changes.SUITE,
 }

@@ -4,6 +4,7 @@ import json
 import os
 import statistics
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,34 +16,50 @@ DEV = Path(__file__).resolve().parents[3] / "dev"
 TASKS = 100
 
 
-def task_ends(log_folder: Path) -> list[Any]:
-    events = [
-        json.loads(line) for log in log_folder.iterdir() for line in log.read_text().splitlines()
-    ]
-    return [event for event in events if event["Event"] == "SparkListenerTaskEnd"]
+@dataclass(frozen=True)
+class Task:
+    stage: int
+    seconds: float
+    shuffled: int
+    read_records: int
+
+    @staticmethod
+    def of(end: Any) -> "Task":
+        metrics = end["Task Metrics"]
+        return Task(
+            end["Stage ID"],
+            metrics["Executor Run Time"] / 1e3,
+            metrics["Shuffle Write Metrics"]["Shuffle Bytes Written"],
+            metrics["Input Metrics"]["Records Read"],
+        )
 
 
-def run(context: Context, stream: Path, order: str, bicliques: float) -> Row:
+def run_job(context: Context, edges: Path, *words: str, cores: int) -> tuple[int, list[Task]]:
+    """The number of lines that the job writes, and its tasks."""
     with (
         tempfile.TemporaryDirectory(dir=context.scratch) as logs,
         tempfile.TemporaryDirectory(dir=context.scratch) as out,
     ):
         settings = {"enabled": "true", "dir": logs, "compress": "false", "rolling.enabled": "false"}
         flags = [f"--conf=spark.eventLog.{key}={value}" for key, value in settings.items()]
-        # One task at a time, so that none is slowed by another.
-        flags += [os.environ.get("BICLIQUE_SPARK_FLAGS", ""), "--master=local[1]"]
-        job = [str(DEV), "spark", str(stream), out, "--order", order, "--tasks", str(TASKS)]
+        flags += [os.environ.get("BICLIQUE_SPARK_FLAGS", ""), f"--master=local[{cores}]"]
+        job = [str(DEV), "spark", str(edges), out, *words]
         with started("env", f"BICLIQUE_SPARK_FLAGS={' '.join(flags)}", *job) as process:
             process.wait(context.timeout)
         found = sum(part.read_bytes().count(b"\n") for part in Path(out).glob("part-*"))
-        check_counts(order, {"bicliques": found}, "list --count", {"bicliques": bicliques})
-        tasks = [(end["Stage ID"], end["Task Metrics"]) for end in task_ends(Path(logs))]
-    search = max(stage for stage, _ in tasks)
-    times = [metrics["Executor Run Time"] / 1e3 for stage, metrics in tasks if stage == search]
-    before = sum(metrics["Executor Run Time"] / 1e3 for stage, metrics in tasks if stage != search)
-    shuffled = sum(
-        metrics["Shuffle Write Metrics"]["Shuffle Bytes Written"] for _, metrics in tasks
-    )
+        lines = [line for log in Path(logs).iterdir() for line in log.read_text().splitlines()]
+    events = map(json.loads, lines)
+    return found, [Task.of(event) for event in events if event["Event"] == "SparkListenerTaskEnd"]
+
+
+def run(context: Context, stream: Path, order: str, bicliques: float) -> Row:
+    # One task at a time, so that none is slowed by another.
+    found, tasks = run_job(context, stream, "--order", order, "--tasks", str(TASKS), cores=1)
+    check_counts(order, {"bicliques": found}, "list --count", {"bicliques": bicliques})
+    search = max(task.stage for task in tasks)
+    times = [task.seconds for task in tasks if task.stage == search]
+    before = sum(task.seconds for task in tasks if task.stage != search)
+    shuffled = sum(task.shuffled for task in tasks)
     return {
         "order": f"`{order}`",
         "before the search": f"{before:.0f} s",
