@@ -5,3 +5,6 @@ lint:
 breaking:
   use:
     - FILE
+  except:
+    # The first release named no Go package, so its users pass their own, which still holds.
+    - FILE_SAME_GO_PACKAGE

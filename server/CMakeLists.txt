@@ -3,14 +3,16 @@ find_package(ZLIB REQUIRED)
 
 set(records ${CMAKE_CURRENT_BINARY_DIR}/generated/server/storage/records.pb)
 set(topic ${CMAKE_CURRENT_BINARY_DIR}/generated/server/replica/topic.pb)
+set(health ${CMAKE_CURRENT_BINARY_DIR}/generated/server/rpc/health.pb)
 file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/generated)
 add_custom_command(
-  OUTPUT ${records}.cc ${records}.h ${topic}.cc ${topic}.h
+  OUTPUT ${records}.cc ${records}.h ${topic}.cc ${topic}.h ${health}.cc ${health}.h
   COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR} -I ${PROJECT_SOURCE_DIR}/proto
           --cpp_out=generated server/storage/records.proto server/replica/topic.proto
-  DEPENDS storage/records.proto replica/topic.proto
+          server/rpc/health.proto
+  DEPENDS storage/records.proto replica/topic.proto rpc/health.proto
           ${PROJECT_SOURCE_DIR}/proto/biclique/v1/biclique.proto)
-add_library(biclique_records STATIC ${records}.cc ${topic}.cc)
+add_library(biclique_records STATIC ${records}.cc ${topic}.cc ${health}.cc)
 target_include_directories(biclique_records SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_link_libraries(biclique_records PUBLIC biclique_proto)
 

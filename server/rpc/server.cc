@@ -15,6 +15,7 @@
 #include "server/base/address.h"
 #include "server/base/mutex.h"
 #include "server/base/status.h"
+#include "server/rpc/health.pb.h"
 #include "server/rpc/service.h"
 #include "server/rpc/tls.h"
 
@@ -101,6 +102,8 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Sequencer& sequencer) {
   BICLIQUE_ASSIGN(Address address, Address::Parse(config.listen, "--listen"));
   CaptureLibraryLogs();
   grpc::EnableDefaultHealthCheckService(true);
+  // Reflection describes only the schemas that are linked in.
+  google::protobuf::LinkMessageReflection<grpc::health::v1::HealthCheckRequest>();
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   auto state = std::make_unique<State>(sequencer);
 

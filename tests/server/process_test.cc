@@ -70,6 +70,10 @@ TEST_F(ProcessTest, ServesHealthAndReflection) {
   EXPECT_THAT(RawCall(reflect, list_services), HasSubstr(service));
   const std::string file_containing = {'\x22', static_cast<char>(service.size())};
   EXPECT_THAT(RawCall(reflect, file_containing + service), HasSubstr("ApplyStreamRequest"));
+  EXPECT_THAT(RawCall(reflect,
+                      "\x22\x15"
+                      "grpc.health.v1.Health"),
+              HasSubstr("NOT_SERVING"));
 
   RawCall("/" + service + "/Apply", "\xff");
   EXPECT_THAT(status_, Fails(StatusCode::INVALID_ARGUMENT, "not a valid biclique.v1.ApplyRequest"));
