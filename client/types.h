@@ -31,8 +31,7 @@ struct ClientOptions {
   // HOST:PORT, or those of several replicas with commas between them. Empty means $BICLIQUE_SERVER,
   // or else 127.0.0.1:7411.
   std::string address = {};
-  // How long a call waits for a daemon that has gone away. One that this client has never reached
-  // is not waited for.
+  // How long a call waits for a daemon that has gone away.
   std::chrono::milliseconds retry_for = std::chrono::seconds(60);
   // Turns TLS on, as does $BICLIQUE_TLS=1 or any of $BICLIQUE_TLS_CA, $BICLIQUE_TLS_CERT,
   // $BICLIQUE_TLS_KEY and $BICLIQUE_TLS_SERVER_NAME, which stand in for its empty fields.
@@ -43,6 +42,8 @@ struct ClientOptions {
   std::string token_file = {};
   // Lets the token go to another machine without TLS, as does $BICLIQUE_ALLOW_INSECURE=1.
   bool allow_insecure = false;
+  // How long the first call waits for a daemon that does not listen yet.
+  std::chrono::milliseconds wait_for_start = {};
 };
 
 struct CallOptions {

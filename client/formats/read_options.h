@@ -79,6 +79,12 @@ struct ReadOptions {
   Time window = 0;
   // Reads all updates, and gives them in the order of their times. Lines then count those updates.
   bool sort_by_time = false;
+  // Is told, before each piece of a regular file is read, the share of it that lies before.
+  std::function<void(double)> on_share = {};
+
+  bool names_times() const {
+    return columns.size() == 3 || !time_column.empty() || !time_format.empty();
+  }
 };
 
 }  // namespace biclique::formats

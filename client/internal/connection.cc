@@ -55,7 +55,9 @@ void KeepPolling(const std::stop_token& stop, const std::vector<Endpoint>& endpo
 }  // namespace
 
 Connection::Connection(const ClientOptions& options)
-    : address_(OrVariable(options.address, "BICLIQUE_SERVER")), retry_for_(options.retry_for) {
+    : address_(OrVariable(options.address, "BICLIQUE_SERVER")),
+      retry_for_(options.retry_for),
+      wait_for_start_(options.wait_for_start) {
   if (address_.empty()) address_ = "127.0.0.1:7411";
   opened_ = Open(options);
 }
@@ -92,9 +94,24 @@ absl::Status Connection::FailureToConnect() const {
 absl::Status Connection::Reach(const CallOptions& call) {
   if (reached_) return absl::OkStatus();
   BICLIQUE_TRY(opened_);
+  AwaitStart(call);
   BICLIQUE_TRY(endpoints_.size() == 1 ? ReachOne(call) : ReachAny(call));
   reached_ = true;
   return absl::OkStatus();
+}
+
+// Any other failure is left for the call to meet and explain.
+void Connection::AwaitStart(const CallOptions& call) const {
+  const auto is_starting = [](const Endpoint& endpoint) {
+    return absl::StrContains(endpoint.Probe().message(), "Connection refused");
+  };
+  const steady_clock::time_point give_up = steady_clock::now() + wait_for_start_;
+  while (steady_clock::now() < give_up && CheckAlive(call).ok() &&
+         std::ranges::all_of(endpoints_, is_starting)) {
+    std::this_thread::sleep_for(kFirstPause);
+    // gRPC connects again only while a thread waits on the channel.
+    endpoints_[0].channel->WaitForConnected(system_clock::now() + kFirstPause);
+  }
 }
 
 absl::Status Connection::ReachOne(const CallOptions& call) {

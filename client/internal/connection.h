@@ -37,6 +37,7 @@ class Connection {
   friend class Retrier;
 
   absl::Status Open(const ClientOptions& options);
+  void AwaitStart(const CallOptions& call) const;
   absl::Status ReachOne(const CallOptions& call);
   absl::Status ReachAny(const CallOptions& call);
   absl::Status FailureToConnect() const;
@@ -46,6 +47,7 @@ class Connection {
 
   std::string address_;
   std::chrono::milliseconds retry_for_;
+  std::chrono::milliseconds wait_for_start_;
   absl::Status opened_;  // Not OK if the options are unusable.
   std::vector<Endpoint> endpoints_;
   std::atomic<size_t> current_ = 0;

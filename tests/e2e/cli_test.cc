@@ -204,7 +204,8 @@ TEST(BadInput, ASecondDaemonOrNone) {
   s.daemon.Stop();
   EXPECT_THAT(watch.Wait().err, HasSubstr("has been unavailable for 100ms"));
   for (const char* command : {"create", "stats", "watch"}) {
-    ExpectFailure(s.Call({command, "g"}), {s.daemon.address(), "not running", "bicliqued"});
+    ExpectFailure(s.Call({command, "g", "--retry-for", "200ms"}),
+                  {s.daemon.address(), "not running", "bicliqued"});
   }
 }
 

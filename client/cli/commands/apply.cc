@@ -16,13 +16,15 @@ namespace {
 // Adds up the confirmed batches of one `apply`, and knows which lines the others came from.
 class Ledger {
  public:
-  Ledger(const client::GraphInfo& graph, uint64_t first_line) : resume_line_(first_line) {
+  Ledger(const client::GraphInfo& graph, uint64_t first_line)
+      : graph_(graph), resume_line_(first_line) {
     totals_.revision = graph.revision;
     totals_.suspended = graph.suspended;
     totals_.effective = graph.effective;
   }
 
   void Sent(const formats::UpdateBuffer& batch, const formats::UpdateReader& reader) {
+    sent_ += batch.size();
     unconfirmed_.push_back({batch.size(), reader.last_line(), reader.next_line(), batch.longest()});
   }
 
@@ -44,7 +46,19 @@ class Ledger {
     totals_.edges_expired += result.edges_expired;
   }
 
+  uint64_t sent() const { return sent_; }
   uint64_t updates() const { return updates_; }
+
+  // What the batches' results tell of the groups.
+  std::string Groups() const {
+    const GraphOptions& options = graph_.options;
+    if (!options.track.bicliques && !options.track.cliques) return "";
+    if (totals_.suspended) return "listing suspended";
+    if (totals_.effective != options.sizes()) return "minimum size " + Shown(totals_.effective);
+    if (unlisted_ > 0) return "";
+    const auto net = static_cast<int64_t>(totals_.added - totals_.removed);
+    return absl::StrCat(graph_.edges > 0 && net >= 0 ? "+" : "", net, " groups");
+  }
 
   void Print(Record record) const {
     record.Number("revision", totals_.revision)
@@ -96,6 +110,8 @@ class Ledger {
     formats::LongestName longest;
   };
 
+  const client::GraphInfo& graph_;
+  uint64_t sent_ = 0;
   std::deque<Span> unconfirmed_;
   client::BatchResult totals_;
   uint64_t batches_ = 0;
@@ -149,9 +165,18 @@ class ApplyCommand final : public Command {
 
     Ledger ledger(*info, std::max<uint64_t>(arguments.read.from_line, 1));
     Progress progress("applying", "updates");
+    bool told_suspension = false;
     const auto confirm = [&](const client::BatchResult& result) {
+      if (result.suspended && !told_suspension) {
+        progress.Announce(
+            absl::StrCat("the listing of groups is suspended at revision ", result.revision,
+                         ", as they are too many; the edges still go in. `biclique alter ",
+                         remote.graph, " --keep 100000` lists the best ones"));
+      }
+      told_suspension = result.suspended;
       ledger.Confirmed(result);
       progress.Set(ledger.updates());
+      progress.SetDetail(ledger.Groups());
     };
     const auto writer = remote.client.NewBatchWriter(remote.graph, confirm, remote.call);
 
@@ -159,13 +184,17 @@ class ApplyCommand final : public Command {
     formats::ReadOptions read = arguments.ReadFor(info->options, out);
     read.window = info->options.window;
     read.max_wait = std::max(max_wait_, std::chrono::milliseconds(1));
+    read.on_share = [&](double share) {
+      if (share > 0 && read.from_line <= 1) {
+        progress.SetTotal(static_cast<uint64_t>(static_cast<double>(ledger.sent()) / share));
+      }
+    };
     const auto reader = formats::OpenReader(file, read);
     if (!reader.ok()) return reader.status();
-    if (auto status = SendBatches(arguments, {.expected_revision = expected_revision_}, rate_,
-                                  **reader, *writer, ledger, out);
-        !status.ok()) {
-      return ledger.Explain(status, file);
-    }
+    const absl::Status status = SendBatches(arguments, {.expected_revision = expected_revision_},
+                                            rate_, **reader, *writer, ledger, out);
+    progress.End();
+    if (!status.ok()) return ledger.Explain(status, file);
     ledger.Print(Record(out, arguments.json));
     return absl::OkStatus();
   }

@@ -13,8 +13,7 @@ absl::Status ExportFile(const Arguments& arguments, bool times, client::EdgeCall
                         Output& out) {
   constexpr size_t kRun = 4096;
   formats::ReadOptions read = arguments.ReadFor(arguments.options, out);
-  read.times = read.times || times || read.columns.size() == 3 || !read.time_column.empty() ||
-               !read.time_format.empty();
+  read.times = read.times || times || read.names_times();
   const auto reader = formats::OpenReader(*arguments.file, read);
   if (!reader.ok()) return reader.status();
   for (formats::UpdateBuffer run; !(*reader)->ended();) {

@@ -13,7 +13,7 @@ class HealthCommand final : public Command {
                                   "  biclique health --timeout 2s"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
-    const Remote remote(arguments);
+    const Remote remote(arguments, arguments.connection);
     BICLIQUE_TRY(remote.client.CheckHealth(remote.call));
     Record(out, arguments.json).Bool("serving", true).End();
     return absl::OkStatus();

@@ -144,8 +144,7 @@ class InspectCommand final : public Command {
     std::vector<std::string> notes;
     formats::ReadOptions read = arguments.ReadFor(arguments.options, out);
     read.kind = general_ ? Kind::kGeneral : Kind::kBipartite;
-    read.times = times_ || read.columns.size() == 3 || !read.time_column.empty() ||
-                 !read.time_format.empty();
+    read.times = times_ || read.names_times();
     read.on_note = [&](const std::string& note) { notes.push_back(note); };
     BICLIQUE_ASSIGN(const auto reader, formats::OpenReader(file, read));
     Census census = {.general = general_};

@@ -1,14 +1,71 @@
 #include "client/cli/options/flags.h"
 
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <optional>
+#include <span>
 #include <sstream>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 
 namespace biclique::cli {
+namespace {
+
+size_t EditDistance(std::string_view from, std::string_view to) {
+  std::vector<size_t> row(to.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : from) {
+    size_t diagonal = row[0]++;
+    for (size_t i = 1; i < row.size(); ++i) {
+      const size_t replaced = diagonal + (letter == to[i - 1] ? 0 : 1);
+      diagonal = std::exchange(row[i], std::min({replaced, row[i] + 1, row[i - 1] + 1}));
+    }
+  }
+  return row.back();
+}
+
+std::string Unknown(const char* what, const std::string& word,
+                    const std::vector<std::string>& known) {
+  const auto distance = [&](const std::string& name) {
+    return std::pair(!name.starts_with(word), EditDistance(word, name));
+  };
+  return absl::StrCat("unknown ", what, " ", word, "; the nearest is ",
+                      std::ranges::min(known, {}, distance));
+}
+
+// CLI11 takes the value of an unknown flag for a positional, and then complains about that one.
+std::optional<std::string> FindUnknownWord(const CLI::App& program, std::span<char*> words) {
+  const CLI::App* command = &program;
+  for (size_t i = 0; i < words.size() && std::string_view(words[i]) != "--"; ++i) {
+    const std::string word = words[i];
+    std::vector<std::string> known;
+    if (word.size() > 1 && word.front() == '-') {
+      const std::string name = word.substr(0, word.find('='));
+      if (const CLI::Option* option = command->get_option_no_throw(name)) {
+        if (name == word && option->get_items_expected_min() > 0) ++i;
+        continue;
+      }
+      for (const CLI::Option* option : command->get_options()) {
+        for (const std::string& other : option->get_lnames()) known.push_back("--" + other);
+      }
+      return Unknown("flag", name, known);
+    }
+    if (command != &program) continue;
+    for (const CLI::App* other : program.get_subcommands(nullptr)) {
+      known.push_back(other->get_name());
+      if (known.back() == word) command = other;
+    }
+    if (command == &program) return Unknown("command", word, known);
+  }
+  return std::nullopt;
+}
+
+}  // namespace
 
 Flags Flags::Command(const char* name, const char* summary, const char* examples) {
   return Flags(app_->add_subcommand(name, summary)->footer(absl::StrCat("Examples:\n", examples)));
@@ -86,7 +143,7 @@ absl::StatusOr<std::string> Parser::Parse(int argc, char** argv) {
     app_->exit(request, text, text);
     return text.str();
   } catch (const CLI::ParseError& error) {
-    problem = error.what();
+    problem = FindUnknownWord(*app_, std::span(argv, argc).subspan(1)).value_or(error.what());
   }
   std::string command = app_->get_name();
   for (const CLI::App* chosen : app_->get_subcommands()) command += " " + chosen->get_name();

@@ -65,7 +65,7 @@ class WatchPrinter final : public client::Watcher {
           .When("committed_at", commit.committed_at)
           .When("clock", commit.clock)
           .End();
-    } else {
+    } else if (commit.snapshot || commit.added + commit.removed > 0) {
       out_.Number(commit.revision).Text("  commit      ").Number(commit.added).Text(" added, ");
       out_.Number(commit.removed).Text(" removed\n");
     }

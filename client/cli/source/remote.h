@@ -1,6 +1,7 @@
 // What the commands that talk to a daemon share.
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <string>
 
@@ -11,8 +12,18 @@ namespace biclique::cli {
 
 // The daemon and the graph that the command line names. The timeout runs from construction.
 struct Remote {
-  explicit Remote(const Arguments& arguments)
-      : client(arguments.connection), graph(arguments.graph.value_or("")) {
+  // A script may start the daemon on one line, and use it on the next.
+  static client::ClientOptions Patient(const Arguments& arguments) {
+    constexpr std::chrono::milliseconds kStartTime(3000);
+    client::ClientOptions options = arguments.connection;
+    options.wait_for_start =
+        std::min({kStartTime, options.retry_for, arguments.timeout.value_or(2 * kStartTime) / 2});
+    return options;
+  }
+
+  explicit Remote(const Arguments& arguments) : Remote(arguments, Patient(arguments)) {}
+  Remote(const Arguments& arguments, const client::ClientOptions& options)
+      : client(options), graph(arguments.graph.value_or("")) {
     if (arguments.timeout) call.deadline = std::chrono::system_clock::now() + *arguments.timeout;
   }
 

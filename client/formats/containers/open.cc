@@ -47,7 +47,7 @@ class Opener {
         }) {}
 
   absl::StatusOr<std::unique_ptr<Source>> Open(const std::string& path) {
-    BICLIQUE_ASSIGN(source_, OpenFile(path));
+    BICLIQUE_ASSIGN(source_, OpenFile(path, options_.on_share));
     source_ = expansion_.Count(std::move(source_));
     BICLIQUE_TRY(Unpack(path));
     if (is_sheet_) return std::move(source_);

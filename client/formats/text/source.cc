@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -14,10 +15,14 @@ namespace {
 
 class File final : public Source {
  public:
-  explicit File(int fd) : fd_(fd) {}
+  File(int fd, std::function<void(double)> on_share) : fd_(fd), on_share_(std::move(on_share)) {
+    if (struct stat file = {}; fstat(fd, &file) == 0 && S_ISREG(file.st_mode)) size_ = file.st_size;
+  }
   ~File() override { close(fd_); }
 
   absl::StatusOr<std::string_view> Next(Deadline deadline) override {
+    if (on_share_ && size_ > 0)
+      on_share_(static_cast<double>(lseek(fd_, 0, SEEK_CUR)) / static_cast<double>(size_));
     while (true) {
       const auto wait =
           std::chrono::ceil<std::chrono::milliseconds>(deadline - std::chrono::steady_clock::now());
@@ -34,6 +39,8 @@ class File final : public Source {
 
  private:
   const int fd_;
+  const std::function<void(double)> on_share_;
+  off_t size_ = 0;
   std::vector<char> buffer_ = std::vector<char>(size_t{128} << 10);
 };
 
@@ -56,11 +63,12 @@ class Prefixed final : public Source {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Source>> OpenFile(const std::string& path) {
+absl::StatusOr<std::unique_ptr<Source>> OpenFile(const std::string& path,
+                                                 std::function<void(double)> on_share) {
   const int fd = path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                              : open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (fd < 0) return absl::ErrnoToStatus(errno, "cannot open it");
-  return std::make_unique<File>(fd);
+  return std::make_unique<File>(fd, std::move(on_share));
 }
 
 absl::StatusOr<std::string> PeekHead(std::unique_ptr<Source>& source, size_t least) {

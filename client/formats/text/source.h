@@ -2,6 +2,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -22,8 +23,9 @@ class Source {
   virtual absl::StatusOr<std::string_view> Next(Deadline deadline) = 0;
 };
 
-// "-" is standard input.
-absl::StatusOr<std::unique_ptr<Source>> OpenFile(const std::string& path);
+// "-" is standard input. `on_share` is as in ReadOptions.
+absl::StatusOr<std::unique_ptr<Source>> OpenFile(const std::string& path,
+                                                 std::function<void(double)> on_share = {});
 
 // The first bytes of `source`, at least `least` unless it has fewer. They stay in it, to be read.
 absl::StatusOr<std::string> PeekHead(std::unique_ptr<Source>& source, size_t least);
