@@ -35,16 +35,12 @@ select_files() {
 }
 
 need_page_tools() {
-  local folder=$root/client/cli/ui
-  cmp -s "$folder/package-lock.json" "$folder/node_modules/stamp" && return
-  command -v npm >/dev/null || need_packages nodejs npm
-  say "installing the page's checkers into $folder/node_modules"
-  npm ci --prefix "$folder" --ignore-scripts --no-audit --no-fund --loglevel=error >&2
-  cp "$folder/package-lock.json" "$folder/node_modules/stamp"
+  need_node_modules "$root/client/cli/ui"
+  need_node_modules "$root/client/examples/node"
 }
 
-# page_tool NAME ARG...
-page_tool() { (cd "$root/client/cli/ui" && "node_modules/.bin/$1" "${@:2}"); }
+# node_tool FOLDER NAME ARG... runs one of the page's checkers in that folder of client/.
+node_tool() { (cd "$root/client/$1" && "$root/client/cli/ui/node_modules/.bin/$2" "${@:3}"); }
 
 # check NAME COMMAND... runs one linter and notes a failure, so that one run shows every finding.
 check() {
@@ -59,7 +55,7 @@ check_types() {
     case $path in
       *_test.py | tests/kafka/*) ;;
       client/python/src/*) client=true ;;
-      client/spark/*) spark+=("$path") ;;
+      client/spark/* | tests/spark/session.py) spark+=("$path") ;;
       *) plain+=("$path") ;;
     esac
   done
@@ -92,9 +88,13 @@ dev_lint() {
     check "buf breaking" "$venv/bin/buf" breaking proto --against tests/fixtures/api-1.binpb
   fi
   if ((${#page[@]})); then
-    check prettier page_tool prettier --check --log-level warn "${page[@]}"
-    check eslint page_tool eslint --max-warnings 0 .
-    check tsc page_tool tsc
+    check prettier node_tool cli/ui prettier --check --log-level warn "${page[@]}"
+    local folder
+    for folder in cli/ui examples/node; do
+      check "eslint, $folder" node_tool "$folder" eslint --max-warnings 0 \
+        --config "$root/client/cli/ui/eslint.config.js" .
+      check "tsc, $folder" node_tool "$folder" tsc
+    done
   fi
   ((${#docker[@]} == 0)) || check hadolint "$venv/bin/hadolint" "${docker[@]}"
   if ((${#cpp[@]})); then
@@ -115,7 +115,7 @@ dev_format() {
   select_files "$@"
   ((${#cpp[@]} == 0)) || clang-format-19 -i "${cpp[@]}"
   ((${#proto[@]} == 0)) || "$venv/bin/buf" format --write "${proto[@]/#/--path=}"
-  ((${#page[@]} == 0)) || page_tool prettier --write --log-level warn "${page[@]}"
+  ((${#page[@]} == 0)) || node_tool cli/ui prettier --write --log-level warn "${page[@]}"
   if ((${#python[@]})); then
     "$venv/bin/ruff" check --quiet --select I --fix "${python[@]}"
     "$venv/bin/ruff" format --quiet "${python[@]}"

@@ -6,7 +6,6 @@
 dev_package() {
   need_packages dpkg-dev file
   dev_build
-  compile bin/biclique-worker
   rm -rf "$build/package"
   cpack --config "$build/CPackConfig.cmake" -B "$build/package" >&2
   echo "$build"/package/*.deb
@@ -40,6 +39,8 @@ run_python_tests() {
 
 dev_test-python() {
   need_client
+  need_packages jq
+  need_node_modules "$root/client/examples/node"
   dev_wheel >&2
   BICLIQUE_WHEEL=$(echo "$build"/dist/*.whl) run_python_tests python "$@"
 }

@@ -60,6 +60,15 @@ need_venv() {
 # The tools that Debian lacks.
 need_python_tools() { need_venv "$venv" "$root/.ci/requirements.txt"; }
 
+# need_node_modules FOLDER installs what its package-lock.json names.
+need_node_modules() {
+  cmp -s "$1/package-lock.json" "$1/node_modules/stamp" && return
+  command -v npm >/dev/null || need_packages nodejs npm
+  say "installing into $1/node_modules"
+  npm ci --prefix "$1" --ignore-scripts --no-audit --no-fund --loglevel=error >&2
+  cp "$1/package-lock.json" "$1/node_modules/stamp"
+}
+
 need_java() {
   [[ $(java -version 2>&1) =~ version\ \"(17|21) ]] || need_packages openjdk-17-jre-headless
 }
