@@ -14,7 +14,7 @@ from biclique_spark import tables
 from biclique_spark.changes import ChangeSearch
 from bicliques import JobError, Options, cached, open_folder, publish
 
-# Each batch scans the updates since the last base, so after this many they are merged into a new one.
+# Each batch scans the updates since the last base, so after this many they go into a new one.
 BATCHES_PER_BASE = 100
 
 

@@ -69,8 +69,8 @@ SUITE = Suite(
     title="Changes on Spark",
     method=f"One run of `./dev spark --changes` with {UPDATES:,} random inserts and deletes, on "
     "generated graphs in text files, at (2,2) on two cores. Times are summed over the tasks, from "
-    "Spark's event log. *Scanning* is the tasks that read the edges, and *enumerating* is the whole "
-    "job without `--changes`.",
+    "Spark's event log. *Scanning* is the tasks that read the edges, and *enumerating* is the "
+    "whole job without `--changes`.",
     measure=measure,
     by_default=False,
     own_graphs=True,
