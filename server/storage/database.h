@@ -125,7 +125,8 @@ class Database {
   // Of the tables and blob files, without the write-ahead log.
   uint64_t DiskBytes() const;
 
-  // Makes the writes that skipped the write-ahead log durable.
+  // Makes the writes that skipped the write-ahead log durable. Any copy that has a later write has
+  // them too.
   absl::Status Persist();
   // Moves the write-ahead log into tables.
   absl::Status Flush();
@@ -163,6 +164,7 @@ class Database {
   std::array<std::atomic<uint64_t>, kColumns.size()> writes_without_wal_ = {};
   std::array<std::atomic<uint64_t>, kColumns.size()> persisted_writes_ = {};
 
+  Mutex copying_;  // Held while Checkpoint takes the tables, and then the write-ahead log.
   mutable Mutex mutex_;
   Condition counter_freed_;
   uint32_t busy_counters_ ABSL_GUARDED_BY(mutex_) = 0;  // A bit for each.

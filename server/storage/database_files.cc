@@ -41,6 +41,7 @@ double ShareToRewrite(std::vector<rocksdb::BlobMetaData> files, uint64_t least_w
 absl::Status Database::Checkpoint(const std::string& folder) {
   const std::string path = folder + "/db";
   if (writable().ok()) {
+    const Lock lock(copying_);
     rocksdb::Checkpoint* created = nullptr;
     BICLIQUE_TRY(FromRocks(rocksdb::Checkpoint::Create(db_.get(), &created)));
     if (std::unique_ptr<rocksdb::Checkpoint>(created)->CreateCheckpoint(path).ok()) {
@@ -96,6 +97,8 @@ absl::Status Database::Persist() {
     BICLIQUE_TRY(FromRocks(db_->Flush(options, handles_[column])));
     persisted_writes_[column] = writes;
   }
+  // A copy that is under way may lack the new tables, so it must not see the next write.
+  const Lock lock(copying_);
   return absl::OkStatus();
 }
 

@@ -37,7 +37,8 @@ Saver Copied(const Engine& engine, HugeArray<char> room) {
     return absl::OkStatus();
   };
   return [copy, status = engine.SaveIndexes(keep)](PieceWriter write) {
-    for (const std::span<char> piece : copy->pieces) BICLIQUE_TRY(write({piece.data(), piece.size()}));
+    for (const std::span<char> piece : copy->pieces)
+      BICLIQUE_TRY(write({piece.data(), piece.size()}));
     return status;
   };
 }

@@ -6,10 +6,12 @@
 #include <filesystem>
 #include <fstream>
 #include <random>
+#include <thread>
 
 #include "server/base/status.h"
 #include "server/indexes/groups.h"
 #include "server/queries/queries.h"
+#include "server/storage/backup.h"
 #include "tests/server/hosted.h"
 
 namespace biclique::server {
@@ -32,7 +34,16 @@ class FailingSyncs final : public rocksdb::FileSystemWrapper {
     return status;
   }
 
+  rocksdb::IOStatus GetChildren(const std::string& folder, const rocksdb::IOOptions& options,
+                                std::vector<std::string>* names,
+                                rocksdb::IODebugContext* debug) override {
+    if (std::this_thread::get_id() == owner && before_listing) std::exchange(before_listing, {})();
+    return target()->GetChildren(folder, options, names, debug);
+  }
+
   std::atomic<bool> failing = false;
+  const std::thread::id owner = std::this_thread::get_id();
+  std::function<void()> before_listing;  // Called once, on the owner's thread.
 
  private:
   class File final : public rocksdb::FSWritableFileOwnerWrapper {
@@ -238,6 +249,27 @@ TEST_F(StorageTest, TheCheckpointAndTheEdgeLogHoldTheEdgesAndTheirTimes) {
       ASSERT_TRUE(registry_->Drop("g", caller_).ok());
     }
   }
+}
+
+// RocksDB lists the write-ahead log's files after it has chosen the backup's tables.
+TEST_F(StorageTest, ABackupNeverHasACheckpointWithoutItsPieces) {
+  Create(env_.get());
+  v1::LoadRequest request;
+  for (int i = 0; i < 3000; ++i) {
+    v1::EdgeUpdate& edge = *request.add_edges();
+    edge.set_left(std::to_string(i) + std::string(1000, 'x'));
+    edge.set_right("r");
+  }
+  const std::shared_ptr<Batch> load = Batch::ForLoad("").value();
+  ASSERT_TRUE(load->AddEdges(request, config_).ok());
+  std::future<Result> loaded;
+  files_->before_listing = [&] {
+    loaded = Submit(load);
+    loaded.wait_for(std::chrono::milliseconds(500));
+  };
+  const std::string backup = registry_->Backup("b").value().path();
+  EXPECT_EQ(loaded.get().status(), absl::OkStatus());
+  EXPECT_EQ(CheckBackup(backup).status(), absl::OkStatus());
 }
 
 TEST_F(StorageTest, ANewerFormatRefusesToStart) {
