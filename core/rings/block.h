@@ -1,4 +1,17 @@
-// A candidate for a ring, and the model that scores it. docs/rings.md derives the formulas.
+// A candidate for a ring, and the model that scores it.
+//
+// Take a graph with m edges, and a ring whose right side has n vertices with degrees that sum to V.
+// A left member with degree d has c edges into it.
+// - By chance, each of its n possible edges is there with p = 1 − exp(−d·V / (m·n)). expected_edges
+//   is the sum of n·p over the left members.
+// - The ring's excess density is q = (edges − expected) / (possible − expected), kept within 0.03
+//   and 0.95. In the ring, each edge is there with 1 − (1 − q)(1 − p).
+// - The member's gain is the log-likelihood ratio,
+//   c·ln((1 − (1 − q)(1 − p)) / p) + (n − c)·ln(1 − q).
+// - Naming a member of either side costs ln(vertices on that side / members on that side).
+// The score is the summed gain less the cost of all names, divided by the number of members.
+// In a general graph, each of a ring's n members is judged against the n − 1 others in the same
+// way, with 2m in place of m. That counts each pair twice, so the gain is halved.
 #pragma once
 
 #include <algorithm>

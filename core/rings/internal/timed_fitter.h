@@ -1,9 +1,26 @@
 // Fits one ring in time: accounts that act on each target at about the same moment. Beutel et al.
-// (CopyCatch, WWW 2013) call this lockstep. docs/rings.md derives the score.
+// (CopyCatch, WWW 2013) call this lockstep.
 //
 // Each target gets the period, of the ring's width, that holds the most edges from its accounts.
 // The fit chooses the targets against the accounts, and the accounts against those periods, in
 // turn.
+//
+// Chance has two steps here. An account is first active in a period, and then picks the target.
+// - A target's period is the earliest one, of the ring's width, that holds the most edges from the
+//   ring's accounts. Those are the timely edges, and q is their share of the possible edges, kept
+//   within 0.03 and 0.95.
+// - An account's sittings are the periods that it takes to cover all its edges. If a share a of all
+//   edges falls in a target's period, an account with s sittings is active there with probability
+//   1 − exp(−a·s). Each sitting in which it meets the ring gains −ln of that, once.
+// - A target's popularity r is its share of all edges. If its share of the period's edges is higher
+//   even without the ring's, r is that share. An account with d edges within half a width of its
+//   own picks the target with p = 1 − exp(−r·d).
+// - Each timely edge gains ln(q/p + 1 − q). Each other pair of an account and a target gains
+//   ln(1 − q).
+// - Naming an account costs what it does in block.h. Naming a target with its period costs
+//   ln(m / targets).
+// The score is again the gain less the cost, for each member. A community whose edges are no closer
+// in time than chance would have them is not a ring in time, whatever its score.
 #pragma once
 
 #include <cstdint>
