@@ -3,7 +3,8 @@
 // A column is one machine word, a node of the search is two flat arrays of them, and each step is a
 // vector pass over an array, in the best instruction set of this processor. The branching is that
 // of MineLMBC and iMBEA: take a candidate column, keep its rows, absorb the candidates that have
-// them all, and give up if an excluded column has them all.
+// them all, and give up if an excluded column has them all. Narrowing the excluded columns
+// before the candidates would give up sooner, but is slower in all.
 #pragma once
 
 #include <cstdint>

@@ -3,7 +3,8 @@
 // The searches are independent and run in parallel. The look-ups of their results (side_updater.h)
 // follow in order, on whichever thread is free. So they already overlap the searches. Probing the
 // set from every thread, with a table that settles the batch's own sides, is slower on two cores:
-// it touches each bucket twice, and the writes can overlap nothing.
+// it touches each bucket twice, and the writes can overlap nothing. Prefetching the buckets from
+// inside the search gains a little on one thread, and loses more on two.
 #pragma once
 
 #include <atomic>

@@ -2,7 +2,8 @@
 //
 // Progressive bounding: the search goes through the size of the smaller side in narrow ranges. Each
 // range and the floor give a least size for both sides, so the matrix is first peeled to a small
-// core. It always branches on the smaller side, which keeps the tree shallow.
+// core. It always branches on the smaller side, which keeps the tree shallow. Each column gets a
+// bit matrix of its own, because one for the whole core is slower on real baskets.
 #pragma once
 
 #include <cstdint>
