@@ -38,12 +38,10 @@ absl::Status BicliqueIndex::BuildSides(const Budget& budget, const Execution& ex
   // One pass is enough for a sparse graph, whose sides take less memory than its edges.
   std::vector<Signature> few;
   Meter trying(execution, budget.max_work);
-  const absl::Status tried =
-      enumeration.Run(kernel, trying, Output::kPassing, [&](auto run, uint64_t) {
-        for (const Found& found : run)
-          few.insert(few.end(), {found.sums.left(), found.sums.right()});
-        return few.size() <= graph_.edges() / 2 ? absl::OkStatus() : absl::AbortedError("");
-      });
+  absl::Status tried = enumeration.Run(kernel, trying, Output::kPassing, [&](auto run, uint64_t) {
+    for (const Found& found : run) few.insert(few.end(), {found.sums.left(), found.sums.right()});
+    return few.size() <= graph_.edges() / 2 ? absl::OkStatus() : absl::AbortedError("");
+  });
   if (tried.ok()) {
     BICLIQUE_TRY(CheckGroups(budget, few.size() / 2 / copies_));
     sides_.Reserve(few.size() + (few.size() / 8));

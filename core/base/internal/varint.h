@@ -34,7 +34,7 @@ inline bool TakeVarint(std::string_view& rest, uint64_t& value) {
 
 inline bool TakeBytes(std::string_view& rest, uint64_t size, std::string_view& bytes) {
   if (size > rest.size()) return false;
-  bytes = {rest.data(), size};
+  bytes = rest.substr(0, size);
   rest.remove_prefix(size);
   return true;
 }
