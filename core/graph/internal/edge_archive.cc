@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/base/internal/varint.h"
+#include "core/base/sort.h"
 #include "core/base/status_macros.h"
 
 namespace biclique {
