@@ -16,7 +16,6 @@ WAYS: dict[str, tuple[Argument, ...]] = {
     "batches of 1,000": ("apply", "--batch-size", 1000),
     "batches of 100": ("apply", "--batch-size", 100),
 }
-BATCHES_BETWEEN_SNAPSHOTS = 300
 
 
 def releases(context: Context) -> dict[str, Context]:
@@ -61,17 +60,16 @@ def measure_generated(context: Context, folder: Path) -> list[Row]:
 
 
 def slowest_batch(context: Context, stream: Path, track: tuple[str, ...]) -> Fields:
-    flags = ("--snapshot-every", BATCHES_BETWEEN_SNAPSHOTS)
+    # The batches between two snapshots must take longer than one snapshot.
+    batches = 10 + context.edges // 30_000
+    flags = ("--snapshot-every", batches)
     nothing = stream.with_name("nothing.tsv")
     nothing.write_text("-\tabsent\tedge\n")
     with serving(context, flags=flags) as (_, address):
         graph = (GRAPH, "--server", address)
         context.biclique("create", *graph, *track)
         loaded = context.biclique("load", *graph, stream)
-        times = [
-            context.biclique("apply", *graph, nothing)[WHOLE]
-            for _ in range(2 * BATCHES_BETWEEN_SNAPSHOTS - 10)
-        ]
+        times = [context.biclique("apply", *graph, nothing)[WHOLE] for _ in range(2 * batches - 2)]
     # The first batch may wait for the snapshot of the load.
     return {"edges": loaded["edges"], "seconds": max(times[1:])}
 
