@@ -1,13 +1,14 @@
 #include "server/rpc/service.h"
 
-#include <grpcpp/impl/codegen/server_callback_handlers.h>
 #include <grpcpp/server_context.h>
 
 #include <charconv>
-#include <list>
+#include <map>
 #include <utility>
 
+#include "biclique/v1/biclique.grpc.pb.h"
 #include "server/base/status.h"
+#include "server/base/text.h"
 #include "server/indexes/all.h"
 #include "server/queries/queries.h"
 #include "server/rpc/call.h"
@@ -68,10 +69,30 @@ absl::StatusOr<Response> WithInfo(const absl::StatusOr<v1::GraphInfo>& info) {
   return response;
 }
 
-class Service final : public grpc::Service {
+// Reflection lists a service only if one of its methods is registered by name. ApplyStream can be,
+// because it is a stream in both directions anyway. The generic service gets the rest.
+class NamedService final
+    : public v1::BicliqueService::WithRawCallbackMethod_ApplyStream<v1::BicliqueService::Service> {
  public:
-  Service(Sequencer& sequencer, RequestStreams& streams, const Tokens& tokens,
-          RequestMemory& memory)
+  explicit NamedService(std::function<Reactor*(Context&)> start_apply)
+      : start_apply_(std::move(start_apply)) {
+    const auto& service = *v1::Batch::descriptor()->file()->service(0);
+    for (int i = 0; i < service.method_count(); ++i) {
+      if (service.method(i)->name() != "ApplyStream") MarkMethodGeneric(i);
+    }
+  }
+
+  using WithRawCallbackMethod_ApplyStream::ApplyStream;
+  Reactor* ApplyStream(Context* context) override { return start_apply_(*context); }
+
+ private:
+  const std::function<Reactor*(Context&)> start_apply_;
+};
+
+class Service final : public grpc::CallbackGenericService {
+ public:
+  Service(grpc::ServerBuilder& builder, Sequencer& sequencer, RequestStreams& streams,
+          const Tokens& tokens, RequestMemory& memory)
       : sequencer_(sequencer),
         registry_(sequencer.registry()),
         tokens_(tokens),
@@ -102,9 +123,33 @@ class Service final : public grpc::Service {
     AddQuery("GetRings", GetRings);
     AddQuery("GetIgnored", GetIgnored);
     AddQuery("ExportEdges", ExportEdges);
+    builder.RegisterService(&named_).RegisterCallbackGenericService(this);
+  }
+
+  Reactor* CreateReactor(grpc::GenericCallbackServerContext* context) override {
+    return Start(context->method(), *context);
   }
 
  private:
+  struct Method {
+    Role role;
+    std::function<Reactor*(Context&)> start;
+  };
+
+  static std::string PathOf(const char* name) { return fmt::format("/{}/{}", kServiceName, name); }
+
+  Reactor* Start(const std::string& path, Context& context) {
+    const auto method = methods_.find(path);
+    if (method == methods_.end()) {
+      return new Refusal(Error(Code::kUnimplemented,
+                               "this bicliqued has no call {}; a newer one may have it",
+                               Quote(path)));
+    }
+    const absl::Status allowed =
+        tokens_.Check(HeaderOf(context, "authorization"), method->second.role);
+    return allowed.ok() ? method->second.start(context) : new Refusal(allowed);
+  }
+
   void AddAdminCalls() {
     AddAdmin<v1::CreateGraphRequest>(
         "CreateGraph", [this](const auto& request, const Caller& caller) {
@@ -127,17 +172,9 @@ class Service final : public grpc::Service {
     });
   }
 
-  // Registers a method as the generated code would. `start` runs once the token is accepted.
+  // `start` runs once the token is accepted.
   void Add(const char* name, Role role, std::function<Reactor*(Context&)> start) {
-    const std::string& path = paths_.emplace_back(fmt::format("/{}/{}", kServiceName, name));
-    AddMethod(new grpc::internal::RpcServiceMethod(
-        path.c_str(), grpc::internal::RpcMethod::BIDI_STREAMING, nullptr));
-    MarkMethodRawCallback(static_cast<int>(paths_.size()) - 1,
-                          new grpc::internal::CallbackBidiHandler<ByteBuffer, ByteBuffer>(
-                              [this, role, start = std::move(start)](Context* context) {
-                                const absl::Status allowed = Allow(*context, role);
-                                return allowed.ok() ? start(*context) : new Refusal(allowed);
-                              }));
+    methods_[PathOf(name)] = {role, std::move(start)};
   }
 
   // `handle` gets the parsed request, as a Call::Handler gets the bytes.
@@ -152,7 +189,7 @@ class Service final : public grpc::Service {
       return Call::Start(context.deadline(), [this, waits, seen, &handle](const ByteBuffer& bytes,
                                                                           const CallPtr& call) {
         google::protobuf::Arena arena;
-        Request& request = *google::protobuf::Arena::CreateMessage<Request>(&arena);
+        Request& request = *Request::default_instance().New(&arena);
         BICLIQUE_TRY(Parse(bytes, registry_.config().max_request_bytes, request));
         if (!waits) return handle(request, call);
         AfterTopic(GraphOf(request), SeenBy(request, seen), call,
@@ -226,10 +263,6 @@ class Service final : public grpc::Service {
 
   void Stream(const CallPtr& call, std::function<absl::Status()> query) {
     queries_.Run(std::move(query), [call](const absl::Status& status) { call->Close(status); });
-  }
-
-  absl::Status Allow(const Context& context, Role role) const {
-    return tokens_.Check(HeaderOf(context, "authorization"), role);
   }
 
   absl::Status Apply(const v1::ApplyRequest& request, const CallPtr& call) {
@@ -307,7 +340,8 @@ class Service final : public grpc::Service {
   Registry& registry_;
   const Tokens& tokens_;
   RequestMemory& memory_;
-  std::list<std::string> paths_;
+  std::map<std::string, Method> methods_;  // By path.
+  NamedService named_{[this](Context& context) { return Start(PathOf("ApplyStream"), context); }};
   Quota subscribers_;
   LimitedPool admin_calls_;
   LimitedPool queries_;
@@ -318,9 +352,12 @@ class Service final : public grpc::Service {
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeService(Sequencer& sequencer, RequestStreams& streams,
-                                           const Tokens& tokens, RequestMemory& memory) {
-  return std::make_unique<Service>(sequencer, streams, tokens, memory);
+std::unique_ptr<grpc::CallbackGenericService> AddService(grpc::ServerBuilder& builder,
+                                                         Sequencer& sequencer,
+                                                         RequestStreams& streams,
+                                                         const Tokens& tokens,
+                                                         RequestMemory& memory) {
+  return std::make_unique<Service>(builder, sequencer, streams, tokens, memory);
 }
 
 }  // namespace biclique::server

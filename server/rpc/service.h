@@ -1,7 +1,8 @@
 // Translates the calls of BicliqueService.
 #pragma once
 
-#include <grpcpp/impl/service_type.h>
+#include <grpcpp/generic/async_generic_service.h>
+#include <grpcpp/server_builder.h>
 
 #include <memory>
 
@@ -14,8 +15,12 @@ namespace biclique::server {
 
 inline constexpr char kServiceName[] = "biclique.v1.BicliqueService";
 
-// The arguments must outlive the service, and the service its server.
-std::unique_ptr<grpc::Service> MakeService(Sequencer& sequencer, RequestStreams& streams,
-                                           const Tokens& tokens, RequestMemory& memory);
+// Makes the service and registers it with `builder`. The other arguments must outlive the service,
+// and the service its server.
+std::unique_ptr<grpc::CallbackGenericService> AddService(grpc::ServerBuilder& builder,
+                                                         Sequencer& sequencer,
+                                                         RequestStreams& streams,
+                                                         const Tokens& tokens,
+                                                         RequestMemory& memory);
 
 }  // namespace biclique::server
