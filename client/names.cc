@@ -1,12 +1,12 @@
 #include "client/names.h"
 
 #include <algorithm>
-#include <cstdint>
 #include <string>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
+#include "core/base/internal/utf8.h"
 
 namespace biclique::client {
 namespace {
@@ -19,24 +19,7 @@ std::string Excerpt(std::string_view name) {
 
 }  // namespace
 
-bool IsUtf8(std::string_view text) {
-  for (size_t i = 0; i < text.size();) {
-    const auto lead = static_cast<uint8_t>(text[i++]);
-    if (lead < 0x80) continue;
-    if (lead < 0xC2 || lead > 0xF4) return false;
-    const size_t more = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3;
-    if (text.size() - i < more) return false;
-    uint32_t code = lead & (0x3FU >> more);
-    for (size_t k = 0; k < more; ++k) {
-      const auto byte = static_cast<uint8_t>(text[i++]);
-      if ((byte & 0xC0) != 0x80) return false;
-      code = code << 6 | (byte & 0x3FU);
-    }
-    constexpr uint32_t kLowest[] = {0, 0x80, 0x800, 0x10000};
-    if (code < kLowest[more] || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) return false;
-  }
-  return true;
-}
+bool IsUtf8(std::string_view text) { return IsValidUtf8(text); }
 
 absl::Status CheckGraphName(std::string_view name) {
   const auto allowed = [](unsigned char c) {

@@ -25,7 +25,7 @@ class Parcel {
 
   v1::WatchResponse* Renew() {
     arena_.Reset();
-    return google::protobuf::Arena::CreateMessage<v1::WatchResponse>(&arena_);
+    return v1::WatchResponse::default_instance().New(&arena_);
   }
 
  private:

@@ -73,10 +73,11 @@ target_link_libraries(
   PRIVATE absl::flat_hash_set absl::time PkgConfig::xxhash)
 
 add_library(biclique_rpc STATIC rpc/access.cc rpc/call.cc rpc/messages.cc rpc/request_streams.cc
-                                rpc/server.cc rpc/service.cc rpc/tls.cc)
+                                rpc/server.cc rpc/service.cc rpc/tls.cc compat/grpc.cc)
 biclique_target(biclique_rpc)
 target_link_libraries(biclique_rpc PUBLIC biclique_server
-                      PRIVATE gRPC::grpc++_reflection OpenSSL::SSL PkgConfig::sodium ZLIB::ZLIB)
+                      PRIVATE gRPC::grpc++_reflection OpenSSL::SSL PkgConfig::sodium ZLIB::ZLIB
+                              $<TARGET_NAME_IF_EXISTS:absl::log_initialize>)
 
 add_library(
   biclique_replica STATIC
@@ -94,10 +95,10 @@ target_link_libraries(biclique_replica PUBLIC biclique_server
                       PRIVATE biclique_kafka absl::time PkgConfig::xxhash)
 
 add_executable(bicliqued base/allocation.cc base/logging.cc flags.cc main.cc metrics/exporter.cc
-                         metrics/http_server.cc storage/hardware_crc.cc)
+                         metrics/http_server.cc compat/hardware_crc.cc)
 biclique_target(bicliqued)
 # CLI11 is slow to optimise. At -O0, this file's slow copies of std::string would serve RocksDB too.
-set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS "${optimise_less}")
 set_source_files_properties(base/allocation.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_definitions(bicliqued PRIVATE BICLIQUE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(bicliqued PRIVATE biclique_replica biclique_rpc nlohmann_json::nlohmann_json

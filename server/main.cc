@@ -11,6 +11,7 @@
 #include <fstream>
 
 #include "server/base/status.h"
+#include "server/compat/hardware_crc.h"
 #include "server/flags.h"
 #include "server/graphs/registry.h"
 #include "server/indexes/all.h"
@@ -20,7 +21,6 @@
 #include "server/storage/backup.h"
 #include "server/storage/data_folder.h"
 #include "server/storage/files.h"
-#include "server/storage/hardware_crc.h"
 #include "server/storage/upkeep.h"
 
 namespace biclique::server {

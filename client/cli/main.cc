@@ -1,5 +1,4 @@
 // The `biclique` command.
-#include <grpc/support/log.h>
 #include <openssl/crypto.h>
 #include <unistd.h>
 
@@ -75,7 +74,7 @@ int main(int argc, char** argv) {
   // gRPC's threads may still use OpenSSL while the process exits.
   OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
   // A failure is one message of ours.
-  if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
+  setenv("GRPC_VERBOSITY", "NONE", /*replace=*/0);
   try {
     return biclique::cli::Main(argc, argv);
   } catch (const std::bad_alloc&) {

@@ -65,6 +65,7 @@ biclique_target(biclique_formats)
 find_package(ZLIB REQUIRED)
 find_package(BZip2 REQUIRED)
 find_package(EXPAT REQUIRED)
+find_package(Iconv REQUIRED)
 find_package(LibLZMA REQUIRED)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
 pkg_check_modules(libzstd REQUIRED IMPORTED_TARGET libzstd)
@@ -72,4 +73,4 @@ target_link_libraries(
   biclique_formats
   PUBLIC absl::statusor
   PRIVATE biclique_names absl::flat_hash_set absl::strings absl::time nlohmann_json::nlohmann_json BZip2::BZip2
-          EXPAT::EXPAT LibLZMA::LibLZMA PkgConfig::libzip PkgConfig::libzstd ZLIB::ZLIB)
+          EXPAT::EXPAT Iconv::Iconv LibLZMA::LibLZMA PkgConfig::libzip PkgConfig::libzstd ZLIB::ZLIB)

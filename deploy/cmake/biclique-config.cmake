@@ -2,7 +2,7 @@
 include(CMakeFindDependencyMacro)
 find_dependency(Threads)
 find_dependency(PkgConfig)
-find_dependency(Protobuf)
+include(${CMAKE_CURRENT_LIST_DIR}/find-protobuf.cmake)
 foreach(biclique_dependency absl gRPC hwy TBB)
   find_dependency(${biclique_dependency} CONFIG)
 endforeach()

@@ -27,4 +27,13 @@ bool Address::IsLoopback() const {
          (inet_pton(AF_INET, host.c_str(), &number) == 1 && ntohl(number.s_addr) >> 24 == 127);
 }
 
+Address::Resolved Address::Resolve() const {
+  const std::string bare = host.starts_with('[') ? host.substr(1, host.size() - 2) : host;
+  addrinfo hints = {};
+  hints.ai_socktype = SOCK_STREAM;
+  addrinfo* found = nullptr;
+  const bool known = getaddrinfo(bare.c_str(), std::to_string(port).c_str(), &hints, &found) == 0;
+  return {known ? found : nullptr, freeaddrinfo};
+}
+
 }  // namespace biclique::server

@@ -1,6 +1,9 @@
 // An address to listen on.
 #pragma once
 
+#include <netdb.h>
+
+#include <memory>
 #include <string>
 
 #include "absl/status/statusor.h"
@@ -13,6 +16,10 @@ struct Address {
 
   // Goes by the spelling alone, and errs towards false.
   bool IsLoopback() const;
+
+  // What to bind a socket to. Null if the host is unknown.
+  using Resolved = std::unique_ptr<addrinfo, void (*)(addrinfo*)>;
+  Resolved Resolve() const;
 
   std::string host;
   int port = 0;

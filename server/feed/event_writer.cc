@@ -81,7 +81,7 @@ bool EventWriter::Flush() {
 void EventWriter::Add(uint64_t revision, v1::WatchEvent& event) {
   event.set_revision(revision);
   wire::AppendHeader(v1::WatchResponse::kEventsFieldNumber, event.ByteSizeLong(), tail_);
-  event.AppendToString(&tail_);
+  tail_ += event.SerializeAsString();
   FlushIfLarge();
 }
 

@@ -36,7 +36,7 @@ class Piece {
     rest.add_right_sizes(static_cast<uint32_t>(right_.size()));
     rest.set_ids(id.data(), id.size());
     rest.set_last_continues(!left.empty() || !right.empty());
-    rest.SerializeToString(&head_);
+    head_ = rest.SerializeAsString();
     wire::AppendHeader(v1::Groups::kMembersFieldNumber, member_bytes_, head_);
   }
 

@@ -1,7 +1,6 @@
 #include "server/metrics/http_server.h"
 
 #include <microhttpd.h>
-#include <netdb.h>
 #include <sys/socket.h>
 
 namespace biclique::server {
@@ -42,14 +41,8 @@ struct HttpServer::Callbacks {
 };
 
 std::unique_ptr<HttpServer> HttpServer::Start(const Address& address, Page page) {
-  const std::string& named = address.host;
-  const std::string host = named.starts_with('[') ? named.substr(1, named.size() - 2) : named;
-  addrinfo hints = {};
-  hints.ai_socktype = SOCK_STREAM;
-  addrinfo* found = nullptr;
-  if (getaddrinfo(host.c_str(), std::to_string(address.port).c_str(), &hints, &found) != 0) {
-    return nullptr;
-  }
+  const Address::Resolved found = address.Resolve();
+  if (found == nullptr) return nullptr;
   std::unique_ptr<HttpServer> server(new HttpServer(std::move(page)));
   const unsigned family = found->ai_family == AF_INET6 ? MHD_USE_IPv6 : MHD_NO_FLAG;
   server->daemon_ = MHD_start_daemon(
@@ -57,7 +50,6 @@ std::unique_ptr<HttpServer> HttpServer::Start(const Address& address, Page page)
       server.get(), MHD_OPTION_SOCK_ADDR, found->ai_addr, MHD_OPTION_CONNECTION_LIMIT,
       2 * kMostConnections, MHD_OPTION_CONNECTION_TIMEOUT, kIdleSeconds,
       MHD_OPTION_NOTIFY_CONNECTION, Callbacks::OnConnection, server.get(), MHD_OPTION_END);
-  freeaddrinfo(found);
   return server->daemon_ != nullptr ? std::move(server) : nullptr;
 }
 

@@ -1,7 +1,6 @@
 #include "server/rpc/messages.h"
 
 #include <google/protobuf/descriptor.h>
-#include <google/protobuf/stubs/common.h>
 #include <google/protobuf/unknown_field_set.h>
 #include <zlib.h>
 
@@ -11,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "core/base/internal/utf8.h"
 #include "server/base/mutex.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
@@ -31,17 +31,16 @@ std::optional<std::string> FindInvalidText(const pb::Descriptor& type, const std
     const pb::UnknownField& value = fields.field(i);
     const pb::FieldDescriptor* field = type.FindFieldByNumber(value.number());
     if (field == nullptr || value.type() != pb::UnknownField::TYPE_LENGTH_DELIMITED) continue;
-    const std::string& content = value.length_delimited();
+    const std::string content(value.length_delimited());
     const int index = seen[value.number()]++;
     const auto name = [&] {
-      return field->is_repeated() ? fmt::format("{}[{}]", field->name(), index) : field->name();
+      return std::string(field->name()) + (field->is_repeated() ? fmt::format("[{}]", index) : "");
     };
     if (field->type() == pb::FieldDescriptor::TYPE_MESSAGE) {
       if (auto inner = FindInvalidText(*field->message_type(), content)) {
         return name() + "." + *inner;
       }
-    } else if (field->type() == pb::FieldDescriptor::TYPE_STRING &&
-               !pb::internal::IsStructurallyValidUTF8(content)) {
+    } else if (field->type() == pb::FieldDescriptor::TYPE_STRING && !IsValidUtf8(content)) {
       return fmt::format("{} ({})", name(), Quote(content));
     }
   }

@@ -94,7 +94,7 @@ class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
 
   absl::Status Submit(Slot& slot) {
     google::protobuf::Arena arena;
-    auto& request = *google::protobuf::Arena::CreateMessage<v1::ApplyStreamRequest>(&arena);
+    auto& request = *v1::ApplyStreamRequest::default_instance().New(&arena);
     BICLIQUE_TRY(Parse(request_, target_.config().max_request_bytes, request));
     request_.Clear();
     BICLIQUE_TRY(target_.Resolve(request.graph()));
@@ -174,7 +174,7 @@ class LoadStream final : public SharedReactor, public RequestStreams::Stream {
 
   absl::Status Take() {
     google::protobuf::Arena arena;
-    auto& request = *google::protobuf::Arena::CreateMessage<v1::LoadRequest>(&arena);
+    auto& request = *v1::LoadRequest::default_instance().New(&arena);
     BICLIQUE_TRY(Parse(request_, target_.config().max_request_bytes, request));
     request_.Clear();
     BICLIQUE_TRY(target_.Resolve(request.graph()));

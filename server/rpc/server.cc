@@ -1,20 +1,21 @@
 #include "server/rpc/server.h"
 
-#include <google/protobuf/stubs/logging.h>
-#include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 #include <spdlog/spdlog.h>
+#include <sys/socket.h>
+#include <unistd.h>
 
+#include <cerrno>
 #include <chrono>
 #include <utility>
 
 #include "server/base/address.h"
-#include "server/base/mutex.h"
 #include "server/base/status.h"
+#include "server/compat/grpc.h"
 #include "server/rpc/health.pb.h"
 #include "server/rpc/service.h"
 #include "server/rpc/tls.h"
@@ -24,43 +25,21 @@ namespace {
 
 constexpr std::chrono::milliseconds kShutdownGrace{500};
 
-// gRPC tells why it cannot listen only in its log.
-struct LibraryLog {
-  Mutex mutex;
-  std::string last ABSL_GUARDED_BY(mutex);
-};
-
-LibraryLog& GrpcLog() {
-  static auto* const log = new LibraryLog;
-  return *log;
-}
-
-void CaptureLibraryLogs() {
-  gpr_set_log_function([](gpr_log_func_args* entry) {
-    spdlog::debug("gRPC: {}", entry->message);
-    LibraryLog& log = GrpcLog();
-    const Lock lock(log.mutex);
-    log.last = entry->message;
-  });
-  google::protobuf::SetLogHandler(
-      [](google::protobuf::LogLevel level, const char*, int, const std::string& message) {
-        spdlog::log(
-            level == google::protobuf::LOGLEVEL_FATAL ? spdlog::level::err : spdlog::level::debug,
-            "protobuf: {}", message);
-      });
-}
-
-absl::Status ListenError(const std::string& address) {
-  LibraryLog& log = GrpcLog();
-  const Lock lock(log.mutex);
-  const auto says = [last = log.last](const char* text) {
-    return last.find(text) != std::string::npos;
-  };
-  const char* cause = says("Address already in use") ? "the port is already in use"
-                      : says("Permission denied")    ? "permission denied"
-                                                     : "the host is not an address of this machine";
+// gRPC does not say why it cannot listen, so this tries the address again.
+absl::Status ListenError(const Address& address) {
+  int error = EADDRNOTAVAIL;
+  if (const Address::Resolved found = address.Resolve()) {
+    const int probe = socket(found->ai_family, SOCK_STREAM, 0);
+    // If the address is free now, another program has just let go of it.
+    error = probe >= 0 && bind(probe, found->ai_addr, found->ai_addrlen) == 0 ? EADDRINUSE : errno;
+    close(probe);
+  }
+  const char* cause = error == EADDRINUSE ? "the port is already in use"
+                      : error == EACCES   ? "permission denied"
+                                          : "the host is not an address of this machine";
   return Error(Code::kFailedPrecondition,
-               "cannot listen on {}: {}; choose another address with --listen", address, cause);
+               "cannot listen on {}:{}: {}; choose another address with --listen", address.host,
+               address.port, cause);
 }
 
 void SetKeepalive(Time keepalive, grpc::ServerBuilder& builder) {
@@ -84,14 +63,13 @@ struct Server::State {
   explicit State(Sequencer& sequencer)
       : tokens(sequencer.registry().config().token_file),
         streams(sequencer),
-        memory(sequencer.registry().config()),
-        service(MakeService(sequencer, streams, tokens, memory)) {}
+        memory(sequencer.registry().config()) {}
 
   Tokens tokens;
-  std::shared_ptr<TlsCredentials> tls;  // Null without TLS.
+  std::unique_ptr<TlsCredentials> tls;  // Null without TLS.
   RequestStreams streams;
   RequestMemory memory;
-  std::unique_ptr<grpc::Service> service;
+  std::unique_ptr<grpc::CallbackGenericService> service;
   std::unique_ptr<grpc::Server> server;
   std::string address;
 };
@@ -100,7 +78,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Sequencer& sequencer) {
   const Config& config = sequencer.registry().config();
   BICLIQUE_TRY(CheckExposure(config));
   BICLIQUE_ASSIGN(Address address, Address::Parse(config.listen, "--listen"));
-  CaptureLibraryLogs();
+  ForwardLibraryLogs();
   grpc::EnableDefaultHealthCheckService(true);
   // Reflection describes only the schemas that are linked in.
   google::protobuf::LinkMessageReflection<grpc::health::v1::HealthCheckRequest>();
@@ -110,12 +88,14 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Sequencer& sequencer) {
   BICLIQUE_TRY(state->tokens.Load());
   std::shared_ptr<grpc::ServerCredentials> credentials = grpc::InsecureServerCredentials();
   if (!config.tls_cert.empty()) {
-    credentials = state->tls = std::make_shared<TlsCredentials>(config);
+    state->tls = std::make_unique<TlsCredentials>(config);
     BICLIQUE_TRY(state->tls->Load());
+    credentials = state->tls->ForServer();
   }
   grpc::ServerBuilder builder;
-  builder.RegisterService(state->service.get());
-  builder.AddListeningPort(config.listen, credentials, &address.port);
+  state->service = AddService(builder, sequencer, state->streams, state->tokens, state->memory);
+  int port = 0;
+  builder.AddListeningPort(config.listen, credentials, &port);
   builder.SetMaxReceiveMessageSize(static_cast<int>(config.max_request_bytes));
   builder.SetResourceQuota(state->memory.quota());
   // gRPC would expand a request without any bound. Parse does it instead.
@@ -124,9 +104,9 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Sequencer& sequencer) {
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   SetKeepalive(config.keepalive, builder);
   state->server = builder.BuildAndStart();
-  if (state->server == nullptr) return ListenError(config.listen);
+  if (state->server == nullptr) return ListenError(address);
 
-  state->address = fmt::format("{}:{}", address.host, address.port);
+  state->address = fmt::format("{}:{}", address.host, port);
   std::unique_ptr<Server> server(new Server(std::move(state)));
   server->SetServing(false);
   return server;

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "server/base/status.h"
+#include "server/compat/grpc.h"
 
 namespace biclique::server {
 namespace {
@@ -76,16 +77,13 @@ grpc_ssl_certificate_config_reload_status TlsCredentials::Fetch(
   return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
 }
 
-int TlsCredentials::AddPortToServer(const std::string& address, grpc_server* server) {
-  grpc_server_credentials* credentials = grpc_ssl_server_credentials_create_with_options(
+std::shared_ptr<grpc::ServerCredentials> TlsCredentials::ForServer() {
+  return WrapCredentials(grpc_ssl_server_credentials_create_with_options(
       grpc_ssl_server_credentials_create_options_using_config_fetcher(
           config_.tls_client_ca.empty()
               ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
               : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY,
-          Fetch, this));
-  const int port = grpc_server_add_http2_port(server, address.c_str(), credentials);
-  grpc_server_credentials_release(credentials);
-  return port;
+          Fetch, this)));
 }
 
 }  // namespace biclique::server

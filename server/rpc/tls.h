@@ -4,6 +4,7 @@
 #include <grpc/grpc_security.h>
 #include <grpcpp/security/server_credentials.h>
 
+#include <memory>
 #include <string>
 
 #include "absl/status/status.h"
@@ -14,7 +15,7 @@ namespace biclique::server {
 
 // gRPC's C++ credentials are either fixed or polled from files, and the polled ones fail every
 // handshake while a key and its certificate do not match. Thread-safe.
-class TlsCredentials final : public grpc::ServerCredentials {
+class TlsCredentials {
  public:
   // `config` must outlive them.
   explicit TlsCredentials(const Config& config) : config_(config) {}
@@ -22,7 +23,8 @@ class TlsCredentials final : public grpc::ServerCredentials {
   // Reads and checks the files, for the connections to come. After a failure the old ones serve.
   absl::Status Load();
 
-  void SetAuthMetadataProcessor(const std::shared_ptr<grpc::AuthMetadataProcessor>&) override {}
+  // Credentials for one listening port, which follow each Load. This object must outlive them.
+  std::shared_ptr<grpc::ServerCredentials> ForServer();
 
  private:
   struct Files {
@@ -31,7 +33,6 @@ class TlsCredentials final : public grpc::ServerCredentials {
     std::string client_authority;
   };
 
-  int AddPortToServer(const std::string& address, grpc_server* server) override;
   static grpc_ssl_certificate_config_reload_status Fetch(void* self,
                                                          grpc_ssl_server_certificate_config** out);
 

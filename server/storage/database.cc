@@ -11,6 +11,7 @@
 #include "absl/strings/numbers.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
+#include "server/compat/rocksdb.h"
 #include "server/storage/files.h"
 #include "server/storage/rocks.h"
 
@@ -145,14 +146,13 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Attach(const std::string& fo
 
   const bool read_only = access != Access::kWrite;
   std::unique_ptr<Database> database(new Database);
-  rocksdb::DB* db = nullptr;
-  const rocksdb::Status opened =
-      read_only ? rocksdb::DB::OpenForReadOnly(options, path, columns, &database->handles_, &db)
-                : rocksdb::DB::Open(options, path, columns, &database->handles_, &db);
+  const rocksdb::Status opened = OpenInto(database->db_, [&](auto* db) {
+    return read_only ? rocksdb::DB::OpenForReadOnly(options, path, columns, &database->handles_, db)
+                     : rocksdb::DB::Open(options, path, columns, &database->handles_, db);
+  });
   // That is a column that the manifest has lost.
   if (read_only && opened.IsInvalidArgument()) return absl::DataLossError(opened.ToString());
   if (!opened.ok()) return OpenError(folder, opened);
-  database->db_.reset(db);
   BICLIQUE_TRY(database->ReadFormat(folder));
   return database;
 }

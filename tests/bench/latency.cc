@@ -12,6 +12,7 @@
 #include "client/client.h"
 #include "client/formats/reader.h"
 #include "core/base/status_macros.h"
+#include "server/compat/rocksdb.h"
 #include "tests/bench/exit.h"
 
 namespace biclique {
@@ -55,10 +56,10 @@ absl::Status Run(int argc, char** argv) {
   BICLIQUE_TRY(input.status());
   rocksdb::Options options;
   options.create_if_missing = true;
-  rocksdb::DB* opened = nullptr;
-  if (input->size() == 0 || !rocksdb::DB::Open(options, argv[4], &opened).ok())
+  std::unique_ptr<rocksdb::DB> database;
+  const auto open = [&](auto* db) { return rocksdb::DB::Open(options, argv[4], db); };
+  if (input->size() == 0 || !server::OpenInto(database, open).ok())
     return absl::InternalError("cannot start");
-  const std::unique_ptr<rocksdb::DB> database(opened);
   rocksdb::WriteOptions synced;
   synced.sync = true;
 

@@ -48,8 +48,8 @@ class NoticesTest : public HostedTest {
       sink->Read();
       for (const v1::WatchEvent& event : std::exchange(sink->events, {})) {
         if (event.has_start() || event.has_progress()) continue;
-        story += event.GetDescriptor()->FindFieldByNumber(event.event_case())->name() +
-                 std::to_string(event.revision()) + " ";
+        story += event.GetDescriptor()->FindFieldByNumber(event.event_case())->name();
+        story += std::to_string(event.revision()) + " ";
       }
       return story.ends_with(last);
     })) << story;

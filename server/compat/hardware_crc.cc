@@ -1,9 +1,14 @@
 // Distributions build RocksDB for the oldest x86-64, so it computes CRC-32C from tables: twice for
-// each byte of history. The dynamic linker prefers the definition here. If RocksDB renames the
-// function, its own is used again; if it changes the function's meaning, CheckChecksum fails.
-#include "server/storage/hardware_crc.h"
+// each byte of history. RocksDB has no public way to change the checksum of its log and its blobs,
+// so this file replaces a private function, and the dynamic linker prefers the definition here.
+#include "server/compat/hardware_crc.h"
 
-#ifdef __x86_64__
+#include <rocksdb/version.h>
+
+// With a version that is not listed, RocksDB's own function serves. Before you add one, see that
+// ProcessTest.PlainRocksDbAcceptsTheDaemonsChecksums passes with it.
+#if defined(__x86_64__) && \
+    ((ROCKSDB_MAJOR == 7 && ROCKSDB_MINOR == 8) || (ROCKSDB_MAJOR == 11 && ROCKSDB_MINOR == 8))
 
 #include <dlfcn.h>
 #include <nmmintrin.h>
