@@ -2,6 +2,7 @@
 
 #include <rocksdb/env.h>
 #include <rocksdb/listener.h>
+#include <rocksdb/table.h>
 #include <spdlog/spdlog.h>
 
 #include <array>
@@ -68,7 +69,12 @@ rocksdb::DBOptions DatabaseOptions(rocksdb::Env* env) {
 }
 
 std::vector<rocksdb::ColumnFamilyDescriptor> Columns() {
+  // Later versions of RocksDB would write tables that Debian 12's cannot read.
+  rocksdb::BlockBasedTableOptions tables;
+  tables.format_version = 5;
+
   rocksdb::ColumnFamilyOptions records;
+  records.table_factory.reset(rocksdb::NewBlockBasedTableFactory(tables));
   records.write_buffer_size = 16 * kMiB;
   records.max_write_buffer_number = 4;
   records.compression = rocksdb::kLZ4Compression;
@@ -76,6 +82,7 @@ std::vector<rocksdb::ColumnFamilyDescriptor> Columns() {
 
   // Large values go to blob files, which compaction does not rewrite.
   rocksdb::ColumnFamilyOptions bulk;
+  bulk.table_factory.reset(rocksdb::NewBlockBasedTableFactory(tables));
   bulk.write_buffer_size = 24 * kMiB;
   bulk.max_write_buffer_number = 3;
   bulk.compression = rocksdb::kNoCompression;
