@@ -1,9 +1,12 @@
 #include "client/kafka/handle.h"
 
 #include <librdkafka/rdkafka.h>
+#include <openssl/x509.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 #include <span>
 #include <thread>
 
@@ -65,6 +68,12 @@ absl::Status Handle::Connect(bool produces, rd_kafka_conf_t* conf, Properties de
                    {"topic.metadata.refresh.interval.ms", "5000"},
                    {"reconnect.backoff.max.ms", "1000"},
                    {"log.connection.close", "false"}});
+  // The wheel's OpenSSL looks for authorities in a folder of the machine that built it.
+  if (access(X509_get_default_cert_area(), F_OK) != 0 &&
+      !cluster_.properties.contains("ssl.ca.pem") &&
+      std::getenv(X509_get_default_cert_file_env()) == nullptr) {
+    defaults.emplace("ssl.ca.location", "probe");
+  }
   const Properties fixed = {{"bootstrap.servers", cluster_.brokers},
                             {"allow.auto.create.topics", "false"}};
   std::array<char, 512> error = {};
