@@ -3,7 +3,8 @@
 import sys
 import threading
 import time
-from typing import Self
+
+from typing_extensions import Self
 
 _INTERVAL = 1.0
 

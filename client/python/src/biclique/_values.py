@@ -5,9 +5,10 @@ import numbers
 import operator
 import sys
 from collections.abc import Iterable
-from datetime import UTC, date, datetime
+from datetime import date, datetime, timezone
 from typing import Any
 
+from biclique._compat import parse_iso_8601
 from biclique.errors import InvalidArgumentError
 
 
@@ -47,15 +48,11 @@ def seconds_of(value: Any) -> float:
         if type(value).__name__ == "datetime64":
             value = value.astype("datetime64[us]").item()
         elif isinstance(value, str):
-            value = (
-                float(value)
-                if value.replace(".", "", 1).isdigit()
-                else datetime.fromisoformat(value)
-            )
+            value = float(value) if value.replace(".", "", 1).isdigit() else parse_iso_8601(value)
         if isinstance(value, date) and not isinstance(value, datetime):
             value = datetime(value.year, value.month, value.day)
         if isinstance(value, datetime):
-            value = (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp()
+            value = (value if value.tzinfo else value.replace(tzinfo=timezone.utc)).timestamp()
         if math.isfinite(value):
             return float(value)
     except (TypeError, ValueError):

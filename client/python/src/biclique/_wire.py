@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Generator, Iterable, Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta, timezone
 from numbers import Integral
 from typing import Any, Generic, Literal, TypeVar
 
@@ -69,7 +69,9 @@ def moment(message: Any, name: str) -> datetime | None:
     """The time in an optional field. One that Python cannot hold is None too."""
     try:
         return (
-            datetime.fromtimestamp(getattr(message, name), UTC) if message.HasField(name) else None
+            datetime.fromtimestamp(getattr(message, name), timezone.utc)
+            if message.HasField(name)
+            else None
         )
     except (OverflowError, ValueError):
         return None

@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Iterable
-from typing import Self, Unpack
+
+from typing_extensions import Self, Unpack
 
 from biclique import _wire
 from biclique._connection import Connection, File, load_tls, load_token, split_addresses

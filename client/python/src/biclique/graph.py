@@ -3,10 +3,13 @@
 import dataclasses
 import itertools
 from collections.abc import Generator, Hashable, Iterable, Iterator, Mapping, Sequence
-from datetime import UTC, datetime
-from typing import Any, Unpack
+from datetime import datetime, timezone
+from typing import Any
+
+from typing_extensions import Unpack
 
 from biclique import _display, _wire, _writes
+from biclique._compat import add_note
 from biclique._connection import Connection
 from biclique._progress import Progress
 from biclique._sources import Reading, is_at_hand, updates_of
@@ -104,8 +107,8 @@ class Graph:
         except BicliqueError as error:
             if batch_size is not None:
                 error.applied = writer.totals
-                error.add_note(
-                    f"The first {writer.totals.batches * batch_size} updates were applied."
+                add_note(
+                    error, f"The first {writer.totals.batches * batch_size} updates were applied."
                 )
             raise
         return writer.totals
@@ -364,7 +367,9 @@ class Graph:
             bicliques=stats.bicliques if stats.HasField("bicliques") else None,
             cliques=stats.cliques if stats.HasField("cliques") else None,
             degeneracy=stats.degeneracy if stats.HasField("degeneracy") else None,
-            clock=datetime.fromtimestamp(stats.clock, UTC) if stats.HasField("clock") else None,
+            clock=datetime.fromtimestamp(stats.clock, timezone.utc)
+            if stats.HasField("clock")
+            else None,
             oldest_cursor=stats.oldest_cursor,
             suspended=stats.suspended,
             suspension_reason=stats.suspension_reason or None,

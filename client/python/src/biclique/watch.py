@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Self
+
+from typing_extensions import Self
 
 from biclique._connection import Connection
 from biclique._wire import GroupDecoder, RingDecoder, moment, sizes
