@@ -4,10 +4,12 @@ project(biclique VERSION 1.2.0 LANGUAGES C CXX)
 option(BICLIQUE_BUILD_PROGRAMS "Build bicliqued and biclique, besides the libraries"
        ${PROJECT_IS_TOP_LEVEL})
 option(BICLIQUE_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
-option(BICLIQUE_GROUP_SOURCES "Compile sources in groups, which parses shared headers once"
-       ${PROJECT_IS_TOP_LEVEL})
+option(BICLIQUE_GROUP_SOURCES "Compile sources in groups, which parses shared headers once" ON)
 option(BICLIQUE_WERROR "Treat compiler warnings as errors" OFF)
 
+if(NOT DEFINED CMAKE_UNITY_BUILD_BATCH_SIZE)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 16)
+endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -18,15 +20,18 @@ if(PROJECT_IS_TOP_LEVEL)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
   endif()
 endif()
-if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
-  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -DNDEBUG") # Instrumented code takes long to optimise.
+string(REGEX MATCH "-fsanitize" sanitized "${CMAKE_CXX_FLAGS}")
+if(sanitized)
+  # Instrumented code takes long to optimise, which pays only in core/.
+  set(CMAKE_CXX_FLAGS_RELEASE "-O0 -DNDEBUG")
 else()
   set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+  set(optimise_less $<$<NOT:$<CONFIG:Debug,None>>:-O1>) # For code that is slow to optimise.
 endif()
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-find_package(Protobuf REQUIRED)
+include(deploy/cmake/find-protobuf.cmake)
 set(packages absl gRPC hwy TBB)
 if(BICLIQUE_BUILD_PROGRAMS)
   list(APPEND packages RocksDB spdlog CLI11 nlohmann_json prometheus-cpp)
@@ -43,8 +48,7 @@ function(biclique_target name)
   target_compile_features(${name} PUBLIC cxx_std_20)
   target_compile_options(${name} PRIVATE -Wall -Wextra -Wshadow
                                          $<$<BOOL:${BICLIQUE_WERROR}>:-Werror>)
-  set_target_properties(${name} PROPERTIES UNITY_BUILD ${BICLIQUE_GROUP_SOURCES}
-                                           UNITY_BUILD_BATCH_SIZE 16)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ${BICLIQUE_GROUP_SOURCES})
 endfunction()
 
 add_subdirectory(core)

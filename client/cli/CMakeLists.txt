@@ -10,7 +10,7 @@ set_source_files_properties(page_files.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION 
 add_library(biclique_ui OBJECT page_files.cc ui/group_answer.cc ui/monitor.cc ui/page_api.cc ui/timeline_answer.cc
                                ui/summaries.cc ui/web_server.cc)
 biclique_target(biclique_ui)
-target_compile_options(biclique_ui PRIVATE -O1)
+target_compile_options(biclique_ui PRIVATE ${optimise_less})
 
 add_executable(
   biclique
@@ -68,7 +68,7 @@ add_executable(
   source/local.cc
   source/sketch.cc)
 biclique_target(biclique)
-set_source_files_properties(options/flags.cc PROPERTIES COMPILE_OPTIONS -O1) # CLI11 is slow to optimise.
+set_source_files_properties(options/flags.cc PROPERTIES COMPILE_OPTIONS "${optimise_less}")
 set_source_files_properties(main.cc PROPERTIES COMPILE_DEFINITIONS
                                                    BICLIQUE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(
@@ -83,7 +83,7 @@ target_link_libraries(
 # Short runs on a file otherwise spend a tenth of their time in page faults. Sanitizers bring their
 # own allocator.
 find_library(BICLIQUE_MIMALLOC mimalloc)
-if(BICLIQUE_MIMALLOC AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+if(BICLIQUE_MIMALLOC AND NOT sanitized)
   target_link_libraries(biclique PRIVATE ${BICLIQUE_MIMALLOC})
   set_property(SOURCE main.cc APPEND PROPERTY COMPILE_DEFINITIONS BICLIQUE_MIMALLOC)
 endif()

@@ -19,7 +19,7 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 // Lets one caller through in each interval.
-class Pace {
+class Throttle {
  public:
   bool Due(Clock::duration interval) {
     const Clock::time_point now = Clock::now();
@@ -47,8 +47,8 @@ void LowerTo(const std::filesystem::path& file, uint64_t& bytes) {
 }  // namespace
 
 uint64_t ResidentBytes() {
-  static Pace pace;
-  return pace.Due(std::chrono::milliseconds(5)) ? MeasureResident() : resident_bytes.load();
+  static Throttle throttle;
+  return throttle.Due(std::chrono::milliseconds(5)) ? MeasureResident() : resident_bytes.load();
 }
 
 uint64_t UsableBytes() {
@@ -75,8 +75,8 @@ void ReturnFreeMemory() {
 
 absl::Status CheckMemory(uint64_t limit) {
   if (ResidentBytes() <= limit) return absl::OkStatus();
-  static Pace pace;
-  if (pace.Due(std::chrono::milliseconds(100))) ReturnFreeMemory();
+  static Throttle throttle;
+  if (throttle.Due(std::chrono::milliseconds(100))) ReturnFreeMemory();
   const uint64_t resident = MeasureResident();
   if (resident <= limit) return absl::OkStatus();
   return Error(Code::kResourceExhausted,
