@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # `./dev lint` and `./dev format`. A tool is installed and run only if it has a file to read.
 
-: "${root:?}" "${venv:?}" "${build:?}" "${build_packages:?}" "${test_packages:?}"
+: "${root:?}" "${venv:?}" "${build:?}"
 
 # select_files [PATH...] enters the project root and sorts the files at these paths, by default
 # the whole project, into the arrays cpp, python, shell, proto, docker and page.
@@ -26,7 +26,7 @@ select_files() {
         shell+=("$path")
       fi ;;
     esac
-  done < <(find "${paths[@]:-.}" -type d \( -name .git -o -name '.venv*' -o -name '.*_cache' -o -name node_modules \
+  done < <(find "${paths[@]:-.}" -type d \( -name .git -o -name '.venv*' -o -name .conda -o -name '.*_cache' -o -name node_modules \
     -o -name build -o -path './build*' -o -path '*python/src/biclique/v1' \) -prune -o -type f -print0 | sort -z)
 
   ((${#cpp[@]} == 0)) || need_packages clang-format-19
@@ -63,7 +63,7 @@ check_types() {
   if $client; then
     need_packages protobuf-compiler
     protoc -I proto --pyi_out=client/python/src biclique/v1/biclique.proto
-    check "mypy, client" "${mypy[@]}" client/python/src/biclique/*.py
+    check "mypy, client" "${mypy[@]}" --python-version 3.10 client/python/src/biclique/*.py
   fi
   ((${#spark[@]})) || return 0
   need_pyspark
@@ -99,7 +99,7 @@ dev_lint() {
   ((${#docker[@]} == 0)) || check hadolint "$venv/bin/hadolint" "${docker[@]}"
   if ((${#cpp[@]})); then
     check clang-format clang-format-19 --dry-run --Werror "${cpp[@]}"
-    need_packages clang-tidy-19 "${build_packages[@]}" "${test_packages[@]}"
+    need_packages clang-tidy-22 python3
     check layers python3 .ci/layers.py "${cpp[@]}"
     configure BICLIQUE_BUILD_TESTS=ON
     local generated

@@ -1,7 +1,7 @@
 """Runs clang-tidy in parallel, skipping what passed before with the very same inputs.
 
-Most of its time goes into library headers, so sources that the build compiles together are joined
-into one file. A pass is remembered under a hash of the tool's version, the configuration, the
+Most of its time goes into library headers, so the sources of one target are joined into one
+file. A pass is remembered under a hash of the tool's version, the configuration, the
 compile command and the bytes of every file that is read. Run from the project root.
 """
 
@@ -20,7 +20,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-TIDY = "clang-tidy-19"
+TIDY = "clang-tidy-22"
 FLAGS = ["--quiet", "--extra-arg=-Wno-unknown-warning-option"]
 ROOT = Path.cwd()
 PASSES = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "biclique" / "tidy"
@@ -58,17 +58,22 @@ def has_idle_using(path: Path) -> bool:
     return any(len(re.findall(rf"\b{name}\b", text)) == 1 for name in names)
 
 
-def units_of(entry: dict[str, str], wanted: set[Path]) -> list[Unit]:
-    command = shlex.split(entry["command"])
-    flags = tuple(command[1 : command.index("-o")])
-    source = Path(entry["file"]).resolve()
-    members = [source]
-    if source.parent.name == "Unity":
-        members = [Path(name) for name in re.findall(r'#include "(.+)"', source.read_text())]
-    members = [path.resolve() for path in members if path.resolve() in wanted]
-    alone = [(path,) for path in members if has_idle_using(path)]
-    joined = tuple(path for path in members if (path,) not in alone)
-    return [Unit(paths, flags) for paths in [*alone, joined] if paths]
+def units_of(database: list[dict[str, str]], wanted: set[Path]) -> list[Unit]:
+    """Puts each wanted source into one unit, with the others that its target compiles in groups."""
+    groups: dict[tuple[Path, tuple[str, ...]], list[Path]] = {}
+    left = set(wanted)
+    for entry in database:
+        command = shlex.split(entry["command"])
+        flags = tuple(command[1 : command.index("-o")])
+        source = Path(entry["file"]).resolve()
+        grouped = source.parent.name == "Unity"
+        names = re.findall(r'#include "(.+)"', source.read_text()) if grouped else [source]
+        for path in (Path(name).resolve() for name in names):
+            if path in left:
+                left.remove(path)
+                key = source.parent if grouped and not has_idle_using(path) else path
+                groups.setdefault((key, flags), []).append(path)
+    return [Unit(tuple(paths), flags) for (_, flags), paths in groups.items()]
 
 
 def join(paths: tuple[Path, ...]) -> tuple[str, list[str]]:
@@ -119,9 +124,7 @@ def main() -> int:
     build = arguments.build.resolve()
     files = {path.resolve() for path in arguments.files}
     database = json.loads((build / "compile_commands.json").read_text())
-    units: list[Unit] = []
-    for entry in database:
-        units += units_of(entry, files.difference(*(unit.paths for unit in units)))
+    units = units_of(database, files)
     PASSES.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(arguments.jobs) as pool:
         includes = dict(zip(units, pool.map(includes_of, units), strict=True))
