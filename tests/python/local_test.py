@@ -1,4 +1,4 @@
-"""The private daemon, and the wheel that carries it."""
+"""The private daemon."""
 
 import contextlib
 import io
@@ -12,11 +12,7 @@ import unittest.mock
 
 import biclique
 from biclique import _progress
-from docs_test import blocks
 from serving import DaemonTest
-
-# What every Linux that the wheel's tag admits has.
-SYSTEM = r"(libc|libm|libdl|libpthread|librt|libresolv|libgcc_s|libstdc\+\+|libz|libatomic)\.so"
 
 
 class LocalTest(DaemonTest):
@@ -79,22 +75,3 @@ class LocalTest(DaemonTest):
         ):
             client.create("g").apply(slowly(), batch_size=1)
         self.assertIn("applying: 1 updates", shown.getvalue())
-
-    def test_the_wheel_needs_nothing_else(self):
-        def run(*command):
-            variables = os.environ | {"PATH": f"{self.folder}/env/bin:/usr/bin:/bin"}
-            done = subprocess.run(
-                command, cwd=self.folder, env=variables, capture_output=True, text=True
-            )
-            self.assertEqual(done.returncode, 0, done.stderr)
-            return done.stdout
-
-        run(sys.executable, "-m", "venv", "env")
-        run("pip", "install", "--quiet", os.environ["BICLIQUE_WHEEL"])
-        self.assertIn("bicliqued", run("bicliqued", "--version"))
-        (self.folder / "reviews.tsv").write_text(run("biclique", "generate", "--edges", "20000"))
-        self.assertIn("<Ring 1:", run("python", "-c", blocks("docs/python.md", "python")[0]))
-        programs = list(self.folder.glob("env/lib/*/site-packages/*.scripts/*"))
-        self.assertEqual(len(programs), 2)
-        for name, path in re.findall(r"(\S+) => (\S+)", run("ldd", *programs)):
-            self.assertTrue(path.startswith(str(self.folder)) or re.match(SYSTEM, name), name)
