@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # `./dev kafka` and the tests that need a broker. See docs/kafka.md.
 
-: "${root:?}" "${build:?}"
+: "${root:?}" "${build:?}" "${libraries:?}"
 
 # need_jars POM FOLDER has Maven download what the POM depends on.
 need_jars() {
@@ -18,8 +18,31 @@ need_jars() {
 need_kafka() {
   export BICLIQUE_KAFKA=$build/kafka
   need_java
-  need_packages python3
+  need_tools python3
   need_jars "$root/.ci/kafka-pom.xml" "$BICLIQUE_KAFKA"
+}
+
+# Builds the daemon of the last release without optimising it, and names its folder in
+# BICLIQUE_OLD_BIN.
+need_last_release() {
+  local commit=5c371e1
+  local build=$root/build-release-$commit
+  local source_folder=$build/source
+  need_packages git
+  git -C "$root" cat-file -e "$commit" 2>/dev/null ||
+    fail "this checkout lacks the release $commit; run git fetch --unshallow, or set BICLIQUE_OLD_BIN"
+  locked "${build##*/}" unpack_commit "$commit" "$source_folder"
+  configure_with_clang CMAKE_BUILD_TYPE=None "CMAKE_CXX_FLAGS=-w -DNDEBUG -DHWY_COMPILE_ONLY_STATIC"
+  compile bin/bicliqued
+  export BICLIQUE_OLD_BIN=$build/bin
+}
+
+# unpack_commit COMMIT FOLDER
+unpack_commit() {
+  [[ ! -d $2 ]] || return 0
+  mkdir -p "$2.partial"
+  git -C "$root" archive "$1" | tar -x -C "$2.partial"
+  mv "$2.partial" "$2"
 }
 
 dev_kafka() {
@@ -33,5 +56,7 @@ dev_test-kafka() {
   need_client
   configure BICLIQUE_BUILD_TESTS=ON
   compile bench_programs
+  # The last release builds only with Debian 12's libraries.
+  [[ ${BICLIQUE_OLD_BIN:-} || $libraries != system ]] || need_last_release
   run_python_tests kafka "$@"
 }

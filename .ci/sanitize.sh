@@ -1,21 +1,41 @@
 # shellcheck shell=bash
 # `./dev sanitize` and `./dev fuzz`: instrumented builds, each in a folder of its own.
 
-: "${root:?}" "${build:?}" "${build_packages:?}" "${test_packages:?}"
+: "${root:?}" "${build:?}"
 
-dev_sanitize() {
-  local checks targets=(all) selection=()
-  case ${1:-} in
-    address) checks="-fsanitize=address,undefined -fno-sanitize-recover=all" ;;
+# As configure. Clang has libFuzzer, and compiles faster than GCC. A build that is seldom edited is
+# quickest with all sources of a target in one group.
+configure_with_clang() {
+  need_packages clang-22 libclang-rt-22-dev llvm-22
+  BICLIQUE_CMAKE_FLAGS='' CC=clang-22 CXX=clang++-22 configure CMAKE_UNITY_BUILD_BATCH_SIZE=0 "$@"
+}
+
+# build_sanitized KIND builds the tests with that sanitizer, and points $build at them.
+build_sanitized() {
+  local checks targets ignored=$root/.ci/sanitizer-ignore.txt
+  case $1 in
+    # The fuzzers share this build, so it also counts which branches are taken.
+    address)
+      checks="-fsanitize=address,undefined -fno-sanitize-recover=all -fsanitize-ignorelist=$ignored"
+      checks+=" -fsanitize-coverage=inline-8bit-counters,pc-table,trace-cmp"
+      checks+=" -fsanitize-coverage-ignorelist=$ignored"
+      targets=(all)
+      ;;
     # The prebuilt gRPC gives false reports, so this covers the tests that do not use it.
-    thread) checks=-fsanitize=thread targets=(core_test hosted_test) selection=(-L 'core_test|hosted_test') ;;
+    # The threads are the same with each instruction set, so one is enough.
+    thread) checks="-fsanitize=thread -DHWY_COMPILE_ONLY_STATIC" targets=(core_test hosted_test) ;;
     *) fail "write ./dev sanitize address or ./dev sanitize thread" ;;
   esac
+  need_system_libraries "sanitize or fuzz"
   build=$root/build-$1
-  need_packages "${build_packages[@]}" "${test_packages[@]}"
-  # GCC's warnings are unreliable on instrumented code.
-  BICLIQUE_CMAKE_FLAGS='' configure BICLIQUE_BUILD_TESTS=ON "CMAKE_CXX_FLAGS=$checks -g1 -w"
+  configure_with_clang BICLIQUE_BUILD_TESTS=ON "CMAKE_CXX_FLAGS=$checks -gline-tables-only -w"
   compile "${targets[@]}"
+}
+
+dev_sanitize() {
+  local selection=()
+  build_sanitized "${1:-}"
+  [[ $1 != thread ]] || selection=(-L 'core_test|hosted_test')
   UBSAN_OPTIONS=print_stacktrace=1 TSAN_OPTIONS="halt_on_error=1 suppressions=$root/.ci/tsan.supp" \
     run_tests "${selection[@]}" "${@:2}"
 }
@@ -25,11 +45,7 @@ dev_fuzz() {
   local seconds=${1:-60} targets=("${@:2}") target scratch status=0
   [[ $seconds =~ ^[1-9][0-9]*$ ]] || fail "write ./dev fuzz [SECONDS [TARGET...]]"
   ((${#targets[@]})) || mapfile -t targets < <(basename -s .cc "$root"/tests/fuzz/*.cc)
-  build=$root/build-fuzz
-  need_packages "${build_packages[@]}" "${test_packages[@]}" clang-19 libclang-rt-19-dev llvm-19
-  BICLIQUE_CMAKE_FLAGS='' CC=clang-19 CXX=clang++-19 configure BICLIQUE_BUILD_TESTS=ON \
-    "CMAKE_CXX_FLAGS=-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -g1 -w"
-  compile "${targets[@]/#/fuzz_}"
+  build_sanitized address
   scratch=$(mktemp -d)
   for target in "${targets[@]}"; do
     say "fuzzing $target for $seconds s"

@@ -1,13 +1,12 @@
 # shellcheck shell=bash
 # `./dev spark` and its tests. See docs/spark.md.
 
-: "${root:?}" "${build:?}" "${build_packages:?}"
+: "${root:?}" "${build:?}"
 
 need_pyspark() { need_venv "$root/.venv-spark" "$root/client/spark/requirements.txt"; }
 
 # Builds the worker, and puts Spark's programs first on the PATH.
 need_spark() {
-  need_packages "${build_packages[@]}"
   need_java
   need_pyspark
   configure
@@ -90,6 +89,8 @@ dev_test-spark() {
   need_kafka
   need_spark_kafka
   need_packages kcat
+  # These runs are too short for Java's second compiler and its parallel collector to pay.
+  export JDK_JAVA_OPTIONS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
   BICLIQUE_BIN=$build/bin PYTHONPATH=$root/tests:$root/client/spark \
     python3 -W ignore::ResourceWarning -m unittest discover --start-directory "$root/tests/spark" --pattern '*_test.py' "$@"
 }

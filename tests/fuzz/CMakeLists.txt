@@ -1,6 +1,6 @@
-# Outside `./dev fuzz` the targets are only compiled, which keeps them current and linted.
+# Without coverage the targets are only compiled, which keeps them current and linted.
 foreach(name readers records requests snapshot)
-  if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+  if(CMAKE_CXX_FLAGS MATCHES "-fsanitize-coverage")
     add_executable(fuzz_${name} ${name}.cc)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
   else()
