@@ -3,9 +3,11 @@
 #include <rocksdb/env.h>
 #include <rocksdb/listener.h>
 #include <rocksdb/table.h>
+#include <rocksdb/version.h>
 #include <spdlog/spdlog.h>
 
 #include <array>
+#include <charconv>
 #include <cstdio>
 
 #include "server/base/status.h"
@@ -14,6 +16,8 @@ namespace biclique::server {
 namespace {
 
 constexpr size_t kMiB = size_t{1} << 20;
+// The last format of tables that Debian 12's RocksDB reads. Later versions default to later ones.
+constexpr unsigned kTableFormat = 5;
 
 // RocksDB's own log is a file beside the data, and on a full disk its writer aborts the process.
 class ForwardedLog final : public rocksdb::Logger {
@@ -44,6 +48,14 @@ bool IsDamage(const rocksdb::Status& status) {
   return status.IsCorruption() || status.IsPathNotFound() || status.IsNotSupported();
 }
 
+// Whether RocksDB's error is about a version that a table may really have, and not about garbage.
+bool NamesLaterFormat(const std::string& cause) {
+  const size_t at = cause.find_first_of("0123456789", cause.find("unsupported format_version"));
+  unsigned version = 0;
+  if (at != std::string::npos) std::from_chars(&cause[at], cause.data() + cause.size(), version);
+  return version > kTableFormat && version < 100;
+}
+
 }  // namespace
 
 rocksdb::DBOptions DatabaseOptions(rocksdb::Env* env) {
@@ -69,9 +81,8 @@ rocksdb::DBOptions DatabaseOptions(rocksdb::Env* env) {
 }
 
 std::vector<rocksdb::ColumnFamilyDescriptor> Columns() {
-  // Later versions of RocksDB would write tables that Debian 12's cannot read.
   rocksdb::BlockBasedTableOptions tables;
-  tables.format_version = 5;
+  tables.format_version = kTableFormat;
 
   rocksdb::ColumnFamilyOptions records;
   records.table_factory.reset(rocksdb::NewBlockBasedTableFactory(tables));
@@ -100,6 +111,13 @@ absl::Status OpenError(const std::string& folder, const rocksdb::Status& status)
                  "the data folder {} is locked by another bicliqued; stop that one, or choose "
                  "another folder with --data-dir",
                  folder);
+  }
+  if (NamesLaterFormat(cause)) {
+    return Error(Code::kFailedPrecondition,
+                 "the folder {} has a table whose format RocksDB {} does not know ({}); use a "
+                 "bicliqued that is built with a newer RocksDB, or if none ever wrote this folder, "
+                 "restore it from a backup",
+                 folder, rocksdb::GetRocksVersionAsString(), cause);
   }
   if (IsDamage(status)) return absl::DataLossError(cause);
   return Error(Code::kFailedPrecondition, "cannot open the data folder {}: {}", folder, cause);

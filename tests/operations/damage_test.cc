@@ -160,6 +160,22 @@ TEST_F(DamageTest, AnyDamageToABackupIsFound) {
   });
 }
 
+TEST_F(DamageTest, ATableOfALaterRocksDbIsNotCalledDamaged) {
+  Fill();
+  registry_.reset();
+  for (const auto& file : fs::directory_iterator(config_.data_dir + "/db")) {
+    if (file.path().extension() != ".sst") continue;
+    // A table ends with its format's version in four bytes, and a magic number in eight.
+    std::string bytes = Contents(file);
+    ASSERT_EQ(bytes[bytes.size() - 12], 5);
+    bytes[bytes.size() - 12] = 99;
+    std::ofstream(file.path()) << bytes;
+  }
+  const absl::Status refusal = Open();
+  EXPECT_TRUE(absl::IsFailedPrecondition(refusal)) << refusal;
+  EXPECT_THAT(std::string(refusal.message()), HasSubstr("built with a newer RocksDB"));
+}
+
 TEST_F(DamageTest, ALostLogIsNamedAndCanBePutBack) {
   Fill();
   const fs::path log = Log();
