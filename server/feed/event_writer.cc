@@ -2,6 +2,7 @@
 
 #include <google/protobuf/io/coded_stream.h>
 
+#include <tuple>
 #include <utility>
 
 #include "core/types.h"
@@ -81,7 +82,7 @@ bool EventWriter::Flush() {
 void EventWriter::Add(uint64_t revision, v1::WatchEvent& event) {
   event.set_revision(revision);
   wire::AppendHeader(v1::WatchResponse::kEventsFieldNumber, event.ByteSizeLong(), tail_);
-  tail_ += event.SerializeAsString();
+  std::ignore = event.AppendToString(&tail_);  // An event is far below Protobuf's limit.
   FlushIfLarge();
 }
 

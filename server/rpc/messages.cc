@@ -23,15 +23,15 @@ namespace pb = google::protobuf;
 
 // Describes the first string field in `bytes` that is not UTF-8, as `batch.updates[2].left ("x")`.
 // NOLINTNEXTLINE(misc-no-recursion): the depth is that of the schema, which has no cycles.
-std::optional<std::string> FindInvalidText(const pb::Descriptor& type, const std::string& bytes) {
+std::optional<std::string> FindInvalidText(const pb::Descriptor& type, std::string_view bytes) {
   pb::UnknownFieldSet fields;
-  if (!fields.ParseFromString(bytes)) return std::nullopt;
+  if (!fields.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return std::nullopt;
   std::map<int, int> seen;
   for (int i = 0; i < fields.field_count(); ++i) {
     const pb::UnknownField& value = fields.field(i);
     const pb::FieldDescriptor* field = type.FindFieldByNumber(value.number());
     if (field == nullptr || value.type() != pb::UnknownField::TYPE_LENGTH_DELIMITED) continue;
-    const std::string content(value.length_delimited());
+    const std::string_view content = value.length_delimited();
     const int index = seen[value.number()]++;
     const auto name = [&] {
       return std::string(field->name()) + (field->is_repeated() ? fmt::format("[{}]", index) : "");
@@ -75,7 +75,7 @@ std::optional<uint64_t> Inflate(std::string_view bytes, uint64_t most_bytes, std
 
 absl::Status ParsePlain(std::string_view bytes, pb::Message& message) {
   if (message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return absl::OkStatus();
-  if (const auto field = FindInvalidText(*message.GetDescriptor(), std::string(bytes))) {
+  if (const auto field = FindInvalidText(*message.GetDescriptor(), bytes)) {
     return Error(Code::kInvalidArgument, "{} is not valid UTF-8; convert the text to UTF-8",
                  *field);
   }

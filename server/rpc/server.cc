@@ -11,6 +11,7 @@
 
 #include <cerrno>
 #include <chrono>
+#include <cstring>
 #include <utility>
 
 #include "server/base/address.h"
@@ -30,13 +31,14 @@ absl::Status ListenError(const Address& address) {
   int error = EADDRNOTAVAIL;
   if (const Address::Resolved found = address.Resolve()) {
     const int probe = socket(found->ai_family, SOCK_STREAM, 0);
-    // If the address is free now, another program has just let go of it.
-    error = probe >= 0 && bind(probe, found->ai_addr, found->ai_addrlen) == 0 ? EADDRINUSE : errno;
+    error = probe >= 0 && bind(probe, found->ai_addr, found->ai_addrlen) == 0 ? 0 : errno;
     close(probe);
   }
-  const char* cause = error == EADDRINUSE ? "the port is already in use"
-                      : error == EACCES   ? "permission denied"
-                                          : "the host is not an address of this machine";
+  const char* cause = error == EADDRINUSE      ? "the port is already in use"
+                      : error == EACCES        ? "permission denied"
+                      : error == EADDRNOTAVAIL ? "the host is not an address of this machine"
+                      : error == 0             ? "gRPC refuses it, and --log-level debug shows why"
+                                               : std::strerror(error);
   return Error(Code::kFailedPrecondition,
                "cannot listen on {}:{}: {}; choose another address with --listen", address.host,
                address.port, cause);

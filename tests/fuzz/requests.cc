@@ -114,7 +114,7 @@ void Run(Input input) {
     Invent(input, *request);
     std::string bytes = request->SerializeAsString() + "\x0a\x01g";
     if (choice >= 200) input.Damage(bytes);
-    target.Call(method.name(), bytes);
+    target.Call(std::string(method.name()), bytes);
   }
 
   const server::Caller caller;

@@ -48,7 +48,7 @@ TEST_F(AccessTest, EveryCallTakesItsRole) {
                                         {"Backup", 2}};
   const auto* service = v1::Batch::descriptor()->file()->service(0);
   for (int i = 0; i < service->method_count(); ++i) {
-    const std::string method = service->method(i)->name();
+    const std::string method(service->method(i)->name());
     SCOPED_TRACE(method);
     for (const std::string& wrong : {std::string(), tokens_[2] + "x", tokens_[2].substr(1)}) {
       EXPECT_EQ(Try(method, wrong), StatusCode::UNAUTHENTICATED);

@@ -77,6 +77,8 @@ TEST_F(ProcessTest, ServesHealthAndReflection) {
 
   RawCall("/" + service + "/Apply", "\xff");
   EXPECT_THAT(status_, Fails(StatusCode::INVALID_ARGUMENT, "not a valid biclique.v1.ApplyRequest"));
+  RawCall("/" + service + "/Foretell", "");
+  EXPECT_THAT(status_, Fails(StatusCode::UNIMPLEMENTED, "has no call"));
 }
 
 TEST_F(ProcessTest, SigtermEndsOpenStreamsAsUnavailable) {
