@@ -42,9 +42,13 @@ def libraries_of(programs: list[Path], environment: Path) -> dict[str, Path]:
     return {name: path for name, path in paths.items() if path.is_relative_to(environment)}
 
 
-def stage(source: Path, copy: Path, libraries: Path) -> None:
+def stage(source: Path, copy: Path, libraries: Path, environment: Path) -> None:
     """Makes a stripped copy that finds its libraries in that folder, under their new names."""
     run("strip", "--strip-unneeded", "-o", copy, source)
+    # OpenSSL and others read settings and plugins from the environment's path, which on another
+    # machine anybody might create.
+    prefix = bytes(environment)
+    copy.write_bytes(copy.read_bytes().replace(prefix, b"/dev/null".ljust(len(prefix), b"/")))
     with copy.open("r+b") as file:
         section = ELFFile(file).get_section_by_name(".dynstr")
         assert section is not None
@@ -64,10 +68,13 @@ def copy_licences(libraries: set[Path], environment: Path, folder: Path) -> None
     for record in sorted(environment.glob("conda-meta/*.json")):
         package = json.loads(record.read_text())
         name, files = package["name"], [environment / file for file in package["files"]]
+        texts = Path(package["extracted_package_dir"], "info/licenses")
+        if name.startswith("binutils_impl"):
+            # libstdc++ and GMP come only with what they add to this licence.
+            shutil.copy(texts / "COPYING3", folder / "GPL-3.0.txt")
         carried = sorted(file.name for file in libraries.intersection(files))
         if not carried and name not in HEADER_PACKAGES:
             continue
-        texts = Path(package["extracted_package_dir"], "info/licenses")
         installed = [file for file in files if "licenses" in file.relative_to(environment).parts]
         if texts.is_dir():
             shutil.copytree(texts, folder / name)
@@ -80,7 +87,9 @@ def copy_licences(libraries: set[Path], environment: Path, folder: Path) -> None
         rows.append(f"{name} {package['version']}\t{package['license']}\t{' '.join(carried)}\n")
     title = (
         "This wheel carries code from these packages of conda-forge, whose recipes name the\n"
-        "sources (https://github.com/conda-forge). Each row gives the licence and the files.\n\n"
+        "sources (https://github.com/conda-forge). Each row gives the licence and the files.\n"
+        "The libraries are stripped, the path of their installation is blanked out, and their\n"
+        "file names and libstdc++'s symbol versions are renamed. Their code is unchanged.\n\n"
     )
     (folder / "README.txt").write_text(title + "".join(rows))
 
@@ -101,9 +110,9 @@ def main() -> None:
         for folder in (scripts, info / "licenses", work / "lib"):
             folder.mkdir(parents=True, exist_ok=True)
         for program in programs:
-            stage(program, scripts / program.name, work / "lib")
+            stage(program, scripts / program.name, work / "lib", environment)
         for name, path in libraries.items():
-            stage(path, work / "lib" / RENAMED.get(name, name), work / "lib")
+            stage(path, work / "lib" / RENAMED.get(name, name), work / "lib", environment)
         shutil.copy(Path(__file__).parents[1] / "LICENSE", info / "licenses")
         copy_licences(set(libraries.values()), environment, info / "licenses")
 

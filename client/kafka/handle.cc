@@ -68,10 +68,11 @@ absl::Status Handle::Connect(bool produces, rd_kafka_conf_t* conf, Properties de
                    {"topic.metadata.refresh.interval.ms", "5000"},
                    {"reconnect.backoff.max.ms", "1000"},
                    {"log.connection.close", "false"}});
-  // The wheel's OpenSSL looks for authorities in a folder of the machine that built it.
+  // The wheel's OpenSSL has no folder with authorities, so librdkafka has to find the system's.
   if (access(X509_get_default_cert_area(), F_OK) != 0 &&
       !cluster_.properties.contains("ssl.ca.pem") &&
-      std::getenv(X509_get_default_cert_file_env()) == nullptr) {
+      std::getenv(X509_get_default_cert_file_env()) == nullptr &&
+      std::getenv(X509_get_default_cert_dir_env()) == nullptr) {
     defaults.emplace("ssl.ca.location", "probe");
   }
   const Properties fixed = {{"bootstrap.servers", cluster_.brokers},

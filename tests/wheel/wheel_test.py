@@ -10,6 +10,7 @@ import unittest
 import zipfile
 from pathlib import Path
 
+from broker import free_address
 from docs_test import blocks
 
 WHEEL = Path(os.environ["BICLIQUE_WHEEL"])
@@ -121,3 +122,18 @@ class WheelTest(unittest.TestCase):
             owner = owners[re.sub(r"(-own)?-[0-9a-f]{8}\..*", "", library.name)]
             self.assertTrue(any((licences / owner).iterdir()), owner)
         self.assertIn("Apache License", (licences / "LICENSE").read_text())
+        self.assertIn("Version 3, 29 June 2007", (licences / "GPL-3.0.txt").read_text())
+
+    def test_nothing_is_read_from_the_machine_that_built_it(self):
+        for file in [*self.programs, *self.site.glob("*.libs/*")]:
+            self.assertFalse(bytes(CONDA.resolve()) in file.read_bytes(), file.name)
+
+    def test_kafka_trusts_the_systems_authorities(self):
+        (self.folder / "kafka").write_text("security.protocol=ssl\ndebug=security\n")
+        flags = ["--log-brokers", free_address(), "--log-topic", "t", "--kafka-config", "kafka"]
+        command = [self.programs[1], "--data-dir", "replica", "--listen", "127.0.0.1:0", *flags]
+        pipes = {"stderr": subprocess.PIPE, "text": True}
+        daemon = self.enterContext(subprocess.Popen(command, cwd=self.folder, env={}, **pipes))
+        self.addCleanup(daemon.kill)
+        news = next(line for line in daemon.stderr if re.search("CA cert|waiting for", line))
+        self.assertIn("CA certificate location to /etc/", news)
