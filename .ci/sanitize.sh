@@ -14,11 +14,11 @@ configure_with_clang() {
 build_sanitized() {
   local checks targets ignored=$root/.ci/sanitizer-ignore.txt
   case $1 in
-    # The fuzzers share this build, so it also counts which branches are taken.
+    # Its tests include a short run of each fuzzer, so it also counts which branches are taken.
     address)
       checks="-fsanitize=address,undefined -fno-sanitize-recover=all -fsanitize-ignorelist=$ignored"
-      checks+=" -fsanitize-coverage=inline-8bit-counters,pc-table,trace-cmp"
-      checks+=" -fsanitize-coverage-ignorelist=$ignored"
+      checks+=" -fsanitize-address-use-after-return=never"
+      checks+=" -fsanitize-coverage=inline-8bit-counters,pc-table -fsanitize-coverage-ignorelist=$ignored"
       targets=(all)
       ;;
     # The prebuilt gRPC gives false reports, so this covers the tests that do not use it.
@@ -26,7 +26,7 @@ build_sanitized() {
     thread) checks="-fsanitize=thread -DHWY_COMPILE_ONLY_STATIC" targets=(core_test hosted_test) ;;
     *) fail "write ./dev sanitize address or ./dev sanitize thread" ;;
   esac
-  need_system_libraries "sanitize or fuzz"
+  need_system_libraries sanitize
   build=$root/build-$1
   configure_with_clang BICLIQUE_BUILD_TESTS=ON "CMAKE_CXX_FLAGS=$checks -gline-tables-only -w"
   compile "${targets[@]}"
@@ -45,7 +45,11 @@ dev_fuzz() {
   local seconds=${1:-60} targets=("${@:2}") target scratch status=0
   [[ $seconds =~ ^[1-9][0-9]*$ ]] || fail "write ./dev fuzz [SECONDS [TARGET...]]"
   ((${#targets[@]})) || mapfile -t targets < <(basename -s .cc "$root"/tests/fuzz/*.cc)
-  build_sanitized address
+  need_system_libraries fuzz
+  build=$root/build-fuzz
+  configure_with_clang BICLIQUE_BUILD_TESTS=ON \
+    "CMAKE_CXX_FLAGS=-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -g1 -w"
+  compile "${targets[@]/#/fuzz_}"
   scratch=$(mktemp -d)
   for target in "${targets[@]}"; do
     say "fuzzing $target for $seconds s"

@@ -85,8 +85,7 @@ target_link_libraries(
          absl::function_ref
   PRIVATE absl::btree absl::time hwy::hwy hwy::hwy_contrib TBB::tbb PkgConfig::sodium PkgConfig::xxhash)
 if(sanitized)
-  # Tracing the comparisons of the searches would slow them down, and not help a fuzzer.
-  target_compile_options(biclique_core PRIVATE -O1 $<$<CXX_COMPILER_ID:Clang>:-fno-sanitize-coverage=trace-cmp>)
+  target_compile_options(biclique_core PRIVATE -O1)
 endif()
 set_source_files_properties(base/workers.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
 # Highway includes each of these again for every instruction set.

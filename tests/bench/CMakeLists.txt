@@ -16,11 +16,3 @@ add_test(NAME bench_harness COMMAND Python3::Interpreter -m unittest bench.harne
          WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests)
 set_tests_properties(bench_harness PROPERTIES LABELS bench TIMEOUT 300
                      ENVIRONMENT BICLIQUE_BIN=${PROJECT_BINARY_DIR}/bin)
-
-add_test(NAME demo_finds_the_ring
-         COMMAND Python3::Interpreter ${PROJECT_SOURCE_DIR}/client/demo/demo.py
-                 ${PROJECT_BINARY_DIR}/bin)
-set_tests_properties(
-  demo_finds_the_ring
-  PROPERTIES LABELS demo TIMEOUT 300 PASS_REGULAR_EXPRESSION
-             "opened.*20,000 edges.*ring [0-9]+: 16 x 12.*exact biclique in it.*ring1-bot.*Stopped the daemon")

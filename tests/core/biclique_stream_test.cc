@@ -50,21 +50,21 @@ void RunStream(const StreamShape& shape, const GraphOptions& options, uint32_t s
 }
 
 TEST(BicliqueStream, SmallGraphsOfEveryDensityAndMinimumSize) {
-  for (uint32_t seed = 0; seed < 135; ++seed) {
+  for (const uint32_t seed : Seeds(135)) {
     const StreamShape shape = {8, 9, 0.2 + (0.17 * (seed % 5)), 30};
     RunStream(shape, Bicliques(1 + (seed / 5 % 3), 1 + (seed / 15 % 3)), seed, 30);
   }
 }
 
 TEST(BicliqueStream, MoreRowsThanOneWordHolds) {
-  for (uint32_t seed = 0; seed < 6; ++seed) {
+  for (const uint32_t seed : Seeds(6)) {
     RunStream({400, 6, 0.8, 900}, Bicliques(1 + (seed * 9), 1 + (seed % 3)), seed, 30);
     RunStream({5, 300, 0.8, 700}, Bicliques(1 + (seed % 2), 1 + seed), seed, 30);
   }
 }
 
 TEST(BicliqueStream, SparseGraphs) {
-  for (uint32_t seed = 0; seed < 4; ++seed) {
+  for (const uint32_t seed : Seeds(4)) {
     RunStream({70, 70, 0.6, 60}, Bicliques(1 + (seed / 2), 1), seed, 30);
   }
 }
@@ -81,7 +81,7 @@ TEST(BicliqueStream, EveryInstructionSet) {
 
 // The tightest budget that fits also makes the engine recompute wherever its steps find more.
 TEST(BicliqueStream, TheBudgetBoundsTheNetChangeExactly) {
-  for (uint32_t seed = 0; seed < 24; ++seed) {
+  for (const uint32_t seed : Seeds(24)) {
     std::mt19937 random(seed);
     const GraphOptions options = Bicliques(1 + (seed % 2), 1 + (seed % 3));
     Harness harness(options, 2);

@@ -34,7 +34,7 @@ void CompareAllCores(Harness& harness, uint32_t highest) {
 }
 
 TEST(Cores, EveryCoreEqualsPeelingAfterEveryBatch) {
-  for (uint32_t seed = 0; seed < 15; ++seed) {
+  for (const uint32_t seed : Seeds(15)) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     Harness harness(kCores);
@@ -51,7 +51,7 @@ TEST(Cores, EveryCoreEqualsPeelingAfterEveryBatch) {
 // Long walks need larger graphs than the oracle can take after each edge. Narrow gaps between
 // labels make ties and the fallback on peeling common.
 TEST(Cores, LongStreamsOfSingleEdgesEqualARebuild) {
-  for (uint32_t seed = 0; seed < 12; ++seed) {
+  for (const uint32_t seed : Seeds(12)) {
     std::mt19937 random(seed);
     const VertexId half = 15 + (seed * 5);
     Graph graph;

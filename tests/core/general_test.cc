@@ -86,21 +86,21 @@ Batch MoonMoser(int parts) {
 }
 
 TEST(General, RandomStreamsOfCliquesAndBicliques) {
-  for (uint32_t seed = 0; seed < 80; ++seed) {
+  for (const uint32_t seed : Seeds(80)) {
     RunGeneralStream({9, 9, 0.3 + (0.18 * (seed % 4)), 36}, General(kBoth, 1 + (seed / 4 % 4)),
                      seed, 32);
   }
 }
 
 TEST(General, LargerRandomStreamsOfCliques) {
-  for (uint32_t seed = 0; seed < 8; ++seed)
+  for (const uint32_t seed : Seeds(8))
     RunGeneralStream({18, 18, 0.6, 150}, General(kCliques, seed % 6), seed, 24);
 }
 
 TEST(General, AHubAmongSmallVertices) {
   Batch hub(1500);
   for (size_t i = 0; i < hub.size(); ++i) hub[i] = {"3", std::to_string(i)};
-  for (uint32_t seed = 0; seed < 3; ++seed)
+  for (const uint32_t seed : Seeds(3))
     RunGeneralStream({7, 7, 0.55, 10}, General(kCliques), seed, 24, hub);
 }
 

@@ -78,6 +78,20 @@ oracle::Group Named(const Labels& labels, const VertexSets& sides) {
   return *Named(labels, std::span(&group, 1)).begin();
 }
 
+std::vector<uint32_t> Seeds(uint32_t count) {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+  // Tests take their settings from a seed's remainders, and odd seeds use two threads.
+  const uint32_t first = 1;
+  const uint32_t step = count < 12 ? 4 : 7;
+#else
+  const uint32_t first = 0;
+  const uint32_t step = 1;
+#endif
+  std::vector<uint32_t> seeds;
+  for (uint32_t seed = first; seed < count; seed += step) seeds.push_back(seed);
+  return seeds;
+}
+
 Harness::Harness(const GraphOptions& options, int threads)
     : execution_{.threads = threads}, engine_(Engine::Create(options, Secret{7}).value()) {}
 

@@ -27,6 +27,9 @@ Batch Crown(int size);
 Batch Diagonal(int size, Operation operation);
 Batch Shuffled(Batch batch, uint32_t seed);
 
+// The numbers below `count`. Under a sanitizer, which is ten times slower, only some of them.
+std::vector<uint32_t> Seeds(uint32_t count);
+
 struct StreamShape {
   int left;
   int right;

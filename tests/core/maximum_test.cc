@@ -70,14 +70,14 @@ void RunMaximumStream(const StreamShape& shape, const GraphOptions& options, uin
 }
 
 TEST(Maximum, SmallGraphsWithDeletesFromTheMaximum) {
-  for (uint32_t seed = 0; seed < 96; ++seed) {
+  for (const uint32_t seed : Seeds(96)) {
     const StreamShape shape = {9, 8, 0.45 + (0.25 * (seed % 3)), 40};
     RunMaximumStream(shape, Maximum(1 + (seed / 3 % 4), 1 + (seed / 12 % 4), seed >= 48), seed, 60);
   }
 }
 
 TEST(Maximum, TallAndSparseGraphs) {
-  for (uint32_t seed = 0; seed < 4; ++seed) {
+  for (const uint32_t seed : Seeds(4)) {
     RunMaximumStream({260, 6, 0.8, 700}, Maximum(1 + (seed * 10), 1 + seed, seed % 2 == 0), seed,
                      20);
     RunMaximumStream({200, 200, 0.9, 150}, Maximum(1 + (seed % 2), 1 + (seed / 2), seed % 2 == 0),
@@ -116,7 +116,7 @@ TEST(Maximum, ManyTiesAreUsedUpOneByOneAndNeverDisplaceTheCurrentOne) {
 
 TEST(Maximum, WithNoBudgetTheBackgroundSearchCatchesUp) {
   int inexact = 0;
-  for (uint32_t seed = 0; seed < 30; ++seed) {
+  for (const uint32_t seed : Seeds(30)) {
     std::mt19937 random(seed);
     const Budget budget = {.max_search_work = seed % 2 * 6000};
     Harness harness(Maximum(1 + (seed % 3), 2, seed % 4 == 0));
