@@ -4,7 +4,8 @@ project(biclique VERSION 1.2.0 LANGUAGES C CXX)
 option(BICLIQUE_BUILD_PROGRAMS "Build bicliqued and biclique, besides the libraries"
        ${PROJECT_IS_TOP_LEVEL})
 option(BICLIQUE_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
-option(BICLIQUE_GROUP_SOURCES "Compile sources in groups, which parses shared headers once" ON)
+option(BICLIQUE_GROUP_SOURCES "Compile sources in groups, which parses shared headers once"
+       ${PROJECT_IS_TOP_LEVEL})
 option(BICLIQUE_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT DEFINED CMAKE_UNITY_BUILD_BATCH_SIZE)
@@ -21,7 +22,9 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
 endif()
 string(REGEX MATCH "-fsanitize" sanitized "${CMAKE_CXX_FLAGS}")
-if(sanitized)
+if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -DNDEBUG")
+elseif(sanitized)
   # Instrumented code takes long to optimise, which pays only in core/.
   set(CMAKE_CXX_FLAGS_RELEASE "-O0 -DNDEBUG")
 else()
@@ -31,7 +34,12 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-include(deploy/cmake/find-protobuf.cmake)
+# Current versions of Protobuf describe themselves, and must be found before gRPC. Debian 12's does
+# not, and needs CMake's module.
+find_package(Protobuf CONFIG QUIET)
+if(NOT Protobuf_FOUND)
+  find_package(Protobuf MODULE REQUIRED)
+endif()
 set(packages absl gRPC hwy TBB)
 if(BICLIQUE_BUILD_PROGRAMS)
   list(APPEND packages RocksDB spdlog CLI11 nlohmann_json prometheus-cpp)

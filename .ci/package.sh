@@ -15,7 +15,7 @@ dev_package() {
 dev_test-package() {
   local package
   package=$(dev_package)
-  need_packages git systemd
+  need_packages git systemd clang-22
   "$root/tests/package/check.sh" "$package" "$build"
 }
 

@@ -2,7 +2,10 @@
 include(CMakeFindDependencyMacro)
 find_dependency(Threads)
 find_dependency(PkgConfig)
-include(${CMAKE_CURRENT_LIST_DIR}/find-protobuf.cmake)
+find_package(Protobuf CONFIG QUIET) # Debian 12's has no such file.
+if(NOT Protobuf_FOUND)
+  find_dependency(Protobuf MODULE)
+endif()
 foreach(biclique_dependency absl gRPC hwy TBB)
   find_dependency(${biclique_dependency} CONFIG)
 endforeach()

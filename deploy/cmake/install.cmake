@@ -18,8 +18,7 @@ install(DIRECTORY ${BICLIQUE_RELEASED_HEADERS}/core DESTINATION ${include_dir} C
 install(EXPORT biclique NAMESPACE biclique:: FILE biclique-targets.cmake
         DESTINATION ${config_dir} COMPONENT libraries)
 write_basic_package_version_file(biclique-config-version.cmake COMPATIBILITY SameMajorVersion)
-install(FILES deploy/cmake/biclique-config.cmake deploy/cmake/find-protobuf.cmake
-              ${PROJECT_BINARY_DIR}/biclique-config-version.cmake
+install(FILES deploy/cmake/biclique-config.cmake ${PROJECT_BINARY_DIR}/biclique-config-version.cmake
         DESTINATION ${config_dir} COMPONENT libraries)
 
 if(NOT BICLIQUE_BUILD_PROGRAMS)

@@ -34,7 +34,10 @@ cp -r "$root/tests/package/consumer" .
 cmake --install "$build" --prefix installed >/dev/null
 for source in "CMAKE_PREFIX_PATH=$scratch/installed" "BICLIQUE_GIT=file://$root"; do
   rm -rf consumer/build
-  cmake -S consumer -B consumer/build -G Ninja "-D$source" -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
+  # FetchContent compiles each source by itself, which finds missing includes. Clang is quicker at it.
+  compiler=c++
+  [[ $source != BICLIQUE_GIT=* ]] || compiler=clang++-22
+  cmake -S consumer -B consumer/build -G Ninja "-D$source" "-DCMAKE_CXX_COMPILER=$compiler" \
     "-DBICLIQUE_COMMIT=$(git -C "$root" rev-parse HEAD)" >/dev/null
   cmake --build consumer/build --parallel "$(nproc)" >consumer/log || { cat consumer/log && exit 1; }
   expect "engine 2, daemon 2" consumer/build/consumer
