@@ -2,6 +2,7 @@
 # `./dev kafka` and the tests that need a broker. See docs/kafka.md.
 
 : "${root:?}" "${build:?}" "${libraries:?}"
+last_release=5c371e18cbd0c0023e5cd14e732e25621077e9a2
 
 # need_jars POM FOLDER has Maven download what the POM depends on.
 need_jars() {
@@ -22,16 +23,14 @@ need_kafka() {
   need_jars "$root/.ci/kafka-pom.xml" "$BICLIQUE_KAFKA"
 }
 
+has_last_release() { git -C "$root" cat-file -e "$last_release" 2>/dev/null; }
+
 # Builds the daemon of the last release without optimising it, and names its folder in
 # BICLIQUE_OLD_BIN.
 need_last_release() {
-  local commit=5c371e1
-  local build=$root/build-release-$commit
+  local build=$root/build-release-${last_release::7}
   local source_folder=$build/source
-  need_packages git
-  git -C "$root" cat-file -e "$commit" 2>/dev/null ||
-    fail "this checkout lacks the release $commit; run git fetch --unshallow, or set BICLIQUE_OLD_BIN"
-  locked "${build##*/}" unpack_commit "$commit" "$source_folder"
+  locked "${build##*/}" unpack_commit "$last_release" "$source_folder"
   configure_with_clang CMAKE_BUILD_TYPE=None "CMAKE_CXX_FLAGS=-w -DNDEBUG -DHWY_COMPILE_ONLY_STATIC"
   compile bin/bicliqued
   export BICLIQUE_OLD_BIN=$build/bin
@@ -57,6 +56,8 @@ dev_test-kafka() {
   configure BICLIQUE_BUILD_TESTS=ON
   compile bench_programs
   # The last release builds only with Debian 12's libraries.
-  [[ ${BICLIQUE_OLD_BIN:-} || $libraries != system ]] || need_last_release
+  if [[ -z ${BICLIQUE_OLD_BIN:-} && $libraries == system ]] && has_last_release; then
+    need_last_release
+  fi
   run_python_tests kafka "$@"
 }

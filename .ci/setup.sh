@@ -83,9 +83,9 @@ need_venv() { locked "${1##*/}" update_venv "$@"; }
 update_venv() {
   # The folder is part of the stamp because a virtual environment cannot be moved.
   local stamp
-  stamp=$(echo "$1" && cat "$2")
-  [[ -x $1/bin/python && -f $1/stamp && $(<"$1/stamp") == "$stamp" ]] && return
   need_tools python3 python3-venv ca-certificates
+  stamp=$(echo "$1" && python3 -VV && cat "$2")
+  [[ -x $1/bin/python && -f $1/stamp && $(<"$1/stamp") == "$stamp" ]] && return
   say "installing Python packages into $1"
   python3 -m venv --clear "$1"
   "$1/bin/pip" install --quiet --disable-pip-version-check --no-input --no-compile -r "$2" >&2

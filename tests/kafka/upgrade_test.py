@@ -10,7 +10,7 @@ from rig import BIN
 OLD_BIN = os.environ.get("BICLIQUE_OLD_BIN")
 
 
-@unittest.skipUnless(OLD_BIN, "set BICLIQUE_OLD_BIN")
+@unittest.skipUnless(OLD_BIN, "there is no build of an earlier release; set BICLIQUE_OLD_BIN")
 class UpgradeTest(torture_test.Torture):
     def linked_replica(self, number):
         replica = super().linked_replica(number)
