@@ -25,7 +25,7 @@ string(REGEX MATCH "-fsanitize" sanitized "${CMAKE_CXX_FLAGS}")
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
   set(CMAKE_CXX_FLAGS_RELEASE "-O1 -DNDEBUG")
 elseif(sanitized)
-  # Instrumented code takes long to optimise, which pays only in core/.
+  # Instrumented code takes long to optimise, which pays only in the engine and the readers.
   set(CMAKE_CXX_FLAGS_RELEASE "-O0 -DNDEBUG")
 else()
   set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")

@@ -62,6 +62,9 @@ add_library(
   text/zones.cc
   update_buffer.cc)
 biclique_target(biclique_formats)
+if(sanitized)
+  target_compile_options(biclique_formats PRIVATE -O1)
+endif()
 find_package(ZLIB REQUIRED)
 find_package(BZip2 REQUIRED)
 find_package(EXPAT REQUIRED)

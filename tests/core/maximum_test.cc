@@ -116,7 +116,7 @@ TEST(Maximum, ManyTiesAreUsedUpOneByOneAndNeverDisplaceTheCurrentOne) {
 
 TEST(Maximum, WithNoBudgetTheBackgroundSearchCatchesUp) {
   int inexact = 0;
-  for (const uint32_t seed : Seeds(30)) {
+  for (uint32_t seed = 0; seed < 30; ++seed) {
     std::mt19937 random(seed);
     const Budget budget = {.max_search_work = seed % 2 * 6000};
     Harness harness(Maximum(1 + (seed % 3), 2, seed % 4 == 0));
