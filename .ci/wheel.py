@@ -17,13 +17,16 @@ from elftools.elf.elffile import ELFFile
 
 PROGRAMS = ("biclique", "bicliqued")
 PLATFORM = f"manylinux_2_28_{platform.machine()}"
-# auditwheel leaves these to the system. But an old system's libstdc++ is too old, and a small one
-# lacks Expat. Under another name they are carried like any other library.
-RENAMED = {"libstdc++.so.6": "libstdc++-own.so.6", "libexpat.so.1": "libexpat-own.so.1"}
+# auditwheel leaves these to the system. But an old system's GCC libraries are too old, and a small
+# one lacks Expat. Under another name they are carried like any other library.
+RENAMED = {
+    name: name.replace(".so", "-own.so")
+    for name in ("libstdc++.so.6", "libgcc_s.so.1", "libexpat.so.1")
+}
 # auditwheel takes any symbol version of these families for a demand on the system, even where the
-# wheel meets it. So the carried libstdc++ gets families of its own, with names of the same length.
-RENAMED_VERSIONS = {b"\0GLIBCXX_": b"\0OWNLCXX_", b"\0CXXABI_": b"\0OWNABI_"}
-FROM_THE_SYSTEM = ("libgcc_s.so.1", "libz.so.1", "libatomic.so.1")
+# wheel meets it. So GCC's libraries get families of their own, with names of the same length.
+RENAMED_VERSIONS = {b"\0GLIBCXX_": b"\0OWNLCXX_", b"\0CXXABI_": b"\0OWNABI_", b"\0GCC_": b"\0OWN_"}
+FROM_THE_SYSTEM = ("libz.so.1", "libatomic.so.1")
 # Their code is compiled into the programs.
 HEADER_PACKAGES = ("cli11", "fmt", "nlohmann_json")
 
@@ -57,8 +60,11 @@ def stage(source: Path, copy: Path, libraries: Path, environment: Path) -> None:
             names = names.replace(old, new)
         file.seek(section["sh_offset"])
         file.write(names)
-    for old_name, new_name in RENAMED.items():
-        run("patchelf", "--replace-needed", old_name, new_name, copy)
+    run(
+        "patchelf",
+        *(word for names in RENAMED.items() for word in ("--replace-needed", *names)),
+        copy,
+    )
     run("patchelf", "--force-rpath", "--set-rpath", libraries, copy)
 
 
@@ -89,7 +95,7 @@ def copy_licences(libraries: set[Path], environment: Path, folder: Path) -> None
         "This wheel carries code from these packages of conda-forge, whose recipes name the\n"
         "sources (https://github.com/conda-forge). Each row gives the licence and the files.\n"
         "The libraries are stripped, the path of their installation is blanked out, and their\n"
-        "file names and libstdc++'s symbol versions are renamed. Their code is unchanged.\n\n"
+        "file names and GCC's symbol versions are renamed. Their code is unchanged.\n\n"
     )
     (folder / "README.txt").write_text(title + "".join(rows))
 

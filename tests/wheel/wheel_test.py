@@ -16,7 +16,7 @@ from docs_test import blocks
 WHEEL = Path(os.environ["BICLIQUE_WHEEL"])
 CONDA = Path(os.environ["BICLIQUE_CONDA"])
 # What every Linux that the wheel's tag admits has.
-SYSTEM = r"(libc|libm|libdl|libpthread|librt|libresolv|libgcc_s|libz|libatomic)\.so"
+SYSTEM = r"(libc|libm|libdl|libpthread|librt|libresolv|libz|libatomic)\.so"
 
 OLD_PYTHON_CHECKS = """
 import biclique
