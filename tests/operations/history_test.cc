@@ -69,9 +69,12 @@ TEST_P(DenseHistoryTest, AfterAPowerCutTheDiskGivesTheSameGroupsAndIds) {
     daemon.Stop(SIGKILL);
     faults.LoseUnsynced(daemon);
     daemon.Start();
+    // An instrumented daemon is so slow that its upkeep may flush the changes before the cut.
+#ifndef __SANITIZE_ADDRESS__
     if (cut == 0) {
       EXPECT_THAT(daemon.log(), testing::HasSubstr("listed the changes of revisions"));
     }
+#endif
     ChangeRecorder stored;
     record(stored);
     EXPECT_EQ(stored.groups, changes);

@@ -14,8 +14,9 @@ SYSTEM_BIN = os.environ.get("BICLIQUE_SYSTEM_BIN")
 @unittest.skipUnless(SYSTEM_BIN, "there is no build with the system's libraries")
 class FoldersTest(DaemonTest):
     def command(self, *words, text=None):
-        command = [self.programs / "biclique", *words, "--server", self.address]
-        done = subprocess.run(command, input=text, capture_output=True, text=True)
+        command = [self.programs / "biclique", *words]
+        variables = os.environ | {"BICLIQUE_SERVER": self.address}
+        done = subprocess.run(command, input=text, env=variables, capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stderr)
         return done.stdout
 
