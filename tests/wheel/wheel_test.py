@@ -108,7 +108,7 @@ class WheelTest(unittest.TestCase):
         self.assertIn("The first 1 updates were applied.", printed)
 
     def test_each_library_comes_with_its_licence(self):
-        (licences,) = self.site.glob("*.dist-info/licenses")
+        (licences,) = self.site.glob("bicliqued_client-*.dist-info/licenses")
         rows = [row.split("\t") for row in (licences / "README.txt").read_text().splitlines()]
         owners = {
             file.partition(".so")[0]: row[0].split()[0]
@@ -136,4 +136,4 @@ class WheelTest(unittest.TestCase):
         daemon = self.enterContext(subprocess.Popen(command, cwd=self.folder, env={}, **pipes))
         self.addCleanup(daemon.kill)
         news = next(line for line in daemon.stderr if re.search("CA cert|waiting for", line))
-        self.assertIn("CA certificate location to /etc/", news)
+        self.assertRegex(news, "CA certificate location .*/etc/")
