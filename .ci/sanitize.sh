@@ -36,7 +36,10 @@ dev_sanitize() {
   local selection=()
   build_sanitized "${1:-}"
   [[ $1 != thread ]] || selection=(-L 'core_test|hosted_test')
-  UBSAN_OPTIONS=print_stacktrace=1 TSAN_OPTIONS="halt_on_error=1 suppressions=$root/.ci/tsan.supp" \
+  # Recording where each block came from is much of the time. A report may need a deeper stack.
+  ASAN_OPTIONS=malloc_context_size=4:quarantine_size_mb=32:${ASAN_OPTIONS:-} \
+    UBSAN_OPTIONS=print_stacktrace=1 \
+    TSAN_OPTIONS="halt_on_error=1 suppressions=$root/.ci/tsan.supp" \
     run_tests "${selection[@]}" "${@:2}"
 }
 

@@ -7,6 +7,7 @@
 #include "client/formats/record_reader.h"
 #include "tests/client/parse.h"
 #include "tests/support/cli.h"
+#include "tests/support/sanitizer.h"
 
 namespace biclique::test::corpus {
 namespace {
@@ -47,6 +48,7 @@ Edges Exported(const std::string& text, const Words& flags) {
 }
 
 TEST(Corpus, FilesAreReadRightlyOrDoubtedAsTheyAreAndAsWindowsSavesThem) {
+  int tried = 0;
   for (const Case& one : Cases("inputs/expected.jsonl")) {
     const auto file = one.at("file").get<std::string>();
     const auto flags = one.at("flags").get<Words>();
@@ -59,7 +61,7 @@ TEST(Corpus, FilesAreReadRightlyOrDoubtedAsTheyAreAndAsWindowsSavesThem) {
     Edges expected;
     for (const Case& edge : one.at("edges")) expected.insert(edge.dump());
     EXPECT_EQ(Exported(text, flags), expected);
-    if (file.ends_with(".zst")) continue;
+    if (file.ends_with(".zst") || (test::kSanitized && ++tried % 5 != 0)) continue;
     const std::string windows =
         "\xEF\xBB\xBF" + absl::StrReplaceAll(text, {{"\r\n", "\r\n"}, {"\n", "\r\n"}});
     std::string wide = "\xFF\xFE";

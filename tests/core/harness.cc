@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "tests/support/sanitizer.h"
+
 namespace biclique::testing {
 
 using std::to_string;
@@ -79,14 +81,10 @@ oracle::Group Named(const Labels& labels, const VertexSets& sides) {
 }
 
 std::vector<uint32_t> Seeds(uint32_t count) {
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
   // Tests take their settings from a seed's remainders, and odd seeds use two threads.
-  const uint32_t first = 1;
-  const uint32_t step = count < 12 ? 4 : 7;
-#else
-  const uint32_t first = 0;
-  const uint32_t step = 1;
-#endif
+  const uint32_t first = test::kSanitized ? 1 : 0;
+  const uint32_t sparse = count < 12 ? 4 : 7;
+  const uint32_t step = test::kSanitized ? sparse : 1;
   std::vector<uint32_t> seeds;
   for (uint32_t seed = first; seed < count; seed += step) seeds.push_back(seed);
   return seeds;

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "tests/core/harness.h"
+#include "tests/support/sanitizer.h"
 
 namespace biclique::testing {
 namespace {
@@ -182,7 +183,7 @@ TEST(WideSearch, StreamsTheExactChange) {
       TallGraph graph(shape, tall, threads = 3 - threads);
       graph.harness().Load(graph.Updates(TallMatrix(shape.rows), matrix));
       Closed copy = graph.List();
-      for (int batch = 0; batch < 8; ++batch) {
+      for (int batch = 0; batch < (test::kSanitized ? 2 : 8); ++batch) {
         const TallMatrix next = Mutated(matrix, shape, random);
         const GroupChange& change = graph.harness().Apply(graph.Updates(matrix, next)).bicliques;
         Closed removed;

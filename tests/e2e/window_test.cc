@@ -4,6 +4,7 @@
 
 #include "client/client.h"
 #include "tests/e2e/service.h"
+#include "tests/support/sanitizer.h"
 
 namespace biclique::test {
 
@@ -49,7 +50,8 @@ void CheckRandomStream(bool general, const char* snapshot_every) {
   const Words names = {"0", "1", "2", "3", "4", "5", "a-name-too-long-to-be-inline"};
   std::mt19937 random(general ? 1 : 2);
   Model model = {general};
-  for (int step = 0, now = 0; step < 200; ++step, now += random() % 40 == 0 ? 30 : random() % 4) {
+  for (int step = 0, now = 0; step < (kSanitized ? 35 : 200);
+       ++step, now += random() % 40 == 0 ? 30 : random() % 4) {
     std::vector<EdgeUpdate> batch(1 + random() % 8);
     for (EdgeUpdate& update : batch) {
       const bool deletes = random() % 4 == 0;

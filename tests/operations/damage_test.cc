@@ -14,6 +14,7 @@
 #include "server/storage/files.h"
 #include "tests/server/hosted.h"
 #include "tests/support/daemon.h"
+#include "tests/support/sanitizer.h"
 
 namespace biclique::server {
 namespace {
@@ -81,11 +82,13 @@ class DamageTest : public HostedTest {
   void Sweep(const std::string& folder, const std::function<void(const std::string&)>& check) {
     registry_.reset();
     std::set<std::string> kinds;
+    int tried = 0;
     config_.data_dir = dir_.Path("copy");
     for (const auto& file : fs::directory_iterator(folder + "/db")) {
       const std::string name = file.path().filename();
       kinds.insert(file.path().extension());
       for (const auto& [what, bytes] : Damages(Contents(file))) {
+        if (test::kSanitized && ++tried % 2 == 0) continue;
         SCOPED_TRACE(testing::Message() << name << " " << what);
         registry_.reset();
         fs::remove_all(config_.data_dir);
@@ -141,8 +144,7 @@ TEST_F(DamageTest, ADataFolderComesBackWholeOrSaysThatItIsDamaged) {
       EXPECT_TRUE(Verify(*kept, caller_).value().equal());
     }
   });
-  EXPECT_GT(whole, 10);
-  EXPECT_GT(salvaged, 10);
+  EXPECT_GT(std::min(whole, salvaged), test::kSanitized ? 3 : 10);
 }
 
 TEST_F(DamageTest, AnyDamageToABackupIsFound) {

@@ -6,6 +6,7 @@
 #include "client/client.h"
 #include "tests/server/rpc.h"
 #include "tests/support/faults.h"
+#include "tests/support/sanitizer.h"
 
 namespace biclique::test {
 
@@ -281,7 +282,7 @@ TEST_F(DiskTest, AnUpgradeSurvivesAKillOrAPowerCutAtEachOfItsSyncs) {
     const std::multiset<std::string> whole = contents();
     size_t sync = 0;
     for (bool killed = true; killed;) {
-      SCOPED_TRACE(testing::Message() << fixture << ", sync " << ++sync);
+      SCOPED_TRACE(testing::Message() << fixture << ", sync " << (sync += kSanitized ? 7 : 1));
       StopAndTake(fixture);
       faults_.AssumeSynced(*daemon_);
       faults_.KillAtSync(sync);

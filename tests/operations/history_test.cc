@@ -8,6 +8,7 @@
 
 #include "client/client.h"
 #include "tests/support/faults.h"
+#include "tests/support/sanitizer.h"
 
 namespace biclique::test {
 namespace {
@@ -70,11 +71,9 @@ TEST_P(DenseHistoryTest, AfterAPowerCutTheDiskGivesTheSameGroupsAndIds) {
     faults.LoseUnsynced(daemon);
     daemon.Start();
     // An instrumented daemon is so slow that its upkeep may flush the changes before the cut.
-#ifndef __SANITIZE_ADDRESS__
-    if (cut == 0) {
+    if (cut == 0 && !kSanitized) {
       EXPECT_THAT(daemon.log(), testing::HasSubstr("listed the changes of revisions"));
     }
-#endif
     ChangeRecorder stored;
     record(stored);
     EXPECT_EQ(stored.groups, changes);

@@ -3,6 +3,7 @@
 
 #include "client/client.h"
 #include "tests/server/rpc.h"
+#include "tests/support/sanitizer.h"
 
 namespace biclique::test {
 
@@ -136,9 +137,7 @@ TEST_F(OverloadTest, PastTheMemoryLimitAGraphCanOnlyShrink) {
 }
 
 TEST_F(OverloadTest, AnExplodingBatchStopsAtTheMemoryLimit) {
-#ifdef __SANITIZE_ADDRESS__
-  GTEST_SKIP() << "the sanitizer holds freed memory back";
-#endif
+  if (kSanitized) GTEST_SKIP() << "the sanitizer holds freed memory back";
   const std::string endless = "=1000000000000";
   Start({"--max-memory=200MB", "--max-changes" + endless, "--max-members" + endless,
          "--max-groups" + endless});

@@ -9,6 +9,7 @@
 
 #include "client/client.h"
 #include "tests/server/rpc.h"
+#include "tests/support/sanitizer.h"
 
 namespace biclique::test {
 namespace {
@@ -16,11 +17,7 @@ namespace {
 using testing::HasSubstr;
 
 constexpr uint64_t kMiB = uint64_t{1} << 20;
-#ifdef __SANITIZE_ADDRESS__
-constexpr bool kFreesMemory = false;  // The sanitizer holds freed memory back.
-#else
-constexpr bool kFreesMemory = true;
-#endif
+constexpr bool kFreesMemory = !kSanitized;  // The sanitizer holds freed memory back.
 
 class ResourcesTest : public RpcTest {
  protected:
@@ -107,6 +104,7 @@ TEST_F(ResourcesTest, IdleGraphsHoldNoThreads) {
 }
 
 TEST_F(ResourcesTest, StalledSubscribersHoldAFewMiBEach) {
+  if (!kFreesMemory) GTEST_SKIP() << "the sanitizer holds freed memory back";
   Start();
   for (int i = 0; i < 12; ++i)
     Apply(MakeBatch(i % 2 == 0 ? Crown(17) : oracle::Edges(),

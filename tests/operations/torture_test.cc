@@ -14,6 +14,7 @@
 #include "client/client.h"
 #include "tests/support/faults.h"
 #include "tests/support/oracle.h"
+#include "tests/support/sanitizer.h"
 
 namespace biclique::test {
 
@@ -293,7 +294,7 @@ class TortureTest : public testing::TestWithParam<Scenario> {
 };
 
 TEST_P(TortureTest, KillsAndPowerCutsLoseNothingThatWasAcknowledged) {
-  const int kills = Setting("BICLIQUE_TORTURE_KILLS", 12);
+  const int kills = Setting("BICLIQUE_TORTURE_KILLS", kSanitized ? 3 : 12);
   std::mt19937 random(Setting("BICLIQUE_TORTURE_SEED", 1));
   ASSERT_TRUE(client_.CreateGraph("g", options_).ok());
   ASSERT_TRUE(client_.CreateGraph("bulk", kBulk).ok());

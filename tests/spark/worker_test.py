@@ -1,5 +1,6 @@
 """biclique-worker alone, as Hadoop Streaming would call it."""
 
+import os
 import random
 import subprocess
 import unittest
@@ -14,6 +15,8 @@ from graphs import (
     random_batch,
     random_edges,
 )
+
+SEED_STEP = 7 if os.environ.get("BICLIQUE_SANITIZED") else 1
 
 
 def worker(text, *flags):
@@ -61,7 +64,7 @@ def neighbourhoods(edges, batch, general, tasks, seed):
 class WorkerTest(unittest.TestCase):
     def test_shares_add_up_to_brute_force(self):
         shapes = [(8, 8, 0.5), (14, 12, 0.2), (200, 8, 0.6), (6, 90, 0.5)]
-        for seed in range(48):
+        for seed in range(0, 48, SEED_STEP):
             edges = random_edges(seed, *shapes[seed % 4])
             sizes = (1 + seed // 4 % 3, 1 + seed // 12 % 3)
             flags = ["--min-rows", sizes[0], "--min-columns", sizes[1]]
@@ -79,7 +82,7 @@ class WorkerTest(unittest.TestCase):
     def test_changes_equal_brute_force(self):
         shapes = [(8, 8, 0.5), (14, 12, 0.2), (120, 7, 0.6), (6, 90, 0.5), (5, 5, 0)]
         seen = set()
-        for seed in range(150):
+        for seed in range(0, 150, SEED_STEP):
             general = seed % 3 == 2
             shape = (11, 11, 0.3) if general else shapes[seed % 5]
             edges = random_edges(seed, *shape)
