@@ -35,7 +35,9 @@ build_sanitized() {
 dev_sanitize() {
   local selection=()
   build_sanitized "${1:-}"
-  [[ $1 != thread ]] || selection=(-L 'core_test|hosted_test')
+  # These long tests use one thread, or use several only as shorter tests do too.
+  local serial='AHugeBlock|WouldFillTheMemory|MoreRowsThanOneWord|AHubAmong|EachWordBoundary'
+  [[ $1 != thread ]] || selection=(-L 'core_test|hosted_test' -E "$serial")
   # Recording where each block came from is much of the time. A report may need a deeper stack.
   ASAN_OPTIONS=malloc_context_size=4:quarantine_size_mb=32:${ASAN_OPTIONS:-} \
     UBSAN_OPTIONS=print_stacktrace=1 \
