@@ -5,6 +5,11 @@ if(BICLIQUE_GIT)
   include(FetchContent)
   FetchContent_Declare(biclique GIT_REPOSITORY ${BICLIQUE_GIT} GIT_TAG ${BICLIQUE_COMMIT})
   FetchContent_MakeAvailable(biclique)
+  # Parsing the libraries' headers for each source would be most of this test's time.
+  target_precompile_headers(
+    biclique_core PRIVATE <algorithm> <chrono> <functional> <mutex> <absl/status/statusor.h>
+    <absl/container/flat_hash_map.h> <absl/container/flat_hash_set.h>)
+  target_precompile_headers(biclique_client PRIVATE <biclique/v1/biclique.grpc.pb.h>)
 else()
   find_package(biclique 1 REQUIRED)
 endif()
