@@ -46,7 +46,8 @@ add_library(
   groups/detached_groups.cc
   groups/group_indexes.cc
   groups/group_tracker.cc
-  groups/internal/keep_policy.cc
+  groups/internal/group_keeper.cc
+  groups/internal/relisting.cc
   groups/listing.cc
   groups/resume_pace.cc
   groups/internal/size_search.cc
@@ -83,7 +84,7 @@ target_link_libraries(
   biclique_core
   PUBLIC absl::status absl::statusor absl::inlined_vector absl::flat_hash_map absl::flat_hash_set
          absl::function_ref
-  PRIVATE absl::btree absl::time hwy::hwy hwy::hwy_contrib TBB::tbb PkgConfig::sodium PkgConfig::xxhash)
+  PRIVATE absl::btree absl::cord absl::time hwy::hwy hwy::hwy_contrib TBB::tbb PkgConfig::sodium PkgConfig::xxhash)
 if(sanitized)
   target_compile_options(biclique_core PRIVATE -O1)
 endif()

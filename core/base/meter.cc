@@ -1,26 +1,50 @@
 #include "core/base/meter.h"
 
+#include <array>
 #include <utility>
 
+#include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
 
 namespace biclique {
 namespace {
 
-absl::Status OverBudget(const char* before, uint64_t limit, const char* after, const char* flag) {
-  return absl::ResourceExhaustedError(absl::StrCat(
-      before, limit, after, "; nothing was changed. Give the graph --keep N or ",
-      "--on-overflow suspend, raise its minimum sizes, stop tracking the groups, send ",
-      "fewer edges at a time, or raise ", flag));
-}
+constexpr char kLimitPayload[] = "biclique.Limit";
 
 }  // namespace
+
+absl::Status Exceeded(Limit limit, uint64_t bound) {
+  struct Words {
+    const char* before;
+    const char* after;
+    const char* flag;
+  };
+  constexpr std::array<Words, 4> kWords = {
+      {{"the batch exceeds the budget of ", " added and removed groups", "--max-changes"},
+       {"the batch exceeds the budget of ", " members in added and removed groups",
+        "--max-members"},
+       {"the search exceeds the work budget of ", " steps", "--max-work"},
+       {"the graph would exceed the budget of ", " maximal groups", "--max-groups"}}};
+  const auto& [before, after, flag] = kWords.at(static_cast<size_t>(limit));
+  absl::Status status = absl::ResourceExhaustedError(absl::StrCat(
+      before, bound, after, "; nothing was changed. Give the graph --keep N or ",
+      "--on-overflow suspend, raise its minimum sizes, stop tracking the groups, send ",
+      "fewer edges at a time, or raise ", flag));
+  status.SetPayload(kLimitPayload, absl::Cord(std::string(1, static_cast<char>(limit))));
+  return status;
+}
+
+std::optional<Limit> LimitOf(const absl::Status& status) {
+  if (!absl::IsResourceExhausted(status)) return std::nullopt;
+  const auto payload = status.GetPayload(kLimitPayload);
+  return payload ? static_cast<Limit>((*payload)[0]) : Limit::kMemory;
+}
 
 bool Meter::Charge(uint64_t work) {
   constexpr uint64_t kPollEvery = 1 << 20;
   const uint64_t before = work_.fetch_add(work, std::memory_order_relaxed);
   if (before + work > max_work_) {
-    Stop(OverBudget("the search exceeds the work budget of ", max_work_, " steps", "--max-work"));
+    Stop(Exceeded(Limit::kWork, max_work_));
   } else if (execution_.interrupt && (before + work) / kPollEvery != before / kPollEvery) {
     if (absl::Status status = execution_.interrupt(); !status.ok()) Stop(std::move(status));
   }
@@ -39,14 +63,8 @@ absl::Status Meter::status() const {
 }
 
 absl::Status CheckChange(const Budget& budget, uint64_t changes, uint64_t members) {
-  if (changes > budget.max_changes) {
-    return OverBudget("the batch exceeds the budget of ", budget.max_changes,
-                      " added and removed groups", "--max-changes");
-  }
-  if (members > budget.max_members) {
-    return OverBudget("the batch exceeds the budget of ", budget.max_members,
-                      " members in added and removed groups", "--max-members");
-  }
+  if (changes > budget.max_changes) return Exceeded(Limit::kChanges, budget.max_changes);
+  if (members > budget.max_members) return Exceeded(Limit::kMembers, budget.max_members);
   return absl::OkStatus();
 }
 
@@ -59,8 +77,7 @@ std::string CauseOf(const absl::Status& refusal) {
 
 absl::Status CheckGroups(const Budget& budget, uint64_t groups) {
   if (groups <= budget.max_groups) return absl::OkStatus();
-  return OverBudget("the graph would exceed the budget of ", budget.max_groups, " maximal groups",
-                    "--max-groups");
+  return Exceeded(Limit::kGroups, budget.max_groups);
 }
 
 }  // namespace biclique

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstdint>
 #include <mutex>
+#include <optional>
 #include <string>
 
 #include "absl/status/status.h"
@@ -39,6 +40,14 @@ class Meter {
   mutable std::mutex mutex_;
   absl::Status status_;
 };
+
+// What a call can run out of. Memory is whatever Execution::interrupt reports as exhausted.
+enum class Limit : uint8_t { kChanges, kMembers, kWork, kGroups, kMemory };
+
+// RESOURCE_EXHAUSTED for a call that passes one of the four bounds of a Budget.
+absl::Status Exceeded(Limit limit, uint64_t bound);
+// Unset unless `status` is RESOURCE_EXHAUSTED.
+std::optional<Limit> LimitOf(const absl::Status& status);
 
 // Why a change of this size does not fit `budget`, if it does not.
 absl::Status CheckChange(const Budget& budget, uint64_t changes, uint64_t members);

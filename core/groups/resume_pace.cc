@@ -9,8 +9,10 @@ using Duration = ResumePace::Duration;
 
 // Lets the batches that belong together arrive.
 constexpr Duration kPause = std::chrono::milliseconds(250);
-constexpr Duration kLongestHold = std::chrono::seconds(4);
-// A listing that stops sooner than this after it resumed is flapping.
+constexpr Duration kLongestHold = std::chrono::seconds(16);
+constexpr Duration kLongestRest = std::chrono::seconds(4);
+constexpr Duration kSavedForResets = std::chrono::seconds(1);
+// A listing that is strained again sooner than this is flapping.
 constexpr Duration kSettled = std::chrono::minutes(1);
 constexpr int kInsertsPerAttempt = 3;
 
@@ -22,9 +24,7 @@ void ResumePace::BackOff(Lane& lane, Instant now, Duration cost) {
 }
 
 void ResumePace::Suspended(Instant now, std::optional<Duration> cost) {
-  const bool flapping = resumed_at_ && now - *resumed_at_ < kSettled;
-  hold_ = flapping ? std::min(2 * std::max(hold_, kPause), kLongestHold) : Duration();
-  not_before_ = std::max(not_before_, now + hold_);
+  Strained(now);
   changed_at_ = now;
   for (Lane& lane : lanes_) {
     lane.tried = changes_;
@@ -35,6 +35,24 @@ void ResumePace::Suspended(Instant now, std::optional<Duration> cost) {
   }
   lanes_.back().after_deletes += kRelistingPace.DelayAfter(cost.value_or(Duration()));
   if (!cost) Changed(now, /*deletes=*/true);
+}
+
+void ResumePace::Strained(Instant now) {
+  const bool flapping = strained_at_ && now - *strained_at_ < kSettled;
+  hold_ = flapping ? std::min(2 * std::max(hold_, kPause), kLongestHold) : Duration();
+  strained_at_ = now;
+}
+
+bool ResumePace::AllowsReset(Instant now) const {
+  return not_before_ <= now + kRelistingPace.DelayAfter(kSavedForResets);
+}
+
+void ResumePace::Reset(Instant start, Duration cost) {
+  not_before_ = std::max(not_before_, start) + kRelistingPace.DelayAfter(cost);
+}
+
+ResumePace::Instant ResumePace::RestedAt() const {
+  return changed_at_ + std::min(hold_, kLongestRest);
 }
 
 void ResumePace::Changed(Instant now, bool deletes) {
@@ -51,7 +69,8 @@ std::optional<ResumePace::Instant> ResumePace::DueOf(const Lane& lane) const {
   if (lane.tried == changes_) return std::nullopt;
   const Instant paced = last_delete_ > lane.tried ? std::min(lane.after_deletes, lane.after_inserts)
                                                   : lane.after_inserts;
-  return std::max(paced, not_before_);
+  const Instant held = std::min(strained_at_.value_or(Instant()) + hold_, RestedAt());
+  return std::max({paced, not_before_, held});
 }
 
 std::optional<ResumePace::Instant> ResumePace::due() const {
@@ -68,7 +87,7 @@ Budget ResumePace::Begin(Instant now, Budget budget) {
   while (lane_ > 0 && DueOf(lanes_[lane_]).value_or(Instant::max()) > at) --lane_;
   seen_ = changes_;
   // A graph on the edge has to fit with room to spare, or to stop changing.
-  with_margin_ = at - changed_at_ < hold_;
+  with_margin_ = at < RestedAt();
   if (with_margin_) {
     budget.max_groups -= budget.max_groups / 4;
     budget.max_work -= budget.max_work / 4;
@@ -89,9 +108,6 @@ void ResumePace::Failed(Instant now, Duration cost, Failure failure) {
   }
 }
 
-void ResumePace::Resumed(Instant now, Duration cost) {
-  resumed_at_ = now;
-  not_before_ = now + kRelistingPace.DelayAfter(cost);
-}
+void ResumePace::Resumed(Instant now, Duration cost) { Reset(now, cost); }
 
 }  // namespace biclique

@@ -1,4 +1,4 @@
-// When a suspended listing is tried again, and how hard.
+// The back-off of a graph's listing: when its groups may be enumerated again, and how hard.
 //
 // An attempt that fails may take a minute, while a graph that has become small takes a moment. So
 // there are three lanes, each with its own allowance of work, and each waits for a multiple of what
@@ -29,7 +29,15 @@ class ResumePace {
   // The listing has stopped. It took `cost` to find that the graph does not fit; unset if that is
   // not known.
   void Suspended(Instant now, std::optional<Duration> cost);
+  // The listing could not be kept up. The more often that happens, the longer the next attempt
+  // waits, unless the graph stops changing.
+  void Strained(Instant now);
   void Changed(Instant now, bool deletes);
+
+  // A reset holds up the writer, and a stream that needs one tends to need more. So resets get a
+  // tenth of the time, of which they can save up one second.
+  bool AllowsReset(Instant now) const;
+  void Reset(Instant start, Duration cost);
 
   // Unset if nothing has changed since the last attempts.
   std::optional<Instant> due() const;
@@ -49,6 +57,8 @@ class ResumePace {
   };
 
   std::optional<Instant> DueOf(const Lane& lane) const;
+  // When the graph will have been at rest for long enough to end the hold.
+  Instant RestedAt() const;
   static void BackOff(Lane& lane, Instant now, Duration cost);
 
   std::array<Lane, 3> lanes_ = {
@@ -56,11 +66,9 @@ class ResumePace {
   uint64_t changes_ = 0;
   uint64_t last_delete_ = 0;
   Instant changed_at_ = {};
-  Instant not_before_ = {};
-
-  // It grows while each resumed listing stops again soon.
+  Instant not_before_ = {};  // By then, the enumerations so far have had only their share.
+  std::optional<Instant> strained_at_;
   Duration hold_ = {};
-  std::optional<Instant> resumed_at_;
 
   // The attempt that is out.
   size_t lane_ = 0;

@@ -84,6 +84,7 @@ class Tracker {
 
  protected:
   SteadyClock::time_point Now() const { return clock_(); }
+  const TimeSource& clock() const { return clock_; }
   void AbandonErrand() { AbandonTask(); }
   void AbandonTask() {
     if (task_ != nullptr) task_->Abandon();

@@ -119,6 +119,45 @@ TEST(Keep, ADenseBlockMakesTheSizeJumpWithLittleWork) {
   EXPECT_LT(polls, 300);
 }
 
+// Two changes that are too large to list raise the size past all groups. Ten batches a second go on
+// coming, and each task starts only when it is due.
+TEST(Keep, TheSizeFallsWhileTheStreamRuns) {
+  Harness harness({.track = {.bicliques = true}, .keep = 1000});
+  Engine& engine = harness.engine();
+  SteadyClock::time_point now = SteadyClock::now();
+  engine.UseClock([&now] { return now; });
+  const Budget budget = {.max_members = 100};
+  const auto apply = [&](const Batch& batch) {
+    ASSERT_TRUE(harness.TryApply(batch, budget).ok());
+    now += std::chrono::milliseconds(100);
+    for (const auto& task : engine.StartTasks(budget, now)) {
+      task->Run({});
+      engine.FinishTask(*task, budget);
+    }
+  };
+  int highest = 0;
+  for (int crowd = 0; crowd < 12; ++crowd) {
+    Batch both = Block(200, 3);
+    for (int i = 0; i < 200; ++i) both.push_back({"other" + std::to_string(i), "x"});
+    apply(both);
+    highest = std::max<int>(highest, engine.sizes().effective.min_left);
+    for (Update& update : both) update.operation = Operation::kDelete;
+    apply(both);
+  }
+  ASSERT_GT(highest, 200);
+  for (int i = 0; i < 200; ++i) apply({{"u" + std::to_string(i), "v" + std::to_string(i)}});
+  EXPECT_EQ(engine.sizes().effective.min_left, 1);
+  EXPECT_EQ(engine.sizes().bicliques, 200);
+}
+
+// The batch before had a reset, and left few groups. That is no reason to keep even fewer.
+TEST(Keep, TooManyGroupsAreCutToHalfOfWhatMayBeKept) {
+  Harness harness({.track = {.bicliques = true}, .keep = 100});
+  ASSERT_EQ(harness.TryApply(Crown(3), {.max_changes = 1}).value()->listing, Listing::kReplaced);
+  harness.Apply(Crown(8));
+  EXPECT_EQ(harness.engine().sizes().bicliques, 36);
+}
+
 TEST(Keep, TheMaximumKeepsTheConfiguredSizes) {
   Harness harness({.keep = 10});
   harness.Load(Crown(8));

@@ -5,7 +5,6 @@
 #include <deque>
 #include <map>
 
-#include "core/groups/internal/reset_share.h"
 #include "core/groups/resume_pace.h"
 #include "tests/core/model.h"
 
@@ -150,14 +149,14 @@ TEST(Overflow, AGraphThatRefusesResetsForExpiriesButNotForItsOwnBatch) {
   EXPECT_TRUE(harness.Verifies());
 }
 
-TEST(ResetShare, ResetsTakeATenthOfTheTimeAfterTheFirstSecond) {
+TEST(ResumePace, ResetsTakeATenthOfTheTimeAfterTheFirstSecond) {
   for (const SteadyClock::duration cost : {5ms, 300ms, 2500ms}) {
-    ResetShare share;
+    ResumePace pace;
     const SteadyClock::time_point start = SteadyClock::now();
     SteadyClock::duration spent{};
     for (SteadyClock::time_point now = start; now < start + 1h; now += 10ms) {
-      if (!share.Allows(now)) continue;
-      share.Spend(now, cost);
+      if (!pace.AllowsReset(now)) continue;
+      pace.Reset(now, cost);
       now += cost;
       spent += cost;
     }

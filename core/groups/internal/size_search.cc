@@ -29,6 +29,12 @@ class SizeTally {
     return exceeds(limit_) ? absl::OutOfRangeError("too many groups") : absl::OkStatus();
   }
 
+  uint64_t GroupsFrom(uint32_t least) const {
+    uint64_t sum = 0;
+    for (const auto& [size, halves] : halves_) sum += size >= least ? halves : 0;
+    return sum / 2;
+  }
+
   // The lowest size at which it has seen at most `groups`, or zero if that holds at every size.
   uint32_t LowestWith(uint64_t groups) const {
     uint64_t sum = 0;
@@ -87,8 +93,7 @@ class SizeCounter {
   DoubleCover cover_;
 };
 
-}  // namespace
-
+// A size at which `graph` has no group.
 uint32_t SizeWithoutGroups(const Graph& graph) {
   uint32_t degree = 0;
   for (VertexId vertex = 0; vertex < graph.size(); ++vertex) {
@@ -97,12 +102,15 @@ uint32_t SizeWithoutGroups(const Graph& graph) {
   return degree + 2;  // A clique has one vertex more than each has neighbours in it.
 }
 
+}  // namespace
+
 absl::StatusOr<FittingSize> FindFittingSize(const SearchedGraph& searched, const SizeQuery& query,
                                             const Execution& execution) {
   // The answer lies from `low` to `fits.size`.
   uint32_t low = query.least;
   FittingSize fits = {std::max(low, SizeWithoutGroups(searched.graph))};
   fits.size = std::min(fits.size, query.present.value_or(fits.size));
+  if (query.most_groups == 0) return fits;
   const uint64_t limit = std::max(3 * query.most_groups, query.most_groups_at_least) + 1000;
   SizeCounter counter(searched, execution.threads);
   for (uint32_t size = query.present ? fits.size - 1 : low; low < fits.size;) {
@@ -110,16 +118,15 @@ absl::StatusOr<FittingSize> FindFittingSize(const SearchedGraph& searched, const
     Meter meter(execution, query.max_work);
     absl::Status status = counter.Count(size, meter, tally);
     if (status.ok() && size == query.least && !tally.exceeds(query.most_groups_at_least)) {
-      return FittingSize{size, meter.work()};
+      return FittingSize{size, meter.work(), false, tally.GroupsFrom(size)};
     }
     const uint32_t lowest = tally.LowestWith(query.most_groups);
     if (status.ok()) {
       fits = {std::max(size, lowest), meter.work(), fits.work_ran_out && lowest == 0};
+      fits.groups = tally.GroupsFrom(fits.size);
       low = std::max(low, lowest);
     } else {
-      if (!absl::IsOutOfRange(status) && !absl::IsResourceExhausted(status)) return status;
-      // A caller's limit on memory has the same code as the limit on work.
-      if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
+      if (!absl::IsOutOfRange(status) && LimitOf(status) != Limit::kWork) return status;
       low = std::max(size + 1, lowest);
       fits.work_ran_out = lowest == 0;
     }

@@ -32,13 +32,11 @@ struct FittingSize {
   uint64_t work = 0;  // Of the count that showed that it fits.
   // A lower size may have few enough groups too, but counting them was too much work.
   bool work_ran_out = false;
+  uint64_t groups = 0;  // At that size.
 };
 
 // Fails only if it is interrupted.
 absl::StatusOr<FittingSize> FindFittingSize(const SearchedGraph& searched, const SizeQuery& query,
                                             const Execution& execution);
-
-// A size at which `graph` has no group.
-uint32_t SizeWithoutGroups(const Graph& graph);
 
 }  // namespace biclique
