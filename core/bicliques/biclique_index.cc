@@ -12,12 +12,11 @@
 namespace biclique {
 namespace {
 
-// How much the steps may find before recomputing, which finds the stored bicliques three times, is
-// the better bet. A batch that is a large share of the graph is likely to get there, so it gives up
-// early.
-Stepwise::Limits StepLimits(uint64_t stored, uint64_t edges, uint64_t batch, const Budget& budget) {
-  const uint64_t results = batch * 16 > edges ? (stored / 8) + (2 * batch) + 2'000
-                                              : (2 * stored) + (8 * batch) + 100'000;
+// The steps give up once they have found so much that recomputing is the better bet. That happens
+// early for a batch that is a large share of the graph.
+Stepwise::Limits StepLimits(uint64_t stored, bool large, uint64_t batch, const Budget& budget) {
+  const uint64_t results =
+      large ? (stored / 2) + (2 * batch) + 2'000 : (2 * stored) + (8 * batch) + 100'000;
   return {std::min(results, budget.max_changes), budget.max_members};
 }
 
@@ -35,15 +34,19 @@ absl::Status BicliqueIndex::Build(const Budget& budget, const Execution& executi
 absl::Status BicliqueIndex::BuildSides(const Budget& budget, const Execution& execution) {
   const Enumeration enumeration(MatrixAround(graph_, min_), keys_, min_);
   Kernel kernel(execution.threads);
-  // One pass is enough for a sparse graph, whose sides take less memory than its edges.
+  // One pass is enough for a graph whose sides take less memory than its edges, or whose budget
+  // allows only so many.
+  constexpr uint64_t kFewGroups = 1'000'000;
+  const bool bounded = budget.max_groups <= kFewGroups;
   std::vector<Signature> few;
   Meter trying(execution, budget.max_work);
   absl::Status tried = enumeration.Run(kernel, trying, Output::kPassing, [&](auto run, uint64_t) {
     for (const Found& found : run) few.insert(few.end(), {found.sums.left(), found.sums.right()});
-    return few.size() <= graph_.edges() / 2 ? absl::OkStatus() : absl::AbortedError("");
+    BICLIQUE_TRY(CheckGroups(budget, few.size() / 2 / copies_));
+    return bounded || few.size() <= graph_.edges() / 2 ? absl::OkStatus() : absl::AbortedError("");
   });
   if (tried.ok()) {
-    BICLIQUE_TRY(CheckGroups(budget, few.size() / 2 / copies_));
+    enumeration_work_ = trying.work();
     sides_.Reserve(few.size() + (few.size() / 8));
     sides_.InsertAll(few);
     return absl::OkStatus();
@@ -58,6 +61,7 @@ absl::Status BicliqueIndex::BuildSides(const Budget& budget, const Execution& ex
     return CheckGroups(budget, (total += count) / copies_);
   }));
   sides_.Reserve((2 * total) + (total / 4));
+  enumeration_work_ = counting.work();
   Meter storing(execution);
   return enumeration.Run(kernel, storing, Output::kPassing, [&](auto run, uint64_t) {
     sides_.Prefetching(
@@ -70,6 +74,7 @@ absl::Status BicliqueIndex::BuildSides(const Budget& budget, const Execution& ex
 void BicliqueIndex::Adopt(BicliqueIndex& other) {
   sides_ = std::move(other.sides_);
   neighbor_sums_ = std::move(other.neighbor_sums_);
+  enumeration_work_ = other.enumeration_work_;
 }
 
 absl::Status BicliqueIndex::Apply(std::span<const Edge> inserted, std::span<const Edge> deleted,
@@ -95,35 +100,69 @@ absl::Status BicliqueIndex::Apply(std::span<const Edge> inserted, std::span<cons
   return status;
 }
 
+uint64_t BicliqueIndex::RecomputingWork(uint64_t batch) const {
+  constexpr uint64_t kPerEdge = 150;
+  constexpr uint64_t kPerBiclique = 300;
+  return (kPerEdge * (graph_.edges() + batch)) +
+         (2 * std::max(enumeration_work_, kPerBiclique * stored()));
+}
+
+uint64_t BicliqueIndex::StepsWork(uint64_t batch, uint64_t rival, const Execution& execution) {
+  constexpr size_t kFewestToSample = 64;
+  const uint64_t as_last_time = work_per_edge_.value_or(rival) * batch;
+  if (plan_.steps().size() < kFewestToSample || as_last_time < rival / 4) return 0;
+  Meter meter(execution, rival / 12);
+  const uint64_t work = stepwise_->Estimate(plan_, meter);
+  work_per_edge_ = work / batch;
+  return work;
+}
+
 absl::Status BicliqueIndex::FindChange(std::span<const Edge> inserted,
                                        std::span<const Edge> deleted, const Budget& budget,
                                        const Execution& execution, GroupChange& change) {
   const uint64_t batch = inserted.size() + deleted.size();
-  const Stepwise::Limits limits = StepLimits(stored(), graph_.edges(), batch, budget);
+  const bool large = batch * 16 > graph_.edges();
+  const Stepwise::Limits limits = StepLimits(stored(), large, batch, budget);
   plan_.Build(graph_, inserted, deleted);
-  // Neither way's work is known beforehand, so they take turns, with a rising allowance that starts
-  // at a guess of what recomputing takes.
-  uint64_t allowance = (200 * (graph_.edges() + batch)) + (2000 * stored()) + 50'000'000;
-  for (bool steps_may_fit = true;; allowance *= 8) {
-    const bool last_turn = allowance >= budget.max_work;
-    if (steps_may_fit) {
-      Meter meter(execution, std::min(allowance, budget.max_work));
+  const uint64_t recomputing = RecomputingWork(batch);
+  const uint64_t stepping = StepsWork(batch, recomputing, execution);
+  // The way that looks cheaper goes first. Since either guess may be far off, they take turns with
+  // a rising allowance.
+  bool skips_steps = stepping > recomputing;
+  uint64_t allowance = skips_steps ? 8 * stepping : (2 * recomputing) + 50'000'000;
+  if (skips_steps && large) allowance = budget.max_work;
+  absl::Status recomputed_in_full;  // Its failure, once it has had the whole budget.
+  for (;; allowance *= 8, skips_steps = false) {
+    bool steps_may_fit = true;
+    allowance = std::min(allowance, budget.max_work);
+    if (!skips_steps) {
+      Meter meter(execution, allowance);
       stepwise_->Run(plan_, limits, meter, change);
+      if (batch > 0) {
+        work_per_edge_ = (meter.work() + (Stepwise::kWorkPerResult * change.size())) / batch;
+      }
       if (!stepwise_->overran() && !meter.out_of_work()) return meter.status();
       steps_may_fit = !stepwise_->overran();
       Undo(change);
+      BICLIQUE_TRY(recomputed_in_full);
     }
-    Meter meter(execution, steps_may_fit ? std::min(allowance, budget.max_work) : budget.max_work);
-    absl::Status status = Recompute({graph_, keys_, min_, copies_, inserted, deleted}, budget,
-                                    stepwise_->kernel(), meter, recomputed_members_, change);
+    Meter meter(execution, steps_may_fit ? allowance : budget.max_work);
+    absl::Status status =
+        Recompute({graph_, keys_, min_, copies_, inserted, deleted, &sides_}, budget,
+                  stepwise_->kernel(), meter, recomputed_members_, change);
     if (status.ok()) {
+      enumeration_work_ = meter.work() / 2;
+      sides_.Reserve(sides_.size() + (2 * change.added.size()) - (2 * change.removed()));
       UpdateSides(change.subsumed, Operation::kDelete);
       UpdateSides(change.broken, Operation::kDelete);
       UpdateSides(change.added, Operation::kInsert);
       return status;
     }
     Forget(change);
-    if (last_turn || !steps_may_fit || !meter.out_of_work()) return status;
+    if (!steps_may_fit || !meter.out_of_work()) return status;
+    if (allowance < budget.max_work) continue;
+    if (!skips_steps) return status;
+    recomputed_in_full = status;
   }
 }
 
@@ -146,10 +185,7 @@ void BicliqueIndex::UpdateSides(std::span<const Group> groups, Operation operati
   for (size_t first = 0; first < groups.size(); first += kRun) {
     size_t size = 0;
     for (const Group& group : groups.subspan(first, std::min(kRun, groups.size() - first))) {
-      const Signature smaller =
-          SumOfKeys(keys_, group.left_size < group.right_size ? group.left() : group.right());
-      sums[size++] = smaller;
-      sums[size++] = group.signature - smaller;
+      for (const Signature side : SumsOfSides(keys_, group).values) sums[size++] = side;
     }
     const auto run = std::span(sums).first(size);
     operation == Operation::kInsert ? sides_.InsertAll(run) : sides_.EraseAll(run);

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "absl/status/statusor.h"
@@ -52,8 +53,12 @@ class BicliqueIndex {
   void Restore(ArchiveReader& in);
 
  private:
-  // Leaves the sides in step with `change`, which is partial on failure.
   absl::Status BuildSides(const Budget& budget, const Execution& execution);
+  // A guess, in steps of work, for a batch of so many edges.
+  uint64_t RecomputingWork(uint64_t batch) const;
+  // The same for the planned steps. A sample is taken only if they may cost more than `rival`.
+  uint64_t StepsWork(uint64_t batch, uint64_t rival, const Execution& execution);
+  // Leaves the sides in step with `change`, which is partial on failure.
   absl::Status FindChange(std::span<const Edge> inserted, std::span<const Edge> deleted,
                           const Budget& budget, const Execution& execution, GroupChange& change);
   // Takes back the partial or whole `change`, and empties it.
@@ -71,6 +76,8 @@ class BicliqueIndex {
   Plan plan_;
   std::unique_ptr<Stepwise> stepwise_;
   Arena<VertexId> recomputed_members_;
+  uint64_t enumeration_work_ = 0;          // Of the last one.
+  std::optional<uint64_t> work_per_edge_;  // Of the steps of the last batch.
 };
 
 }  // namespace biclique

@@ -1,8 +1,12 @@
 // The change of a batch, by enumerating round it before and after.
 //
 // Star by star, a biclique can be found again for each star that it meets, and some that are found
-// never outlive the batch. This way each costs the same whatever the batch, so it takes over when
-// the steps have found about as many bicliques as the graph holds.
+// never outlive the batch. This way each costs the same whatever the batch.
+//
+// It takes two enumerations. One of the graph after the batch comes first: a biclique with a side
+// that was none before is new, and of the others only the signatures are kept. One of the graph
+// before then finds those that are lost. A biclique that is left over has two old sides that were
+// not each other's partners. Both belong to lost bicliques, which supply its members.
 #pragma once
 
 #include <span>
@@ -12,6 +16,7 @@
 #include "core/bicliques/kernel.h"
 #include "core/graph/graph.h"
 #include "core/options.h"
+#include "core/search/signature_set.h"
 
 namespace biclique {
 
@@ -22,7 +27,12 @@ struct RecomputeInput {
   uint32_t copies;  // Of each biclique, which the budget counts once.
   std::span<const Edge> inserted;
   std::span<const Edge> deleted;
+  // Those of the bicliques before the batch. Without them it takes a third enumeration.
+  const SignatureSet* sides = nullptr;
 };
+
+// The signatures of the two sides, from the keys of the smaller one.
+BySide<Signature> SumsOfSides(const Keys& keys, const Group& group);
 
 // Fills `change`, which is empty, with groups whose members lie in `members`.
 absl::Status Recompute(const RecomputeInput& input, const Budget& budget, Kernel& kernel,

@@ -1,6 +1,7 @@
 #include "core/bicliques/stepwise.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "core/base/prefetch.h"
@@ -54,6 +55,33 @@ void Stepwise::Run(const Plan& plan, Limits limits, Meter& meter, GroupChange& c
   results_per_step_ = static_cast<double>(spent_.results) / static_cast<double>(next_step_ + 1);
   if (results_.size() > 1) CancelTransients(change);
   Recycle(results_);
+}
+
+uint64_t Stepwise::Estimate(const Plan& plan, Meter& meter) {
+  std::vector<size_t> ends;
+  size_t edges = 0;
+  for (const Step& step : plan.steps()) ends.push_back(edges += step.tips.size());
+  std::atomic<uint64_t> results = 0;
+  const auto count = [&](size_t, std::span<Found>, uint64_t more) { results += more; };
+  const Search search = {keys_, meter, min_, Output::kPassing, count};
+  std::vector<uint64_t> work_of_edges;
+  size_t drawn = 0;
+  // The golden ratio spreads any number of draws evenly.
+  kernel_.workers().ForAlone(std::min<size_t>(ends.size() / 8, 600), [&](size_t worker, size_t) {
+    const auto edge =
+        static_cast<size_t>((__uint128_t{++drawn * 0x9E3779B97F4A7C15} * edges) >> 64);
+    const auto step = static_cast<uint32_t>(std::ranges::upper_bound(ends, edge) - ends.begin());
+    const uint64_t before = meter.work();
+    workers_[worker].search.Run(plan, neighbor_sums_, step, search, kernel_, worker);
+    const uint64_t work = meter.work() - before + (kWorkPerResult * results.exchange(0));
+    work_of_edges.push_back(work / plan.steps()[step].tips.size());
+    return !meter.stopped();
+  });
+  // One star can cost as much as all the others, and the sample would take it for a common kind.
+  std::ranges::sort(work_of_edges);
+  work_of_edges.resize(drawn - (drawn / 80));
+  return std::reduce(work_of_edges.begin(), work_of_edges.end()) / std::max<size_t>(drawn, 1) *
+         edges;
 }
 
 void Stepwise::PrefetchSteps(std::span<const Step> steps) const {

@@ -26,6 +26,9 @@ namespace biclique {
 
 class Stepwise {
  public:
+  // What a result costs after its search, in steps of work.
+  static constexpr uint64_t kWorkPerResult = 600;
+
   // Bounds on what the searches find, transient bicliques included.
   struct Limits {
     uint64_t results;
@@ -40,6 +43,9 @@ class Stepwise {
   // Fills `change`, which is empty, and updates the sides to match. If the meter stops, both
   // cover only a part of the batch. Members live until Clear.
   void Run(const Plan& plan, Limits limits, Meter& meter, GroupChange& change);
+  // What a run would cost, in steps of work with the look-ups. It searches the stars of a few of
+  // the edges, until the meter stops.
+  uint64_t Estimate(const Plan& plan, Meter& meter);
   // Whether the last run stopped the meter because it passed its limits.
   bool overran() const { return overran_; }
   void Clear();
