@@ -93,6 +93,16 @@ class SizeCounter {
   DoubleCover cover_;
 };
 
+// Where there would be `wanted` groups, if their number went on growing as it does down to
+// `fits.size`, the size of a count that has ended. Zero if that tally says too little.
+uint32_t Extrapolate(const SizeTally& tally, const FittingSize& fits, uint64_t wanted) {
+  if (fits.groups < 100) return 0;
+  const double quadrupling = static_cast<double>(fits.size) / tally.LowestWith(fits.groups / 4);
+  const double steps =
+      std::log2(static_cast<double>(wanted) / static_cast<double>(fits.groups)) / 2;
+  return static_cast<uint32_t>(fits.size * std::pow(quadrupling, steps));
+}
+
 // A size at which `graph` has no group.
 uint32_t SizeWithoutGroups(const Graph& graph) {
   uint32_t degree = 0;
@@ -113,6 +123,7 @@ absl::StatusOr<FittingSize> FindFittingSize(const SearchedGraph& searched, const
   if (query.most_groups == 0) return fits;
   const uint64_t limit = std::max(3 * query.most_groups, query.most_groups_at_least) + 1000;
   SizeCounter counter(searched, execution.threads);
+  int guesses = 3;  // Halving the range is slower, but sure.
   for (uint32_t size = query.present ? fits.size - 1 : low; low < fits.size;) {
     SizeTally tally(limit);
     Meter meter(execution, query.max_work);
@@ -132,6 +143,11 @@ absl::StatusOr<FittingSize> FindFittingSize(const SearchedGraph& searched, const
     }
     // The answer is far more often near the low end.
     size = static_cast<uint32_t>(std::sqrt(static_cast<double>(low) * fits.size));
+    // A count that is given up costs several that end, so the search comes from above if it can.
+    if (status.ok() && guesses-- > 0) {
+      const uint32_t guess = Extrapolate(tally, fits, query.most_groups * 3 / 2);
+      size = std::max(size, std::min(guess, fits.size - 1));
+    }
   }
   return fits;
 }
