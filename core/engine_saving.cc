@@ -9,7 +9,7 @@ namespace biclique {
 namespace {
 
 // Raise it with any change to what Save writes.
-constexpr uint64_t kSavedFormat = 4;
+constexpr uint64_t kSavedFormat = 5;
 // Added to it if the edges are saved apart.
 constexpr uint64_t kWithoutEdges = uint64_t{1} << 32;
 
@@ -28,6 +28,7 @@ void SaveHead(uint64_t format, const Engine& engine, ArchiveWriter& out) {
   out.Put(options.keep_rings);
   out.Put<uint8_t>(options.side_names.size());
   for (const std::string& name : options.side_names) out.PutArray(name);
+  out.Put<uint8_t>(options.in_background() ? 1 : 0);
   out.Put(engine.labels().secret());
 }
 
@@ -59,6 +60,7 @@ Head RestoreHead(uint64_t format, ArchiveReader& in) {
     options.side_names.resize(in.Get<uint8_t>());
     for (std::string& name : options.side_names) in.GetArray(name);
   }
+  if (format >= 5 && in.Get<uint8_t>() != 0) options.listing = ListingMode::kBackground;
   head.secret = in.Get<Secret>();
   return head;
 }

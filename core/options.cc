@@ -59,6 +59,21 @@ absl::Status ResolveKeep(GraphOptions& options) {
   return absl::OkStatus();
 }
 
+absl::Status ResolveListing(GraphOptions& options) {
+  if (!options.in_background()) {
+    options.listing = ListingMode::kInline;
+    if (!options.suspends()) options.on_overflow = Overflow::kRefuse;
+    return absl::OkStatus();
+  }
+  if (options.on_overflow == Overflow::kRefuse) {
+    return absl::InvalidArgumentError(
+        "with --listing background a batch is stored before its groups are known, so it cannot be "
+        "refused for them; leave out --on-overflow refuse, or use --listing inline");
+  }
+  options.on_overflow = Overflow::kSuspend;
+  return absl::OkStatus();
+}
+
 absl::Status ResolveRings(GraphOptions& options) {
   constexpr size_t kMostWidths = 12;
   constexpr Time kWidest = kSecond * 60 * 60 * 24 * 3650;
@@ -113,7 +128,7 @@ absl::StatusOr<GraphOptions> Resolve(GraphOptions options) {
   BICLIQUE_TRY(ResolveKeep(options));
   BICLIQUE_TRY(CheckSizesFit(options.kind, options.min_left, options.min_right, options.min_size));
   if (options.window < 0) return absl::InvalidArgumentError("the window must be longer than zero");
-  if (!options.suspends()) options.on_overflow = Overflow::kRefuse;
+  BICLIQUE_TRY(ResolveListing(options));
   Tracked& track = options.track;
   if (options.kind == Kind::kGeneral) {
     if (track.cores || track.maximum) {
@@ -134,6 +149,22 @@ absl::StatusOr<GraphOptions> Resolve(GraphOptions options) {
   options.min_left = std::max(options.min_left, 1U);
   options.min_right = std::max(options.min_right, 1U);
   return options;
+}
+
+absl::Status CheckAlterable(const GraphOptions& present, const GraphOptions& wanted) {
+  if (wanted.kind != present.kind) {
+    return absl::InvalidArgumentError("the kind of a graph cannot change; create a new graph");
+  }
+  if (wanted.window != present.window) {
+    return absl::InvalidArgumentError(
+        "the window of a graph cannot change; export its edges, and load them into a new graph");
+  }
+  if (wanted.has_times() != present.has_times()) {
+    return absl::InvalidArgumentError(
+        "only a graph that was created with --within or a window has times; create a new graph, "
+        "and load the edges into it");
+  }
+  return absl::OkStatus();
 }
 
 absl::Status CheckTracked(const GraphOptions& options, Index index) {

@@ -52,6 +52,13 @@ enum class Overflow : uint8_t {
              // many.
 };
 
+// When the groups take in a batch.
+enum class ListingMode : uint8_t {
+  kUnset,       // kInline, or in an alter of a client the present value.
+  kInline,      // Before the batch returns.
+  kBackground,  // Later, together with the batches round it. See Engine::Follow.
+};
+
 // The minimum sizes at which a graph lists its groups. Those of the other kind of graph are zero.
 struct EffectiveSizes {
   uint32_t min_left = 0;
@@ -82,6 +89,7 @@ struct GraphOptions {
   uint32_t keep_rings = 0;
   // What people call the left and the right vertices, or nothing.
   std::vector<std::string> side_names = {};
+  ListingMode listing = ListingMode::kUnset;
 
   static constexpr std::array<Time, 6> kAutoWithin = {60 * kSecond,     600 * kSecond,
                                                       3600 * kSecond,   21'600 * kSecond,
@@ -105,21 +113,29 @@ struct GraphOptions {
     return side == Side::kLeft ? "left" : "right";
   }
   bool suspends() const { return on_overflow == Overflow::kSuspend; }
+  bool in_background() const { return listing == ListingMode::kBackground; }
+  // There are groups, and they follow in the background.
+  bool defers_groups() const { return in_background() && (track.bicliques || track.cliques); }
   // Nothing is set, not even to its default.
   bool IsBlank() const {
-    return *this == GraphOptions() && on_overflow == Overflow::kUnset && !keep && !raise;
+    return *this == GraphOptions() && on_overflow == Overflow::kUnset && !keep && !raise &&
+           listing == ListingMode::kUnset;
   }
   friend bool operator==(const GraphOptions& a, const GraphOptions& b) {
     return a.kind == b.kind && a.track == b.track && a.min_left == b.min_left &&
            a.min_right == b.min_right && a.min_size == b.min_size && a.window == b.window &&
            a.suspends() == b.suspends() && a.kept() == b.kept() &&
            a.raise.value_or(Side::kLeft) == b.raise.value_or(Side::kLeft) && a.within == b.within &&
-           a.keep_rings == b.keep_rings && a.side_names == b.side_names;
+           a.keep_rings == b.keep_rings && a.side_names == b.side_names &&
+           a.in_background() == b.in_background();
   }
 };
 
 // Fills in the defaults, or says why the options do not fit the kind of graph. Idempotent.
 absl::StatusOr<GraphOptions> Resolve(GraphOptions options);
+
+// INVALID_ARGUMENT if the two differ in what no alter can change.
+absl::Status CheckAlterable(const GraphOptions& present, const GraphOptions& wanted);
 
 // INVALID_ARGUMENT if a size that is not zero belongs to the other kind of graph.
 absl::Status CheckSizesFit(Kind kind, uint32_t min_left, uint32_t min_right, uint32_t min_size);

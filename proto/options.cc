@@ -34,6 +34,7 @@ void ForEachOption(auto& options, auto link) {
   pair(options.within, Message::kWithinSecondsFieldNumber);
   pair(options.keep_rings, Message::kKeepRingsFieldNumber);
   pair(options.side_names, Message::kSideNamesFieldNumber);
+  pair(options.listing, Message::kListingFieldNumber);
 }
 
 // Put and Get, for each type of option.

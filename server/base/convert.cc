@@ -16,15 +16,15 @@ absl::StatusOr<GraphOptions> Resolved(const v1::GraphOptions& options) {
 
 absl::StatusOr<GraphOptions> Altered(const GraphOptions& present, const v1::GraphOptions& changes) {
   v1::GraphOptions merged = ToProto(present);
-  if (changes.kind() != v1::GRAPH_KIND_UNSPECIFIED && changes.kind() != merged.kind()) {
-    return absl::InvalidArgumentError("the kind of a graph cannot change; create a new graph");
-  }
   // A list replaces the present one, where a merge would extend it.
   std::vector<const google::protobuf::FieldDescriptor*> given;
   v1::GraphOptions::GetReflection()->ListFields(changes, &given);
   for (const auto* field : given) v1::GraphOptions::GetReflection()->ClearField(&merged, field);
   if (changes.has_keep() && changes.keep() == 0) merged.clear_raise_side();
+  if (changes.listing() == v1::LISTING_MODE_BACKGROUND) merged.clear_on_overflow();
   merged.MergeFrom(changes);
+  BICLIQUE_TRY(api::CheckValues(merged));
+  BICLIQUE_TRY(CheckAlterable(present, FromProto(merged)));
   return Resolved(merged);
 }
 

@@ -12,6 +12,7 @@ namespace {
 constexpr std::string_view kKeyPrefix = "bicliqued-log-";
 constexpr std::string_view kFirstKey = "bicliqued-log-1";
 constexpr std::string_view kSecondKey = "bicliqued-log-2";
+constexpr std::string_view kThirdKey = "bicliqued-log-3";
 
 std::string_view KeyOf(const storage::TopicEntry& entry) {
   // Replicas of release 1.1 would pass over the list of ignored names, and over any later option.
@@ -20,6 +21,8 @@ std::string_view KeyOf(const storage::TopicEntry& entry) {
   }
   constexpr int kLastFieldOfFirstKey = 7;
   v1::GraphOptions options = entry.has_create() ? entry.create().info().options() : entry.alter();
+  if (options.listing() == v1::LISTING_MODE_BACKGROUND) return kThirdKey;
+  options.clear_listing();
   // They would refuse rings on a general graph.
   const bool rings =
       std::count(options.track().begin(), options.track().end(), v1::INDEX_RINGS) > 0;
@@ -119,7 +122,7 @@ absl::StatusOr<std::unique_ptr<kafka::Consumer>> ReplicationTopic::ReadFrom(int6
 
 absl::StatusOr<storage::TopicEntry> ReplicationTopic::Parse(const kafka::Record& record) {
   storage::TopicEntry entry;
-  const bool known = record.key == kFirstKey || record.key == kSecondKey;
+  const bool known = record.key == kFirstKey || record.key == kSecondKey || record.key == kThirdKey;
   const bool parsed = known && entry.ParseFromString(record.value);
   if (parsed && entry.write_case() != storage::TopicEntry::WRITE_NOT_SET) return entry;
   if (!known && record.key.starts_with(kKeyPrefix)) {
