@@ -38,17 +38,17 @@ void ResumePace::Suspended(Instant now, std::optional<Duration> cost) {
 }
 
 void ResumePace::Strained(Instant now) {
-  const bool flapping = strained_at_ && now - *strained_at_ < kSettled;
+  const bool flapping = strained_at_ && now - std::max(*strained_at_, resumed_at_) < kSettled;
   hold_ = flapping ? std::min(2 * std::max(hold_, kPause), kLongestHold) : Duration();
   strained_at_ = now;
 }
 
 bool ResumePace::AllowsReset(Instant now) const {
-  return not_before_ <= now + kRelistingPace.DelayAfter(kSavedForResets);
+  return resets_paid_at_ <= now + kRelistingPace.DelayAfter(kSavedForResets);
 }
 
 void ResumePace::Reset(Instant start, Duration cost) {
-  not_before_ = std::max(not_before_, start) + kRelistingPace.DelayAfter(cost);
+  resets_paid_at_ = std::max(resets_paid_at_, start) + kRelistingPace.DelayAfter(cost);
 }
 
 ResumePace::Instant ResumePace::RestedAt() const {
@@ -108,6 +108,9 @@ void ResumePace::Failed(Instant now, Duration cost, Failure failure) {
   }
 }
 
-void ResumePace::Resumed(Instant now, Duration cost) { Reset(now, cost); }
+void ResumePace::Resumed(Instant now, Duration cost) {
+  not_before_ = now + kRelistingPace.DelayAfter(cost);
+  resumed_at_ = now;
+}
 
 }  // namespace biclique

@@ -66,7 +66,9 @@ class ResumePace {
   uint64_t changes_ = 0;
   uint64_t last_delete_ = 0;
   Instant changed_at_ = {};
-  Instant not_before_ = {};  // By then, the enumerations so far have had only their share.
+  Instant not_before_ = {};
+  Instant resets_paid_at_ = {};  // By then, the resets so far have had only their share.
+  Instant resumed_at_ = {};
   std::optional<Instant> strained_at_;
   Duration hold_ = {};
 

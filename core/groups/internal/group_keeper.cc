@@ -107,6 +107,17 @@ void GroupKeeper::SuspendAs(const GroupKeeper& other) {
   pace_ = other.pace_;
 }
 
+void GroupKeeper::NoteBatch(bool deletes) {
+  // What a crowd has cost says nothing about the graph that it leaves behind.
+  constexpr uint64_t kSmallestCrowd = 10'000;
+  paced_edges_ = std::max(paced_edges_, graph_.edges());
+  if (keeps() && paced_edges_ > kSmallestCrowd + (4 * graph_.edges())) {
+    pace_ = {};
+    paced_edges_ = 0;
+  }
+  pace_.Changed(clock_(), deletes || keeps());
+}
+
 absl::Status GroupKeeper::Apply(Change& change, const Window* window, const Budget& budget,
                                 const Execution& execution) {
   change.listing = suspended() ? Listing::kSuspended : Listing::kListed;
@@ -138,7 +149,8 @@ absl::Status GroupKeeper::Overflowed(Change& change, const absl::Status& overflo
     if (replacement_ == nullptr) change.listing = Listing::kSuspended;
     return absl::OkStatus();
   }
-  const bool reset = window != nullptr && ResetForExpiries(change, *window, allowed, execution).ok();
+  const bool reset =
+      window != nullptr && ResetForExpiries(change, *window, allowed, execution).ok();
   return reset ? absl::OkStatus() : overflow;
 }
 
@@ -148,7 +160,7 @@ absl::Status GroupKeeper::Rise(const Change& change, Limit limit, const Budget& 
   Relisting rise = FromSize(too_many ? size_ + 1 : size_, allowed);
   rise.query->most_groups = HalfOf(allowed.max_groups);
   rise.query->most_groups_at_least = too_many ? 0 : allowed.max_groups;
-  const bool repeated = rise.halves = !too_many && batches_to_calm_ > 0;
+  const bool repeated = rise.halves = !too_many && batches_to_calm_ > 0 && holds_up_writer();
   BICLIQUE_TRY(Replace(std::move(rise), change.inserted, change.deleted, execution));
   if (repeated) pace_.Strained(clock_());
   if (replacement_->options().raised_size() == size_) batches_to_calm_ = kCalmBatches;
@@ -162,7 +174,7 @@ void GroupKeeper::ResetOrSuspend(const Change& change, const absl::Status& overf
   indexes_ = nullptr;
   absl::Status status = overflow;
   if (LimitOf(overflow) != Limit::kGroups) {
-    status = pace_.AllowsReset(start)
+    status = !holds_up_writer() || pace_.AllowsReset(start)
                  ? Replace({options_, budget}, change.inserted, change.deleted, execution)
                  : absl::AbortedError("resets have had their share of the time");
   }

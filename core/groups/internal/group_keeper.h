@@ -51,7 +51,7 @@ class GroupKeeper {
 
   // A batch takes these three calls, and the graph changes before the last. Apply fills in the
   // groups and the `listing` of `change`. If it fails, nothing has changed.
-  void NoteBatch(bool deletes) { pace_.Changed(clock_(), deletes || keeps()); }
+  void NoteBatch(bool deletes);
   absl::Status Apply(Change& change, const Window* window, const Budget& budget,
                      const Execution& execution);
   void Commit();
@@ -74,6 +74,8 @@ class GroupKeeper {
 
  private:
   bool keeps() const { return options_.kept() > 0; }
+  // If not, resets may be as frequent as they like: each only makes the next step larger.
+  bool holds_up_writer() const { return !options_.in_background(); }
   // Under `keep`, the part of `budget` that is in proportion to the groups that are kept.
   Budget Allowed(const Budget& budget, uint64_t edges) const;
   Relisting FromSize(uint32_t least, const Budget& allowed) const;
@@ -104,6 +106,7 @@ class GroupKeeper {
   std::string reason_;                           // Of a suspension.
   std::unique_ptr<DetachedGroups> replacement_;  // Until Commit.
   ResumePace pace_;
+  uint64_t paced_edges_ = 0;      // The most that the graph has had under this back-off.
   uint64_t counting_work_ = 0;    // That of the last Relisting.
   uint64_t batches_to_calm_ = 0;  // Until a change that is too large is no repeat.
 };
