@@ -67,20 +67,26 @@ void MaximumIndex::Update(std::span<const Edge> inserted, std::span<const Edge> 
   if (inserted.empty() && deleted.empty()) return;
   if (detached_ != nullptr) {
     detached_->outdated_ = true;
-    for (const std::span<const Edge> edges : {inserted, deleted}) {
-      changed_since_detached_.insert(changed_since_detached_.end(), edges.begin(), edges.end());
-    }
+    std::vector<Edge>& changed = changed_since_detached_;
+    constexpr size_t kMostToCatchUp = 4096;
+    detached_->left_behind_ |= only_locally_ && changed.size() + inserted.size() > kMostToCatchUp;
+    if (!detached_->left_behind_) changed.insert(changed.end(), inserted.begin(), inserted.end());
+    changed.insert(changed.end(), deleted.begin(), deleted.end());
   }
   // While the answer is inexact, a search of the whole graph is likely to fail again. So batches
   // then spend little, and leave that search to another thread until much has changed.
   const bool was_exact = exact();
   edges_since_whole_search_ += inserted.size() + deleted.size();
-  const bool may_search_whole =
-      max_work > 0 && (was_exact || edges_since_whole_search_ * 8 > graph_.edges());
+  const bool may_search_whole = !only_locally_ && max_work > 0 &&
+                                (was_exact || edges_since_whole_search_ * 8 > graph_.edges());
   const uint64_t local_work =
       std::min(was_exact ? max_work : max_work / 64,
                (2 * whole_search_work_) + (100 * graph_.edges()) + 1'000'000);
   leaders_.Repair(deleted);
+  if (only_locally_ && !was_exact) {
+    unknown_up_to_ = graph_.edges();
+    return;
+  }
   const uint64_t missed = SearchAround(inserted, local_work, execution);
   unknown_up_to_ = std::max(unknown_up_to_, missed);
   if (may_search_whole && (!exact() || missed > 0)) {
@@ -101,6 +107,7 @@ uint64_t MaximumIndex::SearchAround(std::span<const Edge> edges, uint64_t max_wo
   Meter meter(execution, max_work);
   // Planned as deletes, each star is searched without the earlier ones, whose bicliques are known.
   plan_.Build(graph_, {}, edges);
+  offered_hubs_.clear();
   uint64_t missed = 0;
   for (uint32_t step = 0; step < plan_.steps().size(); ++step) {
     const uint64_t bound = BoundOf(plan_.steps()[step]);
@@ -120,7 +127,8 @@ bool MaximumIndex::SearchStar(uint32_t step, Meter& meter) {
   for (const Side side : kSides) {
     const VertexId anchor = star_.anchors()[side];
     if (anchor == kNoVertex) continue;
-    if (leaders_.min()[side] == 1 && graph_.Degree(anchor) > leaders_.floor()) {
+    if (leaders_.min()[side] == 1 && graph_.Degree(anchor) > leaders_.floor() &&
+        offered_hubs_.insert(anchor).second) {
       meter.Charge(leaders_.Offer(side, {&anchor, 1}));
     }
     BySide<uint32_t> entry = {};
@@ -155,8 +163,8 @@ void MaximumIndex::Attach(const DetachedSearch& search, uint64_t max_work) {
     return graph_.side(edge.left) == Side::kLeft && graph_.HasEdge(edge.left, edge.right);
   });
   const std::span<const Edge> inserted(changed.begin(), gone.begin());
-  if (!search.complete_) {
-    allowance_ = std::min(2 * allowance_, Budget::Unlimited().max_work);
+  if (!search.complete_ || search.left_behind_) {
+    if (!search.complete_) allowance_ = std::min(2 * allowance_, Budget::Unlimited().max_work);
     leaders_.Adopt(search.leaders_.list(), gone);
     return;
   }

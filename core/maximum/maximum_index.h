@@ -12,6 +12,7 @@
 #include <span>
 #include <vector>
 
+#include "absl/container/flat_hash_set.h"
 #include "core/maximum/largest_search.h"
 #include "core/maximum/leaders.h"
 #include "core/options.h"
@@ -44,6 +45,7 @@ class DetachedSearch {
   const uint64_t allowance_;
   std::atomic<bool> outdated_ = false;
   bool complete_ = false;
+  bool left_behind_ = false;  // The index no longer notes the inserts since it began.
 };
 
 class MaximumIndex {
@@ -67,6 +69,10 @@ class MaximumIndex {
               uint64_t max_work, const Execution& execution) {
     Update(inserted, deleted, max_work, execution);
   }
+  // From now on no update searches the whole graph. While the maximum is inexact, an
+  // update then searches nothing, and does not even extend the best biclique to a maximal one.
+  void SearchOnlyLocally() { only_locally_ = true; }
+
   // The steps that all its calls have spent.
   uint64_t work() const { return work_; }
 
@@ -94,12 +100,14 @@ class MaximumIndex {
   uint64_t work_ = 0;
 
   Plan plan_;
+  absl::flat_hash_set<VertexId> offered_hubs_;  // Their whole stars, during this plan.
   StarMatrix star_;
   LargestSearch search_;
 
   std::shared_ptr<DetachedSearch> detached_;
   std::vector<Edge> changed_since_detached_;
   uint64_t allowance_;
+  bool only_locally_ = false;
 };
 
 }  // namespace biclique

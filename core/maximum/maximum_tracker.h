@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "core/base/internal/pace.h"
 #include "core/graph/named_graph.h"
 #include "core/index/tracker.h"
 #include "core/maximum/maximum_index.h"
@@ -11,7 +12,7 @@ namespace biclique {
 
 // A background task goes on with the search while the maximum is inexact. In a graph that suspends
 // or has a `keep`, the writer spends only a credit that each batch adds to, so a hard stream cannot
-// slow it.
+// slow it. If the listing is in the background, the credit is tiny, and the task waits for a lull.
 class MaximumTracker final : public Tracker {
  public:
   static bool IsWanted(const GraphOptions& options) { return options.track.maximum; }
@@ -38,9 +39,12 @@ class MaximumTracker final : public Tracker {
 
   NamedGraph& named_;
   const bool rationed_;
+  const bool in_background_;
   const MinSizes min_;
   MaximumIndex index_;
   uint64_t paid_work_ = 0;  // How much of the index's work has been made up for.
+  Lull lull_;
+  SteadyClock::time_point earned_at_;
 
   // What Named last returned.
   std::shared_ptr<const Largest> largest_;
@@ -48,8 +52,9 @@ class MaximumTracker final : public Tracker {
 };
 
 // Checks that `best`, which may be empty, is a maximal biclique, and that none exceeds the bound.
+// With `may_lag`, an inexact one need not be maximal.
 absl::StatusOr<IndexCheck> CheckMaximum(const VertexSets& best, uint64_t upper_bound, MinSizes min,
                                         const Graph& graph, const Keys& keys,
-                                        const Execution& execution);
+                                        const Execution& execution, bool may_lag = false);
 
 }  // namespace biclique
