@@ -65,14 +65,37 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(const GraphOptions& optio
   return std::unique_ptr<Engine>(new Engine(std::move(state)));
 }
 
+std::unique_ptr<Engine> Engine::Follow(const EngineView& view) {
+  GraphOptions options = view.options();
+  options.track = {.bicliques = options.track.bicliques, .cliques = options.track.cliques};
+  options.window = 0;
+  options.within = {};
+  std::unique_ptr<Engine> follower(
+      new Engine(std::make_unique<State>(options, *view.moment_.Image())));
+  follower->Suspend("");
+  return follower;
+}
+
+std::shared_ptr<const FollowedGroups> Engine::Groups(uint64_t revision) const {
+  auto groups = std::make_shared<FollowedGroups>(FollowedGroups{revision, sizes()});
+  if (auto* tracker = state_->trackers.Find<GroupTracker>()) tracker->AddChecks(groups->checks);
+  return groups;
+}
+
+void Engine::TakeGroups(std::shared_ptr<const FollowedGroups> groups) {
+  state_->followed = std::move(groups);
+}
+
 absl::StatusOr<const Change*> Engine::Apply(std::span<const EdgeUpdate> batch, const Budget& budget,
                                             const Execution& execution) {
-  State& state = *state_;
-  BICLIQUE_TRY(state.Translate(batch, state.change));
-  absl::Status status = state.Apply(budget, execution);
-  state.Settle(status.ok(), state.change);
-  if (!status.ok()) return status;
-  return &state.change;
+  BICLIQUE_TRY(state_->Translate(batch, state_->change));
+  return state_->Apply(budget, execution);
+}
+
+absl::StatusOr<const Change*> Engine::ApplyRuns(size_t size, UpdateRuns batch, const Budget& budget,
+                                                const Execution& execution) {
+  BICLIQUE_TRY(state_->Translate(size, batch, state_->change));
+  return state_->Apply(budget, execution);
 }
 
 absl::Status Engine::Load(std::span<const EdgeUpdate> edges, const Budget& budget,
@@ -104,22 +127,11 @@ absl::Status Engine::LoadRuns(size_t size, UpdateRuns edges, const Budget& budge
 
 absl::Status Engine::Alter(const GraphOptions& options, const Budget& budget,
                            const Execution& execution) {
-  if (options.kind != state_->options.kind) {
-    return absl::InvalidArgumentError("the kind of a graph cannot change; create a new graph");
-  }
-  if (options.window != state_->options.window) {
-    return absl::InvalidArgumentError(
-        "the window of a graph cannot change; export its edges, and load them into a new graph");
-  }
-  if (options.has_times() != state_->options.has_times()) {
-    return absl::InvalidArgumentError(
-        "only a graph that was created with --within or a window has times; create a new graph, "
-        "and "
-        "load the edges into it");
-  }
+  BICLIQUE_TRY(CheckAlterable(state_->options, options));
   const absl::StatusOr<GraphOptions> resolved = Resolve(options);
   if (!resolved.ok()) return resolved.status();
   state_->change = {};
+  if (!state_->defers()) TakeGroups(Groups(revision()));
   BICLIQUE_TRY(state_->Rebuild(*resolved, budget, execution));
   state_->CountRevision();
   return absl::OkStatus();
@@ -145,6 +157,11 @@ EngineStats Engine::sizes() const {
     stats.clock = state_->window->clock();
   }
   for (const auto& tracker : state_->trackers) tracker->AddTo(stats);
+  if (state_->defers()) {
+    state_->followed->AddTo(stats, revision());
+    stats.adjacency_bytes += state_->followed->sizes.adjacency_bytes;
+    stats.name_bytes += state_->followed->sizes.name_bytes;
+  }
   return stats;
 }
 
@@ -270,7 +287,9 @@ void Engine::UseClock(const TimeSource& clock) {
 EngineView Engine::View() {
   const Trackers& trackers = state_->trackers;
   EngineView view(options(), state_->named.Now());
+  view.revision_ = revision();
   view.sizes_ = sizes();
+  if (state_->defers()) view.groups_ = state_->followed;
   for (const auto& tracker : trackers) {
     tracker->Publish(view.published_);
     tracker->AddChecks(view.checks_);

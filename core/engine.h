@@ -68,6 +68,10 @@ class Engine {
   absl::StatusOr<const Change*> Apply(std::span<const EdgeUpdate> batch, const Budget& budget = {},
                                       const Execution& execution = {});
 
+  // The same for about `size` updates that come in runs, as for LoadRuns.
+  absl::StatusOr<const Change*> ApplyRuns(size_t size, UpdateRuns batch, const Budget& budget = {},
+                                          const Execution& execution = {});
+
   // Fills a graph that has no edges, without listing the change.
   absl::Status Load(std::span<const EdgeUpdate> edges, const Budget& budget = {},
                     const Execution& execution = {});
@@ -132,6 +136,15 @@ class Engine {
   // they do not fit.
   absl::Status ResumeAt(const EffectiveSizes& sizes, const Budget& budget = {},
                         const Execution& execution = {});
+
+  // An engine whose listing is in the background leaves its groups to a second one, which another
+  // thread can bring up to date with any number of batches at once. This returns that follower. It
+  // has the edges of `view`, without times, and tracks only groups, which start suspended.
+  static std::unique_ptr<Engine> Follow(const EngineView& view);
+  // What the follower has now, which is the given revision of the graph that it follows.
+  std::shared_ptr<const FollowedGroups> Groups(uint64_t revision) const;
+  // Has the engine that is followed report these from now on.
+  void TakeGroups(std::shared_ptr<const FollowedGroups> groups);
 
   // Work for other threads: the search for the maximum, following with the cores and the rings, and
   // attempts to resume or to lower the size. This starts those that are due, and each must be

@@ -7,6 +7,21 @@
 
 namespace biclique {
 
+void FollowedGroups::AddTo(EngineStats& stats, uint64_t present) const {
+  stats.bicliques = sizes.bicliques;
+  stats.cliques = sizes.cliques;
+  stats.suspended = sizes.suspended;
+  stats.suspension_reason = sizes.suspension_reason;
+  stats.effective = sizes.effective;
+  stats.listing_lag = present - revision;
+  stats.signature_bytes = sizes.signature_bytes;
+}
+
+void EngineView::TakeGroups(std::shared_ptr<const FollowedGroups> groups) {
+  groups_ = std::move(groups);
+  groups_->AddTo(sizes_, revision_);
+}
+
 uint64_t EngineView::core_bytes() const {
   const auto& cores = published_.Find<CoreFollower>();
   return cores != nullptr ? cores->bytes() : 0;
@@ -46,8 +61,11 @@ absl::StatusOr<std::vector<CoreBounds>> EngineView::CoreNumbers(Side side, std::
 absl::StatusOr<std::vector<IndexCheck>> EngineView::Verify(const Execution& execution) const {
   // Holding the image lets all checks share it.
   const FrozenGraph frozen = Freeze();
+  std::vector<PendingCheck> checks;
+  if (groups_ != nullptr && groups_->revision == revision_) checks = groups_->checks;
+  checks.insert(checks.end(), checks_.begin(), checks_.end());
   std::vector<IndexCheck> results;
-  for (const PendingCheck& check : checks_) {
+  for (const PendingCheck& check : checks) {
     absl::StatusOr<IndexCheck> result = check(moment_, execution);
     BICLIQUE_TRY(result.status());
     results.push_back(*std::move(result));

@@ -14,11 +14,22 @@
 
 namespace biclique {
 
+// What an engine had of its groups at one revision. See Engine::Follow.
+struct FollowedGroups {
+  // Sets what `stats`, which are of the revision `present`, say about the groups.
+  void AddTo(EngineStats& stats, uint64_t present) const;
+
+  uint64_t revision = 0;
+  EngineStats sizes = {};
+  std::vector<PendingCheck> checks = {};
+};
+
 // Every answer is exact for that state, and its work falls on the caller's thread alone. It may
 // outlive its Engine. Thread-safe.
 class EngineView {
  public:
   const GraphOptions& options() const { return options_; }
+  uint64_t revision() const { return revision_; }
   // All but the degeneracy.
   const EngineStats& sizes() const { return sizes_; }
   // Null if it is not tracked.
@@ -43,9 +54,12 @@ class EngineView {
   absl::StatusOr<std::vector<CoreBounds>> CoreNumbers(Side side, std::string_view name,
                                                       const Execution& execution) const;
 
-  // Recomputes the indexes and compares. Suspended groups, and rings that are behind, have no
-  // check.
+  // Recomputes the indexes and compares. Groups that are suspended or behind have no check, and nor
+  // have rings that are behind.
   absl::StatusOr<std::vector<IndexCheck>> Verify(const Execution& execution) const;
+
+  // Gives a state whose groups follow in the background those of its revision, or an earlier one.
+  void TakeGroups(std::shared_ptr<const FollowedGroups> groups);
 
  private:
   friend class Engine;
@@ -58,6 +72,8 @@ class EngineView {
   EngineStats sizes_;
   Published published_;
   std::vector<PendingCheck> checks_;
+  uint64_t revision_ = 0;
+  std::shared_ptr<const FollowedGroups> groups_;
 };
 
 }  // namespace biclique

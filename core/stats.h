@@ -37,6 +37,9 @@ struct EngineStats {
   std::optional<uint64_t> rings = {};  // The open ones. Unset if they are not tracked.
   // Those of the options, unless `keep` has raised one.
   EffectiveSizes effective = {};
+  // The revisions that groups in the background have not taken in. All else about them is as of
+  // their own revision, and the bytes include their copy of the graph.
+  uint64_t listing_lag = 0;
 };
 
 struct IndexCheck {

@@ -147,6 +147,7 @@ enum class Listing : uint8_t {
   kReplaced,   // They are current, but their change was too large to list, or their minimum
                // size has risen.
   kSuspended,  // They are not kept.
+  kDeferred,   // They follow in the background.
 };
 
 // The net effect of one batch.
@@ -161,6 +162,8 @@ struct Change {
   uint64_t expired = 0;
   // Unless it is kListed, both families are empty.
   Listing listing = Listing::kListed;
+  // With times: the one that each of `deleted` had, and then each of `timed`, or else kNoTime.
+  std::vector<Time> earlier_times = {};
 
   size_t added() const { return bicliques.added.size() + cliques.added.size(); }
   size_t removed() const { return bicliques.removed() + cliques.removed(); }

@@ -47,6 +47,24 @@ Wishes LastOperations(std::vector<uint64_t> keys, std::span<const size_t> delete
 NamedGraph::NamedGraph(Kind kind, const Secret& secret)
     : kind_(kind), labels_(secret), ids_(labels_) {}
 
+NamedGraph::NamedGraph(Kind kind, const GraphImage& image)
+    : kind_(kind),
+      graph_(image.graph.Fork()),
+      labels_(image.labels.Fork()),
+      ids_(image.names.Fork(labels_)) {
+  for (VertexId vertex = 0; vertex < graph_.size(); ++vertex) {
+    if (graph_.Degree(vertex) > 0) {
+      ++named_count_[graph_.side(vertex)];
+      continue;
+    }
+    // Its name may have passed to another vertex.
+    const NameTable::Name name(graph_.side(vertex), labels_.Name(vertex));
+    if (ids_.Find(name) == vertex) ids_.Erase(name);
+    labels_.Clear(vertex);
+    free_.push_back(vertex);
+  }
+}
+
 size_t NamedGraph::name_bytes() const { return labels_.bytes() + ids_.bytes() + BytesOf(free_); }
 
 VertexId NamedGraph::Add(Side side, std::string_view name) {

@@ -23,6 +23,8 @@ namespace biclique {
 class NamedGraph {
  public:
   NamedGraph(Kind kind, const Secret& secret);
+  // Starts from `image`, and shares its memory until either changes.
+  NamedGraph(Kind kind, const GraphImage& image);
   NamedGraph(const NamedGraph&) = delete;
   NamedGraph& operator=(const NamedGraph&) = delete;
 

@@ -67,8 +67,10 @@ void Window::Commit(Change& change) {
   clock_ = next_clock_;
 
   change.expired = 0;
+  Recycle(change.earlier_times);
   for (const Edge edge : change.deleted) {
     if (Expires(edge)) ++change.expired;
+    change.earlier_times.push_back(Get(PackKey(edge.left, edge.right)));
     Set(PackKey(edge.left, edge.right), kNoTime);
   }
 
@@ -85,7 +87,10 @@ void Window::Commit(Change& change) {
   }
   Recycle(change.timed);
   for (const auto& [key, time] : after) {
-    if (Set(key, time)) change.timed.push_back({{HighHalf(key), LowHalf(key)}, time});
+    const Time earlier = Get(key);
+    if (!Set(key, time)) continue;
+    change.timed.push_back({{HighHalf(key), LowHalf(key)}, time});
+    change.earlier_times.push_back(earlier);
   }
   std::vector<EdgeUpdate>().swap(updates_);
 }

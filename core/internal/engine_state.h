@@ -16,9 +16,24 @@ namespace biclique {
 
 struct Engine::State {
   State(const GraphOptions& resolved, const Secret& secret)
-      : options(resolved), named(resolved.kind, secret), trackers(resolved, named) {
+      : options(resolved), named(resolved.kind, secret), trackers(Own(resolved), named) {
     if (options.has_times()) window.emplace(named, options.kind, options.window);
     if (window) rings().UseTimes(*window);
+    FollowedGroups none;
+    none.sizes.effective = options.sizes();
+    if (options.track.bicliques) none.sizes.bicliques = 0;
+    if (options.track.cliques) none.sizes.cliques = 0;
+    followed = std::make_shared<FollowedGroups>(std::move(none));
+  }
+  // That of a follower.
+  State(const GraphOptions& resolved, const GraphImage& image)
+      : follows(true), options(resolved), named(resolved.kind, image), trackers(resolved, named) {}
+
+  // Whether it leaves the groups to a follower, and what it then has trackers for.
+  bool defers() const { return !follows && options.defers_groups(); }
+  GraphOptions Own(GraphOptions all) const {
+    if (!follows && all.in_background()) all.track.bicliques = all.track.cliques = false;
+    return all;
   }
 
   RingTracker& rings() const { return *trackers.Find<RingTracker>(); }
@@ -53,19 +68,26 @@ struct Engine::State {
 
   void CountRevision() { named.set_revision(named.revision() + 1); }
 
-  absl::Status Apply(const Budget& budget, const Execution& execution) {
+  // Carries out the edges of `change`.
+  absl::StatusOr<const Change*> Apply(const Budget& budget, const Execution& execution) {
+    if (defers()) change.listing = Listing::kDeferred;
     for (const auto& tracker : trackers) {
-      BICLIQUE_TRY(tracker->Prepare(change, window ? &*window : nullptr, budget, execution));
+      absl::Status status =
+          tracker->Prepare(change, window ? &*window : nullptr, budget, execution);
+      if (status.ok()) continue;
+      Settle(/*accepted=*/false, change);
+      return status;
     }
     named.graph().Update(change.inserted, change.deleted);
     for (const auto& tracker : trackers) tracker->Update(change, budget, execution);
-    return absl::OkStatus();
+    Settle(/*accepted=*/true, change);
+    return &change;
   }
 
   // Builds the indexes of `wanted` for the current graph, and adopts them if all succeed.
   absl::Status Rebuild(const GraphOptions& wanted, const Budget& budget,
                        const Execution& execution) {
-    Trackers fresh(wanted, named);
+    Trackers fresh(Own(wanted), named);
     for (const auto& tracker : fresh) {
       tracker->UseClock(clock);
       const auto inherits = [&](const auto& former) { return tracker->Inherit(*former); };
@@ -83,12 +105,14 @@ struct Engine::State {
   // Without `edges`, `in` holds them too.
   static std::unique_ptr<State> Restore(ArchiveReader& in, ArchiveReader* edges);
 
+  const bool follows = false;
   GraphOptions options;
   NamedGraph named;
   Trackers trackers;
   std::optional<Window> window;
   Change change;
   TimeSource clock = SteadyClock::now;
+  std::shared_ptr<const FollowedGroups> followed;  // Counts only while it defers.
 };
 
 }  // namespace biclique
