@@ -58,6 +58,7 @@ add_library(
   storage/stored_edges.cc
   storage/upkeep.cc
   storage/upgrade.cc
+  writing/background_listing.cc
   writing/background_tasks.cc
   writing/batch.cc
   writing/checkpointer.cc

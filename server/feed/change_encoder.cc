@@ -16,9 +16,11 @@ bool EndsWith(Vertices whole, Vertices end) {
 
 }  // namespace
 
-void ChangeEncoder::Encode(const Change& change, const Labels& labels, Revision& revision) {
-  Encode(v1::GROUP_FAMILY_BICLIQUES, change.bicliques, labels, revision);
-  Encode(v1::GROUP_FAMILY_CLIQUES, change.cliques, labels, revision);
+void ChangeEncoder::Encode(const Change& change, const Labels& labels, ListingStep& step,
+                           bool watched) {
+  watched_ = watched;
+  Encode(v1::GROUP_FAMILY_BICLIQUES, change.bicliques, labels, step);
+  Encode(v1::GROUP_FAMILY_CLIQUES, change.cliques, labels, step);
 }
 
 // The engine cuts a piece from its whole group in place, so the two end at the same addresses.
@@ -51,9 +53,9 @@ void ChangeEncoder::FindPieces(const GroupChange& change) {
 }
 
 void ChangeEncoder::Encode(v1::GroupFamily family, const GroupChange& change, const Labels& labels,
-                           Revision& revision) {
+                           ListingStep& step) {
   if (change.size() == 0) return;
-  auto& summary = *revision.record.add_families();
+  auto& summary = *step.record.add_families();
   summary.set_family(family);
   summary.set_added(change.added.size());
   summary.set_removed(change.removed());
@@ -72,8 +74,8 @@ void ChangeEncoder::Encode(v1::GroupFamily family, const GroupChange& change, co
     const size_t end = share + 1 == count ? entries_.size() : wholes * (share + 1) / count;
     std::vector<Part>& parts = shares_[share].parts;
     Pack(std::span(entries_).subspan(first, end - first),
-         {revision.number, family, &labels,
-          [&parts](Part part) { parts.push_back(std::move(part)); }},
+         {step.number, family, &labels, [&parts](Part part) { parts.push_back(std::move(part)); },
+          watched_},
          shares_[share]);
     return true;
   };
@@ -81,8 +83,7 @@ void ChangeEncoder::Encode(v1::GroupFamily family, const GroupChange& change, co
   for (Share& share : shares_) {
     for (Part& part : std::exchange(share.parts, {})) {
       summary.set_parts(summary.parts() + 1);
-      revision.record.set_bytes(revision.record.bytes() + part.stored.size());
-      revision.parts.push_back(std::move(part));
+      step.Add(std::move(part));
     }
   }
   Recycle(entries_);

@@ -20,8 +20,9 @@ class ChangeEncoder {
  public:
   explicit ChangeEncoder(int threads = 1) : threads_(threads) {}
 
-  // Appends to the parts and the families of `revision`, and adds to its bytes.
-  void Encode(const Change& change, const Labels& labels, Revision& revision);
+  // Appends to the parts and the families of `step`, and adds to its bytes.
+  // Unless it is `watched`, the ids are left for a later reader to compute.
+  void Encode(const Change& change, const Labels& labels, ListingStep& step, bool watched = true);
 
  private:
   static constexpr uint32_t kNone = UINT32_MAX;
@@ -34,7 +35,7 @@ class ChangeEncoder {
   };
 
   void Encode(v1::GroupFamily family, const GroupChange& change, const Labels& labels,
-              Revision& revision);
+              ListingStep& step);
   void FindPieces(const GroupChange& change);
 
   // Packs one share of the entries.
@@ -46,6 +47,7 @@ class ChangeEncoder {
   void Pack(std::span<const Entry> entries, const GroupPacker::Run& run, Share& share) const;
 
   int threads_;
+  bool watched_ = true;
   std::unique_ptr<Workers> workers_;
   std::vector<Share> shares_;
   std::vector<Entry> entries_;

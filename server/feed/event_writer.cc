@@ -53,12 +53,13 @@ void EventWriter::Suspended(uint64_t revision, const std::string& reason, bool s
   Add(revision, event);
 }
 
-void EventWriter::Commit(uint64_t revision, uint64_t added, uint64_t removed,
-                         const storage::RevisionRecord* record) {
+void EventWriter::Commit(uint64_t from, uint64_t revision, uint64_t added, uint64_t removed,
+                         const storage::StepRecord* record) {
   v1::WatchEvent event;
   event.mutable_commit()->set_added(added);
   event.mutable_commit()->set_removed(removed);
   event.mutable_commit()->set_snapshot(record == nullptr);
+  if (from + 1 < revision) event.mutable_commit()->set_from_revision(from);
   if (record != nullptr && record->has_committed_at()) {
     event.mutable_commit()->set_committed_at(ToSeconds(record->committed_at()));
     if (record->has_clock()) event.mutable_commit()->set_clock(ToSeconds(record->clock()));

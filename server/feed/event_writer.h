@@ -23,9 +23,9 @@ class EventWriter {
   void Encoded(const std::shared_ptr<const std::string>& part);
   void Reset(uint64_t revision, const v1::WatchEvent::Reset& reset);
   void Suspended(uint64_t revision, const std::string& reason, bool standalone);
-  // A snapshot has no record.
-  void Commit(uint64_t revision, uint64_t added, uint64_t removed,
-              const storage::RevisionRecord* record);
+  // It closes the revisions after `from`. A snapshot has no record.
+  void Commit(uint64_t from, uint64_t revision, uint64_t added, uint64_t removed,
+              const storage::StepRecord* record);
   void Progress(uint64_t revision);
 
   // Sends what is held back, and says whether there was anything.

@@ -28,17 +28,16 @@ microseconds DelayAfter(size_t subscribers, size_t messages) {
 Feed::Feed(Scheduler& scheduler, GraphStore store, const storage::GraphRecord& graph)
     : scheduler_(scheduler),
       history_(store, graph),
-      last_notices_(graph.last_notices()),
+      heads_(graph),
       routine_(scheduler, [this] { return Step(); }) {}
 
 Feed::~Feed() { Close(absl::UnavailableError("the feed is closed")); }
 
-void Feed::Publish(std::vector<std::shared_ptr<const Revision>> revisions,
+void Feed::Publish(std::vector<std::shared_ptr<const ListingStep>> steps,
                    const storage::GraphRecord& graph) {
   const Lock lock(mutex_);
-  for (auto& revision : revisions)
-    history_.Append(std::move(revision), graph.oldest_cursor(), has_subscribers_);
-  last_notices_ = graph.last_notices();
+  history_.Append(std::move(steps), graph, has_subscribers_);
+  heads_ = Heads(graph);
   if (has_subscribers_) routine_.Wake();
 }
 
@@ -50,6 +49,7 @@ void Feed::Subscribe(std::unique_ptr<Subscriber> subscriber) {
     lock.unlock();
     return sink.Close(closed);
   }
+  watched_ = watched_ || subscriber->follows_listing();
   arrivals_.push_back(std::move(subscriber));
   has_subscribers_ = true;
   routine_.Wake();
@@ -69,7 +69,8 @@ void Feed::Close(const absl::Status& status) {
 Feed::Audience Feed::audience() const {
   const size_t subscribers = served_;
   const uint64_t passed = passed_by_all_;
-  return {subscribers, subscribers == 0 ? 0 : history_.head() - passed};
+  const Lock lock(mutex_);
+  return {subscribers, subscribers == 0 ? 0 : heads_.listed - passed};
 }
 
 std::optional<Instant> Feed::Step() {
@@ -78,20 +79,21 @@ std::optional<Instant> Feed::Step() {
   for (auto& arrival : std::exchange(arrivals_, {})) subscribers_.push_back(std::move(arrival));
   std::erase_if(subscribers_, [](const auto& one) { return one->events.sink().closed(); });
   has_subscribers_ = !subscribers_.empty();
-  const uint64_t head = history_.head();
-  const LastNotices notices = last_notices_;
+  watched_ = std::ranges::any_of(subscribers_, &Subscriber::follows_listing);
+  const Heads heads = heads_;
   lock.unlock();
-  return RunRound(head, notices);
+  return RunRound(heads);
 }
 
-std::optional<Instant> Feed::RunRound(uint64_t head, const LastNotices& notices) {
+std::optional<Instant> Feed::RunRound(const Heads& heads) {
   std::vector<Subscriber*> ready;
   for (const auto& subscriber : subscribers_) {
     if (!subscriber->events.sink().has_room()) continue;
-    const absl::Status status = DeliverNotices(history_, head, notices, *subscriber);
+    const absl::Status status =
+        DeliverNotices(history_, heads.For(*subscriber), heads.notices, *subscriber);
     status.ok() ? ready.push_back(subscriber.get()) : subscriber->End(status);
   }
-  sweep_.Run(ready, head);
+  sweep_.Run(ready, heads.listed);
 
   std::optional<Instant> again;
   const auto again_at = [&](Instant time) { again = std::min(time, again.value_or(time)); };
@@ -110,10 +112,11 @@ std::optional<Instant> Feed::RunRound(uint64_t head, const LastNotices& notices)
     }
     if (subscriber->events.Flush()) ++messages;
     // A sink without room wakes the routine when it has some again.
-    if ((passed < head || subscriber->stop) && subscriber->events.sink().has_room()) again_at(now);
+    const bool has_more = passed < heads.For(*subscriber) || subscriber->stop;
+    if (has_more && subscriber->events.sink().has_room()) again_at(now);
   }
 
-  uint64_t passed_by_all = head;
+  uint64_t passed_by_all = heads.listed;
   for (const auto& subscriber : subscribers_) {
     passed_by_all = std::min(passed_by_all, subscriber->position.revision - 1);
   }

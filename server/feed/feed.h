@@ -20,8 +20,8 @@ class Feed {
   Feed(Scheduler& scheduler, GraphStore store, const storage::GraphRecord& graph);
   ~Feed();
 
-  // Announces one commit, which is already stored: its revisions, if any, and the record after it.
-  void Publish(std::vector<std::shared_ptr<const Revision>> revisions,
+  // Announces one commit, which is already stored: its steps, if any, and the record after it.
+  void Publish(std::vector<std::shared_ptr<const ListingStep>> steps,
                const storage::GraphRecord& graph);
   // Serves `subscriber` until its client goes or the feed is closed.
   void Subscribe(std::unique_ptr<Subscriber> subscriber);
@@ -29,28 +29,47 @@ class Feed {
   void Close(const absl::Status& status);
 
   const History& history() const { return history_; }
+  // Whether a subscriber takes the groups, or their counts.
+  bool watched() const { return watched_; }
 
   struct Audience {
     size_t subscribers;
-    uint64_t lag;  // Revisions that the rearmost has not been sent.
+    uint64_t lag;  // Listed revisions that the rearmost has not been sent.
   };
   Audience audience() const;
 
  private:
+  // How far one commit lets the subscribers go.
+  struct Heads {
+    explicit Heads(const storage::GraphRecord& graph)
+        : written(graph.info().revision()),
+          listed(ListedRevision(graph)),
+          notices(graph.last_notices()) {}
+    // A channel of notices alone does not wait for the listing.
+    uint64_t For(const Subscriber& one) const {
+      return one.detail == Detail::kNothing ? written : listed;
+    }
+
+    uint64_t written;
+    uint64_t listed;
+    LastNotices notices;
+  };
+
   std::optional<Instant> Step();
   // Returns when there is more to do even if nothing happens.
-  std::optional<Instant> RunRound(uint64_t head, const LastNotices& notices);
+  std::optional<Instant> RunRound(const Heads& heads);
 
   Scheduler& scheduler_;
   History history_;
 
   // As of the last round.
+  std::atomic<bool> watched_ = false;
   std::atomic<size_t> served_ = 0;
   std::atomic<uint64_t> passed_by_all_ = 0;
 
-  Mutex mutex_;
+  mutable Mutex mutex_;
   std::vector<std::unique_ptr<Subscriber>> arrivals_ ABSL_GUARDED_BY(mutex_);
-  LastNotices last_notices_ ABSL_GUARDED_BY(mutex_);
+  Heads heads_ ABSL_GUARDED_BY(mutex_);
   bool has_subscribers_ ABSL_GUARDED_BY(mutex_) = false;
   absl::Status closed_ ABSL_GUARDED_BY(mutex_);
 

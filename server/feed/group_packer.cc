@@ -129,10 +129,11 @@ inline void GroupPacker::CloseGroup(const Group& group, std::span<const uint32_t
   char* out = steps_.Room(kLongestVarint * steps.size());
   for (const uint32_t step : steps) out = WriteVarint(step, out);
   steps_.CloseAt(out);
+  unpacked_members_ += group.size();
+  if (!run_.with_ids) return;
   const GroupId id = run_.labels->Id(group);
   std::memcpy(ids_.Room(id.size()), id.data(), id.size());
   ids_.size += id.size();
-  unpacked_members_ += group.size();
 }
 
 void GroupPacker::ForgetNamesFrom(size_t position) {
@@ -141,7 +142,7 @@ void GroupPacker::ForgetNamesFrom(size_t position) {
 }
 
 void GroupPacker::End() {
-  if (ids_.size == 0) return;
+  if (steps_.size == 0) return;
   using v1::PackedGroups;
   const std::pair<int, std::string_view> columns[] = {
       {PackedGroups::kNamesFieldNumber, names_.view()},
@@ -153,7 +154,14 @@ void GroupPacker::End() {
     wire::AppendNumber(PackedGroups::kFamilyFieldNumber, run_.family, events);
     for (const auto& [field, column] : columns) wire::AppendBytes(field, column, events);
   };
-  run_.output(WrapPacked(run_.revision, size, write, ids_.view()));
+  if (run_.with_ids) {
+    run_.output(WrapPacked(run_.revision, size, write, ids_.view()));
+  } else {
+    auto stored = std::make_shared<std::string>();
+    stored->reserve(size);
+    write(*stored);
+    run_.output(Part::Of(std::move(stored)));
+  }
   ForgetNamesFrom(0);
   last_ = {};
   unpacked_members_ = names_.size = members_.size = steps_.size = ids_.size = 0;

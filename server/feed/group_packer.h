@@ -28,6 +28,7 @@ class GroupPacker {
     v1::GroupFamily family;
     const Labels* labels;
     std::function<void(Part)> output;
+    bool with_ids = true;
   };
 
   void Begin(Run run);

@@ -9,7 +9,7 @@ namespace biclique::server {
 namespace {
 
 constexpr uint64_t kCacheBytes = uint64_t{48} << 20;
-constexpr size_t kCacheRevisions = 4096;
+constexpr size_t kCacheSteps = 4096;
 
 absl::Status Expired(uint64_t cursor) {
   return Error(Code::kOutOfRange,
@@ -33,15 +33,19 @@ History::History(GraphStore store, const storage::GraphRecord& graph)
   graph.secret().copy(reinterpret_cast<char*>(secret_.data()), secret_.size());
 }
 
-void History::Append(std::shared_ptr<const Revision> revision, uint64_t oldest_cursor, bool cache) {
+void History::Append(std::vector<std::shared_ptr<const ListingStep>> steps,
+                     const storage::GraphRecord& graph, bool cache) {
   const Lock lock(mutex_);
-  head_ = revision->number;
-  oldest_cursor_ = oldest_cursor;
-  cache_bytes_ += revision->record.bytes();
-  cache_.push_back(std::move(revision));
-  while (!cache_.empty() &&
-         (!cache || cache_bytes_ > kCacheBytes || cache_.size() > kCacheRevisions ||
-          cache_.front()->number <= oldest_cursor)) {
+  head_ = graph.info().revision();
+  oldest_cursor_ = graph.oldest_cursor();
+  for (auto& step : steps) {
+    cache_bytes_ += step->record.bytes();
+    cache_.push_back(std::move(step));
+  }
+  // The latest may be of any size, as it was all in memory a moment ago.
+  while (cache_.size() > (cache ? 1 : 0) &&
+         (!cache || cache_bytes_ > kCacheBytes || cache_.size() > kCacheSteps ||
+          cache_.front()->number <= oldest_cursor_)) {
     DropOldest();
   }
 }
@@ -56,11 +60,6 @@ void History::DropOldest() {
   cache_.pop_front();
 }
 
-uint64_t History::head() const {
-  const Lock lock(mutex_);
-  return head_;
-}
-
 absl::Status History::CheckCursor(uint64_t cursor) const {
   const Lock lock(mutex_);
   if (cursor < oldest_cursor_) return Expired(cursor);
@@ -73,23 +72,28 @@ absl::Status History::CheckCursor(uint64_t cursor) const {
   return absl::OkStatus();
 }
 
-std::shared_ptr<const Revision> History::Cached(uint64_t revision) const {
+std::shared_ptr<const ListingStep> History::Cached(uint64_t revision) const {
   const Lock lock(mutex_);
-  if (cache_.empty() || revision < cache_.front()->number) return nullptr;
-  return cache_[revision - cache_.front()->number];
+  const auto step =
+      std::ranges::partition_point(cache_, [&](const auto& one) { return one->number < revision; });
+  return step != cache_.end() && (*step)->from() < revision ? *step : nullptr;
 }
 
-absl::StatusOr<storage::RevisionRecord> History::Record(uint64_t revision) const {
-  if (const auto cached = Cached(revision)) return cached->record;
-  absl::StatusOr<storage::RevisionRecord> record = store_.ReadRevision(revision);
-  if (!record.ok()) return ReadError(revision, record.status());
-  return record;
+absl::StatusOr<ListingStep> History::StepOf(uint64_t revision) const {
+  if (const auto cached = Cached(revision)) return ListingStep{cached->number, cached->record};
+  absl::StatusOr<ListingStep> step = store_.ReadStep(revision);
+  if (!step.ok()) return ReadError(revision, step.status());
+  return step;
 }
 
-absl::StatusOr<Part> History::ReadPart(uint64_t revision, uint32_t part) const {
-  if (const auto cached = Cached(revision)) return cached->parts[part];
+absl::StatusOr<Part> History::ReadPart(const ListingStep& step, uint32_t part) const {
+  const uint64_t revision = step.number;
+  if (const auto cached = Cached(revision)) {
+    const Part& whole = cached->parts[part];
+    return whole.lacks_ids() ? RestoreIds(whole.stored, revision, secret_, undirected_) : whole;
+  }
   absl::StatusOr<std::string> bytes = store_.ReadPart(revision, part);
-  if (!bytes.ok()) return ReadError(revision, bytes.status());
+  if (!bytes.ok()) return ReadError(step.from() + 1, bytes.status());
   if (Part::IsPacked(*bytes)) return RestoreIds(*bytes, revision, secret_, undirected_);
   return Part::Of(std::make_shared<const std::string>(*std::move(bytes)));
 }

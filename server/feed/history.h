@@ -12,29 +12,31 @@
 
 namespace biclique::server {
 
-// Serves the latest revisions from memory and the rest from the store. Thread-safe.
+// Serves the latest steps from memory and the rest from the store. Thread-safe.
 class History {
  public:
   History(GraphStore store, const storage::GraphRecord& graph);
 
-  // Adds the next revision, which is already stored. `cache` says whether anyone will read it soon.
-  void Append(std::shared_ptr<const Revision> revision, uint64_t oldest_cursor, bool cache);
-  // Frees the memory of the revisions up to and including `revision`.
+  // Adds the steps of one commit, which is already stored, and has left the record `graph`. `cache`
+  // says whether anyone will read them soon.
+  void Append(std::vector<std::shared_ptr<const ListingStep>> steps,
+              const storage::GraphRecord& graph, bool cache);
+  // Frees the memory of the steps up to and including `revision`.
   void Release(uint64_t revision);
 
-  uint64_t head() const;
   // OUT_OF_RANGE if `cursor` has expired, INVALID_ARGUMENT if it lies in the future.
   absl::Status CheckCursor(uint64_t cursor) const;
 
-  // Both return OUT_OF_RANGE for a revision that is no longer kept.
-  absl::StatusOr<storage::RevisionRecord> Record(uint64_t revision) const;
-  absl::StatusOr<Part> ReadPart(uint64_t revision, uint32_t part) const;
+  // The step that holds `revision`, without its parts. Both return OUT_OF_RANGE for one that is no
+  // longer kept.
+  absl::StatusOr<ListingStep> StepOf(uint64_t revision) const;
+  absl::StatusOr<Part> ReadPart(const ListingStep& step, uint32_t part) const;
   // As that of GraphStore, and OUT_OF_RANGE if `cursor` has expired.
   absl::Status ForEachNotice(v1::Index index, uint64_t cursor, uint64_t sequence, uint64_t last,
                              absl::FunctionRef<bool(Notice)> visit) const;
 
  private:
-  std::shared_ptr<const Revision> Cached(uint64_t revision) const;
+  std::shared_ptr<const ListingStep> Cached(uint64_t revision) const;
   void DropOldest() HOLDING(mutex_);
 
   const GraphStore store_;
@@ -43,8 +45,8 @@ class History {
   mutable Mutex mutex_;
   uint64_t oldest_cursor_ ABSL_GUARDED_BY(mutex_);
   uint64_t head_ ABSL_GUARDED_BY(mutex_);
-  std::deque<std::shared_ptr<const Revision>> cache_
-      ABSL_GUARDED_BY(mutex_);  // Consecutive, ending at head_.
+  // The latest steps.
+  std::deque<std::shared_ptr<const ListingStep>> cache_ ABSL_GUARDED_BY(mutex_);
   uint64_t cache_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 

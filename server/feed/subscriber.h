@@ -18,7 +18,8 @@
 
 namespace biclique::server {
 
-// The next thing to deliver: a part of a revision or, after its last part, its commit.
+// The next thing to deliver: a part of the step that holds `revision` or, after its last part, its
+// commit. The subscriber has been told of the revisions before that one.
 struct Position {
   uint64_t revision = 0;
   uint32_t part = 0;
@@ -89,6 +90,7 @@ struct Subscriber {
   bool takes_summaries = false;
   bool accepts_suspension = false;
   bool accepts_packed = false;
+  bool accepts_steps = false;
   std::vector<Channel> channels;
 
   Position position;

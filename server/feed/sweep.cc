@@ -62,6 +62,11 @@ void Sweep::Board(Subscriber& subscriber) {
   if (subscriber.added + subscriber.removed > 0 || subscriber.owed_reset) NoteNews(rider);
 }
 
+bool Sweep::TakesGroups(const Rider& rider) const {
+  return rider.aboard && at_.revision == step_.from() + 1 &&
+         (at_.revision == step_.number || rider.subscriber->accepts_steps);
+}
+
 void Sweep::NoteNews(Rider& rider) {
   if (rider.subscriber->selection.takes_all()) return;
   if (!std::exchange(rider.in_revision, true)) matched_revision_.push_back(&rider);
@@ -81,12 +86,11 @@ void Sweep::LeaveIfFull(Rider& rider, Position next) {
 }
 
 absl::Status Sweep::Step() {
-  if (record_revision_ != at_.revision) {
-    BICLIQUE_ASSIGN(record_, history_.Record(at_.revision));
-    record_revision_ = at_.revision;
+  if (at_.revision > step_.number || at_.revision <= step_.from()) {
+    BICLIQUE_ASSIGN(step_, history_.StepOf(at_.revision));
   }
   uint32_t end = 0;
-  for (const auto& change : record_.families()) {
+  for (const auto& change : step_.record.families()) {
     end += change.parts();
     if (at_.part < end) {
       BICLIQUE_TRY(DeliverPart(change.family()));
@@ -95,7 +99,7 @@ absl::Status Sweep::Step() {
     }
   }
   BICLIQUE_TRY(DeliverCommits());
-  at_ = {at_.revision + 1, 0};
+  at_ = {step_.number + 1, 0};
   return absl::OkStatus();
 }
 
@@ -104,15 +108,16 @@ absl::Status Sweep::DeliverCommits() {
     return rider->aboard && rider->subscriber->takes_summaries;
   };
   SharedBytes summary;
-  if (record_.summary() && (std::ranges::any_of(taking_all_, takes_summary) ||
-                            std::ranges::any_of(summary_only_, takes_summary))) {
-    BICLIQUE_ASSIGN(const Part part, history_.ReadPart(at_.revision, at_.part));
+  if (step_.record.summary() && (std::ranges::any_of(taking_all_, takes_summary) ||
+                                 std::ranges::any_of(summary_only_, takes_summary))) {
+    BICLIQUE_ASSIGN(const Part part, history_.ReadPart(step_, at_.part));
     summary = part.events;
     cost_ += summary->size();
   }
-  if (record_.has_reset()) {
+  // A client would take a progress event for a commit of each revision.
+  if (step_.record.has_reset() || step_.record.skipped() > 0) {
     for (Rider& rider : riders_) DeliverCommit(rider, summary);
-  } else if (record_.has_suspended()) {
+  } else if (step_.record.has_suspended()) {
     for (Rider& rider : riders_) {
       const Subscriber& one = *rider.subscriber;
       if (one.follows_listing() ? one.selection.takes_all() || !one.knows_suspension
@@ -133,13 +138,14 @@ absl::Status Sweep::DeliverCommits() {
 
 absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
   const auto takes_part = [&](const Rider* rider) {
-    return rider->aboard && rider->subscriber->detail == Detail::kGroups &&
+    return TakesGroups(*rider) && rider->subscriber->detail == Detail::kGroups &&
            rider->subscriber->selection.Wants(family);
   };
-  const bool filtering = !by_size_.empty() || !by_anchor_.empty();
+  const bool filtering =
+      (!by_size_.empty() || !by_anchor_.empty()) && at_.revision == step_.from() + 1;
   if (!filtering && std::ranges::none_of(taking_all_, takes_part)) return absl::OkStatus();
 
-  BICLIQUE_ASSIGN(const Part part, history_.ReadPart(at_.revision, at_.part));
+  BICLIQUE_ASSIGN(const Part part, history_.ReadPart(step_, at_.part));
   cost_ += part.events->size();
   const auto takes_unpacked = [&](const Rider* rider) {
     return takes_part(rider) && part.packed() && !rider->subscriber->accepts_packed;
@@ -167,7 +173,7 @@ absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
   if (!filtering) return absl::OkStatus();
 
   for (Rider* rider : by_size_) {
-    for (size_t i = 0; rider->aboard && i < part_.groups().size(); ++i) {
+    for (size_t i = 0; TakesGroups(*rider) && i < part_.groups().size(); ++i) {
       if (rider->subscriber->selection.Matches(family, part_, part_.groups()[i])) Match(*rider, i);
     }
   }
@@ -182,7 +188,7 @@ absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
 
 void Sweep::BeginEvents(v1::GroupFamily family, std::function<void(const SharedBytes&)> output) {
   encoder_.Begin({.envelope = GroupEncoder::Envelope::kWatch,
-                  .revision = at_.revision,
+                  .revision = step_.number,
                   .family = family,
                   .vertices = part_.names().size(),
                   .name = [this](VertexId vertex) { return part_.names()[vertex]; },
@@ -210,7 +216,7 @@ void Sweep::MatchAnchored(v1::GroupFamily family) {
         if (anchored_at[vertex] == nullptr) continue;
         for (Rider* rider : *anchored_at[vertex]) {
           const Selection& selection = rider->subscriber->selection;
-          if (rider->aboard && selection.MatchesAnchored(family, part_, group, side)) {
+          if (TakesGroups(*rider) && selection.MatchesAnchored(family, part_, group, side)) {
             Match(*rider, i);
           }
         }
@@ -242,33 +248,47 @@ void Sweep::DeliverMatches(Rider& rider, v1::GroupFamily family) {
 void Sweep::DeliverCommit(Rider& rider, const SharedBytes& summary) {
   if (!rider.aboard) return;
   Subscriber& subscriber = *rider.subscriber;
+  const storage::StepRecord& record = step_.record;
+  const uint64_t revision = step_.number;
   subscriber.ReportUpTo(at_.revision - 1);
-  if (subscriber.selection.takes_all() && subscriber.follows_listing()) {
-    for (const auto& change : record_.families()) {
+  std::optional<v1::WatchEvent::Reset> reset = std::exchange(subscriber.owed_reset, std::nullopt);
+  if (!TakesGroups(rider)) {
+    if (!record.has_suspended()) reset = record.reset_instead();
+  } else if (subscriber.selection.takes_all() && subscriber.follows_listing()) {
+    for (const auto& change : record.families()) {
       if (!subscriber.selection.Wants(change.family())) continue;
       subscriber.added += change.added();
       subscriber.removed += change.removed();
     }
   }
-  std::optional<v1::WatchEvent::Reset> reset = std::exchange(subscriber.owed_reset, std::nullopt);
-  if (record_.has_reset()) reset = record_.reset();
+  if (record.has_reset()) reset = record.reset();
+  if (!subscriber.accepts_steps && at_.revision < revision) {
+    // It takes each revision to be exact, so its copy must end before those that are skipped.
+    if (subscriber.follows_listing() && !subscriber.knows_suspension) {
+      subscriber.events.Reset(at_.revision, record.reset_instead());
+      subscriber.events.Commit(subscriber.reported, at_.revision, 0, 0,
+                               &storage::StepRecord::default_instance());
+      subscriber.reported = at_.revision;
+    }
+    subscriber.ReportUpTo(revision - 1);
+  }
   // A summary is complete however many groups there are.
   if (reset && (subscriber.follows_listing() || reset->cause() == v1::RESET_CAUSE_LOAD ||
                 reset->cause() == v1::RESET_CAUSE_ALTER)) {
-    subscriber.events.Reset(at_.revision, *reset);
+    subscriber.events.Reset(revision, *reset);
     subscriber.knows_suspension = false;
   }
-  if (record_.has_suspended()) {
+  if (record.has_suspended()) {
     const absl::Status told =
-        subscriber.TellSuspended(at_.revision, record_.suspended().reason(), /*standalone=*/false);
+        subscriber.TellSuspended(revision, record.suspended().reason(), /*standalone=*/false);
     if (!told.ok()) return End(rider, told);
   }
   if (summary != nullptr && subscriber.takes_summaries) subscriber.events.Encoded(summary);
-  subscriber.events.Commit(at_.revision, std::exchange(subscriber.added, 0),
-                           std::exchange(subscriber.removed, 0), &record_);
-  subscriber.reported = at_.revision;
+  subscriber.events.Commit(std::exchange(subscriber.reported, revision), revision,
+                           std::exchange(subscriber.added, 0), std::exchange(subscriber.removed, 0),
+                           &record);
   rider.in_revision = false;
-  LeaveIfFull(rider, {at_.revision + 1, 0});
+  LeaveIfFull(rider, {revision + 1, 0});
 }
 
 }  // namespace biclique::server

@@ -40,6 +40,8 @@ class Sweep {
   // Takes the subscribers that it reaches from the front of `waiting`.
   void Walk(std::span<Subscriber*>& waiting, uint64_t last);
   void Board(Subscriber& subscriber);
+  // False if the rider has left, or gets a reset in place of the groups of this step.
+  bool TakesGroups(const Rider& rider) const;
   // The rider gets the commit of this revision, whatever its selection.
   void NoteNews(Rider& rider);
   void End(Rider& rider, const absl::Status& status);
@@ -61,8 +63,7 @@ class Sweep {
   // The state of one walk.
   Position at_;
   uint64_t cost_ = 0;
-  uint64_t record_revision_ = 0;
-  storage::RevisionRecord record_;
+  ListingStep step_;  // The one that holds `at_`, without its parts.
   std::vector<Rider> riders_;
   size_t aboard_ = 0;
   Riders taking_all_;

@@ -15,8 +15,9 @@ HostedGraph::HostedGraph(const Config& config, Scheduler& scheduler, ServedIndex
       store_(store),
       queue_(config.max_queued_bytes),
       feed_(scheduler, store, record),
-      committer_(scheduler, store, config.history_bytes, {record, recovered.engine->View()}, feed_),
       routine_(scheduler, [this] { return Step(); }),
+      committer_(scheduler, store, config.history_bytes, {record, recovered.engine->View()}, feed_,
+                 routine_.waker()),
       writer_(
           config, scheduler, store, committer_, std::move(recovered),
           [&](const Announcer::Context& context) {
@@ -44,7 +45,7 @@ absl::Status HostedGraph::Apply(std::shared_ptr<const Batch> batch, std::shared_
   using Clock = std::chrono::steady_clock;
   BatchDone counted = [this, arrival = Clock::now(),
                        done = std::move(done)](absl::StatusOr<v1::BatchResult> result) {
-    if (result.ok()) activity_.Record(*result, Clock::now() - arrival);
+    if (result.ok()) writer_.activity().Record(*result, Clock::now() - arrival);
     done(std::move(result));
   };
   return Enqueue(Turn::kLast, [this, batch = std::move(batch), caller = std::move(caller),
@@ -130,6 +131,18 @@ absl::Status HostedGraph::Alter(const v1::GraphOptions& options,
   });
 }
 
+absl::StatusOr<std::shared_ptr<const GraphState>> HostedGraph::AwaitListing(
+    const Caller& caller, std::optional<uint64_t> revision) const {
+  std::shared_ptr<const GraphState> known = state();
+  const uint64_t wanted = revision.value_or(known->info().revision());
+  while (known->listed() == nullptr || known->listed()->revision() < wanted) {
+    BICLIQUE_TRY(Check(caller));
+    BICLIQUE_TRY(writable());
+    known = AwaitState(*known, caller);
+  }
+  return known;
+}
+
 absl::Status HostedGraph::ReadInTurn(Pass pass, const Caller& caller,
                                      absl::FunctionRef<absl::Status(const GraphState&)> read) {
   return turns_[static_cast<size_t>(pass)].Take(committer_, caller, [&](const GraphState& state) {
@@ -142,6 +155,7 @@ absl::Status HostedGraph::Drop(const Caller& caller) {
   const absl::Status gone =
       Error(Code::kNotFound, "the graph \"{}\" was dropped", state()->info().name());
   BICLIQUE_TRY(RunOnWriter(Turn::kNext, caller, [&] {
+    writer_.StopTasks();
     committer_.Drain().IgnoreError();
     writer_.checkpointer().Abandon();
     absl::Status status = store_.Drop();
@@ -236,8 +250,7 @@ std::optional<Instant> HostedGraph::Step() {
   if (refusal_.ok()) return task_due;
   lock.unlock();
   if (std::exchange(wound_up_, true)) return std::nullopt;
-  // What a task has found must not write the record of a dropped graph again.
-  if (!dropped_) writer_.StopTasks();
+  writer_.StopTasks();
   committer_.Drain().IgnoreError();
   if (!dropped_) writer_.checkpointer().Tend(/*shutting_down=*/true);
   ended_.Set(true);

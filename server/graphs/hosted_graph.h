@@ -15,7 +15,6 @@
 #include "server/base/quota.h"
 #include "server/config.h"
 #include "server/feed/feed.h"
-#include "server/graphs/activity.h"
 #include "server/graphs/read_turn.h"
 #include "server/graphs/served_index.h"
 #include "server/writing/committer.h"
@@ -62,6 +61,10 @@ class HostedGraph {
                                                Instant deadline = Instant::max()) const {
     return committer_.AwaitState(known, caller.token(), deadline);
   }
+  // The state once its listing has taken in `revision`, or else every write before this call. So it
+  // has a listed() view.
+  absl::StatusOr<std::shared_ptr<const GraphState>> AwaitListing(
+      const Caller& caller, std::optional<uint64_t> revision = {}) const;
   // The revision at which it was recovered or created.
   uint64_t opened_at() const { return opened_at_; }
   // For reads that take a pass over the graph.
@@ -75,7 +78,7 @@ class HostedGraph {
   ServedIndexes indexes() const { return indexes_; }
   Feed& feed() { return feed_; }
   const GraphStore& store() const { return store_; }
-  const Activity& activity() const { return activity_; }
+  const Activity& activity() const { return writer_.activity(); }
   uint64_t queued_bytes() const { return queue_.used(); }
   const Config& config() const { return config_; }
 
@@ -105,11 +108,10 @@ class HostedGraph {
   const uint64_t opened_at_;
   GraphStore store_;
   Quota queue_;
-  Activity activity_;
   std::array<ReadTurn, 2> turns_;  // By Pass.
   Feed feed_;
-  Committer committer_;
   Routine routine_;
+  Committer committer_;
   Writer writer_;         // Only the routine uses it,
   bool dropped_ = false;  // and these.
   bool wound_up_ = false;

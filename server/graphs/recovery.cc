@@ -48,10 +48,10 @@ absl::StatusOr<const Change*> Replay(const storage::EdgeLogRecord& log, const Bu
 
 absl::Status RemakeParts(GraphStore& store, uint64_t revision, const Change& change,
                          const Labels& labels, ChangeEncoder& encoder) {
-  BICLIQUE_ASSIGN(const storage::RevisionRecord record, store.ReadRevision(revision));
+  BICLIQUE_ASSIGN(const ListingStep stored, store.ReadStep(revision));
+  const storage::StepRecord& record = stored.record;
   if (!record.without_wal()) return absl::OkStatus();
-  Revision made;
-  made.number = revision;
+  ListingStep made = {revision};
   encoder.Encode(change, labels, made);
   const auto same = [](const auto& a, const auto& b) {
     return a.family() == b.family() && a.added() == b.added() && a.removed() == b.removed();
@@ -159,6 +159,7 @@ absl::StatusOr<Recovered> Recover(GraphStore store, storage::GraphRecord& graph,
     BICLIQUE_TRY(store.ForgetUpTo(graph.last_without_wal(), graph));
   }
   recovered.engine->Continue(graph.info().revision(), {});
+  recovered.engine->TakeGroups(std::make_shared<FollowedGroups>(GroupsIn(graph)));
   // Earlier formats lack some of this.
   DescribeState(recovered.engine->View(), graph);
   BICLIQUE_ASSIGN(recovered.batch_ids, store.ReadRequests());

@@ -23,6 +23,8 @@ struct NewWatch {
   uint64_t snapshot_groups = 0;
 
   uint64_t cursor() const { return subscriber.position.revision - 1; }
+  // The latest revision whose groups and maximum it can be told.
+  uint64_t head() const { return ListedRevision(state.record); }
   bool on_replica() const { return !start.replica().empty(); }
 };
 

@@ -50,9 +50,20 @@ absl::StatusOr<GroupQuery> ToQuery(const v1::GroupFilter& filter, const v1::Grap
 
 // One revision, frozen for searches.
 struct View {
-  static absl::StatusOr<View> Of(const GraphState& state, uint64_t ring) {
-    BICLIQUE_ASSIGN(FrozenGraph graph, FreezeWithin(state, ring));
-    return View{state.info(), std::move(graph), ring};
+  static View Listed(const GraphState& state) {
+    View view = {state.info(), state.listed()->Freeze()};
+    view.info.set_revision(state.listed()->revision());
+    return view;
+  }
+
+  static absl::StatusOr<View> Of(const HostedGraph& graph, uint64_t ring, const Caller& caller) {
+    std::shared_ptr<const GraphState> state = graph.state();
+    if (ring == 0) {
+      BICLIQUE_ASSIGN(state, graph.AwaitListing(caller));
+      return Listed(*state);
+    }
+    BICLIQUE_ASSIGN(FrozenGraph within, FreezeWithin(*state, ring));
+    return View{state->info(), std::move(within), ring};
   }
 
   // The groups of a ring or a suspended graph are not known to be few, so searches are bounded.
@@ -150,13 +161,14 @@ absl::StatusOr<uint64_t> SendSnapshotGroups(const View& view, GroupQuery query,
 
 // Those that held when `revision` was committed.
 v1::EffectiveSizes SizesAt(uint64_t revision, const GraphState& state, const History& history) {
-  if (revision == state.info().revision()) {
+  if (revision >= ListedRevision(state.record)) {
     return state.record.has_committed_sizes() ? state.record.committed_sizes()
                                               : state.info().effective();
   }
   // The watch fails by itself if this is unreadable. Format 2 has no sizes in it.
-  const absl::StatusOr<storage::RevisionRecord> next = history.Record(revision + 1);
-  return next.ok() && next->has_sizes_before() ? next->sizes_before() : state.info().effective();
+  const absl::StatusOr<ListingStep> next = history.StepOf(revision + 1);
+  return next.ok() && next->record.has_sizes_before() ? next->record.sizes_before()
+                                                      : state.info().effective();
 }
 
 // Says that the listing has resumed since the last revision, or that its size has fallen.
@@ -192,19 +204,31 @@ class GroupAnnouncer final : public Announcer {
                                                               : ToProto(listed_.effective)) {}
 
   void AfterWrite(const Batch&, const Change* change, Outcome& outcome) override {
-    Revision& revision = *outcome.entry.revision;
     v1::BatchResult& result = outcome.result;
     const EngineStats& stats = outcome.entry.view->sizes();
     *result.mutable_effective() = ToProto(stats.effective);
-    *revision.record.mutable_sizes_before() = std::exchange(committed_sizes_, result.effective());
-    if (change != nullptr) Encode(*change, outcome);
-    result.set_added(change != nullptr ? change->added()
-                                       : stats.bicliques.value_or(0) + stats.cliques.value_or(0));
-    result.set_unlisted(stats.suspended || revision.log.unlisted());
     result.set_suspended(stats.suspended);
+    result.set_unlisted(stats.suspended || outcome.entry.step == nullptr ||
+                        (change != nullptr && change->listing != Listing::kListed));
+    if (outcome.entry.step == nullptr) return;
+    if (change == nullptr) {
+      return result.set_added(stats.bicliques.value_or(0) + stats.cliques.value_or(0));
+    }
+    result.set_added(change->added());
+    result.set_removed(change->removed());
+    Encode(*change, *outcome.entry.revision, *outcome.entry.step);
+  }
+
+  void AfterStep(const EngineView& view, ListingStep& step) override {
+    const EngineStats& stats = view.sizes();
+    storage::StepRecord& record = step.record;
+    *record.mutable_sizes_before() = std::exchange(committed_sizes_, ToProto(stats.effective));
+    if (record.has_reset()) *record.mutable_reset() = ResetEvent(CauseOf(step, stats), view);
+    if (record.skipped() > 0)
+      *record.mutable_reset_instead() = ResetEvent(v1::RESET_CAUSE_STEP, view);
     if (stats.suspended) {
-      revision.record.mutable_suspended()->set_reason(stats.suspension_reason);
-      revision.record.set_bytes(revision.record.bytes() + stats.suspension_reason.size());
+      record.mutable_suspended()->set_reason(stats.suspension_reason);
+      record.set_bytes(record.bytes() + stats.suspension_reason.size());
     }
     NoteListing(stats);
   }
@@ -215,28 +239,33 @@ class GroupAnnouncer final : public Announcer {
     // Only a snapshot saves a restart from repeating the work, and replay goes on as that began.
     context_.snapshots.AddWork(task.cost());
     context_.snapshots.BreakReplay();
-    entry.notices.push_back(RelistingNotice(*entry.view, context_.engine.revision()));
+    entry.notices.push_back(
+        RelistingNotice(*entry.view, entry.view->revision() - stats.listing_lag));
     NoteListing(stats);
     return true;
   }
 
  private:
-  void Encode(const Change& change, Outcome& outcome) {
-    Revision& revision = *outcome.entry.revision;
-    const EngineView& view = *outcome.entry.view;
-    encoder_.Encode(change, context_.engine.labels(), revision);
-    outcome.result.set_removed(change.removed());
+  void Encode(const Change& change, Revision& revision, ListingStep& step) {
+    encoder_.Encode(change, context_.engine.labels(), step, context_.committer.watched());
     revision.log.set_unlisted(change.listing != Listing::kListed);
     if (revision.log.unlisted()) context_.snapshots.BreakReplay();
-    revision.record.set_without_wal(!revision.parts.empty() &&
-                                    context_.snapshots.SkipsWal(revision.record.bytes()));
-    if (view.sizes().effective != listed_.effective) {
-      *revision.record.mutable_reset() = ResetEvent(v1::RESET_CAUSE_SIZES, view);
-    } else if (change.listing == Listing::kReplaced) {
-      spdlog::info("graph {}: the change of revision {} is too large to list, so it resets watches",
-                   name_, revision.number);
-      *revision.record.mutable_reset() = ResetEvent(v1::RESET_CAUSE_OVERFLOW, view);
+    step.record.set_without_wal(!step.parts.empty() &&
+                                context_.snapshots.SkipsWal(step.record.bytes()));
+    if (change.listing == Listing::kReplaced) {
+      step.record.mutable_reset()->set_cause(v1::RESET_CAUSE_OVERFLOW);
     }
+  }
+
+  // Whoever made the step knows only that its groups were replaced.
+  v1::ResetCause CauseOf(const ListingStep& step, const EngineStats& stats) const {
+    const v1::ResetCause given = step.record.reset().cause();
+    if (given != v1::RESET_CAUSE_OVERFLOW) return given;
+    if (stats.effective != listed_.effective) return v1::RESET_CAUSE_SIZES;
+    if (listed_.suspended) return v1::RESET_CAUSE_RESUME;
+    spdlog::info("graph {}: the change of revision {} is too large to list, so it resets watches",
+                 name_, step.number);
+    return given;
   }
 
   void NoteListing(const EngineStats& stats) {
@@ -261,8 +290,8 @@ class GroupAnnouncer final : public Announcer {
   const Context context_;
   const std::string& name_ = context_.record.info().name();
   ChangeEncoder encoder_{context_.threads};
-  EngineStats listed_;                  // As of the last revision or notice.
-  v1::EffectiveSizes committed_sizes_;  // As of the last revision.
+  EngineStats listed_;                  // As of the last step or notice.
+  v1::EffectiveSizes committed_sizes_;  // As of the last step.
 };
 
 class GroupsService final : public ServedIndex {
@@ -310,7 +339,7 @@ class GroupsService final : public ServedIndex {
                     subscriber);
     }
     if (info.suspended()) {
-      if (watch.cursor() != info.revision()) return absl::OkStatus();
+      if (watch.cursor() != watch.head()) return absl::OkStatus();
       return subscriber.TellSuspended(watch.cursor(), info.suspension_reason(),
                                       /*standalone=*/!request.has_snapshot());
     }
@@ -318,7 +347,7 @@ class GroupsService final : public ServedIndex {
     subscriber.events.Flush();
     BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), info, /*limit=*/0));
     BICLIQUE_ASSIGN(watch.snapshot_groups,
-                    SendSnapshotGroups({info, watch.state.view.Freeze()}, query,
+                    SendSnapshotGroups(View::Listed(watch.state), query,
                                        watch.graph.ExecutionFor(watch.caller), subscriber));
     return absl::OkStatus();
   }
@@ -330,6 +359,7 @@ class GroupsService final : public ServedIndex {
     *response.mutable_effective() = ToProto(stats.effective);
     if (stats.bicliques) response.set_bicliques(*stats.bicliques);
     if (stats.cliques) response.set_cliques(*stats.cliques);
+    response.set_listing_lag(stats.listing_lag);
     response.mutable_memory()->set_signatures(stats.signature_bytes);
   }
 
@@ -340,6 +370,10 @@ class GroupsService final : public ServedIndex {
                                      {"effective_min_right", stats.effective.min_right},
                                      {"effective_min_size", stats.effective.min_size}}) {
       if (size > 0) add(name, "A minimum size at which the groups are listed.", size);
+    }
+    if (state.view.options().defers_groups()) {
+      add("listing_lag_revisions", "Revisions that the listing has not taken in.",
+          stats.listing_lag);
     }
     if (stats.bicliques) add("bicliques", "Tracked maximal bicliques.", *stats.bicliques);
     if (stats.cliques) add("cliques", "Tracked maximal cliques.", *stats.cliques);
@@ -356,7 +390,7 @@ const ServedIndex& ServedGroups() {
 absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
                                                     const v1::CountGroupsRequest& request,
                                                     const Caller& caller) {
-  BICLIQUE_ASSIGN(const View view, View::Of(*graph.state(), request.filter().ring()));
+  BICLIQUE_ASSIGN(const View view, View::Of(graph, request.filter().ring(), caller));
   BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view.info, request.limit()));
   BICLIQUE_ASSIGN(const GroupCount count,
                   Count(view, query, graph.config().budget, graph.ExecutionFor(caller)));
@@ -370,7 +404,7 @@ absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
 
 absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request,
                         const Caller& caller, Sink& sink) {
-  BICLIQUE_ASSIGN(const View view, View::Of(*graph.state(), request.filter().ring()));
+  BICLIQUE_ASSIGN(const View view, View::Of(graph, request.filter().ring(), caller));
   BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view.info, request.limit()));
   if (view.bounded()) {
     // Counting is far quicker than sending, and spares the client a list that never ends.

@@ -196,38 +196,48 @@ Notice MaximumNotice(const Largest& maximum, uint64_t after) {
   return {v1::INDEX_MAXIMUM, after, EncodeMaximumEvents(maximum, after, /*standalone=*/true)};
 }
 
-// A revision has the maximum as its summary whenever that is news to any subscriber.
+// A step has the maximum as its summary whenever that is news to any subscriber.
 class MaximumAnnouncer final : public Announcer {
  public:
   explicit MaximumAnnouncer(const Context& context)
       : context_(context),
-        recorded_(context.engine.revision() == 0 ? context.engine.View().maximum() : nullptr) {}
+        told_(context.engine.View().maximum()),
+        repeats_(context.engine.revision() > 0) {}
 
-  void AfterWrite(const Batch&, const Change*, Outcome& outcome) override {
-    Revision& revision = *outcome.entry.revision;
-    const std::shared_ptr<const Largest>& maximum = outcome.entry.view->maximum();
-    const bool same = std::exchange(recorded_, maximum) == maximum;
-    if (maximum == nullptr || (same && !revision.record.has_reset())) return;
-    revision.parts.push_back(
-        Part::Of(EncodeMaximumEvents(*maximum, revision.number, /*standalone=*/false)));
-    revision.record.set_summary(true);
-    revision.record.set_bytes(revision.record.bytes() + revision.parts.back().stored.size());
+  void AfterStep(const EngineView& view, ListingStep& step) override {
+    const std::shared_ptr<const Largest>& maximum = view.maximum();
+    const bool same = std::exchange(told_, maximum) == maximum;
+    const bool repeats = std::exchange(repeats_, false) || step.record.has_reset();
+    if (maximum == nullptr || (same && !repeats)) return;
+    step.Add(Part::Of(EncodeMaximumEvents(*maximum, step.number, /*standalone=*/false)));
+    step.record.set_summary(true);
   }
 
   bool AfterTask(const BackgroundTask& task, const EngineView& before,
                  Committer::Entry& entry) override {
-    if (entry.view->maximum() == before.maximum()) return false;
+    const std::shared_ptr<const Largest>& maximum = entry.view->maximum();
+    const bool found = maximum != before.maximum();
     // Only a snapshot saves a restart from repeating the search.
-    context_.snapshots.AddWork(task.cost());
-    recorded_ = nullptr;
-    entry.notices.push_back(MaximumNotice(*entry.view->maximum(), context_.engine.revision()));
+    if (found) context_.snapshots.AddWork(task.cost());
+    // While the listing is behind, the news waits for its step.
+    if (maximum == told_ || entry.view->sizes().listing_lag > 0) return found;
+    told_ = maximum;
+    repeats_ = true;
+    entry.notices.push_back(MaximumNotice(*maximum, context_.engine.revision()));
     return true;
   }
 
  private:
   const Context context_;
-  std::shared_ptr<const Largest> recorded_;  // Null if the next revision has to repeat it.
+  std::shared_ptr<const Largest> told_;
+  bool repeats_;  // The next step has to, even if it is the same.
 };
+
+// That of the latest step. Null if it is not tracked, or not known since a restart.
+std::shared_ptr<const Largest> MaximumAtHead(const GraphState& state) {
+  const EngineView* view = state.record.listing_lag() == 0 ? &state.view : state.listed();
+  return view != nullptr ? view->maximum() : nullptr;
+}
 
 class MaximumService final : public ServedIndex {
   std::unique_ptr<Announcer> MakeAnnouncer(const Announcer::Context& context) const override {
@@ -257,8 +267,8 @@ class MaximumService final : public ServedIndex {
                                    }};
     // The present maximum stands for all earlier notices. It is news to a cursor if it came after
     // the latest revision, and may be if recovery or another replica broke a tie otherwise.
-    const uint64_t head = watch.state.info().revision();
-    const std::shared_ptr<const Largest>& maximum = watch.state.view.maximum();
+    const uint64_t head = watch.head();
+    const std::shared_ptr<const Largest> maximum = MaximumAtHead(watch.state);
     if (watch.request.has_after() && maximum != nullptr && head > 0 &&
         (last.after() == head || watch.graph.opened_at() == head || watch.on_replica())) {
       channel.next = MaximumNotice(*maximum, head);
@@ -269,7 +279,7 @@ class MaximumService final : public ServedIndex {
   }
 
   absl::Status Greet(NewWatch& watch) const override {
-    const std::shared_ptr<const Largest>& maximum = watch.state.view.maximum();
+    const std::shared_ptr<const Largest> maximum = MaximumAtHead(watch.state);
     if (watch.request.has_snapshot() && watch.subscriber.takes_summaries && maximum != nullptr) {
       watch.subscriber.events.Encoded(
           EncodeMaximumEvents(*maximum, watch.cursor(), /*standalone=*/false));

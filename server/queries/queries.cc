@@ -129,16 +129,34 @@ absl::Status ExportEdges(HostedGraph& graph, const v1::ExportEdgesRequest& reque
   return absl::OkStatus();
 }
 
+std::optional<uint64_t> AwaitedBy(const v1::WatchRequest& request, const GraphState& state) {
+  const uint64_t head = state.info().revision();
+  const uint64_t wanted = request.has_snapshot() ? head : request.after().revision();
+  const bool behind =
+      wanted > ListedRevision(state.record) || (request.has_snapshot() && !state.listed());
+  if (!behind || wanted > head || request.level() == v1::WATCH_LEVEL_RINGS) return std::nullopt;
+  return wanted;
+}
+
 absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, const Caller& caller,
                         const std::shared_ptr<Sink>& sink, const std::string& replica) {
-  const std::shared_ptr<const GraphState> state = graph.state();
+  std::shared_ptr<const GraphState> state = graph.state();
+  if (request.has_after()) {
+    BICLIQUE_TRY(CheckCursor(request.after(), state->info(), graph.feed().history()));
+  }
+  const bool of_steps = request.level() != v1::WATCH_LEVEL_RINGS;
+  if (AwaitedBy(request, *state)) {
+    // A snapshot does not wait for the writes that came while it waited for its turn.
+    BICLIQUE_ASSIGN(state, graph.AwaitListing(caller, request.after().revision()));
+  }
   const v1::GraphInfo& info = state->info();
-  if (request.has_after()) BICLIQUE_TRY(CheckCursor(request.after(), info, graph.feed().history()));
-  const uint64_t cursor = request.has_after() ? request.after().revision() : info.revision();
+  const uint64_t head = of_steps ? ListedRevision(state->record) : info.revision();
+  const uint64_t cursor = request.has_after() ? request.after().revision() : head;
   auto subscriber =
       std::make_unique<Subscriber>(sink, Selection(request.filter(), IsGeneral(info)), cursor);
   BICLIQUE_ASSIGN(subscriber->detail, DetailOf(request.level()));
 
+  subscriber->accepts_steps = request.accepts_steps();
   NewWatch watch = {request, graph, *state, caller, *subscriber};
   watch.start.set_history_id(info.history_id());
   *watch.start.mutable_options() = info.options();
@@ -149,7 +167,7 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
   subscriber->events.Add(cursor, event);
   for (const ServedIndex* index : graph.indexes()) BICLIQUE_TRY(index->Greet(watch));
   if (request.has_snapshot())
-    subscriber->events.Commit(cursor, watch.snapshot_groups, 0, /*record=*/nullptr);
+    subscriber->events.Commit(cursor, cursor, watch.snapshot_groups, 0, /*record=*/nullptr);
   subscriber->events.Flush();
   graph.feed().Subscribe(std::move(subscriber));
   return absl::OkStatus();

@@ -25,7 +25,10 @@ absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& call
 absl::Status ExportEdges(HostedGraph& graph, const v1::ExportEdgesRequest& request,
                          const Caller& caller, Sink& sink);
 
-// Sends the start of a watch and hands the sink to the graph's feed. Blocks only for a snapshot.
+// The revision that a listing in the background has yet to reach before the watch starts, if any.
+std::optional<uint64_t> AwaitedBy(const v1::WatchRequest& request, const GraphState& state);
+// Sends the start of a watch and hands the sink to the graph's feed. Once the listing has reached
+// that revision, this blocks only for a snapshot.
 absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, const Caller& caller,
                         const std::shared_ptr<Sink>& sink, const std::string& replica = {});
 

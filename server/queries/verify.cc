@@ -26,6 +26,7 @@ absl::Status CompareStored(HostedGraph& graph, const GraphStore::Pinned& stored,
 }  // namespace
 
 absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& caller) {
+  BICLIQUE_ASSIGN(const std::shared_ptr<const GraphState> listed, graph.AwaitListing(caller));
   // The disk is ahead of the published state for an instant after each commit.
   std::shared_ptr<const GraphState> state = graph.state();
   absl::StatusOr<GraphStore::Pinned> stored = graph.store().Pin();
@@ -41,10 +42,10 @@ absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& call
   stored = GraphStore::Pinned();
   BICLIQUE_TRY(graph.Check(caller));
 
-  BICLIQUE_ASSIGN(const std::vector<IndexCheck> checks,
-                  state->view.Verify(graph.ExecutionFor(caller)));
+  const EngineView& indexes = state->listed() != nullptr ? *state->listed() : *listed->listed();
+  BICLIQUE_ASSIGN(const std::vector<IndexCheck> checks, indexes.Verify(graph.ExecutionFor(caller)));
   v1::VerifyResponse response;
-  response.set_revision(state->info().revision());
+  response.set_revision(indexes.revision());
   response.set_equal(storage.ok() && std::ranges::all_of(checks, &IndexCheck::equal));
   for (const IndexCheck& check : checks) {
     v1::IndexCheck& reported = *response.add_checks();

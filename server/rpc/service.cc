@@ -27,7 +27,8 @@ using CallPtr = std::shared_ptr<Call>;
 constexpr size_t kAdminCalls = 64;
 // Stats are never refused. Those that need work wait for one of these.
 constexpr size_t kStatsThreads = 64;
-// So many reads of a replica wait for its topic at once, and further ones wait for them.
+// So many reads of a replica wait for its topic at once, and so many watches for a listing in the
+// background. Further ones wait for them.
 constexpr size_t kWaitingReads = 256;
 
 std::string_view HeaderOf(const Context& context, const char* name) {
@@ -293,7 +294,12 @@ class Service final : public grpc::CallbackGenericService {
 
   absl::Status GetStats(const v1::GetStatsRequest& request, const CallPtr& call) {
     BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
-    if (const auto known = KnownStats(*graph)) {
+    if (request.wait_for_listing()) {
+      Answer(queries_, call, [call, graph]() -> absl::StatusOr<v1::GetStatsResponse> {
+        BICLIQUE_TRY(graph->AwaitListing(*call->caller()).status());
+        return Stats(*graph, *call->caller());
+      });
+    } else if (const auto known = KnownStats(*graph)) {
       call->Reply(Frame::Of(known->SerializeAsString()));
     } else {
       stats_calls_.Run([call, graph] { Reply(*call, Stats(*graph, *call->caller())); });
@@ -325,13 +331,24 @@ class Service final : public grpc::CallbackGenericService {
     call->Hold(place);
     memory_.CountSubscribers(subscribers_.used());
     const std::string replica = sequencer_.replica_id();
-    if (!request.has_snapshot()) return StartWatch(*graph, request, *call->caller(), call, replica);
+    const std::optional<uint64_t> awaited = AwaitedBy(request, *graph->state());
+    if (!awaited && !request.has_snapshot()) {
+      return StartWatch(*graph, request, *call->caller(), call, replica);
+    }
     // All watchers ask at once after a reset, so they wait their turn. Their places bound the
     // queue.
-    snapshots_.Run([graph, request, call, place, replica] {
+    auto start = [graph, request, call, place, replica] {
       absl::Status status = graph->Check(*call->caller());
       if (status.ok()) status = StartWatch(*graph, request, *call->caller(), call, replica);
       if (!status.ok()) call->Close(status);
+    };
+    if (!awaited) {
+      snapshots_.Run(std::move(start));
+      return absl::OkStatus();
+    }
+    behind_listing_.Run([this, graph, call, awaited, start = std::move(start)] {
+      const absl::Status reached = graph->AwaitListing(*call->caller(), awaited).status();
+      reached.ok() ? snapshots_.Run(start) : call->Close(reached);
     });
     return absl::OkStatus();
   }
@@ -347,6 +364,7 @@ class Service final : public grpc::CallbackGenericService {
   LimitedPool queries_;
   ThreadPool snapshots_;
   ThreadPool stats_calls_{kStatsThreads};
+  ThreadPool behind_listing_{kWaitingReads};
   ThreadPool behind_topic_{kWaitingReads};
 };
 

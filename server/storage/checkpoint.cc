@@ -41,16 +41,17 @@ absl::StatusOr<std::string_view> PieceReader::Next() {
 }
 
 absl::StatusOr<StagedCheckpoint> StagedCheckpoint::Write(Database& database, GraphKeys keys,
-                                                         uint64_t revision, const Saver& edges,
+                                                         Place place, const Saver& edges,
                                                          const Saver& indexes) {
   StagedCheckpoint staged(database, keys);
+  staged.listed_ = place.listed;
   for (const auto& [shelf, save] :
        {std::pair(kSnapshot, &indexes), std::pair(kCheckpoint, &edges)}) {
     if (!*save) continue;
     Half& half = staged.halves_.emplace_back(Half{shelf});
     BICLIQUE_ASSIGN(const uint64_t generation, StoredGeneration(database, keys, shelf));
     half.record.set_generation(generation + 1);
-    half.record.set_revision(revision);
+    half.record.set_revision(place.revision);
     half.record.set_written_unix_seconds(std::time(nullptr));
     BICLIQUE_TRY(staged.Stage(*save, half));
   }
@@ -100,8 +101,7 @@ void StagedCheckpoint::AddTo(Database::WriteSet& writes) const {
     writes.Put(Column::kRecords, keys_.Key(shelf.record), record.SerializeAsString());
   }
   writes.Delete(Column::kRecords,
-                {keys_.Key(Table::kEdgeLog),
-                 keys_.Key(Table::kEdgeLog, halves_.back().record.revision() + 1)});
+                {keys_.Key(Table::kEdgeLog), keys_.Key(Table::kEdgeLog, listed_ + 1)});
 }
 
 absl::Status StagedCheckpoint::Commit() const {

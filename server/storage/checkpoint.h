@@ -1,5 +1,6 @@
 // A graph as it was at one revision: its edges in the checkpoint, and its indexes in the snapshot.
-// The two are written together, and replace the edge log up to that revision.
+// The two are written together, and replace the edge log up to that revision, or as much of it as
+// the listing has taken in.
 #pragma once
 
 #include <cstdint>
@@ -51,10 +52,13 @@ class PieceReader {
 // graph has one at a time.
 class StagedCheckpoint {
  public:
+  struct Place {
+    uint64_t revision;
+    uint64_t listed;  // The edge log after this one stays.
+  };
   // Without `indexes`, there will be no snapshot.
-  static absl::StatusOr<StagedCheckpoint> Write(Database& database, GraphKeys keys,
-                                                uint64_t revision, const Saver& edges,
-                                                const Saver& indexes);
+  static absl::StatusOr<StagedCheckpoint> Write(Database& database, GraphKeys keys, Place place,
+                                                const Saver& edges, const Saver& indexes);
 
   // Makes them count once `writes` is committed, which must not be before their revision is.
   void AddTo(Database::WriteSet& writes) const;
@@ -74,6 +78,7 @@ class StagedCheckpoint {
 
   Database* database_;
   GraphKeys keys_;
+  uint64_t listed_ = 0;
   std::vector<Half> halves_;
 };
 

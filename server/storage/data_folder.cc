@@ -114,7 +114,8 @@ absl::Status KeepOnlyEdges(Database& database, storage::GraphRecord& graph) {
   BICLIQUE_TRY(LoadStoredEdges(database, graph, Gaps::kSkip, *engine, {}, {}));
   GraphStore store(database, graph);
   BICLIQUE_ASSIGN(const StagedCheckpoint checkpoint,
-                  store.StageCheckpoint(graph.info().revision(), engine->SaveEdges(), nullptr));
+                  store.StageCheckpoint({graph.info().revision(), graph.info().revision()},
+                                        engine->SaveEdges(), nullptr));
   Database::WriteSet writes(database);
   for (const Table table :
        {Table::kHistory, Table::kNotices, Table::kRingEventsOfFormatTwo, Table::kSnapshot}) {
@@ -123,6 +124,14 @@ absl::Status KeepOnlyEdges(Database& database, storage::GraphRecord& graph) {
   graph.mutable_info()->set_edges(engine->sizes().edges);
   graph.set_oldest_cursor(graph.info().revision());
   graph.set_history_bytes(0);
+  if (graph.listing_lag() > 0) {
+    // Nothing says that the groups of these edges fit.
+    graph.clear_listing_lag();
+    graph.clear_bicliques();
+    graph.clear_cliques();
+    graph.mutable_info()->set_suspended(true);
+    graph.mutable_info()->set_suspension_reason("it was behind when the data was damaged");
+  }
   return store.ReplaceEdges(checkpoint, graph, writes);
 }
 

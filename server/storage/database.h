@@ -25,7 +25,7 @@ struct DBOptions;
 
 namespace biclique::server {
 
-inline constexpr int kFormatVersion = 3;
+inline constexpr int kFormatVersion = 4;
 
 enum class Column : uint8_t {
   kRecords,  // Small values.

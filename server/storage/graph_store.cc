@@ -95,35 +95,46 @@ absl::Status GraphStore::Drop() {
   return absl::OkStatus();
 }
 
-absl::Status GraphStore::Commit(std::span<const Revision* const> revisions,
-                                std::span<const Notice* const> notices, uint64_t history_limit,
+absl::Status GraphStore::StoreParts(ListingStep& step) const {
+  Database::WriteSet writes(*database_);
+  for (uint32_t part = 0; part < step.parts.size(); ++part) {
+    writes.Put(Column::kBulk, keys_.Key(Table::kParts, step.number, part), step.parts[part].stored);
+    if (writes.bytes() >= kStageBytes) BICLIQUE_TRY(writes.StageWithoutWal());
+  }
+  BICLIQUE_TRY(writes.StageWithoutWal());
+  BICLIQUE_TRY(database_->Persist());
+  step.stored_parts = step.parts.size();
+  return absl::OkStatus();
+}
+
+absl::Status GraphStore::Commit(const News& news, uint64_t history_limit,
                                 storage::GraphRecord& graph) {
   uint64_t bytes = 0;
-  for (const Revision* revision : revisions) bytes += revision->record.bytes();
+  for (const ListingStep* step : news.steps) bytes += step->record.bytes();
   Database::WriteSet writes(*database_);
   Database::WriteSet without_wal(*database_, std::min<size_t>(bytes + 1024, 2 * kStageBytes));
-
   // Nothing refers to a part until the last write, so the parts need not be atomic with it.
-  for (const Revision* revision : revisions) {
-    const uint32_t repeatable =
-        revision->record.without_wal() ? GroupPartCount(revision->record) : 0;
-    if (repeatable > 0) graph.set_last_without_wal(revision->number);
-    for (uint32_t part = 0; part < revision->parts.size(); ++part) {
+  for (const ListingStep* step : news.steps) {
+    const uint32_t repeatable = step->record.without_wal() ? GroupPartCount(step->record) : 0;
+    if (repeatable > 0) graph.set_last_without_wal(step->number);
+    for (auto part = static_cast<uint32_t>(step->stored_parts); part < step->parts.size(); ++part) {
       (part < repeatable ? without_wal : writes)
-          .Put(Column::kBulk, keys_.Key(Table::kParts, revision->number, part),
-               revision->parts[part].stored);
+          .Put(Column::kBulk, keys_.Key(Table::kParts, step->number, part),
+               step->parts[part].stored);
       if (without_wal.bytes() >= kStageBytes) BICLIQUE_TRY(without_wal.StageWithoutWal());
       BICLIQUE_TRY(writes.StageIfLarge());
     }
   }
   BICLIQUE_TRY(without_wal.StageWithoutWal());
-  for (const Revision* revision : revisions) {
+  for (const ListingStep* step : news.steps) {
+    writes.Put(Column::kRecords, keys_.Key(Table::kHistory, step->number),
+               step->record.SerializeAsString());
+  }
+  for (const Revision* revision : news.revisions) {
     const uint64_t number = revision->number;
     writes.Put(Column::kRecords, keys_.Key(Table::kEdgeLog, number),
                revision->log.SerializeAsString());
     if (revision->checkpoint) revision->checkpoint->AddTo(writes);
-    writes.Put(Column::kRecords, keys_.Key(Table::kHistory, number),
-               revision->record.SerializeAsString());
     if (revision->request) {
       writes.Put(Column::kRecords, keys_.Key(Table::kRequests, number),
                  revision->request->SerializeAsString());
@@ -137,9 +148,9 @@ absl::Status GraphStore::Commit(std::span<const Revision* const> revisions,
     }
   }
   graph.set_history_bytes(graph.history_bytes() + bytes);
-  for (const Notice* notice : notices) PutNotice(*notice, graph, writes);
-  if (!revisions.empty()) {
-    BICLIQUE_TRY(Trim(revisions.front()->number - 1, history_limit, graph, writes));
+  for (const Notice* notice : news.notices) PutNotice(*notice, graph, writes);
+  if (!news.steps.empty()) {
+    BICLIQUE_TRY(Trim(news.steps.front()->from(), history_limit, graph, writes));
   }
   return CommitRecord(graph, writes);
 }
@@ -162,21 +173,22 @@ void GraphStore::PutNotice(const Notice& notice, storage::GraphRecord& graph,
 absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
                               storage::GraphRecord& graph, Database::WriteSet& writes) const {
   while (graph.history_bytes() > history_limit && graph.oldest_cursor() < stored_revision) {
-    const uint64_t oldest = graph.oldest_cursor() + 1;
-    BICLIQUE_ASSIGN(const storage::RevisionRecord record, ReadRevision(oldest));
+    BICLIQUE_ASSIGN(const ListingStep step, ReadStep(graph.oldest_cursor() + 1));
+    const uint64_t oldest = step.number;
+    const storage::StepRecord& record = step.record;
     writes.Delete(Column::kRecords, keys_.Key(Table::kHistory, oldest));
     for (uint32_t part = 0; part < PartCount(record); ++part) {
       writes.Delete(Column::kBulk, keys_.Key(Table::kParts, oldest, part));
     }
     for (const auto& [index, last] : graph.last_notices()) {
-      if (last.after() + 1 < oldest) continue;
+      if (last.after() < step.from()) continue;
       const auto forget = [&](std::string_view key, std::string_view notice) {
         writes.Delete(Column::kRecords, key);
         graph.set_history_bytes(graph.history_bytes() - notice.size());
         return absl::OkStatus();
       };
       BICLIQUE_TRY(database_->Scan(Column::kRecords,
-                                   {NoticeKey(index, oldest - 1, 0), NoticeKey(index, oldest, 0)},
+                                   {NoticeKey(index, step.from(), 0), NoticeKey(index, oldest, 0)},
                                    forget));
     }
     graph.set_oldest_cursor(oldest);
@@ -187,17 +199,19 @@ absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
 
 absl::StatusOr<uint64_t> GraphStore::FirstLostRevision(const storage::GraphRecord& graph) const {
   uint64_t lost = 0;
-  for (uint64_t revision = graph.last_without_wal(); revision > graph.oldest_cursor(); --revision) {
-    BICLIQUE_ASSIGN(const storage::RevisionRecord record, ReadRevision(revision));
-    if (!record.without_wal()) continue;
-    if (!absl::IsNotFound(ReadPart(revision, GroupPartCount(record) - 1).status())) break;
-    lost = revision;
+  for (uint64_t revision = graph.last_without_wal(); revision > graph.oldest_cursor();) {
+    BICLIQUE_ASSIGN(const ListingStep step, ReadStep(revision));
+    revision = step.from();
+    if (!step.record.without_wal()) continue;
+    if (!absl::IsNotFound(ReadPart(step.number, GroupPartCount(step.record) - 1).status())) break;
+    lost = step.number;
   }
   return lost;
 }
 
-absl::Status GraphStore::ReplaceParts(const Revision& made) {
-  BICLIQUE_ASSIGN(storage::RevisionRecord record, ReadRevision(made.number));
+absl::Status GraphStore::ReplaceParts(const ListingStep& made) {
+  BICLIQUE_ASSIGN(ListingStep stored, ReadStep(made.number));
+  storage::StepRecord& record = stored.record;
   Database::WriteSet writes(*database_);
   uint32_t parts = 0;
   for (const Part& part : made.parts) {
@@ -234,7 +248,7 @@ absl::Status GraphStore::ReplaceEdges(const StagedCheckpoint& checkpoint,
 absl::Status GraphStore::DiscardStaged(const storage::GraphRecord& graph) {
   Database::WriteSet writes(*database_);
   DiscardStagedCheckpoint(*database_, keys_, writes);
-  writes.Delete(Column::kBulk, {keys_.Key(Table::kParts, graph.info().revision() + 1),
+  writes.Delete(Column::kBulk, {keys_.Key(Table::kParts, ListedRevision(graph) + 1),
                                 keys_.All(Table::kParts).end});
   return writes.Stage();
 }
@@ -243,8 +257,24 @@ absl::StatusOr<storage::EdgeLogRecord> GraphStore::ReadEdgeLog(uint64_t revision
   return ReadRecord<storage::EdgeLogRecord>(*database_, keys_.Key(Table::kEdgeLog, revision));
 }
 
-absl::StatusOr<storage::RevisionRecord> GraphStore::ReadRevision(uint64_t revision) const {
-  return ReadRecord<storage::RevisionRecord>(*database_, keys_.Key(Table::kHistory, revision));
+absl::StatusOr<ListingStep> GraphStore::ReadStep(uint64_t revision) const {
+  uint64_t number = revision;
+  const std::string first = keys_.Key(Table::kHistory, revision);
+  absl::StatusOr<storage::StepRecord> record = ReadRecord<storage::StepRecord>(*database_, first);
+  if (absl::IsNotFound(record.status())) {
+    const auto take = [&](std::string_view key, std::string_view value) {
+      number = ReadBigEndian(key.substr(key.size() - sizeof(number)));
+      record = ParseRecord<storage::StepRecord>(value);
+      return absl::CancelledError();
+    };
+    const absl::Status scanned =
+        database_->Scan(Column::kRecords, {first, keys_.All(Table::kHistory).end}, take);
+    if (!absl::IsCancelled(scanned)) BICLIQUE_TRY(scanned);
+  }
+  BICLIQUE_TRY(record.status());
+  ListingStep step = {number, *std::move(record)};
+  if (step.from() < revision) return step;
+  return absl::NotFoundError("the step is not stored");
 }
 
 absl::StatusOr<std::string> GraphStore::ReadPart(uint64_t revision, uint32_t part) const {

@@ -34,12 +34,19 @@ class GraphStore {
   absl::Status CommitRecord(const storage::GraphRecord& graph, Database::WriteSet& writes);
   absl::Status Drop();
 
-  // Stores consecutive revisions, if any, notices and `graph`, the state after them, atomically
-  // and synced. Drops the oldest of the earlier revisions from the history while it is larger than
-  // `history_limit`. Updates the history fields of `graph`, which hold the stored values on entry.
-  absl::Status Commit(std::span<const Revision* const> revisions,
-                      std::span<const Notice* const> notices, uint64_t history_limit,
-                      storage::GraphRecord& graph);
+  // Each list is in order, and may be empty.
+  struct News {
+    std::vector<const Revision*> revisions = {};
+    std::vector<const ListingStep*> steps = {};
+    std::vector<const Notice*> notices = {};
+  };
+  // Stores them and `graph`, the state after them, atomically and synced. Drops the oldest of the
+  // earlier steps from the history while it is larger than `history_limit`. Updates the history
+  // fields of `graph`, which hold the stored values on entry.
+  absl::Status Commit(const News& news, uint64_t history_limit, storage::GraphRecord& graph);
+  // Stores the parts of the next step ahead of its commit, which others then do not have to wait
+  // for. It may overlap the commits of revisions.
+  absl::Status StoreParts(ListingStep& step) const;
   // Adds a notice to `writes`, and counts it in `graph`.
   void PutNotice(const Notice& notice, storage::GraphRecord& graph,
                  Database::WriteSet& writes) const;
@@ -48,13 +55,13 @@ class GraphStore {
   // The crash took those of all later ones too.
   absl::StatusOr<uint64_t> FirstLostRevision(const storage::GraphRecord& graph) const;
   // Stores the families of `made`, and their parts, in place of that revision's.
-  absl::Status ReplaceParts(const Revision& made);
+  absl::Status ReplaceParts(const ListingStep& made);
   // Drops the history up to and including `revision`.
   absl::Status ForgetUpTo(uint64_t revision, storage::GraphRecord& graph);
 
-  absl::StatusOr<StagedCheckpoint> StageCheckpoint(uint64_t revision, const Saver& edges,
-                                                   const Saver& indexes) {
-    return StagedCheckpoint::Write(*database_, keys_, revision, edges, indexes);
+  absl::StatusOr<StagedCheckpoint> StageCheckpoint(StagedCheckpoint::Place place,
+                                                   const Saver& edges, const Saver& indexes) {
+    return StagedCheckpoint::Write(*database_, keys_, place, edges, indexes);
   }
   // Commits `graph` with a checkpoint of its revision, which replaces any other form of its edges.
   absl::Status ReplaceEdges(const StagedCheckpoint& checkpoint, storage::GraphRecord& graph,
@@ -66,7 +73,8 @@ class GraphStore {
     return PieceReader::Open(*database_, keys_, shelf);
   }
   absl::StatusOr<storage::EdgeLogRecord> ReadEdgeLog(uint64_t revision) const;
-  absl::StatusOr<storage::RevisionRecord> ReadRevision(uint64_t revision) const;
+  // The step that holds `revision`, without its parts.
+  absl::StatusOr<ListingStep> ReadStep(uint64_t revision) const;
   absl::StatusOr<std::string> ReadPart(uint64_t revision, uint32_t part) const;
   // Oldest first.
   absl::StatusOr<std::vector<storage::RequestRecord>> ReadRequests() const;

@@ -30,16 +30,32 @@ struct Part {
   // A v1::PackedGroups begins with a number, and a v1::WatchResponse with a message.
   static bool IsPacked(std::string_view stored) { return stored.starts_with('\x08'); }
   bool packed() const { return IsPacked(stored); }
+  // Nobody was watching when it was made, so `events` has only the stored bytes.
+  bool lacks_ids() const { return packed() && events->size() == stored.size(); }
 
   SharedBytes events;  // A serialized v1::WatchResponse.
   // All of `events`, or the v1::PackedGroups in it without the ids, which follow from the names.
   std::string_view stored;
 };
 
+// What subscribers are told about one revision, or about several that were listed together.
+struct ListingStep {
+  // The revision that it leads from.
+  uint64_t from() const { return number - record.skipped() - 1; }
+  void Add(Part part) {
+    record.set_bytes(record.bytes() + part.stored.size());
+    parts.push_back(std::move(part));
+  }
+
+  uint64_t number = 0;  // That of its last revision.
+  storage::StepRecord record = {};
+  std::vector<Part> parts = {};
+  size_t stored_parts = 0;  // So many are on the disk already.
+};
+
+// What one write stores.
 struct Revision {
   uint64_t number = 0;
-  storage::RevisionRecord record;
-  std::vector<Part> parts;
   storage::EdgeLogRecord log;
   std::optional<StagedCheckpoint> checkpoint;  // Holds the edges of a load.
   std::optional<storage::RequestRecord> request;
@@ -71,13 +87,18 @@ inline const storage::NoticePlace& LastNotice(const LastNotices& all, v1::Index 
   return found == all.end() ? storage::NoticePlace::default_instance() : found->second;
 }
 
-inline uint32_t GroupPartCount(const storage::RevisionRecord& record) {
+// The revision of the latest step.
+inline uint64_t ListedRevision(const storage::GraphRecord& graph) {
+  return graph.info().revision() - graph.listing_lag();
+}
+
+inline uint32_t GroupPartCount(const storage::StepRecord& record) {
   uint32_t parts = 0;
   for (const auto& family : record.families()) parts += family.parts();
   return parts;
 }
 
-inline uint32_t PartCount(const storage::RevisionRecord& record) {
+inline uint32_t PartCount(const storage::StepRecord& record) {
   return GroupPartCount(record) + (record.summary() ? 1 : 0);
 }
 

@@ -39,7 +39,7 @@ absl::Status WriteNotices(Database& database, storage::GraphRecord& graph,
     store.PutNotice(Notice::Of(v1::INDEX_BICLIQUES, after, reset), graph, writes);
   };
   BICLIQUE_TRY(scan(Table::kHistory, [&](std::string_view revision, std::string_view bytes) {
-    storage::RevisionRecord record;
+    storage::StepRecord record;
     if (record.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())) &&
         record.has_resumed()) {
       resumed(ReadBigEndian(revision) - 1, record.resumed());
@@ -65,7 +65,7 @@ absl::Status WriteNotices(Database& database, storage::GraphRecord& graph,
 absl::Status UpgradeGraph(Database& database, storage::GraphRecord& graph) {
   if (graph.format() == kFormatVersion) return absl::OkStatus();
   Database::WriteSet writes(database);
-  BICLIQUE_TRY(WriteNotices(database, graph, writes));
+  if (graph.format() < 3) BICLIQUE_TRY(WriteNotices(database, graph, writes));
   graph.set_format(kFormatVersion);
   return GraphStore(database, graph).CommitRecord(graph, writes);
 }

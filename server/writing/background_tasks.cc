@@ -6,8 +6,14 @@
 namespace biclique::server {
 
 struct BackgroundTasks::Job {
+  void End() {
+    task->Abandon();
+    if (!claimed.exchange(true)) ended = true;
+    ended.wait(false);
+  }
+
   std::shared_ptr<BackgroundTask> task;
-  std::atomic<bool> claimed = false;  // By the thread that runs it, or by StopAll.
+  std::atomic<bool> claimed = false;  // By the thread that runs it, or by End.
   std::atomic<bool> ended = false;
 };
 
@@ -15,15 +21,24 @@ void BackgroundTasks::Start(const std::shared_ptr<BackgroundTask>& task) {
   const BackgroundTask& kind = *task;
   auto& slice = slices_[typeid(kind)];
   if (slice == nullptr) slice = std::make_shared<Scheduler::Slice>();
+  scheduler_.RunInBackground(slice, Add(task));
+}
+
+void BackgroundTasks::StartNow(const std::shared_ptr<BackgroundTask>& task, Execution execution) {
+  scheduler_.Run([run = Add(task), execution = std::move(execution)] { run(execution); });
+}
+
+std::function<void(const Execution&)> BackgroundTasks::Add(
+    const std::shared_ptr<BackgroundTask>& task) {
   const auto job = jobs_.emplace_back(std::make_shared<Job>());
   job->task = task;
-  scheduler_.RunInBackground(slice, [job, on_end = on_end_](const Execution& execution) {
+  return [job, on_end = on_end_](const Execution& execution) {
     if (job->claimed.exchange(true)) return;
     job->task->Run(execution);
     job->ended = true;
     job->ended.notify_one();
     on_end();
-  });
+  };
 }
 
 BackgroundTasks::Tasks BackgroundTasks::TakeEnded() {
@@ -38,9 +53,13 @@ BackgroundTasks::Tasks BackgroundTasks::TakeEnded() {
 
 BackgroundTasks::Tasks BackgroundTasks::StopAll() {
   for (const auto& job : jobs_) job->task->Abandon();
+  for (const auto& job : jobs_) job->End();
+  return TakeEnded();
+}
+
+BackgroundTasks::Tasks BackgroundTasks::Stop(const BackgroundTask* task) {
   for (const auto& job : jobs_) {
-    if (!job->claimed.exchange(true)) job->ended = true;
-    job->ended.wait(false);
+    if (job->task.get() == task) job->End();
   }
   return TakeEnded();
 }

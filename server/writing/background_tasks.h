@@ -22,12 +22,19 @@ class BackgroundTasks {
   ~BackgroundTasks() { StopAll(); }
 
   void Start(const std::shared_ptr<BackgroundTask>& task);
+  // Gives it a thread at once and for as long as it needs, since clients wait for it.
+  void StartNow(const std::shared_ptr<BackgroundTask>& task, Execution execution);
   Tasks TakeEnded();
   // Abandons all, and waits for those that have begun.
   Tasks StopAll();
+  // The same for one, if it is out.
+  Tasks Stop(const BackgroundTask* task);
 
  private:
   struct Job;
+
+  // Returns what runs the task.
+  std::function<void(const Execution&)> Add(const std::shared_ptr<BackgroundTask>& task);
 
   Scheduler& scheduler_;
   const std::function<void()> on_end_;

@@ -15,6 +15,15 @@ namespace {
 
 double Seconds(SteadyClock::duration time) { return std::chrono::duration<double>(time).count(); }
 
+StagedCheckpoint::Place PlaceOf(const Engine& engine) {
+  return {engine.revision(), engine.revision() - engine.sizes().listing_lag};
+}
+
+// Groups that follow in the background are not saved.
+uint64_t SavedIndexBytes(const Engine& engine) {
+  return engine.options().defers_groups() ? 0 : engine.sizes().signature_bytes;
+}
+
 Saver InPlace(const Engine& engine) {
   return [&engine](PieceWriter write) { return engine.SaveIndexes(write); };
 }
@@ -46,7 +55,7 @@ Saver Copied(const Engine& engine, HugeArray<char> room) {
 }  // namespace
 
 absl::StatusOr<StagedCheckpoint> StageCheckpoint(GraphStore& store, Engine& engine) {
-  return store.StageCheckpoint(engine.revision(), engine.SaveEdges(), InPlace(engine));
+  return store.StageCheckpoint(PlaceOf(engine), engine.SaveEdges(), InPlace(engine));
 }
 
 Checkpointer::Checkpointer(const Config& config, Scheduler& scheduler, GraphStore store,
@@ -71,14 +80,14 @@ void Checkpointer::Tend(bool shutting_down) {
 }
 
 bool Checkpointer::HasRoomForCopy() const {
-  return ResidentBytes() + engine_.sizes().signature_bytes <= config_.max_memory;
+  return ResidentBytes() + SavedIndexBytes(engine_) <= config_.max_memory;
 }
 
 // Touching fresh memory takes several times as long as the copy.
 bool Checkpointer::ReadyToCopy() {
   if (room_ != nullptr) return room_->ready;
   constexpr size_t kWorthPreparing = size_t{16} << 20;
-  const size_t bytes = engine_.sizes().signature_bytes;
+  const size_t bytes = SavedIndexBytes(engine_);
   if (bytes < kWorthPreparing || !HasRoomForCopy()) return true;
   room_ = std::make_shared<Room>();
   scheduler_.Run([room = room_, bytes, wake = wake_] {
@@ -100,7 +109,7 @@ void Checkpointer::Start() {
                            : InPlace(engine_);
   policy_.Began();
   job_ = std::make_shared<Job>();
-  scheduler_.Run([this, job = job_, start, revision = engine_.revision(), edges = std::move(edges),
+  scheduler_.Run([this, job = job_, start, place = PlaceOf(engine_), edges = std::move(edges),
                   indexes = std::move(indexes), has_room, paused = scheduler_.now() - start,
                   wake = wake_]() mutable {
     const auto until_abandoned = [&job](Saver save) -> Saver {
@@ -111,14 +120,14 @@ void Checkpointer::Start() {
       };
     };
     const absl::StatusOr<StagedCheckpoint> staged = store_.StageCheckpoint(
-        revision, until_abandoned(std::move(edges)), until_abandoned(std::move(indexes)));
+        place, until_abandoned(std::move(edges)), until_abandoned(std::move(indexes)));
     const absl::Status status = staged.ok() ? staged->Commit() : staged.status();
     job->cost = scheduler_.now() - start;
     const std::string name = committer_.state()->info().name();
     if (status.ok()) {
       spdlog::info(
           "graph {}: wrote the snapshot of revision {} in {:.3f} s; writes paused for {:.3f} s",
-          name, revision, Seconds(job->cost), Seconds(has_room ? paused : job->cost));
+          name, place.revision, Seconds(job->cost), Seconds(has_room ? paused : job->cost));
     } else if (!job->abandoned) {
       spdlog::error("graph {}: could not write a snapshot: {}", name, MessageOf(status));
     }

@@ -1,5 +1,6 @@
 #include "server/writing/committer.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "server/base/convert.h"
@@ -14,10 +15,11 @@ constexpr uint64_t kMaxQueueBytes = uint64_t{16} << 20;
 }  // namespace
 
 Committer::Committer(Scheduler& scheduler, GraphStore store, uint64_t history_limit,
-                     GraphState state, Feed& feed)
+                     GraphState state, Feed& feed, std::function<void()> on_lag)
     : store_(store),
       history_limit_(history_limit),
       feed_(feed),
+      on_lag_(std::move(on_lag)),
       state_(std::make_shared<const GraphState>(std::move(state))),
       routine_(scheduler, [this] {
         const Lock lock(mutex_);
@@ -27,7 +29,10 @@ Committer::Committer(Scheduler& scheduler, GraphStore store, uint64_t history_li
 
 void Committer::Submit(Entry entry, bool overlap) {
   const Lock lock(mutex_);
-  if (entry.revision != nullptr) queue_bytes_ += entry.revision->record.bytes();
+  if (entry.revision != nullptr) queue_bytes_ += entry.revision->log.updates().size();
+  if (entry.step != nullptr && entry.step->stored_parts == 0) {
+    queue_bytes_ += entry.step->record.bytes();
+  }
   queue_.push_back(std::move(entry));
   if (!overlap && !busy_) return CommitQueue();
   routine_.Wake();
@@ -90,6 +95,7 @@ void Committer::CommitQueue() {
     if (entry.done) entry.done(status);
   }
   entries.clear();
+  if (state()->record.listing_lag() > 0) on_lag_();
 
   mutex_.lock();
   status_ = status;
@@ -99,40 +105,38 @@ void Committer::CommitQueue() {
 }
 
 absl::Status Committer::Commit(std::vector<Entry>& entries) {
-  std::vector<const Revision*> revisions;
-  std::vector<const Notice*> notices;
-  const EngineView* revised = nullptr;
-  const EngineView* last = nullptr;
-  for (const Entry& entry : entries) {
-    for (const Notice& notice : entry.notices) notices.push_back(&notice);
-    if (entry.view) last = &*entry.view;
-    if (entry.revision == nullptr) continue;
-    revisions.push_back(entry.revision.get());
-    revised = last;
-  }
-  if (last == nullptr) return absl::OkStatus();
-
+  const auto has_view = [](const Entry& entry) { return entry.view.has_value(); };
+  const auto last = std::find_if(entries.rbegin(), entries.rend(), has_view);
+  if (last == entries.rend()) return absl::OkStatus();
   const std::shared_ptr<const GraphState> before = state();
-  auto next = std::make_shared<GraphState>(GraphState{before->record, *last, before->sequence + 1});
-  if (revised != nullptr)
-    DescribeRevision(revisions.back()->record, revisions.back()->number, *revised, next->record);
-  DescribeState(*last, next->record);
-  if (!revisions.empty() || !notices.empty()) {
-    BICLIQUE_TRY(store_.Commit(revisions, notices, history_limit_, next->record));
-  }
-
-  std::vector<std::shared_ptr<const Revision>> published;
+  auto next = std::make_shared<GraphState>(
+      GraphState{before->record, *last->view, before->sequence + 1, before->stepped});
+  GraphStore::News news;
+  std::vector<std::shared_ptr<const ListingStep>> steps;
   for (Entry& entry : entries) {
-    if (entry.revision == nullptr) continue;
-    // The feed needs no edges.
-    entry.revision->log = storage::EdgeLogRecord();
-    entry.revision->checkpoint.reset();
-    published.push_back(std::move(entry.revision));
+    for (const Notice& notice : entry.notices) news.notices.push_back(&notice);
+    if (entry.revision != nullptr) {
+      news.revisions.push_back(entry.revision.get());
+      DescribeRevision(*entry.revision, *entry.view, next->record);
+    }
+    if (entry.stepped != nullptr) next->stepped = entry.stepped;
+    if (entry.step == nullptr) continue;
+    news.steps.push_back(entry.step.get());
+    steps.push_back(std::move(entry.step));
+    *next->record.mutable_committed_sizes() = ToProto(entry.view->sizes().effective);
+  }
+  DescribeState(next->view, next->record);
+  if (!next->view.options().defers_groups()) next->stepped = nullptr;
+  if (next->stepped != nullptr && next->record.listing_lag() == 0) {
+    next->stepped = std::make_shared<EngineView>(next->view);
+  }
+  if (!news.revisions.empty() || !news.steps.empty() || !news.notices.empty()) {
+    BICLIQUE_TRY(store_.Commit(news, history_limit_, next->record));
   }
   // One lock covers both, so that whoever has seen a revision in either finds it in the other.
   const Lock lock(state_mutex_);
   state_ = next;
-  feed_.Publish(std::move(published), next->record);
+  feed_.Publish(std::move(steps), next->record);
   published_.notify_all();
   return absl::OkStatus();
 }

@@ -21,7 +21,14 @@ struct GraphState {
   EngineView view;
   uint64_t sequence = 0;  // Rises with each state, also with one that amends its revision.
 
+  // With a listing in the background, the state of its latest step. Null until it has started.
+  std::shared_ptr<const EngineView> stepped = {};
+
   const v1::GraphInfo& info() const { return record.info(); }
+  // The state that subscribers have been told of, which may be null as above.
+  const EngineView* listed() const {
+    return view.options().defers_groups() ? stepped.get() : &view;
+  }
 };
 
 // Whatever is submitted during one sync shares the next: a group commit. After a failure nothing
@@ -36,11 +43,15 @@ class Committer {
     std::vector<Notice> notices = {};  // They come after the revision, or after the one before.
     // Called once the revision is synced and published, or has failed. May be empty.
     std::function<void(const absl::Status&)> done = {};
+    // That of the revision, unless the listing is in the background. It comes before the notices.
+    std::shared_ptr<ListingStep> step = {};
+    std::shared_ptr<const EngineView> stepped = {};  // If it replaces that of the state.
   };
 
-  // The references must outlive the committer. Drain it before it is destroyed.
+  // The references must outlive the committer. Drain it before it is destroyed. `on_lag` is called
+  // after each commit that leaves the listing behind.
   Committer(Scheduler& scheduler, GraphStore store, uint64_t history_limit, GraphState state,
-            Feed& feed);
+            Feed& feed, std::function<void()> on_lag);
 
   // With `overlap`, another thread does the write, so that the caller can compute meanwhile.
   // Blocks while too much is unwritten.
@@ -52,6 +63,7 @@ class Committer {
 
   // OK, or why nothing more can be committed.
   absl::Status status() const;
+  bool watched() const { return feed_.watched(); }
   std::shared_ptr<const GraphState> state() const;
   // The state once it is no longer `known`, or at `deadline`, a stop or EndWaits.
   std::shared_ptr<const GraphState> AwaitState(const GraphState& known, const std::stop_token& stop,
@@ -66,6 +78,7 @@ class Committer {
   GraphStore store_;
   const uint64_t history_limit_;
   Feed& feed_;
+  const std::function<void()> on_lag_;
 
   mutable Mutex state_mutex_;
   mutable Condition published_;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "server/base/convert.h"
-#include "server/storage/records.pb.h"
+#include "server/storage/revision.h"
 
 namespace biclique::server {
 
@@ -13,16 +13,32 @@ inline void DescribeState(const EngineView& view, storage::GraphRecord& record) 
   info.set_suspended(view.sizes().suspended);
   info.set_suspension_reason(view.sizes().suspension_reason);
   *info.mutable_effective() = ToProto(view.sizes().effective);
+  record.set_listing_lag(view.sizes().listing_lag);
+  record.clear_bicliques();
+  record.clear_cliques();
+  if (!view.options().defers_groups()) return;
+  if (const auto& count = view.sizes().bicliques) record.set_bicliques(*count);
+  if (const auto& count = view.sizes().cliques) record.set_cliques(*count);
+}
+
+// What the record says about a listing in the background.
+inline FollowedGroups GroupsIn(const storage::GraphRecord& record) {
+  FollowedGroups groups = {ListedRevision(record)};
+  if (record.has_bicliques()) groups.sizes.bicliques = record.bicliques();
+  if (record.has_cliques()) groups.sizes.cliques = record.cliques();
+  groups.sizes.suspended = record.info().suspended();
+  groups.sizes.suspension_reason = record.info().suspension_reason();
+  groups.sizes.effective = FromProto(record.info().effective());
+  return groups;
 }
 
 // For the state of a new revision.
-inline void DescribeRevision(const storage::RevisionRecord& made, uint64_t revision,
-                             const EngineView& view, storage::GraphRecord& record) {
+inline void DescribeRevision(const Revision& made, const EngineView& view,
+                             storage::GraphRecord& record) {
   const EngineStats& sizes = view.sizes();
-  record.mutable_info()->set_revision(revision);
-  record.mutable_info()->set_committed_at(ToSeconds(made.committed_at()));
+  record.mutable_info()->set_revision(made.number);
+  record.mutable_info()->set_committed_at(ToSeconds(made.log.committed_at()));
   record.mutable_info()->set_edges(sizes.edges);
-  *record.mutable_committed_sizes() = ToProto(sizes.effective);
   if (sizes.clock != kNoTime) record.set_clock(sizes.clock);
 }
 

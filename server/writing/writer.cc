@@ -23,8 +23,11 @@ Writer::Writer(const Config& config, Scheduler& scheduler, GraphStore store, Com
                  std::move(recovered.batch_ids)),
       positions_(std::move(recovered.positions)),
       snapshots_(recovered.snapshots),
-      announcers_(announcers({committer.state()->record, *engine_, snapshots_, config.threads})),
+      announcers_(
+          announcers({committer.state()->record, *engine_, snapshots_, committer, config.threads})),
+      listed_(ListedRevision(committer.state()->record)),
       checkpointer_(config, scheduler, store, committer, *engine_, snapshots_, wake),
+      listing_(config, scheduler, store, committer, *engine_),
       tasks_(scheduler, std::move(wake)) {
   engine_->UseClock(scheduler.clock());
 }
@@ -77,6 +80,7 @@ absl::StatusOr<Outcome> Writer::Load(const Batch& batch, const WriteSource& sour
                  "batches, or load them into a new graph",
                  edges);
   }
+  StopListing(terms);
   const bool large = batch.updates().chunks().size() > 1;
   const auto runs = [&](auto visit) {
     batch.updates().ForEachRun(visit);
@@ -100,29 +104,37 @@ absl::StatusOr<Outcome> Writer::Load(const Batch& batch, const WriteSource& sour
 absl::StatusOr<Outcome> Writer::Alter(const v1::GraphOptions& options, const Terms& terms) {
   BICLIQUE_TRY(committer_.status());
   BICLIQUE_ASSIGN(const GraphOptions altered, Altered(engine_->options(), options));
+  StopListing(terms);
   BICLIQUE_TRY(engine_->Alter(altered, terms.budget, terms.execution));
   return NextRevision(Batch(), nullptr, v1::RESET_CAUSE_ALTER);
 }
 
 Outcome Writer::NextRevision(const Batch& batch, const Change* change, v1::ResetCause cause) {
-  // What a revision counts towards the history's size besides its parts.
-  constexpr uint64_t kOverheadBytes = 64;
   snapshots_.AddRevisions(1);
+  listing_.NoteRevision(change);
   Outcome outcome = {{std::make_shared<Revision>(), engine_->View()}};
-  Revision& revision = *outcome.entry.revision;
-  revision.number = engine_->revision();
-  revision.record.set_bytes(kOverheadBytes);
-  revision.record.set_committed_at(absl::ToUnixMicros(absl::Now()));
-  if (const Time clock = outcome.entry.view->sizes().clock; clock != kNoTime)
-    revision.record.set_clock(clock);
-  outcome.result.set_revision(revision.number);
+  Committer::Entry& entry = outcome.entry;
+  storage::EdgeLogRecord& log = entry.revision->log;
+  entry.revision->number = engine_->revision();
+  outcome.result.set_revision(engine_->revision());
+  log.set_committed_at(absl::ToUnixMicros(absl::Now()));
+  if (!engine_->options().defers_groups()) {
+    entry.step = NewStep(listed_, *entry.view, log.committed_at());
+  }
   if (change == nullptr) {
     snapshots_.Demand();
-    revision.log.set_barrier(true);
-    *revision.record.mutable_reset() = ResetEvent(cause, *outcome.entry.view);
+    log.set_barrier(true);
+    log.set_cause(cause);
+    if (entry.step != nullptr) entry.step->record.mutable_reset()->set_cause(cause);
   }
   for (const auto& announcer : announcers_) announcer->AfterWrite(batch, change, outcome);
+  if (entry.step != nullptr) Complete(*entry.step, *entry.view);
   return outcome;
+}
+
+void Writer::Complete(ListingStep& step, const EngineView& view) {
+  for (const auto& announcer : announcers_) announcer->AfterStep(view, step);
+  listed_ = step.number;
 }
 
 std::optional<Instant> Writer::TendTasks(const Execution& execution) {
@@ -132,10 +144,17 @@ std::optional<Instant> Writer::TendTasks(const Execution& execution) {
     committer_.EndWaits();
     return std::nullopt;
   }
-  if (const Instant now = scheduler_.now(); engine_->next_task().value_or(Instant::max()) <= now) {
+  const Instant now = scheduler_.now();
+  if (engine_->next_task().value_or(Instant::max()) <= now) {
     for (const auto& task : engine_->StartTasks(BudgetThatFits(config_), now)) tasks_.Start(task);
   }
-  return engine_->next_task();
+  const std::optional<Instant> next = engine_->next_task();
+  const std::optional<Instant> step = listing_.StartDue(tasks_);
+  return step ? std::min(*step, next.value_or(*step)) : next;
+}
+
+void Writer::StopListing(const Terms& terms) {
+  if (listing_.task() != nullptr) FinishTasks(tasks_.Stop(listing_.task()), terms);
 }
 
 void Writer::StopTasks() {
@@ -147,8 +166,13 @@ void Writer::FinishTasks(const BackgroundTasks::Tasks& tasks, const Terms& terms
   for (const std::shared_ptr<BackgroundTask>& task : tasks) {
     const EngineView before = engine_->View();
     engine_->FinishTask(*task, terms.budget, terms.execution);
-    Committer::Entry entry = {nullptr, engine_->View()};
-    bool news = false;
+    Committer::Entry entry;
+    bool news = listing_.FinishTask(*task, entry);
+    entry.view = engine_->View();
+    if (entry.step != nullptr) {
+      Complete(*entry.step, *entry.stepped);
+      activity_.Record(entry.step->record);
+    }
     for (const auto& announcer : announcers_) news |= announcer->AfterTask(*task, before, entry);
     if (news) committer_.Submit(std::move(entry), /*overlap=*/true);
   }

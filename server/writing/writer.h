@@ -6,7 +6,9 @@
 #include <optional>
 #include <vector>
 
+#include "server/writing/activity.h"
 #include "server/writing/announcer.h"
+#include "server/writing/background_listing.h"
 #include "server/writing/background_tasks.h"
 #include "server/writing/checkpointer.h"
 #include "server/writing/positions.h"
@@ -49,14 +51,20 @@ class Writer {
   void StopTasks();
 
   Checkpointer& checkpointer() { return checkpointer_; }
+  // Thread-safe.
+  Activity& activity() const { return activity_; }
 
  private:
   absl::StatusOr<Outcome> ApplyUpdates(const Batch& batch, const Terms& terms);
   absl::StatusOr<Outcome> Load(const Batch& batch, const WriteSource& source, const Terms& terms);
+  // A load or an alter makes the step that is under way useless.
+  void StopListing(const Terms& terms);
   void FinishTasks(const BackgroundTasks::Tasks& tasks, const Terms& terms);
   // Without a change, it is a reset with that cause.
   Outcome NextRevision(const Batch& batch, const Change* change,
                        v1::ResetCause cause = v1::RESET_CAUSE_UNSPECIFIED);
+  // Has the indexes add to a step that leads to `view`.
+  void Complete(ListingStep& step, const EngineView& view);
 
   const Config& config_;
   Scheduler& scheduler_;
@@ -66,7 +74,10 @@ class Writer {
   PositionKeeper positions_;
   SnapshotPolicy snapshots_;
   Announcers announcers_;
+  mutable Activity activity_;
+  uint64_t listed_;  // The revision of the last step.
   Checkpointer checkpointer_;
+  BackgroundListing listing_;
   BackgroundTasks tasks_;
 };
 

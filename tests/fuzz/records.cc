@@ -88,8 +88,8 @@ void ReadEverything(Database& database) {
     server::DecodedPart decoded;
     const server::History history(store, graph);
     for (uint64_t revision = 1; revision <= 3; ++revision) {
-      history.Record(revision).IgnoreError();
-      if (const auto part = history.ReadPart(revision, 0); part.ok())
+      const auto step = history.StepOf(revision).value_or(server::ListingStep{revision});
+      if (const auto part = history.ReadPart(step, 0); part.ok())
         decoded.Decode(*part->events).IgnoreError();
     }
   }

@@ -51,12 +51,11 @@ TEST_P(ChangeEncoderTest, StoredPartsGiveTheWholeGroupsAndTheirPieces) {
     add(left.subspan(1), memory.back(), v1::FATE_SUBSUMED);
     add(left, Vertices(memory.back()).subspan(2), v1::FATE_SUBSUMED);
   }
-  Revision revision;
-  revision.number = 300;
-  ChangeEncoder().Encode(change, labels, revision);
+  ListingStep step = {300};
+  ChangeEncoder().Encode(change, labels, step);
 
   decltype(expected) decoded;
-  for (const Part& part : revision.parts) {
+  for (const Part& part : step.parts) {
     if (part.packed()) {
       EXPECT_LT(part.events->size(), size_t{3} << 20);
       EXPECT_TRUE(*RestoreIds(part.stored, 300, secret, false).value().events == *part.events);

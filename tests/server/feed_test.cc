@@ -40,7 +40,7 @@ class FeedTest : public HostedTest {
     if (random_() % 4 == 0) watch.request.set_level(v1::WATCH_LEVEL_COUNTS);
     if (random_() % 2 == 0) {
       watch.request.mutable_after()->set_revision(random_() %
-                                                  (graph().feed().history().head() + 1));
+                                                  (graph().state()->info().revision() + 1));
     } else if (random_() % 2 == 0) {
       watch.request.mutable_snapshot();
     }

@@ -140,7 +140,7 @@ TEST_F(StorageTest, LostPartsWithoutASnapshotCutTheHistoryAndKeepTheEdges) {
   for (int i = 0; i < 3; ++i) ASSERT_TRUE(Apply({}).ok());
   ASSERT_TRUE(Apply(MakeBatch(test::Crown(11))).ok());
   Tamper([](Database& database, GraphStore store) {
-    ASSERT_TRUE(store.ReadRevision(7).value().without_wal());
+    ASSERT_TRUE(store.ReadStep(7).value().record.without_wal());
     Database::WriteSet writes(database);
     for (const char table : {'p', 't'}) {
       for (auto& key : Keys(database, Column::kBulk, table)) writes.Delete(Column::kBulk, key);
@@ -276,10 +276,10 @@ TEST_F(StorageTest, ANewerFormatRefusesToStart) {
   Create();
   Tamper([](Database& database, GraphStore) {
     Database::WriteSet writes(database);
-    writes.Put(Column::kRecords, "format", "4");
+    writes.Put(Column::kRecords, "format", "5");
     ASSERT_TRUE(writes.Commit().ok());
   });
-  EXPECT_THAT(MessageOf(Open()), HasSubstr("format version \"4\""));
+  EXPECT_THAT(MessageOf(Open()), HasSubstr("format version \"5\""));
 }
 
 TEST_F(StorageTest, AWriteAheadLogDamagedInTheMiddleRefusesToStart) {
@@ -306,7 +306,8 @@ TEST_F(StorageTest, OldRecordsGoAndADropLeavesNone) {
   Tamper([](Database& database, GraphStore store) {
     EXPECT_EQ(Keys(database, Column::kRecords, 'k').size(), 1);
     EXPECT_EQ(Keys(database, Column::kRecords, 'h').size(), 1);
-    EXPECT_EQ(Keys(database, Column::kBulk, 'p').size(), PartCount(store.ReadRevision(42).value()));
+    EXPECT_EQ(Keys(database, Column::kBulk, 'p').size(),
+              PartCount(store.ReadStep(42).value().record));
     EXPECT_EQ(Keys(database, Column::kRecords, 'r').size(), 3);
     const storage::SnapshotRecord snapshot = store.Read(kSnapshot).value().record();
     EXPECT_GE(snapshot.revision(), 40);

@@ -6,7 +6,7 @@
 #include <atomic>
 #include <chrono>
 
-#include "biclique/v1/biclique.pb.h"
+#include "server/storage/records.pb.h"
 
 namespace biclique::server {
 
@@ -21,6 +21,14 @@ struct Activity {
     edges_deleted += result.edges_deleted();
     late_dropped += result.late_dropped();
     unlisted_batches += result.unlisted() ? 1 : 0;
+  }
+
+  // For a listing in the background, whose results count no groups.
+  void Record(const storage::StepRecord& step) {
+    for (const auto& family : step.families()) {
+      groups_added += family.added();
+      groups_removed += family.removed();
+    }
   }
 
   // From a batch's arrival to its sync.
