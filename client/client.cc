@@ -383,6 +383,16 @@ absl::StatusOr<GraphStats> Client::GetStats(const std::string& graph,
   return Decode(response);
 }
 
+absl::StatusOr<GraphStats> Client::AwaitListing(const std::string& graph,
+                                                const CallOptions& call) const {
+  v1::GetStatsRequest request;
+  request.set_wait_for_listing(true);
+  v1::GetStatsResponse response;
+  absl::Status status = Ask(*connection_, &Stub::GetStats, graph, request, response, call);
+  if (!status.ok()) return status;
+  return Decode(response);
+}
+
 absl::StatusOr<Verdict> Client::Verify(const std::string& graph, const CallOptions& call) const {
   v1::VerifyResponse response;
   absl::Status status = Ask(*connection_, &Stub::Verify, graph, {}, response, call);

@@ -96,6 +96,9 @@ class Client {
                                              const CallOptions& call = {}) const;
 
   absl::StatusOr<GraphStats> GetStats(const std::string& graph, const CallOptions& call = {}) const;
+  // The same, once a listing in the background has taken in every write before this call.
+  absl::StatusOr<GraphStats> AwaitListing(const std::string& graph,
+                                          const CallOptions& call = {}) const;
   // Has the daemon recompute what it tracks and compare.
   absl::StatusOr<Verdict> Verify(const std::string& graph, const CallOptions& call = {}) const;
 

@@ -235,6 +235,9 @@ struct GraphStats {
   uint64_t rings_lag = 0;
   // As in BatchResult.
   EffectiveSizes effective = {};
+  // The revisions that a listing in the background has not taken in. The numbers of groups, the
+  // suspension and the effective sizes are those of the revision that it has reached.
+  uint64_t listing_lag = 0;
 };
 
 // With any names, selects the edges at any of these vertices.

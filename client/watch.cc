@@ -50,6 +50,8 @@ Reset::Cause CauseOf(v1::ResetCause cause) {
       return Reset::Cause::kResume;
     case v1::RESET_CAUSE_SIZES:
       return Reset::Cause::kSizes;
+    case v1::RESET_CAUSE_STEP:
+      return Reset::Cause::kStep;
     default:
       return Reset::Cause::kOther;
   }
@@ -257,7 +259,10 @@ class Subscription {
   }
 
   absl::Status Close(const v1::WatchEvent& event) {
-    if (event.revision() != cursor_.revision + (wants_snapshot_ ? 0 : 1)) {
+    const v1::WatchEvent::Commit& commit = event.commit();
+    std::optional<uint64_t> from;
+    if (commit.has_from_revision()) from = commit.from_revision();
+    if (cursor_.revision != from.value_or(event.revision() - (wants_snapshot_ ? 0 : 1))) {
       return absl::DataLossError(absl::StrCat("the daemon sent revision ", event.revision(),
                                               " after revision ", cursor_.revision));
     }
@@ -271,12 +276,12 @@ class Subscription {
     cursor_.revision = event.revision();
     return watcher_.OnCommit(
         {.revision = event.revision(),
-         .added = event.commit().added(),
-         .removed = event.commit().removed(),
+         .added = commit.added(),
+         .removed = commit.removed(),
          .snapshot = std::exchange(wants_snapshot_, false),
-         .committed_at =
-             api::TimeOf(event.commit().has_committed_at(), event.commit().committed_at()),
-         .clock = api::TimeOf(event.commit().has_clock(), event.commit().clock())});
+         .committed_at = api::TimeOf(commit.has_committed_at(), commit.committed_at()),
+         .clock = api::TimeOf(commit.has_clock(), commit.clock()),
+         .from = from});
   }
 
   absl::Status Advance(uint64_t revision) {
@@ -316,6 +321,7 @@ absl::Status Client::Watch(const std::string& graph, const WatchOptions& options
   request.set_accepts_suspension(true);
   request.set_accepts_packed_groups(true);
   request.set_accepts_sizes(true);
+  request.set_accepts_steps(true);
   request.set_level(options.level == WatchLevel::kCounts    ? v1::WATCH_LEVEL_COUNTS
                     : options.level == WatchLevel::kMaximum ? v1::WATCH_LEVEL_MAXIMUM
                     : options.level == WatchLevel::kRings   ? v1::WATCH_LEVEL_RINGS

@@ -60,6 +60,9 @@ struct Commit {
   // nor of a revision in which nothing passed the filter.
   Time committed_at = kNoTime;
   Time clock = kNoTime;
+  // Set if a listing in the background took several revisions in one step. The groups are then the
+  // net change since this revision, and those in between have no commit.
+  std::optional<uint64_t> from = {};
 };
 
 struct Reset {
@@ -70,6 +73,7 @@ struct Reset {
     kOverflow,  // The change of a batch was too large to list.
     kResume,    // The groups fit again. It takes no revision, so it comes after the commit.
     kSizes,     // `keep` has changed a minimum size. A fall comes after the commit too.
+    kStep,      // The watch began inside a step of a listing in the background.
   };
   uint64_t revision = 0;
   Cause cause = Cause::kOther;
@@ -83,7 +87,8 @@ struct Suspension {
   GraphOptions options;
 };
 
-// Gets every revision once, in order: its groups, then its commit. A revision is handed over only
+// Gets every revision once, in order: its groups, then its commit. A listing in the background may
+// close several revisions with one commit. A revision is handed over only
 // when all of it has arrived, so broken connections do not show. All calls come on the thread that
 // called Client::Watch. A status other than OK ends the watch, which returns it.
 class Watcher {

@@ -205,7 +205,8 @@ async def demo(programs: Path, folder: Path, file: Path | None, ui: bool) -> Non
     async with serving(programs, folder) as address:
         steps = Demo(programs, address)
         sizes = ("--min-left", side, "--min-right", side)
-        await steps.ask("create", "--track", track, *sizes, "--keep", "100000")
+        listing = ("--keep", "100000", "--listing", "background")
+        await steps.ask("create", "--track", track, *sizes, *listing)
         print(f"Started bicliqued on {address}.")
         async with steps.page() if ui else contextlib.nullcontext():
             print("\nA subscriber prints the rings as they form:")

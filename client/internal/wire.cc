@@ -169,7 +169,8 @@ GraphStats Decode(const v1::GetStatsResponse& stats) {
           .suspension_reason = stats.suspension_reason(),
           .rings = stats.has_rings() ? std::optional(stats.rings()) : std::nullopt,
           .rings_lag = stats.rings_lag(),
-          .effective = Decode(stats.effective())};
+          .effective = Decode(stats.effective()),
+          .listing_lag = stats.listing_lag()};
 }
 
 Verdict Decode(const v1::VerifyResponse& verdict) {

@@ -10,7 +10,7 @@ namespace {
 class AlterCommand final : public Command {
  public:
   AlterCommand()
-      : Command(Target::kGraph, {"alter", "Change a graph's indexes, minimum sizes or overflow",
+      : Command(Target::kGraph, {"alter", "Change a graph's indexes, minimum sizes or listing",
                                  "  biclique alter reviews --min-left 3\n"
                                  "  biclique alter baskets --keep 100000"}) {}
 
@@ -31,6 +31,7 @@ class AlterCommand final : public Command {
     TrackFlag(flags, a);
     SizeFlags(flags, a);
     OverflowFlags(flags, a);
+    ListingFlag(flags, a);
     RingOptionFlags(flags, a);
   }
 };

@@ -52,7 +52,7 @@ class Ledger {
   // What the batches' results tell of the groups.
   std::string Groups() const {
     const GraphOptions& options = graph_.options;
-    if (!options.track.bicliques && !options.track.cliques) return "";
+    if (options.in_background() || (!options.track.bicliques && !options.track.cliques)) return "";
     if (totals_.suspended) return "listing suspended";
     if (totals_.effective != options.sizes()) return "minimum size " + Shown(totals_.effective);
     if (unlisted_ > 0) return "";

@@ -27,6 +27,7 @@ class CreateCommand final : public Command {
     GraphFlags(flags, a);
     WindowFlag(flags, a);
     OverflowFlags(flags, a);
+    ListingFlag(flags, a);
     RingOptionFlags(flags, a);
   }
 };

@@ -9,11 +9,13 @@ class StatsCommand final : public Command {
  public:
   StatsCommand()
       : Command(Target::kGraph,
-                {"stats", "Show a graph's sizes", "  biclique stats reviews --json"}) {}
+                {"stats", "Show a graph's sizes",
+                 "  biclique stats reviews --json\n  biclique stats reviews --wait"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
     const Remote remote(arguments);
-    const auto stats = remote.client.GetStats(remote.graph, remote.call);
+    const auto stats = waits_ ? remote.client.AwaitListing(remote.graph, remote.call)
+                              : remote.client.GetStats(remote.graph, remote.call);
     if (!stats.ok()) return stats.status();
     GraphOptions named;
     if (!arguments.json)
@@ -28,6 +30,7 @@ class StatsCommand final : public Command {
         .Number(std::string(named.NameOf(Side::kRight)) + "_vertices", stats->right_vertices);
     if (stats->clock != kNoTime) record.Seconds("clock", ToSeconds(stats->clock));
     record.Effective(stats->effective).Suspension(stats->suspended, stats->suspension_reason);
+    record.Number("listing_lag", stats->listing_lag);
     if (stats->bicliques) record.Number("bicliques", *stats->bicliques);
     if (stats->cliques) record.Number("cliques", *stats->cliques);
     if (stats->rings) record.Number("rings", *stats->rings).Number("rings_lag", stats->rings_lag);
@@ -47,6 +50,14 @@ class StatsCommand final : public Command {
         .End();
     return absl::OkStatus();
   }
+
+ private:
+  void Declare(Flags flags, Arguments&) override {
+    flags.Switch("--wait", "First wait until a listing in the background has caught up",
+                 [this] { waits_ = true; });
+  }
+
+  bool waits_ = false;
 };
 
 }  // namespace

@@ -96,6 +96,16 @@ void OverflowFlags(Flags flags, Arguments& a) {
               });
 }
 
+void ListingFlag(Flags flags, Arguments& a) {
+  flags.Value("--listing", "MODE",
+              "inline (default): a write waits for its groups; background: they follow in steps",
+              [&a](const std::string& value) {
+                a.options.listing =
+                    value == "background" ? ListingMode::kBackground : ListingMode::kInline;
+                return value == "background" || value == "inline" ? "" : "inline or background";
+              });
+}
+
 std::string ShownWidths(const std::vector<Time>& widths) {
   if (std::ranges::equal(widths, GraphOptions::kAutoWithin)) return "auto";
   return absl::StrJoin(widths, ",", [](std::string* text, Time width) {
@@ -126,7 +136,11 @@ absl::Status PrintInfo(const absl::StatusOr<client::GraphInfo>& info, Record rec
   if (options.keep) record.Number("keep", *options.keep);
   if (options.raise) record.String("raise", options.raise == Side::kRight ? "right" : "left");
   if (options.keep) record.Effective(info->effective);
-  record.String("on_overflow", options.suspends() ? "suspend" : "refuse")
+  // Under --keep the size rises instead.
+  if (record.json() || !options.keep) {
+    record.String("on_overflow", options.suspends() ? "suspend" : "refuse");
+  }
+  record.String("listing", options.in_background() ? "background" : "inline")
       .Number("revision", info->revision)
       .When("committed_at", info->committed_at)
       .Number("edges", info->edges)

@@ -20,6 +20,7 @@ void RingOptionFlags(Flags flags, Arguments& a);
 void KeepFlags(Flags flags, Arguments& a);
 // Those and --on-overflow.
 void OverflowFlags(Flags flags, Arguments& a);
+void ListingFlag(Flags flags, Arguments& a);
 
 // As --within takes them.
 std::string ShownWidths(const std::vector<Time>& widths);

@@ -92,6 +92,7 @@ class Record {
   // `replica`, unless the id is empty.
   Record& Replica(std::string_view id) { return id.empty() ? *this : String("replica", id); }
   void End();
+  bool json() const { return json_; }
 
  private:
   Output& Key(std::string_view key);

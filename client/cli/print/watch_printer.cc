@@ -11,7 +11,7 @@
 namespace biclique::cli {
 
 const char* NameOf(client::Reset::Cause cause) {
-  constexpr std::array kNames = {"other", "load", "alter", "overflow", "resume", "sizes"};
+  constexpr std::array kNames = {"other", "load", "alter", "overflow", "resume", "sizes", "step"};
   return kNames[static_cast<size_t>(cause)];
 }
 
@@ -58,8 +58,9 @@ class WatchPrinter final : public client::Watcher {
   absl::Status OnCommit(const client::Commit& commit) override {
     if (maximum_only_) return out_.status();
     if (json_) {
-      Event(commit.revision, "commit")
-          .Number("added", commit.added)
+      Record line = Event(commit.revision, "commit");
+      if (commit.from) line.Number("from", *commit.from);
+      line.Number("added", commit.added)
           .Number("removed", commit.removed)
           .Bool("snapshot", commit.snapshot)
           .When("committed_at", commit.committed_at)
@@ -67,7 +68,9 @@ class WatchPrinter final : public client::Watcher {
           .End();
     } else if (commit.snapshot || commit.added + commit.removed > 0) {
       out_.Number(commit.revision).Text("  commit      ").Number(commit.added).Text(" added, ");
-      out_.Number(commit.removed).Text(" removed\n");
+      out_.Number(commit.removed).Text(" removed");
+      if (commit.from) out_.Text(" since revision ").Number(*commit.from);
+      out_.Text("\n");
     }
     return out_.status();
   }

@@ -56,7 +56,7 @@ class Monitor::Listener final : public client::Watcher {
   }
 
   absl::Status OnReset(const client::Reset& reset) override {
-    if (!counts_) return absl::OkStatus();
+    if (!counts_ || reset.cause == client::Reset::Cause::kStep) return absl::OkStatus();
     monitor_.Note(reset.revision, {{"kind", "reset"}, {"detail", NameOf(reset.cause)}});
     return absl::OkStatus();
   }

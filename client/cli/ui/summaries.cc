@@ -79,7 +79,8 @@ Json SummaryOf(const client::GraphInfo& info, const client::GraphStats& stats) {
                {"edges", stats.edges},
                {"leftVertices", stats.left_vertices},
                {"rightVertices", stats.right_vertices},
-               {"ringsLag", stats.rings_lag}};
+               {"ringsLag", stats.rings_lag},
+               {"listingLag", stats.listing_lag}};
   json["sides"] = options.side_names;
   json["within"] = ShownWidths(options.within);
   if (info.revision == stats.revision) AddTime("committedAt", info.committed_at, json);

@@ -86,7 +86,7 @@ let cursor = null;
  */
 async function watchOnce() {
   const start = cursor ? { after: cursor } : { snapshot: {} };
-  const stream = client.Watch({ graph, acceptsSizes: true, ...start });
+  const stream = client.Watch({ graph, acceptsSizes: true, acceptsSteps: true, ...start });
   let historyId = "";
   /** @type {Groups[]} A revision counts only once its commit has come. */
   let held = [];
@@ -141,7 +141,8 @@ async function apply(lines) {
 /** @type {() => number} */
 const copiedRevision = () => cursor?.revision ?? -1;
 
-await unary("CreateGraph", { graph, options: { keep: 100_000 } }).catch((error) => {
+const graphOptions = { keep: 100_000, listing: "LISTING_MODE_BACKGROUND" };
+await unary("CreateGraph", { graph, options: graphOptions }).catch((error) => {
   if (!hasCode(error, ALREADY_EXISTS)) throw error;
 });
 follow();

@@ -32,7 +32,14 @@ export function troubles(graph) {
       code(`biclique maximum ${graph.name} --wait`),
     ]);
   }
-  // A search that runs beside the writer is always a few batches behind.
+  // What runs beside the writer is often a few batches behind.
+  if (graph.listingLag > 1) {
+    found.push([
+      "Groups behind",
+      `The listing has not taken in the last ${count(graph.listingLag)} batches, so the number of groups is that of revision ${count(graph.revision - graph.listingLag)}. It catches up in its next step; to wait for it: `,
+      code(`biclique stats ${graph.name} --wait`),
+    ]);
+  }
   if (graph.ringsLag > 20) {
     found.push([
       "Rings behind",

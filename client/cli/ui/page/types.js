@@ -14,7 +14,8 @@
 /**
  * @typedef {{name: string, general: boolean, track: string[], minLeft: number, minRight: number,
  *   window: string, revision: number, edges: number, leftVertices: number, rightVertices: number,
- *   ringsLag: number, suspension?: string, bicliques?: number, cliques?: number, rings?: number,
+ *   ringsLag: number, listingLag: number, suspension?: string, bicliques?: number,
+ *   cliques?: number, rings?: number,
  *   sides: string[], within: string, committedAt?: number, clock?: number,
  *   keep?: {groups: number, sizes: string, raised: boolean},
  *   maximum?: {edges: number, exact: boolean, bound: number}}} Graph

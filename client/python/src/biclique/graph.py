@@ -158,6 +158,7 @@ class Graph:
             min_ring_score=min_score,
             accepts_suspension=True,
             accepts_sizes=True,
+            accepts_steps=True,
         )
         if snapshot:
             if after is not None:
@@ -355,10 +356,10 @@ class Graph:
             self._connection.call("GetPositions", request, pb.GetPositionsResponse).positions
         )
 
-    def stats(self) -> Stats:
-        stats = self._connection.call(
-            "GetStats", pb.GetStatsRequest(graph=self.name), pb.GetStatsResponse
-        )
+    def stats(self, *, wait: bool = False) -> Stats:
+        """With `wait`, a listing in the background first takes in every write before this call."""
+        request = pb.GetStatsRequest(graph=self.name, wait_for_listing=wait)
+        stats = self._connection.call("GetStats", request, pb.GetStatsResponse)
         return Stats(
             revision=stats.revision,
             edges=stats.edges,
@@ -375,6 +376,7 @@ class Graph:
             suspension_reason=stats.suspension_reason or None,
             rings=stats.rings if stats.HasField("rings") else None,
             rings_lag=stats.rings_lag,
+            listing_lag=stats.listing_lag,
             effective=_wire.sizes(stats.effective),
         )
 

@@ -9,6 +9,7 @@ from biclique import _display
 
 Kind = Literal["bipartite", "general"]
 Overflow = Literal["refuse", "suspend"]
+Listing = Literal["inline", "background"]
 Side = Literal["left", "right"]
 Index = Literal["bicliques", "cores", "maximum", "cliques", "rings"]
 
@@ -235,6 +236,9 @@ class Change:
     #: When it was committed, and the clock of a graph with times.
     committed_at: datetime | None = field(default=None, compare=False)
     clock: datetime | None = field(default=None, compare=False)
+    #: Set if a listing in the background took several revisions in one step. This is then the net
+    #: change since that revision.
+    from_revision: int | None = None
 
     @property
     def revision(self) -> int:
@@ -289,6 +293,8 @@ class Options(TypedDict, total=False):
     keep_rings: int | None
     #: What to call the left and the right vertices.
     side_names: tuple[str, str] | None
+    #: With "background", writes do not wait for their groups, which follow in steps.
+    listing: Listing | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -314,6 +320,7 @@ class GraphInfo:
     keep_rings: int | None = None
     side_names: tuple[str, str] | None = None
     committed_at: datetime | None = field(default=None, compare=False)
+    listing: Listing = "inline"
 
 
 @dataclass(frozen=True, slots=True)
@@ -336,3 +343,6 @@ class Stats:
     rings_lag: int = 0
     #: As in GraphInfo.
     effective: Sizes | None = field(default=None, compare=False)
+    #: Revisions that a listing in the background has not taken in. The numbers of groups, the
+    #: suspension and the effective sizes are those of the revision that it has reached.
+    listing_lag: int = 0

@@ -22,7 +22,7 @@ class Watch(Iterator[Change]):
     """Yields each revision once, whole and in order, and resumes by itself after a restart.
 
     It has begun when `Graph.watch` returns. Under a filter it skips the revisions in which nothing
-    passes.
+    passes. A listing in the background may give several revisions as one change.
     """
 
     def __init__(
@@ -214,6 +214,10 @@ class Watch(Iterator[Change]):
                     if maximum:
                         self._is_news(maximum)
                     added, subsumed, broken = map(tuple, by_fate.values())
+                    step = event.commit.HasField("from_revision")
+                    told = added or subsumed or broken or maximum or reset or reason is not None
+                    if step and not told and self._is_filtered():
+                        return None
                     change = Change(
                         self.cursor,
                         added,
@@ -224,8 +228,12 @@ class Watch(Iterator[Change]):
                         reset,
                         committed_at=moment(event.commit, "committed_at"),
                         clock=moment(event.commit, "clock"),
+                        from_revision=event.commit.from_revision if step else None,
                     )
                     return self._with_listing(replace(change, rings=tuple(rings)), reason)
+
+    def _is_filtered(self) -> bool:
+        return self._request.level != pb.WATCH_LEVEL_GROUPS or self._request.filter.ByteSize() > 0
 
     def _is_repeat(self, event: pb.WatchEvent) -> bool:
         """A resumed stream may repeat that the listing has resumed, or that its size has fallen."""
