@@ -84,6 +84,20 @@ class PublishTest(KafkaTest):
             event = json.loads(record.value())
             self.assertEqual(record.key().decode(), event.get("id", event["event"]))
 
+    def test_the_steps_of_a_listing_in_the_background_come_once(self):
+        self.serve(listing="background")
+        self.create_topic(1)
+        publisher = self.publish("--after", 0)
+        for size in (8, 9, 10):
+            self.graph.apply(crown(size), batch_size=1)
+            self.server.kill()
+            self.server.start()
+        publisher.kill()
+        events = self.drain("--after", 0)
+        self.assert_mirrors(events)
+        self.assertNotIn("reset", {event["event"] for event in events})
+        self.assertTrue(any("from" in event for event in events))
+
     def test_a_second_publisher_takes_over(self):
         self.serve()
         self.create_topic(1)

@@ -113,6 +113,22 @@ class ReplicasTest(ReplicasRig):
             self.assertEqual(commit["added"], count)
             tight.kill()
 
+    def test_a_copy_of_a_listing_in_the_background_stays_exact_on_another_replica(self):
+        a, b = self.replica().start(), self.replica().start()
+        graph = self.client(a, b).create("g", listing="background")
+        copy = set()
+        changes = graph.watch(snapshot=True)
+        for edges in (CROWN[:20], CROWN[20:]):
+            revision = graph.apply(edges, batch_size=1).revision
+            for change in changes:
+                kept = set() if change.snapshot else copy - set(change.removed)
+                copy = kept | set(change.added)
+                if change.revision == revision:
+                    break
+            self.assertEqual(copy, set(graph.bicliques()))
+            a.kill()
+        self.assertEqual(graph.info().listing, "background")
+
     def test_rings_come_afresh_on_another_replica(self):
         a, b = self.replica().start(), self.replica().start()
         graph = self.client(a, b).create("g", track=["rings"], min_left=5, min_right=5)

@@ -235,6 +235,32 @@ TEST_F(DamageTest, ALostWriteInTheMiddleIsFound) {
   EXPECT_EQ(graph().state()->info().edges(), 2U);
 }
 
+TEST_F(DamageTest, AListingThatIsBehindSurvivesABackupAndAnAcceptedLoss) {
+  // While the clock stands still, the listing takes no step.
+  const auto now = std::make_shared<const Instant>(SteadyClock::now());
+  clock_ = [now] { return *now; };
+  ASSERT_EQ(Open(), absl::OkStatus());
+  v1::GraphOptions options;
+  options.set_listing(v1::LISTING_MODE_BACKGROUND);
+  ASSERT_TRUE(registry_->Create("g", options).ok());
+  ASSERT_TRUE(graph().AwaitListing(caller_).ok());
+  ASSERT_TRUE(Apply(MakeBatch(test::Crown(4))).ok());
+  const std::string backup = registry_->Backup("b").value().path();
+  ASSERT_EQ(graph().state()->record.listing_lag(), 1U);
+  registry_.reset();
+  clock_ = SteadyClock::now;
+
+  fs::remove(config_.data_dir + "/db/ACKNOWLEDGED");
+  ASSERT_EQ(AcceptLoss(config_.data_dir), absl::OkStatus());
+  ASSERT_EQ(Open(), absl::OkStatus());
+  EXPECT_TRUE(test::Eventually([&] { return graph().state()->view.sizes().bicliques == 14U; }));
+
+  config_.data_dir = backup;
+  ASSERT_EQ(Open(), absl::OkStatus());
+  EXPECT_EQ(CountGroups(graph(), {}, caller_).value().count(), 14U);
+  EXPECT_EQ(graph().feed().history().StepOf(1).value().record.families(0).added(), 14U);
+}
+
 TEST_F(DamageTest, TheCommandChecksAndRestoresABackupForTheFoldersOwner) {
   Fill();
   const std::string backup = registry_->Backup("b").value().path();

@@ -251,6 +251,17 @@ TEST_F(DiskTest, AFolderOfFormatThreeOpensWhole) {
   ASSERT_TRUE(watch.ReadTo(2));
 }
 
+TEST_F(DiskTest, AFolderWhoseListingIsBehindGoesOnWithTheNextStep) {
+  Start();
+  RestartOn("format-4");
+  EXPECT_EQ(List().size(), 15U);
+  const std::string commits = Command({"watch", "g", "--after", "0", "--until", "3", "--counts"});
+  EXPECT_THAT(commits, HasSubstr(R"({"revision":1,"event":"commit","added":14,"removed":0,)"));
+  EXPECT_THAT(commits,
+              HasSubstr(R"({"revision":3,"event":"commit","from":1,"added":1,"removed":0,)"));
+  EXPECT_EQ(Export("g").size(), 12U + 2500U);
+}
+
 TEST_F(DiskTest, AFolderWithCheckpointsOpensWhole) {
   Start();
   RestartOn("format-3-checkpoints");

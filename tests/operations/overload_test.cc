@@ -80,16 +80,18 @@ TEST_F(OverloadTest, QueriesAreLimitedAndLeaveOtherCallsAlone) {
 }
 
 TEST_F(OverloadTest, AHeavyBatchFillsOnlyItsOwnGraphsQueue) {
-  Start({"--max-queued-writes=1", "--max-work=1000000000000000"}, Hopeless());
+  Start({"--max-queued-writes=1MB", "--max-work=1000000000000000"}, Hopeless());
   StartHeavyBatch();
   // A batch that gets in line before the heavy one succeeds, and the first behind it stays there.
+  // The queue has room for one of them beside the heavy one, but not for two.
+  v1::ApplyRequest filler;
+  filler.set_graph("g");
+  *filler.mutable_batch() = MakeBatch({}, Block(30, 30, std::string(300, 'x')));
   ASSERT_TRUE(Eventually([&] {
     grpc::ClientContext context;
     context.set_deadline(std::chrono::system_clock::now() + std::chrono::milliseconds(200));
-    v1::ApplyRequest request;
-    request.set_graph("g");
     v1::ApplyResponse response;
-    status_ = stub_->Apply(&context, request, &response);
+    status_ = stub_->Apply(&context, filler, &response);
     return status_.error_code() == kRefused;
   }));
   EXPECT_THAT(status_, Fails(kRefused, "--max-queued-writes"));

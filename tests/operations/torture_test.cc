@@ -212,7 +212,7 @@ class TortureTest : public testing::TestWithParam<Scenario> {
         // Neither call is repeated by the library.
         while (!absl::IsNotFound(client_.DropGraph("bulk"))) {
         }
-        while (!absl::IsAlreadyExists(client_.CreateGraph("bulk", kBulk).status())) {
+        while (!absl::IsAlreadyExists(client_.CreateGraph("bulk", bulk_).status())) {
         }
         revision = 0;
         continue;
@@ -281,7 +281,8 @@ class TortureTest : public testing::TestWithParam<Scenario> {
     EXPECT_LE(ledger_.sightings.rbegin()->first, head);
   }
 
-  static constexpr GraphOptions kBulk = {.on_overflow = Overflow::kSuspend};
+  const GraphOptions bulk_ = {.on_overflow = Overflow::kSuspend,
+                              .listing = GetParam().options.listing};
 
   const GraphOptions options_ = Resolve(GetParam().options).value();
   std::atomic<Time> ticks_ = 0;
@@ -297,7 +298,7 @@ TEST_P(TortureTest, KillsAndPowerCutsLoseNothingThatWasAcknowledged) {
   const int kills = Setting("BICLIQUE_TORTURE_KILLS", kSanitized ? 3 : 12);
   std::mt19937 random(Setting("BICLIQUE_TORTURE_SEED", 1));
   ASSERT_TRUE(client_.CreateGraph("g", options_).ok());
-  ASSERT_TRUE(client_.CreateGraph("bulk", kBulk).ok());
+  ASSERT_TRUE(client_.CreateGraph("bulk", bulk_).ok());
 
   std::array<Mirror, 2> mirrors = {Mirror(ledger_), Mirror(ledger_)};
   std::vector<std::jthread> subscribers;
@@ -320,9 +321,10 @@ TEST_P(TortureTest, KillsAndPowerCutsLoseNothingThatWasAcknowledged) {
     if (random() % 2 == 0) lost_bytes += faults_.LoseUnsynced(daemon_);
     kill % 5 == 3 && kill + 1 < kills ? daemon_.Launch() : daemon_.Start();
   }
+  const bool overflows = !GetParam().flags.empty() || options_.keep;
   EXPECT_TRUE(Eventually([&] {
     return loads_ > 1 && client_.GetStats("g").value().oldest_cursor > 0 &&
-           ((!options_.suspends() && !options_.keep) || mirrors[0].resumes > 0);
+           (!overflows || mirrors[0].resumes > 0);
   }));
   stopping_ = true;
   workers.clear();
@@ -331,6 +333,7 @@ TEST_P(TortureTest, KillsAndPowerCutsLoseNothingThatWasAcknowledged) {
   for (const Mirror& mirror : mirrors)
     EXPECT_TRUE(Eventually([&] { return mirror.reached == head && !mirror.suspended; }));
   subscribers.clear();
+  EXPECT_TRUE(overflows || mirrors[0].resets == 0);
   CheckAgainstModel(head);
   for (const char* graph : {"g", "bulk"}) EXPECT_TRUE(client_.Verify(graph).value().equal);
   std::cout << kills << " kills, " << head << " batches, " << loads_ << " loads, "
@@ -340,6 +343,7 @@ TEST_P(TortureTest, KillsAndPowerCutsLoseNothingThatWasAcknowledged) {
 }
 
 constexpr Overflow kSuspend = Overflow::kSuspend;
+constexpr ListingMode kBackground = ListingMode::kBackground;
 constexpr Time kWindow = 150 * kSecond;
 
 INSTANTIATE_TEST_SUITE_P(
@@ -357,7 +361,12 @@ INSTANTIATE_TEST_SUITE_P(
                  {.kind = Kind::kGeneral, .window = kWindow, .on_overflow = kSuspend},
                  {"--max-changes=8", "--max-groups=8"}},
         Scenario{"KeptBicliques", {.window = kWindow, .keep = 14}, {"--max-changes=16"}},
-        Scenario{"KeptCliques", {.kind = Kind::kGeneral, .keep = 6}}),
+        Scenario{"KeptCliques", {.kind = Kind::kGeneral, .keep = 6}},
+        Scenario{"Background", {.window = kWindow, .listing = kBackground}},
+        Scenario{"KeptInBackground", {.keep = 14, .listing = kBackground}, {"--max-changes=16"}},
+        Scenario{"CliquesInBackground",
+                 {.kind = Kind::kGeneral, .listing = kBackground},
+                 {"--max-changes=8", "--max-groups=8"}}),
     [](const auto& scenario) { return scenario.param.name; });
 
 }  // namespace

@@ -45,6 +45,20 @@ class OverflowTest(DaemonTest):
             self.assertEqual(copy, set(self.graph.bicliques()))
             self.assertEqual(len(copy), 2)
 
+    def test_a_listing_in_the_background_gives_net_changes_and_never_refuses(self):
+        self.assertEqual(self.graph.info().listing, "inline")
+        self.assertEqual(self.graph.alter(listing="background").listing, "background")
+        self.assertEqual(self.graph.stats(wait=True).listing_lag, 0)
+        block = [(f"a{i}", f"b{j}") for i in range(100) for j in range(100)]
+        result = self.graph.apply(block, batch_size=500)
+        self.assertEqual((result.added, result.unlisted_batches), (0, 20))
+        changes = list(self.graph.watch(after=1, until=result.revision))
+        self.assertEqual(sum(len(one.added) - len(one.removed) for one in changes), 1)
+        self.assertTrue(any(one.from_revision for one in changes))
+        self.assertEqual(list(self.graph.watch(after=1, until=result.revision, left="nobody")), [])
+        self.graph.apply(CROWN)
+        self.assertTrue(self.graph.stats(wait=True).suspended)
+
     def test_a_plain_watch_is_told_of_the_suspension_and_of_its_end(self):
         self.graph.alter(on_overflow="suspend")
         self.graph.apply(CROWN)
