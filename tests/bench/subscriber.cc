@@ -10,6 +10,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
+#include "absl/time/clock.h"
 #include "client/client.h"
 #include "core/base/status_assign.h"
 #include "tests/bench/exit.h"
@@ -59,6 +60,11 @@ class Totals final : public client::Watcher {
     return absl::OkStatus();
   }
 
+  absl::Status OnCommit(const client::Commit& /*commit*/) override {
+    reached_at_ = absl::ToUnixMicros(absl::Now());
+    return absl::OkStatus();
+  }
+
   // False if the size has fallen since the watch ended.
   absl::StatusOr<bool> Check(const client::Client& daemon, const std::string& graph) const {
     Ids listed;
@@ -74,6 +80,7 @@ class Totals final : public client::Watcher {
   void Print() const {
     absl::PrintF(R"({"added":%d,"removed":%d,"members":%d,"name_bytes":%d,)", added_, removed_,
                  members_, name_bytes_);
+    absl::PrintF(R"("reached_at":%.6f,)", ToSeconds(reached_at_));
     absl::PrintF("\"suspended_at\":%d,\"resets_seen\":%d}\n", suspended_at_, resets_);
   }
 
@@ -82,6 +89,7 @@ class Totals final : public client::Watcher {
   Ids copy_;
   std::optional<EffectiveSizes> sizes_;
   uint64_t suspended_at_ = 0;  // The revision of the last suspension.
+  Time reached_at_ = 0;        // Of the last commit.
   uint64_t resets_ = 0;
   uint64_t added_ = 0;
   uint64_t removed_ = 0;

@@ -1,6 +1,7 @@
 """The suites, by the name that --suite and --peer use, in the order of the report."""
 
 from bench.suites import (
+    background,
     baselines,
     capacity,
     cliques,
@@ -14,6 +15,7 @@ from bench.suites import (
     indexes,
     ingest,
     kafka,
+    large_batch,
     latency,
     live_rings,
     maximum,
@@ -38,6 +40,7 @@ SUITES = {
     "high-sizes": high_sizes.STATIC_SUITE,
     "high-sizes-stream": high_sizes.STREAM_SUITE,
     "baselines": baselines.SUITE,
+    "large-batch": large_batch.SUITE,
     "cores": cores.SUITE,
     "indexes": indexes.SUITE,
     "indexes-shapes": indexes.SHAPES_SUITE,
@@ -56,6 +59,8 @@ SUITES = {
     "pause": ingest.PAUSE_SUITE,
     "daemon": daemon.SUITE,
     "dense": dense.SUITE,
+    "background": background.SUITE,
+    "background-kept": background.KEPT_SUITE,
     "readers": readers.SUITE,
     "latency": latency.SUITE,
     "restart": restart.SUITE,

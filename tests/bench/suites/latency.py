@@ -15,14 +15,15 @@ UPDATES = 2000
 def measure(context: Context, stream: Path) -> Row:
     base, rest = streams.split(stream, min(UPDATES, streams.length(stream) // 2), context.scratch)
 
-    def run() -> Fields:
+    def run(listing: str) -> Fields:
         with (
             serving(context) as (_, address),
             tempfile.TemporaryDirectory(dir=context.scratch) as folder,
         ):
             graph = (GRAPH, "--server", address)
-            context.biclique("create", *graph)
+            context.biclique("create", *graph, "--listing", listing)
             context.biclique("load", *graph, base)
+            context.biclique("stats", *graph, "--wait")
             times = context.run(context.programs / "bench_latency", address, GRAPH, rest, folder)
             return (
                 times
@@ -30,9 +31,10 @@ def measure(context: Context, stream: Path) -> Row:
                 | {"floor": times["write"] + times["call"]}
             )
 
-    ours = Contender("the daemon", run)
+    ours = Contender("the daemon", lambda: run("inline"))
+    background = Contender("its listing in the background", lambda: run("background"))
     race(
-        [Contender("list --count", lambda: context.count(stream, 2)), ours],
+        [Contender("list --count", lambda: context.count(stream, 2)), ours, background],
         context.runs,
         ["bicliques"],
     )
@@ -42,6 +44,7 @@ def measure(context: Context, stream: Path) -> Row:
         "synced write": report.seconds(ours, "write", "µs"),
         "empty RPC": report.seconds(ours, "call", "µs"),
         "median / (write + RPC)": report.quotient(ours.median("median"), ours.median("floor"), "x"),
+        "in the background / median": report.ratio(background, ours, "median"),
     }
 
 
