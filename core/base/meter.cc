@@ -30,7 +30,9 @@ absl::Status Exceeded(Limit limit, uint64_t bound) {
       before, bound, after, "; nothing was changed. Give the graph --keep N or ",
       "--on-overflow suspend, raise its minimum sizes, stop tracking the groups, send ",
       "fewer edges at a time, or raise ", flag));
-  status.SetPayload(kLimitPayload, absl::Cord(std::string(1, static_cast<char>(limit))));
+  // Clang cannot link the constructor from a string in an Abseil that GCC has built.
+  const auto code = static_cast<char>(limit);
+  status.SetPayload(kLimitPayload, absl::Cord(absl::string_view(&code, 1)));
   return status;
 }
 
