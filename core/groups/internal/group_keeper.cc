@@ -108,12 +108,13 @@ void GroupKeeper::SuspendAs(const GroupKeeper& other) {
 }
 
 void GroupKeeper::NoteBatch(bool deletes) {
-  // What a crowd has cost says nothing about the graph that it leaves behind.
+  // Earlier retries say nothing about a graph that has since lost most of its edges or groups.
   constexpr uint64_t kSmallestCrowd = 10'000;
   paced_edges_ = std::max(paced_edges_, graph_.edges());
-  if (keeps() && paced_edges_ > kSmallestCrowd + (4 * graph_.edges())) {
+  if (keeps() && (paced_edges_ > kSmallestCrowd + (4 * graph_.edges()) ||
+                  (!suspended() && retried_groups_ > 3 * indexes_->size()))) {
     pace_ = {};
-    paced_edges_ = 0;
+    paced_edges_ = retried_groups_ = 0;
   }
   pace_.Changed(clock_(), deletes || keeps());
 }
@@ -163,6 +164,7 @@ absl::Status GroupKeeper::Rise(const Change& change, Limit limit, const Budget& 
   const bool repeated = rise.halves = !too_many && batches_to_calm_ > 0 && holds_up_writer();
   BICLIQUE_TRY(Replace(std::move(rise), change.inserted, change.deleted, execution));
   if (repeated) pace_.Strained(clock_());
+  retried_groups_ = 0;
   if (replacement_->options().raised_size() == size_) batches_to_calm_ = kCalmBatches;
   return absl::OkStatus();
 }
@@ -234,8 +236,9 @@ void GroupKeeper::EndRetry(Relisting& retry, const absl::Status& outcome,
     replacement_ = std::move(groups);
     counting_work_ = retry.counting_work;
     Commit();
-    return pace_.Resumed(clock_(), cost);
   }
+  retried_groups_ = suspended() ? 0 : indexes_->size();
+  if (outcome.ok()) return pace_.Resumed(clock_(), cost);
   using Failure = ResumePace::Failure;
   const Limit limit = LimitOf(outcome).value_or(Limit::kMemory);
   const bool had_less = limit == Limit::kWork && retry.budget.max_work < budget.max_work;

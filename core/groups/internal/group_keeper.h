@@ -107,6 +107,7 @@ class GroupKeeper {
   std::unique_ptr<DetachedGroups> replacement_;  // Until Commit.
   ResumePace pace_;
   uint64_t paced_edges_ = 0;      // The most that the graph has had under this back-off.
+  uint64_t retried_groups_ = 0;   // Those that it had after the last retry.
   uint64_t counting_work_ = 0;    // That of the last Relisting.
   uint64_t batches_to_calm_ = 0;  // Until a change that is too large is no repeat.
 };
