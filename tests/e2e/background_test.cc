@@ -52,6 +52,16 @@ TEST(BackgroundCli, AGeneralGraphHasBothFamiliesAfterAKill) {
   ExpectFields(service.Call({"verify", "g"}), R"({"equal": true})");
 }
 
+TEST(BackgroundCli, ALoadIsUnlistedAndSaysWhereItsGroupsAre) {
+  const Service service({}, {"--listing", "background"});
+  ExpectFields(service.Call({"load", "g", "-"}, Crown(4)),
+               R"({"added": 0, "unlisted_batches": 1})");
+  ExpectFields(service.Call({"list", "g", "--count"}), R"({"count": 14})");
+  const Outcome altered =
+      RunProgram(CliCommand({"alter", "g", "--keep", "9", "--server", service.daemon.address()}));
+  EXPECT_THAT(altered.err, testing::HasSubstr("biclique stats g --wait"));
+}
+
 TEST(BackgroundCli, OptionsThatDoNotFitAreExplained) {
   const Service service;
   ExpectFailure(service.Call({"alter", "g", "--listing", "later"}), {"inline or background"});

@@ -22,8 +22,9 @@ class AlterCommand final : public Command {
     }
     const Remote remote(arguments);
     const Progress progress("rebuilding");
-    return PrintInfo(remote.client.AlterGraph(remote.graph, arguments.options, remote.call),
-                     Record(out, arguments.json));
+    const auto info = remote.client.AlterGraph(remote.graph, arguments.options, remote.call);
+    if (info.ok()) NoteListingBehind(*info, arguments, out);
+    return PrintInfo(info, Record(out, arguments.json));
   }
 
  private:

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/commands/refusals.h"
+#include "client/cli/options/graph_options.h"
 #include "client/cli/print/progress.h"
 #include "client/cli/source/remote.h"
 #include "core/base/status_macros.h"
@@ -196,6 +197,7 @@ class ApplyCommand final : public Command {
     progress.End();
     if (!status.ok()) return ledger.Explain(status, file);
     ledger.Print(Record(out, arguments.json));
+    NoteListingBehind(*info, arguments, out);
     return absl::OkStatus();
   }
 

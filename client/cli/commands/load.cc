@@ -2,6 +2,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/commands/refusals.h"
+#include "client/cli/options/graph_options.h"
 #include "client/cli/print/progress.h"
 #include "client/cli/source/remote.h"
 
@@ -51,9 +52,11 @@ class LoadCommand final : public Command {
         .Number("added", result->added)
         .Number("loops_dropped", result->loops_dropped)
         .Number("late_dropped", result->late_dropped)
+        .Number("unlisted_batches", result->unlisted ? 1 : 0)
         .Effective(result->effective)
         .Suspension(result->suspended, "")
         .End();
+    NoteListingBehind(*info, arguments, out);
     return absl::OkStatus();
   }
 

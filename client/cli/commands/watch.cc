@@ -36,8 +36,8 @@ class WatchCommand final : public Command {
 
  private:
   void Declare(Flags flags, Arguments& a) override {
-    flags.Whole("--after", "Start after this revision (default: the current one)", 0, Flags::kAny,
-                [this](uint64_t revision) { after_ = revision; });
+    flags.Whole("--after", "Start after this revision (default: the last one listed)", 0,
+                Flags::kAny, [this](uint64_t revision) { after_ = revision; });
     flags.Text("--history-id", "ID", "Fail unless --after refers to this history", history_id_);
     flags.Switch("--snapshot", "Start with all current groups",
                  [this] { watch_.start = client::FromSnapshot(); });

@@ -106,6 +106,12 @@ void ListingFlag(Flags flags, Arguments& a) {
               });
 }
 
+void NoteListingBehind(const client::GraphInfo& info, const Arguments& a, Output& out) {
+  if (a.json || !info.options.defers_groups()) return;
+  out.Note("the groups follow in the background; `biclique stats " + info.name +
+           " --wait` gives their number, their effective sizes and any suspension");
+}
+
 std::string ShownWidths(const std::vector<Time>& widths) {
   if (std::ranges::equal(widths, GraphOptions::kAutoWithin)) return "auto";
   return absl::StrJoin(widths, ",", [](std::string* text, Time width) {

@@ -21,6 +21,8 @@ void KeepFlags(Flags flags, Arguments& a);
 // Those and --on-overflow.
 void OverflowFlags(Flags flags, Arguments& a);
 void ListingFlag(Flags flags, Arguments& a);
+// Tells people that what a write has printed about the groups is from before it, if it is.
+void NoteListingBehind(const client::GraphInfo& info, const Arguments& a, Output& out);
 
 // As --within takes them.
 std::string ShownWidths(const std::vector<Time>& widths);

@@ -8,7 +8,7 @@ namespace biclique::cli {
 
 // --until, the level and the filters.
 inline void WatchFlags(Flags flags, Arguments& a, client::WatchOptions& watch) {
-  flags.Whole("--until", "Stop after this revision", 0, Flags::kAny,
+  flags.Whole("--until", "Stop at the first commit at or after this revision", 0, Flags::kAny,
               [&watch](uint64_t revision) { watch.until = revision; });
   flags.Switch("--counts", "Only each revision's commit",
                [&watch] { watch.level = client::WatchLevel::kCounts; });
