@@ -15,6 +15,13 @@ groups:
           summary: >-
             The groups of {{ $labels.graph }} do not fit, so subscribers get none. `biclique stats`
             says why. Have it list its best groups with `biclique alter GRAPH --keep N`.
+      - alert: BicliquedListingBehind
+        expr: >-
+          bicliqued_revision - bicliqued_listing_lag_revisions < bicliqued_revision offset 5m
+        annotations:
+          summary: >-
+            The groups of {{ $labels.graph }} are more than five minutes behind its edges. Lower its
+            --keep, or raise its minimum sizes.
       - alert: BicliquedNearMemoryLimit
         expr: bicliqued_resident_memory_bytes > 0.9 * bicliqued_memory_limit_bytes
         for: 5m
