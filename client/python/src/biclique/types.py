@@ -213,7 +213,7 @@ class RingEvent:
 
 @dataclass(frozen=True, slots=True)
 class Change:
-    """One whole revision, or a snapshot, or news of the maximum or the listing between two."""
+    """One whole revision or step, a snapshot, or news of the maximum or the listing between two."""
 
     cursor: Cursor
     added: tuple[Group, ...] = ()
