@@ -27,11 +27,13 @@ class Indexes : public GroupIndexes {
   absl::Status Apply(NamedGraph& named, Change& change, const Budget& budget,
                      const Execution& execution);
 
+  // NOLINTBEGIN(bugprone-derived-method-shadowing-base-method): these cover all indexes.
   void AddTo(EngineStats& stats) const;
   // `frozen` is the present state.
   Audit PrepareAudit(std::shared_ptr<const FrozenGraph> frozen) const;
 
   void Save(ArchiveWriter& out) const;
+  // NOLINTEND(bugprone-derived-method-shadowing-base-method)
   void Restore(const NamedGraph& named, ArchiveReader& in);
 
   std::unique_ptr<CoreIndex> cores;
