@@ -33,13 +33,17 @@ build_sanitized() {
 }
 
 dev_sanitize() {
-  local selection=()
+  # The torture scenarios that are left out differ only in the engine, whose own tests
+  # cover that. The real data takes the same paths as the generated data, for far longer.
+  local selection=(-E 'Acknowledged/(Bicliques$|Cliques|KeptBicliques|KeptCliques)')
+  export BICLIQUE_DATA_DIR=$build/no-data
   build_sanitized "${1:-}"
   # These long tests use one thread, or use several only as shorter tests do too.
   local serial='AHugeBlock|WouldFillTheMemory|MoreRowsThanOneWord|AHubAmong|EachWordBoundary'
   [[ $1 != thread ]] || selection=(-L 'core_test|hosted_test' -E "$serial")
   # Recording where each block came from is much of the time. A report may need a deeper stack.
-  ASAN_OPTIONS=malloc_context_size=4:quarantine_size_mb=32:${ASAN_OPTIONS:-} \
+  # No shared library is instrumented, so the check for double definitions has nothing to find.
+  ASAN_OPTIONS=malloc_context_size=4:quarantine_size_mb=32:detect_odr_violation=0:${ASAN_OPTIONS:-} \
     UBSAN_OPTIONS=print_stacktrace=1 \
     TSAN_OPTIONS="halt_on_error=1 suppressions=$root/.ci/tsan.supp" \
     run_tests "${selection[@]}" "${@:2}"
