@@ -168,8 +168,10 @@ void Stepwise::Drain(std::unique_lock<std::mutex>& lock) {
     size_t end = next_step_;
     while (end < results_.size() && results_[end].complete) ++end;
     Runs parts;
-    if (end < results_.size() && SideUpdater::TakesParts(plan_->steps()[end]))
-      parts.swap(results_[end].runs);
+    if (end < results_.size() && SideUpdater::TakesParts(plan_->steps()[end])) {
+      parts = results_[end].runs;
+      results_[end].runs.clear();
+    }
     if (end == next_step_ && parts.empty()) break;
     const size_t first = std::exchange(next_step_, end);
     lock.unlock();
