@@ -4,6 +4,7 @@
 
 #include <CLI/CLI.hpp>
 #include <cstdint>
+#include <cstdlib>
 #include <iostream>
 #include <string>
 
@@ -164,6 +165,13 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
 
   try {
     app.parse(argc, argv);
+    // Recent versions of CLI11 pass over a variable whose value is invalid. This makes it an error.
+    for (CLI::Option* option : app.get_options()) {
+      const char* value = std::getenv(option->get_envname().c_str());
+      if (option->count() == 0 && value != nullptr && *value != '\0') {
+        option->add_result(value)->run_callback();
+      }
+    }
     if (config.replication_brokers.empty() != config.replication_topic.empty()) {
       throw CLI::ValidationError("a replica needs both --log-brokers and --log-topic");
     }
