@@ -54,6 +54,7 @@ absl::StatusOr<Endpoint> Endpoint::Open(const std::string& address, const Client
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, is_replica ? 1000 : 6 * 60 * 1000);
   if (is_replica) {
     arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 2000);
+    arguments.SetInt("grpc.http2.ping_timeout_ms", 2000);  // Its name in recent versions of gRPC.
     arguments.SetInt(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
     // Despite its name, this is the time that one attempt to connect may take.
     arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, 2000);

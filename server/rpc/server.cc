@@ -48,6 +48,8 @@ void SetKeepalive(Time keepalive, grpc::ServerBuilder& builder) {
   const auto milliseconds = static_cast<int>(std::min<Time>(keepalive / 1000, INT32_MAX - 1));
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, milliseconds);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, milliseconds);
+  // Recent versions of gRPC wait this long for the answer instead, and older ones ignore it.
+  builder.AddChannelArgument("grpc.http2.ping_timeout_ms", milliseconds);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
   // Clients may ping as often as they like.
