@@ -1,6 +1,7 @@
 """Runs programs under a time limit and reads their JSON."""
 
 import contextlib
+import ctypes
 import json
 import os
 import select
@@ -15,6 +16,7 @@ from pathlib import Path
 
 Argument = str | int | Path
 Fields = dict[str, float]
+PIDFD_OPEN = 434  # The number of that system call.
 
 
 class BenchError(Exception):
@@ -88,7 +90,8 @@ class Process:
         # Popen.wait(timeout) polls, which would add up to 50 ms to a measured time.
         if self._child.returncode is not None:
             return True
-        handle = os.pidfd_open(self._child.pid)
+        # Some builds of Python lack os.pidfd_open.
+        handle = ctypes.CDLL(None).syscall(PIDFD_OPEN, self._child.pid, 0)
         try:
             if not select.select([handle], [], [], timeout)[0]:
                 return False
