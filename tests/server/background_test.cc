@@ -6,9 +6,7 @@
 #include "server/base/convert.h"
 #include "server/indexes/groups.h"
 #include "server/queries/queries.h"
-#include "tests/server/fake_sink.h"
-#include "tests/server/hosted.h"
-#include "tests/server/manual_clock.h"
+#include "tests/server/clocked.h"
 
 namespace biclique::server {
 namespace {
@@ -110,11 +108,8 @@ class CheckedCopy {
   bool stale_ = false;
 };
 
-class BackgroundTest : public HostedTest {
+class BackgroundTest : public ClockedTest {
  protected:
-  BackgroundTest() { clock_ = time_.source(); }
-  ~BackgroundTest() override { registry_.reset(); }
-
   void CreateWith(GraphOptions options) {
     options.listing = ListingMode::kBackground;
     ASSERT_TRUE(Open().ok());
@@ -123,36 +118,14 @@ class BackgroundTest : public HostedTest {
   }
 
   uint64_t lag() { return graph().state()->record.listing_lag(); }
-  void Advance(SteadyClock::duration time) { time_.Advance(time, registry_->scheduler()); }
 
-  // Lets an hour pass at a time.
-  bool InTime(const std::function<bool()>& holds) {
-    return test::Eventually([&] {
-      Advance(std::chrono::hours(1));
-      return holds();
-    });
-  }
   void CatchUp() {
     ASSERT_TRUE(InTime([&] { return lag() == 0; }));
   }
 
   // The kinds and revisions of the events, other than those of the maximum, up to `last`.
-  std::string Story(v1::WatchRequest request, uint64_t after, const std::string& last) {
-    request.mutable_after()->set_revision(after);
-    const auto sink = std::make_shared<FakeSink>(1);
-    sink->transcribes = false;
-    EXPECT_EQ(StartWatch(graph(), request, caller_, sink), absl::OkStatus());
-    std::string story;
-    EXPECT_TRUE(test::Eventually([&] {
-      sink->Read();
-      for (const v1::WatchEvent& event : std::exchange(sink->events, {})) {
-        if (event.has_start() || event.has_maximum()) continue;
-        story += event.GetDescriptor()->FindFieldByNumber(event.event_case())->name();
-        story += std::to_string(event.revision()) + " ";
-      }
-      return story.ends_with(last);
-    })) << story;
-    return story;
+  std::string Story(const v1::WatchRequest& request, uint64_t after, const std::string& last) {
+    return StoryOf(request, after, last, v1::WatchEvent::kMaximum, {});
   }
 
   static v1::WatchRequest InSteps() {
@@ -160,8 +133,6 @@ class BackgroundTest : public HostedTest {
     request.set_accepts_steps(true);
     return request;
   }
-
-  ManualClock time_;
 };
 
 struct Stream {

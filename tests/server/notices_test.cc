@@ -2,9 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "server/queries/queries.h"
-#include "tests/server/fake_sink.h"
-#include "tests/server/hosted.h"
-#include "tests/server/manual_clock.h"
+#include "tests/server/clocked.h"
 
 namespace biclique::server {
 namespace {
@@ -13,11 +11,8 @@ using test::Block;
 using test::Crown;
 using test::MakeBatch;
 
-class NoticesTest : public HostedTest {
+class NoticesTest : public ClockedTest {
  protected:
-  NoticesTest() { clock_ = time_.source(); }
-  ~NoticesTest() override { registry_.reset(); }
-
   void CreateWith(std::initializer_list<v1::Index> indexes) {
     ASSERT_TRUE(Open().ok());
     v1::GraphOptions options;
@@ -26,34 +21,12 @@ class NoticesTest : public HostedTest {
     ASSERT_TRUE(registry_->Create("g", options).ok());
   }
 
-  // Lets an hour pass at a time.
-  bool InTime(const std::function<bool()>& holds) {
-    return test::Eventually([&] {
-      time_.Advance(std::chrono::hours(1), registry_->scheduler());
-      return holds();
-    });
-  }
-
   // The kinds and revisions of the events after `cursor`, up to `last`.
   std::string Replay(uint64_t cursor, v1::WatchLevel level, const std::string& last) {
     v1::WatchRequest request;
-    request.mutable_after()->set_revision(cursor);
     request.set_level(level);
     request.set_accepts_suspension(true);
-    const auto sink = std::make_shared<FakeSink>(1);
-    sink->transcribes = false;
-    EXPECT_TRUE(StartWatch(graph(), request, caller_, sink).ok());
-    std::string story;
-    EXPECT_TRUE(InTime([&] {
-      sink->Read();
-      for (const v1::WatchEvent& event : std::exchange(sink->events, {})) {
-        if (event.has_start() || event.has_progress()) continue;
-        story += event.GetDescriptor()->FindFieldByNumber(event.event_case())->name();
-        story += std::to_string(event.revision()) + " ";
-      }
-      return story.ends_with(last);
-    })) << story;
-    return story;
+    return StoryOf(request, cursor, last, v1::WatchEvent::kProgress, std::chrono::hours(1));
   }
 
   void AwaitRings() {
@@ -62,8 +35,6 @@ class NoticesTest : public HostedTest {
       return state->view.rings()->searched_revision == state->info().revision();
     }));
   }
-
-  ManualClock time_;
 };
 
 oracle::Edges Scattered() {
