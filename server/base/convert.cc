@@ -24,8 +24,9 @@ absl::StatusOr<GraphOptions> Altered(const GraphOptions& present, const v1::Grap
   if (changes.listing() == v1::LISTING_MODE_BACKGROUND) merged.clear_on_overflow();
   merged.MergeFrom(changes);
   BICLIQUE_TRY(api::CheckValues(merged));
-  BICLIQUE_TRY(CheckAlterable(present, FromProto(merged)));
-  return Resolved(merged);
+  const GraphOptions wanted = FromProto(merged);
+  BICLIQUE_TRY(CheckAlterable(present, wanted));
+  return Resolve(wanted);
 }
 
 v1::GroupFamily ToProto(Family family) {
