@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "core/base/status_macros.h"
-
 namespace biclique {
 namespace {
 
@@ -33,64 +31,20 @@ class GroupTracker::Attempt final : public BackgroundTask {
   }
 };
 
-bool GroupTracker::Inherit(const Tracker& former) {
-  const auto* groups = dynamic_cast<const GroupTracker*>(&former);
-  if (groups == nullptr || !groups->keeper_.suspended()) return false;
-  const GraphOptions& own = keeper_.options();
-  const GraphOptions& theirs = groups->keeper_.options();
-  const auto of_groups = [](const GraphOptions& options) {
-    return std::tuple(options.track.bicliques, options.track.cliques, options.sizes(),
-                      options.suspends(), options.kept(), options.raise);
-  };
-  // An alter that changes nothing asks for another try.
-  if (own == theirs || of_groups(own) != of_groups(theirs)) return false;
-  keeper_.SuspendAs(groups->keeper_);
-  return true;
-}
-
-absl::Status GroupTracker::Resume(const Budget& budget, const Execution& execution) {
-  BICLIQUE_TRY(keeper_.RetryNow(budget, execution));
-  DropAttempt();
-  return absl::OkStatus();
-}
-
-absl::Status GroupTracker::ResumeAt(uint32_t size, const Budget& budget,
-                                    const Execution& execution) {
-  const bool at_size = keeper_.options().kept() == 0 || size == keeper_.size();
-  if (!keeper_.suspended() && at_size) return absl::OkStatus();
-  BICLIQUE_TRY(keeper_.Start(size, budget, execution));
-  DropAttempt();
-  return absl::OkStatus();
-}
-
-void GroupTracker::DropAttempt() {
-  unfinished_ = nullptr;
-  AbandonTask();
-}
-
-absl::Status GroupTracker::Prepare(Change& change, const Window* window, const Budget& budget,
-                                   const Execution& execution) {
-  if (!change.inserted.empty() || !change.deleted.empty()) {
-    keeper_.NoteBatch(!change.deleted.empty());
-  }
-  return keeper_.Apply(change, window, budget, execution);
-}
-
-void GroupTracker::Update(const Change& change, const Budget&, const Execution&) {
-  keeper_.Commit();
-  if (change.listing == Listing::kReplaced) DropAttempt();
+void GroupTracker::Update(const Change&, const Budget&, const Execution&) {
+  Commit();
   // An attempt on a graph that is mostly gone only keeps a better one waiting.
   if (2 * named_.graph().edges() < attempted_edges_) AbandonTask();
 }
 
 std::optional<SteadyClock::time_point> GroupTracker::NextTask() const {
-  return unfinished_ != nullptr ? SteadyClock::time_point() : keeper_.retry_due();
+  return unfinished_ != nullptr ? SteadyClock::time_point() : retry_due();
 }
 
 std::shared_ptr<BackgroundTask> GroupTracker::MakeTask(const Budget& budget) {
   attempted_edges_ = named_.graph().edges();
-  const std::shared_ptr<Attempt> last = std::exchange(unfinished_, nullptr);
-  if (last == nullptr) return std::make_shared<Attempt>(named_.Now(), keeper_.BeginRetry(budget));
+  const auto last = std::static_pointer_cast<Attempt>(std::exchange(unfinished_, nullptr));
+  if (last == nullptr) return std::make_shared<Attempt>(named_.Now(), BeginRetry(budget));
   auto next = std::make_shared<Attempt>(named_.Now(), std::move(last->retry));
   next->round = last->round + 1;
   next->earlier_cost = last->earlier_cost + last->cost();
@@ -102,14 +56,11 @@ void GroupTracker::TakeResult(BackgroundTask& task, const Budget& budget,
   auto& attempt = static_cast<Attempt&>(task);
   Relisting& retry = attempt.retry;
   absl::Status status = attempt.status;
-  if (status.ok() && !keeper_.suspended() &&
-      retry.groups->options().raised_size() >= keeper_.size()) {
-    return;
-  }
+  if (status.ok() && !IsBetter(*retry.groups)) return;
   const SteadyClock::time_point start = Now();
   if (status.ok() && attempt.moment.age() != named_.age()) {
     if (attempt.cost() > kShortRound && attempt.round < kMostRounds) {
-      unfinished_ = std::static_pointer_cast<Attempt>(attempt.shared_from_this());
+      unfinished_ = attempt.shared_from_this();
       return;
     }
     const auto interrupt = [&, give_up = start + (2 * attempt.cost()) + kShortRound] {
@@ -118,7 +69,7 @@ void GroupTracker::TakeResult(BackgroundTask& task, const Budget& budget,
     };
     status = retry.groups->MoveTo(*named_.Image(), retry.budget, {execution.threads, interrupt});
   }
-  keeper_.EndRetry(retry, status, attempt.earlier_cost + attempt.cost() + (Now() - start), budget);
+  EndRetry(retry, status, attempt.earlier_cost + attempt.cost() + (Now() - start), budget);
 }
 
 }  // namespace biclique

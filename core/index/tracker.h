@@ -84,7 +84,6 @@ class Tracker {
 
  protected:
   SteadyClock::time_point Now() const { return clock_(); }
-  const TimeSource& clock() const { return clock_; }
   void AbandonErrand() { AbandonTask(); }
   void AbandonTask() {
     if (task_ != nullptr) task_->Abandon();

@@ -47,7 +47,9 @@ Relisting GroupKeeper::FromSize(uint32_t least, const Budget& allowed) const {
   return {options_, allowed, SizeQuery{least, allowed.max_groups, allowed.max_work}};
 }
 
-Relisting GroupKeeper::Retry(const Budget& allowed) const {
+Relisting GroupKeeper::Retry(const Budget& budget) const {
+  Budget allowed = Allowed(budget, graph_.edges());
+  allowed.max_work = budget.max_work;
   Relisting retry = FromSize(0, allowed);
   if (!suspended()) {
     retry.query->most_groups = HalfOf(allowed.max_groups);
@@ -79,32 +81,46 @@ void GroupKeeper::Commit() {
   size_ = replacement_->options().raised_size();
   indexes_ = std::make_unique<GroupIndexes>(replacement_->options(), graph_, labels_.keys());
   indexes_->Adopt(std::exchange(replacement_, nullptr)->indexes());
+  unfinished_ = nullptr;
+  AbandonTask();
 }
 
-absl::Status GroupKeeper::Start(uint32_t least, const Budget& budget, const Execution& execution) {
-  BICLIQUE_TRY(Replace(FromSize(least, Allowed(budget, graph_.edges())), {}, {}, execution));
+absl::Status GroupKeeper::ResumeAt(uint32_t size, const Budget& budget,
+                                   const Execution& execution) {
+  if (!suspended() && (!keeps() || size == size_)) return absl::OkStatus();
+  BICLIQUE_TRY(Replace(FromSize(size, Allowed(budget, graph_.edges())), {}, {}, execution));
   Commit();
   NoteBatch(/*deletes=*/false);  // A retry has more work to spend.
   return absl::OkStatus();
 }
 
-absl::Status GroupKeeper::StartOrSuspend(const Budget& budget, const Execution& execution) {
-  const SteadyClock::time_point start = clock_();
-  absl::Status status = Start(0, budget, execution);
+absl::Status GroupKeeper::Build(const Budget& budget, const Execution& execution) {
+  const SteadyClock::time_point start = Now();
+  absl::Status status = ResumeAt(0, budget, execution);
   if (!options_.suspends() || !LimitOf(status)) return status;
-  Suspend(CauseOf(status), clock_() - start);
+  Suspend(CauseOf(status), Now() - start);
   return absl::OkStatus();
 }
 
 void GroupKeeper::Suspend(std::string reason, std::optional<SteadyClock::duration> cost) {
   indexes_ = nullptr;
   reason_ = std::move(reason);
-  pace_.Suspended(clock_(), cost);
+  pace_.Suspended(Now(), cost);
 }
 
-void GroupKeeper::SuspendAs(const GroupKeeper& other) {
-  reason_ = other.reason_;
-  pace_ = other.pace_;
+bool GroupKeeper::Inherit(const Tracker& former) {
+  const auto* other = dynamic_cast<const GroupKeeper*>(&former);
+  if (other == nullptr || !other->suspended()) return false;
+  const auto of_groups = [](const GraphOptions& options) {
+    return std::tuple(options.track.bicliques, options.track.cliques, options.sizes(),
+                      options.suspends(), options.kept(), options.raise);
+  };
+  // An alter that changes nothing asks for another try.
+  if (options_ == other->options_ || of_groups(options_) != of_groups(other->options_))
+    return false;
+  reason_ = other->reason_;
+  pace_ = other->pace_;
+  return true;
 }
 
 void GroupKeeper::NoteBatch(bool deletes) {
@@ -116,17 +132,18 @@ void GroupKeeper::NoteBatch(bool deletes) {
     pace_ = {};
     paced_edges_ = retried_groups_ = 0;
   }
-  pace_.Changed(clock_(), deletes || keeps());
+  pace_.Changed(Now(), deletes || keeps());
 }
 
-absl::Status GroupKeeper::Apply(Change& change, const Window* window, const Budget& budget,
-                                const Execution& execution) {
+absl::Status GroupKeeper::Prepare(Change& change, const Window* window, const Budget& budget,
+                                  const Execution& execution) {
+  if (!change.inserted.empty() || !change.deleted.empty()) NoteBatch(!change.deleted.empty());
   change.listing = suspended() ? Listing::kSuspended : Listing::kListed;
   if (suspended()) {
     change.bicliques = change.cliques = {};
     return absl::OkStatus();
   }
-  const SteadyClock::time_point start = clock_();
+  const SteadyClock::time_point start = Now();
   batches_to_calm_ -= batches_to_calm_ > 0 ? 1 : 0;
   const Budget allowed = Allowed(budget, graph_.edges() + change.inserted.size());
   // A caller's limit on memory has to be seen even by a batch too light to poll. But under `keep`,
@@ -163,7 +180,7 @@ absl::Status GroupKeeper::Rise(const Change& change, Limit limit, const Budget& 
   rise.query->most_groups_at_least = too_many ? 0 : allowed.max_groups;
   const bool repeated = rise.halves = !too_many && batches_to_calm_ > 0 && holds_up_writer();
   BICLIQUE_TRY(Replace(std::move(rise), change.inserted, change.deleted, execution));
-  if (repeated) pace_.Strained(clock_());
+  if (repeated) pace_.Strained(Now());
   retried_groups_ = 0;
   if (replacement_->options().raised_size() == size_) batches_to_calm_ = kCalmBatches;
   return absl::OkStatus();
@@ -180,7 +197,7 @@ void GroupKeeper::ResetOrSuspend(const Change& change, const absl::Status& overf
                  ? Replace({options_, budget}, change.inserted, change.deleted, execution)
                  : absl::AbortedError("resets have had their share of the time");
   }
-  const SteadyClock::duration cost = clock_() - start;
+  const SteadyClock::duration cost = Now() - start;
   if (status.ok()) return pace_.Reset(start, cost);
   if (LimitOf(status).value_or(Limit::kMemory) != Limit::kMemory) {
     return Suspend(CauseOf(status), cost);
@@ -223,10 +240,7 @@ std::optional<SteadyClock::time_point> GroupKeeper::retry_due() const {
 }
 
 Relisting GroupKeeper::BeginRetry(const Budget& budget) {
-  const Budget paced = pace_.Begin(clock_(), budget);
-  Budget allowed = Allowed(paced, graph_.edges());
-  allowed.max_work = paced.max_work;
-  return Retry(allowed);
+  return Retry(pace_.Begin(Now(), budget));
 }
 
 void GroupKeeper::EndRetry(Relisting& retry, const absl::Status& outcome,
@@ -238,20 +252,18 @@ void GroupKeeper::EndRetry(Relisting& retry, const absl::Status& outcome,
     Commit();
   }
   retried_groups_ = suspended() ? 0 : indexes_->size();
-  if (outcome.ok()) return pace_.Resumed(clock_(), cost);
+  if (outcome.ok()) return pace_.Resumed(Now(), cost);
   using Failure = ResumePace::Failure;
   const Limit limit = LimitOf(outcome).value_or(Limit::kMemory);
   const bool had_less = limit == Limit::kWork && retry.budget.max_work < budget.max_work;
   const Failure failure = had_less ? Failure::kAllowance : Failure::kBudget;
-  pace_.Failed(clock_(), cost, limit == Limit::kMemory ? Failure::kInterrupted : failure);
+  pace_.Failed(Now(), cost, limit == Limit::kMemory ? Failure::kInterrupted : failure);
 }
 
-absl::Status GroupKeeper::RetryNow(const Budget& budget, const Execution& execution) {
-  if (suspended()) return Start(0, budget, execution);
+absl::Status GroupKeeper::Resume(const Budget& budget, const Execution& execution) {
+  if (suspended()) return ResumeAt(0, budget, execution);
   if (!has_room()) return absl::OkStatus();
-  Budget allowed = Allowed(budget, graph_.edges());
-  allowed.max_work = budget.max_work;
-  const absl::Status status = Replace(Retry(allowed), {}, {}, execution);
+  const absl::Status status = Replace(Retry(budget), {}, {}, execution);
   Commit();
   return LimitOf(status).value_or(Limit::kMemory) == Limit::kMemory ? status : absl::OkStatus();
 }
@@ -266,7 +278,7 @@ void GroupKeeper::AddTo(EngineStats& stats) const {
   }
 }
 
-void GroupKeeper::AddChecks(std::vector<PendingCheck>& checks) const {
+void GroupKeeper::AddChecks(std::vector<PendingCheck>& checks) {
   if (suspended()) return;
   const auto add = [&](Family family, Census kept) {
     checks.emplace_back([family, kept, options = options_.RaisedTo(size_)](

@@ -17,6 +17,7 @@
 #include <vector>
 
 #include "core/base/meter.h"
+#include "core/graph/named_graph.h"
 #include "core/groups/internal/relisting.h"
 #include "core/groups/resume_pace.h"
 #include "core/index/tracker.h"
@@ -24,62 +25,54 @@
 namespace biclique {
 
 // It starts suspended. Not thread-safe.
-class GroupKeeper {
+class GroupKeeper : public Tracker {
  public:
-  // The references must outlive it.
-  GroupKeeper(const GraphOptions& options, Graph& graph, Labels& labels, const TimeSource& clock)
-      : options_(options),
-        graph_(graph),
-        labels_(labels),
-        clock_(clock),
-        size_(options.raised_size()) {}
+  absl::Status Build(const Budget& budget, const Execution& execution) override;
+  void Restore(ArchiveReader& in, uint64_t format) override;
+  void Save(ArchiveWriter& out) const override;
+  bool Inherit(const Tracker& former) override;
+  absl::Status Prepare(Change& change, const Window* window, const Budget& budget,
+                       const Execution& execution) override;
+  void AddTo(EngineStats& stats) const override;
+  void AddChecks(std::vector<PendingCheck>& checks) override;
 
-  const GraphOptions& options() const { return options_; }
-  bool suspended() const { return indexes_ == nullptr; }
-  // The one that `keep` raises.
-  uint32_t size() const { return size_; }
-
-  // Lists the groups from scratch, under `keep` at the lowest size from `least` up that fits. A
-  // failure changes nothing.
-  absl::Status Start(uint32_t least, const Budget& budget, const Execution& execution);
-  // The same from the configured size. A graph that may suspend does so if it passes a limit.
-  absl::Status StartOrSuspend(const Budget& budget, const Execution& execution);
-  // `cost` is what it took to find that the groups do not fit.
+  // See those of Engine. `cost` is what it took to find that the groups do not fit.
   void Suspend(std::string reason, std::optional<SteadyClock::duration> cost = {});
-  // Takes over the suspension of `other`.
-  void SuspendAs(const GroupKeeper& other);
+  absl::Status Resume(const Budget& budget, const Execution& execution);
+  absl::Status ResumeAt(uint32_t size, const Budget& budget, const Execution& execution);
 
-  // A batch takes these three calls, and the graph changes before the last. Apply fills in the
-  // groups and the `listing` of `change`. If it fails, nothing has changed.
-  void NoteBatch(bool deletes);
-  absl::Status Apply(Change& change, const Window* window, const Budget& budget,
-                     const Execution& execution);
+ protected:
+  GroupKeeper(const GraphOptions& options, NamedGraph& named)
+      : named_(named), options_(options), size_(options.raised_size()) {}
+
+  // Takes over the groups that Prepare has listed from scratch, if any, once the graph has changed.
   void Commit();
 
-  // Whether a retry could end a suspension or lower the size.
-  bool has_room() const;
-  // Unset if there is no room, or nothing has changed since the last retries.
+  // Unset if no retry could end a suspension or lower the size, or nothing has changed since the
+  // last retries.
   std::optional<SteadyClock::time_point> retry_due() const;
   Relisting BeginRetry(const Budget& budget);
+  bool IsBetter(const DetachedGroups& groups) const {
+    return suspended() || groups.options().raised_size() < size_;
+  }
   // If `outcome` is OK, the groups of `retry` are those of the present graph.
   void EndRetry(Relisting& retry, const absl::Status& outcome, SteadyClock::duration cost,
                 const Budget& budget);
-  // A retry without the back-off, on this thread. It is no failure if the size cannot fall.
-  absl::Status RetryNow(const Budget& budget, const Execution& execution);
 
-  void AddTo(EngineStats& stats) const;
-  void AddChecks(std::vector<PendingCheck>& checks) const;
-  void Save(ArchiveWriter& out) const;
-  void Restore(ArchiveReader& in, uint64_t format);
+  NamedGraph& named_;
+  std::shared_ptr<BackgroundTask> unfinished_;  // A retry that has fitted, and has to catch up.
 
  private:
+  bool suspended() const { return indexes_ == nullptr; }
+  bool has_room() const;
   bool keeps() const { return options_.kept() > 0; }
   // If not, resets may be as frequent as they like: each only makes the next step larger.
   bool holds_up_writer() const { return !options_.in_background(); }
   // Under `keep`, the part of `budget` that is in proportion to the groups that are kept.
   Budget Allowed(const Budget& budget, uint64_t edges) const;
   Relisting FromSize(uint32_t least, const Budget& allowed) const;
-  Relisting Retry(const Budget& allowed) const;
+  Relisting Retry(const Budget& budget) const;
+  void NoteBatch(bool deletes);
 
   absl::Status Overflowed(Change& change, const absl::Status& overflow, const Window* window,
                           SteadyClock::time_point start, const Budget& allowed,
@@ -97,11 +90,10 @@ class GroupKeeper {
                        std::span<const Edge> deleted, const Execution& execution);
 
   const GraphOptions options_;
-  Graph& graph_;
-  Labels& labels_;
-  const TimeSource& clock_;
+  Graph& graph_ = named_.graph();
+  Labels& labels_ = named_.labels();
 
-  uint32_t size_;
+  uint32_t size_;  // The one that `keep` raises.
   std::unique_ptr<GroupIndexes> indexes_;
   std::string reason_;                           // Of a suspension.
   std::unique_ptr<DetachedGroups> replacement_;  // Until Commit.
