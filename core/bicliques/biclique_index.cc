@@ -126,44 +126,59 @@ absl::Status BicliqueIndex::FindChange(std::span<const Edge> inserted,
   plan_.Build(graph_, inserted, deleted);
   const uint64_t recomputing = RecomputingWork(batch);
   const uint64_t stepping = StepsWork(batch, recomputing, execution);
+  // Each gives up at `allowance`. The steps then return nothing, as they do if they find too much.
+  bool overran = false;
+  const auto take_steps = [&](uint64_t allowance) -> std::optional<absl::Status> {
+    Meter meter(execution, allowance);
+    stepwise_->Run(plan_, limits, meter, change);
+    if (batch > 0) {
+      work_per_edge_ = (meter.work() + (Stepwise::kWorkPerResult * change.size())) / batch;
+    }
+    overran = stepwise_->overran();
+    if (!overran && !meter.out_of_work()) return meter.status();
+    Undo(change);
+    return std::nullopt;
+  };
+  const auto recompute = [&](uint64_t allowance) {
+    Meter meter(execution, allowance);
+    return RecomputeChange(inserted, deleted, budget, meter, change);
+  };
+
   // The way that looks cheaper goes first. Since either guess may be far off, they take turns with
   // a rising allowance.
-  bool skips_steps = stepping > recomputing;
-  uint64_t allowance = skips_steps ? 8 * stepping : (2 * recomputing) + 50'000'000;
-  if (skips_steps && large) allowance = budget.max_work;
-  absl::Status recomputed_in_full;  // Its failure, once it has had the whole budget.
-  for (;; allowance *= 8, skips_steps = false) {
-    bool steps_may_fit = true;
-    allowance = std::min(allowance, budget.max_work);
-    if (!skips_steps) {
-      Meter meter(execution, allowance);
-      stepwise_->Run(plan_, limits, meter, change);
-      if (batch > 0) {
-        work_per_edge_ = (meter.work() + (Stepwise::kWorkPerResult * change.size())) / batch;
-      }
-      if (!stepwise_->overran() && !meter.out_of_work()) return meter.status();
-      steps_may_fit = !stepwise_->overran();
-      Undo(change);
-      BICLIQUE_TRY(recomputed_in_full);
-    }
-    Meter meter(execution, steps_may_fit ? allowance : budget.max_work);
-    absl::Status status =
-        Recompute({graph_, keys_, min_, copies_, inserted, deleted, &sides_}, budget,
-                  stepwise_->kernel(), meter, recomputed_members_, change);
-    if (status.ok()) {
-      enumeration_work_ = meter.work() / 2;
-      sides_.Reserve(sides_.size() + (2 * change.added.size()) - (2 * change.removed()));
-      UpdateSides(change.subsumed, Operation::kDelete);
-      UpdateSides(change.broken, Operation::kDelete);
-      UpdateSides(change.added, Operation::kInsert);
-      return status;
-    }
-    Forget(change);
-    if (!steps_may_fit || !meter.out_of_work()) return status;
-    if (allowance < budget.max_work) continue;
-    if (!skips_steps) return status;
-    recomputed_in_full = status;
+  const uint64_t most = budget.max_work;
+  uint64_t allowance = (2 * recomputing) + 50'000'000;
+  if (stepping > recomputing) {
+    allowance = large ? most : std::min(8 * stepping, most);
+    absl::Status status = recompute(allowance);
+    if (LimitOf(status) != Limit::kWork) return status;
+    if (allowance == most) return take_steps(most).value_or(status);
+    allowance *= 8;
   }
+  for (;; allowance *= 8) {
+    allowance = std::min(allowance, most);
+    if (std::optional<absl::Status> done = take_steps(allowance)) return *done;
+    if (overran) allowance = most;
+    absl::Status status = recompute(allowance);
+    if (allowance == most || LimitOf(status) != Limit::kWork) return status;
+  }
+}
+
+absl::Status BicliqueIndex::RecomputeChange(std::span<const Edge> inserted,
+                                            std::span<const Edge> deleted, const Budget& budget,
+                                            Meter& meter, GroupChange& change) {
+  absl::Status status = Recompute({graph_, keys_, min_, copies_, inserted, deleted, &sides_},
+                                  budget, stepwise_->kernel(), meter, recomputed_members_, change);
+  if (!status.ok()) {
+    Forget(change);
+    return status;
+  }
+  enumeration_work_ = meter.work() / 2;
+  sides_.Reserve(sides_.size() + (2 * change.added.size()) - (2 * change.removed()));
+  UpdateSides(change.subsumed, Operation::kDelete);
+  UpdateSides(change.broken, Operation::kDelete);
+  UpdateSides(change.added, Operation::kInsert);
+  return status;
 }
 
 void BicliqueIndex::Undo(GroupChange& change) {

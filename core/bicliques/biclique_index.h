@@ -61,6 +61,9 @@ class BicliqueIndex {
   // Leaves the sides in step with `change`, which is partial on failure.
   absl::Status FindChange(std::span<const Edge> inserted, std::span<const Edge> deleted,
                           const Budget& budget, const Execution& execution, GroupChange& change);
+  // The same by enumerating. On failure the change is empty.
+  absl::Status RecomputeChange(std::span<const Edge> inserted, std::span<const Edge> deleted,
+                               const Budget& budget, Meter& meter, GroupChange& change);
   // Takes back the partial or whole `change`, and empties it.
   void Undo(GroupChange& change);
   uint64_t stored() const { return sides_.size() / 2; }
