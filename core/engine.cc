@@ -92,9 +92,9 @@ absl::StatusOr<const Change*> Engine::Apply(std::span<const EdgeUpdate> batch, c
   return state_->Apply(budget, execution);
 }
 
-absl::StatusOr<const Change*> Engine::ApplyRuns(size_t size, UpdateRuns batch, const Budget& budget,
+absl::StatusOr<const Change*> Engine::ApplyRuns(UpdateRuns batch, const Budget& budget,
                                                 const Execution& execution) {
-  BICLIQUE_TRY(state_->Translate(size, batch, state_->change));
+  BICLIQUE_TRY(state_->Translate(0, batch, state_->change));
   return state_->Apply(budget, execution);
 }
 

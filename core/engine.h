@@ -68,8 +68,8 @@ class Engine {
   absl::StatusOr<const Change*> Apply(std::span<const EdgeUpdate> batch, const Budget& budget = {},
                                       const Execution& execution = {});
 
-  // The same for about `size` updates that come in runs, as for LoadRuns.
-  absl::StatusOr<const Change*> ApplyRuns(size_t size, UpdateRuns batch, const Budget& budget = {},
+  // The same for updates that come in runs, as for LoadRuns.
+  absl::StatusOr<const Change*> ApplyRuns(UpdateRuns batch, const Budget& budget = {},
                                           const Execution& execution = {});
 
   // Fills a graph that has no edges, without listing the change.

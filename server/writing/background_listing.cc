@@ -121,7 +121,7 @@ class BackgroundListing::Task final : public BackgroundTask {
     };
     const auto interrupt = [&] { return status.ok() ? execution.interrupt() : status; };
     absl::StatusOr<const Change*> change =
-        follower->engine->ApplyRuns(0, runs, owner_.config_.budget, {execution.threads, interrupt});
+        follower->engine->ApplyRuns(runs, owner_.config_.budget, {execution.threads, interrupt});
     BICLIQUE_TRY(status);
     return change;
   }
