@@ -265,6 +265,23 @@ class PageTest(DaemonTest):
         expect(self.page.locator("main")).to_contain_text("keeps the best 10")
         expect(self.page.locator("main")).to_contain_text(re.compile(r"Listed from size\s*7 . \d"))
 
+    def test_a_listing_that_is_behind_says_so(self):
+        graph = self.client.create("g", listing="background")
+        for number in range(5):
+            graph.apply([(number, number)])
+
+        # A real listing catches up before the page could show it.
+        def behind(route):
+            body = re.sub(r'"listingLag":\s*\d+', '"listingLag":3', route.fetch().text())
+            route.fulfill(body=body, content_type="application/json")
+
+        self.page.route("**/api/**", behind)
+        self.open("graph")
+        expect(self.page.locator("main")).to_contain_text("the last 3 batches")
+        expect(self.page.locator("main")).to_contain_text("that of revision 2")
+        self.page.unroute_all(behavior="ignoreErrors")
+        expect(self.page.locator("main")).not_to_contain_text("Groups behind")
+
     def test_a_general_graph_shows_its_cliques(self):
         graph = self.client.create("g", kind="general")
         graph.apply(
