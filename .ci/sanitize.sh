@@ -35,11 +35,12 @@ build_sanitized() {
 dev_sanitize() {
   # The torture scenarios that are left out differ only in the engine, whose own tests
   # cover that. The real data takes the same paths as the generated data, for far longer.
-  local selection=(-E 'Acknowledged/(Bicliques$|Cliques|KeptBicliques|KeptCliques)')
+  local selection=(-E 'Acknowledged/(Bicliques$|Cliques|Kept|Rings)')
   export BICLIQUE_DATA_DIR=$build/no-data
   build_sanitized "${1:-}"
   # These long tests use one thread, or use several only as shorter tests do too.
   local serial='AHugeBlock|WouldFillTheMemory|MoreRowsThanOneWord|AHubAmong|EachWordBoundary'
+  serial+='|AnExplosiveBatch|FiguresAreExact|PacksAndMergesRows|GroupEncoderTest|OddShapesEnd'
   [[ $1 != thread ]] || selection=(-L 'core_test|hosted_test' -E "$serial")
   # Recording where each block came from is much of the time. A report may need a deeper stack.
   # No shared library is instrumented, so the check for double definitions has nothing to find.

@@ -3,7 +3,11 @@
 
 : "${root:?}" "${build:?}"
 
-need_pyspark() { need_venv "$root/.venv-spark" "$root/client/spark/requirements.txt"; }
+# pip first packs its 400 MB into a wheel, and half of the time would go into compressing that.
+need_pyspark() {
+  DIST_EXTRA_CONFIG=$root/.ci/uncompressed-wheel.cfg \
+    need_venv "$root/.venv-spark" "$root/client/spark/requirements.txt"
+}
 
 # Builds the worker, and puts Spark's programs first on the PATH.
 need_spark() {
@@ -89,8 +93,10 @@ dev_test-spark() {
   need_kafka
   need_spark_kafka
   need_packages kcat
-  # These runs are too short for Java's second compiler and its parallel collector to pay.
-  export JDK_JAVA_OPTIONS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+  # These runs are too short for Java's second compiler and its parallel collector to pay, and
+  # much of each is the loading of Spark's classes.
+  export JDK_JAVA_OPTIONS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+UnlockDiagnosticVMOptions"
+  JDK_JAVA_OPTIONS+=" -XX:-BytecodeVerificationRemote -XX:-PrintWarnings"
   BICLIQUE_BIN=$build/bin PYTHONPATH=$root/tests:$root/client/spark \
     python3 -W ignore::ResourceWarning -m unittest discover --start-directory "$root/tests/spark" --pattern '*_test.py' "$@"
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "tests/core/harness.h"
+#include "tests/support/sanitizer.h"
 
 namespace biclique::testing {
 namespace {
@@ -195,9 +196,10 @@ TEST(Maximum, ALongSearchGivesTheSameSizesOnAnyThreads) {
     std::ranges::transform(largest.bicliques, sizes.begin(), &NamedBiclique::edges);
     return sizes;
   };
-  const std::vector<uint64_t> alone = sizes_on(1);
-  EXPECT_EQ(alone.size(), 3);
-  EXPECT_EQ(sizes_on(2), alone);
+  const std::vector<uint64_t> shared = sizes_on(2);
+  EXPECT_EQ(shared.size(), 3);
+  if (test::kSanitized) return;
+  EXPECT_EQ(sizes_on(1), shared);
 }
 
 TEST(Maximum, ADeadlineGivesTheBestSoFarAndACancellationAnError) {

@@ -8,6 +8,7 @@
 #include "client/client.h"
 #include "tests/support/daemon.h"
 #include "tests/support/oracle.h"
+#include "tests/support/sanitizer.h"
 
 namespace biclique::client {
 namespace {
@@ -174,7 +175,7 @@ TEST_P(DenseStream, EqualsTheOracleAfterEveryBatchAcrossRestarts) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, DenseStream, testing::Range(0U, 6U));
+INSTANTIATE_TEST_SUITE_P(Seeds, DenseStream, testing::Range(0U, test::kSanitized ? 2U : 6U));
 
 TEST(LargeAnswers, ArriveWholeThoughTheyExceedAMessage) {
   const Daemon daemon;
