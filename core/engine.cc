@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
 #include "core/base/status_macros.h"
+#include "core/graph/internal/undo.h"
 #include "core/graph/name_order.h"
 #include "core/internal/engine_state.h"
 
@@ -122,6 +123,7 @@ absl::Status Engine::LoadRuns(size_t size, UpdateRuns edges, const Budget& budge
   loaded.inserted = EdgesOf(graph, state.options.kind);
   if (!status.ok()) graph.Update({}, loaded.inserted);
   state.Settle(status.ok(), loaded);
+  state.just_loaded = status.ok();
   return status;
 }
 
@@ -135,6 +137,11 @@ absl::Status Engine::Alter(const GraphOptions& options, const Budget& budget,
   BICLIQUE_TRY(state_->Rebuild(*resolved, budget, execution));
   state_->CountRevision();
   return absl::OkStatus();
+}
+
+std::string Engine::Undo() const {
+  return state_->just_loaded ? UndoOfLoad()
+                             : UndoOf(state_->change, state_->named.graph(), labels());
 }
 
 uint64_t Engine::late() const { return state_->window ? state_->window->late() : 0; }

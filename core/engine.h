@@ -79,6 +79,9 @@ class Engine {
   // until it returns.
   absl::Status LoadRuns(size_t size, UpdateRuns edges, const Budget& budget = {},
                         const Execution& execution = {});
+  // Bytes with which FrozenGraph::Rewind takes back the edges and times of the last Apply, Load or
+  // Alter. They take a few bytes for each edge, and the names of the vertices that are gone.
+  std::string Undo() const;
   // The inserts that the window ignored in the last Apply or Load.
   uint64_t late() const;
 
@@ -190,12 +193,17 @@ class Engine {
                                                          uint32_t pieces = UINT32_MAX);
 
   // The same in two halves, which must be of one state. The edges can be read without the indexes.
-  // SaveEdges is as cheap as ListEdges; call its result once, on any thread.
+  // SaveEdges is as cheap as View; call its result once, on any thread.
   Saver SaveEdges();
   absl::Status SaveIndexes(PieceWriter write) const;
   static absl::StatusOr<std::unique_ptr<Engine>> Restore(PieceSource edges, uint32_t edge_pieces,
                                                          PieceSource indexes,
                                                          uint32_t index_pieces);
+  // From the edges alone, with indexes that it builds. Both ways keep the ids of the vertices, so
+  // that the bytes of earlier calls of Undo stay valid. The clock is the highest time of an edge.
+  static absl::StatusOr<std::unique_ptr<Engine>> RestoreEdges(const GraphOptions& options,
+                                                              const Secret& secret,
+                                                              PieceSource read, uint32_t pieces);
 
  private:
   struct State;

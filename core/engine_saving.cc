@@ -1,7 +1,9 @@
 // The calls of Engine that save and restore it.
+#include <algorithm>
 #include <utility>
 
 #include "core/base/archive.h"
+#include "core/base/status_assign.h"
 #include "core/graph/internal/edge_archive.h"
 #include "core/internal/engine_state.h"
 
@@ -82,11 +84,9 @@ absl::Status Engine::Save(PieceWriter write) const {
 }
 
 Saver Engine::SaveEdges() {
-  std::optional<std::vector<TimedEdge>> times;
-  if (state_->window) times = state_->window->Edges();
-  return [moment = state_->named.Now(), times = std::move(times)](PieceWriter write) mutable {
+  return [moment = state_->named.Now(), timed = options().has_times()](PieceWriter write) {
     ArchiveWriter out(write);
-    biclique::SaveEdges(*moment.Image(), std::move(times), out);
+    biclique::SaveEdges(*moment.Image(), timed, out);
     return out.Finish();
   };
 }
@@ -120,6 +120,22 @@ std::unique_ptr<Engine::State> Engine::State::Restore(ArchiveReader& in, Archive
     if (in.ok()) tracker->Restore(in, format);
   }
   return state;
+}
+
+absl::StatusOr<std::unique_ptr<Engine>> Engine::RestoreEdges(const GraphOptions& options,
+                                                             const Secret& secret, PieceSource read,
+                                                             uint32_t pieces) {
+  BICLIQUE_ASSIGN(const GraphOptions resolved, Resolve(options));
+  auto state = std::make_unique<State>(resolved, secret);
+  ArchiveReader in(read, pieces);
+  const std::vector<TimedEdge> times = state->named.RestoreEdges(in);
+  if (in.ok() && state->window) {
+    const Time clock = times.empty() ? kNoTime : std::ranges::max(times, {}, &TimedEdge::time).time;
+    in.Require(state->window->Restore(clock, times), "an edge has no time");
+  }
+  BICLIQUE_TRY(in.Finish());
+  BICLIQUE_TRY(state->Rebuild(resolved, Budget::Unlimited(), {}));
+  return std::unique_ptr<Engine>(new Engine(std::move(state)));
 }
 
 absl::StatusOr<std::unique_ptr<Engine>> Engine::Restore(PieceSource read, uint32_t pieces) {

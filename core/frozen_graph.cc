@@ -8,6 +8,7 @@
 #include "core/base/status_macros.h"
 #include "core/cores/core_index.h"
 #include "core/cores/peeling.h"
+#include "core/graph/internal/undo.h"
 #include "core/graph/named_graph.h"
 #include "core/graph/window.h"
 #include "core/groups/internal/size_search.h"
@@ -80,6 +81,20 @@ FrozenGraph::FrozenGraph(GraphOptions options, Graph graph, Labels labels)
 
 std::optional<VertexId> FrozenGraph::Find(Side side, std::string_view name) const {
   return image_->Find(options_.kind == Kind::kGeneral ? Side::kLeft : side, name);
+}
+
+EdgeUpdate FrozenGraph::UpdateOf(Edge edge) const {
+  return {labels().Name(edge.left), labels().Name(edge.right), Operation::kInsert,
+          image_->times.Get(edge)};
+}
+
+absl::StatusOr<FrozenGraph> FrozenGraph::Rewind(GraphOptions options, Undos undos) const {
+  Draft draft(*image_);
+  BICLIQUE_TRY(undos([&](std::string_view undo) {
+    return Undo(undo, draft) ? absl::OkStatus()
+                             : absl::DataLossError("the history of the edges is damaged");
+  }));
+  return FrozenGraph(std::move(options), draft.Finish());
 }
 
 FrozenGraph FrozenGraph::ListedAt(const EffectiveSizes& sizes) const {
@@ -211,28 +226,24 @@ absl::StatusOr<std::vector<CoreBounds>> FrozenGraph::CoreNumbers(Side side, std:
 
 absl::Status FrozenGraph::ForEachEdge(
     absl::FunctionRef<absl::Status(std::string_view, std::string_view)> visit) const {
-  for (VertexId vertex = 0; vertex < graph().size(); ++vertex) {
-    if (graph().side(vertex) != Side::kLeft) continue;
-    for (const VertexId neighbor : graph().Neighbors(vertex)) {
-      if (options_.kind == Kind::kGeneral && neighbor < vertex) continue;
-      BICLIQUE_TRY(visit(labels().Name(vertex), labels().Name(neighbor)));
-    }
-  }
-  return absl::OkStatus();
+  return ForEachUpdate([&](const EdgeUpdate& edge) { return visit(edge.left, edge.right); });
 }
 
 absl::Status FrozenGraph::ForEachUpdate(
     absl::FunctionRef<absl::Status(const EdgeUpdate&)> visit) const {
-  if (times_ == nullptr) {
-    return ForEachEdge(
-        [&](std::string_view left, std::string_view right) { return visit({left, right}); });
-  }
   for (VertexId vertex = 0; vertex < graph().size(); ++vertex) {
     if (graph().side(vertex) != Side::kLeft) continue;
-    for (const rings::Stamp& stamp : times_->Of(vertex)) {
-      if (options_.kind == Kind::kGeneral && stamp.other < vertex) continue;
-      BICLIQUE_TRY(visit(
-          {labels().Name(vertex), labels().Name(stamp.other), Operation::kInsert, stamp.time()}));
+    const auto take = [&](VertexId other, std::optional<Time> time) {
+      if (options_.kind == Kind::kGeneral && other < vertex) return absl::OkStatus();
+      EdgeUpdate update = UpdateOf({vertex, other});
+      update.time = time.value_or(update.time);
+      return visit(update);
+    };
+    if (times_ == nullptr) {
+      for (const VertexId other : graph().Neighbors(vertex)) BICLIQUE_TRY(take(other, {}));
+    } else {
+      for (const rings::Stamp& stamp : times_->Of(vertex))
+        BICLIQUE_TRY(take(stamp.other, stamp.time()));
     }
   }
   return absl::OkStatus();

@@ -41,6 +41,20 @@ class FrozenGraph {
   // Unset unless the vertex has an edge. Takes constant time. A general graph ignores the side.
   std::optional<VertexId> Find(Side side, std::string_view name) const;
 
+  // The edge between two neighbours, with its ends in the order that the graph keeps.
+  Edge EdgeBetween(VertexId one, VertexId other) const {
+    const bool first =
+        options_.kind == Kind::kGeneral ? one < other : graph().side(one) == Side::kLeft;
+    return first ? Edge{one, other} : Edge{other, one};
+  }
+  // The insert of such an edge, with any time that it has in its engine.
+  EdgeUpdate UpdateOf(Edge edge) const;
+
+  // An earlier state, with the given options. `undos` calls its argument with what Engine::Undo
+  // gave for each later revision, the latest first. DATA_LOSS if they do not lead from this state.
+  using Undos = absl::FunctionRef<absl::Status(absl::FunctionRef<absl::Status(std::string_view)>)>;
+  absl::StatusOr<FrozenGraph> Rewind(GraphOptions options, Undos undos) const;
+
   // The sizes at which List and Count search. They start as those of the options.
   const EffectiveSizes& effective() const { return effective_; }
   FrozenGraph ListedAt(const EffectiveSizes& sizes) const;
@@ -78,10 +92,11 @@ class FrozenGraph {
   // Visits each edge once, until `visit` returns a status other than OK.
   absl::Status ForEachEdge(
       absl::FunctionRef<absl::Status(std::string_view left, std::string_view right)> visit) const;
-  // The same with their times. Only FreezeEdges and FreezeRuns give a graph those.
+  // The same with their times, if the graph has any.
   absl::Status ForEachUpdate(absl::FunctionRef<absl::Status(const EdgeUpdate&)> visit) const;
 
  private:
+  friend class GraphDiff;
   friend absl::StatusOr<FrozenGraph> FreezeRuns(
       const GraphOptions&, absl::FunctionRef<absl::StatusOr<std::span<const EdgeUpdate>>()>);
 

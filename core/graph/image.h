@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/graph/graph.h"
+#include "core/graph/internal/edge_times.h"
 #include "core/graph/labels.h"
 #include "core/graph/name_table.h"
 
@@ -13,11 +14,13 @@ namespace biclique {
 
 // Its parts are snapshots, so any number of threads may read or fork them.
 struct GraphImage {
-  // Takes snapshots of all three.
-  GraphImage(Graph& live_graph, Labels& live_labels, NameTable& live_names)
+  // Takes snapshots of them all.
+  GraphImage(Graph& live_graph, Labels& live_labels, NameTable& live_names,
+             EdgeTimes* live_times = nullptr)
       : graph(live_graph.Snapshot()),
         labels(live_labels.Snapshot()),
-        names(live_names.Snapshot(labels)) {}
+        names(live_names.Snapshot(labels)),
+        times(live_times != nullptr ? live_times->Snapshot() : EdgeTimes()) {}
   GraphImage(const GraphImage&) = delete;
   GraphImage& operator=(const GraphImage&) = delete;
 
@@ -30,6 +33,7 @@ struct GraphImage {
   const Graph graph;
   const Labels labels;
   const NameTable names;
+  const EdgeTimes times;  // Empty in a graph without times.
 };
 
 }  // namespace biclique

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/base/sort.h"
+#include "core/graph/internal/draft.h"
 
 namespace biclique {
 namespace journal_internal {
@@ -22,35 +23,9 @@ struct Images {
   std::shared_ptr<const GraphImage> latest;
 };
 
-// An image that is being brought forward. A vertex keeps its name until its id or its name is
-// needed again.
-struct Draft {
-  explicit Draft(const GraphImage& from)
-      : graph(from.graph.Fork()), labels(from.labels.Fork()), names(from.names.Fork(labels)) {}
-
-  void Add(const Birth& birth) {
-    const VertexId vertex = birth.vertex;
-    if (vertex < labels.size()) {
-      const NameTable::Name former(graph.side(vertex), labels.Name(vertex));
-      if (names.Find(former) == vertex) names.Erase(former);
-      labels.Clear(vertex);
-    }
-    graph.AddVertex(vertex, birth.side);
-    labels.Set(vertex, birth.side, birth.name);
-    const NameTable::Name name(birth.side, birth.name);
-    names.Erase(name);
-    names.FindOrAdd(name, [vertex] { return vertex; });
-  }
-
-  Graph graph;
-  Labels labels;
-  NameTable names;
-};
-
 }  // namespace journal_internal
 
 using journal_internal::Birth;
-using journal_internal::Draft;
 using journal_internal::Images;
 
 struct Moment::Entry {
@@ -63,6 +38,7 @@ struct Moment::Entry {
   uint64_t edges = 0;
   uint64_t reach = 0;  // The lowest age that the edits of the chain lead from.
   Edits edits;
+  std::vector<TimedEdge> timed;
   std::vector<Birth> births;
   std::shared_ptr<Entry> previous;        // Null at the snapshot.
   std::shared_ptr<Images> images;         // Null until the snapshot is taken.
@@ -85,10 +61,13 @@ std::shared_ptr<const GraphImage> Moment::Image() const {
 
   Draft draft(*image);
   for (size_t i = missing.size(); i-- > 0;) {
-    for (const Birth& birth : missing[i]->births) draft.Add(birth);
-    draft.graph.Update(missing[i]->edits.inserted, missing[i]->edits.deleted);
+    const Entry& entry = *missing[i];
+    for (const Birth& birth : entry.births) draft.Add(birth.vertex, birth.side, birth.name);
+    draft.graph.Update(entry.edits.inserted, entry.edits.deleted);
+    draft.times.Erase(entry.edits.deleted);
+    draft.times.Set(entry.timed);
   }
-  images.latest = std::make_shared<const GraphImage>(draft.graph, draft.labels, draft.names);
+  images.latest = draft.Finish();
   entry_->image = images.latest;
   return images.latest;
 }
@@ -116,7 +95,8 @@ Edits Moment::EditsSince(uint64_t age) const {
 
 void Journal::Record(const Change& change, Vertices born, const Graph& graph,
                      const Labels& labels) {
-  const uint64_t size = change.inserted.size() + change.deleted.size();
+  const uint64_t size =
+      std::max(change.inserted.size(), change.timed.size()) + change.deleted.size();
   if (size == 0) return;
   age_ += size;
   std::shared_ptr<Moment::Entry> previous = std::exchange(head_, nullptr);
@@ -131,6 +111,7 @@ void Journal::Record(const Change& change, Vertices born, const Graph& graph,
   head_->edits = {change.inserted, change.deleted};
   weight_ += size + kEntryWeight;
   if (weight_ > most_weight) return;
+  head_->timed = change.timed;
   head_->births.reserve(born.size());
   for (const VertexId vertex : born) {
     head_->births.push_back({vertex, graph.side(vertex), std::string(labels.Name(vertex))});

@@ -28,8 +28,8 @@ struct Edits {
 // One state of a graph. A cheap, thread-safe handle that may outlive the graph.
 class Moment {
  public:
-  // The edges that had been inserted and deleted by then, summed. It tells the states of one graph
-  // apart.
+  // The edges that had been inserted, deleted or given another time by then, summed. It tells the
+  // states of one graph apart.
   uint64_t age() const;
   uint64_t edges() const;
 

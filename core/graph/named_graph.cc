@@ -190,7 +190,7 @@ void NamedGraph::Commit(const Change& change) {
 }
 
 std::shared_ptr<const GraphImage> NamedGraph::Image() {
-  return std::make_shared<const GraphImage>(graph_, labels_, ids_);
+  return std::make_shared<const GraphImage>(graph_, labels_, ids_, times_);
 }
 
 Moment NamedGraph::Now() {

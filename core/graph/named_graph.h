@@ -57,6 +57,8 @@ class NamedGraph {
   // Settles a batch that the graph has taken, and notes it for Now.
   void Commit(const Change& change);
 
+  // From now on, images have these times too. They must outlive the graph.
+  void UseTimes(EdgeTimes& times) { times_ = &times; }
   // The present state, for other threads. Image makes later batches copy the pages that they touch,
   // and Now mostly does not.
   std::shared_ptr<const GraphImage> Image();
@@ -84,6 +86,7 @@ class NamedGraph {
   Graph graph_;
   Labels labels_;
   NameTable ids_;
+  EdgeTimes* times_ = nullptr;
   Journal journal_;
   uint64_t revision_ = 0;
   BySide<size_t> named_count_ = {};

@@ -23,7 +23,7 @@ absl::Status CheckTimed(std::span<const EdgeUpdate> batch) {
 
 size_t Window::bytes() const {
   constexpr size_t kTreeEntry = 22;  // Nodes are about three quarters full.
-  return times_.capacity() * (sizeof(Key) + sizeof(Time) + 1) + by_time_.size() * kTreeEntry;
+  return times_.bytes() + (by_time_.size() * kTreeEntry);
 }
 
 absl::StatusOr<std::span<const EdgeUpdate>> Window::Prepare(std::span<const EdgeUpdate> batch) {
@@ -60,7 +60,7 @@ absl::StatusOr<std::span<const EdgeUpdate>> Window::Prepare(std::span<const Edge
 }
 
 bool Window::Expires(Edge edge) const {
-  return length_ != 0 && Get(PackKey(edge.left, edge.right)) <= next_clock_ - length_;
+  return length_ != 0 && times_.Get(edge) <= next_clock_ - length_;
 }
 
 void Window::Commit(Change& change) {
@@ -69,55 +69,57 @@ void Window::Commit(Change& change) {
   change.expired = 0;
   Recycle(change.earlier_times);
   for (const Edge edge : change.deleted) {
-    if (Expires(edge)) ++change.expired;
-    change.earlier_times.push_back(Get(PackKey(edge.left, edge.right)));
-    Set(PackKey(edge.left, edge.right), kNoTime);
+    const Time time = change.earlier_times.emplace_back(times_.Get(edge));
+    if (length_ == 0) continue;
+    change.expired += time <= clock_ - length_ ? 1 : 0;
+    by_time_.erase({time, PackKey(edge.left, edge.right)});
   }
+  FindTimed(change);
+  std::vector<EdgeUpdate>().swap(updates_);
+  for (size_t i = 0; length_ != 0 && i < change.timed.size(); ++i) {
+    const auto [edge, time] = change.timed[i];
+    const Time earlier = change.earlier_times[change.deleted.size() + i];
+    if (earlier != kNoTime) by_time_.erase({earlier, PackKey(edge.left, edge.right)});
+    by_time_.insert({time, PackKey(edge.left, edge.right)});
+  }
+  times_.Erase(change.deleted);
+  times_.Set(change.timed);
+}
 
-  absl::flat_hash_map<Key, Time> after;
+void Window::FindTimed(Change& change) const {
+  // A delete has no time.
+  std::vector<TimedEdge> wishes;
+  wishes.reserve(updates_.size() - expiring_);
   for (const EdgeUpdate& update : std::span(updates_).subspan(expiring_)) {
     const auto left = named_.Find(Side::kLeft, update.left);
     const auto right =
         named_.Find(kind_ == Kind::kGeneral ? Side::kLeft : Side::kRight, update.right);
     if (!left || !right || left == right) continue;
-    const Key key =
-        kind_ == Kind::kGeneral && left > right ? PackKey(*right, *left) : PackKey(*left, *right);
-    Time& time = after.try_emplace(key, Get(key)).first->second;
-    time = update.operation == Operation::kDelete ? kNoTime : std::max(time, update.time);
+    wishes.push_back(
+        {kind_ == Kind::kGeneral && left > right ? Edge{*right, *left} : Edge{*left, *right},
+         update.operation == Operation::kDelete ? kNoTime : update.time});
   }
+  std::ranges::stable_sort(wishes, {}, &TimedEdge::edge);
   Recycle(change.timed);
-  for (const auto& [key, time] : after) {
-    const Time earlier = Get(key);
-    if (!Set(key, time)) continue;
-    change.timed.push_back({{HighHalf(key), LowHalf(key)}, time});
+  for (size_t i = 0; i < wishes.size();) {
+    const Edge edge = wishes[i].edge;
+    const Time earlier = times_.Get(edge);
+    Time time = earlier;
+    for (; i < wishes.size() && wishes[i].edge == edge; ++i) {
+      time = wishes[i].time == kNoTime ? kNoTime : std::max(time, wishes[i].time);
+    }
+    if (time == earlier || time == kNoTime) continue;
+    change.timed.push_back({edge, time});
     change.earlier_times.push_back(earlier);
   }
-  std::vector<EdgeUpdate>().swap(updates_);
-}
-
-Time Window::Get(Key key) const {
-  const auto found = times_.find(key);
-  return found == times_.end() ? kNoTime : found->second;
-}
-
-bool Window::Set(Key key, Time time) {
-  const Time old = Get(key);
-  if (old == time) return false;
-  if (old != kNoTime) by_time_.erase({old, key});
-  if (time == kNoTime) {
-    times_.erase(key);
-  } else {
-    times_[key] = time;
-    if (length_ != 0) by_time_.insert({time, key});
-  }
-  return true;
 }
 
 std::vector<TimedEdge> Window::Edges() const {
   std::vector<TimedEdge> edges;
-  edges.reserve(times_.size());
-  if (length_ == 0) {
-    for (const auto& [key, time] : times_) edges.push_back({{HighHalf(key), LowHalf(key)}, time});
+  edges.reserve(named_.graph().edges());
+  for (VertexId left = 0; length_ == 0 && left < times_.size(); ++left) {
+    for (const EdgeTimes::Entry& entry : times_.Of(left))
+      edges.push_back({{left, entry.right}, entry.time});
   }
   for (const auto& [time, key] : by_time_) edges.push_back({{HighHalf(key), LowHalf(key)}, time});
   return edges;
@@ -138,8 +140,13 @@ void Window::Restore(ArchiveReader& in) {
 bool Window::Restore(Time clock, std::span<const TimedEdge> edges) {
   if (edges.size() != named_.graph().edges()) return false;
   clock_ = clock;
-  times_.reserve(edges.size());
-  for (const auto [edge, time] : edges) Set(PackKey(edge.left, edge.right), time);
+  std::vector<TimedEdge> sorted(edges.begin(), edges.end());
+  std::ranges::sort(sorted, {}, &TimedEdge::edge);
+  if (!sorted.empty() && sorted.back().edge.left >= named_.graph().size()) return false;
+  times_.Set(sorted);
+  for (const auto [edge, time] : edges) {
+    if (length_ != 0) by_time_.insert({time, PackKey(edge.left, edge.right)});
+  }
   return true;
 }
 

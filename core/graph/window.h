@@ -29,6 +29,7 @@ class Window {
   // The inserts that the last Prepare left out.
   uint64_t late() const { return late_; }
   size_t bytes() const;
+  EdgeTimes& times() { return times_; }
 
   // The deletes of what expires, then `batch` without its late inserts. Valid until the next call.
   // INVALID_ARGUMENT if an insert has no time.
@@ -49,15 +50,14 @@ class Window {
  private:
   using Key = uint64_t;
 
-  // kNoTime forgets the edge. Returns whether that changed anything.
-  bool Set(Key key, Time time);
-  Time Get(Key key) const;
+  // Sets `change.timed`, and adds their earlier times.
+  void FindTimed(Change& change) const;
 
   const NamedGraph& named_;
   const Kind kind_;
   const Time length_;
   Time clock_ = kNoTime;
-  absl::flat_hash_map<Key, Time> times_;
+  EdgeTimes times_;
   absl::btree_set<std::pair<Time, Key>> by_time_;
 
   // From Prepare to Commit.

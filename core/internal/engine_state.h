@@ -17,7 +17,8 @@ namespace biclique {
 struct Engine::State {
   State(const GraphOptions& resolved, const Secret& secret)
       : options(resolved), named(resolved.kind, secret), trackers(Own(resolved), named) {
-    if (options.has_times()) window.emplace(named, options.kind, options.window);
+    if (options.has_times())
+      named.UseTimes(window.emplace(named, options.kind, options.window).times());
     if (window) rings().UseTimes(*window);
     FollowedGroups none;
     none.sizes.effective = options.sizes();
@@ -66,7 +67,10 @@ struct Engine::State {
     CountRevision();
   }
 
-  void CountRevision() { named.set_revision(named.revision() + 1); }
+  void CountRevision() {
+    named.set_revision(named.revision() + 1);
+    just_loaded = false;
+  }
 
   // Carries out the edges of `change`.
   absl::StatusOr<const Change*> Apply(const Budget& budget, const Execution& execution) {
@@ -111,6 +115,7 @@ struct Engine::State {
   Trackers trackers;
   std::optional<Window> window;
   Change change;
+  bool just_loaded = false;  // The last revision is a load, which `change` does not describe.
   TimeSource clock = SteadyClock::now;
   std::shared_ptr<const FollowedGroups> followed;  // Counts only while it defers.
 };

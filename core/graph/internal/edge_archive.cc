@@ -14,21 +14,13 @@ namespace {
 constexpr uint64_t kVersion = 1;
 constexpr size_t kBlockBytes = size_t{64} << 10;
 
-uint64_t PlaceInArchive(const TimedEdge& timed) {
-  const auto [low, high] = std::minmax(timed.edge.left, timed.edge.right);
-  return PackKey(high, low);
-}
-
 }  // namespace
 
-void SaveEdges(const GraphImage& image, std::optional<std::vector<TimedEdge>> times,
-               ArchiveWriter& out) {
+void SaveEdges(const GraphImage& image, bool with_times, ArchiveWriter& out) {
   const Graph& graph = image.graph;
-  if (times) std::ranges::sort(*times, {}, PlaceInArchive);
   for (const uint64_t number : {kVersion, graph.size(), graph.edges()}) out.Put(number);
-  out.Put<uint8_t>(times ? 1 : 0);
+  out.Put<uint8_t>(with_times ? 1 : 0);
   std::string block;
-  size_t edge = 0;
   for (VertexId vertex = 0; vertex < graph.size() && out.ok(); ++vertex) {
     const Vertices neighbors = graph.Neighbors(vertex);
     AppendVarint(neighbors.size(), block);
@@ -41,8 +33,10 @@ void SaveEdges(const GraphImage& image, std::optional<std::vector<TimedEdge>> ti
       VertexId least = 0;
       for (const VertexId other : earlier) {
         AppendVarint(other - std::exchange(least, other + 1), block);
-        if (times)
-          block.append(reinterpret_cast<const char*>(&(*times)[edge++].time), sizeof(Time));
+        if (!with_times) continue;
+        const Time time = image.times.Get(graph.side(other) == Side::kLeft ? Edge{other, vertex}
+                                                                           : Edge{vertex, other});
+        block.append(reinterpret_cast<const char*>(&time), sizeof(Time));
       }
     }
     if (block.size() >= kBlockBytes || vertex + 1 == graph.size()) {

@@ -15,9 +15,7 @@
 
 namespace biclique {
 
-// `times`, if set, has every edge once, in any order.
-void SaveEdges(const GraphImage& image, std::optional<std::vector<TimedEdge>> times,
-               ArchiveWriter& out);
+void SaveEdges(const GraphImage& image, bool with_times, ArchiveWriter& out);
 
 // Reads the vertices in the order of their ids, some thousands at a time.
 class SavedVertices {
