@@ -37,12 +37,15 @@ add_library(
   frozen_graph.cc
   graph/graph.cc
   graph/internal/edge_archive.cc
+  graph/internal/edge_times.cc
+  graph/internal/undo.cc
   graph/journal.cc
   graph/labels.cc
   graph/name_order.cc
   graph/name_table.cc
   graph/named_graph.cc
   graph/window.cc
+  graph_diff.cc
   groups/detached_groups.cc
   groups/group_indexes.cc
   groups/group_tracker.cc
@@ -62,6 +65,7 @@ add_library(
   released/indexes.cc
   rings/block.cc
   rings/fitter.cc
+  rings/internal/closing.cc
   rings/internal/timed_fitter.cc
   rings/internal/timeline.cc
   rings/ring_book.cc
