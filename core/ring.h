@@ -76,6 +76,14 @@ struct RingEvent {
     kUntracked,  // The graph no longer tracks rings.
   };
 
+  // What has taken the evidence of a ring that has dissolved or been displaced.
+  enum class Cause : uint8_t {
+    kNone,     // It still has its edges, but the graph around it has changed.
+    kExpired,  // Its edges have left the window.
+    kDeleted,
+    kIgnored,  // A member has been put on the ignore list.
+  };
+
   Kind kind = Kind::kOpened;
   // For kClosed, as it last was.
   Ring ring = {};
@@ -92,6 +100,7 @@ struct RingEvent {
   // When a daemon committed it, and the clock of a graph with times in the state described.
   Time committed_at = kNoTime;
   Time clock = kNoTime;
+  Cause cause = Cause::kNone;
 
   // What it is to someone who waits for the score `least`: a ring opens when its peak first reaches
   // that. Unset if it is nothing to them.

@@ -49,7 +49,10 @@ class RingTracker::Round final : public BackgroundTask {
         moment_(tracker.named_.Now()),
         ignored_(tracker.ignored_),
         revision_(tracker.named_.revision()),
-        changes_(std::exchange(tracker.changes_, {})) {
+        changes_(std::exchange(tracker.changes_, {})),
+        losses_(std::exchange(tracker.losses_, {})) {
+    if (tracker.options_.window > 0 && clock != kNoTime)
+      losses_.horizon = clock - tracker.options_.window;
     tracker.ignored_shared_ = true;
     if (tracker.window_ == nullptr) return;
     scene.times = changes_.everything ? std::make_shared<rings::Timeline>() : tracker.times_;
@@ -70,13 +73,21 @@ class RingTracker::Round final : public BackgroundTask {
     scene.image = moment_.Image();
     scene.Ignore(*ignored_);
     if (!changes_.timed.empty()) scene.times = Retimed(*scene.times, changes_.timed);
+    const rings::RingBook before = book;
     status = follower->Round(scene, revision_, changes_, execution, book, events, steps);
+    for (RingEvent& event : events) {
+      if (event.reason == RingEvent::Reason::kDissolved ||
+          event.reason == RingEvent::Reason::kDisplaced) {
+        event.cause = rings::CauseOfClosing(event.ring, before, scene, losses_);
+      }
+    }
   }
 
   const Moment moment_;
   const std::shared_ptr<const rings::IgnoredNames> ignored_;
   const uint64_t revision_;
   rings::Changes changes_;
+  rings::Losses losses_;
 };
 
 rings::Scene RingTracker::EmptyScene() const {
@@ -198,7 +209,12 @@ void RingTracker::Update(const Change& change, const Budget&, const Execution&) 
 }
 
 void RingTracker::UpdateTimes(const Change& change) {
-  other_changes_ += change.timed.size();
+  const bool tells_losses_apart =
+      tracked_ && options_.window > 0 && change.expired < change.deleted.size();
+  for (size_t i = 0; tells_losses_apart && i < change.deleted.size(); ++i) {
+    if (change.earlier_times[i] <= window_->clock() - options_.window) continue;
+    ++losses_.deleted[std::string(named_.labels().Name(change.deleted[i].left))];
+  }
   if (!Notes(change.timed.size() + change.deleted.size())) return;
   for (const Edge edge : change.deleted) changes_.timed.push_back({edge, kNoTime});
   changes_.timed.insert(changes_.timed.end(), change.timed.begin(), change.timed.end());

@@ -6,6 +6,7 @@
 
 #include "core/graph/named_graph.h"
 #include "core/index/tracker.h"
+#include "core/rings/internal/closing.h"
 #include "core/rings/ring_follower.h"
 
 namespace biclique {
@@ -58,7 +59,7 @@ class RingTracker final : public Tracker {
   std::shared_ptr<rings::IgnoredNames> ignored_ = std::make_shared<rings::IgnoredNames>();
   bool ignored_shared_ = false;                   // With a task, so a change has to copy them.
   std::shared_ptr<const rings::Timeline> times_;  // Before `changes_`.
-  uint64_t other_changes_ = 0;                    // Of times, and of the ignored names.
+  uint64_t other_changes_ = 0;                    // Of the ignored names.
   rings::RingBook book_;
   std::optional<uint64_t> book_age_;  // Of the state that it describes, if that is known.
   std::vector<RingEvent> events_;
@@ -66,6 +67,7 @@ class RingTracker final : public Tracker {
   // Null while a background task has it.
   std::unique_ptr<rings::RingFollower> follower_ = std::make_unique<rings::RingFollower>();
   rings::Changes changes_ = {.edges = {}, .everything = true};
+  rings::Losses losses_;
   std::optional<uint64_t> searched_revision_;
   bool searched_all_ = false;  // Up to `book_age_`.
   SteadyClock::time_point due_ = {};
