@@ -35,6 +35,7 @@ v1::WatchEvent::RingChange ToProto(const RingEvent& event) {
   *out.mutable_ring() = ToProto(event.ring, event.revision);
   out.set_sequence(event.sequence);
   out.set_reason(static_cast<v1::RingCloseReason>(event.reason));
+  out.set_cause(static_cast<v1::RingCloseCause>(event.cause));
   out.set_merged_into(event.merged_into);
   if (event.committed_at != kNoTime) out.set_committed_at(ToSeconds(event.committed_at));
   if (event.clock != kNoTime) out.set_clock(ToSeconds(event.clock));
@@ -69,7 +70,8 @@ RingEvent FromProto(const v1::WatchEvent::RingChange& change, Ring ring) {
           .reason = static_cast<RingEvent::Reason>(change.reason()),
           .merged_into = change.merged_into(),
           .committed_at = TimeOf(change.has_committed_at(), change.committed_at()),
-          .clock = TimeOf(change.has_clock(), change.clock())};
+          .clock = TimeOf(change.has_clock(), change.clock()),
+          .cause = static_cast<RingEvent::Cause>(change.cause())};
 }
 
 }  // namespace biclique::api
