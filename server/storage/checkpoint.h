@@ -4,9 +4,9 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "core/engine.h"
 #include "server/storage/keys.h"
@@ -14,16 +14,16 @@
 
 namespace biclique::server {
 
-// Where one of the two is kept.
+// Where one of the two is kept. Its pieces are one file of the database.
 struct Shelf {
   Table record;
   Table pieces;
-  Column column;  // Of the pieces.
+  bool compressed;
+  Column former_column;  // Of the pieces, in format 3 and earlier.
 };
-// Accepting a loss empties the bulk column, so the edges stay out of it.
-inline constexpr Shelf kCheckpoint = {Table::kCheckpoint, Table::kCheckpointPieces,
+inline constexpr Shelf kCheckpoint = {Table::kCheckpoint, Table::kCheckpointPieces, true,
                                       Column::kRecords};
-inline constexpr Shelf kSnapshot = {Table::kSnapshot, Table::kSnapshotPieces, Column::kBulk};
+inline constexpr Shelf kSnapshot = {Table::kSnapshot, Table::kSnapshotPieces, false, Column::kBulk};
 
 // Gives the pieces of one of them, in order, and then an empty one.
 class PieceReader {
@@ -40,16 +40,16 @@ class PieceReader {
   PieceReader() = default;
 
   const Database* database_ = nullptr;
-  GraphKeys keys_ = {};
-  Shelf shelf_ = {};
+  std::string prefix_;
+  Column column_ = Column::kFiles;
   Database::Pin pin_;
   storage::SnapshotRecord record_;
   uint32_t next_ = 0;
   std::string piece_;
 };
 
-// A checkpoint and a snapshot that are on the disk but for their ends, and do not count yet. A
-// graph has one at a time.
+// A checkpoint and a snapshot that are on the disk, and do not count yet. A graph has one at a
+// time.
 class StagedCheckpoint {
  public:
   struct Place {
@@ -66,23 +66,17 @@ class StagedCheckpoint {
   absl::Status Commit() const;
 
  private:
-  struct Half {
-    Shelf shelf;
-    storage::SnapshotRecord record = {};
-    std::vector<std::string> last_pieces = {};
-  };
-
-  StagedCheckpoint(Database& database, GraphKeys keys) : database_(&database), keys_(keys) {}
-  absl::Status Stage(const Saver& save, Half& half) const;
-  void PutLastPieces(const Half& half, Database::WriteSet& writes) const;
+  StagedCheckpoint(Database& database, GraphKeys keys, uint64_t listed)
+      : database_(&database), keys_(keys), listed_(listed) {}
 
   Database* database_;
   GraphKeys keys_;
-  uint64_t listed_ = 0;
-  std::vector<Half> halves_;
+  uint64_t listed_;
+  std::map<Table, storage::SnapshotRecord> records_;
 };
 
-// Deletes the pieces of those that a crash cut short.
-void DiscardStagedCheckpoint(const Database& database, GraphKeys keys, Database::WriteSet& writes);
+// Deletes the files that are replaced, or that a crash or a failure has left. None of the graph's
+// may be staged.
+absl::Status DeleteUnusedFiles(Database& database, GraphKeys keys);
 
 }  // namespace biclique::server

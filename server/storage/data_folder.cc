@@ -67,7 +67,7 @@ absl::Status CheckAcknowledged(const std::string& folder) {
   for (size_t counter = 0; counter < found.size(); ++counter) {
     lost += std::max(acknowledged->counters[counter], found[counter]) - found[counter];
   }
-  if (lost == 0) return absl::OkStatus();
+  if (lost == 0) return GraphStore::CheckCheckpoints(*database, /*whole=*/false);
   return Error(Code::kDataLoss, "it has lost {} of the writes that were acknowledged{}", lost,
                DescribeLoss(*database, *acknowledged));
 }
@@ -75,6 +75,7 @@ absl::Status CheckAcknowledged(const std::string& folder) {
 absl::Status CheckWhole(const std::string& folder) {
   BICLIQUE_TRY(CheckAcknowledged(folder));
   BICLIQUE_ASSIGN(const auto database, Database::Inspect(folder));
+  BICLIQUE_TRY(database->CheckTables());
   for (const Column column : kColumns) BICLIQUE_TRY(database->CheckReadable(column));
   return GraphStore::CheckAll(*database).status();
 }
@@ -107,10 +108,8 @@ absl::Status AdoptBackup(Database& database) {
 // Deletes the history and the snapshot, and makes `graph` fit the edges that are left.
 absl::Status KeepOnlyEdges(Database& database, storage::GraphRecord& graph) {
   BICLIQUE_ASSIGN(const GraphOptions own, Resolved(graph.info().options()));
-  // An engine drops the edges that have expired. Rings are the index that a load does not build.
-  const GraphOptions lightest = {
-      .kind = own.kind, .track = {.rings = true}, .window = own.window, .within = own.within};
-  BICLIQUE_ASSIGN(const std::unique_ptr<Engine> engine, Engine::Create(lightest, {}));
+  // An engine drops the edges that have expired.
+  BICLIQUE_ASSIGN(const std::unique_ptr<Engine> engine, Engine::Create(WithoutIndexes(own), {}));
   BICLIQUE_TRY(LoadStoredEdges(database, graph, Gaps::kSkip, *engine, {}, {}));
   GraphStore store(database, graph);
   BICLIQUE_ASSIGN(const StagedCheckpoint checkpoint,
@@ -144,14 +143,23 @@ absl::Status EdgesLost(const std::string& folder, const absl::Status& cause) {
 absl::Status Salvage(const std::string& folder) {
   const bool was_marked = Exists(LossMarkIn(folder));
   BICLIQUE_TRY(ReplaceFile(LossMarkIn(folder), ""));
-  const auto database = Database::OpenDamaged(folder);
+  const auto database = Database::OpenDamaged(folder, [](const Database& remains) {
+    return GraphStore::CheckCheckpoints(remains, /*whole=*/true);
+  });
   if (absl::IsDataLoss(database.status())) {
     if (!was_marked) BICLIQUE_TRY(RemoveFile(LossMarkIn(folder)));
     return EdgesLost(folder, database.status());
   }
   BICLIQUE_TRY(database.status());
+  BICLIQUE_TRY((*database)->RaiseFormat());
   BICLIQUE_TRY(WriteReplica(**database, std::nullopt));
   BICLIQUE_ASSIGN(std::vector<storage::GraphRecord> records, GraphStore::List(**database));
+  // Any file but the checkpoints may be damaged.
+  BICLIQUE_TRY(GraphStore::ReclaimDropped(**database));
+  for (const storage::GraphRecord& record : records) {
+    BICLIQUE_TRY(GraphStore(**database, record).DiscardSnapshot());
+    BICLIQUE_TRY(DeleteUnusedFiles(**database, {record.key()}));
+  }
   for (storage::GraphRecord& record : records) {
     StartNewHistory(record);
     if (const absl::Status kept = KeepOnlyEdges(**database, record); !kept.ok()) {

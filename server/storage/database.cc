@@ -1,11 +1,13 @@
 #include "server/storage/database.h"
 
+#include <google/protobuf/message_lite.h>
 #include <rocksdb/env.h>
 #include <rocksdb/write_batch.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
 #include <bit>
+#include <ranges>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/numbers.h"
@@ -35,17 +37,26 @@ Database::WriteSet::WriteSet(Database& database, size_t expected_bytes)
 Database::WriteSet::~WriteSet() = default;
 
 void Database::WriteSet::Put(Column column, std::string_view key, std::string_view value) {
-  last_put_ = column;
   status_.Update(FromRocks(batch_->Put(database_.Handle(column), key, value)));
 }
 
+void Database::WriteSet::Put(std::string_view key, const google::protobuf::MessageLite& record) {
+  std::string value;
+  if (!record.SerializeToString(&value))
+    status_.Update(absl::InternalError("a record is too large"));
+  Put(Column::kRecords, key, value);
+}
+
 void Database::WriteSet::Delete(Column column, std::string_view key) {
+  deletes_ = true;
   frees_bulk_ = frees_bulk_ || column == Column::kBulk;
   status_.Update(FromRocks(batch_->Delete(database_.Handle(column), key)));
 }
 
 void Database::WriteSet::Delete(Column column, const KeyRange& range) {
-  frees_bulk_ = frees_bulk_ || column == Column::kBulk;
+  deletes_ = true;
+  freed_.emplace_back(column, range);
+  if (column == Column::kFiles) return;
   status_.Update(FromRocks(batch_->DeleteRange(database_.Handle(column), range.begin, range.end)));
 }
 
@@ -54,12 +65,16 @@ size_t Database::WriteSet::bytes() const { return batch_->GetDataSize(); }
 absl::Status Database::WriteSet::Write(Way way) {
   BICLIQUE_TRY(database_.writable());
   if (status_.ok()) {
-    status_ = way == Way::kWithoutWal ? database_.WriteWithoutWal(*batch_, last_put_)
+    status_ = way == Way::kWithoutWal ? database_.WriteWithoutWal(*batch_)
                                       : database_.WriteWithMarker(*batch_, way == Way::kSynced);
   }
   batch_->Clear();
   if (std::exchange(frees_bulk_, false)) database_.has_waste_ = true;
-  if (status_.ok()) return status_;
+  if (std::exchange(deletes_, false)) database_.has_deletes_ = true;
+  if (status_.ok()) {
+    for (const auto& [column, range] : std::exchange(freed_, {})) database_.Free(column, range);
+    return status_;
+  }
 
   const std::string cause = MessageOf(status_);
   spdlog::error("a write to the data folder failed, so all writes are refused from now: {}", cause);
@@ -74,12 +89,12 @@ absl::Status Database::WriteSet::Write(Way way) {
                cause);
 }
 
-absl::Status Database::WriteWithoutWal(rocksdb::WriteBatch& batch, Column column) {
+absl::Status Database::WriteWithoutWal(rocksdb::WriteBatch& batch) {
   if (batch.Count() == 0) return absl::OkStatus();
   rocksdb::WriteOptions options;
   options.disableWAL = true;
   BICLIQUE_TRY(FromRocks(db_->Write(options, &batch)));
-  ++writes_without_wal_[static_cast<size_t>(column)];
+  ++writes_without_wal_;
   return absl::OkStatus();
 }
 
@@ -142,9 +157,14 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Attach(const std::string& fo
       columns.emplace_back(name, rocksdb::ColumnFamilyOptions());
     }
   }
-  if (access == Access::kReadRecords) columns.resize(1);
-
   const bool read_only = access != Access::kWrite;
+  // The column of files is new in format 4, and only a writer can create it.
+  const auto files = static_cast<size_t>(Column::kFiles);
+  std::vector<size_t> left_out;
+  if (access == Access::kReadWithoutBulk) left_out.push_back(static_cast<size_t>(Column::kBulk));
+  if (read_only && std::ranges::count(present, columns[files].name) == 0) left_out.push_back(files);
+  for (const size_t place : std::views::reverse(left_out)) columns.erase(columns.begin() + place);
+
   std::unique_ptr<Database> database(new Database);
   const rocksdb::Status opened = OpenInto(database->db_, [&](auto* db) {
     return read_only ? rocksdb::DB::OpenForReadOnly(options, path, columns, &database->handles_, db)
@@ -153,6 +173,8 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Attach(const std::string& fo
   // That is a column that the manifest has lost.
   if (read_only && opened.IsInvalidArgument()) return absl::DataLossError(opened.ToString());
   if (!opened.ok()) return OpenError(folder, opened);
+  for (const size_t place : left_out)
+    database->handles_.insert(database->handles_.begin() + place, nullptr);
   BICLIQUE_TRY(database->ReadFormat(folder));
   return database;
 }
@@ -193,21 +215,24 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& fold
   return database;
 }
 
-absl::StatusOr<std::unique_ptr<Database>> Database::OpenDamaged(const std::string& folder) {
+absl::StatusOr<std::unique_ptr<Database>> Database::OpenDamaged(
+    const std::string& folder, absl::FunctionRef<absl::Status(const Database&)> check) {
   rocksdb::DBOptions options = DatabaseOptions(nullptr);
   options.create_if_missing = false;
+  options.paranoid_checks = false;  // Otherwise a damaged snapshot would keep it from opening.
   // Opening to write deletes whatever the manifest does not name, so it comes last.
   if (!Attach(folder, options, Access::kRead).ok()) {
     options.wal_recovery_mode = rocksdb::WALRecoveryMode::kSkipAnyCorruptedRecords;
   }
   {
-    BICLIQUE_ASSIGN(const auto remains, Attach(folder, options, Access::kReadRecords));
+    BICLIQUE_ASSIGN(const auto remains, Attach(folder, options, Access::kReadWithoutBulk));
     BICLIQUE_TRY(remains->CheckReadable(Column::kRecords));
+    BICLIQUE_TRY(check(*remains));
   }
   BICLIQUE_ASSIGN(auto database, Attach(folder, options, Access::kWrite));
   rocksdb::DB& db = *database->db_;
   rocksdb::ColumnFamilyHandle*& bulk = database->handles_[static_cast<size_t>(Column::kBulk)];
-  const rocksdb::ColumnFamilyDescriptor fresh = Columns().back();
+  const rocksdb::ColumnFamilyDescriptor fresh = Columns()[static_cast<size_t>(Column::kBulk)];
   BICLIQUE_TRY(FromRocks(db.DropColumnFamily(bulk)));
   BICLIQUE_TRY(FromRocks(db.DestroyColumnFamilyHandle(std::exchange(bulk, nullptr))));
   BICLIQUE_TRY(FromRocks(db.CreateColumnFamily(fresh.options, fresh.name, &bulk)));
@@ -223,6 +248,11 @@ absl::Status Database::StartWriting(const std::string& folder, const AckFile::Co
     counters_ = found.counters;
   }
   BICLIQUE_ASSIGN(ack_file_, AckFile::Create(folder, found));
+  RemoveScratch(folder + "/db");
+  return format_ == 0 ? RaiseFormat() : absl::OkStatus();
+}
+
+absl::Status Database::RaiseFormat() {
   if (format_ == kFormatVersion) return absl::OkStatus();
   // Each graph is upgraded when it is opened.
   if (format_ != 0) {
@@ -268,8 +298,10 @@ Database::Pin Database::PinState() const {
 
 absl::StatusOr<std::string> Database::Get(Column column, std::string_view key,
                                           const Pin& pin) const {
+  if (Handle(column) == nullptr) return absl::DataLossError("a column family is missing");
   rocksdb::ReadOptions options;
   options.snapshot = pin.get();
+  options.fill_cache = column != Column::kFiles;
   std::string value;
   BICLIQUE_TRY(ReadError(db_->Get(options, Handle(column), key, &value)));
   return value;
@@ -279,6 +311,7 @@ absl::Status Database::Scan(
     Column column, const KeyRange& range,
     absl::FunctionRef<absl::Status(std::string_view, std::string_view)> visit,
     const Pin& pin) const {
+  if (Handle(column) == nullptr) return absl::OkStatus();
   const rocksdb::Slice end(range.end);
   rocksdb::ReadOptions options;
   options.iterate_upper_bound = &end;

@@ -1,10 +1,13 @@
-// The calls of Database that copy, check and free its files.
+// The calls of Database that add, copy, check and free its files.
+#include <rocksdb/convenience.h>
 #include <rocksdb/metadata.h>
+#include <rocksdb/sst_file_writer.h>
 #include <rocksdb/utilities/checkpoint.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
 
+#include "absl/cleanup/cleanup.h"
 #include "server/base/status.h"
 #include "server/storage/database.h"
 #include "server/storage/files.h"
@@ -12,6 +15,9 @@
 
 namespace biclique::server {
 namespace {
+
+constexpr char kUnfinishedFile[] = ".adding";
+constexpr char kLocalCopy[] = ".copying";
 
 rocksdb::CompactRangeOptions Compaction() {
   rocksdb::CompactRangeOptions options;
@@ -38,18 +44,106 @@ double ShareToRewrite(std::vector<rocksdb::BlobMetaData> files, uint64_t least_w
 
 }  // namespace
 
-absl::Status Database::Checkpoint(const std::string& folder) {
-  const std::string path = folder + "/db";
-  if (writable().ok()) {
-    const Lock lock(copying_);
-    rocksdb::Checkpoint* created = nullptr;
-    BICLIQUE_TRY(FromRocks(rocksdb::Checkpoint::Create(db_.get(), &created)));
-    if (std::unique_ptr<rocksdb::Checkpoint>(created)->CreateCheckpoint(path).ok()) {
-      return absl::OkStatus();
-    }
+void Database::RemoveScratch(const std::string& db) {
+  std::error_code ignored;
+  for (const char* end : {"", ".tmp"}) fs::remove_all(db + kLocalCopy + end, ignored);
+  for (const auto& file : fs::directory_iterator(db, ignored)) {
+    if (file.path().extension() == kUnfinishedFile) fs::remove(file, ignored);
   }
+}
 
-  // A checkpoint writes to the data folder first. This only reads it.
+absl::Status Database::AddFile(bool compressed, absl::FunctionRef<absl::Status(PutInFile)> fill) {
+  BICLIQUE_TRY(writable());
+  const std::string path = fmt::format("{}/{}{}", db_->GetName(), ++files_begun_, kUnfinishedFile);
+  const absl::Cleanup remove = [&] {
+    std::error_code ignored;
+    fs::remove(path, ignored);
+  };
+  rocksdb::Options options = db_->GetOptions(Handle(Column::kFiles));
+  options.compression = compressed ? rocksdb::kLZ4Compression : rocksdb::kNoCompression;
+  rocksdb::SstFileWriter writer(rocksdb::EnvOptions(options), options, nullptr,
+                                /*invalidate_page_cache=*/false);
+  BICLIQUE_TRY(FromRocks(writer.Open(path)));
+  BICLIQUE_TRY(fill([&](auto key, auto value) { return FromRocks(writer.Put(key, value)); }));
+  BICLIQUE_TRY(FromRocks(writer.Finish()));
+  const Lock lock(copying_);
+  return FromRocks(Ingest(*db_, Handle(Column::kFiles), path));
+}
+
+absl::Status Database::DeleteFiles(const KeyRange& range) {
+  // A write that has failed may still come back from the write-ahead log, and name these files.
+  BICLIQUE_TRY(writable());
+  const rocksdb::Slice begin(range.begin);
+  const rocksdb::Slice end(range.end);
+  return FromRocks(rocksdb::DeleteFilesInRange(db_.get(), Handle(Column::kFiles), &begin, &end,
+                                               /*include_end=*/false));
+}
+
+void Database::Free(Column column, const KeyRange& range) {
+  if (column != Column::kBulk) {
+    const Lock lock(mutex_);
+    std::string& end = unfreed_[{column, range.begin}];
+    end = std::max(end, range.end);
+  }
+  has_waste_ = true;
+}
+
+absl::Status Database::FreeRanges(Column column) {
+  Lock lock(mutex_);
+  const auto ranges = unfreed_;
+  lock.unlock();
+  uint64_t pins = 0;
+  uint64_t all = 0;
+  db_->GetIntProperty(rocksdb::DB::Properties::kNumSnapshots, &pins);
+  db_->GetIntProperty(Handle(column), rocksdb::DB::Properties::kLiveSstFilesSize, &all);
+  for (const auto& [place, end] : ranges) {
+    if (place.first != column) continue;
+    const KeyRange range = {place.second, end};
+    if (pins > 0) {
+      has_waste_ = true;
+      break;
+    }
+    uint64_t bytes = 0;
+    const rocksdb::Range keys(range.begin, range.end);
+    BICLIQUE_TRY(FromRocks(db_->GetApproximateSizes(Handle(column), &keys, 1, &bytes)));
+    if (column == Column::kFiles) {
+      // If the write-ahead log were lost, the tables would otherwise still name these files.
+      if (bytes > 0) BICLIQUE_TRY(Flush(Column::kRecords));
+      BICLIQUE_TRY(DeleteFiles(range));
+    } else if (4 * bytes > all) {
+      // RocksDB never compacts for the sake of a deleted range, which is worth it once it is large.
+      BICLIQUE_TRY(Compact(column, range));
+    }
+    lock.lock();
+    if (const auto same = unfreed_.find(place); same != unfreed_.end() && same->second == end)
+      unfreed_.erase(same);
+    lock.unlock();
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Database::Checkpoint(const std::string& folder) {
+  // Hard links beside the database take a moment, however long the copy from there then takes.
+  const std::string local = db_->GetName() + kLocalCopy;
+  const absl::Cleanup remove = [&] {
+    std::error_code ignored;
+    fs::remove_all(local, ignored);
+  };
+  rocksdb::Checkpoint* created = nullptr;
+  BICLIQUE_TRY(FromRocks(rocksdb::Checkpoint::Create(db_.get(), &created)));
+  const std::unique_ptr<rocksdb::Checkpoint> checkpoint(created);
+  {
+    const Lock lock(copying_);
+    if (!writable().ok() || !checkpoint->CreateCheckpoint(local).ok()) return CopyByReading(folder);
+  }
+  std::error_code error;
+  fs::rename(local, folder + "/db", error);
+  if (error) fs::copy(local, folder + "/db", error);
+  return error ? absl::ErrnoToStatus(error.value(), "cannot copy the database") : absl::OkStatus();
+}
+
+// Unlike RocksDB's checkpoint, this does not write to the data folder.
+absl::Status Database::CopyByReading(const std::string& folder) {
   BICLIQUE_ASSIGN(const auto copy, Attach(folder, DatabaseOptions(nullptr), Access::kWrite));
   rocksdb::WriteOptions options;
   options.disableWAL = true;
@@ -60,8 +154,19 @@ absl::Status Database::Checkpoint(const std::string& folder) {
     };
     BICLIQUE_TRY(Scan(column, AllKeys(), put, pin));
   }
+  rocksdb::ColumnFamilyMetaData files;
+  db_->GetColumnFamilyMetaData(Handle(Column::kFiles), &files);
+  for (const rocksdb::LevelMetaData& level : files.levels) {
+    for (const rocksdb::SstFileMetaData& file : level.files) {
+      BICLIQUE_TRY(copy->AddFile(/*compressed=*/true, [&](PutInFile put) {
+        return Scan(Column::kFiles, {file.smallestkey, file.largestkey + '\0'}, put);
+      }));
+    }
+  }
   return copy->Flush();
 }
+
+absl::Status Database::CheckTables() const { return ReadError(db_->VerifyChecksum()); }
 
 absl::Status Database::CheckFiles() const {
   std::vector<std::string> live;
@@ -74,7 +179,7 @@ absl::Status Database::CheckFiles() const {
       return Error(Code::kDataLoss, "the manifest has lost the table {}", name);
     }
   }
-  BICLIQUE_TRY(ReadError(db_->VerifyChecksum()));
+  BICLIQUE_TRY(CheckTables());
   for (const Column column : kColumns) BICLIQUE_TRY(CheckReadable(column));
   return absl::OkStatus();
 }
@@ -88,25 +193,20 @@ uint64_t Database::DiskBytes() const {
 }
 
 absl::Status Database::Persist() {
-  rocksdb::FlushOptions options;
-  options.allow_write_stall = true;
-  for (size_t column = 0; column < kColumns.size(); ++column) {
-    const uint64_t writes = writes_without_wal_[column];
-    if (persisted_writes_[column] >= writes) continue;
-    BICLIQUE_TRY(writable());
-    BICLIQUE_TRY(FromRocks(db_->Flush(options, handles_[column])));
-    persisted_writes_[column] = writes;
+  if (const uint64_t writes = writes_without_wal_; persisted_writes_ < writes) {
+    BICLIQUE_TRY(Flush(Column::kBulk));
+    persisted_writes_ = writes;
   }
   // A copy that is under way may lack the new tables, so it must not see the next write.
   const Lock lock(copying_);
   return absl::OkStatus();
 }
 
-absl::Status Database::Flush() {
+absl::Status Database::Flush(std::optional<Column> column) {
   BICLIQUE_TRY(writable());
   rocksdb::FlushOptions options;
   options.allow_write_stall = true;
-  return FromRocks(db_->Flush(options, handles_));
+  return FromRocks(db_->Flush(options, column ? std::vector{Handle(*column)} : handles_));
 }
 
 absl::Status Database::Compact(Column column, const KeyRange& range) {
@@ -119,6 +219,7 @@ absl::Status Database::Compact(Column column, const KeyRange& range) {
 absl::Status Database::Reclaim(uint64_t least_waste) {
   // Compacting the keys deletes each blob file whose values are all gone.
   if (has_waste_.exchange(false)) BICLIQUE_TRY(Compact(Column::kBulk, AllKeys()));
+  for (const Column column : {Column::kFiles, Column::kRecords}) BICLIQUE_TRY(FreeRanges(column));
 
   // A few values of a quiet graph can pin many files.
   rocksdb::ColumnFamilyMetaData bulk;
@@ -128,6 +229,24 @@ absl::Status Database::Reclaim(uint64_t least_waste) {
   options.blob_garbage_collection_age_cutoff = ShareToRewrite(bulk.blob_files, least_waste);
   if (options.blob_garbage_collection_age_cutoff == 0) return absl::OkStatus();
   return FromRocks(db_->CompactRange(options, Handle(Column::kBulk), nullptr, nullptr));
+}
+
+absl::Status Database::Purge() {
+  if (!has_deletes_.exchange(false)) return absl::OkStatus();
+  // What a pin can read stays, so another purge has to follow.
+  uint64_t pins = 0;
+  db_->GetIntProperty(rocksdb::DB::Properties::kNumSnapshots, &pins);
+  rocksdb::CompactRangeOptions options = Compaction();
+  options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForce;
+  options.blob_garbage_collection_policy = rocksdb::BlobGarbageCollectionPolicy::kForce;
+  options.blob_garbage_collection_age_cutoff = 1;
+  absl::Status status = Flush();
+  for (const Column column : kColumns) {
+    if (status.ok())
+      status = FromRocks(db_->CompactRange(options, Handle(column), nullptr, nullptr));
+  }
+  if (pins > 0 || !status.ok()) has_deletes_ = true;
+  return status;
 }
 
 void Database::StopCompacting() { db_->DisableManualCompaction(); }

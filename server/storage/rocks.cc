@@ -1,6 +1,7 @@
 #include "server/storage/rocks.h"
 
 #include <rocksdb/env.h>
+#include <rocksdb/file_system.h>
 #include <rocksdb/listener.h>
 #include <rocksdb/table.h>
 #include <rocksdb/version.h>
@@ -35,12 +36,36 @@ class ForwardedLog final : public rocksdb::Logger {
   }
 };
 
-// After a failed write the database must stay as it is until a restart.
-class NoResuming final : public rocksdb::EventListener {
+class ErrorPolicy final : public rocksdb::EventListener {
  public:
+  // A compaction that finds the disk full has changed nothing, and is simply tried again. RocksDB
+  // would keep the error, and fail a write with it long after there is room again.
+  void OnBackgroundError(rocksdb::BackgroundErrorReason reason, rocksdb::Status* error) override {
+    if (reason != rocksdb::BackgroundErrorReason::kCompaction || !error->IsNoSpace()) return;
+    spdlog::warn("the disk is too full for a compaction; free some space on it");
+    *error = rocksdb::Status::OK();
+  }
+
+  // After a failed write the database must stay as it is until a restart.
   void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason, rocksdb::Status,
                             bool* resume) override {
     *resume = false;
+  }
+};
+
+// RocksDB deletes a table whose ingestion has failed. If only the manifest's sync failed, the
+// manifest names that table, and the database would never open again. So the table stays, and the
+// next start deletes it if it has no use.
+class CautiousFiles final : public rocksdb::FileSystemWrapper {
+ public:
+  static inline thread_local bool ingesting = false;
+
+  CautiousFiles() : FileSystemWrapper(FileSystem::Default()) {}
+  const char* Name() const override { return "CautiousFiles"; }
+  rocksdb::IOStatus DeleteFile(const std::string& path, const rocksdb::IOOptions& options,
+                               rocksdb::IODebugContext* debug) override {
+    if (ingesting && path.ends_with(".sst")) return rocksdb::IOStatus::OK();
+    return target()->DeleteFile(path, options, debug);
   }
 };
 
@@ -60,7 +85,9 @@ bool NamesLaterFormat(const std::string& cause) {
 
 rocksdb::DBOptions DatabaseOptions(rocksdb::Env* env) {
   rocksdb::DBOptions options;
-  if (env != nullptr) options.env = env;
+  static rocksdb::Env* const cautious =
+      rocksdb::NewCompositeEnv(std::make_shared<CautiousFiles>()).release();
+  options.env = env != nullptr ? env : cautious;
   options.create_if_missing = true;
   options.create_missing_column_families = true;
   // This stops at the first damage. The AckFile tells whether anything acknowledged lay beyond.
@@ -71,7 +98,7 @@ rocksdb::DBOptions DatabaseOptions(rocksdb::Env* env) {
   options.max_open_files = 512;
   options.max_manifest_file_size = 16 * kMiB;
   options.info_log = std::make_shared<ForwardedLog>();
-  options.listeners.push_back(std::make_shared<NoResuming>());
+  options.listeners.push_back(std::make_shared<ErrorPolicy>());
   options.max_bgerror_resume_count = 0;
   options.stats_dump_period_sec = 0;
   options.db_host_id.clear();
@@ -100,7 +127,23 @@ std::vector<rocksdb::ColumnFamilyDescriptor> Columns() {
   bulk.level_compaction_dynamic_level_bytes = true;
   bulk.enable_blob_files = true;
   bulk.min_blob_size = 1024;
-  return {{rocksdb::kDefaultColumnFamilyName, records}, {"bulk", bulk}};
+
+  // Its files never overlap, so each goes straight to the last level.
+  rocksdb::ColumnFamilyOptions files;
+  files.table_factory.reset(rocksdb::NewBlockBasedTableFactory(tables));
+  files.disable_auto_compactions = true;
+  return {{rocksdb::kDefaultColumnFamilyName, records}, {"bulk", bulk}, {"files", files}};
+}
+
+rocksdb::Status Ingest(rocksdb::DB& db, rocksdb::ColumnFamilyHandle* column,
+                       const std::string& path) {
+  rocksdb::IngestExternalFileOptions options;
+  options.move_files = true;
+  options.write_global_seqno = false;
+  CautiousFiles::ingesting = true;
+  const rocksdb::Status status = db.IngestExternalFile(column, {path}, options);
+  CautiousFiles::ingesting = false;
+  return status;
 }
 
 absl::Status OpenError(const std::string& folder, const rocksdb::Status& status) {

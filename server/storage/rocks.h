@@ -10,9 +10,14 @@
 
 namespace biclique::server {
 
+// With another `env`, a failed Ingest can leave a database that does not open.
 rocksdb::DBOptions DatabaseOptions(rocksdb::Env* env);
 // By Column.
 std::vector<rocksdb::ColumnFamilyDescriptor> Columns();
+
+// Moves a sorted file into the database.
+rocksdb::Status Ingest(rocksdb::DB& db, rocksdb::ColumnFamilyHandle* column,
+                       const std::string& path);
 
 // DATA_LOSS, with the bare cause, for damage.
 absl::Status OpenError(const std::string& folder, const rocksdb::Status& status);

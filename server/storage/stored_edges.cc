@@ -6,8 +6,8 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "server/storage/checkpoint.h"
+#include "server/storage/long_record.h"
 #include "server/storage/packed_updates.h"
-#include "server/storage/read_record.h"
 
 namespace biclique::server {
 namespace {
@@ -36,14 +36,13 @@ absl::StatusOr<std::vector<std::string>> ReadEdgeLog(const Database& database,
   const GraphKeys keys = {graph.key()};
   const uint64_t last = graph.info().revision();
   std::vector<std::string> log;
-  const auto keep = [&](std::string_view, std::string_view bytes) -> absl::Status {
-    BICLIQUE_ASSIGN(storage::EdgeLogRecord record, ParseRecord<storage::EdgeLogRecord>(bytes));
-    log.push_back(std::move(*record.mutable_updates()));
-    return absl::OkStatus();
-  };
-  BICLIQUE_TRY(database.Scan(
-      Column::kRecords, {keys.Key(Table::kEdgeLog, first + 1), keys.Key(Table::kEdgeLog, last + 1)},
-      keep, pin));
+  for (uint64_t revision = first + 1; revision <= last; ++revision) {
+    auto record =
+        ReadLongRecord<storage::EdgeLogRecord>(database, keys.Key(Table::kEdgeLog, revision), pin);
+    if (absl::IsNotFound(record.status())) continue;
+    BICLIQUE_TRY(record.status());
+    log.push_back(std::move(*record->mutable_updates()));
+  }
   if (gaps == Gaps::kSkip || first + log.size() == last) return log;
   return Error(Code::kDataLoss, "the edge log has {} of the revisions {} to {}", log.size(),
                first + 1, last);

@@ -9,19 +9,28 @@
 
 namespace biclique::server {
 
-Upkeep::Upkeep(Database& database, Scheduler& scheduler)
+Upkeep::Upkeep(Database& database, Scheduler& scheduler, Time history_age)
     : database_(database),
       syncing_(scheduler,
                [&] {
                  database.ack_file().Sync();
                  return scheduler.now() + std::chrono::seconds(1);
                }),
-      reclaiming_(scheduler, [this, &scheduler] {
+      reclaiming_(scheduler,
+                  [this, &scheduler] {
+                    const Instant start = scheduler.now();
+                    Reclaim();
+                    const Instant end = scheduler.now();
+                    return end + kReclaimPace.DelayAfter(end - start);
+                  }),
+      purging_(scheduler, [this, &scheduler, history_age] {
         const Instant start = scheduler.now();
-        Reclaim();
-        const Instant end = scheduler.now();
-        return end + kReclaimPace.DelayAfter(end - start);
+        if (database_.writable().ok()) Report(database_.Purge());
+        const Time pause = std::clamp(history_age / 4, kSecond, kSecond * 60 * 60 * 24);
+        const Pace pace = {kReclaimPace.multiple, std::chrono::microseconds(pause)};
+        return scheduler.now() + pace.DelayAfter(scheduler.now() - start);
       }) {
+  if (history_age > 0) scheduler.RunAt(scheduler.now() + kReclaimPace.shortest, purging_.waker());
   syncing_.Wake();
   scheduler.RunAt(scheduler.now() + kReclaimPace.shortest, reclaiming_.waker());
 }
@@ -38,9 +47,13 @@ void Upkeep::Reclaim() {
   --rounds_left_;
   absl::Status status = GraphStore::ReclaimDropped(database_);
   status.Update(database_.Reclaim());
+  Report(status);
+  ReturnFreeMemory();
+}
+
+void Upkeep::Report(const absl::Status& status) const {
   if (!status.ok() && !stopping_)
     spdlog::warn("could not reclaim disk space: {}", MessageOf(status));
-  ReturnFreeMemory();
 }
 
 }  // namespace biclique::server
