@@ -37,13 +37,16 @@ add_library(
   feed/subscriber.cc
   feed/sweep.cc
   graphs/hosted_graph.cc
+  graphs/past.cc
   graphs/recovery.cc
   graphs/registry.cc
   graphs/sequencer.cc
   indexes/cores.cc
+  indexes/group_queries.cc
   indexes/groups.cc
   indexes/maximum.cc
   indexes/rings.cc
+  queries/edges.cc
   queries/queries.cc
   queries/verify.cc
   storage/backup.cc
@@ -56,6 +59,7 @@ add_library(
   storage/ack_file.cc
   storage/rocks.cc
   storage/stored_edges.cc
+  storage/trimming.cc
   storage/upkeep.cc
   storage/upgrade.cc
   writing/background_listing.cc

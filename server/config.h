@@ -49,6 +49,7 @@ struct Config {
   Time keepalive = 20 * kSecond;
   uint64_t snapshot_every = 100'000;
   uint64_t history_bytes = uint64_t{4} << 30;
+  Time history_age = 0;  // Zero means any.
   uint64_t remembered_ids = 100'000;
 };
 

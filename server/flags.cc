@@ -113,7 +113,10 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   app.add_flag("--accept-loss", config.accept_loss,
                "Keep the edges left in a damaged data folder, start new histories, and exit")
       ->excludes("--restore-from", "--check-backup");
-  size("--history-size", config.history_bytes, "Changes kept for watches, per graph, as in 500MiB");
+  size("--history-size", config.history_bytes,
+       "Changes kept for watches and --at, per graph, as in 500MiB");
+  duration("--history-age", config.history_age,
+           "Forget changes, and deleted edges, after this long; 0s is never");
   count("--snapshot-every", config.snapshot_every, "Most revisions between two snapshots");
   count("--remembered-ids", config.remembered_ids, "Batch ids kept for retries, per graph");
 

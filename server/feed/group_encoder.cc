@@ -71,7 +71,7 @@ void GroupEncoder::CloseGroup(size_t left, size_t right, const GroupId& id, v1::
   AppendVarint(left, left_sizes_);
   AppendVarint(right, right_sizes_);
   ids_.append(reinterpret_cast<const char*>(id.data()), id.size());
-  if (run_.envelope == Envelope::kWatch) fates_.push_back(static_cast<char>(fate));
+  if (run_.envelope != Envelope::kList) fates_.push_back(static_cast<char>(fate));
 }
 
 bool GroupEncoder::TryAddWhole(Vertices left, Vertices right) {
@@ -164,7 +164,7 @@ void GroupEncoder::Flush(bool last_continues) {
   for (std::string* column : {&names_, &left_sizes_, &right_sizes_, &ids_, &fates_}) {
     column->clear();
   }
-  if (!last_continues || run_.envelope == Envelope::kList) run_.output(std::exchange(output_, {}));
+  if (!last_continues || run_.envelope != Envelope::kWatch) run_.output(std::exchange(output_, {}));
 }
 
 }  // namespace biclique::server

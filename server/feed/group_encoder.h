@@ -25,6 +25,8 @@ class GroupEncoder {
     kWatch,
     // Each output is a v1::ListGroupsResponse.
     kList,
+    // Each output is a v1::DiffGroupsResponse, which numbers its fields in the same way.
+    kDiff,
   };
 
   struct Run {

@@ -14,7 +14,7 @@ constexpr size_t kCacheSteps = 4096;
 absl::Status Expired(uint64_t cursor) {
   return Error(Code::kOutOfRange,
                "the cursor has expired: the changes after revision {} are no longer kept; watch "
-               "from a snapshot, and raise --history-size to keep more",
+               "from a snapshot, and raise --history-size or --history-age to keep more",
                cursor);
 }
 
@@ -60,9 +60,9 @@ void History::DropOldest() {
   cache_.pop_front();
 }
 
-absl::Status History::CheckCursor(uint64_t cursor) const {
+absl::Status History::CheckCursor(uint64_t cursor, bool of_steps) const {
   const Lock lock(mutex_);
-  if (cursor < oldest_cursor_) return Expired(cursor);
+  if (of_steps && cursor < oldest_cursor_) return Expired(cursor);
   if (cursor > head_) {
     return Error(Code::kInvalidArgument,
                  "the cursor is in the future: it names revision {}, and the graph is at {}; watch "
@@ -101,10 +101,10 @@ absl::StatusOr<Part> History::ReadPart(const ListingStep& step, uint32_t part) c
 absl::Status History::ForEachNotice(v1::Index index, uint64_t cursor, uint64_t sequence,
                                     uint64_t last, absl::FunctionRef<bool(Notice)> visit) const {
   BICLIQUE_ASSIGN(const GraphStore::Pinned graph, store_.Pin());
-  // Dense groups can use up the history within a few batches. A cursor that has missed no notice is
-  // still good for notices.
-  bool whole = cursor >= graph.record.oldest_cursor();
-  BICLIQUE_TRY(store_.ForEachNotice(graph, index, cursor, sequence, last, [&](Notice notice) {
+  // A cursor that has missed no notice is still good for notices, however old it is.
+  bool whole = cursor >= (index == v1::INDEX_RINGS ? graph.record.past().oldest_ring_cursor()
+                                                   : graph.record.oldest_cursor());
+  BICLIQUE_TRY(store_.ForEachNotice(graph.pin, index, cursor, sequence, last, [&](Notice notice) {
     whole = whole || notice.sequence == sequence + 1;
     return whole && visit(std::move(notice));
   }));

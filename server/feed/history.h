@@ -25,7 +25,8 @@ class History {
   void Release(uint64_t revision);
 
   // OUT_OF_RANGE if `cursor` has expired, INVALID_ARGUMENT if it lies in the future.
-  absl::Status CheckCursor(uint64_t cursor) const;
+  // Unless it is `of_steps`, only ForEachNotice can tell the first.
+  absl::Status CheckCursor(uint64_t cursor, bool of_steps) const;
 
   // The step that holds `revision`, without its parts. Both return OUT_OF_RANGE for one that is no
   // longer kept.

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "server/storage/read_record.h"
+#include "server/storage/long_record.h"
+#include "server/storage/trimming.h"
 
 namespace biclique::server {
 namespace {
@@ -19,6 +20,25 @@ absl::StatusOr<std::vector<Record>> ReadAll(const Database& database, const KeyR
   };
   BICLIQUE_TRY(database.Scan(Column::kRecords, range, keep));
   return records;
+}
+
+// The first key in `range` and its value. NOT_FOUND if there is none.
+absl::StatusOr<std::pair<std::string, std::string>> ReadFirst(const Database& database,
+                                                              const KeyRange& range) {
+  absl::StatusOr<std::pair<std::string, std::string>> first =
+      absl::NotFoundError("a stored record is missing");
+  const absl::Status status = database.Scan(Column::kRecords, range, [&](auto key, auto value) {
+    first.emplace(key, value);
+    return absl::CancelledError();
+  });
+  if (!absl::IsCancelled(status)) BICLIQUE_TRY(status);
+  return first;
+}
+
+// Counts bytes that are new in the history. Those `of_edges` last as long as the edges' history.
+void CountBytes(uint64_t bytes, bool of_edges, storage::GraphRecord& graph) {
+  graph.set_history_bytes(graph.history_bytes() + bytes);
+  if (of_edges) graph.mutable_past()->set_bytes(graph.past().bytes() + bytes);
 }
 
 void PutOrDelete(const std::string& key, const std::string& value, Database::WriteSet& writes) {
@@ -48,6 +68,22 @@ absl::StatusOr<size_t> GraphStore::CheckAll(const Database& database) {
   return graphs.size();
 }
 
+absl::Status GraphStore::CheckCheckpoints(const Database& database, bool whole) {
+  BICLIQUE_ASSIGN(const std::vector<storage::GraphRecord> graphs, List(database));
+  for (const storage::GraphRecord& graph : graphs) {
+    absl::StatusOr<PieceReader> pieces = PieceReader::Open(database, {graph.key()}, kCheckpoint);
+    if (absl::IsNotFound(pieces.status())) continue;
+    BICLIQUE_TRY(pieces.status());
+    for (uint32_t i = 0; i < (whole ? pieces->record().pieces() : 1); ++i) {
+      const absl::Status read = pieces->Next().status();
+      if (read.ok()) continue;
+      return Error(read.code(), "the checkpoint of the graph {} cannot be read: {}",
+                   graph.info().name(), MessageOf(read));
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status GraphStore::ReclaimDropped(Database& database) {
   std::vector<std::string> dropped;
   BICLIQUE_TRY(database.Scan(Column::kRecords, {{GraphKeys::kWaste}, {GraphKeys::kWaste + 1}},
@@ -56,8 +92,11 @@ absl::Status GraphStore::ReclaimDropped(Database& database) {
                                return absl::OkStatus();
                              }));
   for (const std::string& key : dropped) {
-    BICLIQUE_TRY(
-        database.Compact(Column::kRecords, GraphKeys{ReadBigEndian(key.substr(1))}.AllData()));
+    const GraphKeys keys = {ReadBigEndian(key.substr(1))};
+    const auto record = database.Get(Column::kRecords, keys.Prefixed(GraphKeys::kRecord));
+    // This flushes the drop, so that the graph cannot come back without its files.
+    BICLIQUE_TRY(database.Compact(Column::kRecords, keys.AllData()));
+    if (absl::IsNotFound(record.status())) BICLIQUE_TRY(database.DeleteFiles(keys.AllData()));
     Database::WriteSet writes(database);
     writes.Delete(Column::kRecords, key);
     BICLIQUE_TRY(writes.Stage());
@@ -68,13 +107,9 @@ absl::Status GraphStore::ReclaimDropped(Database& database) {
 GraphStore::GraphStore(Database& database, const storage::GraphRecord& graph)
     : database_(&database), keys_{graph.key()} {}
 
-std::string GraphStore::NoticeKey(int index, uint64_t after, uint64_t sequence) const {
-  return keys_.Key(Table::kNotices, static_cast<uint8_t>(index), after, sequence);
-}
-
 absl::Status GraphStore::CommitRecord(const storage::GraphRecord& graph,
                                       Database::WriteSet& writes) {
-  writes.Put(Column::kRecords, keys_.Prefixed(GraphKeys::kRecord), graph.SerializeAsString());
+  writes.Put(keys_.Prefixed(GraphKeys::kRecord), graph);
   BICLIQUE_TRY(writes.Commit());
   database_->ack_file().Note({keys_.graph, graph.info().revision(), graph.info().name()});
   return absl::OkStatus();
@@ -82,6 +117,36 @@ absl::Status GraphStore::CommitRecord(const storage::GraphRecord& graph,
 
 absl::Status GraphStore::WriteRecord(const storage::GraphRecord& graph) {
   Database::WriteSet writes(*database_);
+  return CommitRecord(graph, writes);
+}
+
+absl::Status GraphStore::BeginPast(storage::GraphRecord& graph, Database::WriteSet& writes) const {
+  const v1::GraphInfo& info = graph.info();
+  storage::Past past;
+  past.set_oldest_revision(info.revision());
+  past.set_setting_since(info.revision());
+  past.set_oldest_ring_cursor(graph.oldest_cursor());
+  storage::UndoRecord& oldest = *past.mutable_oldest();
+  oldest.set_committed_at(info.has_committed_at() ? FromSeconds(info.committed_at()) : WallTime());
+  oldest.set_edges(info.edges());
+  if (graph.has_clock()) oldest.set_clock(graph.clock());
+  if (graph.history_bytes() > 0) {
+    BICLIQUE_TRY(
+        ForEachNotice({}, v1::INDEX_RINGS, 0, 0, info.revision(), [&](const Notice& notice) {
+          past.set_bytes(past.bytes() + notice.bytes->size());
+          return true;
+        }));
+  }
+  *graph.mutable_past() = std::move(past);
+  writes.Put(keys_.Setting(info.revision()), info);
+  return absl::OkStatus();
+}
+
+absl::Status GraphStore::Create(storage::GraphRecord& graph) {
+  graph.set_format(kFormatVersion);
+  graph.set_uses_checkpoints(true);
+  Database::WriteSet writes(*database_);
+  BICLIQUE_TRY(BeginPast(graph, writes));
   return CommitRecord(graph, writes);
 }
 
@@ -107,7 +172,7 @@ absl::Status GraphStore::StoreParts(ListingStep& step) const {
   return absl::OkStatus();
 }
 
-absl::Status GraphStore::Commit(const News& news, uint64_t history_limit,
+absl::Status GraphStore::Commit(const News& news, const Retention& retention,
                                 storage::GraphRecord& graph) {
   uint64_t bytes = 0;
   for (const ListingStep* step : news.steps) bytes += step->record.bytes();
@@ -127,32 +192,44 @@ absl::Status GraphStore::Commit(const News& news, uint64_t history_limit,
   }
   BICLIQUE_TRY(without_wal.StageWithoutWal());
   for (const ListingStep* step : news.steps) {
-    writes.Put(Column::kRecords, keys_.Key(Table::kHistory, step->number),
-               step->record.SerializeAsString());
+    writes.Put(keys_.Key(Table::kHistory, step->number), step->record);
+    CountBytes(step->record.bytes(), /*of_edges=*/false, graph);
   }
-  for (const Revision* revision : news.revisions) {
-    const uint64_t number = revision->number;
-    writes.Put(Column::kRecords, keys_.Key(Table::kEdgeLog, number),
-               revision->log.SerializeAsString());
-    if (revision->checkpoint) revision->checkpoint->AddTo(writes);
-    if (revision->request) {
-      writes.Put(Column::kRecords, keys_.Key(Table::kRequests, number),
-                 revision->request->SerializeAsString());
-    }
-    for (const v1::PositionUpdate& position : revision->positions) {
-      PutOrDelete(keys_.Key(Table::kPositions) + position.name(), position.value(), writes);
-    }
-    if (revision->place) *graph.mutable_place() = *revision->place;
-    for (const uint64_t old : revision->forgotten_requests) {
-      writes.Delete(Column::kRecords, keys_.Key(Table::kRequests, old));
-    }
-  }
-  graph.set_history_bytes(graph.history_bytes() + bytes);
+  for (Revision* revision : news.revisions) BICLIQUE_TRY(PutRevision(*revision, graph, writes));
   for (const Notice* notice : news.notices) PutNotice(*notice, graph, writes);
-  if (!news.steps.empty()) {
-    BICLIQUE_TRY(Trim(news.steps.front()->from(), history_limit, graph, writes));
-  }
+  for (const auto& [since, setting] : news.settings) writes.Put(keys_.Setting(since), setting);
+  if (!news.steps.empty()) graph.set_last_steps_from(news.steps.front()->from());
+
+  // So many take a few milliseconds.
+  constexpr size_t kTrimmedAtOnce = 512;
+  const size_t added = news.steps.size() + news.revisions.size();
+  const Time kept_since = added + news.notices.size() > 0 ? WallTime() : kNever;
+  BICLIQUE_TRY(Trim(*this, retention,
+                    news.steps.empty() ? ListedRevision(graph) : graph.last_steps_from(),
+                    kTrimmedAtOnce + (2 * added), graph, writes));
+  graph.set_kept_since(std::min(graph.kept_since(), kept_since));
   return CommitRecord(graph, writes);
+}
+
+absl::Status GraphStore::PutRevision(Revision& revision, storage::GraphRecord& graph,
+                                     Database::WriteSet& writes) const {
+  const uint64_t number = revision.number;
+  BICLIQUE_TRY(PutLongRecord(*database_, keys_.Key(Table::kEdgeLog, number), revision.log, writes));
+  // What the key and the other fields take in a table.
+  constexpr uint64_t kUndoOverhead = 32;
+  revision.undo.set_bytes(revision.undo.undo().size() + kUndoOverhead);
+  CountBytes(revision.undo.bytes(), /*of_edges=*/true, graph);
+  BICLIQUE_TRY(PutLongRecord(*database_, keys_.Key(Table::kUndo, number), revision.undo, writes));
+  if (revision.checkpoint) revision.checkpoint->AddTo(writes);
+  if (revision.request) writes.Put(keys_.Key(Table::kRequests, number), *revision.request);
+  for (const v1::PositionUpdate& position : revision.positions) {
+    PutOrDelete(keys_.Key(Table::kPositions) + position.name(), position.value(), writes);
+  }
+  if (revision.place) *graph.mutable_place() = *revision.place;
+  for (const uint64_t old : revision.forgotten_requests) {
+    writes.Delete(Column::kRecords, keys_.Key(Table::kRequests, old));
+  }
+  return absl::OkStatus();
 }
 
 void GraphStore::PutNotice(const Notice& notice, storage::GraphRecord& graph,
@@ -165,36 +242,10 @@ void GraphStore::PutNotice(const Notice& notice, storage::GraphRecord& graph,
   storage::NoticePlace& last = (*graph.mutable_last_notices())[notice.index];
   last.set_after(notice.after);
   last.set_sequence(last.sequence() + 1);
-  writes.Put(Column::kRecords, NoticeKey(notice.index, last.after(), last.sequence()),
+  last.set_committed_at(WallTime());
+  writes.Put(Column::kRecords, keys_.Notice(notice.index, last.after(), last.sequence()),
              *notice.bytes);
-  graph.set_history_bytes(graph.history_bytes() + notice.bytes->size());
-}
-
-absl::Status GraphStore::Trim(uint64_t stored_revision, uint64_t history_limit,
-                              storage::GraphRecord& graph, Database::WriteSet& writes) const {
-  while (graph.history_bytes() > history_limit && graph.oldest_cursor() < stored_revision) {
-    BICLIQUE_ASSIGN(const ListingStep step, ReadStep(graph.oldest_cursor() + 1));
-    const uint64_t oldest = step.number;
-    const storage::StepRecord& record = step.record;
-    writes.Delete(Column::kRecords, keys_.Key(Table::kHistory, oldest));
-    for (uint32_t part = 0; part < PartCount(record); ++part) {
-      writes.Delete(Column::kBulk, keys_.Key(Table::kParts, oldest, part));
-    }
-    for (const auto& [index, last] : graph.last_notices()) {
-      if (last.after() < step.from()) continue;
-      const auto forget = [&](std::string_view key, std::string_view notice) {
-        writes.Delete(Column::kRecords, key);
-        graph.set_history_bytes(graph.history_bytes() - notice.size());
-        return absl::OkStatus();
-      };
-      BICLIQUE_TRY(database_->Scan(Column::kRecords,
-                                   {NoticeKey(index, step.from(), 0), NoticeKey(index, oldest, 0)},
-                                   forget));
-    }
-    graph.set_oldest_cursor(oldest);
-    graph.set_history_bytes(graph.history_bytes() - record.bytes());
-  }
-  return absl::OkStatus();
+  CountBytes(notice.bytes->size(), /*of_edges=*/notice.index == v1::INDEX_RINGS, graph);
 }
 
 absl::StatusOr<uint64_t> GraphStore::FirstLostRevision(const storage::GraphRecord& graph) const {
@@ -226,35 +277,76 @@ absl::Status GraphStore::ReplaceParts(const ListingStep& made) {
   }
   *record.mutable_families() = made.record.families();
   record.set_without_wal(false);
-  writes.Put(Column::kRecords, keys_.Key(Table::kHistory, made.number), record.SerializeAsString());
+  writes.Put(keys_.Key(Table::kHistory, made.number), record);
+  return writes.Stage();
+}
+
+absl::Status GraphStore::ReplaceUndo(uint64_t revision, std::string undo) {
+  BICLIQUE_ASSIGN(storage::UndoRecord record, ReadUndo(revision, /*whole=*/false));
+  if (record.pieces() == 0 && record.undo() == undo) return absl::OkStatus();
+  const uint32_t pieces = record.pieces();
+  record.set_undo(std::move(undo));
+  const std::string key = keys_.Key(Table::kUndo, revision);
+  Database::WriteSet writes(*database_);
+  BICLIQUE_TRY(PutLongRecord(*database_, key, record, writes));
+  for (uint32_t i = record.pieces(); i < pieces; ++i)
+    writes.Delete(Column::kRecords, PieceKey(key, i));
   return writes.Stage();
 }
 
 absl::Status GraphStore::ForgetUpTo(uint64_t revision, storage::GraphRecord& graph) {
   Database::WriteSet writes(*database_);
-  BICLIQUE_TRY(Trim(revision, /*history_limit=*/0, graph, writes));
+  graph.set_last_steps_from(revision);
+  BICLIQUE_TRY(
+      Trim(*this, {.bytes = 0, .edge_bytes = UINT64_MAX}, revision, SIZE_MAX, graph, writes));
   return CommitRecord(graph, writes);
 }
 
 absl::Status GraphStore::ReplaceEdges(const StagedCheckpoint& checkpoint,
                                       storage::GraphRecord& graph, Database::WriteSet& writes) {
   checkpoint.AddTo(writes);
-  writes.Delete(Column::kRecords, keys_.All(Table::kEdgesOfFormatTwo));
+  for (const Table table : {Table::kEdgesOfFormatTwo, Table::kUndo, Table::kSettings}) {
+    writes.Delete(Column::kRecords, keys_.All(table));
+  }
+  for (const Shelf shelf : {kCheckpoint, kSnapshot})
+    writes.Delete(shelf.former_column, keys_.All(shelf.pieces));
+  BICLIQUE_TRY(BeginPast(graph, writes));
   writes.Put(Column::kRecords, keys_.Prefixed(GraphKeys::kWaste), "");
   graph.set_uses_checkpoints(true);
   return CommitRecord(graph, writes);
 }
 
+absl::Status GraphStore::DiscardSnapshot() {
+  return database_->DeleteFiles(keys_.All(kSnapshot.pieces));
+}
+
 absl::Status GraphStore::DiscardStaged(const storage::GraphRecord& graph) {
   Database::WriteSet writes(*database_);
-  DiscardStagedCheckpoint(*database_, keys_, writes);
+  BICLIQUE_TRY(DeleteUnusedFiles(*database_, keys_));
+  const uint64_t next = graph.info().revision() + 1;
+  for (const Table table : {Table::kEdgeLog, Table::kUndo}) {
+    const KeyRange staged = {keys_.Key(table, next), keys_.All(table).end};
+    if (ReadFirst(*database_, staged).ok()) writes.Delete(Column::kRecords, staged);
+  }
   writes.Delete(Column::kBulk, {keys_.Key(Table::kParts, ListedRevision(graph) + 1),
                                 keys_.All(Table::kParts).end});
   return writes.Stage();
 }
 
 absl::StatusOr<storage::EdgeLogRecord> GraphStore::ReadEdgeLog(uint64_t revision) const {
-  return ReadRecord<storage::EdgeLogRecord>(*database_, keys_.Key(Table::kEdgeLog, revision));
+  return ReadLongRecord<storage::EdgeLogRecord>(*database_, keys_.Key(Table::kEdgeLog, revision));
+}
+
+absl::StatusOr<storage::UndoRecord> GraphStore::ReadUndo(uint64_t revision, bool whole) const {
+  const std::string key = keys_.Key(Table::kUndo, revision);
+  return whole ? ReadLongRecord<storage::UndoRecord>(*database_, key)
+               : ReadRecord<storage::UndoRecord>(*database_, key);
+}
+
+absl::StatusOr<v1::GraphInfo> GraphStore::ReadSetting(uint64_t revision) const {
+  BICLIQUE_ASSIGN(const auto found, ReadFirst(*database_, {keys_.Setting(revision),
+                                                           keys_.All(Table::kSettings).end}));
+  return ParseRecord<v1::GraphInfo>(found.second);
 }
 
 absl::StatusOr<ListingStep> GraphStore::ReadStep(uint64_t revision) const {
@@ -262,14 +354,10 @@ absl::StatusOr<ListingStep> GraphStore::ReadStep(uint64_t revision) const {
   const std::string first = keys_.Key(Table::kHistory, revision);
   absl::StatusOr<storage::StepRecord> record = ReadRecord<storage::StepRecord>(*database_, first);
   if (absl::IsNotFound(record.status())) {
-    const auto take = [&](std::string_view key, std::string_view value) {
-      number = ReadBigEndian(key.substr(key.size() - sizeof(number)));
-      record = ParseRecord<storage::StepRecord>(value);
-      return absl::CancelledError();
-    };
-    const absl::Status scanned =
-        database_->Scan(Column::kRecords, {first, keys_.All(Table::kHistory).end}, take);
-    if (!absl::IsCancelled(scanned)) BICLIQUE_TRY(scanned);
+    BICLIQUE_ASSIGN(const auto later,
+                    ReadFirst(*database_, {first, keys_.All(Table::kHistory).end}));
+    number = ReadBigEndian(later.first.substr(later.first.size() - sizeof(number)));
+    record = ParseRecord<storage::StepRecord>(later.second);
   }
   BICLIQUE_TRY(record.status());
   ListingStep step = {number, *std::move(record)};
@@ -313,7 +401,7 @@ absl::StatusOr<std::map<std::string, std::string>> GraphStore::ReadIndexState(
   return ReadMap({prefix, prefix + '\xff'}, {});
 }
 
-absl::Status GraphStore::ForEachNotice(const Pinned& graph, v1::Index index, uint64_t first,
+absl::Status GraphStore::ForEachNotice(const Database::Pin& pin, v1::Index index, uint64_t first,
                                        uint64_t sequence, uint64_t last,
                                        absl::FunctionRef<bool(Notice)> visit) const {
   bool wanted = true;
@@ -324,12 +412,13 @@ absl::Status GraphStore::ForEachNotice(const Pinned& graph, v1::Index index, uin
                                           std::make_shared<const std::string>(bytes), number});
     return wanted ? absl::OkStatus() : absl::CancelledError();
   };
-  const KeyRange range = {NoticeKey(index, first, sequence), NoticeKey(index, last + 1, 0)};
-  const absl::Status status = database_->Scan(Column::kRecords, range, parse, graph.pin);
+  const KeyRange range = {keys_.Notice(index, first, sequence), keys_.Notice(index, last + 1, 0)};
+  const absl::Status status = database_->Scan(Column::kRecords, range, parse, pin);
   return wanted ? status : absl::OkStatus();
 }
 
 absl::Status GraphStore::CheckReadable() const {
+  BICLIQUE_TRY(database_->CheckTables());
   const KeyRange data = keys_.AllData();
   BICLIQUE_TRY(database_->CheckReadable(Column::kBulk, data));
   return database_->CheckReadable(Column::kRecords, data);

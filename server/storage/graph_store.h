@@ -11,6 +11,7 @@
 #include "absl/status/statusor.h"
 #include "server/storage/checkpoint.h"
 #include "server/storage/keys.h"
+#include "server/storage/retention.h"
 #include "server/storage/revision.h"
 #include "server/storage/stored_edges.h"
 
@@ -23,6 +24,8 @@ class GraphStore {
   static absl::StatusOr<std::vector<storage::GraphRecord>> List(const Database& database);
   // Counts the edges of every graph against its record. Returns the number of graphs.
   static absl::StatusOr<size_t> CheckAll(const Database& database);
+  // Reads the checkpoint of every graph, or only its first piece.
+  static absl::Status CheckCheckpoints(const Database& database, bool whole);
   // Frees the space of dropped graphs, and of the keys that an upgrade replaced. May take long.
   static absl::Status ReclaimDropped(Database& database);
 
@@ -32,18 +35,22 @@ class GraphStore {
   absl::Status WriteRecord(const storage::GraphRecord& graph);
   // The same, in one commit with `writes`.
   absl::Status CommitRecord(const storage::GraphRecord& graph, Database::WriteSet& writes);
+  // Stores a new graph, whose past begins here.
+  absl::Status Create(storage::GraphRecord& graph);
   absl::Status Drop();
 
   // Each list is in order, and may be empty.
   struct News {
-    std::vector<const Revision*> revisions = {};
+    std::vector<Revision*> revisions = {};  // Their long fields are cut short.
     std::vector<const ListingStep*> steps = {};
     std::vector<const Notice*> notices = {};
+    // The options, effective sizes and suspension, by the revision from which they hold.
+    std::map<uint64_t, v1::GraphInfo> settings = {};
   };
-  // Stores them and `graph`, the state after them, atomically and synced. Drops the oldest of the
-  // earlier steps from the history while it is larger than `history_limit`. Updates the history
+  // Stores them and `graph`, the state after them, atomically and synced. Also drops some of the
+  // history that `retention` does not keep, but never much more than it adds. Updates the history
   // fields of `graph`, which hold the stored values on entry.
-  absl::Status Commit(const News& news, uint64_t history_limit, storage::GraphRecord& graph);
+  absl::Status Commit(const News& news, const Retention& retention, storage::GraphRecord& graph);
   // Stores the parts of the next step ahead of its commit, which others then do not have to wait
   // for. It may overlap the commits of revisions.
   absl::Status StoreParts(ListingStep& step) const;
@@ -56,7 +63,10 @@ class GraphStore {
   absl::StatusOr<uint64_t> FirstLostRevision(const storage::GraphRecord& graph) const;
   // Stores the families of `made`, and their parts, in place of that revision's.
   absl::Status ReplaceParts(const ListingStep& made);
-  // Drops the history up to and including `revision`.
+  // Stores other bytes that undo a revision. A restart gives other ids to the vertices that are
+  // newer than the checkpoint.
+  absl::Status ReplaceUndo(uint64_t revision, std::string undo);
+  // Drops the steps up to and including `revision`.
   absl::Status ForgetUpTo(uint64_t revision, storage::GraphRecord& graph);
 
   absl::StatusOr<StagedCheckpoint> StageCheckpoint(StagedCheckpoint::Place place,
@@ -64,8 +74,11 @@ class GraphStore {
     return StagedCheckpoint::Write(*database_, keys_, place, edges, indexes);
   }
   // Commits `graph` with a checkpoint of its revision, which replaces any other form of its edges.
+  // Its past begins there.
   absl::Status ReplaceEdges(const StagedCheckpoint& checkpoint, storage::GraphRecord& graph,
                             Database::WriteSet& writes);
+  // For one that is of no use. If its file is damaged, RocksDB cannot add another beside it.
+  absl::Status DiscardSnapshot();
   // Deletes what a crash left staged. Call it before the first write.
   absl::Status DiscardStaged(const storage::GraphRecord& graph);
 
@@ -73,6 +86,10 @@ class GraphStore {
     return PieceReader::Open(*database_, keys_, shelf);
   }
   absl::StatusOr<storage::EdgeLogRecord> ReadEdgeLog(uint64_t revision) const;
+  // Unless it is to be `whole`, it may lack the end of its `undo`.
+  absl::StatusOr<storage::UndoRecord> ReadUndo(uint64_t revision, bool whole) const;
+  // One of News::settings: the one that held at `revision`.
+  absl::StatusOr<v1::GraphInfo> ReadSetting(uint64_t revision) const;
   // The step that holds `revision`, without its parts.
   absl::StatusOr<ListingStep> ReadStep(uint64_t revision) const;
   absl::StatusOr<std::string> ReadPart(uint64_t revision, uint32_t part) const;
@@ -95,20 +112,21 @@ class GraphStore {
   }
   // Visits the index's notices that came after the revisions from `first` to `last`, in order, from
   // the one after `sequence` on, until `visit` returns false.
-  absl::Status ForEachNotice(const Pinned& graph, v1::Index index, uint64_t first,
+  absl::Status ForEachNotice(const Database::Pin& pin, v1::Index index, uint64_t first,
                              uint64_t sequence, uint64_t last,
                              absl::FunctionRef<bool(Notice)> visit) const;
-  // Reads all of the graph's data.
+  // Reads all of the graph's data, and checks the tables of all graphs.
   absl::Status CheckReadable() const;
 
   absl::Status writable() const { return database_->writable(); }
+  const Database& database() const { return *database_; }
 
  private:
-  std::string NoticeKey(int index, uint64_t after, uint64_t sequence) const;
+  absl::Status BeginPast(storage::GraphRecord& graph, Database::WriteSet& writes) const;
+  absl::Status PutRevision(Revision& revision, storage::GraphRecord& graph,
+                           Database::WriteSet& writes) const;
   absl::StatusOr<std::map<std::string, std::string>> ReadMap(const KeyRange& range,
                                                              const Database::Pin& pin) const;
-  absl::Status Trim(uint64_t stored_revision, uint64_t history_limit, storage::GraphRecord& graph,
-                    Database::WriteSet& writes) const;
 
   Database* database_;
   GraphKeys keys_;

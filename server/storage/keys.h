@@ -23,6 +23,8 @@ enum class Table : char {
   kRequests = 'r',
   kSnapshot = 's',
   kSnapshotPieces = 't',
+  kUndo = 'u',
+  kSettings = 'v',
 };
 
 template <typename Number>
@@ -30,6 +32,11 @@ void AppendBigEndian(Number number, std::string& key) {
   for (int shift = 8 * (sizeof(Number) - 1); shift >= 0; shift -= 8) {
     key.push_back(static_cast<char>(number >> shift));
   }
+}
+
+inline std::string PieceKey(std::string key, uint32_t index) {
+  AppendBigEndian(index, key);
+  return key;
 }
 
 inline uint64_t ReadBigEndian(std::string_view bytes) {
@@ -57,6 +64,11 @@ struct GraphKeys {
     return key;
   }
 
+  std::string Notice(int index, uint64_t after, uint64_t sequence) const {
+    return Key(Table::kNotices, static_cast<uint8_t>(index), after, sequence);
+  }
+  // The later ones come first, so that a scan from any revision meets its setting at once.
+  std::string Setting(uint64_t since) const { return Key(Table::kSettings, ~since); }
   KeyRange All(Table table) const {
     KeyRange range{Key(table), Key(table)};
     ++range.end.back();

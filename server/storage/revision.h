@@ -57,6 +57,7 @@ struct ListingStep {
 struct Revision {
   uint64_t number = 0;
   storage::EdgeLogRecord log;
+  storage::UndoRecord undo;
   std::optional<StagedCheckpoint> checkpoint;  // Holds the edges of a load.
   std::optional<storage::RequestRecord> request;
   std::vector<v1::PositionUpdate> positions;

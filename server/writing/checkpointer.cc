@@ -74,9 +74,15 @@ void Checkpointer::Tend(bool shutting_down) {
     if (!job_->ended && !shutting_down && policy_.revisions() < config_.snapshot_every) return;
     Finish();
   }
+  if (config_.history_age > 0 && HoldsExpiredData()) policy_.Demand();
   if (!policy_.IsDue(engine_, config_.snapshot_every, shutting_down)) return;
   if (committer_.status().ok() && (shutting_down || ReadyToCopy())) Start();
   if (shutting_down) Finish();
+}
+
+bool Checkpointer::HoldsExpiredData() {
+  const uint64_t oldest = committer_.state()->record.past().oldest_revision();
+  return std::exchange(checked_oldest_, oldest) != oldest && store_.ReadEdgeLog(oldest).ok();
 }
 
 bool Checkpointer::HasRoomForCopy() const {

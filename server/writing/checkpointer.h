@@ -45,6 +45,8 @@ class Checkpointer {
     HugeArray<char> bytes;
   };
 
+  // Whether the edge log, and so the checkpoint, still has what --history-age has dropped.
+  bool HoldsExpiredData();
   bool HasRoomForCopy() const;
   // False while another thread still gets the memory for the copy of the indexes.
   bool ReadyToCopy();
@@ -59,6 +61,7 @@ class Checkpointer {
   Engine& engine_;
   SnapshotPolicy& policy_;
   const std::function<void()> wake_;
+  uint64_t checked_oldest_ = 0;  // The oldest revision at the last call of HoldsExpiredData.
   std::shared_ptr<Job> job_;
   std::shared_ptr<Room> room_;
 };

@@ -12,14 +12,21 @@ namespace {
 
 constexpr uint64_t kMaxQueueBytes = uint64_t{16} << 20;
 
+// The first one that a query would have answered with the setting of the entry's view.
+uint64_t FirstRevisionOf(const Committer::Entry& entry) {
+  if (entry.revision != nullptr) return entry.revision->number;
+  if (entry.step != nullptr) return entry.step->from() + 1;
+  return entry.view->revision() - entry.view->sizes().listing_lag;
+}
+
 }  // namespace
 
-Committer::Committer(Scheduler& scheduler, GraphStore store, uint64_t history_limit,
-                     GraphState state, Feed& feed, std::function<void()> on_lag)
+Committer::Committer(Scheduler& scheduler, GraphStore store, Retention retention, GraphState state,
+                     Feed& feed, std::function<void()> wake)
     : store_(store),
-      history_limit_(history_limit),
+      retention_(retention),
       feed_(feed),
-      on_lag_(std::move(on_lag)),
+      wake_(std::move(wake)),
       state_(std::make_shared<const GraphState>(std::move(state))),
       routine_(scheduler, [this] {
         const Lock lock(mutex_);
@@ -37,6 +44,21 @@ void Committer::Submit(Entry entry, bool overlap) {
   if (!overlap && !busy_) return CommitQueue();
   routine_.Wake();
   while (queue_bytes_ >= kMaxQueueBytes) written_.wait(mutex_);
+}
+
+std::optional<Instant> Committer::TrimIfDue(Instant now) {
+  const Time due = retention_.DueOf(state()->record);
+  if (due == kNever) return std::nullopt;
+  // The system's clock may be set meanwhile.
+  constexpr Time kLongestWait = 3600 * kSecond;
+  if (const Time wait = due - WallTime(); wait > 0)
+    return now + std::chrono::microseconds(std::min(wait, kLongestWait));
+  const Lock lock(mutex_);
+  if (queue_.empty() && !busy_) {
+    queue_.push_back({nullptr, state()->view});
+    routine_.Wake();
+  }
+  return std::nullopt;
 }
 
 absl::Status Committer::Drain() {
@@ -88,6 +110,7 @@ void Committer::CommitQueue() {
   mutex_.unlock();
   written_.notify_all();
 
+  const Time trim_due = retention_.DueOf(state()->record);
   if (status.ok()) status = Commit(entries);
   // No failure of the store may pass for a refusal of the request.
   if (absl::IsNotFound(status)) status = absl::DataLossError(status.message());
@@ -95,12 +118,15 @@ void Committer::CommitQueue() {
     if (entry.done) entry.done(status);
   }
   entries.clear();
-  if (state()->record.listing_lag() > 0) on_lag_();
+  const std::shared_ptr<const GraphState> after = state();
+  const bool wakes = after->record.listing_lag() > 0 ||
+                     retention_.DueOf(after->record) != trim_due || trim_due <= WallTime();
 
   mutex_.lock();
   status_ = status;
   busy_ = false;
   written_.notify_all();
+  if (wakes) wake_();
   if (!status.ok()) EndWaits();
 }
 
@@ -113,7 +139,13 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
       GraphState{before->record, *last->view, before->sequence + 1, before->stepped});
   GraphStore::News news;
   std::vector<std::shared_ptr<const ListingStep>> steps;
+  const EngineView* earlier = &before->view;
   for (Entry& entry : entries) {
+    if (entry.view && !HaveSameSetting(*std::exchange(earlier, &*entry.view), *entry.view)) {
+      storage::Past& past = *next->record.mutable_past();
+      past.set_setting_since(std::max(past.setting_since(), FirstRevisionOf(entry)));
+      DescribeSetting(*entry.view, news.settings[past.setting_since()]);
+    }
     for (const Notice& notice : entry.notices) news.notices.push_back(&notice);
     if (entry.revision != nullptr) {
       news.revisions.push_back(entry.revision.get());
@@ -130,8 +162,9 @@ absl::Status Committer::Commit(std::vector<Entry>& entries) {
   if (next->stepped != nullptr && next->record.listing_lag() == 0) {
     next->stepped = std::make_shared<EngineView>(next->view);
   }
-  if (!news.revisions.empty() || !news.steps.empty() || !news.notices.empty()) {
-    BICLIQUE_TRY(store_.Commit(news, history_limit_, next->record));
+  if (!news.revisions.empty() || !news.steps.empty() || !news.notices.empty() ||
+      !news.settings.empty() || retention_.DueOf(next->record) <= WallTime()) {
+    BICLIQUE_TRY(store_.Commit(news, retention_, next->record));
   }
   // One lock covers both, so that whoever has seen a revision in either finds it in the other.
   const Lock lock(state_mutex_);

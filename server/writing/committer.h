@@ -32,7 +32,8 @@ struct GraphState {
 };
 
 // Whatever is submitted during one sync shares the next: a group commit. After a failure nothing
-// more is committed. Submit, Drain and Fail belong to the graph's writer; the rest is thread-safe.
+// more is committed. Submit, TrimIfDue, Drain and Fail belong to the graph's writer; the rest is
+// thread-safe.
 class Committer {
  public:
   struct Entry {
@@ -48,14 +49,17 @@ class Committer {
     std::shared_ptr<const EngineView> stepped = {};  // If it replaces that of the state.
   };
 
-  // The references must outlive the committer. Drain it before it is destroyed. `on_lag` is called
-  // after each commit that leaves the listing behind.
-  Committer(Scheduler& scheduler, GraphStore store, uint64_t history_limit, GraphState state,
-            Feed& feed, std::function<void()> on_lag);
+  // The references must outlive the committer. Drain it before it is destroyed. `wake` is called
+  // after each commit that leaves the listing behind, or calls for TrimIfDue.
+  Committer(Scheduler& scheduler, GraphStore store, Retention retention, GraphState state,
+            Feed& feed, std::function<void()> wake);
 
   // With `overlap`, another thread does the write, so that the caller can compute meanwhile.
   // Blocks while too much is unwritten.
   void Submit(Entry entry, bool overlap);
+  // Every commit trims the history a little. This starts one for that alone, if there is no other.
+  // Returns when to call it again, if no `wake` comes first.
+  std::optional<Instant> TrimIfDue(Instant now);
   // Waits for everything submitted, and returns status().
   absl::Status Drain();
   // Commits nothing more, for this reason, which it returns. Drain it first.
@@ -76,9 +80,9 @@ class Committer {
   absl::Status Commit(std::vector<Entry>& entries);
 
   GraphStore store_;
-  const uint64_t history_limit_;
+  const Retention retention_;
   Feed& feed_;
-  const std::function<void()> on_lag_;
+  const std::function<void()> wake_;
 
   mutable Mutex state_mutex_;
   mutable Condition published_;

@@ -31,9 +31,7 @@ inline void RecordEdges(const Change& change, const Engine& engine, storage::Edg
   } else {
     for (const auto [edge, time] : change.timed) pack(edge, Operation::kInsert, time);
     log.set_clock(engine.sizes().clock);
-    for (const Time time : change.earlier_times) {
-      log.add_earlier_ages(time == kNoTime ? 0 : log.clock() - time + 1);
-    }
+    for (const Time time : change.earlier_times) log.add_existed(time != kNoTime);
   }
 }
 
@@ -44,12 +42,12 @@ inline absl::Status EdgeChangesOf(const storage::EdgeLogRecord& log, Direction d
                                   std::vector<EdgeUpdate>& updates) {
   updates.clear();
   if (!UnpackUpdates(log.updates(), updates) ||
-      (log.has_clock() && static_cast<size_t>(log.earlier_ages_size()) != updates.size())) {
+      (log.has_clock() && static_cast<size_t>(log.existed_size()) != updates.size())) {
     return absl::DataLossError("the edge log is damaged");
   }
   for (int i = 0; direction == Direction::kBack && i < std::ssize(updates); ++i) {
     const bool existed =
-        log.has_clock() ? log.earlier_ages(i) != 0 : updates[i].operation == Operation::kDelete;
+        log.has_clock() ? log.existed(i) : updates[i].operation == Operation::kDelete;
     updates[i].operation = existed ? Operation::kInsert : Operation::kDelete;
   }
   return absl::OkStatus();

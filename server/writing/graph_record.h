@@ -6,13 +6,22 @@
 
 namespace biclique::server {
 
-// For any state.
-inline void DescribeState(const EngineView& view, storage::GraphRecord& record) {
-  v1::GraphInfo& info = *record.mutable_info();
+// A state's setting is what a query depends on besides its edges.
+inline void DescribeSetting(const EngineView& view, v1::GraphInfo& info) {
   *info.mutable_options() = ToProto(view.options());
   info.set_suspended(view.sizes().suspended);
   info.set_suspension_reason(view.sizes().suspension_reason);
   *info.mutable_effective() = ToProto(view.sizes().effective);
+}
+
+inline bool HaveSameSetting(const EngineView& a, const EngineView& b) {
+  return a.sizes().effective == b.sizes().effective && a.sizes().suspended == b.sizes().suspended &&
+         a.options() == b.options();
+}
+
+// For any state.
+inline void DescribeState(const EngineView& view, storage::GraphRecord& record) {
+  DescribeSetting(view, *record.mutable_info());
   record.set_listing_lag(view.sizes().listing_lag);
   record.clear_bicliques();
   record.clear_cliques();

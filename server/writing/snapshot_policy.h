@@ -16,7 +16,10 @@ class SnapshotPolicy {
   using Duration = SteadyClock::duration;
 
   uint64_t revisions() const { return revisions_; }
-  void AddEdges(uint64_t count) { logged_edges_ += count; }
+  uint64_t logged_edges() const { return logged_edges_; }
+  void AddChange(const Change& change) {
+    logged_edges_ += std::max(change.inserted.size(), change.timed.size()) + change.deleted.size();
+  }
   void AddRevisions(uint64_t count) { revisions_ += count; }
   void AddWork(Duration cost) { replay_cost_ += cost; }
   // Replay would no longer list each change again.

@@ -60,8 +60,7 @@ absl::StatusOr<Outcome> Writer::ApplyUpdates(const Batch& batch, const Terms& te
   BICLIQUE_ASSIGN(const Change* change,
                   engine_->Apply(batch.updates().Unpack(), terms.budget, terms.execution));
   snapshots_.AddWork(scheduler_.now() - start);
-  snapshots_.AddEdges(std::max(change->inserted.size(), change->timed.size()) +
-                      change->deleted.size());
+  snapshots_.AddChange(*change);
   Outcome outcome = NextRevision(batch, change);
   RecordEdges(*change, *engine_, outcome.entry.revision->log);
   outcome.result.set_edges_inserted(change->inserted.size());
@@ -95,7 +94,13 @@ absl::StatusOr<Outcome> Writer::Load(const Batch& batch, const WriteSource& sour
   Outcome outcome = NextRevision(batch, nullptr, v1::RESET_CAUSE_LOAD);
   absl::StatusOr<StagedCheckpoint> checkpoint = checkpointer_.StageLoaded();
   // The engine has the edges now, and the disk never will.
-  if (!checkpoint.ok()) return committer_.Fail(checkpoint.status());
+  if (!checkpoint.ok()) {
+    return committer_.Fail(
+        Error(Code::kInternal,
+              "the write failed ({}), so nothing was loaded and the graph takes no more writes; "
+              "repair the disk or free space on it, then restart bicliqued",
+              MessageOf(checkpoint.status())));
+  }
   outcome.entry.revision->checkpoint = *std::move(checkpoint);
   outcome.result.set_edges_inserted(outcome.entry.view->sizes().edges);
   return outcome;
@@ -117,7 +122,12 @@ Outcome Writer::NextRevision(const Batch& batch, const Change* change, v1::Reset
   storage::EdgeLogRecord& log = entry.revision->log;
   entry.revision->number = engine_->revision();
   outcome.result.set_revision(engine_->revision());
-  log.set_committed_at(absl::ToUnixMicros(absl::Now()));
+  log.set_committed_at(WallTime());
+  storage::UndoRecord& undo = entry.revision->undo;
+  undo.set_undo(engine_->Undo());
+  undo.set_committed_at(log.committed_at());
+  undo.set_edges(entry.view->sizes().edges);
+  if (const Time clock = entry.view->sizes().clock; clock != kNoTime) undo.set_clock(clock);
   if (!engine_->options().defers_groups()) {
     entry.step = NewStep(listed_, *entry.view, log.committed_at());
   }
@@ -148,9 +158,11 @@ std::optional<Instant> Writer::TendTasks(const Execution& execution) {
   if (engine_->next_task().value_or(Instant::max()) <= now) {
     for (const auto& task : engine_->StartTasks(BudgetThatFits(config_), now)) tasks_.Start(task);
   }
-  const std::optional<Instant> next = engine_->next_task();
-  const std::optional<Instant> step = listing_.StartDue(tasks_);
-  return step ? std::min(*step, next.value_or(*step)) : next;
+  std::optional<Instant> next = engine_->next_task();
+  for (const std::optional<Instant> due : {listing_.StartDue(tasks_), committer_.TrimIfDue(now)}) {
+    if (due) next = std::min(*due, next.value_or(*due));
+  }
+  return next;
 }
 
 void Writer::StopListing(const Terms& terms) {

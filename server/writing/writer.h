@@ -22,6 +22,7 @@ struct Recovered {
   SnapshotPolicy snapshots = {};
   Positions positions = {};
   std::vector<storage::RequestRecord> batch_ids = {};  // Oldest first.
+  bool rebuilt = false;                                // From the edges, without a snapshot.
 };
 
 // Owns a graph's engine, which runs ahead of the disk by the revisions that the committer still
