@@ -90,7 +90,8 @@ absl::Status Restore(const Config& config) {
 absl::Status Serve(Sequencer& sequencer, Server& server, const sigset_t& signals) {
   Registry& registry = sequencer.registry();
   const Config& config = registry.config();
-  absl::Status opened = registry.Open(CheckNoStopSignal);
+  const auto join = [&](Database& database) { return sequencer.Join(database, CheckNoStopSignal); };
+  absl::Status opened = registry.Open(CheckNoStopSignal, /*env=*/nullptr, join);
   if (opened.ok()) opened = sequencer.Start(CheckNoStopSignal);
   if (absl::IsCancelled(opened)) return absl::OkStatus();
   BICLIQUE_TRY(opened);
@@ -101,7 +102,7 @@ absl::Status Serve(Sequencer& sequencer, Server& server, const sigset_t& signals
   spdlog::info("bicliqued {} is listening on {}, with its data in {}", BICLIQUE_VERSION,
                server.address(), config.data_dir);
   Database& database = *registry.database();
-  const Upkeep upkeep(database, registry.scheduler());
+  const Upkeep upkeep(database, registry.scheduler(), config.history_age);
   AwaitStop(server, signals);
   spdlog::info("shutting down");
   server.SetServing(false);

@@ -17,14 +17,6 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-Recovered AfterRedoing(uint64_t revisions, Clock::time_point start,
-                       std::unique_ptr<Engine> engine) {
-  Recovered recovered = {std::move(engine)};
-  recovered.snapshots.AddRevisions(revisions);
-  recovered.snapshots.AddWork(Clock::now() - start);
-  return recovered;
-}
-
 // Checks the edges, and has the groups listed as the record says: at its sizes, or not at all.
 absl::Status Finish(const storage::GraphRecord& graph, const Budget& budget,
                     const Execution& execution, Engine& engine) {
@@ -38,12 +30,21 @@ absl::Status Finish(const storage::GraphRecord& graph, const Budget& budget,
   return absl::OkStatus();
 }
 
-absl::StatusOr<const Change*> Replay(const storage::EdgeLogRecord& log, const Budget& budget,
-                                     const Execution& execution, Engine& engine) {
-  if (log.barrier()) return absl::AbortedError("it predates a load or an alter");
-  if (log.unlisted()) engine.Suspend("");
+// Applies the edges of one revision to the recovered engine, which may give its new vertices other
+// ids than they had.
+absl::StatusOr<const Change*> Replay(GraphStore& store, const storage::GraphRecord& graph,
+                                     uint64_t revision, const storage::EdgeLogRecord& log,
+                                     const Budget& budget, const Execution& execution,
+                                     Recovered& recovered) {
+  if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
   BICLIQUE_ASSIGN(const std::vector<EdgeUpdate> updates, UpdatesOf(log));
-  return engine.Apply(updates, budget, execution);
+  BICLIQUE_ASSIGN(const Change* change, recovered.engine->Apply(updates, budget, execution));
+  recovered.snapshots.AddRevisions(1);
+  recovered.snapshots.AddChange(*change);
+  if (graph.has_past() && revision > graph.past().oldest_revision()) {
+    BICLIQUE_TRY(store.ReplaceUndo(revision, recovered.engine->Undo()));
+  }
+  return change;
 }
 
 absl::Status RemakeParts(GraphStore& store, uint64_t revision, const Change& change,
@@ -82,17 +83,20 @@ absl::StatusOr<Recovered> FromSnapshot(GraphStore& store, const storage::GraphRe
   const storage::SnapshotRecord& snapshot = pieces.record();
   const uint64_t head = graph.info().revision();
   if (snapshot.revision() > head) return absl::DataLossError("it is newer than the graph");
-  BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, Restore(store, graph, pieces));
+  Recovered recovered;
+  BICLIQUE_ASSIGN(recovered.engine, Restore(store, graph, pieces));
+  Engine* const engine = recovered.engine.get();
 
   const Clock::time_point start = Clock::now();
   BICLIQUE_ASSIGN(const uint64_t first_lost, store.FirstLostRevision(graph));
   const uint64_t last_lost = first_lost == 0 ? 0 : graph.last_without_wal();
   ChangeEncoder encoder;
   for (uint64_t revision = snapshot.revision() + 1; revision <= head; ++revision) {
-    if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
     BICLIQUE_ASSIGN(const storage::EdgeLogRecord log, store.ReadEdgeLog(revision));
-    if (graph.info().suspended() && revision > last_lost) engine->Suspend("");
-    BICLIQUE_ASSIGN(const Change* change, Replay(log, budget, execution, *engine));
+    if (log.barrier()) return absl::AbortedError("it predates a load or an alter");
+    if (log.unlisted() || (graph.info().suspended() && revision > last_lost)) engine->Suspend("");
+    BICLIQUE_ASSIGN(const Change* change,
+                    Replay(store, graph, revision, log, budget, execution, recovered));
     if (revision >= first_lost && revision <= last_lost) {
       BICLIQUE_TRY(RemakeParts(store, revision, *change, engine->labels(), encoder));
     }
@@ -104,20 +108,58 @@ absl::StatusOr<Recovered> FromSnapshot(GraphStore& store, const storage::GraphRe
   BICLIQUE_TRY(Finish(graph, budget, execution, *engine));
   spdlog::info("graph {}: loaded the snapshot of revision {} and replayed {} revisions",
                graph.info().name(), snapshot.revision(), head - snapshot.revision());
-  return AfterRedoing(head - snapshot.revision(), start, std::move(engine));
+  recovered.snapshots.AddWork(Clock::now() - start);
+  return recovered;
 }
 
-absl::StatusOr<Recovered> FromEdges(const GraphStore& store, const storage::GraphRecord& graph,
+// Gets the edges into an engine that has no indexes to keep up. The vertices of the checkpoint keep
+// their ids, on which the edges' history relies.
+absl::Status ReplayEdges(GraphStore& store, const storage::GraphRecord& graph,
+                         const Execution& execution, Recovered& recovered) {
+  const GraphOptions lightest = WithoutIndexes(recovered.engine->options());
+  absl::StatusOr<PieceReader> checkpoint = store.Read(kCheckpoint);
+  uint64_t revision = 0;
+  if (absl::IsNotFound(checkpoint.status())) {
+    BICLIQUE_TRY(recovered.engine->Alter(lightest));
+  } else {
+    BICLIQUE_TRY(checkpoint.status());
+    revision = checkpoint->record().revision();
+    BICLIQUE_ASSIGN(recovered.engine,
+                    Engine::RestoreEdges(
+                        lightest, recovered.engine->labels().secret(),
+                        [&] { return checkpoint->Next(); }, checkpoint->record().pieces()));
+  }
+  while (++revision <= graph.info().revision()) {
+    const absl::StatusOr<storage::EdgeLogRecord> log = store.ReadEdgeLog(revision);
+    if (absl::IsNotFound(log.status()))
+      return Error(Code::kDataLoss, "the edge log lacks revision {}", revision);
+    BICLIQUE_TRY(log.status());
+    BICLIQUE_TRY(Replay(store, graph, revision, *log, {}, execution, recovered).status());
+  }
+  return graph.has_clock() ? recovered.engine->Apply({{ClockUpdate(graph.clock())}}).status()
+                           : absl::OkStatus();
+}
+
+absl::StatusOr<Recovered> FromEdges(GraphStore& store, const storage::GraphRecord& graph,
                                     const Budget& budget, const Execution& execution) {
   const Clock::time_point start = Clock::now();
-  BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, EmptyEngine(graph));
-  Budget loading = budget;
-  if (graph.info().suspended() || engine->options().keep) loading.max_groups = loading.max_work = 0;
-  BICLIQUE_TRY(store.LoadEdges(graph, *engine, loading, execution));
-  BICLIQUE_TRY(Finish(graph, budget, execution, *engine));
+  Recovered recovered;
+  BICLIQUE_ASSIGN(recovered.engine, EmptyEngine(graph));
+  const GraphOptions options = recovered.engine->options();
+  Budget building = budget;
+  if (graph.info().suspended() || options.keep) building.max_groups = building.max_work = 0;
+  if (graph.uses_checkpoints()) {
+    BICLIQUE_TRY(ReplayEdges(store, graph, execution, recovered));
+    BICLIQUE_TRY(recovered.engine->Alter(options, building, execution));
+  } else {
+    BICLIQUE_TRY(store.LoadEdges(graph, *recovered.engine, building, execution));
+  }
+  BICLIQUE_TRY(Finish(graph, budget, execution, *recovered.engine));
   spdlog::info("graph {}: rebuilt revision {} from its {} edges", graph.info().name(),
                graph.info().revision(), graph.info().edges());
-  return AfterRedoing(graph.info().revision(), start, std::move(engine));
+  recovered.snapshots.AddWork(Clock::now() - start);
+  recovered.rebuilt = true;
+  return recovered;
 }
 
 absl::StatusOr<Recovered> RecoverEngine(GraphStore& store, const storage::GraphRecord& graph,

@@ -88,31 +88,43 @@ Registry::Registry(Config config, ServedIndexes indexes, TimeSource clock)
 
 Registry::~Registry() { Close(); }
 
-absl::Status Registry::Open(std::function<absl::Status()> interrupt, rocksdb::Env* env) {
+absl::Status Registry::Open(std::function<absl::Status()> interrupt, rocksdb::Env* env,
+                            const std::function<absl::Status(Database&)>& admit) {
   BICLIQUE_ASSIGN(database_, OpenDataFolder(config_.data_dir, env));
   auto records = GraphStore::List(*database_);
   BICLIQUE_TRY(DamagedFolder(config_.data_dir, records.status()));
   BICLIQUE_TRY(CheckRole(config_, *database_, records->size()));
   const Execution execution{config_.threads, std::move(interrupt)};
+  const auto about = [&](const storage::GraphRecord& record, const absl::Status& status) {
+    if (status.ok()) return status;
+    return DamagedFolder(config_.data_dir, Error(status.code(), "cannot recover the graph {}: {}",
+                                                 Quote(record.info().name()), MessageOf(status)));
+  };
+  std::vector<Recovered> recovered;
   for (storage::GraphRecord& record : *records) {
-    if (const absl::Status status = Host(record, execution); !status.ok()) {
-      return DamagedFolder(config_.data_dir, Error(status.code(), "cannot recover the graph {}: {}",
-                                                   Quote(record.info().name()), MessageOf(status)));
-    }
+    absl::StatusOr<Recovered> one =
+        Recover({*database_, record}, record, config_.budget, execution);
+    BICLIQUE_TRY(about(record, one.status()));
+    recovered.push_back(*std::move(one));
+  }
+  if (admit) BICLIQUE_TRY(admit(*database_));
+  BICLIQUE_TRY(database_->RaiseFormat());
+  for (size_t i = 0; i < recovered.size(); ++i) {
+    BICLIQUE_TRY(about((*records)[i], Host((*records)[i], std::move(recovered[i]))));
   }
   const Lock lock(mutex_);
   available_ = absl::OkStatus();
   return absl::OkStatus();
 }
 
-absl::Status Registry::Host(storage::GraphRecord& record, const Execution& execution) {
+absl::Status Registry::Host(storage::GraphRecord& record, Recovered recovered) {
   BICLIQUE_TRY(UpgradeGraph(*database_, record));
   GraphStore store(*database_, record);
-  BICLIQUE_ASSIGN(Recovered recovered, Recover(store, record, config_.budget, execution));
   for (const ServedIndex* index : indexes_)
     BICLIQUE_TRY(index->Restore(store, record, *recovered.engine));
+  if (recovered.rebuilt) BICLIQUE_TRY(store.DiscardSnapshot());
   BICLIQUE_TRY(store.DiscardStaged(record));
-  if (!record.uses_checkpoints()) {
+  if (!record.has_past()) {
     // Only the last write counts, so after a kill this starts again from the earlier format.
     recovered.snapshots.Began();
     BICLIQUE_ASSIGN(const StagedCheckpoint checkpoint, StageCheckpoint(store, *recovered.engine));
@@ -180,10 +192,8 @@ absl::StatusOr<v1::GraphInfo> Registry::Establish(storage::GraphRecord record) {
   if (!absl::IsNotFound(found)) return found;
   BICLIQUE_ASSIGN(std::unique_ptr<Engine> engine, EmptyEngine(record));
   DescribeState(engine->View(), record);
-  record.set_format(kFormatVersion);
-  record.set_uses_checkpoints(true);
   GraphStore store(*database_, record);
-  BICLIQUE_TRY(store.WriteRecord(record));
+  BICLIQUE_TRY(store.Create(record));
   Add(store, record, {std::move(engine)});
   spdlog::info("graph {}: created", name);
   return record.info();

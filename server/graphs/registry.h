@@ -23,7 +23,9 @@ class Registry {
   ~Registry();
 
   // Opens the data folder and recovers every graph, unless `interrupt` returns an error first.
-  absl::Status Open(std::function<absl::Status()> interrupt = {}, rocksdb::Env* env = nullptr);
+  // A folder of an earlier format is upgraded only after that, and once `admit` has passed.
+  absl::Status Open(std::function<absl::Status()> interrupt = {}, rocksdb::Env* env = nullptr,
+                    const std::function<absl::Status(Database&)>& admit = {});
   // Ends all calls and watches with UNAVAILABLE.
   void Close();
 
@@ -48,7 +50,7 @@ class Registry {
   Scheduler& scheduler() { return scheduler_; }
 
  private:
-  absl::Status Host(storage::GraphRecord& record, const Execution& execution);
+  absl::Status Host(storage::GraphRecord& record, Recovered recovered);
   absl::StatusOr<v1::GraphInfo> Establish(storage::GraphRecord record) HOLDING(create_mutex_);
   void Add(GraphStore store, const storage::GraphRecord& record, Recovered recovered);
   absl::Status available() const;

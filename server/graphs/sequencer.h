@@ -29,6 +29,10 @@ class Sequencer {
   explicit Sequencer(Registry& registry) : registry_(registry) {}
   virtual ~Sequencer() = default;
 
+  // Says whether the data folder may be used, before the registry has changed it.
+  virtual absl::Status Join(Database&, const std::function<absl::Status()>& /*interrupt*/) {
+    return absl::OkStatus();
+  }
   // Call it once the registry is open. Returns when clients can be served.
   virtual absl::Status Start(const std::function<absl::Status()>& /*interrupt*/) {
     return absl::OkStatus();

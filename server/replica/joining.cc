@@ -25,7 +25,7 @@ absl::StatusOr<kafka::Record> ReadOne(const ReplicationTopic& topic, int64_t off
 }
 
 // The first record tells this topic from any other, so a folder remembers it at once.
-absl::StatusOr<Joined> JoinAsNew(Registry& registry, ReplicationTopic& topic,
+absl::StatusOr<Joined> JoinAsNew(Database& database, ReplicationTopic& topic,
                                  const Interrupt& interrupt) {
   BICLIQUE_TRY(topic.Prepare(/*may_create=*/true));
   BICLIQUE_ASSIGN(const int64_t first, topic.Find(kafka::Bound::kFirst, kafka::kRequestTimeout));
@@ -61,17 +61,18 @@ absl::StatusOr<Joined> JoinAsNew(Registry& registry, ReplicationTopic& topic,
   record.set_next_offset(1);
   record.set_last_hash(HashOf(start));
   record.set_topic_id(HashOf(start));
-  BICLIQUE_TRY(WriteReplica(*registry.database(), record));
+  BICLIQUE_TRY(WriteReplica(database, record));
   return Joined{record, end};
 }
 
-absl::StatusOr<Joined> JoinAgain(storage::ReplicaRecord record, const Registry& registry,
-                                 ReplicationTopic& topic, const Interrupt& interrupt) {
+absl::StatusOr<Joined> JoinAgain(storage::ReplicaRecord record, const Database& database,
+                                 const std::string& folder, ReplicationTopic& topic,
+                                 const Interrupt& interrupt) {
   const auto mismatch = [&](const std::string& evidence) {
     return Error(Code::kFailedPrecondition,
                  "the data folder {} and the topic {} do not belong together: {}. The folder has "
                  "followed a topic named {}; give that one and its brokers, or an empty folder",
-                 registry.config().data_dir, topic.name(), evidence, record.topic());
+                 folder, topic.name(), evidence, record.topic());
   };
   const absl::Status prepared = topic.Prepare(/*may_create=*/false);
   if (absl::IsNotFound(prepared)) return mismatch("there is no such topic");
@@ -80,9 +81,9 @@ absl::StatusOr<Joined> JoinAgain(storage::ReplicaRecord record, const Registry& 
   BICLIQUE_ASSIGN(const int64_t end, topic.Find(kafka::Bound::kEnd, kafka::kRequestTimeout));
   const int64_t next = record.next_offset();
   int64_t seen = next;
-  for (const auto& graph : registry.All()) {
-    seen = std::max(seen, graph->state()->record.place().offset() + 1);
-  }
+  BICLIQUE_ASSIGN(const std::vector<storage::GraphRecord> graphs, GraphStore::List(database));
+  for (const storage::GraphRecord& graph : graphs)
+    seen = std::max(seen, graph.place().offset() + 1);
   if (seen > end) {
     return mismatch(
         fmt::format("the folder has applied {} records, and the topic has {}", seen, end));
@@ -111,12 +112,12 @@ absl::StatusOr<Joined> JoinAgain(storage::ReplicaRecord record, const Registry& 
 
 }  // namespace
 
-absl::StatusOr<Joined> JoinTopic(Registry& registry, ReplicationTopic& topic,
-                                 const Interrupt& interrupt) {
-  BICLIQUE_ASSIGN(const auto stored, ReadReplica(*registry.database()));
+absl::StatusOr<Joined> JoinTopic(Database& database, const std::string& folder,
+                                 ReplicationTopic& topic, const Interrupt& interrupt) {
+  BICLIQUE_ASSIGN(const auto stored, ReadReplica(database));
   while (true) {
-    absl::StatusOr<Joined> joined = stored ? JoinAgain(*stored, registry, topic, interrupt)
-                                           : JoinAsNew(registry, topic, interrupt);
+    absl::StatusOr<Joined> joined = stored ? JoinAgain(*stored, database, folder, topic, interrupt)
+                                           : JoinAsNew(database, topic, interrupt);
     if (!absl::IsUnavailable(joined.status())) return joined;
     spdlog::warn("waiting for the log: {}", MessageOf(joined.status()));
     std::this_thread::sleep_for(std::chrono::milliseconds(200));

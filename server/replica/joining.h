@@ -3,8 +3,8 @@
 
 #include <functional>
 
-#include "server/graphs/registry.h"
 #include "server/replica/topic.h"
+#include "server/storage/graph_store.h"
 
 namespace biclique::server {
 
@@ -14,7 +14,8 @@ struct Joined {
 };
 
 // Waits for Kafka, unless `interrupt` returns an error. The registry must be open.
-absl::StatusOr<Joined> JoinTopic(Registry& registry, ReplicationTopic& topic,
+absl::StatusOr<Joined> JoinTopic(Database& database, const std::string& folder,
+                                 ReplicationTopic& topic,
                                  const std::function<absl::Status()>& interrupt);
 
 }  // namespace biclique::server

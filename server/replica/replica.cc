@@ -40,8 +40,13 @@ class Replica final : public Sequencer {
     topic_ = nullptr;
   }
 
+  absl::Status Join(Database& database, const std::function<absl::Status()>& interrupt) override {
+    BICLIQUE_ASSIGN(start_, JoinTopic(database, registry().config().data_dir, *topic_, interrupt));
+    return absl::OkStatus();
+  }
+
   absl::Status Start(const std::function<absl::Status()>& interrupt) override {
-    BICLIQUE_ASSIGN(Joined joined, JoinTopic(registry(), *topic_, interrupt));
+    Joined& joined = start_;
     const auto fail = [this](const absl::Status& status) { Fail(status); };
     id_ = joined.record.id();
     const uint64_t max_memory = registry().config().max_memory;
@@ -266,6 +271,7 @@ class Replica final : public Sequencer {
   Mutex save_mutex_;
   std::string saved_ ABSL_GUARDED_BY(save_mutex_);
 
+  Joined start_;  // From Join.
   // Start sets these, and then `joined_`.
   std::string id_;
   std::optional<TopicProgress> progress_;
