@@ -29,6 +29,14 @@ absl::StatusOr<GraphOptions> Altered(const GraphOptions& present, const v1::Grap
   return Resolve(wanted);
 }
 
+GraphOptions WithoutIndexes(const GraphOptions& options) {
+  // Something has to be tracked, and only the rings take no work until their tasks are started.
+  return {.kind = options.kind,
+          .track = {.rings = true},
+          .window = options.window,
+          .within = options.within};
+}
+
 v1::GroupFamily ToProto(Family family) {
   return family == Family::kCliques ? v1::GROUP_FAMILY_CLIQUES : v1::GROUP_FAMILY_BICLIQUES;
 }

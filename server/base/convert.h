@@ -18,6 +18,9 @@ absl::StatusOr<GraphOptions> Resolved(const v1::GraphOptions& options);
 // `present`, with the fields that `changes` sets.
 absl::StatusOr<GraphOptions> Altered(const GraphOptions& present, const v1::GraphOptions& changes);
 
+// For an engine that is to hold the same edges and times, and nothing else.
+GraphOptions WithoutIndexes(const GraphOptions& options);
+
 v1::GroupFamily ToProto(Family family);
 
 v1::WatchEvent::Reset ResetEvent(v1::ResetCause cause, const EngineView& view);

@@ -14,10 +14,11 @@ HostedGraph::HostedGraph(const Config& config, Scheduler& scheduler, ServedIndex
       opened_at_(record.info().revision()),
       store_(store),
       queue_(config.max_queued_bytes),
+      past_(scheduler, store),
       feed_(scheduler, store, record),
       routine_(scheduler, [this] { return Step(); }),
-      committer_(scheduler, store, config.history_bytes, {record, recovered.engine->View()}, feed_,
-                 routine_.waker()),
+      committer_(scheduler, store, {config.history_bytes, config.history_age},
+                 {record, recovered.engine->View()}, feed_, routine_.waker()),
       writer_(
           config, scheduler, store, committer_, std::move(recovered),
           [&](const Announcer::Context& context) {
@@ -143,6 +144,22 @@ absl::StatusOr<std::shared_ptr<const GraphState>> HostedGraph::AwaitListing(
   return known;
 }
 
+absl::StatusOr<GraphView> HostedGraph::ViewAt(std::optional<uint64_t> revision,
+                                              const Caller& caller) {
+  const std::shared_ptr<const GraphState> present = state();
+  if (!revision) return GraphView{present->info(), present->view.Freeze()};
+  return past_.View(*present, *revision, [&] { return CheckWithMemory(caller); });
+}
+
+absl::StatusOr<std::pair<GraphView, GraphView>> HostedGraph::ViewsAt(uint64_t first,
+                                                                     uint64_t second,
+                                                                     const Caller& caller) {
+  BICLIQUE_TRY(past_.Describe(*state(), std::min(first, second)).status());
+  BICLIQUE_ASSIGN(const GraphView later, ViewAt(std::max(first, second), caller));
+  BICLIQUE_ASSIGN(const GraphView earlier, ViewAt(std::min(first, second), caller));
+  return first < second ? std::pair(earlier, later) : std::pair(later, earlier);
+}
+
 absl::Status HostedGraph::ReadInTurn(Pass pass, const Caller& caller,
                                      absl::FunctionRef<absl::Status(const GraphState&)> read) {
   return turns_[static_cast<size_t>(pass)].Take(committer_, caller, [&](const GraphState& state) {
@@ -180,6 +197,7 @@ void HostedGraph::Close(const absl::Status& status) {
   Refuse(status);
   ended_.Await();
   routine_.Stop();
+  past_.Close();
   feed_.Close(status);
 }
 
@@ -189,6 +207,13 @@ absl::Status HostedGraph::Check(const Caller& caller) const {
     return refusal_;
   }
   return caller.cancelled() ? absl::CancelledError("the call was cancelled") : absl::OkStatus();
+}
+
+absl::Status HostedGraph::CheckWithMemory(const Caller& caller) const {
+  if (CheckMemory(config_.max_memory).ok()) return Check(caller);
+  return absl::ResourceExhaustedError(
+      "the daemon has no memory left for this query about the past; ask about a later revision or "
+      "fewer groups, or raise --max-memory");
 }
 
 Execution HostedGraph::ExecutionFor(const Caller& caller) const {

@@ -15,12 +15,18 @@
 #include "server/base/quota.h"
 #include "server/config.h"
 #include "server/feed/feed.h"
+#include "server/graphs/past.h"
 #include "server/graphs/read_turn.h"
 #include "server/graphs/served_index.h"
 #include "server/writing/committer.h"
 #include "server/writing/writer.h"
 
 namespace biclique::server {
+
+// The past revision that a query asks about, if any.
+std::optional<uint64_t> AtOf(const auto& request) {
+  return request.has_at() ? std::optional(request.at()) : std::nullopt;
+}
 
 // Runs all changes in one routine, in the order given. Readers see only committed revisions,
 // and never involve that routine. Thread-safe, but a callback must not call a function that blocks.
@@ -65,6 +71,12 @@ class HostedGraph {
   // has a listed() view.
   absl::StatusOr<std::shared_ptr<const GraphState>> AwaitListing(
       const Caller& caller, std::optional<uint64_t> revision = {}) const;
+  // That revision, or else the latest. The errors are those of PastRevisions.
+  absl::StatusOr<GraphView> ViewAt(std::optional<uint64_t> revision, const Caller& caller);
+  // The same for two, at the cost of the earlier alone.
+  absl::StatusOr<std::pair<GraphView, GraphView>> ViewsAt(uint64_t first, uint64_t second,
+                                                          const Caller& caller);
+  const PastRevisions& past() const { return past_; }
   // The revision at which it was recovered or created.
   uint64_t opened_at() const { return opened_at_; }
   // For reads that take a pass over the graph.
@@ -84,6 +96,8 @@ class HostedGraph {
 
   // OK while `caller` waits and the graph is open.
   absl::Status Check(const Caller& caller) const;
+  // The same for a query that takes much memory, which gives way at --max-memory.
+  absl::Status CheckWithMemory(const Caller& caller) const;
   // Runs on the daemon's threads while Check(caller) is OK. `caller` must outlive it.
   Execution ExecutionFor(const Caller& caller) const;
 
@@ -109,6 +123,7 @@ class HostedGraph {
   GraphStore store_;
   Quota queue_;
   std::array<ReadTurn, 2> turns_;  // By Pass.
+  PastRevisions past_;
   Feed feed_;
   Routine routine_;
   Committer committer_;

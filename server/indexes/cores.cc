@@ -43,7 +43,14 @@ absl::Status GetCore(HostedGraph& graph, const v1::GetCoreRequest& request, cons
     head.set_revision(state.info().revision());
     return absl::OkStatus();
   };
-  BICLIQUE_TRY(graph.ReadInTurn(HostedGraph::Pass::kCores, caller, read));
+  if (request.has_at()) {
+    BICLIQUE_ASSIGN(const GraphView past, graph.ViewAt(request.at(), caller));
+    BICLIQUE_ASSIGN(core, past.graph.PeelCore({request.alpha(), request.beta()}));
+    head.set_revision(request.at());
+    if (!request.count_only()) frozen = past.graph;
+  } else {
+    BICLIQUE_TRY(graph.ReadInTurn(HostedGraph::Pass::kCores, caller, read));
+  }
   head.set_left_count(core[Side::kLeft].size());
   head.set_right_count(core[Side::kRight].size());
 
@@ -72,19 +79,26 @@ absl::StatusOr<v1::GetCoreNumbersResponse> GetCoreNumbers(HostedGraph& graph,
   const std::string& name = request.has_left() ? request.left() : request.right();
   if (name.empty()) return absl::InvalidArgumentError("name a left or a right vertex");
   v1::GetCoreNumbersResponse response;
+  std::vector<CoreBounds> cores;
   const auto read = [&](const GraphState& state) -> absl::Status {
     BICLIQUE_TRY(RequireTracked(state.info(), v1::INDEX_CORES));
-    BICLIQUE_ASSIGN(const std::vector<CoreBounds> cores,
-                    state.view.CoreNumbers(side, name, graph.ExecutionFor(caller)));
+    BICLIQUE_ASSIGN(cores, state.view.CoreNumbers(side, name, graph.ExecutionFor(caller)));
     response.set_revision(state.info().revision());
-    for (const CoreBounds bounds : cores) {
-      v1::CoreBounds& reported = *response.add_cores();
-      reported.set_alpha(bounds.alpha);
-      reported.set_beta(bounds.beta);
-    }
     return absl::OkStatus();
   };
-  BICLIQUE_TRY(graph.ReadInTurn(HostedGraph::Pass::kCores, caller, read));
+  if (request.has_at()) {
+    BICLIQUE_ASSIGN(const GraphView past, graph.ViewAt(request.at(), caller));
+    const Execution execution = {.interrupt = [&] { return graph.CheckWithMemory(caller); }};
+    BICLIQUE_ASSIGN(cores, past.graph.CoreNumbers(side, name, execution));
+    response.set_revision(request.at());
+  } else {
+    BICLIQUE_TRY(graph.ReadInTurn(HostedGraph::Pass::kCores, caller, read));
+  }
+  for (const CoreBounds bounds : cores) {
+    v1::CoreBounds& reported = *response.add_cores();
+    reported.set_alpha(bounds.alpha);
+    reported.set_beta(bounds.beta);
+  }
   return response;
 }
 

@@ -10,154 +10,10 @@
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/feed/change_encoder.h"
-#include "server/indexes/rings.h"
+#include "server/indexes/group_queries.h"
 
 namespace biclique::server {
 namespace {
-
-v1::Index IndexOf(Family family) {
-  return family == Family::kCliques ? v1::INDEX_CLIQUES : v1::INDEX_BICLIQUES;
-}
-
-absl::StatusOr<GroupQuery> ToQuery(const v1::GroupFilter& filter, const v1::GraphInfo& info,
-                                   uint64_t limit) {
-  if (!v1::GroupFamily_IsValid(filter.family())) {
-    return Error(Code::kInvalidArgument, "unknown group family {}; use bicliques or cliques",
-                 static_cast<int>(filter.family()));
-  }
-  if (IsGeneral(info) && (filter.min_left() != 0 || filter.min_right() != 0)) {
-    return absl::InvalidArgumentError("a general graph has no left and right; use --min-size");
-  }
-  if (!IsGeneral(info) && filter.min_size() != 0) {
-    return absl::InvalidArgumentError(
-        "--min-size is for general graphs; use --min-left and --min-right");
-  }
-  GroupQuery query{.min_left = filter.min_left(),
-                   .min_right = filter.min_right(),
-                   .min_size = filter.min_size(),
-                   .left = {filter.left().begin(), filter.left().end()},
-                   .right = {filter.right().begin(), filter.right().end()},
-                   .limit = limit};
-  if (std::ranges::count(query.left, "") + std::ranges::count(query.right, "") > 0) {
-    return absl::InvalidArgumentError("a vertex name in the filter is empty");
-  }
-  if (filter.family() != v1::GROUP_FAMILY_UNSPECIFIED) {
-    query.family =
-        filter.family() == v1::GROUP_FAMILY_CLIQUES ? Family::kCliques : Family::kBicliques;
-  }
-  return query;
-}
-
-// One revision, frozen for searches.
-struct View {
-  static View Listed(const GraphState& state) {
-    View view = {state.info(), state.listed()->Freeze()};
-    view.info.set_revision(state.listed()->revision());
-    return view;
-  }
-
-  static absl::StatusOr<View> Of(const HostedGraph& graph, uint64_t ring, const Caller& caller) {
-    std::shared_ptr<const GraphState> state = graph.state();
-    if (ring == 0) {
-      BICLIQUE_ASSIGN(state, graph.AwaitListing(caller));
-      return Listed(*state);
-    }
-    BICLIQUE_ASSIGN(FrozenGraph within, FreezeWithin(*state, ring));
-    return View{state->info(), std::move(within), ring};
-  }
-
-  // The groups of a ring or a suspended graph are not known to be few, so searches are bounded.
-  bool bounded() const { return ring != 0 || info.suspended(); }
-
-  v1::GraphInfo info;
-  FrozenGraph graph;
-  uint64_t ring = 0;
-};
-
-absl::StatusOr<GroupCount> Count(const View& view, GroupQuery query, const Budget& budget,
-                                 const Execution& execution) {
-  if (!view.bounded()) return view.graph.Count(query, execution);
-  const std::string remedy = fmt::format("{}give higher minimum sizes, a vertex or a --limit",
-                                         view.ring == 0 ? "alter the graph to --keep N, or " : "");
-  const GraphOptions& own = view.graph.options();
-  if (view.ring == 0 && query.limit == 0 && query.left.empty() && query.right.empty() &&
-      query.min_left <= own.min_left && query.min_right <= own.min_right &&
-      query.min_size <= own.min_size) {
-    return Error(Code::kFailedPrecondition, "the listing of the graph {} is suspended: {}; {}",
-                 Quote(view.info.name()), view.info.suspension_reason(), remedy);
-  }
-  // A search takes no memory, so even the tightest budget leaves it a second or so.
-  query.max_work = std::max<uint64_t>(budget.max_work, 1'000'000'000);
-  const uint64_t most = std::max<uint64_t>(budget.max_groups, 1'000'000);
-  const bool capped = query.limit == 0 || query.limit > most;
-  if (capped) query.limit = most;
-  absl::StatusOr<GroupCount> count = view.graph.Count(query, execution);
-  if (count.ok() ? !(capped && count->truncated) : !absl::IsResourceExhausted(count.status())) {
-    return count;
-  }
-  return Error(
-      Code::kResourceExhausted, "{}: it {}; {}",
-      view.ring != 0
-          ? fmt::format("the search within the ring {} is too large", view.ring)
-          : fmt::format(
-                "the listing of the graph {} is suspended, and this search is too large as well",
-                Quote(view.info.name())),
-      count.ok() ? fmt::format("finds more than {} groups (--max-groups)", most)
-                 : fmt::format("takes more than {} steps (--max-work)", query.max_work),
-      remedy);
-}
-
-// Encodes the answer to `query` for `output`, which sends it to `sink`, at the client's pace.
-absl::StatusOr<GroupCount> StreamGroups(const View& view, const GroupQuery& query,
-                                        Execution execution, GroupEncoder::Envelope envelope,
-                                        Sink& sink, std::function<void(std::string)> output) {
-  BICLIQUE_ASSIGN(const Family family, view.graph.FamilyOf(query));
-  const Labels& labels = view.graph.labels();
-  GroupEncoder encoder;
-  encoder.Begin({.envelope = envelope,
-                 .revision = view.info.revision(),
-                 .family = ToProto(family),
-                 .vertices = labels.size(),
-                 .name = [&](VertexId vertex) { return labels.Name(vertex); },
-                 .output =
-                     [&](std::string message) {
-                       sink.AwaitRoom();
-                       output(std::move(message));
-                     }});
-  const auto encode = [&](std::span<const Group> groups) {
-    for (const Group& group : groups) {
-      encoder.Add(group.left(), group.right(), labels.Id(group), v1::FATE_ADDED);
-    }
-    return execution.interrupt();
-  };
-  // A slow client must not hold the threads that the writers share.
-  execution.threads = 1;
-  BICLIQUE_ASSIGN(const GroupCount count, view.graph.List(query, execution, encode));
-  encoder.End();
-  return count;
-}
-
-// Returns the number of groups.
-absl::StatusOr<uint64_t> SendSnapshotGroups(const View& view, GroupQuery query,
-                                            const Execution& execution, Subscriber& subscriber) {
-  EventWriter& events = subscriber.events;
-  const auto send = [&](std::string part) {
-    events.Encoded(std::make_shared<const std::string>(std::move(part)));
-  };
-  uint64_t added = 0;
-  for (const Family family : {Family::kBicliques, Family::kCliques}) {
-    if (!Tracks(view.info, IndexOf(family)) || !subscriber.selection.Wants(ToProto(family)))
-      continue;
-    query.family = family;
-    BICLIQUE_ASSIGN(const GroupCount count,
-                    subscriber.detail == Detail::kCounts
-                        ? view.graph.Count(query, execution)
-                        : StreamGroups(view, query, execution, GroupEncoder::Envelope::kWatch,
-                                       events.sink(), send));
-    added += count.count;
-  }
-  return added;
-}
 
 // Those that held when `revision` was committed.
 v1::EffectiveSizes SizesAt(uint64_t revision, const GraphState& state, const History& history) {
@@ -347,7 +203,7 @@ class GroupsService final : public ServedIndex {
     subscriber.events.Flush();
     BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), info, /*limit=*/0));
     BICLIQUE_ASSIGN(watch.snapshot_groups,
-                    SendSnapshotGroups(View::Listed(watch.state), query,
+                    SendSnapshotGroups(ListedView(watch.state), query,
                                        watch.graph.ExecutionFor(watch.caller), subscriber));
     return absl::OkStatus();
   }
@@ -385,43 +241,6 @@ class GroupsService final : public ServedIndex {
 const ServedIndex& ServedGroups() {
   static const GroupsService kService;
   return kService;
-}
-
-absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
-                                                    const v1::CountGroupsRequest& request,
-                                                    const Caller& caller) {
-  BICLIQUE_ASSIGN(const View view, View::Of(graph, request.filter().ring(), caller));
-  BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view.info, request.limit()));
-  BICLIQUE_ASSIGN(const GroupCount count,
-                  Count(view, query, graph.config().budget, graph.ExecutionFor(caller)));
-  v1::CountGroupsResponse response;
-  response.set_revision(view.info.revision());
-  response.set_count(count.count);
-  response.set_truncated(count.truncated);
-  if (count.effective) *response.mutable_effective() = ToProto(*count.effective);
-  return response;
-}
-
-absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request,
-                        const Caller& caller, Sink& sink) {
-  BICLIQUE_ASSIGN(const View view, View::Of(graph, request.filter().ring(), caller));
-  BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view.info, request.limit()));
-  if (view.bounded()) {
-    // Counting is far quicker than sending, and spares the client a list that never ends.
-    BICLIQUE_TRY(Count(view, query, graph.config().budget, graph.ExecutionFor(caller)).status());
-  }
-  BICLIQUE_ASSIGN(
-      const GroupCount count,
-      StreamGroups(view, query, graph.ExecutionFor(caller), GroupEncoder::Envelope::kList, sink,
-                   [&](std::string message) { sink.Send(Frame::Of(std::move(message))); }));
-  if (count.truncated || count.count == 0 || count.effective) {
-    v1::ListGroupsResponse last;
-    last.set_revision(view.info.revision());
-    last.set_truncated(count.truncated);
-    if (count.effective) *last.mutable_effective() = ToProto(*count.effective);
-    sink.Send(Frame::Of(last.SerializeAsString()));
-  }
-  return absl::OkStatus();
 }
 
 }  // namespace biclique::server

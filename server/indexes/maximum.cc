@@ -144,9 +144,9 @@ WallClock::time_point GiveUpTime(WallClock::time_point deadline) {
                                                                        milliseconds(1000)));
 }
 
-bool AsksForOwnMaximum(const v1::GetMaximumRequest& request, const GraphState& state) {
-  const v1::GraphOptions& own = state.info().options();
-  return state.view.maximum() != nullptr && request.ring() == 0 && request.top() <= 1 &&
+bool AsksForOwnMaximum(const v1::GetMaximumRequest& request, const v1::GraphInfo& info) {
+  const v1::GraphOptions& own = info.options();
+  return request.ring() == 0 && Tracks(info, v1::INDEX_MAXIMUM) && request.top() <= 1 &&
          request.left().empty() && request.right().empty() &&
          (request.min_left() == 0 || request.min_left() == own.min_left()) &&
          (request.min_right() == 0 || request.min_right() == own.min_right());
@@ -176,19 +176,53 @@ void SendAtClientPace(const Largest& largest, uint64_t revision, Sink& sink) {
   });
 }
 
-absl::Status Search(HostedGraph& graph, const LargestQuery& query, uint64_t ring,
-                    WallClock::time_point give_up, const Caller& caller, Sink& sink) {
-  const std::shared_ptr<const GraphState> state = graph.state();
+// The maximum that subscribers were last told of at `revision`, as a serialized v1::WatchResponse.
+// It fails if the history no longer has that, or the revision lies inside a step.
+absl::StatusOr<std::string> ToldMaximum(const GraphStore& store, uint64_t revision) {
+  BICLIQUE_ASSIGN(const ListingStep step, store.ReadStep(revision));
+  if (step.number != revision || !step.record.has_summary_age()) return absl::NotFoundError("");
+  SharedBytes notice;
+  BICLIQUE_TRY(store.ForEachNotice({}, v1::INDEX_MAXIMUM, revision, 0, revision, [&](Notice later) {
+    notice = std::move(later.bytes);
+    return true;
+  }));
+  if (notice != nullptr) return *notice;
+  BICLIQUE_ASSIGN(const ListingStep told, store.ReadStep(revision - step.record.summary_age()));
+  return store.ReadPart(told.number, GroupPartCount(told.record));
+}
+
+// False, having sent nothing, unless the history has the exact maximum of that revision.
+bool SendToldMaximum(const GraphStore& store, uint64_t revision, Sink& sink) {
+  v1::WatchResponse told;
+  if (!told.ParseFromString(ToldMaximum(store, revision).value_or("")) || told.events().empty() ||
+      !told.events(0).maximum().summary().exact()) {
+    return false;
+  }
+  for (const v1::WatchEvent& event : told.events()) {
+    v1::GetMaximumResponse response;
+    response.set_revision(revision);
+    response.set_exact(true);
+    response.set_upper_bound(event.maximum().summary().upper_bound());
+    if (event.maximum().has_groups()) *response.mutable_groups() = event.maximum().groups();
+    sink.AwaitRoom();
+    sink.Send(Frame::Of(response.SerializeAsString()));
+  }
+  return true;
+}
+
+absl::Status Search(HostedGraph& graph, const LargestQuery& query,
+                    const v1::GetMaximumRequest& request, WallClock::time_point give_up,
+                    const Caller& caller, Sink& sink) {
   const auto interrupt = [&] {
     BICLIQUE_TRY(graph.Check(caller));
     return WallClock::now() < give_up ? absl::OkStatus()
                                       : absl::DeadlineExceededError("the deadline is near");
   };
-  BICLIQUE_ASSIGN(const FrozenGraph frozen, FreezeWithin(*state, ring));
+  BICLIQUE_ASSIGN(const GraphView view, ViewWithin(graph, request.ring(), AtOf(request), caller));
   // A search without a bound must not hold the threads that the writers share.
   BICLIQUE_ASSIGN(const Largest largest,
-                  frozen.FindLargest(query, {.threads = 1, .interrupt = interrupt}));
-  SendAtClientPace(largest, state->info().revision(), sink);
+                  view.graph.FindLargest(query, {.threads = 1, .interrupt = interrupt}));
+  SendAtClientPace(largest, view.info.revision(), sink);
   return absl::OkStatus();
 }
 
@@ -208,9 +242,13 @@ class MaximumAnnouncer final : public Announcer {
     const std::shared_ptr<const Largest>& maximum = view.maximum();
     const bool same = std::exchange(told_, maximum) == maximum;
     const bool repeats = std::exchange(repeats_, false) || step.record.has_reset();
-    if (maximum == nullptr || (same && !repeats)) return;
-    step.Add(Part::Of(EncodeMaximumEvents(*maximum, step.number, /*standalone=*/false)));
-    step.record.set_summary(true);
+    if (maximum == nullptr) return;
+    if (!same || repeats) {
+      step.Add(Part::Of(EncodeMaximumEvents(*maximum, step.number, /*standalone=*/false)));
+      step.record.set_summary(true);
+      summary_at_ = step.number;
+    }
+    if (summary_at_ > 0) step.record.set_summary_age(step.number - summary_at_);
   }
 
   bool AfterTask(const BackgroundTask& task, const EngineView& before,
@@ -230,7 +268,8 @@ class MaximumAnnouncer final : public Announcer {
  private:
   const Context context_;
   std::shared_ptr<const Largest> told_;
-  bool repeats_;  // The next step has to, even if it is the same.
+  uint64_t summary_at_ = 0;  // The last step that has one.
+  bool repeats_;             // The next step has to, even if it is the same.
 };
 
 // That of the latest step. Null if it is not tracked, or not known since a restart.
@@ -311,7 +350,7 @@ const ServedIndex& ServedMaximum() {
 
 bool TryGetMaximum(const HostedGraph& graph, const v1::GetMaximumRequest& request, Sink& sink) {
   const std::shared_ptr<const GraphState> state = graph.state();
-  if (!AsksForOwnMaximum(request, *state)) return false;
+  if (request.has_at() || !AsksForOwnMaximum(request, state->info())) return false;
   if (request.wait_for_exact() && !state->view.maximum()->exact) return false;
   EncodeMaximumResponses(*state->view.maximum(), state->info().revision(),
                          [&](std::string message) { sink.Send(Frame::Of(std::move(message))); });
@@ -323,8 +362,14 @@ absl::Status GetMaximum(HostedGraph& graph, const v1::GetMaximumRequest& request
   BICLIQUE_ASSIGN(const LargestQuery query, ToQuery(request, graph.config().budget));
   const WallClock::time_point give_up = GiveUpTime(deadline);
   std::shared_ptr<const GraphState> state = graph.state();
+  if (request.has_at()) {
+    BICLIQUE_ASSIGN(const v1::GraphInfo then, graph.past().Describe(*state, request.at()));
+    if (AsksForOwnMaximum(request, then) && SendToldMaximum(graph.store(), request.at(), sink))
+      return absl::OkStatus();
+    return Search(graph, query, request, give_up, caller, sink);
+  }
   // After a failed write there is no background search to wait for.
-  while (AsksForOwnMaximum(request, *state)) {
+  while (AsksForOwnMaximum(request, state->info())) {
     if (state->view.maximum()->exact || !request.wait_for_exact() || WallClock::now() >= give_up) {
       SendAtClientPace(*state->view.maximum(), state->info().revision(), sink);
       return absl::OkStatus();
@@ -336,7 +381,7 @@ absl::Status GetMaximum(HostedGraph& graph, const v1::GetMaximumRequest& request
     state = graph.AwaitState(*state, caller, SteadyClock::now() + left);
   }
   if (request.ring() == 0) BICLIQUE_TRY(RequireTracked(state->info(), v1::INDEX_MAXIMUM));
-  return Search(graph, query, request.ring(), give_up, caller, sink);
+  return Search(graph, query, request, give_up, caller, sink);
 }
 
 }  // namespace biclique::server

@@ -219,24 +219,69 @@ absl::StatusOr<const Ring*> FindRing(const GraphState& state, uint64_t id) {
                Quote(state.info().name()), id);
 }
 
-// The event that closed the ring.
-absl::StatusOr<v1::WatchEvent::RingChange> FindClosing(const HostedGraph& graph, uint64_t id,
-                                                       const Caller& caller) {
-  BICLIQUE_ASSIGN(const GraphStore::Pinned stored, graph.store().Pin());
+using RingChange = v1::WatchEvent::RingChange;
+
+// Visits the stored events of one ring, oldest first.
+absl::Status ForEachEventOf(const HostedGraph& graph, uint64_t id, const Caller& caller,
+                            absl::FunctionRef<void(RingChange&)> visit) {
   storage::RingRecord event;
-  bool found = false;
+  bool any = false;
   const auto look = [&](const Notice& notice) {
-    found = event.ParseFromString(*notice.bytes) && event.change().ring().id() == id &&
-            event.change().kind() == v1::RING_EVENT_KIND_CLOSED;
-    return !found && !caller.cancelled();
+    if (!event.ParseFromString(*notice.bytes) || event.change().ring().id() != id)
+      return !caller.cancelled();
+    const bool closes = event.change().kind() == v1::RING_EVENT_KIND_CLOSED;
+    any = true;
+    visit(*event.mutable_change());
+    return !closes;
   };
-  BICLIQUE_TRY(graph.store().ForEachNotice(stored, v1::INDEX_RINGS, stored.record.oldest_cursor(),
-                                           0, stored.record.info().revision(), look));
-  if (found) return event.change();
+  BICLIQUE_TRY(graph.store().ForEachNotice({}, v1::INDEX_RINGS, 0, 0,
+                                           graph.state()->info().revision(), look));
+  if (any) return graph.Check(caller);
+  // The last event of an open ring outlasts the history.
+  BICLIQUE_ASSIGN(auto state, graph.store().ReadIndexState(v1::INDEX_RINGS));
+  if (event.ParseFromString(state[std::to_string(id)]) && event.has_change())
+    visit(*event.mutable_change());
+  return graph.Check(caller);
+}
+
+// The last of those events that describes the revision `at` or an earlier one. A closing event
+// describes the ring's last revision, and counts as one only after that.
+absl::StatusOr<RingChange> FindEvent(const HostedGraph& graph, uint64_t id, uint64_t at,
+                                     const Caller& caller) {
+  std::optional<RingChange> found;
+  std::optional<uint64_t> first;
+  BICLIQUE_TRY(ForEachEventOf(graph, id, caller, [&](RingChange& event) {
+    first = first.value_or(event.ring().revision());
+    if (event.ring().revision() == at) event.set_kind(v1::RING_EVENT_KIND_CHANGED);
+    if (event.ring().revision() <= at) found = std::move(event);
+  }));
+  if (found) return *std::move(found);
+  const std::string name = Quote(graph.state()->info().name());
+  if (first) {
+    return Error(Code::kNotFound,
+                 "the history of the graph {} has the ring {} only from revision {} on", name, id,
+                 *first);
+  }
   return Error(Code::kNotFound,
                "the graph {} has no open ring {}, and none in its history; `biclique rings` lists "
                "the open ones",
-               Quote(stored.record.info().name()), id);
+               name, id);
+}
+
+// In as many responses as it takes, which have the first fields of `response`.
+absl::Status SendEvents(const HostedGraph& graph, uint64_t id, v1::GetRingsResponse response,
+                        const Caller& caller, Sink& sink) {
+  constexpr int kEventsPerResponse = 5000;
+  response.clear_rings();
+  BICLIQUE_TRY(ForEachEventOf(graph, id, caller, [&](RingChange& event) {
+    for (const Side side : kSides) MembersOn(side, *event.mutable_ring()).Clear();
+    *response.add_events() = event;
+    if (response.events_size() < kEventsPerResponse) return;
+    sink.Send(Frame::Of(response.SerializeAsString()));
+    response.clear_events();
+  }));
+  sink.Send(Frame::Of(response.SerializeAsString()));
+  return absl::OkStatus();
 }
 
 void SendRing(v1::Ring ring, v1::GetRingsResponse& response, Sink& sink) {
@@ -261,14 +306,25 @@ absl::Status GetRings(HostedGraph& graph, const v1::GetRingsRequest& request, co
   std::shared_ptr<const GraphState> state = graph.state();
   const uint64_t acknowledged = state->info().revision();
   v1::GetRingsResponse response;
-  if (request.include_closed() && request.id() != 0 && !FindRing(*state, request.id()).ok()) {
-    BICLIQUE_ASSIGN(*response.mutable_closing(), FindClosing(graph, request.id(), caller));
-    v1::Ring ring = std::move(*response.mutable_closing()->mutable_ring());
-    response.mutable_closing()->clear_ring();
+  const auto finish = [&] {
+    return request.include_events() ? SendEvents(graph, request.id(), response, caller, sink)
+                                    : absl::OkStatus();
+  };
+  if (request.id() == 0 && (request.has_at() || request.include_events())) {
+    return absl::InvalidArgumentError("only one ring can be asked for its past; give its id");
+  }
+  if (request.has_at()) BICLIQUE_TRY(graph.past().Describe(*state, request.at()).status());
+  if (request.has_at() ||
+      (request.include_closed() && request.id() != 0 && !FindRing(*state, request.id()).ok())) {
+    BICLIQUE_ASSIGN(RingChange event,
+                    FindEvent(graph, request.id(), AtOf(request).value_or(UINT64_MAX), caller));
+    v1::Ring ring = std::move(*event.mutable_ring());
+    event.clear_ring();
+    if (event.kind() == v1::RING_EVENT_KIND_CLOSED) *response.mutable_closing() = event;
     response.set_revision(ring.revision());
     response.set_current(true);
     SendRing(std::move(ring), response, sink);
-    return absl::OkStatus();
+    return finish();
   }
   BICLIQUE_TRY(RequireTracked(state->info(), v1::INDEX_RINGS));
   while (request.wait() && state->view.rings()->searched_revision < acknowledged) {
@@ -294,7 +350,7 @@ absl::Status GetRings(HostedGraph& graph, const v1::GetRingsRequest& request, co
     if (--room == 0) break;
   }
   if (response.rings().empty()) sink.Send(Frame::Of(response.SerializeAsString()));
-  return absl::OkStatus();
+  return finish();
 }
 
 absl::Status GetIgnored(HostedGraph& graph, const v1::GetIgnoredRequest&, const Caller&,
@@ -318,10 +374,23 @@ absl::Status GetIgnored(HostedGraph& graph, const v1::GetIgnoredRequest&, const 
   return absl::OkStatus();
 }
 
-absl::StatusOr<FrozenGraph> FreezeWithin(const GraphState& state, uint64_t ring) {
-  if (ring == 0) return state.view.Freeze();
-  BICLIQUE_ASSIGN(const Ring* found, FindRing(state, ring));
-  return state.view.Freeze().Within(*found);
+absl::StatusOr<GraphView> ViewWithin(HostedGraph& graph, uint64_t ring, std::optional<uint64_t> at,
+                                     const Caller& caller) {
+  if (ring == 0) return graph.ViewAt(at, caller);
+  if (!at) {
+    const std::shared_ptr<const GraphState> state = graph.state();
+    BICLIQUE_ASSIGN(const Ring* found, FindRing(*state, ring));
+    return GraphView{state->info(), state->view.Freeze().Within(*found)};
+  }
+  BICLIQUE_ASSIGN(const GraphView view, graph.ViewAt(at, caller));
+  BICLIQUE_ASSIGN(const RingChange event, FindEvent(graph, ring, *at, caller));
+  if (event.kind() == v1::RING_EVENT_KIND_CLOSED) {
+    return Error(Code::kNotFound, "the ring {} had closed by revision {}; its last revision is {}",
+                 ring, *at, event.ring().revision());
+  }
+  Ring members;
+  api::Append(event.ring(), members);
+  return GraphView{view.info, view.graph.Within(members)};
 }
 
 }  // namespace biclique::server

@@ -14,7 +14,9 @@ absl::Status GetRings(HostedGraph& graph, const v1::GetRingsRequest& request, co
 absl::Status GetIgnored(HostedGraph& graph, const v1::GetIgnoredRequest& request,
                         const Caller& caller, Sink& sink);
 
-// The graph or, unless `ring` is zero, the part of it within that ring.
-absl::StatusOr<FrozenGraph> FreezeWithin(const GraphState& state, uint64_t ring);
+// As HostedGraph::ViewAt, but only the part within a ring that was open then, unless `ring` is
+// zero.
+absl::StatusOr<GraphView> ViewWithin(HostedGraph& graph, uint64_t ring, std::optional<uint64_t> at,
+                                     const Caller& caller);
 
 }  // namespace biclique::server

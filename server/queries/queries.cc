@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "absl/container/flat_hash_set.h"
 #include "server/base/convert.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
@@ -23,15 +22,22 @@ absl::StatusOr<Detail> DetailOf(v1::WatchLevel level) {
                                            : Detail::kNothing;
 }
 
-absl::Status CheckCursor(const v1::Cursor& cursor, const v1::GraphInfo& info,
+// A watch of the rings takes notices alone, so it depends neither on the listing nor on its
+// history.
+bool TakesSteps(const v1::WatchRequest& request) {
+  return request.level() != v1::WATCH_LEVEL_RINGS;
+}
+
+absl::Status CheckCursor(const v1::WatchRequest& request, const v1::GraphInfo& info,
                          const History& history) {
+  const v1::Cursor& cursor = request.after();
   if (!cursor.history_id().empty() && cursor.history_id() != info.history_id()) {
     return Error(Code::kFailedPrecondition,
                  "the cursor is from another history: the graph {} has been created again or "
                  "restored since; watch from a snapshot",
                  Quote(info.name()));
   }
-  return history.CheckCursor(cursor.revision());
+  return history.CheckCursor(cursor.revision(), TakesSteps(request));
 }
 
 v1::GetStatsResponse ToResponse(const HostedGraph& graph, const GraphState& state,
@@ -47,21 +53,10 @@ v1::GetStatsResponse ToResponse(const HostedGraph& graph, const GraphState& stat
   if (stats.clock != kNoTime) response.set_clock(ToSeconds(stats.clock));
   response.set_oldest_cursor(state.record.oldest_cursor());
   response.set_history_bytes(state.record.history_bytes());
+  response.set_oldest_revision(state.record.past().oldest_revision());
+  response.set_edge_history_bytes(state.record.past().bytes());
   for (const ServedIndex* index : graph.indexes()) index->AddStats(state, stats, response);
   return response;
-}
-
-// Visits the edges of one revision, having set `revision`. Only the store has their times.
-absl::Status ForEachEdge(HostedGraph& graph, uint64_t& revision, EdgeVisitor visit) {
-  const std::shared_ptr<const GraphState> state = graph.state();
-  if (!state->view.options().has_times()) {
-    revision = state->info().revision();
-    return state->view.Freeze().ForEachEdge(
-        [&](std::string_view left, std::string_view right) { return visit({left, right}); });
-  }
-  BICLIQUE_ASSIGN(const GraphStore::Pinned stored, graph.store().Pin());
-  revision = stored.record.info().revision();
-  return graph.store().ForEachEdge(stored, visit);
 }
 
 }  // namespace
@@ -92,41 +87,16 @@ absl::StatusOr<v1::GetPositionsResponse> GetPositions(HostedGraph& graph,
   return response;
 }
 
-absl::Status ExportEdges(HostedGraph& graph, const v1::ExportEdgesRequest& request,
-                         const Caller& caller, Sink& sink) {
-  constexpr size_t kMessageBytes = size_t{1} << 20;
-  constexpr size_t kFramingBytes = 24;
-  v1::ExportEdgesResponse response;
-  absl::flat_hash_set<std::string_view> left(request.left().begin(), request.left().end());
-  absl::flat_hash_set<std::string_view> right(request.right().begin(), request.right().end());
-  if (IsGeneral(graph.state()->info())) {
-    left.merge(right);
-    right = left;
+absl::StatusOr<v1::DescribeRevisionResponse> DescribeRevision(
+    HostedGraph& graph, const v1::DescribeRevisionRequest& request, const Caller&) {
+  const std::shared_ptr<const GraphState> state = graph.state();
+  uint64_t revision = request.has_revision() ? request.revision() : state->info().revision();
+  if (request.has_time()) {
+    BICLIQUE_ASSIGN(revision, graph.past().Find(*state, request.time()));
   }
-  const bool all = left.empty() && right.empty();
-  size_t bytes = 0;
-  uint64_t revision = 0;
-  const auto flush = [&] {
-    response.set_revision(revision);
-    sink.Send(Frame::Of(response.SerializeAsString()));
-    response.clear_edges();
-  };
-  const auto send = [&](const EdgeUpdate& edge) {
-    if (!all && !left.contains(edge.left) && !right.contains(edge.right)) return absl::OkStatus();
-    v1::EdgeUpdate& copy = *response.add_edges();
-    copy.mutable_left()->assign(edge.left);
-    copy.mutable_right()->assign(edge.right);
-    if (edge.time != kNoTime) copy.set_time(ToSeconds(edge.time));
-    bytes += edge.left.size() + edge.right.size() + kFramingBytes;
-    if (bytes < kMessageBytes) return absl::OkStatus();
-    flush();
-    bytes = 0;
-    sink.AwaitRoom();
-    return graph.Check(caller);
-  };
-  BICLIQUE_TRY(ForEachEdge(graph, revision, send));
-  flush();
-  return absl::OkStatus();
+  v1::DescribeRevisionResponse response;
+  BICLIQUE_ASSIGN(*response.mutable_info(), graph.past().Describe(*state, revision));
+  return response;
 }
 
 std::optional<uint64_t> AwaitedBy(const v1::WatchRequest& request, const GraphState& state) {
@@ -134,7 +104,7 @@ std::optional<uint64_t> AwaitedBy(const v1::WatchRequest& request, const GraphSt
   const uint64_t wanted = request.has_snapshot() ? head : request.after().revision();
   const bool behind =
       wanted > ListedRevision(state.record) || (request.has_snapshot() && !state.listed());
-  if (!behind || wanted > head || request.level() == v1::WATCH_LEVEL_RINGS) return std::nullopt;
+  if (!behind || wanted > head || !TakesSteps(request)) return std::nullopt;
   return wanted;
 }
 
@@ -142,15 +112,14 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
                         const std::shared_ptr<Sink>& sink, const std::string& replica) {
   std::shared_ptr<const GraphState> state = graph.state();
   if (request.has_after()) {
-    BICLIQUE_TRY(CheckCursor(request.after(), state->info(), graph.feed().history()));
+    BICLIQUE_TRY(CheckCursor(request, state->info(), graph.feed().history()));
   }
-  const bool of_steps = request.level() != v1::WATCH_LEVEL_RINGS;
   if (AwaitedBy(request, *state)) {
     // A snapshot does not wait for the writes that came while it waited for its turn.
     BICLIQUE_ASSIGN(state, graph.AwaitListing(caller, request.after().revision()));
   }
   const v1::GraphInfo& info = state->info();
-  const uint64_t head = of_steps ? ListedRevision(state->record) : info.revision();
+  const uint64_t head = TakesSteps(request) ? ListedRevision(state->record) : info.revision();
   const uint64_t cursor = request.has_after() ? request.after().revision() : head;
   auto subscriber =
       std::make_unique<Subscriber>(sink, Selection(request.filter(), IsGeneral(info)), cursor);

@@ -21,9 +21,8 @@ absl::StatusOr<v1::GetPositionsResponse> GetPositions(HostedGraph& graph,
                                                       const Caller& caller);
 // Compares the indexes with a recomputation, and the stored edges with those in memory.
 absl::StatusOr<v1::VerifyResponse> Verify(HostedGraph& graph, const Caller& caller);
-// Leaves the sink open.
-absl::Status ExportEdges(HostedGraph& graph, const v1::ExportEdgesRequest& request,
-                         const Caller& caller, Sink& sink);
+absl::StatusOr<v1::DescribeRevisionResponse> DescribeRevision(
+    HostedGraph& graph, const v1::DescribeRevisionRequest& request, const Caller& caller);
 
 // The revision that a listing in the background has yet to reach before the watch starts, if any.
 std::optional<uint64_t> AwaitedBy(const v1::WatchRequest& request, const GraphState& state);

@@ -10,6 +10,8 @@
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/indexes/all.h"
+#include "server/indexes/group_queries.h"
+#include "server/queries/edges.h"
 #include "server/queries/queries.h"
 #include "server/rpc/call.h"
 #include "server/rpc/limited_pool.h"
@@ -124,6 +126,9 @@ class Service final : public grpc::CallbackGenericService {
     AddQuery("GetRings", GetRings);
     AddQuery("GetIgnored", GetIgnored);
     AddQuery("ExportEdges", ExportEdges);
+    AddQuery("DescribeRevision", DescribeRevision);
+    AddQuery("DiffGroups", DiffGroups);
+    AddQuery("DiffEdges", DiffEdges);
     builder.RegisterService(&named_).RegisterCallbackGenericService(this);
   }
 

@@ -1,0 +1,283 @@
+#include "server/indexes/group_queries.h"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "core/graph_diff.h"
+#include "server/base/convert.h"
+#include "server/base/status.h"
+#include "server/base/text.h"
+#include "server/feed/group_encoder.h"
+#include "server/indexes/rings.h"
+
+namespace biclique::server {
+namespace {
+
+// The groups of a ring or a suspended graph are not known to be few, so searches are bounded.
+bool IsBounded(const GraphView& view, uint64_t ring) { return ring != 0 || view.info.suspended(); }
+
+// Waits until the effective sizes of `revision` are known, unless that is in the future.
+absl::Status AwaitSizes(const HostedGraph& graph, uint64_t revision, const Caller& caller) {
+  const std::shared_ptr<const GraphState> state = graph.state();
+  if (revision <= ListedRevision(state->record) || revision > state->info().revision())
+    return absl::OkStatus();
+  return graph.AwaitListing(caller, revision).status();
+}
+
+absl::StatusOr<GraphView> ViewFor(HostedGraph& graph, const auto& request, const Caller& caller) {
+  const uint64_t ring = request.filter().ring();
+  if (ring == 0 && !request.has_at()) {
+    BICLIQUE_ASSIGN(const auto state, graph.AwaitListing(caller));
+    return ListedView(*state);
+  }
+  if (ring == 0) BICLIQUE_TRY(AwaitSizes(graph, request.at(), caller));
+  return ViewWithin(graph, ring, AtOf(request), caller);
+}
+
+uint64_t MostGroups(const Budget& budget) {
+  return std::max<uint64_t>(budget.max_groups, 1'000'000);
+}
+
+absl::StatusOr<GroupCount> Count(const GraphView& view, uint64_t ring, GroupQuery query,
+                                 const Budget& budget, const Execution& execution) {
+  if (!IsBounded(view, ring)) return view.graph.Count(query, execution);
+  const std::string remedy = fmt::format("{}give higher minimum sizes, a vertex or a --limit",
+                                         ring == 0 ? "alter the graph to --keep N, or " : "");
+  const GraphOptions& own = view.graph.options();
+  if (ring == 0 && query.limit == 0 && query.left.empty() && query.right.empty() &&
+      query.min_left <= own.min_left && query.min_right <= own.min_right &&
+      query.min_size <= own.min_size) {
+    return Error(Code::kFailedPrecondition,
+                 "the listing of the graph {} is suspended: {}; to search revision {}, {}",
+                 Quote(view.info.name()), view.info.suspension_reason(), view.info.revision(),
+                 remedy);
+  }
+  // A search takes no memory, so even the tightest budget leaves it a second or so.
+  query.max_work = std::max<uint64_t>(budget.max_work, 1'000'000'000);
+  const uint64_t most = MostGroups(budget);
+  const bool capped = query.limit == 0 || query.limit > most;
+  if (capped) query.limit = most;
+  absl::StatusOr<GroupCount> count = view.graph.Count(query, execution);
+  if (count.ok() ? !(capped && count->truncated) : !absl::IsResourceExhausted(count.status())) {
+    return count;
+  }
+  return Error(
+      Code::kResourceExhausted, "{}: it {}; {}",
+      ring != 0
+          ? fmt::format("the search within the ring {} is too large", ring)
+          : fmt::format(
+                "the listing of the graph {} is suspended, and this search is too large as well",
+                Quote(view.info.name())),
+      count.ok() ? fmt::format("finds more than {} groups (--max-groups)", most)
+                 : fmt::format("takes more than {} steps (--max-work)", query.max_work),
+      remedy);
+}
+
+using Output = std::function<void(std::string)>;
+
+Output SendTo(Sink& sink) {
+  return [&sink](std::string message) { sink.Send(Frame::Of(std::move(message))); };
+}
+
+// `output` sends each message to `sink`, and is called at the client's pace.
+GroupEncoder::Run RunOf(GroupEncoder::Envelope envelope, uint64_t revision, Family family,
+                        const Labels& labels, Sink& sink, Output output) {
+  return {.envelope = envelope,
+          .revision = revision,
+          .family = ToProto(family),
+          .vertices = labels.size(),
+          .name = [&labels](VertexId vertex) { return labels.Name(vertex); },
+          .output =
+              [&sink, output = std::move(output)](std::string message) {
+                sink.AwaitRoom();
+                output(std::move(message));
+              }};
+}
+
+absl::StatusOr<GroupCount> StreamGroups(const GraphView& view, const GroupQuery& query,
+                                        Execution execution, GroupEncoder::Envelope envelope,
+                                        Sink& sink, Output output) {
+  BICLIQUE_ASSIGN(const Family family, view.graph.FamilyOf(query));
+  const Labels& labels = view.graph.labels();
+  GroupEncoder encoder;
+  encoder.Begin(RunOf(envelope, view.info.revision(), family, labels, sink, std::move(output)));
+  const auto encode = [&](std::span<const Group> groups) {
+    for (const Group& group : groups) {
+      encoder.Add(group.left(), group.right(), labels.Id(group), v1::FATE_ADDED);
+    }
+    return execution.interrupt();
+  };
+  // A slow client must not hold the threads that the writers share.
+  execution.threads = 1;
+  BICLIQUE_ASSIGN(const GroupCount count, view.graph.List(query, execution, encode));
+  encoder.End();
+  return count;
+}
+
+// The families that a diff compares: the query's, or else all that either revision tracks.
+absl::StatusOr<std::vector<Family>> FamiliesFor(const GroupQuery& query, const GraphView& from,
+                                                const GraphView& to) {
+  std::vector<Family> families;
+  for (const Family family : {Family::kBicliques, Family::kCliques}) {
+    const bool tracked = Tracks(from.info, IndexOf(family)) || Tracks(to.info, IndexOf(family));
+    if (tracked && query.family.value_or(family) == family) families.push_back(family);
+  }
+  if (families.empty()) BICLIQUE_TRY(to.graph.FamilyOf(query).status());
+  return families;
+}
+
+}  // namespace
+
+v1::Index IndexOf(Family family) {
+  return family == Family::kCliques ? v1::INDEX_CLIQUES : v1::INDEX_BICLIQUES;
+}
+
+absl::StatusOr<GroupQuery> ToQuery(const v1::GroupFilter& filter, const v1::GraphInfo& info,
+                                   uint64_t limit) {
+  if (!v1::GroupFamily_IsValid(filter.family())) {
+    return Error(Code::kInvalidArgument, "unknown group family {}; use bicliques or cliques",
+                 static_cast<int>(filter.family()));
+  }
+  if (IsGeneral(info) && (filter.min_left() != 0 || filter.min_right() != 0)) {
+    return absl::InvalidArgumentError("a general graph has no left and right; use --min-size");
+  }
+  if (!IsGeneral(info) && filter.min_size() != 0) {
+    return absl::InvalidArgumentError(
+        "--min-size is for general graphs; use --min-left and --min-right");
+  }
+  GroupQuery query{.min_left = filter.min_left(),
+                   .min_right = filter.min_right(),
+                   .min_size = filter.min_size(),
+                   .left = {filter.left().begin(), filter.left().end()},
+                   .right = {filter.right().begin(), filter.right().end()},
+                   .limit = limit};
+  if (std::ranges::count(query.left, "") + std::ranges::count(query.right, "") > 0) {
+    return absl::InvalidArgumentError("a vertex name in the filter is empty");
+  }
+  if (filter.family() != v1::GROUP_FAMILY_UNSPECIFIED) {
+    query.family =
+        filter.family() == v1::GROUP_FAMILY_CLIQUES ? Family::kCliques : Family::kBicliques;
+  }
+  return query;
+}
+
+GraphView ListedView(const GraphState& state) {
+  GraphView view = {state.info(), state.listed()->Freeze()};
+  view.info.set_revision(state.listed()->revision());
+  return view;
+}
+
+absl::StatusOr<uint64_t> SendSnapshotGroups(const GraphView& view, GroupQuery query,
+                                            const Execution& execution, Subscriber& subscriber) {
+  EventWriter& events = subscriber.events;
+  const auto send = [&](std::string part) {
+    events.Encoded(std::make_shared<const std::string>(std::move(part)));
+  };
+  uint64_t added = 0;
+  for (const Family family : {Family::kBicliques, Family::kCliques}) {
+    if (!Tracks(view.info, IndexOf(family)) || !subscriber.selection.Wants(ToProto(family)))
+      continue;
+    query.family = family;
+    BICLIQUE_ASSIGN(const GroupCount count,
+                    subscriber.detail == Detail::kCounts
+                        ? view.graph.Count(query, execution)
+                        : StreamGroups(view, query, execution, GroupEncoder::Envelope::kWatch,
+                                       events.sink(), send));
+    added += count.count;
+  }
+  return added;
+}
+
+absl::StatusOr<v1::CountGroupsResponse> CountGroups(HostedGraph& graph,
+                                                    const v1::CountGroupsRequest& request,
+                                                    const Caller& caller) {
+  BICLIQUE_ASSIGN(const GraphView view, ViewFor(graph, request, caller));
+  BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view.info, request.limit()));
+  BICLIQUE_ASSIGN(const GroupCount count, Count(view, request.filter().ring(), query,
+                                                graph.config().budget, graph.ExecutionFor(caller)));
+  v1::CountGroupsResponse response;
+  response.set_revision(view.info.revision());
+  response.set_count(count.count);
+  response.set_truncated(count.truncated);
+  if (count.effective) *response.mutable_effective() = ToProto(*count.effective);
+  return response;
+}
+
+absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request,
+                        const Caller& caller, Sink& sink) {
+  BICLIQUE_ASSIGN(const GraphView view, ViewFor(graph, request, caller));
+  BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), view.info, request.limit()));
+  if (IsBounded(view, request.filter().ring())) {
+    // Counting is far quicker than sending, and spares the client a list that never ends.
+    BICLIQUE_TRY(Count(view, request.filter().ring(), query, graph.config().budget,
+                       graph.ExecutionFor(caller))
+                     .status());
+  }
+  BICLIQUE_ASSIGN(const GroupCount count,
+                  StreamGroups(view, query, graph.ExecutionFor(caller),
+                               GroupEncoder::Envelope::kList, sink, SendTo(sink)));
+  if (count.truncated || count.count == 0 || count.effective) {
+    v1::ListGroupsResponse last;
+    last.set_revision(view.info.revision());
+    last.set_truncated(count.truncated);
+    if (count.effective) *last.mutable_effective() = ToProto(*count.effective);
+    sink.Send(Frame::Of(last.SerializeAsString()));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status DiffGroups(HostedGraph& graph, const v1::DiffGroupsRequest& request,
+                        const Caller& caller, Sink& sink) {
+  if (request.filter().ring() != 0) {
+    return absl::InvalidArgumentError(
+        "a diff cannot be limited to a ring; give some of its members instead");
+  }
+  const uint64_t revision =
+      request.has_to_revision() ? request.to_revision() : graph.state()->info().revision();
+  BICLIQUE_TRY(AwaitSizes(graph, std::max(request.from_revision(), revision), caller));
+  BICLIQUE_ASSIGN(const auto views, graph.ViewsAt(request.from_revision(), revision, caller));
+  const auto& [from, to] = views;
+  BICLIQUE_ASSIGN(GroupQuery query, ToQuery(request.filter(), to.info, /*limit=*/0));
+  BICLIQUE_ASSIGN(const std::vector<Family> families, FamiliesFor(query, from, to));
+  const Budget& budget = graph.config().budget;
+  for (const Family family : families) {
+    query.family = family;
+    for (const GraphView* view : {&from, &to}) {
+      if (!view->info.suspended() || !Tracks(view->info, IndexOf(family))) continue;
+      BICLIQUE_TRY(Count(*view, /*ring=*/0, query, budget, graph.ExecutionFor(caller)).status());
+    }
+  }
+
+  v1::DiffGroupsResponse last;
+  v1::WatchEvent::Commit& commit = *last.mutable_commit();
+  const GraphDiff diff(from.graph, to.graph);
+  // As in StreamGroups, it has one thread.
+  const Execution execution = {.interrupt = [&] { return graph.CheckWithMemory(caller); }};
+  GroupEncoder encoder;
+  for (const Family family : families) {
+    const Labels* named_by = nullptr;
+    const auto encode = [&](GroupFate fate, const Group& group, const Labels& labels) {
+      if (std::exchange(named_by, &labels) != &labels) {
+        encoder.End();
+        encoder.Begin(
+            RunOf(GroupEncoder::Envelope::kDiff, revision, family, labels, sink, SendTo(sink)));
+      }
+      encoder.Add(group.left(), group.right(), labels.Id(group),
+                  static_cast<v1::Fate>(static_cast<int>(fate) + 1));
+      fate == GroupFate::kAdded ? commit.set_added(commit.added() + 1)
+                                : commit.set_removed(commit.removed() + 1);
+      return graph.Check(caller);
+    };
+    BICLIQUE_TRY(diff.ForEachGroup(family, query, MostGroups(budget), execution, encode));
+    encoder.End();
+  }
+  commit.set_from_revision(request.from_revision());
+  if (to.info.has_committed_at()) commit.set_committed_at(to.info.committed_at());
+  last.set_revision(revision);
+  *last.mutable_effective() = to.info.effective();
+  sink.Send(Frame::Of(last.SerializeAsString()));
+  return absl::OkStatus();
+}
+
+}  // namespace biclique::server
