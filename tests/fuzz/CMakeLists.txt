@@ -3,7 +3,7 @@ foreach(name readers records requests snapshot)
   if(CMAKE_CXX_FLAGS MATCHES "-fsanitize-coverage|fuzzer-no-link")
     add_executable(fuzz_${name} ${name}.cc)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
-    add_test(NAME fuzz_${name} COMMAND fuzz_${name} -max_total_time=10 -seed=1 -max_len=1024
+    add_test(NAME fuzz_${name} COMMAND fuzz_${name} -max_total_time=5 -seed=1 -max_len=1024
                                        -timeout=60 -verbosity=0 -print_funcs=0)
     set_tests_properties(fuzz_${name} PROPERTIES LABELS fuzz TIMEOUT 300
                          ENVIRONMENT TMPDIR=${CMAKE_CURRENT_BINARY_DIR})

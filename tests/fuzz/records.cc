@@ -77,6 +77,17 @@ struct Sample {
   std::vector<Record> records;
 };
 
+void Rewind(const GraphStore& store, uint64_t revision, Engine& engine) {
+  const auto undos = [&](auto undo) -> absl::Status {
+    for (; revision > 0; --revision) {
+      BICLIQUE_ASSIGN(const storage::UndoRecord record, store.ReadUndo(revision, /*whole=*/true));
+      BICLIQUE_TRY(undo(record.undo()));
+    }
+    return absl::OkStatus();
+  };
+  engine.View().Freeze().Rewind(engine.options(), undos).IgnoreError();
+}
+
 void ReadEverything(Database& database) {
   auto graphs = GraphStore::List(database);
   if (!graphs.ok()) return;
@@ -85,6 +96,7 @@ void ReadEverything(Database& database) {
     store.ReadRequests().IgnoreError();
     const auto recovered = server::Recover(store, graph, {}, {});
     if (recovered.ok()) Require(recovered->engine->stats().edges == graph.info().edges());
+    if (recovered.ok()) Rewind(store, graph.info().revision(), *recovered->engine);
     server::DecodedPart decoded;
     const server::History history(store, graph);
     for (uint64_t revision = 1; revision <= 3; ++revision) {

@@ -62,6 +62,9 @@ TEST_P(DenseHistoryTest, AfterAPowerCutTheDiskGivesTheSameGroupsAndIds) {
     }
     const client::BatchResult result = client.Apply("g", batch).value();
     changes += result.added + result.removed;
+    // Writing the snapshot flushes the changes that come meanwhile too.
+    const auto written = [&] { return daemon.log().find("of revision 25") != std::string::npos; };
+    ASSERT_TRUE(revision != 25 || Eventually(written));
   }
   subscriber.join();
   ASSERT_EQ(live.groups, changes);

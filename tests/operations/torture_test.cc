@@ -1,5 +1,5 @@
 // Writers, subscribers and readers against a daemon that is killed at random moments.
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include <array>
 #include <atomic>
@@ -159,7 +159,11 @@ class TortureTest : public testing::TestWithParam<Scenario> {
           ASSERT_EQ(writer->Flush(), absl::OkStatus());
         }
       } else {
-        const auto result = client_.Apply("g", views);
+        const client::IgnoreUpdate ignore = {batch[0].left, Side::kLeft,
+                                             /*remove=*/random() % 2 == 0};
+        const auto result = client_.Apply("g", views, {.ignores = {ignore}});
+        ignore.remove ? static_cast<void>(ignored_.erase(ignore.name))
+                      : static_cast<void>(ignored_.insert(ignore.name));
         ASSERT_EQ(result.status(), absl::OkStatus());
         confirm(*result);
       }
@@ -168,13 +172,23 @@ class TortureTest : public testing::TestWithParam<Scenario> {
     ASSERT_EQ(writer->Flush(), absl::OkStatus());
   }
 
-  void Read() {
+  void Read(uint32_t seed) {
+    std::mt19937 random(seed);
     while (!stopping_) {
       oracle::Groups groups;
-      const auto listed = client_.ListGroups("g", {}, 0, [&](const client::GroupView& group) {
+      // Every other call asks about a revision that has passed.
+      client::CallOptions call;
+      const auto stats = client_.GetStats("g");
+      if (stats.ok() && random() % 2 == 0) {
+        call.at = {stats->revision - (random() % (stats->revision - stats->oldest_revision + 1) /
+                                      (1 + (random() % 20)))};
+      }
+      const auto keep = [&](const client::GroupView& group) {
         groups.insert(Copy(group));
         return absl::OkStatus();
-      });
+      };
+      const auto listed = client_.ListGroups("g", {}, 0, keep, call);
+      if (call.at && absl::IsOutOfRange(listed.status())) continue;
       if (listed.ok())
         ledger_.See(listed->revision, groups, listed->effective.value_or(options_.sizes()));
       EXPECT_TRUE(listed.ok() || absl::IsUnavailable(listed.status()) ||
@@ -245,6 +259,7 @@ class TortureTest : public testing::TestWithParam<Scenario> {
     const bool general = options_.kind == Kind::kGeneral;
     std::map<std::pair<std::string, std::string>, Time> times;
     Time clock = 0;
+    const uint64_t oldest = client_.GetStats("g").value().oldest_revision;
     for (uint64_t revision = 1; revision <= head; ++revision) {
       const auto& [batch, result] = ledger_.batches.at(revision);
       const size_t before = times.size();
@@ -260,6 +275,20 @@ class TortureTest : public testing::TestWithParam<Scenario> {
         return options_.window > 0 && edge.second <= clock - options_.window;
       });
       ASSERT_EQ(before + result.edges_inserted - result.edges_deleted, times.size()) << revision;
+      if (revision >= oldest && (head - revision) % 25 == 0) {
+        decltype(times) stored;
+        const auto keep = [&](const EdgeUpdate& edge) {
+          const bool flips = general && edge.right < edge.left;
+          const std::pair<std::string, std::string> ends(flips ? edge.right : edge.left,
+                                                         flips ? edge.left : edge.right);
+          stored[ends] = options_.has_times() ? edge.time : times[ends];
+          return absl::OkStatus();
+        };
+        const size_t size = times.size();
+        ASSERT_EQ(client_.ExportEdges("g", {}, keep, {.at = client::When{revision}}).value().edges,
+                  size);
+        ASSERT_EQ(stored, times) << revision;
+      }
       oracle::Edges edges;
       for (const auto& [edge, time] : times) {
         edges.insert(edge);
@@ -277,7 +306,10 @@ class TortureTest : public testing::TestWithParam<Scenario> {
         ASSERT_EQ(digest, truth->second) << revision;
       }
     }
-    EXPECT_LE(ledger_.most_groups, options_.keep.value_or(SIZE_MAX));
+    // A revision inside a step is listed at the sizes of the step's end.
+    if (!options_.in_background()) {
+      EXPECT_LE(ledger_.most_groups, options_.keep.value_or(SIZE_MAX));
+    }
     EXPECT_LE(ledger_.sightings.rbegin()->first, head);
   }
 
@@ -292,6 +324,7 @@ class TortureTest : public testing::TestWithParam<Scenario> {
   Ledger ledger_;
   std::atomic<bool> stopping_ = false;
   std::atomic<int> loads_ = 0;
+  std::set<std::string> ignored_;  // Only one writer changes them.
 };
 
 TEST_P(TortureTest, KillsAndPowerCutsLoseNothingThatWasAcknowledged) {
@@ -309,7 +342,7 @@ TEST_P(TortureTest, KillsAndPowerCutsLoseNothingThatWasAcknowledged) {
   std::vector<std::jthread> workers;
   for (const bool pipelined : {false, true, true}) {
     workers.emplace_back([this, pipelined, seed = random()] { Write(seed, pipelined); });
-    workers.emplace_back([this] { Read(); });
+    workers.emplace_back([this, seed = random()] { Read(seed); });
   }
   workers.emplace_back([this] { LoadAndEmpty(); });
 
@@ -335,6 +368,7 @@ TEST_P(TortureTest, KillsAndPowerCutsLoseNothingThatWasAcknowledged) {
   subscribers.clear();
   EXPECT_TRUE(overflows || mirrors[0].resets == 0);
   CheckAgainstModel(head);
+  EXPECT_THAT(client_.GetIgnored("g").value().left(), testing::ElementsAreArray(ignored_));
   for (const char* graph : {"g", "bulk"}) EXPECT_TRUE(client_.Verify(graph).value().equal);
   std::cout << kills << " kills, " << head << " batches, " << loads_ << " loads, "
             << mirrors[0].resumes << " resumes, " << mirrors[0].resets << " resets, "
@@ -350,6 +384,8 @@ INSTANTIATE_TEST_SUITE_P(
     Graphs, TortureTest,
     testing::Values(
         Scenario{"Plain", {}},
+        Scenario{"RingsInTime",
+                 {.track = {.bicliques = true, .rings = true}, .within = {60 * kSecond}}},
         Scenario{"Bicliques", {.on_overflow = kSuspend}, {"--max-changes=16", "--max-groups=22"}},
         Scenario{"BicliquesInAWindow",
                  {.window = kWindow, .on_overflow = kSuspend},

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "server/base/convert.h"
-#include "server/indexes/groups.h"
+#include "server/indexes/group_queries.h"
 #include "server/queries/queries.h"
 #include "tests/server/clocked.h"
 
@@ -324,7 +324,8 @@ TEST_F(BackgroundTest, TheHistoryHoldsOnlyNetChangesAndIsTrimmedByWholeSteps) {
     ASSERT_TRUE(Apply(test::MakeBatch({}, test::Crown(10))).ok());
   }
   CatchUp();
-  EXPECT_EQ(graph().state()->record.history_bytes(), 64);
+  const storage::GraphRecord caught_up = graph().state()->record;
+  EXPECT_EQ(caught_up.history_bytes() - caught_up.past().bytes(), 64);
   for (int step = 0; step < 4; ++step) {
     for (int i = 0; i < 3; ++i) {
       ASSERT_TRUE(Apply(test::MakeBatch(test::Block(40, 40, std::to_string((3 * step) + i)))).ok());
@@ -333,7 +334,7 @@ TEST_F(BackgroundTest, TheHistoryHoldsOnlyNetChangesAndIsTrimmedByWholeSteps) {
   }
   EXPECT_EQ(graph().state()->record.oldest_cursor(), 49);
   EXPECT_EQ(Story(InSteps(), 49, "commit52 "), "groups52 commit52 ");
-  EXPECT_TRUE(absl::IsOutOfRange(graph().feed().history().CheckCursor(48)));
+  EXPECT_TRUE(absl::IsOutOfRange(graph().feed().history().CheckCursor(48, /*of_steps=*/true)));
 }
 
 TEST_F(BackgroundTest, ALargeStepIsStoredAheadOfItsCommit) {

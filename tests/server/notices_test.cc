@@ -77,7 +77,25 @@ TEST_F(NoticesTest, RingEventsLeaveTheHistoryWithTheirRevisionAndOpenRingsStay) 
   AwaitRings();
   EXPECT_EQ(Replay(1, v1::WATCH_LEVEL_RINGS, "ring2 "), "ring2 ");
   for (int i = 0; i < 3; ++i) ASSERT_TRUE(Apply({}).ok());
-  EXPECT_EQ(graph().state()->record.history_bytes(), 64);
+  EXPECT_EQ(graph().state()->record.history_bytes(), 64 + 32);  // An empty step, and its undoing.
+  // A cursor that has missed no event is good however old it is.
+  v1::WatchRequest request;
+  request.set_level(v1::WATCH_LEVEL_RINGS);
+  const auto outcome = [&](uint64_t revision, uint64_t sequence) {
+    request.mutable_after()->set_revision(revision);
+    request.mutable_after()->set_ring_sequence(sequence);
+    const auto sink = std::make_shared<FakeSink>(10);
+    sink->transcribes = false;
+    const absl::Status started = StartWatch(graph(), request, caller_, sink);
+    EXPECT_TRUE(!started.ok() || InTime([&] {
+      sink->Read();
+      return sink->closed() || sink->events.back().revision() == 5;
+    }));
+    return started.ok() ? sink->status().code() : started.code();
+  };
+  EXPECT_EQ(outcome(2, 1), absl::StatusCode::kOk);
+  EXPECT_EQ(outcome(3, 0), absl::StatusCode::kOk);
+  EXPECT_EQ(outcome(2, 0), absl::StatusCode::kOutOfRange);
   ASSERT_TRUE(Open().ok());
   EXPECT_EQ(graph().state()->view.rings()->rings->at(0).id, 1);
 }

@@ -114,6 +114,8 @@ TEST_F(ProcessTest, PlainRocksDbAcceptsTheDaemonsChecksums) {
 TEST_F(ProcessTest, ARestartReplaysOnlyTheTail) {
   Start({"--snapshot-every", "10"});
   for (int i = 0; i < 23; ++i) Apply(MakeBatch(Block(2, 2, std::to_string(i))));
+  ASSERT_TRUE(
+      Eventually([&] { return daemon_->log().find("of revision 20") != std::string::npos; }));
   daemon_->Stop(SIGKILL);
   const Process again(
       {Daemon::program(), "--listen", "127.0.0.1:0", "--data-dir", daemon_->data_dir()});

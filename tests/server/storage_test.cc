@@ -9,7 +9,7 @@
 #include <thread>
 
 #include "server/base/status.h"
-#include "server/indexes/groups.h"
+#include "server/indexes/group_queries.h"
 #include "server/queries/queries.h"
 #include "server/storage/backup.h"
 #include "tests/server/hosted.h"
@@ -30,6 +30,7 @@ class FailingSyncs final : public rocksdb::FileSystemWrapper {
                                     std::unique_ptr<rocksdb::FSWritableFile>* file,
                                     rocksdb::IODebugContext* debug) override {
     rocksdb::IOStatus status = target()->NewWritableFile(path, options, file, debug);
+    if (full_for_tables && path.ends_with(".sst")) return rocksdb::IOStatus::NoSpace("injected");
     if (status.ok()) *file = std::make_unique<File>(std::move(*file), failing);
     return status;
   }
@@ -42,6 +43,7 @@ class FailingSyncs final : public rocksdb::FileSystemWrapper {
   }
 
   std::atomic<bool> failing = false;
+  std::atomic<bool> full_for_tables = false;
   const std::thread::id owner = std::this_thread::get_id();
   std::function<void()> before_listing;  // Called once, on the owner's thread.
 
@@ -68,7 +70,9 @@ class StorageTest : public HostedTest {
   void Tamper(const std::function<void(Database&, GraphStore)>& change) {
     registry_.reset();
     const std::unique_ptr<Database> database = Database::Open(config_.data_dir).value();
-    change(*database, GraphStore(*database, GraphStore::List(*database).value().at(0)));
+    const storage::GraphRecord graph = GraphStore::List(*database).value().at(0);
+    ASSERT_TRUE(DeleteUnusedFiles(*database, {graph.key()}).ok());
+    change(*database, GraphStore(*database, graph));
   }
 
   static std::vector<std::string> Keys(const Database& database, Column column, char table) {
@@ -81,6 +85,15 @@ class StorageTest : public HostedTest {
                           })
                     .ok());
     return keys;
+  }
+
+  // Flips a bit in the one piece of the checkpoint or the snapshot, under RocksDB's checksums.
+  static void DamagePiece(Database& database, char table, bool missing) {
+    const std::string key = Keys(database, Column::kFiles, table).at(0);
+    std::string piece = database.Get(Column::kFiles, key).value();
+    piece[piece.size() / 2] ^= 1;
+    ASSERT_TRUE(database.DeleteFiles({key, key + '\0'}).ok());
+    ASSERT_TRUE(missing || database.AddFile(false, [&](auto put) { return put(key, piece); }).ok());
   }
 
   void ExpectState(uint64_t revision, uint64_t edges, uint64_t bicliques) {
@@ -114,22 +127,55 @@ TEST_F(StorageTest, AFailedSyncStopsWritesAndLeavesReadsOnTheCommittedRevision) 
   ExpectState(2, 13, 2);
 }
 
+TEST_F(StorageTest, AFullDiskDuringACompactionFailsNoLaterWrite) {
+  Create(env_.get());
+  Database& database = *registry_->database();
+  for (const char* name : {"a", "b"}) {
+    ASSERT_TRUE(Apply(MakeBatch(Block(2, 2, name))).ok());
+    ASSERT_TRUE(database.Flush().ok());
+  }
+  files_->full_for_tables = true;
+  EXPECT_FALSE(database.Compact(Column::kRecords, AllKeys()).ok());
+  files_->full_for_tables = false;
+  ASSERT_TRUE(Apply(MakeBatch(Block(2, 2, "c"))).ok());
+  EXPECT_EQ(database.Compact(Column::kRecords, AllKeys()), absl::OkStatus());
+  ExpectState(3, 12, 3);
+}
+
+TEST_F(StorageTest, VerifyFindsDamageInAnyBlockOfATable) {
+  Create();
+  for (int i = 0; i < 200; ++i) ASSERT_TRUE(Apply(MakeBatch(Block(1, 2, std::to_string(i)))).ok());
+  ASSERT_TRUE(registry_->database()->Flush().ok());
+  int damaged = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(config_.data_dir + "/db")) {
+    if (entry.path().extension() != ".sst") continue;
+    std::fstream file(entry.path(), std::ios::in | std::ios::out | std::ios::binary);
+    const auto flip = [&](std::streamoff at) {
+      const auto byte = static_cast<char>(file.seekg(at).get() ^ 1);
+      file.seekp(at).put(byte).flush();
+    };
+    // The last kilobytes describe the table, and were read when it was opened.
+    for (std::streamoff at = 0; at + 3000 < static_cast<std::streamoff>(entry.file_size());
+         at += 700, ++damaged) {
+      flip(at);
+      EXPECT_FALSE(Verify(graph(), caller_).value().equal()) << at;
+      flip(at);
+    }
+  }
+  EXPECT_GT(damaged, 10);
+  EXPECT_TRUE(Verify(graph(), caller_).value().equal());
+}
+
 TEST_F(StorageTest, ADamagedSnapshotIsRebuiltFromTheEdges) {
   config_.snapshot_every = 2;
   Create();
   ASSERT_TRUE(Apply(MakeBatch(Block(5, 5))).ok());
   ASSERT_TRUE(Apply(MakeBatch({}, Block(1, 1))).ok());
   ASSERT_TRUE(Apply(MakeBatch(Block(1, 2, "x"))).ok());
-  Tamper([](Database& database, GraphStore) {
-    const std::string key = Keys(database, Column::kBulk, 't').at(0);
-    std::string piece = database.Get(Column::kBulk, key).value();
-    piece[piece.size() / 2] ^= 1;
-    Database::WriteSet writes(database);
-    writes.Put(Column::kBulk, key, piece);
-    ASSERT_TRUE(writes.Commit().ok());
-  });
+  Tamper([](Database& database, GraphStore) { DamagePiece(database, 't', /*missing=*/false); });
   ASSERT_TRUE(Open().ok());
   ExpectState(3, 26, 3);
+  EXPECT_EQ(graph().ViewAt(1, caller_).value().graph.Count({}, {}).value().count, 1U);
 }
 
 TEST_F(StorageTest, LostPartsWithoutASnapshotCutTheHistoryAndKeepTheEdges) {
@@ -142,13 +188,13 @@ TEST_F(StorageTest, LostPartsWithoutASnapshotCutTheHistoryAndKeepTheEdges) {
   Tamper([](Database& database, GraphStore store) {
     ASSERT_TRUE(store.ReadStep(7).value().record.without_wal());
     Database::WriteSet writes(database);
-    for (const char table : {'p', 't'}) {
-      for (auto& key : Keys(database, Column::kBulk, table)) writes.Delete(Column::kBulk, key);
-    }
+    for (auto& key : Keys(database, Column::kBulk, 'p')) writes.Delete(Column::kBulk, key);
+    DamagePiece(database, 't', /*missing=*/true);
     ASSERT_TRUE(writes.Commit().ok());
   });
   ASSERT_TRUE(Open().ok());
-  EXPECT_TRUE(absl::IsOutOfRange(graph().feed().history().CheckCursor(6)));
+  EXPECT_TRUE(absl::IsOutOfRange(graph().feed().history().CheckCursor(6, /*of_steps=*/true)));
+  EXPECT_EQ(graph().ViewAt(2, caller_).value().graph.graph().edges(), 2U);
   ExpectState(7, 3 + 110, 3 + 2046);
 }
 
@@ -163,7 +209,7 @@ TEST_F(StorageTest, AGapInTheEdgeLogRefusesToStart) {
     writes.Delete(Column::kRecords, Keys(database, Column::kRecords, 'l').at(1));
     ASSERT_TRUE(writes.Commit().ok());
   });
-  EXPECT_THAT(MessageOf(Open()), HasSubstr("the edge log has 1 of the revisions 1 to 2"));
+  EXPECT_THAT(MessageOf(Open()), HasSubstr("the edge log lacks revision 2"));
 }
 
 TEST_F(StorageTest, ADamagedOrMissingPieceOfTheCheckpointRefusesToStart) {
@@ -172,14 +218,7 @@ TEST_F(StorageTest, ADamagedOrMissingPieceOfTheCheckpointRefusesToStart) {
   ASSERT_TRUE(Apply(MakeBatch(Block(2, 2))).ok());
   ASSERT_TRUE(Apply({}).ok());
   for (const bool missing : {false, true}) {
-    Tamper([missing](Database& database, GraphStore) {
-      const std::string key = Keys(database, Column::kRecords, 'k').at(0);
-      std::string piece = database.Get(Column::kRecords, key).value();
-      piece[piece.size() / 2] ^= 1;
-      Database::WriteSet writes(database);
-      missing ? writes.Delete(Column::kRecords, key) : writes.Put(Column::kRecords, key, piece);
-      ASSERT_TRUE(writes.Commit().ok());
-    });
+    Tamper([missing](Database& database, GraphStore) { DamagePiece(database, 'k', missing); });
     EXPECT_THAT(MessageOf(Open()), HasSubstr(missing ? "piece is missing" : "a checksum differs"));
   }
 }
@@ -191,13 +230,13 @@ TEST_F(StorageTest, AnUnfinishedCheckpointNeverCountsAndIsDeleted) {
     const std::string name(3 << 20, 'x');
     ASSERT_TRUE(engine->Load({{{name, "b"}}}).ok());
     ASSERT_TRUE(StageCheckpoint(store, *engine).ok());
-    ASSERT_THAT(Keys(database, Column::kRecords, 'k'), testing::SizeIs(2));
+    ASSERT_THAT(Keys(database, Column::kFiles, 'k'), testing::SizeIs(4));
   });
   ASSERT_TRUE(Open().ok());
   ASSERT_TRUE(Apply(MakeBatch(Block(1, 2))).ok());
   ExpectState(1, 2, 1);
   Tamper([](Database& database, GraphStore) {
-    EXPECT_LE(Keys(database, Column::kRecords, 'k').size(), 1);
+    EXPECT_LE(Keys(database, Column::kFiles, 'k').size(), 1);
   });
 }
 
@@ -304,7 +343,9 @@ TEST_F(StorageTest, OldRecordsGoAndADropLeavesNone) {
     ASSERT_TRUE(Apply(MakeBatch(Block(1, 1, name), Block(1, 1, std::to_string(i - 1)), name)).ok());
   }
   Tamper([](Database& database, GraphStore store) {
-    EXPECT_EQ(Keys(database, Column::kRecords, 'k').size(), 1);
+    EXPECT_EQ(Keys(database, Column::kFiles, 'k').size(), 1);
+    EXPECT_EQ(Keys(database, Column::kRecords, 'u').size(), 1);
+    EXPECT_EQ(Keys(database, Column::kRecords, 'v').size(), 1);
     EXPECT_EQ(Keys(database, Column::kRecords, 'h').size(), 1);
     EXPECT_EQ(Keys(database, Column::kBulk, 'p').size(),
               PartCount(store.ReadStep(42).value().record));
@@ -312,15 +353,19 @@ TEST_F(StorageTest, OldRecordsGoAndADropLeavesNone) {
     const storage::SnapshotRecord snapshot = store.Read(kSnapshot).value().record();
     EXPECT_GE(snapshot.revision(), 40);
     EXPECT_EQ(Keys(database, Column::kRecords, 'l').size(), 42 - snapshot.revision());
-    EXPECT_EQ(Keys(database, Column::kBulk, 't').size(), snapshot.pieces());
+    EXPECT_EQ(Keys(database, Column::kFiles, 't').size(), snapshot.pieces());
   });
 
   ASSERT_TRUE(Open().ok());
   ASSERT_TRUE(registry_->Drop("g", caller_).ok());
   ASSERT_TRUE(registry_->Create("g", {}).ok());
   Tamper([](Database& database, GraphStore) {
-    EXPECT_THAT(Keys(database, Column::kRecords, 0), testing::IsEmpty());
+    // The new graph has only its first options.
+    EXPECT_EQ(Keys(database, Column::kRecords, 0), Keys(database, Column::kRecords, 'v'));
+    EXPECT_EQ(Keys(database, Column::kRecords, 'v').size(), 1);
     EXPECT_THAT(Keys(database, Column::kBulk, 0), testing::IsEmpty());
+    ASSERT_TRUE(GraphStore::ReclaimDropped(database).ok());
+    EXPECT_THAT(Keys(database, Column::kFiles, 0), testing::IsEmpty());
   });
 }
 
