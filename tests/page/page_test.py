@@ -192,6 +192,20 @@ class PageTest(DaemonTest):
         expect(offline.locator("main")).to_contain_text(HOSTILE[1])
         expect(offline.locator("script, a, img")).to_have_count(0)
 
+    def test_a_ring_whose_edges_have_expired_is_shown_as_it_was(self):
+        graph = self.client.create("g", track=["rings"], window="100s", min_left=5, min_right=5)
+        graph.apply((f"u{i}", f"v{j}", 1000 + i) for i in range(12) for j in range(8))
+        for now in (1050, 1105, 1120):
+            graph.apply((f"a{i}", f"b{i}", now) for i in range(1000))
+            graph.rings()
+        self.open("group", ring=1)
+        expect(self.page.locator("main")).to_contain_text("dissolved through expiry")
+        self.assertEqual([row["inside"] for row in self.exported_rows()], 6 * ["8"])
+        expect(self.card("Timeline").locator("g.target")).to_have_count(8)
+        self.card("Events").get_by_role("link").first.click()
+        expect(self.page.locator("main")).to_contain_text("as it was at revision 2")
+        self.assertEqual([row["inside"] for row in self.exported_rows()], 12 * ["8"])
+
     def test_a_long_list_of_rings_can_be_read_to_its_end(self):
         graph = self.create()
         for ring in range(31):

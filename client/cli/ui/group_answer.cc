@@ -43,18 +43,40 @@ absl::StatusOr<Subject::Names> SharedNeighbors(const Inquiry& inquiry, Side side
   return absl::NotFoundError("this biclique is gone: its vertices no longer share a neighbour");
 }
 
+// Finds the ring of the query, as at its `at` if it has one. Has `inquiry` ask about the revision
+// that the ring describes, unless that is too old.
+absl::StatusOr<Subject> FindRing(const WebQuery& query, Inquiry& inquiry, Json& answer) {
+  auto& [client, info, call] = inquiry;
+  client::RingQuery one = {.include_closed = true, .include_events = true};
+  const auto at = query.find("at");
+  if (!absl::SimpleAtoi(query.find("ring")->second, &one.id) || one.id == 0 ||
+      (at != query.end() && !absl::SimpleAtoi(at->second, &call.at.emplace().revision))) {
+    return absl::InvalidArgumentError("a ring's id and its revision are numbers; check the link");
+  }
+  BICLIQUE_ASSIGN(client::Rings found, client.GetRings(info.name, one, call));
+  Subject subject;
+  for (Ring& ring : found.rings) subject.Take(std::move(ring));
+  subject.closing = found.closing;
+  for (const RingEvent& event : found.events) {
+    Json& line = answer["events"].emplace_back(Json{{"revision", event.revision},
+                                                    {"kind", NameOf(event.kind)},
+                                                    {"edges", event.ring.edges},
+                                                    {"score", event.ring.score}});
+    AddTime("at", event.clock != kNoTime ? event.clock : event.committed_at, line);
+  }
+  call.at = client::When{found.revision};
+  if (const auto then = client.DescribeGraph(info.name, call); then.ok()) {
+    info = *then;
+  } else {
+    call.at.reset();
+  }
+  return subject;
+}
+
 absl::StatusOr<Subject> FindSubject(const Inquiry& inquiry, const WebQuery& query) {
   const auto& [client, info, call] = inquiry;
   Subject subject;
-  if (const auto ring = query.find("ring"); ring != query.end()) {
-    client::RingQuery one = {.include_closed = true};
-    if (!absl::SimpleAtoi(ring->second, &one.id) || one.id == 0) {
-      return absl::InvalidArgumentError("a ring's id is a number from 1; check the link");
-    }
-    BICLIQUE_ASSIGN(client::Rings found, client.GetRings(info.name, one, call));
-    for (Ring& open : found.rings) subject.Take(std::move(open));
-    subject.closing = found.closing;
-  } else if (query.contains("vertex")) {
+  if (query.contains("vertex")) {
     subject.Offer(ValuesOf(query, "vertex"), Subject::Names());
   } else if (query.contains("left") || query.contains("right")) {
     const Side given = query.contains("left") ? Side::kLeft : Side::kRight;
@@ -82,9 +104,11 @@ std::string PackCells(const std::vector<bool>& row) {
 
 }  // namespace
 
-absl::StatusOr<Json> AnswerGroup(const Inquiry& inquiry, const WebQuery& query) {
+absl::StatusOr<Json> AnswerGroup(Inquiry inquiry, const WebQuery& query) {
   const auto& [client, info, call] = inquiry;
-  BICLIQUE_ASSIGN(const Subject subject, FindSubject(inquiry, query));
+  Json answer = {{"events", Json::array()}};
+  BICLIQUE_ASSIGN(const Subject subject, query.contains("ring") ? FindRing(query, inquiry, answer)
+                                                                : FindSubject(inquiry, query));
   uint64_t revision = 0;
   const auto find = [&](const client::EdgeFilter& filter, client::EdgeCallback visit) {
     const auto summary = inquiry.client.ExportEdges(inquiry.info.name, filter, visit, inquiry.call);
@@ -92,13 +116,13 @@ absl::StatusOr<Json> AnswerGroup(const Inquiry& inquiry, const WebQuery& query) 
     return summary.status();
   };
   BICLIQUE_ASSIGN(const Picture picture, Sketch(subject, kPageSketch, info.options.kind, find));
-  Json answer = {{"revision", revision},
+  answer.update({{"revision", revision},
                  {"settled", revision == info.revision},
                  {"clique", picture.clique},
                  {"general", info.options.kind == Kind::kGeneral},
                  {"exact", subject.exact},
                  {"size", {subject.sides.left().size(), subject.sides.right().size()}},
-                 {"cells", Json::array()}};
+                 {"cells", Json::array()}});
   Subject largest;
   answer["sides"] = info.options.side_names;
   AddTime("committedAt", info.committed_at, answer);
@@ -107,12 +131,18 @@ absl::StatusOr<Json> AnswerGroup(const Inquiry& inquiry, const WebQuery& query) 
     BICLIQUE_ASSIGN(answer["timeline"], AnswerTimeline(inquiry, subject));
   }
   if (subject.closing) {
-    answer["closed"] = {{"reason", NameOf(subject.closing->reason)},
-                        {"mergedInto", subject.closing->merged_into}};
+    answer["closed"] = {
+        {"reason", subject.closing->merged_into != 0 ? NameOf(subject.closing->reason)
+                                                     : ReasonOf(*subject.closing)},
+        {"ownEdges", call.at.has_value()},
+        {"mergedInto", subject.closing->merged_into}};
     AddTime("at", subject.closing->committed_at, answer["closed"]);
   } else if (subject.ring && !subject.clique) {
+    // An open ring may have changed since its last event.
+    client::CallOptions then = call;
+    if (!query.contains("at")) then.at.reset();
     const auto found = client.GetMaximum(
-        info.name, {.min_left = 2, .min_right = 2, .ring = subject.ring->id}, call);
+        info.name, {.min_left = 2, .min_right = 2, .ring = subject.ring->id}, then);
     if (found.ok()) largest.Offer(*found);
     answer["exact"] = found.ok() && found->exact;
   }

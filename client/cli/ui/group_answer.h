@@ -8,6 +8,6 @@ namespace biclique::cli {
 
 // The query has `ring`; or `vertex` for each member of a clique; or `left` or `right` for each
 // member of one side of a biclique. Without any, it is about the maximum.
-absl::StatusOr<Json> AnswerGroup(const Inquiry& inquiry, const WebQuery& query);
+absl::StatusOr<Json> AnswerGroup(Inquiry inquiry, const WebQuery& query);
 
 }  // namespace biclique::cli

@@ -38,9 +38,8 @@ class Monitor::Listener final : public client::Watcher {
 
   absl::Status OnRing(const RingEvent& event, const client::Cursor& cursor) override {
     if (event.sequence == 0) return absl::OkStatus();
-    Json note = {{"kind", NameOf(event.kind)},
-                 {"ring", SummaryOf(event.ring)},
-                 {"detail", NameOf(event.reason)}};
+    Json note = {
+        {"kind", NameOf(event.kind)}, {"ring", SummaryOf(event.ring)}, {"detail", ReasonOf(event)}};
     AddTime("at", event.committed_at, note);
     monitor_.Note(cursor.revision, std::move(note));
     return absl::OkStatus();

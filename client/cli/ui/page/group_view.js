@@ -17,7 +17,7 @@ const ROLES = { heart: "exact biclique", member: "member", near: "near miss" };
  * @param {View} view
  */
 function titleOf({ ring, clique, size }, { query }) {
-  if (ring) return `Ring ${ring.id}`;
+  if (ring) return `Ring ${ring.id}${query.has("at") ? ` at revision ${query.get("at")}` : ""}`;
   if (clique) return `Clique of ${count(size[0])}`;
   return query.has("left") || query.has("right") ? "Biclique" : "Maximum biclique";
 }
@@ -26,7 +26,7 @@ function titleOf({ ring, clique, size }, { query }) {
  * @param {NonNullable<Picture["closed"]>} closed
  * @param {string} graph
  */
-const closedNotice = ({ reason, mergedInto, at }, graph) =>
+const closedNotice = ({ reason, mergedInto, ownEdges, at }, graph) =>
   h(
     "p",
     { class: "notice" },
@@ -38,8 +38,44 @@ const closedNotice = ({ reason, mergedInto, at }, graph) =>
         " into ",
         h("a", { href: link("group", graph, ["ring", String(mergedInto)]) }, `ring ${mergedInto}`),
       ),
-    ". These are its last members and figures, with the edges that the members have now.",
+    ownEdges
+      ? ". This is how it last was. Its events below open it as it was earlier."
+      : ". The history no longer has its edges, so these are the edges that its last members have now.",
   );
+
+/**
+ * @param {Picture} picture
+ * @param {View} view
+ */
+function history({ ring, events, revision }, { graph, query }) {
+  if (!ring || events.length === 0) return [];
+  /** @type {(...at: [string, string][]) => string} */
+  const address = (...at) => link("group", graph, ["ring", String(ring.id)], ...at);
+  const rows = events.map((event) => [
+    h("a", { href: address(["at", String(event.revision)]) }, count(event.revision)),
+    event.kind,
+    event.at === undefined ? "" : date(event.at),
+    count(event.edges),
+    event.score.toFixed(1),
+  ]);
+  return [
+    query.has("at") &&
+      h(
+        "p",
+        { class: "notice" },
+        `This is the ring as it was at revision ${count(revision)}. `,
+        h("a", { href: address() }, "Show its latest state"),
+      ),
+    card(
+      "Events",
+      h(
+        "div",
+        { class: "tall" },
+        table(["Revision", "Event", "Time, UTC", "#Edges", "#Score"], rows),
+      ),
+    ),
+  ];
+}
 
 /**
  * @param {Picture} picture
@@ -194,7 +230,8 @@ export function showGroup(view) {
     card("Matrix", tools, canvas.element, canvas.readout, keys),
     sides,
   );
-  view.root.append(heading, problem, top, times, body);
+  const events = h("div", { class: "stack" });
+  view.root.append(heading, problem, top, times, body, events);
 
   /** @param {Error} failure */
   function fail(failure) {
@@ -231,6 +268,7 @@ export function showGroup(view) {
     update(problem);
     update(top, ...summary(picture, matrix, view.graph));
     update(times, ...timelines(picture));
+    update(events, ...history(picture, view));
     update(keys, ...legend(picture));
     update(lefts, memberTable(view.graph, "left", matrix.rows));
     update(rights, memberTable(view.graph, picture.general ? "left" : "right", matrix.columns));

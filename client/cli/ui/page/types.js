@@ -37,7 +37,8 @@
  * @typedef {{revision: number, settled: boolean, clique: boolean, general: boolean, exact: boolean,
  *   size: [number, number], ring?: Ring, rows: Line[], columns: Line[], cells: string[],
  *   sides: string[], committedAt?: number, timeline?: Timeline | null,
- *   closed?: {reason: string, mergedInto: number, at?: number}}} Picture
+ *   events: {revision: number, kind: string, edges: number, score: number, at?: number}[],
+ *   closed?: {reason: string, mergedInto: number, ownEdges: boolean, at?: number}}} Picture
  * Each row's cells are bits in Base64, the lowest first.
  */
 /** @typedef {{members: number[], others: number[]}} Bins Edges, in equal stretches of time. */
