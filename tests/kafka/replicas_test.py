@@ -1,6 +1,7 @@
 import base64
 import itertools
 import json
+import random
 import re
 import shutil
 import signal
@@ -66,6 +67,37 @@ class ReplicasTest(ReplicasRig):
             copy = self.client(replica).graph("g")
             self.assertEqual((copy.ignored(), copy.info().side_names), ({"ann"}, ("a", "b")))
             self.assertEqual(list(copy.edges()), [("ann", "tea", 1_700_000_000)])
+
+    def test_every_replica_has_the_same_past(self):
+        a, b = self.replica().start(), self.replica("--snapshot-every", "7").start()
+        graph = self.client(a).create("g", window="60s")
+        dice, truth, times = random.Random(1), [set()], {}
+        for now in range(1_700_000_000, 1_700_000_200, 5):
+            batch = [(f"u{dice.randrange(6)}", f"v{dice.randrange(6)}", now) for _ in range(3)]
+            graph.apply(batch)
+            times |= {(left, right): now for left, right, _ in batch}
+            truth.append({(*edge, at) for edge, at in times.items() if at > now - 60})
+            if len(truth) == 20:
+                b.kill()
+                b.start()
+
+        def groups(edges):
+            rows = {u: frozenset(v for left, v, _ in edges if left == u) for u, _, _ in edges}
+            sides = set()
+            for row in rows.values():
+                sides |= {row, *(row & side for side in sides)}
+            return {
+                biclique.Biclique(frozenset(u for u in rows if side <= rows[u]), side)
+                for side in sides - {frozenset()}
+            }
+
+        for replica in (a, b, self.replica().start()):
+            copy = self.client(replica).graph("g")
+            for at in range(0, len(truth), 3):
+                self.assertEqual(set(copy.edges(at=at)), truth[at])
+                self.assertEqual(set(copy.bicliques(at=at)), groups(truth[at]))
+                changed = {group for _, group in copy.diff(at)}
+                self.assertEqual(changed, groups(truth[at]) ^ groups(truth[-1]))
 
     def test_large_writes_are_atomic(self):
         a, b = self.replica().start(), self.replica().start()

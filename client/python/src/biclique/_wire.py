@@ -1,8 +1,9 @@
 """Between the API's messages and the package's types."""
 
+import dataclasses
 import re
 from collections.abc import Generator, Iterable, Iterator
-from datetime import datetime, timedelta, timezone
+from datetime import date, datetime, timedelta, timezone
 from numbers import Integral
 from typing import Any, Generic, Literal, TypeVar
 
@@ -11,6 +12,7 @@ from biclique.errors import InvalidArgumentError
 from biclique.types import (
     Biclique,
     Clique,
+    Fate,
     GraphInfo,
     Group,
     Member,
@@ -18,6 +20,7 @@ from biclique.types import (
     Ring,
     RingEvent,
     Sizes,
+    When,
 )
 from biclique.v1 import biclique_pb2 as pb
 
@@ -42,6 +45,17 @@ _CLOSE_REASONS: dict[int, str] = {
     pb.RING_CLOSE_REASON_MERGED: "merged",
     pb.RING_CLOSE_REASON_DISPLACED: "displaced",
     pb.RING_CLOSE_REASON_UNTRACKED: "untracked",
+}
+_CLOSE_CAUSES: dict[int, str] = {
+    pb.RING_CLOSE_CAUSE_EXPIRED: "expired",
+    pb.RING_CLOSE_CAUSE_DELETED: "deleted",
+    pb.RING_CLOSE_CAUSE_IGNORED: "ignored",
+}
+FATES: dict[int, Fate] = {
+    pb.FATE_ADDED: "added",
+    pb.FATE_SUBSUMED: "subsumed",
+    pb.FATE_BROKEN: "broken",
+    pb.FATE_TOO_SMALL: "too_small",
 }
 
 
@@ -144,6 +158,20 @@ def info(message: pb.GraphInfo) -> GraphInfo:
         committed_at=moment(message, "committed_at"),
         **values,
     )
+
+
+def revision_request(graph: str, when: When) -> pb.DescribeRevisionRequest:
+    if isinstance(when, Integral) and 0 <= int(when) < 2**64:
+        return pb.DescribeRevisionRequest(graph=graph, revision=int(when))
+    time = when.isoformat() if isinstance(when, date) else str(when)
+    if re.fullmatch("[0-9]{1,19}", time):
+        return pb.DescribeRevisionRequest(graph=graph, revision=int(time))
+    return pb.DescribeRevisionRequest(graph=graph, time=time)
+
+
+def edge(message: pb.EdgeUpdate) -> tuple[str, str] | tuple[str, str, float]:
+    ends = message.left, message.right
+    return (*ends, message.time) if message.HasField("time") else ends
 
 
 def ring_id(ring: int | Ring) -> int:
@@ -277,9 +305,10 @@ class RingDecoder:
 def ring_event(change: pb.WatchEvent.RingChange, ring: Ring) -> RingEvent:
     return RingEvent(
         _RING_EVENTS[change.kind],
-        ring,
+        dataclasses.replace(ring, past=True) if change.kind == pb.RING_EVENT_KIND_CLOSED else ring,
         _CLOSE_REASONS.get(change.reason),
         change.merged_into or None,
         moment(change, "committed_at"),
         moment(change, "clock"),
+        _CLOSE_CAUSES.get(change.cause),
     )

@@ -37,7 +37,7 @@ class PreconditionError(BicliqueError):
 
 
 class CursorError(BicliqueError):
-    """A watch cannot go on from its cursor. Watch again with `snapshot=True`."""
+    """A past revision is no longer kept, or a watch cannot go on and needs `snapshot=True`."""
 
 
 class AccessError(BicliqueError):

@@ -1,10 +1,12 @@
 """The calls on one graph."""
 
 import dataclasses
+import functools
 import itertools
+import warnings
 from collections.abc import Generator, Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timezone
-from typing import Any
+from typing import Any, Literal
 
 from typing_extensions import Unpack
 
@@ -21,7 +23,9 @@ from biclique.types import (
     Clique,
     Core,
     Cursor,
+    Fate,
     GraphInfo,
+    Group,
     Maximum,
     Options,
     Ring,
@@ -29,6 +33,7 @@ from biclique.types import (
     Rings,
     Side,
     Stats,
+    When,
 )
 from biclique.v1 import biclique_pb2 as pb
 from biclique.watch import Watch
@@ -45,7 +50,10 @@ _IGNORED_BYTES = 128 << 10  # In one batch.
 
 
 class Graph:
-    """A named graph in the daemon. `Client.create` and `Client.graph` return one."""
+    """A named graph in the daemon. `Client.create` and `Client.graph` return one.
+
+    With `at`, a query answers as it would have at that past revision or time.
+    """
 
     def __init__(self, connection: Connection, info: pb.GraphInfo) -> None:
         self._connection = connection
@@ -177,6 +185,7 @@ class Graph:
         min_size: int = 0,
         limit: int = 0,
         ring: int | Ring = 0,
+        at: When | None = None,
     ) -> Iterator[Biclique]:
         """Streams the maximal bicliques of one revision, or the first `limit` of them.
 
@@ -185,14 +194,14 @@ class Graph:
         wanted = _wire.group_filter(
             left, right, min_left, min_right, min_size, pb.GROUP_FAMILY_BICLIQUES, ring
         )
-        return _wire.GroupStream(self._list(wanted, limit), Biclique)
+        return _wire.GroupStream(self._list(wanted, limit, self._revision(at)), Biclique)
 
     def cliques(
-        self, *, vertices: Vertices = (), min_size: int = 0, limit: int = 0
+        self, *, vertices: Vertices = (), min_size: int = 0, limit: int = 0, at: When | None = None
     ) -> Iterator[Clique]:
         """Streams the maximal cliques of one revision, or the first `limit` of them."""
         wanted = _wire.group_filter(vertices, (), min_size=min_size, family=pb.GROUP_FAMILY_CLIQUES)
-        return _wire.GroupStream(self._list(wanted, limit), Clique)
+        return _wire.GroupStream(self._list(wanted, limit, self._revision(at)), Clique)
 
     def count(
         self,
@@ -203,12 +212,52 @@ class Graph:
         min_right: int = 0,
         min_size: int = 0,
         ring: int | Ring = 0,
+        at: When | None = None,
     ) -> int:
         """Counts the cliques if the graph tracks them, and else the bicliques."""
         wanted = _wire.group_filter(left, right, min_left, min_right, min_size, ring=ring)
-        request = pb.CountGroupsRequest(graph=self.name, filter=wanted)
+        request = pb.CountGroupsRequest(graph=self.name, filter=wanted, at=self._revision(at))
         with Progress("counting"):
             return self._connection.call("CountGroups", request, pb.CountGroupsResponse).count
+
+    def diff(
+        self,
+        start: When,
+        end: When | None = None,
+        *,
+        left: Vertices = (),
+        right: Vertices = (),
+        min_left: int = 0,
+        min_right: int = 0,
+        min_size: int = 0,
+    ) -> Iterator[tuple[Fate, Group]]:
+        """Streams the net change of the groups from `start` to `end`, which may be earlier, or to now."""
+        request = pb.DiffGroupsRequest(
+            graph=self.name,
+            from_revision=self._revision(start),
+            to_revision=self._revision(end),
+            filter=_wire.group_filter(left, right, min_left, min_right, min_size),
+        )
+        decoder = _wire.GroupDecoder()
+        parts = self._connection.stream("DiffGroups", request, pb.DiffGroupsResponse)
+        return (
+            (_wire.FATES[fate], group)
+            for part in parts
+            for group, fate in decoder.decode(part.groups)
+        )
+
+    def diff_edges(
+        self, start: When, end: When | None = None
+    ) -> Iterator[tuple[Literal["+", "-"], tuple[str, str] | tuple[str, str, float]]]:
+        """Streams the deletes, and then the inserts, that lead from `start` to `end` or to now."""
+        request = pb.DiffEdgesRequest(
+            graph=self.name, from_revision=self._revision(start), to_revision=self._revision(end)
+        )
+        return (
+            ("-" if edge.operation == pb.OPERATION_DELETE else "+", _wire.edge(edge))
+            for part in self._connection.stream("DiffEdges", request, pb.DiffEdgesResponse)
+            for edge in part.edges
+        )
 
     def maximum(
         self,
@@ -220,6 +269,7 @@ class Graph:
         min_right: int = 0,
         wait: bool = False,
         ring: int | Ring = 0,
+        at: When | None = None,
     ) -> Maximum:
         """The biclique with the most edges, or the `top` largest. Check `exact`, or pass `wait`."""
         request = pb.GetMaximumRequest(
@@ -231,6 +281,7 @@ class Graph:
             min_right=min_right,
             wait_for_exact=wait,
             ring=_wire.ring_id(ring),
+            at=self._revision(at),
         )
         with Progress("searching for the maximum"):
             parts = self._connection.collect("GetMaximum", request, pb.GetMaximumResponse)
@@ -260,20 +311,25 @@ class Graph:
             parts = self._connection.collect("GetRings", request, pb.GetRingsResponse)
         decoder = _wire.RingDecoder()
         found = (ring for part in parts for piece in part.rings if (ring := decoder.ring(piece)))
-        lookup = _display.EdgeLookup(self._edges_at)
-        return Rings(dataclasses.replace(ring, _edges_at=lookup) for ring in found)
+        return Rings(self._with_edges(ring) for ring in found)
 
-    def ring(self, id: int) -> RingEvent:
-        """An open ring, as "opened", or the event that closed one, while the history has it."""
-        request = pb.GetRingsRequest(graph=self.name, id=id, include_closed=True)
-        if id < 1:
-            raise InvalidArgumentError("a ring's id is a number from 1")
-        parts = self._connection.collect("GetRings", request, pb.GetRingsResponse)
+    def ring(self, id: int, *, at: When | None = None) -> RingEvent:
+        """An open ring, as "opened", or the event that closed one, while the history has it.
+
+        With `at`, it is the ring as its last event up to then gave it.
+        """
+        parts = self._one_ring(id, at=self._revision(at))
         decoder = _wire.RingDecoder()
         (ring,) = (ring for part in parts for piece in part.rings if (ring := decoder.ring(piece)))
-        ring = dataclasses.replace(ring, _edges_at=_display.EdgeLookup(self._edges_at))
         closed = parts[0].HasField("closing")
+        ring = self._with_edges(dataclasses.replace(ring, past=closed or at is not None))
         return _wire.ring_event(parts[0].closing, ring) if closed else RingEvent("opened", ring)
+
+    def ring_events(self, id: int) -> list[RingEvent]:
+        """A ring's events, without members. `ring(id, at=event.ring.revision)` opens one."""
+        decoder = _wire.RingDecoder()
+        changes = (change for part in self._one_ring(id, events=True) for change in part.events)
+        return [event for change in changes if (event := decoder.event(change))]
 
     def ignore(self, names: Vertices, *, side: Side | None = None, remove: bool = False) -> None:
         """Has the search for rings leave these vertices out, on one side or on both.
@@ -304,9 +360,9 @@ class Graph:
         sides = [side] if side else ["left", "right"]
         return frozenset(name for part in parts for one in sides for name in getattr(part, one))
 
-    def core(self, alpha: int, beta: int) -> Core:
+    def core(self, alpha: int, beta: int, *, at: When | None = None) -> Core:
         """The core in which each left vertex has `alpha` neighbours, and each right one `beta`."""
-        request = pb.GetCoreRequest(graph=self.name, alpha=alpha, beta=beta)
+        request = pb.GetCoreRequest(graph=self.name, alpha=alpha, beta=beta, at=self._revision(at))
         parts = list(self._connection.stream("GetCore", request, pb.GetCoreResponse))
         left = frozenset(name for part in parts for name in part.left)
         return Core(
@@ -314,12 +370,16 @@ class Graph:
         )
 
     def core_numbers(
-        self, *, left: str | int | None = None, right: str | int | None = None
+        self,
+        *,
+        left: str | int | None = None,
+        right: str | int | None = None,
+        at: When | None = None,
     ) -> list[tuple[int, int]]:
         """The (alpha, beta) of the tightest cores that one vertex is in."""
         if (left is None) == (right is None):
             raise InvalidArgumentError("name one vertex, as left or as right")
-        request = pb.GetCoreNumbersRequest(graph=self.name)
+        request = pb.GetCoreNumbersRequest(graph=self.name, at=self._revision(at))
         if left is None:
             request.right = name_of(right)
         else:
@@ -328,22 +388,28 @@ class Graph:
         return [(core.alpha, core.beta) for core in response.cores]
 
     def edges(
-        self, *, ring: Ring | None = None
+        self, *, ring: Ring | None = None, at: When | None = None
     ) -> Iterator[tuple[str, str] | tuple[str, str, float]]:
         """Streams the edges of one revision, or those within a ring, with any times."""
-        request = pb.ExportEdgesRequest(graph=self.name, left=ring.left if ring else ())
+        revision = self._revision(at)
+        if at is None and ring and ring.past:
+            revision = ring.revision if self._keeps(ring.revision) else None
+        request = pb.ExportEdgesRequest(
+            graph=self.name, left=ring.left if ring else (), at=revision
+        )
         right = ring and (ring.left_members if ring.one_set else ring.right_members)
         for part in self._connection.stream("ExportEdges", request, pb.ExportEdgesResponse):
             for edge in part.edges:
                 if ring and not (edge.left in ring.left_members and edge.right in (right or ())):
                     continue
-                yield (
-                    (edge.left, edge.right, edge.time)
-                    if edge.HasField("time")
-                    else (edge.left, edge.right)
-                )
+                yield _wire.edge(edge)
 
-    def info(self) -> GraphInfo:
+    def info(self, *, at: When | None = None) -> GraphInfo:
+        if at is not None:
+            past = _wire.revision_request(self.name, at)
+            return _wire.info(
+                self._connection.call("DescribeRevision", past, pb.DescribeRevisionResponse).info
+            )
         request = pb.DescribeGraphRequest(graph=self.name)
         return _wire.info(
             self._connection.call("DescribeGraph", request, pb.DescribeGraphResponse).info
@@ -377,6 +443,7 @@ class Graph:
             rings=stats.rings if stats.HasField("rings") else None,
             rings_lag=stats.rings_lag,
             listing_lag=stats.listing_lag,
+            oldest_revision=stats.oldest_revision,
             effective=_wire.sizes(stats.effective),
         )
 
@@ -422,16 +489,46 @@ class Graph:
             skip_incomplete,
         )
 
-    def _edges_at(self, left: list[str]) -> set[tuple[str, str]] | None:
-        """None if the connection is closed, or the graph gone."""
-        request = pb.ExportEdgesRequest(graph=self.name, left=left)
+    def _revision(self, at: When | None) -> int | None:
+        """It asks even for a number, since a daemon that keeps no past would ignore `at`."""
+        return None if at is None else self.info(at=at).revision
+
+    def _keeps(self, revision: int) -> bool:
+        """Warns if not."""
+        if revision >= self.stats().oldest_revision:
+            return True
+        warnings.warn(
+            "the history no longer has the ring's edges, so these are those that its members have now",
+            stacklevel=3,
+        )
+        return False
+
+    def _one_ring(
+        self, id: int, at: int | None = None, events: bool = False
+    ) -> list[pb.GetRingsResponse]:
+        if id < 1:
+            raise InvalidArgumentError("a ring's id is a number from 1")
+        request = pb.GetRingsRequest(
+            graph=self.name, id=id, include_closed=True, at=at, include_events=events
+        )
+        return self._connection.collect("GetRings", request, pb.GetRingsResponse)
+
+    def _with_edges(self, ring: Ring) -> Ring:
+        lookup = functools.partial(self._edges_at, ring.revision if ring.past else None)
+        return dataclasses.replace(ring, _edges_at=_display.EdgeLookup(lookup))
+
+    def _edges_at(self, at: int | None, left: list[str]) -> set[tuple[str, str]] | None:
+        """None if the connection is closed, or the graph or that revision is gone."""
+        request = pb.ExportEdgesRequest(graph=self.name, left=left, at=at)
         try:
             parts, _ = self._connection.open("ExportEdges", request, pb.ExportEdgesResponse, 10)
             return {(edge.left, edge.right) for part in parts for edge in part.edges}
         except (BicliqueError, ValueError):
             return None
 
-    def _list(self, wanted: pb.GroupFilter, limit: int) -> Generator[pb.Groups, None, None]:
-        request = pb.ListGroupsRequest(graph=self.name, filter=wanted, limit=limit)
+    def _list(
+        self, wanted: pb.GroupFilter, limit: int, at: int | None
+    ) -> Generator[pb.Groups, None, None]:
+        request = pb.ListGroupsRequest(graph=self.name, filter=wanted, limit=limit, at=at)
         for part in self._connection.stream("ListGroups", request, pb.ListGroupsResponse):
             yield part.groups

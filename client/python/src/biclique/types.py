@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Literal, TypedDict
 
 from biclique import _display
@@ -11,6 +11,11 @@ Kind = Literal["bipartite", "general"]
 Overflow = Literal["refuse", "suspend"]
 Listing = Literal["inline", "background"]
 Side = Literal["left", "right"]
+#: What a change did to a group. "too_small" is still maximal, but below the later effective sizes.
+Fate = Literal["added", "subsumed", "broken", "too_small"]
+#: A revision's number, or a time, which means the last revision at or before it. Text is ISO 8601.
+#: A time without a zone is in UTC.
+When = int | str | date
 Index = Literal["bicliques", "cores", "maximum", "cliques", "rings"]
 
 
@@ -136,6 +141,8 @@ class Ring:
     timely_edges: int | None = None
     #: It is of a general graph, and so has only left members.
     one_set: bool = False
+    #: It has closed, or was asked for with `at`. Its edges are then those of its `revision`.
+    past: bool = field(default=False, compare=False)
 
     def __repr__(self) -> str:
         members = (self.left_members, self.right_members)
@@ -209,6 +216,8 @@ class RingEvent:
     #: When it was committed, and the clock of a graph with times.
     committed_at: datetime | None = field(default=None, compare=False)
     clock: datetime | None = field(default=None, compare=False)
+    #: What took its evidence, if anything did: "expired", "deleted" or "ignored".
+    cause: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -346,3 +355,5 @@ class Stats:
     #: Revisions that a listing in the background has not taken in. The numbers of groups, the
     #: suspension and the effective sizes are those of the revision that it has reached.
     listing_lag: int = 0
+    #: The earliest revision that `at` and `diff` accept.
+    oldest_revision: int = 0
