@@ -4,7 +4,7 @@ target_link_libraries(biclique_names PUBLIC absl::status PRIVATE absl::strings)
 
 add_library(biclique_client client.cc internal/connection.cc internal/credentials.cc
                             internal/endpoint.cc internal/group_decoder.cc internal/wire.cc
-                            operations.cc watch.cc writes.cc)
+                            operations.cc queries.cc watch.cc writes.cc)
 add_library(biclique::client ALIAS biclique_client)
 biclique_target(biclique_client)
 # Vectorises the bounds check of every member.

@@ -73,6 +73,15 @@ class Client {
   absl::StatusOr<ListSummary> CountGroups(const std::string& graph, const GroupFilter& filter = {},
                                           uint64_t limit = 0, const CallOptions& call = {}) const;
 
+  // Visits the groups that only one end of `span` lists, with their fates. Retries as ListGroups
+  // does.
+  absl::StatusOr<DiffSummary> DiffGroups(const std::string& graph, const Span& span,
+                                         const GroupFilter& filter, GroupCallback visit,
+                                         const CallOptions& call = {}) const;
+  // Visits the updates that turn the edges at one end into those at the other, deletes first.
+  absl::StatusOr<ExportSummary> DiffEdges(const std::string& graph, const Span& span,
+                                          EdgeCallback visit, const CallOptions& call = {}) const;
+
   // Check `exact` in the answer: a search may be unfinished.
   absl::StatusOr<Maximum> GetMaximum(const std::string& graph, const MaximumQuery& query = {},
                                      const CallOptions& call = {}) const;

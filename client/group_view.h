@@ -57,6 +57,7 @@ enum class Fate : uint8_t {
   kAdded,     // Also the fate of every group in a list or a snapshot.
   kSubsumed,  // Removed: all its edges still exist, inside a larger group.
   kBroken,    // Removed: it lost an edge.
+  kTooSmall,  // Removed, in a diff: it is still maximal, but below the later effective sizes.
 };
 
 // One whole group. It lives until the callback that got it returns.

@@ -46,11 +46,28 @@ struct ClientOptions {
   std::chrono::milliseconds wait_for_start = {};
 };
 
+// A past revision, by its number or by a time.
+struct When {
+  uint64_t revision = 0;
+  // If not empty, it means the last revision at or before this ISO 8601 date or time instead: by
+  // the graph's clock if it has times, and otherwise by the time of the commit.
+  std::string time = {};
+};
+
+// The two ends of a diff. `to` may be the earlier one, and unset means the latest revision.
+struct Span {
+  When from;
+  std::optional<When> to = {};
+};
+
 struct CallOptions {
   // Past it, the call ends with DEADLINE_EXCEEDED. It covers all retries.
   std::optional<std::chrono::system_clock::time_point> deadline = {};
   // Ends the call with CANCELLED, from any thread.
   std::stop_token stop = {};
+  // Has DescribeGraph, ExportEdges, or a query for groups, the maximum, cores or one ring answer as
+  // it would have then. OUT_OF_RANGE if that is no longer kept. Other reads refuse it.
+  std::optional<When> at = {};
 };
 
 struct GraphInfo {
@@ -147,6 +164,15 @@ struct ListSummary {
   std::optional<EffectiveSizes> effective = {};
 };
 
+struct DiffSummary {
+  uint64_t from = 0;
+  uint64_t revision = 0;  // The one that the change leads to. The last two are of that one.
+  uint64_t added = 0;
+  uint64_t removed = 0;
+  EffectiveSizes effective = {};
+  Time committed_at = kNoTime;
+};
+
 // The default asks for the graph's own maximum, which comes from memory. Any other is a search.
 struct MaximumQuery {
   // Zero means the graph's own. They may be below the graph's own.
@@ -172,6 +198,8 @@ struct RingQuery {
   uint64_t id = 0;
   // Also if that ring has closed, for as long as the history has the event.
   bool include_closed = false;
+  // Also those of its events that the history has.
+  bool include_events = false;
 };
 
 struct Rings {
@@ -183,6 +211,8 @@ struct Rings {
   bool current = false;
   // Set if the one ring has closed: that event, without the ring.
   std::optional<RingEvent> closing = {};
+  // Oldest first, and without members. CallOptions::at opens one by its `revision`.
+  std::vector<RingEvent> events = {};
 };
 
 struct Maximum : Largest {
@@ -238,6 +268,10 @@ struct GraphStats {
   // The revisions that a listing in the background has not taken in. The numbers of groups, the
   // suspension and the effective sizes are those of the revision that it has reached.
   uint64_t listing_lag = 0;
+  // The earliest revision that CallOptions::at and a diff accept.
+  uint64_t oldest_revision = 0;
+  // The part of `history_bytes` that the edges and the ring events take.
+  uint64_t edge_history_bytes = 0;
 };
 
 // With any names, selects the edges at any of these vertices.

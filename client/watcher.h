@@ -63,6 +63,8 @@ struct Commit {
   // Set if a listing in the background took several revisions in one step. The groups are then the
   // net change since this revision, and those in between have no commit.
   std::optional<uint64_t> from = {};
+  // Set for a net change that may cross a change of size: the sizes at which the groups now stand.
+  std::optional<EffectiveSizes> effective = {};
 };
 
 struct Reset {

@@ -32,6 +32,7 @@ bool IsConsistent(const v1::Groups& groups) {
 
 Fate FateOf(v1::Fate fate) {
   if (fate == v1::FATE_ADDED) return Fate::kAdded;
+  if (fate == v1::FATE_TOO_SMALL) return Fate::kTooSmall;
   return fate == v1::FATE_SUBSUMED ? Fate::kSubsumed : Fate::kBroken;
 }
 

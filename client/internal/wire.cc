@@ -102,6 +102,7 @@ absl::Status Encode(const RingQuery& query, v1::GetRingsRequest& out) {
   out.set_wait(query.wait);
   out.set_id(query.id);
   out.set_include_closed(query.include_closed);
+  out.set_include_events(query.include_events);
   return EncodeVertices(query.filter, out);
 }
 
@@ -170,7 +171,9 @@ GraphStats Decode(const v1::GetStatsResponse& stats) {
           .rings = stats.has_rings() ? std::optional(stats.rings()) : std::nullopt,
           .rings_lag = stats.rings_lag(),
           .effective = Decode(stats.effective()),
-          .listing_lag = stats.listing_lag()};
+          .listing_lag = stats.listing_lag(),
+          .oldest_revision = stats.oldest_revision(),
+          .edge_history_bytes = stats.edge_history_bytes()};
 }
 
 Verdict Decode(const v1::VerifyResponse& verdict) {

@@ -4,8 +4,8 @@
 set(public_headers
     client/batch_writer.h client/client.h client/group_view.h client/names.h client/types.h
     client/watcher.h core/duration.h core/engine.h core/engine_view.h core/frozen_graph.h
-    core/graph/labels.h core/index/background_task.h core/options.h core/queries.h core/results.h
-    core/ring.h core/stats.h core/types.h)
+    core/graph/labels.h core/graph_diff.h core/index/background_task.h core/options.h
+    core/queries.h core/results.h core/ring.h core/stats.h core/types.h)
 
 # Releases 1.0 and 1.1 installed these internals too, so what they declared keeps working. This
 # list is closed.
