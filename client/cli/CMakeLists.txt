@@ -22,6 +22,7 @@ add_executable(
   commands/core.cc
   commands/create.cc
   commands/describe.cc
+  commands/diff.cc
   commands/drop.cc
   commands/export.cc
   commands/generate.cc

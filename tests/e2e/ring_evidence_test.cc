@@ -93,7 +93,8 @@ TEST_F(RingEvidenceTest, AnIgnoredRingClosesAndCanStillBeShown) {
   EXPECT_EQ(GroupOf(closed), planted_);
   EXPECT_EQ(closed.at("reason"), "dissolved");
   EXPECT_GE(closed.at("closed_at"), start);
-  EXPECT_THAT(text({"show", "g", "--ring", id}), testing::HasSubstr("(closed, dissolved)"));
+  EXPECT_THAT(text({"show", "g", "--ring", id}),
+              testing::HasSubstr("(closed, dissolved through the ignore list)"));
   ExpectFailure(service.Call({"rings", "g", "--ring", "999"}), {"none in its history"});
 
   Lines(service.Call({"ignore", "g", "-", "--remove"}, NamesOf(planted_.left)));

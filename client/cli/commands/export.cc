@@ -1,7 +1,7 @@
 // `biclique export`.
 #include "client/cli/commands/command.h"
+#include "client/cli/print/ring_printer.h"
 #include "client/cli/source/graph_source.h"
-#include "client/cli/source/remote.h"
 #include "client/cli/source/sketch.h"
 #include "core/base/status_assign.h"
 
@@ -30,7 +30,7 @@ absl::Status ExportRing(const Arguments& arguments, client::EdgeCallback print, 
   Subject ring;
   ring.Take(found.value.rings.at(0));
   if (found.value.closing)
-    out.Note("the ring has closed, so these are the edges that its last members have now");
+    out.Note(ClosedRingNote(found.value, source->MoveTo(found.value.revision)));
   const auto inside = [&](const EdgeUpdate& edge) {
     return ring.sides.left().contains(edge.left) && ring.sides.right().contains(edge.right)
                ? print(edge)
@@ -46,23 +46,17 @@ class ExportCommand final : public Command {
       : Command(Target::kGraphOrFile,
                 {"export", "Print a graph's edges as JSON lines, which load reads back",
                  "  biclique export reviews > reviews.jsonl\n"
-                 "  biclique export reviews --ring 3\n"
+                 "  biclique export reviews --ring 3 --at 2026-03-01\n"
                  "  biclique export --file ratings.csv | head"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
     const auto print = [&](const EdgeUpdate& edge) {
-      Record record(out, /*json=*/true);
-      record.String("left", edge.left).String("right", edge.right);
-      if (edge.operation == Operation::kDelete) record.String("op", "-");
-      if (edge.time != kNoTime) record.Seconds("time", ToSeconds(edge.time));
-      record.End();
-      return out.status();
+      return PrintUpdate(edge, /*marks_inserts=*/false, out);
     };
     if (arguments.ring != 0) return ExportRing(arguments, print, out);
     if (arguments.file) return ExportFile(arguments, times_, print, out);
-    if (!arguments.graph) return absl::InvalidArgumentError("export needs a GRAPH or --file FILE");
-    const Remote remote(arguments);
-    return remote.client.ExportEdges(remote.graph, {}, print, remote.call).status();
+    BICLIQUE_ASSIGN(const auto source, OpenSource("export", arguments, out));
+    return source->Edges({}, print).status();
   }
 
  private:

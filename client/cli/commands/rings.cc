@@ -16,6 +16,7 @@ class RingsCommand final : public Command {
                 {"rings", "List the groups with far more edges than chance explains, best first",
                  "  biclique rings reviews --wait\n"
                  "  biclique rings reviews --left alice --json\n"
+                 "  biclique rings reviews --ring 3 --events\n"
                  "  biclique rings --file edges.tsv --min-left 5 --min-right 5 --within auto"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
@@ -32,7 +33,10 @@ class RingsCommand final : public Command {
     const auto answer = (*source)->FindRings(query_);
     progress.End();
     if (!answer.ok()) return answer.status();
-    if (arguments.csv) {
+    if (query_.include_events) {
+      for (const RingEvent& event : answer->value.events)
+        PrintRingEvent(event, arguments.json, out);
+    } else if (arguments.csv) {
       PrintRingsCsv(answer->value.rings, graph->value, out);
     } else {
       for (const Ring& ring : answer->value.rings)
@@ -54,6 +58,10 @@ class RingsCommand final : public Command {
     MemberFlag(flags, a, "General graphs: only rings with this vertex; repeatable");
     RingFlag(flags, a, "Print, even if it has closed, only");
     CsvFlag(flags, a);
+    flags.Switch("--events", "Print that ring's events, with the revisions that --at opens",
+                 [this] { query_.include_events = true; });
+    for (const char* name : {"--events", "--at"}) flags.Needs(name, "--ring");
+    for (const char* name : {"--csv", "--file", "--at"}) flags.Excludes("--events", name);
     flags.Real("--min-score", "Only rings with at least this score", query_.filter.min_score);
     flags.Switch("--wait", "Answer once the rings take in every batch so far",
                  [this] { query_.wait = true; });

@@ -46,7 +46,9 @@ class StatsCommand final : public Command {
         .Number("core_bytes", stats->core_bytes)
         .Number("time_bytes", stats->time_bytes)
         .Number("history_bytes", stats->history_bytes)
+        .Number("edge_history_bytes", stats->edge_history_bytes)
         .Number("oldest_cursor", stats->oldest_cursor)
+        .Number("oldest_revision", stats->oldest_revision)
         .End();
     return absl::OkStatus();
   }

@@ -1,4 +1,5 @@
 // `biclique watch`.
+#include "absl/strings/str_format.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/options/watch_flags.h"
 #include "client/cli/print/ring_printer.h"
@@ -30,6 +31,16 @@ class WatchCommand final : public Command {
       const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
       if (!info.ok()) return info.status();
       printer = NewRingWatchPrinter(out, /*json=*/false, info->options);
+    }
+    if (watch_.until && std::holds_alternative<client::FromSnapshot>(watch_.start)) {
+      const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
+      if (info.ok() && info->revision > *watch_.until) {
+        out.Note(absl::StrFormat(
+            "revision %d has passed, so the snapshot is of the latest one; for the past, use "
+            "`biclique list %s --at %d`",
+            *watch_.until, remote.graph, *watch_.until));
+      }
+      if (!info.ok()) return info.status();
     }
     return remote.client.Watch(remote.graph, watch_, *printer, remote.call);
   }

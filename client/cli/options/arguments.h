@@ -22,6 +22,7 @@ struct Arguments {
   bool csv = false;
   std::optional<std::chrono::milliseconds> timeout;
   std::optional<std::string> graph;
+  std::optional<client::When> at;
   std::optional<std::string> file;
   formats::ReadOptions read;
   GraphOptions options;

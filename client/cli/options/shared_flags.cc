@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <thread>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "client/names.h"
@@ -55,6 +57,15 @@ void DurationFlag(Flags flags, const char* name, const char* help,
     constexpr Time kDecade = kSecond * 60 * 60 * 24 * 3650;
     set(std::chrono::milliseconds(std::min(*duration, kDecade) / 1000));
     return "";
+  });
+}
+
+void WhenFlag(Flags flags, const char* name, const char* help, std::optional<client::When>& when) {
+  flags.Value(name, "WHEN", help, [&when](const std::string& value) {
+    when.emplace();
+    const bool number = std::ranges::all_of(value, absl::ascii_isdigit);
+    if (!number || !absl::SimpleAtoi(value, &when->revision)) when->time = value;
+    return value.empty() ? "a revision, a date or a time" : "";
   });
 }
 
@@ -200,6 +211,8 @@ void GraphOrFileArguments(Flags flags, Arguments& a) {
   flags.Text("--file", "FILE", "Use this graph file, with no daemon", a.file);
   flags.Text("GRAPH", "", "The name of the graph", a.graph);
   flags.Excludes("--file", "GRAPH");
+  WhenFlag(flags, "--at", "Answer as at this past revision, date or time", a.at);
+  flags.Excludes("--at", "--file");
   GraphFlags(flags, a);
   FormatFlags(flags, a);
   ThreadsFlag(flags, a);

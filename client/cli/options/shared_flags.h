@@ -13,6 +13,8 @@ namespace biclique::cli {
 void DurationFlag(Flags flags, const char* name, const char* help,
                   std::function<void(std::chrono::milliseconds)> set);
 
+// A revision's number, or else a date or time, which the daemon checks.
+void WhenFlag(Flags flags, const char* name, const char* help, std::optional<client::When>& when);
 // --server, --json, --timeout and --retry-for.
 void CommonFlags(Flags flags, Arguments& a);
 // TLS and the token.
@@ -32,7 +34,7 @@ void CsvFlag(Flags flags, Arguments& a);
 void FormatFlags(Flags flags, Arguments& a);
 // FILE, and those.
 void FileArgument(Flags flags, Arguments& a);
-// GRAPH, or --file with the flags that say how to read and search it.
+// GRAPH with --at, or --file with the flags that say how to read and search it.
 void GraphOrFileArguments(Flags flags, Arguments& a);
 void BatchFlags(Flags flags, Arguments& a);
 void ThreadsFlag(Flags flags, Arguments& a);

@@ -10,7 +10,16 @@
 
 namespace biclique::cli {
 
-using client::Fate;
+struct FateWords {
+  std::string_view json;
+  std::string_view text;
+};
+// By client::Fate.
+constexpr std::array<FateWords, 4> kFateWords = {
+    {{R"(,"event":"added",)", "  + added     "},
+     {R"(,"event":"removed","reason":"subsumed",)", "  - subsumed  "},
+     {R"(,"event":"removed","reason":"broken",)", "  - broken    "},
+     {R"(,"event":"removed","reason":"too_small",)", "  - too small "}}};
 
 constexpr std::string_view kListHeader = "group,side,vertex";
 
@@ -26,13 +35,9 @@ void GroupPrinter::Listed(const client::GroupView& group) {
 void GroupPrinter::Changed(uint64_t revision, const client::GroupView& group) {
   if (json_) {
     out_.Text(R"({"revision":)").Number(revision);
-    out_.Text(group.fate == Fate::kAdded      ? R"(,"event":"added",)"
-              : group.fate == Fate::kSubsumed ? R"(,"event":"removed","reason":"subsumed",)"
-                                              : R"(,"event":"removed","reason":"broken",)");
+    out_.Text(kFateWords[static_cast<size_t>(group.fate)].json);
   } else {
-    out_.Number(revision).Text(group.fate == Fate::kAdded      ? "  + added     "
-                               : group.fate == Fate::kSubsumed ? "  - subsumed  "
-                                                               : "  - broken    ");
+    out_.Number(revision).Text(kFateWords[static_cast<size_t>(group.fate)].text);
   }
   Members(group);
 }

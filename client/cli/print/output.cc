@@ -161,6 +161,16 @@ Record& Record::Seconds(std::string_view key, double value) {
   return *this;
 }
 
+absl::Status PrintUpdate(const EdgeUpdate& edge, bool marks_inserts, Output& out) {
+  Record record(out, /*json=*/true);
+  record.String("left", edge.left).String("right", edge.right);
+  const bool deletes = edge.operation == Operation::kDelete;
+  if (deletes || marks_inserts) record.String("op", deletes ? "-" : "+");
+  if (edge.time != kNoTime) record.Seconds("time", ToSeconds(edge.time));
+  record.End();
+  return out.status();
+}
+
 std::string ShownTime(Time time) {
   return absl::FormatTime("%Y-%m-%dT%H:%M:%SZ", absl::FromUnixMicros(time), absl::UTCTimeZone());
 }

@@ -102,4 +102,7 @@ class Record {
   bool first_ = true;
 };
 
+// As a line of JSON that `load` and `apply` read.
+absl::Status PrintUpdate(const EdgeUpdate& edge, bool marks_inserts, Output& out);
+
 }  // namespace biclique::cli

@@ -40,6 +40,12 @@ void AddRingFields(const Ring& ring, Record& record) {
   }
 }
 
+void AddClosing(const RingEvent& closing, Record& record) {
+  record.String("reason", NameOf(closing.reason));
+  if (closing.cause != RingEvent::Cause::kNone) record.String("cause", NameOf(closing.cause));
+  if (closing.merged_into != 0) record.Number("merged_into", closing.merged_into);
+}
+
 void PrintRingText(const Ring& ring, const GraphOptions& graph, Output& out) {
   constexpr size_t kMostNames = 4;
   out.Text("ring ").Number(ring.id).Text("  ").Text(Summary(ring)).Text(" ");
@@ -79,7 +85,6 @@ class RingWatchPrinter final : public client::Watcher {
   absl::Status OnRing(const RingEvent& event, const client::Cursor& cursor) override {
     if (event.kind > RingEvent::Kind::kClosed) return out_.status();
     const std::string kind = NameOf(event.kind);
-    const char* reason = NameOf(event.reason);
     const bool closed = event.kind == RingEvent::Kind::kClosed;
     if (!json_) {
       out_.Text(absl::StrFormat("%d  %-8s ", cursor.revision, kind));
@@ -96,8 +101,7 @@ class RingWatchPrinter final : public client::Watcher {
         .Replica(cursor.replica)
         .When("committed_at", event.committed_at)
         .When("clock", event.clock);
-    if (closed) record.String("reason", reason);
-    if (event.merged_into != 0) record.Number("merged_into", event.merged_into);
+    if (closed) AddClosing(event, record);
     AddRingFields(event.ring, record);
     record.End();
     return out_.status();
@@ -128,6 +132,11 @@ const char* NameOf(RingEvent::Reason reason) {
   return kNames[code < kNames.size() ? code : 0];
 }
 
+const char* NameOf(RingEvent::Cause cause) {
+  constexpr std::array kNames = {"", "expired", "deleted", "ignored", "other"};
+  return kNames[std::min(static_cast<size_t>(cause), kNames.size() - 1)];
+}
+
 std::string Summary(const Ring& ring) {
   const size_t rows = ring.members.left().size();
   std::string text = ring.one_set ? absl::StrFormat("%d vertices", rows)
@@ -145,9 +154,45 @@ std::string Summary(const Ring& ring) {
 }
 
 std::string ReasonOf(const RingEvent& closing) {
-  const std::string reason = NameOf(closing.reason);
-  return closing.merged_into == 0 ? reason
-                                  : absl::StrFormat("%s into ring %d", reason, closing.merged_into);
+  constexpr std::array kCauses = {"", " through expiry", " through deletes",
+                                  " through the ignore list", ""};
+  if (closing.merged_into != 0)
+    return absl::StrFormat("%s into ring %d", NameOf(closing.reason), closing.merged_into);
+  return std::string(NameOf(closing.reason)) +
+         kCauses[std::min(static_cast<size_t>(closing.cause), kCauses.size() - 1)];
+}
+
+std::string ClosedRingNote(const client::Rings& answer, bool has_edges) {
+  if (!has_edges) {
+    return "the ring has closed, and the history no longer has its edges, so these are the edges "
+           "that its last members have now";
+  }
+  return absl::StrFormat(
+      "the ring has closed, and this is how it last was, at revision %d; `biclique rings GRAPH "
+      "--ring %d --events` lists the earlier revisions, for --at",
+      answer.revision, answer.rings.at(0).id);
+}
+
+void PrintRingEvent(const RingEvent& event, bool json, Output& out) {
+  const bool closed = event.kind == RingEvent::Kind::kClosed;
+  if (!json) {
+    out.Text(absl::StrFormat(
+        "%d  %-8s %s  %d edges, score %.1f%s\n", event.revision, NameOf(event.kind),
+        ShownTime(event.clock != kNoTime ? event.clock : event.committed_at), event.ring.edges,
+        event.ring.score, closed ? ", then " + ReasonOf(event) : ""));
+    return;
+  }
+  Record record(out, true);
+  record.Number("revision", event.revision)
+      .String("event", std::string("ring_") + NameOf(event.kind))
+      .Number("id", event.ring.id)
+      .Number("sequence", event.sequence)
+      .When("committed_at", event.committed_at)
+      .When("clock", event.clock)
+      .Real("score", event.ring.score)
+      .Number("edges", event.ring.edges);
+  if (closed) AddClosing(event, record);
+  record.End();
 }
 
 void PrintRing(const Ring& ring, std::optional<uint64_t> revision,
@@ -160,10 +205,8 @@ void PrintRing(const Ring& ring, std::optional<uint64_t> revision,
   revision ? record.Number("id", ring.id).Number("revision", *revision)
            : record.Number("rank", ring.id);
   if (closing) {
-    record.Bool("closed", true)
-        .String("reason", NameOf(closing->reason))
-        .When("closed_at", closing->committed_at);
-    if (closing->merged_into != 0) record.Number("merged_into", closing->merged_into);
+    AddClosing(*closing, record.Bool("closed", true));
+    record.When("closed_at", closing->committed_at);
   }
   AddRingFields(ring, record);
   record.End();

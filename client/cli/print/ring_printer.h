@@ -12,6 +12,13 @@ namespace biclique::cli {
 
 const char* NameOf(RingEvent::Kind kind);
 const char* NameOf(RingEvent::Reason reason);
+// Empty for none.
+const char* NameOf(RingEvent::Cause cause);
+// Says which edges go with the closed ring of `answer`. They are its own if the history
+// `has_edges`.
+std::string ClosedRingNote(const client::Rings& answer, bool has_edges);
+// One of client::Rings::events.
+void PrintRingEvent(const RingEvent& event, bool json, Output& out);
 
 // Such as "30 x 20, 480 edges (80%) where chance gives 2.1, score 31.5".
 std::string Summary(const Ring& ring);

@@ -64,9 +64,10 @@ class WatchPrinter final : public client::Watcher {
           .Number("removed", commit.removed)
           .Bool("snapshot", commit.snapshot)
           .When("committed_at", commit.committed_at)
-          .When("clock", commit.clock)
-          .End();
-    } else if (commit.snapshot || commit.added + commit.removed > 0) {
+          .When("clock", commit.clock);
+      if (commit.effective) line.Effective(*commit.effective);
+      line.End();
+    } else if (commit.snapshot || commit.effective || commit.added + commit.removed > 0) {
       out_.Number(commit.revision).Text("  commit      ").Number(commit.added).Text(" added, ");
       out_.Number(commit.removed).Text(" removed");
       if (commit.from) out_.Text(" since revision ").Number(*commit.from);
@@ -127,9 +128,8 @@ class CsvWatchPrinter final : public client::Watcher {
     return Event(suspension.revision, "suspended");
   }
   absl::Status OnGroup(uint64_t revision, const client::GroupView& group) override {
-    const char* event = group.fate == client::Fate::kAdded      ? ",added,"
-                        : group.fate == client::Fate::kSubsumed ? ",subsumed,"
-                                                                : ",broken,";
+    constexpr std::array kEvents = {",added,", ",subsumed,", ",broken,", ",too_small,"};
+    const char* event = kEvents[static_cast<size_t>(group.fate)];
     CsvMembers(absl::StrCat(revision, event, absl::BytesToHexString(std::string(group.id)), ","),
                group, out_);
     return out_.status();

@@ -70,15 +70,28 @@ class GraphInDaemon final : public GraphSource {
     return Answer<uint64_t>{sent->edges, sent->revision};
   }
 
+  bool MoveTo(uint64_t revision) override { return MoveTo(client::When{revision}).ok(); }
+
+  // A time may mean a later revision with each call, so it is looked up once.
+  absl::Status MoveTo(const client::When& when) {
+    const auto info =
+        remote_.client.DescribeGraph(remote_.graph, {remote_.call.deadline, {}, when});
+    if (info.ok()) remote_.call.at = client::When{info->revision};
+    return info.status();
+  }
+
  private:
   const Arguments& arguments_;
-  const Remote remote_;
+  Remote remote_;
 };
 
 }  // namespace
 
-std::unique_ptr<GraphSource> DaemonSource(const Arguments& arguments) {
-  return std::make_unique<GraphInDaemon>(arguments);
+absl::StatusOr<std::unique_ptr<GraphSource>> DaemonSource(const Arguments& arguments) {
+  auto source = std::make_unique<GraphInDaemon>(arguments);
+  const absl::Status moved = arguments.at ? source->MoveTo(*arguments.at) : absl::OkStatus();
+  if (!moved.ok()) return moved;
+  return source;
 }
 
 }  // namespace biclique::cli

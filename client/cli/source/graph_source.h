@@ -37,10 +37,12 @@ class GraphSource {
   // Visits at least the edges at the filter's vertices, and returns their number.
   virtual absl::StatusOr<Answer<uint64_t>> Edges(const client::EdgeFilter& filter,
                                                  client::EdgeCallback visit) const = 0;
+  // Has the later calls answer as at this revision. False if it is not kept, as a file has none.
+  virtual bool MoveTo(uint64_t /*revision*/) { return false; }
 };
 
 // `arguments` must outlive the source.
-std::unique_ptr<GraphSource> DaemonSource(const Arguments& arguments);
+absl::StatusOr<std::unique_ptr<GraphSource>> DaemonSource(const Arguments& arguments);
 // Reads the file, and shows the reader's notes.
 absl::StatusOr<std::unique_ptr<GraphSource>> FileSource(const Arguments& arguments, Output& out);
 
