@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -129,6 +130,8 @@ struct RingMemory {
   std::vector<Ring> announced = {};
   // The vertices that the search leaves out.
   BySide<std::vector<std::string>> ignored = {};
+  // By a ring's id, if it is known: the revision that its last event describes.
+  std::map<uint64_t, uint64_t> revisions = {};
 };
 
 }  // namespace biclique

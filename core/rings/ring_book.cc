@@ -89,6 +89,7 @@ RingBook RingBook::From(RingMemory memory, const Scene& scene, uint64_t revision
   book.revision = revision;
   book.last_id = memory.last_id;
   book.last_sequence = memory.last_sequence;
+  book.remembered = std::move(memory.revisions);
   return book;
 }
 
@@ -100,10 +101,20 @@ RingMemory RingBook::Memory() const {
   return memory;
 }
 
+RingEvent RingBook::Closing(size_t place, Reason reason, uint64_t sequence) const {
+  const Ring& ring = (*rings)[place];
+  RingEvent event = {RingEvent::Kind::kClosed, ring, revision, sequence, reason, 0,
+                     ring.peak_score};
+  if (const auto told = remembered.find(ring.id); told != remembered.end()) {
+    event.ring = *announced[place];
+    event.revision = told->second;
+  }
+  return event;
+}
+
 void RingBook::CloseAll(Reason reason, std::vector<RingEvent>& events) {
-  for (const Ring& ring : *rings) {
-    events.push_back(
-        {RingEvent::Kind::kClosed, ring, revision, ++last_sequence, reason, 0, ring.peak_score});
+  for (size_t place = 0; place < rings->size(); ++place) {
+    events.push_back(Closing(place, reason, ++last_sequence));
   }
   rings = std::make_shared<std::vector<Ring>>();
   announced.clear();
@@ -246,6 +257,7 @@ RingBook BookKeeper::Finish(uint64_t revision, std::vector<RingEvent>& events) {
   RingBook next = book_;
   next.revision = revision;
   next.announced.clear();
+  next.remembered.clear();
   DropLowRanks(kept, next);
   for (Entry* entry : kept) {
     if (!entry->ring) entry->ring = fitter_.Describe(entry->block);
@@ -255,9 +267,10 @@ RingBook BookKeeper::Finish(uint64_t revision, std::vector<RingEvent>& events) {
   for (const size_t place : orphans()) {
     const auto [reason, successor] = endings_[place];
     const bool merges = std::ranges::count(kept, successor) > 0;
-    events.push_back({RingEvent::Kind::kClosed, old[place], book_.revision, ++next.last_sequence,
-                      reason == Reason::kMerged && !merges ? Reason::kDisplaced : reason,
-                      merges ? successor->ring->id : 0, old[place].peak_score});
+    events.push_back(
+        book_.Closing(place, reason == Reason::kMerged && !merges ? Reason::kDisplaced : reason,
+                      ++next.last_sequence));
+    if (merges) events.back().merged_into = successor->ring->id;
   }
   auto rings = std::make_shared<std::vector<Ring>>();
   for (Entry* entry : kept) {

@@ -30,10 +30,14 @@ struct RingBook {
   uint64_t last_sequence = 0;
   // A ring has been turned down for its rank.
   bool crowded = false;
+  // As in RingMemory, until the first round after From has judged the rings.
+  std::map<uint64_t, uint64_t> remembered;
 
   // Counts the announced rings again, in the state of `scene`.
   static RingBook From(RingMemory memory, const Scene& scene, uint64_t revision);
   RingMemory Memory() const;
+  // The event that closes the ring at `place`, which gives it as it last was known to hold.
+  RingEvent Closing(size_t place, RingEvent::Reason reason, uint64_t sequence) const;
   void CloseAll(RingEvent::Reason reason, std::vector<RingEvent>& events);
 };
 

@@ -213,7 +213,9 @@ void RingTracker::UpdateTimes(const Change& change) {
       tracked_ && options_.window > 0 && change.expired < change.deleted.size();
   for (size_t i = 0; tells_losses_apart && i < change.deleted.size(); ++i) {
     if (change.earlier_times[i] <= window_->clock() - options_.window) continue;
-    ++losses_.deleted[std::string(named_.labels().Name(change.deleted[i].left))];
+    const auto [left, right] = change.deleted[i];
+    losses_.deleted[std::string(named_.labels().Name(left))].emplace_back(
+        named_.labels().Name(right));
   }
   if (!Notes(change.timed.size() + change.deleted.size())) return;
   for (const Edge edge : change.deleted) changes_.timed.push_back({edge, kNoTime});

@@ -1,6 +1,9 @@
 #include "core/rings/internal/closing.h"
 
 #include <algorithm>
+#include <string_view>
+
+#include "absl/container/flat_hash_set.h"
 
 namespace biclique::rings {
 namespace {
@@ -14,6 +17,19 @@ uint64_t EdgesLost(const Ring& ring, const GraphImage& image) {
     }
   }
   return ring.edges - std::min(ring.edges, ring.one_set ? edges / 2 : edges);
+}
+
+uint64_t EdgesDeleted(const Ring& ring, const Losses& losses) {
+  absl::flat_hash_set<std::string_view> right;
+  for (const RingMember& member : ring.members[ring.one_set ? Side::kLeft : Side::kRight])
+    right.insert(member.name);
+  uint64_t edges = 0;
+  for (const RingMember& member : ring.members.left()) {
+    const auto found = losses.deleted.find(member.name);
+    if (found == losses.deleted.end()) continue;
+    for (const std::string& other : found->second) edges += right.count(other);
+  }
+  return edges;
 }
 
 }  // namespace
@@ -34,13 +50,8 @@ RingEvent::Cause CauseOfClosing(const Ring& ring, const RingBook& before, const 
     lost = EdgesLost(*earlier, *scene.image);
   }
   if (lost == 0) return Cause::kNone;
-  uint64_t deleted = 0;
-  for (const RingMember& member : earlier->members.left()) {
-    const auto found = losses.deleted.find(member.name);
-    deleted += found != losses.deleted.end() ? found->second : 0;
-  }
   const bool expires = losses.horizon != kNoTime && earlier->first_time <= losses.horizon;
-  return expires && 2 * deleted < lost ? Cause::kExpired : Cause::kDeleted;
+  return expires && 2 * EdgesDeleted(*earlier, losses) < lost ? Cause::kExpired : Cause::kDeleted;
 }
 
 }  // namespace biclique::rings

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "core/rings/ring_book.h"
@@ -11,8 +12,8 @@ namespace biclique::rings {
 // What has happened to a graph's edges since the last round.
 struct Losses {
   Time horizon = kNoTime;  // In a graph with a window, the edges up to this time have expired.
-  // In such a graph: how many edges were deleted before their time, by the name of their left end.
-  absl::flat_hash_map<std::string, uint64_t> deleted = {};
+  // In such a graph: the edges that were deleted before their time, by the names of their ends.
+  absl::flat_hash_map<std::string, std::vector<std::string>> deleted = {};
 };
 
 // `ring` is one of `before` that has dissolved or been displaced on the way to `scene`.
