@@ -9,7 +9,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "core/base/sort.h"
-#include "core/base/status_macros.h"
+#include "core/base/status_assign.h"
 #include "core/graph/internal/draft.h"
 #include "core/search/matrix.h"
 #include "core/search/signature_set.h"
@@ -35,10 +35,17 @@ std::optional<Edge> Twin(const FrozenGraph& own, const FrozenGraph& other, Edge 
   return other.EdgeBetween(*left, *right);
 }
 
-std::vector<Edge> EdgesOnlyIn(const FrozenGraph& own, const FrozenGraph& other) {
+absl::Status Poll(const Execution& execution) {
+  return execution.interrupt ? execution.interrupt() : absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<Edge>> EdgesOnlyIn(const FrozenGraph& own, const FrozenGraph& other,
+                                              const Execution& execution) {
+  constexpr VertexId kVerticesPerPoll = 4096;
   const Graph& graph = own.graph();
   std::vector<Edge> edges;
   for (VertexId left = 0; left < graph.size(); ++left) {
+    if (left % kVerticesPerPoll == 0) BICLIQUE_TRY(Poll(execution));
     const Vertices neighbors = graph.Neighbors(left);
     const bool shared =
         left < other.graph().size() && neighbors.data() == other.graph().Neighbors(left).data();
@@ -150,9 +157,14 @@ bool IsLargeEnough(const Group& group, const EffectiveSizes& sizes) {
 
 }  // namespace
 
-GraphDiff::GraphDiff(FrozenGraph from, FrozenGraph to)
-    : states_{State{std::move(from)}, State{std::move(to)}} {
-  for (const int i : {0, 1}) states_[i].own = EdgesOnlyIn(states_[i].frozen, states_[1 - i].frozen);
+absl::StatusOr<GraphDiff> GraphDiff::Between(FrozenGraph from, FrozenGraph to,
+                                             const Execution& execution) {
+  GraphDiff diff(std::move(from), std::move(to));
+  auto& states = diff.states_;
+  for (const int i : {0, 1}) {
+    BICLIQUE_ASSIGN(states[i].own, EdgesOnlyIn(states[i].frozen, states[1 - i].frozen, execution));
+  }
+  return diff;
 }
 
 absl::Status GraphDiff::ForEachUpdate(
@@ -180,22 +192,25 @@ absl::Status GraphDiff::ForEachUpdate(
   return absl::OkStatus();
 }
 
-std::vector<FrozenGraph> GraphDiff::Narrowed() const {
+absl::StatusOr<std::vector<FrozenGraph>> GraphDiff::Narrowed(const Execution& execution) const {
+  constexpr uint64_t kStepsPerPoll = 1'000'000;
   // Beyond this, the blocks would cost more than they save.
   constexpr uint64_t kStepsPerEdge = 200;
   const uint64_t edges =
       std::max(states_[0].frozen.graph().edges(), states_[1].frozen.graph().edges());
   std::array<absl::flat_hash_set<uint64_t>, 2> blocks;
+  std::vector<FrozenGraph> parts;
   uint64_t steps = 0;
   for (const int i : {0, 1}) {
     VertexMarks marks;
     marks.Reserve(states_[i].frozen.graph().size());
     for (const Edge edge : states_[i].own) {
+      const uint64_t polls = steps / kStepsPerPoll;
       steps += AddBlock(states_[i].frozen, edge, marks, blocks[i]);
-      if (steps > kStepsPerEdge * edges || blocks[i].size() > edges / 2) return {};
+      if (steps > kStepsPerEdge * edges || blocks[i].size() > edges / 2) return parts;
+      if (steps / kStepsPerPoll > polls) BICLIQUE_TRY(Poll(execution));
     }
   }
-  std::vector<FrozenGraph> parts;
   for (const int i : {0, 1}) {
     const FrozenGraph& frozen = states_[i].frozen;
     std::vector<Edge> kept;
@@ -221,14 +236,24 @@ absl::Status GraphDiff::ForEachGroup(Family family, GroupQuery query, uint64_t m
   const bool same_rules =
       from.effective() == to.effective() && ListsFamily(from, family) == ListsFamily(to, family);
   if (same_rules && states_[0].own.empty() && states_[1].own.empty()) return absl::OkStatus();
-  const std::vector<FrozenGraph> parts = same_rules ? Narrowed() : std::vector<FrozenGraph>();
+  std::vector<FrozenGraph> parts;
+  if (same_rules) {
+    BICLIQUE_ASSIGN(parts, Narrowed(execution));
+  }
 
   // Calls `take(group)` for each group of a state, with its signature prefetched in `known`.
   SignatureSet known;
   const auto enumerate = [&](int state, auto take) -> absl::Status {
     const FrozenGraph& searched = parts.empty() ? states_[state].frozen : parts[state];
     if (!ListsFamily(searched, family)) return absl::OkStatus();
+    uint64_t groups = 0;
     const auto take_run = [&](std::span<const Group> run) {
+      groups += run.size();
+      if (groups > max_groups) {
+        return absl::ResourceExhaustedError(absl::StrCat(
+            "there are more than ", max_groups,
+            " groups to compare; give higher minimum sizes or a vertex, or raise --max-groups"));
+      }
       absl::Status status;
       known.Prefetching(
           run.size(), [&](size_t i) { return run[i].signature; },
@@ -262,10 +287,7 @@ absl::Status GraphDiff::ForEachGroup(Family family, GroupQuery query, uint64_t m
   const int twice = from.graph().edges() <= to.graph().edges() ? 0 : 1;
   BICLIQUE_TRY(enumerate(twice, [&](const Group& group) {
     known.Insert(group.signature);
-    if (known.size() <= max_groups) return absl::OkStatus();
-    return absl::ResourceExhaustedError(absl::StrCat(
-        "there are more than ", max_groups,
-        " groups to compare; give higher minimum sizes or a vertex, or raise --max-groups"));
+    return absl::OkStatus();
   }));
   BICLIQUE_TRY(report(1 - twice, [&](Signature signature) { return !known.Erase(signature); }));
   if (known.size() == 0) return absl::OkStatus();

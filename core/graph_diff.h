@@ -1,6 +1,8 @@
 // The net change between two states of one graph.
 #pragma once
 
+#include <array>
+#include <utility>
 #include <vector>
 
 #include "core/frozen_graph.h"
@@ -19,7 +21,8 @@ class GraphDiff {
  public:
   // Both have the same secret. It passes over the vertices, and over the lists that they do not
   // share.
-  GraphDiff(FrozenGraph from, FrozenGraph to);
+  static absl::StatusOr<GraphDiff> Between(FrozenGraph from, FrozenGraph to,
+                                           const Execution& execution = {});
 
   // Visits updates that turn the one into the other, with all deletes first. An edge whose time
   // falls is deleted and inserted.
@@ -30,7 +33,7 @@ class GraphDiff {
   using Visitor = absl::FunctionRef<absl::Status(GroupFate, const Group&, const Labels& labels)>;
   // Visits the groups of `family` that only one of the two states lists for `query`, whose limit is
   // ignored. It keeps no members, and about 20 bytes for each group near the change. More than
-  // `max_groups` of those are RESOURCE_EXHAUSTED.
+  // `max_groups` of those in either state are RESOURCE_EXHAUSTED.
   absl::Status ForEachGroup(Family family, GroupQuery query, uint64_t max_groups,
                             const Execution& execution, Visitor visit) const;
 
@@ -40,8 +43,11 @@ class GraphDiff {
     std::vector<Edge> own = {};  // The edges that the other state lacks, in rising order.
   };
 
+  GraphDiff(FrozenGraph from, FrozenGraph to)
+      : states_{State{std::move(from)}, State{std::move(to)}} {}
+
   // The part of each state in which all changed groups lie. Empty if that is not much smaller.
-  std::vector<FrozenGraph> Narrowed() const;
+  absl::StatusOr<std::vector<FrozenGraph>> Narrowed(const Execution& execution) const;
 
   std::array<State, 2> states_;  // `from`, then `to`.
 };

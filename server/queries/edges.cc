@@ -75,7 +75,9 @@ absl::Status DiffEdges(HostedGraph& graph, const v1::DiffEdgesRequest& request,
   const uint64_t to =
       request.has_to_revision() ? request.to_revision() : graph.state()->info().revision();
   BICLIQUE_ASSIGN(const auto views, graph.ViewsAt(request.from_revision(), to, caller));
-  const GraphDiff diff(views.first.graph, views.second.graph);
+  BICLIQUE_ASSIGN(const GraphDiff diff,
+                  GraphDiff::Between(views.first.graph, views.second.graph,
+                                     {.interrupt = [&] { return graph.CheckWithMemory(caller); }}));
   return SendUpdates<v1::DiffEdgesResponse>(
       graph, to, caller, sink, [&](EdgeVisitor visit) { return diff.ForEachUpdate(visit); });
 }

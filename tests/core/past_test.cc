@@ -89,7 +89,7 @@ TEST_P(PastTest, ADiffOfAnyTwoRevisionsIsTheirNetChange) {
       SCOPED_TRACE(::testing::Message() << seed << ": " << from << " to " << to);
       const FrozenGraph before = AtSomeSize(from, round % 3 == 0);
       const FrozenGraph after = AtSomeSize(to, round % 3 == 0);
-      const GraphDiff diff(before, after);
+      const GraphDiff diff = GraphDiff::Between(before, after).value();
 
       oracle::TimedEdges edges = model_.At(from);
       ASSERT_TRUE(diff.ForEachUpdate([&](const EdgeUpdate& update) {
@@ -157,11 +157,17 @@ TEST(GraphDiff, StopsAtItsLimitAndWhenInterrupted) {
   harness.Apply(Crown(12));
   const FrozenGraph crown = harness.engine().Freeze();
   harness.Apply({{"0", "0"}});
-  const GraphDiff diff(crown, harness.engine().Freeze());
+  const GraphDiff diff = GraphDiff::Between(crown, harness.engine().Freeze()).value();
   const auto pass = [](GroupFate, const Group&, const Labels&) { return absl::OkStatus(); };
   EXPECT_TRUE(absl::IsResourceExhausted(diff.ForEachGroup(Family::kBicliques, {}, 100, {}, pass)));
   const auto stop = [](GroupFate, const Group&, const Labels&) { return absl::CancelledError(); };
   EXPECT_TRUE(absl::IsCancelled(diff.ForEachGroup(Family::kBicliques, {}, 10'000, {}, stop)));
+
+  const FrozenGraph empty = Engine::Create({}, crown.labels().secret()).value()->Freeze();
+  EXPECT_TRUE(absl::IsResourceExhausted(
+      GraphDiff::Between(empty, crown)->ForEachGroup(Family::kBicliques, {}, 100, {}, pass)));
+  const Execution left = {.interrupt = [] { return absl::CancelledError(); }};
+  EXPECT_TRUE(absl::IsCancelled(GraphDiff::Between(empty, crown, left).status()));
 }
 
 TEST(SaveEdges, CopiesNoTimes) {
