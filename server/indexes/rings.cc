@@ -152,7 +152,10 @@ class RingsService final : public ServedIndex {
                             : !event.ParseFromString(value)) {
         return absl::DataLossError("a stored ring is damaged");
       }
-      if (event.has_change()) api::Append(event.change().ring(), memory.announced.emplace_back());
+      if (!event.has_change()) continue;
+      const v1::Ring& ring = event.change().ring();
+      api::Append(ring, memory.announced.emplace_back());
+      memory.revisions[ring.id()] = ring.revision();
     }
     std::ranges::sort(memory.announced, {}, &Ring::id);
     engine.Continue(engine.revision(), std::move(memory));
@@ -215,7 +218,9 @@ absl::StatusOr<const Ring*> FindRing(const GraphState& state, uint64_t id) {
   const std::vector<Ring>& rings = *state.view.rings()->rings;
   const auto found = std::ranges::find(rings, id, &Ring::id);
   if (found != rings.end()) return &*found;
-  return Error(Code::kNotFound, "the graph {} has no open ring {}; `biclique rings` lists them",
+  return Error(Code::kNotFound,
+               "the graph {} has no open ring {}; `biclique rings` lists them, and --at opens one "
+               "that has closed",
                Quote(state.info().name()), id);
 }
 
@@ -224,22 +229,17 @@ using RingChange = v1::WatchEvent::RingChange;
 // Visits the stored events of one ring, oldest first.
 absl::Status ForEachEventOf(const HostedGraph& graph, uint64_t id, const Caller& caller,
                             absl::FunctionRef<void(RingChange&)> visit) {
-  storage::RingRecord event;
   bool any = false;
-  const auto look = [&](const Notice& notice) {
-    if (!event.ParseFromString(*notice.bytes) || event.change().ring().id() != id)
-      return !caller.cancelled();
-    const bool closes = event.change().kind() == v1::RING_EVENT_KIND_CLOSED;
+  BICLIQUE_TRY(graph.store().ForEachEventOfRing(id, [&](storage::RingRecord& event) {
     any = true;
     visit(*event.mutable_change());
-    return !closes;
-  };
-  BICLIQUE_TRY(graph.store().ForEachNotice({}, v1::INDEX_RINGS, 0, 0,
-                                           graph.state()->info().revision(), look));
+    return graph.Check(caller);
+  }));
   if (any) return graph.Check(caller);
   // The last event of an open ring outlasts the history.
   BICLIQUE_ASSIGN(auto state, graph.store().ReadIndexState(v1::INDEX_RINGS));
-  if (event.ParseFromString(state[std::to_string(id)]) && event.has_change())
+  if (storage::RingRecord event;
+      event.ParseFromString(state[std::to_string(id)]) && event.has_change())
     visit(*event.mutable_change());
   return graph.Check(caller);
 }

@@ -116,8 +116,8 @@ absl::Status KeepOnlyEdges(Database& database, storage::GraphRecord& graph) {
                   store.StageCheckpoint({graph.info().revision(), graph.info().revision()},
                                         engine->SaveEdges(), nullptr));
   Database::WriteSet writes(database);
-  for (const Table table :
-       {Table::kHistory, Table::kNotices, Table::kRingEventsOfFormatTwo, Table::kSnapshot}) {
+  for (const Table table : {Table::kHistory, Table::kNotices, Table::kEventsByRing,
+                            Table::kRingEventsOfFormatTwo, Table::kSnapshot}) {
     writes.Delete(Column::kRecords, GraphKeys{graph.key()}.All(table));
   }
   graph.mutable_info()->set_edges(engine->sizes().edges);

@@ -134,6 +134,7 @@ absl::Status GraphStore::BeginPast(storage::GraphRecord& graph, Database::WriteS
     BICLIQUE_TRY(
         ForEachNotice({}, v1::INDEX_RINGS, 0, 0, info.revision(), [&](const Notice& notice) {
           past.set_bytes(past.bytes() + notice.bytes->size());
+          writes.Put(Column::kRecords, KeyByRing(notice), "");
           return true;
         }));
   }
@@ -245,7 +246,30 @@ void GraphStore::PutNotice(const Notice& notice, storage::GraphRecord& graph,
   last.set_committed_at(WallTime());
   writes.Put(Column::kRecords, keys_.Notice(notice.index, last.after(), last.sequence()),
              *notice.bytes);
-  CountBytes(notice.bytes->size(), /*of_edges=*/notice.index == v1::INDEX_RINGS, graph);
+  const bool of_ring = notice.index == v1::INDEX_RINGS;
+  CountBytes(notice.bytes->size(), /*of_edges=*/of_ring, graph);
+  if (!of_ring) return;
+  writes.Put(Column::kRecords,
+             KeyByRing({notice.index, notice.after, notice.bytes, last.sequence()}), "");
+}
+
+std::string GraphStore::KeyByRing(const Notice& event) const {
+  const auto record = ParseRecord<storage::RingRecord>(*event.bytes);
+  return keys_.Key(Table::kEventsByRing, record.ok() ? record->change().ring().id() : 0,
+                   event.after, event.sequence);
+}
+
+absl::Status GraphStore::ForEachEventOfRing(
+    uint64_t id, absl::FunctionRef<absl::Status(storage::RingRecord&)> visit) const {
+  const Database::Pin pin = database_->PinState();
+  const std::string prefix = keys_.Key(Table::kEventsByRing, id);
+  const auto read = [&](std::string_view key, std::string_view) -> absl::Status {
+    std::string place = keys_.Key(Table::kNotices, uint8_t{v1::INDEX_RINGS});
+    place += key.substr(prefix.size());
+    BICLIQUE_ASSIGN(auto event, ReadRecord<storage::RingRecord>(*database_, place, pin));
+    return visit(event);
+  };
+  return database_->Scan(Column::kRecords, {prefix, prefix + '\xff'}, read, pin);
 }
 
 absl::StatusOr<uint64_t> GraphStore::FirstLostRevision(const storage::GraphRecord& graph) const {

@@ -115,6 +115,11 @@ class GraphStore {
   absl::Status ForEachNotice(const Database::Pin& pin, v1::Index index, uint64_t first,
                              uint64_t sequence, uint64_t last,
                              absl::FunctionRef<bool(Notice)> visit) const;
+  // Visits the stored events of one ring, oldest first.
+  absl::Status ForEachEventOfRing(
+      uint64_t id, absl::FunctionRef<absl::Status(storage::RingRecord&)> visit) const;
+  // The key that files a ring event under its ring.
+  std::string KeyByRing(const Notice& event) const;
   // Reads all of the graph's data, and checks the tables of all graphs.
   absl::Status CheckReadable() const;
 

@@ -16,6 +16,7 @@ enum class Table : char {
   kIndexState = 'j',
   kCheckpointPieces = 'k',
   kEdgeLog = 'l',
+  kEventsByRing = 'm',
   kRingEventsOfFormatTwo = 'n',
   kOpenRingsOfFormatTwo = 'o',
   kParts = 'p',

@@ -98,7 +98,9 @@ class Trimmer {
       }
       writes_.Delete(Column::kRecords, keys_.Notice(index, notice.after, notice.sequence));
       Uncount(notice.bytes->size(), /*of_edges=*/rings);
-      if (rings) graph_.mutable_past()->set_oldest_ring_cursor(notice.after + 1);
+      if (!rings) return true;
+      writes_.Delete(Column::kRecords, store_.KeyByRing(notice));
+      graph_.mutable_past()->set_oldest_ring_cursor(notice.after + 1);
       return true;
     };
     return store_.ForEachNotice({}, index, std::exchange(first, UINT64_MAX), 0, last.after(), drop);
