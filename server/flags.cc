@@ -48,9 +48,10 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   };
 
   const auto duration = [&](const char* flag, Time& value, const char* help, Time least = 0) {
-    app.add_option_function<std::string>(
-           flag, [&value](const std::string& text) { value = ParseDuration(text).value_or(0); },
-           help)
+    return app
+        .add_option_function<std::string>(
+            flag, [&value](const std::string& text) { value = ParseDuration(text).value_or(0); },
+            help)
         ->type_name("DURATION")
         ->default_str(FormatDuration(value))
         ->check([least](const std::string& text) {
@@ -116,7 +117,13 @@ std::optional<int> ParseFlags(int argc, char** argv, Config& config) {
   size("--history-size", config.history_bytes,
        "Changes kept for watches and --at, per graph, as in 500MiB");
   duration("--history-age", config.history_age,
-           "Forget changes, and deleted edges, after this long; 0s is never");
+           "Forget changes, and deleted edges, after this long; 0s is never")
+      ->check([](const std::string& text) {
+        // Days that were taken for seconds would cost the whole history.
+        return std::string(text.find_first_not_of("0123456789.") == std::string::npos
+                               ? "give a unit, as in 30d"
+                               : "");
+      });
   count("--snapshot-every", config.snapshot_every, "Most revisions between two snapshots");
   count("--remembered-ids", config.remembered_ids, "Batch ids kept for retries, per graph");
 

@@ -81,8 +81,14 @@ void Checkpointer::Tend(bool shutting_down) {
 }
 
 bool Checkpointer::HoldsExpiredData() {
-  const uint64_t oldest = committer_.state()->record.past().oldest_revision();
-  return std::exchange(checked_oldest_, oldest) != oldest && store_.ReadEdgeLog(oldest).ok();
+  const storage::Past past = committer_.state()->record.past();
+  const uint64_t oldest = past.oldest_revision();
+  const uint64_t ring_cursor = past.oldest_ring_cursor();
+  const bool edges =
+      std::exchange(checked_oldest_, oldest) != oldest && store_.ReadEdgeLog(oldest).ok();
+  const bool rings = std::exchange(checked_ring_cursor_, ring_cursor) != ring_cursor &&
+                     ring_cursor + policy_.revisions() > engine_.revision();
+  return edges || rings;
 }
 
 bool Checkpointer::HasRoomForCopy() const {

@@ -45,7 +45,8 @@ class Checkpointer {
     HugeArray<char> bytes;
   };
 
-  // Whether the edge log, and so the checkpoint, still has what --history-age has dropped.
+  // Whether --history-age has dropped something newer than the checkpoint and the snapshot. They
+  // then still have deleted edges, or the members of a closed ring.
   bool HoldsExpiredData();
   bool HasRoomForCopy() const;
   // False while another thread still gets the memory for the copy of the indexes.
@@ -61,7 +62,9 @@ class Checkpointer {
   Engine& engine_;
   SnapshotPolicy& policy_;
   const std::function<void()> wake_;
-  uint64_t checked_oldest_ = 0;  // The oldest revision at the last call of HoldsExpiredData.
+  // Where the history began at the last call of HoldsExpiredData.
+  uint64_t checked_oldest_ = 0;
+  uint64_t checked_ring_cursor_ = 0;
   std::shared_ptr<Job> job_;
   std::shared_ptr<Room> room_;
 };
