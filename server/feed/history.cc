@@ -14,7 +14,7 @@ constexpr size_t kCacheSteps = 4096;
 absl::Status Expired(uint64_t cursor) {
   return Error(Code::kOutOfRange,
                "the cursor has expired: the changes after revision {} are no longer kept; watch "
-               "from a snapshot, and raise --history-size or --history-age to keep more",
+               "from a snapshot, and raise --history-size, or any --history-age, to keep more",
                cursor);
 }
 

@@ -28,8 +28,9 @@ bool TakesSteps(const v1::WatchRequest& request) {
   return request.level() != v1::WATCH_LEVEL_RINGS;
 }
 
-absl::Status CheckCursor(const v1::WatchRequest& request, const v1::GraphInfo& info,
+absl::Status CheckCursor(const v1::WatchRequest& request, const GraphState& state,
                          const History& history) {
+  const v1::GraphInfo& info = state.info();
   const v1::Cursor& cursor = request.after();
   if (!cursor.history_id().empty() && cursor.history_id() != info.history_id()) {
     return Error(Code::kFailedPrecondition,
@@ -37,7 +38,11 @@ absl::Status CheckCursor(const v1::WatchRequest& request, const v1::GraphInfo& i
                  "restored since; watch from a snapshot",
                  Quote(info.name()));
   }
-  return history.CheckCursor(cursor.revision(), TakesSteps(request));
+  BICLIQUE_TRY(history.CheckCursor(cursor.revision(), TakesSteps(request)));
+  const storage::NoticePlace& last = LastNotice(state.record.last_notices(), v1::INDEX_RINGS);
+  if (TakesSteps(request) || cursor.ring_sequence() >= last.sequence()) return absl::OkStatus();
+  return history.ForEachNotice(v1::INDEX_RINGS, cursor.revision(), cursor.ring_sequence(),
+                               info.revision(), [](const Notice&) { return false; });
 }
 
 v1::GetStatsResponse ToResponse(const HostedGraph& graph, const GraphState& state,
@@ -112,7 +117,7 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
                         const std::shared_ptr<Sink>& sink, const std::string& replica) {
   std::shared_ptr<const GraphState> state = graph.state();
   if (request.has_after()) {
-    BICLIQUE_TRY(CheckCursor(request, state->info(), graph.feed().history()));
+    BICLIQUE_TRY(CheckCursor(request, *state, graph.feed().history()));
   }
   if (AwaitedBy(request, *state)) {
     // A snapshot does not wait for the writes that came while it waited for its turn.

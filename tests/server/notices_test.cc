@@ -69,6 +69,30 @@ TEST_F(NoticesTest, ACursorGetsOnlyThePresentMaximum) {
   EXPECT_EQ(Replay(1, v1::WATCH_LEVEL_MAXIMUM, "commit2 "), "maximum2 commit2 ");
 }
 
+TEST_F(NoticesTest, ARingThatClosesAcrossARestartKeepsItsEvidence) {
+  CreateWith({v1::INDEX_RINGS});
+  ASSERT_TRUE(Apply(MakeBatch(Scattered())).ok());
+  ASSERT_TRUE(Apply(MakeBatch(Block(8, 8, "r"))).ok());
+  AwaitRings();
+  // While the clock stands still, the search takes in at most the first of these.
+  ASSERT_TRUE(Apply(MakeBatch({{"one", "more"}})).ok());
+  ASSERT_TRUE(Apply(MakeBatch({}, Block(8, 8, "r"))).ok());
+  ASSERT_TRUE(Open().ok());
+  AwaitRings();
+  v1::WatchEvent::RingChange last;
+  ASSERT_TRUE(graph()
+                  .store()
+                  .ForEachEventOfRing(1,
+                                      [&](storage::RingRecord& event) {
+                                        last = event.change();
+                                        return absl::OkStatus();
+                                      })
+                  .ok());
+  EXPECT_EQ(last.cause(), v1::RING_CLOSE_CAUSE_DELETED);
+  EXPECT_EQ(last.ring().edges(), 64);
+  EXPECT_LT(last.ring().revision(), 4);
+}
+
 TEST_F(NoticesTest, RingEventsLeaveTheHistoryWithTheirRevisionAndOpenRingsStay) {
   config_.history_bytes = 1;
   CreateWith({v1::INDEX_RINGS});
@@ -78,6 +102,8 @@ TEST_F(NoticesTest, RingEventsLeaveTheHistoryWithTheirRevisionAndOpenRingsStay) 
   EXPECT_EQ(Replay(1, v1::WATCH_LEVEL_RINGS, "ring2 "), "ring2 ");
   for (int i = 0; i < 3; ++i) ASSERT_TRUE(Apply({}).ok());
   EXPECT_EQ(graph().state()->record.history_bytes(), 64 + 32);  // An empty step, and its undoing.
+  const auto none = [](storage::RingRecord&) { return absl::InternalError("it is still filed"); };
+  EXPECT_EQ(graph().store().ForEachEventOfRing(1, none), absl::OkStatus());
   // A cursor that has missed no event is good however old it is.
   v1::WatchRequest request;
   request.set_level(v1::WATCH_LEVEL_RINGS);
@@ -91,7 +117,8 @@ TEST_F(NoticesTest, RingEventsLeaveTheHistoryWithTheirRevisionAndOpenRingsStay) 
       sink->Read();
       return sink->closed() || sink->events.back().revision() == 5;
     }));
-    return started.ok() ? sink->status().code() : started.code();
+    EXPECT_EQ(sink->status(), absl::OkStatus());
+    return started.code();
   };
   EXPECT_EQ(outcome(2, 1), absl::StatusCode::kOk);
   EXPECT_EQ(outcome(3, 0), absl::StatusCode::kOk);
