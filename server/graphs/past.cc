@@ -52,6 +52,10 @@ std::string RangeOf(const storage::GraphRecord& graph) {
   };
   Time last = HasTimes(info) && graph.has_clock() ? graph.clock() : kNoTime;
   if (!HasTimes(info) && info.has_committed_at()) last = FromSeconds(info.committed_at());
+  if (graph.past().oldest_revision() == info.revision()) {
+    return fmt::format("the graph {} has only the revision {}{}", Quote(info.name()),
+                       info.revision(), shown(", of ", last));
+  }
   return fmt::format("the graph {} has the revisions {} to {}{}{}", Quote(info.name()),
                      graph.past().oldest_revision(), info.revision(),
                      shown(", from ", TimeOf(graph.past().oldest(), info)),
@@ -59,15 +63,27 @@ std::string RangeOf(const storage::GraphRecord& graph) {
 }
 
 absl::Status TooOld(const std::string& what, const storage::GraphRecord& graph) {
-  return Error(Code::kOutOfRange, "{} is too old: {}; {}", what, RangeOf(graph),
-               graph.past().oldest_revision() == 0
-                   ? "revision 0 is the empty graph"
-                   : "--history-size and --history-age say how much is kept");
+  if (graph.past().oldest_revision() == 0) {
+    return Error(Code::kOutOfRange,
+                 "{} is before the first revision: {}; revision 0 is the empty graph", what,
+                 RangeOf(graph));
+  }
+  return Error(Code::kOutOfRange,
+               "{} is too old: {}; --history-size and --history-age say how much is kept", what,
+               RangeOf(graph));
 }
 
 std::string Named(uint64_t revision) { return fmt::format("revision {}", revision); }
 
 }  // namespace
+
+absl::Status RequireTrackedThen(const v1::GraphInfo& then, v1::Index index) {
+  if (Tracks(then, index)) return absl::OkStatus();
+  return Error(Code::kFailedPrecondition,
+               "the graph {} did not track {} at revision {}; ask about another revision, or "
+               "export this one and search it with --file",
+               Quote(then.name()), kIndexInfos[index - 1].name, then.revision());
+}
 
 PastRevisions::PastRevisions(Scheduler& scheduler, GraphStore store)
     : scheduler_(scheduler),
@@ -119,8 +135,10 @@ absl::StatusOr<v1::GraphInfo> PastRevisions::Describe(const GraphState& present,
                                                       uint64_t revision) const {
   if (revision == present.info().revision()) return present.info();
   if (revision > present.info().revision()) {
-    return Error(Code::kInvalidArgument, "revision {} is in the future: {}", revision,
-                 RangeOf(present.record));
+    constexpr uint64_t kLooksLikeADate = 19700101;
+    return Error(Code::kInvalidArgument, "revision {} is in the future: {}{}", revision,
+                 RangeOf(present.record),
+                 revision >= kLooksLikeADate ? "; write a date as 2026-03-01" : "");
   }
   if (revision < present.record.past().oldest_revision())
     return TooOld(Named(revision), present.record);
@@ -147,6 +165,12 @@ absl::StatusOr<GraphView> PastRevisions::View(const GraphState& present, uint64_
     next = recent_->revision;
   }
   if (!start) start = present.view.Freeze();
+  if (info.edges() == 0) {
+    BICLIQUE_ASSIGN(const auto empty,
+                    Engine::Create(WithoutIndexes(options), start->labels().secret()));
+    start = empty->Freeze();
+    next = revision;
+  }
   const auto undos = [&](auto undo) -> absl::Status {
     for (; next > revision; --next) {
       BICLIQUE_TRY(interrupt());
@@ -161,7 +185,7 @@ absl::StatusOr<GraphView> PastRevisions::View(const GraphState& present, uint64_
     return Error(Code::kDataLoss, "the history gives revision {} {} edges, where {} were committed",
                  revision, graph->graph().edges(), info.edges());
   }
-  if (revision < present.info().revision()) {
+  if (revision < present.info().revision() && info.edges() > 0) {
     const Lock lock(mutex_);
     recent_ = Recent{revision, *graph, scheduler_.now()};
     forgetting_.Wake();
@@ -170,7 +194,9 @@ absl::StatusOr<GraphView> PastRevisions::View(const GraphState& present, uint64_
   const uint32_t size = options.kept() > 0 ? options.RaisedOf(FromProto(info.effective())) : 0;
   const EffectiveSizes sizes = options.RaisedTo(std::max(size, options.raised_size())).sizes();
   *info.mutable_effective() = ToProto(sizes);
-  return GraphView{std::move(info), graph->ListedAt(sizes)};
+  const bool skipped = options.in_background() &&
+                       store_.ReadStep(revision).value_or(ListingStep{0}).number != revision;
+  return GraphView{std::move(info), graph->ListedAt(sizes), /*past=*/true, skipped};
 }
 
 std::optional<Instant> PastRevisions::ForgetUnused() {

@@ -14,8 +14,18 @@
 namespace biclique::server {
 namespace {
 
-// The groups of a ring or a suspended graph are not known to be few, so searches are bounded.
-bool IsBounded(const GraphView& view, uint64_t ring) { return ring != 0 || view.info.suspended(); }
+// The groups of a ring, or of a revision that was not listed, are not known to be few. So searches
+// for them are bounded.
+bool IsBounded(const GraphView& view, uint64_t ring) {
+  return ring != 0 || view.info.suspended() || view.skipped;
+}
+
+std::string WhyUnlisted(const GraphView& view) {
+  return fmt::format("the listing of the graph {} {}", Quote(view.info.name()),
+                     !view.info.suspended() ? "has passed over that revision"
+                     : view.past            ? "was suspended"
+                                            : "is suspended");
+}
 
 // Waits until the effective sizes of `revision` are known, unless that is in the future.
 absl::Status AwaitSizes(const HostedGraph& graph, uint64_t revision, const Caller& caller) {
@@ -31,8 +41,13 @@ absl::StatusOr<GraphView> ViewFor(HostedGraph& graph, const auto& request, const
     BICLIQUE_ASSIGN(const auto state, graph.AwaitListing(caller));
     return ListedView(*state);
   }
-  if (ring == 0) BICLIQUE_TRY(AwaitSizes(graph, request.at(), caller));
-  return ViewWithin(graph, ring, AtOf(request), caller);
+  if (ring != 0) return ViewWithin(graph, ring, AtOf(request), caller);
+  BICLIQUE_TRY(AwaitSizes(graph, request.at(), caller));
+  BICLIQUE_ASSIGN(GraphView view, graph.ViewAt(request.at(), caller));
+  if (!Tracks(view.info, v1::INDEX_CLIQUES) ||
+      request.filter().family() == v1::GROUP_FAMILY_BICLIQUES)
+    BICLIQUE_TRY(RequireTrackedThen(view.info, v1::INDEX_BICLIQUES));
+  return view;
 }
 
 uint64_t MostGroups(const Budget& budget) {
@@ -40,18 +55,19 @@ uint64_t MostGroups(const Budget& budget) {
 }
 
 absl::StatusOr<GroupCount> Count(const GraphView& view, uint64_t ring, GroupQuery query,
-                                 const Budget& budget, const Execution& execution) {
+                                 const Budget& budget, const Execution& execution,
+                                 bool takes_limit = true) {
   if (!IsBounded(view, ring)) return view.graph.Count(query, execution);
-  const std::string remedy = fmt::format("{}give higher minimum sizes, a vertex or a --limit",
-                                         ring == 0 ? "alter the graph to --keep N, or " : "");
+  const std::string remedy =
+      fmt::format("{}give higher minimum sizes{}",
+                  ring == 0 && !view.past ? "alter the graph to --keep N, or " : "",
+                  takes_limit ? ", a vertex or a --limit" : " or a vertex");
   const GraphOptions& own = view.graph.options();
-  if (ring == 0 && query.limit == 0 && query.left.empty() && query.right.empty() &&
-      query.min_left <= own.min_left && query.min_right <= own.min_right &&
+  if (ring == 0 && view.info.suspended() && query.limit == 0 && query.left.empty() &&
+      query.right.empty() && query.min_left <= own.min_left && query.min_right <= own.min_right &&
       query.min_size <= own.min_size) {
-    return Error(Code::kFailedPrecondition,
-                 "the listing of the graph {} is suspended: {}; to search revision {}, {}",
-                 Quote(view.info.name()), view.info.suspension_reason(), view.info.revision(),
-                 remedy);
+    return Error(Code::kFailedPrecondition, "{}: {}; to search revision {}, {}", WhyUnlisted(view),
+                 view.info.suspension_reason(), view.info.revision(), remedy);
   }
   // A search takes no memory, so even the tightest budget leaves it a second or so.
   query.max_work = std::max<uint64_t>(budget.max_work, 1'000'000'000);
@@ -62,16 +78,12 @@ absl::StatusOr<GroupCount> Count(const GraphView& view, uint64_t ring, GroupQuer
   if (count.ok() ? !(capped && count->truncated) : !absl::IsResourceExhausted(count.status())) {
     return count;
   }
-  return Error(
-      Code::kResourceExhausted, "{}: it {}; {}",
-      ring != 0
-          ? fmt::format("the search within the ring {} is too large", ring)
-          : fmt::format(
-                "the listing of the graph {} is suspended, and this search is too large as well",
-                Quote(view.info.name())),
-      count.ok() ? fmt::format("finds more than {} groups (--max-groups)", most)
-                 : fmt::format("takes more than {} steps (--max-work)", query.max_work),
-      remedy);
+  return Error(Code::kResourceExhausted, "{}: it {}; {}",
+               ring != 0 ? fmt::format("the search within the ring {} is too large", ring)
+                         : WhyUnlisted(view) + ", and this search is too large as well",
+               count.ok() ? fmt::format("finds more than {} groups (--max-groups)", most)
+                          : fmt::format("takes more than {} steps (--max-work)", query.max_work),
+               remedy);
 }
 
 using Output = std::function<void(std::string)>;
@@ -115,15 +127,18 @@ absl::StatusOr<GroupCount> StreamGroups(const GraphView& view, const GroupQuery&
   return count;
 }
 
-// The families that a diff compares: the query's, or else all that either revision tracks.
+// The families that a diff compares: the query's, or else all that either revision tracks. The
+// groups of one that `to` does not track would all leave, for none of the reasons that a diff has.
 absl::StatusOr<std::vector<Family>> FamiliesFor(const GroupQuery& query, const GraphView& from,
                                                 const GraphView& to) {
   std::vector<Family> families;
   for (const Family family : {Family::kBicliques, Family::kCliques}) {
     const bool tracked = Tracks(from.info, IndexOf(family)) || Tracks(to.info, IndexOf(family));
-    if (tracked && query.family.value_or(family) == family) families.push_back(family);
+    if (query.family ? query.family != family : !tracked) continue;
+    BICLIQUE_TRY(RequireTrackedThen(to.info, IndexOf(family)));
+    families.push_back(family);
   }
-  if (families.empty()) BICLIQUE_TRY(to.graph.FamilyOf(query).status());
+  if (families.empty()) BICLIQUE_TRY(RequireTrackedThen(to.info, v1::INDEX_BICLIQUES));
   return families;
 }
 
@@ -245,15 +260,17 @@ absl::Status DiffGroups(HostedGraph& graph, const v1::DiffGroupsRequest& request
     query.family = family;
     for (const GraphView* view : {&from, &to}) {
       if (!view->info.suspended() || !Tracks(view->info, IndexOf(family))) continue;
-      BICLIQUE_TRY(Count(*view, /*ring=*/0, query, budget, graph.ExecutionFor(caller)).status());
+      BICLIQUE_TRY(
+          Count(*view, /*ring=*/0, query, budget, graph.ExecutionFor(caller), /*takes_limit=*/false)
+              .status());
     }
   }
 
   v1::DiffGroupsResponse last;
   v1::WatchEvent::Commit& commit = *last.mutable_commit();
-  const GraphDiff diff(from.graph, to.graph);
   // As in StreamGroups, it has one thread.
   const Execution execution = {.interrupt = [&] { return graph.CheckWithMemory(caller); }};
+  BICLIQUE_ASSIGN(const GraphDiff diff, GraphDiff::Between(from.graph, to.graph, execution));
   GroupEncoder encoder;
   for (const Family family : families) {
     const Labels* named_by = nullptr;

@@ -13,7 +13,7 @@ struct Joined {
   int64_t end = 0;                // Of the topic, which is not empty.
 };
 
-// Waits for Kafka, unless `interrupt` returns an error. The registry must be open.
+// Waits for Kafka, unless `interrupt` returns an error.
 absl::StatusOr<Joined> JoinTopic(Database& database, const std::string& folder,
                                  ReplicationTopic& topic,
                                  const std::function<absl::Status()>& interrupt);

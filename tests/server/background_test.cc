@@ -302,6 +302,20 @@ TEST_F(BackgroundTest, LoadsAndAltersResetWatchesEvenIfARestartComesFirst) {
   EXPECT_EQ(Story(InSteps(), 3, "commit7 "), "reset5 commit5 groups6 commit6 reset7 commit7 ");
 }
 
+TEST_F(BackgroundTest, ASearchOfARevisionInsideAStepIsBounded) {
+  config_.budget.max_groups = 1000;
+  CreateWith({.track = {.bicliques = true}});
+  ASSERT_TRUE(Apply(test::MakeBatch(test::Crown(44))).ok());
+  ASSERT_TRUE(Apply(test::MakeBatch({}, test::Crown(44))).ok());
+  CatchUp();
+  v1::CountGroupsRequest request;
+  request.set_at(1);
+  EXPECT_THAT(std::string(CountGroups(graph(), request, caller_).status().message()),
+              testing::HasSubstr("passed over that revision, and this search is too large"));
+  request.set_limit(5);
+  EXPECT_EQ(CountGroups(graph(), request, caller_).value().count(), 5);
+}
+
 TEST_F(BackgroundTest, AQueryWaitsForTheWritesBeforeItAndCanBeCancelled) {
   CreateWith({});
   ASSERT_TRUE(Apply(test::MakeBatch(test::Crown(4))).ok());
