@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <fstream>
 
+#include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "client/client.h"
 #include "tests/e2e/service.h"
@@ -182,7 +183,8 @@ TEST(PastCli, ATimeMeansTheLastRevisionAtOrBeforeIt) {
   copy.Apply(timed.Call({"diff", "g", "--from", "3", "--to", "2", "--edges"}).out);
   EXPECT_EQ(Lines(copy.Call({"export", "g"})).size(), 2U);
   const char* range = "revisions 0 to 3";
-  ExpectFailure(timed.Call({"list", "g", "--at", "2023-11-14"}), {"too old", range});
+  ExpectFailure(timed.Call({"list", "g", "--at", "2023-11-14"}),
+                {"before the first revision", range});
   ExpectFailure(timed.Call({"list", "g", "--at", "4"}), {"in the future", range});
   for (const char* bad :
        {"yesterday", "2023-02-30", "2023-11", "infinite-future", "99999999999999999999"}) {
@@ -221,18 +223,82 @@ TEST(PastCli, OldGroupsGoFirstAndOldEdgesLast) {
                 {"too old", "revisions " + std::to_string(oldest) + " to", "--history-size"});
 }
 
+bool IsOnDisk(const std::string& text, const Daemon& daemon) {
+  return std::ranges::any_of(
+      std::filesystem::directory_iterator(daemon.data_dir() + "/db"), [&](const auto& file) {
+        return (std::ostringstream() << std::ifstream(file.path()).rdbuf()).str().find(text) !=
+               std::string::npos;
+      });
+}
+
+// Pairs that have nothing else, against which a block stands out.
+std::string Pairs(int count, int time) {
+  std::string text;
+  for (int i = 0; i < count; ++i) absl::StrAppend(&text, "u", i, " v", i, " ", time, "\n");
+  return text;
+}
+
+// A block of 12 x 10, a row a second.
+std::string RingRows(const std::string& prefix, const char* mark, int time) {
+  std::string text;
+  for (int i = 0; i < 120; ++i)
+    absl::StrAppend(&text, mark, prefix, i / 10, " ", prefix, "t", i % 10, " ", time + i, "\n");
+  return text;
+}
+
+const Words kRingsInAWindow = {"--track",    "rings", "--window",    "5000s",
+                               "--min-left", "5",     "--min-right", "5"};
+
+void ApplyAtOnce(const Service& service, const std::string& rows) {
+  Lines(service.Call({"apply", "g", "-", "--batch-size", "5000"}, rows));
+  Lines(service.Call({"rings", "g", "--wait"}));
+}
+
+TEST(PastCli, ARevisionThatWasNotTrackedOrListedSaysSo) {
+  const Service service({}, {"--track", "bicliques"});
+  service.Apply("a x\n");
+  Lines(service.Call({"alter", "g", "--track", "cores,maximum"}));
+  ExpectFailure(service.Call({"maximum", "g", "--at", "1"}),
+                {"did not track maximum at revision 1"});
+  ExpectFailure(service.Call({"core", "g", "--alpha", "1", "--beta", "1", "--at", "1"}),
+                {"did not track cores at revision 1"});
+  ExpectFailure(service.Call({"diff", "g", "--from", "1"}),
+                {"did not track bicliques at revision 2"});
+
+  const Service suspended({"--max-groups=100"}, {"--on-overflow", "suspend"});
+  ASSERT_EQ(suspended.Call({"apply", "g", "-"}, Crown(8)).code, 0);
+  ExpectFailure(suspended.Call({"diff", "g", "--from", "0"}),
+                {"was suspended", "sizes or a vertex"});
+}
+
+TEST(PastCli, AfterTheHistorysAgeNoSnapshotHasAClosedRing) {
+  const Service service({"--history-age=2s", "--snapshot-every=1"}, kRingsInAWindow);
+  const std::string secret = "q7Zk2Xw9Lr4Tb8Nc";
+  ApplyAtOnce(service, Pairs(2000, 1000) + RingRows(secret, "", 1000));
+  service.ExpectStats(R"({"rings": 1})");
+  ApplyAtOnce(service, RingRows(secret, "- ", 1000));
+  EXPECT_TRUE(Eventually([&] { return !IsOnDisk(secret, service.daemon); }));
+}
+
+TEST(PastCli, DeletesOutsideARingAreNotWhyItClosed) {
+  const Service service({}, kRingsInAWindow);
+  std::string inserts;
+  std::string deletes;
+  for (int i = 0; i < 72; ++i) {
+    absl::StrAppend(&inserts, "a", i % 12, " other", i, " 4000\n");
+    absl::StrAppend(&deletes, "- a", i % 12, " other", i, " 7000\n");
+  }
+  ApplyAtOnce(service, RingRows("a", "", 1000) + inserts + Pairs(2000, 4000));
+  ApplyAtOnce(service, deletes + Pairs(2000, 7000));
+  ExpectFields(service.Call({"rings", "g", "--ring", "1"}),
+               R"({"cause": "expired", "edges": 120})");
+}
+
 TEST(PastCli, AfterTheHistorysAgeNoFileHasADeletedName) {
   const Service service({"--history-age=2s"});
   // RocksDB's compression leaves such a name as it is.
   const std::string secret = "q7Zk2Xw9Lr4Tb8Nc";
-  const auto is_stored = [&] {
-    return std::ranges::any_of(
-        std::filesystem::directory_iterator(service.daemon.data_dir() + "/db"),
-        [&](const auto& file) {
-          return (std::ostringstream() << std::ifstream(file.path()).rdbuf()).str().find(secret) !=
-                 std::string::npos;
-        });
-  };
+  const auto is_stored = [&] { return IsOnDisk(secret, service.daemon); };
   ASSERT_EQ(service.Call({"load", "g", "-"}, "a x\nb x\n" + secret + " x\n").code, 0);
   service.Apply("- " + secret + " x\n");
   EXPECT_TRUE(is_stored());
@@ -243,33 +309,17 @@ TEST(PastCli, AfterTheHistorysAgeNoFileHasADeletedName) {
 }
 
 TEST(PastCli, AClosedRingKeepsItsEvidenceAndSaysWhyItClosed) {
-  const auto rows = [](const std::string& prefix, const char* mark, int time, int accounts = 12) {
-    std::string text;
-    for (int i = 0; i < accounts * 10; ++i) {
-      text += mark + prefix + std::to_string(i / 10) + " " + prefix + "t" + std::to_string(i % 10) +
-              " " + std::to_string(time + i) + "\n";
-    }
-    return text;
-  };
-  Service service({},
-                  {"--track", "rings", "--window", "5000s", "--min-left", "5", "--min-right", "5"});
-  const auto pass_to = [&](int time) {
-    std::string text;
-    for (int i = 0; i < 2000; ++i)
-      text +=
-          "u" + std::to_string(i) + " v" + std::to_string(i) + " " + std::to_string(time) + "\n";
-    Lines(service.Call({"apply", "g", "-", "--batch-size", "2000"}, text));
-    Lines(service.Call({"rings", "g", "--wait"}));
-  };
+  Service service({}, kRingsInAWindow);
+  const auto pass_to = [&](int time) { ApplyAtOnce(service, Pairs(2000, time)); };
   pass_to(1000);
   for (const auto& [name, time] : {std::pair("a", 1000), {"b", 4000}, {"c", 4000}}) {
-    service.Apply(rows(name, "", time));
+    service.Apply(RingRows(name, "", time));
     pass_to(time);
   }
   // Ring 1 loses half of its accounts, and then the rest.
   pass_to(6055);
   pass_to(7000);
-  service.Apply(rows("b", "- ", 7000));
+  service.Apply(RingRows("b", "- ", 7000));
   Lines(service.Call({"ignore", "g", "-"}, "ct0\nct1\nct2\nct3\nct4\nct5\nct6\nct7\nct8\nct9\n"));
   pass_to(7000);
   service.daemon.Restart(SIGKILL);
@@ -294,6 +344,11 @@ TEST(PastCli, AClosedRingKeepsItsEvidenceAndSaysWhyItClosed) {
   EXPECT_EQ(members.size(), 22U);
   for (const Json& member : members) EXPECT_EQ(member.at("missing"), 0);
   ExpectFields(service.Call({"maximum", "g", "--ring", "1", "--at", peak}), R"({"edges": 120})");
+  // Between two events, each command goes by the earlier one.
+  const std::string later = std::to_string(std::stoi(peak) + 1);
+  const Outcome between = service.Call({"maximum", "g", "--ring", "1", "--at", later});
+  const Json ring = Lines(service.Call({"rings", "g", "--ring", "1", "--at", later})).at(0);
+  EXPECT_EQ(Lines(between).at(0).at("revision"), ring.at("revision"));
 }
 
 }  // namespace

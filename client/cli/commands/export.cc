@@ -1,6 +1,5 @@
 // `biclique export`.
 #include "client/cli/commands/command.h"
-#include "client/cli/print/ring_printer.h"
 #include "client/cli/source/graph_source.h"
 #include "client/cli/source/sketch.h"
 #include "core/base/status_assign.h"
@@ -29,8 +28,7 @@ absl::Status ExportRing(const Arguments& arguments, client::EdgeCallback print, 
                   source->FindRings({.id = arguments.ring, .include_closed = true}));
   Subject ring;
   ring.Take(found.value.rings.at(0));
-  if (found.value.closing)
-    out.Note(ClosedRingNote(found.value, source->MoveTo(found.value.revision)));
+  if (found.value.closing) BICLIQUE_TRY(MoveToClosedRing(found.value, arguments, *source, out));
   const auto inside = [&](const EdgeUpdate& edge) {
     return ring.sides.left().contains(edge.left) && ring.sides.right().contains(edge.right)
                ? print(edge)

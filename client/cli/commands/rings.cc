@@ -36,6 +36,9 @@ class RingsCommand final : public Command {
     if (query_.include_events) {
       for (const RingEvent& event : answer->value.events)
         PrintRingEvent(event, arguments.json, out);
+      const std::vector<RingEvent>& events = answer->value.events;
+      if (!events.empty() && events.front().kind != RingEvent::Kind::kOpened)
+        out.Note("the history no longer has the ring's earlier events");
     } else if (arguments.csv) {
       PrintRingsCsv(answer->value.rings, graph->value, out);
     } else {

@@ -1,7 +1,6 @@
 // `biclique show`.
 #include "absl/strings/escaping.h"
 #include "client/cli/commands/command.h"
-#include "client/cli/print/ring_printer.h"
 #include "client/cli/source/graph_source.h"
 #include "client/cli/source/sketch.h"
 #include "core/base/status_assign.h"
@@ -36,12 +35,12 @@ class ShowCommand final : public Command {
       for (const Ring& ring : rings->value.rings) subject.Take(ring);
       subject.closing = rings->value.closing;
       if (subject.closing) {
-        out.Note(ClosedRingNote(rings->value, (*source)->MoveTo(rings->value.revision)));
-      } else if (rings->revision != graph->revision) {
+        BICLIQUE_TRY(MoveToClosedRing(rings->value, arguments, **source, out));
+      } else if (rings->revision != graph->revision && !arguments.at) {
+        BICLIQUE_ASSIGN(const bool moved, (*source)->MoveTo(rings->value.revision));
         out.Note(
-            (*source)->MoveTo(rings->value.revision)
-                ? absl::StrCat("this is the ring as it was at revision ", rings->value.revision)
-                : "the ring is behind the graph, so the picture mixes revisions");
+            moved ? absl::StrCat("this is the ring as it was at revision ", rings->value.revision)
+                  : "the ring is behind the graph, so the picture mixes revisions");
       }
     } else if (track.maximum && id_.empty()) {
       const auto largest = (*source)->FindLargest(/*top=*/1, /*wait=*/false);

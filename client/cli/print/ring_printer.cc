@@ -162,24 +162,13 @@ std::string ReasonOf(const RingEvent& closing) {
          kCauses[std::min(static_cast<size_t>(closing.cause), kCauses.size() - 1)];
 }
 
-std::string ClosedRingNote(const client::Rings& answer, bool has_edges) {
-  if (!has_edges) {
-    return "the ring has closed, and the history no longer has its edges, so these are the edges "
-           "that its last members have now";
-  }
-  return absl::StrFormat(
-      "the ring has closed, and this is how it last was, at revision %d; `biclique rings GRAPH "
-      "--ring %d --events` lists the earlier revisions, for --at",
-      answer.revision, answer.rings.at(0).id);
-}
-
 void PrintRingEvent(const RingEvent& event, bool json, Output& out) {
   const bool closed = event.kind == RingEvent::Kind::kClosed;
   if (!json) {
-    out.Text(absl::StrFormat(
-        "%d  %-8s %s  %d edges, score %.1f%s\n", event.revision, NameOf(event.kind),
-        ShownTime(event.clock != kNoTime ? event.clock : event.committed_at), event.ring.edges,
-        event.ring.score, closed ? ", then " + ReasonOf(event) : ""));
+    out.Text(absl::StrFormat("revision %d: %d edges, score %.1f; %s at %s\n", event.revision,
+                             event.ring.edges, event.ring.score,
+                             closed ? "then " + ReasonOf(event) : NameOf(event.kind),
+                             ShownTime(event.clock != kNoTime ? event.clock : event.committed_at)));
     return;
   }
   Record record(out, true);

@@ -14,9 +14,6 @@ const char* NameOf(RingEvent::Kind kind);
 const char* NameOf(RingEvent::Reason reason);
 // Empty for none.
 const char* NameOf(RingEvent::Cause cause);
-// Says which edges go with the closed ring of `answer`. They are its own if the history
-// `has_edges`.
-std::string ClosedRingNote(const client::Rings& answer, bool has_edges);
 // One of client::Rings::events.
 void PrintRingEvent(const RingEvent& event, bool json, Output& out);
 

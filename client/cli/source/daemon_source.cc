@@ -1,5 +1,8 @@
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "client/cli/source/graph_source.h"
 #include "client/cli/source/remote.h"
+#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {
@@ -70,7 +73,22 @@ class GraphInDaemon final : public GraphSource {
     return Answer<uint64_t>{sent->edges, sent->revision};
   }
 
-  bool MoveTo(uint64_t revision) override { return MoveTo(client::When{revision}).ok(); }
+  absl::StatusOr<bool> MoveTo(uint64_t revision) override {
+    const absl::Status moved = MoveTo(client::When{revision});
+    if (!LacksRevision(moved)) BICLIQUE_TRY(moved);
+    return moved.ok();
+  }
+
+  // A past ring is known only from its events, so its edges are taken from the same revision.
+  absl::Status MoveToRingEvent(Output& out) {
+    BICLIQUE_ASSIGN(const auto ring, FindRings({.id = arguments_.ring, .include_closed = true}));
+    if (ring.value.closing || ring.revision == remote_.call.at->revision) return absl::OkStatus();
+    BICLIQUE_ASSIGN(const bool moved, MoveTo(ring.value.revision));
+    out.Note(absl::StrCat("this is the ring of its last event until then, at revision ",
+                          ring.value.revision,
+                          moved ? "" : "; the history no longer has the edges of that one"));
+    return absl::OkStatus();
+  }
 
   // A time may mean a later revision with each call, so it is looked up once.
   absl::Status MoveTo(const client::When& when) {
@@ -87,11 +105,25 @@ class GraphInDaemon final : public GraphSource {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<GraphSource>> DaemonSource(const Arguments& arguments) {
+absl::StatusOr<std::unique_ptr<GraphSource>> DaemonSource(const Arguments& arguments, Output& out) {
   auto source = std::make_unique<GraphInDaemon>(arguments);
-  const absl::Status moved = arguments.at ? source->MoveTo(*arguments.at) : absl::OkStatus();
-  if (!moved.ok()) return moved;
+  if (arguments.at) BICLIQUE_TRY(source->MoveTo(*arguments.at));
+  if (arguments.at && arguments.ring != 0) BICLIQUE_TRY(source->MoveToRingEvent(out));
   return source;
+}
+
+absl::Status MoveToClosedRing(const client::Rings& closed, const Arguments& arguments,
+                              GraphSource& source, Output& out) {
+  BICLIQUE_ASSIGN(const bool moved, source.MoveTo(closed.revision));
+  out.Note(
+      moved
+          ? absl::StrFormat(
+                "the ring has closed, and this is how it last was, at revision %d; "
+                "`biclique rings %s --ring %d --events` lists the earlier revisions, for --at",
+                closed.revision, *arguments.graph, closed.rings.at(0).id)
+          : "the ring has closed, and the history no longer has its edges, so these are the edges "
+            "that its last members have now");
+  return absl::OkStatus();
 }
 
 }  // namespace biclique::cli

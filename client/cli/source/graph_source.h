@@ -38,20 +38,29 @@ class GraphSource {
   virtual absl::StatusOr<Answer<uint64_t>> Edges(const client::EdgeFilter& filter,
                                                  client::EdgeCallback visit) const = 0;
   // Has the later calls answer as at this revision. False if it is not kept, as a file has none.
-  virtual bool MoveTo(uint64_t /*revision*/) { return false; }
+  virtual absl::StatusOr<bool> MoveTo(uint64_t /*revision*/) { return false; }
 };
 
 // `arguments` must outlive the source.
-absl::StatusOr<std::unique_ptr<GraphSource>> DaemonSource(const Arguments& arguments);
+absl::StatusOr<std::unique_ptr<GraphSource>> DaemonSource(const Arguments& arguments, Output& out);
 // Reads the file, and shows the reader's notes.
 absl::StatusOr<std::unique_ptr<GraphSource>> FileSource(const Arguments& arguments, Output& out);
+
+// Whether DescribeGraph has failed only because the daemon does not keep that revision.
+inline bool LacksRevision(const absl::Status& status) {
+  return absl::IsOutOfRange(status) || absl::IsUnimplemented(status);
+}
+
+// Moves `source` to the last revision of a closed ring, and notes which edges that gives.
+absl::Status MoveToClosedRing(const client::Rings& closed, const Arguments& arguments,
+                              GraphSource& source, Output& out);
 
 // Whichever the arguments of `command` name.
 inline absl::StatusOr<std::unique_ptr<GraphSource>> OpenSource(const std::string& command,
                                                                const Arguments& arguments,
                                                                Output& out) {
   if (arguments.file) return FileSource(arguments, out);
-  if (arguments.graph) return DaemonSource(arguments);
+  if (arguments.graph) return DaemonSource(arguments, out);
   return absl::InvalidArgumentError(command + " needs a GRAPH or --file FILE");
 }
 

@@ -5,6 +5,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
 #include "client/cli/print/ring_printer.h"
+#include "client/cli/source/graph_source.h"
 #include "client/cli/source/sketch.h"
 #include "client/cli/ui/timeline_answer.h"
 #include "core/base/status_assign.h"
@@ -68,6 +69,7 @@ absl::StatusOr<Subject> FindRing(const WebQuery& query, Inquiry& inquiry, Json& 
   if (const auto then = client.DescribeGraph(info.name, call); then.ok()) {
     info = *then;
   } else {
+    if (!LacksRevision(then.status())) return then.status();
     call.at.reset();
   }
   return subject;

@@ -12,7 +12,7 @@ from bench.process import Argument, Fields, started
 from bench.serving import GRAPH, serving
 
 UPDATES_BACK = 1000
-SPANS = ((0, 100), (50, 100), (90, 100), (99, 100), (100, 50), (10, 60))
+SPANS = ((0, 100), (50, 100), (90, 100), (95, 100), (99, 100), (100, 50), (10, 60))
 CHECKPOINTS = 50
 
 
@@ -102,16 +102,16 @@ def measure_disk(context: Context, stream: Path) -> Row:
 
 SUITE = Suite(
     title="Queries about the past",
-    method=f"A generated graph at (5,5) is loaded. Each query is then run as a whole command, about "
-    f"the latest revision and about the one {UPDATES_BACK:,} updates before it.",
+    method=f"A generated graph at (5,5) is loaded. Each query is then run as a whole command, "
+    f"about the latest revision and about the one {UPDATES_BACK:,} updates before it.",
     measure=measure_queries,
     by_default=False,
     own_graphs=True,
 )
 DIFF_SUITE = Suite(
     title="Diffs",
-    method="Each stream is applied in batches of 100. The columns compare `diff --json` over a span "
-    "of the stream with `list --json` of its final graph, both into a file.",
+    method="Each stream is applied in batches of 100. The columns compare `diff --json` over a "
+    "span of the stream with `list --json` of its final graph, both into a file.",
     measure=measure_diffs,
     by_default=False,
 )

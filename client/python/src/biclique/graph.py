@@ -231,7 +231,7 @@ class Graph:
         min_right: int = 0,
         min_size: int = 0,
     ) -> Iterator[tuple[Fate, Group]]:
-        """Streams the net change of the groups from `start` to `end`, which may be earlier, or to now."""
+        """Streams the groups' net change from `start` to now, or to `end`, which may be earlier."""
         request = pb.DiffGroupsRequest(
             graph=self.name,
             from_revision=self._revision(start),
@@ -498,7 +498,7 @@ class Graph:
         if revision >= self.stats().oldest_revision:
             return True
         warnings.warn(
-            "the history no longer has the ring's edges, so these are those that its members have now",
+            "the history no longer has the ring's edges, so these are its members' edges of today",
             stacklevel=3,
         )
         return False
