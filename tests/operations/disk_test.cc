@@ -1,9 +1,11 @@
 // A real daemon on a disk that fails, and on data from backups and earlier releases.
 #include <fstream>
+#include <future>
 #include <thread>
 
 #include "absl/strings/str_split.h"
 #include "client/client.h"
+#include "server/storage/database.h"
 #include "tests/server/rpc.h"
 #include "tests/support/faults.h"
 #include "tests/support/sanitizer.h"
@@ -125,6 +127,17 @@ TEST_P(FaultTest, ConcurrentWritersFailAndTheDaemonStillStopsCleanly) {
   }
 }
 
+TEST_F(DiskTest, AFailedSyncOfTheManifestLeavesAFolderThatOpens) {
+  Start({"--snapshot-every=2"});
+  faults_.Begin("failing-manifest");
+  for (const char* name : {"a", "b"}) Apply(MakeBatch(Block(2, 2, name)));
+  ASSERT_TRUE(
+      Eventually([&] { return daemon_->log().find("could not write") != std::string::npos; }));
+  faults_.End("failing-manifest");
+  Restart(SIGKILL);
+  EXPECT_EQ(Export("g").size(), 8U);
+}
+
 INSTANTIATE_TEST_SUITE_P(Disk, FaultTest, testing::Values("full-disk", "failing-syncs"));
 
 TEST_F(DiskTest, ADamagedLogRefusesToStartAndSaysWhy) {
@@ -151,6 +164,35 @@ TEST_F(DiskTest, ARestoredGraphHasANewHistory) {
   const std::string renewed = Call(&Stub::DescribeGraph).info().history_id();
   Restart(SIGKILL);
   EXPECT_EQ(Call(&Stub::DescribeGraph).info().history_id(), renewed);
+}
+
+TEST_F(DiskTest, ASlowBackupToAnotherFileSystemHoldsUpNoWrite) {
+  Start({"--backup-dir", dir_.Path("backups")});
+  const client::Client client({.address = daemon_->address()});
+  const auto load = [&](const char* graph) {
+    const std::array<EdgeUpdate, 1> edges = {{{"a", "b"}}};
+    std::span<const EdgeUpdate> rest = edges;
+    EXPECT_TRUE(client.CreateGraph(graph).ok());
+    EXPECT_TRUE(client.Load(graph, [&] { return std::exchange(rest, {}); }).ok());
+  };
+  load("before");
+  faults_.Begin("slow-backups");
+  auto backup = std::async(std::launch::async, [&] { return client.Backup("slow"); });
+  ASSERT_TRUE(Eventually([&] { return faults_.HasHeldUpABackup(); }));
+  load("meanwhile");
+  EXPECT_TRUE(client.DropGraph("before").ok());
+  faults_.End("slow-backups");
+  ReplaceData(backup.get().value().path);
+  EXPECT_EQ(Export("before").size(), 1U);
+}
+
+TEST_F(DiskTest, AStartThatIsRefusedLeavesTheFormatAsItWas) {
+  Start();
+  StopAndTake("replica-1");
+  const Outcome refused =
+      RunProgram({Daemon::program(), "--data-dir", daemon_->data_dir(), "--listen", "127.0.0.1:0"});
+  EXPECT_THAT(refused.err, HasSubstr("belongs to a replica"));
+  EXPECT_EQ(server::Database::Inspect(daemon_->data_dir()).value()->format(), 2);
 }
 
 TEST_F(DiskTest, NoNameLeavesTheDataAndBackupFolders) {
@@ -277,14 +319,39 @@ TEST_F(DiskTest, AFolderWithCheckpointsOpensWhole) {
                                    R"({"left":"a","right":"c","time":70.000000})",
                                    R"({"left":"c","right":"d","time":60.000000})"));
   EXPECT_THAT(Command({"ignore", "timed"}), HasSubstr(R"("hub")"));
+  // Its past begins with the upgrade.
+  Command({"alter", "g", "--min-left", "2"});
+  daemon_->Restart(SIGKILL);
+  EXPECT_THAT(Command({"stats", "g"}), HasSubstr(R"("oldest_revision":2)"));
+  EXPECT_EQ(Command({"export", "g", "--at", "2"}), Command({"export", "g"}));
+}
+
+TEST_F(DiskTest, AFolderWithAPastOpensWhole) {
+  Start();
+  RestartOn("format-4-past");
+  for (int start = 0; start < 2; ++start) {
+    for (const auto& [revision, edges] :
+         {std::pair("0", 0), {"1", 400}, {"2", 456}, {"3", 457}, {"4", 457}, {"5", 2}}) {
+      EXPECT_EQ(std::ranges::count(Command({"export", "g", "--at", revision}), '\n'), edges)
+          << revision;
+    }
+    EXPECT_THAT(Command({"export", "g", "--at", "1970-01-01T00:00:25Z"}),
+                HasSubstr(R"({"left":"l0","right":"r1","time":20.000000})"));
+    EXPECT_THAT(Command({"diff", "g", "--from", "1", "--to", "2"}), HasSubstr(R"("added":182,)"));
+    EXPECT_THAT(Command({"ignore", "g"}), HasSubstr(R"("hub")"));
+    EXPECT_THAT(Command({"rings", "g", "--ring", "1"}), HasSubstr(R"("cause":"expired")"));
+    EXPECT_EQ(std::ranges::count(Command({"export", "g", "--ring", "1"}), '\n'), 57);
+    Command({"verify", "g"});
+    daemon_->Restart(SIGKILL);
+  }
 }
 
 TEST_F(DiskTest, AnUpgradeSurvivesAKillOrAPowerCutAtEachOfItsSyncs) {
   Start({"--max-groups=100"});
-  for (const std::string fixture : {"format-1", "format-2"}) {
+  for (const std::string fixture : {"format-1", "format-2", "format-3-checkpoints"}) {
     const auto contents = [&] {
       std::multiset<std::string> lines = Export("g");
-      if (fixture == "format-1") lines.merge(Export("timed"));
+      if (fixture != "format-2") lines.merge(Export("timed"));
       lines.insert(Command({"watch", "g", "--after", "1", "--until", "2", "--counts"}));
       Command({"verify", "g"});
       return lines;
