@@ -86,7 +86,7 @@ absl::Status Engine::Save(PieceWriter write) const {
 Saver Engine::SaveEdges() {
   return [moment = state_->named.Now(), timed = options().has_times()](PieceWriter write) {
     ArchiveWriter out(write);
-    biclique::SaveEdges(*moment.Image(), timed, out);
+    biclique::SaveEdges(*moment.ImageWithTimes(), timed, out);
     return out.Finish();
   };
 }

@@ -39,7 +39,7 @@ class EngineView {
 
   // The first call on a state copies the pages that have changed since the last frozen one.
   FrozenGraph Freeze() const {
-    return FrozenGraph(options_, moment_.Image()).ListedAt(sizes_.effective);
+    return FrozenGraph(options_, moment_.ImageWithTimes()).ListedAt(sizes_.effective);
   }
 
   // That of the cores' index, which goes on changing.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <mutex>
+#include <ranges>
 #include <utility>
 
 #include "core/base/sort.h"
@@ -21,6 +22,7 @@ struct Images {
   std::mutex mutex;
   std::shared_ptr<const GraphImage> snapshot;
   std::shared_ptr<const GraphImage> latest;
+  std::shared_ptr<const EdgeTimes> latest_times;
 };
 
 }  // namespace journal_internal
@@ -40,9 +42,11 @@ struct Moment::Entry {
   Edits edits;
   std::vector<TimedEdge> timed;
   std::vector<Birth> births;
-  std::shared_ptr<Entry> previous;        // Null at the snapshot.
-  std::shared_ptr<Images> images;         // Null until the snapshot is taken.
-  std::weak_ptr<const GraphImage> image;  // Guarded by the mutex of `images`.
+  std::shared_ptr<Entry> previous;  // Null at the snapshot.
+  std::shared_ptr<Images> images;   // Null until the snapshot is taken.
+  // Both are guarded by the mutex of `images`.
+  std::weak_ptr<const GraphImage> image;
+  std::weak_ptr<const EdgeTimes> times;
 };
 
 uint64_t Moment::age() const { return entry_->age; }
@@ -60,16 +64,37 @@ std::shared_ptr<const GraphImage> Moment::Image() const {
   if (missing.empty()) return image;
 
   Draft draft(*image);
+  draft.times = EdgeTimes();
   for (size_t i = missing.size(); i-- > 0;) {
     const Entry& entry = *missing[i];
     for (const Birth& birth : entry.births) draft.Add(birth.vertex, birth.side, birth.name);
     draft.graph.Update(entry.edits.inserted, entry.edits.deleted);
-    draft.times.Erase(entry.edits.deleted);
-    draft.times.Set(entry.timed);
   }
   images.latest = draft.Finish();
   entry_->image = images.latest;
   return images.latest;
+}
+
+std::shared_ptr<const GraphImage> Moment::ImageWithTimes() const {
+  std::shared_ptr<const GraphImage> image = Image();
+  Images& images = *entry_->images;
+  if (image == images.snapshot) return image;
+  const std::scoped_lock lock(images.mutex);
+  std::vector<const Entry*> missing;
+  std::shared_ptr<const EdgeTimes> known;
+  for (const Entry* at = entry_.get(); (known = at->times.lock()) == nullptr;) {
+    missing.push_back(std::exchange(at, at->previous.get()));
+  }
+  EdgeTimes times = known->Fork();
+  for (const Entry* entry : std::views::reverse(missing)) {
+    times.Erase(entry->edits.deleted);
+    times.Set(entry->timed);
+  }
+  entry_->times = images.latest_times = std::make_shared<const EdgeTimes>(times.Snapshot());
+  if (times.size() == 0) return image;
+  Draft draft(*image);
+  draft.times = std::move(times);
+  return draft.Finish();
 }
 
 Edits Moment::EditsSince(uint64_t age) const {
@@ -129,7 +154,9 @@ Moment Journal::Now(absl::FunctionRef<std::shared_ptr<const GraphImage>()> take_
   if (head_->images == nullptr) {
     head_->images = std::make_shared<Images>();
     head_->image = head_->images->snapshot = take_image();
-    head_->edges = head_->images->snapshot->graph.edges();
+    const std::shared_ptr<const GraphImage>& snapshot = head_->images->snapshot;
+    head_->times = std::shared_ptr<const EdgeTimes>(snapshot, &snapshot->times);
+    head_->edges = snapshot->graph.edges();
     weight_ = 0;
   }
   return Moment(head_);

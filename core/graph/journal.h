@@ -34,7 +34,10 @@ class Moment {
   uint64_t edges() const;
 
   // The first call makes it, in time that grows with the pages changed since the last image.
+  // It may lack the edges' times.
   std::shared_ptr<const GraphImage> Image() const;
+  // The same with them, which the indexes that follow a graph have no use for.
+  std::shared_ptr<const GraphImage> ImageWithTimes() const;
 
   // Whether the notes go back to the state of that age.
   bool Reaches(uint64_t age) const;
