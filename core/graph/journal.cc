@@ -126,7 +126,8 @@ void Journal::Record(const Change& change, Vertices born, const Graph& graph,
   age_ += size;
   std::shared_ptr<Moment::Entry> previous = std::exchange(head_, nullptr);
   constexpr uint64_t kEntryWeight = 4;
-  const uint64_t most_weight = (graph.edges() / 8) + 2048;
+  // After a snapshot the writer copies pages, which costs twice as much if they have times too.
+  const uint64_t most_weight = (graph.edges() / (change.earlier_times.empty() ? 8 : 3)) + 2048;
   if (previous == nullptr || previous->images == nullptr || size > most_weight) return;
 
   head_ = std::make_shared<Moment::Entry>();

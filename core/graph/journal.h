@@ -1,9 +1,9 @@
 // Lets other threads read any recent state of a graph, at no cost to its writer.
 //
 // A snapshot makes the writer copy every page that it then touches, which is too dear for each
-// batch. So the writer takes one only when an eighth of the edges have changed, and in between just
-// notes what each batch did. A reader applies those notes to a fork of the snapshot, or of a later
-// image that another reader has made.
+// batch. So the writer takes one only when a good part of the edges have changed, and in between
+// just notes what each batch did. A reader applies those notes to a fork of the snapshot, or of a
+// later image that another reader has made.
 #pragma once
 
 #include <cstdint>

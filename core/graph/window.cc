@@ -40,6 +40,8 @@ absl::StatusOr<std::span<const EdgeUpdate>> Window::Prepare(std::span<const Edge
     expiring_names_.append(labels.Name(HighHalf(entry->second)))
         .append(labels.Name(LowHalf(entry->second)));
   }
+  times_.Prefetch(std::ranges::subrange(by_time_.begin(), live),
+                  [](const auto& entry) { return HighHalf(entry.second); });
   std::string_view names = expiring_names_;
   const auto next_name = [&](VertexId vertex) {
     const size_t size = labels.Name(vertex).size();
@@ -100,6 +102,7 @@ void Window::FindTimed(Change& change) const {
          update.operation == Operation::kDelete ? kNoTime : update.time});
   }
   std::ranges::stable_sort(wishes, {}, &TimedEdge::edge);
+  times_.Prefetch(wishes, [](const TimedEdge& wish) { return wish.edge.left; });
   Recycle(change.timed);
   for (size_t i = 0; i < wishes.size();) {
     const Edge edge = wishes[i].edge;

@@ -5,6 +5,7 @@
 
 #include "absl/container/inlined_vector.h"
 #include "core/base/paged_array.h"
+#include "core/graph/graph.h"
 #include "core/types.h"
 
 namespace biclique {
@@ -26,6 +27,18 @@ class EdgeTimes {
   }
   // kNoTime if the edge has none.
   Time Get(Edge edge) const;
+
+  // Lets the cache misses of these edges' lists overlap.
+  void Prefetch(const auto& edges, auto left_of) const {
+    for (const auto& edge : edges) {
+      if (left_of(edge) < size()) PrefetchLine(&lists_[left_of(edge)]);
+    }
+    for (const auto& edge : edges) {
+      const std::span<const Entry> list = Of(left_of(edge));
+      for (size_t quarter = 0; quarter < 4 && !list.empty(); ++quarter)
+        PrefetchLine(&list[list.size() * quarter / 4]);
+    }
+  }
 
   // Each list has distinct edges in rising order, and each vertex's list is passed over only once.
   void Erase(std::span<const Edge> edges);
