@@ -145,7 +145,10 @@ TEST_F(StorageTest, AFullDiskDuringACompactionFailsNoLaterWrite) {
 TEST_F(StorageTest, VerifyFindsDamageInAnyBlockOfATable) {
   Create();
   for (int i = 0; i < 200; ++i) ASSERT_TRUE(Apply(MakeBatch(Block(1, 2, std::to_string(i)))).ok());
-  ASSERT_TRUE(registry_->database()->Flush().ok());
+  // Nothing may replace the tables from here on.
+  for (const Column column : kColumns)
+    ASSERT_TRUE(registry_->database()->Compact(column, AllKeys()).ok());
+  registry_->database()->StopCompacting();
   int damaged = 0;
   for (const auto& entry : std::filesystem::directory_iterator(config_.data_dir + "/db")) {
     if (entry.path().extension() != ".sst") continue;
