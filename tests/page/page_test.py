@@ -203,7 +203,8 @@ class PageTest(DaemonTest):
         self.assertEqual([row["inside"] for row in self.exported_rows()], 6 * ["8"])
         expect(self.card("Timeline").locator("g.target")).to_have_count(8)
         self.card("Events").get_by_role("link").first.click()
-        expect(self.page.locator("main")).to_contain_text("as it was at revision 2")
+        opened = graph.ring_events(1)[0].ring.revision
+        expect(self.page.locator("main")).to_contain_text(f"as it was at revision {opened}.")
         self.assertEqual([row["inside"] for row in self.exported_rows()], 12 * ["8"])
 
     def test_a_long_list_of_rings_can_be_read_to_its_end(self):

@@ -44,7 +44,7 @@ class PastTest(DaemonTest):
         for bad in (5, -1, "soon"):
             with self.assertRaisesRegex(biclique.InvalidArgumentError, "revisions 0 to 4"):
                 graph.bicliques(at=bad)
-        with self.assertRaisesRegex(biclique.CursorError, "too old"):
+        with self.assertRaisesRegex(biclique.CursorError, "before the first revision"):
             graph.diff("2020-01-01")
 
     def test_an_expired_ring_has_the_edges_that_it_had(self):
