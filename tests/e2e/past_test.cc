@@ -246,8 +246,9 @@ std::string RingRows(const std::string& prefix, const char* mark, int time) {
   return text;
 }
 
-const Words kRingsInAWindow = {"--track",    "rings", "--window",    "5000s",
-                               "--min-left", "5",     "--min-right", "5"};
+Words RingsInAWindow() {
+  return {"--track", "rings", "--window", "5000s", "--min-left", "5", "--min-right", "5"};
+}
 
 void ApplyAtOnce(const Service& service, const std::string& rows) {
   Lines(service.Call({"apply", "g", "-", "--batch-size", "5000"}, rows));
@@ -272,7 +273,7 @@ TEST(PastCli, ARevisionThatWasNotTrackedOrListedSaysSo) {
 }
 
 TEST(PastCli, AfterTheHistorysAgeNoSnapshotHasAClosedRing) {
-  const Service service({"--history-age=2s", "--snapshot-every=1"}, kRingsInAWindow);
+  const Service service({"--history-age=2s", "--snapshot-every=1"}, RingsInAWindow());
   const std::string secret = "q7Zk2Xw9Lr4Tb8Nc";
   ApplyAtOnce(service, Pairs(2000, 1000) + RingRows(secret, "", 1000));
   service.ExpectStats(R"({"rings": 1})");
@@ -281,7 +282,7 @@ TEST(PastCli, AfterTheHistorysAgeNoSnapshotHasAClosedRing) {
 }
 
 TEST(PastCli, DeletesOutsideARingAreNotWhyItClosed) {
-  const Service service({}, kRingsInAWindow);
+  const Service service({}, RingsInAWindow());
   std::string inserts;
   std::string deletes;
   for (int i = 0; i < 72; ++i) {
@@ -309,7 +310,7 @@ TEST(PastCli, AfterTheHistorysAgeNoFileHasADeletedName) {
 }
 
 TEST(PastCli, AClosedRingKeepsItsEvidenceAndSaysWhyItClosed) {
-  Service service({}, kRingsInAWindow);
+  Service service({}, RingsInAWindow());
   const auto pass_to = [&](int time) { ApplyAtOnce(service, Pairs(2000, time)); };
   pass_to(1000);
   for (const auto& [name, time] : {std::pair("a", 1000), {"b", 4000}, {"c", 4000}}) {
