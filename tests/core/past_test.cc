@@ -177,7 +177,11 @@ TEST(SaveEdges, CopiesNoTimes) {
   std::vector<EdgeUpdate> edges = Views(block);
   for (EdgeUpdate& edge : edges) edge.time = kSecond;
   ASSERT_TRUE(engine->Load(edges).ok());
+#if __GLIBC_PREREQ(2, 33)
   const auto in_use = [] { return mallinfo2().uordblks + mallinfo2().hblkhd; };
+#else
+  const auto in_use = []() -> size_t { return mallinfo().uordblks + mallinfo().hblkhd; };
+#endif
   const size_t before = in_use();
   const Saver save = engine->SaveEdges();
   EXPECT_LT(in_use(), before + edges.size());
