@@ -44,13 +44,18 @@ use_current_libraries() {
 build_unoptimised() {
   libraries=conda build=$root/build-unoptimised
   # Without NDEBUG, Abseil's headers ask for functions that its optimised library lacks.
-  configure CMAKE_BUILD_TYPE=None CMAKE_CXX_FLAGS=-DNDEBUG CMAKE_UNITY_BUILD_BATCH_SIZE=0
+  configure CMAKE_BUILD_TYPE=None CMAKE_CXX_FLAGS=-DNDEBUG CMAKE_UNITY_BUILD_BATCH_SIZE=0 \
+    BICLIQUE_BUILD_TESTS=ON
   compile bin/bicliqued bin/biclique bin/biclique-worker
 }
 
+# The tests are only parsed, which takes half the time of compiling them.
 dev_check-current() {
   build_unoptimised
-  say "the programs build with the current libraries"
+  cd "$build" || exit
+  ninja -t commands all | grep -F ' -o tests/' | grep -F ' -c ' | sed 's/$/ -fsyntax-only/' |
+    xargs --delimiter='\n' --max-args=1 --max-procs="$(job_count)" sh -c
+  say "everything compiles with the current libraries"
 }
 
 dev_current() {
