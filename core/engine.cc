@@ -222,7 +222,7 @@ absl::StatusOr<std::shared_ptr<const RingList>> Engine::Rings(const Execution& e
   BICLIQUE_TRY(CheckTracked(options(), Index::kRings));
   Tracker& rings = state_->rings();
   while (rings.task_due() && View().rings()->searched_revision != revision()) {
-    if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
+    BICLIQUE_TRY(execution.Poll());
     const std::shared_ptr<BackgroundTask> round = rings.StartTask({});
     round->Run(execution);
     rings.FinishTask(*round, {}, execution);

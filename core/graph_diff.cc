@@ -35,17 +35,13 @@ std::optional<Edge> Twin(const FrozenGraph& own, const FrozenGraph& other, Edge 
   return other.EdgeBetween(*left, *right);
 }
 
-absl::Status Poll(const Execution& execution) {
-  return execution.interrupt ? execution.interrupt() : absl::OkStatus();
-}
-
 absl::StatusOr<std::vector<Edge>> EdgesOnlyIn(const FrozenGraph& own, const FrozenGraph& other,
                                               const Execution& execution) {
   constexpr VertexId kVerticesPerPoll = 4096;
   const Graph& graph = own.graph();
   std::vector<Edge> edges;
   for (VertexId left = 0; left < graph.size(); ++left) {
-    if (left % kVerticesPerPoll == 0) BICLIQUE_TRY(Poll(execution));
+    if (left % kVerticesPerPoll == 0) BICLIQUE_TRY(execution.Poll());
     const Vertices neighbors = graph.Neighbors(left);
     const bool shared =
         left < other.graph().size() && neighbors.data() == other.graph().Neighbors(left).data();
@@ -208,7 +204,7 @@ absl::StatusOr<std::vector<FrozenGraph>> GraphDiff::Narrowed(const Execution& ex
       const uint64_t polls = steps / kStepsPerPoll;
       steps += AddBlock(states_[i].frozen, edge, marks, blocks[i]);
       if (steps > kStepsPerEdge * edges || blocks[i].size() > edges / 2) return parts;
-      if (steps / kStepsPerPoll > polls) BICLIQUE_TRY(Poll(execution));
+      if (steps / kStepsPerPoll > polls) BICLIQUE_TRY(execution.Poll());
     }
   }
   for (const int i : {0, 1}) {

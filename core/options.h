@@ -175,6 +175,8 @@ struct Execution {
   // Polled about every millisecond, from any of the threads. A status other than OK stops the
   // call, which returns it. May be empty.
   std::function<absl::Status()> interrupt = {};
+
+  absl::Status Poll() const { return interrupt ? interrupt() : absl::OkStatus(); }
 };
 
 }  // namespace biclique

@@ -81,7 +81,7 @@ absl::StatusOr<CoreFollower::Lock> CoreFollower::LockAt(const Moment& moment,
                                                         const Execution& execution) {
   Lock lock(index_mutex_, std::defer_lock);
   while (!lock.try_lock()) {
-    if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
+    BICLIQUE_TRY(execution.Poll());
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
   BICLIQUE_TRY(MoveTo(moment, execution));

@@ -62,7 +62,7 @@ absl::Status CoreIndex::SetLastLayer(uint32_t last, const Execution& execution) 
     while (layers.size() > EntriesUpTo(last)) layers.pop_back();
     while (layers.size() < EntriesUpTo(last)) {
       const auto k = static_cast<uint32_t>(layers.size()) + kFirstLayer;
-      if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
+      BICLIQUE_TRY(execution.Poll());
       Peel(layers.emplace_back(graph_, tables_, fixed, k, label_gap_));
     }
   }

@@ -65,7 +65,7 @@ void GroupTracker::TakeResult(BackgroundTask& task, const Budget& budget,
     }
     const auto interrupt = [&, give_up = start + (2 * attempt.cost()) + kShortRound] {
       if (Now() > give_up) return absl::AbortedError("the graph has moved on");
-      return execution.interrupt ? execution.interrupt() : absl::OkStatus();
+      return execution.Poll();
     };
     status = retry.groups->MoveTo(*named_.Image(), retry.budget, {execution.threads, interrupt});
   }

@@ -24,7 +24,7 @@ class BackgroundTask : public std::enable_shared_from_this<BackgroundTask> {
     const SteadyClock::time_point start = clock_();
     const auto interrupt = [&] {
       if (abandoned_) return absl::CancelledError("the work is no longer needed");
-      return execution.interrupt ? execution.interrupt() : absl::OkStatus();
+      return execution.Poll();
     };
     Work({.threads = execution.threads, .interrupt = interrupt});
     cost_ = clock_() - start;

@@ -36,7 +36,7 @@ void DetachedSearch::Run(const Execution& execution) {
   own.interrupt = [&] {
     if ((outdated_ || leaders_.best() > known) && meter.work() > allowance_)
       return absl::AbortedError("time to hand back");
-    return execution.interrupt ? execution.interrupt() : absl::OkStatus();
+    return execution.Poll();
   };
   complete_ = SearchGraph(graph_, {}, leaders_, meter) == 0;
 }

@@ -36,7 +36,7 @@ absl::StatusOr<const Change*> Replay(GraphStore& store, const storage::GraphReco
                                      uint64_t revision, const storage::EdgeLogRecord& log,
                                      const Budget& budget, const Execution& execution,
                                      Recovered& recovered) {
-  if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
+  BICLIQUE_TRY(execution.Poll());
   BICLIQUE_ASSIGN(const std::vector<EdgeUpdate> updates, UpdatesOf(log));
   BICLIQUE_ASSIGN(const Change* change, recovered.engine->Apply(updates, budget, execution));
   recovered.snapshots.AddRevisions(1);
@@ -172,7 +172,7 @@ absl::StatusOr<Recovered> RecoverEngine(GraphStore& store, const storage::GraphR
         snapshot.ok() ? FromSnapshot(store, graph, *snapshot, budget, execution)
                       : snapshot.status();
     if (recovered.ok()) return recovered;
-    if (execution.interrupt) BICLIQUE_TRY(execution.interrupt());
+    BICLIQUE_TRY(execution.Poll());
     spdlog::warn("graph {}: cannot use the snapshot: {}", graph.info().name(),
                  MessageOf(recovered.status()));
   }

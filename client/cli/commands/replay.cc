@@ -78,7 +78,7 @@ double SecondsSince(Clock::time_point start) {
 // Does what the daemon does in the background, until the maximum is exact or time is up.
 void FinishMaximum(Engine& engine, const Budget& budget, const Execution& execution) {
   const Progress progress("searching for the maximum");
-  while (!execution.interrupt || execution.interrupt().ok()) {
+  while (execution.Poll().ok()) {
     auto search = engine.StartMaximumSearch();
     if (search == nullptr) return;
     search->Run(execution);
@@ -234,7 +234,7 @@ class ReplayCommand final : public Command {
       if (status.ok() && (*engine)->options().track.maximum) status = (*engine)->Maximum().status();
       if (status.ok() && own_.current_cores) status = (*engine)->CatchUp(execution);
       const double seconds = SecondsSince(start);
-      if (status.ok() && execution.interrupt) status = execution.interrupt();
+      if (status.ok()) status = execution.Poll();
       if (!status.ok()) {
         return {status.code(), absl::StrCat("batch ", totals.batches + 1, " (updates ", done + 1,
                                             " to ", done + batch.size(), "): ", status.message())};
