@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <mutex>
-#include <ranges>
 #include <utility>
 
 #include "core/base/sort.h"
@@ -53,22 +52,35 @@ uint64_t Moment::age() const { return entry_->age; }
 uint64_t Moment::edges() const { return entry_->edges; }
 bool Moment::Reaches(uint64_t age) const { return entry_->reach <= age && age <= entry_->age; }
 
+namespace {
+
+// The latest `cached` value that is still alive at or before `entry`, and the entries that follow
+// it, oldest first.
+template <typename Entry>
+auto Nearest(const Entry* entry, auto cached) {
+  std::vector<const Entry*> later;
+  for (;; entry = entry->previous.get()) {
+    if (auto value = (entry->*cached).lock()) {
+      std::ranges::reverse(later);
+      return std::pair(std::move(value), std::move(later));
+    }
+    later.push_back(entry);
+  }
+}
+
+}  // namespace
+
 std::shared_ptr<const GraphImage> Moment::Image() const {
   Images& images = *entry_->images;
   const std::scoped_lock lock(images.mutex);
-  std::vector<const Entry*> missing;
-  std::shared_ptr<const GraphImage> image;
-  for (const Entry* at = entry_.get(); (image = at->image.lock()) == nullptr;) {
-    missing.push_back(std::exchange(at, at->previous.get()));
-  }
+  const auto [image, missing] = Nearest(entry_.get(), &Entry::image);
   if (missing.empty()) return image;
 
   Draft draft(*image);
   draft.times = EdgeTimes();
-  for (size_t i = missing.size(); i-- > 0;) {
-    const Entry& entry = *missing[i];
-    for (const Birth& birth : entry.births) draft.Add(birth.vertex, birth.side, birth.name);
-    draft.graph.Update(entry.edits.inserted, entry.edits.deleted);
+  for (const Entry* entry : missing) {
+    for (const Birth& birth : entry->births) draft.Add(birth.vertex, birth.side, birth.name);
+    draft.graph.Update(entry->edits.inserted, entry->edits.deleted);
   }
   images.latest = draft.Finish();
   entry_->image = images.latest;
@@ -80,13 +92,9 @@ std::shared_ptr<const GraphImage> Moment::ImageWithTimes() const {
   Images& images = *entry_->images;
   if (image == images.snapshot) return image;
   const std::scoped_lock lock(images.mutex);
-  std::vector<const Entry*> missing;
-  std::shared_ptr<const EdgeTimes> known;
-  for (const Entry* at = entry_.get(); (known = at->times.lock()) == nullptr;) {
-    missing.push_back(std::exchange(at, at->previous.get()));
-  }
+  const auto [known, missing] = Nearest(entry_.get(), &Entry::times);
   EdgeTimes times = known->Fork();
-  for (const Entry* entry : std::views::reverse(missing)) {
+  for (const Entry* entry : missing) {
     times.Erase(entry->edits.deleted);
     times.Set(entry->timed);
   }
