@@ -54,10 +54,16 @@ bool Tracks(const v1::GraphInfo& info, v1::Index index) {
   return std::find(track.begin(), track.end(), index) != track.end();
 }
 
-absl::Status RequireTracked(const v1::GraphInfo& info, v1::Index index) {
+absl::Status RequireTracked(const v1::GraphInfo& info, v1::Index index, Tense tense) {
   if (Tracks(info, index)) return absl::OkStatus();
   const IndexInfo& wanted = kIndexInfos[index - 1];
   const std::string_view name = wanted.name;
+  if (tense == Tense::kPast) {
+    return Error(Code::kFailedPrecondition,
+                 "the graph {} did not track {} at revision {}; ask about another revision, or "
+                 "export this one and search it with --file",
+                 Quote(info.name()), name, info.revision());
+  }
   const bool general = IsGeneral(info);
   const bool fits = !wanted.only || general == (wanted.only == Kind::kGeneral);
   return Error(Code::kFailedPrecondition, "the graph {} does not track {}; {}", Quote(info.name()),

@@ -26,8 +26,10 @@ v1::GroupFamily ToProto(Family family);
 v1::WatchEvent::Reset ResetEvent(v1::ResetCause cause, const EngineView& view);
 
 bool Tracks(const v1::GraphInfo& info, v1::Index index);
+enum class Tense : uint8_t { kPresent, kPast };
 // FAILED_PRECONDITION, with the remedy, unless the graph tracks `index`.
-absl::Status RequireTracked(const v1::GraphInfo& info, v1::Index index);
+absl::Status RequireTracked(const v1::GraphInfo& info, v1::Index index,
+                            Tense tense = Tense::kPresent);
 
 // The same as INVALID_ARGUMENT: in a watch, the other code means a cursor from another history.
 absl::Status CheckWatchable(const v1::GraphInfo& info, v1::Index index);

@@ -77,14 +77,6 @@ std::string Named(uint64_t revision) { return fmt::format("revision {}", revisio
 
 }  // namespace
 
-absl::Status RequireTrackedThen(const v1::GraphInfo& then, v1::Index index) {
-  if (Tracks(then, index)) return absl::OkStatus();
-  return Error(Code::kFailedPrecondition,
-               "the graph {} did not track {} at revision {}; ask about another revision, or "
-               "export this one and search it with --file",
-               Quote(then.name()), kIndexInfos[index - 1].name, then.revision());
-}
-
 PastRevisions::PastRevisions(Scheduler& scheduler, GraphStore store)
     : scheduler_(scheduler),
       store_(store),

@@ -19,9 +19,6 @@ struct GraphView {
   bool skipped = false;
 };
 
-// FAILED_PRECONDITION unless the graph tracked the index at that past revision.
-absl::Status RequireTrackedThen(const v1::GraphInfo& then, v1::Index index);
-
 // `present` is a committed state. A revision that it cannot reach gets an error that names those
 // that it can: OUT_OF_RANGE if it is too old, and otherwise INVALID_ARGUMENT. Thread-safe.
 class PastRevisions {

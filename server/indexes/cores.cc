@@ -45,7 +45,7 @@ absl::Status GetCore(HostedGraph& graph, const v1::GetCoreRequest& request, cons
   };
   if (request.has_at()) {
     BICLIQUE_ASSIGN(const GraphView past, graph.ViewAt(request.at(), caller));
-    BICLIQUE_TRY(RequireTrackedThen(past.info, v1::INDEX_CORES));
+    BICLIQUE_TRY(RequireTracked(past.info, v1::INDEX_CORES, Tense::kPast));
     BICLIQUE_ASSIGN(core, past.graph.PeelCore({request.alpha(), request.beta()}));
     head.set_revision(request.at());
     if (!request.count_only()) frozen = past.graph;
@@ -89,7 +89,7 @@ absl::StatusOr<v1::GetCoreNumbersResponse> GetCoreNumbers(HostedGraph& graph,
   };
   if (request.has_at()) {
     BICLIQUE_ASSIGN(const GraphView past, graph.ViewAt(request.at(), caller));
-    BICLIQUE_TRY(RequireTrackedThen(past.info, v1::INDEX_CORES));
+    BICLIQUE_TRY(RequireTracked(past.info, v1::INDEX_CORES, Tense::kPast));
     const Execution execution = {.interrupt = [&] { return graph.CheckWithMemory(caller); }};
     BICLIQUE_ASSIGN(cores, past.graph.CoreNumbers(side, name, execution));
     response.set_revision(request.at());

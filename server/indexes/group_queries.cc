@@ -46,7 +46,7 @@ absl::StatusOr<GraphView> ViewFor(HostedGraph& graph, const auto& request, const
   BICLIQUE_ASSIGN(GraphView view, graph.ViewAt(request.at(), caller));
   if (!Tracks(view.info, v1::INDEX_CLIQUES) ||
       request.filter().family() == v1::GROUP_FAMILY_BICLIQUES)
-    BICLIQUE_TRY(RequireTrackedThen(view.info, v1::INDEX_BICLIQUES));
+    BICLIQUE_TRY(RequireTracked(view.info, v1::INDEX_BICLIQUES, Tense::kPast));
   return view;
 }
 
@@ -135,10 +135,10 @@ absl::StatusOr<std::vector<Family>> FamiliesFor(const GroupQuery& query, const G
   for (const Family family : {Family::kBicliques, Family::kCliques}) {
     const bool tracked = Tracks(from.info, IndexOf(family)) || Tracks(to.info, IndexOf(family));
     if (query.family ? query.family != family : !tracked) continue;
-    BICLIQUE_TRY(RequireTrackedThen(to.info, IndexOf(family)));
+    BICLIQUE_TRY(RequireTracked(to.info, IndexOf(family), Tense::kPast));
     families.push_back(family);
   }
-  if (families.empty()) BICLIQUE_TRY(RequireTrackedThen(to.info, v1::INDEX_BICLIQUES));
+  if (families.empty()) BICLIQUE_TRY(RequireTracked(to.info, v1::INDEX_BICLIQUES, Tense::kPast));
   return families;
 }
 

@@ -364,7 +364,7 @@ absl::Status GetMaximum(HostedGraph& graph, const v1::GetMaximumRequest& request
   std::shared_ptr<const GraphState> state = graph.state();
   if (request.has_at()) {
     BICLIQUE_ASSIGN(const v1::GraphInfo then, graph.past().Describe(*state, request.at()));
-    if (request.ring() == 0) BICLIQUE_TRY(RequireTrackedThen(then, v1::INDEX_MAXIMUM));
+    if (request.ring() == 0) BICLIQUE_TRY(RequireTracked(then, v1::INDEX_MAXIMUM, Tense::kPast));
     if (AsksForOwnMaximum(request, then) && SendToldMaximum(graph.store(), request.at(), sink))
       return absl::OkStatus();
     return Search(graph, query, request, give_up, caller, sink);
