@@ -95,8 +95,7 @@ class GroupAnnouncer final : public Announcer {
     // Only a snapshot saves a restart from repeating the work, and replay goes on as that began.
     context_.snapshots.AddWork(task.cost());
     context_.snapshots.BreakReplay();
-    entry.notices.push_back(
-        RelistingNotice(*entry.view, entry.view->revision() - stats.listing_lag));
+    entry.notices.push_back(RelistingNotice(*entry.view, ListedRevision(*entry.view)));
     NoteListing(stats);
     return true;
   }

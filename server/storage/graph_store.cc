@@ -313,8 +313,7 @@ absl::Status GraphStore::ReplaceUndo(uint64_t revision, std::string undo) {
   const std::string key = keys_.Key(Table::kUndo, revision);
   Database::WriteSet writes(*database_);
   BICLIQUE_TRY(PutLongRecord(*database_, key, record, writes));
-  for (uint32_t i = record.pieces(); i < pieces; ++i)
-    writes.Delete(Column::kRecords, PieceKey(key, i));
+  DeletePieces(key, record.pieces(), pieces, writes);
   return writes.Stage();
 }
 

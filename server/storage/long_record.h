@@ -30,6 +30,13 @@ absl::Status PutLongRecord(Database& database, const std::string& key, auto& rec
   return absl::OkStatus();
 }
 
+// Deletes the further values from `first` up to `end`.
+inline void DeletePieces(const std::string& key, uint32_t first, uint32_t end,
+                         Database::WriteSet& writes) {
+  for (uint32_t index = first; index < end; ++index)
+    writes.Delete(Column::kRecords, PieceKey(key, index));
+}
+
 template <typename Record>
 absl::StatusOr<Record> ReadLongRecord(const Database& database, const std::string& key,
                                       const Database::Pin& pin = {}) {

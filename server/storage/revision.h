@@ -93,6 +93,11 @@ inline uint64_t ListedRevision(const storage::GraphRecord& graph) {
   return graph.info().revision() - graph.listing_lag();
 }
 
+// The same of an Engine or an EngineView.
+uint64_t ListedRevision(const auto& engine) {
+  return engine.revision() - engine.sizes().listing_lag;
+}
+
 inline uint32_t GroupPartCount(const storage::StepRecord& record) {
   uint32_t parts = 0;
   for (const auto& family : record.families()) parts += family.parts();

@@ -59,7 +59,7 @@ class Trimmer {
     if (!too_many && !HasExpired(undo.committed_at())) return false;
     const std::string key = keys_.Key(Table::kUndo, revision);
     writes_.Delete(Column::kRecords, key);
-    for (uint32_t i = 0; i < undo.pieces(); ++i) writes_.Delete(Column::kRecords, PieceKey(key, i));
+    DeletePieces(key, 0, undo.pieces(), writes_);
     Uncount(undo.bytes(), /*of_edges=*/true);
     undo.clear_undo();
     *graph_.mutable_past()->mutable_oldest() = std::move(undo);

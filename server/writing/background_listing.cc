@@ -37,7 +37,7 @@ class BackgroundListing::Task final : public BackgroundTask {
         follower(std::move(built)),
         owner_(owner),
         before_(owner.engine_.sizes()),
-        from_(owner.engine_.revision() - before_.listing_lag) {}
+        from_(ListedRevision(owner.engine_)) {}
 
   const std::shared_ptr<const GraphState> target;
   std::unique_ptr<Follower> follower;

@@ -16,7 +16,7 @@ namespace {
 double Seconds(SteadyClock::duration time) { return std::chrono::duration<double>(time).count(); }
 
 StagedCheckpoint::Place PlaceOf(const Engine& engine) {
-  return {engine.revision(), engine.revision() - engine.sizes().listing_lag};
+  return {engine.revision(), ListedRevision(engine)};
 }
 
 // Groups that follow in the background are not saved.
@@ -81,9 +81,9 @@ void Checkpointer::Tend(bool shutting_down) {
 }
 
 bool Checkpointer::HoldsExpiredData() {
-  const storage::Past past = committer_.state()->record.past();
-  const uint64_t oldest = past.oldest_revision();
-  const uint64_t ring_cursor = past.oldest_ring_cursor();
+  const std::shared_ptr<const GraphState> state = committer_.state();
+  const uint64_t oldest = state->record.past().oldest_revision();
+  const uint64_t ring_cursor = state->record.past().oldest_ring_cursor();
   const bool edges =
       std::exchange(checked_oldest_, oldest) != oldest && store_.ReadEdgeLog(oldest).ok();
   const bool rings = std::exchange(checked_ring_cursor_, ring_cursor) != ring_cursor &&

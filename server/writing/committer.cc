@@ -16,7 +16,7 @@ constexpr uint64_t kMaxQueueBytes = uint64_t{16} << 20;
 uint64_t FirstRevisionOf(const Committer::Entry& entry) {
   if (entry.revision != nullptr) return entry.revision->number;
   if (entry.step != nullptr) return entry.step->from() + 1;
-  return entry.view->revision() - entry.view->sizes().listing_lag;
+  return ListedRevision(*entry.view);
 }
 
 }  // namespace
