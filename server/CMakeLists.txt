@@ -57,6 +57,7 @@ add_library(
   storage/files.cc
   storage/graph_store.cc
   storage/ack_file.cc
+  storage/notice_store.cc
   storage/rocks.cc
   storage/stored_edges.cc
   storage/trimming.cc

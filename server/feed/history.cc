@@ -104,10 +104,11 @@ absl::Status History::ForEachNotice(v1::Index index, uint64_t cursor, uint64_t s
   // A cursor that has missed no notice is still good for notices, however old it is.
   bool whole = cursor >= (index == v1::INDEX_RINGS ? graph.record.past().oldest_ring_cursor()
                                                    : graph.record.oldest_cursor());
-  BICLIQUE_TRY(store_.ForEachNotice(graph.pin, index, cursor, sequence, last, [&](Notice notice) {
-    whole = whole || notice.sequence == sequence + 1;
-    return whole && visit(std::move(notice));
-  }));
+  BICLIQUE_TRY(
+      store_.notices().ForEach(graph.pin, index, cursor, sequence, last, [&](Notice notice) {
+        whole = whole || notice.sequence == sequence + 1;
+        return whole && visit(std::move(notice));
+      }));
   return whole ? absl::OkStatus() : Expired(cursor);
 }
 

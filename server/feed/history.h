@@ -32,7 +32,7 @@ class History {
   // longer kept.
   absl::StatusOr<ListingStep> StepOf(uint64_t revision) const;
   absl::StatusOr<Part> ReadPart(const ListingStep& step, uint32_t part) const;
-  // As that of GraphStore, and OUT_OF_RANGE if `cursor` has expired.
+  // As NoticeStore::ForEach, and OUT_OF_RANGE if `cursor` has expired.
   absl::Status ForEachNotice(v1::Index index, uint64_t cursor, uint64_t sequence, uint64_t last,
                              absl::FunctionRef<bool(Notice)> visit) const;
 

@@ -182,10 +182,11 @@ absl::StatusOr<std::string> ToldMaximum(const GraphStore& store, uint64_t revisi
   BICLIQUE_ASSIGN(const ListingStep step, store.ReadStep(revision));
   if (step.number != revision || !step.record.has_summary_age()) return absl::NotFoundError("");
   SharedBytes notice;
-  BICLIQUE_TRY(store.ForEachNotice({}, v1::INDEX_MAXIMUM, revision, 0, revision, [&](Notice later) {
-    notice = std::move(later.bytes);
-    return true;
-  }));
+  BICLIQUE_TRY(
+      store.notices().ForEach({}, v1::INDEX_MAXIMUM, revision, 0, revision, [&](Notice later) {
+        notice = std::move(later.bytes);
+        return true;
+      }));
   if (notice != nullptr) return *notice;
   BICLIQUE_ASSIGN(const ListingStep told, store.ReadStep(revision - step.record.summary_age()));
   return store.ReadPart(told.number, GroupPartCount(told.record));

@@ -139,7 +139,7 @@ class RingsService final : public ServedIndex {
   // Ring events take no revision, so the store knows more of them than a snapshot does.
   absl::Status Restore(const GraphStore& store, const storage::GraphRecord& graph,
                        Engine& engine) const override {
-    BICLIQUE_ASSIGN(const auto state, store.ReadIndexState(v1::INDEX_RINGS));
+    BICLIQUE_ASSIGN(const auto state, store.notices().ReadState(v1::INDEX_RINGS));
     RingMemory memory = {.last_sequence =
                              LastNotice(graph.last_notices(), v1::INDEX_RINGS).sequence()};
     for (const auto& [key, value] : state) {
@@ -230,14 +230,14 @@ using RingChange = v1::WatchEvent::RingChange;
 absl::Status ForEachEventOf(const HostedGraph& graph, uint64_t id, const Caller& caller,
                             absl::FunctionRef<void(RingChange&)> visit) {
   bool any = false;
-  BICLIQUE_TRY(graph.store().ForEachEventOfRing(id, [&](storage::RingRecord& event) {
+  BICLIQUE_TRY(graph.store().notices().ForEachEventOfRing(id, [&](storage::RingRecord& event) {
     any = true;
     visit(*event.mutable_change());
     return graph.Check(caller);
   }));
   if (any) return graph.Check(caller);
   // The last event of an open ring outlasts the history.
-  BICLIQUE_ASSIGN(auto state, graph.store().ReadIndexState(v1::INDEX_RINGS));
+  BICLIQUE_ASSIGN(auto state, graph.store().notices().ReadState(v1::INDEX_RINGS));
   if (storage::RingRecord event;
       event.ParseFromString(state[std::to_string(id)]) && event.has_change())
     visit(*event.mutable_change());
@@ -356,7 +356,7 @@ absl::Status GetRings(HostedGraph& graph, const v1::GetRingsRequest& request, co
 absl::Status GetIgnored(HostedGraph& graph, const v1::GetIgnoredRequest&, const Caller&,
                         Sink& sink) {
   constexpr size_t kIgnoredBytes = size_t{1} << 20;
-  BICLIQUE_ASSIGN(const auto state, graph.store().ReadIndexState(v1::INDEX_RINGS));
+  BICLIQUE_ASSIGN(const auto state, graph.store().notices().ReadState(v1::INDEX_RINGS));
   v1::GetIgnoredResponse response;
   size_t bytes = 0;
   for (const auto& [key, value] : state) {

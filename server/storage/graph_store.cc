@@ -35,16 +35,6 @@ absl::StatusOr<std::pair<std::string, std::string>> ReadFirst(const Database& da
   return first;
 }
 
-// Counts bytes that are new in the history. Those `of_edges` last as long as the edges' history.
-void CountBytes(uint64_t bytes, bool of_edges, storage::GraphRecord& graph) {
-  graph.set_history_bytes(graph.history_bytes() + bytes);
-  if (of_edges) graph.mutable_past()->set_bytes(graph.past().bytes() + bytes);
-}
-
-void PutOrDelete(const std::string& key, const std::string& value, Database::WriteSet& writes) {
-  value.empty() ? writes.Delete(Column::kRecords, key) : writes.Put(Column::kRecords, key, value);
-}
-
 }  // namespace
 
 absl::StatusOr<std::vector<storage::GraphRecord>> GraphStore::List(const Database& database) {
@@ -132,9 +122,9 @@ absl::Status GraphStore::BeginPast(storage::GraphRecord& graph, Database::WriteS
   if (graph.has_clock()) oldest.set_clock(graph.clock());
   if (graph.history_bytes() > 0) {
     BICLIQUE_TRY(
-        ForEachNotice({}, v1::INDEX_RINGS, 0, 0, info.revision(), [&](const Notice& notice) {
+        notices().ForEach({}, v1::INDEX_RINGS, 0, 0, info.revision(), [&](const Notice& notice) {
           past.set_bytes(past.bytes() + notice.bytes->size());
-          writes.Put(Column::kRecords, KeyByRing(notice), "");
+          writes.Put(Column::kRecords, notices().KeyByRing(notice), "");
           return true;
         }));
   }
@@ -197,7 +187,7 @@ absl::Status GraphStore::Commit(const News& news, const Retention& retention,
     CountBytes(step->record.bytes(), /*of_edges=*/false, graph);
   }
   for (Revision* revision : news.revisions) BICLIQUE_TRY(PutRevision(*revision, graph, writes));
-  for (const Notice* notice : news.notices) PutNotice(*notice, graph, writes);
+  for (const Notice* notice : news.notices) notices().Put(*notice, graph, writes);
   for (const auto& [since, setting] : news.settings) writes.Put(keys_.Setting(since), setting);
   if (!news.steps.empty()) graph.set_last_steps_from(news.steps.front()->from());
 
@@ -231,45 +221,6 @@ absl::Status GraphStore::PutRevision(Revision& revision, storage::GraphRecord& g
     writes.Delete(Column::kRecords, keys_.Key(Table::kRequests, old));
   }
   return absl::OkStatus();
-}
-
-void GraphStore::PutNotice(const Notice& notice, storage::GraphRecord& graph,
-                           Database::WriteSet& writes) const {
-  for (const auto& [name, value] : notice.state) {
-    PutOrDelete(keys_.Key(Table::kIndexState, static_cast<uint8_t>(notice.index)) + name, value,
-                writes);
-  }
-  if (notice.bytes == nullptr) return;
-  storage::NoticePlace& last = (*graph.mutable_last_notices())[notice.index];
-  last.set_after(notice.after);
-  last.set_sequence(last.sequence() + 1);
-  last.set_committed_at(WallTime());
-  writes.Put(Column::kRecords, keys_.Notice(notice.index, last.after(), last.sequence()),
-             *notice.bytes);
-  const bool of_ring = notice.index == v1::INDEX_RINGS;
-  CountBytes(notice.bytes->size(), /*of_edges=*/of_ring, graph);
-  if (!of_ring) return;
-  writes.Put(Column::kRecords,
-             KeyByRing({notice.index, notice.after, notice.bytes, last.sequence()}), "");
-}
-
-std::string GraphStore::KeyByRing(const Notice& event) const {
-  const auto record = ParseRecord<storage::RingRecord>(*event.bytes);
-  return keys_.Key(Table::kEventsByRing, record.ok() ? record->change().ring().id() : 0,
-                   event.after, event.sequence);
-}
-
-absl::Status GraphStore::ForEachEventOfRing(
-    uint64_t id, absl::FunctionRef<absl::Status(storage::RingRecord&)> visit) const {
-  const Database::Pin pin = database_->PinState();
-  const std::string prefix = keys_.Key(Table::kEventsByRing, id);
-  const auto read = [&](std::string_view key, std::string_view) -> absl::Status {
-    std::string place = keys_.Key(Table::kNotices, uint8_t{v1::INDEX_RINGS});
-    place += key.substr(prefix.size());
-    BICLIQUE_ASSIGN(auto event, ReadRecord<storage::RingRecord>(*database_, place, pin));
-    return visit(event);
-  };
-  return database_->Scan(Column::kRecords, {prefix, prefix + '\xff'}, read, pin);
 }
 
 absl::StatusOr<uint64_t> GraphStore::FirstLostRevision(const storage::GraphRecord& graph) const {
@@ -403,41 +354,8 @@ absl::StatusOr<GraphStore::Pinned> GraphStore::Pin() const {
   return pinned;
 }
 
-absl::StatusOr<std::map<std::string, std::string>> GraphStore::ReadMap(
-    const KeyRange& range, const Database::Pin& pin) const {
-  std::map<std::string, std::string> values;
-  const auto keep = [&](std::string_view key, std::string_view value) {
-    values.emplace(key.substr(range.begin.size()), value);
-    return absl::OkStatus();
-  };
-  BICLIQUE_TRY(database_->Scan(Column::kRecords, range, keep, pin));
-  return values;
-}
-
 absl::StatusOr<Positions> GraphStore::ReadPositions(const Database::Pin& pin) const {
-  return ReadMap(keys_.All(Table::kPositions), pin);
-}
-
-absl::StatusOr<std::map<std::string, std::string>> GraphStore::ReadIndexState(
-    v1::Index index) const {
-  const std::string prefix = keys_.Key(Table::kIndexState, static_cast<uint8_t>(index));
-  return ReadMap({prefix, prefix + '\xff'}, {});
-}
-
-absl::Status GraphStore::ForEachNotice(const Database::Pin& pin, v1::Index index, uint64_t first,
-                                       uint64_t sequence, uint64_t last,
-                                       absl::FunctionRef<bool(Notice)> visit) const {
-  bool wanted = true;
-  const auto parse = [&](std::string_view key, std::string_view bytes) {
-    key.remove_prefix(key.size() - 16);
-    const uint64_t number = ReadBigEndian(key.substr(8));
-    wanted = number <= sequence || visit({index, ReadBigEndian(key.substr(0, 8)),
-                                          std::make_shared<const std::string>(bytes), number});
-    return wanted ? absl::OkStatus() : absl::CancelledError();
-  };
-  const KeyRange range = {keys_.Notice(index, first, sequence), keys_.Notice(index, last + 1, 0)};
-  const absl::Status status = database_->Scan(Column::kRecords, range, parse, pin);
-  return wanted ? status : absl::OkStatus();
+  return ReadMap(*database_, keys_.All(Table::kPositions), pin);
 }
 
 absl::Status GraphStore::CheckReadable() const {

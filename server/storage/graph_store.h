@@ -11,6 +11,7 @@
 #include "absl/status/statusor.h"
 #include "server/storage/checkpoint.h"
 #include "server/storage/keys.h"
+#include "server/storage/notice_store.h"
 #include "server/storage/retention.h"
 #include "server/storage/revision.h"
 #include "server/storage/stored_edges.h"
@@ -54,9 +55,6 @@ class GraphStore {
   // Stores the parts of the next step ahead of its commit, which others then do not have to wait
   // for. It may overlap the commits of revisions.
   absl::Status StoreParts(ListingStep& step) const;
-  // Adds a notice to `writes`, and counts it in `graph`.
-  void PutNotice(const Notice& notice, storage::GraphRecord& graph,
-                 Database::WriteSet& writes) const;
 
   // The first revision whose parts skipped the write-ahead log and were lost in a crash, or zero.
   // The crash took those of all later ones too.
@@ -95,8 +93,6 @@ class GraphStore {
   absl::StatusOr<std::string> ReadPart(uint64_t revision, uint32_t part) const;
   // Oldest first.
   absl::StatusOr<std::vector<storage::RequestRecord>> ReadRequests() const;
-  // What the notices of the index have stored as their `state`.
-  absl::StatusOr<std::map<std::string, std::string>> ReadIndexState(v1::Index index) const;
 
   // The record and the edges of one commit.
   struct Pinned {
@@ -110,19 +106,10 @@ class GraphStore {
                          const Execution& execution) const {
     return LoadStoredEdges(*database_, graph, Gaps::kFail, engine, budget, execution);
   }
-  // Visits the index's notices that came after the revisions from `first` to `last`, in order, from
-  // the one after `sequence` on, until `visit` returns false.
-  absl::Status ForEachNotice(const Database::Pin& pin, v1::Index index, uint64_t first,
-                             uint64_t sequence, uint64_t last,
-                             absl::FunctionRef<bool(Notice)> visit) const;
-  // Visits the stored events of one ring, oldest first.
-  absl::Status ForEachEventOfRing(
-      uint64_t id, absl::FunctionRef<absl::Status(storage::RingRecord&)> visit) const;
-  // The key that files a ring event under its ring.
-  std::string KeyByRing(const Notice& event) const;
   // Reads all of the graph's data, and checks the tables of all graphs.
   absl::Status CheckReadable() const;
 
+  NoticeStore notices() const { return {*database_, keys_}; }
   absl::Status writable() const { return database_->writable(); }
   const Database& database() const { return *database_; }
 
@@ -130,8 +117,6 @@ class GraphStore {
   absl::Status BeginPast(storage::GraphRecord& graph, Database::WriteSet& writes) const;
   absl::Status PutRevision(Revision& revision, storage::GraphRecord& graph,
                            Database::WriteSet& writes) const;
-  absl::StatusOr<std::map<std::string, std::string>> ReadMap(const KeyRange& range,
-                                                             const Database::Pin& pin) const;
 
   Database* database_;
   GraphKeys keys_;

@@ -14,6 +14,12 @@ inline constexpr Time kNever = INT64_MAX;
 
 inline Time WallTime() { return absl::ToUnixMicros(absl::Now()); }
 
+// Counts bytes that are new in the history. Those `of_edges` last as long as the edges' history.
+inline void CountBytes(uint64_t bytes, bool of_edges, storage::GraphRecord& graph) {
+  graph.set_history_bytes(graph.history_bytes() + bytes);
+  if (of_edges) graph.mutable_past()->set_bytes(graph.past().bytes() + bytes);
+}
+
 // While the history is too large, its oldest steps go. The edges' history goes only once it has
 // more than its share, which leaves a graph of any age some steps for its subscribers.
 struct Retention {

@@ -99,11 +99,12 @@ class Trimmer {
       writes_.Delete(Column::kRecords, keys_.Notice(index, notice.after, notice.sequence));
       Uncount(notice.bytes->size(), /*of_edges=*/rings);
       if (!rings) return true;
-      writes_.Delete(Column::kRecords, store_.KeyByRing(notice));
+      writes_.Delete(Column::kRecords, store_.notices().KeyByRing(notice));
       graph_.mutable_past()->set_oldest_ring_cursor(notice.after + 1);
       return true;
     };
-    return store_.ForEachNotice({}, index, std::exchange(first, UINT64_MAX), 0, last.after(), drop);
+    return store_.notices().ForEach({}, index, std::exchange(first, UINT64_MAX), 0, last.after(),
+                                    drop);
   }
 
   // The latest setting at or before the oldest revision stays.

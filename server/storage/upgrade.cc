@@ -36,7 +36,7 @@ absl::Status WriteNotices(Database& database, storage::GraphRecord& graph,
   }
 
   const auto resumed = [&](uint64_t after, const v1::WatchEvent::Reset& reset) {
-    store.PutNotice(Notice::Of(v1::INDEX_BICLIQUES, after, reset), graph, writes);
+    store.notices().Put(Notice::Of(v1::INDEX_BICLIQUES, after, reset), graph, writes);
   };
   BICLIQUE_TRY(scan(Table::kHistory, [&](std::string_view revision, std::string_view bytes) {
     storage::StepRecord record;

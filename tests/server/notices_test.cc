@@ -82,6 +82,7 @@ TEST_F(NoticesTest, ARingThatClosesAcrossARestartKeepsItsEvidence) {
   v1::WatchEvent::RingChange last;
   ASSERT_TRUE(graph()
                   .store()
+                  .notices()
                   .ForEachEventOfRing(1,
                                       [&](storage::RingRecord& event) {
                                         last = event.change();
@@ -103,7 +104,7 @@ TEST_F(NoticesTest, RingEventsLeaveTheHistoryWithTheirRevisionAndOpenRingsStay) 
   for (int i = 0; i < 3; ++i) ASSERT_TRUE(Apply({}).ok());
   EXPECT_EQ(graph().state()->record.history_bytes(), 64 + 32);  // An empty step, and its undoing.
   const auto none = [](storage::RingRecord&) { return absl::InternalError("it is still filed"); };
-  EXPECT_EQ(graph().store().ForEachEventOfRing(1, none), absl::OkStatus());
+  EXPECT_EQ(graph().store().notices().ForEachEventOfRing(1, none), absl::OkStatus());
   // A cursor that has missed no event is good however old it is.
   v1::WatchRequest request;
   request.set_level(v1::WATCH_LEVEL_RINGS);
