@@ -38,6 +38,16 @@ std::optional<VertexSets> FindAll(const FrozenGraph& frozen, std::span<const std
   return found;
 }
 
+std::vector<VertexId> FindKnown(const FrozenGraph& frozen, const VertexNames& names) {
+  std::vector<VertexId> found;
+  for (const Side side : kSides) {
+    for (const std::string& name : names[side]) {
+      if (const std::optional<VertexId> vertex = frozen.Find(side, name)) found.push_back(*vertex);
+    }
+  }
+  return found;
+}
+
 std::shared_ptr<const GraphImage> ImageOf(Graph& graph, Labels& labels) {
   NameTable names(labels);
   for (VertexId vertex = 0; vertex < graph.size(); ++vertex) {
@@ -138,8 +148,10 @@ absl::StatusOr<GroupCount> FrozenGraph::Search(const GroupQuery& query, const Ex
   absl::StatusOr<GroupCount> count = GroupCount();
   if (const std::optional<VertexSets> required = FindAll(*this, query.left, query.right)) {
     const GraphOptions listed = options_.RaisedTo(options_.RaisedOf(effective_));
+    VertexLists lists = {.without = FindKnown(*this, query.without)};
+    if (query.any) lists.any = FindKnown(*this, *query.any);
     count = SearchGroups({listed, graph(), labels().keys()}, *family, query, *required, execution,
-                         visit);
+                         visit, lists);
   }
   if (count.ok() && options_.kept() > 0) count->effective = effective_;
   return count;

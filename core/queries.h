@@ -14,6 +14,19 @@
 
 namespace biclique {
 
+using VertexNames = BySide<std::vector<std::string>>;
+
+// How the groups of a bipartite graph are handed over.
+struct GroupShape {
+  // This side identifies a group, so that one that keeps it has changed, and not been replaced.
+  std::optional<Side> by = {};
+  // The members of this side are only counted.
+  std::optional<Side> omit = {};
+
+  bool plain() const { return !by && !omit; }
+  friend bool operator==(const GroupShape&, const GroupShape&) = default;
+};
+
 // Selects the maximal groups that meet every condition.
 struct GroupQuery {
   // Unset means cliques if the graph tracks them, else bicliques.
@@ -29,6 +42,10 @@ struct GroupQuery {
   uint64_t limit = 0;
   // Steps after which the search fails with RESOURCE_EXHAUSTED.
   uint64_t max_work = Budget::Unlimited().max_work;
+  // If set, a group must contain at least one of these.
+  std::optional<VertexNames> any = {};
+  // A group must contain none of these.
+  VertexNames without = {};
 };
 
 struct GroupCount {
@@ -37,6 +54,13 @@ struct GroupCount {
   // Set if the graph has a `keep`. No smaller groups were looked for.
   std::optional<EffectiveSizes> effective = {};
 };
+
+// INVALID_ARGUMENT unless the groups of a graph of this kind can have that shape.
+inline absl::Status CheckShapeFits(Kind kind, const GroupShape& shape) {
+  if (kind == Kind::kBipartite || shape.plain()) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      "a general graph has no left and right, so leave out --by and --omit");
+}
 
 // Selects the maximal bicliques with the most edges.
 struct LargestQuery {

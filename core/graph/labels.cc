@@ -38,17 +38,21 @@ Secret RandomSecret() {
 Labels::Labels(const Secret& secret)
     : secret_(secret), id_seed_(KeyedHash(secret, Purpose::kIdSeed, "").low) {}
 
-GroupId Labels::Id(const Group& group) const {
-  return std::bit_cast<GroupId>(
-      XXH3_128bits_withSeed(&group.signature, sizeof(group.signature), id_seed_));
+Signature Labels::KeyOf(Side side, std::string_view name) const {
+  return KeyedHash(secret_, side == Side::kLeft ? Purpose::kLeftKey : Purpose::kRightKey, name);
+}
+
+GroupId Labels::Id(const Group& group) const { return IdOf(group.signature); }
+
+GroupId Labels::IdOf(Signature signature) const {
+  return std::bit_cast<GroupId>(XXH3_128bits_withSeed(&signature, sizeof(signature), id_seed_));
 }
 
 void Labels::Set(VertexId vertex, Side side, std::string_view name) {
   names_.Grow(size_t{vertex} + 1);
   keys_.Grow(size_t{vertex} + 1);
   long_name_bytes_ += HeapBytes(names_.Mutable(vertex).append(name));
-  keys_.Mutable(vertex) =
-      KeyedHash(secret_, side == Side::kLeft ? Purpose::kLeftKey : Purpose::kRightKey, name);
+  keys_.Mutable(vertex) = KeyOf(side, name);
 }
 
 void Labels::Clear(VertexId vertex) {

@@ -37,8 +37,11 @@ class Labels {
   void PrefetchName(VertexId vertex) const { PrefetchLine(&names_[vertex]); }
   // A key depends only on the secret, the side and the name.
   const Keys& keys() const { return keys_; }
+  Signature KeyOf(Side side, std::string_view name) const;
   // The id that clients know `group` by.
   GroupId Id(const Group& group) const;
+  // The same for any sum of keys, such as that of one side.
+  GroupId IdOf(Signature signature) const;
 
   const Secret& secret() const { return secret_; }
   size_t bytes() const { return names_.bytes() + keys_.bytes() + long_name_bytes_; }

@@ -11,17 +11,30 @@
 namespace biclique {
 namespace {
 
-// Passes groups on until the limit is exceeded, and then stops the search.
+// Passes on the groups that suit the lists until the limit is exceeded, and then stops the search.
 class Limiter {
  public:
-  Limiter(uint64_t limit, const GroupVisitor* visit) : limit_(limit), visit_(visit) {}
+  Limiter(uint64_t limit, const GroupVisitor* visit, const VertexLists& lists, size_t vertices)
+      : limit_(limit), visit_(visit), needed_(lists.any ? kListed : 0) {
+    if (!lists.any && lists.without.empty()) return;
+    marks_.resize(vertices + 1);
+    for (const VertexId vertex : lists.any ? *lists.any : Vertices()) marks_[vertex] = kListed;
+    for (const VertexId vertex : lists.without) Exclude(vertex);
+  }
 
-  Output output() const { return visit_ == nullptr ? Output::kCount : Output::kPassing; }
+  Output output() const {
+    return visit_ == nullptr && marks_.empty() ? Output::kCount : Output::kPassing;
+  }
+  bool Excludes(VertexId vertex) const { return marks_[vertex] == kExcluded; }
+  void Exclude(VertexId vertex) { marks_[vertex] = kExcluded; }
 
-  absl::Status Take(std::span<const Group> groups, uint64_t count) {
+  // Without lists, `groups` may be empty if they are only counted.
+  absl::Status Take(std::vector<Group>& groups, uint64_t count) {
+    if (!marks_.empty())
+      count -= std::erase_if(groups, [&](const Group& group) { return !Suits(group); });
     const uint64_t wanted = limit_ == 0 ? count : std::min(count, limit_ - total_.count);
     total_.count += wanted;
-    if (visit_ != nullptr && wanted > 0) BICLIQUE_TRY((*visit_)(groups.first(wanted)));
+    if (visit_ != nullptr && wanted > 0) BICLIQUE_TRY((*visit_)(std::span(groups).first(wanted)));
     total_.truncated = wanted < count;
     return total_.truncated ? absl::OutOfRangeError("limit reached") : absl::OkStatus();
   }
@@ -38,8 +51,21 @@ class Limiter {
   }
 
  private:
+  static constexpr uint8_t kListed = 1;
+  static constexpr uint8_t kExcluded = 2;
+
+  bool Suits(const Group& group) const {
+    uint8_t found = 0;
+    for (const Side side : kSides) {
+      for (const VertexId vertex : group[side]) found |= marks_[vertex];
+    }
+    return found == needed_;
+  }
+
   const uint64_t limit_;
   const GroupVisitor* visit_;
+  const uint8_t needed_;
+  std::vector<uint8_t> marks_;  // By VertexId. Empty without lists.
   GroupCount total_;
   std::vector<Group> groups_;
 };
@@ -74,33 +100,58 @@ absl::Status ListGeneralBicliques(const SearchedGraph& frozen, uint32_t min_size
       });
 }
 
+// Whether a search round each of these vertices is likely to cost less than one of the whole graph.
+bool AreFew(const Graph& graph, Vertices vertices) {
+  constexpr uint64_t kFew = 4;
+  constexpr uint64_t kShare = 256;
+  uint64_t edges = 0;
+  for (const VertexId vertex : vertices) edges += graph.Degree(vertex);
+  return vertices.size() <= kFew || edges <= graph.edges() / kShare;
+}
+
 }  // namespace
 
 absl::StatusOr<GroupCount> SearchGroups(const SearchedGraph& frozen, Family family,
                                         const GroupQuery& query, const VertexSets& required,
-                                        const Execution& execution, const GroupVisitor* visit) {
+                                        const Execution& execution, const GroupVisitor* visit,
+                                        const VertexLists& lists) {
   const GraphOptions& options = frozen.options;
   const Keys& keys = frozen.keys;
   const uint32_t min_size = std::max(query.min_size, options.min_size);
+  const MinSizes min = {std::max(query.min_left, options.min_left),
+                        std::max(query.min_right, options.min_right)};
   Meter meter(execution, query.max_work);
-  Limiter limiter(query.limit, visit);
+  Limiter limiter(query.limit, visit, lists, frozen.graph.size());
   const auto take = [&](std::span<const Found> run, uint64_t count) {
     return limiter.TakeFound(run, count);
   };
-  if (family == Family::kCliques) {
-    return limiter.Result(
-        EnumerateCliques({frozen.graph, keys, std::max(min_size, 2U), required.left()},
-                         execution.threads, meter, limiter.output(), take));
+  std::optional<Kernel> kernel;
+  const auto search = [&](const VertexSets& members) {
+    if (family == Family::kCliques) {
+      return EnumerateCliques({frozen.graph, keys, std::max(min_size, 2U), members.left()},
+                              execution.threads, meter, limiter.output(), take);
+    }
+    if (options.kind == Kind::kGeneral) {
+      return ListGeneralBicliques(frozen, min_size, members.left(), execution.threads, meter,
+                                  limiter);
+    }
+    if (!kernel) kernel.emplace(execution.threads);
+    const Enumeration enumeration(MatrixAround(frozen.graph, min, members), keys, min);
+    return enumeration.Run(*kernel, meter, limiter.output(), take);
+  };
+  if (!lists.any || !required.left().empty() || !required.right().empty() ||
+      !AreFew(frozen.graph, *lists.any)) {
+    return limiter.Result(search(required));
   }
-  if (options.kind == Kind::kGeneral) {
-    return limiter.Result(
-        ListGeneralBicliques(frozen, min_size, required.left(), execution.threads, meter, limiter));
+  // A group is passed on at the first of its vertices in the list.
+  for (const VertexId vertex : *lists.any) {
+    if (limiter.Excludes(vertex)) continue;
+    VertexSets members;
+    members[frozen.graph.side(vertex)] = {vertex};
+    if (const absl::Status status = search(members); !status.ok()) return limiter.Result(status);
+    limiter.Exclude(vertex);
   }
-  const MinSizes min = {std::max(query.min_left, options.min_left),
-                        std::max(query.min_right, options.min_right)};
-  Kernel kernel(execution.threads);
-  const Enumeration enumeration(MatrixAround(frozen.graph, min, required), keys, min);
-  return limiter.Result(enumeration.Run(kernel, meter, limiter.output(), take));
+  return limiter.Result(absl::OkStatus());
 }
 
 }  // namespace biclique
