@@ -100,8 +100,9 @@ bool IsMaximal(const Graph& graph, Vertices left, Vertices right) {
 // Tells why a group of one state is not listed in the other.
 class FateJudge {
  public:
-  FateJudge(const FrozenGraph& own, const FrozenGraph& other, std::span<const Edge> own_edges)
-      : own_(own), other_(other) {
+  FateJudge(const FrozenGraph& own, const FrozenGraph& other, std::span<const Edge> own_edges,
+            std::span<const Edge> other_edges)
+      : own_(own), other_(other), other_edges_(other_edges) {
     if (!own_edges.empty()) changed_ = Subgraph(own.graph(), own_edges);
     marks_.Reserve(changed_.size());
   }
@@ -125,19 +126,42 @@ class FateJudge {
     return has;
   }
 
-  // For a group without a changed edge.
-  bool IsMaximalInOther(const Group& group) const {
+  // For a maximal group without a changed edge. So only a vertex with a new edge to it can extend
+  // it.
+  bool IsMaximalInOther(const Group& group) {
+    const Graph& graph = other_.graph();
+    if (!gained_) gained_ = Subgraph(graph, other_edges_);
     VertexSets twins;
+    uint64_t candidates = 0;
+    uint64_t scanned = 0;  // By IsMaximal.
     for (const Side side : kSides) {
-      for (const VertexId vertex : group[side]) twins[side].push_back(*Twin(own_, other_, vertex));
+      uint64_t least = UINT32_MAX;
+      for (const VertexId vertex : group[side]) {
+        const VertexId twin = twins[side].emplace_back(*Twin(own_, other_, vertex));
+        candidates += gained_->Degree(twin);
+        least = std::min<uint64_t>(least, graph.Degree(twin));
+      }
+      if (!twins[side].empty()) scanned += least;
     }
-    return IsMaximal(other_.graph(), twins.left(), twins.right());
+    if (candidates > scanned) return IsMaximal(graph, twins.left(), twins.right());
+    for (const std::vector<VertexId>& members : twins.values) {
+      const auto extends = [&](VertexId vertex) {
+        return std::ranges::all_of(members,
+                                   [&](VertexId member) { return graph.HasEdge(vertex, member); });
+      };
+      for (const VertexId member : members) {
+        if (std::ranges::any_of(gained_->Neighbors(member), extends)) return false;
+      }
+    }
+    return true;
   }
 
  private:
   const FrozenGraph& own_;
   const FrozenGraph& other_;
+  const std::span<const Edge> other_edges_;
   Graph changed_;
+  std::optional<Graph> gained_;  // Of `other_edges_`.
   VertexMarks marks_;
 };
 
@@ -263,7 +287,8 @@ absl::Status GraphDiff::ForEachGroup(Family family, GroupQuery query, uint64_t m
     const FrozenGraph& own = states_[state].frozen;
     const bool added = state == 1;
     FateJudge judge(own, states_[1 - state].frozen,
-                    added && parts.empty() ? std::span<const Edge>() : states_[state].own);
+                    added && parts.empty() ? std::span<const Edge>() : states_[state].own,
+                    states_[1 - state].own);
     return enumerate(state, [&](const Group& group) {
       if (!differs(group.signature)) return absl::OkStatus();
       GroupFate fate = GroupFate::kBroken;
