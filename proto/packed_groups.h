@@ -35,11 +35,11 @@ class Unpacker {
   // False at the end, or if the message is malformed.
   bool Next(v1::Fate& fate, Members& left, Members& right) {
     if (malformed_ || steps_.empty()) return false;
-    const bool piece = steps_[0] > kPackedPiece;
+    const bool piece = at_piece_ = steps_[0] > kPackedPiece;
     const uint32_t code = steps_[0] - (piece ? kPackedPiece : 0);
     const size_t count = piece ? 3 : 5;
     malformed_ =
-        steps_.size() < count || code < v1::FATE_ADDED || code > v1::FATE_BROKEN ||
+        steps_.size() < count || code < v1::FATE_ADDED || code > v1::FATE_TOO_SMALL ||
         (piece ? steps_[1] > left_.size || steps_[2] > right_.size
                : !Change(left_, steps_[1], steps_[2]) || !Change(right_, steps_[3], steps_[4]));
     if (malformed_) return false;
@@ -50,6 +50,9 @@ class Unpacker {
     return true;
   }
 
+  // Whether the group that Next has read is a piece of the last whole one.
+  bool at_piece() const { return at_piece_; }
+  bool malformed() const { return malformed_; }
   // Once Next has returned false: whether that was the proper end.
   bool ended_well() const { return !malformed_ && members_.empty(); }
 
@@ -123,6 +126,7 @@ class Unpacker {
   std::string_view members_;
   Side left_;
   Side right_;
+  bool at_piece_ = false;
   bool malformed_ = false;
 };
 
