@@ -33,7 +33,11 @@ add_library(
   feed/group_encoder.cc
   feed/group_packer.cc
   feed/history.cc
+  feed/matcher.cc
+  feed/net_watches.cc
   feed/notices.cc
+  feed/paired_groups.cc
+  feed/selection.cc
   feed/subscriber.cc
   feed/sweep.cc
   graphs/hosted_graph.cc
@@ -45,6 +49,7 @@ add_library(
   indexes/group_queries.cc
   indexes/groups.cc
   indexes/maximum.cc
+  indexes/net_steps.cc
   indexes/rings.cc
   queries/edges.cc
   queries/queries.cc

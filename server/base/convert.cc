@@ -37,6 +37,11 @@ GraphOptions WithoutIndexes(const GraphOptions& options) {
           .within = options.within};
 }
 
+EffectiveSizes SizesUnder(const GraphOptions& options, const v1::EffectiveSizes& effective) {
+  const uint32_t size = options.kept() > 0 ? options.RaisedOf(FromProto(effective)) : 0;
+  return options.RaisedTo(std::max(size, options.raised_size())).sizes();
+}
+
 v1::GroupFamily ToProto(Family family) {
   return family == Family::kCliques ? v1::GROUP_FAMILY_CLIQUES : v1::GROUP_FAMILY_BICLIQUES;
 }

@@ -4,6 +4,7 @@
 #include "absl/status/statusor.h"
 #include "biclique/v1/biclique.pb.h"
 #include "core/engine_view.h"
+#include "core/graph_diff.h"
 #include "core/options.h"
 #include "core/types.h"
 #include "proto/options.h"
@@ -21,7 +22,13 @@ absl::StatusOr<GraphOptions> Altered(const GraphOptions& present, const v1::Grap
 // For an engine that is to hold the same edges and times, and nothing else.
 GraphOptions WithoutIndexes(const GraphOptions& options);
 
+// Those of the options, but for a size that their `keep` has raised to that of `effective`.
+EffectiveSizes SizesUnder(const GraphOptions& options, const v1::EffectiveSizes& effective);
+
 v1::GroupFamily ToProto(Family family);
+inline v1::Fate ToProto(GroupFate fate) {
+  return static_cast<v1::Fate>(static_cast<int>(fate) + 1);
+}
 
 v1::WatchEvent::Reset ResetEvent(v1::ResetCause cause, const EngineView& view);
 

@@ -76,7 +76,7 @@ void ChangeEncoder::Encode(v1::GroupFamily family, const GroupChange& change, co
     Pack(std::span(entries_).subspan(first, end - first),
          {step.number, family, &labels, [&parts](Part part) { parts.push_back(std::move(part)); },
           watched_},
-         shares_[share]);
+         shares_[share].packer);
     return true;
   };
   count == 1 ? static_cast<void>(pack(0, 0)) : workers_->For(count, pack);
@@ -91,20 +91,8 @@ void ChangeEncoder::Encode(v1::GroupFamily family, const GroupChange& change, co
 }
 
 void ChangeEncoder::Pack(std::span<const Entry> entries, const GroupPacker::Run& run,
-                         Share& share) const {
-  const Labels& labels = *run.labels;
-  GroupPacker& packer = share.packer;
-  GroupEncoder& encoder = share.encoder;
+                         GroupPacker& packer) const {
   packer.Begin(run);
-  encoder.Begin({.envelope = GroupEncoder::Envelope::kWatch,
-                 .revision = run.revision,
-                 .family = run.family,
-                 .vertices = labels.size(),
-                 .name = [&](VertexId vertex) { return labels.Name(vertex); },
-                 .output =
-                     [&](std::string events) {
-                       run.output(Part::Of(std::make_shared<const std::string>(std::move(events))));
-                     }});
   for (const Entry& whole : entries) {
     if (whole.is_piece) continue;
     bool follows_whole = false;
@@ -112,15 +100,12 @@ void ChangeEncoder::Pack(std::span<const Entry> entries, const GroupPacker::Run&
       const Group& group = *entry->group;
       const auto fate = static_cast<v1::Fate>(entry->fate);
       if (!follows_whole || !packer.AddPiece(group, fate)) {
-        const bool packed = packer.AddWhole(group, fate);
-        if (!packed) encoder.Add(group.left(), group.right(), labels.Id(group), fate);
-        follows_whole = packed && !entry->is_piece;
+        follows_whole = packer.AddWhole(group, fate) && !entry->is_piece;
       }
       if (entry->next == kNone) break;
     }
   }
   packer.End();
-  encoder.End();
 }
 
 }  // namespace biclique::server

@@ -8,7 +8,6 @@
 
 #include "core/base/workers.h"
 #include "core/graph/labels.h"
-#include "server/feed/group_encoder.h"
 #include "server/feed/group_packer.h"
 #include "server/storage/revision.h"
 
@@ -41,10 +40,9 @@ class ChangeEncoder {
   // Packs one share of the entries.
   struct Share {
     GroupPacker packer;
-    GroupEncoder encoder;
     std::vector<Part> parts;
   };
-  void Pack(std::span<const Entry> entries, const GroupPacker::Run& run, Share& share) const;
+  void Pack(std::span<const Entry> entries, const GroupPacker::Run& run, GroupPacker& packer) const;
 
   int threads_;
   bool watched_ = true;

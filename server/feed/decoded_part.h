@@ -1,49 +1,44 @@
-// Reads the groups of a part, for subscribers that want only some, or want them unpacked.
+// Reads the groups of a part.
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
 #include <string_view>
 #include <vector>
 
 #include "absl/status/status.h"
-#include "biclique/v1/biclique.pb.h"
-#include "core/types.h"
 #include "proto/packed_groups.h"
+#include "server/feed/group_table.h"
+#include "server/storage/revision.h"
 
 namespace biclique::server {
 
 absl::Status DamagedHistory();
 
-// Its VertexIds are positions in names(). Reuse it to reuse its memory. Not thread-safe.
+// Both calls return DATA_LOSS for what GroupPacker and GroupEncoder do not write for a watch. Reuse
+// it to reuse its memory. Not thread-safe.
 class DecodedPart {
  public:
-  struct Entry {
-    Vertices left;
-    Vertices right;
-    GroupId id;
-    v1::Fate fate;
-  };
+  // Reads the names, which is the small part of the work.
+  absl::Status Open(Part part);
+  // Reads the groups of the part that is open, once.
+  absl::Status ReadGroups();
 
-  // DATA_LOSS if `part` is not what GroupPacker or GroupEncoder writes for a watch.
-  absl::Status Decode(std::string_view part);
-
-  const std::vector<std::string_view>& names() const { return names_; }
-  const std::vector<Entry>& groups() const { return groups_; }
+  const GroupTable& table() const { return table_; }
 
  private:
+  bool Begin(std::string_view packed);
   bool Index(const v1::Groups& message);
   void JoinPieces();
-  bool Unpack(const v1::PackedGroups& message);
+  bool Unpack();
 
   v1::WatchResponse response_;
-  std::vector<std::string_view> names_;
-  std::vector<Entry> groups_;
+  v1::PackedGroups packed_;
+  Part part_;
+  GroupTable table_;
   Unpacker unpacker_;
   std::vector<VertexId> unpacked_;
   std::vector<VertexId> joined_left_;
   std::vector<VertexId> joined_right_;
-  std::vector<VertexId> first_names_;  // By entry of groups_, while a part has several events.
+  std::vector<VertexId> first_names_;  // By group, while a part has several events.
 };
 
 }  // namespace biclique::server

@@ -1,11 +1,10 @@
 #include "server/feed/event_writer.h"
 
-#include <google/protobuf/io/coded_stream.h>
-
 #include <tuple>
 #include <utility>
 
 #include "core/types.h"
+#include "proto/options.h"
 #include "server/feed/wire.h"
 
 namespace biclique::server {
@@ -15,20 +14,11 @@ constexpr size_t kFrameBytes = size_t{1} << 20;
 // Below this size a copy is cheaper than a reference.
 constexpr size_t kCopyBytes = 1024;
 
-// The size of the first event in a serialized WatchResponse, or of all of it if that is unreadable.
-size_t FirstEventSize(std::string_view events) {
-  google::protobuf::io::CodedInputStream in(reinterpret_cast<const uint8_t*>(events.data()),
-                                            static_cast<int>(events.size()));
-  int size = 0;
-  const bool valid = in.ReadTag() != 0 && in.ReadVarintSizeAsInt(&size) && in.Skip(size);
-  return valid ? in.CurrentPosition() : events.size();
-}
-
 }  // namespace
 
 void EventWriter::Encoded(const std::shared_ptr<const std::string>& part) {
   for (std::string_view rest = *part; !rest.empty();) {
-    const std::string_view event = rest.substr(0, FirstEventSize(rest));
+    const std::string_view event = rest.substr(0, wire::FirstFieldSize(rest));
     rest.remove_prefix(event.size());
     if (event.size() < kCopyBytes) {
       tail_.append(event);
@@ -53,13 +43,13 @@ void EventWriter::Suspended(uint64_t revision, const std::string& reason, bool s
   Add(revision, event);
 }
 
-void EventWriter::Commit(uint64_t from, uint64_t revision, uint64_t added, uint64_t removed,
-                         const storage::StepRecord* record) {
+void EventWriter::Commit(uint64_t from, uint64_t revision, const ChangeCounts& counts,
+                         const storage::StepRecord* record, const EffectiveSizes* sizes) {
   v1::WatchEvent event;
-  event.mutable_commit()->set_added(added);
-  event.mutable_commit()->set_removed(removed);
+  counts.AddTo(*event.mutable_commit());
   event.mutable_commit()->set_snapshot(record == nullptr);
-  if (from + 1 < revision) event.mutable_commit()->set_from_revision(from);
+  if (from + 1 < revision || sizes != nullptr) event.mutable_commit()->set_from_revision(from);
+  if (sizes != nullptr) *event.mutable_commit()->mutable_effective() = api::ToProto(*sizes);
   if (record != nullptr && record->has_committed_at()) {
     event.mutable_commit()->set_committed_at(ToSeconds(record->committed_at()));
     if (record->has_clock()) event.mutable_commit()->set_clock(ToSeconds(record->clock()));

@@ -7,6 +7,8 @@
 #include <string>
 
 #include "biclique/v1/biclique.pb.h"
+#include "core/options.h"
+#include "server/feed/group_table.h"
 #include "server/feed/sink.h"
 #include "server/storage/records.pb.h"
 
@@ -23,9 +25,10 @@ class EventWriter {
   void Encoded(const std::shared_ptr<const std::string>& part);
   void Reset(uint64_t revision, const v1::WatchEvent::Reset& reset);
   void Suspended(uint64_t revision, const std::string& reason, bool standalone);
-  // It closes the revisions after `from`. A snapshot has no record.
-  void Commit(uint64_t from, uint64_t revision, uint64_t added, uint64_t removed,
-              const storage::StepRecord* record);
+  // It closes the revisions after `from`. A snapshot has no record, and only a net step has
+  // `sizes`.
+  void Commit(uint64_t from, uint64_t revision, const ChangeCounts& counts,
+              const storage::StepRecord* record, const EffectiveSizes* sizes = nullptr);
   void Progress(uint64_t revision);
 
   // Sends what is held back, and says whether there was anything.

@@ -9,6 +9,7 @@
 
 #include "absl/status/status.h"
 #include "server/base/routine.h"
+#include "server/feed/net_watches.h"
 #include "server/feed/sweep.h"
 
 namespace biclique::server {
@@ -29,7 +30,7 @@ class Feed {
   void Close(const absl::Status& status);
 
   const History& history() const { return history_; }
-  // Whether a subscriber takes the groups, or their counts.
+  // Whether a subscriber takes all the groups of each step.
   bool watched() const { return watched_; }
 
   struct Audience {
@@ -76,6 +77,7 @@ class Feed {
   // Only the routine uses these, until it has stopped.
   std::vector<std::unique_ptr<Subscriber>> subscribers_;
   Sweep sweep_{history_};
+  NetWatches net_watches_;
   Instant next_round_;
   Routine routine_;
 };

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <iterator>
 #include <new>
 #include <utility>
 
+#include "proto/shapes.h"
 #include "server/config.h"
 #include "server/feed/wire.h"
 
@@ -31,11 +33,34 @@ void GroupEncoder::Begin(Run run) {
 }
 
 void GroupEncoder::Add(Vertices left, Vertices right, const GroupId& id, v1::Fate fate) {
-  if (!TryAddWhole(left, right)) {
-    AddInPieces(left, right, id, fate);
-    return;
+  AddRow({left, right}, {id, fate, {left.size(), right.size()}});
+}
+
+void GroupEncoder::AddChanged(BySide<Vertices> before, BySide<Vertices> after, const GroupId& key) {
+  Row row = {key, v1::FATE_CHANGED, {after.left().size(), after.right().size()}};
+  const Side other = Opposite(*run_.shape.by);
+  if (api::HasDeparted(run_.shape)) {
+    marks_.Reserve(run_.vertices);
+    const auto append = [&](Vertices members, Vertices but) {
+      marks_.Add(but);
+      std::ranges::remove_copy_if(members, std::back_inserter(moved_),
+                                  [&](VertexId one) { return marks_.Has(one); });
+      marks_.Clear(but);
+    };
+    moved_.clear();
+    append(after[other], before[other]);
+    row.departed = before[other].size() + moved_.size() - after[other].size();
+    if (row.departed > 0) append(before[other], after[other]);
+    after[other] = moved_;
   }
-  CloseGroup(left.size(), right.size(), id, fate);
+  AddRow(after, row);
+}
+
+void GroupEncoder::AddRow(BySide<Vertices> members, const Row& row) {
+  if (run_.shape.omit) members[*run_.shape.omit] = {};
+  if (!TryAddWhole(members.left(), members.right()))
+    return AddInPieces(members.left(), members.right(), row);
+  CloseGroup(members.left().size(), members.right().size(), row);
   if (bytes() >= kTargetBytes) Flush(/*last_continues=*/false);
 }
 
@@ -67,11 +92,15 @@ void GroupEncoder::AppendMembers(Vertices vertices) {
   member_bytes_ = out - members_.data();
 }
 
-void GroupEncoder::CloseGroup(size_t left, size_t right, const GroupId& id, v1::Fate fate) {
+void GroupEncoder::CloseGroup(size_t left, size_t right, const Row& row) {
   AppendVarint(left, left_sizes_);
   AppendVarint(right, right_sizes_);
-  ids_.append(reinterpret_cast<const char*>(id.data()), id.size());
-  if (run_.envelope != Envelope::kList) fates_.push_back(static_cast<char>(fate));
+  ids_.append(reinterpret_cast<const char*>(row.id.data()), api::IdBytes(run_.shape));
+  if (run_.envelope != Envelope::kList) fates_.push_back(static_cast<char>(row.fate));
+  if (run_.shape.plain()) return;
+  if (api::HasTotals(run_.shape, Side::kLeft)) AppendVarint(row.totals.left(), left_totals_);
+  if (api::HasTotals(run_.shape, Side::kRight)) AppendVarint(row.totals.right(), right_totals_);
+  if (api::HasDeparted(run_.shape)) AppendVarint(row.departed, departed_);
 }
 
 bool GroupEncoder::TryAddWhole(Vertices left, Vertices right) {
@@ -93,7 +122,7 @@ bool GroupEncoder::TryAddWhole(Vertices left, Vertices right) {
   return false;
 }
 
-void GroupEncoder::AddInPieces(Vertices left, Vertices right, const GroupId& id, v1::Fate fate) {
+void GroupEncoder::AddInPieces(Vertices left, Vertices right, const Row& row) {
   End();
   const auto take = [this](Vertices& side) {
     size_t taken = 0;
@@ -107,7 +136,7 @@ void GroupEncoder::AddInPieces(Vertices left, Vertices right, const GroupId& id,
   while (!left.empty() || !right.empty()) {
     const size_t left_taken = take(left);
     const size_t right_taken = take(right);
-    CloseGroup(left_taken, right_taken, id, fate);
+    CloseGroup(left_taken, right_taken, row);
     Flush(/*last_continues=*/!left.empty() || !right.empty());
   }
 }
@@ -115,9 +144,13 @@ void GroupEncoder::AddInPieces(Vertices left, Vertices right, const GroupId& id,
 void GroupEncoder::WriteNamesUpTo(size_t position) {
   fetched_.resize(position - written_);
   for (std::string_view& name : fetched_) name = run_.name(named_[written_++]);
-  for (const std::string_view name : fetched_) {
-    wire::AppendBytes(v1::Groups::kNamesFieldNumber, name, names_);
-  }
+  size_t size = names_.size();
+  for (const std::string_view name : fetched_) size += wire::BytesSize(name.size());
+  const size_t start = names_.size();
+  names_.resize(size);
+  char* out = names_.data() + start;
+  for (const std::string_view name : fetched_)
+    out = wire::WriteBytes(v1::Groups::kNamesFieldNumber, name, out);
 }
 
 void GroupEncoder::ForgetNamesFrom(size_t position) {
@@ -128,7 +161,7 @@ void GroupEncoder::ForgetNamesFrom(size_t position) {
 
 size_t GroupEncoder::bytes() const {
   return names_.size() + member_bytes_ + left_sizes_.size() + right_sizes_.size() + ids_.size() +
-         fates_.size();
+         fates_.size() + left_totals_.size() + right_totals_.size() + departed_.size();
 }
 
 void GroupEncoder::Flush(bool last_continues) {
@@ -140,9 +173,17 @@ void GroupEncoder::Flush(bool last_continues) {
       {Groups::kRightSizesFieldNumber, right_sizes_},
       {Groups::kIdsFieldNumber, ids_},
       {Groups::kFatesFieldNumber, fates_}};
-  size_t size = wire::NumberSize(run_.family) + names_.size();
+  std::string last;  // The fields that most messages lack.
+  if (last_continues) wire::AppendNumber(Groups::kLastContinuesFieldNumber, 1, last);
+  if (const auto& [by, omit] = run_.shape; by || omit) {
+    if (by) wire::AppendNumber(Groups::kByFieldNumber, api::ToProto(by), last);
+    if (omit) wire::AppendNumber(Groups::kOmitFieldNumber, api::ToProto(omit), last);
+    wire::AppendBytes(Groups::kLeftTotalsFieldNumber, left_totals_, last);
+    wire::AppendBytes(Groups::kRightTotalsFieldNumber, right_totals_, last);
+    wire::AppendBytes(Groups::kDepartedFieldNumber, departed_, last);
+  }
+  size_t size = wire::NumberSize(run_.family) + names_.size() + last.size();
   for (const auto& [field, column] : columns) size += wire::BytesSize(column.size());
-  if (last_continues) size += wire::NumberSize(1);
 
   const size_t enclosed = wire::NumberSize(run_.revision) + wire::BytesSize(size);
   if (output_.empty()) output_.reserve(wire::BytesSize(enclosed));
@@ -157,11 +198,12 @@ void GroupEncoder::Flush(bool last_continues) {
   wire::AppendNumber(Groups::kFamilyFieldNumber, run_.family, output_);
   output_.append(names_);
   for (const auto& [field, column] : columns) wire::AppendBytes(field, column, output_);
-  if (last_continues) wire::AppendNumber(Groups::kLastContinuesFieldNumber, 1, output_);
+  output_.append(last);
 
   ForgetNamesFrom(0);
   member_bytes_ = 0;
-  for (std::string* column : {&names_, &left_sizes_, &right_sizes_, &ids_, &fates_}) {
+  for (std::string* column : {&names_, &left_sizes_, &right_sizes_, &ids_, &fates_, &left_totals_,
+                              &right_totals_, &departed_}) {
     column->clear();
   }
   if (!last_continues || run_.envelope != Envelope::kWatch) run_.output(std::exchange(output_, {}));

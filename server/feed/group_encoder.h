@@ -11,7 +11,8 @@
 #include <vector>
 
 #include "biclique/v1/biclique.pb.h"
-#include "core/types.h"
+#include "core/queries.h"
+#include "core/search/vertex_marks.h"
 
 namespace biclique::server {
 
@@ -36,11 +37,14 @@ class GroupEncoder {
     size_t vertices;  // Every VertexId is below this.
     std::function<std::string_view(VertexId)> name;
     std::function<void(std::string)> output;
+    GroupShape shape = {};
   };
 
   void Begin(Run run);
-  // A list leaves the fate out.
+  // A list leaves the fate out. If the shape has `by`, the id is the key.
   void Add(Vertices left, Vertices right, const GroupId& id, v1::Fate fate);
+  // The two have the same side `by`.
+  void AddChanged(BySide<Vertices> before, BySide<Vertices> after, const GroupId& key);
   // Outputs the groups that are still held back.
   void End();
 
@@ -49,11 +53,20 @@ class GroupEncoder {
     void operator()(uint32_t* memory) const { std::free(memory); }
   };
 
+  // What goes with each piece of a group.
+  struct Row {
+    const GroupId& id;
+    v1::Fate fate;
+    BySide<size_t> totals;
+    size_t departed = 0;
+  };
+
+  void AddRow(BySide<Vertices> members, const Row& row);
   uint32_t Intern(VertexId vertex);
   void AppendMembers(Vertices vertices);
-  void CloseGroup(size_t left, size_t right, const GroupId& id, v1::Fate fate);
+  void CloseGroup(size_t left, size_t right, const Row& row);
   bool TryAddWhole(Vertices left, Vertices right);
-  void AddInPieces(Vertices left, Vertices right, const GroupId& id, v1::Fate fate);
+  void AddInPieces(Vertices left, Vertices right, const Row& row);
   void WriteNamesUpTo(size_t position);
   void ForgetNamesFrom(size_t position);
   size_t bytes() const;
@@ -77,6 +90,12 @@ class GroupEncoder {
   std::string right_sizes_;
   std::string ids_;
   std::string fates_;
+  std::string left_totals_;
+  std::string right_totals_;
+  std::string departed_;
+
+  VertexMarks marks_;
+  std::vector<VertexId> moved_;
 
   std::string output_;
 };

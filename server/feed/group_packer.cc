@@ -42,13 +42,26 @@ char* GroupPacker::Buffer::Room(size_t more) { return AtLeast(bytes, size + more
 void GroupPacker::Begin(Run run) {
   run_ = std::move(run);
   AtLeast(codes_, run_.labels->size());
+  unpacked_.Begin({.envelope = GroupEncoder::Envelope::kWatch,
+                   .revision = run_.revision,
+                   .family = run_.family,
+                   .vertices = run_.labels->size(),
+                   .name = [this](VertexId vertex) { return run_.labels->Name(vertex); },
+                   .output =
+                       [this](std::string events) {
+                         run_.output(
+                             Part::Of(std::make_shared<const std::string>(std::move(events))));
+                       }});
 }
 
 bool GroupPacker::AddWhole(const Group& group, v1::Fate fate) {
-  if (group.size() > kMostNames) return false;
-  if (bytes() < kPartBytes && TryAddWhole(group, fate)) return true;
-  End();
-  return TryAddWhole(group, fate);
+  if (group.size() <= kMostNames) {
+    if (bytes() < kPartBytes && TryAddWhole(group, fate)) return true;
+    EndPacked();
+    if (TryAddWhole(group, fate)) return true;
+  }
+  unpacked_.Add(group.left(), group.right(), run_.labels->Id(group), fate);
+  return false;
 }
 
 bool GroupPacker::TryAddWhole(const Group& group, v1::Fate fate) {
@@ -142,6 +155,11 @@ void GroupPacker::ForgetNamesFrom(size_t position) {
 }
 
 void GroupPacker::End() {
+  EndPacked();
+  unpacked_.End();
+}
+
+void GroupPacker::EndPacked() {
   if (steps_.size == 0) return;
   using v1::PackedGroups;
   const std::pair<int, std::string_view> columns[] = {
@@ -167,37 +185,18 @@ void GroupPacker::End() {
   unpacked_members_ = names_.size = members_.size = steps_.size = ids_.size = 0;
 }
 
-absl::StatusOr<Part> RestoreIds(std::string_view stored, uint64_t revision, const Secret& secret,
-                                bool undirected) {
+absl::StatusOr<Part> RestoreIds(std::string_view stored, uint64_t revision, GroupIds& maker) {
   v1::PackedGroups packed;
   if (!packed.ParseFromArray(stored.data(), static_cast<int>(stored.size()))) {
     return DamagedHistory();
   }
   Unpacker unpacker;
   unpacker.Begin(packed);
-  Labels labels(secret);
-  std::vector<Signature> keys;
-  const auto sum = [&](Side side, Vertices members) {
-    Signature total = {};
-    for (const VertexId member : members) {
-      while (member >= keys.size()) {
-        const auto next = static_cast<VertexId>(keys.size());
-        labels.Set(next, undirected ? Side::kLeft : side, unpacker.names()[next]);
-        keys.push_back(labels.keys()[next]);
-      }
-      total += keys[member];
-    }
-    return total;
-  };
+  maker.Begin(unpacker.names());
   std::string ids;
   v1::Fate fate{};
   for (Vertices left, right; unpacker.Next(fate, left, right);) {
-    Group group = {};
-    group.signature = sum(Side::kLeft, left);
-    Signature other = sum(Side::kRight, right);
-    if (undirected) std::swap(other.low, other.high);  // As in the double cover.
-    group.signature += other;
-    const GroupId id = labels.Id(group);
+    const GroupId id = maker.Id(left, right);
     ids.append(reinterpret_cast<const char*>(id.data()), id.size());
   }
   if (!unpacker.ended_well()) return DamagedHistory();

@@ -12,6 +12,8 @@
 #include "absl/status/statusor.h"
 #include "biclique/v1/biclique.pb.h"
 #include "core/graph/labels.h"
+#include "server/feed/group_encoder.h"
+#include "server/feed/group_table.h"
 #include "server/storage/revision.h"
 
 namespace biclique::server {
@@ -32,7 +34,8 @@ class GroupPacker {
   };
 
   void Begin(Run run);
-  // False, with no effect, if the group is too large for any part. Its members must live until End.
+  // False if the group is too large to pack, and so goes into a part of v1::Groups. Otherwise its
+  // members must live until the next whole group is packed, or End.
   bool AddWhole(const Group& group, v1::Fate fate);
   // Each side of `piece` is the end of that side of the last whole group. False if the part is
   // full.
@@ -51,6 +54,7 @@ class GroupPacker {
     size_t size = 0;
   };
 
+  void EndPacked();
   bool TryAddWhole(const Group& group, v1::Fate fate);
   void AppendMembers(Vertices vertices);
   bool AppendNames(size_t first);
@@ -59,6 +63,7 @@ class GroupPacker {
   size_t bytes() const { return names_.size + members_.size + steps_.size + ids_.size; }
 
   Run run_{};
+  GroupEncoder unpacked_;
   std::vector<uint16_t> codes_;  // By VertexId: zero, or its position plus one.
 
   // The part being built.
@@ -73,8 +78,7 @@ class GroupPacker {
   Buffer ids_;
 };
 
-// The part of which `stored` is all but the ids, of a graph with this secret and kind.
-absl::StatusOr<Part> RestoreIds(std::string_view stored, uint64_t revision, const Secret& secret,
-                                bool undirected);
+// The part of which `stored` is all but the ids.
+absl::StatusOr<Part> RestoreIds(std::string_view stored, uint64_t revision, GroupIds& maker);
 
 }  // namespace biclique::server

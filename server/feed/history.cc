@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "server/base/status.h"
-#include "server/feed/group_packer.h"
 
 namespace biclique::server {
 namespace {
@@ -88,13 +87,9 @@ absl::StatusOr<ListingStep> History::StepOf(uint64_t revision) const {
 
 absl::StatusOr<Part> History::ReadPart(const ListingStep& step, uint32_t part) const {
   const uint64_t revision = step.number;
-  if (const auto cached = Cached(revision)) {
-    const Part& whole = cached->parts[part];
-    return whole.lacks_ids() ? RestoreIds(whole.stored, revision, secret_, undirected_) : whole;
-  }
+  if (const auto cached = Cached(revision)) return cached->parts[part];
   absl::StatusOr<std::string> bytes = store_.ReadPart(revision, part);
   if (!bytes.ok()) return ReadError(step.from() + 1, bytes.status());
-  if (Part::IsPacked(*bytes)) return RestoreIds(*bytes, revision, secret_, undirected_);
   return Part::Of(std::make_shared<const std::string>(*std::move(bytes)));
 }
 

@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/base/mutex.h"
+#include "server/feed/group_table.h"
 #include "server/storage/graph_store.h"
 #include "server/storage/revision.h"
 
@@ -31,10 +32,14 @@ class History {
   // The step that holds `revision`, without its parts. Both return OUT_OF_RANGE for one that is no
   // longer kept.
   absl::StatusOr<ListingStep> StepOf(uint64_t revision) const;
+  // It may lack its ids.
   absl::StatusOr<Part> ReadPart(const ListingStep& step, uint32_t part) const;
   // As NoticeStore::ForEach, and OUT_OF_RANGE if `cursor` has expired.
   absl::Status ForEachNotice(v1::Index index, uint64_t cursor, uint64_t sequence, uint64_t last,
                              absl::FunctionRef<bool(Notice)> visit) const;
+
+  bool undirected() const { return undirected_; }
+  GroupIds ids() const { return {secret_, undirected_}; }
 
  private:
   std::shared_ptr<const ListingStep> Cached(uint64_t revision) const;

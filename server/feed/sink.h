@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
@@ -54,7 +55,9 @@ class Sink {
   virtual bool closed() const = 0;
   // Waits until there is room or the sink is closed.
   virtual void AwaitRoom() = 0;
-  // `listener` is called, from any thread, when room appears or the client goes.
+  // The messages that the client has sent after its request. Endless if it will send no more.
+  virtual uint64_t acknowledged() const { return UINT64_MAX; }
+  // `listener` is called, from any thread, when room appears, that number rises or the client goes.
   virtual void SetListener(std::function<void()> listener) = 0;
 };
 

@@ -1,53 +1,69 @@
 #include "server/feed/subscriber.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "server/base/status.h"
 
 namespace biclique::server {
 
-Selection::Selection(v1::GroupFilter filter, bool undirected)
-    : filter_(std::move(filter)),
-      undirected_(undirected),
-      takes_all_(anchor() == nullptr &&
-                 std::max({filter_.min_left(), filter_.min_right(), filter_.min_size()}) <= 1) {}
-
-bool Selection::Wants(v1::GroupFamily family) const {
-  return filter_.family() == v1::GROUP_FAMILY_UNSPECIFIED || filter_.family() == family;
+bool Subscriber::NeedsMatches(bool packed) const {
+  if (!counts_from_record()) return follows_listing();
+  return detail == Detail::kGroups && (selection.shape().omit || (packed && !accepts_packed));
 }
 
-const std::string* Selection::anchor() const {
-  if (!filter_.left().empty()) return &filter_.left(0);
-  return filter_.right().empty() ? nullptr : &filter_.right(0);
+absl::Status Subscriber::CommitStep(const ListingStep& step, uint64_t next, bool has_groups,
+                                    const SharedBytes& summary) {
+  const storage::StepRecord& record = step.record;
+  const uint64_t revision = step.number;
+  ReportUpTo(next - 1);
+  std::optional<v1::WatchEvent::Reset> reset = std::exchange(owed_reset, std::nullopt);
+  if (!has_groups && !record.has_suspended()) reset = record.reset_instead();
+  if (record.has_reset()) reset = record.reset();
+  if (!accepts_steps && next < revision) {
+    // It takes each revision to be exact, so its copy must end before those that are skipped.
+    if (follows_listing() && !knows_suspension) {
+      events.Reset(next, record.reset_instead());
+      events.Commit(std::exchange(reported, next), next, {},
+                    &storage::StepRecord::default_instance());
+    }
+    ReportUpTo(revision - 1);
+  }
+  // A summary is complete however many groups there are.
+  if (reset && (follows_listing() || reset->cause() == v1::RESET_CAUSE_LOAD ||
+                reset->cause() == v1::RESET_CAUSE_ALTER)) {
+    events.Reset(revision, *reset);
+    knows_suspension = false;
+  }
+  if (record.has_suspended())
+    BICLIQUE_TRY(TellSuspended(revision, record.suspended().reason(), /*standalone=*/false));
+  if (summary != nullptr && takes_summaries) events.Encoded(summary);
+  events.Commit(std::exchange(reported, revision), revision, std::exchange(counts, {}), &record);
+  return absl::OkStatus();
 }
 
-bool Selection::IsLargeEnough(v1::GroupFamily family, const DecodedPart::Entry& group) const {
-  if (group.left.size() < std::max(filter_.min_left(), filter_.min_size())) return false;
-  return family == v1::GROUP_FAMILY_CLIQUES ||
-         group.right.size() >= std::max(filter_.min_right(), filter_.min_size());
+void Subscriber::CommitNetStep() {
+  const std::shared_ptr<const NetStep> step = std::exchange(net->step, nullptr);
+  const storage::StepRecord& record = step->made->record;
+  const uint64_t revision = step->to.revision;
+  if (record.has_reset()) events.Reset(revision, record.reset());
+  if (net->encode_maximum && step->maximum != nullptr &&
+      std::exchange(net->maximum, step->maximum) != step->maximum) {
+    events.Encoded(net->encode_maximum(*step->maximum, revision, /*standalone=*/false));
+  }
+  events.Commit(std::exchange(reported, revision), revision, std::exchange(counts, {}), &record,
+                &step->to.sizes);
+  net->place = step->to;
+  ++net->commits;
 }
 
-bool Selection::Matches(v1::GroupFamily family, const DecodedPart& part,
-                        const DecodedPart::Entry& group) const {
-  if (!Wants(family) || !IsLargeEnough(family, group)) return false;
-  const auto contains = [&](Vertices side, std::string_view name) {
-    return std::ranges::any_of(side, [&](VertexId vertex) { return part.names()[vertex] == name; });
-  };
-  const auto contains_all = [&](const auto& names, Vertices side, Vertices other) {
-    return std::all_of(names.begin(), names.end(), [&](const std::string& name) {
-      return contains(side, name) || (undirected_ && contains(other, name));
-    });
-  };
-  return contains_all(filter_.left(), group.left, group.right) &&
-         contains_all(filter_.right(), group.right, group.left);
-}
-
-bool Selection::MatchesAnchored(v1::GroupFamily family, const DecodedPart& part,
-                                const DecodedPart::Entry& group, Side side) const {
-  if (!undirected_ && side != (filter_.left().empty() ? Side::kRight : Side::kLeft)) return false;
-  if (filter_.left_size() + filter_.right_size() > 1) return Matches(family, part, group);
-  return Wants(family) && IsLargeEnough(family, group);
+void Subscriber::Shed() {
+  constexpr uint64_t kLargeBytes = uint64_t{1} << 20;
+  paired = nullptr;
+  const NetStep* step = net ? net->ready() : nullptr;
+  if (step == nullptr || !step->made.ok() || step->made->record.bytes() < kLargeBytes) return;
+  net->step = nullptr;
+  End(absl::UnavailableError(
+      "the subscriber has stalled in the middle of a step; watch again from its last commit"));
 }
 
 absl::Status Subscriber::TellSuspended(uint64_t revision, const std::string& reason,

@@ -12,8 +12,10 @@
 #include <vector>
 
 #include "biclique/v1/biclique.pb.h"
-#include "server/feed/decoded_part.h"
 #include "server/feed/event_writer.h"
+#include "server/feed/net_step.h"
+#include "server/feed/paired_groups.h"
+#include "server/feed/selection.h"
 #include "server/storage/revision.h"
 
 namespace biclique::server {
@@ -24,30 +26,6 @@ struct Position {
   uint64_t revision = 0;
   uint32_t part = 0;
   friend auto operator<=>(const Position&, const Position&) = default;
-};
-
-// A v1::GroupFilter that has been checked against its graph.
-class Selection {
- public:
-  Selection(v1::GroupFilter filter, bool undirected);
-
-  bool Wants(v1::GroupFamily family) const;
-  // Whether it takes every group of the families that it wants.
-  bool takes_all() const { return takes_all_; }
-  // A name that every matching group contains, or null.
-  const std::string* anchor() const;
-  bool Matches(v1::GroupFamily family, const DecodedPart& part,
-               const DecodedPart::Entry& group) const;
-  // The same for a group that is known to have the anchor on `side`.
-  bool MatchesAnchored(v1::GroupFamily family, const DecodedPart& part,
-                       const DecodedPart::Entry& group, Side side) const;
-
- private:
-  bool IsLargeEnough(v1::GroupFamily family, const DecodedPart::Entry& group) const;
-
-  v1::GroupFilter filter_;
-  bool undirected_;
-  bool takes_all_;
 };
 
 // What a subscriber takes of each revision.
@@ -69,6 +47,15 @@ struct Subscriber {
     std::optional<Notice> next = {};  // Read, and not yet due.
   };
 
+  // What the sweep and its matcher note about it.
+  struct Ride {
+    bool aboard = false;
+    bool has_news = false;
+    Selection::Hits names = {};  // Those of its filter.
+    Selection::Hits hits = {};   // Those of them in the group at hand.
+    std::vector<uint32_t> matches = {};
+  };
+
   // Delivers the revisions after `cursor`.
   Subscriber(std::shared_ptr<Sink> sink, Selection wanted, uint64_t cursor)
       : events(std::move(sink)),
@@ -77,7 +64,19 @@ struct Subscriber {
         reported(cursor) {}
 
   bool follows_listing() const { return detail <= Detail::kCounts; }
+  bool counts_from_record() const {
+    return follows_listing() && selection.takes_all() && !selection.shape().by;
+  }
+  // Whether a part has to be decoded for it.
+  bool NeedsMatches(bool packed) const;
 
+  // Closes a stored step, in which it stands before the revision `next`. Fails if the watch cannot
+  // go on.
+  absl::Status CommitStep(const ListingStep& step, uint64_t next, bool has_groups,
+                          const SharedBytes& summary);
+  void CommitNetStep();
+  // Lets go of the large step that it is in the middle of, since its client has stalled.
+  void Shed();
   // Writes the event unless it is no news. Fails if the watch cannot go on.
   absl::Status TellSuspended(uint64_t revision, const std::string& reason, bool standalone);
   // Accounts for the revisions that it has skipped, up to this one.
@@ -92,15 +91,17 @@ struct Subscriber {
   bool accepts_packed = false;
   bool accepts_steps = false;
   std::vector<Channel> channels;
+  std::optional<NetWatch> net;
 
   Position position;
   std::optional<uint64_t> stop;  // A notice waits for it after this revision.
   // The revision of the last commit or progress event.
   uint64_t reported;
   std::chrono::steady_clock::time_point reported_at = {};
-  // Groups of the current revision that passed the selection, unless it takes all.
-  uint64_t added = 0;
-  uint64_t removed = 0;
+  ChangeCounts counts;                         // Of the current step.
+  std::shared_ptr<const PairedGroups> paired;  // The same. It can be made again.
+  std::optional<Instant> full_since;           // Its sink has had no room.
+  Ride ride;
   bool knows_suspension = false;
   std::optional<v1::WatchEvent::Reset> owed_reset = {};  // To repeat in the next revision.
 };

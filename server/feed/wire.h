@@ -1,5 +1,7 @@
-// The few pieces of protobuf's wire format that are written by hand.
+// The few pieces of protobuf's wire format that are handled by hand.
 #pragma once
+
+#include <google/protobuf/io/coded_stream.h>
 
 #include <bit>
 #include <cstddef>
@@ -28,6 +30,22 @@ inline void AppendHeader(int field, size_t size, std::string& out) {
 inline void AppendBytes(int field, std::string_view bytes, std::string& out) {
   AppendHeader(field, bytes.size(), out);
   out.append(bytes);
+}
+
+// The same into room for BytesSize. Returns the end.
+inline char* WriteBytes(int field, std::string_view bytes, char* out) {
+  *out++ = static_cast<char>(field << 3 | 2);
+  out = WriteVarint(bytes.size(), out);
+  return out + bytes.copy(out, bytes.size());
+}
+
+// The size of the first field, which holds bytes or a message, or of all if that is unreadable.
+inline size_t FirstFieldSize(std::string_view fields) {
+  google::protobuf::io::CodedInputStream in(reinterpret_cast<const uint8_t*>(fields.data()),
+                                            static_cast<int>(fields.size()));
+  int size = 0;
+  const bool valid = in.ReadTag() != 0 && in.ReadVarintSizeAsInt(&size) && in.Skip(size);
+  return valid ? in.CurrentPosition() : fields.size();
 }
 
 constexpr size_t NumberSize(uint64_t value) { return 1 + VarintSize(value); }

@@ -183,8 +183,7 @@ absl::StatusOr<GraphView> PastRevisions::View(const GraphState& present, uint64_
     forgetting_.Wake();
   }
   // After an alter, a listing in the background has the sizes of the earlier options for a while.
-  const uint32_t size = options.kept() > 0 ? options.RaisedOf(FromProto(info.effective())) : 0;
-  const EffectiveSizes sizes = options.RaisedTo(std::max(size, options.raised_size())).sizes();
+  const EffectiveSizes sizes = SizesUnder(options, info.effective());
   *info.mutable_effective() = ToProto(sizes);
   const bool skipped = options.in_background() &&
                        store_.ReadStep(revision).value_or(ListingStep{0}).number != revision;

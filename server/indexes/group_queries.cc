@@ -1,14 +1,16 @@
 #include "server/indexes/group_queries.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 #include <vector>
 
 #include "core/graph_diff.h"
+#include "proto/shapes.h"
 #include "server/base/convert.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
-#include "server/feed/group_encoder.h"
+#include "server/feed/paired_groups.h"
 #include "server/indexes/rings.h"
 
 namespace biclique::server {
@@ -50,10 +52,6 @@ absl::StatusOr<GraphView> ViewFor(HostedGraph& graph, const auto& request, const
   return view;
 }
 
-uint64_t MostGroups(const Budget& budget) {
-  return std::max<uint64_t>(budget.max_groups, 1'000'000);
-}
-
 absl::StatusOr<GroupCount> Count(const GraphView& view, uint64_t ring, GroupQuery query,
                                  const Budget& budget, const Execution& execution,
                                  bool takes_limit = true) {
@@ -64,13 +62,12 @@ absl::StatusOr<GroupCount> Count(const GraphView& view, uint64_t ring, GroupQuer
                   takes_limit ? ", a vertex or a --limit" : " or a vertex");
   const GraphOptions& own = view.graph.options();
   if (ring == 0 && view.info.suspended() && query.limit == 0 && query.left.empty() &&
-      query.right.empty() && query.min_left <= own.min_left && query.min_right <= own.min_right &&
-      query.min_size <= own.min_size) {
+      query.right.empty() && !query.any && query.min_left <= own.min_left &&
+      query.min_right <= own.min_right && query.min_size <= own.min_size) {
     return Error(Code::kFailedPrecondition, "{}: {}; to search revision {}, {}", WhyUnlisted(view),
                  view.info.suspension_reason(), view.info.revision(), remedy);
   }
-  // A search takes no memory, so even the tightest budget leaves it a second or so.
-  query.max_work = std::max<uint64_t>(budget.max_work, 1'000'000'000);
+  query.max_work = MostWork(budget);
   const uint64_t most = MostGroups(budget);
   const bool capped = query.limit == 0 || query.limit > most;
   if (capped) query.limit = most;
@@ -94,7 +91,7 @@ Output SendTo(Sink& sink) {
 
 // `output` sends each message to `sink`, and is called at the client's pace.
 GroupEncoder::Run RunOf(GroupEncoder::Envelope envelope, uint64_t revision, Family family,
-                        const Labels& labels, Sink& sink, Output output) {
+                        const Labels& labels, const GroupShape& shape, Sink& sink, Output output) {
   return {.envelope = envelope,
           .revision = revision,
           .family = ToProto(family),
@@ -104,19 +101,27 @@ GroupEncoder::Run RunOf(GroupEncoder::Envelope envelope, uint64_t revision, Fami
               [&sink, output = std::move(output)](std::string message) {
                 sink.AwaitRoom();
                 output(std::move(message));
-              }};
+              },
+          .shape = shape};
+}
+
+// Or its key, if the shape asks for that.
+GroupId IdOf(const Group& group, const Labels& labels, const GroupShape& shape) {
+  return labels.IdOf(shape.by ? SumOfKeys(labels.keys(), group[*shape.by]) : group.signature);
 }
 
 absl::StatusOr<GroupCount> StreamGroups(const GraphView& view, const GroupQuery& query,
-                                        Execution execution, GroupEncoder::Envelope envelope,
-                                        Sink& sink, Output output) {
+                                        const GroupShape& shape, Execution execution,
+                                        GroupEncoder::Envelope envelope, Sink& sink,
+                                        Output output) {
   BICLIQUE_ASSIGN(const Family family, view.graph.FamilyOf(query));
   const Labels& labels = view.graph.labels();
   GroupEncoder encoder;
-  encoder.Begin(RunOf(envelope, view.info.revision(), family, labels, sink, std::move(output)));
+  encoder.Begin(
+      RunOf(envelope, view.info.revision(), family, labels, shape, sink, std::move(output)));
   const auto encode = [&](std::span<const Group> groups) {
     for (const Group& group : groups) {
-      encoder.Add(group.left(), group.right(), labels.Id(group), v1::FATE_ADDED);
+      encoder.Add(group.left(), group.right(), IdOf(group, labels, shape), v1::FATE_ADDED);
     }
     return execution.interrupt();
   };
@@ -125,6 +130,19 @@ absl::StatusOr<GroupCount> StreamGroups(const GraphView& view, const GroupQuery&
   BICLIQUE_ASSIGN(const GroupCount count, view.graph.List(query, execution, encode));
   encoder.End();
   return count;
+}
+
+// `run` need not name the members.
+void EncodePaired(PairedGroups& paired, GroupEncoder::Run run, GroupEncoder& encoder,
+                  ChangeCounts& counts) {
+  paired.Finish();
+  const GroupTable& table = paired.table();
+  run.vertices = table.names.size();
+  run.name = [&table](VertexId vertex) { return table.names[vertex]; };
+  encoder.Begin(std::move(run));
+  std::vector<uint32_t> all(table.groups.size());
+  std::iota(all.begin(), all.end(), 0);
+  EncodeEntries(table, all, /*ids=*/nullptr, &encoder, counts);
 }
 
 // The families that a diff compares: the query's, or else all that either revision tracks. The
@@ -144,12 +162,20 @@ absl::StatusOr<std::vector<Family>> FamiliesFor(const GroupQuery& query, const G
 
 }  // namespace
 
+uint64_t MostGroups(const Budget& budget) {
+  return std::max<uint64_t>(budget.max_groups, 1'000'000);
+}
+
+// A search takes no memory, so even the tightest budget leaves it a second or so.
+uint64_t MostWork(const Budget& budget) {
+  return std::max<uint64_t>(budget.max_work, 1'000'000'000);
+}
+
 v1::Index IndexOf(Family family) {
   return family == Family::kCliques ? v1::INDEX_CLIQUES : v1::INDEX_BICLIQUES;
 }
 
-absl::StatusOr<GroupQuery> ToQuery(const v1::GroupFilter& filter, const v1::GraphInfo& info,
-                                   uint64_t limit) {
+absl::Status CheckFilter(const v1::GroupFilter& filter, const v1::GraphInfo& info) {
   if (!v1::GroupFamily_IsValid(filter.family())) {
     return Error(Code::kInvalidArgument, "unknown group family {}; use bicliques or cliques",
                  static_cast<int>(filter.family()));
@@ -161,15 +187,43 @@ absl::StatusOr<GroupQuery> ToQuery(const v1::GroupFilter& filter, const v1::Grap
     return absl::InvalidArgumentError(
         "--min-size is for general graphs; use --min-left and --min-right");
   }
+  if (!v1::Side_IsValid(filter.by()) || !v1::Side_IsValid(filter.omit())) {
+    return absl::InvalidArgumentError("unknown side; --by and --omit take left or right");
+  }
+  BICLIQUE_TRY(CheckShapeFits(FromProto(info.options()).kind, api::ShapeOf(filter)));
+  const auto check = [](const auto& list) {
+    constexpr int kMostNames = 1'000'000;
+    if (list.left_size() + list.right_size() > kMostNames) {
+      return Error(Code::kInvalidArgument, "a list in the filter has {} names; give at most {}",
+                   list.left_size() + list.right_size(), kMostNames);
+    }
+    const auto has_empty = [](const auto& names) {
+      return std::count(names.begin(), names.end(), "") > 0;
+    };
+    return has_empty(list.left()) || has_empty(list.right())
+               ? absl::InvalidArgumentError("a vertex name in the filter is empty")
+               : absl::OkStatus();
+  };
+  BICLIQUE_TRY(check(filter));
+  BICLIQUE_TRY(check(filter.any()));
+  return check(filter.without());
+}
+
+absl::StatusOr<GroupQuery> ToQuery(const v1::GroupFilter& filter, const v1::GraphInfo& info,
+                                   uint64_t limit) {
+  BICLIQUE_TRY(CheckFilter(filter, info));
+  const auto names = [](const v1::VertexList& list) {
+    return VertexNames{std::vector<std::string>(list.left().begin(), list.left().end()),
+                       std::vector<std::string>(list.right().begin(), list.right().end())};
+  };
   GroupQuery query{.min_left = filter.min_left(),
                    .min_right = filter.min_right(),
                    .min_size = filter.min_size(),
                    .left = {filter.left().begin(), filter.left().end()},
                    .right = {filter.right().begin(), filter.right().end()},
-                   .limit = limit};
-  if (std::ranges::count(query.left, "") + std::ranges::count(query.right, "") > 0) {
-    return absl::InvalidArgumentError("a vertex name in the filter is empty");
-  }
+                   .limit = limit,
+                   .without = names(filter.without())};
+  if (filter.has_any()) query.any = names(filter.any());
   if (filter.family() != v1::GROUP_FAMILY_UNSPECIFIED) {
     query.family =
         filter.family() == v1::GROUP_FAMILY_CLIQUES ? Family::kCliques : Family::kBicliques;
@@ -197,8 +251,8 @@ absl::StatusOr<uint64_t> SendSnapshotGroups(const GraphView& view, GroupQuery qu
     BICLIQUE_ASSIGN(const GroupCount count,
                     subscriber.detail == Detail::kCounts
                         ? view.graph.Count(query, execution)
-                        : StreamGroups(view, query, execution, GroupEncoder::Envelope::kWatch,
-                                       events.sink(), send));
+                        : StreamGroups(view, query, subscriber.selection.shape(), execution,
+                                       GroupEncoder::Envelope::kWatch, events.sink(), send));
     added += count.count;
   }
   return added;
@@ -229,9 +283,10 @@ absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request
                        graph.ExecutionFor(caller))
                      .status());
   }
-  BICLIQUE_ASSIGN(const GroupCount count,
-                  StreamGroups(view, query, graph.ExecutionFor(caller),
-                               GroupEncoder::Envelope::kList, sink, SendTo(sink)));
+  BICLIQUE_ASSIGN(
+      const GroupCount count,
+      StreamGroups(view, query, api::ShapeOf(request.filter()), graph.ExecutionFor(caller),
+                   GroupEncoder::Envelope::kList, sink, SendTo(sink)));
   if (count.truncated || count.count == 0 || count.effective) {
     v1::ListGroupsResponse last;
     last.set_revision(view.info.revision());
@@ -271,24 +326,34 @@ absl::Status DiffGroups(HostedGraph& graph, const v1::DiffGroupsRequest& request
   // As in StreamGroups, it has one thread.
   const Execution execution = {.interrupt = [&] { return graph.CheckWithMemory(caller); }};
   BICLIQUE_ASSIGN(const GraphDiff diff, GraphDiff::Between(from.graph, to.graph, execution));
-  GroupEncoder encoder;
+  const GroupShape shape = api::ShapeOf(request.filter());
+  ChangeCounts counts;
   for (const Family family : families) {
+    const auto run = [&](const Labels& labels) {
+      return RunOf(GroupEncoder::Envelope::kDiff, revision, family, labels, shape, sink,
+                   SendTo(sink));
+    };
+    GroupEncoder encoder;
+    PairedGroups paired;
     const Labels* named_by = nullptr;
     const auto encode = [&](GroupFate fate, const Group& group, const Labels& labels) {
       if (std::exchange(named_by, &labels) != &labels) {
         encoder.End();
-        encoder.Begin(
-            RunOf(GroupEncoder::Envelope::kDiff, revision, family, labels, sink, SendTo(sink)));
+        shape.by ? paired.Begin(labels.size(), run(labels).name) : encoder.Begin(run(labels));
       }
-      encoder.Add(group.left(), group.right(), labels.Id(group),
-                  static_cast<v1::Fate>(static_cast<int>(fate) + 1));
-      fate == GroupFate::kAdded ? commit.set_added(commit.added() + 1)
-                                : commit.set_removed(commit.removed() + 1);
+      if (shape.by) {
+        paired.Add(group.left(), group.right(), IdOf(group, labels, shape), ToProto(fate));
+      } else {
+        encoder.Add(group.left(), group.right(), labels.Id(group), ToProto(fate));
+        counts.Count(ToProto(fate));
+      }
       return graph.Check(caller);
     };
     BICLIQUE_TRY(diff.ForEachGroup(family, query, MostGroups(budget), execution, encode));
+    if (shape.by) EncodePaired(paired, run(to.graph.labels()), encoder, counts);
     encoder.End();
   }
+  counts.AddTo(commit);
   commit.set_from_revision(request.from_revision());
   if (to.info.has_committed_at()) commit.set_committed_at(to.info.committed_at());
   last.set_revision(revision);

@@ -11,6 +11,7 @@
 #include "server/base/text.h"
 #include "server/feed/change_encoder.h"
 #include "server/indexes/group_queries.h"
+#include "server/indexes/net_steps.h"
 
 namespace biclique::server {
 namespace {
@@ -163,11 +164,16 @@ class GroupsService final : public ServedIndex {
     if (request.filter().ring() != 0) {
       return absl::InvalidArgumentError("a watch cannot be limited to a ring; list it instead");
     }
+    if (request.has_every_seconds()) BICLIQUE_TRY(SubscribeNet(watch));
     if (!watch.subscriber.follows_listing()) return absl::OkStatus();
-    BICLIQUE_ASSIGN(const GroupQuery query, ToQuery(request.filter(), info, /*limit=*/0));
-    if (query.family) BICLIQUE_TRY(CheckWatchable(info, IndexOf(*query.family)));
-    watch.subscriber.accepts_suspension = request.accepts_suspension();
+    BICLIQUE_TRY(CheckFilter(request.filter(), info));
+    for (const Family family : {Family::kBicliques, Family::kCliques}) {
+      if (request.filter().family() == ToProto(family))
+        BICLIQUE_TRY(CheckWatchable(info, IndexOf(family)));
+    }
+    watch.subscriber.accepts_suspension = request.accepts_suspension() || watch.subscriber.net;
     watch.subscriber.accepts_packed = request.accepts_packed_groups();
+    if (watch.subscriber.net) return absl::OkStatus();
 
     // A cursor does not say which of the notices after its revision it has seen, and the last is
     // all that it needs.
@@ -186,7 +192,8 @@ class GroupsService final : public ServedIndex {
     const v1::WatchRequest& request = watch.request;
     const v1::GraphInfo& info = watch.state.info();
     Subscriber& subscriber = watch.subscriber;
-    if (!subscriber.follows_listing()) return absl::OkStatus();
+    if (!subscriber.follows_listing() || (subscriber.net && !request.has_snapshot()))
+      return absl::OkStatus();
     if (request.has_after() && watch.on_replica() && info.options().has_keep() &&
         !request.accepts_sizes()) {
       // It may come from a replica with another size, and cannot tell.

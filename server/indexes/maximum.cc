@@ -294,10 +294,16 @@ class MaximumService final : public ServedIndex {
       BICLIQUE_TRY(CheckWatchable(watch.state.info(), v1::INDEX_MAXIMUM));
       subscriber.detail = Detail::kSummary;
     } else if (subscriber.detail != Detail::kGroups || !subscriber.selection.takes_all() ||
+               !subscriber.selection.shape().plain() ||
                !subscriber.selection.Wants(v1::GROUP_FAMILY_BICLIQUES)) {
       return absl::OkStatus();
     }
     subscriber.takes_summaries = true;
+    if (subscriber.net) {
+      subscriber.net->encode_maximum = EncodeMaximumEvents;
+      if (!watch.request.has_after()) subscriber.net->maximum = MaximumAtHead(watch.state);
+      return absl::OkStatus();
+    }
     const storage::NoticePlace& last =
         LastNotice(watch.state.record.last_notices(), v1::INDEX_MAXIMUM);
     Subscriber::Channel channel = {v1::INDEX_MAXIMUM, last.sequence(),

@@ -38,7 +38,8 @@ absl::Status CheckCursor(const v1::WatchRequest& request, const GraphState& stat
                  "restored since; watch from a snapshot",
                  Quote(info.name()));
   }
-  BICLIQUE_TRY(history.CheckCursor(cursor.revision(), TakesSteps(request)));
+  BICLIQUE_TRY(
+      history.CheckCursor(cursor.revision(), TakesSteps(request) && !request.has_every_seconds()));
   const storage::NoticePlace& last = LastNotice(state.record.last_notices(), v1::INDEX_RINGS);
   if (TakesSteps(request) || cursor.ring_sequence() >= last.sequence()) return absl::OkStatus();
   return history.ForEachNotice(v1::INDEX_RINGS, cursor.revision(), cursor.ring_sequence(),
@@ -126,8 +127,7 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
   const v1::GraphInfo& info = state->info();
   const uint64_t head = TakesSteps(request) ? ListedRevision(state->record) : info.revision();
   const uint64_t cursor = request.has_after() ? request.after().revision() : head;
-  auto subscriber =
-      std::make_unique<Subscriber>(sink, Selection(request.filter(), IsGeneral(info)), cursor);
+  auto subscriber = std::make_unique<Subscriber>(sink, Selection(request.filter()), cursor);
   BICLIQUE_ASSIGN(subscriber->detail, DetailOf(request.level()));
 
   subscriber->accepts_steps = request.accepts_steps();
@@ -141,7 +141,7 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
   subscriber->events.Add(cursor, event);
   for (const ServedIndex* index : graph.indexes()) BICLIQUE_TRY(index->Greet(watch));
   if (request.has_snapshot())
-    subscriber->events.Commit(cursor, cursor, watch.snapshot_groups, 0, /*record=*/nullptr);
+    subscriber->events.Commit(cursor, cursor, {watch.snapshot_groups}, /*record=*/nullptr);
   subscriber->events.Flush();
   graph.feed().Subscribe(std::move(subscriber));
   return absl::OkStatus();

@@ -23,11 +23,18 @@ class RunningCall final : public SharedReactor, public Call {
   std::chrono::system_clock::time_point deadline() const override { return deadline_; }
 
   void OnReadDone(bool ok) override {
+    if (std::exchange(has_request_, true)) return OnAcknowledgement(ok);
     const absl::Status status = ok ? handler_(request_, {self(), this})
                                    : absl::InvalidArgumentError("the call has no request");
     request_.Clear();
     if (!status.ok()) Close(status);
   }
+
+  void ReadOn() override {
+    const Lock lock(mutex_);
+    if (!finished_) StartRead(&acknowledgement_);
+  }
+  uint64_t acknowledged() const override { return acknowledged_; }
 
   void Hold(Quota::Ticket ticket) override {
     const Lock lock(mutex_);
@@ -79,6 +86,14 @@ class RunningCall final : public SharedReactor, public Call {
   // A queued message costs more than its bytes.
   static size_t Cost(const ByteBuffer& buffer) { return buffer.Length() + 1024; }
 
+  void OnAcknowledgement(bool ok) {
+    acknowledged_ = ok ? acknowledged_ + 1 : UINT64_MAX;
+    acknowledgement_.Clear();
+    if (ok) ReadOn();
+    const Lock lock(mutex_);
+    Notify();
+  }
+
   void Queue(const Frame& frame, bool last) {
     ByteBuffer buffer = ToBuffer(frame);
     const Lock lock(mutex_);
@@ -123,6 +138,9 @@ class RunningCall final : public SharedReactor, public Call {
   const Handler handler_;
   const std::shared_ptr<Caller> caller_ = std::make_shared<Caller>();
   ByteBuffer request_;
+  bool has_request_ = false;
+  ByteBuffer acknowledgement_;
+  std::atomic<uint64_t> acknowledged_ = 0;
 
   Mutex mutex_;
   Quota::Ticket ticket_ ABSL_GUARDED_BY(mutex_);

@@ -26,6 +26,8 @@ class Call : public Sink {
 
   // Sends the only response, and closes.
   virtual void Reply(Frame response) = 0;
+  // Has it count the further messages of the client, for acknowledged().
+  virtual void ReadOn() = 0;
   // Keeps `ticket` until the call ends.
   virtual void Hold(Quota::Ticket ticket) = 0;
 

@@ -114,6 +114,7 @@ class Service final : public grpc::CallbackGenericService {
     AddCall("GetStats", Role::kRead, &Service::GetStats);
     AddCall("GetMaximum", Role::kRead, &Service::GetMaximum);
     AddCall("Watch", Role::kRead, &Service::Watch);
+    AddCall("WatchPaced", Role::kRead, &Service::Watch);
     AddQuery("CountGroups", CountGroups);
     AddQuery("GetPositions", GetPositions);
     AddQuery("GetCoreNumbers", GetCoreNumbers);
@@ -334,6 +335,7 @@ class Service final : public grpc::CallbackGenericService {
           subscribers_.limit());
     }
     call->Hold(place);
+    if (request.has_every_seconds()) call->ReadOn();
     memory_.CountSubscribers(subscribers_.used());
     const std::string replica = sequencer_.replica_id();
     const std::optional<uint64_t> awaited = AwaitedBy(request, *graph->state());

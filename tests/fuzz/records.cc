@@ -101,8 +101,8 @@ void ReadEverything(Database& database) {
     const server::History history(store, graph);
     for (uint64_t revision = 1; revision <= 3; ++revision) {
       const auto step = history.StepOf(revision).value_or(server::ListingStep{revision});
-      if (const auto part = history.ReadPart(step, 0); part.ok())
-        decoded.Decode(*part->events).IgnoreError();
+      if (const auto part = history.ReadPart(step, 0); part.ok() && decoded.Open(*part).ok())
+        decoded.ReadGroups().IgnoreError();
     }
   }
 }

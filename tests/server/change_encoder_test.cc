@@ -58,15 +58,17 @@ TEST_P(ChangeEncoderTest, StoredPartsGiveTheWholeGroupsAndTheirPieces) {
   for (const Part& part : step.parts) {
     if (part.packed()) {
       EXPECT_LT(part.events->size(), size_t{3} << 20);
-      EXPECT_TRUE(*RestoreIds(part.stored, 300, secret, false).value().events == *part.events);
+      GroupIds ids(secret, /*undirected=*/false);
+      EXPECT_TRUE(*RestoreIds(part.stored, 300, ids).value().events == *part.events);
     }
     DecodedPart decoder;
-    ASSERT_EQ(decoder.Decode(*part.events), absl::OkStatus());
-    for (const DecodedPart::Entry& entry : decoder.groups()) {
+    ASSERT_EQ(decoder.Open(part), absl::OkStatus());
+    ASSERT_EQ(decoder.ReadGroups(), absl::OkStatus());
+    for (const GroupTable::Entry& entry : decoder.table().groups) {
       auto& [group, fate] = decoded[entry.id];
       fate = entry.fate;
-      for (const VertexId vertex : entry.left) group.left.emplace(decoder.names()[vertex]);
-      for (const VertexId vertex : entry.right) group.right.emplace(decoder.names()[vertex]);
+      for (const VertexId vertex : entry.left) group.left.emplace(decoder.table().names[vertex]);
+      for (const VertexId vertex : entry.right) group.right.emplace(decoder.table().names[vertex]);
     }
   }
   EXPECT_TRUE(decoded == expected);

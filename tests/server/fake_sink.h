@@ -3,6 +3,7 @@
 
 #include <gtest/gtest.h>
 
+#include <atomic>
 #include <mutex>
 
 #include "server/feed/sink.h"
@@ -32,6 +33,7 @@ class FakeSink final : public Sink {
   }
   bool closed() const override { return !status().ok(); }
   void AwaitRoom() override {}
+  uint64_t acknowledged() const override { return acknowledgements; }
   void SetListener(std::function<void()> listener) override { listener_ = std::move(listener); }
 
   absl::Status status() const {
@@ -54,6 +56,7 @@ class FakeSink final : public Sink {
   }
 
   std::vector<v1::WatchEvent> events;
+  std::atomic<uint64_t> acknowledgements = UINT64_MAX;
   bool transcribes = true;
   test::Transcript transcript;
 

@@ -11,6 +11,10 @@
 namespace biclique::server {
 namespace {
 
+Part PartOf(const std::string& events) {
+  return Part::Of(std::make_shared<const std::string>(events));
+}
+
 struct Shape {
   size_t name_bytes;
   uint32_t vertices;
@@ -57,11 +61,11 @@ TEST_P(GroupEncoderTest, ProtobufAndTheFilterDecoderReadWhatWasAdded) {
       EXPECT_LT(event.ByteSizeLong(), (2 << 20) + 1024);
       reader.Read(event.groups());
     }
-    ASSERT_TRUE(decoder.Decode(part).ok());
-    for (const DecodedPart::Entry& entry : decoder.groups()) {
+    ASSERT_TRUE(decoder.Open(PartOf(part)).ok() && decoder.ReadGroups().ok());
+    for (const GroupTable::Entry& entry : decoder.table().groups) {
       oracle::Group& group = decoded.emplace_back();
-      for (const VertexId vertex : entry.left) group.left.emplace(decoder.names()[vertex]);
-      for (const VertexId vertex : entry.right) group.right.emplace(decoder.names()[vertex]);
+      for (const VertexId vertex : entry.left) group.left.emplace(decoder.table().names[vertex]);
+      for (const VertexId vertex : entry.right) group.right.emplace(decoder.table().names[vertex]);
     }
   }
   EXPECT_TRUE(decoded == expected);
@@ -95,9 +99,9 @@ TEST(DecodedPartTest, RefusesMembersThatPointPastTheNames) {
   groups.add_fates(v1::FATE_ADDED);
   groups.set_ids(std::string(16, 'i'));
   DecodedPart part;
-  EXPECT_TRUE(absl::IsDataLoss(part.Decode(response.SerializeAsString())));
+  EXPECT_TRUE(absl::IsDataLoss(part.Open(PartOf(response.SerializeAsString()))));
   groups.add_names("b");
-  EXPECT_TRUE(part.Decode(response.SerializeAsString()).ok());
+  EXPECT_TRUE(part.Open(PartOf(response.SerializeAsString())).ok());
 }
 
 }  // namespace

@@ -1,0 +1,70 @@
+// What a net watch is told: the change from the subscriber's place straight to the present.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "core/options.h"
+#include "core/results.h"
+#include "server/base/caller.h"
+#include "server/base/scheduler.h"
+#include "server/storage/revision.h"
+
+namespace biclique::server {
+
+// Says which groups a subscriber has. The sizes can fall within one revision.
+struct ListingPlace {
+  uint64_t revision = 0;
+  EffectiveSizes sizes = {};
+  bool suspended = false;
+
+  friend bool operator==(const ListingPlace&, const ListingPlace&) = default;
+};
+
+// The latest state of a graph's listing.
+struct NetTarget {
+  ListingPlace place;
+  std::string suspension_reason;
+  std::shared_ptr<const Largest> maximum;  // Null if it is not known.
+  // Makes the step that leads here, with all groups of all families or else a reset. It blocks
+  // until that is done, or the caller is cancelled.
+  std::function<absl::StatusOr<ListingStep>(const ListingPlace& from, const Caller&)> make;
+};
+
+// One step, which all subscribers at `from` share. Its making ends when none holds it any more.
+struct NetStep {
+  ~NetStep() { caller->Cancel(); }
+
+  ListingPlace from;
+  ListingPlace to;
+  std::shared_ptr<const Largest> maximum;
+  std::shared_ptr<Caller> caller = std::make_shared<Caller>();
+  absl::StatusOr<ListingStep> made;
+  std::atomic<bool> done = false;  // Nobody reads `made` before.
+};
+
+// The part of a Subscriber that only a net watch has.
+struct NetWatch {
+  SteadyClock::duration every;
+  ListingPlace place;
+  std::function<NetTarget()> target;  // The same for all watches of a graph.
+  // Empty unless it takes the maximum.
+  std::function<SharedBytes(const Largest&, uint64_t revision, bool standalone)> encode_maximum =
+      {};
+  std::shared_ptr<const Largest> maximum = {};  // The last that it was told.
+  uint64_t commits = 0;
+  std::optional<Instant> last_turn = {};
+  bool has_turn = false;  // It waits only for a free thread.
+  uint64_t suspension_told_at = 0;
+  std::shared_ptr<NetStep> step = {};  // The one that is being made or delivered.
+
+  // The step, once it can be delivered.
+  const NetStep* ready() const { return step != nullptr && step->done ? step.get() : nullptr; }
+};
+
+}  // namespace biclique::server
