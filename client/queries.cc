@@ -151,13 +151,15 @@ absl::StatusOr<DiffSummary> Client::DiffGroups(const std::string& graph, const S
     summary.committed_at =
         api::TimeOf(response.commit().has_committed_at(), response.commit().committed_at());
     return decoder.Decode(response.groups(), [&](const GroupView& group) {
-      ++(group.fate == Fate::kAdded ? summary.added : summary.removed);
+      ++(group.fate == Fate::kAdded     ? summary.added
+         : group.fate == Fate::kChanged ? summary.changed
+                                        : summary.removed);
       return visit(group);
     });
   };
   BICLIQUE_TRY(ReadStream(*connection_, &Stub::DiffGroups, graph, request, call, take, [&] {
     decoder = {};
-    return Incomplete("diff", summary.added + summary.removed, "groups");
+    return Incomplete("diff", summary.added + summary.removed + summary.changed, "groups");
   }));
   BICLIQUE_TRY(decoder.CheckFinished());
   return summary;

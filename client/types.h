@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "core/options.h"
+#include "core/queries.h"
 #include "core/results.h"
 #include "core/ring.h"
 #include "core/types.h"
@@ -154,6 +155,11 @@ struct GroupFilter {
   std::vector<std::string> right = {};
   // If not zero, searches only within the open ring with this id. Not for watches.
   uint64_t ring = 0;
+  // If set, a group must contain at least one of these. Each list takes a million names.
+  std::optional<VertexNames> any = {};
+  // A group must contain none of these.
+  VertexNames without = {};
+  GroupShape shape = {};
 };
 
 struct ListSummary {
@@ -171,6 +177,7 @@ struct DiffSummary {
   uint64_t removed = 0;
   EffectiveSizes effective = {};
   Time committed_at = kNoTime;
+  uint64_t changed = 0;  // With GroupShape::by. They are in neither of the other counts.
 };
 
 // The default asks for the graph's own maximum, which comes from memory. Any other is a search.

@@ -12,6 +12,7 @@
 #include "client/internal/group_decoder.h"
 #include "client/internal/wire.h"
 #include "client/names.h"
+#include "proto/options.h"
 
 namespace biclique::client {
 namespace {
@@ -64,31 +65,44 @@ class Subscription {
       : options_(options),
         watcher_(watcher),
         retrier_(retrier),
-        wants_snapshot_(std::holds_alternative<FromSnapshot>(options.start)) {
+        wants_snapshot_(std::holds_alternative<FromSnapshot>(options.start)),
+        keeps_copy_(wants_snapshot_ || options.snapshot_if_needed) {
     if (const auto* cursor = std::get_if<Cursor>(&options.start)) cursor_ = *cursor;
   }
 
   bool done() const {
-    return started_ && !wants_snapshot_ && options_.until && cursor_.revision >= *options_.until;
+    return started_ && !wants_snapshot_ && options_.until &&
+           std::max(cursor_.revision, suspended_at_) >= *options_.until;
   }
 
   // Follows one stream. OK means that the watch is done or that a new stream should be opened.
-  absl::Status Follow(Connection& connection, v1::WatchRequest request, const CallOptions& call) {
+  absl::Status Follow(Connection& connection, v1::WatchRequest& request, const CallOptions& call) {
     SetStart(request);
     held_.clear();
     decoder_ = {};
     maximum_decoder_ = {};
     maximum_ = {};
     ring_ = {};
-    reopen_ = false;
+    reopen_ = has_committed_ = false;
 
     Attempt attempt(connection, call, request.graph());
-    const auto stream = attempt.stub().Watch(attempt.context(), request);
+    // An earlier daemon lacks this call, and would ignore the options.
+    if (options_.every || IsNew(request.filter())) {
+      const auto stream = attempt.stub().WatchPaced(attempt.context());
+      stream->Write(request);
+      return Read(attempt, *stream, [&] { stream->Write({}); });
+    }
+    return Read(attempt, *attempt.stub().Watch(attempt.context(), request), [] {});
+  }
+
+ private:
+  absl::Status Read(Attempt& attempt, auto& stream, auto acknowledge) {
     absl::Status status;
     while (status.ok() && !done() && !reopen_) {
       v1::WatchResponse* response = NextParcel().Renew();
-      if (!stream->Read(response)) {
-        const grpc::Status end = stream->Finish();
+      if (!stream.Read(response)) {
+        const grpc::Status end = stream.Finish();
+        if (IsLost(end.error_code())) return absl::OkStatus();
         return retrier_.Backoff(
             attempt, end.ok() ? absl::UnavailableError("the stream ended early") : FromGrpc(end));
       }
@@ -99,13 +113,20 @@ class Subscription {
         if (status.ok() && IsBetweenRevisions()) status = watcher_.OnCursor(cursor_);
       }
       if (status.ok()) status = watcher_.OnIdle();
+      if (std::exchange(has_committed_, false) && options_.every) acknowledge();
     }
     attempt.context()->TryCancel();
-    stream->Finish();
+    stream.Finish();
     return status;
   }
 
- private:
+  // Whether only a snapshot can go on from the cursor. It then asks for one.
+  bool IsLost(grpc::StatusCode code) {
+    if (!options_.snapshot_if_needed || wants_snapshot_) return false;
+    return wants_snapshot_ =
+               code == grpc::OUT_OF_RANGE || (code == grpc::FAILED_PRECONDITION && !started_);
+  }
+
   bool IsBetweenRevisions() const {
     return !wants_snapshot_ && held_.empty() && maximum_decoder_.CheckFinished().ok() &&
            ring_.size() == 0;
@@ -124,6 +145,9 @@ class Subscription {
       request.mutable_after()->set_revision(cursor_.revision);
       request.mutable_after()->set_history_id(cursor_.history_id);
       request.mutable_after()->set_ring_sequence(cursor_.ring_sequence);
+      request.mutable_after()->set_suspended(cursor_.suspended == true);
+      if (cursor_.effective)
+        *request.mutable_after()->mutable_effective() = api::ToProto(*cursor_.effective);
     }
   }
 
@@ -163,7 +187,7 @@ class Subscription {
         break;
       case v1::WatchEvent::kReset:
         if (event.reset().standalone() && IsRepeat(event.reset())) break;
-        if (std::holds_alternative<FromSnapshot>(options_.start)) {
+        if (keeps_copy_) {
           wants_snapshot_ = reopen_ = true;
           return Deliver(event);
         }
@@ -199,12 +223,13 @@ class Subscription {
                event.start().ring_sequence(),
                event.start().replica(),
                fresh ? false : cursor_.suspended,
-               fresh || moved ? sizes : cursor_.effective.value_or(sizes)};
+               fresh || moved || options_.every ? sizes : cursor_.effective.value_or(sizes)};
     absl::Status status;
     if (!std::exchange(started_, true)) status = watcher_.OnStart(cursor_);
     if (!status.ok()) return status;
+    if (wants_snapshot_) suspended_at_ = 0;
     if (wants_snapshot_) return watcher_.OnSnapshotAt(cursor_);
-    return moved ? TakeOwnStateAfresh(resized) : status;
+    return moved && !options_.every ? TakeOwnStateAfresh(resized) : status;
   }
 
   // Rings, suspensions and effective sizes differ between replicas.
@@ -214,7 +239,7 @@ class Subscription {
         options_.level == WatchLevel::kGroups || options_.level == WatchLevel::kCounts;
     if (cursor_.suspended != true && !(resized && of_groups)) return absl::OkStatus();
     const bool resumed = std::exchange(cursor_.suspended, false) == true;
-    if (std::holds_alternative<FromSnapshot>(options_.start)) wants_snapshot_ = reopen_ = true;
+    if (keeps_copy_) wants_snapshot_ = reopen_ = true;
     return watcher_.OnReset({cursor_.revision,
                              resumed ? Reset::Cause::kResume : Reset::Cause::kSizes, graph_options_,
                              *cursor_.effective});
@@ -248,7 +273,14 @@ class Subscription {
     if (event.has_groups()) return decoder_.Decode(event.groups(), visit);
     if (event.has_packed_groups()) return decoder_.Decode(event.packed_groups(), visit);
     if (event.has_suspended()) {
-      if (std::exchange(cursor_.suspended, true) == true) return absl::OkStatus();
+      // A net watch keeps its cursor at the last revision that was listed.
+      const bool known = cursor_.suspended == true || suspended_at_ > 0;
+      if (options_.every && event.suspended().standalone()) {
+        suspended_at_ = event.revision();
+      } else {
+        cursor_.suspended = true;
+      }
+      if (known) return absl::OkStatus();
       return watcher_.OnSuspended({event.revision(), event.suspended().reason(), graph_options_});
     }
     cursor_.suspended = false;
@@ -274,6 +306,10 @@ class Subscription {
     held_.clear();
     Release(1);
     cursor_.revision = event.revision();
+    has_committed_ = true;
+    suspended_at_ = 0;
+    std::optional<EffectiveSizes> effective;
+    if (commit.has_effective()) cursor_.effective = effective = Decode(commit.effective());
     return watcher_.OnCommit(
         {.revision = event.revision(),
          .added = commit.added(),
@@ -281,13 +317,19 @@ class Subscription {
          .snapshot = std::exchange(wants_snapshot_, false),
          .committed_at = api::TimeOf(commit.has_committed_at(), commit.committed_at()),
          .clock = api::TimeOf(commit.has_clock(), commit.clock()),
-         .from = from});
+         .from = from,
+         .effective = effective,
+         .changed = Changed(commit.changed())});
+  }
+
+  std::optional<uint64_t> Changed(uint64_t count) const {
+    return options_.filter.shape.by ? std::optional(count) : std::nullopt;
   }
 
   absl::Status Advance(uint64_t revision) {
     absl::Status status;
     while (status.ok() && cursor_.revision < revision && !done()) {
-      status = watcher_.OnCommit({.revision = ++cursor_.revision});
+      status = watcher_.OnCommit({.revision = ++cursor_.revision, .changed = Changed(0)});
     }
     return status;
   }
@@ -298,10 +340,13 @@ class Subscription {
   Cursor cursor_;
   bool started_ = false;
   bool wants_snapshot_;
+  const bool keeps_copy_;
+  uint64_t suspended_at_ = 0;  // The latest revision that a net watch knows to be suspended.
   GraphOptions graph_options_;
   std::optional<MaximumKey> last_maximum_;
 
   bool reopen_ = false;
+  bool has_committed_ = false;  // Since the last acknowledgement.
   GroupDecoder decoder_;
   GroupDecoder maximum_decoder_;
   Maximum maximum_;  // The one that is arriving.
@@ -327,6 +372,8 @@ absl::Status Client::Watch(const std::string& graph, const WatchOptions& options
                     : options.level == WatchLevel::kRings   ? v1::WATCH_LEVEL_RINGS
                                                             : v1::WATCH_LEVEL_GROUPS);
   request.set_min_ring_score(options.min_ring_score);
+  if (options.every)
+    request.set_every_seconds(std::chrono::duration<double>(*options.every).count());
   absl::Status status = CheckGraphName(graph);
   status.Update(Encode(options.filter, *request.mutable_filter()));
   if (const auto* cursor = std::get_if<Cursor>(&options.start);

@@ -1,6 +1,7 @@
 // The subscriber's side of a watch.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -28,12 +29,12 @@ struct Cursor {
   // Whether the listing was suspended, if that is known. It is then not told again.
   std::optional<bool> suspended = {};
   // The sizes at which the groups were listed, if they are known. Their fall is then not told
-  // again.
+  // again, and a net watch goes on from them.
   std::optional<EffectiveSizes> effective = {};
 };
 
 enum class WatchLevel : uint8_t {
-  kGroups,   // The groups and, unless the filter has sizes or vertices, the maximum.
+  kGroups,   // The groups and, unless the filter has more than a family, the maximum.
   kCounts,   // Only the numbers of groups, in each commit.
   kMaximum,  // The maximum alone, with no filter. Commits count no groups.
   kRings,    // The rings alone, with no filter.
@@ -47,6 +48,14 @@ struct WatchOptions {
   std::optional<uint64_t> until = {};
   // For kRings: a ring opens when it first reaches this score, and then stays until it closes.
   double min_ring_score = 0;
+  // Makes it a net watch of groups or counts: each commit closes the net change since the one
+  // before. They come at most this often, and no faster than the watcher takes them. It crosses
+  // loads, alters and changes of size without a reset. A suspension stops the commits, and the next
+  // ends it.
+  std::optional<std::chrono::milliseconds> every = {};
+  // With a Cursor: takes a snapshot after each reset, as FromSnapshot does, and also if the cursor
+  // has expired or is from another history.
+  bool snapshot_if_needed = false;
 };
 
 struct Commit {
@@ -60,11 +69,13 @@ struct Commit {
   // nor of a revision in which nothing passed the filter.
   Time committed_at = kNoTime;
   Time clock = kNoTime;
-  // Set if a listing in the background took several revisions in one step. The groups are then the
-  // net change since this revision, and those in between have no commit.
+  // Set in a net watch, and if a listing in the background took several revisions in one step. The
+  // groups are then the net change since this revision, and those in between have no commit.
   std::optional<uint64_t> from = {};
   // Set for a net change that may cross a change of size: the sizes at which the groups now stand.
   std::optional<EffectiveSizes> effective = {};
+  // Set with GroupShape::by. They are in neither of the other counts.
+  std::optional<uint64_t> changed = {};
 };
 
 struct Reset {

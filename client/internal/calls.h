@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/internal/connection.h"
+#include "client/internal/wire.h"
 #include "client/names.h"
 #include "core/base/status_assign.h"
 
@@ -25,14 +26,17 @@ uint64_t RevisionIn(const auto& response) {
   return 0;
 }
 
-// A daemon that does not keep the past fails here, whereas it would ignore `at` in a query.
+// Unset means the latest. A daemon of release 1.2 or earlier fails here, whereas in a query it
+// would ignore `at` and the newer fields of a filter.
 inline absl::StatusOr<v1::GraphInfo> FindRevision(Connection& connection, const std::string& graph,
-                                                  const When& when, const CallOptions& call) {
+                                                  const std::optional<When>& when,
+                                                  const CallOptions& call) {
   BICLIQUE_TRY(CheckGraphName(graph));
-  if (!IsUtf8(when.time)) return absl::InvalidArgumentError("the time is not valid UTF-8");
+  if (when && !IsUtf8(when->time)) return absl::InvalidArgumentError("the time is not valid UTF-8");
   v1::DescribeRevisionRequest request;
   request.set_graph(graph);
-  when.time.empty() ? request.set_revision(when.revision) : request.set_time(when.time);
+  if (when)
+    when->time.empty() ? request.set_revision(when->revision) : request.set_time(when->time);
   v1::DescribeRevisionResponse response;
   BICLIQUE_TRY(CallWithRetries(connection, call, graph, [&](Attempt& attempt) {
     return attempt.stub().DescribeRevision(attempt.context(), request, &response);
@@ -45,6 +49,10 @@ absl::Status Address(Connection& connection, const std::string& graph, const Cal
                      auto& request) {
   BICLIQUE_TRY(CheckGraphName(graph));
   request.set_graph(graph);
+  if constexpr (requires { request.filter(); }) {
+    if (!call.at && IsNew(request.filter()))
+      return FindRevision(connection, graph, std::nullopt, call).status();
+  }
   if (!call.at) return absl::OkStatus();
   if constexpr (requires { request.at(); }) {
     BICLIQUE_ASSIGN(const v1::GraphInfo then, FindRevision(connection, graph, *call.at, call));

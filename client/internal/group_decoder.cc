@@ -4,6 +4,7 @@
 #include <span>
 
 #include "biclique/v1/biclique.pb.h"
+#include "proto/shapes.h"
 
 namespace biclique::client {
 namespace {
@@ -22,9 +23,13 @@ bool IsConsistent(const v1::Groups& groups) {
   const auto names = static_cast<uint32_t>(groups.names_size());
   uint32_t strays = 0;
   for (const uint32_t member : groups.members()) strays += member >= names ? 1 : 0;
-  return (groups.right_sizes_size() == count || groups.right_sizes().empty()) &&
+  const GroupShape shape = api::ShapeOf(groups);
+  return groups.left_totals_size() == (api::HasTotals(shape, Side::kLeft) ? count : 0) &&
+         groups.right_totals_size() == (api::HasTotals(shape, Side::kRight) ? count : 0) &&
+         groups.departed_size() == (api::HasDeparted(shape) ? count : 0) &&
+         (groups.right_sizes_size() == count || groups.right_sizes().empty()) &&
          (groups.fates_size() == count || groups.fates().empty()) &&
-         groups.ids().size() == kIdBytes * static_cast<size_t>(count) &&
+         groups.ids().size() == api::IdBytes(shape) * static_cast<size_t>(count) &&
          sum(groups.left_sizes()) + sum(groups.right_sizes()) ==
              static_cast<uint64_t>(groups.members_size()) &&
          strays == 0;
@@ -33,6 +38,7 @@ bool IsConsistent(const v1::Groups& groups) {
 Fate FateOf(v1::Fate fate) {
   if (fate == v1::FATE_ADDED) return Fate::kAdded;
   if (fate == v1::FATE_TOO_SMALL) return Fate::kTooSmall;
+  if (fate == v1::FATE_CHANGED) return Fate::kChanged;
   return fate == v1::FATE_SUBSUMED ? Fate::kSubsumed : Fate::kBroken;
 }
 
@@ -48,18 +54,33 @@ absl::Status GroupDecoder::Decode(const v1::Groups& groups, Visitor visit) {
   const Family family = FamilyOf(groups.family());
   const uint32_t* members = groups.members().data();
   const int count = groups.left_sizes_size();
+  const GroupShape shape = api::ShapeOf(groups);
   for (int i = 0; i < count; ++i) {
+    const auto visit_whole = [&](const GroupView& whole) {
+      if (shape.plain()) return visit(whole);
+      GroupView shaped = whole;
+      shaped.shape = shape;
+      shaped.totals = {groups.left_totals().empty() ? whole.left.size() : groups.left_totals(i),
+                       groups.right_totals().empty() ? whole.right.size() : groups.right_totals(i)};
+      const uint32_t departed = groups.departed().empty() ? 0 : groups.departed(i);
+      NameList& other = shape.by == Side::kLeft ? shaped.right : shaped.left;
+      if (departed > other.size()) return Malformed();
+      shaped.departed = other.Slice(other.size() - departed, departed);
+      other = other.Slice(0, other.size() - departed);
+      return visit(shaped);
+    };
     const uint32_t left = groups.left_sizes(i);
     const uint32_t right = groups.right_sizes().empty() ? 0 : groups.right_sizes(i);
     const GroupView group = {
         .family = family,
         .fate = groups.fates().empty() ? Fate::kAdded : FateOf(groups.fates(i)),
-        .id = {groups.ids().data() + kIdBytes * static_cast<size_t>(i), kIdBytes},
+        .id = {groups.ids().data() + api::IdBytes(shape) * static_cast<size_t>(i),
+               api::IdBytes(shape)},
         .left = {names_.data(), {members, left}},
         .right = {names_.data(), {members + left, right}}};
     members += size_t{left} + right;
     if (i + 1 == count && groups.last_continues()) return Append(group);
-    absl::Status status = open_id_.empty() ? visit(group) : VisitJoined(group, visit);
+    absl::Status status = open_id_.empty() ? visit_whole(group) : VisitJoined(group, visit_whole);
     if (!status.ok()) return status;
   }
   return absl::OkStatus();

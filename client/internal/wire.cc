@@ -6,7 +6,9 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
 #include "client/names.h"
+#include "core/base/status_macros.h"
 #include "proto/options.h"
+#include "proto/shapes.h"
 
 namespace biclique::client {
 namespace {
@@ -84,6 +86,17 @@ absl::Status Encode(const GroupFilter& filter, v1::GroupFilter& out) {
   out.set_min_right(filter.min_right);
   out.set_min_size(filter.min_size);
   out.set_ring(filter.ring);
+  out.set_by(api::ToProto(filter.shape.by));
+  out.set_omit(api::ToProto(filter.shape.omit));
+  struct Names {
+    const std::vector<std::string>& left;
+    const std::vector<std::string>& right;
+  };
+  if (const auto& any = filter.any)
+    BICLIQUE_TRY(EncodeVertices(Names{any->left(), any->right()}, *out.mutable_any()));
+  if (const auto& [left, right] = filter.without.values; !left.empty() || !right.empty()) {
+    BICLIQUE_TRY(EncodeVertices(Names{left, right}, *out.mutable_without()));
+  }
   return EncodeVertices(filter, out);
 }
 

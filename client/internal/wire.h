@@ -18,6 +18,10 @@ std::string RandomId();
 absl::Status Encode(const EdgeUpdate& update, v1::EdgeUpdate& out);
 absl::Status Encode(std::span<const EdgeUpdate> updates, const BatchOptions& options,
                     v1::Batch& out);
+// Whether a daemon of release 1.2 or earlier would ignore some of it.
+inline bool IsNew(const v1::GroupFilter& filter) {
+  return filter.has_any() || filter.has_without() || filter.by() != 0 || filter.omit() != 0;
+}
 absl::Status Encode(const GroupFilter& filter, v1::GroupFilter& out);
 absl::Status Encode(const MaximumQuery& query, v1::GetMaximumRequest& out);
 absl::Status Encode(const EdgeFilter& filter, v1::ExportEdgesRequest& out);
