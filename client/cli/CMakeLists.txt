@@ -53,6 +53,7 @@ add_executable(
   connectors/topic_layout.cc
   generator/generator.cc
   main.cc
+  options/arguments.cc
   options/flags.cc
   options/graph_options.cc
   options/shared_flags.cc

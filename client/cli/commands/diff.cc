@@ -42,12 +42,14 @@ class DiffCommand final : public Command {
                     client.DiffGroups(graph, span, filter, print, call));
     if (to.options.kept() > 0 && !arguments.json)
       out.Note("--keep leaves the groups of at least " + Shown(diff.effective));
-    return printer->OnCommit({.revision = diff.revision,
-                              .added = diff.added,
-                              .removed = diff.removed,
-                              .committed_at = diff.committed_at,
-                              .from = diff.from,
-                              .effective = diff.effective});
+    return printer->OnCommit(
+        {.revision = diff.revision,
+         .added = diff.added,
+         .removed = diff.removed,
+         .committed_at = diff.committed_at,
+         .from = diff.from,
+         .effective = diff.effective,
+         .changed = filter.shape.by ? std::optional(diff.changed) : std::nullopt});
   }
 
  private:
@@ -55,15 +57,12 @@ class DiffCommand final : public Command {
     WhenFlag(flags, "--from", "The revision, date or time to start from", from_);
     flags.Require("--from");
     WhenFlag(flags, "--to", "The one to end at, which may be earlier (default: now)", to_);
-    FilterFlags(flags, a);
-    SizeFlags(flags, a);
+    ChangeFlags(flags, a);
     CsvFlag(flags, a);
     flags.Switch("--edges", "Print the change of the edges instead, as rows that apply reads",
                  [this] { edges_ = true; });
-    for (const char* name : {"--left", "--right", "--vertex", "--family", "--min-left",
-                             "--min-right", "--min-size", "--csv"}) {
-      flags.Excludes("--edges", name);
-    }
+    ExcludeChangeFlags(flags, "--edges");
+    flags.Excludes("--edges", "--csv");
   }
 
   std::optional<client::When> from_;

@@ -42,6 +42,7 @@ class ListCommand final : public Command {
     flags.Number("--limit", "Stop after this many", limit_, 1);
     flags.Switch("--count", "Print only how many there are", [this] { count_ = true; });
     FilterFlags(flags, a);
+    ListFlags(flags, a);
     RingFlag(flags, a, "Search only within");
     KeepFlags(flags, a);
     for (const char* name : {"--keep", "--raise"}) flags.Needs(name, "--file");

@@ -27,7 +27,7 @@ class RingsCommand final : public Command {
     BICLIQUE_TRY(arguments.CheckVerticesFit(graph->value.kind));
     query_.id = arguments.ring;
     query_.include_closed = true;
-    query_.filter.left = arguments.Query().left;
+    query_.filter.left = arguments.LeftNames();
     query_.filter.right = arguments.query.right;
     Progress progress("searching");
     const auto answer = (*source)->FindRings(query_);

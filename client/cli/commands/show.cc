@@ -28,7 +28,7 @@ class ShowCommand final : public Command {
         (track.rings && !track.maximum && !track.bicliques && !track.cliques)) {
       const auto rings =
           (*source)->FindRings({.top = 1,
-                                .filter = {arguments.Query().left, arguments.query.right},
+                                .filter = {arguments.LeftNames(), arguments.query.right},
                                 .id = arguments.ring,
                                 .include_closed = true});
       if (!rings.ok()) return rings.status();

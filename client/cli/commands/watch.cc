@@ -15,16 +15,22 @@ class WatchCommand final : public Command {
       : Command(Target::kGraph, {"watch", "Print the groups that each revision adds and removes",
                                  "  biclique watch reviews --min-left 5 --min-right 5\n"
                                  "  biclique watch reviews --snapshot --json\n"
+                                 "  biclique watch baskets --every 1s --by right --omit left\n"
+                                 "  biclique watch reviews --any-left-file suspects.txt\n"
                                  "  biclique watch reviews --after 10 --until 20 --counts\n"
                                  "  biclique watch reviews --snapshot --maximum\n"
                                  "  biclique watch reviews --rings --min-score 20"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
     const Remote remote(arguments);
-    const auto filter = FilterOf(arguments, remote);
-    if (!filter.ok()) return filter.status();
-    watch_.filter = *filter;
-    if (after_) watch_.start = client::Cursor{*after_, history_id_, ring_sequence_, replica_};
+    BICLIQUE_ASSIGN(watch_.filter, FilterOf(arguments, remote));
+    if (after_) {
+      watch_.snapshot_if_needed = std::holds_alternative<client::FromSnapshot>(watch_.start);
+      client::Cursor cursor = {*after_, history_id_, ring_sequence_, replica_};
+      // The daemon looks only at the size that --keep raises.
+      if (size_ > 0) cursor.effective = {size_, size_, size_};
+      watch_.start = cursor;
+    }
     auto printer = arguments.csv ? NewCsvWatchPrinter(out)
                                  : NewWatchPrinter(out, arguments.json, watch_.level);
     if (watch_.level == client::WatchLevel::kRings && !arguments.json) {
@@ -50,11 +56,15 @@ class WatchCommand final : public Command {
     flags.Whole("--after", "Start after this revision (default: the last one listed)", 0,
                 Flags::kAny, [this](uint64_t revision) { after_ = revision; });
     flags.Text("--history-id", "ID", "Fail unless --after refers to this history", history_id_);
-    flags.Switch("--snapshot", "Start with all current groups",
-                 [this] { watch_.start = client::FromSnapshot(); });
-    flags.Excludes("--after", "--snapshot");
+    flags.Switch(
+        "--snapshot",
+        "Start with all current groups or, with --after, take them when the changes cannot go on",
+        [this] { watch_.start = client::FromSnapshot(); });
     flags.Needs("--history-id", "--after");
     WatchFlags(flags, a, watch_);
+    flags.Number("--after-size",
+                 "The effective size of your copy at --after, if the graph has --keep", size_, 1);
+    for (const char* name : {"--every", "--after"}) flags.Needs("--after-size", name);
     flags.Number("--after-sequence", "Skip the ring events up to this one", ring_sequence_);
     flags.Text("--replica", "ID", "The replica that those came from; another takes a snapshot",
                replica_);
@@ -69,6 +79,7 @@ class WatchCommand final : public Command {
   std::string history_id_;
   std::string replica_;
   uint64_t ring_sequence_ = 0;
+  uint32_t size_ = 0;
 };
 
 }  // namespace

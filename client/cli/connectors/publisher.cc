@@ -1,5 +1,6 @@
 #include "client/cli/connectors/publisher.h"
 
+#include <set>
 #include <utility>
 
 #include "absl/strings/escaping.h"
@@ -8,11 +9,23 @@
 #include "client/cli/print/watch_printer.h"
 #include "core/base/internal/sleep.h"
 #include "core/base/status_assign.h"
+#include "core/graph/labels.h"
 
 namespace biclique::cli {
 namespace {
 
 using client::WatchLevel;
+
+// It stands for a list that may be too long to store, whatever the order of the names.
+std::string DigestOf(const VertexNames& names) {
+  const Labels labels(Secret{});
+  Signature sum = {};
+  for (const Side side : kSides) {
+    for (const auto& name : std::set<std::string_view>(names[side].begin(), names[side].end()))
+      sum += labels.KeyOf(side, name);
+  }
+  return absl::StrCat(absl::Hex(sum.low));
+}
 
 std::string SubjectOf(const std::string& graph, const client::WatchOptions& watch) {
   constexpr std::array kLevels = {"groups", "counts", "maximum", "rings"};
@@ -28,6 +41,13 @@ std::string SubjectOf(const std::string& graph, const client::WatchOptions& watc
   if (filter.family) text += filter.family == Family::kCliques ? " cliques" : " bicliques";
   for (const std::string& name : filter.left) text += " left=" + name;
   for (const std::string& name : filter.right) text += " right=" + name;
+  if (filter.any) text += " any=" + DigestOf(*filter.any);
+  if (!filter.without.left().empty() || !filter.without.right().empty())
+    text += " without=" + DigestOf(filter.without);
+  for (const auto& [name, side] :
+       {std::pair(" by=", filter.shape.by), {" omit=", filter.shape.omit}}) {
+    if (side) absl::StrAppend(&text, name, side == Side::kLeft ? "left" : "right");
+  }
   return text;
 }
 
@@ -87,7 +107,8 @@ class Relay final : public client::Watcher {
   }
 
   absl::Status OnCommit(const client::Commit& commit) override {
-    if (!has_news_ && !commit.snapshot && commit.added + commit.removed == 0)
+    if (!has_news_ && !commit.snapshot &&
+        commit.added + commit.removed + commit.changed.value_or(0) == 0)
       return absl::OkStatus();
     BICLIQUE_TRY(Pass(printer_->OnCommit(commit), "commit", Outbox::To::kAllPartitions));
     has_news_ = false;

@@ -16,6 +16,9 @@
 
 namespace biclique::cli {
 
+// The lines of a file, or of standard input for "-", that are not empty.
+absl::StatusOr<std::vector<std::string>> ReadNames(const std::optional<std::string>& file);
+
 struct Arguments {
   client::ClientOptions connection;
   bool json = false;
@@ -26,22 +29,24 @@ struct Arguments {
   std::optional<std::string> file;
   formats::ReadOptions read;
   GraphOptions options;
-  // Query() completes it with the minimum sizes of `options`, and with `vertices`.
+  // Query() completes it with the minimum sizes of `options`, with `vertices`, and from the files.
   GroupQuery query;
   std::vector<std::string> vertices;
+  VertexNames any_files;
+  VertexNames without_files;
+  GroupShape shape;
   // Limits searches to the ring with this id or, in a file, this rank. Zero means none.
   uint64_t ring = 0;
   std::optional<std::string> ignore_file;  // Has the names that a search for rings leaves out.
   uint64_t batch_size = 100;
   int threads = 1;
 
-  GroupQuery Query() const {
-    GroupQuery result = query;
-    result.min_left = options.min_left;
-    result.min_right = options.min_right;
-    result.min_size = options.min_size;
-    result.left.insert(result.left.end(), vertices.begin(), vertices.end());
-    return result;
+  absl::StatusOr<GroupQuery> Query() const;
+  // Those of --left and --vertex.
+  std::vector<std::string> LeftNames() const {
+    std::vector<std::string> names = query.left;
+    names.insert(names.end(), vertices.begin(), vertices.end());
+    return names;
   }
 
   // `read`, for a graph with these options. The reader's notes go to `out`.

@@ -92,6 +92,10 @@ void Flags::Repeated(const char* name, const char* placeholder, const std::strin
   app_->get_option(name)->take_all();
 }
 
+void Flags::TakesSeveral(const char* name) {
+  app_->get_option(name)->expected(1, -1)->allow_extra_args();
+}
+
 void Flags::Switch(const char* name, const char* help, std::function<void()> set) {
   app_->add_flag_callback(name, std::move(set), help);
 }

@@ -54,7 +54,9 @@ class Flags {
   // A finite number.
   void Real(const char* name, const std::string& help, double& target);
 
-  // These refer to flags that have been declared.
+  // These refer to flags that have been declared. The first lets a repeated one take several
+  // values.
+  void TakesSeveral(const char* name);
   void Require(const char* name);
   void Needs(const char* name, const char* other);
   void Excludes(const char* name, const char* other);

@@ -23,12 +23,24 @@ int Cores() {
 }
 
 void NameFlag(Flags flags, const char* flag, const std::string& help,
-              std::vector<std::string>& names) {
-  flags.Repeated(flag, "NAME", help, [&names](const std::string& name) {
-    names.push_back(name);
+              const std::function<std::vector<std::string>&()>& names) {
+  flags.Repeated(flag, "NAME", help, [names](const std::string& name) {
+    names().push_back(name);
     return name.empty()            ? "a name that is not empty"
            : !client::IsUtf8(name) ? "a name in valid UTF-8"
                                    : "";
+  });
+}
+
+void NameFlag(Flags flags, const char* flag, const std::string& help,
+              std::vector<std::string>& names) {
+  NameFlag(flags, flag, help, [&names]() -> auto& { return names; });
+}
+
+void SideFlag(Flags flags, const char* flag, const char* help, std::optional<Side>& side) {
+  flags.Value(flag, "left|right", help, [&side](const std::string& value) {
+    side = value == "left" ? Side::kLeft : Side::kRight;
+    return value == "left" || value == "right" ? "" : "left or right";
   });
 }
 
@@ -121,6 +133,46 @@ void FilterFlags(Flags flags, Arguments& a) {
                 a.query.family = value == "cliques" ? Family::kCliques : Family::kBicliques;
                 return value == "cliques" || value == "bicliques" ? "" : "bicliques or cliques";
               });
+}
+
+void ListFlags(Flags flags, Arguments& a) {
+  const auto file_flag = [&](const std::string& flag, std::vector<std::string>& files) {
+    flags.Repeated((flag + "-file").c_str(), "FILE",
+                   "The same for the names in a file, one on each line",
+                   [&files](const std::string& file) {
+                     files.push_back(file);
+                     return "";
+                   });
+  };
+  for (const Side side : kSides) {
+    const std::string word = side == Side::kLeft ? "left" : "right";
+    NameFlag(flags, ("--any-" + word).c_str(),
+             "Only groups with one of these " + word + " vertices, or of the other --any flags'",
+             [&any = a.query.any, side]() -> auto& { return (any ? *any : any.emplace())[side]; });
+    file_flag("--any-" + word, a.any_files[side]);
+    NameFlag(flags, ("--without-" + word).c_str(),
+             "No groups with any of these " + word + " vertices", a.query.without[side]);
+    file_flag("--without-" + word, a.without_files[side]);
+    for (const char* role : {"--any-", "--without-"}) flags.TakesSeveral((role + word).c_str());
+  }
+  SideFlag(flags, "--omit", "Print only the size of this side", a.shape.omit);
+}
+
+void ChangeFlags(Flags flags, Arguments& a) {
+  FilterFlags(flags, a);
+  SizeFlags(flags, a);
+  ListFlags(flags, a);
+  SideFlag(flags, "--by", "This side identifies a group, and one that keeps it has changed",
+           a.shape.by);
+}
+
+void ExcludeChangeFlags(Flags flags, const char* flag) {
+  for (const char* name :
+       {"--left", "--right", "--vertex", "--family", "--min-left", "--min-right", "--min-size",
+        "--any-left", "--any-right", "--any-left-file", "--any-right-file", "--without-left",
+        "--without-right", "--without-left-file", "--without-right-file", "--omit", "--by"}) {
+    flags.Excludes(flag, name);
+  }
 }
 
 void RingFlag(Flags flags, Arguments& a, const char* help) {

@@ -26,6 +26,11 @@ void VertexFlags(Flags flags, Arguments& a, const char* before, const char* afte
 void MemberFlag(Flags flags, Arguments& a, const char* help);
 // All three, and --family.
 void FilterFlags(Flags flags, Arguments& a);
+// --any-left, --without-left and their kin, and --omit.
+void ListFlags(Flags flags, Arguments& a);
+// Both of those, the minimum sizes and --by: what selects and shapes the groups of a change.
+void ChangeFlags(Flags flags, Arguments& a);
+void ExcludeChangeFlags(Flags flags, const char* flag);
 void RingFlag(Flags flags, Arguments& a, const char* help);
 void IgnoreFlag(Flags flags, Arguments& a);
 void CsvFlag(Flags flags, Arguments& a);

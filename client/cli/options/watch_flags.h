@@ -6,14 +6,15 @@
 
 namespace biclique::cli {
 
-// --until, the level and the filters.
+// --until, --every, the level and the filters.
 inline void WatchFlags(Flags flags, Arguments& a, client::WatchOptions& watch) {
   flags.Whole("--until", "Stop at the first commit at or after this revision", 0, Flags::kAny,
               [&watch](uint64_t revision) { watch.until = revision; });
   flags.Switch("--counts", "Only each revision's commit",
                [&watch] { watch.level = client::WatchLevel::kCounts; });
-  FilterFlags(flags, a);
-  SizeFlags(flags, a);
+  DurationFlag(flags, "--every", "The net change, at most so often; 0s is as often as it is taken",
+               [&watch](auto time) { watch.every = time; });
+  ChangeFlags(flags, a);
   flags.Switch("--maximum", "Only the changes of the maximum biclique",
                [&watch] { watch.level = client::WatchLevel::kMaximum; });
   flags.Switch("--rings", "Only the rings that open, change and close",
@@ -21,10 +22,9 @@ inline void WatchFlags(Flags flags, Arguments& a, client::WatchOptions& watch) {
   flags.Real("--min-score", "Open a ring when it first reaches this score", watch.min_ring_score);
   flags.Needs("--min-score", "--rings");
   flags.Excludes("--rings", "--maximum");
-  for (const char* name : {"--counts", "--left", "--right", "--vertex", "--family", "--min-left",
-                           "--min-right", "--min-size"}) {
-    flags.Excludes("--maximum", name);
-    flags.Excludes("--rings", name);
+  for (const char* level : {"--maximum", "--rings"}) {
+    ExcludeChangeFlags(flags, level);
+    for (const char* name : {"--counts", "--every"}) flags.Excludes(level, name);
   }
 }
 

@@ -1,6 +1,7 @@
 #include "client/cli/print/csv.h"
 
 #include "absl/strings/str_replace.h"
+#include "client/cli/print/shaped.h"
 
 namespace biclique::cli {
 
@@ -27,9 +28,21 @@ void CsvMember(std::string_view before, std::string_view side, std::string_view 
 }
 
 void CsvMembers(std::string_view before, const client::GroupView& group, Output& out) {
-  for (const std::string_view name : group.left)
-    CsvMember(before, group.family == Family::kCliques ? "clique" : "left", name, out);
-  for (const std::string_view name : group.right) CsvMember(before, "right", name, out);
+  const auto list = [&](std::string_view word, const client::NameList& names) {
+    for (const std::string_view name : names) CsvMember(before, word, name, out);
+  };
+  for (const Side side : kSides) {
+    const char* word = side == Side::kRight               ? "right"
+                       : group.family == Family::kCliques ? "clique"
+                                                          : "left";
+    if (IsListed(group, side)) {
+      list(word, group[side]);
+    } else {
+      out.Text(before).Text(word).Text("_size,").Number(group.size(side)).Text("\n");
+    }
+  }
+  if (const std::optional<Side> moved = MovedSide(group)) list("joined", group[*moved]);
+  list("departed", group.departed);
 }
 
 }  // namespace biclique::cli

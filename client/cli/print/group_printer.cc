@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "client/cli/print/csv.h"
+#include "client/cli/print/shaped.h"
 
 namespace biclique::cli {
 
@@ -15,11 +16,12 @@ struct FateWords {
   std::string_view text;
 };
 // By client::Fate.
-constexpr std::array<FateWords, 4> kFateWords = {
+constexpr std::array<FateWords, 5> kFateWords = {
     {{R"(,"event":"added",)", "  + added     "},
      {R"(,"event":"removed","reason":"subsumed",)", "  - subsumed  "},
      {R"(,"event":"removed","reason":"broken",)", "  - broken    "},
-     {R"(,"event":"removed","reason":"too_small",)", "  - too small "}}};
+     {R"(,"event":"removed","reason":"too_small",)", "  - too small "},
+     {R"(,"event":"changed",)", "  ~ changed   "}}};
 
 constexpr std::string_view kListHeader = "group,side,vertex";
 
@@ -120,42 +122,54 @@ void GroupPrinter::Ranked(const biclique::Largest& largest, size_t rank, bool wi
 }
 
 void GroupPrinter::Members(const client::GroupView& group) {
-  const bool clique = group.family == Family::kCliques;
-  if (json_) {
-    out_.Text(clique ? R"("vertices":[)" : R"("left":[)");
-  } else {
-    out_.Number(group.left.size());
-    if (!clique) out_.Text("x").Number(group.right.size());
-    out_.Text("  ");
-  }
-  Side(group.left);
-  if (!clique) {
-    out_.Text(json_ ? R"(],"right":[)" : " | ");
-    Side(group.right);
-  }
-  if (!json_) {
-    out_.Text("\n");
-  } else if (group.id.empty()) {
-    out_.Text("]}\n");
-  } else {
-    out_.Text(R"(],"id":")").Hex(group.id).Text("\"}\n");
-  }
+  json_ ? JsonMembers(group) : TextMembers(group);
 }
 
-void GroupPrinter::Side(const client::NameList& names) {
-  if (json_) {
+void GroupPrinter::JsonMembers(const client::GroupView& group) {
+  const auto list = [&](std::string_view opening, const client::NameList& names) {
+    out_.Text(opening);
     for (size_t i = 0; i < names.size(); ++i) {
       if (i > 0) out_.Text(",");
       out_.Quoted(names[i]);
     }
-    return;
+    out_.Text("]");
+  };
+  const auto side = [&](Side which, std::string_view members, std::string_view size) {
+    if (IsListed(group, which)) return list(members, group[which]);
+    out_.Text(size).Number(group.size(which));
+  };
+  if (group.family == Family::kCliques) {
+    list(R"("vertices":[)", group.left);
+  } else {
+    side(Side::kLeft, R"("left":[)", R"("left_size":)");
+    side(Side::kRight, R"(,"right":[)", R"(,"right_size":)");
   }
-  sorted_.assign(names.begin(), names.end());
-  std::sort(sorted_.begin(), sorted_.end());
-  for (size_t i = 0; i < sorted_.size(); ++i) {
-    if (i > 0) out_.Text(" ");
-    out_.Name(sorted_[i]);
+  if (const std::optional<Side> moved = MovedSide(group)) {
+    list(R"(,"joined":[)", group[*moved]);
+    list(R"(,"departed":[)", group.departed);
   }
+  if (!group.id.empty())
+    out_.Text(group.shape.by ? R"(,"key":")" : R"(,"id":")").Hex(group.id).Text("\"");
+  out_.Text("}\n");
+}
+
+void GroupPrinter::TextMembers(const client::GroupView& group) {
+  std::string_view gap;
+  const auto list = [&](const char* sign, const client::NameList& names) {
+    sorted_.assign(names.begin(), names.end());
+    std::ranges::sort(sorted_);
+    for (const std::string_view name : sorted_)
+      out_.Text(std::exchange(gap, " ")).Text(sign).Name(name);
+  };
+  out_.Number(group.size(Side::kLeft));
+  if (group.family != Family::kCliques) out_.Text("x").Number(group.size(Side::kRight));
+  for (const Side side : kSides) {
+    if (group.shape.omit == side) continue;
+    gap = gap.empty() ? "  " : " | ";
+    list(MovedSide(group) == side ? "+" : "", group[side]);
+    if (MovedSide(group) == side) list("-", group.departed);
+  }
+  out_.Text("\n");
 }
 
 }  // namespace biclique::cli

@@ -34,7 +34,8 @@ class GroupPrinter {
   // These go on with a line that has begun, and end it.
   void Ranked(const biclique::Largest& largest, size_t rank, bool with_id);
   void Members(const client::GroupView& group);
-  void Side(const client::NameList& names);
+  void JsonMembers(const client::GroupView& group);
+  void TextMembers(const client::GroupView& group);
 
   Output& out_;
   bool json_;

@@ -60,16 +60,18 @@ class WatchPrinter final : public client::Watcher {
     if (json_) {
       Record line = Event(commit.revision, "commit");
       if (commit.from) line.Number("from", *commit.from);
-      line.Number("added", commit.added)
-          .Number("removed", commit.removed)
-          .Bool("snapshot", commit.snapshot)
+      line.Number("added", commit.added).Number("removed", commit.removed);
+      if (commit.changed) line.Number("changed", *commit.changed);
+      line.Bool("snapshot", commit.snapshot)
           .When("committed_at", commit.committed_at)
           .When("clock", commit.clock);
       if (commit.effective) line.Effective(*commit.effective);
       line.End();
-    } else if (commit.snapshot || commit.effective || commit.added + commit.removed > 0) {
+    } else if (commit.snapshot || commit.effective ||
+               commit.added + commit.removed + commit.changed.value_or(0) > 0) {
       out_.Number(commit.revision).Text("  commit      ").Number(commit.added).Text(" added, ");
       out_.Number(commit.removed).Text(" removed");
+      if (commit.changed) out_.Text(", ").Number(*commit.changed).Text(" changed");
       if (commit.from) out_.Text(" since revision ").Number(*commit.from);
       out_.Text("\n");
     }
@@ -128,7 +130,8 @@ class CsvWatchPrinter final : public client::Watcher {
     return Event(suspension.revision, "suspended");
   }
   absl::Status OnGroup(uint64_t revision, const client::GroupView& group) override {
-    constexpr std::array kEvents = {",added,", ",subsumed,", ",broken,", ",too_small,"};
+    constexpr std::array kEvents = {",added,", ",subsumed,", ",broken,", ",too_small,",
+                                    ",changed,"};
     const char* event = kEvents[static_cast<size_t>(group.fate)];
     CsvMembers(absl::StrCat(revision, event, absl::BytesToHexString(std::string(group.id)), ","),
                group, out_);

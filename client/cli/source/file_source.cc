@@ -3,7 +3,7 @@
 #include "client/cli/source/graph_source.h"
 #include "client/cli/source/local.h"
 #include "client/formats/read_ahead.h"
-#include "core/base/status_macros.h"
+#include "core/base/status_assign.h"
 #include "core/engine.h"
 
 namespace biclique::cli {
@@ -54,7 +54,8 @@ class GraphInFile final : public GraphSource {
                                   const client::GroupCallback* visit) const override {
     const auto graph = Searched();
     if (!graph.ok()) return graph.status();
-    GroupQuery query = arguments_.Query();
+    BICLIQUE_TRY(CheckShapeFits(graph->options().kind, arguments_.shape));
+    BICLIQUE_ASSIGN(GroupQuery query, arguments_.Query());
     query.limit = limit;
     if (visit == nullptr) return graph->Count(query, execution_);
     const auto family = graph->FamilyOf(query);
@@ -68,7 +69,9 @@ class GraphInFile final : public GraphSource {
         BICLIQUE_TRY((*visit)({.family = *family,
                                .id = {},
                                .left = {names.data(), group.left()},
-                               .right = {names.data(), group.right()}}));
+                               .right = {names.data(), group.right()},
+                               .shape = arguments_.shape,
+                               .totals = {group.left_size, group.right_size}}));
       }
       return absl::OkStatus();
     });

@@ -12,7 +12,4 @@ Execution ExecutionOf(const Arguments& arguments);
 absl::StatusOr<formats::UpdateBuffer> ReadFile(const std::string& file,
                                                const formats::ReadOptions& read, Output& out);
 
-// The lines of a file, or of standard input for "-", that are not empty.
-absl::StatusOr<std::vector<std::string>> ReadNames(const std::optional<std::string>& file);
-
 }  // namespace biclique::cli

@@ -7,6 +7,7 @@
 
 #include "client/cli/options/arguments.h"
 #include "client/client.h"
+#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 
@@ -39,9 +40,11 @@ inline absl::StatusOr<client::GroupFilter> FilterOf(const Arguments& arguments,
     if (!info.ok()) return info.status();
     if (auto status = arguments.CheckVerticesFit(info->options.kind); !status.ok()) return status;
   }
-  const GroupQuery query = arguments.Query();
-  return client::GroupFilter{query.family, query.min_left, query.min_right, query.min_size,
-                             query.left,   query.right,    arguments.ring};
+  BICLIQUE_ASSIGN(GroupQuery query, arguments.Query());
+  return client::GroupFilter{query.family,   query.min_left,       query.min_right,
+                             query.min_size, query.left,           query.right,
+                             arguments.ring, std::move(query.any), std::move(query.without),
+                             arguments.shape};
 }
 
 }  // namespace biclique::cli
