@@ -1,5 +1,6 @@
 """The client of bicliqued. Start with `Client`, or with `local`."""
 
+from biclique import aio
 from biclique._local import local
 from biclique.client import Client
 from biclique.errors import (
@@ -22,6 +23,7 @@ from biclique.types import (
     BatchResult,
     Biclique,
     Change,
+    ChangedBiclique,
     Clique,
     Core,
     Cursor,
@@ -29,6 +31,7 @@ from biclique.types import (
     Group,
     Maximum,
     Member,
+    PartialBiclique,
     Ring,
     RingEvent,
     Sizes,
@@ -43,6 +46,7 @@ __all__ = [
     "Biclique",
     "BicliqueError",
     "Change",
+    "ChangedBiclique",
     "Client",
     "Clique",
     "ConflictError",
@@ -58,6 +62,7 @@ __all__ = [
     "Maximum",
     "Member",
     "NotFoundError",
+    "PartialBiclique",
     "PreconditionError",
     "Ring",
     "RingEvent",
@@ -65,6 +70,7 @@ __all__ = [
     "Stats",
     "UnavailableError",
     "Watch",
+    "aio",
     "astype",
     "baskets",
     "file",

@@ -2,6 +2,7 @@
 
 import ipaddress
 import os
+import queue
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
@@ -228,6 +229,20 @@ class Connection:
         )
         call = stub(request.SerializeToString(), timeout, route.metadata)
         return self._responses(route, call, response), call.cancel
+
+    def converse(
+        self, method: str, request: Message, response: type[Response]
+    ) -> tuple[Iterator[Response], Callable[[], object], Callable[[], object]]:
+        """As `open`, for a stream in both directions. The last function sends an empty message."""
+        route = self._route(getattr(request, "graph", ""))
+        stub: grpc.StreamStreamMultiCallable[bytes, bytes] = route.channel.stream_stream(
+            _SERVICE + method
+        )
+        waiting: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        waiting.put(request.SerializeToString())
+        call: Any = stub(iter(waiting.get, None), None, route.metadata)
+        call.add_done_callback(lambda _: waiting.put(None))
+        return self._responses(route, call, response), call.cancel, lambda: waiting.put(b"")
 
     def stream(
         self, method: str, request: Message, response: type[Response]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from importlib import import_module
 from typing import Any
 
-from biclique._wire import GroupDecoder
+from biclique._groups import ids_in, whole_runs
 from biclique.v1 import biclique_pb2 as pb
 
 _HEADER = ("id", "side", "vertex")
@@ -20,28 +20,14 @@ def _whole_groups(groups: pb.Groups, sides: list[str]) -> list[Any]:
     order = sorted(range(len(names)), key=names.__getitem__)
     members = np.fromiter(groups.members, np.int64, len(runs))
     ranks = np.sort(runs * len(names) + np.argsort(order)[members]) - runs * len(names)
-    ids = groups.ids.hex(" ", len(groups.ids) // count).split()
-    columns = ((ids, runs // 2), (sides, runs % 2), ([names[at] for at in order], ranks))
+    columns = ((ids_in(groups), runs // 2), (sides, runs % 2), ([names[at] for at in order], ranks))
     return [pa.array(texts, pa.large_string()).take(places) for texts, places in columns]
 
 
 def member_table(messages: Iterable[pb.Groups], sides: list[str]) -> Any:
     """`sides` has the word for each side. None if there are no groups."""
     pa = import_module("pyarrow")
-    batches, decoder, continued = [], GroupDecoder(), False
-    for groups in messages:
-        if not groups.left_sizes:
-            continue
-        if continued or groups.last_continues:
-            rows = [
-                (key, side, name)
-                for key, *both in decoder.sides(groups)
-                for side, names in zip(sides, both, strict=True)
-                for name in sorted(names)
-            ]
-            columns = [pa.array([row[at] for row in rows], pa.large_string()) for at in range(3)]
-        else:
-            columns = _whole_groups(groups, sides)
-        batches.append(pa.record_batch(columns, names=_HEADER))
-        continued = groups.last_continues
+    batches = [
+        pa.record_batch(_whole_groups(run, sides), names=_HEADER) for run in whole_runs(messages)
+    ]
     return pa.Table.from_batches(batches) if batches else None

@@ -2,31 +2,19 @@
 
 import dataclasses
 import re
-from collections.abc import Generator, Iterable, Iterator
+import warnings
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta, timezone
 from numbers import Integral
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Literal
 
 from biclique._values import names_of
 from biclique.errors import InvalidArgumentError
-from biclique.types import (
-    Biclique,
-    Clique,
-    Fate,
-    GraphInfo,
-    Group,
-    Member,
-    Options,
-    Ring,
-    RingEvent,
-    Sizes,
-    When,
-)
+from biclique.types import GraphInfo, Lists, Member, Options, Ring, RingEvent, Side, Sizes, When
 from biclique.v1 import biclique_pb2 as pb
 
 Duration = str | float | timedelta
 
-_ID_BYTES = 16
 _SECONDS = {"ms": 0.001, "s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
 _INDEXES = {
     "bicliques": pb.INDEX_BICLIQUES,
@@ -51,21 +39,18 @@ _CLOSE_CAUSES: dict[int, str] = {
     pb.RING_CLOSE_CAUSE_DELETED: "deleted",
     pb.RING_CLOSE_CAUSE_IGNORED: "ignored",
 }
-FATES: dict[int, Fate] = {
-    pb.FATE_ADDED: "added",
-    pb.FATE_SUBSUMED: "subsumed",
-    pb.FATE_BROKEN: "broken",
-    pb.FATE_TOO_SMALL: "too_small",
-}
+
+
+def seconds_in(duration: Duration) -> float:
+    """Negative if it is none."""
+    if isinstance(duration, str):
+        match = re.fullmatch(r"(\d+(?:\.\d+)?)(ms|[smhdw]|)", duration)
+        return float(match[1]) * _SECONDS[match[2] or "s"] if match else -1
+    return duration.total_seconds() if isinstance(duration, timedelta) else duration
 
 
 def window_seconds(window: Duration) -> float:
-    if isinstance(window, str):
-        match = re.fullmatch(r"(\d+(?:\.\d+)?)(ms|[smhdw]|)", window)
-        seconds = float(match[1]) * _SECONDS[match[2] or "s"] if match else 0
-    else:
-        seconds = window.total_seconds() if isinstance(window, timedelta) else window
-    if not seconds > 0:
+    if not (seconds := seconds_in(window)) > 0:
         raise InvalidArgumentError(
             f"{window!r} is no window; give a timedelta, seconds, or text such as '30d'"
         )
@@ -118,9 +103,13 @@ def _option(name: str, value: Any) -> Any:
     return value
 
 
-def options(given: Options) -> pb.GraphOptions:
-    if unknown := given.keys() - Options.__annotations__.keys():
+def _check_keywords(given: Options | Lists, known: type) -> None:
+    if unknown := given.keys() - known.__annotations__.keys():
         raise TypeError(f"got an unexpected keyword argument {unknown.pop()!r}")
+
+
+def options(given: Options) -> pb.GraphOptions:
+    _check_keywords(given, Options)
     fields = {name: value for name, value in given.items() if value is not None}
     widths = _widths(fields.pop("within", ()))
     return pb.GraphOptions(
@@ -178,91 +167,56 @@ def ring_id(ring: int | Ring) -> int:
     return ring.id if isinstance(ring, Ring) else ring
 
 
+def side(word: Side | None, keyword: str = "side") -> str:
+    if word not in (None, "left", "right"):
+        raise InvalidArgumentError(f"{keyword} is 'left' or 'right', not {word!r}")
+    return f"SIDE_{(word or 'unspecified').upper()}"
+
+
 def group_filter(
     left: object,
     right: object,
-    min_left: int = 0,
-    min_right: int = 0,
-    min_size: int = 0,
+    minimum: Sizes,
+    lists: Lists,
     family: pb.GroupFamily | None = None,
     ring: int | Ring = 0,
+    by: Side | None = None,
+    omit: Side | None = None,
 ) -> pb.GroupFilter:
-    return pb.GroupFilter(
+    wanted = pb.GroupFilter(
         family=family,
         ring=ring_id(ring),
         left=names_of(left),
         right=names_of(right),
-        min_left=min_left,
-        min_right=min_right,
-        min_size=min_size,
+        by=side(by, "by"),
+        omit=side(omit, "omit"),
+        **dataclasses.asdict(minimum),
     )
+    _check_keywords(lists, Lists)
+    for keyword, names in lists.items():
+        if names is not None:
+            role, _, word = keyword.partition("_")
+            getattr(wanted, role).SetInParent()
+            getattr(getattr(wanted, role), word).extend(names_of(names))
+    return wanted
 
 
-class GroupDecoder:
-    """Joins the groups that go on over several messages."""
-
-    def __init__(self) -> None:
-        self._left: list[str] = []
-        self._right: list[str] = []
-
-    def sides(self, groups: pb.Groups) -> Iterator[tuple[str, list[str], list[str]]]:
-        """The id and the names of each group that ends in this message."""
-        names = list(groups.names)
-        members = [names[position] for position in groups.members]
-        ids = groups.ids
-        count = len(groups.left_sizes)
-        rights = list(groups.right_sizes) or [0] * count
-        at = 0
-        for i, (left, right) in enumerate(zip(groups.left_sizes, rights, strict=True)):
-            self._left += members[at : at + left]
-            self._right += members[at + left : at + left + right]
-            at += left + right
-            if i + 1 == count and groups.last_continues:
-                return
-            whole = ids[i * _ID_BYTES : (i + 1) * _ID_BYTES].hex(), self._left, self._right
-            self._left, self._right = [], []
-            yield whole
-
-    def decode(self, groups: pb.Groups) -> Iterator[tuple[Group, int]]:
-        """Each group that ends in this message, with its fate."""
-        fates = list(groups.fates) or [pb.FATE_ADDED] * len(groups.left_sizes)
-        cliques = groups.family == pb.GROUP_FAMILY_CLIQUES
-        for (key, left, right), fate in zip(self.sides(groups), fates, strict=False):
-            if cliques:
-                yield Clique(frozenset(left), key), fate
-            else:
-                yield Biclique(frozenset(left), frozenset(right), key), fate
-
-    def bicliques(self, groups: pb.Groups) -> list[Biclique]:
-        return [group for group, _ in self.decode(groups) if isinstance(group, Biclique)]
+def is_new(wanted: pb.GroupFilter) -> bool:
+    """Whether a daemon of release 1.2 or earlier would ignore some of it."""
+    return bool(wanted.HasField("any") or wanted.HasField("without") or wanted.by or wanted.omit)
 
 
-_Listed = TypeVar("_Listed", Biclique, Clique)
-
-
-class GroupStream(Generator[_Listed, None, None], Generic[_Listed]):
-    """The groups of a listing. Until the first is taken, `to_frame` can read its messages."""
-
-    def __init__(self, messages: Generator[pb.Groups, None, None], kind: type[_Listed]) -> None:
-        self.messages = messages
-        self.kind: type[_Listed] = kind
-        self.begun = False
-        decoder = GroupDecoder()
-        decoded = (group for message in messages for group, _ in decoder.decode(message))
-        self._groups: Generator[_Listed, None, None] = (
-            one for one in decoded if isinstance(one, kind)
-        )
-
-    def __next__(self) -> _Listed:
-        self.begun = True
-        return next(self._groups)
-
-    def send(self, _: None, /) -> _Listed:
-        return next(self)
-
-    def throw(self, *error: Any) -> _Listed:
-        self.messages.close()
-        return self._groups.throw(*error)
+def warn_if_below(wanted: pb.GroupFilter, effective: Sizes | None, stacklevel: int) -> bool:
+    """Returns whether a minimum size is below the effective one."""
+    for name, least in dataclasses.asdict(effective or Sizes()).items():
+        if 0 < (asked := getattr(wanted, name)) < least:
+            warnings.warn(
+                f"{name}={asked} is below the graph's effective size of {least}, and no smaller "
+                f"groups are listed; to get them, alter the graph's {name} or keep",
+                stacklevel=stacklevel + 1,
+            )
+            return True
+    return False
 
 
 class RingDecoder:

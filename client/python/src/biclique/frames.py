@@ -1,19 +1,30 @@
 """Results as data frames, and with the user's own types of names."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, Literal
 
+from biclique._change_columns import EVENTS, LISTS, change_table, header_of, without_dictionaries
+from biclique._groups import GroupStream, Runs, ids_in, sides_in, sizes_in, whole_runs
 from biclique._member_columns import member_table
-from biclique._wire import GroupDecoder, GroupStream
 from biclique.errors import InvalidArgumentError
-from biclique.types import Biclique, Clique, Core, Group, Maximum, Ring, Rings
+from biclique.types import (
+    Biclique,
+    Change,
+    ChangedBiclique,
+    Clique,
+    Core,
+    Group,
+    Maximum,
+    Ring,
+    Rings,
+)
 
 #: Turns a name into the user's own value, as `int` does; or a pair of such, one for each side.
 NameType = Callable[[str], Any] | tuple[Callable[[str], Any], Callable[[str], Any]]
-Found = Iterable[Group | Ring | tuple[Any, ...]] | Group | Ring | Maximum
+Found = Iterable[Group | Ring | tuple[Any, ...]] | Group | Ring | Maximum | Change
 
 _FIGURES = ("score", "edges", "expected_edges", "density")
 _HEADERS = {
@@ -32,6 +43,13 @@ def astype(found: Any, names: NameType) -> Any:
     It takes a group, a ring, a maximum, a core, an edge, or any number of those, which give a list.
     """
     left, right = names if isinstance(names, tuple) else (names, names)
+    if isinstance(found, ChangedBiclique):
+        moved = right if found.left else left
+        found = dataclasses.replace(
+            found,
+            joined=frozenset(map(moved, found.joined)),
+            departed=frozenset(map(moved, found.departed)),
+        )
     if isinstance(found, Biclique | Core):
         return dataclasses.replace(
             found, left=frozenset(map(left, found.left)), right=frozenset(map(right, found.right))
@@ -54,11 +72,11 @@ def astype(found: Any, names: NameType) -> Any:
 
 
 def _rows_of_sides(
-    key: str, sides: list[tuple[str, Iterable[Any]]], by: str
+    key: str, sides: Sequence[tuple[str, Iterable[Any]]], by: str, sizes: Iterable[int] = ()
 ) -> Iterable[tuple[Any, ...]]:
     lists = [sorted(names) for _, names in sides]
     if by == "group":
-        return [(key, *lists, *map(len, lists))]
+        return [(key, *lists, *(sizes or map(len, lists)))]
     return (
         (key, side, name) for (side, _), names in zip(sides, lists, strict=True) for name in names
     )
@@ -68,7 +86,8 @@ def _rows(one: Any, by: str) -> Iterable[tuple[Any, ...]]:
     if isinstance(one, Clique):
         return _rows_of_sides(one.id, [("vertex", one.vertices)], by)
     if isinstance(one, Biclique):
-        return _rows_of_sides(one.id, [("left", one.left), ("right", one.right)], by)
+        sides = [("left", one.left), ("right", one.right)]
+        return _rows_of_sides(one.id, sides, by, (one.left_size, one.right_size))
     if not isinstance(one, Ring):
         return [one]
     figures = [getattr(one, name) for name in _FIGURES]
@@ -88,13 +107,51 @@ def _streamed_rows(
     """Makes no sets of the names."""
     types = names if isinstance(names, tuple) else (names, names)
     words = ("vertex",) if stream.kind is Clique else ("left", "right")
-    decoder = GroupDecoder()
-    for message in stream.messages:
-        for key, *both in decoder.sides(message):
+    for run in whole_runs(stream.messages):
+        for key, left, right, *sizes in zip(
+            ids_in(run), *sides_in(run), *sizes_in(run), strict=True
+        ):
+            both = left, right
             sides = zip(words, both, types, strict=False)
-            yield from _rows_of_sides(
-                key, [(word, map(to, own) if to else own) for word, own, to in sides], by
-            )
+            typed = [(word, map(to, own) if to else own) for word, own, to in sides]
+            yield from _rows_of_sides(key, typed, by, sizes[: len(words)])
+
+
+def _change_rows(
+    change: Change, header: tuple[str, ...], by: str, names: NameType | None
+) -> Iterator[tuple[Any, ...]]:
+    for fate, event in EVENTS.items():
+        for one in astype(getattr(change, fate), names or str):
+            clique = isinstance(one, Clique)
+            left = one.vertices if clique else one.left
+            unset = {"left": left, "left_size": len(left), "size": len(left), "right_size": 0}
+            cells = {name: getattr(one, name, unset.get(name, ())) for name in header[3:]}
+            lists = {name: sorted(cell) for name, cell in cells.items() if name in LISTS}
+            if by == "group":
+                yield (*event, one.id, *(cells | lists).values())
+                continue
+            for side, members in lists.items():
+                word = "vertex" if side == "vertices" else side
+                yield from ((*event, one.id, word, member) for member in members)
+
+
+def _from_arrow(table: Any, library: str) -> Any:
+    if library == "arrow":
+        return table
+    return table.to_pandas() if library == "pandas" else import_module(library).from_arrow(table)
+
+
+def _change_frame(change: Change, library: str, by: str, names: NameType | None) -> Any:
+    runs = getattr(change, "_runs", None)
+    if runs is not None and names is None and find_spec("pyarrow"):
+        table = change_table(runs, by)
+        return table if library == "arrow" else _from_arrow(without_dictionaries(table), library)
+    if runs is None:  # It is a copy, or was made by hand.
+        kinds = set(map(type, change.added + change.removed))
+        runs = Runs(by=bool(change.changed), cliques=kinds == {Clique})
+    header = header_of(runs)
+    rows = _change_rows(change, header, by, names)
+    return _frame(header if by == "group" else (*header[:3], "side", "vertex"), rows, library)
 
 
 def _frame(header: Iterable[str], rows: Iterable[tuple[Any, ...]], library: str) -> Any:
@@ -113,12 +170,8 @@ def _streamed_frame(stream: GroupStream[Any], library: str, by: str, names: Name
         if (table := member_table(stream.messages, sides)) is not None:
             if library == "arrow":
                 pa = import_module("pyarrow")
-                return table.cast(pa.schema((name, pa.string()) for name in table.schema.names))
-            return (
-                table.to_pandas()
-                if library == "pandas"
-                else import_module(library).from_arrow(table)
-            )
+                table = table.cast(pa.schema((name, pa.string()) for name in table.schema.names))
+            return _from_arrow(table, library)
     return _frame(_HEADERS[by, stream.kind], _streamed_rows(stream, by, names), library)
 
 
@@ -133,11 +186,14 @@ def to_frame(
 
     With `by="group"` there is one row for each group, with its members as lists, and their numbers.
     Edges give the columns `left`, `right` and any `time`. `names=int` converts the names.
+    A change also has the columns `event` and `reason`, and its members come in no order.
     """
     if library not in ("pandas", "polars", "arrow"):
         raise InvalidArgumentError(f"library is 'pandas', 'polars' or 'arrow', not {library!r}")
     if by not in ("member", "group"):
         raise InvalidArgumentError(f"by is 'member' or 'group', not {by!r}")
+    if isinstance(found, Change):
+        return _change_frame(found, library, by, names)
     if isinstance(found, GroupStream) and not found.begun:
         return _streamed_frame(found, library, by, names)
     if isinstance(found, Maximum):

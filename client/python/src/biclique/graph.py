@@ -4,13 +4,13 @@ import dataclasses
 import functools
 import itertools
 import warnings
-from collections.abc import Generator, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Generator, Hashable, Iterator, Mapping, Sequence
 from datetime import datetime, timezone
 from typing import Any, Literal
 
 from typing_extensions import Unpack
 
-from biclique import _display, _wire, _writes
+from biclique import _display, _groups, _wire, _writes
 from biclique._compat import add_note
 from biclique._connection import Connection
 from biclique._progress import Progress
@@ -26,13 +26,16 @@ from biclique.types import (
     Fate,
     GraphInfo,
     Group,
+    Lists,
     Maximum,
     Options,
     Ring,
     RingEvent,
     Rings,
     Side,
+    Sizes,
     Stats,
+    Vertices,
     When,
 )
 from biclique.v1 import biclique_pb2 as pb
@@ -43,8 +46,6 @@ from biclique.watch import Watch
 Edges = Any
 #: The left and the right column. A list of right ones gives edges to COLUMN=VALUE.
 Columns = Sequence[Hashable | list[Any]]
-#: One vertex, or several that a group must all contain.
-Vertices = str | int | Iterable[str | int]
 
 _IGNORED_BYTES = 128 << 10  # In one batch.
 
@@ -139,41 +140,53 @@ class Graph:
     def watch(
         self,
         *,
-        after: int | Cursor | None = None,
+        after: int | Cursor | str | None = None,
         snapshot: bool = False,
+        pieces: bool = False,
+        every: _wire.Duration | None = None,
         until: int | None = None,
         left: Vertices = (),
         right: Vertices = (),
         min_left: int = 0,
         min_right: int = 0,
         min_size: int = 0,
+        by: Side | None = None,
+        omit: Side | None = None,
         maximum_only: bool = False,
         rings: bool = False,
         min_score: float = 0,
+        **lists: Unpack[Lists],
     ) -> Watch:
         """Follows the changes from now, from `after`, or from a snapshot, up to revision `until`.
 
-        With `snapshot`, a new one also comes after every reset, and when a suspension ends. With
-        `rings`, the changes hold ring events alone, and a ring opens when it reaches `min_score`.
+        With `snapshot`, a new one comes whenever the changes cannot go on: after a reset, when a
+        suspension ends, and if the cursor has expired. With `after` too, one comes only then. With
+        `pieces`, a snapshot comes as several changes, of which only the first has `snapshot` set.
+
+        With `every`, each change is the net one since the last, and they come at most so often.
+        With `by`, that side identifies a group, and one that keeps it is in `changed`. With `omit`,
+        the members of that side are only counted.
+
+        With `rings`, the changes hold ring events alone. A ring opens when it reaches `min_score`.
         """
         if (rings and maximum_only) or (min_score and not rings):
             raise InvalidArgumentError("min_score needs rings=True, and that excludes maximum_only")
+        if pieces and not snapshot:
+            raise InvalidArgumentError("pieces needs snapshot=True")
         level = pb.WATCH_LEVEL_MAXIMUM if maximum_only else pb.WATCH_LEVEL_GROUPS
+        minimum = Sizes(min_left, min_right, min_size)
         request = pb.WatchRequest(
             graph=self.name,
-            filter=_wire.group_filter(left, right, min_left, min_right, min_size),
+            filter=_wire.group_filter(left, right, minimum, lists, by=by, omit=omit),
             level=pb.WATCH_LEVEL_RINGS if rings else level,
             min_ring_score=min_score,
-            accepts_suspension=True,
-            accepts_sizes=True,
-            accepts_steps=True,
+            every_seconds=None if every is None else _wire.seconds_in(every),
         )
-        if snapshot:
-            if after is not None:
-                raise InvalidArgumentError("pass either after or snapshot, not both")
-            request.snapshot.SetInParent()
-        cursor = after if after is None or isinstance(after, Cursor) else Cursor(after)
-        return Watch(self._connection, request, cursor, until)
+        if not request.every_seconds >= 0:
+            raise InvalidArgumentError(
+                f"every is a timedelta, seconds, or text such as '1s', not {every!r}"
+            )
+        return Watch(self._connection, request, after, until, snapshot, pieces)
 
     def bicliques(
         self,
@@ -186,22 +199,30 @@ class Graph:
         limit: int = 0,
         ring: int | Ring = 0,
         at: When | None = None,
+        omit: Side | None = None,
+        **lists: Unpack[Lists],
     ) -> Iterator[Biclique]:
         """Streams the maximal bicliques of one revision, or the first `limit` of them.
 
         Here and in `count` and `maximum`, `ring` limits the search to the members of an open ring.
         """
-        wanted = _wire.group_filter(
-            left, right, min_left, min_right, min_size, pb.GROUP_FAMILY_BICLIQUES, ring
-        )
-        return _wire.GroupStream(self._list(wanted, limit, self._revision(at)), Biclique)
+        minimum, family = Sizes(min_left, min_right, min_size), pb.GROUP_FAMILY_BICLIQUES
+        wanted = _wire.group_filter(left, right, minimum, lists, family, ring, omit=omit)
+        return _groups.GroupStream(self._list(wanted, limit, self._checked(wanted, at)), Biclique)
 
     def cliques(
-        self, *, vertices: Vertices = (), min_size: int = 0, limit: int = 0, at: When | None = None
+        self,
+        *,
+        vertices: Vertices = (),
+        min_size: int = 0,
+        limit: int = 0,
+        at: When | None = None,
+        **lists: Unpack[Lists],
     ) -> Iterator[Clique]:
         """Streams the maximal cliques of one revision, or the first `limit` of them."""
-        wanted = _wire.group_filter(vertices, (), min_size=min_size, family=pb.GROUP_FAMILY_CLIQUES)
-        return _wire.GroupStream(self._list(wanted, limit, self._revision(at)), Clique)
+        minimum = Sizes(min_size=min_size)
+        wanted = _wire.group_filter(vertices, (), minimum, lists, pb.GROUP_FAMILY_CLIQUES)
+        return _groups.GroupStream(self._list(wanted, limit, self._checked(wanted, at)), Clique)
 
     def count(
         self,
@@ -213,10 +234,14 @@ class Graph:
         min_size: int = 0,
         ring: int | Ring = 0,
         at: When | None = None,
+        **lists: Unpack[Lists],
     ) -> int:
         """Counts the cliques if the graph tracks them, and else the bicliques."""
-        wanted = _wire.group_filter(left, right, min_left, min_right, min_size, ring=ring)
-        request = pb.CountGroupsRequest(graph=self.name, filter=wanted, at=self._revision(at))
+        minimum = Sizes(min_left, min_right, min_size)
+        wanted = _wire.group_filter(left, right, minimum, lists, ring=ring)
+        request = pb.CountGroupsRequest(
+            graph=self.name, filter=wanted, at=self._checked(wanted, at)
+        )
         with Progress("counting"):
             return self._connection.call("CountGroups", request, pb.CountGroupsResponse).count
 
@@ -230,20 +255,24 @@ class Graph:
         min_left: int = 0,
         min_right: int = 0,
         min_size: int = 0,
+        by: Side | None = None,
+        omit: Side | None = None,
+        **lists: Unpack[Lists],
     ) -> Iterator[tuple[Fate, Group]]:
         """Streams the groups' net change from `start` to now, or to `end`, which may be earlier."""
+        minimum = Sizes(min_left, min_right, min_size)
+        wanted = _wire.group_filter(left, right, minimum, lists, by=by, omit=omit)
         request = pb.DiffGroupsRequest(
             graph=self.name,
             from_revision=self._revision(start),
-            to_revision=self._revision(end),
-            filter=_wire.group_filter(left, right, min_left, min_right, min_size),
+            to_revision=self._checked(wanted, end),
+            filter=wanted,
         )
-        decoder = _wire.GroupDecoder()
         parts = self._connection.stream("DiffGroups", request, pb.DiffGroupsResponse)
         return (
-            (_wire.FATES[fate], group)
-            for part in parts
-            for group, fate in decoder.decode(part.groups)
+            (_groups.FATES[fate], group)
+            for run in _groups.whole_runs(part.groups for part in parts)
+            for fate, group in zip(*_groups.decode(run), strict=True)
         )
 
     def diff_edges(
@@ -285,8 +314,7 @@ class Graph:
         )
         with Progress("searching for the maximum"):
             parts = self._connection.collect("GetMaximum", request, pb.GetMaximumResponse)
-        decoder = _wire.GroupDecoder()
-        found = tuple(group for part in parts for group in decoder.bicliques(part.groups))
+        found = _groups.bicliques_in(part.groups for part in parts)
         return Maximum(found, parts[0].exact, parts[0].upper_bound, parts[0].revision)
 
     def rings(
@@ -336,9 +364,7 @@ class Graph:
 
         With `remove`, it takes them in again.
         """
-        if side not in (None, "left", "right"):
-            raise InvalidArgumentError(f"side is 'left' or 'right', not {side!r}")
-        which = f"SIDE_{(side or 'unspecified').upper()}"
+        which = _wire.side(side)
         batches, size = [pb.Batch()], 0
         for name in names_of(names):
             if size > _IGNORED_BYTES:
@@ -492,6 +518,15 @@ class Graph:
     def _revision(self, at: When | None) -> int | None:
         """It asks even for a number, since a daemon that keeps no past would ignore `at`."""
         return None if at is None else self.info(at=at).revision
+
+    def _checked(self, wanted: pb.GroupFilter, at: When | None) -> int | None:
+        """As `_revision`, for a query with this filter."""
+        if _wire.is_new(wanted):  # An earlier daemon fails here, whereas the query would not.
+            request = pb.DescribeRevisionRequest(graph=self.name)
+            self._connection.call("DescribeRevision", request, pb.DescribeRevisionResponse)
+        if (wanted.min_left or wanted.min_right or wanted.min_size) and not wanted.ring:
+            _wire.warn_if_below(wanted, self.info(at=at).effective, stacklevel=3)
+        return self._revision(at)
 
     def _keeps(self, revision: int) -> bool:
         """Warns if not."""

@@ -1,9 +1,10 @@
 """What the calls return."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from datetime import date, datetime, timedelta
-from typing import Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
+from urllib.parse import parse_qsl, urlencode
 
 from biclique import _display
 
@@ -12,7 +13,7 @@ Overflow = Literal["refuse", "suspend"]
 Listing = Literal["inline", "background"]
 Side = Literal["left", "right"]
 #: What a change did to a group. "too_small" is still maximal, but below the later effective sizes.
-Fate = Literal["added", "subsumed", "broken", "too_small"]
+Fate = Literal["added", "subsumed", "broken", "too_small", "changed"]
 #: A revision's number, or a time, which means the last revision at or before it. Text is ISO 8601.
 #: A time without a zone is in UTC.
 When = int | str | date
@@ -28,12 +29,48 @@ class Biclique:
     id: str = field(default="", compare=False)
 
     @property
+    def key(self) -> str:
+        """The id, which under `by=` depends on that side alone."""
+        return self.id
+
+    @property
+    def left_size(self) -> int:
+        return len(self.left)
+
+    @property
+    def right_size(self) -> int:
+        return len(self.right)
+
+    @property
     def edges(self) -> int:
-        return len(self.left) * len(self.right)
+        return self.left_size * self.right_size
 
     def _repr_html_(self) -> str:
-        title = f"biclique: {len(self.left)} x {len(self.right)}"
+        title = f"biclique: {self.left_size} x {self.right_size}"
         return _display.matrix(title, sorted(self.left), sorted(self.right))
+
+
+@dataclass(frozen=True, slots=True)
+class PartialBiclique(Biclique):
+    """A biclique under `omit=`. That side is empty, and only its size is known."""
+
+    sizes: tuple[int, int] = (0, 0)
+
+    @property
+    def left_size(self) -> int:
+        return self.sizes[0]
+
+    @property
+    def right_size(self) -> int:
+        return self.sizes[1]
+
+
+@dataclass(frozen=True, slots=True)
+class ChangedBiclique(PartialBiclique):
+    """A biclique that has kept its side `by=`. The other is empty, and these say how it changed."""
+
+    joined: frozenset[str] = frozenset()
+    departed: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,7 +132,7 @@ class Sizes:
 
 @dataclass(frozen=True, slots=True)
 class Cursor:
-    """A place in a graph's history, to store and to pass as `watch(after=...)`."""
+    """A place in a graph's history, for `watch(after=...)`. Store it as `str(cursor)`."""
 
     revision: int
     history_id: str = ""
@@ -107,6 +144,37 @@ class Cursor:
     suspended: bool = field(default=False, compare=False)
     #: The sizes at which the groups were listed. A watch tells any others by a reset.
     effective: Sizes | None = field(default=None, compare=False)
+    #: It lies inside a snapshot that comes in pieces, so only a new snapshot can follow it.
+    partial: bool = False
+
+    def __str__(self) -> str:
+        parts = {
+            "revision": str(self.revision),
+            "history": self.history_id,
+            "ring": self.ring_sequence,
+            "replica": self.replica,
+            "suspended": int(self.suspended),
+            "sizes": self.effective and "x".join(map(str, astuple(self.effective))),
+            "partial": int(self.partial),
+        }
+        return urlencode({name: value for name, value in parts.items() if value})
+
+    @classmethod
+    def parse(cls, text: str) -> "Cursor":
+        """The cursor that `str` turned into `text`. Other text is a ValueError."""
+        parts = dict(parse_qsl(text))
+        try:
+            return cls(
+                int(parts["revision"]),
+                parts.get("history", ""),
+                int(parts.get("ring", 0)),
+                parts.get("replica", ""),
+                "suspended" in parts,
+                Sizes(*map(int, parts["sizes"].split("x"))) if "sizes" in parts else None,
+                "partial" in parts,
+            )
+        except (KeyError, TypeError, ValueError):
+            raise ValueError(f"{text!r} is no cursor; store str(change.cursor)") from None
 
 
 @dataclass(frozen=True, slots=True)
@@ -220,9 +288,36 @@ class RingEvent:
     cause: str | None = field(default=None, compare=False)
 
 
+_GROUP_FIELDS = ("added", "subsumed", "broken", "too_small", "changed")
+
+
+class _Undecoded:
+    """Holds the groups of a change as they came, and fills its fields when one is first read."""
+
+    __slots__ = ("_runs",)
+    _runs: Any  # The Runs of _groups.py.
+
+    def _defer(self, runs: Any) -> None:
+        object.__setattr__(self, "_runs", runs)
+        for name in _GROUP_FIELDS:
+            object.__delattr__(self, name)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in _GROUP_FIELDS:
+                raise AttributeError(f"'Change' object has no attribute {name!r}")
+            for fate, groups in zip(_GROUP_FIELDS, self._runs.by_fate(), strict=True):
+                object.__setattr__(self, fate, groups)
+            return getattr(self, name)
+
+
 @dataclass(frozen=True, slots=True)
-class Change:
-    """One whole revision or step, a snapshot, or news of the maximum or the listing between two."""
+class Change(_Undecoded):
+    """One whole revision or step, a snapshot, or news of the maximum or the listing between two.
+
+    Its groups become objects when you first read one of their fields. `to_frame` needs none.
+    """
 
     cursor: Cursor
     added: tuple[Group, ...] = ()
@@ -232,7 +327,7 @@ class Change:
     broken: tuple[Group, ...] = ()
     #: Set if it has changed.
     maximum: Maximum | None = None
-    #: Forget all groups: `added` is the whole set.
+    #: Forget all groups: `added` is the whole set or, with `pieces`, its beginning.
     snapshot: bool = False
     #: The groups were replaced without listing the change, or their listing has just stopped.
     reset: bool = False
@@ -245,9 +340,18 @@ class Change:
     #: When it was committed, and the clock of a graph with times.
     committed_at: datetime | None = field(default=None, compare=False)
     clock: datetime | None = field(default=None, compare=False)
-    #: Set if a listing in the background took several revisions in one step. This is then the net
-    #: change since that revision.
+    #: Set under `every`, and if a listing in the background took several revisions in one step.
+    #: This is then the net change since that revision.
     from_revision: int | None = None
+    #: Under `every`: removed though they are still maximal, since the effective size has risen.
+    too_small: tuple[Group, ...] = ()
+    #: Under `by`: those that have kept that side. They are in none of the other fields.
+    changed: tuple[ChangedBiclique, ...] = ()
+
+    @property
+    def partial(self) -> bool:
+        """More pieces of this snapshot follow."""
+        return self.cursor.partial
 
     @property
     def revision(self) -> int:
@@ -260,7 +364,7 @@ class Change:
 
     @property
     def removed(self) -> tuple[Group, ...]:
-        return self.subsumed + self.broken
+        return self.subsumed + self.broken + self.too_small
 
 
 @dataclass(frozen=True, slots=True)
@@ -282,6 +386,21 @@ class BatchResult:
     suspended: bool = False
     #: As in GraphInfo, after the last batch.
     effective: Sizes | None = field(default=None, compare=False)
+
+
+#: One vertex, or several.
+Vertices = str | int | Iterable[str | int]
+
+
+class Lists(TypedDict, total=False):
+    """Keywords that select groups by lists of up to a million vertices."""
+
+    #: A group must have at least one of all that these two name. An empty list matches nothing.
+    any_left: Vertices | None
+    any_right: Vertices | None
+    #: A group must have none of these.
+    without_left: Vertices | None
+    without_right: Vertices | None
 
 
 class Options(TypedDict, total=False):
