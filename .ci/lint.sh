@@ -54,7 +54,7 @@ check_types() {
   for path in "${python[@]}"; do
     case $path in
       *_test.py | tests/kafka/*) ;;
-      client/python/src/*) client=true ;;
+      client/python/src/* | client/examples/*) client=true ;;
       client/spark/* | tests/spark/session.py) spark+=("$path") ;;
       *) plain+=("$path") ;;
     esac
@@ -63,7 +63,8 @@ check_types() {
   if $client; then
     need_packages protobuf-compiler
     protoc -I proto --pyi_out=client/python/src biclique/v1/biclique.proto
-    check "mypy, client" "${mypy[@]}" --python-version 3.10 client/python/src/biclique/*.py
+    check "mypy, client" "${mypy[@]}" --python-version 3.10 client/python/src/biclique/*.py \
+      client/examples/*/*.py
   fi
   ((${#spark[@]})) || return 0
   need_pyspark
