@@ -98,6 +98,31 @@ class PublishTest(KafkaTest):
         self.assertNotIn("reset", {event["event"] for event in events})
         self.assertTrue(any("from" in event for event in events))
 
+    def test_net_changes_by_key_come_once_and_in_one_partition(self):
+        self.serve(keep=300)
+        self.create_topic(3)
+        flags = "--every", "100ms", "--by", "right", "--omit", "left", "--without-right", "v0"
+        for size in (7, 9, 10):
+            publisher = self.publish(*flags)
+            self.graph.apply(crown(size), batch_size=1)
+            self.server.kill()
+            self.server.start()
+            publisher.kill()
+            self.drain(*flags)
+        last, partitions = {}, {}
+        for record in itertools.chain(*self.records()):
+            event, key = json.loads(record.value()), record.key().decode()
+            self.assertNotEqual(event["event"], "reset")
+            if "key" in event:
+                self.assertEqual(key, event["key"])
+                self.assertEqual(partitions.setdefault(key, record.partition()), record.partition())
+                self.assertEqual(last.pop(key, None) is None, event["event"] == "added")
+                if event["event"] != "removed":
+                    last[key] = event["left_size"], set(event["right"])
+        groups = self.graph.bicliques(without_right="v0")
+        self.assertCountEqual(last.values(), [(one.left_size, one.right) for one in groups])
+        self.assertIn("use the same flags", self.finish(self.publish(*flags[:-1], "v1"), status=1))
+
     def test_a_second_publisher_takes_over(self):
         self.serve()
         self.create_topic(1)

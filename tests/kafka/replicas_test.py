@@ -1,4 +1,5 @@
 import base64
+import concurrent.futures
 import itertools
 import json
 import random
@@ -14,6 +15,17 @@ import biclique
 from rig import BIN, KafkaTest, eventually
 
 CROWN = [(f"u{a}", f"v{b}") for a, b in itertools.permutations(range(9), 2)]
+
+
+def groups(edges):
+    rows = {u: frozenset(v for left, v, _ in edges if left == u) for u, _, _ in edges}
+    sides = set()
+    for row in rows.values():
+        sides |= {row, *(row & side for side in sides)}
+    return {
+        biclique.Biclique(frozenset(u for u in rows if side <= rows[u]), side)
+        for side in sides - {frozenset()}
+    }
 
 
 class ReplicasRig(KafkaTest):
@@ -81,16 +93,6 @@ class ReplicasTest(ReplicasRig):
                 b.kill()
                 b.start()
 
-        def groups(edges):
-            rows = {u: frozenset(v for left, v, _ in edges if left == u) for u, _, _ in edges}
-            sides = set()
-            for row in rows.values():
-                sides |= {row, *(row & side for side in sides)}
-            return {
-                biclique.Biclique(frozenset(u for u in rows if side <= rows[u]), side)
-                for side in sides - {frozenset()}
-            }
-
         for replica in (a, b, self.replica().start()):
             copy = self.client(replica).graph("g")
             for at in range(0, len(truth), 3):
@@ -98,6 +100,45 @@ class ReplicasTest(ReplicasRig):
                 self.assertEqual(set(copy.bicliques(at=at)), groups(truth[at]))
                 changed = {group for _, group in copy.diff(at)}
                 self.assertEqual(changed, groups(truth[at]) ^ groups(truth[-1]))
+
+    def test_every_kind_of_watch_is_exact_through_failovers(self):
+        replicas = [self.replica().start(), self.replica("--snapshot-every", "7").start()]
+        graph = self.client(*replicas).create("g", track=["bicliques"], keep=12)
+        dice, edges, truth, last = random.Random(2), set(), [set()], 48
+
+        def follow(every, by, omit, names):
+            watch = graph.watch(
+                snapshot=True, until=last, every=every, by=by, omit=omit, any_left=names
+            )
+            held, states = {}, []
+            for change in watch:
+                held = {} if change.snapshot else held
+                for group in change.removed:
+                    del held[group.key]
+                held |= {g.key: (g.left_size, g.right) for g in change.added + change.changed}
+                states.append((change.revision, change.effective.min_left, list(held.values())))
+            return states
+
+        kinds = list(
+            itertools.product((None, 0), (None, "right"), (None, "left"), (None, {"u1", "u2"}))
+        )
+        with concurrent.futures.ThreadPoolExecutor(len(kinds)) as pool:
+            watches = [pool.submit(follow, *kind) for kind in kinds]
+            for revision in range(1, last + 1):
+                batch = [(f"u{dice.randrange(7)}", f"v{dice.randrange(7)}") for _ in range(9)]
+                graph.apply(batch[:5], delete=batch[5:])
+                edges = edges - set(batch[5:]) | set(batch[:5])
+                truth.append({(*edge, 0) for edge in edges})
+                if revision % 10 == 0:
+                    replicas[revision // 10 % 2].kill()
+                if revision % 10 == 5 and revision > 10:
+                    replicas[revision // 10 % 2].start()
+        for (*_, names), watch in zip(kinds, watches, strict=True):
+            self.assertGreater(len(watch.result()), 4)
+            for revision, least, held in watch.result():
+                wanted = (g for g in groups(truth[revision]) if not names or names & g.left)
+                expected = [(g.left_size, g.right) for g in wanted if g.left_size >= least]
+                self.assertCountEqual(held, expected)
 
     def test_large_writes_are_atomic(self):
         a, b = self.replica().start(), self.replica().start()
