@@ -109,6 +109,11 @@ class Process:
     def resident_bytes(self) -> int:
         return self._memory("VmRSS:")
 
+    def cpu_seconds(self) -> float:
+        """What the program, which must still run, has used so far."""
+        fields = Path(f"/proc/{self._child.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
     def written_bytes(self) -> int:
         """What the program, which must still run, has sent to the disk."""
         counts = Path(f"/proc/{self._child.pid}/io").read_text()
