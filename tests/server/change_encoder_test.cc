@@ -99,7 +99,9 @@ TEST(UnpackerTest, RefusesStepsAndMembersThatPointOutside) {
   EXPECT_FALSE(reads({1, 1, 1, 0, 1}, both));
   EXPECT_FALSE(reads({1, 0, 2, 0, 1}, both));
   EXPECT_FALSE(reads({1, 0, 1, 0, 0}, both));
-  EXPECT_FALSE(reads({4, 0, 1, 0, 1}, both));
+  EXPECT_TRUE(reads({4, 0, 1, 0, 1}, both));
+  EXPECT_FALSE(reads({0, 0, 1, 0, 1}, both));
+  EXPECT_FALSE(reads({1, 0, 1, 0, 1, 9, 1, 0}, both));
   EXPECT_FALSE(reads({1, 0, 1}, both));
   EXPECT_FALSE(reads({1, 0, 1, 0, 1}, std::string("\0\0\2\0", 4)));
 }
