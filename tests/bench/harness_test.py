@@ -43,7 +43,8 @@ class CommandTest(unittest.TestCase):
         self.assertNotIn("| `crown` |", run.stdout)
 
     def test_every_suite_runs_on_generated_streams(self) -> None:
-        names = [name for name in SUITES if name not in ("spark", "spark-changes", "kafka")]
+        # The others need Java, or the Python client.
+        names = [name for name in SUITES if not name.startswith(("spark", "kafka", "feed"))]
         run = bench("--edges", "1000", "--runs", "1", "--only", "dense", "--suite", ",".join(names))
         self.assertEqual(run.returncode, 0, run.stderr)
         self.assertEqual(run.stdout.count("\n| --- |"), len(names), run.stdout)

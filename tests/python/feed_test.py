@@ -201,6 +201,13 @@ class FeedTest(FeedRig):
         with warnings.catch_warnings(action="error"):
             self.assertEqual(self.graph.count(min_left=4), 5)
 
+    def test_the_benchmarks_of_the_feed_run(self):
+        suites = "feed-python,feed,feed-live,feed-mirror"
+        flags = "--edges", "1000", "--runs", "1", "--only", "dense", "--suite", suites
+        command = [sys.executable, "-m", "bench", "--bin", self.programs, *flags]
+        run = subprocess.run(command, capture_output=True, text=True, check=False)
+        self.assertEqual(run.stdout.count("\n| --- |"), 4, run.stdout + run.stderr)
+
 
 class AsyncTest(FeedRig):
     def test_it_has_the_same_calls(self):

@@ -59,7 +59,7 @@ def filled(context: Context, stream: Path, options: tuple[Argument, ...]) -> Ite
         graph = GRAPH, "--server", address
         context.biclique("create", *graph, *options)
         context.biclique("apply", *graph, stream, "--batch-size", BATCH_SIZE)
-        time.sleep(5)  # For the checkpoint and the compactions.
+        time.sleep(streams.length(stream) / 1e5)  # For the checkpoint and the compactions.
         yield Served(context, daemon, address, math.ceil(streams.length(stream) / BATCH_SIZE))
 
 
@@ -102,7 +102,7 @@ def live_cpu(context: Context, stream: Path, way: str) -> Fields:
         context.biclique("create", *graph)
         arguments = address, GRAPH, way, 0, last, write_accounts(context, stream)
         with started(sys.executable, SUBSCRIBER, *arguments) as subscriber:
-            time.sleep(2)
+            time.sleep(streams.length(stream) / 1e5)  # For the watches to begin.
             context.biclique("apply", *graph, stream, "--batch-size", BATCH_SIZE)
             return subscriber.fields(context.timeout) | {"cpu": daemon.cpu_seconds()}
 
