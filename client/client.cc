@@ -78,7 +78,7 @@ absl::Status Client::DropGraph(const std::string& graph, const CallOptions& call
 absl::StatusOr<GraphInfo> Client::DescribeGraph(const std::string& graph,
                                                 const CallOptions& call) const {
   if (call.at) {
-    BICLIQUE_ASSIGN(const v1::GraphInfo then, FindRevision(*connection_, graph, *call.at, call));
+    BICLIQUE_ASSIGN(const v1::GraphInfo then, FindRevision(*connection_, graph, call.at, call));
     return Decode(then);
   }
   v1::DescribeGraphResponse response;

@@ -92,7 +92,7 @@ absl::Status SetSpan(Connection& connection, const std::string& graph, const Spa
   BICLIQUE_ASSIGN(const v1::GraphInfo from, FindRevision(connection, graph, span.from, call));
   request.set_from_revision(from.revision());
   if (!span.to) return absl::OkStatus();
-  BICLIQUE_ASSIGN(const v1::GraphInfo to, FindRevision(connection, graph, *span.to, call));
+  BICLIQUE_ASSIGN(const v1::GraphInfo to, FindRevision(connection, graph, span.to, call));
   request.set_to_revision(to.revision());
   return absl::OkStatus();
 }

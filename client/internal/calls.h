@@ -55,7 +55,7 @@ absl::Status Address(Connection& connection, const std::string& graph, const Cal
   }
   if (!call.at) return absl::OkStatus();
   if constexpr (requires { request.at(); }) {
-    BICLIQUE_ASSIGN(const v1::GraphInfo then, FindRevision(connection, graph, *call.at, call));
+    BICLIQUE_ASSIGN(const v1::GraphInfo then, FindRevision(connection, graph, call.at, call));
     request.set_at(then.revision());
     return absl::OkStatus();
   }

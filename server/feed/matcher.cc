@@ -20,9 +20,9 @@ void Matcher::Add(Subscriber& subscriber) {
     const Interest interest = {&subscriber, undirected_ ? Side::kLeft : side, role};
     may_have_.set(CheapHash(name));
     Interests& interests = by_name_[name];
-    for (size_t i = interests.size(); i-- > 0 && interests[i].subscriber == &subscriber;) {
-      if (interests[i] == interest) return;
-    }
+    // Its own are at the end: at most one for each side and role.
+    const auto own = interests.end() - std::min<ptrdiff_t>(std::ssize(interests), 6);
+    if (std::find(own, interests.end(), interest) != interests.end()) return;
     interests.push_back(interest);
     ++subscriber.ride.names[role];
   });

@@ -191,8 +191,8 @@ def decode(run: Run) -> tuple[Sequence[int], list[Group]]:
 def _without_collections() -> Iterator[None]:
     """The collector would go through the new groups again and again, and they have no cycles.
 
-    It then does so once, in one long pause. So another thread, which may serve an event loop, leaves
-    it alone.
+    It then does so once, in one long pause. So another thread, which may serve an event loop,
+    leaves it alone.
     """
     collects = gc.isenabled() and threading.current_thread() is threading.main_thread()
     if collects:
