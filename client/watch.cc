@@ -122,9 +122,12 @@ class Subscription {
 
   // Whether only a snapshot can go on from the cursor. It then asks for one.
   bool IsLost(grpc::StatusCode code) {
-    if (!options_.snapshot_if_needed || wants_snapshot_) return false;
-    return wants_snapshot_ =
-               code == grpc::OUT_OF_RANGE || (code == grpc::FAILED_PRECONDITION && !started_);
+    if (wants_snapshot_) return false;
+    const bool replaced = code == grpc::FAILED_PRECONDITION && options_.snapshot_if_needed;
+    const bool expired = code == grpc::OUT_OF_RANGE &&
+                         (options_.snapshot_if_needed || (keeps_copy_ && options_.every));
+    if (replaced) started_ = false;
+    return wants_snapshot_ = replaced || expired;
   }
 
   bool IsBetweenRevisions() const {
@@ -145,7 +148,7 @@ class Subscription {
       request.mutable_after()->set_revision(cursor_.revision);
       request.mutable_after()->set_history_id(cursor_.history_id);
       request.mutable_after()->set_ring_sequence(cursor_.ring_sequence);
-      request.mutable_after()->set_suspended(cursor_.suspended == true);
+      if (cursor_.suspended) request.mutable_after()->set_suspended(*cursor_.suspended);
       if (cursor_.effective)
         *request.mutable_after()->mutable_effective() = api::ToProto(*cursor_.effective);
     }
@@ -212,6 +215,10 @@ class Subscription {
       return absl::FailedPreconditionError(
           "the graph was replaced by another of the same name; start a new watch from a snapshot");
     }
+    if (options_.snapshot_if_needed && event.start().sizes_uncertain()) {
+      wants_snapshot_ = reopen_ = true;
+      return absl::OkStatus();
+    }
     const bool moved = !cursor_.replica.empty() && cursor_.replica != event.start().replica();
     const bool fresh =
         wants_snapshot_ || (!started_ && std::holds_alternative<FromNow>(options_.start));
@@ -224,6 +231,7 @@ class Subscription {
                event.start().replica(),
                fresh ? false : cursor_.suspended,
                fresh || moved || options_.every ? sizes : cursor_.effective.value_or(sizes)};
+    if (options_.every) cursor_.suspended = event.start().suspended();
     absl::Status status;
     if (!std::exchange(started_, true)) status = watcher_.OnStart(cursor_);
     if (!status.ok()) return status;
@@ -274,12 +282,8 @@ class Subscription {
     if (event.has_packed_groups()) return decoder_.Decode(event.packed_groups(), visit);
     if (event.has_suspended()) {
       // A net watch keeps its cursor at the last revision that was listed.
-      const bool known = cursor_.suspended == true || suspended_at_ > 0;
-      if (options_.every && event.suspended().standalone()) {
-        suspended_at_ = event.revision();
-      } else {
-        cursor_.suspended = true;
-      }
+      const bool known = options_.every ? std::exchange(suspended_at_, event.revision()) > 0
+                                        : std::exchange(cursor_.suspended, true) == true;
       if (known) return absl::OkStatus();
       return watcher_.OnSuspended({event.revision(), event.suspended().reason(), graph_options_});
     }
@@ -307,7 +311,7 @@ class Subscription {
     Release(1);
     cursor_.revision = event.revision();
     has_committed_ = true;
-    suspended_at_ = 0;
+    if (!wants_snapshot_) suspended_at_ = 0;
     std::optional<EffectiveSizes> effective;
     if (commit.has_effective()) cursor_.effective = effective = Decode(commit.effective());
     return watcher_.OnCommit(

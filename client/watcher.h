@@ -54,7 +54,7 @@ struct WatchOptions {
   // ends it.
   std::optional<std::chrono::milliseconds> every = {};
   // With a Cursor: takes a snapshot after each reset, as FromSnapshot does, and also if the cursor
-  // has expired or is from another history.
+  // has expired, is from another history, or lacks sizes that it needs.
   bool snapshot_if_needed = false;
 };
 
@@ -108,7 +108,8 @@ class Watcher {
  public:
   virtual ~Watcher() = default;
 
-  // Once, first. The changes follow `cursor`.
+  // Once, first, and again if `snapshot_if_needed` meets another history. The changes follow
+  // `cursor`.
   virtual absl::Status OnStart(const Cursor& /*cursor*/) { return absl::OkStatus(); }
 
   // Forget all groups: those up to the next commit are the whole set. A snapshot is streamed, so

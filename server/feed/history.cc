@@ -65,7 +65,7 @@ absl::Status History::CheckCursor(uint64_t cursor, bool of_steps) const {
   if (cursor > head_) {
     return Error(Code::kInvalidArgument,
                  "the cursor is in the future: it names revision {}, and the graph is at {}; watch "
-                 "from now or from a snapshot",
+                 "from now or from a snapshot, without that cursor",
                  cursor, head_);
   }
   return absl::OkStatus();

@@ -164,6 +164,9 @@ class GroupsService final : public ServedIndex {
     if (request.filter().ring() != 0) {
       return absl::InvalidArgumentError("a watch cannot be limited to a ring; list it instead");
     }
+    watch.start.set_sizes_uncertain(request.has_after() && !request.after().has_effective() &&
+                                    watch.on_replica() && info.options().has_keep() &&
+                                    watch.subscriber.follows_listing());
     if (request.has_every_seconds()) BICLIQUE_TRY(SubscribeNet(watch));
     if (!watch.subscriber.follows_listing()) return absl::OkStatus();
     BICLIQUE_TRY(CheckFilter(request.filter(), info));

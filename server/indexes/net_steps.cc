@@ -154,11 +154,20 @@ absl::Status SubscribeNet(NewWatch& watch) {
     const auto then = watch.graph.past().Describe(watch.state, cursor.revision());
     BICLIQUE_TRY(AsCursorError(then.status()));
     BICLIQUE_ASSIGN(const GraphOptions options, Resolved(then->options()));
+    // A listing can resume, and its size can fall, within one revision.
+    const auto step = watch.graph.feed().history().StepOf(cursor.revision());
+    const bool suspended =
+        cursor.has_suspended() ? cursor.suspended() : step.ok() && step->record.has_suspended();
+    const bool steady =
+        step.ok() && FromProto(watch.start.effective()) == FromProto(then->effective());
+    if (options.kept() > 0 && cursor.revision() > 0 && !cursor.has_effective() && !steady)
+      watch.start.set_sizes_uncertain(true);
     place = {cursor.revision(),
              SizesUnder(options, cursor.has_effective() ? cursor.effective() : then->effective()),
-             cursor.suspended() || then->suspended()};
+             suspended || then->suspended()};
   }
   *watch.start.mutable_effective() = ToProto(place.sizes);
+  watch.start.set_suspended(place.suspended);
   // The feed, which is part of the graph, outlives its subscribers.
   watch.subscriber.net =
       NetWatch{.every = std::chrono::microseconds(FromSeconds(request.every_seconds())),

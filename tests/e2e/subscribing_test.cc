@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "client/client.h"
 #include "tests/e2e/service.h"
 #include "tests/support/past_model.h"
@@ -451,6 +452,44 @@ TEST(SubscribingCli, ANetWatchCrossesASuspension) {
   const Outcome stale =
       service.Call({"watch", "g", "--after", "2", "--until", "3", "--every", "0s"});
   EXPECT_EQ(EventsOf(stale, "reset").at(0).at("cause"), "resume");
+}
+
+TEST(SubscribingCli, ABareCursorAtARevisionThatHasResumedGetsASnapshot) {
+  Service service({"--max-groups=50"}, {"--on-overflow", "suspend"});
+  service.Apply(Crown(8));
+  service.daemon.Stop();
+  const Daemon roomy({"--data-dir=" + service.daemon.data_dir()});
+  const auto call = [&](Words words) {
+    words.insert(words.end(), {"--server", roomy.address(), "--json"});
+    return Cli(words, "a b\n");
+  };
+  ASSERT_TRUE(
+      Eventually([&] { return Lines(call({"stats", "g"})).at(0).at("suspended") == false; }));
+  Lines(call({"apply", "g", "-"}));
+  const Outcome outcome =
+      call({"watch", "g", "--after", "1", "--until", "2", "--snapshot", "--every", "0s"});
+  EXPECT_EQ(EventsOf(outcome, "added").size(), (1 << 8) - 1);
+}
+
+TEST(SubscribingCli, ACopyOfUnknownSizeGetsASnapshotIfTheSizeHasFallen) {
+  const Service service({}, {"--keep", "40", "--track", "bicliques"});
+  service.Apply(Crown(8) + "a b\n");
+  std::string deletes;
+  for (const auto line : absl::StrSplit(Crown(8), '\n', absl::SkipEmpty()))
+    absl::StrAppend(&deletes, "- ", line, "\n");
+  service.Apply(deletes);
+  ASSERT_TRUE(Eventually(
+      [&] { return Lines(service.Call({"stats", "g"})).at(0).at("effective_min_left") == 1; }));
+  service.Apply("c d\n");
+  Words watch = {"watch", "g", "--after", "2", "--until", "3", "--every", "0s"};
+  const auto added_with = [&](const Words& more) {
+    watch.insert(watch.end(), more.begin(), more.end());
+    const Outcome outcome = service.Call(watch);
+    return std::pair(EventsOf(outcome, "snapshot").size(), EventsOf(outcome, "added").size());
+  };
+  EXPECT_THAT(added_with({}), testing::Pair(0, 1));
+  EXPECT_THAT(added_with({"--snapshot"}), testing::Pair(1, 2));
+  EXPECT_THAT(added_with({"--after-size", "7"}), testing::Pair(0, 2));
 }
 
 }  // namespace

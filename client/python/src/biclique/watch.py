@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
+from numbers import Integral
 
 from typing_extensions import Self
 
@@ -19,13 +20,17 @@ def _message(cursor: Cursor) -> pb.Cursor:
         history_id=cursor.history_id,
         ring_sequence=cursor.ring_sequence,
         effective=asdict(cursor.effective) if cursor.effective else None,
-        suspended=cursor.suspended,
+        suspended=cursor.suspended if cursor.suspended or cursor.effective else None,
     )
 
 
 def _cursor(after: int | Cursor | str) -> Cursor:
+    if isinstance(after, Cursor | Integral):
+        return after if isinstance(after, Cursor) else Cursor(int(after))
     if not isinstance(after, str):
-        return after if isinstance(after, Cursor) else Cursor(after)
+        raise InvalidArgumentError(
+            f"after takes a revision, change.cursor or its text, not a {type(after).__name__}"
+        )
     try:
         return Cursor.parse(after)
     except ValueError as error:
@@ -158,6 +163,9 @@ class Watch(Iterator[Change]):
         if self._closed:
             return
         start = self._start_stream()
+        if start.start.sizes_uncertain and self._falls_back():
+            self._open()
+            return
         if self._history_id not in ("", start.start.history_id):
             raise CursorError(
                 "the graph was replaced by another of the same name; watch from a snapshot"
@@ -186,6 +194,8 @@ class Watch(Iterator[Change]):
                 self._open()
                 return
             self._owes_reset = self._owes_reset or stale
+        if self._net and not self._request.HasField("snapshot"):
+            self._suspended = start.start.suspended
         self._effective = self._effective or effective
         if not self._request.HasField("snapshot"):
             self._advance(start.revision)
@@ -253,7 +263,7 @@ class Watch(Iterator[Change]):
                 case "suspended" if self._net and event.suspended.standalone:
                     known, self._suspended_at = self._suspended_at, event.revision
                     news = Change(self.cursor, suspended=True, reason=event.suspended.reason)
-                    return None if known or self._suspended else news
+                    return None if known else news
                 case "suspended":
                     reason = event.suspended.reason
                     if event.suspended.standalone:
@@ -309,7 +319,8 @@ class Watch(Iterator[Change]):
         known, self._effective = self._effective, sizes(commit.effective) or effective
         has_events = runs.runs or news.maximum or news.reset or reason is not None
         told = has_events or self._suspended_at or known != self._effective
-        self._suspended_at, self._owes_acknowledgement = 0, True
+        self._suspended_at = event.revision if self._net and reason is not None else 0
+        self._owes_acknowledgement = True
         self._advance(event.revision)
         if news.maximum:
             self._is_news(news.maximum)
