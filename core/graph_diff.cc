@@ -90,6 +90,19 @@ uint64_t AddBlock(const FrozenGraph& frozen, Edge edge, VertexMarks& marks,
   return steps;
 }
 
+// About as many as the searches round these vertices read.
+uint64_t EdgesNear(const FrozenGraph& frozen, const VertexNames& names) {
+  uint64_t edges = 0;
+  for (const Side side : kSides) {
+    for (const std::string& name : names[side]) {
+      const std::optional<VertexId> vertex = frozen.Find(side, name);
+      for (const VertexId next : vertex ? frozen.graph().Neighbors(*vertex) : Vertices())
+        edges += frozen.graph().Degree(next);
+    }
+  }
+  return edges;
+}
+
 // A clique has only a left side.
 bool IsMaximal(const Graph& graph, Vertices left, Vertices right) {
   if (right.empty()) return CommonNeighbors(graph, left).empty();
@@ -212,12 +225,15 @@ absl::Status GraphDiff::ForEachUpdate(
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::vector<FrozenGraph>> GraphDiff::Narrowed(const Execution& execution) const {
+absl::StatusOr<std::vector<FrozenGraph>> GraphDiff::Narrowed(const GroupQuery& query,
+                                                             const Execution& execution) const {
   constexpr uint64_t kStepsPerPoll = 1'000'000;
   // Beyond this, the blocks would cost more than they save.
   constexpr uint64_t kStepsPerEdge = 200;
   const uint64_t edges =
       std::max(states_[0].frozen.graph().edges(), states_[1].frozen.graph().edges());
+  const uint64_t searched =
+      query.any ? std::min(edges, EdgesNear(states_[1].frozen, *query.any)) : edges;
   std::array<absl::flat_hash_set<uint64_t>, 2> blocks;
   std::vector<FrozenGraph> parts;
   uint64_t steps = 0;
@@ -227,7 +243,7 @@ absl::StatusOr<std::vector<FrozenGraph>> GraphDiff::Narrowed(const Execution& ex
     for (const Edge edge : states_[i].own) {
       const uint64_t polls = steps / kStepsPerPoll;
       steps += AddBlock(states_[i].frozen, edge, marks, blocks[i]);
-      if (steps > kStepsPerEdge * edges || blocks[i].size() > edges / 2) return parts;
+      if (steps > kStepsPerEdge * searched || blocks[i].size() > edges / 2) return parts;
       if (steps / kStepsPerPoll > polls) BICLIQUE_TRY(execution.Poll());
     }
   }
@@ -258,7 +274,7 @@ absl::Status GraphDiff::ForEachGroup(Family family, GroupQuery query, uint64_t m
   if (same_rules && states_[0].own.empty() && states_[1].own.empty()) return absl::OkStatus();
   std::vector<FrozenGraph> parts;
   if (same_rules) {
-    BICLIQUE_ASSIGN(parts, Narrowed(execution));
+    BICLIQUE_ASSIGN(parts, Narrowed(query, execution));
   }
 
   // Calls `take(group)` for each group of a state, with its signature prefetched in `known`.

@@ -47,7 +47,8 @@ class GraphDiff {
       : states_{State{std::move(from)}, State{std::move(to)}} {}
 
   // The part of each state in which all changed groups lie. Empty if that is not much smaller.
-  absl::StatusOr<std::vector<FrozenGraph>> Narrowed(const Execution& execution) const;
+  absl::StatusOr<std::vector<FrozenGraph>> Narrowed(const GroupQuery& query,
+                                                    const Execution& execution) const;
 
   std::array<State, 2> states_;  // `from`, then `to`.
 };

@@ -38,7 +38,7 @@ Feed::Feed(Scheduler& scheduler, GraphStore store, const storage::GraphRecord& g
     : scheduler_(scheduler),
       history_(store, graph),
       heads_(graph),
-      net_watches_(scheduler, [this] { routine_.Wake(); }),
+      net_watches_(scheduler, history_, [this] { routine_.Wake(); }),
       routine_(scheduler, [this] { return Step(); }) {}
 
 Feed::~Feed() { Close(absl::UnavailableError("the feed is closed")); }
@@ -146,7 +146,9 @@ std::optional<Instant> Feed::RunRound(const Heads& heads) {
     passed_by_all = std::min(passed_by_all, passed);
     if (!subscriber->net) read_by_all = std::min(read_by_all, passed);
     if (subscriber->events.sink().has_room()) continue;
-    subscriber->full_since = subscriber->full_since.value_or(now);
+    const uint64_t delivered = subscriber->events.sink().delivered();
+    if (std::exchange(subscriber->delivered, delivered) != delivered || !subscriber->full_since)
+      subscriber->full_since = now;
     const Instant stalled = *subscriber->full_since + kLongestStall;
     stalled <= now ? subscriber->Shed() : again_at(stalled);
   }

@@ -13,7 +13,7 @@
 #include "core/results.h"
 #include "server/base/caller.h"
 #include "server/base/scheduler.h"
-#include "server/storage/revision.h"
+#include "server/feed/paired_groups.h"
 
 namespace biclique::server {
 
@@ -31,9 +31,12 @@ struct NetTarget {
   ListingPlace place;
   std::string suspension_reason;
   std::shared_ptr<const Largest> maximum;  // Null if it is not known.
-  // Makes the step that leads here, with all groups of all families or else a reset. It blocks
-  // until that is done, or the caller is cancelled.
-  std::function<absl::StatusOr<ListingStep>(const ListingPlace& from, const Caller&)> make;
+  // Makes the step that leads here, with the groups of all families or else a reset. Given
+  // vertices, it may leave out the groups that have none of them. It blocks until that is done, or
+  // the caller is cancelled.
+  std::function<absl::StatusOr<ListingStep>(const ListingPlace& from,
+                                            const std::optional<VertexNames>&, const Caller&)>
+      make;
 };
 
 // One step, which all subscribers at `from` share. Its making ends when none holds it any more.
@@ -43,9 +46,12 @@ struct NetStep {
   ListingPlace from;
   ListingPlace to;
   std::shared_ptr<const Largest> maximum;
+  bool whole = true;  // Otherwise it has only what its first subscribers want.
   std::shared_ptr<Caller> caller = std::make_shared<Caller>();
   absl::StatusOr<ListingStep> made;
-  std::atomic<bool> done = false;  // Nobody reads `made` before.
+  // By the sides that its first subscribers pair by, so that the feed need not.
+  BySide<std::shared_ptr<const PairedGroups>> paired;
+  std::atomic<bool> done = false;  // Nobody reads those two before.
 };
 
 // The part of a Subscriber that only a net watch has.

@@ -6,8 +6,25 @@
 namespace biclique::server {
 namespace {
 
-// Each has one thread. More than one, so that a long catching up does not hold up the others.
-constexpr size_t kMostMakers = 3;
+// The first step of a watch may be a long one. These bounds leave room for the later steps of
+// others, which may have twice as many makers.
+constexpr size_t kMostFirstMakers = 3;
+constexpr uint64_t kMostHeldBytes = uint64_t{128} << 20;
+
+// The vertices of which each group that they want has one, unless that is no short list.
+std::optional<VertexNames> AnchorsOf(std::span<Subscriber* const> takers) {
+  constexpr size_t kMostNames = 10'000;
+  VertexNames anchors;
+  size_t names = 0;
+  for (const Subscriber* taker : takers) {
+    names += taker->ride.names[Selection::kAll] + taker->ride.names[Selection::kAny];
+    if (!taker->selection.anchored() || names > kMostNames) return std::nullopt;
+    taker->selection.ForEachName([&](const std::string& name, Side side, Selection::Role role) {
+      if (role != Selection::kNone) anchors[side].push_back(name);
+    });
+  }
+  return anchors;
+}
 
 bool LacksMaximum(const NetWatch& net, const NetTarget& target) {
   return net.encode_maximum && target.maximum != nullptr && net.maximum != target.maximum;
@@ -33,6 +50,19 @@ bool TellWithoutStep(Subscriber& subscriber, const NetTarget& target) {
   return true;
 }
 
+void Finish(NetStep& step, absl::StatusOr<ListingStep> made, BySide<bool> pairs, GroupIds ids) {
+  step.made = std::move(made);
+  DecodedPart decoded;
+  const auto read = [&](uint32_t part) -> absl::StatusOr<Part> { return step.made->parts[part]; };
+  for (const Side side : kSides) {
+    if (!pairs[side] || !step.made.ok()) continue;
+    // If this fails, the sweep tries again and reports it.
+    step.paired[side] =
+        PairParts(GroupPartCount(step.made->record), read, side, ids, decoded).value_or(nullptr);
+  }
+  step.done = true;
+}
+
 }  // namespace
 
 std::optional<Instant> NetWatches::StartDue(std::vector<Subscriber*> subscribers) {
@@ -51,6 +81,12 @@ std::optional<Instant> NetWatches::StartDue(std::vector<Subscriber*> subscribers
 
   std::optional<Instant> again;
   std::map<SteadyClock::duration, Instant> taken;
+  const auto take_turn = [&](NetWatch& net) {
+    net.has_turn = false;
+    net.last_turn = now;
+    taken[net.every] = now + net.every;
+  };
+  std::vector<std::vector<Subscriber*>> by_place;
   for (Subscriber* subscriber : subscribers) {
     NetWatch& net = *subscriber->net;
     if (!HasNews(net, target)) continue;
@@ -62,39 +98,62 @@ std::optional<Instant> NetWatches::StartDue(std::vector<Subscriber*> subscribers
         continue;
       }
     }
-    if (!TellWithoutStep(*subscriber, target)) {
-      net.step = StepFrom(net.place, target);
-      net.has_turn = net.step == nullptr;
-      if (net.has_turn) continue;
+    if (TellWithoutStep(*subscriber, target)) {
+      take_turn(net);
+      continue;
     }
-    net.last_turn = now;
-    taken[net.every] = now + net.every;
+    net.has_turn = true;
+    const auto same =
+        std::ranges::find(by_place, net.place, [](const auto& all) { return all[0]->net->place; });
+    (same != by_place.end() ? *same : by_place.emplace_back()).push_back(subscriber);
+  }
+  for (const std::vector<Subscriber*>& takers : by_place) {
+    const std::shared_ptr<NetStep> step = StepFor(takers, target);
+    // Nothing wakes the routine when a step is freed.
+    if (step == nullptr)
+      again = std::min(now + std::chrono::seconds(1), again.value_or(Instant::max()));
+    for (size_t i = 0; step != nullptr && i < takers.size(); ++i) {
+      takers[i]->net->step = step;
+      take_turn(*takers[i]->net);
+    }
   }
   next_turns_.merge(taken);
   return again;
 }
 
-std::shared_ptr<NetStep> NetWatches::StepFrom(const ListingPlace& from, const NetTarget& target) {
+std::shared_ptr<NetStep> NetWatches::StepFor(std::span<Subscriber* const> takers,
+                                             const NetTarget& target) {
+  const ListingPlace from = takers[0]->net->place;
+  uint64_t held_bytes = 0;
   for (const std::weak_ptr<NetStep>& held : steps_) {
     std::shared_ptr<NetStep> step = held.lock();
-    if (step != nullptr && step->from == from && step->to == target.place) return step;
+    if (step == nullptr) continue;
+    if (step->whole && step->from == from && step->to == target.place) return step;
+    if (step->done && step->made.ok()) held_bytes += step->made->record.bytes();
   }
-  {
-    const Lock lock(mutex_);
-    if (makers_ == kMostMakers) return nullptr;
+  const bool first = !takers.back()->net->last_turn;
+  if (const Lock lock(mutex_);
+      makers_ < (first ? 1 : 2) * kMostFirstMakers && (!first || held_bytes < kMostHeldBytes)) {
     ++makers_;
+  } else {
+    return nullptr;
+  }
+  std::optional<VertexNames> anchors = AnchorsOf(takers);
+  BySide<bool> pairs = {};
+  for (const Subscriber* taker : takers) {
+    if (const auto& by = taker->selection.shape().by; by && !taker->selection.anchored())
+      pairs[*by] = true;
   }
   auto step = std::make_shared<NetStep>();
   step->from = from;
   step->to = target.place;
   step->maximum = target.maximum;
+  step->whole = !anchors;
   scheduler_.Run([this, held = steps_.emplace_back(step), from, make = target.make,
-                  caller = step->caller]() mutable {
-    absl::StatusOr<ListingStep> made = std::exchange(make, nullptr)(from, *caller);
-    if (const std::shared_ptr<NetStep> wanted = held.lock()) {
-      wanted->made = std::move(made);
-      wanted->done = true;
-    }
+                  anchors = std::move(anchors), pairs, caller = step->caller]() mutable {
+    absl::StatusOr<ListingStep> made = std::exchange(make, nullptr)(from, anchors, *caller);
+    if (const std::shared_ptr<NetStep> wanted = held.lock())
+      Finish(*wanted, std::move(made), pairs, history_.ids());
     const Lock lock(mutex_);
     --makers_;
     wake_();

@@ -6,9 +6,11 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "server/base/mutex.h"
+#include "server/feed/history.h"
 #include "server/feed/subscriber.h"
 
 namespace biclique::server {
@@ -18,8 +20,8 @@ namespace biclique::server {
 class NetWatches {
  public:
   // `wake` is called when a step has been made.
-  NetWatches(Scheduler& scheduler, std::function<void()> wake)
-      : scheduler_(scheduler), wake_(std::move(wake)) {}
+  NetWatches(Scheduler& scheduler, const History& history, std::function<void()> wake)
+      : scheduler_(scheduler), history_(history), wake_(std::move(wake)) {}
 
   // Returns when to call it again, even if nothing happens.
   std::optional<Instant> StartDue(std::vector<Subscriber*> subscribers);
@@ -27,10 +29,11 @@ class NetWatches {
   void AwaitMakers();
 
  private:
-  // Null while too many are being made.
-  std::shared_ptr<NetStep> StepFrom(const ListingPlace& from, const NetTarget& target);
+  // For subscribers at one place. Null while too many are being made or held.
+  std::shared_ptr<NetStep> StepFor(std::span<Subscriber* const> takers, const NetTarget& target);
 
   Scheduler& scheduler_;
+  const History& history_;
   const std::function<void()> wake_;
   std::map<SteadyClock::duration, Instant> next_turns_;  // By interval, while they lie ahead.
   std::vector<std::weak_ptr<NetStep>> steps_;

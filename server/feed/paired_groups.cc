@@ -5,6 +5,8 @@
 #include <tuple>
 #include <utility>
 
+#include "server/base/status.h"
+
 namespace biclique::server {
 
 void PairedGroups::Begin(size_t vertices, std::function<std::string_view(VertexId)> name) {
@@ -43,14 +45,39 @@ void PairedGroups::Finish() {
     const auto key = std::bit_cast<Signature>(group.id);
     return std::tuple(key.low, key.high, group.fate == v1::FATE_ADDED);
   });
+  // So many members, with an id counted as eight, take about as many bytes as a sink has room for.
+  constexpr size_t kSliceMembers = 500'000;
+  size_t members = kSliceMembers;
+  const auto& groups = table_.groups;
+  for (uint32_t i = 0; i < groups.size(); ++i) {
+    if (members >= kSliceMembers && (i == 0 || groups[i].id != groups[i - 1].id)) {
+      slices_.push_back(i);
+      members = 0;
+    }
+    members += groups[i].left.size() + groups[i].right.size() + 8;
+  }
 }
 
 uint32_t PairedGroups::StartOfSlice(uint32_t slice) const {
-  constexpr size_t kSliceGroups = 8192;
-  const auto& groups = table_.groups;
-  const size_t start = std::min(slice * kSliceGroups, groups.size());
-  const bool parts = start > 0 && start < groups.size() && groups[start].id == groups[start - 1].id;
-  return static_cast<uint32_t>(start + (parts ? 1 : 0));
+  return slice < slices_.size() ? slices_[slice] : static_cast<uint32_t>(table_.groups.size());
+}
+
+absl::StatusOr<std::shared_ptr<const PairedGroups>> PairParts(
+    uint32_t parts, absl::FunctionRef<absl::StatusOr<Part>(uint32_t)> read, Side by, GroupIds& ids,
+    DecodedPart& decoded) {
+  const auto paired = std::make_shared<PairedGroups>();
+  const GroupTable& table = decoded.table();
+  for (uint32_t i = 0; i < parts; ++i) {
+    BICLIQUE_ASSIGN(Part part, read(i));
+    BICLIQUE_TRY(decoded.Open(std::move(part)));
+    BICLIQUE_TRY(decoded.ReadGroups());
+    ids.Begin(table.names);
+    paired->Begin(table.names.size(), [&](VertexId vertex) { return table.names[vertex]; });
+    for (const GroupTable::Entry& group : table.groups)
+      paired->Add(group.left, group.right, ids.Key(by, group[by]), group.fate);
+  }
+  paired->Finish();
+  return paired;
 }
 
 void EncodeEntries(const GroupTable& table, std::span<const uint32_t> entries, GroupIds* ids,

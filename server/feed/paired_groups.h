@@ -3,14 +3,17 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <span>
 #include <string_view>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
 #include "core/base/arena.h"
+#include "server/feed/decoded_part.h"
 #include "server/feed/group_encoder.h"
-#include "server/feed/group_table.h"
 
 namespace biclique::server {
 
@@ -32,12 +35,18 @@ class PairedGroups {
   Vertices Keep(Vertices members);
 
   GroupTable table_;
+  std::vector<uint32_t> slices_;
   Arena<VertexId> members_;
   Arena<char> text_;
   absl::flat_hash_map<std::string_view, VertexId> positions_;
   std::function<std::string_view(VertexId)> name_;
   std::vector<VertexId> position_of_;  // By the caller's VertexId.
 };
+
+// Pairs the groups of a step's parts. The last two arguments lend their memory.
+absl::StatusOr<std::shared_ptr<const PairedGroups>> PairParts(
+    uint32_t parts, absl::FunctionRef<absl::StatusOr<Part>(uint32_t)> read, Side by, GroupIds& ids,
+    DecodedPart& decoded);
 
 // Counts these entries of `table`, and adds them to `encoder` unless that is null. Neighbours with
 // the same key become one changed group. If the table lacks ids, `ids` has begun with its names.

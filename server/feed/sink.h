@@ -57,6 +57,8 @@ class Sink {
   virtual void AwaitRoom() = 0;
   // The messages that the client has sent after its request. Endless if it will send no more.
   virtual uint64_t acknowledged() const { return UINT64_MAX; }
+  // The frames that have left.
+  virtual uint64_t delivered() const { return 0; }
   // `listener` is called, from any thread, when room appears, that number rises or the client goes.
   virtual void SetListener(std::function<void()> listener) = 0;
 };

@@ -100,7 +100,9 @@ struct Subscriber {
   std::chrono::steady_clock::time_point reported_at = {};
   ChangeCounts counts;                         // Of the current step.
   std::shared_ptr<const PairedGroups> paired;  // The same. It can be made again.
-  std::optional<Instant> full_since;           // Its sink has had no room.
+  // Its sink has had no room since then, and has stood at so many delivered frames.
+  std::optional<Instant> full_since;
+  uint64_t delivered = 0;
   Ride ride;
   bool knows_suspension = false;
   std::optional<v1::WatchEvent::Reset> owed_reset = {};  // To repeat in the next revision.

@@ -171,31 +171,18 @@ absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
 
 absl::Status Sweep::Pair() {
   const auto takes = [&](const Subscriber& rider) { return TakesGroups(rider); };
-  const auto open = [&](uint32_t index) -> absl::Status {
-    BICLIQUE_ASSIGN(const Part part, ReadPart(index));
-    return part_.Open(part);
-  };
-  const GroupTable& table = part_.table();
-  const uint32_t parts = GroupPartCount(step_.record);
+  const auto read = [&](uint32_t part) { return ReadPart(part); };
+  matcher_has_paired_ = false;
+  if (lane_.net != nullptr) paired_ = lane_.net->paired[*lane_.by];
+  const uint32_t parts = paired_ == nullptr ? GroupPartCount(step_.record) : 0;
   bool wanted = std::ranges::any_of(unanchored_, [&](Subscriber* one) { return takes(*one); });
   for (uint32_t i = 0; !wanted && has_anchored_ && i < parts; ++i) {
-    BICLIQUE_TRY(open(i));
-    wanted = matcher_.Begin(table.names, takes);
+    BICLIQUE_ASSIGN(Part part, read(i));
+    BICLIQUE_TRY(part_.Open(std::move(part)));
+    wanted = matcher_.Begin(part_.table().names, takes);
   }
   if (!wanted || parts == 0) return absl::OkStatus();
-  const auto paired = std::make_shared<PairedGroups>();
-  for (uint32_t i = 0; i < parts; ++i) {
-    BICLIQUE_TRY(open(i));
-    BICLIQUE_TRY(part_.ReadGroups());
-    ids_.Begin(table.names);
-    paired->Begin(table.names.size(), [&](VertexId vertex) { return table.names[vertex]; });
-    for (const GroupTable::Entry& group : table.groups) {
-      paired->Add(group.left, group.right, ids_.Key(*lane_.by, group[*lane_.by]), group.fate);
-    }
-  }
-  paired->Finish();
-  paired_ = paired;
-  matcher_has_paired_ = false;
+  BICLIQUE_ASSIGN(paired_, PairParts(parts, read, *lane_.by, ids_, part_));
   return absl::OkStatus();
 }
 

@@ -48,8 +48,8 @@ std::optional<ListingStep> StoredStep(const History& history, const ListingPlace
 }
 
 // Appends one family's part of `diff` to `step`.
-absl::Status Pack(const GraphDiff& diff, Family family, const Budget& budget,
-                  const Execution& execution, ListingStep& step) {
+absl::Status Pack(const GraphDiff& diff, Family family, const std::optional<VertexNames>& anchors,
+                  const Budget& budget, const Execution& execution, ListingStep& step) {
   storage::StepRecord::FamilyChange& change = *step.record.add_families();
   change.set_family(ToProto(family));
   const auto add = [&](Part part) {
@@ -75,14 +75,16 @@ absl::Status Pack(const GraphDiff& diff, Family family, const Budget& budget,
                               : change.set_removed(change.removed() + 1);
     return absl::OkStatus();
   };
-  BICLIQUE_TRY(diff.ForEachGroup(family, {.max_work = MostWork(budget)}, MostGroups(budget),
-                                 execution, pack));
+  BICLIQUE_TRY(diff.ForEachGroup(family, {.max_work = MostWork(budget), .any = anchors},
+                                 MostGroups(budget), execution, pack));
   packer.End();
   return absl::OkStatus();
 }
 
 absl::StatusOr<ListingStep> MakeStep(HostedGraph& graph, const StatePtr& state,
-                                     const ListingPlace& from, const Caller& caller) {
+                                     const ListingPlace& from,
+                                     const std::optional<VertexNames>& anchors,
+                                     const Caller& caller) {
   const ListingPlace place = PlaceOf(*state);
   if (!from.suspended) {
     if (auto stored = StoredStep(graph.feed().history(), from, *state)) return *std::move(stored);
@@ -116,7 +118,7 @@ absl::StatusOr<ListingStep> MakeStep(HostedGraph& graph, const StatePtr& state,
     for (const Family family : {Family::kBicliques, Family::kCliques}) {
       const Tracked& track = to.graph.options().track;
       if (family == Family::kCliques ? track.cliques : track.bicliques) {
-        BICLIQUE_TRY(Pack(diff, family, graph.config().budget, execution, step));
+        BICLIQUE_TRY(Pack(diff, family, anchors, graph.config().budget, execution, step));
       } else if (Tracks(before.info, IndexOf(family))) {
         return reset(v1::RESET_CAUSE_ALTER);
       }

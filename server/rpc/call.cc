@@ -34,6 +34,7 @@ class RunningCall final : public SharedReactor, public Call {
     const Lock lock(mutex_);
     if (!finished_) StartRead(&acknowledgement_);
   }
+  uint64_t delivered() const override { return delivered_; }
   uint64_t acknowledged() const override { return acknowledged_; }
 
   void Hold(Quota::Ticket ticket) override {
@@ -69,6 +70,7 @@ class RunningCall final : public SharedReactor, public Call {
     writing_ = false;
     backlog_ -= writing_cost_;
     queue_.pop_front();
+    ++delivered_;
     if (!ok) Abandon();
     if (was_full && has_room()) Notify();
     Advance();
@@ -147,6 +149,7 @@ class RunningCall final : public SharedReactor, public Call {
   Condition room_;
   std::function<void()> listener_ ABSL_GUARDED_BY(mutex_);
   std::deque<ByteBuffer> queue_ ABSL_GUARDED_BY(mutex_);  // The first one is being written.
+  std::atomic<uint64_t> delivered_ = 0;
   std::atomic<size_t> backlog_ = 0;
   std::atomic<bool> closed_ = false;
   absl::Status status_ ABSL_GUARDED_BY(mutex_);

@@ -223,7 +223,8 @@ TEST_P(SubscribingTest, EveryCombinationAgreesWithTheBruteForce) {
   for (const GroupFilter& filter : Filters()) {
     for (const int every : {-1, 0, 150}) {
       client::WatchOptions options = {.start = client::FromSnapshot(), .filter = filter};
-      if (every >= 0) options.every = std::chrono::milliseconds(every);
+      // Those with lists have an interval of their own too, and so steps that are made for them.
+      if (every >= 0) options.every = std::chrono::milliseconds(filter.any ? every / 2 : every);
       all.push_back({options});
     }
   }

@@ -34,6 +34,7 @@ class FakeSink final : public Sink {
   bool closed() const override { return !status().ok(); }
   void AwaitRoom() override {}
   uint64_t acknowledged() const override { return acknowledgements; }
+  uint64_t delivered() const override { return trickles ? ++delivered_ : 0; }
   void SetListener(std::function<void()> listener) override { listener_ = std::move(listener); }
 
   absl::Status status() const {
@@ -57,12 +58,14 @@ class FakeSink final : public Sink {
 
   std::vector<v1::WatchEvent> events;
   std::atomic<uint64_t> acknowledgements = UINT64_MAX;
+  std::atomic<bool> trickles = false;  // It seems to take a frame at any moment.
   bool transcribes = true;
   test::Transcript transcript;
 
  private:
   const size_t capacity_;
   mutable std::mutex mutex_;
+  mutable uint64_t delivered_ = 0;
   mutable size_t polls_ = 0;
   mutable bool full_ = false;
   std::vector<std::string> unread_;

@@ -89,10 +89,13 @@ TEST_F(NetWatchTest, OneThatStallsInALargeStepLosesIt) {
   Write(17);
   Write();
   const auto stalled = Watch(0, /*capacity=*/2);
+  const auto slow = Watch(0, /*capacity=*/2);
+  slow->trickles = true;
   ASSERT_TRUE(InTime([&] { return stalled->closed(); }));
   EXPECT_THAT(std::string(stalled->status().message()), testing::HasSubstr("stalled"));
   EXPECT_TRUE(absl::IsUnavailable(stalled->status()));
   EXPECT_EQ(CommitsOf(*stalled), "");
+  EXPECT_TRUE(InTime([&] { return CommitsOf(*slow) == "0-2 "; }));
 }
 
 }  // namespace
