@@ -314,6 +314,7 @@ TEST(SubscribingCli, AGroupThatKeepsItsSideKeepsItsKey) {
   changed["key"] = EventsOf(watched, "added").at(0).at("key");
   EXPECT_EQ(EventsOf(watched, "changed"), std::vector{changed});
   EXPECT_EQ(EventsOf(watched, "commit").at(1).at("changed"), 1);
+  EXPECT_EQ(Lines(service.Call({"list", "g", "--by", "right"})).at(0).at("key"), changed["key"]);
   changed.erase("joined");
   changed.erase("departed");
   EXPECT_EQ(EventsOf(service.Call({"diff", "g", "--from", "1", "--by", "right", "--omit", "left"}),
@@ -399,6 +400,10 @@ TEST(SubscribingCli, ListsComeFromFilesAndAnEmptyOneMatchesNothing) {
   EXPECT_EQ(GroupsOf(service.Call({"list", "g", "--any-left", "a", "c"})), expected);
   EXPECT_THAT(GroupsOf(service.Call({"list", "g", "--any-left-file", dir.Path("empty")})),
               testing::IsEmpty());
+  EXPECT_THAT(service.Call({"list", "g", "--any-left", "x"}).err,
+              testing::HasSubstr("none of the 1"));
+  EXPECT_EQ(service.Call({"list", "g", "--any-left", "x", "a"}).err, "");
+  ExpectFailure(service.Call({"list", "g", "--without-left", ""}), {"--without-left takes a name"});
   ExpectFailure(service.Call({"list", "g", "--any-left-file", dir.Path("missing")}), {"missing"});
   if (!kSanitized)
     ExpectFailure(service.Call(with_flags({"list", "g", "--any-left", "one-more"})),

@@ -47,6 +47,7 @@ class ListCommand final : public Command {
     KeepFlags(flags, a);
     for (const char* name : {"--keep", "--raise"}) flags.Needs(name, "--file");
     flags.Excludes("--keep", "--ring");
+    flags.Excludes("--by", "--file");
     CsvFlag(flags, a);
     flags.Excludes("--csv", "--count");
   }

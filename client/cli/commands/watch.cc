@@ -38,6 +38,7 @@ class WatchCommand final : public Command {
       if (!info.ok()) return info.status();
       printer = NewRingWatchPrinter(out, /*json=*/false, info->options);
     }
+    NoteHigherSizes(remote);
     if (watch_.until && std::holds_alternative<client::FromSnapshot>(watch_.start)) {
       const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
       if (info.ok() && info->revision > *watch_.until) {
@@ -52,10 +53,22 @@ class WatchCommand final : public Command {
   }
 
  private:
+  void NoteHigherSizes(const Remote& remote) const {
+    const client::GroupFilter& asked = watch_.filter;
+    if (asked.min_left + asked.min_right + asked.min_size == 0) return;
+    const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
+    if (!info.ok() || info->options.kept() == 0) return;
+    const uint32_t size = info->options.RaisedOf({asked.min_left, asked.min_right, asked.min_size});
+    if (size > 0 && size < info->options.RaisedOf(info->effective))
+      Say("--keep leaves the groups of at least " + Shown(info->effective));
+  }
+
   void Declare(Flags flags, Arguments& a) override {
     flags.Whole("--after", "Start after this revision (default: the last one listed)", 0,
                 Flags::kAny, [this](uint64_t revision) { after_ = revision; });
-    flags.Text("--history-id", "ID", "Fail unless --after refers to this history", history_id_);
+    flags.Text("--history-id", "ID",
+               "The history that --after refers to; another fails, or with --snapshot takes one",
+               history_id_);
     flags.Switch(
         "--snapshot",
         "Start with all current groups or, with --after, take them when the changes cannot go on",

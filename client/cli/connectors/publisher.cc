@@ -107,6 +107,9 @@ class Relay final : public client::Watcher {
   }
 
   absl::Status OnCommit(const client::Commit& commit) override {
+    // The first net step may end a suspension that an earlier run has published.
+    if (commit.effective && std::exchange(sizes_, commit.effective) != commit.effective)
+      has_news_ = true;
     if (!has_news_ && !commit.snapshot &&
         commit.added + commit.removed + commit.changed.value_or(0) == 0)
       return absl::OkStatus();
@@ -160,6 +163,7 @@ class Relay final : public client::Watcher {
   const WatchLevel level_;
   Output text_;
   const std::unique_ptr<client::Watcher> printer_;
+  std::optional<EffectiveSizes> sizes_;  // Of the last net step.
   bool in_snapshot_ = false;
   bool has_news_ = false;  // Since the last commit.
   bool wants_another_start_ = false;

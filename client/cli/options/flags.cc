@@ -74,7 +74,8 @@ Flags Flags::Command(const char* name, const char* summary, const char* examples
 void Flags::OnChosen(std::function<void()> chosen) { app_->callback(std::move(chosen)); }
 
 void Flags::Value(const char* name, const char* placeholder, const std::string& help, Setter set) {
-  const CLI::callback_t take = [name, set = std::move(set)](const CLI::results_t& values) {
+  const CLI::callback_t take = [name = std::string(name),
+                                set = std::move(set)](const CLI::results_t& values) {
     for (const std::string& value : values) {
       if (const std::string expected = set(value); !expected.empty()) {
         throw CLI::ValidationError(

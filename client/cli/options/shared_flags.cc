@@ -147,7 +147,7 @@ void ListFlags(Flags flags, Arguments& a) {
   for (const Side side : kSides) {
     const std::string word = side == Side::kLeft ? "left" : "right";
     NameFlag(flags, ("--any-" + word).c_str(),
-             "Only groups with one of these " + word + " vertices, or of the other --any flags'",
+             "Only groups with one of these " + word + " vertices; all --any flags make one list",
              [&any = a.query.any, side]() -> auto& { return (any ? *any : any.emplace())[side]; });
     file_flag("--any-" + word, a.any_files[side]);
     NameFlag(flags, ("--without-" + word).c_str(),
@@ -155,6 +155,8 @@ void ListFlags(Flags flags, Arguments& a) {
     file_flag("--without-" + word, a.without_files[side]);
     for (const char* role : {"--any-", "--without-"}) flags.TakesSeveral((role + word).c_str());
   }
+  SideFlag(flags, "--by", "This side identifies a group, and one that keeps it has changed",
+           a.shape.by);
   SideFlag(flags, "--omit", "Print only the size of this side", a.shape.omit);
 }
 
@@ -162,8 +164,6 @@ void ChangeFlags(Flags flags, Arguments& a) {
   FilterFlags(flags, a);
   SizeFlags(flags, a);
   ListFlags(flags, a);
-  SideFlag(flags, "--by", "This side identifies a group, and one that keeps it has changed",
-           a.shape.by);
 }
 
 void ExcludeChangeFlags(Flags flags, const char* flag) {

@@ -26,9 +26,9 @@ void VertexFlags(Flags flags, Arguments& a, const char* before, const char* afte
 void MemberFlag(Flags flags, Arguments& a, const char* help);
 // All three, and --family.
 void FilterFlags(Flags flags, Arguments& a);
-// --any-left, --without-left and their kin, and --omit.
+// --any-left, --without-left and their kin, --by and --omit.
 void ListFlags(Flags flags, Arguments& a);
-// Both of those, the minimum sizes and --by: what selects and shapes the groups of a change.
+// Both of those, and the minimum sizes: what selects and shapes the groups of a change.
 void ChangeFlags(Flags flags, Arguments& a);
 void ExcludeChangeFlags(Flags flags, const char* flag);
 void RingFlag(Flags flags, Arguments& a, const char* help);

@@ -23,6 +23,7 @@ class WatchPrinter final : public client::Watcher {
       : out_(out), json_(json), maximum_only_(maximum_only), groups_(out, json) {}
 
   absl::Status OnStart(const client::Cursor& cursor) override {
+    sizes_ = cursor.effective;
     if (json_) {
       Event(cursor.revision, "start")
           .String("history_id", cursor.history_id)
@@ -73,6 +74,10 @@ class WatchPrinter final : public client::Watcher {
       out_.Number(commit.removed).Text(" removed");
       if (commit.changed) out_.Text(", ").Number(*commit.changed).Text(" changed");
       if (commit.from) out_.Text(" since revision ").Number(*commit.from);
+      if (commit.effective && std::exchange(sizes_, commit.effective).value_or(*commit.effective) !=
+                                  *commit.effective) {
+        out_.Text(", now at least ").Text(Shown(*commit.effective));
+      }
       out_.Text("\n");
     }
     return out_.status();
@@ -112,6 +117,7 @@ class WatchPrinter final : public client::Watcher {
   bool json_;
   bool maximum_only_;
   GroupPrinter groups_;
+  std::optional<EffectiveSizes> sizes_;
 };
 
 class CsvWatchPrinter final : public client::Watcher {

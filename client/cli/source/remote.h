@@ -33,6 +33,20 @@ struct Remote {
   client::CallOptions call;
 };
 
+// A list may name vertices that have yet to come. But if it has only such, it is probably a
+// mistake.
+inline void NoteIfNoneIsKnown(const VertexNames& names, const Remote& remote) {
+  const auto stop = [](const EdgeUpdate&) { return absl::CancelledError(); };
+  const size_t count = names.left().size() + names.right().size();
+  if (count == 0 ||
+      remote.client.ExportEdges(remote.graph, {names.left(), names.right()}, stop, remote.call)
+          .ok()) {
+    Say("the graph has none of the " + std::to_string(count) +
+        " vertices that the --any flags name; check their side and spelling, and that a file has "
+        "one name on each line");
+  }
+}
+
 inline absl::StatusOr<client::GroupFilter> FilterOf(const Arguments& arguments,
                                                     const Remote& remote) {
   if (!arguments.vertices.empty()) {
@@ -41,6 +55,7 @@ inline absl::StatusOr<client::GroupFilter> FilterOf(const Arguments& arguments,
     if (auto status = arguments.CheckVerticesFit(info->options.kind); !status.ok()) return status;
   }
   BICLIQUE_ASSIGN(GroupQuery query, arguments.Query());
+  if (query.any) NoteIfNoneIsKnown(*query.any, remote);
   return client::GroupFilter{query.family,   query.min_left,       query.min_right,
                              query.min_size, query.left,           query.right,
                              arguments.ring, std::move(query.any), std::move(query.without),
