@@ -13,12 +13,12 @@ constexpr uint64_t kMostHeldBytes = uint64_t{128} << 20;
 
 // The vertices of which each group that they want has one, unless that is no short list.
 std::optional<VertexNames> AnchorsOf(std::span<Subscriber* const> takers) {
-  constexpr size_t kMostNames = 10'000;
+  constexpr size_t kMostAnchors = 10'000;
   VertexNames anchors;
   size_t names = 0;
   for (const Subscriber* taker : takers) {
     names += taker->ride.names[Selection::kAll] + taker->ride.names[Selection::kAny];
-    if (!taker->selection.anchored() || names > kMostNames) return std::nullopt;
+    if (!taker->selection.anchored() || names > kMostAnchors) return std::nullopt;
     taker->selection.ForEachName([&](const std::string& name, Side side, Selection::Role role) {
       if (role != Selection::kNone) anchors[side].push_back(name);
     });

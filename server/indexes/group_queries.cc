@@ -192,10 +192,10 @@ absl::Status CheckFilter(const v1::GroupFilter& filter, const v1::GraphInfo& inf
   }
   BICLIQUE_TRY(CheckShapeFits(FromProto(info.options()).kind, api::ShapeOf(filter)));
   const auto check = [](const auto& list) {
-    constexpr int kMostNames = 1'000'000;
-    if (list.left_size() + list.right_size() > kMostNames) {
+    constexpr int kLongestList = 1'000'000;
+    if (list.left_size() + list.right_size() > kLongestList) {
       return Error(Code::kInvalidArgument, "a list in the filter has {} names; give at most {}",
-                   list.left_size() + list.right_size(), kMostNames);
+                   list.left_size() + list.right_size(), kLongestList);
     }
     const auto has_empty = [](const auto& names) {
       return std::count(names.begin(), names.end(), "") > 0;

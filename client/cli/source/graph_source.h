@@ -61,7 +61,10 @@ inline absl::StatusOr<std::unique_ptr<GraphSource>> OpenSource(const std::string
                                                                Output& out) {
   if (arguments.file) return FileSource(arguments, out);
   if (arguments.graph) return DaemonSource(arguments, out);
-  return absl::InvalidArgumentError(command + " needs a GRAPH or --file FILE");
+  const VertexNames& without = arguments.query.without;
+  const bool lists = arguments.query.any || !without.left().empty() || !without.right().empty();
+  return absl::InvalidArgumentError(command + " needs a GRAPH or --file FILE" +
+                                    (lists ? "; put the GRAPH before any list of names" : ""));
 }
 
 }  // namespace biclique::cli
