@@ -123,6 +123,29 @@ class FeedTest(FeedRig):
             self.graph.watch(by="left")
         with self.assertRaisesRegex(biclique.InvalidArgumentError, "such as '1s'"):
             self.graph.watch(every="soon")
+        self.graph.apply([(1, 7), (3, 7)])
+        with self.graph.watch(every=0) as watch:
+            self.graph.alter(track=["cliques", "bicliques"])
+            self.assertGreater(biclique.to_frame(next(watch), by="group").right_size.max(), 1)
+
+    def test_shaped_groups_and_diffs_make_tables(self):
+        self.serve()
+        self.graph.apply([("a", 1)])
+        self.graph.apply([("a", 2)])
+        (group,) = next(self.graph.watch(after=1, by="left", omit="left")).changed
+        self.assertEqual(biclique.astype(group, (str, int)).joined, {2})
+        self.assertEqual([one.key for one in self.graph.bicliques(by="left")], [group.key])
+        self.assertEqual(list(biclique.to_frame([group], by="group").right_size), [2])
+        table = biclique.to_frame(self.graph.diff(1), "polars", by="group")
+        self.assertEqual(sorted(table["event"]), ["added", "removed"])
+        for wrong in (self.graph.diff_edges(1), list(self.graph.watch(after=0, until=2))):
+            with self.assertRaisesRegex(biclique.InvalidArgumentError, "cannot make rows"):
+                biclique.to_frame(wrong)
+        with self.assertRaisesRegex(biclique.InvalidArgumentError, "one column"):
+            self.graph.count(any_left=table)
+        with self.assertWarnsRegex(UserWarning, "none of the vertices"):
+            self.graph.watch(any_right="a")
+        self.assertEqual(self.graph.count(any_left=table["left"][0].to_arrow()), 1)
 
     def test_a_group_over_several_messages_is_whole(self):
         self.serve(track=["bicliques"])
@@ -243,6 +266,12 @@ class AsyncTest(FeedRig):
                 self.assertEqual(len(listed), await graph.count())
                 table = await biclique.aio.to_frame(graph.bicliques(), by="group")
                 self.assertEqual(len(table), len(listed))
+                early, closed = graph.watch(), graph.watch()
+                reading = asyncio.create_task(anext(closed, None))
+                await closed.aclose()
+                self.assertIsNone(await reading)
+                await graph.apply([("a", "b")])
+                self.assertEqual((await anext(early)).revision, 2)
                 with self.assertRaises(biclique.NotFoundError):
                     await client.graph("other")
 

@@ -9,6 +9,7 @@ revision that the cursor names. The daemon's address comes from BICLIQUE_SERVER.
 import argparse
 import json
 import sqlite3
+import sys
 from typing import Any
 
 import biclique
@@ -54,7 +55,7 @@ def mirror(
     # A cursor is good only for the options that it was made with.
     options = json.dumps(shape)
     stored = database.execute("SELECT cursor FROM place WHERE options = ?", [options]).fetchone()
-    cursor = stored[0] if stored else None
+    cursor, stale = stored[0] if stored else None, False
     with graph.watch(after=cursor, snapshot=True, pieces=True, every=every, **shape) as changes:
         for change in changes:
             write(database, change)
@@ -65,8 +66,9 @@ def mirror(
             place = options, change.revision, str(change.cursor)
             database.execute("INSERT INTO place VALUES (?, ?, ?)", place)
             database.commit()
-            if change.reason:
-                print(f"the listing is suspended, so the table is stale: {change.reason}")
+            if change.suspended != stale:
+                stale = change.suspended
+                print(f"the table is stale: {change.reason}" if stale else "it is current again")
 
 
 def main() -> None:
@@ -77,9 +79,12 @@ def main() -> None:
     parser.add_argument("--itemsets", action="store_true", help="only count the left members")
     arguments = parser.parse_args()
     shape = {"by": "right", "omit": "left"} if arguments.itemsets else {}
-    with biclique.Client() as client:
-        database = sqlite3.connect(arguments.database)
-        mirror(client.graph(arguments.graph), database, shape, arguments.every)
+    try:
+        with biclique.Client() as client:
+            graph = client.graph(arguments.graph)
+            mirror(graph, sqlite3.connect(arguments.database), shape, arguments.every)
+    except biclique.BicliqueError as error:
+        sys.exit(str(error))
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ Run = pb.Groups | pb.PackedGroups
 
 #: By their numbers in the API.
 FATES: dict[int, Fate] = {1: "added", 2: "subsumed", 3: "broken", 4: "too_small", 5: "changed"}
+KEY_DIGITS = 20
 PIECE = 4  # Added to the fate of a packed piece.
 _NOBODY: frozenset[str] = frozenset()
 
@@ -70,7 +71,7 @@ def names_in(run: Run) -> list[str]:
 
 
 def id_bytes(run: Run) -> int:
-    return 10 if getattr(run, "by", 0) else 16
+    return KEY_DIGITS // 2 if getattr(run, "by", 0) else 16
 
 
 def ids_in(run: Run) -> list[str]:
@@ -168,6 +169,7 @@ def _shaped(run: pb.Groups) -> tuple[list[int], list[Group]]:
         sizes,
         _sets(joined),
         _sets(departed),
+        itertools.repeat("right" if run.by == pb.SIDE_RIGHT else "left"),
     )
     return [fate for fate in fates if fate != pb.FATE_CHANGED] + [pb.FATE_CHANGED] * len(keys), made
 

@@ -38,6 +38,8 @@ def name_of(value: object) -> str:
 
 def names_of(values: object) -> list[str]:
     """Of one vertex or of several."""
+    if hasattr(values, "to_pylist"):  # An Arrow array.
+        values = values.to_pylist()
     if isinstance(values, Iterable) and not isinstance(values, str):
         return [name_of(value) for value in values]
     return [name_of(values)]

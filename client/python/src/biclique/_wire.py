@@ -194,6 +194,10 @@ def group_filter(
     )
     _check_keywords(lists, Lists)
     for keyword, names in lists.items():
+        if hasattr(names, "columns") or hasattr(names, "readline"):
+            raise InvalidArgumentError(
+                f"{keyword} takes names; give one column of a table, or file.read().splitlines()"
+            )
         if names is not None:
             role, _, word = keyword.partition("_")
             getattr(wanted, role).SetInParent()

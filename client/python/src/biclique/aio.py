@@ -5,17 +5,17 @@ that has begun goes on, and a write may still be applied.
 """
 
 import asyncio
-import concurrent.futures
 import functools
 import itertools
 import threading
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Coroutine, Generator, Iterator
+from concurrent.futures import Future, wait
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
 from typing_extensions import Self
 
-from biclique import client, frames, graph, watch
+from biclique import client, frames, graph
 from biclique.types import Change, Cursor, Group
 
 _Arguments = ParamSpec("_Arguments")
@@ -24,23 +24,27 @@ _Item = TypeVar("_Item")
 _Owner = TypeVar("_Owner")
 
 
-def _start(work: Callable[[], _Result]) -> "asyncio.Future[_Result]":
+def _start(work: Callable[[], _Result]) -> Future[_Result]:
     """A watch may wait for ever. So a pool could run out, and would keep the program alive."""
-    result: concurrent.futures.Future[_Result] = concurrent.futures.Future()
+    result: Future[_Result] = Future()
+    result.set_running_or_notify_cancel()
 
     def run() -> None:
-        if result.set_running_or_notify_cancel():
-            try:
-                result.set_result(work())
-            except BaseException as error:
-                result.set_exception(error)
+        try:
+            result.set_result(work())
+        except BaseException as error:
+            result.set_exception(error)
 
     threading.Thread(target=run, name="biclique.aio", daemon=True).start()
-    return asyncio.wrap_future(result)
+    return result
+
+
+async def _on_thread(work: Callable[[], _Result]) -> _Result:
+    return await asyncio.wrap_future(_start(work))
 
 
 class Stream(AsyncIterator[_Item], Generic[_Item]):
-    """For `async for`. It begins when it is awaited, entered or first read.
+    """For `async for`. It begins at once. Await or enter it to see whether that has worked.
 
     A cancelled wait loses nothing: the next one gets that item.
     """
@@ -48,10 +52,10 @@ class Stream(AsyncIterator[_Item], Generic[_Item]):
     _AT_ONCE = 1000
 
     def __init__(self, begin: Callable[[], Iterator[_Item]]) -> None:
-        self._begin = begin
+        self._begun = _start(begin)
         self._items: Iterator[_Item] | None = None
         self._ready: deque[_Item] = deque()
-        self._pending: asyncio.Future[Any] | None = None
+        self._pending: Future[list[_Item]] | None = None
         self._closed = False
 
     def __await__(self) -> Generator[Any, None, Self]:
@@ -59,7 +63,8 @@ class Stream(AsyncIterator[_Item], Generic[_Item]):
 
     async def __aenter__(self) -> Self:
         if self._items is None:
-            self._items = await self._run(self._begin)
+            items = await asyncio.wrap_future(self._begun)
+            self._items = iter(()) if self._closed else items
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -72,7 +77,14 @@ class Stream(AsyncIterator[_Item], Generic[_Item]):
     async def __anext__(self) -> _Item:
         await self
         if not self._ready:
-            self._ready.extend(await self._run(self._reader()))
+            pending = self._pending = self._pending or _start(self._reader())
+            try:
+                found = await asyncio.wrap_future(pending)
+            except Exception:
+                self._pending = None
+                raise
+            self._pending = None
+            self._ready.extend(found)
         if self._closed or not self._ready:
             raise StopAsyncIteration
         return self._ready.popleft()
@@ -80,12 +92,6 @@ class Stream(AsyncIterator[_Item], Generic[_Item]):
     def _reader(self) -> Callable[[], list[_Item]]:
         """It must not hold `self`, which would then never be collected while it waits."""
         return functools.partial(list, itertools.islice(self._items or (), self._AT_ONCE))
-
-    async def _run(self, work: Callable[[], Any]) -> Any:
-        pending = self._pending = self._pending or _start(work)
-        await asyncio.wait([pending])
-        self._pending = None
-        return pending.result()
 
 
 class Watch(Stream[Change]):
@@ -119,8 +125,11 @@ class Watch(Stream[Change]):
         await super().aclose()
 
     def __del__(self) -> None:
-        if isinstance(self._items, watch.Watch):
-            self._items.close()
+        def close(begun: Future[Any]) -> None:
+            if begun.exception() is None:
+                begun.result().close()
+
+        self._begun.add_done_callback(close)
 
     def _reader(self) -> Callable[[], list[Change]]:
         changes, decodes, held = self._items or iter(()), self.decodes, self._held
@@ -142,7 +151,9 @@ def _call(
     call: Callable[Concatenate[_Owner, _Arguments], _Result],
 ) -> Callable[Concatenate[Any, _Arguments], Coroutine[Any, Any, _Result]]:
     async def method(self: Any, /, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
-        return await _start(lambda: call(self._blocking, *args, **kwargs))
+        if starting := [one for one in getattr(self, "_starting", ()) if not one.done()]:
+            await _on_thread(lambda: wait(starting))
+        return await _on_thread(lambda: call(self._blocking, *args, **kwargs))
 
     return functools.update_wrapper(method, call)
 
@@ -152,7 +163,10 @@ def _wrapped(
     wrap: Callable[[Callable[[], _Item]], _Result],
 ) -> Callable[Concatenate[Any, _Arguments], _Result]:
     def method(self: Any, /, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
-        return wrap(lambda: call(self._blocking, *args, **kwargs))
+        result = wrap(lambda: call(self._blocking, *args, **kwargs))
+        if isinstance(result, Watch):
+            self._starting = [one for one in self._starting if not one.done()] + [result._begun]
+        return result
 
     return functools.update_wrapper(method, call)
 
@@ -169,6 +183,8 @@ class Graph:
     def __init__(self, blocking: graph.Graph) -> None:
         self._blocking = blocking
         self.name = blocking.name
+        # Later calls wait for these watches to begin, so that none misses their writes.
+        self._starting: list[Future[Any]] = []
 
     def __repr__(self) -> str:
         return repr(self._blocking)
@@ -199,7 +215,7 @@ class Graph:
 
 
 async def _graph(find: Callable[[], graph.Graph]) -> Graph:
-    return Graph(await _start(find))
+    return Graph(await _on_thread(find))
 
 
 class Client:
@@ -211,7 +227,7 @@ class Client:
 
     async def close(self) -> None:
         if self._owns:
-            await _start(self._blocking.close)
+            await _on_thread(self._blocking.close)
 
     async def __aenter__(self) -> Self:
         return self
@@ -229,4 +245,4 @@ async def to_frame(found: Any, *args: Any, **options: Any) -> Any:
     """As `biclique.to_frame`, on a thread. It also takes a stream that has not been read."""
     if isinstance(found, Stream):
         found = (await found)._items
-    return await _start(lambda: frames.to_frame(found, *args, **options))
+    return await _on_thread(lambda: frames.to_frame(found, *args, **options))

@@ -7,7 +7,16 @@ from importlib.util import find_spec
 from typing import Any, Literal
 
 from biclique._change_columns import EVENTS, LISTS, change_table, header_of, without_dictionaries
-from biclique._groups import GroupStream, Runs, ids_in, sides_in, sizes_in, whole_runs
+from biclique._groups import (
+    FATES,
+    KEY_DIGITS,
+    GroupStream,
+    Runs,
+    ids_in,
+    sides_in,
+    sizes_in,
+    whole_runs,
+)
 from biclique._member_columns import member_table
 from biclique.errors import InvalidArgumentError
 from biclique.types import (
@@ -16,6 +25,7 @@ from biclique.types import (
     ChangedBiclique,
     Clique,
     Core,
+    Cursor,
     Group,
     Maximum,
     Ring,
@@ -44,7 +54,7 @@ def astype(found: Any, names: NameType) -> Any:
     """
     left, right = names if isinstance(names, tuple) else (names, names)
     if isinstance(found, ChangedBiclique):
-        moved = right if found.left else left
+        moved = right if found.by == "left" else left
         found = dataclasses.replace(
             found,
             joined=frozenset(map(moved, found.joined)),
@@ -147,8 +157,9 @@ def _change_frame(change: Change, library: str, by: str, names: NameType | None)
         table = change_table(runs, by)
         return table if library == "arrow" else _from_arrow(without_dictionaries(table), library)
     if runs is None:  # It is a copy, or was made by hand.
-        kinds = set(map(type, change.added + change.removed))
-        runs = Runs(by=bool(change.changed), cliques=kinds == {Clique})
+        groups = change.added + change.removed + change.changed
+        keyed = any(len(one.id) == KEY_DIGITS for one in groups)
+        runs = Runs(by=keyed, cliques=set(map(type, groups)) == {Clique})
     header = header_of(runs)
     rows = _change_rows(change, header, by, names)
     return _frame(header if by == "group" else (*header[:3], "side", "vertex"), rows, library)
@@ -175,6 +186,18 @@ def _streamed_frame(stream: GroupStream[Any], library: str, by: str, names: Name
     return _frame(_HEADERS[by, stream.kind], _streamed_rows(stream, by, names), library)
 
 
+def _header(one: Any, by: str) -> tuple[str, ...]:
+    for kind in (Biclique, Clique, Ring):
+        if isinstance(one, kind):
+            return _HEADERS[by, kind]
+    if isinstance(one, tuple) and not isinstance(one[-1], tuple):
+        return ("left", "right", "time")[: len(one)]
+    raise InvalidArgumentError(
+        f"cannot make rows of a {type(one).__name__}; give groups, rings, edges, a diff of groups "
+        "or one change, and use biclique.aio.to_frame for a stream of asyncio"
+    )
+
+
 def to_frame(
     found: Found,
     library: Literal["pandas", "polars", "arrow"] = "pandas",
@@ -186,7 +209,7 @@ def to_frame(
 
     With `by="group"` there is one row for each group, with its members as lists, and their numbers.
     Edges give the columns `left`, `right` and any `time`. `names=int` converts the names.
-    A change also has the columns `event` and `reason`, and its members come in no order.
+    A change or a diff also has the columns `event` and `reason`, and its members come in no order.
     """
     if library not in ("pandas", "polars", "arrow"):
         raise InvalidArgumentError(f"library is 'pandas', 'polars' or 'arrow', not {library!r}")
@@ -199,12 +222,16 @@ def to_frame(
     if isinstance(found, Maximum):
         found = found.bicliques
     results: list[Any] = list(found) if isinstance(found, Iterable) else [found]
+    if results and isinstance(results[0], tuple) and isinstance(results[0][-1], Biclique | Clique):
+        fates: dict[str, Any] = {
+            fate: tuple(one for its, one in results if its == fate) for fate in FATES.values()
+        }
+        return _change_frame(Change(Cursor(0), **fates), library, by, names)
     if names is not None:
         results = astype(results, names)
-    headers = {
-        ("left", "right", "time")[: len(one)] if isinstance(one, tuple) else _HEADERS[by, type(one)]
-        for one in results
-    } or {_HEADERS[by, Ring if isinstance(found, Rings) else Biclique]}
+    headers = {_header(one, by) for one in results} or {
+        _HEADERS[by, Ring if isinstance(found, Rings) else Biclique]
+    }
     if len(headers) > 1:
         raise InvalidArgumentError("these results have different columns; convert them apart")
     return _frame(headers.pop(), (row for one in results for row in _rows(one, by)), library)

@@ -1,5 +1,6 @@
 """The calls on one graph."""
 
+import contextlib
 import dataclasses
 import functools
 import itertools
@@ -186,6 +187,7 @@ class Graph:
             raise InvalidArgumentError(
                 f"every is a timedelta, seconds, or text such as '1s', not {every!r}"
             )
+        self._check_list(request.filter, None, stacklevel=3)
         return Watch(self._connection, request, after, until, snapshot, pieces)
 
     def bicliques(
@@ -199,6 +201,7 @@ class Graph:
         limit: int = 0,
         ring: int | Ring = 0,
         at: When | None = None,
+        by: Side | None = None,
         omit: Side | None = None,
         **lists: Unpack[Lists],
     ) -> Iterator[Biclique]:
@@ -207,7 +210,7 @@ class Graph:
         Here and in `count` and `maximum`, `ring` limits the search to the members of an open ring.
         """
         minimum, family = Sizes(min_left, min_right, min_size), pb.GROUP_FAMILY_BICLIQUES
-        wanted = _wire.group_filter(left, right, minimum, lists, family, ring, omit=omit)
+        wanted = _wire.group_filter(left, right, minimum, lists, family, ring, by, omit)
         return _groups.GroupStream(self._list(wanted, limit, self._checked(wanted, at)), Biclique)
 
     def cliques(
@@ -526,7 +529,24 @@ class Graph:
             self._connection.call("DescribeRevision", request, pb.DescribeRevisionResponse)
         if (wanted.min_left or wanted.min_right or wanted.min_size) and not wanted.ring:
             _wire.warn_if_below(wanted, self.info(at=at).effective, stacklevel=3)
-        return self._revision(at)
+        revision = self._revision(at)
+        self._check_list(wanted, revision, stacklevel=4)
+        return revision
+
+    def _check_list(self, wanted: pb.GroupFilter, at: int | None, stacklevel: int) -> None:
+        """A list may name vertices that have yet to come, but only such are probably a mistake."""
+        names = wanted.any
+        if not (names.left or names.right):
+            return
+        request = pb.ExportEdgesRequest(graph=self.name, left=names.left, right=names.right, at=at)
+        parts = self._connection.stream("ExportEdges", request, pb.ExportEdgesResponse)
+        with contextlib.closing(parts):
+            if not any(part.edges for part in parts):
+                warnings.warn(
+                    "the graph has none of the vertices in any_left and any_right; check their "
+                    "side and spelling",
+                    stacklevel=stacklevel,
+                )
 
     def _keeps(self, revision: int) -> bool:
         """Warns if not."""

@@ -71,6 +71,7 @@ class ChangedBiclique(PartialBiclique):
 
     joined: frozenset[str] = frozenset()
     departed: frozenset[str] = frozenset()
+    by: Side = "right"
 
 
 @dataclass(frozen=True, slots=True)
@@ -365,6 +366,11 @@ class Change(_Undecoded):
     @property
     def removed(self) -> tuple[Group, ...]:
         return self.subsumed + self.broken + self.too_small
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        """A notebook gets the numbers of groups, since there may be millions."""
+        counts = ", ".join(f"{len(getattr(self, fate))} {fate}" for fate in _GROUP_FIELDS)
+        return {"text/plain": f"<Change at revision {self.revision}: {counts}>"}
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,13 +15,15 @@ from biclique.v1 import biclique_pb2 as pb
 
 
 def _message(cursor: Cursor) -> pb.Cursor:
-    return pb.Cursor(
+    message = pb.Cursor(
         revision=cursor.revision,
         history_id=cursor.history_id,
         ring_sequence=cursor.ring_sequence,
         effective=asdict(cursor.effective) if cursor.effective else None,
-        suspended=cursor.suspended if cursor.suspended or cursor.effective else None,
     )
+    if cursor.suspended or cursor.effective:  # A bare revision does not say.
+        message.suspended = cursor.suspended
+    return message
 
 
 def _cursor(after: int | Cursor | str) -> Cursor:
@@ -336,6 +338,9 @@ class Watch(Iterator[Change]):
             from_revision=commit.from_revision if step else None,
         )
         change = self._with_listing(change, reason)
+        # A net watch crosses an alter that adds the bicliques.
+        self._cliques &= all(run.family == pb.GROUP_FAMILY_CLIQUES for run in runs.runs)
+        runs.cliques = self._cliques
         change._defer(runs)
         return change
 
