@@ -202,7 +202,12 @@ TEST(PastCli, OldGroupsGoFirstAndOldEdgesLast) {
   const Service service({"--history-size=20KB"});
   const std::string crown = Crown(9);
   ASSERT_EQ(service.Call({"apply", "g", "-", "--batch-size", "1"}, crown).code, 0);
-  Json stats = Lines(service.Call({"stats", "g"})).at(0);
+  // The latest commit is kept whatever its size, and many batches may share one.
+  const auto settled_stats = [&] {
+    service.Apply("- no edge\n");
+    return Lines(service.Call({"stats", "g"})).at(0);
+  };
+  Json stats = settled_stats();
   EXPECT_GT(stats.at("oldest_cursor"), 0);
   EXPECT_EQ(stats.at("oldest_revision"), 0);
   EXPECT_EQ(Lines(service.Call({"diff", "g", "--from", "0"})).size(), 510U + 1);
@@ -213,7 +218,7 @@ TEST(PastCli, OldGroupsGoFirstAndOldEdgesLast) {
         service.Call({"apply", "g", "-", "--batch-size", "1"}, Crown(4) + Crown(4) + Crown(4)).code,
         0);
   }
-  stats = Lines(service.Call({"stats", "g"})).at(0);
+  stats = settled_stats();
   const uint64_t oldest = stats.at("oldest_revision");
   ASSERT_GT(oldest, 0U);
   EXPECT_LE(stats.at("history_bytes"), 20'000);
