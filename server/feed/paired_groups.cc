@@ -65,7 +65,7 @@ uint32_t PairedGroups::StartOfSlice(uint32_t slice) const {
 absl::StatusOr<std::shared_ptr<const PairedGroups>> PairParts(
     uint32_t parts, absl::FunctionRef<absl::StatusOr<Part>(uint32_t)> read, Side by, GroupIds& ids,
     DecodedPart& decoded) {
-  const auto paired = std::make_shared<PairedGroups>();
+  auto paired = std::make_shared<PairedGroups>();
   const GroupTable& table = decoded.table();
   for (uint32_t i = 0; i < parts; ++i) {
     BICLIQUE_ASSIGN(Part part, read(i));
