@@ -90,6 +90,18 @@ class FeedTest(FeedRig):
             if omit != "left":
                 self.assertCountEqual(lefts.values(), [group.left for group in held])
 
+    def test_the_tables_of_large_changes_agree_with_their_objects(self):
+        self.serve(track=["bicliques"])
+        cells = list(itertools.product(range(40), range(16)))
+        for _ in range(3):
+            self.graph.apply(self.dice.sample(cells, 300), delete=self.dice.sample(cells, 200))
+        for every in (None, 0):
+            for change in self.graph.watch(after=0 if every is None else 1, until=3, every=every):
+                direct = biclique.to_frame(change, "arrow", by="group")
+                self.assertGreater(len(direct), 300)
+                from_objects = biclique.to_frame(change, "arrow", by="group", names=str)
+                self.assertEqual(rows_of(direct), rows_of(from_objects))
+
     def test_a_change_is_decoded_when_it_is_used_and_stays_a_value(self):
         self.serve()
         self.graph.apply([("a", "x")])

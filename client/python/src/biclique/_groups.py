@@ -82,10 +82,9 @@ def _picked(names: list[str], positions: Sequence[int]) -> Sequence[str]:
     return itemgetter(*positions, 0, 0)(names)[:-2] if names else ()
 
 
-def sides_in(run: pb.Groups, members: Any = None) -> tuple[list[Any], list[Any]]:
-    """The left sides and the right ones, as slices of `members`, which are by default the names."""
-    if members is None:
-        members = _picked(names_in(run), run.members[:])
+def sides_in(run: pb.Groups) -> tuple[list[Any], list[Any]]:
+    """The names of the left sides, and of the right ones."""
+    members = _picked(names_in(run), run.members[:])
     sizes = zip(run.left_sizes[:], run.right_sizes[:] or [0] * len(run.left_sizes), strict=True)
     ends = itertools.accumulate(itertools.chain.from_iterable(sizes), initial=0)
     sides = [members[first:end] for first, end in itertools.pairwise(ends)]

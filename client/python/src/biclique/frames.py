@@ -145,6 +145,11 @@ def _change_rows(
                 yield from ((*event, one.id, word, member) for member in members)
 
 
+def _has_columns() -> bool:
+    """Whether the libraries are installed that make a table without an object for each row."""
+    return bool(find_spec("numpy") and find_spec("pyarrow"))
+
+
 def _from_arrow(table: Any, library: str) -> Any:
     if library == "arrow":
         return table
@@ -153,7 +158,7 @@ def _from_arrow(table: Any, library: str) -> Any:
 
 def _change_frame(change: Change, library: str, by: str, names: NameType | None) -> Any:
     runs = getattr(change, "_runs", None)
-    if runs is not None and names is None and find_spec("pyarrow"):
+    if runs is not None and names is None and _has_columns():
         table = change_table(runs, by)
         return table if library == "arrow" else _from_arrow(without_dictionaries(table), library)
     if runs is None:  # It is a copy, or was made by hand.
@@ -176,7 +181,7 @@ def _frame(header: Iterable[str], rows: Iterable[tuple[Any, ...]], library: str)
 
 
 def _streamed_frame(stream: GroupStream[Any], library: str, by: str, names: NameType | None) -> Any:
-    if by == "member" and names is None and find_spec("numpy") and find_spec("pyarrow"):
+    if by == "member" and names is None and _has_columns():
         sides = ["vertex", ""] if stream.kind is Clique else ["left", "right"]
         if (table := member_table(stream.messages, sides)) is not None:
             if library == "arrow":
