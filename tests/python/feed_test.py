@@ -131,7 +131,7 @@ class FeedTest(FeedRig):
         self.assertEqual(self.graph.count(any_left=[]), 0)
         with self.assertRaisesRegex(TypeError, "any_lft"):
             self.graph.count(any_lft=[1])
-        with self.assertRaisesRegex(biclique.InvalidArgumentError, "no left and right"):
+        with self.assertRaisesRegex(biclique.InvalidArgumentError, "leave out by= and omit=$"):
             self.graph.watch(by="left")
         with self.assertRaisesRegex(biclique.InvalidArgumentError, "such as '1s'"):
             self.graph.watch(every="soon")

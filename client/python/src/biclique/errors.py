@@ -1,5 +1,7 @@
 """What a call can fail with. Each message names the cause and the remedy."""
 
+import re
+
 import grpc
 
 from biclique.types import BatchResult
@@ -73,6 +75,10 @@ _BY_CODE: dict[grpc.StatusCode, type[BicliqueError]] = {
 }
 
 
+#: The flags of the command that a daemon's message may name, and that are keywords here.
+_FLAGS = re.compile(r"--(at|by|every|keep|limit|min-left|min-right|min-size|omit|track)(?![\w-])")
+
+
 def translate(error: grpc.RpcError, address: str) -> BicliqueError:
     kind = _BY_CODE.get(error.code(), BicliqueError)
     message = error.details() or error.code().name
@@ -87,4 +93,6 @@ def translate(error: grpc.RpcError, address: str) -> BicliqueError:
         message = "the timeout passed; allow more time with Client(timeout=...)"
     elif kind is AccessError:
         message = message.replace("--token-file", "Client(token=...)")
+    elif kind is InvalidArgumentError:
+        message = _FLAGS.sub(lambda flag: flag[1].replace("-", "_") + "=", message)
     return kind(message)
