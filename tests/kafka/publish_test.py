@@ -153,6 +153,17 @@ class PublishTest(KafkaTest):
         self.assertEqual([one["cause"] for one in events if "cause" in one], ["load", "resume"])
         self.assert_mirrors(events)
 
+    def test_a_net_commit_ends_a_suspension_though_no_group_has_changed(self):
+        self.serve("--max-groups", "100", track=["bicliques"], on_overflow="suspend")
+        self.graph.apply([("a", "b")])
+        self.drain("--every", "0s")
+        self.graph.apply(crown(9))
+        self.assertEqual(self.drain("--every", "0s")[-1]["event"], "suspended")
+        self.graph.apply(delete=crown(9))
+        eventually(lambda: not self.graph.info().suspended)
+        last = self.drain("--every", "0s")[-1]
+        self.assertEqual((last["event"], last["revision"], last["added"]), ("commit", 3, 0))
+
     def test_a_lost_cursor_leads_to_a_snapshot(self):
         self.serve("--history-size", "1")
         self.drain()
