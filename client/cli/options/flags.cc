@@ -16,6 +16,14 @@
 namespace biclique::cli {
 namespace {
 
+// Leaves out the flags that each excludes, since a clash gets an error that names both.
+class HelpFormat final : public CLI::Formatter {
+  std::string make_option_opts(const CLI::Option* option) const override {
+    const std::string text = Formatter::make_option_opts(option);
+    return text.substr(0, text.find(" Excludes:"));
+  }
+};
+
 size_t EditDistance(std::string_view from, std::string_view to) {
   std::vector<size_t> row(to.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -132,6 +140,7 @@ void Flags::Excludes(const char* name, const char* other) {
 
 Parser::Parser(const char* program, const char* summary, const char* footer, const char* version)
     : app_(std::make_unique<CLI::App>(summary, program)) {
+  app_->formatter(std::make_shared<HelpFormat>());
   app_->footer(footer)->require_subcommand(0, 1);
   app_->set_version_flag("--version", absl::StrCat(program, " ", version));
 }
