@@ -34,9 +34,9 @@ absl::Status CheckCursor(const v1::WatchRequest& request, const GraphState& stat
   const v1::Cursor& cursor = request.after();
   if (!cursor.history_id().empty() && cursor.history_id() != info.history_id()) {
     return Error(Code::kFailedPrecondition,
-                 "the cursor is from another history: the graph {} has been created again or "
-                 "restored since; watch from a snapshot",
-                 Quote(info.name()));
+                 "the cursor is from another history than {}: the graph {} has been created again "
+                 "or restored since, unless the id is mistyped; watch from a snapshot",
+                 info.history_id(), Quote(info.name()));
   }
   BICLIQUE_TRY(
       history.CheckCursor(cursor.revision(), TakesSteps(request) && !request.has_every_seconds()));
