@@ -38,16 +38,6 @@ std::optional<VertexSets> FindAll(const FrozenGraph& frozen, std::span<const std
   return found;
 }
 
-std::vector<VertexId> FindKnown(const FrozenGraph& frozen, const VertexNames& names) {
-  std::vector<VertexId> found;
-  for (const Side side : kSides) {
-    for (const std::string& name : names[side]) {
-      if (const std::optional<VertexId> vertex = frozen.Find(side, name)) found.push_back(*vertex);
-    }
-  }
-  return found;
-}
-
 std::shared_ptr<const GraphImage> ImageOf(Graph& graph, Labels& labels) {
   NameTable names(labels);
   for (VertexId vertex = 0; vertex < graph.size(); ++vertex) {
@@ -148,13 +138,23 @@ absl::StatusOr<GroupCount> FrozenGraph::Search(const GroupQuery& query, const Ex
   absl::StatusOr<GroupCount> count = GroupCount();
   if (const std::optional<VertexSets> required = FindAll(*this, query.left, query.right)) {
     const GraphOptions listed = options_.RaisedTo(options_.RaisedOf(effective_));
-    VertexLists lists = {.without = FindKnown(*this, query.without)};
-    if (query.any) lists.any = FindKnown(*this, *query.any);
+    VertexLists lists = {.without = FindKnown(query.without)};
+    if (query.any) lists.any = FindKnown(*query.any);
     count = SearchGroups({listed, graph(), labels().keys()}, *family, query, *required, execution,
                          visit, lists);
   }
   if (count.ok() && options_.kept() > 0) count->effective = effective_;
   return count;
+}
+
+std::vector<VertexId> FrozenGraph::FindKnown(const VertexNames& names) const {
+  std::vector<VertexId> found;
+  for (const Side side : kSides) {
+    for (const std::string& name : names[side]) {
+      if (const std::optional<VertexId> vertex = Find(side, name)) found.push_back(*vertex);
+    }
+  }
+  return found;
 }
 
 absl::StatusOr<Largest> FrozenGraph::FindLargest(const LargestQuery& query,

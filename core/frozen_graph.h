@@ -40,6 +40,8 @@ class FrozenGraph {
   const Labels& labels() const { return image_->labels; }
   // Unset unless the vertex has an edge. Takes constant time. A general graph ignores the side.
   std::optional<VertexId> Find(Side side, std::string_view name) const;
+  // Passes over the names that Find does not know.
+  std::vector<VertexId> FindKnown(const VertexNames& names) const;
 
   // The edge between two neighbours, with its ends in the order that the graph keeps.
   Edge EdgeBetween(VertexId one, VertexId other) const {

@@ -93,12 +93,9 @@ uint64_t AddBlock(const FrozenGraph& frozen, Edge edge, VertexMarks& marks,
 // About as many as the searches round these vertices read.
 uint64_t EdgesNear(const FrozenGraph& frozen, const VertexNames& names) {
   uint64_t edges = 0;
-  for (const Side side : kSides) {
-    for (const std::string& name : names[side]) {
-      const std::optional<VertexId> vertex = frozen.Find(side, name);
-      for (const VertexId next : vertex ? frozen.graph().Neighbors(*vertex) : Vertices())
-        edges += frozen.graph().Degree(next);
-    }
+  for (const VertexId vertex : frozen.FindKnown(names)) {
+    for (const VertexId next : frozen.graph().Neighbors(vertex))
+      edges += frozen.graph().Degree(next);
   }
   return edges;
 }

@@ -64,7 +64,7 @@ absl::Status Encode(std::span<const EdgeUpdate> updates, const BatchOptions& opt
     if (auto status = CheckVertexName(name, "ignored"); !status.ok()) return status;
     v1::IgnoreUpdate& update = *out.add_ignores();
     update.set_name(name);
-    if (side) update.set_side(side == Side::kLeft ? v1::SIDE_LEFT : v1::SIDE_RIGHT);
+    update.set_side(api::ToProto(side));
     update.set_remove(remove);
   }
   for (const EdgeUpdate& update : updates) {
