@@ -7,7 +7,9 @@ Writes one JSON line for each into OUT_DIR/part-*. docs/spark.md has the method.
 # Changes, streams and tables are in the package biclique_spark.
 
 import argparse
+import contextlib
 import importlib
+import json
 import re
 import shutil
 import sys
@@ -76,6 +78,14 @@ class Options:
         return Path(found).name
 
 
+def require_classic(spark: SparkSession) -> None:
+    if not hasattr(spark, "sparkContext"):
+        raise JobError(
+            "Spark Connect is not supported, since the job needs the driver's SparkContext to send "
+            "biclique-worker to the executors; use a classic session, as spark-submit gives"
+        )
+
+
 def positive(text: str) -> int:
     if not text.isdecimal() or not 1 <= int(text) < 2**31:
         raise argparse.ArgumentTypeError(f"{text} is not a whole number above 0")
@@ -120,6 +130,7 @@ def parse_arguments(words: list[str] | None = None) -> argparse.Namespace:
         help="keep the graph in OUT_DIR, with the updates of a folder or kafka://HOST:PORT/TOPIC",
     )
     add("--until-end", action="store_true", help="stop following once all updates are in")
+    add("--dead-letter-topic", metavar="NAME", help="gets the bad records of the followed topic")
     forms = ["text", "csv", "parquet"]
     add("--input-format", choices=forms, help="default: parquet for *.parquet, or else text")
     add("--changes-format", choices=forms, help="of UPDATES, if it differs")
@@ -136,6 +147,8 @@ def parse_arguments(words: list[str] | None = None) -> argparse.Namespace:
         parser.error("--follow writes each batch's change as Parquet; leave out the other flag")
     if arguments.until_end and not arguments.follow:
         parser.error("--until-end needs --follow")
+    if arguments.dead_letter_topic and not (arguments.follow or "").startswith("kafka://"):
+        parser.error("--dead-letter-topic needs --follow kafka://HOST:PORT/TOPIC")
     if arguments.columns and not has_tables(arguments):
         parser.error("text has no named columns; add --input-format csv")
     if arguments.kind == "general" and (arguments.min_left or arguments.min_right):
@@ -180,19 +193,27 @@ def fields_of(line: Column) -> Column:
     )
 
 
-def bad_line(source: Column, left: Column, right: Column, further: Column) -> Column:
-    """Null, or else it fails whatever reads it. `further` is null, or one more cause for that."""
+def fault_of(left: Column, right: Column, further: Column) -> Column:
+    """What is wrong with a line, or null. `further` is null, or one more such cause."""
     has_quotes = ~without_bom().startswith("{") & (left.startswith('"') | right.startswith('"'))
-    cause = (
+    return (
         sql.when(~sql.is_valid_utf8("value"), "it is not UTF-8; convert the file")
         .when(sql.nvl(left, sql.lit("")) == "", "it must have two vertex names")
         .when(sql.nvl(right, sql.lit("")) == "", "it must have two vertex names")
         .when(further.isNotNull(), further)
         .when(has_quotes, "it has quotes; give JSON lines")
     )
+
+
+def fail_at(source: Column, cause: Column) -> Column:
+    """Null if the line's `cause` is, and else it fails whatever reads it."""
     shown = quoted(sql.substring(sql.make_valid_utf8("value"), 1, 100))
     message = sql.format_string("bad line in %s: %s: %s", source, shown, cause)
     return sql.when(cause.isNotNull(), sql.raise_error(message))
+
+
+def bad_line(source: Column, left: Column, right: Column, further: Column) -> Column:
+    return fail_at(source, fault_of(left, right, further))
 
 
 def read_names(spark: SparkSession, path: str) -> DataFrame:
@@ -325,6 +346,11 @@ def open_folder(spark: SparkSession, folder: str) -> tuple[Any, Any]:
     return files, files.makeQualified(path)
 
 
+def write_text(files: Any, path: Any, text: str) -> None:
+    with contextlib.closing(files.create(path)) as file:
+        file.write(bytearray(text.encode()))
+
+
 def publish(spark: SparkSession, lines: DataFrame, folder: str, form: str = "text") -> None:
     """Writes into a folder of this run's own, so that nothing of a killed run can slip in."""
     java: Any = spark.sparkContext._jvm
@@ -346,13 +372,16 @@ def publish(spark: SparkSession, lines: DataFrame, folder: str, form: str = "tex
     try:
         writer = lines.write.option("mapreduce.fileoutputcommitter.algorithm.version", 1)
         writer.format(form).save(str(staged))
-        if not existed:
-            move(staged, out)
-            return
-        for part in (status.getPath() for status in files.listStatus(staged)):
-            if part.getName().startswith("part-"):
+        # An object store renames a folder file by file, so _SUCCESS must come after that.
+        files.delete(path(staged, "_SUCCESS"), False)
+        parts = [status.getPath() for status in files.listStatus(staged)]
+        parts = [part for part in parts if part.getName().startswith("part-")]
+        if existed:
+            for part in parts:
                 move(part, path(out, part.getName()))
-        files.create(path(out, "_SUCCESS")).close()
+        else:
+            move(staged, out)
+        write_text(files, path(out, "_SUCCESS"), json.dumps({"parts": len(parts)}))
     finally:
         files.delete(scratch, True)
 
@@ -364,6 +393,7 @@ def enumerate_bicliques(spark: SparkSession, arguments: argparse.Namespace) -> N
 
 
 def run(spark: SparkSession, arguments: argparse.Namespace) -> None:
+    require_classic(spark)
     wants_more = arguments.changes or arguments.follow or arguments.output_format == "parquet"
     if not wants_more and not has_tables(arguments):
         enumerate_bicliques(spark, arguments)

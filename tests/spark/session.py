@@ -5,8 +5,12 @@ import tempfile
 import unittest
 from pathlib import Path
 
+from graphs import BIN
 from pyspark.sql import SparkSession
 
+import bicliques
+
+WORKER = BIN / "biclique-worker"
 SETTINGS = {
     "spark.ui.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
@@ -22,6 +26,14 @@ def parts(folder: Path) -> str:
     return "".join(path.read_text() for path in folder.glob("part-*"))
 
 
+def rows_of(table):
+    return [row.asDict() for row in table.collect()]
+
+
+def text_of(batch):
+    return "".join("\t".join(update) + "\n" for update in batch)
+
+
 class SessionTest(unittest.TestCase):
     spark: SparkSession
     scratch: Path
@@ -31,3 +43,7 @@ class SessionTest(unittest.TestCase):
         cls.spark = SparkSession.builder.master("local[2]").config(map=dict(SETTINGS)).getOrCreate()
         cls.spark.sparkContext.setLogLevel("OFF")
         cls.scratch = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
+
+    def run_command(self, *words):
+        words = [*words, "--worker", WORKER, "--tasks", 2]
+        bicliques.run(self.spark, bicliques.parse_arguments(list(map(str, words))))

@@ -1,46 +1,36 @@
-"""Changes, tables and streams."""
+"""Changes and tables."""
 
 import json
 import subprocess
 from unittest import mock
 
 from graphs import (
-    BIN,
     ROOT,
-    applied,
     brute_force,
     brute_force_change,
     canonical,
     events,
+    parse,
     parse_events,
     random_batch,
     random_edges,
 )
-from session import SessionTest, parts
+from session import WORKER, SessionTest, parts, rows_of, text_of
 
-import bicliques
 from biclique_spark import (
     JobError,
     Options,
     changed_bicliques,
     changes,
     maximal_bicliques,
-    stream,
+    sources,
+    stream_changes,
     stream_edges,
+    tables,
 )
-from broker import cluster, free_address
 
-WORKER = BIN / "biclique-worker"
 NAMES = ["007", "7", "a,b", "tab\there", 'q"\\', "line\nbreak", "żółw 🐢", "\\N", "#", " x"]
 ODD_EDGES = [(name, other) for i, name in enumerate(NAMES) for other in NAMES[i : i + 3]]
-
-
-def rows_of(table):
-    return [row.asDict() for row in table.collect()]
-
-
-def text_of(batch):
-    return "".join("\t".join(update) + "\n" for update in batch)
 
 
 class TablesTest(SessionTest):
@@ -51,10 +41,6 @@ class TablesTest(SessionTest):
             "".join(json.dumps(dict(zip(columns, row, strict=True))) + "\n" for row in rows)
         )
         return self.spark.read.json(str(path))
-
-    def run_command(self, *words):
-        words = [*words, "--worker", WORKER, "--tasks", 2]
-        bicliques.run(self.spark, bicliques.parse_arguments(list(map(str, words))))
 
     def test_changes_equal_brute_force(self):
         self.enterContext(mock.patch.object(changes, "SLICE_WIDTH", 3))
@@ -121,6 +107,42 @@ class TablesTest(SessionTest):
         found = rows_of(self.spark.read.parquet(str(out)))
         self.assertEqual(events(found), brute_force_change(ODD_EDGES, batch, (1, 1)))
 
+    def test_csv_is_read_as_text_is(self):
+        csv = self.scratch / "odd.csv"
+        csv.write_bytes(b'user, item,note\n ann , tea ,\xe9\nbob,tea,\n" bob",jam,\n')
+        self.run_command(csv, self.scratch / "trimmed", "--input-format=csv", "--columns=user,item")
+        expected = [((" bob",), ("jam",)), (("ann", "bob"), ("tea",))]
+        self.assertEqual(parse(parts(self.scratch / "trimmed")), expected)
+        csv.write_bytes("user,item,op\nmüller,tea,+\nmöller,jam,+\n".encode("latin-1"))
+        with self.assertRaisesRegex(JobError, "odd.csv: 'm.ller.*not UTF-8"):
+            self.run_command(csv, self.scratch / "merged", "--input-format=csv")
+        with self.assertRaisesRegex(JobError, "not UTF-8"):
+            sources.read_updates(self.spark, str(csv), "csv", None, "op")
+        csv.write_text("user,item\n\ufffd,tea\n")
+        self.assertEqual(sources.read_edges(self.spark, str(csv), "csv", None).count(), 1)
+
+    def test_whole_numbers_of_any_type_go_by_their_digits(self):
+        def names(left, right):
+            table = self.spark.sql(f"SELECT {left} AS a, {right} AS b")
+            return tuple(tables.names_of(table, "ab").first())
+
+        self.assertEqual(names("7.0D", "1.2345678E7D"), ("7", "12345678"))
+        self.assertEqual(names("CAST(700 AS decimal(9,2))", "7.5F"), ("700", "7.5"))
+        for rounded in ("1E16D", "16777217F", "double('NaN')"):
+            with self.assertRaisesRegex(JobError, "may have rounded it: 1"):
+                names(rounded, "1")
+
+    def test_spark_connect_is_refused_with_the_reason(self):
+        remote = mock.Mock(sparkSession=object())
+        for call in (
+            lambda: maximal_bicliques(remote),
+            lambda: changed_bicliques(remote, remote),
+            lambda: stream_changes(remote, "state"),
+            lambda: stream_edges(remote.sparkSession, "state"),
+        ):
+            with self.assertRaisesRegex(JobError, "Spark Connect is not supported, since"):
+                call()
+
     def test_dev_spark_takes_a_batch(self):
         edges, batch = random_edges(5, 12, 12, 0.4), random_batch(5, 12, 12, 30)
         source, updates, out = (self.scratch / name for name in ["e.tsv", "u.tsv", "changed"])
@@ -128,53 +150,3 @@ class TablesTest(SessionTest):
         updates.write_text(text_of(batch))
         subprocess.run([ROOT / "dev", "spark", source, out, "--changes", updates], check=True)
         self.assertEqual(parse_events(parts(out)), brute_force_change(edges, batch, (1, 1)))
-
-    def check_stream(self, folder, edges, batches):
-        found = rows_of(self.spark.read.parquet(str(folder / "changes")))
-        for number, batch in enumerate(batches):
-            own = events(row for row in found if row["batch"] == number)
-            self.assertEqual(own, brute_force_change(edges, batch, (1, 1)), number)
-            edges = applied(edges, batch)
-        self.assertEqual({row["batch"] for row in found}, set(range(len(batches))))
-        self.assertEqual(sorted(map(tuple, stream_edges(self.spark, str(folder)).collect())), edges)
-
-    def test_a_stream_of_files_has_each_change_once_after_a_failure(self):
-        self.enterContext(mock.patch.object(stream, "BATCHES_PER_BASE", 2))
-        edges = random_edges(1, 8, 8, 0.4)
-        batches = [random_batch(seed, 8, 8, 25) for seed in range(3)]
-        base, inbox, folder = (self.scratch / name for name in ["base.tsv", "inbox", "stream"])
-        base.write_text(text_of(edges))
-        inbox.mkdir()
-        command = [base, folder, "--follow", inbox, "--until-end"]
-        add_batch = stream.EdgeTable.add_batch
-
-        def fail_before_the_checkpoint(*arguments):
-            add_batch(*arguments)
-            raise JobError("the driver died")
-
-        for number, batch in enumerate(batches):
-            (inbox / f"{number}.tsv").write_text(text_of(batch))
-            if number == 2:
-                with (
-                    mock.patch.object(stream.EdgeTable, "add_batch", fail_before_the_checkpoint),
-                    self.assertRaisesRegex(Exception, "the driver died"),
-                ):
-                    self.run_command(*command)
-            self.run_command(*command)
-        self.check_stream(folder, edges, batches)
-        self.assertEqual(
-            sorted(path.name for path in folder.glob("edges/b*")), ["base-2", "batch-2"]
-        )
-
-    def test_a_stream_from_kafka(self):
-        address, batch = free_address(), random_batch(9, 6, 6, 40)
-        records = "".join(
-            json.dumps({"op": op, "left": u, "right": v}) + "\n" for op, u, v in batch
-        )
-        empty, folder = self.scratch / "empty.tsv", self.scratch / "from-kafka"
-        empty.touch()
-        with cluster([address], settings={"auto.create.topics.enable": "true"}):
-            produce = ["kcat", "-P", "-b", address, "-t", "edges", "-p", "0"]
-            subprocess.run(produce, input=records, text=True, check=True)
-            self.run_command(empty, folder, "--follow", f"kafka://{address}/edges", "--until-end")
-        self.check_stream(folder, [], [batch])

@@ -2,11 +2,14 @@
 
 import argparse
 
-from pyspark.sql import SparkSession
+from pyspark.sql import DataFrame, SparkSession
 
 from biclique_spark import sources, tables
 from biclique_spark.changes import ChangeSearch
-from biclique_spark.stream import stream_changes
+from biclique_spark.inbox import Inbox
+from biclique_spark.state import Folder
+from biclique_spark.stream import Stream
+from biclique_spark.topic import Topic
 from bicliques import Options, cached, publish, quote_names, require_empty, search
 
 
@@ -15,23 +18,29 @@ def form_of(path: str, arguments: argparse.Namespace) -> str:
     return str(arguments.input_format or guessed)
 
 
-def run(spark: SparkSession, arguments: argparse.Namespace) -> None:
-    options = Options.of(arguments)
-    if not arguments.follow:
-        require_empty(spark, arguments.out_dir)
+def read_edges(spark: SparkSession, arguments: argparse.Namespace) -> DataFrame:
     form = form_of(arguments.file, arguments)
-    edges = sources.read_edges(spark, arguments.file, form, arguments.columns)
+    return sources.read_edges(spark, arguments.file, form, arguments.columns)
 
+
+def follow(spark: SparkSession, arguments: argparse.Namespace) -> None:
+    stream = Stream(Folder(spark, arguments.out_dir), Options.of(arguments))
+    edges = read_edges(spark, arguments) if stream.edges.is_new() else None
+    if arguments.follow.startswith("kafka://"):
+        topic = Topic(arguments.follow, arguments.dead_letter_topic)
+        stream.begin(edges, f"topic {topic.name}")
+        topic.follow(stream, arguments.until_end)
+    else:
+        stream.begin(edges, "folder")
+        Inbox(stream, arguments.follow).follow(arguments.until_end)
+
+
+def run(spark: SparkSession, arguments: argparse.Namespace) -> None:
     if arguments.follow:
-        updates = sources.follow_updates(spark, arguments.follow)
-        writer = stream_changes(
-            updates, arguments.out_dir, options=options, order="place", edges=edges
-        )
-        if arguments.until_end:
-            writer = writer.trigger(availableNow=True)
-        writer.start().awaitTermination()
+        follow(spark, arguments)
         return
-
+    require_empty(spark, arguments.out_dir)
+    options, edges = Options.of(arguments), read_edges(spark, arguments)
     if arguments.changes:
         form = arguments.changes_format or form_of(arguments.changes, arguments)
         updates = sources.read_updates(

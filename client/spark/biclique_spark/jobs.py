@@ -4,7 +4,7 @@ from pyspark.sql import DataFrame
 
 from biclique_spark import tables
 from biclique_spark.changes import ChangeSearch
-from bicliques import Options, quote_names, search
+from bicliques import Options, quote_names, require_classic, search
 
 
 def maximal_bicliques(
@@ -14,6 +14,7 @@ def maximal_bicliques(
 
     `left` and `right` name the columns of `edges`. A null name raises JobError.
     """
+    require_classic(edges.sparkSession)
     names = tables.names_of(edges, (left, right))
     return tables.groups_of(search(quote_names(names), options or Options()), changes=False)
 
@@ -34,6 +35,7 @@ def changed_bicliques(
     or delete. If a batch has both for one edge, the higher value in the column `order` decides.
     The result has `event` (added or removed), `left`, `right` and `reason` (subsumed or broken).
     """
+    require_classic(edges.sparkSession)
     options = options or Options()
     history = tables.as_history(tables.names_of(edges, (left, right)))
     checked = tables.updates_of(updates, (left, right), op, order)

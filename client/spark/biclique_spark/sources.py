@@ -1,18 +1,28 @@
-"""Reads the command's edges and updates from files and from Kafka."""
+"""Reads the command's edges and updates from files."""
 
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as sql
 
 from biclique_spark import tables
-from bicliques import JobError, bad_line, data_lines, fields_of, read_names, without_bom
+from bicliques import JobError, data_lines, fail_at, fault_of, fields_of, read_names, without_bom
 
 
 def read_table(spark: SparkSession, path: str, form: str) -> DataFrame:
     if form == "parquet":
         return spark.read.parquet(path)
-    return spark.read.csv(
+    reader = spark.read.options(ignoreLeadingWhiteSpace=True, ignoreTrailingWhiteSpace=True)
+    return reader.csv(
         path, header=True, escape='"', multiLine=True, mode="FAILFAST", enforceSchema=False
     )
+
+
+def require_utf8(names: DataFrame, path: str) -> None:
+    """Spark's reader of CSV gives one character for any invalid byte, so names would be merged."""
+    if names.where(sql.concat("left", "right").contains("\ufffd")).isEmpty():
+        return
+    lines = names.sparkSession.read.text(path).where(~sql.is_valid_utf8("value"))
+    if bad := lines.select("_metadata.file_path", sql.make_valid_utf8("value")).first():
+        raise JobError(f"bad line in {bad[0]}: {bad[1][:100]!r}: it is not UTF-8; convert the file")
 
 
 def ends_of(table: DataFrame, columns: list[str] | None, op: str) -> list[str]:
@@ -27,11 +37,14 @@ def read_edges(spark: SparkSession, path: str, form: str, columns: list[str] | N
     if form == "text":
         return read_names(spark, path)
     table = read_table(spark, path, form)
-    return tables.names_of(table, ends_of(table, columns, ""))
+    names = tables.names_of(table, ends_of(table, columns, ""))
+    if form == "csv":
+        require_utf8(names, path)
+    return names
 
 
-def parse_updates(lines: DataFrame, source: Column) -> DataFrame:
-    """Turns `value` into `left`, `right` and `op`, and keeps `place`. `source` goes into errors."""
+def parse_updates(lines: DataFrame) -> DataFrame:
+    """Adds `left`, `right` and `op` to the lines in `value`, and the `fault` of a bad one."""
     line = without_bom()
     is_json = line.startswith("{")
     fields = sql.col("fields")
@@ -42,14 +55,15 @@ def parse_updates(lines: DataFrame, source: Column) -> DataFrame:
     op = sql.nvl(written, sql.lit("+"))
     unknown = ~sql.lower(op).isin(*tables.INSERTS, *tables.DELETES)
     further = sql.when(unknown, "its op must be +, -, insert or delete")
-    update = sql.struct(left.alias("left"), right.alias("right"), op.alias("op"))
-    checked = sql.nvl(bad_line(source, left, right, further), update)
-    return (
-        data_lines(lines)
-        .withColumn("fields", fields_of(line))
-        .select(checked.alias("update"), "place")
-        .select("update.*", "place")
-    )
+    columns = {"left": left, "right": right, "op": op, "fault": fault_of(left, right, further)}
+    return data_lines(lines).withColumn("fields", fields_of(line)).withColumns(columns)
+
+
+def updates_or_failure(lines: DataFrame) -> DataFrame:
+    """Gives `left`, `right`, `op` and `place` for lines of files. A bad one fails its reader."""
+    failure = fail_at(sql.col("place.file_path"), sql.col("fault"))
+    update = sql.nvl(failure, sql.struct("left", "right", "op"))
+    return parse_updates(lines).select(update.alias("update"), "place").select("update.*", "place")
 
 
 def place_in_files(position: Column) -> Column:
@@ -64,32 +78,18 @@ def read_updates(
     """As tables.updates_of."""
     place = place_in_files(sql.monotonically_increasing_id())
     if form == "text":
-        lines = spark.read.text(path).select("value", place)
-        table = parse_updates(lines, sql.col("place.file_path"))
+        table = updates_or_failure(spark.read.text(path).select("value", place))
         return tables.updates_of(table, ("left", "right"), "op", "place")
     table = read_table(spark, path, form)
     ends = ends_of(table, columns, op)
-    return tables.updates_of(table.select("*", place.alias("_place")), ends, op, "_place")
+    updates = tables.updates_of(table.select("*", place.alias("_place")), ends, op, "_place")
+    if form == "csv":
+        require_utf8(updates, path)
+    return updates
 
 
-def follow_updates(spark: SparkSession, source: str) -> DataFrame:
-    """A stream with `left`, `right`, `op` and `place`, from kafka://BROKERS/TOPIC or a folder."""
-    if not source.startswith("kafka://"):
-        # A stream cannot number the lines of a file, so each file comes as one row.
-        files = spark.readStream.text(source, wholetext=True)
-        split = sql.posexplode(sql.split("value", "\r?\n")).alias("number", "line")
-        lines = files.select("_metadata", split).select(
-            sql.col("line").alias("value"), place_in_files(sql.col("number"))
-        )
-        return parse_updates(lines, sql.col("place.file_path"))
-    brokers, _, topic = source.removeprefix("kafka://").partition("/")
-    if not brokers or not topic:
-        raise JobError(f"{source} names no topic; write kafka://HOST:PORT/TOPIC")
-    settings = {"kafka.bootstrap.servers": brokers, "kafka.isolation.level": "read_committed"}
-    reader = spark.readStream.format("kafka").options(**settings)
-    records = reader.load(subscribe=topic, startingOffsets="earliest").select(
-        sql.nvl(sql.col("value").cast("string"), sql.lit("null")).alias("value"),
-        sql.struct("partition", "offset").alias("place"),
-    )
-    where = sql.format_string("partition %d, offset %d", "place.partition", "place.offset")
-    return parse_updates(records, where)
+def updates_in_files(files: DataFrame, text: Column) -> DataFrame:
+    """As updates_or_failure, for a table with one row for each file."""
+    split = sql.posexplode(sql.split(text, "\r?\n")).alias("number", "value")
+    lines = files.select("_metadata", split)
+    return updates_or_failure(lines.select("value", place_in_files(sql.col("number"))))

@@ -1,81 +1,86 @@
 """Keeps a graph in a folder of Parquet tables, and appends the change of each micro-batch.
 
-Spark's checkpoint gives a repeated micro-batch the same number and the same rows. All that a batch
-writes is named by that number and replaces what an earlier try left, so it is there exactly once.
+A micro-batch that is repeated has the same number and the same rows. All that it writes is named by
+that number and replaces what an earlier try left, so it is there exactly once.
 """
 
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from pyspark.sql import DataFrame, SparkSession
-from pyspark.sql import functions as sql
 from pyspark.sql.streaming.readwriter import DataStreamWriter
 
 from biclique_spark import tables
 from biclique_spark.changes import ChangeSearch
-from bicliques import JobError, Options, cached, open_folder, publish
+from biclique_spark.state import EdgeTable, Folder, present
+from bicliques import JobError, Options, cached, require_classic
 
 # Each batch scans the updates since the last base, so after this many they go into a new one.
 BATCHES_PER_BASE = 100
 
 
-class EdgeTable:
-    """`base-N` has the edges before batch N, and `batch-N` has that batch's updates."""
+@dataclass
+class Stream:
+    """The fields are as the arguments of stream_changes."""
 
-    def __init__(self, spark: SparkSession, folder: str) -> None:
-        self._spark = spark
-        self._folder = f"{folder}/edges"
+    folder: Folder
+    options: Options
+    columns: tuple[str, str] = ("left", "right")
+    op: str = "op"
+    order: str | None = "place"
+    #: A stream that release 1.2 began has stored the number 7.0 as that text, and goes on so.
+    plain_numbers: bool = True
 
-    def _numbers(self, kind: str) -> list[int]:
-        files, pattern = open_folder(self._spark, f"{self._folder}/{kind}-*/_SUCCESS")
-        found: Any = files.globStatus(pattern) or []
-        return sorted(int(one.getPath().getParent().getName().split("-")[1]) for one in found)
+    @property
+    def edges(self) -> EdgeTable:
+        return EdgeTable(self.folder.spark, self.folder.path)
 
-    def exists(self) -> bool:
-        return bool(self._numbers("base"))
+    def begin(self, edges: DataFrame | None, source: str | None = None) -> None:
+        """Stores the first graph, or checks that the settings are those of the earlier runs."""
+        wanted: dict[str, Any] = {
+            "kind": self.options.kind,
+            "minimum sizes": list(self.options.min_sizes),
+            "columns": list(self.columns),
+            "source": source,
+        }
+        if is_new := self.edges.is_new():
+            self.folder.remove("settings")
+        if (text := self.folder.read("settings")) is None:
+            text = json.dumps(wanted | {"plain numbers": is_new})
+            self.folder.create("settings", text)
+        stored = json.loads(text)
+        self.plain_numbers = stored["plain numbers"]
+        for name, value in wanted.items():
+            if value and stored[name] not in (None, value):
+                raise JobError(
+                    f"the stream in {self.folder.path} has the {name} {stored[name]}, not {value}; "
+                    "give the same options, or start a new folder from its stream_edges"
+                )
+        if is_new:
+            first = self.folder.spark.sql("SELECT '' AS left, '' AS right WHERE false")
+            first = first if edges is None else tables.names_of(edges, self.columns)
+            self.edges.add_base(0, tables.oriented(first, self.options.general))
 
-    def history(self, before: float) -> DataFrame:
-        """The graph before that batch, as in tables.as_history."""
-        if not self.exists():
-            raise JobError(f"{self._folder} holds no graph; name the folder of a stream")
-        base = self._numbers("base")[-1]
-        names = [f"batch-{n}" for n in self._numbers("batch") if base <= n < before]
-        if before < base or (before != float("inf") and base + len(names) != before):
-            raise JobError(
-                f"{self._folder} does not end before batch {before}, where the checkpoint goes on; "
-                "put back what was removed, or start the stream in a new folder"
-            )
-        reader = self._spark.read.schema("left string, right string, present boolean, version long")
-        return reader.parquet(*(f"{self._folder}/{name}" for name in [f"base-{base}", *names]))
+    def take(self, rows: DataFrame, number: int) -> None:
+        table = EdgeTable(rows.sparkSession, self.folder.path)
+        table.merge_if_due(number, BATCHES_PER_BASE)
+        rows = cached(rows)
+        checked = tables.updates_of(rows, self.columns, self.op, self.order, self.plain_numbers)
+        batch = tables.last_operations(checked, self.options.general)
+        search = ChangeSearch(table.history(number), batch, self.options)
+        try:
+            changes = tables.groups_of(search.lines(), changes=True)
+            self.folder.replace_table(f"changes/batch={number}", changes)
+            table.add_batch(number, batch)
+        finally:
+            search.release()
+            rows.unpersist()
 
-    def edges(self, before: float) -> DataFrame:
-        latest = sql.max_by("present", "version").alias("present")
-        merged = self.history(before).groupBy("left", "right").agg(latest)
-        return merged.where("present").drop("present")
-
-    def add_batch(self, number: int, batch: DataFrame) -> None:
-        versioned = batch.withColumn("version", sql.lit(number).cast("long"))
-        replace(versioned, f"{self._folder}/batch-{number}")
-
-    def add_base(self, number: int, edges: DataFrame) -> None:
-        replace(tables.as_history(edges), f"{self._folder}/base-{number}")
-        for kind in ("base", "batch"):
-            for old in self._numbers(kind):
-                if old < number:
-                    remove(self._spark, f"{self._folder}/{kind}-{old}")
-
-    def merge_if_due(self, before: int) -> None:
-        if before - self._numbers("base")[-1] >= BATCHES_PER_BASE:
-            self.add_base(before, self.edges(before))
-
-
-def remove(spark: SparkSession, folder: str) -> None:
-    files, path = open_folder(spark, folder)
-    files.delete(path, True)
-
-
-def replace(table: DataFrame, folder: str) -> None:
-    remove(table.sparkSession, folder)
-    publish(table.sparkSession, table, folder, "parquet")
+    def writer(self, source: DataFrame, take: Callable[[DataFrame, int], None]) -> DataStreamWriter:
+        checkpoint = f"{self.folder.path}/checkpoint"
+        return source.writeStream.foreachBatch(take).option("checkpointLocation", checkpoint)
 
 
 def stream_changes(
@@ -94,33 +99,13 @@ def stream_changes(
     The Parquet table `folder/changes` gets the rows of changed_bicliques, partitioned by `batch`.
     `edges` is the graph to begin with, and is read only if the folder is new.
     """
-    settings = options or Options()
-    spark = updates.sparkSession
-    if not EdgeTable(spark, folder).exists():
-        first = spark.createDataFrame([], "left string, right string")
-        if edges is not None:
-            first = tables.names_of(edges, (left, right))
-        EdgeTable(spark, folder).add_base(0, tables.oriented(first, settings.general))
-
-    def take(rows: DataFrame, number: int) -> None:
-        table = EdgeTable(rows.sparkSession, folder)
-        table.merge_if_due(number)
-        rows = cached(rows)
-        checked = tables.updates_of(rows, (left, right), op, order)
-        batch = tables.last_operations(checked, settings.general)
-        search = ChangeSearch(table.history(number), batch, settings)
-        try:
-            changes = tables.groups_of(search.lines(), changes=True)
-            replace(changes, f"{folder}/changes/batch={number}")
-            table.add_batch(number, batch)
-        finally:
-            search.release()
-            rows.unpersist()
-
-    checkpoint = f"{folder}/checkpoint"
-    return updates.writeStream.foreachBatch(take).option("checkpointLocation", checkpoint)
+    require_classic(spark := updates.sparkSession)
+    stream = Stream(Folder(spark, folder), options or Options(), (left, right), op, order)
+    stream.begin(edges)
+    return stream.writer(updates, stream.take)
 
 
 def stream_edges(spark: SparkSession, folder: str) -> DataFrame:
     """The edges that the stream in `folder` has now, as `left` and `right`."""
-    return EdgeTable(spark, folder).edges(float("inf"))
+    require_classic(spark)
+    return present(EdgeTable(spark, folder).history(None))

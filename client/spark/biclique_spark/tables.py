@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sql
+from pyspark.sql.types import FractionalType
 
 from bicliques import JobError
 
@@ -22,24 +23,41 @@ def refuse_rows(table: DataFrame, fault: Column, message: str) -> None:
         raise JobError(message.format(count))
 
 
-def names_of(table: DataFrame, columns: Sequence[str], *others: Column) -> DataFrame:
+def name_in(table: DataFrame, column: str, plain_numbers: bool) -> Column:
+    """A whole number goes by its digits, as in a text file, whatever its type."""
+    name, kind = column_of(table, column), table.schema[column].dataType
+    text = sql.validate_utf8(name.cast("string"))
+    if not plain_numbers or not isinstance(kind, FractionalType):
+        return text
+    if bits := {"float": 24, "double": 53}.get(kind.typeName()):
+        refuse_rows(
+            table,
+            sql.abs(name) >= 2**bits,  # NaN is above all numbers.
+            f"rows whose name is NaN, or so large that a {kind.typeName()} may have rounded "
+            "it: {}; read the ids as strings or as integers",
+        )
+    whole = name.cast("decimal(38,0)")
+    return sql.when(name % 1 == 0, whole.cast("string")).otherwise(text)
+
+
+def names_of(
+    table: DataFrame, columns: Sequence[str], *others: Column, plain_numbers: bool = True
+) -> DataFrame:
     """Gives the two columns as the strings `left` and `right`, beside `others`."""
     if len(columns) != 2:
         raise JobError(f"an edge has two ends, so name two columns, not {len(columns)}")
-    left, right = (column_of(table, name) for name in columns)
+    left, right = (name_in(table, name, plain_numbers) for name in columns)
     refuse_rows(
         table,
-        left.isNull() | right.isNull(),
+        column_of(table, columns[0]).isNull() | column_of(table, columns[1]).isNull(),
         "rows with a null name: {}; drop them with dropna, or fill the names in",
     )
-
-    def text(name: Column) -> Column:
-        return sql.validate_utf8(name.cast("string"))
-
-    return table.select(text(left).alias("left"), text(right).alias("right"), *others)
+    return table.select(left.alias("left"), right.alias("right"), *others)
 
 
-def updates_of(table: DataFrame, columns: Sequence[str], op: str, order: str | None) -> DataFrame:
+def updates_of(
+    table: DataFrame, columns: Sequence[str], op: str, order: str | None, plain_numbers: bool = True
+) -> DataFrame:
     """Gives `left`, `right`, whether the update `inserts`, and its `place` in the batch."""
     word = sql.lower(column_of(table, op).cast("string"))
     refuse_rows(
@@ -49,7 +67,8 @@ def updates_of(table: DataFrame, columns: Sequence[str], op: str, order: str | N
     )
     place = sql.lit(0) if order is None else column_of(table, order)
     refuse_rows(table, place.isNull(), "updates with a null in the order's column: {}; fill it in")
-    return names_of(table, columns, word.isin(*INSERTS).alias("inserts"), place.alias("place"))
+    others = word.isin(*INSERTS).alias("inserts"), place.alias("place")
+    return names_of(table, columns, *others, plain_numbers=plain_numbers)
 
 
 def oriented(edges: DataFrame, general: bool) -> DataFrame:
