@@ -26,6 +26,7 @@ add_library(
   base/scheduler.cc
   base/text.cc
   base/thread_pool.cc
+  base/turns.cc
   feed/change_encoder.cc
   feed/decoded_part.cc
   feed/event_writer.cc

@@ -4,10 +4,9 @@
 
 namespace biclique::server {
 
-Scheduler::Scheduler(size_t short_threads, size_t long_threads, TimeSource clock)
+Scheduler::Scheduler(size_t background_turns, TimeSource clock)
     : clock_(std::move(clock)),
-      short_tasks_(short_threads),
-      long_tasks_(long_threads),
+      background_(background_turns),
       timer_([this](const std::stop_token& stop) { RingAlarms(stop); }) {}
 
 void Scheduler::NoticeTime() {
@@ -35,24 +34,6 @@ void Scheduler::RingAlarms(const std::stop_token& stop) {
     due.mapped()();
     lock.lock();
   }
-}
-
-void Scheduler::RunInBackground(std::shared_ptr<Slice> slice,
-                                std::function<void(const Execution&)> task) {
-  ThreadPool& pool = slice->polls > kFirstSlice ? long_tasks_ : short_tasks_;
-  pool.Run([&pool, slice = std::move(slice), task = std::move(task)] {
-    // The slice is set as the task goes, since its successor may be queued before it returns.
-    const uint64_t allowed = slice->polls.exchange(kFirstSlice);
-    uint64_t polls = 0;
-    bool yields = false;
-    task({.threads = 1, .interrupt = [&] {
-            if (++polls == kFirstSlice) slice->polls = allowed;
-            yields = yields || (polls > allowed && pool.backlogged());
-            if (!yields) return absl::OkStatus();
-            slice->polls = 2 * allowed;
-            return absl::CancelledError("other background work is waiting");
-          }});
-  });
 }
 
 }  // namespace biclique::server

@@ -82,8 +82,7 @@ Registry::Registry(Config config, ServedIndexes indexes, TimeSource clock)
     : config_(std::move(config)),
       indexes_(indexes),
       // All the tasks of one graph can run at once.
-      scheduler_(std::max<size_t>(indexes.size(), config_.threads), config_.threads,
-                 std::move(clock)),
+      scheduler_(std::max<size_t>(indexes.size(), config_.threads), std::move(clock)),
       available_(absl::UnavailableError("bicliqued is still loading its graphs; retry shortly")) {}
 
 Registry::~Registry() { Close(); }

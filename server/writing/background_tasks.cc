@@ -8,20 +8,20 @@ namespace biclique::server {
 struct BackgroundTasks::Job {
   void End() {
     task->Abandon();
+    stop.request_stop();
     if (!claimed.exchange(true)) ended = true;
     ended.wait(false);
   }
 
   std::shared_ptr<BackgroundTask> task;
+  std::stop_source stop;              // Wakes it if it pauses.
   std::atomic<bool> claimed = false;  // By the thread that runs it, or by End.
   std::atomic<bool> ended = false;
 };
 
 void BackgroundTasks::Start(const std::shared_ptr<BackgroundTask>& task) {
-  const BackgroundTask& kind = *task;
-  auto& slice = slices_[typeid(kind)];
-  if (slice == nullptr) slice = std::make_shared<Scheduler::Slice>();
-  scheduler_.RunInBackground(slice, Add(task));
+  Turns::Work work = Add(task);
+  scheduler_.background().Run(std::move(work), jobs_.back()->stop.get_token());
 }
 
 void BackgroundTasks::StartNow(const std::shared_ptr<BackgroundTask>& task, Execution execution) {

@@ -2,9 +2,7 @@
 #pragma once
 
 #include <functional>
-#include <map>
 #include <memory>
-#include <typeindex>
 #include <vector>
 
 #include "server/base/scheduler.h"
@@ -38,7 +36,6 @@ class BackgroundTasks {
 
   Scheduler& scheduler_;
   const std::function<void()> on_end_;
-  std::map<std::type_index, std::shared_ptr<Scheduler::Slice>> slices_;
   std::vector<std::shared_ptr<Job>> jobs_;
 };
 

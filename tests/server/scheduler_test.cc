@@ -25,7 +25,7 @@ class SchedulerTest : public testing::Test {
   }
 
   ManualClock clock_;
-  Scheduler scheduler_{/*short_threads=*/2, /*long_threads=*/1, clock_.source()};
+  Scheduler scheduler_{/*background_turns=*/2, clock_.source()};
 };
 
 TEST_F(SchedulerTest, AlarmsRingInOrderAndOnlyWhenTheirTimeHasCome) {
@@ -72,54 +72,60 @@ TEST_F(SchedulerTest, ARoutineRunsAgainWhenItHasAskedTo) {
   EXPECT_TRUE(test::Eventually([&] { return steps == 2; }));
 }
 
-// Each needs this many polls in one go, and starts again whenever it is interrupted.
+// Each needs so many polls, and counts them in `all_polls`.
 class Searches {
  public:
-  explicit Searches(Scheduler& scheduler) : scheduler_(scheduler) {}
   ~Searches() {
-    ending_ = true;
+    stop_.request_stop();
     EXPECT_TRUE(test::Eventually([&] { return open_ == 0; }));
   }
 
-  void Start(uint64_t polls) {
+  void Start(uint64_t polls, std::function<void()> on_end = {}) {
     ++open_;
-    Queue(polls, std::make_shared<Scheduler::Slice>());
+    const auto search = [=, this](const Execution& execution) {
+      uint64_t done = 0;
+      for (; done < polls && execution.interrupt().ok(); ++done) {
+        EXPECT_TRUE(++running_ == 1 || stop_.stop_requested());
+        ++all_polls;
+        --running_;
+      }
+      if (done == polls && on_end) on_end();
+      --open_;
+    };
+    turns_.Run(search, stop_.get_token());
   }
 
-  std::atomic<int> finished = 0;
-  std::atomic<int> interrupted = 0;
-  std::atomic<int> running = 0;
+  std::atomic<uint64_t> all_polls = 0;
 
  private:
-  void Queue(uint64_t polls, const std::shared_ptr<Scheduler::Slice>& slice) {
-    scheduler_.RunInBackground(slice, [=, this](const Execution& execution) {
-      EXPECT_LE(++running, 3);
-      uint64_t done = 0;
-      while (done < polls && !ending_ && execution.interrupt().ok()) ++done;
-      --running;
-      ++(done == polls ? finished : interrupted);
-      done == polls || ending_ ? static_cast<void>(--open_) : Queue(polls, slice);
-    });
-  }
-
-  Scheduler& scheduler_;
-  std::atomic<bool> ending_ = false;
+  std::stop_source stop_;
+  std::atomic<int> running_ = 0;
   std::atomic<int> open_ = 0;
+  Turns turns_{1};
 };
 
-TEST_F(SchedulerTest, EndlessTasksKeepNeitherShortNorLongOnesFromFinishing) {
-  Searches searches(scheduler_);
-  for (int i = 0; i < 5; ++i) searches.Start(UINT64_MAX);
-  searches.Start(10 * Scheduler::kFirstSlice);
-  for (int i = 0; i < 100; ++i) searches.Start(10);
-  EXPECT_TRUE(test::Eventually([&] { return searches.finished == 101; }));
+TEST(Turns, AShortTaskWaitsForFewOfTheEndlessOnes) {
+  constexpr uint64_t kTurn = Turns::kPollsPerTurn;
+  std::atomic<uint64_t> waited = 0;
+  Searches searches;
+  for (int i = 0; i < 20; ++i) searches.Start(UINT64_MAX);
+  // It starts from within a turn, so that the count does not depend on this thread's luck.
+  searches.Start(100 * kTurn, [&] {
+    searches.Start(3 * kTurn,
+                   [&, start = searches.all_polls.load()] { waited = searches.all_polls - start; });
+  });
+  ASSERT_TRUE(test::Eventually([&] { return waited > 0; }));
+  EXPECT_LE(waited, 8 * kTurn);
 }
 
-TEST_F(SchedulerTest, ATaskThatKeepsNobodyWaitingIsNotInterrupted) {
-  Searches searches(scheduler_);
-  searches.Start(10 * Scheduler::kFirstSlice);
-  ASSERT_TRUE(test::Eventually([&] { return searches.finished == 1; }));
-  EXPECT_EQ(searches.interrupted, 0);
+TEST(Turns, NoStreamOfShortTasksStarvesALongOne) {
+  std::atomic<bool> ended = false;
+  std::function<void()> again;
+  Searches searches;
+  again = [&] { searches.Start(1, ended ? nullptr : again); };
+  for (int i = 0; i < 3; ++i) again();
+  searches.Start(100 * Turns::kPollsPerTurn, [&] { ended = true; });
+  EXPECT_TRUE(test::Eventually([&] { return ended.load(); }));
 }
 
 }  // namespace
