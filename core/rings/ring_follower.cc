@@ -4,6 +4,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "core/base/status_macros.h"
+#include "core/rings/internal/timeline.h"
 
 namespace biclique::rings {
 namespace {
@@ -11,6 +12,19 @@ namespace {
 constexpr size_t kMostLikeliest = 4096;
 constexpr uint64_t kDriftShare = 50;
 constexpr uint64_t kSlightDriftShare = 2000;
+
+// To the search, ignoring a vertex is like deleting its edges, and taking it in like inserting
+// them.
+void NoteRelisted(const Scene& scene, VertexId vertex, absl::FunctionRef<void(Edge, Time)> note) {
+  const auto edge = [&](VertexId other) {
+    return scene.graph().side(vertex) == Side::kLeft ? Edge{vertex, other} : Edge{other, vertex};
+  };
+  if (scene.times == nullptr || scene.Ignores(vertex)) {
+    for (const VertexId other : scene.graph().Neighbors(vertex)) note(edge(other), kNoTime);
+  } else {
+    for (const Stamp& stamp : scene.times->Of(vertex)) note(edge(stamp.other), stamp.time());
+  }
+}
 
 }  // namespace
 
@@ -64,7 +78,8 @@ void RingFollower::StartSweep(const Scene& scene, uint64_t revision, const BookK
 
 void RingFollower::FinishSweep(const Scene& scene, Fitter& fitter, BookKeeper& keeper) {
   const GraphImage& then = *sweep_->scene().image;
-  const bool current = &then == scene.image.get() && sweep_->scene().times == scene.times;
+  const bool current = &then == scene.image.get() && sweep_->scene().times == scene.times &&
+                       sweep_->scene().ignored == scene.ignored;
   for (Block& block : sweep_->Best(Scaled(kOpeningRanks, scene) + 1)) {
     if (current) {
       keeper.Offer(std::move(block), sweeps_all_);
@@ -110,6 +125,9 @@ absl::Status RingFollower::Round(const Scene& scene, uint64_t revision, const Ch
   for (const Edge edge : changes.edges) note(edge, kNoTime);
   if (!changes.everything) {
     for (const auto& [edge, time] : changes.timed) note(edge, time);
+    for (const auto& [side, name] : changes.relisted) {
+      if (const auto vertex = scene.image->Find(side, name)) NoteRelisted(scene, *vertex, note);
+    }
   }
   const bool pauses = std::exchange(wants_pause_, false) && !changes.any();
   wants_all_ =

@@ -9,6 +9,8 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -23,8 +25,10 @@ struct Changes {
   bool everything = false;  // `edges` is incomplete.
   // In a graph with times, in their order. kNoTime deletes an edge. With `everything`, all edges.
   std::vector<TimedEdge> timed = {};
+  // The names that have been put on the ignore list, or taken off it.
+  std::vector<std::pair<Side, std::string>> relisted = {};
 
-  bool any() const { return everything || !edges.empty() || !timed.empty(); }
+  bool any() const { return everything || !edges.empty() || !timed.empty() || !relisted.empty(); }
 };
 
 // The steps that one round may take to grow the likeliest seeds, and to sweep.

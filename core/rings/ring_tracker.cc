@@ -53,9 +53,9 @@ class RingTracker::Round final : public BackgroundTask {
         losses_(std::exchange(tracker.losses_, {})) {
     if (tracker.options_.window > 0 && clock != kNoTime)
       losses_.horizon = clock - tracker.options_.window;
-    tracker.ignored_shared_ = true;
     if (tracker.window_ == nullptr) return;
     scene.times = changes_.everything ? std::make_shared<rings::Timeline>() : tracker.times_;
+    tracker.times_ = nullptr;
     if (changes_.everything) changes_.timed = tracker.window_->Edges();
   }
 
@@ -95,13 +95,20 @@ rings::Scene RingTracker::EmptyScene() const {
                            {{named_.vertices(Side::kLeft), named_.vertices(Side::kRight)}});
 }
 
+void RingTracker::Relist(rings::IgnoredNames& names) const {
+  for (const Side side : kSides) {
+    for (const std::string& name : relisted_[side]) {
+      if (names[side].erase(name) == 0) names[side].insert(name);
+    }
+  }
+}
+
 void RingTracker::Ignore(Side side, std::string_view name, bool ignored) {
-  if (std::exchange(ignored_shared_, false))
-    ignored_ = std::make_shared<rings::IgnoredNames>(*ignored_);
-  auto& names = (*ignored_)[side];
-  if (ignored ? !names.emplace(name).second : names.erase(std::string(name)) == 0) return;
+  std::string key(name);
+  if (((*ignored_)[side].contains(key) != relisted_[side].contains(key)) == ignored) return;
+  if (relisted_[side].erase(key) == 0) relisted_[side].insert(key);
   ++other_changes_;
-  changes_ = {.edges = {}, .everything = true};
+  if (tracked_) changes_.relisted.emplace_back(side, std::move(key));
   // A view may already have called this revision searched.
   if (searched_revision_ == named_.revision()) searched_revision_.reset();
 }
@@ -122,13 +129,13 @@ void RingTracker::Succeed(Tracker& former) {
   if (same == nullptr) return;
   book_ = std::move(same->book_);
   events_ = std::move(same->events_);
-  ignored_ = same->ignored_;
-  ignored_shared_ = true;
+  same->Relist(*ignored_ = *same->ignored_);
   if (!tracked_) book_.CloseAll(RingEvent::Reason::kUntracked, events_);
 }
 
 void RingTracker::Continue(RingMemory memory) {
   ignored_ = std::make_shared<rings::IgnoredNames>();
+  relisted_ = {};
   for (const Side side : kSides)
     (*ignored_)[side].insert(memory.ignored[side].begin(), memory.ignored[side].end());
   if (memory.announced.empty()) {
@@ -161,7 +168,9 @@ void RingTracker::Save(ArchiveWriter& out) const {
     }
     out.Put(ring.within);
   }
-  for (const auto& names : ignored_->values) {
+  rings::IgnoredNames ignored = *ignored_;
+  Relist(ignored);
+  for (const auto& names : ignored.values) {
     out.Put<uint64_t>(names.size());
     for (const std::string& name : names) out.PutArray(name);
   }
@@ -261,6 +270,8 @@ std::optional<SteadyClock::time_point> RingTracker::NextTask() const {
 
 std::shared_ptr<BackgroundTask> RingTracker::MakeTask(const Budget&) {
   if (!changes_.any() && !follower_->busy()) follower_->SweepAll();
+  Relist(*ignored_);
+  relisted_ = {};
   return std::make_shared<Round>(*this);
 }
 

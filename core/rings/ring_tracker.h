@@ -45,6 +45,8 @@ class RingTracker final : public Tracker {
   uint64_t age() const { return named_.age() + other_changes_; }
   bool is_current() const { return book_age_ == age(); }
   rings::Scene EmptyScene() const;
+  // Makes `names`, which equal `ignored_`, current.
+  void Relist(rings::IgnoredNames& names) const;
   // Whether to note so many more changes, and not to start afresh.
   bool Notes(size_t changes);
 
@@ -56,8 +58,9 @@ class RingTracker final : public Tracker {
   const bool tracked_;
   const GraphOptions options_;
   const Window* window_ = nullptr;
+  // A task reads them, so changes wait in `relisted_` until the next one starts.
   std::shared_ptr<rings::IgnoredNames> ignored_ = std::make_shared<rings::IgnoredNames>();
-  bool ignored_shared_ = false;                   // With a task, so a change has to copy them.
+  BySide<absl::flat_hash_set<std::string>> relisted_;
   std::shared_ptr<const rings::Timeline> times_;  // Before `changes_`.
   uint64_t other_changes_ = 0;                    // Of the ignored names.
   rings::RingBook book_;

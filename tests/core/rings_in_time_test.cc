@@ -277,6 +277,27 @@ TEST_F(RingsInTime, AnIgnoredVertexLeavesItsRingUntilItIsTakenInAgain) {
   EXPECT_EQ(told_[RingEvent::Kind::kOpened], 1);
 }
 
+TEST_F(RingsInTime, AChangeOfTheIgnoreListCostsWhatItsEdgesDo) {
+  const auto work = [&] {
+    uint64_t steps = 0;
+    while (const uint64_t more = engine_->FollowRings(UINT64_MAX).value()) steps += more;
+    return steps;
+  };
+  engine_ = Engine::Create(InTime(), RandomSecret()).value();
+  ASSERT_TRUE(engine_->Apply(Updates(Ordinary(1, 40'000) + Push(1900, 8, 8, 1, kHour))).ok());
+  const uint64_t all = work();
+  for (const bool ignored : {true, false}) {
+    engine_->IgnoreInRings(Side::kLeft, "u4000", ignored);
+    EXPECT_LT(work(), all / 10) << ignored;
+  }
+  for (const bool ignored : {true, false}) {
+    for (int i = 1900; i < 1908; ++i)
+      engine_->IgnoreInRings(Side::kRight, "v" + std::to_string(i), ignored);
+    work();
+    EXPECT_EQ(engine_->View().rings()->rings->size(), ignored ? 0U : 1U);
+  }
+}
+
 TEST_F(RingsInTime, TimesAreNeededAndTheWidthsCanChange) {
   Start(InTime());
   EXPECT_TRUE(absl::IsInvalidArgument(engine_->Apply(Updates({{"a", "b", kNoTime}})).status()));
