@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include <new>
 #include <string>
 #include <utility>
 #include <vector>
@@ -26,6 +27,16 @@ uint64_t SavedIndexBytes(const Engine& engine) {
 
 Saver InPlace(const Engine& engine) {
   return [&engine](PieceWriter write) { return engine.SaveIndexes(write); };
+}
+
+// For work that the daemon can do without. Returns false if it has run out of memory.
+bool Fits(absl::FunctionRef<void()> work) {
+  try {
+    work();
+    return true;
+  } catch (const std::bad_alloc&) {
+    return false;
+  }
 }
 
 // The indexes have no cheap snapshots, so the writer waits while they are copied: into `room`, as
@@ -103,7 +114,7 @@ bool Checkpointer::ReadyToCopy() {
   if (bytes < kWorthPreparing || !HasRoomForCopy()) return true;
   room_ = std::make_shared<Room>();
   scheduler_.Run([room = room_, bytes, wake = wake_] {
-    room->bytes = HugeArray<char>(bytes);
+    Fits([&] { room->bytes = HugeArray<char>(bytes); });
     room->ready = true;
     wake();
   });
@@ -115,10 +126,12 @@ void Checkpointer::Start() {
   if (!committer_.Drain().ok()) return;
   const std::shared_ptr<Room> room = std::exchange(room_, nullptr);
   const bool prepared = room != nullptr && room->ready;
-  const bool has_room = prepared || HasRoomForCopy();
   Saver edges = engine_.SaveEdges();
-  Saver indexes = has_room ? Copied(engine_, prepared ? std::move(room->bytes) : HugeArray<char>())
-                           : InPlace(engine_);
+  Saver indexes = InPlace(engine_);
+  const bool has_room =
+      (prepared ? room->bytes.size() > 0 : HasRoomForCopy()) && Fits([&] {
+        indexes = Copied(engine_, prepared ? std::move(room->bytes) : HugeArray<char>());
+      });
   policy_.Began();
   job_ = std::make_shared<Job>();
   scheduler_.Run([this, job = job_, start, place = PlaceOf(engine_), edges = std::move(edges),
@@ -126,9 +139,13 @@ void Checkpointer::Start() {
                   wake = wake_]() mutable {
     const auto until_abandoned = [&job](Saver save) -> Saver {
       return [&job, save = std::move(save)](PieceWriter write) {
-        return save([&](std::string_view piece) {
-          return job->abandoned ? absl::CancelledError() : write(piece);
+        absl::Status status = absl::ResourceExhaustedError("the system has no memory for it");
+        Fits([&] {
+          status = save([&](std::string_view piece) {
+            return job->abandoned ? absl::CancelledError() : write(piece);
+          });
         });
+        return status;
       };
     };
     const absl::StatusOr<StagedCheckpoint> staged = store_.StageCheckpoint(

@@ -138,6 +138,21 @@ TEST_F(DiskTest, AFailedSyncOfTheManifestLeavesAFolderThatOpens) {
   EXPECT_EQ(Export("g").size(), 8U);
 }
 
+TEST_F(DiskTest, ACheckpointIsWrittenWithoutMemoryForACopy) {
+  Start({"--snapshot-every=2"});
+  std::string crown;
+  for (int i = 0; i < 20 * 20; ++i) {
+    if (i / 20 != i % 20) crown += std::to_string(i / 20) + " " + std::to_string(i % 20) + "\n";
+  }
+  const TempDir dir;
+  Command({"load", "g", dir.Write("crown", crown)});
+  faults_.Begin("no-memory");
+  for (const char* name : {"a", "b", "c"}) Apply(MakeBatch(Block(2, 2, name)));
+  EXPECT_TRUE(
+      Eventually([&] { return daemon_->log().find("wrote the snapshot") != std::string::npos; }));
+  EXPECT_EQ(Stats().revision(), 4U);
+}
+
 INSTANTIATE_TEST_SUITE_P(Disk, FaultTest, testing::Values("full-disk", "failing-syncs"));
 
 TEST_F(DiskTest, ADamagedLogRefusesToStartAndSaysWhy) {

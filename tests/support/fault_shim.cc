@@ -1,5 +1,6 @@
 // Preloaded into a daemon to make its disk misbehave. See Faults in faults.h.
 #include <fcntl.h>
+#include <malloc.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -103,5 +104,9 @@ extern "C" ssize_t write(int fd, const void* data, size_t size) {
   }
   if (size > sizeof(long)) HoldUp(fd);
   return syscall(SYS_write, fd, data, size);
+}
+
+extern "C" void* aligned_alloc(size_t alignment, size_t size) {
+  return size >= (size_t{8} << 20) && IsOn("no-memory") ? nullptr : memalign(alignment, size);
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)

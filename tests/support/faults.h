@@ -17,9 +17,9 @@ class Faults {
             "ASAN_OPTIONS=verify_asan_link_order=0"};
   }
 
-  // `fault` is "full-disk", "failing-syncs", "failing-manifest" for its syncs alone, or
-  // "slow-backups", which puts the folder `backups` on another file system, where a copy waits
-  // until the fault ends.
+  // `fault` is "full-disk", "failing-syncs", "failing-manifest" for its syncs alone, "no-memory"
+  // for large arrays, or "slow-backups", which puts the folder `backups` on another file system,
+  // where a copy waits until the fault ends.
   void Begin(const std::string& fault) const { dir_.Write(fault, ""); }
   void End(const std::string& fault) const { std::filesystem::remove(dir_.Path(fault)); }
   bool HasHeldUpABackup() const { return std::filesystem::exists(dir_.Path("held-up")); }
