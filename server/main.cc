@@ -63,7 +63,12 @@ void RaiseFileLimit() {
 }
 
 void AwaitStop(Server& server, const sigset_t& signals) {
-  for (int signal = 0; sigwait(&signals, &signal) == 0 && signal == SIGHUP;) server.Reload();
+  constexpr timespec kLookEvery = {.tv_sec = 1, .tv_nsec = 0};
+  while (true) {
+    const int signal = sigtimedwait(&signals, nullptr, server.has_files() ? &kLookEvery : nullptr);
+    if (signal == SIGTERM || signal == SIGINT) return;
+    server.Reload(/*only_changed=*/signal != SIGHUP);
+  }
 }
 
 absl::Status Check(const std::string& backup) {

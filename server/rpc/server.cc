@@ -17,6 +17,7 @@
 #include "server/base/address.h"
 #include "server/base/status.h"
 #include "server/compat/grpc.h"
+#include "server/rpc/file_changes.h"
 #include "server/rpc/health.pb.h"
 #include "server/rpc/service.h"
 #include "server/rpc/tls.h"
@@ -64,11 +65,17 @@ void LogReload(const char* what, const absl::Status& status) {
 }  // namespace
 
 struct Server::State {
-  explicit State(Sequencer& sequencer)
-      : tokens(sequencer.registry().config().token_file),
+  State(Sequencer& sequencer, const Config& config)
+      : token_file({config.token_file}),
+        tls_files({config.tls_cert, config.tls_key, config.tls_client_ca}),
+        has_files(!config.token_file.empty() || !config.tls_cert.empty()),
+        tokens(config.token_file),
         streams(sequencer),
-        memory(sequencer.registry().config()) {}
+        memory(config) {}
 
+  FileChanges token_file;
+  FileChanges tls_files;
+  const bool has_files;
   Tokens tokens;
   std::unique_ptr<TlsCredentials> tls;  // Null without TLS.
   RequestStreams streams;
@@ -87,7 +94,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(Sequencer& sequencer) {
   // Reflection describes only the schemas that are linked in.
   google::protobuf::LinkMessageReflection<grpc::health::v1::HealthCheckRequest>();
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
-  auto state = std::make_unique<State>(sequencer);
+  auto state = std::make_unique<State>(sequencer, config);
 
   BICLIQUE_TRY(state->tokens.Load());
   std::shared_ptr<grpc::ServerCredentials> credentials = grpc::InsecureServerCredentials();
@@ -129,9 +136,12 @@ void Server::SetServing(bool serving) {
   health.SetServingStatus(kServiceName, serving);
 }
 
-void Server::Reload() {
-  LogReload("tokens", state_->tokens.Load());
-  if (state_->tls != nullptr) LogReload("certificate", state_->tls->Load());
+bool Server::has_files() const { return state_->has_files; }
+
+void Server::Reload(bool only_changed) {
+  if (state_->token_file.Settled() || !only_changed) LogReload("tokens", state_->tokens.Load());
+  if (state_->tls != nullptr && (state_->tls_files.Settled() || !only_changed))
+    LogReload("certificate", state_->tls->Load());
 }
 
 const std::string& Server::address() const { return state_->address; }

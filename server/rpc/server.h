@@ -21,8 +21,9 @@ class Server {
 
   void SetServing(bool serving);
   // Reads the token file and the TLS files again, and logs the outcome. Calls that have begun go
-  // on.
-  void Reload();
+  // on. With `only_changed`, call it regularly: a change counts once two calls have seen it.
+  void Reload(bool only_changed);
+  bool has_files() const;
   // HOST:PORT, with the port that was picked if the configured one is 0.
   const std::string& address() const;
 

@@ -97,7 +97,7 @@ void MakeCertificate(const TempDir& dir, const std::string& name) {
   ASSERT_EQ(made.code, 0) << made.err;
 }
 
-TEST(OperatorTest, SighupReloadsTheCertificateOnceItsKeyMatches) {
+TEST(OperatorTest, ARenewedCertificateServesOnceItsKeyMatches) {
   const TempDir dir;
   for (const char* name : {"old", "new"}) MakeCertificate(dir, name);
   const Daemon daemon({"--tls-cert", dir.Write("pem", dir.Read("old.pem")), "--tls-key",
@@ -107,7 +107,7 @@ TEST(OperatorTest, SighupReloadsTheCertificateOnceItsKeyMatches) {
   };
   const auto renew = [&](const std::string& file, const char* logged) {
     dir.Write(file, dir.Read("new." + file));
-    daemon.process().Signal(SIGHUP);
+    if (file == "pem") daemon.process().Signal(SIGHUP);
     ASSERT_TRUE(Eventually([&] { return daemon.log().find(logged) != std::string::npos; }));
   };
   renew("pem", "kept the old certificate");
