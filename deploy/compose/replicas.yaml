@@ -1,8 +1,8 @@
 # Three replicas and one broker on one machine, to try them out. All ports are on loopback:
 #   biclique graphs --server 127.0.0.1:7421,127.0.0.1:7422,127.0.0.1:7423
 x-replica: &replica
-  build: ../..
   image: bicliqued
+  pull_policy: never
   restart: unless-stopped
   depends_on: [kafka]
   environment:
@@ -18,6 +18,8 @@ x-replica: &replica
 services:
   replica-1:
     <<: *replica
+    # Builds the image for all three.
+    build: ../..
     ports: ["127.0.0.1:7421:7411"]
     volumes: ["replica-1:/var/lib/bicliqued"]
   replica-2:
