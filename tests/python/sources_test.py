@@ -3,6 +3,8 @@
 import json
 import os
 import pickle
+import subprocess
+import sys
 import unittest.mock
 from datetime import datetime
 
@@ -140,6 +142,32 @@ class SourcesTest(DaemonTest):
             ):
                 with self.subTest(times=times, source=str(source)[-40:]):
                     self.assertEqual(self.read(source, window="30d"), expected)
+
+    def test_arrow_with_nanoseconds_and_decimals_needs_no_pandas(self):
+        script = """
+import sys
+class WithoutPandas:
+    def find_spec(self, name, *_):
+        if name == "pandas":
+            raise ModuleNotFoundError(name)
+sys.meta_path.insert(0, WithoutPandas())
+from decimal import Decimal
+import biclique, pyarrow as pa
+ids = pa.array([Decimal(10**37 + 1), Decimal(7)], pa.decimal128(38, 0))
+times = pa.array([1_700_000_000_000_001_001] * 2, pa.timestamp("ns", "UTC"))
+table = pa.table({
+    "user": ids, "item": pa.array([Decimal("12.00")] * 2), "time": times,
+    "took": pa.array([1, 2], pa.duration("ns")), "seen": pa.ListArray.from_arrays([0, 1, 2], times),
+})
+client = biclique.Client(sys.argv[1])
+for graph in (client.create("plain"), client.create("timed", window="1d")):
+    graph.apply(table)
+    print(sorted(graph.edges()))
+"""
+        printed = subprocess.check_output([sys.executable, "-c", script, self.address], text=True)
+        edges = [(str(10**37 + 1), "12"), ("7", "12")]
+        timed = [(*edge, 1_700_000_000.000001) for edge in edges]
+        self.assertEqual(printed, f"{edges}\n{timed}\n")
 
     def test_matrices(self):
         crosstab = pd.crosstab(pd.Series(["ann", "ann", "bob"]), pd.Series(["tea", "jam", "tea"]))

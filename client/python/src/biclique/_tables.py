@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from biclique._values import is_instance
+from biclique._values import is_instance, is_missing, is_whole_decimal
 from biclique.errors import InvalidArgumentError
 
 
@@ -15,11 +15,18 @@ from biclique.errors import InvalidArgumentError
 class Table:
     names: list[Hashable]
     #: The first so many values of the column at a position, or with None all of them.
-    read: Callable[[int, int | None], list[Any]]
+    cells: Callable[[int, int | None], list[Any]]
     #: The same table with its pandas index as the first columns, if that says more than the order.
     indexed: "Table | None" = None
     #: Its columns are the values of something, as in a crosstab.
     pivoted: bool = False
+
+    def read(self, position: int, rows: int | None) -> list[Any]:
+        """As `cells`, with integers for the decimals in which warehouses export them."""
+        values = self.cells(position, rows)
+        if not is_whole_decimal(next((one for one in values if not is_missing(one)), None)):
+            return values
+        return [int(one) if is_whole_decimal(one) else one for one in values]
 
     def position(self, name: Hashable) -> int:
         if name not in self.names:
@@ -46,6 +53,28 @@ def _of_pandas(frame: Any) -> Table:
     return Table(names, read, indexed, pivoted=telling and frame.columns.names[-1] is not None)
 
 
+def _in_microseconds(kind: Any) -> Any:
+    """An Arrow type without nanoseconds, for which Python itself has no values."""
+    pa = import_module("pyarrow")
+    if pa.types.is_dictionary(kind):
+        return _in_microseconds(kind.value_type)
+    if pa.types.is_struct(kind):
+        return pa.struct([one.with_type(_in_microseconds(one.type)) for one in kind])
+    if isinstance(kind, pa.ListType | pa.LargeListType) and not pa.types.is_map(kind):
+        return pa.large_list(_in_microseconds(kind.value_type))
+    if getattr(kind, "unit", None) != "ns":
+        return kind
+    if pa.types.is_timestamp(kind):
+        return pa.timestamp("us", kind.tz)
+    return pa.duration("us") if pa.types.is_duration(kind) else pa.time64("us")
+
+
+def _arrow_values(column: Any) -> list[Any]:
+    if "[ns" in str(column.type):
+        column = column.cast(_in_microseconds(column.type), safe=False)
+    return list(column.to_pylist())
+
+
 def table_of(source: Any) -> Table | None:
     """None unless `source` is a table."""
     if is_instance(source, "polars", "LazyFrame"):
@@ -57,7 +86,7 @@ def table_of(source: Any) -> Table | None:
     if is_instance(source, "pyarrow", "RecordBatchReader"):
         source = source.read_all()
     if is_instance(source, "pyarrow", "Table") or is_instance(source, "pyarrow", "RecordBatch"):
-        return Table(source.schema.names, lambda at, rows: source.column(at)[:rows].to_pylist())
+        return Table(source.schema.names, lambda at, rows: _arrow_values(source.column(at)[:rows]))
     if is_instance(source, "numpy", "ndarray") and source.dtype.names:
         names = source.dtype.names
         return Table(list(names), lambda at, rows: source[names[at]][:rows].tolist())

@@ -6,7 +6,8 @@ import operator
 import sys
 from collections.abc import Iterable
 from datetime import date, datetime, timezone
-from typing import Any
+from decimal import Decimal
+from typing import Any, TypeGuard
 
 from biclique._compat import parse_iso_8601
 from biclique.errors import InvalidArgumentError
@@ -23,13 +24,19 @@ def is_missing(value: object) -> bool:
     return value is None or type(value).__name__ in ("NAType", "NaTType")
 
 
+def is_whole_decimal(value: object) -> TypeGuard[Decimal]:
+    return isinstance(value, Decimal) and value.is_finite() and value == int(value)
+
+
 def name_of(value: object) -> str:
-    """Whole numbers go by their digits, also those that pandas has turned into floats."""
+    """Whole numbers go by their digits, also decimals and those that pandas has made floats."""
     if isinstance(value, str):
         return value
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return str(operator.index(value))
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return str(int(value))
+    if is_whole_decimal(value):
         return str(int(value))
     raise InvalidArgumentError(
         f"{value!r} is no vertex name; give a string or a whole number, or drop the row"
