@@ -138,6 +138,7 @@ absl::StatusOr<std::shared_ptr<const GraphState>> HostedGraph::AwaitListing(
   const uint64_t wanted = revision.value_or(known->info().revision());
   while (known->listed() == nullptr || known->listed()->revision() < wanted) {
     BICLIQUE_TRY(Check(caller));
+    if (!revision && known->listed() != nullptr && !writable().ok()) break;
     BICLIQUE_TRY(writable());
     known = AwaitState(*known, caller);
   }

@@ -68,7 +68,7 @@ class HostedGraph {
     return committer_.AwaitState(known, caller.token(), deadline);
   }
   // The state once its listing has taken in `revision`, or else every write before this call. So it
-  // has a listed() view.
+  // has a listed() view. After a failed write, the latter gets as far as the listing has come.
   absl::StatusOr<std::shared_ptr<const GraphState>> AwaitListing(
       const Caller& caller, std::optional<uint64_t> revision = {}) const;
   // That revision, or else the latest. The errors are those of PastRevisions.

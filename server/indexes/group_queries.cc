@@ -34,14 +34,19 @@ absl::Status AwaitSizes(const HostedGraph& graph, uint64_t revision, const Calle
   const std::shared_ptr<const GraphState> state = graph.state();
   if (revision <= ListedRevision(state->record) || revision > state->info().revision())
     return absl::OkStatus();
-  return graph.AwaitListing(caller, revision).status();
+  graph.AwaitListing(caller, revision).IgnoreError();  // After a failed write, the last ones stay.
+  return graph.Check(caller);
 }
 
 absl::StatusOr<GraphView> ViewFor(HostedGraph& graph, const auto& request, const Caller& caller) {
   const uint64_t ring = request.filter().ring();
   if (ring == 0 && !request.has_at()) {
-    BICLIQUE_ASSIGN(const auto state, graph.AwaitListing(caller));
-    return ListedView(*state);
+    const auto state = graph.AwaitListing(caller);
+    // After a failed write, a listing in the background stands still.
+    if (!graph.writable().ok() && graph.state()->view.options().defers_groups())
+      return graph.ViewAt(graph.state()->info().revision(), caller);
+    BICLIQUE_TRY(state.status());
+    return ListedView(**state);
   }
   if (ring != 0) return ViewWithin(graph, ring, AtOf(request), caller);
   BICLIQUE_TRY(AwaitSizes(graph, request.at(), caller));

@@ -329,8 +329,8 @@ absl::Status GetRings(HostedGraph& graph, const v1::GetRingsRequest& request, co
   BICLIQUE_TRY(RequireTracked(state->info(), v1::INDEX_RINGS));
   while (request.wait() && state->view.rings()->searched_revision < acknowledged) {
     BICLIQUE_TRY(graph.Check(caller));
-    // After a failed write the rings stand still.
-    BICLIQUE_TRY(graph.writable());
+    // After a failed write the rings stand still, and the answer says that it is not current.
+    if (!graph.writable().ok()) break;
     state = graph.AwaitState(*state, caller);
     BICLIQUE_TRY(RequireTracked(state->info(), v1::INDEX_RINGS));
   }

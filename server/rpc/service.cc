@@ -354,8 +354,8 @@ class Service final : public grpc::CallbackGenericService {
       return absl::OkStatus();
     }
     behind_listing_.Run([this, graph, call, awaited, start = std::move(start)] {
-      const absl::Status reached = graph->AwaitListing(*call->caller(), awaited).status();
-      reached.ok() ? snapshots_.Run(start) : call->Close(reached);
+      graph->AwaitListing(*call->caller(), awaited).IgnoreError();  // `start` checks again.
+      snapshots_.Run(start);
     });
     return absl::OkStatus();
   }

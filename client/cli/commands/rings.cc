@@ -47,7 +47,9 @@ class RingsCommand final : public Command {
     }
     if (!answer->value.current) {
       out.Note(absl::StrCat("the search for rings has reached only revision ",
-                            answer->value.searched_revision, "; --wait lets it catch up"));
+                            answer->value.searched_revision,
+                            query_.wait ? "; it has stopped, since a write has failed"
+                                        : "; --wait lets it catch up"));
     } else if (answer->value.rings.empty() && !arguments.json) {
       out.Note("no ring meets the conditions");
     }
