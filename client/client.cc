@@ -3,6 +3,7 @@
 
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/internal/calls.h"
 #include "client/internal/wire.h"
@@ -101,15 +102,21 @@ absl::StatusOr<std::vector<GraphInfo>> Client::ListGraphs(const CallOptions& cal
 absl::Status Client::Ignore(const std::string& graph, std::span<const IgnoreUpdate> updates,
                             const CallOptions& call) const {
   constexpr size_t kBatchBytes = size_t{128} << 10;
-  for (const IgnoreUpdate& update : updates) {
-    if (auto status = CheckVertexName(update.name, "ignored"); !status.ok()) return status;
-  }
-  while (!updates.empty()) {
+  if (updates.empty()) return absl::OkStatus();
+  absl::Status whole =
+      Apply(graph, {}, {.ignores = {updates.begin(), updates.end()}}, call).status();
+  const auto says = [&](const char* words) { return absl::StrContains(whole.message(), words); };
+  // The latter is from release 1.2.
+  if (!says("is too large") && !says("send them in several batches")) return whole;
+  for (size_t done = 0, next = 0; done < updates.size(); done = next) {
     BatchOptions options;
-    for (size_t bytes = 0; !updates.empty() && bytes < kBatchBytes; updates = updates.subspan(1)) {
-      bytes += options.ignores.emplace_back(updates[0]).name.size() + 8;
+    for (size_t bytes = 0; next < updates.size() && bytes < kBatchBytes; ++next)
+      bytes += options.ignores.emplace_back(updates[next]).name.size() + 8;
+    if (const absl::Status status = Apply(graph, {}, options, call).status(); !status.ok()) {
+      return {status.code(),
+              absl::StrCat("the list is too large for one request, and only its first ", done,
+                           " names are applied; of the rest, ", status.message())};
     }
-    if (auto result = Apply(graph, {}, options, call); !result.ok()) return result.status();
   }
   return absl::OkStatus();
 }

@@ -87,7 +87,8 @@ class Client {
                                      const CallOptions& call = {}) const;
   absl::StatusOr<Rings> GetRings(const std::string& graph, const RingQuery& query = {},
                                  const CallOptions& call = {}) const;
-  // Changes which vertices the search for rings leaves out, in as few batches as it can.
+  // Changes which vertices the search for rings leaves out, as one batch. Only a list that is too
+  // large for the daemon's requests goes in several, and an error then says how much is applied.
   absl::Status Ignore(const std::string& graph, std::span<const IgnoreUpdate> updates,
                       const CallOptions& call = {}) const;
   // Their names, in order. A general graph has only left ones.

@@ -114,7 +114,6 @@ struct BatchOptions {
   std::optional<uint64_t> expected_revision = {};
   // Stored in the same atomic write as the updates.
   std::vector<PositionUpdate> positions = {};
-  // Their names have at most 256 KiB. Client::Ignore takes any number.
   std::vector<IgnoreUpdate> ignores = {};
 };
 

@@ -61,8 +61,10 @@ absl::Status Encode(std::span<const EdgeUpdate> updates, const BatchOptions& opt
     if (expected) position.set_expected(*expected);
   }
   for (const auto& [name, side, remove] : options.ignores) {
-    if (auto status = CheckVertexName(name, "ignored"); !status.ok()) return status;
     v1::IgnoreUpdate& update = *out.add_ignores();
+    if (auto status = CheckVertexName(name, "ignored"); !status.ok()) {
+      return {status.code(), absl::StrCat("update ", out.ignores_size(), ": ", status.message())};
+    }
     update.set_name(name);
     update.set_side(api::ToProto(side));
     update.set_remove(remove);

@@ -15,7 +15,7 @@ absl::StatusOr<std::shared_ptr<const Batch>> Unpack(
   BICLIQUE_TRY(batch->AddPacked(stored.updates()));
   std::unique_ptr<kafka::Consumer> consumer;
   int64_t from = stored.pieces_from();
-  std::map<uint32_t, std::string> early;
+  std::map<uint32_t, storage::TopicEntry::Piece> early;
   for (uint32_t next = 0; next < stored.pieces();) {
     BICLIQUE_TRY(interrupt());
     if (consumer == nullptr) {
@@ -36,8 +36,11 @@ absl::StatusOr<std::shared_ptr<const Batch>> Unpack(
     const storage::TopicEntry entry =
         ReplicationTopic::Parse(*record).value_or(storage::TopicEntry());
     if (entry.write_id() != write_id || !entry.has_piece()) continue;
-    early[entry.piece().index()] = entry.piece().updates();
-    for (; early.contains(next); early.erase(next++)) BICLIQUE_TRY(batch->AddPacked(early[next]));
+    early[entry.piece().index()] = entry.piece();
+    for (; early.contains(next); early.erase(next++)) {
+      BICLIQUE_TRY(batch->AddPacked(early[next].updates()));
+      batch->AddIgnores(early[next].ignores());
+    }
   }
   return batch;
 }

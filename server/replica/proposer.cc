@@ -98,15 +98,30 @@ absl::Status Proposer::AppendPieces(const Batch& batch, storage::TopicEntry& ent
     const Lock lock(mutex_);
     return proposals_.contains(entry.write_id()) ? absl::OkStatus() : absl::CancelledError();
   };
-  for (const std::string& chunk : batch.updates().chunks()) {
-    storage::TopicEntry piece;
+  storage::TopicEntry piece;
+  const auto send = [&]() -> absl::Status {
     piece.set_write_id(entry.write_id());
     piece.mutable_piece()->set_index(stored.pieces());
-    piece.mutable_piece()->set_updates(chunk);
     stored.set_pieces(stored.pieces() + 1);
     const auto outcome = under_way.emplace_back(std::make_shared<Promise<absl::Status>>());
     BICLIQUE_TRY(Write(piece, [outcome](const auto& offset) { outcome->Set(offset.status()); }));
-    BICLIQUE_TRY(await_all_but(kPiecesUnderWay));
+    piece.Clear();
+    return await_all_but(kPiecesUnderWay);
+  };
+  for (const std::string& chunk : batch.updates().chunks()) {
+    piece.mutable_piece()->set_updates(chunk);
+    BICLIQUE_TRY(send());
+  }
+  if (stored.ByteSizeLong() > kRecordBytes) {
+    stored.mutable_batch()->clear_ignores();
+    size_t bytes = 0;
+    for (const v1::IgnoreUpdate& update : batch.ignores()) {
+      *piece.mutable_piece()->add_ignores() = update;
+      bytes += update.ByteSizeLong() + 4;
+      if (bytes < kRecordBytes && &update != &batch.ignores().back()) continue;
+      BICLIQUE_TRY(send());
+      bytes = 0;
+    }
   }
   return await_all_but(0);
 }

@@ -15,6 +15,7 @@ constexpr std::string_view kSecondKey = "bicliqued-log-2";
 constexpr std::string_view kThirdKey = "bicliqued-log-3";
 
 std::string_view KeyOf(const storage::TopicEntry& entry) {
+  if (!entry.piece().ignores().empty()) return kThirdKey;
   // Replicas of release 1.1 would pass over the list of ignored names, and over any later option.
   for (const storage::TopicBatch& batch : entry.batches().batches()) {
     if (!batch.batch().ignores().empty()) return kSecondKey;

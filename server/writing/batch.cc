@@ -118,27 +118,19 @@ absl::Status Batch::SetPositions(const v1::Batch& batch) {
 }
 
 absl::Status Batch::SetIgnores(const v1::Batch& batch, const Config& config) {
-  // With the positions, they have to fit one record of the replication topic.
-  constexpr size_t kMaxBytes = size_t{256} << 10;
-  size_t bytes = 0;
+  ignores_.reserve(batch.ignores_size());
   for (const v1::IgnoreUpdate& update : batch.ignores()) {
     BICLIQUE_TRY(CheckName(update.name(), "ignored", ignores_.size() + 1, config));
     if (!v1::Side_IsValid(update.side())) {
       return Error(Code::kInvalidArgument, "unknown side {} to ignore; use left or right",
                    static_cast<int>(update.side()));
     }
-    bytes += update.name().size() + 8;
-    if (bytes > kMaxBytes) {
-      return Error(Code::kInvalidArgument,
-                   "the names to ignore have more than {} bytes; send them in several batches",
-                   kMaxBytes);
-    }
+    bytes_ += 2 * (update.name().size() + 8);
     fingerprint_ = XXH3_64bits_withSeed(update.name().data(), update.name().size(), fingerprint_) +
                    (2 * update.side()) + (update.remove() ? 1 : 0);
     ignores_.push_back(update);
     inserts_ |= !update.remove();
   }
-  bytes_ += 2 * bytes;
   return absl::OkStatus();
 }
 
@@ -200,12 +192,16 @@ std::shared_ptr<Batch> Batch::Unchecked(const v1::Batch& head, bool load, uint64
   auto batch = std::make_shared<Batch>();
   batch->is_load_ = load;
   batch->id_ = head.id();
-  batch->ignores_.assign(head.ignores().begin(), head.ignores().end());
+  batch->AddIgnores(head.ignores());
   if (head.has_expected_revision()) batch->expected_revision_ = head.expected_revision();
   batch->positions_.assign(head.positions().begin(), head.positions().end());
   batch->fingerprint_ = fingerprint;
   batch->bytes_ += head.ByteSizeLong();
   return batch;
+}
+
+void Batch::AddIgnores(const google::protobuf::RepeatedPtrField<v1::IgnoreUpdate>& ignores) {
+  ignores_.insert(ignores_.end(), ignores.begin(), ignores.end());
 }
 
 absl::Status Batch::AddPacked(std::string_view packed) {

@@ -25,9 +25,10 @@ class Batch {
   static absl::StatusOr<std::shared_ptr<Batch>> ForLoad(const std::string& id);
   absl::Status AddEdges(const v1::LoadRequest& request, const Config& config);
 
-  // For a batch that has been checked elsewhere. AddPacked fills it.
+  // For a batch that has been checked elsewhere. AddPacked and AddIgnores fill it.
   static std::shared_ptr<Batch> Unchecked(const v1::Batch& head, bool load, uint64_t fingerprint);
   absl::Status AddPacked(std::string_view packed);
+  void AddIgnores(const google::protobuf::RepeatedPtrField<v1::IgnoreUpdate>& ignores);
   // All but the updates.
   v1::Batch Head() const;
 

@@ -72,8 +72,10 @@ class ReplicasTest(ReplicasRig):
         a, b = self.replica().start(), self.replica().start()
         graph = self.client(a).create("g", track=["rings"], within="1h", side_names=("a", "b"))
         graph.apply([("ann", "tea", 1_700_000_000)])
-        graph.ignore(["ann", "bob"], side="left")
-        self.client(b).graph("g").ignore("bob", remove=True)
+        many = [f"account-{i:07}" for i in range(100_000)]  # They take several records.
+        graph.ignore(["ann", *many], side="left")
+        self.client(b).graph("g").ignore(many, remove=True)
+        self.assertEqual(self.client(b).graph("g").info().revision, 3)
         b.kill()
         for replica in (b.start(), self.replica().start()):
             copy = self.client(replica).graph("g")

@@ -1,4 +1,7 @@
 // `biclique ignore`.
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/source/local.h"
 #include "client/cli/source/remote.h"
@@ -21,11 +24,12 @@ class IgnoreCommand final : public Command {
     BICLIQUE_ASSIGN(const auto info, remote.client.DescribeGraph(remote.graph, remote.call));
     const bool general = info.options.kind == Kind::kGeneral;
     BICLIQUE_ASSIGN(const std::optional<Side> only, SideOf(info.options));
-    BICLIQUE_ASSIGN(auto names, ReadNames(file_));
+    std::vector<size_t> lines;
+    BICLIQUE_ASSIGN(auto names, ReadNames(file_, &lines));
     std::vector<client::IgnoreUpdate> updates;
     updates.reserve(names.size());
     for (std::string& name : names) updates.push_back({std::move(name), only, remove_});
-    BICLIQUE_TRY(remote.client.Ignore(remote.graph, updates, remote.call));
+    BICLIQUE_TRY(WithLine(remote.client.Ignore(remote.graph, updates, remote.call), lines));
     BICLIQUE_ASSIGN(const auto ignored, remote.client.GetIgnored(remote.graph, remote.call));
     if (file_) {
       Record(out, arguments.json)
@@ -53,6 +57,19 @@ class IgnoreCommand final : public Command {
     flags.Text("--side", "SIDE", "Only on this side: left or right (default: both)", side_);
     flags.Switch("--remove", "Take the names off the list", [this] { remove_ = true; });
     flags.Needs("--remove", "NAMES");
+  }
+
+  // A refusal that is about one name begins with its number.
+  static absl::Status WithLine(const absl::Status& status, std::span<const size_t> lines) {
+    absl::string_view rest = status.message();
+    const bool numbered = absl::ConsumePrefix(&rest, "update ");
+    const size_t colon = rest.find(':');
+    size_t number = 0;
+    if (!numbered || !absl::SimpleAtoi(rest.substr(0, colon), &number) ||
+        number - 1 >= lines.size())
+      return status;
+    return {status.code(), absl::StrCat("line ", lines[number - 1], rest.substr(colon),
+                                        "; the list is unchanged")};
   }
 
   absl::StatusOr<std::optional<Side>> SideOf(const GraphOptions& graph) const {

@@ -5,14 +5,18 @@
 
 namespace biclique::cli {
 
-absl::StatusOr<std::vector<std::string>> ReadNames(const std::optional<std::string>& file) {
+absl::StatusOr<std::vector<std::string>> ReadNames(const std::optional<std::string>& file,
+                                                   std::vector<size_t>* line_numbers) {
   std::vector<std::string> names;
   if (!file) return names;
   // With a format given, a name that looks like JSON or XML is still a name.
   formats::ReadOptions plain = {.format = "csv"};
   BICLIQUE_ASSIGN(const auto lines, formats::OpenLines(*file, plain));
-  for (std::string_view line; lines->Next(line);) {
-    if (!line.empty()) names.emplace_back(line);
+  size_t number = 1;
+  for (std::string_view line; lines->Next(line); ++number) {
+    if (line.empty()) continue;
+    names.emplace_back(line);
+    if (line_numbers != nullptr) line_numbers->push_back(number);
   }
   BICLIQUE_TRY(lines->status());
   return names;

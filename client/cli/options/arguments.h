@@ -17,7 +17,8 @@
 namespace biclique::cli {
 
 // The lines of a file, or of standard input for "-", that are not empty.
-absl::StatusOr<std::vector<std::string>> ReadNames(const std::optional<std::string>& file);
+absl::StatusOr<std::vector<std::string>> ReadNames(const std::optional<std::string>& file,
+                                                   std::vector<size_t>* line_numbers = nullptr);
 
 struct Arguments {
   client::ClientOptions connection;

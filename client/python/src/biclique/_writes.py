@@ -2,19 +2,22 @@
 
 import dataclasses
 import itertools
+import re
 import uuid
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 
+from biclique._compat import add_note
 from biclique._connection import Connection
 from biclique._progress import Progress
 from biclique._sources import Update
 from biclique._wire import sizes
-from biclique.errors import InvalidArgumentError
+from biclique.errors import BicliqueError, InvalidArgumentError
 from biclique.types import BatchResult
 from biclique.v1 import biclique_pb2 as pb
 
 _LOAD_REQUEST_EDGES = 1000
+_IGNORED_BYTES = 128 << 10  # In each batch of a list that is too large for one.
 # The daemon remembers at least this many batch ids.
 _MOST_UNCONFIRMED = 128
 _MOST_UNCONFIRMED_BYTES = 16 << 20
@@ -134,3 +137,24 @@ def load(
         requests.append(request.SerializeToString())
     requests.append(pb.LoadRequest(last=True).SerializeToString())
     return _plus(BatchResult(), connection.upload("Load", graph, requests, pb.LoadResponse).result)
+
+
+def ignore(connection: Connection, graph: str, updates: list[pb.IgnoreUpdate]) -> None:
+    def send(some: list[pb.IgnoreUpdate]) -> None:
+        request = pb.ApplyRequest(graph=graph, batch=pb.Batch(id=uuid.uuid4().hex, ignores=some))
+        connection.call("Apply", request, pb.ApplyResponse)
+
+    try:
+        return send(updates)
+    except BicliqueError as error:
+        # The last is from release 1.2.
+        if not re.search("too large|larger than max|send them in several batches", str(error)):
+            raise
+    step = _IGNORED_BYTES // max(one.ByteSize() + 8 for one in updates) or 1
+    for done in range(0, len(updates), step):
+        try:
+            send(updates[done : done + step])
+        except BicliqueError as error:
+            add_note(error, f"The list went in parts, and its first {done} names were applied.")
+            raise
+    return None

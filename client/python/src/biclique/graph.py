@@ -48,8 +48,6 @@ Edges = Any
 #: The left and the right column. A list of right ones gives edges to COLUMN=VALUE.
 Columns = Sequence[Hashable | list[Any]]
 
-_IGNORED_BYTES = 128 << 10  # In one batch.
-
 
 class Graph:
     """A named graph in the daemon. `Client.create` and `Client.graph` return one.
@@ -340,6 +338,12 @@ class Graph:
         )
         with Progress("searching for rings"):
             parts = self._connection.collect("GetRings", request, pb.GetRingsResponse)
+        if wait and not parts[0].current:
+            warnings.warn(
+                f"the search for rings has stopped at revision {parts[0].searched_revision}, since "
+                "a write has failed; see the daemon's log",
+                stacklevel=2,
+            )
         decoder = _wire.RingDecoder()
         found = (ring for part in parts for piece in part.rings if (ring := decoder.ring(piece)))
         return Rings(self._with_edges(ring) for ring in found)
@@ -365,21 +369,13 @@ class Graph:
     def ignore(self, names: Vertices, *, side: Side | None = None, remove: bool = False) -> None:
         """Has the search for rings leave these vertices out, on one side or on both.
 
-        With `remove`, it takes them in again.
+        With `remove`, it takes them in again. The list is one batch, if it fits one request.
         """
         which = _wire.side(side)
-        batches, size = [pb.Batch()], 0
-        for name in names_of(names):
-            if size > _IGNORED_BYTES:
-                batches.append(pb.Batch())
-                size = 0
-            batches[-1].ignores.append(pb.IgnoreUpdate(name=name, side=which, remove=remove))
-            size += len(name.encode()) + 8
-        for batch in batches:
-            # Repeating it does no harm, so it needs no id.
-            self._connection.call(
-                "Apply", pb.ApplyRequest(graph=self.name, batch=batch), pb.ApplyResponse
-            )
+        updates = [
+            pb.IgnoreUpdate(name=name, side=which, remove=remove) for name in names_of(names)
+        ]
+        _writes.ignore(self._connection, self.name, updates)
 
     def ignored(self, side: Side | None = None) -> frozenset[str]:
         """The vertices that the search for rings leaves out, on one side or on either."""
