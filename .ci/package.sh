@@ -48,9 +48,22 @@ run_python_tests() {
     -m unittest discover --start-directory "$root/tests/$1" --pattern '*_test.py' "${@:2}"
 }
 
+# Unpacks Debian's nginx, since installing it would start a web server.
+need_nginx() {
+  [[ ! -x $build/nginx/usr/sbin/nginx ]] && command -v apt-get >/dev/null || return 0
+  mkdir -p "$build/nginx"
+  (cd "$build/nginx" && apt-get -qq download nginx 2>/dev/null) || {
+    locked apt install_packages libpcre2-8-0 # This also updates the lists.
+    (cd "$build/nginx" && apt-get -qq download nginx)
+  }
+  dpkg-deb --extract "$build"/nginx/nginx_*.deb "$build/nginx"
+}
+
 dev_test-python() {
   need_client
-  need_packages jq
+  need_packages jq libnss-wrapper
+  need_nginx
+  export PATH=$build/nginx/usr/sbin:$PATH
   need_node_modules "$root/client/examples/node"
   run_python_tests python "$@"
 }

@@ -215,6 +215,11 @@ absl::Status Retrier::Backoff(const Attempt& attempt, const absl::Status& failur
   cause_ = std::string(failure.message());
   BICLIQUE_TRY(WithCause(CheckAlive(call_)));
   if (failure.message() == kShed && ++times_shed_ >= kMostTimesShed) return failure;
+  // A proxy that stops an upload may hide its reason, which is not that the daemon is away.
+  if (absl::EndsWith(failure.message(), "RST_STREAM with error code 0") &&
+      connection_.endpoints_[attempt.endpoint_].Probe().ok() && ++times_shed_ >= kMostTimesShed) {
+    return absl::ResourceExhaustedError(kProxyLimit);
+  }
   const size_t endpoints = connection_.endpoints_.size();
   size_t failed = attempt.endpoint_;
   connection_.current_.compare_exchange_strong(failed, (failed + 1) % endpoints);

@@ -50,14 +50,16 @@ absl::StatusOr<Endpoint> Endpoint::Open(const std::string& address, const Client
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  // A daemon may come back under another address, and nothing may answer at the old one.
+  arguments.SetInt(GRPC_ARG_DNS_MIN_TIME_BETWEEN_RESOLUTIONS_MS, 500);
+  // Despite its name, this is the time that one attempt to connect may take.
+  arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, is_replica ? 2000 : 5000);
   // The longer time finds a dead peer under an idle watch, and any gRPC server allows it.
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, is_replica ? 1000 : 6 * 60 * 1000);
   if (is_replica) {
     arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 2000);
     arguments.SetInt("grpc.http2.ping_timeout_ms", 2000);  // Its name in recent versions of gRPC.
     arguments.SetInt(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
-    // Despite its name, this is the time that one attempt to connect may take.
-    arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, 2000);
   }
   endpoint.channel = grpc::CreateCustomChannel("dns:///" + address, credentials.channel, arguments);
   endpoint.stub = v1::BicliqueService::NewStub(endpoint.channel);
@@ -123,6 +125,12 @@ absl::Status FromGrpc(const grpc::Status& status) {
   if (code == absl::StatusCode::kResourceExhausted && absl::StrContains(message, "RST_STREAM")) {
     return absl::UnavailableError(kShed);
   }
+  // A proxy that loses the daemon resets the stream.
+  if (code == absl::StatusCode::kInternal && absl::StrContains(message, "RST_STREAM")) {
+    return absl::UnavailableError(absl::StrCat("a proxy has broken off the call: ", message));
+  }
+  if (absl::StrContains(message, "http2 header with status: 413"))
+    return absl::ResourceExhaustedError(kProxyLimit);
   return {code, message.empty() ? absl::StatusCodeToString(code) : message};
 }
 

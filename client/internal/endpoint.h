@@ -34,5 +34,8 @@ absl::Status FromGrpc(const grpc::Status& status);
 // The message of a call that the daemon broke off, to bound its memory.
 inline constexpr char kShed[] =
     "the daemon had no room for all arriving requests (--max-request-memory)";
+inline constexpr char kProxyLimit[] =
+    "a proxy has refused the size of the call; lift its limit, in nginx with `client_max_body_size "
+    "0`";
 
 }  // namespace biclique::client

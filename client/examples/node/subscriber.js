@@ -24,11 +24,26 @@ const options = { longs: Number, enums: String, defaults: true, oneofs: true };
 /** @type {any} The types of a schema that is loaded at run time are unknown. */
 const api = grpc.loadPackageDefinition(loader.loadSync(fileURLToPath(schema), options));
 const address = process.argv[2] ?? "127.0.0.1:7411";
-const client = new api.biclique.v1.BicliqueService(address, grpc.credentials.createInsecure());
-const { ALREADY_EXISTS, CANCELLED, FAILED_PRECONDITION, OUT_OF_RANGE, UNAVAILABLE } = grpc.status;
+// The daemon may come back under another address.
+const channel = {
+  "grpc.dns_min_time_between_resolutions_ms": 500,
+  "grpc.max_reconnect_backoff_ms": 500,
+};
+const client = new api.biclique.v1.BicliqueService(
+  address,
+  grpc.credentials.createInsecure(),
+  channel,
+);
+const { ALREADY_EXISTS, CANCELLED, FAILED_PRECONDITION, INTERNAL, OUT_OF_RANGE, UNAVAILABLE } =
+  grpc.status;
 
 /** @type {(error: unknown, ...codes: number[]) => boolean} */
 const hasCode = (error, ...codes) => codes.includes(/** @type {grpc.ServiceError} */ (error).code);
+
+/** @type {(error: unknown) => boolean} A proxy that loses the daemon resets the stream. */
+const isAway = (error) =>
+  hasCode(error, UNAVAILABLE, CANCELLED) ||
+  (hasCode(error, INTERNAL) && /RST_STREAM/.test(`${error}`));
 
 /**
  * Repeats a call while the daemon is away.
@@ -41,7 +56,7 @@ async function retrying(call) {
     try {
       return await call();
     } catch (error) {
-      if (!hasCode(error, UNAVAILABLE, CANCELLED) || Date.now() > giveUp) throw error;
+      if (!isAway(error) || Date.now() > giveUp) throw error;
     }
   }
 }
@@ -120,7 +135,7 @@ async function follow() {
     } catch (error) {
       // The cursor has expired, or the graph was created again or restored.
       if (cursor && hasCode(error, OUT_OF_RANGE, FAILED_PRECONDITION)) cursor = null;
-      else if (!hasCode(error, UNAVAILABLE, CANCELLED)) throw error;
+      else if (!isAway(error)) throw error;
     }
   }
 }

@@ -117,10 +117,15 @@ class Connection:
             ("grpc.initial_reconnect_backoff_ms", 100),
             ("grpc.max_reconnect_backoff_ms", 500),
             ("grpc.http2.max_pings_without_data", 0),
+            # A daemon may come back under another address, and nothing may answer at the old one.
+            ("grpc.dns_min_time_between_resolutions_ms", 500),
         ]
         addresses = split_addresses(address)
         if len(addresses) == 1:
-            options.append(("grpc.keepalive_time_ms", 6 * 60 * 1000))
+            options += [
+                ("grpc.keepalive_time_ms", 6 * 60 * 1000),
+                ("grpc.min_reconnect_backoff_ms", 5000),  # How long one attempt may take.
+            ]
         else:  # There are others to turn to, so one that stops answering is given up soon.
             options += [
                 ("grpc.keepalive_time_ms", 1000),

@@ -75,6 +75,7 @@ _BY_CODE: dict[grpc.StatusCode, type[BicliqueError]] = {
 }
 
 
+_LIFT_LIMIT = "lift its limit, in nginx with `client_max_body_size 0`"
 #: The flags of the command that a daemon's message may name, and that are keywords here.
 _FLAGS = re.compile(r"--(at|by|every|keep|limit|min-left|min-right|min-size|omit|track)(?![\w-])")
 
@@ -84,6 +85,13 @@ def translate(error: grpc.RpcError, address: str) -> BicliqueError:
     message = error.details() or error.code().name
     if kind is LimitError and "RST_STREAM" in message:
         return ShedError("the daemon had no room for all arriving requests (--max-request-memory)")
+    if "http2 header with status: 413" in message:
+        return LimitError(f"a proxy has refused the size of the call; {_LIFT_LIMIT}")
+    if error.code() is grpc.StatusCode.INTERNAL and "RST_STREAM" in message:
+        return UnavailableError(
+            f"a proxy at {address} has broken off the call ({message}); check that bicliqued is "
+            f"running behind it and, for a large call, {_LIFT_LIMIT}"
+        )
     if kind is UnavailableError:
         message = (
             f"the daemon at {address} is unavailable ({message}); check that bicliqued is running "
