@@ -38,6 +38,9 @@ class Timeline;
 
 // The names of the vertices that a search leaves out.
 using IgnoredNames = BySide<absl::flat_hash_set<std::string>>;
+inline bool HasAny(const IgnoredNames& names) {
+  return names.left().size() + names.right().size() > 0;
+}
 
 // From the first to the last time, both included.
 struct Period {

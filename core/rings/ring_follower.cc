@@ -4,7 +4,6 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "core/base/status_macros.h"
-#include "core/rings/internal/timeline.h"
 
 namespace biclique::rings {
 namespace {
@@ -12,19 +11,6 @@ namespace {
 constexpr size_t kMostLikeliest = 4096;
 constexpr uint64_t kDriftShare = 50;
 constexpr uint64_t kSlightDriftShare = 2000;
-
-// To the search, ignoring a vertex is like deleting its edges, and taking it in like inserting
-// them.
-void NoteRelisted(const Scene& scene, VertexId vertex, absl::FunctionRef<void(Edge, Time)> note) {
-  const auto edge = [&](VertexId other) {
-    return scene.graph().side(vertex) == Side::kLeft ? Edge{vertex, other} : Edge{other, vertex};
-  };
-  if (scene.times == nullptr || scene.Ignores(vertex)) {
-    for (const VertexId other : scene.graph().Neighbors(vertex)) note(edge(other), kNoTime);
-  } else {
-    for (const Stamp& stamp : scene.times->Of(vertex)) note(edge(stamp.other), stamp.time());
-  }
-}
 
 }  // namespace
 
@@ -64,16 +50,19 @@ absl::Status RingFollower::GrowLikeliest(const Scene& scene, const Execution& ex
 void RingFollower::StartSweep(const Scene& scene, uint64_t revision, const BookKeeper& keeper) {
   sweeps_all_ = std::exchange(wants_all_, false);
   if (sweeps_all_) periods_.clear();
+  from_scratch_ = sweeps_all_ || !afresh_.empty();
+  for (const VertexId seed : std::exchange(afresh_, {})) {
+    ++seeds_[seed];
+    periods_.erase(seed);
+  }
   sweep_ = std::make_unique<RingSearch>(scene,
                                         sweeps_all_ ? AllSeeds(scene) : Likeliest(scene, SIZE_MAX),
                                         std::exchange(periods_, {}));
   sweep_revision_ = revision;
   seeds_.clear();
-  if (sweeps_all_) {
-    drift_ = 0;
-  } else {
-    for (const Block& block : keeper.Standing()) sweep_->Know(block);
-  }
+  if (sweeps_all_) drift_ = 0;
+  if (from_scratch_) return;
+  for (const Block& block : keeper.Standing()) sweep_->Know(block);
 }
 
 void RingFollower::FinishSweep(const Scene& scene, Fitter& fitter, BookKeeper& keeper) {
@@ -82,7 +71,7 @@ void RingFollower::FinishSweep(const Scene& scene, Fitter& fitter, BookKeeper& k
                        sweep_->scene().ignored == scene.ignored;
   for (Block& block : sweep_->Best(Scaled(kOpeningRanks, scene) + 1)) {
     if (current) {
-      keeper.Offer(std::move(block), sweeps_all_);
+      keeper.Offer(std::move(block), from_scratch_);
       continue;
     }
     for (const Side side : kSides) {
@@ -95,12 +84,31 @@ void RingFollower::FinishSweep(const Scene& scene, Fitter& fitter, BookKeeper& k
       block.members[side] = std::move(members);
     }
     if (std::optional<Block> fitted = fitter.Refit(block)) {
-      keeper.Offer(*std::move(fitted), sweeps_all_);
+      keeper.Offer(*std::move(fitted), from_scratch_);
     }
   }
   if (sweeps_all_) outrun_ = kSlightDriftShare * drift_ > scene.graph().edges();
   searched_revision_ = sweep_revision_;
   sweep_ = nullptr;
+}
+
+// Such a vertex may have joined two rings into one, or have made one hide another.
+void RingFollower::NoteRelisted(const Scene& scene, const IgnoredNames& names,
+                                absl::flat_hash_set<VertexId>& changed) {
+  const Graph& graph = scene.graph();
+  absl::flat_hash_set<VertexId> rows;
+  for (const Side side : kSides) {
+    for (const std::string& name : names[side]) {
+      const std::optional<VertexId> vertex = scene.image->Find(side, name);
+      if (!vertex) continue;
+      const Vertices near = graph.Neighbors(*vertex);
+      changed.insert(near.begin(), near.end());
+      if (side == Side::kLeft) rows.insert(*vertex);
+      if (side == Side::kRight || scene.general) rows.insert(near.begin(), near.end());
+    }
+  }
+  for (const VertexId row : rows)
+    afresh_.insert(graph.Neighbors(row).begin(), graph.Neighbors(row).end());
 }
 
 void RingFollower::NoteSeed(VertexId seed, Time time) {
@@ -125,9 +133,7 @@ absl::Status RingFollower::Round(const Scene& scene, uint64_t revision, const Ch
   for (const Edge edge : changes.edges) note(edge, kNoTime);
   if (!changes.everything) {
     for (const auto& [edge, time] : changes.timed) note(edge, time);
-    for (const auto& [side, name] : changes.relisted) {
-      if (const auto vertex = scene.image->Find(side, name)) NoteRelisted(scene, *vertex, note);
-    }
+    NoteRelisted(scene, changes.relisted, changed);
   }
   const bool pauses = std::exchange(wants_pause_, false) && !changes.any();
   wants_all_ =

@@ -9,8 +9,6 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
-#include <string>
-#include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -26,9 +24,9 @@ struct Changes {
   // In a graph with times, in their order. kNoTime deletes an edge. With `everything`, all edges.
   std::vector<TimedEdge> timed = {};
   // The names that have been put on the ignore list, or taken off it.
-  std::vector<std::pair<Side, std::string>> relisted = {};
+  IgnoredNames relisted = {};
 
-  bool any() const { return everything || !edges.empty() || !timed.empty() || !relisted.empty(); }
+  bool any() const { return everything || !edges.empty() || !timed.empty() || HasAny(relisted); }
 };
 
 // The steps that one round may take to grow the likeliest seeds, and to sweep.
@@ -51,7 +49,9 @@ class RingFollower {
   // As in RingList.
   std::optional<uint64_t> searched_revision() const { return searched_revision_; }
   // Whether it needs another round, even if nothing changes.
-  bool busy() const { return sweep_ != nullptr || !seeds_.empty() || wants_all_ || wants_pause_; }
+  bool busy() const {
+    return sweep_ != nullptr || !seeds_.empty() || !afresh_.empty() || wants_all_ || wants_pause_;
+  }
   // Whether a sweep of all seeds could still give other rings. It is worth one when the graph is
   // idle.
   bool drifted() const { return drifted_; }
@@ -63,11 +63,14 @@ class RingFollower {
   absl::Status GrowLikeliest(const Scene& scene, const Execution& execution, uint64_t steps,
                              BookKeeper& keeper);
   void NoteSeed(VertexId seed, Time time);
+  void NoteRelisted(const Scene& scene, const IgnoredNames& names,
+                    absl::flat_hash_set<VertexId>& changed);
   void StartSweep(const Scene& scene, uint64_t revision, const BookKeeper& keeper);
   void FinishSweep(const Scene& scene, Fitter& fitter, BookKeeper& keeper);
 
   absl::flat_hash_map<VertexId, uint32_t> seeds_;  // With their changes since they were last grown.
   absl::flat_hash_map<VertexId, Period> periods_;  // The times of those changes.
+  absl::flat_hash_set<VertexId> afresh_;  // Seeds for a sweep that does not know the rings.
   uint64_t work_ = 0;
   uint64_t drift_ = 0;  // Changes since the last sweep of all seeds.
   bool wants_all_ = true;
@@ -79,6 +82,7 @@ class RingFollower {
   std::unique_ptr<RingSearch> sweep_;
   uint64_t sweep_revision_ = 0;
   bool sweeps_all_ = false;
+  bool from_scratch_ = false;
   std::optional<uint64_t> searched_revision_;
 };
 

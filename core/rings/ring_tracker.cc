@@ -106,15 +106,14 @@ void RingTracker::Relist(rings::IgnoredNames& names) const {
 void RingTracker::Ignore(Side side, std::string_view name, bool ignored) {
   std::string key(name);
   if (((*ignored_)[side].contains(key) != relisted_[side].contains(key)) == ignored) return;
-  if (relisted_[side].erase(key) == 0) relisted_[side].insert(key);
+  if (relisted_[side].erase(key) == 0) relisted_[side].insert(std::move(key));
   ++other_changes_;
-  if (tracked_) changes_.relisted.emplace_back(side, std::move(key));
   // A view may already have called this revision searched.
   if (searched_revision_ == named_.revision()) searched_revision_.reset();
 }
 
 absl::StatusOr<uint64_t> RingTracker::Follow(uint64_t steps, const Execution& execution) {
-  if (!task_due() || (!changes_.any() && !follower_->busy())) return 0;
+  if (!task_due() || (!has_changes() && !follower_->busy())) return 0;
   const uint64_t before = follower_->work();
   const auto round = std::static_pointer_cast<Round>(StartTask({}));
   round->steps = {steps, steps, steps};
@@ -263,15 +262,15 @@ void RingTracker::AddChecks(std::vector<PendingCheck>& checks) {
 
 std::optional<SteadyClock::time_point> RingTracker::NextTask() const {
   if (!tracked_) return std::nullopt;
-  if (changes_.any() || follower_->busy()) return due_;
+  if (has_changes() || follower_->busy()) return due_;
   constexpr std::chrono::seconds kIdle{5};
   return follower_->drifted() ? std::optional(due_ + kIdle) : std::nullopt;
 }
 
 std::shared_ptr<BackgroundTask> RingTracker::MakeTask(const Budget&) {
-  if (!changes_.any() && !follower_->busy()) follower_->SweepAll();
+  if (!has_changes() && !follower_->busy()) follower_->SweepAll();
   Relist(*ignored_);
-  relisted_ = {};
+  changes_.relisted = std::exchange(relisted_, {});
   return std::make_shared<Round>(*this);
 }
 
@@ -292,7 +291,7 @@ void RingTracker::TakeResult(BackgroundTask& task, const Budget&, const Executio
   std::ranges::move(round.events, std::back_inserter(events_));
 
   due_ = Now();
-  if (changes_.any() || searched_all_) due_ += kRingsPace.DelayAfter(task.cost());
+  if (has_changes() || searched_all_) due_ += kRingsPace.DelayAfter(task.cost());
 }
 
 }  // namespace biclique

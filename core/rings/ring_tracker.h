@@ -44,6 +44,7 @@ class RingTracker final : public Tracker {
   // Rises with each change that can matter to a ring.
   uint64_t age() const { return named_.age() + other_changes_; }
   bool is_current() const { return book_age_ == age(); }
+  bool has_changes() const { return changes_.any() || rings::HasAny(relisted_); }
   rings::Scene EmptyScene() const;
   // Makes `names`, which equal `ignored_`, current.
   void Relist(rings::IgnoredNames& names) const;
@@ -60,7 +61,7 @@ class RingTracker final : public Tracker {
   const Window* window_ = nullptr;
   // A task reads them, so changes wait in `relisted_` until the next one starts.
   std::shared_ptr<rings::IgnoredNames> ignored_ = std::make_shared<rings::IgnoredNames>();
-  BySide<absl::flat_hash_set<std::string>> relisted_;
+  rings::IgnoredNames relisted_;
   std::shared_ptr<const rings::Timeline> times_;  // Before `changes_`.
   uint64_t other_changes_ = 0;                    // Of the ignored names.
   rings::RingBook book_;

@@ -102,8 +102,8 @@ class RingAnnouncer final : public Announcer {
                     : update.side() == (side == Side::kLeft ? v1::SIDE_RIGHT : v1::SIDE_LEFT))
           continue;
         engine_.IgnoreInRings(side, update.name(), !update.remove());
-        notice.state[std::string(kIgnoredPrefixes[side]) + update.name()] =
-            update.remove() ? "" : "ignored";
+        notice.state.emplace_back(std::string(kIgnoredPrefixes[side]) + update.name(),
+                                  update.remove() ? "" : "ignored");
       }
     }
     outcome.entry.view = engine_.View();  // Its rings are no longer current.
@@ -127,8 +127,8 @@ class RingAnnouncer final : public Announcer {
       Notice& notice =
           entry.notices.emplace_back(Notice::Of(v1::INDEX_RINGS, engine_.revision(), record));
       const std::string id = std::to_string(event.ring.id);
-      notice.state[id] = event.kind == RingEvent::Kind::kClosed ? "" : *notice.bytes;
-      if (event.kind == RingEvent::Kind::kOpened) notice.state[kLastIdKey] = id;
+      notice.state.emplace_back(id, event.kind == RingEvent::Kind::kClosed ? "" : *notice.bytes);
+      if (event.kind == RingEvent::Kind::kOpened) notice.state.emplace_back(kLastIdKey, id);
     }
   }
 

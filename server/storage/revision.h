@@ -76,8 +76,8 @@ struct Notice {
   uint64_t after;         // It comes after this revision, and leaves the history with the next.
   SharedBytes bytes;      // Null if it only carries `state`.
   uint64_t sequence = 0;  // The store numbers each index's notices from 1.
-  // Stored with it, to outlast the history. An empty value deletes its key.
-  std::map<std::string, std::string> state = {};
+  // Stored with it, to outlast the history. An empty value deletes its key, and the last counts.
+  std::vector<std::pair<std::string, std::string>> state = {};
 };
 
 using LastNotices = google::protobuf::Map<int32_t, storage::NoticePlace>;

@@ -298,6 +298,27 @@ TEST_F(RingsInTime, AChangeOfTheIgnoreListCostsWhatItsEdgesDo) {
   }
 }
 
+TEST_F(RingsInTime, IgnoringTheHubsOfTwoRingsPartsThem) {
+  for (const Side side : kSides) {
+    GraphOptions options = InTime();
+    options.within = {0};
+    engine_ = Engine::Create(options, RandomSecret()).value();
+    Rows rows = Ordinary(1, 40'000);
+    for (int i = 0; i < 2 * 16 * 8; ++i) {
+      const std::string ring = i < 16 * 8 ? "a" : "b";
+      const std::string own = (i / 8 % 16 < 8 ? ring : "hub") + std::to_string(i / 8 % 8);
+      rows.push_back({own, ring + std::to_string(i % 8), kYear});
+      if (side == Side::kRight) std::swap(rows.back().left, rows.back().right);
+    }
+    ASSERT_EQ(Step(rows).size(), 1U);
+    for (int i = 0; i < 8; ++i) engine_->IgnoreInRings(side, "hub" + std::to_string(i));
+    while (engine_->FollowRings(UINT64_MAX).value() > 0) {
+    }
+    const auto is_part = ::testing::Property(&Ring::size, 16U);
+    EXPECT_THAT(*engine_->View().rings()->rings, ::testing::ElementsAre(is_part, is_part));
+  }
+}
+
 TEST_F(RingsInTime, TimesAreNeededAndTheWidthsCanChange) {
   Start(InTime());
   EXPECT_TRUE(absl::IsInvalidArgument(engine_->Apply(Updates({{"a", "b", kNoTime}})).status()));
