@@ -22,17 +22,21 @@ class BackgroundTask : public std::enable_shared_from_this<BackgroundTask> {
   // Call it at most once, on any thread, while the engine goes on.
   void Run(const Execution& execution) {
     const SteadyClock::time_point start = clock_();
+    std::atomic<SteadyClock::rep> paused = 0;
     const auto interrupt = [&] {
       if (abandoned_) return absl::CancelledError("the work is no longer needed");
-      return execution.Poll();
+      const SteadyClock::time_point before = clock_();
+      absl::Status status = execution.Poll();
+      paused += (clock_() - before).count();
+      return status;
     };
     Work({.threads = execution.threads, .interrupt = interrupt});
-    cost_ = clock_() - start;
+    cost_ = clock_() - start - SteadyClock::duration(paused.load());
   }
 
   // Makes Run end soon. Thread-safe.
   void Abandon() { abandoned_ = true; }
-  // The time that Run took.
+  // The time that Run took, less any that it paused in Execution::interrupt.
   SteadyClock::duration cost() const { return cost_; }
 
  private:

@@ -26,11 +26,6 @@ void ThreadPool::Run(std::function<void()> task) {
   }
 }
 
-bool ThreadPool::backlogged() const {
-  const Lock lock(mutex_);
-  return busy_ == max_threads_ && !tasks_.empty();
-}
-
 void ThreadPool::Work(std::list<std::thread>::iterator self) {
   constexpr std::chrono::seconds kIdleTime{2};
   Condition wake;

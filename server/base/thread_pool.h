@@ -21,14 +21,12 @@ class ThreadPool {
   ~ThreadPool();
 
   void Run(std::function<void()> task);
-  // Whether a task waits because every thread has one.
-  bool backlogged() const;
 
  private:
   void Work(std::list<std::thread>::iterator self);
 
   const size_t max_threads_;
-  mutable Mutex mutex_;
+  Mutex mutex_;
   Condition thread_ended_;
   std::deque<std::function<void()>> tasks_ ABSL_GUARDED_BY(mutex_);
   std::list<std::thread> threads_ ABSL_GUARDED_BY(mutex_);
