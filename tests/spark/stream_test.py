@@ -1,12 +1,12 @@
 """Streams from a folder and from Kafka."""
 
 import contextlib
+import gzip
 import io
 import json
 import os
 import subprocess
 import tempfile
-import threading
 import time
 from pathlib import Path
 from unittest import mock
@@ -49,7 +49,8 @@ class StreamTest(SessionTest):
         self.assertEqual(self.edges(), edges)
 
     def as_release_1_2_left_it(self):
-        (self.folder / "settings").unlink()
+        for name in ("settings", "plain-numbers"):
+            (self.folder / name).unlink()
         for mark in self.folder.glob("edges/*/_SUCCESS"):
             mark.write_text("")
             mark.with_name("._SUCCESS.crc").unlink()
@@ -76,26 +77,31 @@ class StreamTest(SessionTest):
         for flags, cause in [
             (["--min-left", 2], r"minimum sizes \[1, 1\], not \[2, 1\]"),
             (["--kind", "general"], "kind bipartite, not general"),
-            (["--follow", "kafka://127.0.0.1:1/edges"], "source folder, not topic edges"),
+            (["--follow", "kafka://127.0.0.1:1/edges"], "source folder .*, not topic edges"),
+            (["--follow", self.scratch], "source folder .*in box, not folder"),
         ]:
             with self.assertRaisesRegex(JobError, cause):
                 self.follow(*flags)
 
     def test_no_line_of_a_growing_file_is_cut_short_without_a_word(self):
         self.append("a.tsv", "ann\ttea\nbob\tte")
-        waiting = threading.Event()
+        (self.inbox / "b.gz").write_bytes((packed := gzip.compress(b"bob\ttea\n"))[:15])
+        writes = [
+            lambda: self.append("a.tsv", "a\n"),
+            lambda: (self.inbox / "b.gz").write_bytes(packed),
+        ]
         with mock.patch.object(inbox, "time", wraps=time) as clock:
-            clock.sleep.side_effect = lambda _: (waiting.set(), self.append("a.tsv", "a\n"))
+            clock.sleep.side_effect = lambda _: writes.pop()()
             self.follow()
-        self.assertTrue(waiting.is_set())
+        self.assertEqual(writes, [])
         self.append("a.tsv", "cid\tte", age=inbox.QUIET_SECONDS)
-        self.append("bad.tsv", "lonely\n")
-        with self.assertRaisesRegex(Exception, "bad line in .*bad.tsv"):
+        (self.inbox / "bad.tsv").write_text("müller jam\n", "latin-1")
+        with self.assertRaisesRegex(Exception, "bad line in .*bad.tsv.*not UTF-8"):
             self.follow()
-        (self.inbox / "bad.tsv").write_text("dan jam\n")
+        (self.inbox / "bad.tsv").write_text("dän jam\n")
         self.follow()
         self.assertIn("a.tsv has no line end", self.warnings.getvalue())
-        expected = [("ann", "tea"), ("bob", "tea"), ("cid", "te"), ("dan", "jam")]
+        expected = [("ann", "tea"), ("bob", "tea"), ("cid", "te"), ("dän", "jam")]
         self.assertEqual(self.edges(), expected)
         self.append("a.tsv", "a\n")
         with self.assertRaisesRegex(JobError, "a.tsv has grown in the middle of a line"):
@@ -128,24 +134,26 @@ class StreamTest(SessionTest):
         self.follow()
         self.check_stream(edges, batches)
         self.assertNotIn("has changed", self.warnings.getvalue())
-        self.assertFalse(json.loads((self.folder / "settings").read_text())["plain numbers"])
+        self.assertFalse((self.folder / "plain-numbers").exists())
 
     def test_kafka_with_tombstones_and_bad_records(self):
         address, batch = free_address(), random_batch(9, 6, 6, 40)
         records = [json.dumps({"op": op, "left": u, "right": v}, indent=1) for op, u, v in batch]
-        records[-2:] = ["", "x y\nlonely", text_of(batch[-2:])]
+        records[-2:] = ["", "x y\nmüller y", text_of(batch[-2:])]
         topic, kcat = f"kafka://{address}/edges", ["kcat", "-b", address, "-p", "0", "-t"]
         with cluster([address], settings={"auto.create.topics.enable": "true"}):
             text = "".join(f"key|{record};" for record in records)
             produce = [*kcat, "edges", "-P", "-K|", "-D;", "-Z"]
-            subprocess.run(produce, input=text, text=True, check=True)
+            subprocess.run(produce, input=text, encoding="latin-1", check=True)
             with self.assertRaisesRegex(Exception, "partition 0 at offset 39: .*--dead-letter"):
                 self.follow(source=topic)
             self.follow("--dead-letter-topic", "dead", source=topic)
-            letters = subprocess.check_output([*kcat, "dead", "-Ceq", "-f%k|%s|%h"], text=True)
+            letters = subprocess.check_output(
+                [*kcat, "dead", "-Ceq", "-f%k|%s|%h"], encoding="latin-1"
+            )
         self.check_stream([], [batch])
         self.assertEqual(
             letters,
-            "key|x y\nlonely|biclique.topic=edges,biclique.partition=0,biclique.offset=39,"
-            "biclique.error=it must have two vertex names",
+            "key|x y\nmüller y|biclique.topic=edges,biclique.partition=0,biclique.offset=39,"
+            "biclique.error=it is not UTF-8; convert the file",
         )

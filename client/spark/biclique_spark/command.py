@@ -10,7 +10,7 @@ from biclique_spark.inbox import Inbox
 from biclique_spark.state import Folder
 from biclique_spark.stream import Stream
 from biclique_spark.topic import Topic
-from bicliques import Options, cached, publish, quote_names, require_empty, search
+from bicliques import Options, cached, open_folder, publish, quote_names, require_empty, search
 
 
 def form_of(path: str, arguments: argparse.Namespace) -> str:
@@ -31,7 +31,7 @@ def follow(spark: SparkSession, arguments: argparse.Namespace) -> None:
         stream.begin(edges, f"topic {topic.name}")
         topic.follow(stream, arguments.until_end)
     else:
-        stream.begin(edges, "folder")
+        stream.begin(edges, f"folder {open_folder(spark, arguments.follow)[1]}")
         Inbox(stream, arguments.follow).follow(arguments.until_end)
 
 

@@ -103,7 +103,10 @@ class Inbox:
             return [json.loads(line) for line in lines[1:]]
 
         last = self._folder.numbers("checkpoint/commits/")[-1]
-        offset = int(entries(f"offsets/{last}")[-1]["logOffset"])
+        if "logOffset" not in (place := entries(f"offsets/{last}")[-1]):
+            self._folder.remove("settings")
+            raise JobError(f"the stream in {self._folder.path} follows no files; give its source")
+        offset = int(place["logOffset"])
         read = {
             str(entry["path"]).replace(":///", ":/"): entry["timestamp"]
             for name in self._folder.names("checkpoint/sources/0/[0-9]*")
@@ -114,18 +117,24 @@ class Inbox:
         for file in self._measure(list(read)):
             marks[file.path] = Mark(file.size, file.digest, file.version)
             if file.modified != read[file.path]:
-                warn(f"{file.path} has changed since it was read; give any new lines in a new file")
+                warn(
+                    f"{file.path} has changed since release 1.2 read it, and any lines that were "
+                    "added are LEFT OUT; give them in a new file"
+                )
         self._folder.create(f"files/batch-{last}", json.dumps(marks))
 
-    def _changed(self) -> list[str]:
+    def _changed(self) -> dict[str, str]:
+        """The files that differ from their marks, with their versions."""
         try:
             files = self._folder.spark.read.format("binaryFile").load(self._source)
         except AnalysisException as error:
             if error.getCondition() == "PATH_NOT_FOUND" and set(self._source) & set("*?[{"):
-                return []
+                return {}
             raise
         listed = files.select(*identity()).collect()
-        return [one.path for one in listed if one.version != self._mark(one.path).version]
+        return {
+            one.path: one.version for one in listed if one.version != self._mark(one.path).version
+        }
 
     def _mark(self, path: str) -> Mark:
         return self._marks.get(path, Mark())
@@ -153,12 +162,24 @@ class Inbox:
 
     def _look(self) -> Marks:
         """The new marks of the files that have changed. An unfinished line is given time to end."""
-        deadline = time.time() + QUIET_SECONDS
+        deadline, changed = time.time() + QUIET_SECONDS, self._changed()
         while True:
-            found = {file.path: self._next_mark(file) for file in self._measure(self._changed())}
-            if all(mark.version for mark in found.values()) or time.time() > deadline:
-                return found
+            try:
+                found = {file.path: self._next_mark(file) for file in self._measure(list(changed))}
+                if all(mark.version for mark in found.values()) or time.time() > deadline:
+                    return found
+            except Exception as error:
+                if "EOFException" not in str(error):
+                    raise
+                if self._changed() != changed:
+                    deadline = time.time() + QUIET_SECONDS
+                elif time.time() > deadline:
+                    raise JobError(
+                        f"a compressed file is cut short, among {', '.join(changed)}; complete it "
+                        "or move it out of the folder"
+                    ) from error
             time.sleep(POLL_SECONDS)
+            changed = self._changed()
 
     def _next_mark(self, file: Row) -> Mark:
         mark = self._mark(file.path)
@@ -193,6 +214,7 @@ class Inbox:
             try:
                 updates.count()  # A bad line must fail before the marks, so that it can be mended.
                 if not self._folder.count(f"files/batch-{number}"):
+                    self._folder.remove_table(f"edges/batch-{number}")  # Of release 1.2.
                     self._folder.create(f"files/batch-{number}", json.dumps(marks))
                 self._stream.take(updates, number)
             finally:

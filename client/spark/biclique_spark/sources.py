@@ -88,8 +88,15 @@ def read_updates(
     return updates
 
 
+def numbered_lines(table: DataFrame, text: Column, breaks: Column) -> DataFrame:
+    """Adds `number` and `value`. Splitting text as UTF-8 would hide its invalid bytes."""
+    lines = sql.split(sql.decode(text.cast("binary"), "ISO-8859-1"), breaks)
+    numbered = table.select("*", sql.posexplode(lines).alias("number", "line"))
+    return numbered.withColumn("value", sql.encode("line", "ISO-8859-1").cast("string"))
+
+
 def updates_in_files(files: DataFrame, text: Column) -> DataFrame:
     """As updates_or_failure, for a table with one row for each file."""
-    split = sql.posexplode(sql.split(text, "\r?\n")).alias("number", "value")
-    lines = files.select("_metadata", split)
+    texts = files.select("_metadata", text.alias("text"))
+    lines = numbered_lines(texts, sql.col("text"), sql.lit(r"\r?\n"))
     return updates_or_failure(lines.select("value", place_in_files(sql.col("number"))))

@@ -46,17 +46,19 @@ class Stream:
             "source": source,
         }
         if is_new := self.edges.is_new():
-            self.folder.remove("settings")
-        if (text := self.folder.read("settings")) is None:
-            text = json.dumps(wanted | {"plain numbers": is_new})
-            self.folder.create("settings", text)
-        stored = json.loads(text)
-        self.plain_numbers = stored["plain numbers"]
+            for name, text in (("settings", json.dumps(wanted)), ("plain-numbers", "")):
+                self.folder.remove(name)
+                self.folder.create(name, text)
+        elif not self.folder.count("settings"):
+            self.folder.create("settings", json.dumps(wanted))
+        stored = json.loads(self.folder.read("settings") or "")
+        self.plain_numbers = self.folder.count("plain-numbers") > 0
         for name, value in wanted.items():
             if value and stored[name] not in (None, value):
                 raise JobError(
                     f"the stream in {self.folder.path} has the {name} {stored[name]}, not {value}; "
-                    "give the same options, or start a new folder from its stream_edges"
+                    "give the same options, or start a new folder from its stream_edges. If its "
+                    "file `settings` is wrong, remove that"
                 )
         if is_new:
             first = self.folder.spark.sql("SELECT '' AS left, '' AS right WHERE false")

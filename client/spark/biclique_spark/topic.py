@@ -64,9 +64,7 @@ def updates_in(records: DataFrame) -> DataFrame:
     text = sql.col("record").cast("string")
     # A JSON object may have several lines.
     breaks = sql.when(text.startswith("{"), r"\r?\n(?=\{)").otherwise(r"\r?\n")
-    lines = records.withColumnRenamed("value", "record").select(
-        "*", sql.posexplode(sql.split(text, breaks)).alias("number", "value")
-    )
+    lines = sources.numbered_lines(records.withColumnRenamed("value", "record"), text, breaks)
     place = sql.struct("partition", "offset", "number")
     fault = sql.min("fault").over(Window.partitionBy("partition", "offset"))
     return sources.parse_updates(lines.withColumn("place", place)).withColumn("fault", fault)
