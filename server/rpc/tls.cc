@@ -26,7 +26,7 @@ absl::Status ReadPem(const char* flag, const std::string& path, const std::strin
   return Error(Code::kInvalidArgument, "the {} {} holds no {} in PEM form", flag, path, label);
 }
 
-absl::Status CheckUsable(const Config& config) {
+absl::Status CheckUsable(const Config& config, bool replaces) {
   const std::unique_ptr<SSL_CTX, decltype(&SSL_CTX_free)> owner(SSL_CTX_new(TLS_server_method()),
                                                                 SSL_CTX_free);
   SSL_CTX* context = owner.get();
@@ -38,6 +38,10 @@ absl::Status CheckUsable(const Config& config) {
   const bool trusts = config.tls_client_ca.empty() ||
                       SSL_CTX_load_verify_file(context, config.tls_client_ca.c_str()) == 1;
   ERR_clear_error();
+  if (paired && replaces &&
+      X509_cmp_time(X509_get0_notAfter(SSL_CTX_get0_certificate(context)), nullptr) < 0) {
+    return absl::InvalidArgumentError("the new --tls-cert has expired; renew it");
+  }
   if (paired && trusts) return absl::OkStatus();
   return absl::InvalidArgumentError(
       paired ? "cannot start TLS; the --tls-client-ca holds a damaged certificate"
@@ -55,8 +59,8 @@ absl::Status TlsCredentials::Load() {
     BICLIQUE_TRY(
         ReadPem("--tls-client-ca", config_.tls_client_ca, "CERTIFICATE", files.client_authority));
   }
-  BICLIQUE_TRY(CheckUsable(config_));
   const Lock lock(mutex_);
+  BICLIQUE_TRY(CheckUsable(config_, /*replaces=*/!files_.chain.empty()));
   files_ = std::move(files);
   fetched_ = false;
   return absl::OkStatus();

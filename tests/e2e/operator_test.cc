@@ -115,6 +115,13 @@ TEST(OperatorTest, ARenewedCertificateServesOnceItsKeyMatches) {
   renew("key", "reloaded the certificate");
   EXPECT_TRUE(trusted_by("new.pem"));
   EXPECT_FALSE(trusted_by("old.pem"));
+  // This makes it end in the second in which it begins.
+  ASSERT_EQ(RunProgram({"/usr/bin/env", "openssl", "x509", "-in", dir.Path("new.pem"), "-signkey",
+                        dir.Path("new.key"), "-days", "0", "-out", dir.Path("pem")})
+                .code,
+            0);
+  EXPECT_TRUE(Eventually([&] { return daemon.log().find("has expired") != std::string::npos; }));
+  EXPECT_TRUE(trusted_by("new.pem"));
 }
 
 TEST(OperatorTest, TlsAndTokensSayWhatIsMissing) {
