@@ -6,6 +6,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/internal/calls.h"
+#include "client/internal/refusal.h"
 #include "client/internal/wire.h"
 #include "client/names.h"
 
@@ -106,16 +107,19 @@ absl::Status Client::Ignore(const std::string& graph, std::span<const IgnoreUpda
   absl::Status whole =
       Apply(graph, {}, {.ignores = {updates.begin(), updates.end()}}, call).status();
   const auto says = [&](const char* words) { return absl::StrContains(whole.message(), words); };
-  // The latter is from release 1.2.
-  if (!says("is too large") && !says("send them in several batches")) return whole;
+  // The last is from release 1.2.
+  if (!says("is too large") && !says(kProxyLimit) && !says("send them in several batches"))
+    return whole;
   for (size_t done = 0, next = 0; done < updates.size(); done = next) {
     BatchOptions options;
     for (size_t bytes = 0; next < updates.size() && bytes < kBatchBytes; ++next)
       bytes += options.ignores.emplace_back(updates[next]).name.size() + 8;
     if (const absl::Status status = Apply(graph, {}, options, call).status(); !status.ok()) {
+      const auto [number, rest] = SplitUpdateNumber(status);
       return {status.code(),
-              absl::StrCat("the list is too large for one request, and only its first ", done,
-                           " names are applied; of the rest, ", status.message())};
+              absl::StrCat(number > 0 ? absl::StrCat("update ", done + number, ": ") : "", rest,
+                           ". The list is too large for one request, and only its first ", done,
+                           " names are applied")};
     }
   }
   return absl::OkStatus();

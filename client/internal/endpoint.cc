@@ -126,11 +126,12 @@ absl::Status FromGrpc(const grpc::Status& status) {
     return absl::UnavailableError(kShed);
   }
   // A proxy that loses the daemon resets the stream.
-  if (code == absl::StatusCode::kInternal && absl::StrContains(message, "RST_STREAM")) {
+  const auto says = [&](const char* words) { return absl::StrContains(message, words); };
+  if (says("http2 header with status: 413")) return absl::ResourceExhaustedError(kProxyLimit);
+  const bool unexplained =
+      code == absl::StatusCode::kInternal || code == absl::StatusCode::kUnknown;
+  if ((unexplained && (says("RST_STREAM") || says("Stream removed"))) || says("with status: 502"))
     return absl::UnavailableError(absl::StrCat("a proxy has broken off the call: ", message));
-  }
-  if (absl::StrContains(message, "http2 header with status: 413"))
-    return absl::ResourceExhaustedError(kProxyLimit);
   return {code, message.empty() ? absl::StatusCodeToString(code) : message};
 }
 

@@ -101,6 +101,7 @@ class ProxyTest(Rig):
         net = self.enterContext(graph.watch(every=0))
         time.sleep(1)  # For Node to begin its watch.
         self.kill()
+        time.sleep(1)  # For the clients to meet a proxy that has no daemon.
         self.start()
         self.end_watches(watches)
         self.assertEqual(next(net).revision, 2)
@@ -126,8 +127,11 @@ class ProxyTest(Rig):
 
     def test_a_load_over_the_default_limit_names_the_setting(self):
         with self.assertRaisesRegex(biclique.BicliqueError, "proxy .* `client_max_body_size 0`"):
-            self.load(self.proxy(without="client_max_body_size 0;"))
+            self.load(address := self.proxy(without="client_max_body_size 0;"))
         self.assertRegex(self.command.stderr, "proxy .* `client_max_body_size 0`")
+        graph = self.enterContext(biclique.Client(address, retry_for=5)).graph("a")
+        graph.ignore(range(10**9, 10**9 + 80_000))
+        self.assertEqual(len(graph.ignored()), 80_000)
 
 
 @unittest.skipUnless(glob.glob("/usr/lib/*/libnss_wrapper.so"), "nss_wrapper is absent")
@@ -205,4 +209,6 @@ class TroubleTest(Rig):
         more = [f"account-{i:07}" for i in range(70_000)]
         graph.ignore(more, remove=True)
         self.assertEqual(graph.ignored(), set())
-        self.assertRegex(ignore([*more, "x" * 9999]), r"only its first \d+ names are applied")
+        self.assertRegex(
+            ignore([*more, "x" * 9999]), r"line 70001: .* only its first \d+ names are applied"
+        )

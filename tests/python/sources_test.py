@@ -158,6 +158,8 @@ times = pa.array([1_700_000_000_000_001_001] * 2, pa.timestamp("ns", "UTC"))
 table = pa.table({
     "user": ids, "item": pa.array([Decimal("12.00")] * 2), "time": times,
     "took": pa.array([1, 2], pa.duration("ns")), "seen": pa.ListArray.from_arrays([0, 1, 2], times),
+    "by": pa.MapArray.from_arrays([0, 1, 2], ["a", "b"], times),
+    "pair": pa.FixedSizeListArray.from_arrays(times, 1),
 })
 client = biclique.Client(sys.argv[1])
 for graph in (client.create("plain"), client.create("timed", window="1d")):

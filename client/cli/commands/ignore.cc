@@ -1,10 +1,9 @@
 // `biclique ignore`.
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/strip.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/source/local.h"
 #include "client/cli/source/remote.h"
+#include "client/internal/refusal.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::cli {
@@ -59,17 +58,10 @@ class IgnoreCommand final : public Command {
     flags.Needs("--remove", "NAMES");
   }
 
-  // A refusal that is about one name begins with its number.
   static absl::Status WithLine(const absl::Status& status, std::span<const size_t> lines) {
-    absl::string_view rest = status.message();
-    const bool numbered = absl::ConsumePrefix(&rest, "update ");
-    const size_t colon = rest.find(':');
-    size_t number = 0;
-    if (!numbered || !absl::SimpleAtoi(rest.substr(0, colon), &number) ||
-        number - 1 >= lines.size())
-      return status;
-    return {status.code(), absl::StrCat("line ", lines[number - 1], rest.substr(colon),
-                                        "; the list is unchanged")};
+    const auto [number, rest] = client::SplitUpdateNumber(status);
+    if (number == 0 || number > lines.size()) return status;
+    return {status.code(), absl::StrCat("line ", lines[number - 1], ": ", rest)};
   }
 
   absl::StatusOr<std::optional<Side>> SideOf(const GraphOptions& graph) const {

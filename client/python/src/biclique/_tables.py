@@ -60,7 +60,9 @@ def _in_microseconds(kind: Any) -> Any:
         return _in_microseconds(kind.value_type)
     if pa.types.is_struct(kind):
         return pa.struct([one.with_type(_in_microseconds(one.type)) for one in kind])
-    if isinstance(kind, pa.ListType | pa.LargeListType) and not pa.types.is_map(kind):
+    if pa.types.is_map(kind):
+        return pa.map_(_in_microseconds(kind.key_type), _in_microseconds(kind.item_type))
+    if hasattr(kind, "value_type"):
         return pa.large_list(_in_microseconds(kind.value_type))
     if getattr(kind, "unit", None) != "ns":
         return kind

@@ -148,7 +148,7 @@ def ignore(connection: Connection, graph: str, updates: list[pb.IgnoreUpdate]) -
         return send(updates)
     except BicliqueError as error:
         # The last is from release 1.2.
-        if not re.search("too large|larger than max|send them in several batches", str(error)):
+        if not re.search("too large|larger than max|lift its limit|several batches", str(error)):
             raise
     step = _IGNORED_BYTES // max(one.ByteSize() + 8 for one in updates) or 1
     for done in range(0, len(updates), step):

@@ -87,7 +87,7 @@ def translate(error: grpc.RpcError, address: str) -> BicliqueError:
         return ShedError("the daemon had no room for all arriving requests (--max-request-memory)")
     if "http2 header with status: 413" in message:
         return LimitError(f"a proxy has refused the size of the call; {_LIFT_LIMIT}")
-    if error.code() is grpc.StatusCode.INTERNAL and "RST_STREAM" in message:
+    if kind is BicliqueError and re.search("RST_STREAM|^Stream removed", message):
         return UnavailableError(
             f"a proxy at {address} has broken off the call ({message}); check that bicliqued is "
             f"running behind it and, for a large call, {_LIFT_LIMIT}"
