@@ -30,6 +30,10 @@ add_library(
   cores/layer.cc
   cores/peeling.cc
   cores/promotion.cc
+  cover/internal/cells.cc
+  cover/internal/cover.cc
+  cover/internal/grower.cc
+  cover/internal/set_cover.cc
   duration.cc
   engine.cc
   engine_saving.cc
@@ -72,6 +76,8 @@ add_library(
   rings/ring_follower.cc
   rings/ring_search.cc
   rings/ring_tracker.cc
+  rules/internal/itemsets.cc
+  rules/internal/rules.cc
   search/collector.cc
   search/matrix.cc
   search/plan.cc

@@ -8,6 +8,7 @@
 #include "core/base/status_macros.h"
 #include "core/cores/core_index.h"
 #include "core/cores/peeling.h"
+#include "core/cover/internal/cover.h"
 #include "core/graph/internal/undo.h"
 #include "core/graph/named_graph.h"
 #include "core/graph/window.h"
@@ -16,6 +17,7 @@
 #include "core/maximum/maximum_index.h"
 #include "core/rings/ring_book.h"
 #include "core/rings/ring_search.h"
+#include "core/rules/internal/rules.h"
 
 namespace biclique {
 namespace {
@@ -36,6 +38,12 @@ std::optional<VertexSets> FindAll(const FrozenGraph& frozen, std::span<const std
     vertices.erase(std::unique(vertices.begin(), vertices.end()), vertices.end());
   }
   return found;
+}
+
+absl::Status RequireSides(const GraphOptions& options, const char* who_needs) {
+  if (options.kind == Kind::kBipartite) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat(who_needs, " a left and a right side; load the edges into a bipartite graph"));
 }
 
 std::shared_ptr<const GraphImage> ImageOf(Graph& graph, Labels& labels) {
@@ -155,6 +163,26 @@ std::vector<VertexId> FrozenGraph::FindKnown(const VertexNames& names) const {
     }
   }
   return found;
+}
+
+absl::StatusOr<CoverTotal> FrozenGraph::FindCover(const CoverQuery& query,
+                                                  const Execution& execution,
+                                                  CoverVisitor visit) const {
+  BICLIQUE_TRY(RequireSides(options_, "a cover needs"));
+  const GraphOptions listed = {.track = {.bicliques = true},
+                               .min_left = std::max(query.min_left, 1U),
+                               .min_right = std::max(query.min_right, 1U)};
+  return cover::FindCover({listed, image_}, query, execution, visit);
+}
+
+absl::StatusOr<uint64_t> FrozenGraph::FindRules(const RuleQuery& query, const Execution& execution,
+                                                RuleVisitor visit,
+                                                std::optional<uint64_t> baskets) const {
+  BICLIQUE_TRY(RequireSides(options_, "rules need"));
+  uint64_t counted = 0;
+  for (VertexId vertex = 0; !baskets && vertex < graph().size(); ++vertex)
+    counted += graph().Degree(vertex) > 0 && graph().side(vertex) == Side::kLeft ? 1 : 0;
+  return rules::FindRules(*this, baskets.value_or(counted), query, execution, visit);
 }
 
 absl::StatusOr<Largest> FrozenGraph::FindLargest(const LargestQuery& query,

@@ -75,6 +75,14 @@ class FrozenGraph {
   // best so far, as running out of work does; any other is returned.
   absl::StatusOr<Largest> FindLargest(const LargestQuery& query, const Execution& execution) const;
 
+  // These two take one thread, and need a bipartite graph but no index. For a cover, an interrupt
+  // with DEADLINE_EXCEEDED gives the best so far.
+  absl::StatusOr<CoverTotal> FindCover(const CoverQuery& query, const Execution& execution,
+                                       CoverVisitor visit) const;
+  // Returns their number. A caller that knows how many left vertices have an edge saves a pass.
+  absl::StatusOr<uint64_t> FindRules(const RuleQuery& query, const Execution& execution,
+                                     RuleVisitor visit, std::optional<uint64_t> baskets = {}) const;
+
   // The best rings that a search from scratch finds. The graph need not track them, and needs
   // times only if its options have `within`. The same edges give the same answer.
   absl::StatusOr<std::vector<Ring>> FindRings(size_t top, const Execution& execution) const;

@@ -10,6 +10,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "core/options.h"
+#include "core/results.h"
 #include "core/types.h"
 
 namespace biclique {
@@ -77,6 +78,49 @@ struct LargestQuery {
   // Steps after which the answer is the best so far.
   uint64_t max_work = Budget::Unlimited().max_work;
 };
+
+// Asks for bicliques that cover many edges. With `top` or `share`, each adds as many as it can.
+// Otherwise they cover all, and are as few as the search can find.
+struct CoverQuery {
+  uint64_t top = 0;
+  double share = 0;  // Of the edges.
+  // Those of the graph do not apply.
+  uint32_t min_left = 0;
+  uint32_t min_right = 0;
+  // Steps after which the answer is truncated, and after which a whole cover is no longer improved.
+  // A daemon uses its own.
+  uint64_t max_work = Budget::Unlimited().max_work;
+  uint64_t max_search_work = kCoverSearches * Budget().max_search_work;
+
+  // A cover gets so many times the steps that a call spends on the maximum.
+  static constexpr uint64_t kCoverSearches = 4;
+};
+
+enum class RuleOrder : uint8_t { kLift, kConfidence, kSupport };
+
+// Selects association rules. The baskets are the left vertices, and the items the right ones.
+struct RuleQuery {
+  // Below 1 it is a share of the baskets, and else a number of them. Only `given` can do without.
+  double min_support = 0;
+  double min_confidence = 0;
+  uint32_t max_items = 0;  // In both parts. Zero means any number.
+  // Leaves a rule out if a part of its antecedent gives at least the same confidence.
+  bool non_redundant = false;
+  std::vector<std::string> given = {};  // The whole antecedent.
+  std::optional<std::string> consequent = {};
+  std::vector<std::string> without = {};
+  uint64_t top = 0;  // Zero means all.
+  // Highest first. Unset means lift with `top`, else confidence with `given`, and else no order.
+  std::optional<RuleOrder> sort = {};
+  // Beyond these the query fails with RESOURCE_EXHAUSTED. A set takes 16 bytes, and twice that
+  // while their array grows. A daemon uses its own.
+  uint64_t max_itemsets = 30'000'000;
+  uint64_t max_work = Budget::Unlimited().max_work;
+};
+
+// A status other than OK ends the query. What they get lives until they return.
+using CoverVisitor = absl::FunctionRef<absl::Status(const CoverGroup&)>;
+using RuleVisitor = absl::FunctionRef<absl::Status(const Rule&)>;
 
 // Gets the groups in runs, never from two threads at once. They live until it returns. It may
 // block, which holds up the query's threads. A status other than OK ends the query.
