@@ -52,6 +52,7 @@ add_library(
   indexes/maximum.cc
   indexes/net_steps.cc
   indexes/rings.cc
+  queries/answers.cc
   queries/edges.cc
   queries/queries.cc
   queries/verify.cc

@@ -8,6 +8,7 @@
 #include "core/graph_diff.h"
 #include "proto/shapes.h"
 #include "server/base/convert.h"
+#include "server/base/query_limits.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/feed/paired_groups.h"
@@ -166,15 +167,6 @@ absl::StatusOr<std::vector<Family>> FamiliesFor(const GroupQuery& query, const G
 }
 
 }  // namespace
-
-uint64_t MostGroups(const Budget& budget) {
-  return std::max<uint64_t>(budget.max_groups, 1'000'000);
-}
-
-// A search takes no memory, so even the tightest budget leaves it a second or so.
-uint64_t MostWork(const Budget& budget) {
-  return std::max<uint64_t>(budget.max_work, 1'000'000'000);
-}
 
 v1::Index IndexOf(Family family) {
   return family == Family::kCliques ? v1::INDEX_CLIQUES : v1::INDEX_BICLIQUES;

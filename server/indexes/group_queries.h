@@ -5,10 +5,6 @@
 
 namespace biclique::server {
 
-// The bounds of a search whose groups are not known to be few.
-uint64_t MostGroups(const Budget& budget);
-uint64_t MostWork(const Budget& budget);
-
 v1::Index IndexOf(Family family);
 // Both return INVALID_ARGUMENT if the filter does not suit the graph.
 absl::Status CheckFilter(const v1::GroupFilter& filter, const v1::GraphInfo& info);

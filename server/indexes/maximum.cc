@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "server/base/convert.h"
+#include "server/base/query_limits.h"
 #include "server/base/status.h"
 #include "server/feed/wire.h"
 #include "server/indexes/rings.h"
@@ -15,7 +16,6 @@
 namespace biclique::server {
 namespace {
 
-using std::chrono::milliseconds;
 using WallClock = std::chrono::system_clock;
 using google::protobuf::io::CodedOutputStream;
 using Names = std::span<const std::string>;
@@ -135,13 +135,6 @@ void EncodeMaximumResponses(const Largest& largest, uint64_t revision,
     piece.AppendAs(v1::GetMaximumResponse::kGroupsFieldNumber, message);
     output(std::move(message));
   }
-}
-
-// Leaves time for the answer to reach the caller before `deadline`.
-WallClock::time_point GiveUpTime(WallClock::time_point deadline) {
-  const WallClock::duration left = deadline - WallClock::now();
-  return deadline - std::min(left / 2, std::clamp<WallClock::duration>(left / 5, milliseconds(50),
-                                                                       milliseconds(1000)));
 }
 
 bool AsksForOwnMaximum(const v1::GetMaximumRequest& request, const v1::GraphInfo& info) {

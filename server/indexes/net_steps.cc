@@ -7,6 +7,7 @@
 
 #include "core/graph_diff.h"
 #include "server/base/convert.h"
+#include "server/base/query_limits.h"
 #include "server/base/status.h"
 #include "server/feed/group_packer.h"
 #include "server/indexes/group_queries.h"

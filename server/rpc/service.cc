@@ -11,6 +11,7 @@
 #include "server/base/text.h"
 #include "server/indexes/all.h"
 #include "server/indexes/group_queries.h"
+#include "server/queries/answers.h"
 #include "server/queries/edges.h"
 #include "server/queries/queries.h"
 #include "server/rpc/call.h"
@@ -113,6 +114,7 @@ class Service final : public grpc::CallbackGenericService {
     AddCall("DescribeGraph", Role::kRead, &Service::Describe);
     AddCall("GetStats", Role::kRead, &Service::GetStats);
     AddCall("GetMaximum", Role::kRead, &Service::GetMaximum);
+    AddCall("GetCover", Role::kRead, &Service::GetCover);
     AddCall("Watch", Role::kRead, &Service::Watch);
     AddCall("WatchPaced", Role::kRead, &Service::Watch);
     AddQuery("CountGroups", CountGroups);
@@ -124,6 +126,7 @@ class Service final : public grpc::CallbackGenericService {
         });
     AddQuery("ListGroups", ListGroups);
     AddQuery("GetCore", GetCore);
+    AddQuery("GetRules", GetRules);
     AddQuery("GetRings", GetRings);
     AddQuery("GetIgnored", GetIgnored);
     AddQuery("ExportEdges", ExportEdges);
@@ -322,6 +325,14 @@ class Service final : public grpc::CallbackGenericService {
         return server::GetMaximum(*graph, request, call->deadline(), *call->caller(), *call);
       });
     }
+    return absl::OkStatus();
+  }
+
+  absl::Status GetCover(const v1::GetCoverRequest& request, const CallPtr& call) {
+    BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
+    Stream(call, [=] {
+      return server::GetCover(*graph, request, call->deadline(), *call->caller(), *call);
+    });
     return absl::OkStatus();
   }
 
