@@ -2,7 +2,7 @@ add_library(biclique_names names.cc)
 biclique_target(biclique_names)
 target_link_libraries(biclique_names PUBLIC absl::status PRIVATE absl::strings)
 
-add_library(biclique_client client.cc internal/connection.cc internal/credentials.cc
+add_library(biclique_client answers.cc client.cc internal/connection.cc internal/credentials.cc
                             internal/endpoint.cc internal/group_decoder.cc internal/wire.cc
                             operations.cc queries.cc watch.cc writes.cc)
 add_library(biclique::client ALIAS biclique_client)

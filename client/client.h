@@ -87,6 +87,13 @@ class Client {
                                      const CallOptions& call = {}) const;
   absl::StatusOr<Rings> GetRings(const std::string& graph, const RingQuery& query = {},
                                  const CallOptions& call = {}) const;
+  // These two retry only until the first group or rule has been visited. With `wait`, the search
+  // for a smaller whole cover goes on until shortly before the deadline.
+  absl::StatusOr<CoverSummary> GetCover(const std::string& graph, const CoverQuery& query,
+                                        CoverVisitor visit, bool wait = false,
+                                        const CallOptions& call = {}) const;
+  absl::StatusOr<ListSummary> GetRules(const std::string& graph, const RuleQuery& query,
+                                       RuleVisitor visit, const CallOptions& call = {}) const;
   // Changes which vertices the search for rings leaves out, as one batch. Only a list that is too
   // large for the daemon's requests goes in several, and an error then says how much is applied.
   absl::Status Ignore(const std::string& graph, std::span<const IgnoreUpdate> updates,

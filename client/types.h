@@ -309,4 +309,8 @@ struct Verdict {
   std::optional<Check> storage = {};
 };
 
+struct CoverSummary : CoverTotal {
+  uint64_t revision = 0;
+};
+
 }  // namespace biclique::client

@@ -20,6 +20,7 @@ add_executable(
   commands/command.cc
   commands/consume.cc
   commands/core.cc
+  commands/cover.cc
   commands/create.cc
   commands/describe.cc
   commands/diff.cc
@@ -37,6 +38,7 @@ add_executable(
   commands/publish.cc
   commands/replay.cc
   commands/rings.cc
+  commands/rules.cc
   commands/show.cc
   commands/stats.cc
   commands/ui.cc

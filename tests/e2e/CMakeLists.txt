@@ -7,7 +7,8 @@ target_link_libraries(biclique_daemon_fixture PUBLIC biclique_process)
 
 biclique_test(
   e2e_test
-  SOURCES background_test.cc cli_test.cc dense_test.cc files_test.cc first_steps_test.cc general_cli_test.cc keep_test.cc operator_test.cc
+  SOURCES answers_test.cc background_test.cc cli_test.cc dense_test.cc files_test.cc
+          first_steps_test.cc general_cli_test.cc keep_test.cc operator_test.cc
           overflow_test.cc past_test.cc position_test.cc ring_evidence_test.cc rings_test.cc stream_test.cc subscribing_test.cc
           watch_cli_test.cc window_test.cc
   LIBRARIES biclique_client biclique_daemon_fixture gRPC::grpc++ nlohmann_json::nlohmann_json)

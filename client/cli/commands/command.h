@@ -45,15 +45,16 @@ using CommandMaker = std::unique_ptr<Command>();
 
 // Each is in the file of its name.
 CommandMaker MakeCreate, MakeGraphs, MakeDescribe, MakeAlter, MakeDrop, MakeInspect, MakeLoad,
-    MakeApply, MakeWatch, MakeDiff, MakeRings, MakeIgnore, MakeList, MakeMaximum, MakeShow, MakeUi,
-    MakeCore, MakeStats, MakeVerify, MakeExport, MakeConsume, MakePublish, MakePosition, MakeBackup,
-    MakeHealth, MakeReplay, MakeGenerate;
+    MakeApply, MakeWatch, MakeDiff, MakeRings, MakeIgnore, MakeList, MakeMaximum, MakeCover,
+    MakeRules, MakeShow, MakeUi, MakeCore, MakeStats, MakeVerify, MakeExport, MakeConsume,
+    MakePublish, MakePosition, MakeBackup, MakeHealth, MakeReplay, MakeGenerate;
 
 // In the order of the help.
 inline constexpr CommandMaker* kCommands[] = {
-    MakeCreate,  MakeGraphs,   MakeDescribe, MakeAlter,  MakeDrop,   MakeInspect, MakeLoad,
-    MakeApply,   MakeWatch,    MakeDiff,     MakeRings,  MakeIgnore, MakeList,    MakeMaximum,
-    MakeShow,    MakeUi,       MakeCore,     MakeStats,  MakeVerify, MakeExport,  MakeConsume,
-    MakePublish, MakePosition, MakeBackup,   MakeHealth, MakeReplay, MakeGenerate};
+    MakeCreate,   MakeGraphs,  MakeDescribe, MakeAlter,  MakeDrop,    MakeInspect,
+    MakeLoad,     MakeApply,   MakeWatch,    MakeDiff,   MakeRings,   MakeIgnore,
+    MakeList,     MakeMaximum, MakeCover,    MakeRules,  MakeShow,    MakeUi,
+    MakeCore,     MakeStats,   MakeVerify,   MakeExport, MakeConsume, MakePublish,
+    MakePosition, MakeBackup,  MakeHealth,   MakeReplay, MakeGenerate};
 
 }  // namespace biclique::cli

@@ -22,9 +22,13 @@ void BeginCsv(std::string_view header, Output& out) {
   out.Text("\xEF\xBB\xBF").Text(header).Text("\n");
 }
 
+Output& CsvText(std::string_view text, Output& out) {
+  out.Text(StartsFormula(text) ? "\"'" : "\"");
+  return out.Text(absl::StrReplaceAll(Printable(text), {{"\"", "\"\""}})).Text("\"");
+}
+
 void CsvMember(std::string_view before, std::string_view side, std::string_view name, Output& out) {
-  out.Text(before).Text(side).Text(StartsFormula(name) ? ",\"'" : ",\"");
-  out.Text(absl::StrReplaceAll(Printable(name), {{"\"", "\"\""}})).Text("\"\n");
+  CsvText(name, out.Text(before).Text(side).Text(",")).Text("\n");
 }
 
 void CsvMembers(std::string_view before, const client::GroupView& group, Output& out) {

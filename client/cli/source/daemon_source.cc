@@ -44,6 +44,20 @@ class GraphInDaemon final : public GraphSource {
     return Answer<Largest>{static_cast<const Largest&>(*maximum), maximum->revision};
   }
 
+  absl::StatusOr<Answer<CoverTotal>> FindCover(CoverQuery query,
+                                               CoverVisitor visit) const override {
+    const auto total = remote_.client.GetCover(remote_.graph, query, visit,
+                                               arguments_.timeout.has_value(), remote_.call);
+    if (!total.ok()) return total.status();
+    return Answer<CoverTotal>{static_cast<const CoverTotal&>(*total), total->revision};
+  }
+
+  absl::StatusOr<uint64_t> FindRules(const RuleQuery& query, RuleVisitor visit) const override {
+    BICLIQUE_ASSIGN(const auto total,
+                    remote_.client.GetRules(remote_.graph, query, visit, remote_.call));
+    return total.count;
+  }
+
   absl::StatusOr<Answer<client::Rings>> FindRings(const client::RingQuery& query) const override {
     const auto rings = remote_.client.GetRings(remote_.graph, query, remote_.call);
     if (!rings.ok()) return rings.status();

@@ -86,6 +86,17 @@ class GraphInFile final : public GraphSource {
     return Answer<Largest>{*std::move(largest)};
   }
 
+  absl::StatusOr<Answer<CoverTotal>> FindCover(CoverQuery query,
+                                               CoverVisitor visit) const override {
+    if (arguments_.timeout) query.max_search_work = query.max_work;
+    BICLIQUE_ASSIGN(const CoverTotal total, graph_.FindCover(query, execution_, visit));
+    return Answer<CoverTotal>{total};
+  }
+
+  absl::StatusOr<uint64_t> FindRules(const RuleQuery& query, RuleVisitor visit) const override {
+    return graph_.FindRules(query, execution_, visit);
+  }
+
   absl::StatusOr<Answer<client::Rings>> FindRings(const client::RingQuery& query) const override {
     // A ring with a given vertex may have any rank.
     constexpr size_t kMostRanks = 5000;

@@ -27,6 +27,11 @@ class GraphSource {
   virtual absl::StatusOr<GroupCount> List(uint64_t limit,
                                           const client::GroupCallback* visit) const = 0;
   virtual absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool wait) const = 0;
+  // With --timeout, the search for a smaller whole cover goes on until then.
+  virtual absl::StatusOr<Answer<CoverTotal>> FindCover(CoverQuery query,
+                                                       CoverVisitor visit) const = 0;
+  // Returns their number.
+  virtual absl::StatusOr<uint64_t> FindRules(const RuleQuery& query, RuleVisitor visit) const = 0;
   // The rings of a file have their ranks for ids.
   virtual absl::StatusOr<Answer<client::Rings>> FindRings(const client::RingQuery& query) const = 0;
   // Returns the size of each side. Only counts if `visit` is null.
