@@ -65,7 +65,10 @@ class Coverer {
 
   absl::StatusOr<CoverTotal> Greedy() {
     // About what the first few groups take without a list.
-    BICLIQUE_ASSIGN(const auto all, ListAll(/*most_cells=*/2'000'000, /*most_work=*/40'000'000));
+    std::optional<Blocks> all;
+    if (has_sizes() || std::min(Paths(Side::kLeft), Paths(Side::kRight)) < 2'000'000) {
+      BICLIQUE_ASSIGN(all, ListAll(/*most_cells=*/2'000'000, /*most_work=*/40'000'000));
+    }
     if (!all) {
       BICLIQUE_TRY(Grow(query_.max_work, [&](const Block& block) { return Report(block); }));
       return total_;
@@ -118,6 +121,14 @@ class Coverer {
     for (uint32_t row = 0; row < cells_.lines(Side::kLeft); ++row)
       edges += cells_.OpenEdges(cells_.Star(Side::kLeft, row));
     return edges;
+  }
+
+  // Those of two steps through a line of `side`. A listing passes over all of them, on one side.
+  uint64_t Paths(Side side) const {
+    uint64_t paths = 0;
+    for (uint32_t line = 0; line < cells_.lines(side); ++line)
+      paths += cells_.Of(side, line).size() * cells_.Of(side, line).size();
+    return paths;
   }
 
   Blocks Stars(Side side) const {

@@ -8,7 +8,8 @@ Grower::Grower(const Cells& cells, MinSizes min, Meter& meter)
     : cells_(cells),
       min_(min),
       meter_(meter),
-      tallies_(std::max(cells.lines(Side::kLeft), cells.lines(Side::kRight))) {
+      tallies_(std::max(cells.lines(Side::kLeft), cells.lines(Side::kRight))),
+      touched_(tallies_.size() + 1) {
   // A chain mostly ends with at most so many times the edges of its seed.
   constexpr uint64_t kHope = 2;
   for (const Side side : kSides) {
@@ -25,7 +26,7 @@ Grower::Grower(const Cells& cells, MinSizes min, Meter& meter)
 
 std::optional<Block> Grower::Next() {
   // The first groups are the ones that people read, so more seeds than the leading one get a try.
-  const size_t least_tries = ++found_ <= 100 ? 8 : 1;
+  const size_t least_tries = ++found_ <= 100 ? 4 : 1;
   std::vector<Seed> tried;
   std::optional<Block> best;
   uint64_t most = 0;
@@ -43,22 +44,23 @@ std::optional<Block> Grower::Next() {
   return meter_.stopped() ? std::nullopt : best;
 }
 
-uint64_t Grower::Count(Side side, std::span<const Row> rows) {
-  uint64_t total = 0;
+std::span<const uint32_t> Grower::Count(Side side, std::span<const Row> rows) {
+  Tally* tallies = tallies_.data();
+  uint32_t* end = touched_.data();
   uint64_t steps = 0;
-  for (const Row& row : rows) {
-    const uint64_t weight = cells_.Weight(side, row.line);
-    total += weight;
+  for (const Row row : rows) {
+    const auto weight = static_cast<uint32_t>(cells_.Weight(side, row.line));
     steps += cells_.Of(side, row.line).size();
     for (const Cells::Cell cell : cells_.Of(side, row.line)) {
-      Tally& tally = tallies_[cell.other];
-      if (tally.weight == 0) touched_.push_back(cell.other);
+      Tally& tally = tallies[cell.other];
+      *end = cell.other;
+      end += tally.weight == 0 ? 1 : 0;
       tally.weight += weight;
       tally.gain += weight * (row.open + cell.open);
     }
   }
   meter_.Charge(3 * steps);
-  return total;
+  return {touched_.data(), end};
 }
 
 Block Grower::Grow(Seed& seed) {
@@ -70,36 +72,39 @@ Block Grower::Grow(Seed& seed) {
     any_open |= cell.open != 0;
   }
   std::vector<uint32_t> columns;
+  const auto join = [&](uint32_t column) {
+    columns.push_back(column);
+    tallies_[column].joined = true;
+  };
+  size_t counted = 0;  // The columns whose open edges the rows have.
   Block best;
   seed.gain = 0;
   for (uint32_t next = any_open ? seed.line : kNoVertex; next != kNoVertex && !meter_.stopped();) {
     // The rows that lack the next column leave. Then all columns that the rest share join.
-    const auto join = [&](uint32_t column) {
-      std::erase_if(rows, [&](Row& row) {
-        const Cells::Cell* cell = cells_.Find(across, row.line, column);
-        if (cell != nullptr) row.open += cell->open * cells_.Weight(seed.side, column);
-        return cell == nullptr;
-      });
-      columns.push_back(column);
-      tallies_[column].joined = true;
-    };
+    std::erase_if(rows, [&](Row row) { return cells_.Find(across, row.line, next) == nullptr; });
     join(std::exchange(next, kNoVertex));
-    const uint64_t weight = Count(across, rows);
+    uint64_t weight = 0;
+    uint64_t before = 0;
+    for (Row& row : rows) {
+      for (const uint32_t column : std::span(columns).subspan(counted))
+        row.open += cells_.Find(across, row.line, column)->open * cells_.Weight(seed.side, column);
+      weight += cells_.Weight(across, row.line);
+      before += cells_.Weight(across, row.line) * row.open;
+    }
+    counted = columns.size();
+    uint64_t gain = before;
     uint64_t promise = 0;
-    for (const uint32_t column : touched_) {
+    for (const uint32_t column : Count(across, rows)) {
       const Tally tally = std::exchange(tallies_[column], {.joined = tallies_[column].joined});
       if (tally.joined) continue;
       if (tally.weight == weight) {
         join(column);
+        gain += (tally.gain - before) * cells_.Weight(seed.side, column);
       } else if (tally.weight >= min_[across] && tally.gain > promise) {
         promise = tally.gain;
         next = column;
       }
     }
-    touched_.clear();
-
-    uint64_t gain = 0;
-    for (const Row& row : rows) gain += cells_.Weight(across, row.line) * row.open;
     if (2 * gain < seed.gain) break;
     if (gain <= seed.gain || cells_.Weight(seed.side, columns) < min_[seed.side]) continue;
     seed.gain = gain;

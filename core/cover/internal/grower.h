@@ -43,8 +43,8 @@ class Grower {
 
   // Sets the seed's gain.
   Block Grow(Seed& seed);
-  // Fills the tallies, and returns the weight of the rows.
-  uint64_t Count(Side side, std::span<const Row> rows);
+  // Fills the tallies, and returns the columns that have one.
+  std::span<const uint32_t> Count(Side side, std::span<const Row> rows);
 
   const Cells& cells_;
   const MinSizes min_;

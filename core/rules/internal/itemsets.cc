@@ -1,11 +1,13 @@
 #include "core/rules/internal/itemsets.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <numeric>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "core/base/scratch.h"
 #include "core/base/status_macros.h"
 
 namespace biclique::rules {
@@ -60,7 +62,17 @@ class Miner {
 
   // The most frequent items come first, since their sets raise the count soonest.
   void Run() {
-    if (!sets_.items.empty()) Dive();
+    if (sets_.items.empty()) return;
+    // Long sets are found in the baskets of the most frequent item, or else in the largest ones.
+    const Vertices first = graph_.Neighbors(sets_.items.back());
+    Dive({first.begin(), first.end()});
+    std::vector<VertexId> largest;
+    for (VertexId basket = 0; basket < graph_.size(); ++basket) {
+      if (ItemsOf(basket).size() > 20) largest.push_back(basket);
+    }
+    std::ranges::sort(largest, std::greater(), [&](VertexId one) { return ItemsOf(one).size(); });
+    largest.resize(std::min<size_t>(largest.size(), 10 * least_));
+    Dive(std::move(largest));
     for (auto item = static_cast<uint32_t>(sets_.items.size()); item-- > 0 && !meter_.stopped();) {
       if (limits_.max_items > 1 && sets_.Single(item).count >= least_) MineFrom(item);
     }
@@ -93,15 +105,10 @@ class Miner {
   }
 
   // Grows one set greedily. On dense data, that shows at once that there are too many.
-  void Dive() {
-    const auto all_of = [&](VertexId basket) {
-      return std::span(contents_).subspan(starts_[basket], starts_[basket + 1] - starts_[basket]);
-    };
-    const Vertices first = graph_.Neighbors(sets_.items.back());
-    std::vector<VertexId> baskets(first.begin(), first.end());
+  void Dive(std::vector<VertexId> baskets) {
     std::vector<int64_t> counts(sets_.items.size());
     for (const VertexId basket : baskets) {
-      for (const uint32_t item : all_of(basket)) ++counts[item];
+      for (const uint32_t item : ItemsOf(basket)) ++counts[item];
     }
     std::vector<uint32_t> chain;
     while (chain.size() < std::min(limits_.max_items, 33U)) {
@@ -109,8 +116,8 @@ class Miner {
       if (std::cmp_less(*best, least_)) break;
       chain.push_back(static_cast<uint32_t>(std::exchange(*best, 0)));
       std::erase_if(baskets, [&](VertexId basket) {
-        if (Contains(all_of(basket), static_cast<uint32_t>(best - counts.begin()))) return false;
-        for (const uint32_t item : all_of(basket)) --counts[item];
+        if (Contains(ItemsOf(basket), static_cast<uint32_t>(best - counts.begin()))) return false;
+        for (const uint32_t item : ItemsOf(basket)) --counts[item];
         return true;
       });
     }
@@ -120,9 +127,11 @@ class Miner {
     }
   }
 
+  std::span<const uint32_t> ItemsOf(VertexId basket) const {
+    return {contents_.data() + starts_[basket], contents_.data() + starts_[basket + 1]};
+  }
   std::span<const uint32_t> After(VertexId basket, uint32_t item) const {
-    const uint32_t* end = contents_.data() + starts_[basket + 1];
-    return {std::upper_bound(contents_.data() + starts_[basket], end, item), end};
+    return ItemsOf(basket).subspan(LowerBound(ItemsOf(basket), item + 1));
   }
 
   void MineFrom(uint32_t item) {
@@ -165,8 +174,7 @@ class Miner {
     nodes[parent].children = children;
     if (steps_ += 30 * (children + 1); steps_ > Meter::kQuantum)
       meter_.Charge(std::exchange(steps_, 0));
-    std::vector<uint32_t> counts;
-    std::vector<uint64_t> next;
+    auto& [counts, next] = levels_[size];
     for (uint32_t i = 0; size < limits_.max_items && i + 1 < children && !meter_.stopped(); ++i) {
       if (nodes[first + i].count < least_) continue;
       const std::span<const uint64_t> own = bits.subspan(i * words, words);
@@ -175,12 +183,14 @@ class Miner {
       CountShared(own, later, counts);
       steps_ += counts.size() * (words + 2);
       const auto first_new = static_cast<uint32_t>(nodes.size());
-      next.clear();
+      size_t filled = 0;
       for (uint32_t j = 0; j < counts.size(); ++j) {
         if (counts[j] < least_) continue;
         Add(nodes[first + i + 1 + j].item, counts[j], size + 1);
-        for (size_t w = 0; size + 1 < limits_.max_items && w < words; ++w)
-          next.push_back(own[w] & later[(j * words) + w]);
+        if (size + 1 == limits_.max_items) continue;
+        uint64_t* both = AtLeast(next, filled + words) + filled;
+        std::transform(own.begin(), own.end(), later + (j * words), both, std::bit_and());
+        filled += words;
       }
       Descend(first + i, first_new, size + 1, next, words);
     }
@@ -197,7 +207,9 @@ class Miner {
   std::vector<uint32_t> contents_;  // In rising order for each basket.
   std::vector<uint32_t> tallies_;   // By item.
   std::vector<uint32_t> by_count_;  // How many sets have each count.
-  uint64_t total_ = 0;              // Of those with at least `least_`.
+  // By the size of a set, which NoteSize bounds: the counts and the bits of its children.
+  std::array<std::pair<std::vector<uint32_t>, std::vector<uint64_t>>, 64> levels_;
+  uint64_t total_ = 0;  // Of those with at least `least_`.
 };
 
 }  // namespace

@@ -1,11 +1,11 @@
 #include "core/rules/internal/rules.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <tuple>
 #include <utility>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/container/inlined_vector.h"
 #include "absl/strings/str_cat.h"
 #include "core/base/status_assign.h"
@@ -37,7 +37,7 @@ class Ranking {
     constexpr uint64_t kSetsPerRule = 8;
     if (!order_) return Pass(rule);
     kept_.push_back({KeyOf(rule), {rule.antecedent.begin(), rule.antecedent.end()}, rule});
-    if (query_.top > 0 && kept_.size() / 2 > query_.top + 1000) Trim();
+    if (query_.top > 0 && kept_.size() / 2 > query_.top + 20) Trim();
     if (kept_.size() * kSetsPerRule <= query_.max_itemsets) return absl::OkStatus();
     return absl::ResourceExhaustedError(
         absl::StrCat("there are more than ", kept_.size() - 1,
@@ -201,19 +201,28 @@ absl::Status AddGiven(const FrozenGraph& frozen, Rule rule, uint64_t min_count,
   }
   std::ranges::sort(given);
   const std::vector<VertexId> baskets = CommonNeighbors(graph, given);
-  absl::flat_hash_map<VertexId, uint32_t> counts;
+  // A table with a slot for each vertex needs no probing.
+  uint64_t entries = 0;
+  for (const VertexId basket : baskets) entries += graph.Degree(basket);
+  std::vector<std::pair<VertexId, uint32_t>> counts(
+      std::bit_ceil(std::min<uint64_t>(2 * entries, graph.size())));
   for (const VertexId basket : baskets) {
-    for (const VertexId item : graph.Neighbors(basket)) ++counts[item];
-    if (!meter.Charge(uint64_t{10} * graph.Degree(basket))) return meter.status();
+    for (const VertexId item : graph.Neighbors(basket)) {
+      size_t slot = item & (counts.size() - 1);
+      while (counts[slot].second != 0 && counts[slot].first != item)
+        slot = (slot + (2 * (item / counts.size())) + 1) & (counts.size() - 1);
+      counts[slot] = {item, counts[slot].second + 1};
+    }
+    if (!meter.Charge(uint64_t{3} * graph.Degree(basket))) return meter.status();
   }
   rule.antecedent = names;
   rule.antecedent_count = baskets.size();
   for (const auto& [item, count] : counts) {
     if (count < min_count || count < Least(query.min_confidence, baskets.size())) continue;
-    if (Contains(given, item) || Contains(left_out, item)) continue;
-    rule.consequent = frozen.labels().Name(item);
     rule.count = count;
     rule.consequent_count = graph.Degree(item);
+    if (!ranking.Admits(rule) || Contains(given, item) || Contains(left_out, item)) continue;
+    rule.consequent = frozen.labels().Name(item);
     if (!query.consequent || *query.consequent == rule.consequent) BICLIQUE_TRY(ranking.Add(rule));
   }
   return absl::OkStatus();
