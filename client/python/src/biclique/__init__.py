@@ -2,6 +2,7 @@
 
 from biclique import aio
 from biclique._local import local
+from biclique.answers import Cover, CoverGroup, Rule
 from biclique.client import Client
 from biclique.errors import (
     AccessError,
@@ -51,6 +52,8 @@ __all__ = [
     "Clique",
     "ConflictError",
     "Core",
+    "Cover",
+    "CoverGroup",
     "Cursor",
     "CursorError",
     "DeadlineError",
@@ -66,6 +69,7 @@ __all__ = [
     "PreconditionError",
     "Ring",
     "RingEvent",
+    "Rule",
     "Sizes",
     "Stats",
     "UnavailableError",

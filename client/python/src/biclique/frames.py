@@ -18,6 +18,7 @@ from biclique._groups import (
     whole_runs,
 )
 from biclique._member_columns import member_table
+from biclique.answers import Cover, CoverGroup, Rule, RuleStream
 from biclique.errors import InvalidArgumentError
 from biclique.types import (
     Biclique,
@@ -34,9 +35,11 @@ from biclique.types import (
 
 #: Turns a name into the user's own value, as `int` does; or a pair of such, one for each side.
 NameType = Callable[[str], Any] | tuple[Callable[[str], Any], Callable[[str], Any]]
-Found = Iterable[Group | Ring | tuple[Any, ...]] | Group | Ring | Maximum | Change
+_One = Group | Ring | CoverGroup | Rule
+Found = Iterable[_One | tuple[Any, ...]] | _One | Maximum | Change
 
 _FIGURES = ("score", "edges", "expected_edges", "density")
+_RULE = ("antecedent", "consequent", "count", "support", "confidence", "lift")
 _HEADERS = {
     ("member", Biclique): ("id", "side", "vertex"),
     ("member", Clique): ("id", "side", "vertex"),
@@ -44,13 +47,17 @@ _HEADERS = {
     ("group", Biclique): ("id", "left", "right", "left_size", "right_size"),
     ("group", Clique): ("id", "vertices", "size"),
     ("group", Ring): ("id", "left", "right", "left_size", "right_size", *_FIGURES),
+    ("member", CoverGroup): ("group", "side", "vertex", "new_edges"),
+    ("group", CoverGroup): ("group", "left", "right", "left_size", "right_size", "new_edges"),
+    ("member", Rule): _RULE,
+    ("group", Rule): _RULE,
 }
 
 
 def astype(found: Any, names: NameType) -> Any:
     """A copy of a result with its names converted: `astype(clique, int).vertices` holds numbers.
 
-    It takes a group, a ring, a maximum, a core, an edge, or any number of those, which give a list.
+    It takes any one result, or any number of them, which give a list.
     """
     left, right = names if isinstance(names, tuple) else (names, names)
     if isinstance(found, ChangedBiclique):
@@ -60,7 +67,7 @@ def astype(found: Any, names: NameType) -> Any:
             joined=frozenset(map(moved, found.joined)),
             departed=frozenset(map(moved, found.departed)),
         )
-    if isinstance(found, Biclique | Core):
+    if isinstance(found, Biclique | Core | CoverGroup):
         return dataclasses.replace(
             found, left=frozenset(map(left, found.left)), right=frozenset(map(right, found.right))
         )
@@ -74,6 +81,11 @@ def astype(found: Any, names: NameType) -> Any:
         )
     if isinstance(found, Maximum):
         return dataclasses.replace(found, bicliques=tuple(astype(found.bicliques, names)))
+    if isinstance(found, Cover):
+        return dataclasses.replace(found, groups=tuple(astype(found.groups, names)))
+    if isinstance(found, Rule):
+        antecedent = frozenset(map(right, found.antecedent))
+        return dataclasses.replace(found, antecedent=antecedent, consequent=right(found.consequent))
     if isinstance(found, str):
         return left(found)
     if isinstance(found, tuple) and found and isinstance(found[0], str):
@@ -82,7 +94,7 @@ def astype(found: Any, names: NameType) -> Any:
 
 
 def _rows_of_sides(
-    key: str, sides: Sequence[tuple[str, Iterable[Any]]], by: str, sizes: Iterable[int] = ()
+    key: str | int, sides: Sequence[tuple[str, Iterable[Any]]], by: str, sizes: Iterable[int] = ()
 ) -> Iterable[tuple[Any, ...]]:
     lists = [sorted(names) for _, names in sides]
     if by == "group":
@@ -92,7 +104,13 @@ def _rows_of_sides(
     )
 
 
-def _rows(one: Any, by: str) -> Iterable[tuple[Any, ...]]:
+def _rows(one: Any, number: int, by: str) -> Iterable[tuple[Any, ...]]:
+    if isinstance(one, Rule):
+        figures = [one.count, one.support, one.confidence, one.lift]
+        return [(sorted(one.antecedent), one.consequent, *figures)]
+    if isinstance(one, CoverGroup):
+        rows = _rows_of_sides(number, [("left", one.left), ("right", one.right)], by)
+        return ((*row, one.new_edges) for row in rows)
     if isinstance(one, Clique):
         return _rows_of_sides(one.id, [("vertex", one.vertices)], by)
     if isinstance(one, Biclique):
@@ -192,14 +210,14 @@ def _streamed_frame(stream: GroupStream[Any], library: str, by: str, names: Name
 
 
 def _header(one: Any, by: str) -> tuple[str, ...]:
-    for kind in (Biclique, Clique, Ring):
+    for kind in (Biclique, Clique, Ring, CoverGroup, Rule):
         if isinstance(one, kind):
             return _HEADERS[by, kind]
     if isinstance(one, tuple) and not isinstance(one[-1], tuple):
         return ("left", "right", "time")[: len(one)]
     raise InvalidArgumentError(
-        f"cannot make rows of a {type(one).__name__}; give groups, rings, edges, a diff of groups "
-        "or one change, and use biclique.aio.to_frame for a stream of asyncio"
+        f"cannot make rows of a {type(one).__name__}; give groups, rings, rules, edges, a diff of "
+        "groups or one change, and use biclique.aio.to_frame for a stream of asyncio"
     )
 
 
@@ -213,6 +231,7 @@ def to_frame(
     """One row for each member: `id`, `side` and `vertex`, and of a ring also its figures.
 
     With `by="group"` there is one row for each group, with its members as lists, and their numbers.
+    A cover numbers its groups from 1 and has their `new_edges`, and a rule is always one row.
     Edges give the columns `left`, `right` and any `time`. `names=int` converts the names.
     A change or a diff also has the columns `event` and `reason`, and its members come in no order.
     """
@@ -234,9 +253,9 @@ def to_frame(
         return _change_frame(Change(Cursor(0), **fates), library, by, names)
     if names is not None:
         results = astype(results, names)
-    headers = {_header(one, by) for one in results} or {
-        _HEADERS[by, Ring if isinstance(found, Rings) else Biclique]
-    }
+    expected = {Rings: Ring, Cover: CoverGroup, RuleStream: Rule}.get(type(found), Biclique)
+    headers = {_header(one, by) for one in results} or {_HEADERS[by, expected]}
     if len(headers) > 1:
         raise InvalidArgumentError("these results have different columns; convert them apart")
-    return _frame(headers.pop(), (row for one in results for row in _rows(one, by)), library)
+    rows = (row for number, one in enumerate(results, 1) for row in _rows(one, number, by))
+    return _frame(headers.pop(), rows, library)

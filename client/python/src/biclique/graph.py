@@ -7,7 +7,7 @@ import itertools
 import warnings
 from collections.abc import Generator, Hashable, Iterator, Mapping, Sequence
 from datetime import datetime, timezone
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from typing_extensions import Unpack
 
@@ -17,6 +17,7 @@ from biclique._connection import Connection
 from biclique._progress import Progress
 from biclique._sources import Reading, is_at_hand, updates_of
 from biclique._values import name_of, names_of
+from biclique.answers import Cover, RuleOrder, RuleStream, cover_in
 from biclique.errors import BicliqueError, InvalidArgumentError
 from biclique.types import (
     BatchResult,
@@ -317,6 +318,69 @@ class Graph:
             parts = self._connection.collect("GetMaximum", request, pb.GetMaximumResponse)
         found = _groups.bicliques_in(part.groups for part in parts)
         return Maximum(found, parts[0].exact, parts[0].upper_bound, parts[0].revision)
+
+    def cover(
+        self,
+        *,
+        top: int = 0,
+        share: float = 0,
+        min_left: int = 0,
+        min_right: int = 0,
+        wait: bool = False,
+        at: When | None = None,
+    ) -> Cover:
+        """As few bicliques as the search can find that together have all edges. Check `exact`.
+
+        With `wait`, the search goes on until shortly before the client's timeout. With `top`, or a
+        `share` of the edges, each group instead adds as many edges as it can.
+        """
+        request = pb.GetCoverRequest(
+            graph=self.name,
+            top=top,
+            share=share,
+            min_left=min_left,
+            min_right=min_right,
+            wait_for_exact=wait,
+            at=self._revision(at),
+        )
+        with Progress("searching for a cover"):
+            return cover_in(self._connection.collect("GetCover", request, pb.GetCoverResponse))
+
+    def rules(
+        self,
+        *,
+        min_support: float = 0,
+        min_confidence: float = 0,
+        max_items: int = 0,
+        non_redundant: bool = False,
+        given: Vertices = (),
+        consequent: str | int | None = None,
+        without: Vertices = (),
+        top: int = 0,
+        sort: RuleOrder | None = None,
+        at: When | None = None,
+    ) -> RuleStream:
+        """Streams association rules. The baskets are the left vertices.
+
+        `min_support` is a share of the baskets if it is below 1, and else their number. `given` is
+        the whole antecedent, and needs no support. `top` gives the best, by `sort` or else by lift.
+        """
+        if sort not in (None, *get_args(RuleOrder)):
+            raise InvalidArgumentError(f"sort is 'lift', 'confidence' or 'support', not {sort!r}")
+        request = pb.GetRulesRequest(
+            graph=self.name,
+            min_support=min_support,
+            min_confidence=min_confidence,
+            max_items=max_items,
+            non_redundant=non_redundant,
+            given=names_of(given),
+            consequent=None if consequent is None else name_of(consequent),
+            without=names_of(without),
+            top=top,
+            sort=sort and f"RULE_ORDER_{sort.upper()}",
+            at=self._revision(at),
+        )
+        return RuleStream(self._connection.stream("GetRules", request, pb.GetRulesResponse))
 
     def rings(
         self,
