@@ -14,10 +14,12 @@
 #include "core/base/status_macros.h"
 #include "server/compat/rocksdb.h"
 #include "tests/bench/exit.h"
+#include "tests/bench/quantile.h"
 
 namespace biclique {
 namespace {
 
+using bench::Quantile;
 using Clock = std::chrono::steady_clock;
 
 struct Receipts final : client::Watcher {
@@ -41,13 +43,6 @@ struct Receipts final : client::Watcher {
   std::mutex mutex;
   std::condition_variable arrived;
 };
-
-double Quantile(std::vector<Clock::duration> times, double share) {
-  std::ranges::sort(times);
-  return std::chrono::duration<double>(
-             times[static_cast<size_t>(share * static_cast<double>(times.size()))])
-      .count();
-}
 
 absl::Status Run(int argc, char** argv) {
   if (argc != 5)

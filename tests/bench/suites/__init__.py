@@ -1,6 +1,7 @@
 """The suites, by the name that --suite and --peer use, in the order of the report."""
 
 from bench.suites import (
+    answers,
     background,
     baselines,
     capacity,
@@ -48,6 +49,7 @@ SUITES = {
     "indexes-shapes": indexes.SHAPES_SUITE,
     "maximum": maximum.UPDATES_SUITE,
     "static-maximum": maximum.STATIC_SUITE,
+    **answers.SUITES,
     "rings": rings.SUITE,
     "planted-rings": rings.PLANTED_SUITE,
     "live-rings": live_rings.SUITE,
