@@ -94,6 +94,7 @@ class DocsTest(DaemonTest):
         for name in [
             "labelled/german.tsv.gz",
             "formats/groceries.csv",
+            "roles/fire1.tsv.gz",
             "formats/disgenet-curated.txt.gz",
         ]:
             (self.folder / name.partition("/")[2]).symlink_to(DATA / name)
