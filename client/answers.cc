@@ -53,14 +53,15 @@ absl::Status VisitRules(const v1::GetRulesResponse& response, RuleVisitor visit)
 }  // namespace
 
 absl::StatusOr<CoverSummary> Client::GetCover(const std::string& graph, const CoverQuery& query,
-                                              CoverVisitor visit, bool wait,
+                                              CoverVisitor visit,
+                                              std::chrono::duration<double> search_for,
                                               const CallOptions& call) const {
   v1::GetCoverRequest request;
   request.set_top(query.top);
   request.set_share(query.share);
   request.set_min_left(query.min_left);
   request.set_min_right(query.min_right);
-  request.set_wait_for_exact(wait);
+  request.set_search_seconds(search_for.count());
   CoverSummary summary;
   CoverGroup group;
   const auto take = [&](const v1::GetCoverResponse& response) {
@@ -86,18 +87,19 @@ absl::StatusOr<CoverSummary> Client::GetCover(const std::string& graph, const Co
   return summary;
 }
 
-absl::StatusOr<ListSummary> Client::GetRules(const std::string& graph, const RuleQuery& query,
+absl::StatusOr<RuleSummary> Client::GetRules(const std::string& graph, const RuleQuery& query,
                                              RuleVisitor visit, const CallOptions& call) const {
   v1::GetRulesRequest request;
   BICLIQUE_TRY(EncodeRules(query, request));
-  ListSummary summary;
+  RuleSummary summary;
   const auto take = [&](const v1::GetRulesResponse& response) {
     summary.revision = response.revision();
-    summary.count += response.counts_size();
+    summary.rules += response.counts_size();
+    summary.unknown.assign(response.unknown().begin(), response.unknown().end());
     return VisitRules(response, visit);
   };
   BICLIQUE_TRY(ReadStream(*connection_, &Stub::GetRules, graph, request, call, take,
-                          [&] { return Incomplete("list", summary.count, "rules"); }));
+                          [&] { return Incomplete("list", summary.rules, "rules"); }));
   return summary;
 }
 

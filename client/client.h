@@ -87,12 +87,14 @@ class Client {
                                      const CallOptions& call = {}) const;
   absl::StatusOr<Rings> GetRings(const std::string& graph, const RingQuery& query = {},
                                  const CallOptions& call = {}) const;
-  // These two retry only until the first group or rule has been visited. With `wait`, the search
-  // for a smaller whole cover goes on until shortly before the deadline.
+  // These two retry only until the first group or rule has been visited. With `search_for`, the
+  // search has that long in place of its budget of steps. A deadline should leave time for the
+  // groups to arrive.
   absl::StatusOr<CoverSummary> GetCover(const std::string& graph, const CoverQuery& query,
-                                        CoverVisitor visit, bool wait = false,
+                                        CoverVisitor visit,
+                                        std::chrono::duration<double> search_for = {},
                                         const CallOptions& call = {}) const;
-  absl::StatusOr<ListSummary> GetRules(const std::string& graph, const RuleQuery& query,
+  absl::StatusOr<RuleSummary> GetRules(const std::string& graph, const RuleQuery& query,
                                        RuleVisitor visit, const CallOptions& call = {}) const;
   // Changes which vertices the search for rings leaves out, as one batch. Only a list that is too
   // large for the daemon's requests goes in several, and an error then says how much is applied.

@@ -66,8 +66,9 @@ struct CallOptions {
   std::optional<std::chrono::system_clock::time_point> deadline = {};
   // Ends the call with CANCELLED, from any thread.
   std::stop_token stop = {};
-  // Has DescribeGraph, ExportEdges, or a query for groups, the maximum, cores or one ring answer as
-  // it would have then. OUT_OF_RANGE if that is no longer kept. Other reads refuse it.
+  // Has DescribeGraph, ExportEdges, or a query for groups, the maximum, a cover, rules, cores or
+  // one ring answer as it would have then. OUT_OF_RANGE if that is no longer kept. Other reads
+  // refuse it.
   std::optional<When> at = {};
 };
 
@@ -307,6 +308,10 @@ struct Verdict {
   std::vector<Check> checks;
   // Of the stored edges, history and snapshot. Unset from a daemon of release 1.0.
   std::optional<Check> storage = {};
+};
+
+struct RuleSummary : RuleTotal {
+  uint64_t revision = 0;
 };
 
 struct CoverSummary : CoverTotal {

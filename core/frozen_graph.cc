@@ -175,9 +175,9 @@ absl::StatusOr<CoverTotal> FrozenGraph::FindCover(const CoverQuery& query,
   return cover::FindCover({listed, image_}, query, execution, visit);
 }
 
-absl::StatusOr<uint64_t> FrozenGraph::FindRules(const RuleQuery& query, const Execution& execution,
-                                                RuleVisitor visit,
-                                                std::optional<uint64_t> baskets) const {
+absl::StatusOr<RuleTotal> FrozenGraph::FindRules(const RuleQuery& query, const Execution& execution,
+                                                 RuleVisitor visit,
+                                                 std::optional<uint64_t> baskets) const {
   BICLIQUE_TRY(RequireSides(options_, "rules need"));
   uint64_t counted = 0;
   for (VertexId vertex = 0; !baskets && vertex < graph().size(); ++vertex)

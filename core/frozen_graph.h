@@ -79,9 +79,10 @@ class FrozenGraph {
   // with DEADLINE_EXCEEDED gives the best so far.
   absl::StatusOr<CoverTotal> FindCover(const CoverQuery& query, const Execution& execution,
                                        CoverVisitor visit) const;
-  // Returns their number. A caller that knows how many left vertices have an edge saves a pass.
-  absl::StatusOr<uint64_t> FindRules(const RuleQuery& query, const Execution& execution,
-                                     RuleVisitor visit, std::optional<uint64_t> baskets = {}) const;
+  // A caller that knows how many left vertices have an edge saves a pass.
+  absl::StatusOr<RuleTotal> FindRules(const RuleQuery& query, const Execution& execution,
+                                      RuleVisitor visit,
+                                      std::optional<uint64_t> baskets = {}) const;
 
   // The best rings that a search from scratch finds. The graph need not track them, and needs
   // times only if its options have `within`. The same edges give the same answer.

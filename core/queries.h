@@ -91,6 +91,8 @@ struct CoverQuery {
   // A daemon uses its own.
   uint64_t max_work = Budget::Unlimited().max_work;
   uint64_t max_search_work = kCoverSearches * Budget().max_search_work;
+  // The search takes all bicliques if they have at most so many edges, at about 30 bytes each.
+  uint64_t max_listed_edges = 30'000'000;
 
   // A cover gets so many times the steps that a call spends on the maximum.
   static constexpr uint64_t kCoverSearches = 4;
@@ -110,7 +112,7 @@ struct RuleQuery {
   std::optional<std::string> consequent = {};
   std::vector<std::string> without = {};
   uint64_t top = 0;  // Zero means all.
-  // Highest first. Unset means lift with `top`, else confidence with `given`, and else no order.
+  // Highest first. Unset means confidence with `given`, else lift with `top`, and else no order.
   std::optional<RuleOrder> sort = {};
   // Beyond these the query fails with RESOURCE_EXHAUSTED. A set takes 16 bytes, and twice that
   // while their array grows. A daemon uses its own.

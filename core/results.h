@@ -63,6 +63,11 @@ struct CoverTotal {
   bool exact() const { return !truncated && lower_bound == groups; }
 };
 
+struct RuleTotal {
+  uint64_t rules = 0;
+  std::vector<std::string> unknown = {};  // The items that the query names, and no basket has.
+};
+
 // Baskets that have all items of the antecedent tend to have the consequent. It owns no names.
 struct Rule {
   std::span<const std::string_view> antecedent = {};  // In order.

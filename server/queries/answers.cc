@@ -30,6 +30,13 @@ absl::Status CheckRoom(const HostedGraph& graph, const Caller& caller) {
       "the daemon has no memory left for this query; ask for less, or raise --max-memory");
 }
 
+// How many things of 32 bytes fit half of the free memory. The steps are coarse, so that a support
+// that has been named still fits when it is tried.
+uint64_t ThingsThatFit(const Config& config) {
+  const uint64_t room = config.max_memory - std::min(config.max_memory, ResidentBytes());
+  return std::max<uint64_t>(std::bit_floor(room / 2 / 32), 100'000);
+}
+
 absl::StatusOr<RuleQuery> ToRuleQuery(const v1::GetRulesRequest& request, const Config& config) {
   if (!v1::RuleOrder_IsValid(request.sort()))
     return absl::InvalidArgumentError("unknown order; --sort takes lift, confidence or support");
@@ -44,13 +51,8 @@ absl::StatusOr<RuleQuery> ToRuleQuery(const v1::GetRulesRequest& request, const 
   if (request.has_consequent()) query.consequent = request.consequent();
   if (request.sort() != v1::RULE_ORDER_UNSPECIFIED)
     query.sort = static_cast<RuleOrder>(request.sort() - 1);
-  // The sets may take half of the free memory. The steps are coarse, so that a support that has
-  // been named still fits when it is tried.
-  constexpr uint64_t kBytesPerSet = 32;
-  const uint64_t room = config.max_memory - std::min(config.max_memory, ResidentBytes());
   query.max_itemsets =
-      std::min({query.max_itemsets, MostGroups(config.budget),
-                std::max<uint64_t>(std::bit_floor(room / 2 / kBytesPerSet), 100'000)});
+      std::min({query.max_itemsets, MostGroups(config.budget), ThingsThatFit(config)});
   return query;
 }
 
@@ -63,12 +65,18 @@ absl::Status GetCover(HostedGraph& graph, const v1::GetCoverRequest& request,
   const Budget& budget = graph.config().budget;
   const uint64_t search =
       CoverQuery::kCoverSearches * std::max(budget.max_search_work, Budget().max_search_work / 10);
-  const CoverQuery query = {
-      request.top(),       request.share(),  request.min_left(),
-      request.min_right(), MostWork(budget), request.wait_for_exact() ? MostWork(budget) : search};
-  const Execution execution = {.interrupt = [&, give_up = GiveUpTime(deadline)] {
+  const std::chrono::duration<double> allowed(request.search_seconds());
+  if (!(allowed.count() >= 0)) return absl::InvalidArgumentError("the time to search is negative");
+  CoverQuery query = {request.top(),      request.share(),
+                      request.min_left(), request.min_right(),
+                      MostWork(budget),   allowed.count() > 0 ? MostWork(budget) : search};
+  query.max_listed_edges = std::min(query.max_listed_edges, ThingsThatFit(graph.config()));
+  const auto start = std::chrono::system_clock::now();
+  std::chrono::duration<double> time = GiveUpTime(deadline) - start;
+  if (allowed.count() > 0) time = std::min(time, allowed);
+  const Execution execution = {.interrupt = [&] {
     BICLIQUE_TRY(CheckRoom(graph, caller));
-    return std::chrono::system_clock::now() < give_up
+    return std::chrono::system_clock::now() - start < time
                ? absl::OkStatus()
                : absl::DeadlineExceededError("the time is up");
   }};
@@ -136,7 +144,8 @@ absl::Status GetRules(HostedGraph& graph, const v1::GetRulesRequest& request, co
     return bytes < kAnswerBytes ? absl::OkStatus() : send();
   };
   const Execution execution = {.interrupt = [&] { return CheckRoom(graph, caller); }};
-  BICLIQUE_TRY(view.graph.FindRules(query, execution, add, baskets).status());
+  BICLIQUE_ASSIGN(const RuleTotal total, view.graph.FindRules(query, execution, add, baskets));
+  for (const std::string& name : total.unknown) response.add_unknown(name);
   return send();
 }
 

@@ -212,7 +212,7 @@ TEST(CoverTest, SetCoversThatNeedBranchingAreTheSmallest) {
          {uint64_t{20'000}, uint64_t{300'000}, Budget::Unlimited().max_work}) {
       const Execution execution;
       Meter meter(execution, work);
-      const cover::SetCover cover = cover::SolveSetCover(lists, 28, meter);
+      const cover::SetCover cover = cover::SolveSetCover(lists, 28, meter).value();
       Bits covered;
       for (const uint32_t set : cover.chosen) covered |= sets[set];
       EXPECT_EQ(covered, Union(sets));

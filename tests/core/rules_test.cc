@@ -89,7 +89,7 @@ class RandomBaskets {
       return absl::OkStatus();
     });
     if (!count.ok()) return count.status();
-    EXPECT_EQ(*count, rules.size());
+    EXPECT_EQ(count->rules, rules.size());
     return rules;
   }
 
@@ -143,7 +143,8 @@ TEST(RulesTest, TheTopOnesAreTheBestInOrder) {
       std::vector<double> all;
       for (const PlainRule& rule : rules) {
         uint64_t divisor = query.sort == RuleOrder::kSupport ? 1 : rule.antecedent_count;
-        if (query.sort.value_or(RuleOrder::kLift) == RuleOrder::kLift)
+        if (query.sort.value_or(query.given.empty() ? RuleOrder::kLift : RuleOrder::kConfidence) ==
+            RuleOrder::kLift)
           divisor *= rule.consequent_count;
         all.push_back(static_cast<double>(rule.count) / static_cast<double>(divisor));
       }
@@ -185,7 +186,8 @@ TEST(RulesTest, LongEqualBasketsAreRefusedAtOnce) {
   const absl::Status status =
       graph.FindRules({.min_support = 2, .max_work = 10'000'000}, {}, pass).status();
   EXPECT_THAT(status.message(), ::testing::HasSubstr("sets of items; give a lower --max-items"));
-  EXPECT_EQ(graph.FindRules({.min_support = 2, .max_items = 2}, {}, pass).value(), 300U * 299);
+  EXPECT_EQ(graph.FindRules({.min_support = 2, .max_items = 2}, {}, pass).value().rules,
+            300U * 299);
   const Execution gone = {.interrupt = [] { return absl::CancelledError(); }};
   EXPECT_TRUE(
       absl::IsCancelled(graph.FindRules({.min_support = 2, .max_items = 3}, gone, pass).status()));

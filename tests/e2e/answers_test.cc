@@ -81,6 +81,8 @@ TEST(AnswersTest, BadQueriesNameTheRemedy) {
                 {"from 0 to 1"});
   ExpectFailure(service.Call({"rules", "g", "--min-support", "2", "--top", "1"}), {"would fit"});
   ExpectFailure(service.Call({"cover", "g", "--share", "90"}), {"at most 1"});
+  EXPECT_THAT(service.Call({"rules", "g", "--given", "1", "--without", "tae"}).err,
+              HasSubstr("no basket has the item 'tae'"));
   Lines(service.Call({"create", "friends", "--kind", "general"}));
   ExpectFailure(service.Call({"cover", "friends"}), {"bipartite"});
   ExpectFailure(service.Call({"rules", "friends", "--given", "a"}), {"bipartite"});
@@ -106,9 +108,9 @@ TEST(AnswersTest, LargeAnswersComeInPartsAndAStopFreesTheQuery) {
 
 TEST(AnswersTest, ATimeoutGivesAWholeCoverThatIsNotProved) {
   const Service service({}, {"--track", "cores"});
-  service.Apply(Crown(40));
-  const Json total = Lines(service.Call({"cover", "g", "--timeout", "3s"})).back();
-  EXPECT_EQ(total.at("covered"), 40 * 39);
+  Lines(service.Call({"load", "g", "-"}, Crown(300)));
+  const Json total = Lines(service.Call({"cover", "g", "--timeout", "50ms"})).back();
+  EXPECT_EQ(total.at("covered"), 300 * 299);
   EXPECT_EQ(total.at("exact"), false);
 }
 

@@ -20,9 +20,13 @@ class AnswersTest(DaemonTest):
     def test_rules_equal_those_of_mlxtend(self):
         dice = random.Random(1)
         table = pd.DataFrame(
-            [[True, *(dice.random() < 0.1 * i for i in range(1, 9))] for _ in range(256)],
+            [
+                [dice.random() < 0.9, *(dice.random() < 0.1 * i for i in range(1, 9))]
+                for _ in range(256)
+            ],
             columns=list("abcdefghi"),
         )
+        table = table[table.any(axis=1)]
         self.graph.load((i, item) for i, row in table.iterrows() for item in table if row[item])
         for support, confidence in ((0.02, 0.75), (0.125, 0.5)):
             sets = apriori(table, min_support=support, use_colnames=True)
@@ -45,17 +49,20 @@ class AnswersTest(DaemonTest):
         frame = biclique.to_frame(self.graph.rules(given=10, at=1), names=int)
         self.assertEqual(frame.values.tolist(), [[[10], 20, 2, 2 / 3, 1, 1]])
         for library in ("pandas", "polars"):
-            empty = biclique.to_frame(self.graph.rules(given=10), library)
+            with self.assertWarnsRegex(UserWarning, "no basket has the item '10'"):
+                empty = biclique.to_frame(self.graph.rules(given=10), library)
             self.assertEqual(list(empty.columns), list(frame.columns))
         (best,) = self.graph.rules(min_support=1, top=1, sort="confidence", at=1)
         self.assertEqual(best.consequent, "20")
         with self.assertRaisesRegex(biclique.InvalidArgumentError, "'lift'"):
             self.graph.rules(given=10, sort="best")
+        with self.assertRaisesRegex(biclique.InvalidArgumentError, "empty"):
+            self.graph.rules(given=[], min_support=1)
 
     def test_a_cover_makes_a_frame(self):
         self.assertIn("new_edges", biclique.to_frame(self.graph.cover()).columns)
         self.graph.apply(SHOP)
-        cover = self.graph.cover()
+        cover = self.graph.cover(search_for="1m")
         self.assertEqual((len(cover), cover.covered, cover.exact, cover.revision), (2, 5, True, 1))
         self.assertEqual(
             biclique.to_frame(cover, by="group", names=int).values.tolist(),

@@ -43,9 +43,10 @@ std::string InWords(const CoverTotal& total) {
   if (total.uncoverable)
     absl::StrAppend(&words, "; ", *total.uncoverable, " are in no group of the minimum sizes");
   if (total.truncated) return words + "; the time or the work ran out before more were found";
-  if (total.exact()) return words + "; no cover has fewer";
+  if (total.groups == 0) return words;
+  if (total.exact()) return words + "; no cover has fewer groups";
   if (!total.lower_bound) return words;
-  return absl::StrCat(words, "; not proved to be the fewest, but no cover has fewer than ",
+  return absl::StrCat(words, "; not proved to be the fewest, but no cover has fewer groups than ",
                       *total.lower_bound);
 }
 
@@ -70,7 +71,8 @@ class CoverCommand final : public Command {
                 {"cover", "Find few bicliques that cover many edges, such as roles",
                  "  biclique cover --file permissions.tsv --csv > roles.csv\n"
                  "  biclique cover reviews --top 20 --min-left 5 --min-right 5\n"
-                 "  biclique cover access --share 0.9"}) {}
+                 "  biclique cover access --timeout 1m    # searches that long, and prints its "
+                 "best cover"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
     if (arguments.options.min_size != 0)

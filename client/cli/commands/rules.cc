@@ -42,7 +42,7 @@ void PrintRuleCsv(const Rule& rule, Output& out) {
 void PrintRuleText(const Rule& rule, Output& out) {
   for (const std::string_view name : rule.antecedent) out.Name(name).Text(" ");
   out.Text("=> ").Name(rule.consequent);
-  out.Text(absl::StrFormat("  (%d %s, confidence %.2f, lift %.2f)\n", rule.count,
+  out.Text(absl::StrFormat("  (%d %s, confidence %.2g, lift %.2f)\n", rule.count,
                            rule.count == 1 ? "basket" : "baskets", rule.confidence(), rule.lift()));
 }
 
@@ -53,15 +53,17 @@ class RulesCommand final : public Command {
                 {"rules", "Find association rules, with the baskets on the left",
                  "  biclique rules --file groceries.csv --min-support 0.006 --min-confidence 0.25\n"
                  "  biclique rules baskets --min-support 100 --top 20 --non-redundant\n"
-                 "  biclique rules baskets --given tea jam --top 5 --sort confidence"}) {}
+                 "  biclique rules baskets --given tea jam --top 5"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
     const GraphOptions& options = arguments.options;
     if (options.min_left + options.min_right + options.min_size != 0)
       return absl::InvalidArgumentError(
           "rules take --min-support and --max-items, not minimum sizes");
-    if (std::isnan(confidence_) && query_.top == 0 && query_.given.empty() &&
-        query_.min_support > 0)
+    if (query_.min_support == 0 && query_.given.empty())
+      return absl::InvalidArgumentError(
+          "give a --min-support above 0, such as 0.01 or 100, or --given items");
+    if (std::isnan(confidence_) && query_.top == 0 && query_.given.empty())
       return absl::InvalidArgumentError(
           "give a --min-confidence, such as 0.5, or ask for the --top N");
     query_.min_confidence = std::isnan(confidence_) ? 0 : confidence_;
@@ -74,14 +76,17 @@ class RulesCommand final : public Command {
     const auto print = arguments.json  ? PrintRuleJson
                        : arguments.csv ? PrintRuleCsv
                                        : PrintRuleText;
-    BICLIQUE_ASSIGN(const uint64_t rules, source->FindRules(query_, [&](const Rule& rule) {
+    BICLIQUE_ASSIGN(const RuleTotal total, source->FindRules(query_, [&](const Rule& rule) {
       begin();
       print(rule, out);
       return out.status();
     }));
     begin();
-    if (rules == 0 && !arguments.json)
-      out.Note("no rule meets the conditions; items are the right vertices");
+    for (const std::string& name : total.unknown)
+      out.Note(absl::StrFormat("no basket has the item '%s'; items are the right vertices",
+                               Printable(name)));
+    if (total.rules == 0 && total.unknown.empty() && !arguments.json)
+      out.Note("no rule meets the conditions");
     return absl::OkStatus();
   }
 
@@ -105,7 +110,8 @@ class RulesCommand final : public Command {
     flags.Text("--consequent", "NAME", "Only rules that lead to this item", query_.consequent);
     names("--without", "No rules with these items", query_.without);
     flags.Number("--top", "Only the best N", query_.top, 1);
-    flags.Value("--sort", "lift|confidence|support", "The highest first (default with --top: lift)",
+    flags.Value("--sort", "lift|confidence|support",
+                "The highest first (default: confidence with --given, and else lift with --top)",
                 [this](const std::string& word) {
                   constexpr std::array kWords = {"lift", "confidence", "support"};
                   const auto* const found = std::ranges::find(kWords, word);

@@ -46,16 +46,19 @@ class GraphInDaemon final : public GraphSource {
 
   absl::StatusOr<Answer<CoverTotal>> FindCover(CoverQuery query,
                                                CoverVisitor visit) const override {
-    const auto total = remote_.client.GetCover(remote_.graph, query, visit,
-                                               arguments_.timeout.has_value(), remote_.call);
+    // The timeout ends the search. The groups then still have to arrive.
+    client::CallOptions call = remote_.call;
+    if (call.deadline) *call.deadline += std::chrono::minutes(1);
+    const auto total = remote_.client.GetCover(
+        remote_.graph, query, visit, arguments_.timeout.value_or(std::chrono::seconds(0)), call);
     if (!total.ok()) return total.status();
     return Answer<CoverTotal>{static_cast<const CoverTotal&>(*total), total->revision};
   }
 
-  absl::StatusOr<uint64_t> FindRules(const RuleQuery& query, RuleVisitor visit) const override {
+  absl::StatusOr<RuleTotal> FindRules(const RuleQuery& query, RuleVisitor visit) const override {
     BICLIQUE_ASSIGN(const auto total,
                     remote_.client.GetRules(remote_.graph, query, visit, remote_.call));
-    return total.count;
+    return total;
   }
 
   absl::StatusOr<Answer<client::Rings>> FindRings(const client::RingQuery& query) const override {

@@ -93,7 +93,7 @@ class GraphInFile final : public GraphSource {
     return Answer<CoverTotal>{total};
   }
 
-  absl::StatusOr<uint64_t> FindRules(const RuleQuery& query, RuleVisitor visit) const override {
+  absl::StatusOr<RuleTotal> FindRules(const RuleQuery& query, RuleVisitor visit) const override {
     return graph_.FindRules(query, execution_, visit);
   }
 

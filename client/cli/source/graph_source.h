@@ -30,8 +30,7 @@ class GraphSource {
   // With --timeout, the search for a smaller whole cover goes on until then.
   virtual absl::StatusOr<Answer<CoverTotal>> FindCover(CoverQuery query,
                                                        CoverVisitor visit) const = 0;
-  // Returns their number.
-  virtual absl::StatusOr<uint64_t> FindRules(const RuleQuery& query, RuleVisitor visit) const = 0;
+  virtual absl::StatusOr<RuleTotal> FindRules(const RuleQuery& query, RuleVisitor visit) const = 0;
   // The rings of a file have their ranks for ids.
   virtual absl::StatusOr<Answer<client::Rings>> FindRings(const client::RingQuery& query) const = 0;
   // Returns the size of each side. Only counts if `visit` is null.

@@ -13,6 +13,9 @@ namespace {
 
 using Blocks = std::vector<Block>;
 
+// The steps that are worth taking for a better answer, even when the time is up.
+constexpr uint64_t kMoment = 100'000'000;
+
 // Running out of time or work ends a step with what it has. Any other reason ends the query.
 absl::Status UnlessSpent(const absl::Status& status) {
   return absl::IsDeadlineExceeded(status) || LimitOf(status) == Limit::kWork ? absl::OkStatus()
@@ -20,7 +23,7 @@ absl::Status UnlessSpent(const absl::Status& status) {
 }
 
 // The number of covered cells of which no two fit one biclique, as a greedy choice finds them.
-uint64_t CountLoners(const Cells& cells) {
+uint64_t CountLoners(const Cells& cells, Meter& meter) {
   std::vector<std::tuple<uint64_t, uint32_t, uint32_t>> order;
   for (uint32_t row = 0; row < cells.lines(Side::kLeft); ++row) {
     for (const Cells::Cell cell : cells.Of(Side::kLeft, row)) {
@@ -33,13 +36,16 @@ uint64_t CountLoners(const Cells& cells) {
   BySide<std::vector<uint32_t>> mates;
   for (const Side side : kSides) mates[side].assign(cells.lines(side), kNoVertex);
   uint64_t loners = 0;
+  uint64_t steps = 0;
   for (const auto& [near, row, column] : order) {
     const Edge edge = {row, column};
     if (mates.left()[row] != kNoVertex || mates.right()[column] != kNoVertex) continue;
     const Side side = cells.Of(Side::kLeft, row).size() < cells.Of(Side::kRight, column).size()
                           ? Side::kLeft
                           : Side::kRight;
+    if (steps > kMoment && !meter.Charge(0)) break;
     const auto fits = [&](Cells::Cell cell) {
+      steps += 10;
       const uint32_t mate = mates[Opposite(side)][cell.other];
       return mate != kNoVertex && cells.Find(side, mate, edge[Opposite(side)]) != nullptr;
     };
@@ -67,7 +73,8 @@ class Coverer {
     // About what the first few groups take without a list.
     std::optional<Blocks> all;
     if (has_sizes() || std::min(Paths(Side::kLeft), Paths(Side::kRight)) < 2'000'000) {
-      BICLIQUE_ASSIGN(all, ListAll(/*most_cells=*/2'000'000, /*most_work=*/40'000'000));
+      BICLIQUE_ASSIGN(all, ListAll(std::min<uint64_t>(2'000'000, query_.max_listed_edges),
+                                   /*most_work=*/40'000'000));
     }
     if (!all) {
       BICLIQUE_TRY(Grow(query_.max_work, [&](const Block& block) { return Report(block); }));
@@ -83,28 +90,26 @@ class Coverer {
   }
 
   absl::StatusOr<CoverTotal> Whole() {
-    BICLIQUE_ASSIGN(auto all, ListAll(/*most_cells=*/30'000'000, query_.max_search_work));
+    BICLIQUE_ASSIGN(auto all, ListAll(query_.max_listed_edges, query_.max_search_work));
     Blocks blocks;
     if (all) {
       blocks = *std::move(all);
     } else {
       BICLIQUE_ASSIGN(blocks, Candidates());
     }
-    Lists sets;
-    for (const Block& block : blocks) sets.push_back(cells_.Numbers(block));
-    Meter meter(execution_, query_.max_search_work);
-    const SetCover cover = SolveSetCover(std::move(sets), cells_.size(), meter);
-    BICLIQUE_TRY(UnlessSpent(meter.status()));
-    Blocks chosen;
-    for (const uint32_t number : cover.chosen) chosen.push_back(std::move(blocks[number]));
+    BICLIQUE_ASSIGN(const uint64_t bound, KeepFewest(blocks));
     for (const Side side : kSides) {
-      if (!has_sizes() && cells_.lines(side) < chosen.size()) chosen = Stars(side);
+      if (!has_sizes() && cells_.lines(side) < blocks.size()) blocks = Stars(side);
     }
-    BICLIQUE_TRY(ReportBestFirst(chosen));
-    total_.lower_bound = all ? cover.lower_bound : 0;
-    if (total_.lower_bound < total_.groups)
-      total_.lower_bound = std::max(*total_.lower_bound, CountLoners(cells_));
-    if (has_sizes() && !total_.truncated) total_.uncoverable = total_.edges - total_.covered;
+    BICLIQUE_TRY(ReportBestFirst(blocks));
+    if (total_.truncated) return total_;
+    total_.lower_bound = all ? bound : 0;
+    if (total_.lower_bound < total_.groups) {
+      Meter meter(execution_);
+      total_.lower_bound = std::max(*total_.lower_bound, CountLoners(cells_, meter));
+      BICLIQUE_TRY(UnlessSpent(meter.status()));
+    }
+    if (has_sizes()) total_.uncoverable = total_.edges - total_.covered;
     return total_;
   }
 
@@ -136,6 +141,25 @@ class Coverer {
     for (uint32_t line = 0; line < cells_.lines(side); ++line)
       stars.push_back(cells_.Star(side, line));
     return stars;
+  }
+
+  // Returns a lower bound on their number. If the time is up first, it keeps all.
+  absl::StatusOr<uint64_t> KeepFewest(Blocks& blocks) const {
+    Meter meter(execution_, query_.max_search_work);
+    Lists sets;
+    uint64_t size = 0;
+    for (const Block& block : blocks) {
+      size += sets.emplace_back(cells_.Numbers(block)).size();
+      if (size > kMoment / 100 && !meter.Charge(0)) break;
+    }
+    std::optional<SetCover> cover;
+    if (!meter.stopped()) cover = SolveSetCover(std::move(sets), cells_.size(), meter);
+    BICLIQUE_TRY(UnlessSpent(meter.status()));
+    if (!cover) return 0;
+    Blocks chosen;
+    for (const uint32_t number : cover->chosen) chosen.push_back(std::move(blocks[number]));
+    blocks = std::move(chosen);
+    return cover->lower_bound;
   }
 
   // Unset if they are too many.
@@ -176,7 +200,7 @@ class Coverer {
   }
 
   std::optional<Block> BlockWith(Edge lines, Meter& meter) const {
-    GroupQuery query = {.limit = 1, .max_work = query_.max_search_work};
+    GroupQuery query = {.limit = 1};
     uint64_t steps = 0;
     for (const Side side : kSides) {
       const VertexId vertex = cells_.Members(side, lines[side]).front();
@@ -185,11 +209,15 @@ class Coverer {
       steps += uint64_t{100} * graph_.graph().Degree(vertex);
     }
     std::optional<Block> block;
-    const auto found =
-        graph_.List(query, {1, execution_.interrupt}, [&](std::span<const Group> groups) {
-          if (!groups.empty()) block = cells_.BlockOf(groups.front());
-          return absl::OkStatus();
-        });
+    // The search does not tell its work, but a long one polls once for each quantum.
+    const Execution charged = {1, [&, polls = 0]() mutable {
+                                 meter.Charge(++polls > 10 ? Meter::kQuantum : 0);
+                                 return meter.status();
+                               }};
+    const auto found = graph_.List(query, charged, [&](std::span<const Group> groups) {
+      if (!groups.empty()) block = cells_.BlockOf(groups.front());
+      return absl::OkStatus();
+    });
     if (!found.ok()) meter.Stop(found.status());
     meter.Charge(steps);
     return block;

@@ -291,7 +291,7 @@ class Search {
 
 }  // namespace
 
-SetCover SolveSetCover(Lists sets, size_t elements, Meter& meter) {
+std::optional<SetCover> SolveSetCover(Lists sets, size_t elements, Meter& meter) {
   Problem problem = {std::move(sets), {}, std::vector<double>(elements)};
   problem.names.resize(problem.sets.size());
   std::iota(problem.names.begin(), problem.names.end(), 0);
@@ -303,6 +303,8 @@ SetCover SolveSetCover(Lists sets, size_t elements, Meter& meter) {
   SetCover cover;
   Reduce(problem, cover.chosen, meter);
   cover.lower_bound = cover.chosen.size();
+  constexpr uint64_t kQuickSize = 2'000'000;
+  if (meter.stopped() && !meter.out_of_work() && problem.size() > kQuickSize) return std::nullopt;
 
   std::vector<Problem> parts = ConnectedParts(std::exchange(problem, {}));
   std::ranges::stable_sort(parts, {}, &Problem::elements);

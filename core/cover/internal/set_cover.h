@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "core/base/meter.h"
@@ -20,7 +21,7 @@ struct SetCover {
 };
 
 // Each set is in rising order, and below `elements`. An element that no set has is left out. Once
-// the meter stops, the answer is the best so far.
-SetCover SolveSetCover(Lists sets, size_t elements, Meter& meter);
+// the meter stops, the answer is the best so far. An interrupt early in a large problem gives none.
+std::optional<SetCover> SolveSetCover(Lists sets, size_t elements, Meter& meter);
 
 }  // namespace biclique::cover

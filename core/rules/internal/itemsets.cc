@@ -221,9 +221,9 @@ absl::StatusOr<Itemsets> MineItemsets(const Graph& graph, std::vector<VertexId> 
   Itemsets sets = {std::move(items), {}};
   Miner miner(graph, sets, limits, meter);
   miner.Run();
-  BICLIQUE_TRY(meter.status());
+  if (!miner.overflowed() || !meter.out_of_work()) BICLIQUE_TRY(meter.status());
   if (!miner.overflowed()) return sets;
-  const bool any_fits = miner.least() <= graph.Degree(sets.items.back());
+  const bool any_fits = !meter.stopped() && miner.least() <= graph.Degree(sets.items.back());
   return absl::ResourceExhaustedError(
       absl::StrCat("a support of ", limits.min_count, " baskets gives more than ",
                    limits.max_itemsets, " sets of items; ",

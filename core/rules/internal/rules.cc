@@ -39,9 +39,9 @@ class Ranking {
     kept_.push_back({KeyOf(rule), {rule.antecedent.begin(), rule.antecedent.end()}, rule});
     if (query_.top > 0 && kept_.size() / 2 > query_.top + 20) Trim();
     if (kept_.size() * kSetsPerRule <= query_.max_itemsets) return absl::OkStatus();
-    return absl::ResourceExhaustedError(
-        absl::StrCat("there are more than ", kept_.size() - 1,
-                     " rules to sort; give a lower --top or higher limits, or leave --sort out"));
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "there are more than ", kept_.size() - 1,
+        " rules to sort; ask for fewer with --top or higher limits, or leave --sort out"));
   }
 
   absl::StatusOr<uint64_t> Finish() {
@@ -235,7 +235,7 @@ absl::Status CheckRuleQuery(const RuleQuery& query) {
       : !(query.min_confidence >= 0 && query.min_confidence <= 1)
           ? "--min-confidence is a share from 0 to 1, such as 0.8"
       : query.min_support == 0 && query.given.empty()
-          ? "rules need a --min-support, such as 0.01 or 100, or --given items"
+          ? "rules need a --min-support above 0, such as 0.01 or 100, or --given items"
       : query.max_items == 1 ? "--max-items counts both parts of a rule, so give at least 2"
       : query.non_redundant && !query.given.empty()
           ? "--non-redundant compares antecedents, and --given has only one; leave one of them out"
@@ -245,9 +245,9 @@ absl::Status CheckRuleQuery(const RuleQuery& query) {
 
 }  // namespace
 
-absl::StatusOr<uint64_t> FindRules(const FrozenGraph& graph, uint64_t baskets,
-                                   const RuleQuery& query, const Execution& execution,
-                                   RuleVisitor visit) {
+absl::StatusOr<RuleTotal> FindRules(const FrozenGraph& graph, uint64_t baskets,
+                                    const RuleQuery& query, const Execution& execution,
+                                    RuleVisitor visit) {
   BICLIQUE_TRY(CheckRuleQuery(query));
   const double least =
       query.min_support < 1 ? Least(query.min_support, baskets) : query.min_support;
@@ -255,8 +255,8 @@ absl::StatusOr<uint64_t> FindRules(const FrozenGraph& graph, uint64_t baskets,
   std::vector<VertexId> left_out = graph.FindKnown({{std::vector<std::string>(), query.without}});
   std::ranges::sort(left_out);
   std::optional<RuleOrder> order = query.sort;
-  if (!order && query.top > 0) order = RuleOrder::kLift;
   if (!order && !query.given.empty()) order = RuleOrder::kConfidence;
+  if (!order && query.top > 0) order = RuleOrder::kLift;
   Ranking ranking(query, order, visit);
   Meter meter(execution, query.max_work);
   const auto find = [&]() -> absl::Status {
@@ -280,7 +280,14 @@ absl::StatusOr<uint64_t> FindRules(const FrozenGraph& graph, uint64_t baskets,
                      " steps (--max-work); give a higher --min-support or a lower --max-items"));
   }
   BICLIQUE_TRY(found);
-  return ranking.Finish();
+  RuleTotal total;
+  BICLIQUE_ASSIGN(total.rules, ranking.Finish());
+  std::ranges::copy(query.given, std::back_inserter(total.unknown));
+  std::ranges::copy(query.without, std::back_inserter(total.unknown));
+  if (query.consequent) total.unknown.push_back(*query.consequent);
+  std::erase_if(total.unknown,
+                [&](const auto& name) { return graph.Find(Side::kRight, name).has_value(); });
+  return total;
 }
 
 }  // namespace biclique::rules

@@ -1,8 +1,9 @@
 """Covers and rules, and how they are read from the daemon's responses."""
 
 import itertools
+import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from biclique import _display
@@ -24,7 +25,7 @@ class CoverGroup:
 class Cover:
     """Bicliques that together have `covered` of the graph's `edges`. It iterates over them."""
 
-    groups: tuple[CoverGroup, ...]
+    groups: tuple[CoverGroup, ...] = field(repr=False)
     covered: int
     edges: int
     #: Of a whole cover: none has fewer groups.
@@ -83,6 +84,8 @@ class RuleStream(Iterator[Rule]):
 
 
 def _rules_in(part: pb.GetRulesResponse) -> Iterator[Rule]:
+    for name in part.unknown:
+        warnings.warn(f"no basket has the item {name!r}", stacklevel=4)
     items, baskets = map(list(part.names).__getitem__, part.items), part.baskets
     for size, count, before, after in zip(
         part.antecedent_sizes,

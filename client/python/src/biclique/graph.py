@@ -326,13 +326,13 @@ class Graph:
         share: float = 0,
         min_left: int = 0,
         min_right: int = 0,
-        wait: bool = False,
+        search_for: _wire.Duration = 0,
         at: When | None = None,
     ) -> Cover:
         """As few bicliques as the search can find that together have all edges. Check `exact`.
 
-        With `wait`, the search goes on until shortly before the client's timeout. With `top`, or a
-        `share` of the edges, each group instead adds as many edges as it can.
+        With `top`, or a `share` of the edges, each group instead adds as many edges as it can.
+        `search_for` gives the search that much time, in place of its budget of steps.
         """
         request = pb.GetCoverRequest(
             graph=self.name,
@@ -340,7 +340,7 @@ class Graph:
             share=share,
             min_left=min_left,
             min_right=min_right,
-            wait_for_exact=wait,
+            search_seconds=_wire.seconds_in(search_for),
             at=self._revision(at),
         )
         with Progress("searching for a cover"):
@@ -353,7 +353,7 @@ class Graph:
         min_confidence: float = 0,
         max_items: int = 0,
         non_redundant: bool = False,
-        given: Vertices = (),
+        given: Vertices | None = None,
         consequent: str | int | None = None,
         without: Vertices = (),
         top: int = 0,
@@ -363,17 +363,20 @@ class Graph:
         """Streams association rules. The baskets are the left vertices.
 
         `min_support` is a share of the baskets if it is below 1, and else their number. `given` is
-        the whole antecedent, and needs no support. `top` gives the best, by `sort` or else by lift.
+        the whole antecedent, and needs no support. `top` gives the best, as `sort` ranks them.
         """
         if sort not in (None, *get_args(RuleOrder)):
             raise InvalidArgumentError(f"sort is 'lift', 'confidence' or 'support', not {sort!r}")
+        items = [] if given is None else names_of(given)
+        if given is not None and not items:
+            raise InvalidArgumentError("given is empty; leave it out to get the rules of all items")
         request = pb.GetRulesRequest(
             graph=self.name,
             min_support=min_support,
             min_confidence=min_confidence,
             max_items=max_items,
             non_redundant=non_redundant,
-            given=names_of(given),
+            given=items,
             consequent=None if consequent is None else name_of(consequent),
             without=names_of(without),
             top=top,
