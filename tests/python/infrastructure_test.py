@@ -1,6 +1,5 @@
 """Clients behind a proxy and a changing name, and a daemon whose files and disk change under it."""
 
-import glob
 import json
 import os
 import re
@@ -12,6 +11,7 @@ import sys
 import time
 import unittest
 import warnings
+from pathlib import Path
 
 import biclique
 from serving import ROOT, DaemonTest
@@ -134,7 +134,7 @@ class ProxyTest(Rig):
         self.assertEqual(len(graph.ignored()), 80_000)
 
 
-@unittest.skipUnless(glob.glob("/usr/lib/*/libnss_wrapper.so"), "nss_wrapper is absent")
+@unittest.skipUnless(any(Path("/usr/lib").glob("*/libnss_wrapper.so")), "nss_wrapper is absent")
 class NameTest(Rig):
     def test_watches_follow_the_daemon_to_a_new_address(self):
         self.start()

@@ -80,7 +80,7 @@ class Searches {
     EXPECT_TRUE(test::Eventually([&] { return open_ == 0; }));
   }
 
-  void Start(uint64_t polls, std::function<void()> on_end = {}) {
+  void Start(uint64_t polls, const std::function<void()>& on_end = {}) {
     ++open_;
     const auto search = [=, this](const Execution& execution) {
       uint64_t done = 0;

@@ -6,7 +6,7 @@ import unittest
 from pathlib import Path
 
 from graphs import BIN
-from pyspark.sql import SparkSession
+from pyspark.sql import DataFrame, SparkSession
 
 import bicliques
 
@@ -26,11 +26,11 @@ def parts(folder: Path) -> str:
     return "".join(path.read_text() for path in folder.glob("part-*"))
 
 
-def rows_of(table):
+def rows_of(table: DataFrame) -> list[dict[str, object]]:
     return [row.asDict() for row in table.collect()]
 
 
-def text_of(batch):
+def text_of(batch: list[tuple[str, ...]]) -> str:
     return "".join("\t".join(update) + "\n" for update in batch)
 
 
@@ -44,6 +44,6 @@ class SessionTest(unittest.TestCase):
         cls.spark.sparkContext.setLogLevel("OFF")
         cls.scratch = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
 
-    def run_command(self, *words):
-        words = [*words, "--worker", WORKER, "--tasks", 2]
+    def run_command(self, *given: object) -> None:
+        words = [*given, "--worker", WORKER, "--tasks", 2]
         bicliques.run(self.spark, bicliques.parse_arguments(list(map(str, words))))

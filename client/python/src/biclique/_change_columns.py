@@ -8,7 +8,7 @@ from typing import Any
 from biclique._groups import FATES, PIECE, Run, Runs, id_bytes, names_in
 from biclique.v1 import biclique_pb2 as pb
 
-#: One side of each group: an array of positions in the names, where each begins in it, and its size.
+#: One side of each group: an array of positions in the names, where each begins, and its size.
 Ranges = tuple[Any, Any, Any]
 
 LISTS = ("left", "right", "vertices", "joined", "departed")
@@ -61,7 +61,7 @@ def _starts(lengths: Any) -> Any:
 
 
 def _whole_sides(members: Any, firsts: Any, kept: Any, appended: Any) -> Ranges:
-    """Each side keeps some members of the one before, and appends some from its place in `firsts`."""
+    """Each side keeps some members of the one before, and appends some from its `firsts`."""
     np = import_module("numpy")
     # The last kept members of a side were appended by the nearest earlier one that keeps fewer.
     sources, unsure = np.arange(len(kept)) - 1, np.flatnonzero(kept)
