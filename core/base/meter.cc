@@ -43,7 +43,6 @@ std::optional<Limit> LimitOf(const absl::Status& status) {
 }
 
 bool Meter::Charge(uint64_t work) {
-  constexpr uint64_t kPollEvery = 1 << 20;
   const uint64_t before = work_.fetch_add(work, std::memory_order_relaxed);
   if (before + work > max_work_) {
     Stop(Exceeded(Limit::kWork, max_work_));

@@ -17,6 +17,8 @@ class Meter {
  public:
   // Threads report their work in pieces of about this size.
   static constexpr int64_t kQuantum = 100'000;
+  // The steps between two polls for an interrupt.
+  static constexpr uint64_t kPollEvery = 1 << 20;
 
   // `execution` must outlive the meter.
   explicit Meter(const Execution& execution, uint64_t max_work = Budget::Unlimited().max_work)

@@ -13,9 +13,6 @@ namespace {
 
 using Blocks = std::vector<Block>;
 
-// The steps that are worth taking for a better answer, even when the time is up.
-constexpr uint64_t kMoment = 100'000'000;
-
 // Running out of time or work ends a step with what it has. Any other reason ends the query.
 absl::Status UnlessSpent(const absl::Status& status) {
   return absl::IsDeadlineExceeded(status) || LimitOf(status) == Limit::kWork ? absl::OkStatus()
@@ -37,13 +34,15 @@ uint64_t CountLoners(const Cells& cells, Meter& meter) {
   for (const Side side : kSides) mates[side].assign(cells.lines(side), kNoVertex);
   uint64_t loners = 0;
   uint64_t steps = 0;
+  // So many steps are worth taking even when the time is up.
+  constexpr uint64_t kMoment = 100'000'000;
   for (const auto& [near, row, column] : order) {
     const Edge edge = {row, column};
     if (mates.left()[row] != kNoVertex || mates.right()[column] != kNoVertex) continue;
     const Side side = cells.Of(Side::kLeft, row).size() < cells.Of(Side::kRight, column).size()
                           ? Side::kLeft
                           : Side::kRight;
-    if (steps > kMoment && !meter.Charge(0)) break;
+    if (!meter.Charge(std::exchange(steps, 0)) && meter.work() > kMoment) break;
     const auto fits = [&](Cells::Cell cell) {
       steps += 10;
       const uint32_t mate = mates[Opposite(side)][cell.other];
@@ -93,7 +92,7 @@ class Coverer {
     BICLIQUE_ASSIGN(auto all, ListAll(query_.max_listed_edges, query_.max_search_work));
     Blocks blocks;
     if (all) {
-      blocks = *std::move(all);
+      blocks.swap(*all);
     } else {
       BICLIQUE_ASSIGN(blocks, Candidates());
     }
@@ -145,16 +144,15 @@ class Coverer {
 
   // Returns a lower bound on their number. If the time is up first, it keeps all.
   absl::StatusOr<uint64_t> KeepFewest(Blocks& blocks) const {
-    Meter meter(execution_, query_.max_search_work);
+    Meter building(execution_);
     Lists sets;
-    uint64_t size = 0;
     for (const Block& block : blocks) {
-      size += sets.emplace_back(cells_.Numbers(block)).size();
-      if (size > kMoment / 100 && !meter.Charge(0)) break;
+      if (!building.Charge(sets.emplace_back(cells_.Numbers(block)).size())) break;
     }
+    Meter meter(execution_, query_.max_search_work);
     std::optional<SetCover> cover;
-    if (!meter.stopped()) cover = SolveSetCover(std::move(sets), cells_.size(), meter);
-    BICLIQUE_TRY(UnlessSpent(meter.status()));
+    if (!building.stopped()) cover = SolveSetCover(std::move(sets), cells_.size(), meter);
+    BICLIQUE_TRY(UnlessSpent(building.stopped() ? building.status() : meter.status()));
     if (!cover) return 0;
     Blocks chosen;
     for (const uint32_t number : cover->chosen) chosen.push_back(std::move(blocks[number]));
@@ -209,12 +207,12 @@ class Coverer {
       steps += uint64_t{100} * graph_.graph().Degree(vertex);
     }
     std::optional<Block> block;
-    // The search does not tell its work, but a long one polls once for each quantum.
-    const Execution charged = {1, [&, polls = 0]() mutable {
-                                 meter.Charge(++polls > 10 ? Meter::kQuantum : 0);
-                                 return meter.status();
-                               }};
-    const auto found = graph_.List(query, charged, [&](std::span<const Group> groups) {
+    // The search does not tell its work, but it polls at even intervals.
+    const auto poll = [&] {
+      meter.Charge(Meter::kPollEvery);
+      return meter.status();
+    };
+    const auto found = graph_.List(query, {1, poll}, [&](std::span<const Group> groups) {
       if (!groups.empty()) block = cells_.BlockOf(groups.front());
       return absl::OkStatus();
     });
