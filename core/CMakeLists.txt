@@ -60,6 +60,8 @@ add_library(
   groups/internal/size_search.cc
   index/tracker.cc
   maximum/dense_search.cc
+  maximum/internal/column_search.cc
+  maximum/internal/tabu_search.cc
   maximum/largest_search.cc
   maximum/leaders.cc
   maximum/maximum_index.cc

@@ -201,7 +201,10 @@ absl::StatusOr<Largest> FrozenGraph::FindLargest(const LargestQuery& query,
                         query.min_right != 0 ? query.min_right : options_.min_right};
   Leaders leaders(graph(), labels().keys(), {min, std::max(query.top, 1U), false, *required});
   Meter meter(execution, query.max_work);
-  const uint64_t unknown_up_to = SearchGraph(graph(), *required, leaders, meter, execution.threads);
+  LargestSearch search;
+  search.on_progress = query.on_progress;
+  const uint64_t unknown_up_to =
+      SearchGraph(graph(), *required, leaders, meter, execution.threads, search);
   if (!meter.out_of_work() && !absl::IsDeadlineExceeded(meter.status()))
     BICLIQUE_TRY(meter.status());
   for (const Leader& leader : leaders.list()) largest.bicliques.push_back(leader.Named(labels()));
@@ -310,6 +313,10 @@ absl::StatusOr<FrozenGraph> FreezeRuns(
     BICLIQUE_TRY(run.status());
     if (run->empty()) break;
     if (updates.times) BICLIQUE_TRY(CheckTimed(*run));
+    // Room that stays unused is never touched, whereas each doubling would touch new pages.
+    if (updates.edges.size() + run->size() > updates.edges.capacity() &&
+        updates.edges.size() < 4'000'000)
+      updates.edges.reserve((16 * updates.edges.size()) + run->size());
     named.Resolve(*run, updates);
   }
   const auto times = updates.times ? TimelineOf(updates) : nullptr;

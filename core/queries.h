@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -63,6 +64,9 @@ inline absl::Status CheckShapeFits(Kind kind, const GroupShape& shape) {
       "a general graph has no left and right, so leave out --by and --omit");
 }
 
+// Is told the edges of the best biclique so far, and the most that any can have, as they change.
+using SearchProgress = std::function<void(uint64_t best, uint64_t upper_bound)>;
+
 // Selects the maximal bicliques with the most edges.
 struct LargestQuery {
   static constexpr uint32_t kMostTop = 1000;
@@ -77,6 +81,7 @@ struct LargestQuery {
   std::vector<std::string> right = {};
   // Steps after which the answer is the best so far.
   uint64_t max_work = Budget::Unlimited().max_work;
+  SearchProgress on_progress = {};
 };
 
 // Asks for bicliques that cover many edges. With `top` or `share`, each adds as many as it can.

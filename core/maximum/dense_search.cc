@@ -276,7 +276,7 @@ class Brancher {
       path_.push_back(node.vertices[column]);
       Descend(node, i + 1, rows, node.counts[column], depth + 1);
       path_.pop_back();
-      if (work_ > Meter::kQuantum / 16) meter_.Charge(std::exchange(work_, 0));
+      if (work_ > Meter::kQuantum / 16) search_.Charge(meter_, std::exchange(work_, 0));
     }
   }
 

@@ -5,8 +5,10 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <mutex>
 #include <vector>
 
@@ -24,8 +26,11 @@ struct Shape {
 
   // The fewest rows of a biclique with at most `columns_at_most` columns that `leaders` wants.
   uint64_t RowsNeeded(const Leaders& leaders, uint64_t columns_at_most) const {
+    const uint64_t floor = leaders.floor();
+    // The rows are the larger side.
+    const auto root = static_cast<uint64_t>(std::sqrt(static_cast<double>(floor)));
     return std::max<uint64_t>(
-        {leaders.min()[Opposite(columns)], fewest, (leaders.floor() / columns_at_most) + 1});
+        {leaders.min()[Opposite(columns)], fewest, std::max(floor / columns_at_most, root) + 1});
   }
 };
 
@@ -56,6 +61,12 @@ struct DenseSearch {
   // stops.
   void Run(const Shape& shape, Leaders& leaders, Meter& meter);
 
+  void Charge(Meter& meter, uint64_t work) const {
+    if (meter.Charge(work) && meanwhile) meanwhile();
+  }
+
+  // Runs after each charge, and may offer too.
+  std::function<void()> meanwhile;
   // Held for each offer, if searches on other threads share the leaders.
   std::mutex* offering = nullptr;
 

@@ -100,43 +100,105 @@ void LargestSearch::GuessFrom(Side side, uint32_t start, Leaders& leaders) {
   if (best_taken > 0) leaders.Offer(side, Vertices(taken).first(best_taken));
 }
 
+uint64_t LargestSearch::MostRows(Side side, const Leaders& leaders) const {
+  if (next_[side] == leaders.min()[side]) return UINT32_MAX;
+  // Fewer of its columns have the same rows, and those shapes have been searched.
+  return std::max(leaders.best(), leaders.floor()) / (next_[side] - 1);
+}
+
+bool LargestSearch::IsOpen(Side side, const Leaders& leaders) const {
+  const uint32_t rows = std::max(next_[side], leaders.min()[Opposite(side)]);
+  return rows <= MostRows(side, leaders) && CountWith(side, rows) >= next_[side];
+}
+
 bool LargestSearch::Run(Leaders& leaders, Meter& meter, int threads) {
+  next_ = leaders.min();
+  return Resume(leaders, meter, threads);
+}
+
+bool LargestSearch::Resume(Leaders& leaders, Meter& meter, int threads) {
   constexpr uint64_t kWorthSharing = 100'000'000;
+  constexpr uint64_t kWorthWalking = 30'000'000;
   std::optional<Workers> workers;
+  tabu_due_ = meter.work() + work_ + kWorthWalking;
+  seeker_.dense.meanwhile = [&] { Meanwhile(leaders, meter, nullptr); };
   // Thin shapes come first: they are cheap, and in skewed graphs they hold the maximum.
-  BySide<uint32_t> next = leaders.min();
   while (meter.Charge(std::exchange(work_, 0))) {
-    const auto open = [&](Side side) {
-      return CountWith(side, std::max(next[side], leaders.min()[Opposite(side)])) >= next[side];
-    };
-    const bool left_open = open(Side::kLeft);
-    const bool right_open = open(Side::kRight);
+    const bool left_open = IsOpen(Side::kLeft, leaders);
+    const bool right_open = IsOpen(Side::kRight, leaders);
     if (!left_open && !right_open) return true;
     const Side side =
-        !left_open || (right_open && next.right() < next.left()) ? Side::kRight : Side::kLeft;
-    const Shape shape = {side, next[side], EndOfRange(next[side])};
-    next[side] = shape.most + 1;
-    if (!Peel(shape, shape.RowsNeeded(leaders, shape.most))) continue;
-    if (!workers && meter.work() > kWorthSharing) workers.emplace(threads);
-    workers ? ShareCore(shape, leaders, meter, *workers) : SearchCore(shape, leaders, meter);
+        !left_open || (right_open && next_.right() < next_.left()) ? Side::kRight : Side::kLeft;
+    Shape shape = {side, next_[side], EndOfRange(next_[side])};
+    if (Peel(shape, shape.RowsNeeded(leaders, shape.most))) {
+      // The first range stays narrow, since it gives a bound and often the answer.
+      if (shape.fewest > leaders.min()[side] &&
+          IsMostlyCounting(shape.RowsNeeded(leaders, UINT32_MAX))) {
+        shape.most = 8 * shape.fewest;
+        Peel(shape, shape.RowsNeeded(leaders, shape.most));
+      }
+      if (!workers && threads > 1 && meter.work() > kWorthSharing) workers.emplace(threads);
+      workers ? ShareCore(shape, leaders, meter, *workers) : SearchCore(shape, leaders, meter);
+    }
+    if (!meter.stopped()) next_[side] = shape.most + 1;
   }
   return false;
 }
 
+void LargestSearch::Meanwhile(Leaders& leaders, Meter& meter, std::mutex* offering) {
+  if (meter.work() < tabu_due_) return;
+  const auto lock = [&] {
+    return offering != nullptr ? std::unique_lock(*offering) : std::unique_lock<std::mutex>();
+  };
+  const uint64_t work = tabu_.Walk(lists_, leaders.min(), leaders.floor(),
+                                   [&](Side side, std::span<const uint32_t> columns) {
+                                     std::vector<VertexId> vertices;
+                                     for (const uint32_t column : columns)
+                                       vertices.push_back(vertices_[side][column]);
+                                     const auto held = lock();
+                                     leaders.Offer(side, vertices);
+                                     return leaders.best();
+                                   });
+  // Its finds come early, so its share falls.
+  constexpr uint64_t kEarly = 1'000'000'000;
+  tabu_due_ = meter.work() + (work * (meter.work() < kEarly ? 6 : 24));
+  meter.Charge(work);
+  if (!on_progress) return;
+  const auto held = lock();
+  const uint64_t bound =
+      Bound(next_, leaders.min(), {MostRows(Side::kLeft, leaders), MostRows(Side::kRight, leaders)},
+            /*peels=*/false);
+  const std::pair now(leaders.best(), std::max(leaders.best(), bound));
+  if (std::exchange(told_, now) != now) on_progress(now.first, now.second);
+}
+
 uint64_t LargestSearch::UpperBound(MinSizes min) {
+  return Bound(min, min, {UINT32_MAX, UINT32_MAX}, /*peels=*/true);
+}
+
+uint64_t LargestSearch::BoundOnRest(const Leaders& leaders) {
+  return Bound(next_, leaders.min(),
+               {MostRows(Side::kLeft, leaders), MostRows(Side::kRight, leaders)}, /*peels=*/true);
+}
+
+uint64_t LargestSearch::Bound(MinSizes first, MinSizes min, BySide<uint64_t> most_rows,
+                              bool peels) {
   uint64_t bound = 0;
   for (const Side side : kSides) {
-    for (uint32_t fewest = min[side]; CountWith(side, fewest) >= fewest;
+    for (uint32_t fewest = first[side]; CountWith(side, fewest) >= fewest;
          fewest = EndOfRange(fewest) + 1) {
-      // Bisect for the most rows whose core is not empty.
       const Shape shape = {side, fewest, EndOfRange(fewest)};
       uint64_t rows = std::max<uint64_t>({min[Opposite(side)], fewest, (bound / shape.most) + 1});
-      if (!Peel(shape, rows)) continue;
-      for (uint64_t too_many = row_count_ + 1; too_many - rows > 1 + (rows / 16);) {
+      uint64_t too_many = std::min<uint64_t>({most_rows[side], lists_[side][fewest - 1].size(),
+                                              CountWith(Opposite(side), fewest)}) +
+                          1;
+      if (rows >= too_many || (peels && !Peel(shape, rows))) continue;
+      // Bisect for the most rows whose core is not empty.
+      while (peels && too_many - rows > 1 + (rows / 16)) {
         const uint64_t middle = (rows + too_many) / 2;
         (Peel(shape, middle) ? rows : too_many) = middle;
       }
-      bound = std::max(bound, (rows + (rows / 16)) * shape.most);
+      bound = std::max(bound, (too_many - 1) * std::min<uint64_t>(shape.most, too_many - 1));
     }
   }
   return std::min<uint64_t>(bound, lists_.left().entries());
@@ -185,94 +247,67 @@ bool LargestSearch::Peel(const Shape& shape, uint64_t rows_needed) {
   const bool left_over = kept_.size() >= shape.fewest && row_count_ >= rows_needed;
   if (left_over) {
     Sort(kept_);
-    column_vertices_.clear();
-    columns_.Clear();
+    core_.vertices.clear();
+    core_.columns.Clear();
     for (const uint64_t key : kept_) {
-      column_vertices_.push_back(vertices_[shape.columns][LowHalf(key)]);
-      uint32_t* items = columns_.Open(HighHalf(key) + 1);
+      core_.vertices.push_back(vertices_[shape.columns][LowHalf(key)]);
+      uint32_t* items = core_.columns.Open(HighHalf(key) + 1);
       size_t size = 0;
       for (const uint32_t row : rows_of(key)) {
         items[size] = tallies[row] - 1;
         size += tallies[row] != 0 ? 1 : 0;
       }
-      columns_.Close(size);
+      core_.columns.Close(size);
     }
   }
   std::fill_n(tallies, tall, 0);
   return left_over;
 }
 
-void LargestSearch::SearchCore(const Shape& shape, Leaders& leaders, Meter& meter) {
+bool LargestSearch::IsMostlyCounting(uint64_t rows_needed) const {
+  const auto entries = static_cast<double>(core_.columns.entries());
+  const auto rows = static_cast<double>(row_count_);
+  const double density = entries / rows / static_cast<double>(core_.columns.size());
+  const double rows_of_three = rows * density * density * density;
+  return 2 * core_.columns.entries() > lists_.left().entries() &&
+         4 * rows_of_three < static_cast<double>(rows_needed);
+}
+
+bool LargestSearch::IsSparse() const {
   constexpr size_t kSparsest = 48;  // Bits for each entry.
-  if (row_count_ * columns_.size() <= kSparsest * columns_.entries()) {
-    seeker_.dense.path.clear();
-    seeker_.dense.root.Reset(row_count_, columns_.size());
-    seeker_.dense.root.vertices = column_vertices_;
-    for (size_t column = 0; column < columns_.size(); ++column) {
-      for (const uint32_t row : columns_[column]) seeker_.dense.root.Set(row, column);
+  const Lists& columns = core_.columns;
+  return row_count_ * columns.size() > kSparsest * columns.entries() ||
+         ListsAreCheaper(columns.size(), row_count_, columns.entries());
+}
+
+void LargestSearch::SearchCore(const Shape& shape, Leaders& leaders, Meter& meter) {
+  if (!IsSparse()) {
+    DenseSearch& dense = seeker_.dense;
+    dense.path.clear();
+    dense.root.Reset(row_count_, core_.columns.size());
+    dense.root.vertices = core_.vertices;
+    for (size_t column = 0; column < core_.columns.size(); ++column) {
+      for (const uint32_t row : core_.columns[column]) dense.root.Set(row, column);
     }
-    seeker_.dense.Run(shape, leaders, meter);
+    dense.Run(shape, leaders, meter);
     return;
   }
-  rows_.Transpose(columns_, row_count_);
-  for (uint32_t column = 0; column < columns_.size() && !meter.stopped(); ++column) {
-    SearchColumn(column, shape, leaders, meter, seeker_);
-  }
+  core_.rows.Transpose(core_.columns, row_count_);
+  for (uint32_t column = 0; column < core_.columns.size() && !meter.stopped(); ++column)
+    seeker_.Run(core_, column, shape, leaders, meter);
 }
 
 void LargestSearch::ShareCore(const Shape& shape, Leaders& leaders, Meter& meter,
                               Workers& workers) {
-  rows_.Transpose(columns_, row_count_);
+  core_.rows.Transpose(core_.columns, row_count_);
   std::mutex offering;
-  std::vector<Seeker> seekers(workers.size());
-  for (Seeker& seeker : seekers) seeker.dense.offering = &offering;
-  workers.For(columns_.size(), [&](size_t worker, size_t column) {
-    SearchColumn(static_cast<uint32_t>(column), shape, leaders, meter, seekers[worker]);
+  std::vector<ColumnSearch> seekers(workers.size());
+  for (ColumnSearch& seeker : seekers) seeker.dense.offering = &offering;
+  seekers[0].dense.meanwhile = [&] { Meanwhile(leaders, meter, &offering); };
+  workers.For(core_.columns.size(), [&](size_t worker, size_t column) {
+    seekers[worker].Run(core_, static_cast<uint32_t>(column), shape, leaders, meter);
     return !meter.stopped();
   });
-}
-
-void LargestSearch::SearchColumn(uint32_t column, const Shape& shape, Leaders& leaders,
-                                 Meter& meter, Seeker& seeker) const {
-  const uint64_t rows_needed = shape.RowsNeeded(leaders, shape.most);
-  const std::span<const uint32_t> rows = columns_[column];
-  if (rows.size() < rows_needed) return;
-  // The later columns of a row, if there are enough.
-  const auto later = [&](uint32_t row) {
-    const std::span<const uint32_t> all = rows_[row];
-    const std::span<const uint32_t> rest = all.subspan(LowerBound(all, column) + 1);
-    return rest.size() + 1 >= shape.fewest ? rest : rest.first(0);
-  };
-  uint32_t* tallies = AtLeast(seeker.tallies, columns_.size());
-  uint32_t* listed = AtLeast(seeker.touched, columns_.size() + 1);
-  uint64_t work = 0;
-  size_t touched = 0;
-  for (const uint32_t row : rows) {
-    const std::span<const uint32_t> others = later(row);
-    for (const uint32_t other : others) {
-      listed[touched] = other;
-      touched += tallies[other]++ == 0 ? 1 : 0;
-    }
-    work += 10 + (2 * others.size());
-  }
-  const std::span<const uint32_t> others(listed, touched);
-  uint32_t size = 0;
-  for (const uint32_t other : others) tallies[other] = tallies[other] >= rows_needed ? ++size : 0;
-  if (meter.Charge(work) && size + 1 >= shape.fewest) {
-    seeker.dense.path = {column_vertices_[column]};
-    seeker.dense.root.Reset(rows.size(), size);
-    for (const uint32_t other : others) {
-      if (tallies[other] != 0)
-        seeker.dense.root.vertices[tallies[other] - 1] = column_vertices_[other];
-    }
-    for (size_t i = 0; i < rows.size(); ++i) {
-      for (const uint32_t other : later(rows[i])) {
-        if (tallies[other] != 0) seeker.dense.root.Set(i, tallies[other] - 1);
-      }
-    }
-    seeker.dense.Run(shape, leaders, meter);
-  }
-  for (const uint32_t other : others) tallies[other] = 0;
 }
 
 }  // namespace biclique

@@ -1,6 +1,7 @@
 #include "core/maximum/maximum_index.h"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 namespace biclique {
@@ -14,11 +15,15 @@ Leaders::Policy WithRunnersUp(MinSizes min) { return {min, 32, true}; }
 
 uint64_t SearchGraph(const Graph& graph, const VertexSets& required, Leaders& leaders, Meter& meter,
                      int threads) {
-  const Matrix matrix = MatrixAround(graph, leaders.min(), required);
   LargestSearch search;
-  search.Prepare(matrix);
+  return SearchGraph(graph, required, leaders, meter, threads, search);
+}
+
+uint64_t SearchGraph(const Graph& graph, const VertexSets& required, Leaders& leaders, Meter& meter,
+                     int threads, LargestSearch& search) {
+  search.Prepare(MatrixAround(graph, leaders.min(), required));
   search.Guess(leaders);
-  return search.Run(leaders, meter, threads) ? 0 : search.UpperBound(leaders.min());
+  return search.Run(leaders, meter, threads) ? 0 : search.BoundOnRest(leaders);
 }
 
 DetachedSearch::DetachedSearch(Graph graph, Labels labels, const Leaders& seeds, uint64_t allowance)
@@ -32,13 +37,20 @@ DetachedSearch::DetachedSearch(Graph graph, Labels labels, const Leaders& seeds,
 void DetachedSearch::Run(const Execution& execution) {
   Execution own;
   Meter meter(own);
-  const uint64_t known = leaders_.best();
+  const auto news = [&] {
+    return std::tuple(leaders_.best(), search_.next().left(), search_.next().right());
+  };
+  const auto known = news();
   own.interrupt = [&] {
-    if ((outdated_ || leaders_.best() > known) && meter.work() > allowance_)
+    if ((outdated_ || news() != known) && meter.work() > allowance_)
       return absl::AbortedError("time to hand back");
     return execution.Poll();
   };
-  complete_ = SearchGraph(graph_, {}, leaders_, meter) == 0;
+  if (unknown_up_to_) {
+    unknown_up_to_ = search_.Resume(leaders_, meter) ? 0 : search_.BoundOnRest(leaders_);
+  } else {
+    unknown_up_to_ = SearchGraph(graph_, {}, leaders_, meter, 1, search_);
+  }
 }
 
 MaximumIndex::MaximumIndex(const Graph& graph, const Keys& keys, MinSizes min)
@@ -65,6 +77,7 @@ void MaximumIndex::Build(uint64_t max_work, const Execution& execution) {
 void MaximumIndex::Update(std::span<const Edge> inserted, std::span<const Edge> deleted,
                           uint64_t max_work, const Execution& execution) {
   if (inserted.empty() && deleted.empty()) return;
+  paused_ = nullptr;
   if (detached_ != nullptr) {
     detached_->outdated_ = true;
     std::vector<Edge>& changed = changed_since_detached_;
@@ -146,8 +159,10 @@ bool MaximumIndex::SearchStar(uint32_t step, Meter& meter) {
 }
 
 std::shared_ptr<DetachedSearch> MaximumIndex::Detach(Graph graph, Labels labels) {
-  detached_ =
-      std::make_shared<DetachedSearch>(std::move(graph), std::move(labels), leaders_, allowance_);
+  detached_ = paused_ != nullptr ? std::exchange(paused_, nullptr)
+                                 : std::make_shared<DetachedSearch>(
+                                       std::move(graph), std::move(labels), leaders_, allowance_);
+  detached_->allowance_ = allowance_;
   return detached_;
 }
 
@@ -163,9 +178,14 @@ void MaximumIndex::Attach(const DetachedSearch& search, uint64_t max_work) {
     return graph_.side(edge.left) == Side::kLeft && graph_.HasEdge(edge.left, edge.right);
   });
   const std::span<const Edge> inserted(changed.begin(), gone.begin());
-  if (!search.complete_ || search.left_behind_) {
-    if (!search.complete_) allowance_ = std::min(2 * allowance_, Budget::Unlimited().max_work);
+  const bool complete = search.unknown_up_to_ == 0;
+  if (!complete || search.left_behind_) {
+    if (!complete) allowance_ = std::min(2 * allowance_, Budget::Unlimited().max_work);
     leaders_.Adopt(search.leaders_.list(), gone);
+    if (search.unknown_up_to_ && inserted.empty() && !search.left_behind_)
+      unknown_up_to_ =
+          std::min(unknown_up_to_, std::max(*search.unknown_up_to_, search.leaders_.floor()));
+    if (!search.outdated_ && !exact()) paused_ = own;
     return;
   }
   leaders_.ResetFloor();

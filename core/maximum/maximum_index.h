@@ -9,6 +9,7 @@
 #include <atomic>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -27,6 +28,9 @@ class CoreIndex;
 // complete, and else an upper bound.
 uint64_t SearchGraph(const Graph& graph, const VertexSets& required, Leaders& leaders, Meter& meter,
                      int threads = 1);
+// The same with a search that the caller keeps.
+uint64_t SearchGraph(const Graph& graph, const VertexSets& required, Leaders& leaders, Meter& meter,
+                     int threads, LargestSearch& search);
 
 // A search of one state of the graph, for another thread.
 class DetachedSearch {
@@ -40,11 +44,12 @@ class DetachedSearch {
   Graph graph_;
   Labels labels_;
   Leaders leaders_;
-  // Once the graph has changed, or there is a better biclique to publish, the search ends after
-  // this much work.
-  const uint64_t allowance_;
+  // Once the graph has changed, or there is a better biclique or bound to publish, the search ends
+  // after this much work.
+  uint64_t allowance_;
+  LargestSearch search_;
+  std::optional<uint64_t> unknown_up_to_;  // As SearchGraph gives it. Unset until it has run.
   std::atomic<bool> outdated_ = false;
-  bool complete_ = false;
   bool left_behind_ = false;  // The index no longer notes the inserts since it began.
 };
 
@@ -105,6 +110,7 @@ class MaximumIndex {
   LargestSearch search_;
 
   std::shared_ptr<DetachedSearch> detached_;
+  std::shared_ptr<DetachedSearch> paused_;  // It can go on while the graph stays the same.
   std::vector<Edge> changed_since_detached_;
   uint64_t allowance_;
   bool only_locally_ = false;

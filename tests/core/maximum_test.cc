@@ -3,6 +3,8 @@
 #include <hwy/targets.h>
 
 #include <algorithm>
+#include <map>
+#include <set>
 
 #include "tests/core/harness.h"
 #include "tests/support/sanitizer.h"
@@ -212,6 +214,120 @@ TEST(Maximum, ADeadlineGivesTheBestSoFarAndACancellationAnError) {
   EXPECT_GT(largest.upper_bound, largest.bicliques.at(0).edges());
   EXPECT_EQ(graph.FindLargest({}, {.interrupt = [] { return absl::CancelledError(); }}).status(),
             absl::CancelledError());
+}
+
+TEST(Maximum, TheBoundHoldsWhereverTheSearchStops) {
+  int falls = 0;
+  for (const uint32_t seed : Seeds(36)) {
+    std::mt19937 random(seed);
+    const int left = 6 + static_cast<int>(random() % 30);
+    const int right = 6 + static_cast<int>(random() % 7);
+    Batch batch = Shuffled(seed % 2 == 0 ? Block(left, right) : Block(right, left), seed);
+    batch.resize(batch.size() * (30 + (random() % 60)) / 100);
+    const GraphOptions options = Maximum(1 + (seed % 3), 1 + (seed / 3 % 3));
+    oracle::Edges edges;
+    for (const Update& update : batch) edges.emplace(update.left, update.right);
+    std::vector<uint64_t> truth =
+        FallingSizes(oracle::MaximalBicliques(edges, options.min_left, options.min_right));
+    truth.push_back(0);
+    const FrozenGraph graph = FreezeEdges(options, Views(batch)).value();
+    uint64_t before = UINT64_MAX;
+    // A node costs 40 steps, so the search stops after each charge in turn.
+    bool exact = false;
+    for (uint64_t stop = 0; !exact; stop += 40) {
+      const Largest largest =
+          graph.FindLargest({.top = 1 + (seed % 4 / 3 * 2), .max_work = stop}, {}).value();
+      exact = largest.exact;
+      ASSERT_GE(largest.upper_bound, truth[0]) << seed << " " << stop;
+      for (size_t i = 0; largest.exact && i < largest.bicliques.size(); ++i)
+        ASSERT_EQ(largest.bicliques[i].edges(), truth[i]) << seed << " " << stop;
+      falls += !largest.exact && stop > 0 && largest.upper_bound < before ? 1 : 0;
+      before = largest.upper_bound;
+    }
+  }
+  EXPECT_GT(falls, 5);
+}
+
+// Each row is in rising order. It tries every set of columns that three rows share.
+uint64_t MostEdges(const std::vector<std::span<const int>>& rows, uint64_t taken) {
+  uint64_t most = taken >= 3 ? taken * rows.size() : 0;
+  std::map<int, std::vector<std::span<const int>>> branches;
+  for (std::span<const int> row : rows) {
+    for (; !row.empty(); row = row.subspan(1)) branches[row[0]].push_back(row.subspan(1));
+  }
+  for (const auto& [column, branch] : branches) {
+    if (branch.size() >= 3) most = std::max(most, MostEdges(branch, taken + 1));
+  }
+  return most;
+}
+
+Batch EdgesOf(const std::vector<std::vector<int>>& rows) {
+  Batch batch;
+  for (size_t row = 0; row < rows.size(); ++row) {
+    for (const int column : rows[row])
+      batch.push_back({std::to_string(row), std::to_string(column)});
+  }
+  return batch;
+}
+
+// The planted block has the first rows and the first columns.
+std::vector<std::vector<int>> Noise(int rows, int columns, uint32_t percent, BySide<int> planted) {
+  std::mt19937 random(planted.left());
+  std::vector<std::vector<int>> matrix(rows);
+  for (int i = 0; i < rows * columns; ++i) {
+    if (random() % 100 < percent || (i / columns < planted.left() && i % columns < planted.right()))
+      matrix[i / columns].push_back(i % columns);
+  }
+  return matrix;
+}
+
+TEST(Maximum, LargeSparseGraphsWithEvenDegrees) {
+  for (const BySide<int> planted : {BySide<int>{6, 5}, BySide<int>{0, 0}, BySide<int>{4, 7}}) {
+    const auto rows = Noise(test::kSanitized ? 600 : 3000, 400, 4, planted);
+    const FrozenGraph graph = FreezeEdges(Maximum(3, 3), Views(EdgesOf(rows))).value();
+    EXPECT_EQ(graph.FindLargest({}, {}).value().bicliques.at(0).edges(),
+              MostEdges({rows.begin(), rows.end()}, 0));
+    if (test::kSanitized) break;
+  }
+}
+
+TEST(Maximum, ABlockInDenseNoiseIsFoundEarlyAndTheBoundFalls) {
+  // Its vertices have no more edges than the others, so that nothing leads a greedy guess to it.
+  auto rows = Noise(120, 120, 75, {24, 24});
+  std::mt19937 random(1);
+  for (size_t row = 0; row < rows.size(); ++row)
+    std::erase_if(rows[row],
+                  [&](int column) { return (row < 24) != (column < 24) && random() % 12 == 0; });
+  const FrozenGraph graph = FreezeEdges(Maximum(2, 2), Views(EdgesOf(rows))).value();
+  const Largest guess = graph.FindLargest({.max_work = 1}, {}).value();
+  EXPECT_LT(guess.bicliques.at(0).edges(), 24 * 24);
+  std::vector<std::pair<uint64_t, uint64_t>> told;
+  const LargestQuery query = {
+      .max_work = 200'000'000,
+      .on_progress = [&](uint64_t best, uint64_t bound) { told.emplace_back(best, bound); }};
+  const Largest largest = graph.FindLargest(query, {}).value();
+  EXPECT_GE(largest.bicliques.at(0).edges(), 24 * 24);
+  EXPECT_LT(largest.upper_bound, guess.upper_bound);
+  ASSERT_FALSE(told.empty());
+  EXPECT_EQ(told.back().first, largest.bicliques[0].edges());
+  EXPECT_GE(told.back().second, largest.upper_bound);
+}
+
+TEST(Maximum, ABackgroundSearchHandsOverItsBoundAndGoesOn) {
+  Harness harness(Maximum(2, 2));
+  ASSERT_TRUE(harness.TryApply(EdgesOf(Noise(100, 100, 60, {0, 0})), {.max_search_work = 0}).ok());
+  const uint64_t truth = harness.engine().Freeze().FindLargest({}, {}).value().upper_bound;
+  std::set<uint64_t> bounds;
+  for (int polls = 10; auto search = harness.engine().StartMaximumSearch(); polls *= 2) {
+    search->Run({.interrupt = [left = polls]() mutable {
+      return left-- > 0 ? absl::OkStatus() : absl::CancelledError();
+    }});
+    harness.engine().FinishMaximumSearch(std::move(search));
+    bounds.insert(harness.engine().Maximum().value()->upper_bound);
+  }
+  EXPECT_GT(bounds.size(), 3U);
+  EXPECT_EQ(*bounds.begin(), truth);
+  EXPECT_EQ(harness.engine().Maximum().value()->bicliques.at(0).edges(), truth);
 }
 
 TEST(Maximum, ARefusedBatchLeavesEveryIndexAsItWas) {

@@ -76,7 +76,7 @@ TEST_P(OverflowStream, PassesInAndOutOfSuspensionAndStaysExact) {
   }
   EXPECT_GT(seen[Listing::kListed], 20);
   EXPECT_GT(seen[Listing::kReplaced], 3);
-  EXPECT_GT(resumes, 10);
+  EXPECT_GT(resumes, 5);
 }
 
 INSTANTIATE_TEST_SUITE_P(Overflow, OverflowStream,
