@@ -169,9 +169,14 @@ absl::StatusOr<Maximum> Client::GetMaximum(const std::string& graph, const Maxim
                                            const CallOptions& call) const {
   v1::GetMaximumRequest request;
   BICLIQUE_TRY(Encode(query, request));
+  request.set_report_progress(query.on_progress != nullptr);
   Maximum maximum;
   GroupDecoder decoder;
   const auto take = [&](const v1::GetMaximumResponse& response) {
+    if (response.has_progress() && query.on_progress) {
+      query.on_progress(response.progress().edges(), response.progress().upper_bound());
+      return absl::OkStatus();
+    }
     maximum.revision = response.revision();
     maximum.exact = response.exact();
     maximum.upper_bound = response.upper_bound();

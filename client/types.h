@@ -194,6 +194,7 @@ struct MaximumQuery {
   bool wait_for_exact = false;
   // As in GroupFilter.
   uint64_t ring = 0;
+  SearchProgress on_progress = {};
 };
 
 struct RingQuery {

@@ -359,7 +359,16 @@ bool TryGetMaximum(const HostedGraph& graph, const v1::GetMaximumRequest& reques
 
 absl::Status GetMaximum(HostedGraph& graph, const v1::GetMaximumRequest& request,
                         WallClock::time_point deadline, const Caller& caller, Sink& sink) {
-  BICLIQUE_ASSIGN(const LargestQuery query, ToQuery(request, graph.config().budget));
+  BICLIQUE_ASSIGN(LargestQuery query, ToQuery(request, graph.config().budget));
+  if (request.report_progress()) {
+    query.on_progress = [&sink](uint64_t best, uint64_t upper_bound) {
+      v1::GetMaximumResponse response;
+      response.mutable_progress()->set_edges(best);
+      response.mutable_progress()->set_upper_bound(upper_bound);
+      sink.AwaitRoom();
+      sink.Send(Frame::Of(response.SerializeAsString()));
+    };
+  }
   const WallClock::time_point give_up = GiveUpTime(deadline);
   std::shared_ptr<const GraphState> state = graph.state();
   if (request.has_at()) {
@@ -376,6 +385,8 @@ absl::Status GetMaximum(HostedGraph& graph, const v1::GetMaximumRequest& request
       return absl::OkStatus();
     }
     if (!graph.writable().ok()) break;
+    const v1::MaximumSummary now = Summarize(*state->view.maximum());
+    if (query.on_progress) query.on_progress(now.edges(), now.upper_bound());
     BICLIQUE_TRY(graph.Check(caller));
     const WallClock::duration left =
         std::min<WallClock::duration>(give_up - WallClock::now(), std::chrono::hours(1));

@@ -208,5 +208,32 @@ TEST(LargeAnswers, ArriveWholeThoughTheyExceedAMessage) {
   EXPECT_TRUE(absl::IsInvalidArgument(client.CountCore("g", {0, 1}).status()));
 }
 
+TEST(WaitingMaximum, TellsItsProgressWhileTheCallWaits) {
+  const Daemon daemon({"--max-search-work=1000"});
+  const Client client({.address = daemon.address()});
+  ASSERT_TRUE(client.CreateGraph("g", {.track = {.maximum = true}}).ok());
+  std::vector<std::string> names;
+  std::vector<EdgeUpdate> edges;
+  std::mt19937 random(1);
+  names.reserve(150);
+  for (int i = 0; i < 150; ++i) names.push_back(std::to_string(i));
+  for (int i = 0; i < 150 * 150; ++i) {
+    if (random() % 5 != 0) edges.push_back({names[i / 150], names[i % 150]});
+  }
+  ASSERT_TRUE(client.Apply("g", edges).ok());
+  // The graph's own maximum, and a search for other sizes.
+  for (const uint32_t min_left : {0, 3}) {
+    const std::stop_source stop;
+    const auto note = [source = stop](uint64_t best, uint64_t upper_bound) mutable {
+      EXPECT_LT(best, upper_bound);
+      EXPECT_LE(upper_bound, 150U * 150);
+      source.request_stop();
+    };
+    const MaximumQuery query = {.min_left = min_left, .wait_for_exact = true, .on_progress = note};
+    EXPECT_TRUE(
+        absl::IsCancelled(client.GetMaximum("g", query, {.stop = stop.get_token()}).status()));
+  }
+}
+
 }  // namespace
 }  // namespace biclique::client

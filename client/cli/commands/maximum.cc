@@ -1,4 +1,5 @@
 // `biclique maximum`.
+#include "absl/strings/str_format.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/print/group_printer.h"
 #include "client/cli/print/progress.h"
@@ -24,7 +25,9 @@ class MaximumCommand final : public Command {
     const auto source = OpenSource("maximum", arguments, out);
     if (!source.ok()) return source.status();
     Progress progress("searching");
-    const auto largest = (*source)->FindLargest(top_, wait_);
+    const auto largest = (*source)->FindLargest(top_, wait_, [&](uint64_t best, uint64_t bound) {
+      progress.SetDetail(absl::StrFormat("%d edges so far, and at most %d", best, bound));
+    });
     progress.End();
     if (!largest.ok()) return largest.status();
     GroupPrinter(out, arguments.json, arguments.csv).Largest(largest->value, largest->revision);

@@ -43,7 +43,7 @@ class ShowCommand final : public Command {
                   : "the ring is behind the graph, so the picture mixes revisions");
       }
     } else if (track.maximum && id_.empty()) {
-      const auto largest = (*source)->FindLargest(/*top=*/1, /*wait=*/false);
+      const auto largest = (*source)->FindLargest(/*top=*/1, /*wait=*/false, {});
       if (!largest.ok()) return largest.status();
       subject.Offer(largest->value);
     } else {

@@ -37,9 +37,9 @@ Progress::Progress(std::string label, std::string unit, bool enabled) {
 std::string Progress::Line(const std::string& unit, double seconds) const {
   const auto done = static_cast<double>(done_.load(std::memory_order_relaxed));
   const auto total = static_cast<double>(total_.load(std::memory_order_relaxed));
-  if (done == 0) return absl::StrFormat("%.1f s", seconds);
   const std::string line =
-      total == 0
+      done == 0 ? absl::StrFormat("%.1f s", seconds)
+      : total == 0
           ? absl::StrFormat("%.0f %s, %.0f a second, %.1f s", done, unit, done / seconds, seconds)
           : absl::StrFormat("%.0f%%, %.0f %s a second, %s left", std::min(100 * done / total, 99.0),
                             done / seconds, unit,

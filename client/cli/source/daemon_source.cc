@@ -28,7 +28,8 @@ class GraphInDaemon final : public GraphSource {
     return GroupCount{total->count, total->truncated, total->effective};
   }
 
-  absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool wait) const override {
+  absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool wait,
+                                              SearchProgress on_progress) const override {
     const auto filter = FilterOf(arguments_, remote_);
     if (!filter.ok()) return filter.status();
     const auto maximum = remote_.client.GetMaximum(remote_.graph,
@@ -38,7 +39,8 @@ class GraphInDaemon final : public GraphSource {
                                                     .left = filter->left,
                                                     .right = filter->right,
                                                     .wait_for_exact = wait,
-                                                    .ring = filter->ring},
+                                                    .ring = filter->ring,
+                                                    .on_progress = std::move(on_progress)},
                                                    remote_.call);
     if (!maximum.ok()) return maximum.status();
     return Answer<Largest>{static_cast<const Largest&>(*maximum), maximum->revision};
@@ -56,7 +58,7 @@ class GraphInDaemon final : public GraphSource {
   }
 
   absl::StatusOr<RuleTotal> FindRules(const RuleQuery& query, RuleVisitor visit) const override {
-    BICLIQUE_ASSIGN(const auto total,
+    BICLIQUE_ASSIGN(RuleTotal total,
                     remote_.client.GetRules(remote_.graph, query, visit, remote_.call));
     return total;
   }

@@ -77,11 +77,15 @@ class GraphInFile final : public GraphSource {
     });
   }
 
-  absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool /*wait*/) const override {
+  absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool /*wait*/,
+                                              SearchProgress on_progress) const override {
     const auto graph = Searched();
     if (!graph.ok()) return graph.status();
-    auto largest = graph->FindLargest(
-        {.top = top, .left = arguments_.query.left, .right = arguments_.query.right}, execution_);
+    auto largest = graph->FindLargest({.top = top,
+                                       .left = arguments_.query.left,
+                                       .right = arguments_.query.right,
+                                       .on_progress = std::move(on_progress)},
+                                      execution_);
     if (!largest.ok()) return largest.status();
     return Answer<Largest>{*std::move(largest)};
   }

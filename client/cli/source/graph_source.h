@@ -26,7 +26,8 @@ class GraphSource {
   // Only counts if `visit` is null. The groups of a file have no ids.
   virtual absl::StatusOr<GroupCount> List(uint64_t limit,
                                           const client::GroupCallback* visit) const = 0;
-  virtual absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool wait) const = 0;
+  virtual absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool wait,
+                                                      SearchProgress on_progress) const = 0;
   // With --timeout, the search for a smaller whole cover goes on until then.
   virtual absl::StatusOr<Answer<CoverTotal>> FindCover(CoverQuery query,
                                                        CoverVisitor visit) const = 0;
