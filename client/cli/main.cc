@@ -15,6 +15,12 @@
 #include "absl/strings/str_join.h"
 #include "client/cli/commands/command.h"
 
+// Highway 1.0 calls this as it is loaded, for benchmarks of its own, and its version takes 4 ms.
+namespace hwy::platform {
+[[gnu::weak, gnu::visibility("default")]] uint64_t TimerResolution();
+uint64_t TimerResolution() { return 1; }
+}  // namespace hwy::platform
+
 namespace biclique::cli {
 namespace {
 
@@ -42,7 +48,9 @@ int Main(int argc, char** argv) {
   Command* chosen = nullptr;
   for (CommandMaker* make : kCommands) {
     Command& command = *commands.emplace_back(make());
-    command.AddTo(parser.flags(), arguments).OnChosen([&] { chosen = &command; });
+    command.AddTo(parser.flags(), arguments, std::span(argv, argc)).OnChosen([&] {
+      chosen = &command;
+    });
   }
   const auto help = parser.Parse(argc, argv);
   if (!help.ok()) return Fail(kBadUsage, std::string(help.status().message()));

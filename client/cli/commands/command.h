@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 
 #include "client/cli/options/shared_flags.h"
 #include "client/cli/print/output.h"
@@ -28,8 +29,9 @@ class Command {
   Command(Target target, Help help) : target_(target), help_(help) {}
   virtual ~Command() = default;
 
-  // Adds it to `program`. `arguments` must outlive the parser.
-  Flags AddTo(Flags program, Arguments& arguments);
+  // Adds it to `program`. `arguments` must outlive the parser. Declaring the flags of all commands
+  // would take longer than many runs, so only one that is among the `words` gets them.
+  Flags AddTo(Flags program, Arguments& arguments, std::span<char* const> words);
   // Writes its results to `out`. Its error is the one message on standard error.
   virtual absl::Status Run(const Arguments& arguments, Output& out) = 0;
 
