@@ -1,6 +1,7 @@
 #include "core/graph/graph.h"
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "core/base/sort.h"
@@ -127,24 +128,31 @@ void Graph::Update(std::span<const Edge> inserted, std::span<const Edge> deleted
 
 void Graph::Fill(std::span<const Edge> sorted) {
   std::vector<uint32_t> degrees(size());
-  for (const Edge edge : sorted) {
-    ++degrees[edge.left];
-    ++degrees[edge.right];
+  // Counting a left end edge by edge would wait for its own last store each time.
+  for (size_t i = 0, first = 0; i < sorted.size(); ++i) {
+    ++degrees[sorted[i].right];
+    if (i + 1 == sorted.size() || sorted[i + 1].left != sorted[i].left)
+      degrees[sorted[i].left] += static_cast<uint32_t>(i + 1 - std::exchange(first, i + 1));
   }
+  std::vector<VertexId*> ends(size());
   for (VertexId vertex = 0; vertex < size(); ++vertex) {
     List& list = lists_.Mutable(vertex);
-    list.reserve(degrees[vertex]);
+    list.resize(degrees[vertex]);
     list_bytes_ += HeapBytes(list);
+    ends[vertex] = list.data();
   }
   // In a general graph, a vertex's lower neighbours have it as their right end, and come first.
   constexpr size_t kAhead = 16;
-  for (size_t i = 0; i < sorted.size(); ++i) {
-    if (i + (2 * kAhead) < sorted.size()) {
-      Prefetch(sorted[i + (2 * kAhead)].right);
-      PrefetchLine(lists_[sorted[i + kAhead].right].end());
+  for (size_t i = 0; i < sorted.size();) {
+    const VertexId left = sorted[i].left;
+    for (VertexId* end = ends[left]; i < sorted.size() && sorted[i].left == left; ++i) {
+      if (i + (2 * kAhead) < sorted.size()) {
+        PrefetchLine(&ends[sorted[i + (2 * kAhead)].right]);
+        PrefetchLine(ends[sorted[i + kAhead].right]);
+      }
+      *end++ = sorted[i].right;
+      *ends[sorted[i].right]++ = left;
     }
-    lists_.Mutable(sorted[i].left).push_back(sorted[i].right);
-    lists_.Mutable(sorted[i].right).push_back(sorted[i].left);
   }
   ends_ = 2 * sorted.size();
 }

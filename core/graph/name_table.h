@@ -22,7 +22,7 @@ class NameTable {
  public:
   struct Name {
     Name() = default;
-    Name(Side side, std::string_view name) : text(name) {
+    [[gnu::always_inline]] Name(Side side, std::string_view name) : text(name) {
       const size_t size = name.size();
       if (size >= kLong) {
         word = absl::Hash<std::string_view>()(name);
@@ -46,6 +46,7 @@ class NameTable {
   // `labels` must outlive the table, and name every vertex in it.
   explicit NameTable(const Labels& labels) : labels_(&labels) { Rehash(kFewestSlots); }
 
+  static bool IsLong(std::string_view name) { return name.size() >= kLong; }
   size_t bytes() const { return slots_.bytes(); }
   void Prefetch(const Name& name) const { PrefetchLine(&slots_[Home(name.word)]); }
   // A long name is compared with its label. Call this once the slot has had time to arrive.
@@ -109,7 +110,7 @@ class NameTable {
   size_t Next(size_t place) const { return (place + 1) & (slots_.size() - 1); }
 
   // Where the name is, or would go.
-  size_t Place(const Name& name) const {
+  [[gnu::always_inline]] size_t Place(const Name& name) const {
     for (size_t place = Home(name.word);; place = Next(place)) {
       const Slot& slot = slots_[place];
       if (slot.empty()) return place;

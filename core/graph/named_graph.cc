@@ -1,7 +1,7 @@
 #include "core/graph/named_graph.h"
 
 #include <algorithm>
-#include <array>
+#include <cstring>
 #include <string>
 
 #include "absl/container/flat_hash_set.h"
@@ -14,8 +14,40 @@ namespace {
 
 // Sorts `keys`, which are packed edges, and keeps one of each.
 void SortUnique(std::vector<uint64_t>& keys) {
-  Sort(keys);
+  // Baskets and sorted files come in the order of their left ends, so each part sorts in the cache.
+  constexpr size_t kPart = 512;
+  const bool grouped = std::ranges::is_sorted(keys, {}, [](uint64_t key) { return HighHalf(key); });
+  for (size_t first = 0, end = 0; first < keys.size(); first = end) {
+    end = grouped ? std::min(first + kPart, keys.size()) : keys.size();
+    while (end < keys.size() && HighHalf(keys[end]) == HighHalf(keys[end - 1])) ++end;
+    Sort(std::span(keys).subspan(first, end - first));
+  }
   keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+}
+
+// The number of a name with up to seven digits and no leading zero, or else a higher one.
+[[gnu::always_inline]] inline uint64_t NumberOf(std::string_view name) {
+  constexpr uint64_t kNone = UINT32_MAX;
+  constexpr uint64_t kEach = 0x0101010101010101;
+  const size_t size = name.size();
+  if (size - 1 >= 7 || (name[0] == '0' && size > 1)) return kNone;
+  // The bytes overlap, with no loop whose length would be mispredicted.
+  uint64_t word = 0;
+  if (size >= 4) {
+    uint32_t last = 0;
+    std::memcpy(&word, name.data(), 4);
+    std::memcpy(&last, name.data() + size - 4, 4);
+    word |= uint64_t{last} << (8 * (size - 4));
+  } else {
+    for (const size_t at : {size_t{0}, size / 2, size - 1})
+      word |= uint64_t{static_cast<uint8_t>(name[at])} << (8 * at);
+  }
+  word = (word ^ ('0' * kEach)) << (8 * (8 - size));
+  if (((word | (word + (6 * kEach))) & (0xF0 * kEach)) != 0) return kNone;
+  // Neighbours join to numbers of two digits, then of four, and then of eight.
+  word = ((word * 10) + (word >> 8)) & 0x00FF00FF00FF00FF;
+  word = ((word * 100) + (word >> 16)) & 0x0000FFFF0000FFFF;
+  return ((word * 10'000) + (word >> 32)) & UINT32_MAX;
 }
 
 // The packed edges by the operation that came last for each.
@@ -119,34 +151,61 @@ void NamedGraph::Translate(size_t size, UpdateRuns runs, Change& change) {
 
 void NamedGraph::Resolve(std::span<const EdgeUpdate> run, Resolved& resolved) {
   const Side right_side = kind_ == Kind::kBipartite ? Side::kRight : Side::kLeft;
-  constexpr size_t kAhead = 16;
-  constexpr size_t kLabelsInCache = 100'000;
-  std::array<BySide<NameTable::Name>, kAhead> ahead;
-  const auto look_ahead = [&](size_t i) {
-    BySide<NameTable::Name>& names = ahead[i % kAhead];
-    ids_.Prefetch(names.left() = {Side::kLeft, run[i].left});
-    ids_.Prefetch(names.right() = {right_side, run[i].right});
-  };
-  for (size_t i = 0; i < std::min(kAhead, run.size()); ++i) look_ahead(i);
-  for (size_t i = 0; i < run.size(); ++i) {
-    if (labels_.size() > kLabelsInCache && i + (kAhead / 2) < run.size()) {
-      const BySide<NameTable::Name>& soon = ahead[(i + (kAhead / 2)) % kAhead];
-      ids_.PrefetchLabel(soon.left());
-      ids_.PrefetchLabel(soon.right());
-    }
-    const bool is_delete = run[i].operation == Operation::kDelete;
-    const auto resolve = [&](Side side, const NameTable::Name& name) {
-      return is_delete ? ids_.Find(name).value_or(kNoVertex) : Intern(side, name);
-    };
-    const VertexId left = resolve(Side::kLeft, ahead[i % kAhead].left());
-    const VertexId right = resolve(right_side, ahead[i % kAhead].right());
-    if (i + kAhead < run.size()) look_ahead(i + kAhead);
-    if (left == kNoVertex || right == kNoVertex || left == right) continue;
-    if (is_delete) resolved.deletes.push_back(resolved.edges.size());
-    if (resolved.times) resolved.times->push_back(is_delete ? kNoTime : run[i].time);
-    const bool flipped = kind_ == Kind::kGeneral && left > right;
-    resolved.edges.push_back(flipped ? PackKey(right, left) : PackKey(left, right));
+  // Such a table takes no more memory than the edges do, and stays in the cache.
+  const size_t numbers =
+      std::min<size_t>(std::bit_floor(resolved.edges.size() + run.size()), 1 << 18);
+  for (const Side side : {Side::kLeft, right_side}) {
+    if (numbers >= 2048 && resolved.by_number[side].size() < numbers)
+      resolved.by_number[side].resize(numbers, kNoVertex);
   }
+  const BySide<std::span<VertexId>> tables = {resolved.by_number.left(),
+                                              resolved.by_number.right()};
+  const auto look_up = [&](Side side, std::string_view name, bool adds) __attribute__((noinline)) {
+    return adds ? Intern(side, {side, name}) : ids_.Find({side, name}).value_or(kNoVertex);
+  };
+  const auto resolve = [&](Side side, std::string_view name, bool adds)
+                           __attribute__((always_inline)) {
+                             const std::span<VertexId> known = tables[side];
+                             const uint64_t number = known.empty() ? 0 : NumberOf(name);
+                             if (number >= known.size()) return look_up(side, name, adds);
+                             if (known[number] == kNoVertex)
+                               known[number] = look_up(side, name, adds);
+                             return known[number];
+                           };
+  // In a large table, each look-up would wait for its slot, and then for a long name's label.
+  constexpr size_t kAhead = 16;
+  constexpr size_t kNamesInCache = 20'000;
+  const auto prefetch = [&](Side side, std::string_view far, std::string_view near) {
+    ids_.Prefetch({side, far});
+    if (NameTable::IsLong(near)) ids_.PrefetchLabel({side, near});
+  };
+  const bool prefetches = labels_.size() > kNamesInCache && !run.empty() &&
+                          (labels_.size() > numbers ||
+                           std::max(NumberOf(run[0].left), NumberOf(run[0].right)) >= numbers);
+  // The edges of a basket share its name.
+  std::string_view last_name;
+  VertexId left = kNoVertex;
+  size_t count = resolved.edges.size();
+  resolved.edges.resize(count + run.size());
+  uint64_t* edges = resolved.edges.data();
+  for (size_t i = 0; i < run.size(); ++i) {
+    if (prefetches && i + kAhead < run.size()) {
+      prefetch(Side::kLeft, run[i + kAhead].left, run[i + (kAhead / 2)].left);
+      prefetch(right_side, run[i + kAhead].right, run[i + (kAhead / 2)].right);
+    }
+    const EdgeUpdate& update = run[i];
+    const bool is_delete = update.operation == Operation::kDelete;
+    if (left == kNoVertex || update.left.data() != last_name.data() ||
+        update.left.size() != last_name.size())
+      left = resolve(Side::kLeft, last_name = update.left, !is_delete);
+    const VertexId right = resolve(right_side, update.right, !is_delete);
+    if (left == kNoVertex || right == kNoVertex || left == right) continue;
+    if (is_delete) resolved.deletes.push_back(count);
+    if (resolved.times) resolved.times->push_back(is_delete ? kNoTime : update.time);
+    const bool flipped = kind_ == Kind::kGeneral && left > right;
+    edges[count++] = flipped ? PackKey(right, left) : PackKey(left, right);
+  }
+  resolved.edges.resize(count);
 }
 
 void NamedGraph::Conclude(Resolved resolved, Change& change) const {
@@ -155,18 +214,23 @@ void NamedGraph::Conclude(Resolved resolved, Change& change) const {
                              std::vector<Edge>& edges) {
     Recycle(edges);
     edges.reserve(wished.size());
+    if (graph_.edges() == 0) {
+      edges.resize(exists ? 0 : wished.size());
+      for (size_t i = 0; i < edges.size(); ++i)
+        edges[i] = {HighHalf(wished[i]), LowHalf(wished[i])};
+      return;
+    }
     // In a large graph each edge would wait for two lists, and for where they are.
     constexpr size_t kAhead = 8;
     for (size_t i = 0; i < wished.size(); ++i) {
-      if (graph_.edges() > 0 && i + (2 * kAhead) < wished.size()) {
+      if (i + (2 * kAhead) < wished.size()) {
         for (const auto end : {HighHalf, LowHalf}) {
           graph_.Prefetch(end(wished[i + (2 * kAhead)]));
           PrefetchLine(graph_.Neighbors(end(wished[i + kAhead])).data());
         }
       }
       const Edge edge = {HighHalf(wished[i]), LowHalf(wished[i])};
-      if ((graph_.edges() > 0 && graph_.HasEdge(edge.left, edge.right)) == exists)
-        edges.push_back(edge);
+      if (graph_.HasEdge(edge.left, edge.right) == exists) edges.push_back(edge);
     }
   };
   select(wishes.present, false, change.inserted);

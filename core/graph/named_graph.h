@@ -48,6 +48,8 @@ class NamedGraph {
     std::vector<uint64_t> edges;
     std::vector<size_t> deletes;                  // Positions in `edges`.
     std::optional<std::vector<Time>> times = {};  // If set, it gets that of each of `edges`.
+    // The vertices whose names are small whole numbers, as far as a long batch has met them.
+    BySide<std::vector<VertexId>> by_number = {};
   };
   void Resolve(std::span<const EdgeUpdate> run, Resolved& resolved);
   void Conclude(Resolved resolved, Change& change) const;

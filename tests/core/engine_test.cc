@@ -153,5 +153,28 @@ TEST(Engine, IdsArePinned) {
             (GroupId{190, 235, 5, 219, 141, 194, 241, 167, 85, 108, 119, 166, 115, 205, 142, 153}));
 }
 
+TEST(Names, ThoseThatLookLikeTheSameNumberStayApart) {
+  std::vector<std::string> names = {"00", "007", "7.", "+7",   "7 ",       ":",
+                                    "1:", "/",   "2/", "1;00", "10000007", "\xB7"};
+  for (int number = 0; number < 9000; ++number) names.push_back(std::to_string(number));
+  Batch batch;
+  for (const size_t shift : {0, 1}) {
+    for (size_t i = 0; i < names.size(); ++i)
+      batch.push_back({names[i], names[(i + shift) % names.size()]});
+  }
+  batch.push_back({"7", "7", Operation::kDelete});
+  batch.push_back({"9001", "7", Operation::kDelete});
+  batch.push_back({"9001", "7"});
+  Harness harness({.track = {.cores = true}});
+  harness.Apply(batch);
+  oracle::Edges edges;
+  const auto keep = [&](const EdgeUpdate& edge) {
+    edges.emplace(edge.left, edge.right);
+    return absl::OkStatus();
+  };
+  ASSERT_TRUE(harness.engine().Freeze().ForEachUpdate(keep).ok());
+  EXPECT_TRUE(edges == harness.edges());
+}
+
 }  // namespace
 }  // namespace biclique::testing
