@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/formats/text/fields.h"
 #include "client/names.h"
+#include "core/base/scratch.h"
 #include "core/base/status_macros.h"
 
 namespace biclique::formats {
@@ -59,6 +60,42 @@ absl::Status Emitter::AddChecked(const EdgeUpdate& update) {
   Watch(update);
   (out_->size() < limit_ ? *out_ : held_).Add(update, row_);
   return absl::OkStatus();
+}
+
+bool Emitter::AddPlainRow(std::string_view left, std::string_view row, char separator) {
+  if (row_ < options_.from_line || options_.times || options_.operation != Operation::kInsert)
+    return false;
+  // Blanks, quotes, commas, signs and comment marks all sort before the point.
+  uint32_t* ends = AtLeast(ends_, row.size() + 1);
+  size_t names = 0;
+  // Bytes, so that the compiler makes vectors of them.
+  uint8_t plain = 1;
+  uint8_t digits = 1;
+  for (const char c : row) {
+    plain &= static_cast<uint8_t>(c == separator) |
+             static_cast<uint8_t>(static_cast<signed char>(c) >= '.');
+    digits &= static_cast<uint8_t>(c == separator) |
+              static_cast<uint8_t>(static_cast<uint8_t>(c - '0') < 10);
+  }
+  if (plain == 0 || row.starts_with(separator)) return false;
+  for (size_t at = 0; at < row.size(); ++at) {
+    ends[names] = static_cast<uint32_t>(at);
+    names += row[at] == separator ? 1 : 0;
+  }
+  if (!row.ends_with(separator)) ends[names++] = static_cast<uint32_t>(row.size());
+  uint32_t empty = 0;
+  for (size_t i = 1; i < names; ++i) empty += ends[i] == ends[i - 1] + 1 ? 1 : 0;
+  const size_t first = left.empty() ? 1 : 0;
+  if (empty > 0 || names <= first || out_->size() + names - first > limit_) return false;
+  row = out_->Keep(row);
+  left = first == 0 ? out_->Keep(left) : row.substr(0, ends[0]);
+  const std::span<const EdgeUpdate> added = out_->AddStar(left, names - first, row_, [&](size_t i) {
+    const size_t begin = first + i == 0 ? 0 : ends[first + i - 1] + 1;
+    return std::string_view(row.data() + begin, ends[first + i] - begin);
+  });
+  // One whole number tells a watch as much as many.
+  for (const EdgeUpdate& update : digits != 0 ? added.first(1) : added) Watch(update);
+  return true;
 }
 
 void Emitter::Watch(const EdgeUpdate& update) {

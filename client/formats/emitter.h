@@ -4,6 +4,7 @@
 #include <array>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "client/formats/meaning/name_watch.h"
 #include "client/formats/reader.h"
@@ -50,6 +51,10 @@ class Emitter {
   absl::Status Add(EdgeUpdate update);
   // Of names that are known to be non-empty UTF-8.
   absl::Status AddChecked(const EdgeUpdate& update);
+  // A short cut for a row of plain names with one `separator` between them. Each is a right name
+  // for `left`, or if that is empty, for the first one. False, having done nothing, for any other
+  // row.
+  bool AddPlainRow(std::string_view left, std::string_view row, char separator);
   // `text` as UTF-8, if the file's encoding explains it.
   std::string Decoded(std::string_view text);
 
@@ -96,6 +101,7 @@ class Emitter {
   std::array<Counted, static_cast<size_t>(Remark::kBareUpdate) + 1> counts_;
   Encoding encoding_ = Encoding::kUnknown;
   std::unique_ptr<Codec> windows_;
+  std::vector<uint32_t> ends_;  // Of the names in a plain row.
   std::string left_;
   std::string right_;
 };

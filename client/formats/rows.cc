@@ -13,12 +13,23 @@ namespace {
 class VertexRows final : public Format {
  public:
   VertexRows(const Table& table, Emitter& out)
-      : Format(out), table_(table), splitter_(table.separator), sums_(table.header.size()) {}
+      : Format(out),
+        table_(table),
+        splitter_(table.separator),
+        sums_(table.header.size()),
+        plain_(table.shape != Table::Shape::kMatrix && !table.described && table.split.empty() &&
+               table.separator != kColons && !out.options().skip_incomplete &&
+               out.options().row_prefix.empty()) {}
 
   absl::Status Take(std::string_view line) override {
     // FIMI files from SPMF name their items on lines that start with @.
     if (Skips(line, table_.comments) || line.starts_with("@ITEM") || line.starts_with("@CONVERTED"))
       return absl::OkStatus();
+    if (plain_ && out_.AddPlainRow(table_.named_rows ? "" : absl::StrCat(rows_ + 1), line,
+                                   table_.separator)) {
+      ++rows_;
+      return absl::OkStatus();
+    }
     BICLIQUE_TRY(SplitRow(splitter_, line));
     std::span<const std::string_view> cells = splitter_.fields();
     if (cells.empty()) return absl::OkStatus();
@@ -100,6 +111,7 @@ class VertexRows final : public Format {
   const Table table_;
   FieldSplitter splitter_;
   std::vector<double> sums_;  // Of a matrix's columns.
+  const bool plain_;
   uint64_t rows_ = 0;
 };
 

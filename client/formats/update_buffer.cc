@@ -8,19 +8,15 @@
 namespace biclique::formats {
 
 void UpdateBuffer::Add(const EdgeUpdate& update, uint64_t line) {
+  const bool repeats = !updates_.empty() && updates_.back().left == update.left;
   const size_t longer = std::max(update.left.size(), update.right.size());
   if (longer > longest_.bytes) longest_ = {longer, line};
-  const size_t bytes = update.left.size() + update.right.size();
-  if (blocks_.empty() || used_ + bytes > blocks_.back().size()) {
-    blocks_.emplace_back(std::max(bytes, size_t{64} << 10));
-    used_ = 0;
-  }
-  char* left = blocks_.back().data() + used_;
-  char* right = std::copy(update.left.begin(), update.left.end(), left);
-  std::copy(update.right.begin(), update.right.end(), right);
-  used_ += bytes;
-  updates_.push_back(
-      {{left, update.left.size()}, {right, update.right.size()}, update.operation, update.time});
+  updates_.push_back({repeats ? updates_.back().left : Keep(update.left), Keep(update.right),
+                      update.operation, update.time});
+}
+
+void UpdateBuffer::AddBlock(size_t least) {
+  room_ = blocks_.emplace_back(std::max(least, size_t{64} << 10));
 }
 
 void UpdateBuffer::Reserve(size_t updates) {
@@ -33,7 +29,7 @@ void UpdateBuffer::Clear() {
   updates_.clear();
   longest_ = {};
   if (blocks_.size() > 1) blocks_.resize(1);
-  used_ = 0;
+  room_ = blocks_.empty() ? std::span<char>() : blocks_[0];
 }
 
 }  // namespace biclique::formats

@@ -1,7 +1,9 @@
 // Updates that own their names.
 #pragma once
 
+#include <algorithm>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "core/types.h"
@@ -19,6 +21,24 @@ class UpdateBuffer {
  public:
   // Copies the names of the update on `line`.
   void Add(const EdgeUpdate& update, uint64_t line);
+  // Adds and returns the inserts from `left` to `right(0)` and so on. Keep has given all their
+  // names.
+  std::span<const EdgeUpdate> AddStar(std::string_view left, size_t count, uint64_t line,
+                                      auto right) {
+    updates_.resize(size() + count, {left, {}});
+    const std::span<EdgeUpdate> star = std::span(updates_).last(count);
+    size_t longest = left.size();
+    for (size_t i = 0; i < count; ++i)
+      longest = std::max(longest, (star[i].right = right(i)).size());
+    if (longest > longest_.bytes) longest_ = {longest, line};
+    return star;
+  }
+  // A copy that lives until Clear.
+  std::string_view Keep(std::string_view text) {
+    if (blocks_.empty() || text.size() > room_.size()) AddBlock(text.size());
+    char* copy = std::exchange(room_, room_.subspan(text.size())).data();
+    return {copy, text.copy(copy, text.size())};
+  }
   void Clear();
   // Makes room for about this many updates.
   void Reserve(size_t updates);
@@ -28,9 +48,11 @@ class UpdateBuffer {
   LongestName longest() const { return longest_; }
 
  private:
+  void AddBlock(size_t least);
+
   std::vector<EdgeUpdate> updates_;
   std::vector<std::vector<char>> blocks_;
-  size_t used_ = 0;  // Of the last block.
+  std::span<char> room_;  // In the last block.
   LongestName longest_;
 };
 

@@ -1,6 +1,9 @@
 // What the reader makes of each format, and of the ways in which files are saved.
 #include <gmock/gmock.h>
 
+#include <random>
+#include <regex>
+
 #include "tests/client/parse.h"
 
 namespace biclique::formats {
@@ -195,6 +198,29 @@ TEST(Formats, Times) {
   EXPECT_THAT(Parse("user,item,date\na,b,45322\n", timed), HasSubstr("small number"));
   EXPECT_THAT(Parse("a b 5\nc d\n", timed), HasSubstr("edges:2: the insert has no time"));
   EXPECT_THAT(Parse("user,item,rating\na,b,5\n", timed), HasSubstr("LEFT,RIGHT,TIME"));
+}
+
+TEST(Formats, PlainBasketsAreReadAsAnyOthers) {
+  std::mt19937 random(1);
+  const std::regex path("/[^ ]*/edges");
+  const std::vector<std::string> parts = {" ",  " ", " ",  " ",  "\n", "1",
+                                          "23", "x", ".0", "\t", "é"};
+  for (int i = 0; i < 300; ++i) {
+    std::string text = "1 2 3\n";
+    for (int k = 0; k < 40; ++k) text += parts[random() % parts.size()];
+    for (const char* format : {"transactions", "adjacency"}) {
+      // With `skip_incomplete`, no row takes the short cut.
+      ReadOptions options = {.format = format};
+      options.separator = ' ';
+      const auto read = [&] {
+        return Parse(text, options) + std::regex_replace(Notes(text, options), path, "");
+      };
+      const std::string quick = read();
+      options.skip_incomplete = true;
+      ASSERT_EQ(quick, read());
+      ASSERT_TRUE(quick.starts_with("+1|")) << quick;
+    }
+  }
 }
 
 }  // namespace
