@@ -1,4 +1,7 @@
 // The calls of Client that change edges. Each carries an id, which makes it safe to repeat.
+#include <grpcpp/channel.h>
+
+#include <array>
 #include <deque>
 #include <utility>
 
@@ -7,6 +10,8 @@
 #include "client/internal/connection.h"
 #include "client/internal/wire.h"
 #include "client/names.h"
+#include "core/base/scratch.h"
+#include "proto/load_edges.h"
 
 namespace biclique::client {
 namespace {
@@ -114,33 +119,40 @@ class StreamWriter final : public BatchWriter {
       stream_;
 };
 
-// Serialised requests take a fraction of the memory of parsed ones.
-absl::StatusOr<std::vector<std::string>> PackLoad(const std::string& graph, EdgeSource source) {
-  std::vector<std::string> packed;
-  v1::LoadRequest request;
-  request.set_graph(graph);
-  request.set_id(RandomId());
-  size_t bytes = 0;
-  uint64_t count = 0;
-  while (true) {
+// Each is a LoadRequest, with its edges first.
+absl::StatusOr<std::vector<grpc::ByteBuffer>> PackLoad(const std::string& graph,
+                                                       EdgeSource source) {
+  std::vector<grpc::ByteBuffer> packed;
+  v1::LoadRequest head;
+  head.set_graph(graph);
+  head.set_id(RandomId());
+  std::vector<char> bytes;
+  size_t size = 0;
+  const auto pack = [&] {
+    const std::array slices = {grpc::Slice(bytes.data(), std::exchange(size, 0)),
+                               grpc::Slice(head.SerializeAsString())};
+    packed.emplace_back(slices.data(), slices.size());
+    head.Clear();
+  };
+  for (uint64_t count = 0;;) {
     const auto edges = source();
     if (!edges.ok()) return edges.status();
     if (edges->empty()) break;
     for (const EdgeUpdate& edge : *edges) {
       ++count;
-      if (auto status = Encode(edge, *request.add_edges()); !status.ok()) {
+      if (edge.left.empty() || edge.right.empty() || !IsValidUtf8(edge.left) ||
+          !IsValidUtf8(edge.right)) {
+        absl::Status status = CheckVertexName(edge.left, "left");
+        status.Update(CheckVertexName(edge.right, "right"));
         return absl::Status(status.code(), absl::StrCat("edge ", count, ": ", status.message()));
       }
-      constexpr size_t kFraming = 8;
-      bytes += edge.left.size() + edge.right.size() + kFraming;
-      if (bytes < kLoadRequestBytes) continue;
-      packed.push_back(request.SerializeAsString());
-      request.Clear();
-      bytes = 0;
+      char* start = AtLeast(bytes, size + api::MostEdgeBytes(edge));
+      size = api::WriteEdge(edge, start + size) - start;
+      if (size >= kLoadRequestBytes) pack();
     }
   }
-  request.set_last(true);
-  packed.push_back(request.SerializeAsString());
+  head.set_last(true);
+  pack();
   return packed;
 }
 
@@ -178,10 +190,14 @@ absl::StatusOr<BatchResult> Client::Load(const std::string& graph, EdgeSource so
   if (!packed.ok()) return packed.status();
   v1::LoadResponse response;
   absl::Status status = CallWithRetries(*connection_, call, graph, [&](Attempt& attempt) {
-    const auto stream = attempt.stub().Load(attempt.context(), &response);
-    v1::LoadRequest request;
-    for (const std::string& bytes : *packed) {
-      if (!request.ParseFromString(bytes) || !stream->Write(request)) break;
+    // As the stub's Load, which takes only parsed requests.
+    const grpc::internal::RpcMethod method("/biclique.v1.BicliqueService/Load",
+                                           grpc::internal::RpcMethod::CLIENT_STREAMING);
+    const std::unique_ptr<grpc::ClientWriter<grpc::ByteBuffer>> stream(
+        grpc::internal::ClientWriterFactory<grpc::ByteBuffer>::Create(
+            attempt.channel(), method, attempt.context(), &response));
+    for (const grpc::ByteBuffer& request : *packed) {
+      if (!stream->Write(request)) break;
     }
     stream->WritesDone();
     grpc::Status end = stream->Finish();

@@ -66,6 +66,7 @@ class Attempt {
 
   grpc::ClientContext* context() { return &context_; }
   v1::BicliqueService::Stub& stub() const { return *connection_.endpoints_[endpoint_].stub; }
+  grpc::Channel* channel() const { return connection_.endpoints_[endpoint_].channel.get(); }
   // The graph has reached this revision.
   void Saw(uint64_t revision);
 

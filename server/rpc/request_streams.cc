@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "proto/load_edges.h"
 #include "server/base/mutex.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
@@ -175,13 +176,22 @@ class LoadStream final : public SharedReactor, public RequestStreams::Stream {
   absl::Status Take() {
     google::protobuf::Arena arena;
     auto& request = *v1::LoadRequest::default_instance().New(&arena);
+    grpc::Slice slice;
+    std::vector<EdgeUpdate> edges;
+    if (request_.TrySingleSlice(&slice).ok() || request_.DumpToSingleSlice(&slice).ok()) {
+      const size_t rest =
+          api::TakeEdges({reinterpret_cast<const char*>(slice.begin()), slice.size()}, edges)
+              .size();
+      const grpc::Slice tail = slice.sub(slice.size() - rest, slice.size());
+      request_ = ByteBuffer(&tail, 1);
+    }
     BICLIQUE_TRY(Parse(request_, target_.config().max_request_bytes, request));
     request_.Clear();
     BICLIQUE_TRY(target_.Resolve(request.graph()));
     if (batch_ == nullptr) {
       BICLIQUE_ASSIGN(batch_, Batch::ForLoad(request.id()));
     }
-    BICLIQUE_TRY(batch_->AddEdges(request, target_.config()));
+    BICLIQUE_TRY(batch_->AddEdges(request, target_.config(), edges));
     if (!request.last()) {
       const Lock lock(mutex_);
       if (!finished_) StartRead(&request_);

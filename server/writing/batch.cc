@@ -21,7 +21,7 @@ constexpr int kMaxPositionUpdates = 64;
 constexpr size_t kMaxPositionNameBytes = 256;
 constexpr size_t kMaxPositionBytes = size_t{256} << 10;
 
-absl::Status CheckName(const std::string& name, std::string_view side, size_t number,
+absl::Status CheckName(std::string_view name, std::string_view side, size_t number,
                        const Config& config) {
   if (name.empty()) {
     return Error(Code::kInvalidArgument, "update {}: the {} vertex name is empty", number, side);
@@ -62,8 +62,9 @@ absl::StatusOr<std::shared_ptr<Batch>> Batch::ForLoad(const std::string& id) {
   return checked;
 }
 
-absl::Status Batch::AddEdges(const v1::LoadRequest& request, const Config& config) {
-  if (updates_.size() + request.edges_size() > config.max_load_size) {
+absl::Status Batch::AddEdges(const v1::LoadRequest& request, const Config& config,
+                             std::span<const EdgeUpdate> first) {
+  if (updates_.size() + first.size() + request.edges_size() > config.max_load_size) {
     return Error(Code::kResourceExhausted,
                  "the load is too large: the limit is {} edges; apply the rest in batches, or "
                  "raise --max-load-size",
@@ -79,6 +80,7 @@ absl::Status Batch::AddEdges(const v1::LoadRequest& request, const Config& confi
                  "nothing was changed. Send it in batches, drop a graph, or raise --max-memory",
                  updates_.size());
   }
+  for (const EdgeUpdate& edge : first) BICLIQUE_TRY(Add(edge, config));
   return Add(request.edges(), config);
 }
 
@@ -138,8 +140,6 @@ absl::Status Batch::Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>
                         const Config& config) {
   for (const v1::EdgeUpdate& update : updates) {
     const size_t number = updates_.size() + 1;
-    BICLIQUE_TRY(CheckName(update.left(), "left", number, config));
-    BICLIQUE_TRY(CheckName(update.right(), "right", number, config));
     if (!v1::Operation_IsValid(update.operation())) {
       return Error(Code::kInvalidArgument, "update {}: unknown operation {}; use insert or delete",
                    number, static_cast<int>(update.operation()));
@@ -155,13 +155,24 @@ absl::Status Batch::Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>
                    "update {}: the time is not a number; give it in Unix seconds", number);
     }
     const Time time = update.has_time() ? FromSeconds(update.time()) : kNoTime;
-    Keep({update.left(), update.right(), deletes ? Operation::kDelete : Operation::kInsert, time});
-    for (const std::string* name : {&update.left(), &update.right()}) {
-      fingerprint_ = XXH3_64bits_withSeed(name->data(), name->size(), fingerprint_);
-    }
-    if (update.has_time()) fingerprint_ = XXH3_64bits_withSeed(&time, sizeof(time), fingerprint_);
-    if (deletes) ++fingerprint_;
+    BICLIQUE_TRY(Add(
+        {update.left(), update.right(), deletes ? Operation::kDelete : Operation::kInsert, time},
+        config));
   }
+  return absl::OkStatus();
+}
+
+absl::Status Batch::Add(const EdgeUpdate& update, const Config& config) {
+  for (const auto& [name, side] :
+       {std::pair(update.left, "left"), std::pair(update.right, "right")}) {
+    if (name.empty() || name.size() > config.max_name_bytes)
+      return CheckName(name, side, updates_.size() + 1, config);
+    fingerprint_ = XXH3_64bits_withSeed(name.data(), name.size(), fingerprint_);
+  }
+  if (update.time != kNoTime)
+    fingerprint_ = XXH3_64bits_withSeed(&update.time, sizeof(Time), fingerprint_);
+  if (update.operation == Operation::kDelete) ++fingerprint_;
+  Keep(update);
   return absl::OkStatus();
 }
 

@@ -23,7 +23,9 @@ class Batch {
                                                                const Config& config);
   // Starts empty; AddEdges fills it.
   static absl::StatusOr<std::shared_ptr<Batch>> ForLoad(const std::string& id);
-  absl::Status AddEdges(const v1::LoadRequest& request, const Config& config);
+  // `first` are inserts that come before those of the request.
+  absl::Status AddEdges(const v1::LoadRequest& request, const Config& config,
+                        std::span<const EdgeUpdate> first = {});
 
   // For a batch that has been checked elsewhere. AddPacked and AddIgnores fill it.
   static std::shared_ptr<Batch> Unchecked(const v1::Batch& head, bool load, uint64_t fingerprint);
@@ -57,6 +59,7 @@ class Batch {
   absl::Status SetIgnores(const v1::Batch& batch, const Config& config);
   absl::Status Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>& updates,
                    const Config& config);
+  absl::Status Add(const EdgeUpdate& update, const Config& config);
   void Keep(const EdgeUpdate& update);
 
   bool is_load_ = false;
