@@ -14,6 +14,7 @@
 
 #include "absl/strings/str_join.h"
 #include "client/cli/commands/command.h"
+#include "core/base/huge_array.h"
 
 // Highway 1.0 calls this as it is loaded, for benchmarks of its own, and its version takes 4 ms.
 namespace hwy::platform {
@@ -75,6 +76,12 @@ int Main(int argc, char** argv) {
 int main(int argc, char** argv) {
 #ifdef BICLIQUE_MIMALLOC
   mi_option_enable(mi_option_large_os_pages);
+  // The option comes too late for the heap's first 32 MiB, which serve most short runs. A large
+  // block shows where their unused part begins.
+  constexpr size_t kUnused = 28 << 20;
+  void* const room = mi_malloc(kUnused / 2);
+  biclique::AdviseHugePages(room, kUnused);
+  mi_free(room);
 #endif
   using biclique::cli::Fail;
   using biclique::cli::kFailed;
