@@ -25,13 +25,11 @@ class UpdateBuffer {
   // names.
   std::span<const EdgeUpdate> AddStar(std::string_view left, size_t count, uint64_t line,
                                       auto right) {
-    updates_.resize(size() + count, {left, {}});
-    const std::span<EdgeUpdate> star = std::span(updates_).last(count);
     size_t longest = left.size();
     for (size_t i = 0; i < count; ++i)
-      longest = std::max(longest, (star[i].right = right(i)).size());
+      longest = std::max(longest, updates_.emplace_back(left, right(i)).right.size());
     if (longest > longest_.bytes) longest_ = {longest, line};
-    return star;
+    return std::span(updates_).last(count);
   }
   // A copy that lives until Clear.
   std::string_view Keep(std::string_view text) {

@@ -46,7 +46,6 @@ class NameTable {
   // `labels` must outlive the table, and name every vertex in it.
   explicit NameTable(const Labels& labels) : labels_(&labels) { Rehash(kFewestSlots); }
 
-  static bool IsLong(std::string_view name) { return name.size() >= kLong; }
   size_t bytes() const { return slots_.bytes(); }
   void Prefetch(const Name& name) const { PrefetchLine(&slots_[Home(name.word)]); }
   // A long name is compared with its label. Call this once the slot has had time to arrive.

@@ -1,6 +1,7 @@
 #include "core/graph/named_graph.h"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <string>
 
@@ -11,6 +12,9 @@
 
 namespace biclique {
 namespace {
+
+constexpr size_t kPiece = 1024;  // Updates whose names are looked up together.
+constexpr VertexId kAsBefore = kNoVertex - 1;
 
 // Sorts `keys`, which are packed edges, and keeps one of each.
 void SortUnique(std::vector<uint64_t>& keys) {
@@ -48,6 +52,12 @@ void SortUnique(std::vector<uint64_t>& keys) {
   word = ((word * 10) + (word >> 8)) & 0x00FF00FF00FF00FF;
   word = ((word * 100) + (word >> 16)) & 0x0000FFFF0000FFFF;
   return ((word * 10'000) + (word >> 32)) & UINT32_MAX;
+}
+
+[[gnu::always_inline]] inline VertexId ByNumber(std::span<const VertexId> table,
+                                                std::string_view name) {
+  const uint64_t number = table.empty() ? 0 : NumberOf(name);
+  return number < table.size() ? table[number] : kNoVertex;
 }
 
 // The packed edges by the operation that came last for each.
@@ -150,62 +160,77 @@ void NamedGraph::Translate(size_t size, UpdateRuns runs, Change& change) {
 }
 
 void NamedGraph::Resolve(std::span<const EdgeUpdate> run, Resolved& resolved) {
-  const Side right_side = kind_ == Kind::kBipartite ? Side::kRight : Side::kLeft;
-  // Such a table takes no more memory than the edges do, and stays in the cache.
+  // Such a table takes no more memory than the edges do, and mostly stays in the cache.
   const size_t numbers =
-      std::min<size_t>(std::bit_floor(resolved.edges.size() + run.size()), 1 << 18);
-  for (const Side side : {Side::kLeft, right_side}) {
-    if (numbers >= 2048 && resolved.by_number[side].size() < numbers)
+      std::min<size_t>(std::bit_floor(8 * (resolved.edges.size() + run.size())) / 4, 1 << 18);
+  for (const Side side : kSides) {
+    if (numbers >= 4096 && resolved.by_number[side].size() < numbers)
       resolved.by_number[side].resize(numbers, kNoVertex);
   }
-  const BySide<std::span<VertexId>> tables = {resolved.by_number.left(),
-                                              resolved.by_number.right()};
-  const auto look_up = [&](Side side, std::string_view name, bool adds) __attribute__((noinline)) {
-    return adds ? Intern(side, {side, name}) : ids_.Find({side, name}).value_or(kNoVertex);
-  };
-  const auto resolve = [&](Side side, std::string_view name, bool adds)
-                           __attribute__((always_inline)) {
-                             const std::span<VertexId> known = tables[side];
-                             const uint64_t number = known.empty() ? 0 : NumberOf(name);
-                             if (number >= known.size()) return look_up(side, name, adds);
-                             if (known[number] == kNoVertex)
-                               known[number] = look_up(side, name, adds);
-                             return known[number];
-                           };
-  // In a large table, each look-up would wait for its slot, and then for a long name's label.
-  constexpr size_t kAhead = 16;
-  constexpr size_t kNamesInCache = 20'000;
-  const auto prefetch = [&](Side side, std::string_view far, std::string_view near) {
-    ids_.Prefetch({side, far});
-    if (NameTable::IsLong(near)) ids_.PrefetchLabel({side, near});
-  };
-  const bool prefetches = labels_.size() > kNamesInCache && !run.empty() &&
-                          (labels_.size() > numbers ||
-                           std::max(NumberOf(run[0].left), NumberOf(run[0].right)) >= numbers);
-  // The edges of a basket share its name.
-  std::string_view last_name;
-  VertexId left = kNoVertex;
   size_t count = resolved.edges.size();
   resolved.edges.resize(count + run.size());
   uint64_t* edges = resolved.edges.data();
-  for (size_t i = 0; i < run.size(); ++i) {
-    if (prefetches && i + kAhead < run.size()) {
-      prefetch(Side::kLeft, run[i + kAhead].left, run[i + (kAhead / 2)].left);
-      prefetch(right_side, run[i + kAhead].right, run[i + (kAhead / 2)].right);
+  for (size_t first = 0; first < run.size(); first += kPiece) {
+    const auto piece = run.subspan(first, std::min(kPiece, run.size() - first));
+    std::array<VertexId, 2 * kPiece> ends;  // NOLINT(*-member-init): FindEnds fills it.
+    FindEnds(piece, resolved, ends.data());
+    VertexId left = kNoVertex;
+    for (size_t i = 0; i < piece.size(); ++i) {
+      left = ends[2 * i] == kAsBefore ? left : ends[2 * i];
+      const VertexId right = ends[(2 * i) + 1];
+      if (left == kNoVertex || right == kNoVertex || left == right) continue;
+      const bool is_delete = piece[i].operation == Operation::kDelete;
+      if (is_delete) resolved.deletes.push_back(count);
+      if (resolved.times) resolved.times->push_back(is_delete ? kNoTime : piece[i].time);
+      const bool flipped = kind_ == Kind::kGeneral && left > right;
+      edges[count++] = flipped ? PackKey(right, left) : PackKey(left, right);
     }
-    const EdgeUpdate& update = run[i];
-    const bool is_delete = update.operation == Operation::kDelete;
-    if (left == kNoVertex || update.left.data() != last_name.data() ||
-        update.left.size() != last_name.size())
-      left = resolve(Side::kLeft, last_name = update.left, !is_delete);
-    const VertexId right = resolve(right_side, update.right, !is_delete);
-    if (left == kNoVertex || right == kNoVertex || left == right) continue;
-    if (is_delete) resolved.deletes.push_back(count);
-    if (resolved.times) resolved.times->push_back(is_delete ? kNoTime : update.time);
-    const bool flipped = kind_ == Kind::kGeneral && left > right;
-    edges[count++] = flipped ? PackKey(right, left) : PackKey(left, right);
   }
   resolved.edges.resize(count);
+}
+
+void NamedGraph::FindEnds(std::span<const EdgeUpdate> piece, Resolved& resolved, VertexId* ends) {
+  const std::array sides = {Side::kLeft, kind_ == Kind::kBipartite ? Side::kRight : Side::kLeft};
+  const std::array<std::span<VertexId>, 2> tables = {resolved.by_number[sides[0]],
+                                                     resolved.by_number[sides[1]]};
+  const auto text = [&](size_t end) {
+    return end % 2 == 0 ? piece[end / 2].left : piece[end / 2].right;
+  };
+  // The numbers come first. No look-up among them waits for another.
+  std::array<uint32_t, 2 * kPiece> unknown;  // NOLINT(*-member-init)
+  size_t count = 0;
+  for (uint32_t i = 0; i < piece.size(); ++i) {
+    // The edges of a basket share its name.
+    const bool repeats = i > 0 && piece[i].left.data() == piece[i - 1].left.data() &&
+                         piece[i].left.size() == piece[i - 1].left.size() &&
+                         piece[i].operation == piece[i - 1].operation;
+    ends[size_t{2} * i] = repeats ? kAsBefore : ByNumber(tables[0], piece[i].left);
+    ends[(2 * i) + 1] = ByNumber(tables[1], piece[i].right);
+    for (const uint32_t end : {2 * i, (2 * i) + 1}) {
+      unknown[count] = end;
+      count += ends[end] == kNoVertex ? 1 : 0;
+    }
+  }
+  // In a large table, each other look-up would wait for its slot, and then for a long name's label.
+  constexpr size_t kAhead = 32;
+  constexpr size_t kLabelsInCache = 100'000;
+  std::array<NameTable::Name, kAhead> ahead;
+  const auto look_ahead = [&](size_t i) {
+    if (i < count) ids_.Prefetch(ahead[i % kAhead] = {sides[unknown[i] % 2], text(unknown[i])});
+  };
+  for (size_t i = 0; i < kAhead; ++i) look_ahead(i);
+  for (size_t i = 0; i < count; ++i) {
+    if (labels_.size() > kLabelsInCache && i + (kAhead / 2) < count)
+      ids_.PrefetchLabel(ahead[(i + (kAhead / 2)) % kAhead]);
+    const uint32_t end = unknown[i];
+    const NameTable::Name& name = ahead[i % kAhead];
+    ends[end] = piece[end / 2].operation == Operation::kDelete ? ids_.Find(name).value_or(kNoVertex)
+                                                               : Intern(sides[end % 2], name);
+    const std::span<VertexId> table = tables[end % 2];
+    if (const uint64_t number = table.empty() ? 0 : NumberOf(name.text); number < table.size())
+      table[number] = ends[end];
+    look_ahead(i + kAhead);
+  }
 }
 
 void NamedGraph::Conclude(Resolved resolved, Change& change) const {

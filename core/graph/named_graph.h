@@ -78,6 +78,9 @@ class NamedGraph {
   std::vector<TimedEdge> RestoreEdges(ArchiveReader& in);
 
  private:
+  // Gives `ends` the left and the right vertex of each update in turn, and adds those of inserts.
+  // A left name that repeats the last one may get kAsBefore.
+  void FindEnds(std::span<const EdgeUpdate> piece, Resolved& resolved, VertexId* ends);
   VertexId Intern(Side side, const NameTable::Name& name);
   VertexId Add(Side side, std::string_view name);
   void ReleaseIdle();
