@@ -100,19 +100,14 @@ void LargestSearch::GuessFrom(Side side, uint32_t start, Leaders& leaders) {
   if (best_taken > 0) leaders.Offer(side, Vertices(taken).first(best_taken));
 }
 
-uint64_t LargestSearch::MostRows(Side side, const Leaders& leaders) const {
-  if (next_[side] == leaders.min()[side]) return UINT32_MAX;
-  // Fewer of its columns have the same rows, and those shapes have been searched.
-  return std::max(leaders.best(), leaders.floor()) / (next_[side] - 1);
-}
-
 bool LargestSearch::IsOpen(Side side, const Leaders& leaders) const {
   const uint32_t rows = std::max(next_[side], leaders.min()[Opposite(side)]);
-  return rows <= MostRows(side, leaders) && CountWith(side, rows) >= next_[side];
+  return rows <= most_rows_[side] && CountWith(side, rows) >= next_[side];
 }
 
 bool LargestSearch::Run(Leaders& leaders, Meter& meter, int threads) {
   next_ = leaders.min();
+  most_rows_ = {UINT32_MAX, UINT32_MAX};
   return Resume(leaders, meter, threads);
 }
 
@@ -130,17 +125,22 @@ bool LargestSearch::Resume(Leaders& leaders, Meter& meter, int threads) {
     const Side side =
         !left_open || (right_open && next_.right() < next_.left()) ? Side::kRight : Side::kLeft;
     Shape shape = {side, next_[side], EndOfRange(next_[side])};
-    if (Peel(shape, shape.RowsNeeded(leaders, shape.most))) {
-      // The first range stays narrow, since it gives a bound and often the answer.
-      if (shape.fewest > leaders.min()[side] &&
-          IsMostlyCounting(shape.RowsNeeded(leaders, UINT32_MAX))) {
-        shape.most = 8 * shape.fewest;
-        Peel(shape, shape.RowsNeeded(leaders, shape.most));
-      }
+    bool has_core = Peel(shape, shape.RowsNeeded(leaders, shape.most));
+    // The first range stays narrow, since it gives a bound and often the answer.
+    if (has_core && shape.fewest > leaders.min()[side] &&
+        IsMostlyCounting(shape.RowsNeeded(leaders, UINT32_MAX))) {
+      shape.most = 8 * shape.fewest;
+      has_core = Peel(shape, shape.RowsNeeded(leaders, shape.most));
+    }
+    if (has_core) {
       if (!workers && threads > 1 && meter.work() > kWorthSharing) workers.emplace(threads);
       workers ? ShareCore(shape, leaders, meter, *workers) : SearchCore(shape, leaders, meter);
     }
-    if (!meter.stopped()) next_[side] = shape.most + 1;
+    if (meter.stopped()) break;
+    next_[side] = shape.most + 1;
+    // Fewer columns of a wider biclique have the same rows, and those shapes have been searched.
+    most_rows_[side] =
+        std::min(most_rows_[side], std::max(leaders.best(), leaders.floor()) / shape.most);
   }
   return false;
 }
@@ -165,9 +165,7 @@ void LargestSearch::Meanwhile(Leaders& leaders, Meter& meter, std::mutex* offeri
   meter.Charge(work);
   if (!on_progress) return;
   const auto held = lock();
-  const uint64_t bound =
-      Bound(next_, leaders.min(), {MostRows(Side::kLeft, leaders), MostRows(Side::kRight, leaders)},
-            /*peels=*/false);
+  const uint64_t bound = Bound(next_, leaders.min(), most_rows_, /*peels=*/false);
   const std::pair now(leaders.best(), std::max(leaders.best(), bound));
   if (std::exchange(told_, now) != now) on_progress(now.first, now.second);
 }
@@ -177,8 +175,7 @@ uint64_t LargestSearch::UpperBound(MinSizes min) {
 }
 
 uint64_t LargestSearch::BoundOnRest(const Leaders& leaders) {
-  return Bound(next_, leaders.min(),
-               {MostRows(Side::kLeft, leaders), MostRows(Side::kRight, leaders)}, /*peels=*/true);
+  return Bound(next_, leaders.min(), most_rows_, /*peels=*/true);
 }
 
 uint64_t LargestSearch::Bound(MinSizes first, MinSizes min, BySide<uint64_t> most_rows,

@@ -48,8 +48,6 @@ class LargestSearch {
   std::function<void(uint64_t best, uint64_t upper_bound)> on_progress;
 
  private:
-  // The most rows of a biclique that is yet to be found, if its smaller side is `side`.
-  uint64_t MostRows(Side side, const Leaders& leaders) const;
   bool IsOpen(Side side, const Leaders& leaders) const;
   // Over the smaller sides from `first` on. Without `peels` it is looser, but leaves the core
   // alone.
@@ -59,7 +57,7 @@ class LargestSearch {
   uint32_t CountWith(Side side, uint64_t degree) const;
   void GuessFrom(Side side, uint32_t start, Leaders& leaders);
   // Sets the columns of `core_` to the core that `shape` needs. False if nothing is left.
-  bool Peel(const Shape& shape, uint64_t rows_needed);
+  [[nodiscard]] bool Peel(const Shape& shape, uint64_t rows_needed);
   // Whether peeling has removed little, and three random columns share far fewer rows than these.
   bool IsMostlyCounting(uint64_t rows_needed) const;
   bool IsSparse() const;
@@ -71,6 +69,8 @@ class LargestSearch {
   BySide<Lists> lists_;
   uint64_t work_ = 0;
   MinSizes next_ = {};
+  // Of a biclique that is yet to be found, by its smaller side.
+  BySide<uint64_t> most_rows_ = {};
 
   // The core: its columns by rising size, renumbered.
   ColumnNode core_;

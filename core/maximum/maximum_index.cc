@@ -41,8 +41,10 @@ void DetachedSearch::Run(const Execution& execution) {
     return std::tuple(leaders_.best(), search_.next().left(), search_.next().right());
   };
   const auto known = news();
+  // Going on repeats a part of the work, so the turns get longer.
+  const uint64_t patience = kFirstAllowance << std::min(turns_++, 20);
   own.interrupt = [&] {
-    if ((outdated_ || news() != known) && meter.work() > allowance_)
+    if (outdated_ ? meter.work() > allowance_ : meter.work() > patience && news() != known)
       return absl::AbortedError("time to hand back");
     return execution.Poll();
   };
@@ -162,7 +164,6 @@ std::shared_ptr<DetachedSearch> MaximumIndex::Detach(Graph graph, Labels labels)
   detached_ = paused_ != nullptr ? std::exchange(paused_, nullptr)
                                  : std::make_shared<DetachedSearch>(
                                        std::move(graph), std::move(labels), leaders_, allowance_);
-  detached_->allowance_ = allowance_;
   return detached_;
 }
 
@@ -180,7 +181,8 @@ void MaximumIndex::Attach(const DetachedSearch& search, uint64_t max_work) {
   const std::span<const Edge> inserted(changed.begin(), gone.begin());
   const bool complete = search.unknown_up_to_ == 0;
   if (!complete || search.left_behind_) {
-    if (!complete) allowance_ = std::min(2 * allowance_, Budget::Unlimited().max_work);
+    if (!complete && search.outdated_)
+      allowance_ = std::min(2 * allowance_, Budget::Unlimited().max_work);
     leaders_.Adopt(search.leaders_.list(), gone);
     if (search.unknown_up_to_ && inserted.empty() && !search.left_behind_)
       unknown_up_to_ =

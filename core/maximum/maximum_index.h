@@ -44,9 +44,9 @@ class DetachedSearch {
   Graph graph_;
   Labels labels_;
   Leaders leaders_;
-  // Once the graph has changed, or there is a better biclique or bound to publish, the search ends
-  // after this much work.
-  uint64_t allowance_;
+  // Once the graph has changed, the search ends after this much work.
+  const uint64_t allowance_;
+  int turns_ = 0;  // Each ends when there is a better biclique or bound to publish.
   LargestSearch search_;
   std::optional<uint64_t> unknown_up_to_;  // As SearchGraph gives it. Unset until it has run.
   std::atomic<bool> outdated_ = false;

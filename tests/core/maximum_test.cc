@@ -235,12 +235,12 @@ TEST(Maximum, TheBoundHoldsWhereverTheSearchStops) {
     // A node costs 40 steps, so the search stops after each charge in turn.
     bool exact = false;
     for (uint64_t stop = 0; !exact; stop += 40) {
-      const Largest largest =
-          graph.FindLargest({.top = 1 + (seed % 4 / 3 * 2), .max_work = stop}, {}).value();
+      const uint32_t top = 1 + (seed % 4 / 3 * 2);
+      const Largest largest = graph.FindLargest({.top = top, .max_work = stop}, {}).value();
       exact = largest.exact;
       ASSERT_GE(largest.upper_bound, truth[0]) << seed << " " << stop;
-      for (size_t i = 0; largest.exact && i < largest.bicliques.size(); ++i)
-        ASSERT_EQ(largest.bicliques[i].edges(), truth[i]) << seed << " " << stop;
+      for (size_t i = 0; largest.exact && i < std::min<size_t>(top, truth.size() - 1); ++i)
+        ASSERT_EQ(largest.bicliques.at(i).edges(), truth[i]) << seed << " " << stop;
       falls += !largest.exact && stop > 0 && largest.upper_bound < before ? 1 : 0;
       before = largest.upper_bound;
     }
@@ -285,9 +285,35 @@ TEST(Maximum, LargeSparseGraphsWithEvenDegrees) {
   for (const BySide<int> planted : {BySide<int>{6, 5}, BySide<int>{0, 0}, BySide<int>{4, 7}}) {
     const auto rows = Noise(test::kSanitized ? 600 : 3000, 400, 4, planted);
     const FrozenGraph graph = FreezeEdges(Maximum(3, 3), Views(EdgesOf(rows))).value();
-    EXPECT_EQ(graph.FindLargest({}, {}).value().bicliques.at(0).edges(),
-              MostEdges({rows.begin(), rows.end()}, 0));
+    const uint64_t truth = MostEdges({rows.begin(), rows.end()}, 0);
+    Largest largest;
+    for (uint64_t stop = 1000; !largest.exact || stop == 1000; stop += stop / 3) {
+      largest = graph.FindLargest({.max_work = stop}, {}).value();
+      ASSERT_GE(largest.upper_bound, truth) << stop;
+    }
+    EXPECT_EQ(largest.bicliques.at(0).edges(), truth);
     if (test::kSanitized) break;
+  }
+}
+
+// Peeling stops while a pass drops few columns, so a second peeling can empty what the first left.
+TEST(Maximum, AWiderRangeMayHaveNoCore) {
+  for (const uint32_t seed : Seeds(24)) {
+    std::mt19937 random(seed);
+    std::vector<int> places = {1000, 1001, 1002};
+    for (int i = 0; i < 900; ++i) places.push_back(i / 3);
+    std::ranges::shuffle(places, random);
+    std::vector<std::vector<int>> rows;
+    for (size_t i = 0; i < places.size(); i += 3)
+      rows.insert(rows.end(), 2, {places[i], places[i + 1], places[i + 2]});
+    std::ranges::stable_sort(rows, {}, [](const auto& row) { return std::ranges::max(row); });
+    for (int i = 0; i < 46; ++i) {
+      const int hub = i < 6 ? 1000 + (i / 2) : 1100 + (i / 2);
+      rows.insert(rows.end(), i < 6 ? 2 : 2 + (i % 2), {hub, 2000 + (2 * i), 2001 + (2 * i)});
+    }
+    rows.insert(rows.end(), 8, {1500, 1501});
+    const FrozenGraph graph = FreezeEdges(Maximum(2, 2), Views(EdgesOf(rows))).value();
+    EXPECT_EQ(graph.FindLargest({}, {}).value().bicliques.at(0).edges(), 16U) << seed;
   }
 }
 
@@ -311,6 +337,7 @@ TEST(Maximum, ABlockInDenseNoiseIsFoundEarlyAndTheBoundFalls) {
   ASSERT_FALSE(told.empty());
   EXPECT_EQ(told.back().first, largest.bicliques[0].edges());
   EXPECT_GE(told.back().second, largest.upper_bound);
+  EXPECT_TRUE(std::ranges::is_sorted(told, std::greater(), [](auto now) { return now.second; }));
 }
 
 TEST(Maximum, ABackgroundSearchHandsOverItsBoundAndGoesOn) {
@@ -328,6 +355,30 @@ TEST(Maximum, ABackgroundSearchHandsOverItsBoundAndGoesOn) {
   EXPECT_GT(bounds.size(), 3U);
   EXPECT_EQ(*bounds.begin(), truth);
   EXPECT_EQ(harness.engine().Maximum().value()->bicliques.at(0).edges(), truth);
+}
+
+TEST(Maximum, TheBoundOfABackgroundSearchDoesNotOutliveAnInsert) {
+  for (const bool while_it_is_out : {false, true}) {
+    Harness harness(Maximum(2, 2));
+    const Budget none = {.max_search_work = 0};
+    ASSERT_TRUE(harness.TryApply(EdgesOf(Noise(100, 100, 60, {0, 0})), none).ok());
+    const auto fill = [&] {
+      ASSERT_TRUE(harness.TryApply(EdgesOf(Noise(100, 100, 100, {0, 0})), none).ok());
+    };
+    auto search = harness.engine().StartMaximumSearch();
+    search->Run({.interrupt = [left = 40]() mutable {
+      return left-- > 0 ? absl::OkStatus() : absl::CancelledError();
+    }});
+    if (while_it_is_out) fill();
+    harness.engine().FinishMaximumSearch(std::move(search));
+    if (!while_it_is_out) fill();
+    EXPECT_GE(harness.engine().Maximum().value()->upper_bound, 10'000U);
+    while ((search = harness.engine().StartMaximumSearch())) {
+      search->Run({});
+      harness.engine().FinishMaximumSearch(std::move(search));
+    }
+    EXPECT_EQ(harness.engine().Maximum().value()->bicliques.at(0).edges(), 10'000U);
+  }
 }
 
 TEST(Maximum, ARefusedBatchLeavesEveryIndexAsItWas) {
