@@ -361,11 +361,13 @@ absl::Status GetMaximum(HostedGraph& graph, const v1::GetMaximumRequest& request
                         WallClock::time_point deadline, const Caller& caller, Sink& sink) {
   BICLIQUE_ASSIGN(LargestQuery query, ToQuery(request, graph.config().budget));
   if (request.report_progress()) {
-    query.on_progress = [&sink](uint64_t best, uint64_t upper_bound) {
+    query.on_progress = [&sink, told = std::pair<uint64_t, uint64_t>()](
+                            uint64_t best, uint64_t upper_bound) mutable {
+      const std::pair now(best, upper_bound);
+      if (!sink.has_room() || std::exchange(told, now) == now) return;
       v1::GetMaximumResponse response;
       response.mutable_progress()->set_edges(best);
       response.mutable_progress()->set_upper_bound(upper_bound);
-      sink.AwaitRoom();
       sink.Send(Frame::Of(response.SerializeAsString()));
     };
   }

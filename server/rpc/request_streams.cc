@@ -178,14 +178,19 @@ class LoadStream final : public SharedReactor, public RequestStreams::Stream {
     auto& request = *v1::LoadRequest::default_instance().New(&arena);
     grpc::Slice slice;
     std::vector<EdgeUpdate> edges;
+    ByteBuffer tail = request_;
     if (request_.TrySingleSlice(&slice).ok() || request_.DumpToSingleSlice(&slice).ok()) {
       const size_t rest =
           api::TakeEdges({reinterpret_cast<const char*>(slice.begin()), slice.size()}, edges)
               .size();
-      const grpc::Slice tail = slice.sub(slice.size() - rest, slice.size());
-      request_ = ByteBuffer(&tail, 1);
+      const grpc::Slice bytes = slice.sub(slice.size() - rest, slice.size());
+      tail = ByteBuffer(&bytes, 1);
     }
-    BICLIQUE_TRY(Parse(request_, target_.config().max_request_bytes, request));
+    // An error counts the edges from the start of the request.
+    if (!Parse(tail, target_.config().max_request_bytes, request).ok()) {
+      edges.clear();
+      BICLIQUE_TRY(Parse(request_, target_.config().max_request_bytes, request));
+    }
     request_.Clear();
     BICLIQUE_TRY(target_.Resolve(request.graph()));
     if (batch_ == nullptr) {
