@@ -86,7 +86,7 @@ void CommonFlags(Flags flags, Arguments& a) {
              "The daemon, or its replicas (default: $BICLIQUE_SERVER, or 127.0.0.1:7411)",
              a.connection.address);
   flags.Switch("--json", "Print one JSON object a line", [&a] { a.json = true; });
-  DurationFlag(flags, "--timeout", "Fail after this long (default: never)",
+  DurationFlag(flags, "--timeout", "Give up after this long (default: never)",
                [&a](auto time) { a.timeout = time; });
   DurationFlag(flags, "--retry-for", "How long to wait for a daemon that went away (default: 60s)",
                [&a](auto time) { a.connection.retry_for = time; });
