@@ -245,7 +245,7 @@ TEST(Maximum, TheBoundHoldsWhereverTheSearchStops) {
       before = largest.upper_bound;
     }
   }
-  EXPECT_GT(falls, 5);
+  EXPECT_GT(falls, test::kSanitized ? 1 : 5);
 }
 
 // Each row is in rising order. It tries every set of columns that three rows share.

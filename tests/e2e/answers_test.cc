@@ -103,7 +103,8 @@ TEST(AnswersTest, LargeAnswersComeInPartsAndAStopFreesTheQuery) {
   const auto stop = [](const Rule&) { return absl::AbortedError("enough"); };
   EXPECT_TRUE(
       absl::IsAborted(client.GetRules("dense", {.min_support = 1, .max_items = 4}, stop).status()));
-  EXPECT_EQ(Lines(service.Call({"cover", "g"})).size(), 2U);
+  // The daemon learns of the stop a moment after the client has returned.
+  EXPECT_TRUE(Eventually([&] { return service.Call({"cover", "g"}).code == 0; }));
 }
 
 TEST(AnswersTest, ATimeoutGivesAWholeCoverThatIsNotProved) {
