@@ -42,15 +42,14 @@ add_library(
   meaning/condition.cc
   meaning/edge_rules.cc
   meaning/ends.cc
-  meaning/logical_types.cc
   meaning/name_watch.cc
   meaning/operations.cc
   meaning/words.cc
   networks.cc
-  plan.cc
   read_ahead.cc
   reader.cc
   record_reader.cc
+  report.cc
   rows.cc
   sorted_reader.cc
   text/fields.cc
@@ -59,7 +58,6 @@ add_library(
   text/source.cc
   text/times.cc
   text/vocabulary.cc
-  text/zones.cc
   update_buffer.cc)
 biclique_target(biclique_formats)
 if(sanitized)

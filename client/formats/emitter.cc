@@ -174,7 +174,7 @@ void Emitter::Note(const std::string& note) const {
 }
 
 void Emitter::Doubt(const std::string& doubt) const {
-  plan_.doubts.push_back(doubt);
+  report_.doubts.push_back(doubt);
   Note(doubt);
 }
 
@@ -203,7 +203,7 @@ void Emitter::ReportCounts(bool last, Remark from) {
         kWords[i].first, " line ", counted.first_line,
         counted.rows == 1 ? " (1 row) " : absl::StrCat(" and others (", counted.rows, " rows) "),
         kWords[i].second);
-    if (i >= static_cast<size_t>(Remark::kNullName)) plan_.doubts.push_back(text);
+    if (i >= static_cast<size_t>(Remark::kNullName)) report_.doubts.push_back(text);
     Note(text);
   }
 }

@@ -28,12 +28,12 @@ class Emitter {
   };
 
   // All must outlive it.
-  Emitter(LineReader& lines, const ReadOptions& options, ReadPlan& plan)
-      : lines_(lines), options_(options), plan_(plan) {}
+  Emitter(LineReader& lines, const ReadOptions& options, ReadReport& report)
+      : lines_(lines), options_(options), report_(report) {}
 
   LineReader& lines() const { return lines_; }
   const ReadOptions& options() const { return options_; }
-  ReadPlan& plan() const { return plan_; }
+  ReadReport& report() const { return report_; }
 
   // Empties `out`, and makes it the target of the next `limit` updates. Any beyond those are held
   // for the next call.
@@ -89,7 +89,7 @@ class Emitter {
 
   LineReader& lines_;
   const ReadOptions& options_;
-  ReadPlan& plan_;
+  ReadReport& report_;
   BySide<NameWatch> watches_;
   Time clock_ = kNoTime;
   bool told_late_ = false;

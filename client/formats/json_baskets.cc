@@ -71,7 +71,7 @@ bool AreJsonBaskets(const Sample& sample, const Emitter& out) {
 }
 
 std::unique_ptr<Format> MakeJsonBaskets(Emitter& out) {
-  out.plan().format = "transactions";
+  out.report().format = "transactions";
   return std::make_unique<JsonBaskets>(out);
 }
 

@@ -60,7 +60,7 @@ class JsonLines final : public Format {
       return times.needs_order();
     };
     if (times.needs_order()) ScanAhead(sample.first_number, path, out_.lines(), options_, observe);
-    if (keys_.size() > 2) out_.plan().time_format = times.format();
+    if (keys_.size() > 2) out_.report().time_format = times.format();
     return absl::OkStatus();
   }
 
@@ -142,7 +142,7 @@ class JsonLines final : public Format {
               : OperationAt(value);
       if (column != nullptr) BICLIQUE_TRY(column->Check());
       if (column != nullptr && column->holds_operations())
-        out_.plan().operations.push_back(value.path);
+        out_.report().operations.push_back(value.path);
       if (column != nullptr && (column->holds_operations() || NamesOperation(value.path))) continue;
       fields.push_back(Sampled(value.path));
       fields.back().name.erase(0, first.prefix.size());
@@ -188,11 +188,11 @@ class JsonLines final : public Format {
   }
 
   void Describe() {
-    ReadPlan& plan = out_.plan();
-    plan.left = keys_[0];
-    plan.has_attributes = !attributes_.empty();
-    plan.right = plan.has_attributes ? absl::StrJoin(options_.right_columns, ",") : keys_[1];
-    if (options_.times && keys_.size() > 2) plan.time = keys_[2];
+    ReadReport& report = out_.report();
+    report.left = keys_[0];
+    report.has_attributes = !attributes_.empty();
+    report.right = report.has_attributes ? absl::StrJoin(options_.right_columns, ",") : keys_[1];
+    if (options_.times && keys_.size() > 2) report.time = keys_[2];
     right_is_list_ =
         std::ranges::any_of(sample_, [&](const JsonRow& row) { return row.IsList(keys_[1]); });
     DoubtJoinedValues(Sampled(keys_[1]), out_);
@@ -371,7 +371,7 @@ bool IsJsonLines(const Sample& sample) {
 absl::StatusOr<std::unique_ptr<Format>> MakeJsonLines(const Sample& sample, const std::string& path,
                                                       Emitter& out) {
   if (AreJsonBaskets(sample, out)) return MakeJsonBaskets(out);
-  out.plan().format = "jsonl";
+  out.report().format = "jsonl";
   BICLIQUE_ASSIGN(EdgeRules rules, EdgeRules::From(out.options()));
   auto format = std::make_unique<JsonLines>(std::move(rules), out);
   BICLIQUE_TRY(format->Study(sample, path));

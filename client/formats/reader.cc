@@ -46,14 +46,16 @@ std::string CanonicalFormat(const std::string& given) {
 class Reader final : public UpdateReader {
  public:
   Reader(std::unique_ptr<LineReader> lines, ReadOptions options, bool converted)
-      : lines_(std::move(lines)), options_(std::move(options)), emitter_(*lines_, options_, plan_) {
-    plan_.converted = converted;
-    plan_.split = options_.split;
+      : lines_(std::move(lines)),
+        options_(std::move(options)),
+        emitter_(*lines_, options_, report_) {
+    report_.converted = converted;
+    report_.split = options_.split;
   }
 
   // The phases of detection are the container (OpenLines), the format (here), a table's layout
   // (DetectTable) and the meaning of its columns (ChooseColumns). All judge by one sample, and each
-  // adds to the plan. The result is a Format, which only follows it.
+  // adds to the report. The result is a Format, which reads the lines.
   absl::Status Detect(const std::string& path) {
     std::string_view line;
     while (lines_->number() < options_.skip_lines && lines_->Next(line)) {
@@ -68,7 +70,7 @@ class Reader final : public UpdateReader {
                          " has no columns or times; drop --columns, --where and the window, or add "
                          "--format edges"));
       }
-      plan_.format = marked.name;
+      report_.format = marked.name;
       format_ = marked.make(emitter_);
       return absl::OkStatus();
     }
@@ -118,12 +120,12 @@ class Reader final : public UpdateReader {
     return std::max(emitter_.holds_more() ? emitter_.row() : lines_->number() + 1,
                     options_.from_line);
   }
-  const ReadPlan& plan() const override { return plan_; }
+  const ReadReport& report() const override { return report_; }
 
  private:
   const std::unique_ptr<LineReader> lines_;
   const ReadOptions options_;
-  ReadPlan plan_;
+  ReadReport report_;
   Emitter emitter_;
   std::unique_ptr<Format> format_;
   bool begun_ = false;

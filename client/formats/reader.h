@@ -6,8 +6,8 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "client/formats/plan.h"
 #include "client/formats/read_options.h"
+#include "client/formats/report.h"
 #include "client/formats/update_buffer.h"
 
 namespace biclique::formats {
@@ -25,7 +25,7 @@ class UpdateReader {
   // are equal if that line holds further updates.
   virtual uint64_t last_line() const = 0;
   virtual uint64_t next_line() const = 0;
-  virtual const ReadPlan& plan() const = 0;
+  virtual const ReadReport& report() const = 0;
 };
 
 // Checks the options, and gives the format its usual name.

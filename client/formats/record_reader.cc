@@ -6,7 +6,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "client/formats/containers/json_values.h"
+#include "client/formats/containers/forms.h"
 #include "client/formats/format.h"
 #include "client/formats/json_record.h"
 #include "client/formats/layout/table.h"
@@ -57,7 +57,7 @@ class SampledReader final : public RecordReader {
       : source_(*source),
         lines_(std::move(source), name),
         options_(std::move(options)),
-        emitter_(lines_, options_, plan_) {}
+        emitter_(lines_, options_, report_) {}
 
   absl::Status Study(std::span<const std::string> records) {
     if (!options_.encoding.empty()) {
@@ -164,7 +164,7 @@ class SampledReader final : public RecordReader {
   RecordSource& source_;
   LineReader lines_;
   ReadOptions options_;
-  ReadPlan plan_;
+  ReadReport report_;
   Emitter emitter_;
   std::unique_ptr<Codec> converter_;
   std::string converted_;

@@ -2,7 +2,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/formats/format.h"
-#include "client/formats/layout/matrix.h"
+#include "client/formats/layout/steps.h"
 #include "client/formats/meaning/cells.h"
 #include "core/base/status_macros.h"
 
@@ -79,7 +79,7 @@ class VertexRows final : public Format {
       sums &= IsSum(i < cells.size() ? cells[i] : "", sums_[i]);
     if (sums) {
       out_.Note(absl::StrCat("skipped line ", out_.row(), " as totals"));
-    } else if (out_.plan().doubts.empty()) {
+    } else if (out_.report().doubts.empty()) {
       out_.Doubt(
           absl::StrCat("read line ", out_.row(),
                        " as a vertex, though it is named as totals; remove it if it is none"));

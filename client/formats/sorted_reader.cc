@@ -9,9 +9,9 @@ namespace {
 
 class SortedReader final : public UpdateReader {
  public:
-  SortedReader(UpdateBuffer all, ReadPlan plan, uint64_t skipped)
+  SortedReader(UpdateBuffer all, ReadReport report, uint64_t skipped)
       : all_(std::move(all)),
-        plan_(std::move(plan)),
+        report_(std::move(report)),
         next_(std::min<uint64_t>(skipped, all_.size())) {
     order_.reserve(all_.size());
     Time latest = kNoTime;
@@ -30,11 +30,11 @@ class SortedReader final : public UpdateReader {
   bool ended() const override { return next_ == order_.size(); }
   uint64_t last_line() const override { return next_; }
   uint64_t next_line() const override { return next_ + 1; }
-  const ReadPlan& plan() const override { return plan_; }
+  const ReadReport& report() const override { return report_; }
 
  private:
   const UpdateBuffer all_;
-  const ReadPlan plan_;
+  const ReadReport report_;
   std::vector<std::pair<Time, size_t>> order_;
   size_t next_;
 };
@@ -45,7 +45,7 @@ absl::StatusOr<std::unique_ptr<UpdateReader>> SortByTime(std::unique_ptr<UpdateR
                                                          uint64_t from_line) {
   UpdateBuffer all;
   BICLIQUE_TRY(reader->Read(SIZE_MAX, all));
-  return std::make_unique<SortedReader>(std::move(all), reader->plan(),
+  return std::make_unique<SortedReader>(std::move(all), reader->report(),
                                         std::max<uint64_t>(from_line, 1) - 1);
 }
 

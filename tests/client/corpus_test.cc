@@ -204,7 +204,7 @@ TEST(Corpus, AnUnsortedFileIsDoubtedAndCanBeSorted) {
                R"({"late_dropped": 0})");
 }
 
-TEST(Corpus, InspectShowsThePlan) {
+TEST(Corpus, InspectShowsTheReport) {
   ExpectFields(
       OnText("inspect",
              "A title\n\nop;user;item;day\nI;ann;NULL;31/01/2024\nD;bob;NULL;01/02/2024\n",

@@ -55,9 +55,10 @@ std::string ForShell(const std::string& word) {
   return plain ? word : absl::StrCat("'", absl::StrReplaceAll(word, {{"'", "'\\''"}}), "'");
 }
 
-// The plan that a graph with times would follow, if it reads the same edges and finds real times.
-std::optional<formats::ReadPlan> PlanWithTimes(const std::string& file, formats::ReadOptions read,
-                                               const formats::ReadPlan& plain) {
+// The report for a graph with times, if it reads the same edges and finds real times.
+std::optional<formats::ReadReport> ReportWithTimes(const std::string& file,
+                                                   formats::ReadOptions read,
+                                                   const formats::ReadReport& plain) {
   if (std::error_code unknown; !std::filesystem::is_regular_file(file, unknown))
     return std::nullopt;
   read.times = true;
@@ -66,24 +67,25 @@ std::optional<formats::ReadPlan> PlanWithTimes(const std::string& file, formats:
   formats::UpdateBuffer first;
   if (!reader.ok() || !(*reader)->Read(kInspected, first).ok() || first.size() == 0)
     return std::nullopt;
-  const formats::ReadPlan& timed = (*reader)->plan();
+  const formats::ReadReport& timed = (*reader)->report();
   const bool same =
       timed.format == plain.format && timed.left == plain.left && timed.right == plain.right;
   return same && first.updates()[0].time > 100'000'000 * kSecond ? std::optional(timed)
                                                                  : std::nullopt;
 }
 
-void PrintPlan(const formats::ReadPlan& plan, const formats::ReadPlan& timed, Record& record) {
+void PrintReport(const formats::ReadReport& report, const formats::ReadReport& timed,
+                 Record& record) {
   const auto text = [&](const char* key, const std::string& value) {
     if (!value.empty()) record.String(key, value);
   };
-  text("format", plan.format);
-  text("separator", plan.separator);
-  if (plan.header_line != 0) record.Number("header_line", plan.header_line);
-  text("left_column", plan.left);
-  text("right_column", plan.right);
-  text("split", plan.split);
-  text("op_column", absl::StrJoin(plan.operations, ","));
+  text("format", report.format);
+  text("separator", report.separator);
+  if (report.header_line != 0) record.Number("header_line", report.header_line);
+  text("left_column", report.left);
+  text("right_column", report.right);
+  text("split", report.split);
+  text("op_column", absl::StrJoin(report.operations, ","));
   text("time_column", timed.time);
   text("time_format", timed.time_format);
 }
@@ -106,7 +108,7 @@ void PrintJson(const Census& census, Record& record) {
   }
 }
 
-void PrintText(const Census& census, const formats::ReadPlan& plan, Output& out) {
+void PrintText(const Census& census, const formats::ReadReport& report, Output& out) {
   out.Text("\nThe first updates:\n");
   for (const EdgeUpdate& update : census.first.updates()) {
     out.Text(update.operation == Operation::kInsert ? "  + " : "  - ")
@@ -124,10 +126,10 @@ void PrintText(const Census& census, const formats::ReadPlan& plan, Output& out)
       out.Text("  ").Name(name).Text(" (").Number(count).Text(")");
     out.Text("\n");
   }
-  out.Text(plan.doubts.empty() ? "\nThere are no doubts.\n" : "\nDoubts:\n");
-  for (const std::string& doubt : plan.doubts) out.Text("  ").Text(Printable(doubt)).Text("\n");
+  out.Text(report.doubts.empty() ? "\nThere are no doubts.\n" : "\nDoubts:\n");
+  for (const std::string& doubt : report.doubts) out.Text("  ").Text(Printable(doubt)).Text("\n");
   out.Text("\nThese flags, beside any others that you gave, pin this reading:\n ");
-  for (const std::string& word : plan.Flags()) out.Text(" ").Text(Printable(ForShell(word)));
+  for (const std::string& word : report.Flags()) out.Text(" ").Text(Printable(ForShell(word)));
   out.Text("\n");
 }
 
@@ -158,25 +160,26 @@ class InspectCommand final : public Command {
     progress.End();
 
     // What was read before a bad line is shown too.
-    const formats::ReadPlan& plan = reader->plan();
+    const formats::ReadReport& report = reader->report();
     for (const std::string& note : notes) {
-      if (std::ranges::none_of(plan.doubts,
+      if (std::ranges::none_of(report.doubts,
                                [&](const std::string& doubt) { return note.ends_with(doubt); }))
         out.Note(note);
     }
     Record record(out, arguments.json);
-    PrintPlan(plan, read.times ? plan : PlanWithTimes(file, read, plan).value_or(plan), record);
+    PrintReport(report, read.times ? report : ReportWithTimes(file, read, report).value_or(report),
+                record);
     record.Number("inserts", census.inserts)
         .Number("deletes", census.deletes)
         .Number("left_names", census.rows.left().size());
     if (!general_) record.Number("right_names", census.rows.right().size());
     if (arguments.json) {
       PrintJson(census, record);
-      const std::vector<std::string> flags = plan.Flags();
-      record.Strings("doubts", ViewsOf(plan.doubts)).Strings("flags", ViewsOf(flags));
+      const std::vector<std::string> flags = report.Flags();
+      record.Strings("doubts", ViewsOf(report.doubts)).Strings("flags", ViewsOf(flags));
     }
     record.End();
-    if (!arguments.json) PrintText(census, plan, out);
+    if (!arguments.json) PrintText(census, report, out);
     return status;
   }
 

@@ -1,5 +1,4 @@
-#include "client/formats/containers/aligned.h"
-
+// Tables as the shells of databases print them, with rules and padding.
 #include <algorithm>
 #include <optional>
 #include <vector>
@@ -9,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
+#include "client/formats/containers/forms.h"
 #include "client/formats/text/fields.h"
 #include "client/formats/text/line_reader.h"
 #include "core/base/status_macros.h"

@@ -1,5 +1,4 @@
-#include "client/formats/containers/foreign.h"
-
+// Files that are plainly no edge lists.
 #include <algorithm>
 #include <string>
 #include <vector>
@@ -8,6 +7,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "client/formats/containers/forms.h"
 
 namespace biclique::formats {
 

@@ -1,8 +1,8 @@
-#include "client/formats/containers/json_values.h"
-
+// JSON whose records are not one to a line.
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/ascii.h"
+#include "client/formats/containers/forms.h"
 
 namespace biclique::formats {
 

@@ -1,12 +1,8 @@
 #include "client/formats/containers/open.h"
 
 #include "absl/strings/str_cat.h"
-#include "client/formats/containers/aligned.h"
 #include "client/formats/containers/expansion.h"
-#include "client/formats/containers/foreign.h"
-#include "client/formats/containers/json_values.h"
-#include "client/formats/containers/workbook.h"
-#include "client/formats/containers/xml_graph.h"
+#include "client/formats/containers/forms.h"
 #include "client/formats/containers/zip.h"
 #include "client/formats/text/filters.h"
 #include "core/base/status_assign.h"

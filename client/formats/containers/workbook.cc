@@ -1,5 +1,4 @@
-#include "client/formats/containers/workbook.h"
-
+// Excel's .xlsx workbooks.
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -10,6 +9,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/time/time.h"
+#include "client/formats/containers/forms.h"
 #include "client/formats/containers/xml.h"
 #include "client/formats/text/fields.h"
 #include "client/formats/text/line_reader.h"

@@ -1,5 +1,4 @@
-#include "client/formats/containers/xml_graph.h"
-
+// GraphML and GEXF.
 #include <algorithm>
 #include <array>
 #include <map>
@@ -10,6 +9,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "client/formats/containers/forms.h"
 #include "client/formats/containers/xml.h"
 #include "client/formats/text/fields.h"
 #include "core/base/status_macros.h"

@@ -1,5 +1,4 @@
-#include "client/formats/layout/columns.h"
-
+// What the columns of an edge list mean.
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
@@ -7,6 +6,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "client/formats/layout/steps.h"
 #include "client/formats/meaning/cells.h"
 #include "client/formats/meaning/ends.h"
 #include "client/formats/text/fields.h"
@@ -92,14 +92,14 @@ class ColumnChooser {
   }
 
   void Describe() const {
-    ReadPlan& plan = out_.plan();
-    plan.left = NameOf(roles_[0]);
-    plan.has_attributes = !attributes_.empty();
-    plan.right =
-        plan.has_attributes ? absl::StrJoin(options_.right_columns, ",") : NameOf(roles_[1]);
-    if (options_.times) plan.time = NameOf(roles_[2]);
+    ReadReport& report = out_.report();
+    report.left = NameOf(roles_[0]);
+    report.has_attributes = !attributes_.empty();
+    report.right =
+        report.has_attributes ? absl::StrJoin(options_.right_columns, ",") : NameOf(roles_[1]);
+    if (options_.times) report.time = NameOf(roles_[2]);
     for (const auto& [column, operation] : table_.operations) {
-      if (operation.holds_operations()) plan.operations.push_back(NameOf(column.index - sign_));
+      if (operation.holds_operations()) report.operations.push_back(NameOf(column.index - sign_));
     }
     if (roles_[1] < fields_.size()) DoubtJoinedValues(fields_[roles_[1]], out_);
   }

@@ -1,11 +1,10 @@
-#include "client/formats/layout/header.h"
-
+// Finds the titles and the header above a table's data.
 #include <algorithm>
 #include <set>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "client/formats/layout/columns.h"
+#include "client/formats/layout/steps.h"
 #include "client/formats/meaning/words.h"
 #include "client/formats/text/fields.h"
 

@@ -1,5 +1,4 @@
-#include "client/formats/layout/lists.h"
-
+// Tells baskets and other lists from edges with further columns.
 #include <algorithm>
 #include <map>
 #include <set>
@@ -7,6 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "client/formats/layout/steps.h"
 #include "client/formats/text/fields.h"
 
 namespace biclique::formats {

@@ -1,8 +1,8 @@
-#include "client/formats/layout/marked_rows.h"
-
+// Judges whether a table's lines that start with # or % are data.
 #include <algorithm>
 #include <set>
 
+#include "client/formats/layout/steps.h"
 #include "client/formats/meaning/words.h"
 #include "client/formats/text/fields.h"
 

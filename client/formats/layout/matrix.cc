@@ -1,5 +1,4 @@
-#include "client/formats/layout/matrix.h"
-
+// Tells matrices from edge lists.
 #include <algorithm>
 #include <cmath>
 #include <set>
@@ -7,7 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/formats/format.h"
-#include "client/formats/layout/columns.h"
+#include "client/formats/layout/steps.h"
 
 namespace biclique::formats {
 
@@ -77,7 +76,7 @@ bool FillMatrix(const Row* header, Rows body, size_t width, Table& table, Emitte
   out.Note(absl::StrCat(
       "read as a matrix of ", table.header.size(), " columns, from line ", table.first_line,
       header != nullptr ? absl::StrCat(", with their names on line ", header->line) : ""));
-  if (header != nullptr) out.plan().header_line = header->line;
+  if (header != nullptr) out.report().header_line = header->line;
   table.totals = FindTotals(body, table);
   if (table.totals)
     out.Note(absl::StrCat("skipped the column \"", table.header[*table.totals], "\" as totals"));

@@ -1,9 +1,9 @@
-#include "client/formats/layout/separator.h"
-
+// Finds what separates the fields of a table.
 #include <algorithm>
 #include <tuple>
 
 #include "absl/strings/str_cat.h"
+#include "client/formats/layout/steps.h"
 #include "client/formats/text/fields.h"
 
 namespace biclique::formats {

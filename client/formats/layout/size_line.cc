@@ -1,8 +1,8 @@
-#include "client/formats/layout/size_line.h"
-
+// Tells a first line of sizes from a first edge.
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
+#include "client/formats/layout/steps.h"
 #include "client/formats/text/fields.h"
 
 namespace biclique::formats {

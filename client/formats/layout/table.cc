@@ -3,13 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "client/formats/layout/columns.h"
-#include "client/formats/layout/header.h"
-#include "client/formats/layout/lists.h"
-#include "client/formats/layout/marked_rows.h"
-#include "client/formats/layout/matrix.h"
-#include "client/formats/layout/separator.h"
-#include "client/formats/layout/size_line.h"
+#include "client/formats/layout/steps.h"
 #include "client/formats/text/fields.h"
 #include "core/base/status_assign.h"
 
@@ -39,14 +33,14 @@ absl::Status DetectEdges(std::span<Row> all, const std::string& path, Table& tab
     }
   }
   if (table.first_line > 0 && !body.empty()) table.first_line = body[0].line;
-  if (preamble->header != nullptr) out.plan().header_line = preamble->header->line;
+  if (preamble->header != nullptr) out.report().header_line = preamble->header->line;
   table.ends_in_dictionary = table.separator == kBlanks && out.options().columns.empty() &&
                              !body.empty() && std::ranges::all_of(body, [](const Row& row) {
                                return row.width() > 2 && row.cells.back().ends_with('}');
                              });
   BICLIQUE_TRY(ChooseColumns(preamble->header, body, table, out));
   SettleDateOrder(body, path, table, out);
-  if (table.rules.times) out.plan().time_format = table.rules.times->format();
+  if (table.rules.times) out.report().time_format = table.rules.times->format();
   return absl::OkStatus();
 }
 
@@ -162,11 +156,11 @@ std::string SeparatorFlag(char separator) {
 
 absl::StatusOr<Table> DetectTable(Sample sample, const std::string& path, Emitter& out) {
   BICLIQUE_ASSIGN(Table table, DetectLayout(std::move(sample), path, out));
-  ReadPlan& plan = out.plan();
-  plan.format = FormatOf(table);
-  plan.separator = SeparatorFlag(table.separator);
-  plan.first_line = std::max(table.first_line, out.options().skip_lines + 1);
-  if (!table.split.empty()) plan.split = table.split;
+  ReadReport& report = out.report();
+  report.format = FormatOf(table);
+  report.separator = SeparatorFlag(table.separator);
+  report.first_line = std::max(table.first_line, out.options().skip_lines + 1);
+  if (!table.split.empty()) report.split = table.split;
   return table;
 }
 

@@ -43,7 +43,7 @@ class OperationColumn {
   Style style_ = Style::kWords;
   bool chosen_ = false;
   bool telling_name_ = false;
-  bool unproven_ = false;  // The sample has only I and U, so it was planned as data.
+  bool unproven_ = false;  // The sample has only I and U, so it was taken for data.
   std::vector<std::string> inserts_;
   std::vector<std::string> deletes_;
   bool sampled_known_ = false;

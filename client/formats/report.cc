@@ -1,10 +1,10 @@
-#include "client/formats/plan.h"
+#include "client/formats/report.h"
 
 #include <algorithm>
 
 namespace biclique::formats {
 
-std::vector<std::string> ReadPlan::Flags() const {
+std::vector<std::string> ReadReport::Flags() const {
   std::vector<std::string> flags;
   const auto add = [&](const char* flag, const std::string& value) {
     if (!value.empty()) flags.insert(flags.end(), {flag, value});

@@ -8,7 +8,7 @@
 namespace biclique::formats {
 
 // What does not apply is empty or zero.
-struct ReadPlan {
+struct ReadReport {
   // The flags that settle all this, each followed by its value if it has one.
   std::vector<std::string> Flags() const;
 

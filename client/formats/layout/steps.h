@@ -1,0 +1,87 @@
+// The steps by which DetectTable judges a table, in their order.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "client/formats/layout/table.h"
+
+namespace biclique::formats {
+
+// --- separator.cc
+// What separates the fields. Empties a first line that only names it.
+absl::StatusOr<char> ChooseSeparator(Sample& sample, const Emitter& out);
+
+// --- marked_rows.cc
+// Lines that start with # or % are data where the header or their share says so.
+absl::StatusOr<Comments> JudgeMarkedRows(const Sample& sample, char separator, const Emitter& out);
+
+// --- matrix.cc
+// Whether a cell of a 0/1 matrix stands for an edge, if it is such a cell.
+std::optional<bool> ParseCell(std::string_view cell);
+// The same of any matrix, where every number but zero does.
+std::optional<bool> ParseAmount(std::string_view cell);
+// Whether `total` is `sum`, but for rounding.
+bool IsSum(std::string_view total, double sum);
+
+// Fills in `table` if the sample's `rows` are those of a matrix, of 0 and 1 or of counts, or are
+// `given` as such.
+absl::StatusOr<bool> DetectMatrix(const Sample& sample, std::vector<Row> rows, bool given,
+                                  Table& table, Emitter& out);
+
+// --- lists.cc
+// Baskets and other lists, as against edges with further columns.
+enum class Lists : uint8_t {
+  kNone,
+  kBaskets,
+  kNamed,      // The first field names the list.
+  kDescribed,  // And the second describes it.
+};
+
+absl::StatusOr<Lists> DetectLists(Rows rows, char separator, const Emitter& out);
+
+// Whether the first row is set off from the baskets below it: by the one gap, or as words above
+// numbers.
+bool StartsWithTitle(Rows rows);
+
+// Such as `item1,item2,item3`.
+bool IsBasketHeader(const Row& row);
+
+// --- header.cc
+// The titles and the header above the data.
+struct Preamble {
+  size_t rows = 0;
+  const Row* header = nullptr;  // One of those rows, or null.
+};
+
+// Whether the first row is a header with no field above the rows' own names, as R writes it.
+absl::StatusOr<bool> LacksRowNameColumn(Rows rows, const Emitter& out);
+
+// A row is dropped only on evidence: words above columns of numbers, the usual names of columns,
+// names of another shape than all below, or too few fields. A row whose names come again below is
+// always an edge.
+absl::StatusOr<Preamble> FindPreamble(Rows rows, Emitter& out);
+
+// --- size_line.cc
+// Whether the first row is `VERTICES EDGES` or `LEFTS RIGHTS EDGES`. Where it could as well be an
+// edge, the rest of the input is counted: from `path` again if that is a file, else in memory.
+absl::StatusOr<bool> IsSizeLine(Rows rows, char separator, const std::string& path, Emitter& out);
+
+// --- columns.cc
+// How many cells are among the usual names of columns, such as `userId` or `Target`.
+size_t CountKnownWords(const Row& row);
+
+bool IsColumnNumber(const std::string& column);
+// The columns that the options give by name.
+std::vector<std::string> NamedColumns(const ReadOptions& options);
+// An exact match, or else one that ignores case.
+std::optional<size_t> FindColumn(const Row& header, const std::string& name, Emitter& out);
+
+// Fills in the columns, the rules and the header of `table`. `header` may be null.
+absl::Status ChooseColumns(const Row* header, Rows body, Table& table, Emitter& out);
+
+// Where the sample leaves the order of day and month open, looks for a later row that settles it.
+void SettleDateOrder(Rows body, const std::string& path, Table& table, Emitter& out);
+
+}  // namespace biclique::formats
