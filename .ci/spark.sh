@@ -55,7 +55,7 @@ dev_spark() {
     case ${flag%%=*} in
       --header | --no-header | --comments | --no-comments | --skip-incomplete | --format | \
         --columns | --separator | --encoding | --skip-lines | --row-prefix | --where | --sheet | \
-        --member) reader+=("$flag") ;;
+        --member | --fill-down | --whole-rows) reader+=("$flag") ;;
       --op-column | --insert-values | --delete-values) marks+=("$flag") ;;
       --kind) kind=("$flag") ;;
       --changes) updates=${flag#*=} ;;

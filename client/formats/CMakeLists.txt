@@ -72,6 +72,6 @@ pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
 pkg_check_modules(libzstd REQUIRED IMPORTED_TARGET libzstd)
 target_link_libraries(
   biclique_formats
-  PUBLIC absl::statusor
-  PRIVATE biclique_names absl::flat_hash_set absl::strings absl::time nlohmann_json::nlohmann_json BZip2::BZip2
+  PUBLIC absl::flat_hash_set absl::statusor
+  PRIVATE biclique_names absl::strings absl::time nlohmann_json::nlohmann_json BZip2::BZip2
           EXPAT::EXPAT Iconv::Iconv LibLZMA::LibLZMA PkgConfig::libzip PkgConfig::libzstd ZLIB::ZLIB)

@@ -18,7 +18,8 @@ class EdgeList final : public Format {
         splitter_(table.separator),
         plain_(table.columns.size() == 2 && table.columns[0].index == 0 &&
                table.columns[1].index == 1 && table.header.empty() && table.separator != kColons &&
-               table.tested.empty() && table.cells.empty() && !out.options().skip_incomplete) {}
+               table.tested.empty() && table.cells.empty() && !out.options().skip_incomplete &&
+               !out.options().fill_down) {}
 
   absl::Status Take(std::string_view line) override {
     if (const size_t middle = plain_ ? MiddleOfPlainRow(line) : 0; middle != 0) {
@@ -41,7 +42,8 @@ class EdgeList final : public Format {
     for (auto& [column, words] : table_.operations) {
       BICLIQUE_TRY(words.Read(At(column), operation, out_));
     }
-    if (!out_.options().skip_incomplete) BICLIQUE_TRY(CheckLength());
+    if (!out_.options().skip_incomplete && operation != Operation::kDelete)
+      BICLIQUE_TRY(CheckLength());
     tested_.clear();
     for (const Table::Column column : table_.tested) tested_.push_back(At(column));
     if (table_.ends_in_dictionary) DoubtFurtherFields();

@@ -169,6 +169,11 @@ absl::Status Emitter::CheckName(std::string_view& name, const char* side, std::s
   return absl::OkStatus();
 }
 
+absl::Status Emitter::Halt(std::string_view problem) const {
+  const absl::Status error = Error(std::string(problem));
+  return options_.separate_records ? absl::FailedPreconditionError(error.message()) : error;
+}
+
 void Emitter::Note(const std::string& note) const {
   if (options_.on_note) options_.on_note(absl::StrCat(lines_.name(), ": ", note));
 }

@@ -27,13 +27,16 @@ class Emitter {
     kBareUpdate
   };
 
-  // All must outlive it.
-  Emitter(LineReader& lines, const ReadOptions& options, ReadReport& report)
-      : lines_(lines), options_(options), report_(report) {}
+  // The references must outlive it. `file` is the input, if that can be read again.
+  Emitter(LineReader& lines, const ReadOptions& options, ReadReport& report, std::string file = "")
+      : lines_(lines), options_(options), report_(report), file_(std::move(file)) {}
 
   LineReader& lines() const { return lines_; }
   const ReadOptions& options() const { return options_; }
   ReadReport& report() const { return report_; }
+  const std::string& file() const { return file_; }
+  // Whether the input may be a stream that feeds a graph, with no end to wait for.
+  bool is_live() const { return options_.separate_records || (options_.max_wait && file_.empty()); }
 
   // Empties `out`, and makes it the target of the next `limit` updates. Any beyond those are held
   // for the next call.
@@ -59,6 +62,8 @@ class Emitter {
   std::string Decoded(std::string_view text);
 
   absl::Status Error(const std::string& problem) const { return lines_.ErrorAt(row_, problem); }
+  // For a change that must not be passed over, since that would leave wrong edges.
+  absl::Status Halt(std::string_view problem) const;
   void Note(const std::string& note) const;
   // A note that the reading may be wrong.
   void Doubt(const std::string& doubt) const;
@@ -90,6 +95,7 @@ class Emitter {
   LineReader& lines_;
   const ReadOptions& options_;
   ReadReport& report_;
+  const std::string file_;
   BySide<NameWatch> watches_;
   Time clock_ = kNoTime;
   bool told_late_ = false;

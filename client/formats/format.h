@@ -45,8 +45,7 @@ std::unique_ptr<Format> MakeEdgeList(const Table& table, Emitter& out);
 std::unique_ptr<Format> MakeRows(const Table& table, Emitter& out);
 
 bool IsJsonLines(const Sample& sample);
-absl::StatusOr<std::unique_ptr<Format>> MakeJsonLines(const Sample& sample, const std::string& path,
-                                                      Emitter& out);
+absl::StatusOr<std::unique_ptr<Format>> MakeJsonLines(const Sample& sample, Emitter& out);
 
 // An array of items on each line.
 bool AreJsonBaskets(const Sample& sample, const Emitter& out);

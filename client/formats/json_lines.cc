@@ -43,7 +43,7 @@ class JsonLines final : public Format {
         attributes_(options_.right_columns) {}
 
   // A bad line is reported when it is read.
-  absl::Status Study(const Sample& sample, const std::string& path) {
+  absl::Status Study(const Sample& sample) {
     for (const std::string& line : sample.lines) {
       for (JsonRow& row : ParseJsonRecord(line).value_or(std::vector<JsonRow>()))
         sample_.push_back(std::move(row));
@@ -59,7 +59,7 @@ class JsonLines final : public Format {
         times.Observe(TimeOf(row));
       return times.needs_order();
     };
-    if (times.needs_order()) ScanAhead(sample.first_number, path, out_.lines(), options_, observe);
+    if (times.needs_order()) ScanAhead(sample.first_number, out_, observe);
     if (keys_.size() > 2) out_.report().time_format = times.format();
     return absl::OkStatus();
   }
@@ -88,8 +88,8 @@ class JsonLines final : public Format {
 
  private:
   absl::Status Placed(const absl::Status& fault) const {
-    const absl::Status error = out_.Error(std::string(fault.message()));
-    return options_.separate_records ? absl::Status(fault.code(), error.message()) : error;
+    const std::string problem(fault.message());
+    return absl::IsFailedPrecondition(fault) ? out_.Halt(problem) : out_.Error(problem);
   }
 
   // Whether these are the halves of an update that changes only other columns. Debezium's are
@@ -281,11 +281,12 @@ class JsonLines final : public Format {
                                 tested_,
                                 operation.value_or(options_.operation),
                                 /*decoded=*/true};
+    values.whole = row.operation.has_value();
     std::vector<EdgeRules::Cell> lefts;
     if (row.IsList(keys_[0])) {
       BICLIQUE_TRY(Gather(row, keys_[0], {}, lefts));
     } else {
-      BICLIQUE_TRY(CheckName(row, keys_[0]));
+      BICLIQUE_TRY(CheckName(row, keys_[0], operation));
     }
     std::vector<EdgeRules::Cell> rights;
     for (size_t i = 0; i < attributes_.size(); ++i)
@@ -294,7 +295,8 @@ class JsonLines final : public Format {
                          (right_is_list_ && row.Find(keys_[1]) != nullptr) ||
                          (!options_.split.empty() && row.Find(keys_[1]) != nullptr);
     if (attributes_.empty())
-      BICLIQUE_TRY(several ? Gather(row, keys_[1], {}, rights) : CheckName(row, keys_[1]));
+      BICLIQUE_TRY(several ? Gather(row, keys_[1], {}, rights)
+                           : CheckName(row, keys_[1], operation));
     if (several || !attributes_.empty()) values.cells = rights;
     if (!row.IsList(keys_[0])) return rules_.Apply(values, out_);
     for (const EdgeRules::Cell& left : lefts) {
@@ -326,13 +328,17 @@ class JsonLines final : public Format {
     return found == row.values.end() ? nullptr : &*found;
   }
 
-  absl::Status CheckName(const JsonRow& row, const std::string& key) const {
+  absl::Status CheckName(const JsonRow& row, const std::string& key,
+                         std::optional<Operation> operation) const {
     const JsonRow::Value* name = row.Find(key);
     if (name != nullptr && !name->text.empty())
       return name->is_name ? absl::OkStatus() : NoName(row, key);
-    const bool skipped =
-        options_.skip_incomplete && (name != nullptr || row.operation != Operation::kDelete);
-    return skipped ? absl::OkStatus() : NoName(row, key);
+    // The rules say what becomes of a row that lacks a name.
+    const bool ruled =
+        row.operation == Operation::kDelete
+            ? options_.skip_incomplete && name != nullptr
+            : options_.skip_incomplete || options_.fill_down || operation == Operation::kDelete;
+    return ruled ? absl::OkStatus() : NoName(row, key);
   }
 
   absl::Status NoName(const JsonRow& row, const std::string& key) const {
@@ -368,13 +374,12 @@ bool IsJsonLines(const Sample& sample) {
          ((line.starts_with('{') || line.starts_with('[')) && ParseJsonRecord(line).ok());
 }
 
-absl::StatusOr<std::unique_ptr<Format>> MakeJsonLines(const Sample& sample, const std::string& path,
-                                                      Emitter& out) {
+absl::StatusOr<std::unique_ptr<Format>> MakeJsonLines(const Sample& sample, Emitter& out) {
   if (AreJsonBaskets(sample, out)) return MakeJsonBaskets(out);
   out.report().format = "jsonl";
   BICLIQUE_ASSIGN(EdgeRules rules, EdgeRules::From(out.options()));
   auto format = std::make_unique<JsonLines>(std::move(rules), out);
-  BICLIQUE_TRY(format->Study(sample, path));
+  BICLIQUE_TRY(format->Study(sample));
   return format;
 }
 

@@ -64,8 +64,10 @@ struct ReadOptions {
   // Is told each thing that the reader decides, such as "edges.csv: skipped line 1 as a header".
   Notes on_note = {};
 
-  // Takes each of Debezium's deletes for a whole row, also one that looks like a bare key.
+  // Takes each delete for a whole row, also one that looks like a bare key or lacks a name.
   bool whole_rows = false;
+  // An empty left name stands for the one above it.
+  bool fill_down = false;
   // Set by RecordReader. The most rows of the sample decide, and later rows change nothing.
   bool separate_records = false;
 

@@ -45,10 +45,11 @@ std::string CanonicalFormat(const std::string& given) {
 
 class Reader final : public UpdateReader {
  public:
-  Reader(std::unique_ptr<LineReader> lines, ReadOptions options, bool converted)
+  Reader(std::unique_ptr<LineReader> lines, ReadOptions options, bool converted,
+         const std::string& file)
       : lines_(std::move(lines)),
         options_(std::move(options)),
-        emitter_(*lines_, options_, report_) {
+        emitter_(*lines_, options_, report_, file) {
     report_.converted = converted;
     report_.split = options_.split;
   }
@@ -56,7 +57,7 @@ class Reader final : public UpdateReader {
   // The phases of detection are the container (OpenLines), the format (here), a table's layout
   // (DetectTable) and the meaning of its columns (ChooseColumns). All judge by one sample, and each
   // adds to the report. The result is a Format, which reads the lines.
-  absl::Status Detect(const std::string& path) {
+  absl::Status Detect() {
     std::string_view line;
     while (lines_->number() < options_.skip_lines && lines_->Next(line)) {
     }
@@ -76,10 +77,10 @@ class Reader final : public UpdateReader {
     }
     const bool baskets = options_.format == "transactions" && sample.FirstData().starts_with('[');
     if (options_.format.empty() || baskets ? IsJsonLines(sample) : options_.format == "jsonl") {
-      BICLIQUE_ASSIGN(format_, MakeJsonLines(sample, path, emitter_));
+      BICLIQUE_ASSIGN(format_, MakeJsonLines(sample, emitter_));
       return absl::OkStatus();
     }
-    const auto table = DetectTable(sample, path, emitter_);
+    const auto table = DetectTable(sample, emitter_);
     if (!table.ok()) return lines_->status().ok() ? table.status() : lines_->status();
     while (lines_->number() + 1 < table->first_line && lines_->Next(line)) {
       if (HasCommentMark(line) && table->comments.Skips(line))
@@ -173,8 +174,11 @@ absl::StatusOr<std::unique_ptr<UpdateReader>> OpenReader(const std::string& path
   const auto given = std::pair(settled.format, settled.separator);
   BICLIQUE_ASSIGN(auto lines, OpenLines(path, settled));
   const bool converted = given != std::pair(settled.format, settled.separator);
-  auto reader = std::make_unique<Reader>(std::move(lines), std::move(settled), converted);
-  BICLIQUE_TRY(reader->Detect(path));
+  std::error_code unknown;
+  const bool is_file = path != "-" && std::filesystem::is_regular_file(path, unknown);
+  auto reader = std::make_unique<Reader>(std::move(lines), std::move(settled), converted,
+                                         is_file ? path : "");
+  BICLIQUE_TRY(reader->Detect());
   if (options.sort_by_time) return SortByTime(std::move(reader), options.from_line);
   return reader;
 }

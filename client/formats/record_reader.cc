@@ -70,9 +70,9 @@ class SampledReader final : public RecordReader {
       return !IsBlankOrComment(line) && line != "null";
     });
     if (options_.format == "jsonl" || (options_.format.empty() && 2 * json >= rows)) {
-      BICLIQUE_ASSIGN(format_, MakeJsonLines(sample, "-", emitter_));
+      BICLIQUE_ASSIGN(format_, MakeJsonLines(sample, emitter_));
     } else {
-      BICLIQUE_ASSIGN(const Table table, DetectTable(sample, "-", emitter_));
+      BICLIQUE_ASSIGN(const Table table, DetectTable(sample, emitter_));
       if (table.shape != Table::Shape::kEdges && !table.named_rows) {
         return absl::InvalidArgumentError(
             "the rows look like baskets or a matrix, and records have no row numbers to name them; "
@@ -184,10 +184,12 @@ absl::Status RecordReader::Check(const ReadOptions& options) {
         absl::StrCat("the format ", settled.format,
                      " needs a whole file; records can be JSON, edges or adjacency lists"));
   }
-  if (options.skip_lines == 0 && options.sheet.empty() && options.member.empty()) {
+  if (options.skip_lines == 0 && options.sheet.empty() && options.member.empty() &&
+      !options.fill_down) {
     return absl::OkStatus();
   }
-  return absl::InvalidArgumentError("--skip-lines, --sheet and --member are for files; drop them");
+  return absl::InvalidArgumentError(
+      "--skip-lines, --fill-down, --sheet and --member are for files; drop them");
 }
 
 absl::StatusOr<std::unique_ptr<RecordReader>> RecordReader::Open(

@@ -1,9 +1,7 @@
 // Transactions, adjacency lists, gene sets and matrices.
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/formats/format.h"
 #include "client/formats/layout/steps.h"
-#include "client/formats/meaning/cells.h"
 #include "core/base/status_macros.h"
 
 namespace biclique::formats {
@@ -17,7 +15,8 @@ class VertexRows final : public Format {
         table_(table),
         splitter_(table.separator),
         sums_(table.header.size()),
-        plain_(table.shape != Table::Shape::kMatrix && !table.described && table.split.empty() &&
+        plain_(table.shape != Table::Shape::kMatrix && !table.described &&
+               table.rules.split.empty() && !out.options().fill_down &&
                table.separator != kColons && !out.options().skip_incomplete &&
                out.options().row_prefix.empty()) {}
 
@@ -35,42 +34,17 @@ class VertexRows final : public Format {
     if (cells.empty()) return absl::OkStatus();
     const std::string number = absl::StrCat(out_.options().row_prefix, ++rows_);
     const std::string_view left = table_.named_rows ? cells[0] : number;
-    if (IsAbsent(left) && out_.options().skip_incomplete)
-      return out_.Skip(Emitter::Remark::kIncomplete);
     cells = cells.subspan(std::min<size_t>(cells.size(), table_.described    ? 2
                                                          : table_.named_rows ? 1
                                                                              : 0));
     if (table_.shape == Table::Shape::kMatrix) return TakeCells(left, cells);
-    for (const std::string_view cell : cells) {
-      if (table_.split.empty()) {
-        BICLIQUE_TRY(TakeItem(left, cell));
-        continue;
-      }
-      const auto items = SplitCell(cell, table_.split);
-      if (!items)
-        return out_.Error(
-            "a cell is no list of names such as [a, b]; fix it, or give --split its separator");
-      for (const std::string& item : *items) BICLIQUE_TRY(TakeItem(left, item));
-    }
-    return absl::OkStatus();
+    items_.clear();
+    for (const std::string_view cell : cells) items_.push_back({cell});
+    return table_.rules.Apply(
+        {.left = left, .operation = out_.options().operation, .cells = items_}, out_);
   }
 
  private:
-  absl::Status TakeItem(std::string_view left, std::string_view item) {
-    if (item.empty()) return absl::OkStatus();
-    return out_.options().skip_incomplete && IsAbsent(item)
-               ? out_.Skip(Emitter::Remark::kIncomplete)
-               : out_.Add(left, item);
-  }
-
-  // Among cells, these words can be nothing else.
-  static std::optional<bool> ParseMark(std::string_view cell) {
-    const std::string word = absl::AsciiStrToLower(std::string(cell));
-    if (IsIn(Words().yes, word)) return true;
-    if (IsIn(Words().no, word) || IsIn(" - ? n/a na none null ", word)) return false;
-    return std::nullopt;
-  }
-
   bool AreTotals(std::string_view left, std::span<const std::string_view> cells) const {
     constexpr size_t kLongestWord = 12;
     if (left.size() > kLongestWord || !IsIn(Words().totals, Letters(left))) return false;
@@ -88,6 +62,8 @@ class VertexRows final : public Format {
   }
 
   absl::Status TakeCells(std::string_view left, std::span<const std::string_view> cells) {
+    if (IsAbsent(left) && out_.options().skip_incomplete)
+      return out_.Skip(Emitter::Remark::kIncomplete);
     const size_t columns = table_.header.size();
     if (cells.size() > columns || splitter_.count() - (table_.named_rows ? 1 : 0) < columns) {
       return out_.Error(absl::StrCat("the matrix has ", columns, " columns, and this row has ",
@@ -95,22 +71,22 @@ class VertexRows final : public Format {
     }
     if (AreTotals(left, cells)) return absl::OkStatus();
     for (size_t i = 0; i < cells.size(); ++i) {
-      std::optional<bool> set = ParseAmount(cells[i]);
-      if (!set) set = ParseMark(cells[i]);
-      if (!set && !out_.options().skip_incomplete)
+      const std::optional<double> amount = ParseCell(cells[i], Cells::kWords);
+      if (!amount && !out_.options().skip_incomplete)
         return out_.Error(absl::StrCat(
             "cell ", i + 1, " is no number; fix it, or set --format or --skip-incomplete"));
-      if (!set) out_.Count(Emitter::Remark::kIncomplete);
-      if (set != true) continue;
-      sums_[i] += ParseLocalNumber(cells[i]).value_or(1);
+      if (!amount) out_.Count(Emitter::Remark::kIncomplete);
+      if (amount.value_or(0) == 0) continue;
+      sums_[i] += *amount;
       if (table_.totals != i) BICLIQUE_TRY(out_.Add(left, table_.header[i]));
     }
     return absl::OkStatus();
   }
 
-  const Table table_;
+  Table table_;
   FieldSplitter splitter_;
   std::vector<double> sums_;  // Of a matrix's columns.
+  std::vector<EdgeRules::Cell> items_;
   const bool plain_;
   uint64_t rows_ = 0;
 };

@@ -49,7 +49,7 @@ constexpr const char* kFormatFlags[] = {
     "--encoding",      "--skip-lines",    "--row-prefix",    "--comments",  "--no-comments",
     "--op-column",     "--insert-values", "--delete-values", "--where",     "--skip-incomplete",
     "--time-format",   "--sheet",         "--member",        "--split",     "--left-column",
-    "--right-columns", "--time-column"};
+    "--right-columns", "--time-column",   "--fill-down"};
 
 void ListFlag(Flags flags, const char* name, const char* placeholder, const char* help,
               std::vector<std::string>& list) {
@@ -229,7 +229,9 @@ void FormatFlags(Flags flags, Arguments& a) {
                  });
   flags.Switch("--skip-incomplete", "Skip and count the rows that lack a name or a time",
                [&a] { a.read.skip_incomplete = true; });
-  flags.Switch("--whole-rows", "Debezium's deletes have whole rows, even those that look like keys",
+  flags.Switch("--fill-down", "An empty left name stands for the one above it",
+               [&a] { a.read.fill_down = true; });
+  flags.Switch("--whole-rows", "Deletes have whole rows, even those that look like keys",
                [&a] { a.read.whole_rows = true; });
   flags.Text("--time-format", "FORMAT",
              "s, ms, us, ns, days, dmy, mdy, or a pattern such as %d.%m.%y (default: detected)",

@@ -16,6 +16,8 @@ namespace biclique::formats {
 
 namespace {
 
+bool IsSign(std::string_view cell) { return cell == "+" || cell == "-"; }
+
 // Columns count from after the sign.
 class ColumnChooser {
  public:
@@ -268,15 +270,11 @@ absl::Status ChooseColumns(const Row* header, Rows body, Table& table, Emitter& 
   return ColumnChooser(header, body, table, out).Run();
 }
 
-void SettleDateOrder(Rows body, const std::string& path, Table& table, Emitter& out) {
+void SettleDateOrder(Rows body, Table& table, Emitter& out) {
   if (!table.rules.times || !table.rules.times->needs_order()) return;
   TimeReader& times = *table.rules.times;
-  FieldSplitter splitter(table.separator);
-  ScanAhead(body.back().line, path, out.lines(), out.options(), [&](std::string_view line) {
-    if (table.comments.Skips(line) || splitter.Split(line) != FieldSplitter::Result::kOk)
-      return true;
-    const auto& cells = splitter.fields();
-    const size_t at = table.columns[2].In(!cells.empty() && (cells[0] == "+" || cells[0] == "-"));
+  ScanRows(body.back().line, table.separator, table.comments, out, [&](auto cells) {
+    const size_t at = table.columns[2].In(IsSign(cells[0]));
     if (at < cells.size()) times.Observe(cells[at]);
     return times.needs_order();
   });

@@ -14,33 +14,32 @@ namespace {
 
 constexpr size_t kMostTitles = 8;
 
-bool AllCells(const Row& row, size_t from,
-              std::optional<bool> (*parse)(std::string_view) = ParseCell) {
+bool AllCells(const Row& row, size_t from, Cells kind = Cells::kMarks) {
   return row.count > from && !row.has_sign &&
          std::all_of(row.cells.begin() + std::min(from, row.width()), row.cells.end(),
-                     [&](const std::string& cell) { return parse(cell).has_value(); });
+                     [&](const std::string& cell) { return ParseCell(cell, kind).has_value(); });
 }
 
 // Where the rows of cells begin that go on to the end. Some may have a few bad cells, if they
 // stand below a row of their width, and so are no header.
-size_t StartOfCells(Rows rows, std::optional<bool> (*parse)(std::string_view)) {
+size_t StartOfCells(Rows rows, Cells kind) {
   size_t first = rows.size();
   for (size_t spare = 1 + (rows.size() / 4);
        first > 0 && rows[first - 1].count == rows.back().count; --first) {
     const Row& row = rows[first - 1];
-    if (AllCells(row, 1, parse)) continue;
+    if (AllCells(row, 1, kind)) continue;
     if (row.has_sign || row.count < 4 || row.width() < 2 || rows.size() < 3 || first == 1 ||
         spare-- == 0)
       break;
     const Row& above = rows[first - 2];
     const auto bad = std::count_if(row.cells.begin() + 1, row.cells.end(),
-                                   [&](const std::string& cell) { return !parse(cell); });
+                                   [&](const std::string& cell) { return !ParseCell(cell, kind); });
     const bool has_amount = std::any_of(
         row.cells.begin() + 1, row.cells.end(),
-        [&](const std::string& cell) { return !parse(cell) && ParseLocalNumber(cell); });
+        [&](const std::string& cell) { return !ParseCell(cell, kind) && ParseLocalNumber(cell); });
     if (3 * static_cast<size_t>(bad) >= row.count || has_amount ||
         (above.width() + 1 < row.count &&
-         !(above.width() > 0 && first > 2 && AllCells(above, 1, parse))))
+         !(above.width() > 0 && first > 2 && AllCells(above, 1, kind))))
       break;
   }
   return first;
@@ -86,10 +85,10 @@ bool FillMatrix(const Row* header, Rows body, size_t width, Table& table, Emitte
 bool DetectBinary(Rows rows, bool given, Table& table, Emitter& out) {
   if (rows.empty()) return false;
   const size_t count = rows.back().count;
-  size_t first = StartOfCells(rows, ParseCell);
+  size_t first = StartOfCells(rows, Cells::kMarks);
   // Counts whose last rows happen to be 0 and 1.
   if (!given && first > 1 && rows[first - 2].width() + 1 >= count &&
-      AllCells(rows[first - 1], 1, ParseAmount))
+      AllCells(rows[first - 1], 1, Cells::kAmounts))
     return false;
   if (first == 0 && out.options().header == true) first = 1;
   // A bad cell is reported when its line is read.
@@ -98,6 +97,12 @@ bool DetectBinary(Rows rows, bool given, Table& table, Emitter& out) {
                                  [](const Row& row) { return row.count > 2 && AllCells(row, 1); }) -
             rows.begin();
     first = first == rows.size() ? 1 : std::max<size_t>(first, 1);
+    const auto mostly_cells = [](const Row& row) {
+      const auto cells =
+          std::ranges::count_if(row.cells, [](auto& cell) { return ParseCell(cell).has_value(); });
+      return row.width() > 1 && 2 * (row.width() - cells) <= row.count + 1;
+    };
+    while (first > 1 && mostly_cells(rows[first - 1])) --first;
   }
   const Rows body = rows.subspan(first);
   if (body.empty() || (!given && (first > kMostTitles || body.size() < 2))) return false;
@@ -146,7 +151,7 @@ absl::StatusOr<bool> AreCounts(const Row& header, Rows body, const Emitter& out)
   if (count < 3 || names.size() + 1 != count || 2 * known >= names.size()) return false;
   const auto zeros_in = [&](size_t column) {
     return static_cast<size_t>(std::ranges::count_if(
-        body, [&](const Row& row) { return ParseAmount(row[column]) == false; }));
+        body, [&](const Row& row) { return ParseCell(row[column], Cells::kAmounts) == 0; }));
   };
   size_t zeros = 0;
   for (size_t column = 1; column < count; ++column) zeros += zeros_in(column);
@@ -174,7 +179,7 @@ absl::StatusOr<bool> AreCounts(const Row& header, Rows body, const Emitter& out)
 }
 
 absl::StatusOr<bool> DetectCounts(Rows rows, bool given, Table& table, Emitter& out) {
-  size_t first = StartOfCells(rows, ParseAmount);
+  size_t first = StartOfCells(rows, Cells::kAmounts);
   if (first == rows.size()) return false;
   // The columns may go by numbers.
   const Row& top = rows[first];
@@ -197,7 +202,8 @@ absl::StatusOr<bool> DetectCounts(Rows rows, bool given, Table& table, Emitter& 
   }
   table.named_rows =
       !given ||
-      !std::ranges::all_of(body, [](const Row& row) { return ParseAmount(row[0]).has_value(); }) ||
+      !std::ranges::all_of(
+          body, [](const Row& row) { return ParseCell(row[0], Cells::kAmounts).has_value(); }) ||
       (header != nullptr &&
        (header->count < body[0].count || (*header)[0].empty() || IsKnown(header->cells[0])));
   return FillMatrix(header, body, body[0].count, table, out);
@@ -208,7 +214,7 @@ absl::StatusOr<bool> DetectCells(Rows rows, bool given, Table& table, Emitter& o
     return DetectBinary(rows, false, table, out) ? true : DetectCounts(rows, false, table, out);
   const bool binary =
       std::ranges::none_of(rows.subspan(std::min<size_t>(1, rows.size())), [](const Row& row) {
-        return !AllCells(row, 1) && AllCells(row, 1, ParseAmount) && row.count > 2;
+        return !AllCells(row, 1) && AllCells(row, 1, Cells::kAmounts) && row.count > 2;
       });
   if (!binary && DetectCounts(rows, true, table, out).value_or(false)) return true;
   return DetectBinary(rows, true, table, out);
@@ -222,7 +228,7 @@ void DropTrailingSeparators(std::vector<Row>& rows) {
   for (const Row& row : rows) {
     if (row.count != count) continue;
     if (row.width() == count) return;
-    headed |= row.width() + 1 == count && !AllCells(row, 1, ParseAmount);
+    headed |= row.width() + 1 == count && !AllCells(row, 1, Cells::kAmounts);
     full &= row.width() + 1 == count;
   }
   for (Row& row : rows)
@@ -231,32 +237,29 @@ void DropTrailingSeparators(std::vector<Row>& rows) {
 
 // The comment just above the first row of cells, if it has a name for each of them.
 std::optional<Row> CommentedHeader(const Sample& sample, const Row& first, char separator) {
-  if (first.line == sample.first_number || !AllCells(first, 1, ParseAmount)) return std::nullopt;
+  if (first.line == sample.first_number || !AllCells(first, 1, Cells::kAmounts))
+    return std::nullopt;
   const std::string_view line = Trim(sample.lines[first.line - sample.first_number - 1]);
   if (!line.starts_with('#') || (separator == kBlanks && line.starts_with("# ")))
     return std::nullopt;
   std::vector<Row> rows = SplitSample({{std::string(line.substr(1))}, first.line - 1}, separator);
   if (rows.empty() || rows[0].count != first.count || rows[0].width() < 3 ||
-      AllCells(rows[0], 1, ParseAmount))
+      AllCells(rows[0], 1, Cells::kAmounts))
     return std::nullopt;
   return std::move(rows[0]);
 }
 
 }  // namespace
 
-std::optional<bool> ParseCell(std::string_view cell) {
-  if (cell.size() == 1 && (cell[0] == '0' || cell[0] == '1')) return cell[0] == '1';
+std::optional<double> ParseCell(std::string_view cell, Cells kind) {
+  if (cell.size() == 1 && (cell[0] == '0' || cell[0] == '1')) return cell[0] - '0';
   const std::string word = absl::AsciiStrToLower(std::string(cell));
-  if (word == "1.0" || word == "x" || word == "true" || word == "yes") return true;
-  if (word == "0.0" || word == "." || word == "false" || word == "no" || word.empty()) return false;
-  return std::nullopt;
-}
-
-std::optional<bool> ParseAmount(std::string_view cell) {
-  if (const std::optional<bool> set = ParseCell(cell)) return set;
-  if (IsAbsent(cell)) return false;
-  const std::optional<double> number = ParseLocalNumber(cell);
-  return number ? std::optional(*number != 0) : std::nullopt;
+  if (IsIn(kind == Cells::kWords ? " 1.0 x true yes t y " : " 1.0 x true yes ", word)) return 1;
+  if (word.empty() || IsIn(" 0.0 . false no ", word)) return 0;
+  if (kind == Cells::kMarks) return std::nullopt;
+  if (IsAbsent(cell) || (kind == Cells::kWords && IsIn(" f n - ? n/a na none null ", word)))
+    return 0;
+  return ParseLocalNumber(cell);
 }
 
 bool IsSum(std::string_view total, double sum) {

@@ -1,7 +1,6 @@
 #include "client/formats/layout/sample.h"
 
 #include <algorithm>
-#include <filesystem>
 #include <map>
 
 #include "absl/strings/ascii.h"
@@ -36,16 +35,17 @@ Sample TakeSample(LineReader& lines, const ReadOptions& options) {
   return sample;
 }
 
-bool ScanAhead(uint64_t line, const std::string& path, LineReader& lines,
-               const ReadOptions& options, absl::FunctionRef<bool(std::string_view)> visit) {
+bool ScanAhead(uint64_t line, const Emitter& out, absl::FunctionRef<bool(std::string_view)> visit) {
+  const ReadOptions& options = out.options();
+  LineReader& lines = out.lines();
   // Lookahead in a pipe takes about 60 bytes a line.
   constexpr uint64_t kMostLinesAhead = 20'000'000;
-  if (std::error_code ignored; path != "-" && std::filesystem::is_regular_file(path, ignored)) {
+  if (!out.file().empty()) {
     ReadOptions quiet = {.encoding = options.encoding,
                          .sheet = options.sheet,
                          .member = options.member,
                          .kind = options.kind};
-    const auto again = OpenLines(path, quiet);
+    const auto again = OpenLines(out.file(), quiet);
     std::string_view text;
     while (again.ok() && (*again)->Next(text) && ((*again)->number() <= line || visit(text))) {
     }
@@ -59,6 +59,15 @@ bool ScanAhead(uint64_t line, const std::string& path, LineReader& lines,
     if (!visit(*text)) return true;
   }
   return false;
+}
+
+bool ScanRows(uint64_t line, char separator, const Comments& comments, const Emitter& out,
+              RowVisitor visit) {
+  FieldSplitter splitter(separator);
+  return ScanAhead(line, out, [&](std::string_view text) {
+    return comments.Skips(text) || splitter.Split(text) != FieldSplitter::Result::kOk ||
+           splitter.fields().size() < 2 || visit(splitter.fields());
+  });
 }
 
 std::vector<Row> SplitSample(const Sample& sample, char separator) {

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "client/formats/emitter.h"
 #include "client/formats/layout/comments.h"
 #include "client/formats/reader.h"
-#include "client/formats/text/line_reader.h"
 
 namespace biclique::formats {
 
@@ -24,10 +24,13 @@ struct Sample {
 // Leaves the lines in `lines`. On a live pipe it takes what comes within a short wait.
 Sample TakeSample(LineReader& lines, const ReadOptions& options);
 
-// Shows `visit` the lines after `line` until it returns false, without taking them: from `path`
-// again if that is a file, else in memory. Returns whether it saw all that it wanted.
-bool ScanAhead(uint64_t line, const std::string& path, LineReader& lines,
-               const ReadOptions& options, absl::FunctionRef<bool(std::string_view)> visit);
+// Shows `visit` the lines after `line` until it returns false, without taking them: from the file
+// again if there is one, else in memory. Returns whether it saw all that it wanted.
+bool ScanAhead(uint64_t line, const Emitter& out, absl::FunctionRef<bool(std::string_view)> visit);
+// The same with the fields of a table's rows.
+using RowVisitor = absl::FunctionRef<bool(std::span<const std::string_view>)>;
+bool ScanRows(uint64_t line, char separator, const Comments& comments, const Emitter& out,
+              RowVisitor visit);
 
 // A line of the sample that is not blank or a comment, split.
 struct Row {

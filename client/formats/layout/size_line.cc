@@ -46,22 +46,9 @@ class Tally {
   bool has_zero_ = false;
 };
 
-// Returns whether it saw all that matters.
-bool CountRest(uint64_t size_line, char separator, const std::string& path, Emitter& out,
-               Tally& tally) {
-  FieldSplitter splitter(separator);
-  const auto add = [&](std::string_view line) {
-    if (IsBlankOrComment(line) || splitter.Split(line) != FieldSplitter::Result::kOk ||
-        splitter.fields().size() < 2)
-      return true;
-    return tally.Add(splitter.fields()[0], splitter.fields()[1]);
-  };
-  return ScanAhead(size_line, path, out.lines(), out.options(), add);
-}
-
 }  // namespace
 
-absl::StatusOr<bool> IsSizeLine(Rows rows, char separator, const std::string& path, Emitter& out) {
+absl::StatusOr<bool> IsSizeLine(Rows rows, char separator, Emitter& out) {
   if (rows.size() < 2 || rows[0].width() < 2 || rows[0].width() > 3 ||
       std::ranges::any_of(rows, &Row::has_sign))
     return false;
@@ -86,7 +73,8 @@ absl::StatusOr<bool> IsSizeLine(Rows rows, char separator, const std::string& pa
       !wider)
     return false;
   Tally tally(sizes);
-  const bool whole = CountRest(rows[0].line, separator, path, out, tally);
+  const bool whole = ScanRows(rows[0].line, separator, {}, out,
+                              [&](auto fields) { return tally.Add(fields[0], fields[1]); });
   if (!tally.possible && !wider) return false;
 
   const bool exact = whole && tally.counts_rows();

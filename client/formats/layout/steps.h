@@ -18,10 +18,10 @@ absl::StatusOr<char> ChooseSeparator(Sample& sample, const Emitter& out);
 absl::StatusOr<Comments> JudgeMarkedRows(const Sample& sample, char separator, const Emitter& out);
 
 // --- matrix.cc
-// Whether a cell of a 0/1 matrix stands for an edge, if it is such a cell.
-std::optional<bool> ParseCell(std::string_view cell);
-// The same of any matrix, where every number but zero does.
-std::optional<bool> ParseAmount(std::string_view cell);
+// Each kind of cell includes those before it. Only the first two show that a table is a matrix.
+enum class Cells : uint8_t { kMarks, kAmounts, kWords };
+// Its amount, if it is of that kind. Any amount but zero stands for an edge.
+std::optional<double> ParseCell(std::string_view cell, Cells kind = Cells::kMarks);
 // Whether `total` is `sum`, but for rounding.
 bool IsSum(std::string_view total, double sum);
 
@@ -65,8 +65,8 @@ absl::StatusOr<Preamble> FindPreamble(Rows rows, Emitter& out);
 
 // --- size_line.cc
 // Whether the first row is `VERTICES EDGES` or `LEFTS RIGHTS EDGES`. Where it could as well be an
-// edge, the rest of the input is counted: from `path` again if that is a file, else in memory.
-absl::StatusOr<bool> IsSizeLine(Rows rows, char separator, const std::string& path, Emitter& out);
+// edge, the rest of the input is counted.
+absl::StatusOr<bool> IsSizeLine(Rows rows, char separator, Emitter& out);
 
 // --- columns.cc
 // How many cells are among the usual names of columns, such as `userId` or `Target`.
@@ -82,6 +82,6 @@ std::optional<size_t> FindColumn(const Row& header, const std::string& name, Emi
 absl::Status ChooseColumns(const Row* header, Rows body, Table& table, Emitter& out);
 
 // Where the sample leaves the order of day and month open, looks for a later row that settles it.
-void SettleDateOrder(Rows body, const std::string& path, Table& table, Emitter& out);
+void SettleDateOrder(Rows body, Table& table, Emitter& out);
 
 }  // namespace biclique::formats

@@ -11,7 +11,7 @@ namespace biclique::formats {
 
 namespace {
 
-absl::Status DetectEdges(std::span<Row> all, const std::string& path, Table& table, Emitter& out) {
+absl::Status DetectEdges(std::span<Row> all, Table& table, Emitter& out) {
   const Rows rows = all;
   BICLIQUE_ASSIGN(const bool short_header, LacksRowNameColumn(rows, out));
   if (short_header) all[0].cells.emplace(all[0].cells.begin());
@@ -24,7 +24,7 @@ absl::Status DetectEdges(std::span<Row> all, const std::string& path, Table& tab
     table.first_line = row.line + 1;
   }
   if (preamble->header == nullptr && !out.options().header.has_value()) {
-    const auto sizes = IsSizeLine(body, table.separator, path, out);
+    const auto sizes = IsSizeLine(body, table.separator, out);
     if (!sizes.ok()) return sizes.status();
     if (*sizes) {
       out.Note(absl::StrCat("skipped line ", body[0].line, " as the graph's sizes"));
@@ -39,7 +39,7 @@ absl::Status DetectEdges(std::span<Row> all, const std::string& path, Table& tab
                                return row.width() > 2 && row.cells.back().ends_with('}');
                              });
   BICLIQUE_TRY(ChooseColumns(preamble->header, body, table, out));
-  SettleDateOrder(body, path, table, out);
+  SettleDateOrder(body, table, out);
   if (table.rules.times) out.report().time_format = table.rules.times->format();
   return absl::OkStatus();
 }
@@ -74,7 +74,7 @@ bool AreQuotedBaskets(Rows rows) {
          std::ranges::all_of(rows, [](const Row& row) { return row.width() == 1; });
 }
 
-absl::StatusOr<Table> DetectLayout(Sample sample, const std::string& path, Emitter& out) {
+absl::StatusOr<Table> DetectLayout(Sample sample, Emitter& out) {
   const ReadOptions& options = out.options();
   const bool hinted = !sample.lines.empty() && sample.lines[0].starts_with("sep=");
   if (options.comments == false || sample.FirstData().empty())
@@ -110,7 +110,7 @@ absl::StatusOr<Table> DetectLayout(Sample sample, const std::string& path, Emitt
                               (format != "adjacency" && format != "gmt" && StartsWithTitle(rows)));
   BICLIQUE_ASSIGN(const Lists lists, ChooseLists(rows, titled, table.separator, out));
   if (lists == Lists::kNone) {
-    BICLIQUE_TRY(DetectEdges(rows, path, table, out));
+    BICLIQUE_TRY(DetectEdges(rows, table, out));
     return table;
   }
   table.shape = Table::Shape::kLists;
@@ -131,9 +131,9 @@ absl::StatusOr<Table> DetectLayout(Sample sample, const std::string& path, Emitt
         absl::StrCat("skipped line ", rows[0].line, " as a title or header; --no-header keeps it"));
     table.first_line = rows[0].line + 1;
   }
-  table.split = options.split;
-  if (table.split.empty() && lists == Lists::kBaskets && AreQuotedBaskets(rows)) {
-    table.split = ",";
+  table.rules.split = options.split;
+  if (table.rules.split.empty() && lists == Lists::kBaskets && AreQuotedBaskets(rows)) {
+    table.rules.split = ",";
     out.Note("each row is quoted as a whole, so the commas inside the quotes separate its items");
   }
   return table;
@@ -154,13 +154,13 @@ std::string SeparatorFlag(char separator) {
 
 }  // namespace
 
-absl::StatusOr<Table> DetectTable(Sample sample, const std::string& path, Emitter& out) {
-  BICLIQUE_ASSIGN(Table table, DetectLayout(std::move(sample), path, out));
+absl::StatusOr<Table> DetectTable(Sample sample, Emitter& out) {
+  BICLIQUE_ASSIGN(Table table, DetectLayout(std::move(sample), out));
   ReadReport& report = out.report();
   report.format = FormatOf(table);
   report.separator = SeparatorFlag(table.separator);
   report.first_line = std::max(table.first_line, out.options().skip_lines + 1);
-  if (!table.split.empty()) report.split = table.split;
+  if (!table.rules.split.empty()) report.split = table.rules.split;
   return table;
 }
 

@@ -47,12 +47,11 @@ struct Table {
   // Lists and matrices: the first field names the left vertex. Else the row's number does.
   bool named_rows = false;
   bool described = false;             // The second field is a description.
-  std::string split = {};             // What separates the names inside the cells of a list.
   std::optional<size_t> totals = {};  // A column of the matrix that only sums its rows.
 };
 
 // Tells `out` what it decides. INVALID_ARGUMENT, naming the flag that settles it, where two
-// readings are both likely. `path` may be read again.
-absl::StatusOr<Table> DetectTable(Sample sample, const std::string& path, Emitter& out);
+// readings are both likely.
+absl::StatusOr<Table> DetectTable(Sample sample, Emitter& out);
 
 }  // namespace biclique::formats

@@ -1,40 +1,63 @@
 #include "client/formats/meaning/edge_rules.h"
 
+#include "absl/strings/str_cat.h"
 #include "client/formats/meaning/cells.h"
 #include "client/formats/text/fields.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::formats {
 
-namespace {
-
-absl::Status AddEach(EdgeUpdate update, std::span<const EdgeRules::Cell> cells, bool decoded,
-                     Emitter& out) {
-  for (const EdgeRules::Cell& cell : cells) {
-    auto names = SplitCell(cell.text, cell.whole ? std::string() : out.options().split);
-    if (!names)
+absl::Status EdgeRules::AddEach(EdgeUpdate update, const Values& row, Emitter& out) const {
+  std::string prefixed;
+  const auto add = [&](std::string_view name, std::string_view column) {
+    if (name.empty()) return absl::OkStatus();
+    if (IsAbsent(name) && out.options().skip_incomplete)
+      return out.Skip(Emitter::Remark::kIncomplete);
+    if (!column.empty() && IsAbsent(name)) out.Count(Emitter::Remark::kNullName);
+    update.right = column.empty() ? name : prefixed.assign(column).append("=").append(name);
+    return row.decoded ? out.AddChecked(update) : out.Add(update);
+  };
+  for (const Cell& cell : row.cells.value_or(std::span<const Cell>())) {
+    if (cell.whole || split.empty()) {
+      BICLIQUE_TRY(add(cell.text, cell.column));
+    } else if (const auto names = SplitCell(cell.text, split)) {
+      for (const std::string& name : *names) BICLIQUE_TRY(add(name, cell.column));
+    } else {
       return out.Error(
           "the cell is no list of names such as [a, b]; fix it, or give --split its separator");
-    for (std::string& name : *names) {
-      if (IsAbsent(name) && out.options().skip_incomplete) {
-        out.Count(Emitter::Remark::kIncomplete);
-        continue;
-      }
-      if (!cell.column.empty()) {
-        if (IsAbsent(name)) out.Count(Emitter::Remark::kNullName);
-        name.insert(0, "=").insert(0, cell.column);
-      }
-      update.right = name;
-      BICLIQUE_TRY(decoded ? out.AddChecked(update) : out.Add(update));
     }
   }
   return absl::OkStatus();
 }
 
-}  // namespace
+absl::Status EdgeRules::TakeUnnamed(const Values& row, Emitter& out) {
+  constexpr size_t kMostRemembered = 1'000'000;
+  const ReadOptions& options = out.options();
+  const char* side = IsAbsent(row.left) ? "left" : "right";
+  const size_t hash = absl::HashOf(row.left, row.right);
+  // A delete is needless only if its insert was skipped too.
+  if (row.operation != options.operation && row.operation == Operation::kDelete &&
+      !(options.skip_incomplete && (row.whole || options.whole_rows || skipped_.contains(hash)))) {
+    return out.Halt(absl::StrCat(
+        "the row is a delete that lacks its ", side,
+        " name, so its edge would stay; have the source log whole rows, or set --columns. If its "
+        "insert lacked the name too, add --skip-incomplete --whole-rows"));
+  }
+  if (!options.skip_incomplete) {
+    const bool may_repeat = row.left.empty() && !options.separate_records && !options.fill_down;
+    return out.Error(absl::StrCat(
+        "the ", side, " name is empty; ",
+        may_repeat ? "add --fill-down if the name above is meant, or else" : "fix the line, or add",
+        " --skip-incomplete to skip such rows"));
+  }
+  if (IsAbsent(row.left) != IsAbsent(row.right) && skipped_.size() < kMostRemembered)
+    skipped_.insert(hash);
+  return out.Skip(Emitter::Remark::kIncomplete);
+}
 
 absl::StatusOr<EdgeRules> EdgeRules::From(const ReadOptions& options) {
   EdgeRules rules;
+  rules.split = options.split;
   for (const std::string& text : options.where) {
     BICLIQUE_ASSIGN(Condition condition, Condition::Parse(text));
     rules.conditions.push_back(std::move(condition));
@@ -42,7 +65,8 @@ absl::StatusOr<EdgeRules> EdgeRules::From(const ReadOptions& options) {
   return rules;
 }
 
-absl::Status EdgeRules::Apply(const Values& row, Emitter& out) {
+absl::Status EdgeRules::Apply(Values row, Emitter& out) {
+  if (out.options().fill_down) row.left = row.left.empty() ? above_ : above_ = row.left;
   const bool deletes = row.operation == Operation::kDelete;
   for (size_t i = 0; i < conditions.size(); ++i) {
     if (deletes && IsAbsent(row.tested[i])) continue;
@@ -51,16 +75,20 @@ absl::Status EdgeRules::Apply(const Values& row, Emitter& out) {
     if (!*holds) return out.Skip(Emitter::Remark::kFiltered);
   }
   const bool timed = times && !IsAbsent(row.time);
-  const auto unnamed = [&] { return IsAbsent(row.left) || (!row.cells && IsAbsent(row.right)); };
-  if (out.options().skip_incomplete && (unnamed() || (times && !timed && !deletes)))
-    return out.Skip(Emitter::Remark::kIncomplete);
+  const bool skips = out.options().skip_incomplete;
+  const auto lacks = [&](std::string_view name) { return skips ? IsAbsent(name) : name.empty(); };
+  const auto filled = [](const Cell& cell) { return !cell.text.empty(); };
+  if (row.cells ? lacks(row.left) && (skips || std::ranges::any_of(*row.cells, filled))
+                : lacks(row.left) || lacks(row.right))
+    return TakeUnnamed(row, out);
+  if (skips && times && !timed && !deletes) return out.Skip(Emitter::Remark::kIncomplete);
   EdgeUpdate update = {row.left, row.right, row.operation};
   if (timed) {
     const absl::StatusOr<Time> time = times->Read(row.time);
     if (!time.ok()) return out.Error(std::string(time.status().message()));
     update.time = *time;
   }
-  if (row.cells) return AddEach(update, *row.cells, row.decoded, out);
+  if (row.cells) return AddEach(update, row, out);
   return row.decoded ? out.AddChecked(update) : out.Add(update);
 }
 

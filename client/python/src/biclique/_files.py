@@ -35,7 +35,7 @@ _KEYWORDS = {
     "--columns LEFT,RIGHT": "columns=(left, right)",
     **{
         f"--{name}": f"{name.replace('-', '_')}=True"
-        for name in ("header", "comments", "skip-incomplete", "whole-rows")
+        for name in ("header", "comments", "skip-incomplete", "whole-rows", "fill-down")
     },
 }
 
