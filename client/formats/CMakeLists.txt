@@ -44,6 +44,7 @@ add_library(
   meaning/ends.cc
   meaning/name_watch.cc
   meaning/operations.cc
+  meaning/readings.cc
   meaning/words.cc
   networks.cc
   read_ahead.cc

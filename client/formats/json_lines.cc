@@ -44,6 +44,7 @@ class JsonLines final : public Format {
 
   // A bad line is reported when it is read.
   absl::Status Study(const Sample& sample) {
+    first_line_ = sample.first_number;
     for (const std::string& line : sample.lines) {
       for (JsonRow& row : ParseJsonRecord(line).value_or(std::vector<JsonRow>()))
         sample_.push_back(std::move(row));
@@ -55,7 +56,7 @@ class JsonLines final : public Format {
     if (!rules_.times) return absl::OkStatus();
     TimeReader& times = *rules_.times;
     const auto observe = [&](std::string_view line) {
-      for (const JsonRow& row : ParseJsonRecord(line).value_or(std::vector<JsonRow>()))
+      for (const JsonRow& row : Parse(line).value_or(std::vector<JsonRow>()))
         times.Observe(TimeOf(row));
       return times.needs_order();
     };
@@ -66,13 +67,15 @@ class JsonLines final : public Format {
 
   absl::Status Take(std::string_view line) override {
     if (Skips(line, {})) return absl::OkStatus();
-    const auto rows = ParseJsonRecord(line);
+    auto rows = Parse(line);
     if (!rows.ok()) return Placed(rows.status());
     if (rows->empty()) return out_.Skip(Emitter::Remark::kNoChange);
     if (sample_.empty()) {
       sample_ = *rows;
+      first_line_ = 0;
       if (const absl::Status status = Choose(); !status.ok())
         return out_.Error(std::string(status.message()));
+      rows = sample_;
     }
     absl::Status status;
     for (size_t i = 0; i < rows->size() && status.ok(); ++i) {
@@ -87,6 +90,17 @@ class JsonLines final : public Format {
   }
 
  private:
+  std::vector<JsonRow> Unnested(std::vector<JsonRow> records) const {
+    std::vector<JsonRow> rows;
+    for (JsonRow& record : records) std::move(record).Unnest(ends_, rows);
+    return rows;
+  }
+
+  absl::StatusOr<std::vector<JsonRow>> Parse(std::string_view line) const {
+    BICLIQUE_ASSIGN(std::vector<JsonRow> records, ParseJsonRecord(line));
+    return Unnested(std::move(records));
+  }
+
   absl::Status Placed(const absl::Status& fault) const {
     const std::string problem(fault.message());
     return absl::IsFailedPrecondition(fault) ? out_.Halt(problem) : out_.Error(problem);
@@ -104,7 +118,7 @@ class JsonLines final : public Format {
   }
 
   Field Sampled(const std::string& path) const {
-    Field field = {path};
+    Field field = {.name = path, .flag = path};
     field.leads = path == "1" || path == "2";
     for (const JsonRow& row : sample_) {
       if (const JsonRow::Value* value = row.Find(path)) field.values.push_back(value->text);
@@ -130,9 +144,14 @@ class JsonLines final : public Format {
   }
 
   absl::Status Choose() {
-    const JsonRow& first = sample_[0];
     for (std::string& key : keys_) key = PathOf(key);
     for (std::string& key : attributes_) key = PathOf(key);
+    if (keys_.empty()) FindWrappedRecords();
+    ends_.assign(keys_.begin(), keys_.begin() + (keys_.empty() ? 0 : 2));
+    ends_.insert(ends_.end(), attributes_.begin(), attributes_.end());
+    sample_ = Unnested(std::move(sample_));
+    if (sample_.empty()) return absl::OkStatus();
+    const JsonRow& first = sample_[0];
     std::vector<Field> fields;
     for (const JsonRow::Value& value : first.values) {
       if (value.nested || IsName(value.path)) continue;
@@ -173,6 +192,42 @@ class JsonLines final : public Format {
                                                                    : absl::OkStatus();
   }
 
+  // The fields of the objects in an array of the first record, or with "" its own.
+  std::vector<Field> FieldsIn(const std::string& list) const {
+    std::vector<Field> fields;
+    for (const JsonRow::Value& value : sample_[0].values) {
+      if (list.empty() ? !value.nested : value.path.starts_with(list + ".1."))
+        fields.push_back(
+            {.name = value.path.substr(list.empty() ? 0 : list.size() + 3), .flag = value.in_list});
+    }
+    return fields;
+  }
+
+  // An answer from an API has its records in an array, beside a few remarks.
+  void FindWrappedRecords() {
+    if (sample_[0].operation || FindEnds(FieldsIn(""))) return;
+    for (const std::string& list : sample_[0].lists) {
+      const std::vector<Field> fields = FieldsIn(list);
+      if (fields.size() < 2) continue;
+      const std::optional<Ends> named = FindEnds(fields);
+      const auto [left, right] = named.value_or(Ends{0, 1});
+      if (named && sample_.size() == 1 && !out_.is_live()) {
+        keys_ = {fields[left].flag, fields[right].flag};
+        return NoteKeys();
+      }
+      if (named || wrapped_.empty()) {
+        wrapped_ = absl::StrCat(
+            "the records may be those in the array ", Quoted(list), "; --columns ",
+            ForShell(fields[left].flag + "," + fields[right].flag), " reads two of their fields");
+      }
+    }
+  }
+
+  void NoteKeys() const {
+    out_.Note(absl::StrCat("read \"", keys_[0], "\" as left and \"", keys_[1],
+                           "\" as right; --columns picks others"));
+  }
+
   // A column of the row in an envelope may go by its own name, or as that of the first row of
   // several.
   std::string PathOf(const std::string& key) const {
@@ -195,12 +250,12 @@ class JsonLines final : public Format {
     if (options_.times && keys_.size() > 2) report.time = keys_[2];
     right_is_list_ =
         std::ranges::any_of(sample_, [&](const JsonRow& row) { return row.IsList(keys_[1]); });
-    DoubtJoinedValues(Sampled(keys_[1]), out_);
+    DoubtNames(Sampled(keys_[0]), Sampled(keys_[1]), out_);
   }
 
   absl::Status ChooseKeys(const JsonRow& first, std::span<const Field> fields) {
-    constexpr size_t kMostShown = 12;
-    if (fields.size() == 1 && first.lists.size() == 1) {
+    constexpr size_t kMostOffered = 24;
+    if (fields.size() == 1 && first.lists.size() == 1 && wrapped_.empty()) {
       keys_ = {first.prefix + fields[0].name, first.lists[0]};
       out_.Note(absl::StrCat("read \"", keys_[0], "\" as left and each name in \"", keys_[1],
                              "\" as right"));
@@ -209,28 +264,41 @@ class JsonLines final : public Format {
     // A nested object is likelier to hold an end than the fields beside it are.
     const bool nests =
         first.prefix.empty() && std::ranges::any_of(first.values, &JsonRow::Value::nested);
-    std::vector<std::string> names;
-    names.reserve(fields.size());
-    for (const Field& field : fields) names.push_back(field.name);
-    auto ends = FindEnds(names);
-    if (!ends && fields.size() >= 2) ends = ChooseEnds(fields, !first.is_array);
+    std::optional<Ends> usual = FindEnds(fields);
+    if (!usual) usual = UsualEnds(fields, !first.is_array);
     const auto is_filler = [&](size_t i) {
       return IsIn(" id type event kind directed multigraph ", Letters(fields[i].name));
     };
-    if (!ends || (nests && std::ranges::any_of(*ends, is_filler))) {
-      std::vector<std::string> paths;
-      for (const JsonRow::Value& value :
-           std::span(first.values).first(std::min(first.values.size(), kMostShown)))
-        paths.push_back(value.path);
-      return absl::InvalidArgumentError(
-          absl::StrCat("cannot tell the ends of an edge among ", absl::StrJoin(paths, ", "),
-                       "; name them with --columns LEFT,RIGHT. If the records are inside one "
-                       "object, take them out as with jq .links"));
+    std::vector<Field> offered(fields.begin(), fields.end());
+    if (!usual || (nests && std::ranges::any_of(*usual, is_filler))) {
+      usual.reset();
+      for (const JsonRow::Value& value : first.values) {
+        const std::string& path = value.in_list.empty() ? value.path : value.in_list;
+        if (value.nested && offered.size() < kMostOffered &&
+            std::ranges::count(offered, path, &Field::flag) == 0)
+          offered.push_back(Sampled(path));
+      }
     }
-    keys_ = {first.prefix + fields[(*ends)[0]].name, first.prefix + fields[(*ends)[1]].name};
-    if (keys_[0] != "left" && keys_[1] != "2")
-      out_.Note(absl::StrCat("read \"", keys_[0], "\" as left and \"", keys_[1],
-                             "\" as right; --columns picks others"));
+    const auto scan = [&](RowVisitor visit) {
+      std::vector<std::string_view> values(offered.size());
+      const auto show = [&](const JsonRow& row) {
+        for (size_t i = 0; i < offered.size(); ++i) values[i] = row.Text(offered[i].flag);
+        return visit(values);
+      };
+      return first_line_ > 0 && ScanAhead(first_line_ - 1, out_, [&](std::string_view line) {
+               return std::ranges::all_of(Parse(line).value_or(std::vector<JsonRow>()), show);
+             });
+    };
+    const absl::StatusOr<Ends> ends = JudgeEnds(offered, usual, /*is_table=*/false, scan, out_);
+    if (!ends.ok()) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(ends.status().message(), wrapped_.empty() ? "" : "; ", wrapped_));
+    }
+    keys_ = {offered[(*ends)[0]].flag, offered[(*ends)[1]].flag};
+    if (keys_[0] != "left" && keys_[1] != "2") NoteKeys();
+    const std::vector<std::string>& lefts = offered[(*ends)[0]].values;
+    if (!wrapped_.empty() && std::ranges::count(lefts, lefts[0]) == std::ssize(lefts))
+      out_.Doubt(wrapped_);
     return absl::OkStatus();
   }
 
@@ -358,6 +426,9 @@ class JsonLines final : public Format {
   EdgeRules rules_;
   std::vector<std::string> keys_;  // Left, right and perhaps time.
   std::vector<std::string> attributes_;
+  std::vector<std::string> ends_;  // All given paths of names.
+  std::string wrapped_;            // Advice, if the records may be inside an array.
+  uint64_t first_line_ = 0;        // Zero if the sample had no record.
   bool right_is_list_ = false;
   bool time_is_its_own_ = false;  // The last key holds for one record alone.
   std::vector<JsonRow> sample_;

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/formats/envelopes.h"
+#include "client/formats/text/fields.h"
 
 namespace biclique::formats {
 
@@ -53,6 +56,7 @@ void FlattenAt(const OrderedJson& value, const std::string& prefix, const std::s
       row.values.back().in_list = std::move(in_list);
       continue;
     }
+    if (field->is_array() && !list.empty()) row.inner_lists.push_back(path);
     if (field->is_array() && list.empty()) row.lists.push_back(in_list = path);
     const size_t before = row.values.size();
     FlattenAt(*field, path + ".", in_list, row);
@@ -109,6 +113,52 @@ bool JsonRow::IsList(std::string_view path) const {
            return path == list || (path.starts_with(list + ".") && path.size() > list.size() + 1 &&
                                    !absl::ascii_isdigit(path[list.size() + 1]));
          });
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): each call takes a level away.
+void JsonRow::Unnest(std::span<const std::string> keys, std::vector<JsonRow>& rows) && {
+  const auto shared = std::ranges::find_if(lists, [&](const std::string& list) {
+    const auto inside = [&](const std::string& key) {
+      return key.starts_with(list + ".") && IsList(key);
+    };
+    // A list may be paired with itself.
+    const auto pairs = [&](const std::string& key) { return key != keys[0] && inside(key); };
+    return std::ranges::any_of(keys, pairs) && inside(keys[0]);
+  });
+  if (shared == lists.end()) return rows.push_back(std::move(*this));
+  const std::string list = *shared + ".";
+  lists.erase(shared);
+  std::vector<Value> all = std::exchange(values, {});
+  std::vector<std::string> inner = std::exchange(inner_lists, {});
+  std::ranges::copy_if(all, std::back_inserter(values), [&](const Value& value) {
+    return !value.path.starts_with(list) &&
+           (value.in_list.empty() || std::ranges::count(keys, value.in_list) > 0);
+  });
+  std::map<uint64_t, JsonRow> elements;
+  // Takes the element's number out of the path. Null unless the path leads into an element.
+  const auto element_of = [&](std::string& path) -> JsonRow* {
+    const size_t end = path.starts_with(list) ? path.find('.', list.size()) : std::string::npos;
+    if (end == std::string::npos) return nullptr;
+    const uint64_t number = ParseCount(path.substr(list.size(), end - list.size())).value_or(0);
+    path.erase(list.size(), end + 1 - list.size());
+    return &elements.try_emplace(number, *this).first->second;
+  };
+  const auto is_listed = [](const JsonRow& row, const std::string& path) {
+    return std::ranges::any_of(row.lists,
+                               [&](const std::string& one) { return path.starts_with(one + "."); });
+  };
+  for (std::string& path : inner) {
+    if (JsonRow* row = element_of(path))
+      (is_listed(*row, path) ? row->inner_lists : row->lists).push_back(path);
+  }
+  for (Value& value : all) {
+    JsonRow* row = element_of(value.path);
+    if (row == nullptr) continue;
+    if (!is_listed(*row, value.path)) value.in_list.clear();
+    value.nested = operation || value.path.find('.', list.size()) != std::string::npos;
+    row->values.push_back(std::move(value));
+  }
+  for (auto& [number, row] : elements) std::move(row).Unnest(keys, rows);
 }
 
 absl::StatusOr<std::vector<JsonRow>> ParseJsonRecord(std::string_view line) {

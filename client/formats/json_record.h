@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -28,9 +29,13 @@ struct JsonRow {
   std::string_view TimeText(std::string_view path) const;
   // Whether `path` is that of a nested array, or of a field in its elements.
   bool IsList(std::string_view path) const;
+  // Appends this row or, where the first of `keys` and another lead into the same array, a row for
+  // each element, which has the element in place of the array.
+  void Unnest(std::span<const std::string> keys, std::vector<JsonRow>& rows) &&;
 
   std::vector<Value> values;
-  std::vector<std::string> lists;  // The paths of the nested arrays.
+  std::vector<std::string> lists;        // The paths of the nested arrays.
+  std::vector<std::string> inner_lists;  // Those of the arrays inside them.
   bool is_array = false;
   // From an envelope.
   std::optional<Operation> operation;

@@ -7,6 +7,9 @@
 
 namespace biclique::formats {
 
+// Quoted, if a shell would change it.
+std::string ForShell(const std::string& word);
+
 // What does not apply is empty or zero.
 struct ReadReport {
   // The flags that settle all this, each followed by its value if it has one.

@@ -3,10 +3,7 @@
 #include <filesystem>
 
 #include "absl/container/flat_hash_map.h"
-#include "absl/strings/ascii.h"
-#include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "absl/strings/str_replace.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/print/progress.h"
 #include "core/base/status_assign.h"
@@ -15,6 +12,7 @@ namespace biclique::cli {
 namespace {
 
 constexpr size_t kInspected = 5;  // Of the first edges, and of each side's busiest names.
+constexpr size_t kReadAtOnce = 4096;
 
 // What the updates of a file amount to.
 struct Census {
@@ -48,13 +46,6 @@ std::vector<std::string_view> ViewsOf(const std::vector<std::string>& texts) {
   return {texts.begin(), texts.end()};
 }
 
-std::string ForShell(const std::string& word) {
-  const bool plain = std::ranges::all_of(word, [](char c) {
-    return absl::ascii_isalnum(c) || std::string_view("-_.,:").find(c) != std::string_view::npos;
-  });
-  return plain ? word : absl::StrCat("'", absl::StrReplaceAll(word, {{"'", "'\\''"}}), "'");
-}
-
 // The report for a graph with times, if it reads the same edges and finds real times.
 std::optional<formats::ReadReport> ReportWithTimes(const std::string& file,
                                                    formats::ReadOptions read,
@@ -64,18 +55,20 @@ std::optional<formats::ReadReport> ReportWithTimes(const std::string& file,
   read.times = true;
   read.on_note = nullptr;
   const auto reader = formats::OpenReader(file, read);
-  formats::UpdateBuffer first;
-  if (!reader.ok() || !(*reader)->Read(kInspected, first).ok() || first.size() == 0)
+  formats::UpdateBuffer run;
+  if (!reader.ok() || !(*reader)->Read(kInspected, run).ok() || run.size() == 0 ||
+      run.updates()[0].time <= 100'000'000 * kSecond)
     return std::nullopt;
+  while (!(*reader)->ended()) {
+    if (!(*reader)->Read(kReadAtOnce, run).ok()) return std::nullopt;
+  }
   const formats::ReadReport& timed = (*reader)->report();
   const bool same =
       timed.format == plain.format && timed.left == plain.left && timed.right == plain.right;
-  return same && first.updates()[0].time > 100'000'000 * kSecond ? std::optional(timed)
-                                                                 : std::nullopt;
+  return same ? std::optional(timed) : std::nullopt;
 }
 
-void PrintReport(const formats::ReadReport& report, const formats::ReadReport& timed,
-                 Record& record) {
+void PrintReport(const formats::ReadReport& report, Record& record) {
   const auto text = [&](const char* key, const std::string& value) {
     if (!value.empty()) record.String(key, value);
   };
@@ -86,8 +79,8 @@ void PrintReport(const formats::ReadReport& report, const formats::ReadReport& t
   text("right_column", report.right);
   text("split", report.split);
   text("op_column", absl::StrJoin(report.operations, ","));
-  text("time_column", timed.time);
-  text("time_format", timed.time_format);
+  text("time_column", report.time);
+  text("time_format", report.time_format);
 }
 
 void PrintJson(const Census& census, Record& record) {
@@ -108,7 +101,8 @@ void PrintJson(const Census& census, Record& record) {
   }
 }
 
-void PrintText(const Census& census, const formats::ReadReport& report, Output& out) {
+void PrintText(const Census& census, const formats::ReadReport& report,
+               const std::vector<std::string>& flags, Output& out) {
   out.Text("\nThe first updates:\n");
   for (const EdgeUpdate& update : census.first.updates()) {
     out.Text(update.operation == Operation::kInsert ? "  + " : "  - ")
@@ -129,7 +123,7 @@ void PrintText(const Census& census, const formats::ReadReport& report, Output& 
   out.Text(report.doubts.empty() ? "\nThere are no doubts.\n" : "\nDoubts:\n");
   for (const std::string& doubt : report.doubts) out.Text("  ").Text(Printable(doubt)).Text("\n");
   out.Text("\nThese flags, beside any others that you gave, pin this reading:\n ");
-  for (const std::string& word : report.Flags()) out.Text(" ").Text(Printable(ForShell(word)));
+  for (const std::string& word : flags) out.Text(" ").Text(Printable(formats::ForShell(word)));
   out.Text("\n");
 }
 
@@ -153,7 +147,7 @@ class InspectCommand final : public Command {
     absl::Status status;
     Progress progress("reading", "updates");
     for (formats::UpdateBuffer run; status.ok() && !reader->ended();) {
-      status = reader->Read(4096, run);
+      status = reader->Read(kReadAtOnce, run);
       for (const EdgeUpdate& update : run.updates()) census.Add(update);
       progress.Set(census.inserts + census.deletes);
     }
@@ -167,19 +161,20 @@ class InspectCommand final : public Command {
         out.Note(note);
     }
     Record record(out, arguments.json);
-    PrintReport(report, read.times ? report : ReportWithTimes(file, read, report).value_or(report),
-                record);
+    const formats::ReadReport timed =
+        read.times ? report : ReportWithTimes(file, read, report).value_or(report);
+    const std::vector<std::string> flags = timed.Flags();
+    PrintReport(timed, record);
     record.Number("inserts", census.inserts)
         .Number("deletes", census.deletes)
         .Number("left_names", census.rows.left().size());
     if (!general_) record.Number("right_names", census.rows.right().size());
     if (arguments.json) {
       PrintJson(census, record);
-      const std::vector<std::string> flags = report.Flags();
       record.Strings("doubts", ViewsOf(report.doubts)).Strings("flags", ViewsOf(flags));
     }
     record.End();
-    if (!arguments.json) PrintText(census, report, out);
+    if (!arguments.json) PrintText(census, report, flags, out);
     return status;
   }
 

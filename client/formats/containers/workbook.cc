@@ -173,12 +173,12 @@ class SheetAsCsv final : public Rewriter, private XmlReader {
     if (type_ == "b") return value_ == "1" ? "true" : "false";
     if (type_ == "s") {
       const uint64_t index = ParseCount(value_).value_or(UINT64_MAX);
-      if (index < book_->strings.size()) return Quoted(Unescaped(book_->strings[index]));
+      if (index < book_->strings.size()) return AsField(Unescaped(book_->strings[index]));
       return absl::InvalidArgumentError("a cell's text is missing; save the workbook again");
     }
     const std::optional<double> number =
         type_.empty() || type_ == "n" ? ParseNumber(value_) : std::nullopt;
-    if (!number || std::abs(*number) > 1e15) return Quoted(Unescaped(value_));
+    if (!number || std::abs(*number) > 1e15) return AsField(Unescaped(value_));
     if (style_ < book_->date_styles.size() && book_->date_styles[style_] &&
         std::abs(*number) < 3e6) {
       constexpr double kDaysTo1904 = 1462;
@@ -190,7 +190,7 @@ class SheetAsCsv final : public Rewriter, private XmlReader {
   }
 
   // A cell is never a comment.
-  static std::string Quoted(const std::string& text) {
+  static std::string AsField(const std::string& text) {
     if (text.find_first_of(",\"#%`\r\n") == std::string::npos) return text;
     return absl::StrCat("\"", absl::StrReplaceAll(text, {{"\"", "\"\""}}), "\"");
   }

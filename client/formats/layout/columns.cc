@@ -41,6 +41,7 @@ class ColumnChooser {
         if (header == nullptr || row.cells != header->cells) field.values.emplace_back(At(row, i));
       }
     }
+    for (size_t i = 0; i < width; ++i) fields_[i].flag = NameOf(i);
   }
 
   absl::Status Run() {
@@ -61,6 +62,9 @@ class ColumnChooser {
       table_.cells.emplace_back(ColumnAt(index), column);
     }
     BICLIQUE_TRY(FindOperations());
+    for (auto& [column, operation] : table_.operations) {
+      if (!Has(roles_, column.index - sign_)) operation.DoubtPhrases(out_);
+    }
     if (roles_.empty()) BICLIQUE_TRY(FindEndColumns());
     std::erase_if(table_.operations, [&](const auto& operation) {
       return Has(roles_, operation.first.index - sign_) ||
@@ -103,7 +107,8 @@ class ColumnChooser {
     for (const auto& [column, operation] : table_.operations) {
       if (operation.holds_operations()) report.operations.push_back(NameOf(column.index - sign_));
     }
-    if (roles_[1] < fields_.size()) DoubtJoinedValues(fields_[roles_[1]], out_);
+    if (std::max(roles_[0], roles_[1]) < fields_.size())
+      DoubtNames(fields_[roles_[0]], fields_[roles_[1]], out_);
   }
 
   static bool Has(const std::vector<size_t>& list, size_t index) {
@@ -166,12 +171,20 @@ class ColumnChooser {
     std::vector<Field> fields;
     fields.reserve(rest.size());
     for (const size_t i : rest) fields.push_back(fields_[i]);
-    const auto ends = rest.size() < 2 ? std::nullopt : ChooseEnds(fields, header_ != nullptr);
-    if (!ends) {
-      return Error(
-          "the first two columns do not look like the ends of an edge; name those with "
-          "--columns LEFT,RIGHT, or add --format matrix for a matrix");
-    }
+    const auto scan = [&](RowVisitor visit) {
+      std::vector<std::string_view> values(rest.size());
+      return ScanRows(body_[0].line - 1, table_.separator, table_.comments, out_, [&](auto cells) {
+        if (header_ != nullptr && std::ranges::equal(cells, header_->cells)) return true;
+        for (size_t i = 0; i < rest.size(); ++i) {
+          const size_t at = ColumnAt(rest[i]).In(IsSign(cells[0]));
+          values[i] = at < cells.size() ? cells[at] : "";
+        }
+        return visit(values);
+      });
+    };
+    const bool all = rest.size() == fields_.size() && std::ranges::none_of(body_, &Row::has_sign);
+    const auto ends = JudgeEnds(fields, UsualEnds(fields, header_ != nullptr), all, scan, out_);
+    if (!ends.ok()) return Error(std::string(ends.status().message()));
     roles_ = {rest[(*ends)[0]], rest[(*ends)[1]]};
     if (header_ != nullptr && fields_.size() > 2) {
       out_.Note(absl::StrCat("read \"", fields_[roles_[0]].name, "\" as left and \"",

@@ -7,6 +7,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/formats/layout/steps.h"
+#include "client/formats/meaning/words.h"
 #include "client/formats/text/fields.h"
 
 namespace biclique::formats {
@@ -135,6 +136,14 @@ absl::StatusOr<Lists> DetectLists(Rows rows, char separator, const Emitter& out)
   const ListEvidence seen(rows);
   const size_t widest = *seen.widths.rbegin();
   const auto doubt = [&] {
+    if (rows.size() > 2 && std::ranges::all_of(rows.subspan(1), HasMostlyMarks) &&
+        ParseCell(rows[1].cells.back())) {
+      return out.lines().ErrorAt(
+          rows[0].line,
+          "the rows may be a matrix; --format matrix --skip-incomplete --header reads it, and "
+          "skips the text in columns such as " +
+              Quoted(rows[0][1]));
+    }
     return out.lines().ErrorAt(rows[0].line,
                                "the rows may be baskets, or a vertex and its neighbours, or edges "
                                "with further columns, or "
@@ -176,6 +185,24 @@ bool IsBasketHeader(const Row& row) {
            return absl::StartsWithIgnoreCase(cell, "item") &&
                   absl::EndsWith(cell, absl::StrCat(++n));
          });
+}
+
+size_t CountStrangers(Rows rows) {
+  constexpr size_t kMost = 5;
+  std::map<std::string_view, std::set<uint64_t>> lines;
+  for (const Row& row : rows) {
+    for (const std::string& cell : row.cells) lines[cell].insert(row.line);
+  }
+  const auto is_stranger = [&](const Row& row) {
+    return std::ranges::all_of(row.cells,
+                               [&](auto& cell) { return cell.empty() || lines[cell].size() == 1; });
+  };
+  const auto has_digit = [](const Row& row) { return HasDigit(row[0]); };
+  if (rows.size() < kMost || !is_stranger(rows[0])) return 0;
+  if (!has_digit(rows[0]) && std::ranges::all_of(rows.subspan(1), has_digit)) return 1;
+  const size_t top = std::ranges::find_if_not(rows, is_stranger) - rows.begin();
+  const size_t below = std::ranges::count_if(rows.subspan(top), is_stranger);
+  return top <= kMost && 2 * top < rows.size() && 5 * below <= rows.size() ? top : 0;
 }
 
 bool StartsWithTitle(Rows rows) {

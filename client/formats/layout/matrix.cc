@@ -97,12 +97,10 @@ bool DetectBinary(Rows rows, bool given, Table& table, Emitter& out) {
                                  [](const Row& row) { return row.count > 2 && AllCells(row, 1); }) -
             rows.begin();
     first = first == rows.size() ? 1 : std::max<size_t>(first, 1);
-    const auto mostly_cells = [](const Row& row) {
-      const auto cells =
-          std::ranges::count_if(row.cells, [](auto& cell) { return ParseCell(cell).has_value(); });
-      return row.width() > 1 && 2 * (row.width() - cells) <= row.count + 1;
-    };
-    while (first > 1 && mostly_cells(rows[first - 1])) --first;
+  }
+  // A row with a few bad cells is no header.
+  for (; first > 1 && rows[first - 1].count == count && HasMostlyMarks(rows[first - 1]); --first) {
+    if (!given) return false;
   }
   const Rows body = rows.subspan(first);
   if (body.empty() || (!given && (first > kMostTitles || body.size() < 2))) return false;
@@ -260,6 +258,12 @@ std::optional<double> ParseCell(std::string_view cell, Cells kind) {
   if (IsAbsent(cell) || (kind == Cells::kWords && IsIn(" f n - ? n/a na none null ", word)))
     return 0;
   return ParseLocalNumber(cell);
+}
+
+bool HasMostlyMarks(const Row& row) {
+  const auto is_text = [](const std::string& cell) { return !ParseCell(cell); };
+  return row.width() > 1 &&
+         2 * std::ranges::count_if(row.cells, is_text) <= static_cast<ptrdiff_t>(row.count);
 }
 
 bool IsSum(std::string_view total, double sum) {

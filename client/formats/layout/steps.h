@@ -22,6 +22,7 @@ absl::StatusOr<Comments> JudgeMarkedRows(const Sample& sample, char separator, c
 enum class Cells : uint8_t { kMarks, kAmounts, kWords };
 // Its amount, if it is of that kind. Any amount but zero stands for an edge.
 std::optional<double> ParseCell(std::string_view cell, Cells kind = Cells::kMarks);
+bool HasMostlyMarks(const Row& row);
 // Whether `total` is `sum`, but for rounding.
 bool IsSum(std::string_view total, double sum);
 
@@ -45,6 +46,8 @@ absl::StatusOr<Lists> DetectLists(Rows rows, char separator, const Emitter& out)
 // numbers.
 bool StartsWithTitle(Rows rows);
 
+// How many rows at the top share no item with any other, where nearly all the rest do.
+size_t CountStrangers(Rows rows);
 // Such as `item1,item2,item3`.
 bool IsBasketHeader(const Row& row);
 

@@ -130,6 +130,11 @@ absl::StatusOr<Table> DetectLayout(Sample sample, Emitter& out) {
     out.Note(
         absl::StrCat("skipped line ", rows[0].line, " as a title or header; --no-header keeps it"));
     table.first_line = rows[0].line + 1;
+  } else if (const size_t top = options.header ? 0 : CountStrangers(rows); top > 0) {
+    out.Doubt(absl::StrCat("line ", rows[0].line,
+                           " shares no item with the rows below, so it may be a title or a header; "
+                           "--skip-lines ",
+                           rows[top - 1].line, " drops it, and --no-header keeps it"));
   }
   table.rules.split = options.split;
   if (table.rules.split.empty() && lists == Lists::kBaskets && AreQuotedBaskets(rows)) {

@@ -5,8 +5,10 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "client/formats/json_record.h"
+#include "client/formats/meaning/ends.h"
 #include "client/formats/text/fields.h"
 
 namespace biclique::formats {
@@ -53,32 +55,55 @@ CellNames SplitCell(std::string_view cell, const std::string& split) {
   } else if (split.empty()) {
     names->emplace_back(cell);
   } else {
-    const std::string mark = split == "space" ? " " : split == "tab" ? "\t" : split;
-    const std::vector<std::string> parts = absl::StrSplit(std::string(cell), mark);
+    const std::string mark = split == "space"     ? " "
+                             : split == "tab"     ? "\t"
+                             : split == "newline" ? "\n"
+                                                  : split;
+    const std::vector<std::string> parts =
+        absl::StrSplit(absl::StrReplaceAll(std::string(cell), {{"\r" + mark, mark}}), mark);
     for (const std::string& part : parts) names->emplace_back(Trim(part));
   }
   if (names) std::erase(*names, "");
   return names;
 }
 
-void DoubtJoinedValues(const Field& field, const Emitter& out) {
-  if (!out.options().split.empty()) return;
-  for (const char* mark : {";", "|", ","}) {
+std::string JoinedBy(const Field& left, const Field& right) {
+  for (const std::string mark : {";", "|", ",", "newline", "space"}) {
     std::set<std::string> first;
     std::set<std::string> later;
-    for (const std::string& value : field.values) {
+    size_t all = 0;
+    for (const std::string& value : right.values) {
       if (value.starts_with('[') || value.starts_with('{') || ParseLocalNumber(value)) continue;
       const std::vector<std::string> parts =
           SplitCell(value, mark).value_or(std::vector<std::string>());
       for (size_t i = 0; i < parts.size(); ++i) (i == 0 ? first : later).insert(parts[i]);
+      all += parts.size();
     }
     const size_t moving =
         std::ranges::count_if(later, [&](const std::string& part) { return first.contains(part); });
-    if (moving == 0 || 10 * moving < later.size()) continue;
-    out.Doubt(absl::StrCat("the right names look like several values joined by \"", mark,
-                           "\"; --split '", mark, "' gives an edge to each"));
-    return;
+    // Names have spaces too, but fewer, and their words come again less often.
+    const bool words =
+        mark == "space" && !(NeverRepeats(left) && moving > 1 && 4 * moving >= later.size() &&
+                             all >= 2 * std::max(later.size(), right.values.size()));
+    if (moving > 0 && 10 * moving >= later.size() && !words) return mark;
   }
+  return "";
+}
+
+void DoubtNames(const Field& left, const Field& right, const Emitter& out) {
+  const auto is_cut = [](const std::string& name) {
+    return std::ranges::count(name, '(') != std::ranges::count(name, ')');
+  };
+  for (const Field* field : {&left, &right}) {
+    if (std::ranges::count_if(field->values, is_cut) * 2 <= std::ssize(field->values)) continue;
+    return out.Doubt("names such as " + Quoted(*std::ranges::find_if(field->values, is_cut)) +
+                     " look like tuples that were cut at the separator; write the file with tabs, "
+                     "as with NetworkX's delimiter='\\t'");
+  }
+  const std::string mark = out.options().split.empty() ? JoinedBy(left, right) : "";
+  if (mark.empty()) return;
+  out.Doubt(absl::StrCat("the right names look like several values joined by \"", mark,
+                         "\"; --split ", ForShell(mark), " gives an edge to each"));
 }
 
 }  // namespace biclique::formats

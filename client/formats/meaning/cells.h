@@ -12,8 +12,10 @@ namespace biclique::formats {
 // that it should be.
 std::optional<std::vector<std::string>> SplitCell(std::string_view cell, const std::string& split);
 
-// Raises a doubt if the values look joined: a part of one stands alone, or at another place, in
-// others.
-void DoubtJoinedValues(const Field& field, const Emitter& out);
+// What --split would take, if the right values look joined: a part of one stands alone, or at
+// another place, in others.
+std::string JoinedBy(const Field& left, const Field& right);
+// Raises a doubt if the names look joined, or cut apart.
+void DoubtNames(const Field& left, const Field& right, const Emitter& out);
 
 }  // namespace biclique::formats

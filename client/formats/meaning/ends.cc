@@ -10,8 +10,6 @@ namespace biclique::formats {
 
 namespace {
 
-using Ends = std::optional<std::array<size_t, 2>>;
-
 template <typename Test>
 bool AllGiven(const Field& field, Test test) {
   return !std::ranges::all_of(field.values, IsAbsent) &&
@@ -48,10 +46,6 @@ bool HoldsUnixTimes(const Field& field) {
   });
 }
 
-bool NeverRepeats(const Field& field) {
-  return std::set(field.values.begin(), field.values.end()).size() == field.values.size();
-}
-
 bool CountsRows(const Field& field) {
   const uint64_t first = field.values.size() < 3 ? 2 : ParseCount(field.values[0]).value_or(2);
   return first <= 1 &&
@@ -65,12 +59,6 @@ bool IsRowIndex(const Field& field) {
   return letters.empty() || letters.starts_with("unnamed") ||
          (IsIn(Words().indexes, letters) && HoldsNumbers(field)) ||
          (IsIn(" 1 x no nr row sno ", letters) && CountsRows(field));
-}
-
-bool IsTimeOrWeight(const Field& field) {
-  return NamesTime(field.name) || HoldsDates(field) ||
-         (NamesMeasure(field.name) ? HoldsNumbers(field)
-                                   : !IsKnown(field.name) && HoldsFractions(field));
 }
 
 bool IsBareKey(const Field& field) { return IsIn(Words().keys, Letters(field.name)); }
@@ -97,7 +85,7 @@ bool MayBeKey(const Field& lead, const Field& next, bool others_fit) {
   return others_fit && (numbered || IsKeyOf(Words().rows_or_parts, lead));
 }
 
-Ends ChooseUnnamed(std::span<const Field> fields) {
+std::optional<Ends> ChooseUnnamed(std::span<const Field> fields) {
   std::vector<size_t> words;
   for (size_t i = 0; i < fields.size(); ++i) {
     if (!HoldsNumbers(fields[i]) && !HoldsDates(fields[i])) words.push_back(i);
@@ -115,19 +103,41 @@ Ends ChooseUnnamed(std::span<const Field> fields) {
 
 }  // namespace
 
-Ends ChooseEnds(std::span<const Field> fields, bool named) {
+bool NeverRepeats(const Field& field) {
+  return std::set(field.values.begin(), field.values.end()).size() == field.values.size();
+}
+
+bool IsTimeOrWeight(const Field& field) {
+  return NamesTime(field.name) || HoldsDates(field) ||
+         (NamesMeasure(field.name) ? HoldsNumbers(field)
+                                   : !IsKnown(field.name) && HoldsFractions(field));
+}
+
+bool MayBeEnd(const Field& field) {
+  constexpr size_t kMostGrades = 12;
+  std::set<std::string_view> names(field.values.begin(), field.values.end());
+  std::erase_if(names, IsAbsent);
+  const bool measures = HoldsNumbers(field) && !IsHeading(field.name) &&
+                        (names.size() <= kMostGrades || !std::ranges::all_of(names, [](auto name) {
+                           return ParseCount(name).has_value();
+                         }));
+  return names.size() > 1 && !NeverRepeats(field) && !measures && !IsTimeOrWeight(field) &&
+         !HoldsUnixTimes(field);
+}
+
+std::optional<Ends> UsualEnds(std::span<const Field> fields, bool named) {
+  if (fields.size() < 2) return std::nullopt;
   if (fields.size() == 2) return {{0, 1}};
   if (!named) return ChooseUnnamed(fields);
-  std::vector<std::string> names;
-  for (const Field& field : fields) names.push_back(field.name);
   size_t first = 0;
   while (first + 2 < fields.size() && IsRowIndex(fields[first])) ++first;
-  if (const Ends found = FindEnds(names);
+  if (const auto found = FindEnds(fields);
       found && (std::max((*found)[0], (*found)[1]) > first + 1 || (*found)[0] < (*found)[1]))
     return found;
 
   // Names without a heading, beside numbers, may be those of a matrix with a bad cell.
-  if (first > 0 && !HoldsNumbers(fields[0]) && !HoldsDates(fields[0]) && !IsKnown(names[first]) &&
+  if (first > 0 && !HoldsNumbers(fields[0]) && !HoldsDates(fields[0]) &&
+      !IsKnown(fields[first].name) &&
       std::ranges::any_of(fields[first + 1].values,
                           [](const std::string& value) { return ParseNumber(value).has_value(); }))
     return std::nullopt;
@@ -143,10 +153,10 @@ Ends ChooseEnds(std::span<const Field> fields, bool named) {
   if (keyed) rest.erase(rest.begin());
   std::vector<size_t> known;
   std::ranges::copy_if(rest, std::back_inserter(known),
-                       [&](size_t i) { return IsKnown(names[i]); });
+                       [&](size_t i) { return IsKnown(fields[i].name); });
   if (!keyed && rest.size() > 2) {
     const bool others_fit = rest.size() == 3
-                                ? !HoldsNumbers(fields[rest[2]]) || IsKnown(names[rest[2]])
+                                ? !HoldsNumbers(fields[rest[2]]) || IsKnown(fields[rest[2]].name)
                                 : known.size() > 2;
     if (MayBeKey(lead, fields[rest[1]], others_fit)) return std::nullopt;
   }

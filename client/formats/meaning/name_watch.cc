@@ -5,12 +5,20 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "client/formats/meaning/words.h"
 #include "client/formats/text/fields.h"
 
 namespace biclique::formats {
 
 std::string NameWatch::Judge(std::string_view name) {
-  const auto shown = [&] { return absl::StrCat("\"", std::string(name.substr(0, 40)), "\""); };
+  const auto shown = [&] { return Quoted(name); };
+  // As PowerShell and JavaScript write what is no text.
+  if ((name.starts_with("System.") && name.ends_with(']')) || name.ends_with("[object Object]")) {
+    if (std::exchange(told_types_, true)) return {};
+    return shown() +
+           " is only the type of a list that the export lost; export it again, with the "
+           "list's names joined into text";
+  }
   if (!absl::ascii_isdigit(name[0])) {
     const bool list = name == "[]" || ((name[0] == '[' || name[0] == '{') &&
                                        (name.back() == ']' || name.back() == '}') &&

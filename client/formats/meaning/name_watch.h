@@ -24,6 +24,7 @@ class NameWatch {
   bool told_floats_ = false;
   bool told_rounded_ = false;
   bool told_lists_ = false;
+  bool told_types_ = false;
 };
 
 }  // namespace biclique::formats

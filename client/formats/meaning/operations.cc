@@ -4,6 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "client/formats/text/fields.h"
 #include "core/base/status_macros.h"
@@ -11,6 +12,19 @@
 namespace biclique::formats {
 
 namespace {
+
+// Whether a phrase such as "Remove user" or "MemberDeleted" has one of `words`.
+bool Mentions(std::string_view phrase, std::string_view words) {
+  std::string word;
+  for (size_t i = 0; i < phrase.size(); ++i) {
+    const bool is_letter = absl::ascii_isalpha(phrase[i]);
+    const bool begins =
+        i > 0 && absl::ascii_isupper(phrase[i]) && absl::ascii_islower(phrase[i - 1]);
+    if ((!is_letter || begins) && IsIn(words, std::exchange(word, {}))) return true;
+    if (is_letter) word += absl::ascii_tolower(phrase[i]);
+  }
+  return IsIn(words, word);
+}
 
 bool IsStamp(std::string_view letters) {
   const std::vector<std::string> endings =
@@ -39,6 +53,7 @@ std::optional<OperationColumn> OperationColumn::Of(const Field& field, bool chos
 
   OperationColumn column;
   column.name_ = field.name;
+  column.flag_ = field.flag;
   column.chosen_ = chosen;
   column.inserts_ = options.insert_values;
   column.deletes_ = options.delete_values;
@@ -67,6 +82,7 @@ std::optional<OperationColumn> OperationColumn::Of(const Field& field, bool chos
   size_t unknown = 0;
   for (const std::string& value : field.values) {
     const Word word = column.Observe(value);
+    column.NotePhrase(value);
     known += word != Word::kNone && word != Word::kUnknown ? 1 : 0;
     unknown += word == Word::kUnknown ? 1 : 0;
   }
@@ -78,7 +94,11 @@ std::optional<OperationColumn> OperationColumn::Of(const Field& field, bool chos
     return std::nullopt;
   const bool suggested = column.style_ != Style::kWords || IsIn(Words().word_columns, letters) ||
                          (known > 0 && 4 * known >= 3 * field.values.size());
-  return suggested ? std::optional(column) : std::nullopt;
+  const std::string verbs = Words().insert_words + Words().update_words + Words().delete_words;
+  const size_t phrases = count([&](const std::string& value) { return Mentions(value, verbs); });
+  column.only_phrases_ = !suggested;
+  if (!suggested && (phrases == 0 || 2 * phrases < field.values.size())) return std::nullopt;
+  return column;
 }
 
 OperationColumn::Word OperationColumn::Classify(std::string_view value) const {
@@ -112,6 +132,24 @@ OperationColumn::Word OperationColumn::Observe(std::string_view value) {
   return word;
 }
 
+void OperationColumn::NotePhrase(std::string_view value) {
+  constexpr size_t kMostPhrases = 8;
+  const auto among = [&](const auto& values) { return std::ranges::count(values, value) > 0; };
+  if (phrases_.size() < kMostPhrases && !among(phrases_) && !among(inserts_) &&
+      (Mentions(value, Words().delete_words) || Mentions(value, Words().delete_hints)) &&
+      (only_phrases_ || Classify(value) != Word::kDelete))
+    phrases_.emplace_back(value);
+}
+
+void OperationColumn::DoubtPhrases(const Emitter& out) {
+  if (std::exchange(phrases_told_, phrases_.size()) == phrases_.size()) return;
+  std::vector<std::string> deletes = deletes_;
+  deletes.insert(deletes.end(), phrases_.begin(), phrases_.end());
+  out.Doubt(absl::StrCat("read ", Quoted(phrases_.back()), " in ", Quoted(name_),
+                         " as an insert; if it is a delete, add --op-column ", ForShell(flag_),
+                         " --delete-values ", ForShell(absl::StrJoin(deletes, ","))));
+}
+
 void OperationColumn::Settle(size_t known, size_t unknown) {
   settled_ = true;
   // Without a delete, a second common word rather shows that the column is ordinary data.
@@ -132,7 +170,7 @@ absl::Status OperationColumn::CheckAlone(Word word, std::string_view value) cons
 }
 
 absl::Status OperationColumn::Check() const {
-  if (unproven_ || !unknown_ || (!deleting_ && !chosen_)) return absl::OkStatus();
+  if (unproven_ || only_phrases_ || !unknown_ || (!deleting_ && !chosen_)) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat(
       "the column \"", name_, "\" has \"", *unknown_, "\", which is no known operation",
       deleting_ ? absl::StrCat(", beside \"", *deleting_, "\"") : "",
@@ -142,6 +180,9 @@ absl::Status OperationColumn::Check() const {
 
 absl::Status OperationColumn::Read(std::string_view value, std::optional<Operation>& operation,
                                    Emitter& out) {
+  NotePhrase(value);
+  DoubtPhrases(out);
+  if (only_phrases_) return absl::OkStatus();
   if (unproven_) {
     // Any other value shows that the column is data.
     if (!settled_ && !IsAbsent(value) && !IsIn(" I U D ", value)) unknown_ = value.substr(0, 40);
@@ -154,7 +195,7 @@ absl::Status OperationColumn::Read(std::string_view value, std::optional<Operati
   const Word word = settled_ ? Classify(value) : Observe(value);
   if (const absl::Status mixed = settled_ ? CheckAlone(word, value) : Check(); !mixed.ok())
     return out.Error(std::string(mixed.message()));
-  if (unknown_ && telling_name_ && !std::exchange(noted_, true)) {
+  if (unknown_ && telling_name_ && phrases_.empty() && !std::exchange(noted_, true)) {
     out.Doubt(absl::StrCat("read every row as an insert, since \"", name_,
                            "\" has the unknown operation \"", *unknown_,
                            "\"; if some rows are deletes, set --op-column and --delete-values"));

@@ -18,9 +18,11 @@ class OperationColumn {
 
   const std::string& name() const { return name_; }
   // Whether the values in the sample are operations, and not data.
-  bool holds_operations() const { return sampled_known_ && !unknown_; }
+  bool holds_operations() const { return sampled_known_ && !unknown_ && !only_phrases_; }
   // An error if the sample already mixes the words.
   absl::Status Check() const;
+  // Raises a doubt if there are new values such as "Remove user", which are read as inserts.
+  void DoubtPhrases(const Emitter& out);
   // Overwrites `operation` if `value` names one, unless another column has said delete.
   absl::Status Read(std::string_view value, std::optional<Operation>& operation, Emitter& out);
 
@@ -36,10 +38,15 @@ class OperationColumn {
 
   Word Classify(std::string_view value) const;
   Word Observe(std::string_view value);
+  void NotePhrase(std::string_view value);
   void Settle(size_t known, size_t unknown);
   absl::Status CheckAlone(Word word, std::string_view value) const;
 
   std::string name_;
+  std::string flag_;
+  std::vector<std::string> phrases_;
+  size_t phrases_told_ = 0;
+  bool only_phrases_ = false;  // Nothing else suggests operations, so it changes no row.
   Style style_ = Style::kWords;
   bool chosen_ = false;
   bool telling_name_ = false;

@@ -13,6 +13,10 @@ constexpr std::string_view kSuffixes[] = {"id", "name", "node", "no"};
 
 }  // namespace
 
+std::string Quoted(std::string_view text) { return '"' + std::string(text.substr(0, 40)) + '"'; }
+
+std::string Field::Label() const { return name.empty() ? "column " + flag : Quoted(name); }
+
 std::string Letters(std::string_view name) {
   std::string letters;
   for (const char c : name) {
@@ -51,6 +55,12 @@ bool IsHeading(const std::string& name) {
           is_noun(Letters(name.substr(0, gap))));
 }
 
+bool NamesVertices(const std::string& name) {
+  const std::string stem = Stem(name);
+  return (IsIn(Words().things, stem) || IsIn(Words().nouns, stem)) &&
+         !IsIn(Words().rows_or_parts, stem);
+}
+
 bool NamesMeasure(const std::string& name) {
   const std::string letters = Letters(name);
   return IsIn(Words().measures, letters) ||
@@ -69,14 +79,13 @@ bool NamesOperation(const std::string& name) {
   return IsIn(" op operation action sign ", Stem(name));
 }
 
-std::optional<std::array<size_t, 2>> FindEnds(std::span<const std::string> names) {
+std::optional<Ends> FindEnds(std::span<const Field> fields) {
+  const auto stem = [](const Field& field) { return Stem(field.name); };
   for (const absl::string_view pair : absl::StrSplit(Words().pairs, ' ', absl::SkipEmpty())) {
     const auto [left, right] = std::pair<std::string, std::string>(absl::StrSplit(pair, ':'));
-    const auto from = std::ranges::find(names, left, Stem);
-    const auto to = std::ranges::find(names, right, Stem);
-    if (from != names.end() && to != names.end())
-      return std::array<size_t, 2>{static_cast<size_t>(from - names.begin()),
-                                   static_cast<size_t>(to - names.begin())};
+    const size_t from = std::ranges::find(fields, left, stem) - fields.begin();
+    const size_t to = std::ranges::find(fields, right, stem) - fields.begin();
+    if (std::max(from, to) < fields.size()) return Ends{from, to};
   }
   return std::nullopt;
 }

@@ -33,6 +33,7 @@ struct Vocabulary {
   std::string insert_words = Section("insert_words");
   std::string update_words = Section("update_words");
   std::string delete_words = Section("delete_words");
+  std::string delete_hints = Section("delete_hints");
   std::string insert_codes = Section("insert_codes");
   std::string update_codes = Section("update_codes");
   std::string delete_codes = Section("delete_codes");
