@@ -65,6 +65,10 @@ def doubt_names(column: Hashable, values: Iterable[Any], *, absent: bool, lists:
             absent and names & _ABSENT,
             "words such as NULL as names; skip_incomplete=True skips them",
         ),
+        (
+            re.search(r"(?m)^System\..*\]$|\[object Object\]$", text),
+            "only the type of a list that the export lost; export it again, with the names joined",
+        ),
         (lists and re.search(r"(?m)^\[(['\"].*)?\]$", text), "lists as text; pass split='list'"),
     ]
     for _, problem in filter(lambda pair: pair[0], found):

@@ -102,6 +102,17 @@ def choose_ends(fields: Sequence[Field]) -> tuple[Field, Field] | None:
     return (rest[0], rest[1]) if len(rest) == 2 and not (keyed and bare) else None
 
 
+def id_column(fields: Sequence[Field]) -> Field | None:
+    """A column of numbers that names the rows of a matrix, by its name or beside 0 and 1."""
+    others = [field for field in fields if not field.binary]
+    for field in others:
+        by_name = field.is_index or re.search(r"(^|[\W_])(?i:id)$|[a-z]I[dD]$", str(field.name))
+        by_place = field is fields[0] and (is_known(field.name) or len(others) == 1)
+        if field.numeric and field.unique and len(fields) > 2 and (by_name or by_place):
+            return field
+    return None
+
+
 def is_matrix(cells: Sequence[Field], named: bool) -> bool:
     """Whether these columns hold a matrix's cells. `named` says that the rows have names."""
     known = sum(is_known(f.name) or names_measure(f.name) or names_time(f.name) for f in cells)

@@ -44,8 +44,15 @@ def _with_keywords(message: str) -> str:
     """The command's message, naming Python's keywords in place of its flags."""
     for flag, keyword in _KEYWORDS.items():
         message = message.replace(flag, keyword)
-    values = r"'?(edges|matrix|transactions|list|days|[s;|,])(?!\w)'?"
-    message = re.sub(rf"--(format|split|time-format) {values}", r"--\1'\2'", message)
+    words = "edges|matrix|transactions|adjacency|list|space|newline|days|[s;|,]"
+    for flags, value in (
+        ("format|split|time-format", rf"'?({words})(?!\w)'?"),
+        ("columns|op-column|delete-values", "'([^']+)'"),
+        ("columns", r"([\w.:-]+,[\w.:-]*\w)"),
+        ("op-column", r"(\S+)(?= --)"),
+        ("delete-values|skip-lines", r"(\d+|[\w.,:-]+$)"),
+    ):
+        message = re.sub(rf"--({flags}) {value}", r"--\1'\2'", message)
     return re.sub(
         r"(?<![\w\"-])--([a-z]+(?:-[a-z]+)*)",
         lambda found: found[1].replace("-", "_") + "=",

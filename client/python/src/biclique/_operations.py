@@ -1,5 +1,6 @@
 """Columns that say whether a row inserts or deletes its edge, by the command's rules."""
 
+import re
 from collections.abc import Hashable
 
 from biclique._cells import doubt
@@ -50,6 +51,25 @@ def _are_only_inserts(field: Field) -> bool:
     return not named and {"I"} <= set(map(_text, field.values)) <= {"I", "U"}
 
 
+def _mentions(phrase: object, verbs: frozenset[str]) -> bool:
+    """Whether a phrase such as "Remove user" or "MemberDeleted" has one of the verbs."""
+    return isinstance(phrase, str) and not verbs.isdisjoint(
+        word.lower() for word in re.findall(r"[A-Z]+[a-z]*|[a-z]+", phrase)
+    )
+
+
+def _doubt_phrases(table: Table, field: Field) -> bool:
+    verbs = _DELETES | words("delete_hints")
+    values = dict.fromkeys(map(str, table.read(field.position, None)))
+    phrase = next((value for value in values if _mentions(value, verbs)), None)
+    if phrase is not None:
+        doubt(
+            f"read {phrase[:40]!r} in {field.name!r} as an insert; if it is a delete, pass a "
+            "column that is true for deletes as op_column="
+        )
+    return phrase is not None
+
+
 def deletes_in(table: Table, field: Field, op_column: Hashable | None) -> list[bool] | None:
     """For each row, whether this column calls it a delete. None if it is ordinary data."""
     chosen = op_column is not None
@@ -59,6 +79,9 @@ def deletes_in(table: Table, field: Field, op_column: Hashable | None) -> list[b
         stamps = map(_text, table.read(field.position, None))
         return [text not in ("", "0", "False") and not text.startswith("0000-") for text in stamps]
     if (vocabulary := _vocabulary(field, chosen)) is None:
+        verbs = sum(_mentions(value, _INSERTS | _DELETES) for value in field.values)
+        if 0 < len(field.values) <= 2 * verbs:
+            _doubt_phrases(table, field)
         return None
     inserts, deletes = vocabulary
     said = [_text(value).lower() for value in table.read(field.position, None)]
@@ -76,7 +99,7 @@ def deletes_in(table: Table, field: Field, op_column: Hashable | None) -> list[b
             f"the column {field.name!r} has {min(unknown)!r}, which is no known operation; pass a "
             "column that is true for deletes as op_column=, or op_column=False if it is plain data"
         )
-    if unknown and letters(field.name) in words("operation_columns"):
+    if unknown and not _doubt_phrases(table, field) and letters(field.name) in words("operation_columns"):
         doubt(
             f"read every row as an insert, since {field.name!r} has the unknown operation "
             f"{min(unknown)!r}; pass a column that is true for deletes as op_column="

@@ -11,6 +11,7 @@ from typing import Any
 from biclique import _cells, _columns, forms
 from biclique._files import read_file
 from biclique._operations import deletes_in
+from biclique._readings import find_ends
 from biclique._tables import Table, is_parquet, read_parquet, table_of
 from biclique._values import is_instance, is_missing, name_of, seconds_of
 from biclique._words import find_pair, is_known
@@ -65,7 +66,7 @@ def _matrix_of(source: Any, table: Table, fields: list[_columns.Field]) -> list[
         return None
     if table.pivoted:
         return forms.matrix(source)
-    if not fields[0].numeric and fields[0].unique:
+    if (not fields[0].numeric and fields[0].unique) or _columns.id_column(fields) is fields[0]:
         return forms.matrix(source) if _columns.is_matrix(fields[1:], named=True) else None
     named = table.indexed is not None
     if named and len(fields) > 1 and all(field.numeric for field in fields):
@@ -103,7 +104,7 @@ def _table_updates(source: Any, table: Table, how: Reading) -> Iterator[Update]:
         else:
             marks.append(found)
     if not roles:
-        roles = list(_columns.choose_ends(rest) or ())
+        roles = list(find_ends(table, rest, sided=how.bipartite, split=bool(how.split)) or ())
         if table.indexed and (not roles or any(field.is_weight for field in roles)):
             return _table_updates(source, table.indexed, how)
     if len(roles) not in (2, 3):
@@ -139,8 +140,18 @@ def _expanded(
     """Each row has a cell for each right column, with any number of names."""
     prefixes = [f"{name}=" for name in how.attributes] or [""]
     skipped = 0
+    unnamed = set()
     for left, cells, deleting, time in rows:
         untimed = how.timed and time is None and not deleting
+        single = not how.split and not how.attributes
+        if how.skip_incomplete and (_cells.is_absent(left) or (single and _cells.is_absent(cells[0]))):
+            # A delete is needless only if its insert was skipped too.
+            if deleting and not how.deleting and str((left, cells)) not in unnamed:
+                raise InvalidArgumentError(
+                    "the row is a delete that lacks a name, so its edge would stay; have the "
+                    "source log whole rows, or drop the row if its insert lacked the name too"
+                )
+            unnamed.add(str((left, cells)))
         if how.skip_incomplete and (untimed or _cells.is_absent(left)):
             skipped += 1
             continue

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from biclique._cells import doubt, is_absent
-from biclique._columns import fields_of
+from biclique._columns import fields_of, id_column
 from biclique._tables import Table, table_of
 from biclique._values import is_missing
 from biclique._words import letters, words
@@ -34,6 +34,12 @@ def baskets(
     lists: Mapping[Any, Iterable[Any]] | Iterable[Iterable[Any]], *, prefix: str = ""
 ) -> list[tuple[Any, Any]]:
     """The edges from each basket to its items. One without a key is numbered from 1."""
+    if table_of(lists) is not None:
+        raise InvalidArgumentError(
+            "a table may have its baskets in several ways; pass baskets(frame.values.tolist()) for "
+            "one in each row, or biclique.matrix(frame) for cells of 0 and 1, or the frame itself "
+            "for one item in each row"
+        )
     numbered = ((f"{prefix}{number}", items) for number, items in enumerate(lists, 1))
     edges: list[tuple[Any, Any]] = []
     for name, items in lists.items() if hasattr(lists, "items") else numbered:
@@ -92,9 +98,11 @@ def cells_of(
 def matrix(cells: Any, *, names: Hashable | None = None) -> list[tuple[Any, Any]]:
     """The edges of a one-hot table, a crosstab or a dense array: the cells that are not zero.
 
-    Rows go by the column `names`, a pandas index, a first column of text, or their numbers from 0.
+    Rows go by the column `names`, a first column of text, a pandas index, a column of ids, or their
+    numbers from 0.
     """
     table = table_of(cells)
+    named = table is not None and table.indexed is None
     if table is None:
         rows = [list(row) for row in (cells.tolist() if hasattr(cells, "tolist") else cells)]
         if len(set(map(len, rows))) > 1:
@@ -104,9 +112,12 @@ def matrix(cells: Any, *, names: Hashable | None = None) -> list[tuple[Any, Any]
         )
     if names is not None:
         return list(cells_of(table, table.position(names)))
-    first = fields_of(table)[0] if table.names else None
+    fields = fields_of(table)
+    first = fields[0] if fields else None
     if first and not first.numeric and not {str(v).lower() for v in first.values} <= {"yes", "no"}:
         return list(cells_of(table, 0))
+    if named and (ids := id_column(fields)):
+        return list(cells_of(table, ids.position))
     if hasattr(cells, "index") and hasattr(cells, "iloc"):
         return list(cells_of(table, None, cells.index.tolist()))
     return list(cells_of(table, None))
