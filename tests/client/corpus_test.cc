@@ -75,6 +75,27 @@ TEST(Corpus, FilesAreReadRightlyOrDoubtedAsTheyAreAndAsWindowsSavesThem) {
   }
 }
 
+TEST(Corpus, FollowingAdviceGivesTheRightEdges) {
+  for (const Case& one : Cases("advice.jsonl")) {
+    const std::string text =
+        one.contains("file") ? Contents("inputs/" + one.value("file", "")) : one.value("text", "");
+    SCOPED_TRACE(text);
+    auto flags = one.at("flags").get<Words>();
+    const std::string message = OnText("export", text, flags).err;
+    EXPECT_THAT(message, HasSubstr(one.value("says", "")));
+    if (one.contains("replaces")) flags.clear();
+    for (const std::string& word : one.at("follow").get<Words>()) {
+      if (word.starts_with("--")) {
+        EXPECT_THAT(message, HasSubstr(word));
+      }
+      flags.push_back(word);
+    }
+    Edges expected;
+    for (const Case& edge : one.at("edges")) expected.insert(edge.dump());
+    EXPECT_EQ(Exported(text, flags), expected);
+  }
+}
+
 // The rows as JSON objects, or as CSV under a header.
 Words Records(const Case& columns, bool json) {
   Words records;
@@ -140,6 +161,81 @@ TEST(Corpus, TablesReadTheSameAsFilesAndAsRecords) {
       }
     }
   }
+}
+
+// A column is a prefix, the number of its values, and perhaps the rows that each of them takes.
+Case Expanded(const Case& one) {
+  Case columns;
+  for (const auto& [name, rule] : one.at("columns").items()) {
+    const int run = rule.size() > 2 ? rule.at(2).get<int>() : 1;
+    for (int row = 0; row < one.at("rows"); ++row)
+      columns[name].push_back(rule.at(0).get<std::string>() +
+                              std::to_string(row / run % rule.at(1).get<int>()));
+  }
+  return columns;
+}
+
+Edges EdgesBetween(const Case& left, const Case& right) {
+  Edges edges;
+  for (size_t row = 0; row < left.size(); ++row)
+    edges.insert(left.at(row).get<std::string>() + ">" + right.at(row).get<std::string>());
+  return edges;
+}
+
+TEST(Corpus, ColumnsAreJudgedByTheGraphThatTheyGive) {
+  for (const Case& one : Cases("readings.jsonl")) {
+    SCOPED_TRACE(one.value("about", ""));
+    const Case columns = Expanded(one);
+    for (const bool json : {false, true}) {
+      std::string notes;
+      const formats::ReadOptions options = {
+          .on_note = [&](const std::string& note) { notes += note; }};
+      const auto edges = Read(Records(columns, json), options, /*as_topic=*/false);
+      if (one.contains("error")) {
+        EXPECT_THAT(edges.status().ToString(), testing::ContainsRegex(one.value("error", "")));
+      } else {
+        const auto ends = one.at("ends").get<Words>();
+        EXPECT_EQ(edges.value_or(Edges()), EdgesBetween(columns.at(ends[0]), columns.at(ends[1])));
+        EXPECT_THAT(notes, HasSubstr(one.value("says", "")));
+        EXPECT_EQ(notes.find("no group") != std::string::npos, one.contains("says")) << notes;
+      }
+      // A stream has no end that could prove anything.
+      EXPECT_EQ(Read(Records(columns, json), {}, /*as_topic=*/true).value_or(Edges()),
+                EdgesBetween(columns.front(), *std::next(columns.begin())));
+    }
+  }
+}
+
+TEST(Corpus, PathsIntoOneArrayBelongToTheSameElement) {
+  const std::string text =
+      R"({"all":["x","y"],"sets":[{"rules":[{"who":["a","b"],"may":"r","on":1},{"who":[],"may":"w","on":1}],"as":"s"},)"
+      R"({"rules":[{"who":"c","may":["w","d"],"on":0}],"as":"t"}]})";
+  const auto read = [&](Words columns, Words where = {}) {
+    return Parse(text, {.columns = std::move(columns), .where = std::move(where)});
+  };
+  EXPECT_EQ(read({"sets.rules.who", "sets.rules.may"}), "+a|r;+b|r;+c|w;+c|d;");
+  EXPECT_EQ(read({"sets.rules.who", "sets.rules.may"}, {"sets.rules.on=1"}), "+a|r;+b|r;");
+  EXPECT_EQ(read({"sets.as", "sets.rules.who"}), "+s|a;+s|b;+t|c;");
+  EXPECT_EQ(read({"sets.as", "all"}), "+s|x;+s|y;+t|x;+t|y;");
+  EXPECT_EQ(read({"all", "all"}), "+x|x;+x|y;+y|x;+y|y;");
+  EXPECT_EQ(
+      Parse(R"({"log":[{"from":"a","to":"x","op":"add"},{"from":"a","to":"y","op":"remove"}]})"),
+      "+a|x;-a|y;");
+}
+
+TEST(Corpus, ADeleteIsSkippedOnlyWithItsInsert) {
+  const formats::ReadOptions skip = {.skip_incomplete = true};
+  EXPECT_THAT(Parse("+,ann,tea\n-,ann,NULL\n", skip), HasSubstr("edges:2: the row is a delete"));
+  EXPECT_EQ(Parse("+,ann,tea\n+,ann,NULL\n-,ann,NULL\n", skip), "+ann|tea;");
+  EXPECT_EQ(
+      Parse("ann,tea\nann,NULL\n", {.skip_incomplete = true, .operation = Operation::kDelete}),
+      "-ann|tea;");
+}
+
+TEST(Corpus, TuplesThatAreCutAtTheirCommasAreDoubted) {
+  for (const char* text : {"(0, 0) (1, 0) {}\n(0, 0) (0, 1) {}\n", "a (1, 0)\nb (0, 1)\n"})
+    EXPECT_THAT(OnText("export", text, {}).err, HasSubstr("tuples that were cut")) << text;
+  EXPECT_EQ(Exported("(0, 0)\t(1, 0)\t{}\n", {}), Edges{R"x(["(0, 0)","(1, 0)"])x"});
 }
 
 TEST(Corpus, OtherSpellingsOfTablesAndLists) {
@@ -212,6 +308,11 @@ TEST(Corpus, InspectShowsTheReport) {
       R"({"format": "edges", "header_line": 3, "inserts": 1, "deletes": 1, "left_names": 2, "busiest_right": ["NULL"],
                    "flags": ["--format", "edges", "--separator", ";", "--skip-lines", "2", "--header", "--columns",
                              "user,item,day", "--op-column", "op", "--time-format", "dmy"]})");
+  const TempDir dir;
+  ExpectFields(
+      Cli({"inspect", dir.Write("sales", "user,item,date\nann,tea,31/01/2024\n"), "--json"}),
+      R"({"flags": ["--format", "edges", "--separator", ",", "--header", "--columns", "user,item,date",
+                             "--time-format", "dmy"]})");
   EXPECT_THAT(Cli({"inspect", "-"}, "ann NULL\n").out, testing::ContainsRegex("Doubts:.*NULL"));
 }
 

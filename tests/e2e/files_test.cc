@@ -12,29 +12,27 @@ struct Published {
   uint64_t edges;
   uint64_t groups;  // Zero where none is known, or a test elsewhere checks it.
   bool general = false;
-  const char* columns = nullptr;
 };
 
-const Published kFiles[] = {
-    {"youtube.el", 293'360, 0},
-    {"writer.el", 144'340, 57'222},
-    {"Email-Enron.txt", 183'831, 226'859, true},
-    {"movietweetings-100K.dat", 100'000, 1'565'529},
-    {"ml-latest-small.ratings.csv", 100'836, 0},
-    {"formats/out.moreno_crime_crime", 1'476, 620},
-    {"formats/divorce.mtx", 225, 98},
-    {"formats/karate.mtx", 78, 36, true},
-    {"formats/sandi.net", 613, 299},
-    {"formats/example4.bmat", 200, 21},
-    {"formats/example5.bmat", 7, 6},
-    {"formats/tealady.cxt", 89, 63},
-    {"formats/bob-ross.cxt", 3'221, 3'461},
-    {"formats/keller4.weighted.clq", 9'435, 10'284'321, true},
-    {"formats/disgenet-curated.txt.gz", 26'522, 43'038, false, "geneId,diseaseId"},
-    {"formats/UCforum.adj", 7'089, 16'261},
-    {"formats/foodmart.txt", 18'319, 6'680},
-    {"formats/groceries.csv", 43'367, 149'502},
-    {"formats/CollegeMsg.txt", 13'838, 12'462, true}};
+const Published kFiles[] = {{"youtube.el", 293'360, 0},
+                            {"writer.el", 144'340, 57'222},
+                            {"Email-Enron.txt", 183'831, 226'859, true},
+                            {"movietweetings-100K.dat", 100'000, 1'565'529},
+                            {"ml-latest-small.ratings.csv", 100'836, 0},
+                            {"formats/out.moreno_crime_crime", 1'476, 620},
+                            {"formats/divorce.mtx", 225, 98},
+                            {"formats/karate.mtx", 78, 36, true},
+                            {"formats/sandi.net", 613, 299},
+                            {"formats/example4.bmat", 200, 21},
+                            {"formats/example5.bmat", 7, 6},
+                            {"formats/tealady.cxt", 89, 63},
+                            {"formats/bob-ross.cxt", 3'221, 3'461},
+                            {"formats/keller4.weighted.clq", 9'435, 10'284'321, true},
+                            {"formats/disgenet-curated.txt.gz", 26'522, 43'038},
+                            {"formats/UCforum.adj", 7'089, 16'261},
+                            {"formats/foodmart.txt", 18'319, 6'680},
+                            {"formats/groceries.csv", 43'367, 149'502},
+                            {"formats/CollegeMsg.txt", 13'838, 12'462, true}};
 
 TEST(FilesTest, PublishedFilesGiveTheirAnswersWithNoFormatFlag) {
   if (!std::filesystem::exists(DataFile("formats"))) GTEST_SKIP() << "the real data is absent";
@@ -45,7 +43,6 @@ TEST(FilesTest, PublishedFilesGiveTheirAnswersWithNoFormatFlag) {
     if (published.groups > 0 && !published.general)
       graph.insert(graph.end(), {"--track", "bicliques"});
     Words load = {"load", "g", DataFile(published.file)};
-    if (published.columns != nullptr) load.insert(load.end(), {"--columns", published.columns});
     const Json loaded = Lines(Service({}, graph).Call(load)).at(0);
     EXPECT_EQ(loaded.at("edges"), published.edges);
     EXPECT_EQ(loaded.at("added"), published.groups);

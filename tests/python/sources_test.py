@@ -78,6 +78,53 @@ class SourcesTest(DaemonTest):
                         edges = sorted(map(">".join, self.read(source, **how)))
                         self.assertEqual(edges, case["edges"])
 
+    def test_columns_are_judged_by_the_graph_that_they_give(self):
+        for case in map(json.loads, (ROOT / "tests/client/readings.jsonl").read_text().splitlines()):
+            columns = {
+                name: [f"{prefix}{row // (run or [1])[0] % values}" for row in range(case["rows"])]
+                for name, (prefix, values, *run) in case["columns"].items()
+            }
+            if "mark" in columns:
+                columns["mark"] = list(map(int, columns["mark"]))
+            for source in self.forms(columns)[:6]:
+                with (
+                    self.subTest(case["about"], source=str(source)[-40:]),
+                    unittest.mock.patch("logging.Logger.warning") as warning,
+                ):
+                    if "error" in case:
+                        self.assertRaisesRegex(ValueError, case["error"], self.read, source)
+                        continue
+                    ends = (columns[name] for name in case["ends"])
+                    self.assertEqual(self.read(source), set(zip(*ends, strict=True)))
+                    said = str(warning.call_args_list)
+                    self.assertIn(case.get("says", ""), said)
+                    self.assertEqual("no group" in said, "says" in case)
+
+    def test_frames_lose_and_invent_no_edge(self):
+        def frame(name):
+            return pd.read_csv(ROOT / f"tests/client/inputs/{name}.csv")
+
+        with self.assertLogs("biclique", "INFO") as logs:
+            self.read(pd.DataFrame(PAIR))
+        self.assertIn("'who' as left and 'what' as right", logs.output[0])
+        baskets = frame("frame-of-baskets")
+        self.assertRaisesRegex(ValueError, r"frame.values.tolist\(\)", biclique.baskets, baskets)
+        rows = self.read(biclique.baskets(baskets.values.tolist()))
+        self.assertEqual(len(rows), 18)
+        hot = frame("frame-one-hot-with-id")
+        for source in (hot, biclique.matrix(hot), biclique.matrix(hot[hot.columns[::-1]])):
+            self.assertEqual(self.read(source), {(f"10{row}", item) for row, item in rows})
+        for name, advice in [
+            ("deletes-as-phrases", "Remove user from group"),
+            ("numbered-item-columns", "biclique.baskets"),
+            ("type-name-for-a-list", "type of a list"),
+        ]:
+            with self.subTest(name), unittest.mock.patch("logging.Logger.warning") as warning:
+                self.read(frame(name))
+                self.assertIn(advice, str(warning.call_args_list))
+        changes = pd.DataFrame({"user": ["ann", "ann"], "item": ["tea", None], "op": ["c", "d"]})
+        self.assertRaisesRegex(ValueError, "a delete", self.read, changes, skip_incomplete=True)
+
     def test_lists_totals_and_doubts_in_frames(self):
         for source in self.forms({"user": ["ann", "bob", "cy"], "item": [["tea"], ["tea"], []]})[
             :5
