@@ -92,7 +92,7 @@ class JsonLines final : public Format {
  private:
   std::vector<JsonRow> Unnested(std::vector<JsonRow> records) const {
     std::vector<JsonRow> rows;
-    for (JsonRow& record : records) std::move(record).Unnest(ends_, rows);
+    for (JsonRow& record : records) std::move(record).Unnest(read_, rows);
     return rows;
   }
 
@@ -147,8 +147,10 @@ class JsonLines final : public Format {
     for (std::string& key : keys_) key = PathOf(key);
     for (std::string& key : attributes_) key = PathOf(key);
     if (keys_.empty()) FindWrappedRecords();
-    ends_.assign(keys_.begin(), keys_.begin() + (keys_.empty() ? 0 : 2));
-    ends_.insert(ends_.end(), attributes_.begin(), attributes_.end());
+    read_ = keys_;
+    read_.insert(read_.end(), attributes_.begin(), attributes_.end());
+    for (const Condition& condition : rules_.conditions) read_.push_back(condition.column());
+    read_.push_back(options_.op_column);
     sample_ = Unnested(std::move(sample_));
     if (sample_.empty()) return absl::OkStatus();
     const JsonRow& first = sample_[0];
@@ -203,23 +205,38 @@ class JsonLines final : public Format {
     return fields;
   }
 
-  // An answer from an API has its records in an array, beside a few remarks.
+  // An answer from an API has its records in an array, beside a few remarks. Any other array of
+  // objects gives readings to offer.
   void FindWrappedRecords() {
-    if (sample_[0].operation || FindEnds(FieldsIn(""))) return;
-    for (const std::string& list : sample_[0].lists) {
-      const std::vector<Field> fields = FieldsIn(list);
-      if (fields.size() < 2) continue;
+    constexpr size_t kFewestWrapped = 12;
+    constexpr size_t kMostOffered = 3;
+    const JsonRow& first = sample_[0];
+    const std::vector<Field> own = FieldsIn("");
+    if (first.operation || FindEnds(own)) return;
+    std::map<std::string_view, size_t> sizes;
+    for (const JsonRow::Value& value : first.values) ++sizes[value.in_list];
+    std::multimap<size_t, std::string, std::greater<>> offers;
+    for (const std::string& list :
+         std::span(first.lists).first(std::min<size_t>(first.lists.size(), 50))) {
+      std::vector<Field> fields = FieldsIn(list);
+      if (fields.empty()) continue;
       const std::optional<Ends> named = FindEnds(fields);
+      if (!named) std::ranges::stable_partition(fields, IsKnown, &Field::name);
       const auto [left, right] = named.value_or(Ends{0, 1});
-      if (named && sample_.size() == 1 && !out_.is_live()) {
+      const size_t size = sizes[fields[left].flag];
+      if (named && sample_.size() == 1 && !out_.is_live() &&
+          (size >= kFewestWrapped || own.size() < 2)) {
         keys_ = {fields[left].flag, fields[right].flag};
         return NoteKeys();
       }
-      if (named || wrapped_.empty()) {
-        wrapped_ = absl::StrCat(
-            "the records may be those in the array ", Quoted(list), "; --columns ",
-            ForShell(fields[left].flag + "," + fields[right].flag), " reads two of their fields");
-      }
+      if (sample_.size() > 1 && !own.empty() && !named)
+        offers.emplace(size, own[0].name + "," + fields[0].flag);
+      if (fields.size() > 1 && !NamesMeasure(fields[right].name))
+        offers.emplace(size, fields[left].flag + "," + fields[right].flag);
+    }
+    for (const auto& [size, columns] : offers) {
+      if (context_.readings.size() < kMostOffered)
+        context_.readings.push_back("--columns " + ForShell(columns));
     }
   }
 
@@ -250,12 +267,21 @@ class JsonLines final : public Format {
     if (options_.times && keys_.size() > 2) report.time = keys_[2];
     right_is_list_ =
         std::ranges::any_of(sample_, [&](const JsonRow& row) { return row.IsList(keys_[1]); });
+    const std::string list = keys_[1].substr(0, keys_[1].rfind('.') + 1);
+    for (const JsonRow::Value& value : sample_[0].values) {
+      if (list.empty() || !value.in_list.starts_with(list) || IsName(value.in_list) ||
+          !options_.op_column.empty() || !NamesOperation(value.in_list.substr(list.size())))
+        continue;
+      out_.Doubt("if " + Quoted(value.in_list) + " tells inserts from deletes, add --op-column " +
+                 ForShell(value.in_list));
+      break;
+    }
     DoubtNames(Sampled(keys_[0]), Sampled(keys_[1]), out_);
   }
 
   absl::Status ChooseKeys(const JsonRow& first, std::span<const Field> fields) {
     constexpr size_t kMostOffered = 24;
-    if (fields.size() == 1 && first.lists.size() == 1 && wrapped_.empty()) {
+    if (fields.size() == 1 && first.lists.size() == 1 && context_.readings.empty()) {
       keys_ = {first.prefix + fields[0].name, first.lists[0]};
       out_.Note(absl::StrCat("read \"", keys_[0], "\" as left and each name in \"", keys_[1],
                              "\" as right"));
@@ -289,16 +315,12 @@ class JsonLines final : public Format {
                return std::ranges::all_of(Parse(line).value_or(std::vector<JsonRow>()), show);
              });
     };
-    const absl::StatusOr<Ends> ends = JudgeEnds(offered, usual, /*is_table=*/false, scan, out_);
-    if (!ends.ok()) {
-      return absl::InvalidArgumentError(
-          absl::StrCat(ends.status().message(), wrapped_.empty() ? "" : "; ", wrapped_));
-    }
-    keys_ = {offered[(*ends)[0]].flag, offered[(*ends)[1]].flag};
+    BICLIQUE_ASSIGN(const Ends ends, JudgeEnds(offered, usual, context_, scan, out_));
+    keys_ = {offered[ends[0]].flag, offered[ends[1]].flag};
     if (keys_[0] != "left" && keys_[1] != "2") NoteKeys();
-    const std::vector<std::string>& lefts = offered[(*ends)[0]].values;
-    if (!wrapped_.empty() && std::ranges::count(lefts, lefts[0]) == std::ssize(lefts))
-      out_.Doubt(wrapped_);
+    if (sample_.size() < 4 && !context_.readings.empty())
+      out_.Doubt("the records may be those in an array; try " +
+                 absl::StrJoin(context_.readings, " or "));
     return absl::OkStatus();
   }
 
@@ -349,7 +371,7 @@ class JsonLines final : public Format {
                                 tested_,
                                 operation.value_or(options_.operation),
                                 /*decoded=*/true};
-    values.whole = row.operation.has_value();
+    values.whole = row.operation || (row.IsList(keys_[1]) && !row.Text(keys_[0]).empty());
     std::vector<EdgeRules::Cell> lefts;
     if (row.IsList(keys_[0])) {
       BICLIQUE_TRY(Gather(row, keys_[0], {}, lefts));
@@ -426,9 +448,9 @@ class JsonLines final : public Format {
   EdgeRules rules_;
   std::vector<std::string> keys_;  // Left, right and perhaps time.
   std::vector<std::string> attributes_;
-  std::vector<std::string> ends_;  // All given paths of names.
-  std::string wrapped_;            // Advice, if the records may be inside an array.
-  uint64_t first_line_ = 0;        // Zero if the sample had no record.
+  std::vector<std::string> read_;  // The paths that the options give.
+  Context context_;
+  uint64_t first_line_ = 0;  // Zero if the sample had no record.
   bool right_is_list_ = false;
   bool time_is_its_own_ = false;  // The last key holds for one record alone.
   std::vector<JsonRow> sample_;

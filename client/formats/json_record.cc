@@ -122,17 +122,24 @@ void JsonRow::Unnest(std::span<const std::string> keys, std::vector<JsonRow>& ro
       return key.starts_with(list + ".") && IsList(key);
     };
     // A list may be paired with itself.
-    const auto pairs = [&](const std::string& key) { return key != keys[0] && inside(key); };
-    return std::ranges::any_of(keys, pairs) && inside(keys[0]);
+    const auto first = std::ranges::find_if(keys, inside);
+    return std::any_of(first, keys.end(), [&](auto& key) { return key != *first && inside(key); });
   });
   if (shared == lists.end()) return rows.push_back(std::move(*this));
   const std::string list = *shared + ".";
-  lists.erase(shared);
+  // Each element gets a copy of the rest, so that keeps only the keys and a few other fields.
+  constexpr size_t kMostOthers = 40;
+  std::erase_if(lists, [&](const std::string& one) {
+    return one + "." == list ||
+           std::ranges::none_of(keys, [&](auto& key) { return key.starts_with(one); });
+  });
   std::vector<Value> all = std::exchange(values, {});
   std::vector<std::string> inner = std::exchange(inner_lists, {});
   std::ranges::copy_if(all, std::back_inserter(values), [&](const Value& value) {
+    const std::string& path = value.in_list.empty() ? value.path : value.in_list;
     return !value.path.starts_with(list) &&
-           (value.in_list.empty() || std::ranges::count(keys, value.in_list) > 0);
+           (std::ranges::count(keys, path) > 0 ||
+            (value.in_list.empty() && values.size() < kMostOthers));
   });
   std::map<uint64_t, JsonRow> elements;
   // Takes the element's number out of the path. Null unless the path leads into an element.

@@ -29,8 +29,8 @@ struct JsonRow {
   std::string_view TimeText(std::string_view path) const;
   // Whether `path` is that of a nested array, or of a field in its elements.
   bool IsList(std::string_view path) const;
-  // Appends this row or, where the first of `keys` and another lead into the same array, a row for
-  // each element, which has the element in place of the array.
+  // Appends this row or, where two of `keys` lead into the same array, a row for each element,
+  // which has the element in place of the array.
   void Unnest(std::span<const std::string> keys, std::vector<JsonRow>& rows) &&;
 
   std::vector<Value> values;

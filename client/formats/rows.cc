@@ -70,12 +70,13 @@ class VertexRows final : public Format {
                                      cells.size(), "; fix the line, or set --format"));
     }
     if (AreTotals(left, cells)) return absl::OkStatus();
+    bool counted = false;
     for (size_t i = 0; i < cells.size(); ++i) {
       const std::optional<double> amount = ParseCell(cells[i], Cells::kWords);
       if (!amount && !out_.options().skip_incomplete)
         return out_.Error(absl::StrCat(
             "cell ", i + 1, " is no number; fix it, or set --format or --skip-incomplete"));
-      if (!amount) out_.Count(Emitter::Remark::kIncomplete);
+      if (!amount && !std::exchange(counted, true)) out_.Count(Emitter::Remark::kIncomplete);
       if (amount.value_or(0) == 0) continue;
       sums_[i] += *amount;
       if (table_.totals != i) BICLIQUE_TRY(out_.Add(left, table_.header[i]));

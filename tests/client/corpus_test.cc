@@ -197,13 +197,38 @@ TEST(Corpus, ColumnsAreJudgedByTheGraphThatTheyGive) {
         const auto ends = one.at("ends").get<Words>();
         EXPECT_EQ(edges.value_or(Edges()), EdgesBetween(columns.at(ends[0]), columns.at(ends[1])));
         EXPECT_THAT(notes, HasSubstr(one.value("says", "")));
-        EXPECT_EQ(notes.find("no group") != std::string::npos, one.contains("says")) << notes;
+        EXPECT_EQ(notes.find("Likely") != std::string::npos ||
+                      notes.find("no group") != std::string::npos,
+                  one.contains("says"))
+            << notes;
       }
       // A stream has no end that could prove anything.
-      EXPECT_EQ(Read(Records(columns, json), {}, /*as_topic=*/true).value_or(Edges()),
-                EdgesBetween(columns.front(), *std::next(columns.begin())));
+      const auto streamed = Read(Records(columns, json), {}, /*as_topic=*/true);
+      if (!streamed.ok()) {
+        EXPECT_TRUE(columns.contains("payment_id")) << streamed.status();
+        continue;
+      }
+      EXPECT_EQ(*streamed, EdgesBetween(columns.front(), *std::next(columns.begin())));
+      if (!one.contains("error")) continue;
+      EXPECT_EQ(
+          Read(Records(columns, json), {.max_wait = std::chrono::seconds(9)}, /*as_topic=*/false),
+          streamed);
     }
   }
+}
+
+TEST(Corpus, AUsefulReadingStays) {
+  std::string broken = "buyer_ref,shop,address,country\n";
+  for (int i = 0; i < 400; ++i)
+    absl::StrAppend(&broken, "b", i / 20, ",s", i % 20, ",\"", i, " Road\nflat ", i, ",t", i % 23,
+                    ",u", i % 17, "\",c\n");
+  EXPECT_THAT(Parse(broken, {.header = true}), testing::StartsWith("+b0|s0;+b0|s1;"));
+  EXPECT_EQ(Parse(R"({"account":"a","device":"d","changes":[{"from":"x","to":"y"}]})"), "+a|d;");
+  EXPECT_EQ(Parse("A title\t\t\n\t\t\nuser\titem\tnote\nann\ttea\tmuch\n",
+                  {.columns = {"user", "item"}}) +
+                Parse("A title\t\t\n\t\t\nuser\titem\tnote\nann\ttea\tvery much\n",
+                      {.columns = {"user", "note"}}),
+            "+ann|tea;+ann|very much;");
 }
 
 TEST(Corpus, PathsIntoOneArrayBelongToTheSameElement) {
@@ -226,6 +251,8 @@ TEST(Corpus, PathsIntoOneArrayBelongToTheSameElement) {
 TEST(Corpus, ADeleteIsSkippedOnlyWithItsInsert) {
   const formats::ReadOptions skip = {.skip_incomplete = true};
   EXPECT_THAT(Parse("+,ann,tea\n-,ann,NULL\n", skip), HasSubstr("edges:2: the row is a delete"));
+  EXPECT_THAT(Parse("user,items,op\nann,a;b,c\nann,,d\n", {.skip_incomplete = true, .split = ";"}),
+              HasSubstr("is a delete"));
   EXPECT_EQ(Parse("+,ann,tea\n+,ann,NULL\n-,ann,NULL\n", skip), "+ann|tea;");
   EXPECT_EQ(
       Parse("ann,tea\nann,NULL\n", {.skip_incomplete = true, .operation = Operation::kDelete}),

@@ -40,6 +40,8 @@ constexpr const char* kOpenings[] = {
     "#id\ta\tb\tAll\n",
     R"({"table":"t","type":"update","old":[{"item":1}],"data":[)",
     ",a,b,c\n",
+    "id,a,b,c\n1,x,y,x\n2,x,z,\n3,w,y,x\n4,w,z,\n",
+    R"({"n":1,"item":[{"from":["a"],"to":"b","op":"add"},{"from":)",
     "[{\"item\":",
     R"({"op":"u","before":{"item":1,"b":2},"after":)",
     "<graphml><graph><edge source=\"a\" target=\"b\"/><node id=\"a\">",
@@ -51,6 +53,8 @@ void Run(Input input) {
                                   .times = bits % 4 == 3};
   if (bits % 5 == 4) options.header = bits % 2 == 0;
   if (bits % 7 == 6) options.columns = {bits % 2 == 0 ? "item" : "3", "1"};
+  if (bits % 17 == 16) options.columns = {"item.from", "item.to"};
+  options.fill_down = bits % 19 == 18;
   if (bits % 11 == 10) options.where = {"3>1"};
   if (bits % 9 == 8) options.split = bits % 2 == 0 ? "list" : ";";
   options.skip_incomplete = bits % 13 == 12;

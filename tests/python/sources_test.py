@@ -79,7 +79,9 @@ class SourcesTest(DaemonTest):
                         self.assertEqual(edges, case["edges"])
 
     def test_columns_are_judged_by_the_graph_that_they_give(self):
-        for case in map(json.loads, (ROOT / "tests/client/readings.jsonl").read_text().splitlines()):
+        for case in map(
+            json.loads, (ROOT / "tests/client/readings.jsonl").read_text().splitlines()
+        ):
             columns = {
                 name: [f"{prefix}{row // (run or [1])[0] % values}" for row in range(case["rows"])]
                 for name, (prefix, values, *run) in case["columns"].items()
@@ -92,13 +94,16 @@ class SourcesTest(DaemonTest):
                     unittest.mock.patch("logging.Logger.warning") as warning,
                 ):
                     if "error" in case:
-                        self.assertRaisesRegex(ValueError, case["error"], self.read, source)
+                        graph = self.client.create(f"g{len(self.client.graphs())}")
+                        self.assertRaisesRegex(ValueError, case["error"], graph.load, source)
+                        if not isinstance(source, os.PathLike):
+                            self.assertEqual(len(self.read(source)), case["rows"])
                         continue
                     ends = (columns[name] for name in case["ends"])
                     self.assertEqual(self.read(source), set(zip(*ends, strict=True)))
                     said = str(warning.call_args_list)
                     self.assertIn(case.get("says", ""), said)
-                    self.assertEqual("no group" in said, "says" in case)
+                    self.assertEqual("no group" in said or "Likely" in said, "says" in case)
 
     def test_frames_lose_and_invent_no_edge(self):
         def frame(name):
@@ -114,6 +119,10 @@ class SourcesTest(DaemonTest):
         hot = frame("frame-one-hot-with-id")
         for source in (hot, biclique.matrix(hot), biclique.matrix(hot[hot.columns[::-1]])):
             self.assertEqual(self.read(source), {(f"10{row}", item) for row, item in rows})
+        counts = pd.DataFrame({"bread": [2, 0, 1], "milk": [1, 1, 0], "jam": [0, 1, 1]})
+        self.assertEqual(len(biclique.matrix(counts)), 6)
+        twice = pd.DataFrame({"user_id": [7, 7], "tea": [1, 0]})
+        self.assertEqual(biclique.matrix(twice), [(7, "tea")])
         for name, advice in [
             ("deletes-as-phrases", "Remove user from group"),
             ("numbered-item-columns", "biclique.baskets"),

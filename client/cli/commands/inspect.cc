@@ -163,7 +163,7 @@ class InspectCommand final : public Command {
     Record record(out, arguments.json);
     const formats::ReadReport timed =
         read.times ? report : ReportWithTimes(file, read, report).value_or(report);
-    const std::vector<std::string> flags = timed.Flags();
+    const std::vector<std::string> flags = (read.columns.empty() ? timed : report).Flags();
     PrintReport(timed, record);
     record.Number("inserts", census.inserts)
         .Number("deletes", census.deletes)

@@ -183,7 +183,7 @@ class ColumnChooser {
       });
     };
     const bool all = rest.size() == fields_.size() && std::ranges::none_of(body_, &Row::has_sign);
-    const auto ends = JudgeEnds(fields, UsualEnds(fields, header_ != nullptr), all, scan, out_);
+    const auto ends = JudgeEnds(fields, UsualEnds(fields, header_ != nullptr), {all}, scan, out_);
     if (!ends.ok()) return Error(std::string(ends.status().message()));
     roles_ = {rest[(*ends)[0]], rest[(*ends)[1]]};
     if (header_ != nullptr && fields_.size() > 2) {

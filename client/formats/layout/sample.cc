@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "client/formats/containers/open.h"
@@ -64,9 +65,17 @@ bool ScanAhead(uint64_t line, const Emitter& out, absl::FunctionRef<bool(std::st
 bool ScanRows(uint64_t line, char separator, const Comments& comments, const Emitter& out,
               RowVisitor visit) {
   FieldSplitter splitter(separator);
+  std::string open;  // A row whose quote has yet to close.
   return ScanAhead(line, out, [&](std::string_view text) {
-    return comments.Skips(text) || splitter.Split(text) != FieldSplitter::Result::kOk ||
-           splitter.fields().size() < 2 || visit(splitter.fields());
+    constexpr size_t kLongestOpen = 16 << 10;
+    if (open.empty() && comments.Skips(text)) return true;
+    const std::string joined =
+        open.empty() ? "" : std::exchange(open, {}).append("\n").append(text);
+    if (!joined.empty()) text = joined;
+    const FieldSplitter::Result result = splitter.Split(text);
+    if (result == FieldSplitter::Result::kOpenQuote && text.size() < kLongestOpen) open = text;
+    return result != FieldSplitter::Result::kOk || splitter.fields().size() < 2 ||
+           visit(splitter.fields());
   });
 }
 

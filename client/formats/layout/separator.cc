@@ -57,7 +57,7 @@ absl::StatusOr<char> DetectSeparator(const Sample& sample, const Emitter& out) {
   if (fits[0].separator == '\t') {
     // A row that uses spaces among rows that use tabs.
     const std::vector<Row> rows = SplitSample(sample, '\t');
-    const auto body = std::ranges::find_if(rows, [](const Row& row) { return row.count > 1; });
+    const auto body = std::ranges::find_if(rows, [](const Row& row) { return row.width() > 1; });
     const auto spaced = [](const Row& row) {
       return row[0].find(' ') != std::string::npos || row[1].find(' ') != std::string::npos;
     };

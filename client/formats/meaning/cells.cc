@@ -100,6 +100,14 @@ void DoubtNames(const Field& left, const Field& right, const Emitter& out) {
                      " look like tuples that were cut at the separator; write the file with tabs, "
                      "as with NetworkX's delimiter='\\t'");
   }
+  const auto is_clock = [](const std::string& name) {
+    return name.size() >= 4 && name.size() <= 8 && name[name.size() - 3] == ':' && IsNumeric(name);
+  };
+  for (const Field* field : {&left, &right}) {
+    if (out.options().columns.empty() && field->values.size() > 2 &&
+        std::ranges::all_of(field->values, is_clock))
+      out.Doubt(field->Label() + " holds times of day; --columns picks other ends");
+  }
   const std::string mark = out.options().split.empty() ? JoinedBy(left, right) : "";
   if (mark.empty()) return;
   out.Doubt(absl::StrCat("the right names look like several values joined by \"", mark,

@@ -30,29 +30,20 @@ absl::Status EdgeRules::AddEach(EdgeUpdate update, const Values& row, Emitter& o
   return absl::OkStatus();
 }
 
-absl::Status EdgeRules::TakeUnnamed(const Values& row, Emitter& out) {
+absl::Status EdgeRules::CheckUnnamed(const Values& row, const Emitter& out) {
   constexpr size_t kMostRemembered = 1'000'000;
-  const ReadOptions& options = out.options();
-  const char* side = IsAbsent(row.left) ? "left" : "right";
   const size_t hash = absl::HashOf(row.left, row.right);
-  // A delete is needless only if its insert was skipped too.
-  if (row.operation != options.operation && row.operation == Operation::kDelete &&
-      !(options.skip_incomplete && (row.whole || options.whole_rows || skipped_.contains(hash)))) {
-    return out.Halt(absl::StrCat(
-        "the row is a delete that lacks its ", side,
-        " name, so its edge would stay; have the source log whole rows, or set --columns. If its "
-        "insert lacked the name too, add --skip-incomplete --whole-rows"));
-  }
-  if (!options.skip_incomplete) {
-    const bool may_repeat = row.left.empty() && !options.separate_records && !options.fill_down;
-    return out.Error(absl::StrCat(
-        "the ", side, " name is empty; ",
-        may_repeat ? "add --fill-down if the name above is meant, or else" : "fix the line, or add",
-        " --skip-incomplete to skip such rows"));
-  }
-  if (IsAbsent(row.left) != IsAbsent(row.right) && skipped_.size() < kMostRemembered)
+  if (row.operation == Operation::kInsert && IsAbsent(row.left) != IsAbsent(row.right) &&
+      skipped_.size() < kMostRemembered)
     skipped_.insert(hash);
-  return out.Skip(Emitter::Remark::kIncomplete);
+  // A delete is needless only if its insert gave no edge either.
+  if (row.operation == Operation::kInsert || out.options().operation == Operation::kDelete ||
+      row.whole || out.options().whole_rows || skipped_.contains(hash))
+    return absl::OkStatus();
+  return out.Halt(absl::StrCat(
+      "the row is a delete that lacks its ", IsAbsent(row.left) ? "left" : "right",
+      " name, so its edge would stay; have the source log whole rows, or set --columns. If its "
+      "insert lacked the name too, add --skip-incomplete --whole-rows"));
 }
 
 absl::StatusOr<EdgeRules> EdgeRules::From(const ReadOptions& options) {
@@ -77,10 +68,18 @@ absl::Status EdgeRules::Apply(Values row, Emitter& out) {
   const bool timed = times && !IsAbsent(row.time);
   const bool skips = out.options().skip_incomplete;
   const auto lacks = [&](std::string_view name) { return skips ? IsAbsent(name) : name.empty(); };
-  const auto filled = [](const Cell& cell) { return !cell.text.empty(); };
-  if (row.cells ? lacks(row.left) && (skips || std::ranges::any_of(*row.cells, filled))
-                : lacks(row.left) || lacks(row.right))
-    return TakeUnnamed(row, out);
+  const bool bare =
+      row.cells ? std::ranges::all_of(*row.cells, lacks, &Cell::text) : lacks(row.right);
+  if (bare || lacks(row.left)) BICLIQUE_TRY(CheckUnnamed(row, out));
+  if (row.cells ? lacks(row.left) && (skips || !bare) : bare || lacks(row.left)) {
+    if (skips) return out.Skip(Emitter::Remark::kIncomplete);
+    const bool may_repeat =
+        row.left.empty() && !out.options().separate_records && !out.options().fill_down;
+    return out.Error(absl::StrCat(
+        "the ", row.left.empty() ? "left" : "right", " name is empty; ",
+        may_repeat ? "add --fill-down if the name above is meant, or else" : "fix the line, or add",
+        " --skip-incomplete to skip such rows"));
+  }
   if (skips && times && !timed && !deletes) return out.Skip(Emitter::Remark::kIncomplete);
   EdgeUpdate update = {row.left, row.right, row.operation};
   if (timed) {

@@ -41,7 +41,7 @@ struct EdgeRules {
   std::string split;  // What separates the names inside a cell.
 
  private:
-  absl::Status TakeUnnamed(const Values& row, Emitter& out);
+  absl::Status CheckUnnamed(const Values& row, const Emitter& out);
   absl::Status AddEach(EdgeUpdate update, const Values& row, Emitter& out) const;
 
   std::string above_;                    // The last left name, for --fill-down.

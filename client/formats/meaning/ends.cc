@@ -113,6 +113,11 @@ bool IsTimeOrWeight(const Field& field) {
                                    : !IsKnown(field.name) && HoldsFractions(field));
 }
 
+bool NamesRows(const Field& field) {
+  return !field.name.empty() && (IsRowIndex(field) || IsBareKey(field) ||
+                                 IsKeyOf(Words().rows + Words().rows_or_parts, field));
+}
+
 bool MayBeEnd(const Field& field) {
   constexpr size_t kMostGrades = 12;
   std::set<std::string_view> names(field.values.begin(), field.values.end());

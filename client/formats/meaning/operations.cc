@@ -1,8 +1,10 @@
 #include "client/formats/meaning/operations.h"
 
 #include <algorithm>
+#include <set>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
@@ -12,6 +14,8 @@
 namespace biclique::formats {
 
 namespace {
+
+constexpr size_t kMostPhrases = 8;
 
 // Whether a phrase such as "Remove user" or "MemberDeleted" has one of `words`.
 bool Mentions(std::string_view phrase, std::string_view words) {
@@ -94,11 +98,17 @@ std::optional<OperationColumn> OperationColumn::Of(const Field& field, bool chos
     return std::nullopt;
   const bool suggested = column.style_ != Style::kWords || IsIn(Words().word_columns, letters) ||
                          (known > 0 && 4 * known >= 3 * field.values.size());
-  const std::string verbs = Words().insert_words + Words().update_words + Words().delete_words;
-  const size_t phrases = count([&](const std::string& value) { return Mentions(value, verbs); });
+  const auto mentioning = [&](const std::string& verbs) {
+    return count([&](const std::string& value) { return Mentions(value, verbs); });
+  };
+  column.telling_name_ |= column.style_ == Style::kCodes && mentioning(Words().insert_words) > 0;
   column.only_phrases_ = !suggested;
-  if (!suggested && (phrases == 0 || 2 * phrases < field.values.size())) return std::nullopt;
-  return column;
+  if (suggested) return column;
+  const bool few = std::set(field.values.begin(), field.values.end()).size() <= kMostPhrases;
+  const size_t phrases =
+      mentioning(Words().insert_words + Words().update_words + Words().delete_words);
+  return phrases > 0 && (few || 2 * phrases >= field.values.size()) ? std::optional(column)
+                                                                    : std::nullopt;
 }
 
 OperationColumn::Word OperationColumn::Classify(std::string_view value) const {
@@ -133,7 +143,6 @@ OperationColumn::Word OperationColumn::Observe(std::string_view value) {
 }
 
 void OperationColumn::NotePhrase(std::string_view value) {
-  constexpr size_t kMostPhrases = 8;
   const auto among = [&](const auto& values) { return std::ranges::count(values, value) > 0; };
   if (phrases_.size() < kMostPhrases && !among(phrases_) && !among(inserts_) &&
       (Mentions(value, Words().delete_words) || Mentions(value, Words().delete_hints)) &&
@@ -145,9 +154,13 @@ void OperationColumn::DoubtPhrases(const Emitter& out) {
   if (std::exchange(phrases_told_, phrases_.size()) == phrases_.size()) return;
   std::vector<std::string> deletes = deletes_;
   deletes.insert(deletes.end(), phrases_.begin(), phrases_.end());
+  const bool listable =
+      phrases_.size() < kMostPhrases && !absl::StrContains(absl::StrJoin(phrases_, ""), ',');
   out.Doubt(absl::StrCat("read ", Quoted(phrases_.back()), " in ", Quoted(name_),
-                         " as an insert; if it is a delete, add --op-column ", ForShell(flag_),
-                         " --delete-values ", ForShell(absl::StrJoin(deletes, ","))));
+                         " as an insert; if it is a delete, ",
+                         listable ? "add --op-column " + ForShell(flag_) + " --delete-values " +
+                                        ForShell(absl::StrJoin(deletes, ","))
+                                  : "rewrite that column with the words add and remove"));
 }
 
 void OperationColumn::Settle(size_t known, size_t unknown) {

@@ -21,6 +21,8 @@ constexpr size_t kProof = 200;
 constexpr size_t kMostTried = 10'000;
 constexpr size_t kMostTriedColumns = 24;
 constexpr size_t kMostScanned = 2'000'000;
+// A column with so few values is more likely a label than an end.
+constexpr size_t kFewNames = 5;
 
 // What a pair of columns gives.
 struct Yield {
@@ -42,7 +44,8 @@ struct Yield {
   size_t rows = 0;
   std::array<absl::flat_hash_set<size_t>, 2> names = {};
   absl::flat_hash_set<std::pair<size_t, size_t>> edges = {};
-  // The last edge of a group joins two names that came before.
+  // Some edge has joined two names that both had an edge before. Without that there is no cycle,
+  // and so no group of two and two.
   bool has_groups = false;
 };
 
@@ -81,7 +84,10 @@ class Readings {
     return first_->second;
   }
 
-  // Each of these gives readings as their flags and their first edges.
+  // The names on the smaller side of the best pair.
+  size_t most_names() const { return pairs_.empty() ? 0 : pairs_[0].first; }
+
+  // The likeliest pairs, as their flags and their first edges.
   std::vector<std::string> OfPairs() const {
     std::vector<Pair> likely(pairs_.begin(),
                              pairs_.begin() + std::min<ptrdiff_t>(std::ssize(pairs_), 3));
@@ -92,8 +98,8 @@ class Readings {
     return found;
   }
 
-  // Those in which a row is one vertex with all its neighbours.
-  std::vector<std::string> OfLists(size_t left, bool is_table) const {
+  // The same for readings in which a row is one vertex with all its neighbours.
+  std::vector<std::string> OfLists(size_t left, bool whole_rows) const {
     std::vector<std::string> found;
     std::vector<size_t> marks;
     std::vector<size_t> others;
@@ -104,12 +110,12 @@ class Readings {
       const auto is_mark = [](const std::string& cell) { return ParseCell(cell).has_value(); };
       (std::ranges::all_of(values, is_mark) ? marks : others).push_back(i);
     }
-    if (!is_table || left != 0) return found;
+    if (!whole_rows || left != 0) return found;
     const std::string header = fields_[0].name.empty() ? "" : " --header";
     const auto is_text = [&](size_t i) {
       return std::ranges::none_of(fields_[i].values, IsNumeric);
     };
-    if (marks.size() > std::max<size_t>(others.size(), 1) && !others.empty() &&
+    if (marks.size() >= 2 * others.size() && !others.empty() &&
         std::ranges::all_of(others, is_text)) {
       const auto column = [&](size_t i, const std::string& cell) {
         return ParseCell(cell) != 0 ? fields_[i].name : "";
@@ -157,8 +163,9 @@ class Readings {
     for (size_t row = 0; row < fields_[0].values.size() && edges.size() < 2; ++row) {
       for (const size_t i : rights) {
         const std::string right = name_in(i, fields_[i].values[row]);
-        if (!right.empty() && edges.size() < 2)
-          edges.push_back(Quoted(fields_[left].values[row]) + " to " + Quoted(right));
+        const std::string edge = Quoted(fields_[left].values[row]) + " to " + Quoted(right);
+        if (!right.empty() && (edges.empty() || (edges.size() == 1 && edges[0] != edge)))
+          edges.push_back(edge);
       }
     }
     return absl::StrCat(flags, " (", absl::StrJoin(edges, ", "), ")");
@@ -185,78 +192,103 @@ std::string FaultOf(const Yield& yield, const Field& left, const Field& right) {
   return "";
 }
 
+std::string Offer(const std::vector<std::string>& readings) {
+  return readings.empty() ? "" : ". Likely readings: " + absl::StrJoin(readings, "; ");
+}
+
+absl::Status CannotTell(std::span<const Field> fields, bool whole_rows,
+                        const std::vector<std::string>& likely) {
+  constexpr size_t kMostNamed = 12;
+  std::string text = "cannot tell the ends of an edge";
+  for (size_t i = 0; i < std::min(fields.size(), kMostNamed + 1); ++i)
+    absl::StrAppend(&text, i == 0 ? " among " : ", ", i < kMostNamed ? fields[i].flag : "and more");
+  const bool has_cells =
+      whole_rows && fields.size() > 1 && std::ranges::any_of(fields[1].values, [](auto& cell) {
+        return ParseCell(cell, Cells::kAmounts).has_value();
+      });
+  return absl::InvalidArgumentError(
+      absl::StrCat(text, "; name them with --columns LEFT,RIGHT",
+                   has_cells ? ", or add --format matrix for a matrix" : "", Offer(likely)));
+}
+
 }  // namespace
 
 absl::StatusOr<Ends> JudgeEnds(std::span<const Field> fields, std::optional<Ends> usual,
-                               bool is_table, RowScan scan, const Emitter& out) {
+                               const Context& context, RowScan scan, const Emitter& out) {
   const ReadOptions& options = out.options();
   const size_t sampled = fields.empty() ? 0 : fields[0].values.size();
-  if (usual && (fields.size() == 2 || sampled < 4 || !options.split.empty() || options.fill_down))
+  if (usual &&
+      ((fields.size() == 2 && context.readings.empty()) || sampled < 4 || !options.split.empty() ||
+       options.fill_down || std::ranges::max(*usual) >= kMostTriedColumns))
     return *usual;
+  // Columns that are named as ends are seldom the wrong ones.
+  const bool named = usual && FindEnds(fields) == usual;
   std::vector<Field> tried;
   for (const Field& field : fields.first(std::min(fields.size(), kMostTriedColumns)))
     tried.push_back({.name = field.name, .flag = field.flag});
   Yield yield = {options.kind == Kind::kGeneral};
+  const auto is_useful = [&] { return yield.has_groups && (named || yield.fewer() > kFewNames); };
   size_t rows = 0;
   const size_t most = out.is_live() ? sampled : usual ? kMostScanned : kMostTried;
-  const bool whole = sampled > 0 && scan([&](std::span<const std::string_view> row) {
-                       for (size_t i = 0; i < tried.size() && rows < kMostTried; ++i)
-                         tried[i].values.emplace_back(row[i]);
-                       if (usual) yield.Add(row[(*usual)[0]], row[(*usual)[1]]);
-                       return ++rows < most && !yield.has_groups;
-                     });
-  if (yield.has_groups ||
-      (usual && (2 * yield.rows <= rows || std::ranges::max(*usual) >= tried.size())))
-    return *usual;
+  const auto take = [&](std::span<const std::string_view> row) {
+    for (size_t i = 0; i < tried.size() && rows < kMostTried; ++i)
+      tried[i].values.emplace_back(row[i]);
+    if (usual) yield.Add(row[(*usual)[0]], row[(*usual)[1]]);
+    return ++rows < most && !is_useful();
+  };
+  const bool enough = sampled > 0 && scan(take) && !out.is_live() && rows >= kProof;
+  if (usual && (is_useful() || 2 * yield.rows <= rows)) return *usual;
 
   const Readings readings(tried, options.kind);
   const auto [left, right] = usual.value_or(Ends{0, 0});
-  std::vector<std::string> likely;
-  if (!tried.empty() && NeverRepeats(tried[left])) likely = readings.OfLists(left, is_table);
-  const std::optional<Ends> clear = likely.empty() ? readings.Clear() : std::nullopt;
-  // Columns that are named as ends are seldom the wrong ones.
-  const bool named = usual && FindEnds(fields) == usual;
+  std::vector<std::string> likely = context.readings;
+  if (!tried.empty() && NeverRepeats(tried[left]))
+    std::ranges::copy(readings.OfLists(left, context.whole_rows), std::back_inserter(likely));
+  const std::optional<Ends> clear = enough && likely.empty() ? readings.Clear() : std::nullopt;
   if (rows >= (named ? kProof : kHint) || !usual)
     std::ranges::copy(readings.OfPairs(), std::back_inserter(likely));
-  const std::string offer =
-      likely.empty() ? "" : ". Likely readings: " + absl::StrJoin(likely, "; ");
   if (!usual) {
-    std::vector<std::string> flags;
-    for (const Field& field : std::span(tried).first(std::min(tried.size(), kHint)))
-      flags.push_back(field.flag);
-    return absl::InvalidArgumentError(
-        absl::StrCat("cannot tell the ends of an edge among ", absl::StrJoin(flags, ", "),
-                     "; name them with --columns LEFT,RIGHT",
-                     is_table ? ", or add --format matrix for a matrix" : "", offer));
+    const auto is_no_end = [](const Field& field) {
+      return NamesRows(field) || IsTimeOrWeight(field);
+    };
+    if (clear && std::ranges::all_of(std::span(tried).first((*clear)[0]), is_no_end)) return *clear;
+    return CannotTell(tried, context.whole_rows, likely);
   }
 
+  const std::string advice = absl::StrCat(Offer(likely), "; --columns ",
+                                          ForShell(tried[left].flag + "," + tried[right].flag),
+                                          " reads them all the same");
+  if (yield.has_groups) {
+    const size_t label = yield.names[0].size() == yield.fewer() ? left : right;
+    if (enough && readings.most_names() >= 10 * yield.fewer())
+      out.Doubt(absl::StrCat(tried[label].Label(), " has only ", yield.fewer(), " values in ", rows,
+                             " rows", advice));
+    return *usual;
+  }
   const std::string fault = FaultOf(yield, tried[left], tried[right]);
-  // A sorted file may have one value for any number of rows, but it does not repeat its edges.
+  // A right pair seldom has the same edge on many rows, however its file is sorted or cut up.
   const bool repeats = 2 * yield.edges.size() <= rows;
-  const bool proven = whole && !out.is_live() && !fault.empty() && rows >= kProof &&
-                      (rows < most || yield.fewer() > 1 || repeats);
+  const bool proven = enough && !fault.empty() && (rows < most || repeats);
   if (!proven && (likely.empty() || (fault.empty() && !repeats))) return *usual;
   const std::string problem =
       absl::StrCat(tried[left].Label(), " and ", tried[right].Label(), " give no group in ", rows,
                    " rows", fault.empty() ? "" : ", since ", fault);
-  const std::string keep =
-      absl::StrCat("; --columns ", ForShell(tried[left].flag + "," + tried[right].flag),
-                   " reads them all the same");
-  if (!proven || likely.empty() || named) {
-    out.Doubt(problem + offer + keep);
-    return *usual;
-  }
-  // Each of many users may come only once, but a column of them is not to be passed over.
+  // Each of many users may come only once, so a column is passed over only if it is a row's key, a
+  // constant, or another name for the left end.
   const auto is_spare = [&](size_t end) {
-    if (end == (*clear)[0] || (yield.is_one_to_one() && left == (*clear)[0])) return true;
-    return end == (*clear)[1] ||
-           (tried[end].name.empty() ? end == right && yield.names[1].size() == 1
-                                    : !NamesVertices(tried[end].name));
+    return std::ranges::count(*clear, end) > 0 || NamesRows(tried[end]) ||
+           (repeats && yield.names[end == left ? 0 : 1].size() == 1) ||
+           (end == right && yield.is_one_to_one() && 10 * yield.edges.size() <= 9 * rows);
   };
-  if (!clear || !is_spare(left) || !is_spare(right))
-    return absl::InvalidArgumentError(problem + offer + keep);
-  out.Note(problem);
-  return *clear;
+  if (proven && !named && clear && is_spare(left) && is_spare(right)) {
+    out.Note(problem);
+    return *clear;
+  }
+  // A batch for a live graph needs no group of its own.
+  if (proven && !named && !likely.empty() && !options.max_wait)
+    return absl::InvalidArgumentError(problem + advice);
+  out.Doubt(problem + advice);
+  return *usual;
 }
 
 }  // namespace biclique::formats

@@ -55,12 +55,6 @@ bool IsHeading(const std::string& name) {
           is_noun(Letters(name.substr(0, gap))));
 }
 
-bool NamesVertices(const std::string& name) {
-  const std::string stem = Stem(name);
-  return (IsIn(Words().things, stem) || IsIn(Words().nouns, stem)) &&
-         !IsIn(Words().rows_or_parts, stem);
-}
-
 bool NamesMeasure(const std::string& name) {
   const std::string letters = Letters(name);
   return IsIn(Words().measures, letters) ||

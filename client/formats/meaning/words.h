@@ -38,8 +38,6 @@ std::string Stem(std::string_view name);
 bool IsKnown(const std::string& name);
 // The same of any noun that may head a column, such as `Devices` or `src_ip`.
 bool IsHeading(const std::string& name);
-// Such as users or devices, and not the rows themselves.
-bool NamesVertices(const std::string& name);
 bool NamesTime(const std::string& name);
 bool NamesMeasure(const std::string& name);
 bool NamesOperation(const std::string& name);

@@ -104,11 +104,12 @@ def choose_ends(fields: Sequence[Field]) -> tuple[Field, Field] | None:
 
 def id_column(fields: Sequence[Field]) -> Field | None:
     """A column of numbers that names the rows of a matrix, by its name or beside 0 and 1."""
-    others = [field for field in fields if not field.binary]
-    for field in others:
+    for field in fields:
         by_name = field.is_index or re.search(r"(^|[\W_])(?i:id)$|[a-z]I[dD]$", str(field.name))
-        by_place = field is fields[0] and (is_known(field.name) or len(others) == 1)
-        if field.numeric and field.unique and len(fields) > 2 and (by_name or by_place):
+        # Counts are small, and so they soon repeat.
+        by_place = field is fields[0] and field.unique and len(field.values) >= 8
+        by_place &= is_known(field.name) or all(other.binary for other in fields[1:])
+        if field.numeric and len(fields) > 1 and (by_name or by_place):
             return field
     return None
 

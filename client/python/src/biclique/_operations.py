@@ -80,7 +80,7 @@ def deletes_in(table: Table, field: Field, op_column: Hashable | None) -> list[b
         return [text not in ("", "0", "False") and not text.startswith("0000-") for text in stamps]
     if (vocabulary := _vocabulary(field, chosen)) is None:
         verbs = sum(_mentions(value, _INSERTS | _DELETES) for value in field.values)
-        if 0 < len(field.values) <= 2 * verbs:
+        if verbs and (len(field.values) <= 2 * verbs or len(set(map(str, field.values))) <= 8):
             _doubt_phrases(table, field)
         return None
     inserts, deletes = vocabulary
@@ -99,7 +99,11 @@ def deletes_in(table: Table, field: Field, op_column: Hashable | None) -> list[b
             f"the column {field.name!r} has {min(unknown)!r}, which is no known operation; pass a "
             "column that is true for deletes as op_column=, or op_column=False if it is plain data"
         )
-    if unknown and not _doubt_phrases(table, field) and letters(field.name) in words("operation_columns"):
+    if (
+        unknown
+        and not _doubt_phrases(table, field)
+        and letters(field.name) in words("operation_columns")
+    ):
         doubt(
             f"read every row as an insert, since {field.name!r} has the unknown operation "
             f"{min(unknown)!r}; pass a column that is true for deletes as op_column="

@@ -11,7 +11,7 @@ from typing import Any
 from biclique import _cells, _columns, forms
 from biclique._files import read_file
 from biclique._operations import deletes_in
-from biclique._readings import find_ends
+from biclique._readings import Judge
 from biclique._tables import Table, is_parquet, read_parquet, table_of
 from biclique._values import is_instance, is_missing, name_of, seconds_of
 from biclique._words import find_pair, is_known
@@ -35,6 +35,8 @@ class Reading:
     split: str | None = None
     skip_incomplete: bool = False
     deleting: bool = False
+    #: The source is a batch for a graph that may have edges.
+    feeding: bool = False
 
     @property
     def attributes(self) -> list[Hashable]:
@@ -66,7 +68,7 @@ def _matrix_of(source: Any, table: Table, fields: list[_columns.Field]) -> list[
         return None
     if table.pivoted:
         return forms.matrix(source)
-    if (not fields[0].numeric and fields[0].unique) or _columns.id_column(fields) is fields[0]:
+    if fields[0].unique and (not fields[0].numeric or (len(fields) > 2 and _columns.id_column(fields) is fields[0])):
         return forms.matrix(source) if _columns.is_matrix(fields[1:], named=True) else None
     named = table.indexed is not None
     if named and len(fields) > 1 and all(field.numeric for field in fields):
@@ -94,7 +96,7 @@ def _table_updates(source: Any, table: Table, how: Reading) -> Iterator[Update]:
     roles = [fields[table.position(name)] for name in how.roles]
     attributes = [fields[table.position(name)] for name in how.attributes]
     time = fields[table.position(how.time)] if how.time is not None else None
-    rest, marks = [], []
+    rest, marks, offer = [], [], ""
     for field in fields:
         if field in roles or field in attributes or field == time:
             continue
@@ -104,13 +106,15 @@ def _table_updates(source: Any, table: Table, how: Reading) -> Iterator[Update]:
         else:
             marks.append(found)
     if not roles:
-        roles = list(find_ends(table, rest, sided=how.bipartite, split=bool(how.split)) or ())
+        judge = Judge(table, rest, sided=how.bipartite)
+        roles = list(judge.ends(split=bool(how.split), feeding=how.feeding) or ())
         if table.indexed and (not roles or any(field.is_weight for field in roles)):
             return _table_updates(source, table.indexed, how)
+        offer = "" if roles else judge.offer(judge.likely)
     if len(roles) not in (2, 3):
         raise InvalidArgumentError(
             f"cannot tell the ends of an edge among {table.names}; pass columns=(left, right), "
-            "or use biclique.matrix or biclique.baskets"
+            f"or use biclique.matrix or biclique.baskets{offer}"
         )
     times: Iterable[float | None] = itertools.repeat(None)
     if len(roles) == 3:
@@ -143,10 +147,10 @@ def _expanded(
     unnamed = set()
     for left, cells, deleting, time in rows:
         untimed = how.timed and time is None and not deleting
-        single = not how.split and not how.attributes
-        if how.skip_incomplete and (_cells.is_absent(left) or (single and _cells.is_absent(cells[0]))):
-            # A delete is needless only if its insert was skipped too.
-            if deleting and not how.deleting and str((left, cells)) not in unnamed:
+        if _cells.is_absent(left) or all(map(_cells.is_absent, cells)):
+            # A delete is needless only if its insert gave no edge either.
+            blank = how.skip_incomplete or not any(_cells.names_in(cell, None) for cell in cells)
+            if blank and deleting and not how.deleting and str((left, cells)) not in unnamed:
                 raise InvalidArgumentError(
                     "the row is a delete that lacks a name, so its edge would stay; have the "
                     "source log whole rows, or drop the row if its insert lacked the name too"

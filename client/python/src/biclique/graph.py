@@ -103,6 +103,7 @@ class Graph:
         if batch_size is not None and batch_size < 1:
             raise InvalidArgumentError("batch_size must be at least 1, or None for one batch")
         how = self._reading(columns, time, op_column, split, skip_incomplete)
+        how = dataclasses.replace(how, feeding=True)
         updates = itertools.chain(
             updates_of(delete, dataclasses.replace(how, time=None, deleting=True)),
             updates_of(edges, how),
