@@ -103,7 +103,9 @@ class Judge:
     @cached_property
     def likely(self) -> list[Yield]:
         """The pairs that have groups, by the falling number of names on their smaller side."""
-        return sorted((one for one in self._tried if one.has_groups), key=lambda one: -min(one.names))
+        return sorted(
+            (one for one in self._tried if one.has_groups), key=lambda one: -min(one.names)
+        )
 
     @staticmethod
     def offer(readings: Sequence[object]) -> str:
@@ -143,7 +145,9 @@ class Judge:
                 return usual
         left, right = usual
         likely = [*self._lists(left), *(self.likely * (given.rows >= (_PROOF if named else _HINT)))]
-        advice = f"{self.offer(likely)}; columns=({left.name!r}, {right.name!r}) reads them all the same"
+        advice = (
+            f"{self.offer(likely)}; columns=({left.name!r}, {right.name!r}) reads them all the same"
+        )
         if given.has_groups:
             few = min(given.names)
             if given.rows >= _PROOF and any(min(one.names) >= 10 * few for one in self.likely):
@@ -176,7 +180,9 @@ class Judge:
         ends = choose_ends(fields)
         if ends is None and fields and (clear := self._clear(fields[0])):
             before = fields[: fields.index(clear[0])]
-            ends = clear if all(_names_rows(f) or f.is_time or f.is_weight for f in before) else None
+            ends = (
+                clear if all(_names_rows(f) or f.is_time or f.is_weight for f in before) else None
+            )
         elif ends and len(fields) > 2 and len(ends[0].values) >= 4:
             several = split or any(map(is_several, ends[1].values))
             ends = ends if several else self._judged(ends, feeding)

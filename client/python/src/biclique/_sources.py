@@ -68,7 +68,9 @@ def _matrix_of(source: Any, table: Table, fields: list[_columns.Field]) -> list[
         return None
     if table.pivoted:
         return forms.matrix(source)
-    if fields[0].unique and (not fields[0].numeric or (len(fields) > 2 and _columns.id_column(fields) is fields[0])):
+    if fields[0].unique and (
+        not fields[0].numeric or (len(fields) > 2 and _columns.id_column(fields) is fields[0])
+    ):
         return forms.matrix(source) if _columns.is_matrix(fields[1:], named=True) else None
     named = table.indexed is not None
     if named and len(fields) > 1 and all(field.numeric for field in fields):
