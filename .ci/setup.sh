@@ -15,7 +15,7 @@ build_packages=(
   librocksdb-dev libspdlog-dev libhwy-dev libtbb-dev libsodium-dev libxxhash-dev
   libcli11-dev libmimalloc-dev nlohmann-json3-dev prometheus-cpp-dev libcurl4-openssl-dev
   libmicrohttpd-dev libssl-dev zlib1g-dev libbz2-dev libzstd-dev liblzma-dev libzip-dev
-  libexpat1-dev librdkafka-dev
+  libexpat1-dev librdkafka-dev libutf8proc-dev
 )
 test_packages=(libgtest-dev libgmock-dev python3 openssl curl bzip2 zstd xz-utils zip)
 

@@ -7,8 +7,10 @@ add_custom_command(
 set_source_files_properties(page_files.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # The page's server waits for the daemon most of the time, and its JSON is slow to optimise.
-add_library(biclique_ui OBJECT page_files.cc ui/group_answer.cc ui/monitor.cc ui/page_api.cc ui/timeline_answer.cc
-                               ui/summaries.cc ui/web_server.cc)
+add_library(biclique_ui OBJECT page_files.cc ui/group_answer.cc ui/group_list.cc ui/monitor.cc ui/page_api.cc
+                               ui/search.cc ui/summaries.cc ui/timeline_answer.cc ui/web_server.cc)
+pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
+target_link_libraries(biclique_ui PUBLIC PkgConfig::utf8proc)
 biclique_target(biclique_ui)
 target_compile_options(biclique_ui PRIVATE ${optimise_less})
 

@@ -1,6 +1,7 @@
 // Draws a group and its near misses as a matrix.
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,7 @@ struct Picture {
   // Rows are left vertices and columns right ones. Members come first.
   BySide<std::vector<Vertex>> vertices = {};
   std::vector<std::vector<bool>> edges = {};
+  std::vector<std::map<size_t, Time>> times = {};  // Of each row's edges, by column.
   std::string footnote = {};
   bool clique = false;  // Its diagonal is no hole.
 };

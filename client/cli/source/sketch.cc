@@ -66,10 +66,10 @@ class Sketcher {
  private:
   absl::Status ForEachEdge(
       const client::EdgeFilter& filter,
-      absl::FunctionRef<void(std::string_view, std::string_view)> visit) const {
+      absl::FunctionRef<void(std::string_view, std::string_view, Time)> visit) const {
     return find_(filter, [&](const EdgeUpdate& edge) {
-      visit(edge.left, edge.right);
-      if (general_) visit(edge.right, edge.left);
+      visit(edge.left, edge.right, edge.time);
+      if (general_) visit(edge.right, edge.left, edge.time);
       return absl::OkStatus();
     });
   }
@@ -78,7 +78,7 @@ class Sketcher {
     const Names& lefts = subject_.sides.left();
     const Names& rights = subject_.sides.right();
     return ForEachEdge({{lefts.begin(), lefts.end()}, {rights.begin(), rights.end()}},
-                       [&](std::string_view left, std::string_view right) {
+                       [&](std::string_view left, std::string_view right, Time) {
                          if (rights.contains(right) && !lefts.contains(left))
                            ++outsiders_.left()[std::string(left)];
                          if (lefts.contains(left) && !rights.contains(right))
@@ -120,6 +120,7 @@ class Sketcher {
       }
     }
     picture_.edges.assign(places.left().size(), std::vector<bool>(places.right().size()));
+    picture_.times.resize(places.left().size());
     // Returns the place of the end on that side, if it has one.
     const auto count = [&](Side side, std::string_view name, std::string_view other) {
       const auto place = places[side].find(name);
@@ -128,10 +129,12 @@ class Sketcher {
       ++(subject_.sides[Opposite(side)].contains(other) ? vertex.inside : vertex.outside);
       return std::optional(place->second);
     };
-    return ForEachEdge(filter, [&](std::string_view left, std::string_view right) {
+    return ForEachEdge(filter, [&](std::string_view left, std::string_view right, Time time) {
       const auto row = count(Side::kLeft, left, right);
       const auto column = count(Side::kRight, right, left);
-      if (row && column) picture_.edges[*row][*column] = true;
+      if (!row || !column) return;
+      picture_.edges[*row][*column] = true;
+      if (time != kNoTime) picture_.times[*row][*column] = time;
     });
   }
 

@@ -13,7 +13,10 @@
 namespace biclique::cli {
 namespace {
 
-constexpr SketchOptions kPageSketch = {.near = 15, .members = 2000};
+// The members of each side that a browser draws with ease. A thin matrix may be longer.
+uint32_t MostDrawn(const Subject& subject) {
+  return std::min(subject.sides.left().size(), subject.sides.right().size()) <= 800 ? 5000 : 2000;
+}
 
 Subject::Names ValuesOf(const WebQuery& query, const char* name) {
   Subject::Names values;
@@ -46,8 +49,8 @@ absl::StatusOr<Subject::Names> SharedNeighbors(const Inquiry& inquiry, Side side
 
 // Finds the ring of the query, as at its `at` if it has one. Has `inquiry` ask about the revision
 // that the ring describes, unless that is too old.
-absl::StatusOr<Subject> FindRing(const WebQuery& query, Inquiry& inquiry, Json& answer) {
-  auto& [client, info, call] = inquiry;
+absl::StatusOr<Subject> FindRing(Inquiry& inquiry, Json& answer) {
+  auto& [client, info, call, query] = inquiry;
   client::RingQuery one = {.include_closed = true, .include_events = true};
   const auto at = query.find("at");
   if (!absl::SimpleAtoi(query.find("ring")->second, &one.id) || one.id == 0 ||
@@ -75,8 +78,8 @@ absl::StatusOr<Subject> FindRing(const WebQuery& query, Inquiry& inquiry, Json& 
   return subject;
 }
 
-absl::StatusOr<Subject> FindSubject(const Inquiry& inquiry, const WebQuery& query) {
-  const auto& [client, info, call] = inquiry;
+absl::StatusOr<Subject> FindSubject(const Inquiry& inquiry) {
+  const auto& [client, info, call, query] = inquiry;
   Subject subject;
   if (query.contains("vertex")) {
     subject.Offer(ValuesOf(query, "vertex"), Subject::Names());
@@ -104,29 +107,46 @@ std::string PackCells(const std::vector<bool>& row) {
   return absl::Base64Escape(bytes);
 }
 
+void AddTimes(const Subject& subject, const Picture& picture, Json& answer) {
+  for (const std::map<size_t, Time>& row : picture.times) {
+    Json& times = answer["times"].emplace_back(Json::array());
+    for (const auto& [column, time] : row) times.push_back(ToSeconds(time));
+  }
+  if (!subject.ring || subject.ring->within == 0) return;
+  // The members come first in the picture, and in the same order.
+  const std::vector<RingMember>& targets =
+      subject.ring->members[subject.clique ? Side::kLeft : Side::kRight];
+  for (size_t i = 0; i < std::min(targets.size(), answer["columns"].size()); ++i) {
+    const Time start = targets[i].period_start;
+    if (start == kNoTime || answer["columns"][i]["role"] == "near") continue;
+    answer["columns"][i]["period"] = {ToSeconds(start), ToSeconds(start + subject.ring->within)};
+    if (subject.clique) answer["rows"][i]["period"] = answer["columns"][i]["period"];
+  }
+}
+
 }  // namespace
 
-absl::StatusOr<Json> AnswerGroup(Inquiry inquiry, const WebQuery& query) {
-  const auto& [client, info, call] = inquiry;
+absl::StatusOr<Json> AnswerGroup(Inquiry inquiry) {
+  const auto& [client, info, call, query] = inquiry;
   Json answer = {{"events", Json::array()}};
-  BICLIQUE_ASSIGN(const Subject subject, query.contains("ring") ? FindRing(query, inquiry, answer)
-                                                                : FindSubject(inquiry, query));
+  BICLIQUE_ASSIGN(const Subject subject,
+                  query.contains("ring") ? FindRing(inquiry, answer) : FindSubject(inquiry));
   uint64_t revision = 0;
   const auto find = [&](const client::EdgeFilter& filter, client::EdgeCallback visit) {
     const auto summary = inquiry.client.ExportEdges(inquiry.info.name, filter, visit, inquiry.call);
     if (summary.ok()) revision = summary->revision;
     return summary.status();
   };
-  BICLIQUE_ASSIGN(const Picture picture, Sketch(subject, kPageSketch, info.options.kind, find));
+  const SketchOptions shown = {
+      .near = 15, .members = query.contains("whole") ? UINT32_MAX : MostDrawn(subject)};
+  BICLIQUE_ASSIGN(const Picture picture, Sketch(subject, shown, info.options.kind, find));
   answer.update({{"revision", revision},
                  {"settled", revision == info.revision},
                  {"clique", picture.clique},
-                 {"general", info.options.kind == Kind::kGeneral},
                  {"exact", subject.exact},
                  {"size", {subject.sides.left().size(), subject.sides.right().size()}},
                  {"cells", Json::array()}});
   Subject largest;
-  answer["sides"] = info.options.side_names;
   AddTime("committedAt", info.committed_at, answer);
   if (subject.ring) answer["ring"] = SummaryOf(*subject.ring);
   if (subject.ring && info.options.has_times()) {
@@ -143,10 +163,13 @@ absl::StatusOr<Json> AnswerGroup(Inquiry inquiry, const WebQuery& query) {
     // An open ring may have changed since its last event.
     client::CallOptions then = call;
     if (!query.contains("at")) then.at.reset();
+    then.deadline = std::chrono::system_clock::now() + std::chrono::seconds(2);
     const auto found = client.GetMaximum(
         info.name, {.min_left = 2, .min_right = 2, .ring = subject.ring->id}, then);
     if (found.ok()) largest.Offer(*found);
     answer["exact"] = found.ok() && found->exact;
+    if (largest.best > 0)
+      answer["largest"] = {largest.sides.left().size(), largest.sides.right().size()};
   }
   for (const Side side : kSides) {
     Json& list = answer[side == Side::kLeft ? "rows" : "columns"] = Json::array();
@@ -161,6 +184,7 @@ absl::StatusOr<Json> AnswerGroup(Inquiry inquiry, const WebQuery& query) {
     }
   }
   for (const std::vector<bool>& row : picture.edges) answer["cells"].push_back(PackCells(row));
+  if (info.options.has_times()) AddTimes(subject, picture, answer);
   return answer;
 }
 

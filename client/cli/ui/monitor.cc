@@ -9,7 +9,7 @@
 namespace biclique::cli {
 namespace {
 
-constexpr size_t kSamplesKept = 300;
+constexpr double kSecondsKept = 300;
 constexpr size_t kEventsKept = 40;
 // A page that has just opened shows the events of so many revisions before.
 constexpr uint64_t kRevisionsRecalled = 5000;
@@ -126,7 +126,8 @@ void Monitor::Report(uint64_t edges, Json& answer) {
                         {"edges", edges},
                         {"added", added_},
                         {"removed", removed_}});
-    if (samples_.size() > kSamplesKept) samples_.pop_front();
+    while (samples_.front()["seconds"] < samples_.back()["seconds"].get<double>() - kSecondsKept)
+      samples_.pop_front();
   }
   answer["samples"] = samples_;
   answer["events"] = events_;

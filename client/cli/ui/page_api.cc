@@ -1,13 +1,11 @@
 #include "client/cli/ui/page_api.h"
 
 #include <array>
-#include <set>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
-#include "absl/strings/numbers.h"
 #include "client/cli/ui/group_answer.h"
+#include "client/cli/ui/group_list.h"
 #include "client/cli/ui/monitor.h"
+#include "client/cli/ui/search.h"
 #include "core/base/internal/sleep.h"
 #include "core/base/status_assign.h"
 
@@ -18,9 +16,11 @@ constexpr std::chrono::seconds kLivePatience{5};
 constexpr std::chrono::seconds kSearchPatience{30};
 constexpr std::chrono::seconds kMonitorLife{120};
 
-std::string ArgumentOf(const WebQuery& query, const char* name) {
-  const auto found = query.find(name);
-  return found == query.end() ? "" : found->second;
+// A daemon that takes too long for a simple question is as good as away.
+template <typename T>
+absl::StatusOr<T> Alive(absl::StatusOr<T> answer) {
+  if (!absl::IsDeadlineExceeded(answer.status())) return answer;
+  return absl::UnavailableError(answer.status().message());
 }
 
 absl::StatusOr<Json> AnswerGraphs(const client::Client& client, const client::CallOptions& call) {
@@ -55,59 +55,62 @@ absl::StatusOr<Json> AnswerCores(const Inquiry& inquiry) {
   return Json{{"steps", kSteps}, {"sizes", std::move(sizes)}, {"revision", inquiry.info.revision}};
 }
 
-// The vertices with this name, or else some whose names contain it.
-absl::StatusOr<Json> AnswerSearch(const Inquiry& inquiry, const std::string& text) {
-  constexpr size_t kMostFound = 50;
-  const std::string lower = absl::AsciiStrToLower(text);
-  const bool general = inquiry.info.options.kind == Kind::kGeneral;
-  std::set<std::pair<std::string, std::string>> found;
-  bool exact = true;
-  const auto look = [&](const EdgeUpdate& edge) {
-    for (const auto& [side, view] :
-         {std::pair("left", edge.left), {general ? "left" : "right", edge.right}}) {
-      const std::string name(view);
-      if (exact ? name == text : absl::StrContains(absl::AsciiStrToLower(name), lower))
-        found.emplace(name, side);
-    }
-    return found.size() < kMostFound ? absl::OkStatus() : absl::OutOfRangeError("");
+// What has changed since the query's revision or date.
+absl::StatusOr<Json> AnswerPast(const Inquiry& inquiry) {
+  constexpr size_t kEdgesShown = 10;
+  const auto& [client, info, call, query] = inquiry;
+  Json answer = {{"revision", info.revision}, {"edges", info.edges}};
+  AddTime("committedAt", info.committed_at, answer);
+  std::array<uint64_t, 2> counts = {};
+  std::array<Json, 2> first = {Json::array(), Json::array()};
+  const auto note = [&](const EdgeUpdate& edge) {
+    const size_t kind = edge.operation == Operation::kInsert ? 0 : 1;
+    if (counts[kind]++ < kEdgesShown) first[kind].push_back(Json::array({edge.left, edge.right}));
+    return absl::OkStatus();
   };
-  const auto& [client, info, call] = inquiry;
-  BICLIQUE_TRY(client.ExportEdges(info.name, {{text}, {text}}, look, call).status());
-  absl::Status scan;
-  if (found.empty()) {
-    exact = false;
-    const auto deadline = std::chrono::system_clock::now() + kLivePatience;
-    scan = client.ExportEdges(info.name, {}, look, {deadline, call.stop}).status();
-    if (!absl::IsOutOfRange(scan) && !absl::IsDeadlineExceeded(scan)) BICLIQUE_TRY(scan);
-  }
-  Json list = Json::array();
-  for (const auto& [name, side] : found) list.push_back({{"side", side}, {"name", name}});
-  return Json{{"found", std::move(list)}, {"whole", scan.ok()}, {"general", general}};
+  BICLIQUE_TRY(
+      client.DiffEdges(info.name, {{info.revision}}, note, {call.deadline, call.stop}).status());
+  answer["added"] = {{"count", counts[0]}, {"first", first[0]}};
+  answer["removed"] = {{"count", counts[1]}, {"first", first[1]}};
+  return answer;
 }
 
-absl::StatusOr<Json> AnswerVertex(const Inquiry& inquiry, Side side, const std::string& name,
-                                  const std::string& from) {
+// The baskets are left vertices, so only a right one leads to rules.
+absl::StatusOr<Json> AnswerRules(const Inquiry& inquiry) {
+  Json rules = Json::array();
+  const auto keep = [&](const Rule& rule) {
+    rules.push_back({{"name", rule.consequent},
+                     {"count", rule.count},
+                     {"confidence", rule.confidence()},
+                     {"lift", rule.lift()}});
+    return absl::OkStatus();
+  };
+  const RuleQuery query = {.given = {inquiry.Argument("right")}, .top = 10};
+  BICLIQUE_TRY(inquiry.client.GetRules(inquiry.info.name, query, keep, inquiry.call).status());
+  return rules;
+}
+
+absl::StatusOr<Json> AnswerVertex(const Inquiry& inquiry) {
   constexpr size_t kNeighborsShown = 40;
   constexpr size_t kNeighborsOfPage = 500;
-  size_t skipped = 0;
-  if (!absl::SimpleAtoi(from, &skipped)) skipped = 0;
-  const auto& [client, info, call] = inquiry;
+  const auto& [client, info, call, query] = inquiry;
+  const Side side = query.contains("right") ? Side::kRight : Side::kLeft;
+  const std::string name = inquiry.Argument(side == Side::kLeft ? "left" : "right");
+  const size_t skipped = inquiry.Number("from");
   client::EdgeFilter at;
   (side == Side::kLeft ? at.left : at.right).push_back(name);
   Json neighbors = Json::array();
   size_t seen = 0;
   const auto keep = [&](const EdgeUpdate& edge) {
-    if (seen++ >= skipped && neighbors.size() < (from.empty() ? kNeighborsShown : kNeighborsOfPage))
+    if (seen++ >= skipped && neighbors.size() < (skipped == 0 ? kNeighborsShown : kNeighborsOfPage))
       neighbors.push_back(edge.left == name ? edge.right : edge.left);
     return absl::OkStatus();
   };
   BICLIQUE_ASSIGN(const auto edges, client.ExportEdges(info.name, at, keep, call));
   if (edges.edges == 0) return absl::NotFoundError("no vertex of that name has an edge");
-  BICLIQUE_ASSIGN(const auto stats, client.GetStats(info.name, call));
-  Json answer = {{"graph", SummaryOf(info, stats)},
-                 {"degree", edges.edges},
-                 {"neighbours", std::move(neighbors)}};
-  if (info.options.track.rings) {
+  Json answer = {
+      {"revision", edges.revision}, {"degree", edges.edges}, {"neighbours", std::move(neighbors)}};
+  if (info.options.track.rings && !call.at) {
     BICLIQUE_ASSIGN(answer["rings"],
                     FindRings(inquiry, {.top = UINT32_MAX, .filter = {at.left, at.right}}));
   }
@@ -127,20 +130,23 @@ class PageApi {
     const bool live = name == "graphs" || name == "graph";
     const client::CallOptions call = {
         std::chrono::system_clock::now() + (live ? kLivePatience : kSearchPatience), stop_};
-    if (name == "graphs") return AnswerGraphs(client_, call);
-    BICLIQUE_ASSIGN(auto info, client_.DescribeGraph(ArgumentOf(query, "graph"), call));
-    const Inquiry inquiry = {client_, std::move(info), call};
-    const Side side = query.contains("right") ? Side::kRight : Side::kLeft;
-    const std::string vertex = ArgumentOf(query, side == Side::kLeft ? "left" : "right");
-    if (name == "graph") return AnswerGraph(inquiry, query.contains("all"));
+    if (name == "graphs") return Alive(AnswerGraphs(client_, call));
+    Inquiry inquiry = {client_, {}, call, query};
+    // A ring finds its own revision.
+    if (!live && query.contains("at") && !query.contains("ring"))
+      inquiry.call.at = WhenOf(inquiry.Argument("at"));
+    BICLIQUE_ASSIGN(inquiry.info,
+                    Alive(client_.DescribeGraph(inquiry.Argument("graph"), inquiry.call)));
+    if (inquiry.call.at) inquiry.call.at = client::When{inquiry.info.revision};
+    if (name == "graph") return Alive(AnswerGraph(inquiry));
     if (name == "cores") return AnswerCores(inquiry);
-    if (name == "group") return AnswerGroup(inquiry, query);
-    if (name == "search") return AnswerSearch(inquiry, ArgumentOf(query, "text"));
-    if (name == "vertex") return AnswerVertex(inquiry, side, vertex, ArgumentOf(query, "from"));
-    if (name != "largest") return absl::NotFoundError("the page has no such question");
-    client::GroupFilter filter;
-    if (!vertex.empty()) (side == Side::kLeft ? filter.left : filter.right).push_back(vertex);
-    return FindLargestGroups(inquiry, filter);
+    if (name == "group") return AnswerGroup(inquiry);
+    if (name == "groups") return AnswerGroups(inquiry);
+    if (name == "past") return AnswerPast(inquiry);
+    if (name == "rules") return AnswerRules(inquiry);
+    if (name == "search") return AnswerSearch(inquiry);
+    if (name == "vertex") return AnswerVertex(inquiry);
+    return absl::NotFoundError("the page has no such question");
   }
 
  private:
@@ -149,8 +155,9 @@ class PageApi {
     std::chrono::steady_clock::time_point asked_at;
   };
 
-  absl::StatusOr<Json> AnswerGraph(const Inquiry& inquiry, bool all) {
-    const auto& [client, info, call] = inquiry;
+  absl::StatusOr<Json> AnswerGraph(const Inquiry& inquiry) {
+    const auto& [client, info, call, query] = inquiry;
+    const bool all = query.contains("all");
     BICLIQUE_ASSIGN(const auto stats, client.GetStats(info.name, call));
     Json answer = {{"graph", SummaryOf(info, stats)}};
     if (info.options.track.rings) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "absl/strings/escaping.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
 #include "client/cli/options/graph_options.h"
 #include "client/cli/print/output.h"
@@ -14,8 +16,6 @@ namespace {
 constexpr size_t kNamesOfRing = 3;
 // The largest groups are much alike, and only many names tell them apart.
 constexpr size_t kNamesOfGroup = 20;
-constexpr size_t kGroupsShown = 8;
-constexpr uint64_t kGroupsCompared = 5000;
 
 Json SideOf(const auto& members, auto name_of, size_t most) {
   Json names = Json::array();
@@ -25,19 +25,27 @@ Json SideOf(const auto& members, auto name_of, size_t most) {
   return {{"count", members.size()}, {"names", std::move(names)}};
 }
 
-// The highest minimum size that leaves enough cliques to show.
-absl::StatusOr<uint32_t> SizeOfLargeCliques(const Inquiry& inquiry, client::GroupFilter filter) {
-  uint32_t enough = inquiry.info.options.min_size;
-  for (uint32_t step = 16; step > 0;) {
-    filter.min_size = enough + step;
-    BICLIQUE_ASSIGN(const auto found, inquiry.client.CountGroups(inquiry.info.name, filter,
-                                                                 kGroupsShown, inquiry.call));
-    found.count < kGroupsShown ? step /= 2 : enough += step;
-  }
-  return enough;
+}  // namespace
+
+std::string Inquiry::Argument(const char* name) const {
+  const auto found = query.find(name);
+  return found == query.end() ? "" : found->second;
 }
 
-}  // namespace
+uint64_t Inquiry::Number(const char* name) const {
+  uint64_t number = 0;
+  return absl::SimpleAtoi(Argument(name), &number) ? number : 0;
+}
+
+client::When WhenOf(const std::string& text) {
+  client::When when;
+  if (!absl::SimpleAtoi(text, &when.revision)) when = {.time = text};
+  return when;
+}
+
+std::string SizesOf(const EffectiveSizes& sizes) {
+  return absl::StrReplaceAll(Shown(sizes), {{"x", "×"}});
+}
 
 Json SummaryOf(const Ring& ring) {
   Json json = {{"id", ring.id},
@@ -81,6 +89,8 @@ Json SummaryOf(const client::GraphInfo& info, const client::GraphStats& stats) {
                {"rightVertices", stats.right_vertices},
                {"ringsLag", stats.rings_lag},
                {"listingLag", stats.listing_lag}};
+  json["history"] = absl::BytesToHexString(info.history_id);
+  json["oldest"] = stats.oldest_revision;
   json["sides"] = options.side_names;
   json["within"] = ShownWidths(options.within);
   if (info.revision == stats.revision) AddTime("committedAt", info.committed_at, json);
@@ -88,7 +98,7 @@ Json SummaryOf(const client::GraphInfo& info, const client::GraphStats& stats) {
   if (stats.suspended) json["suspension"] = stats.suspension_reason;
   if (options.keep) {
     json["keep"] = {{"groups", *options.keep},
-                    {"sizes", absl::StrReplaceAll(Shown(stats.effective), {{"x", "×"}})},
+                    {"sizes", SizesOf(stats.effective)},
                     {"raised", stats.effective != options.sizes()}};
   }
   if (stats.bicliques) json["bicliques"] = *stats.bicliques;
@@ -99,43 +109,6 @@ Json SummaryOf(const client::GraphInfo& info, const client::GraphStats& stats) {
         {"edges", maximum->edges}, {"exact", maximum->exact}, {"bound", maximum->upper_bound}};
   }
   return json;
-}
-
-absl::StatusOr<Json> FindLargestGroups(const Inquiry& inquiry, client::GroupFilter filter) {
-  const auto& [client, info, call] = inquiry;
-  std::vector<NamedBiclique> groups;
-  bool exact = true;
-  if (info.options.track.maximum) {
-    const client::MaximumQuery query = {
-        .top = kGroupsShown, .left = filter.left, .right = filter.right};
-    BICLIQUE_ASSIGN(client::Maximum found, client.GetMaximum(info.name, query, call));
-    groups = std::move(found.bicliques);
-    exact = found.exact;
-  } else {
-    if (info.options.track.cliques) {
-      BICLIQUE_ASSIGN(filter.min_size, SizeOfLargeCliques(inquiry, filter));
-    }
-    const auto size_of = [](const auto& group) {
-      return group.left.size() * std::max<size_t>(group.right.size(), 1);
-    };
-    const auto keep = [&](const client::GroupView& group) {
-      const auto place = std::ranges::find_if(
-          groups, [&](const NamedBiclique& kept) { return size_of(kept) < size_of(group); });
-      if (std::cmp_less(place - groups.begin(), kGroupsShown)) {
-        NamedBiclique& copy = *groups.emplace(place);
-        for (const std::string_view name : group.left) copy.left.emplace_back(name);
-        for (const std::string_view name : group.right) copy.right.emplace_back(name);
-        groups.resize(std::min(groups.size(), kGroupsShown));
-      }
-      return absl::OkStatus();
-    };
-    BICLIQUE_ASSIGN(const auto listed,
-                    client.ListGroups(info.name, filter, kGroupsCompared, keep, call));
-    exact = !listed.truncated;
-  }
-  Json list = Json::array();
-  for (const NamedBiclique& group : groups) list.push_back(SummaryOf(group));
-  return Json{{"groups", std::move(list)}, {"exact", exact}};
 }
 
 absl::StatusOr<Json> FindRings(const Inquiry& inquiry, const client::RingQuery& query) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "client/cli/ui/web_server.h"
 #include "client/client.h"
 
 namespace biclique::cli {
@@ -13,10 +14,20 @@ using Json = nlohmann::json;
 
 // One graph of the daemon, for the time of one request.
 struct Inquiry {
+  // Empty, or zero, if the query has none.
+  std::string Argument(const char* name) const;
+  uint64_t Number(const char* name) const;
+
   const client::Client& client;
   client::GraphInfo info;
   client::CallOptions call;
+  const WebQuery& query;
 };
+
+// A revision's number, or else a date or a time.
+client::When WhenOf(const std::string& text);
+// Such as "60 × 5".
+std::string SizesOf(const EffectiveSizes& sizes);
 
 // In Unix seconds, unless it is kNoTime.
 inline void AddTime(const char* key, Time time, Json& json) {
@@ -28,8 +39,6 @@ Json SummaryOf(const Ring& ring);
 Json SummaryOf(const NamedBiclique& group);
 Json SummaryOf(const client::GraphInfo& info, const client::GraphStats& stats);
 
-// The largest cliques or bicliques that pass the filter, as far as a short search finds them.
-absl::StatusOr<Json> FindLargestGroups(const Inquiry& inquiry, client::GroupFilter filter);
 absl::StatusOr<Json> FindRings(const Inquiry& inquiry, const client::RingQuery& query);
 
 }  // namespace biclique::cli

@@ -1,0 +1,13 @@
+// A graph's groups, a page at a time.
+#pragma once
+
+#include "client/cli/ui/summaries.h"
+
+namespace biclique::cli {
+
+// The query has an `order`: support, edges or cover, or with `since` added or removed. It may have
+// a vertex as `left` or `right`, the `text` of a filter, and a place to start `after` or to end
+// `before`.
+absl::StatusOr<Json> AnswerGroups(const Inquiry& inquiry);
+
+}  // namespace biclique::cli
