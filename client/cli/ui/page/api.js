@@ -3,6 +3,8 @@
 /** @import {Answers, View} from "./types.js" */
 import { byId } from "./dom.js";
 
+/** @typedef {Pick<View, "query" | "signal">} Question */
+
 export class Failure extends Error {
   /**
    * @param {string} message
@@ -14,10 +16,19 @@ export class Failure extends Error {
   }
 }
 
+/** An answer waits for this, so that nothing moves between the press and the release of a click. */
+let released = Promise.resolve();
+addEventListener("pointerdown", () => {
+  released = new Promise((resolve) => {
+    setTimeout(resolve, 3000);
+    addEventListener("pointerup", () => setTimeout(resolve, 50), { once: true });
+  });
+});
+
 /**
  * @template {keyof Answers} Name
  * @param {Name} name
- * @param {View} view
+ * @param {Question} question
  * @returns {Promise<Answers[Name]>}
  */
 export async function ask(name, { query, signal }) {
@@ -31,7 +42,10 @@ export async function ask(name, { query, signal }) {
       true,
     );
   }
-  if (!response.ok) throw new Failure(text, response.status === 503);
+  await released;
+  if (response.status === 503 || signal.aborted)
+    throw new Failure("the daemon does not answer; check that bicliqued is running", true);
+  if (!response.ok) throw new Failure(text, false);
   return JSON.parse(text);
 }
 
@@ -41,9 +55,14 @@ let heardAt;
 /** @param {Failure} [failure] */
 function showState(failure) {
   const stale = failure !== undefined;
-  const since = heardAt ? `This is the state at ${heardAt.toLocaleTimeString()}. ` : "";
+  const since = heardAt
+    ? `Nothing has come since ${heardAt.toLocaleTimeString()}, so this is the state at that time. `
+    : "";
+  const states = { ".behind": "⚠ Behind", ".then": "◷ Past", body: "● Live" };
   const texts = {
-    state: stale ? "⚠ Stale" : "● Live",
+    state: stale
+      ? "⚠ Stale"
+      : (Object.entries(states).find(([mark]) => document.querySelector(mark))?.[1] ?? ""),
     stale: stale ? `${since}${failure.message} Trying again.` : "",
   };
   for (const [id, text] of Object.entries(texts))
@@ -54,23 +73,23 @@ function showState(failure) {
 }
 
 /**
- * Runs `step` until the view ends, or `step` returns true. Slow steps come less often, so that a
- * page never takes much of the daemon's time.
- * @param {View} view
- * @param {{every: number, share?: number, fail: (failure: Failure) => void}} pace
+ * Runs `step` until the view ends. Slow steps come less often, so that a page never takes much of
+ * the daemon's time.
+ * @param {Question} view
+ * @param {{every: number, share: number, fail?: (failure: Failure) => void}} pace
  *   `every` is in milliseconds, and `share` is the most of the time that steps may take.
- * @param {() => Promise<boolean | void>} step
+ * @param {() => Promise<void>} step
  */
-export async function repeat({ signal }, { every, share = 0.1, fail }, step) {
+export async function repeat({ signal }, { every, share, fail }, step) {
   while (!signal.aborted) {
     const start = performance.now();
     let rest = 1000;
     try {
-      if (await step()) return;
+      await step();
       rest = Math.max(every, (performance.now() - start) * (1 / share - 1));
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
-      if (!signal.aborted && !error.passing) fail(error);
+      if (!signal.aborted && !error.passing) fail?.(error);
     }
     await new Promise((resolve) => setTimeout(resolve, rest));
   }
@@ -80,7 +99,7 @@ export async function repeat({ signal }, { every, share = 0.1, fail }, step) {
  * Like `ask`, and the outcome decides whether the page counts as live.
  * @template {keyof Answers} Name
  * @param {Name} name
- * @param {View} view
+ * @param {Question} view
  */
 export async function pulse(name, view) {
   try {
@@ -88,10 +107,8 @@ export async function pulse(name, view) {
     showState();
     return answer;
   } catch (error) {
-    if (error instanceof Failure && !view.signal.aborted) {
-      error.passing ||= error.message.startsWith("The deadline passed");
+    if (error instanceof Failure && !view.signal.aborted)
       showState(error.passing ? error : undefined);
-    }
     throw error;
   }
 }

@@ -5,16 +5,19 @@ import { short } from "./format.js";
 
 const WIDTH = 600;
 const HEIGHT = 100;
+/** Nothing is known between two samples that are more seconds apart. */
+export const GAP = 5;
 
 /**
  * The second line is dashed.
  * @param {string} title
+ * @param {number[]} times Of all samples.
  * @param {{label: string, points: [number, number][]}[]} lines Seconds and values, by time.
  */
-export function chart(title, lines) {
+export function chart(title, times, lines) {
   const all = lines.flatMap(({ points }) => points);
-  const end = Math.max(...all.map(([time]) => time));
-  const span = Math.max(30, Math.ceil((end - Math.min(...all.map(([time]) => time))) / 30) * 30);
+  const end = times.at(-1) ?? 0;
+  const span = Math.max(30, Math.ceil((end - (times[0] ?? 0)) / 30) * 30);
   const top = Math.max(1, ...all.map(([, value]) => value));
   /** @param {[number, number]} point */
   const place = ([time, value]) =>
@@ -30,9 +33,13 @@ export function chart(title, lines) {
       role: "img",
       "aria-label": `${title}, at most ${short(top)}`,
     },
-    ...lines.map(({ points }, i) =>
-      svg("polyline", { class: `line${i}`, points: points.map(place).join(" ") }),
-    ),
+    ...lines.map(({ points }, i) => {
+      const steps = points.map(
+        (point, at) =>
+          `${point[0] - (points[at - 1]?.[0] ?? -Infinity) > GAP ? "M" : "L"}${place(point)}`,
+      );
+      return svg("path", { class: `line${i}`, d: steps.join("") });
+    }),
   );
   return h(
     "figure",

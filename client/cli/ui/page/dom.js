@@ -40,26 +40,74 @@ export function byId(id) {
 }
 
 /**
- * Replaces the children if they differ, and keeps the keyboard on the same link.
+ * The children by what they are. A link, and a row or an item with one, goes by its address.
+ * @param {Node} parent
+ */
+function identified(parent) {
+  /** @type {Map<string, ChildNode>} */
+  const nodes = new Map();
+  /** @type {Map<string, number>} */
+  const counts = new Map();
+  for (const node of parent.childNodes) {
+    let kind = node.nodeName;
+    if (node instanceof Element) {
+      const link = node.matches("tr, li") ? node.querySelector("a") : node;
+      kind += [node.getAttribute("class"), node.ariaLabel, link?.getAttribute("href")].join();
+    }
+    counts.set(kind, (counts.get(kind) ?? 0) + 1);
+    nodes.set(`${counts.get(kind)} ${kind}`, node);
+  }
+  return nodes;
+}
+
+/**
+ * @param {Node} old
+ * @param {Node} fresh
+ */
+function patch(old, fresh) {
+  if (old.isEqualNode(fresh)) return;
+  if (!(old instanceof Element && fresh instanceof Element)) {
+    old.nodeValue = fresh.nodeValue;
+    return;
+  }
+  for (const name of old.getAttributeNames())
+    if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+  for (const { name, value } of fresh.attributes) old.setAttribute(name, value);
+  patchChildren(old, fresh);
+}
+
+/**
+ * @param {Element} parent
+ * @param {Element} fresh
+ */
+function patchChildren(parent, fresh) {
+  const [had, wanted] = [identified(parent), identified(fresh)];
+  for (const [key, node] of had) if (!wanted.has(key)) node.remove();
+  let next = parent.firstChild;
+  for (const [key, node] of wanted) {
+    const kept = had.get(key);
+    if (kept) patch(kept, node);
+    // A node that moves loses the focus and the selection, so the others make way for it.
+    const inUse =
+      kept?.parentNode &&
+      (kept.contains(document.activeElement) || getSelection()?.containsNode(kept, true));
+    while (inUse && next && next !== kept) {
+      const passed = next;
+      next = next.nextSibling;
+      passed.remove();
+    }
+    if (next && next === kept) next = next.nextSibling;
+    else parent.insertBefore(kept ?? node, next);
+  }
+}
+
+/**
+ * Makes the children look like these, which must have no listeners. What stays the same keeps the
+ * focus, the selection and its scrolling.
  * @param {Element} parent
  * @param {Child[]} children
  */
-export function update(parent, ...children) {
-  const fresh = [...h("div", {}, ...children).childNodes];
-  const old = parent.childNodes;
-  if (fresh.length === old.length && fresh.every((node, i) => node.isEqualNode(old.item(i))))
-    return;
-  const focused =
-    parent.contains(document.activeElement) && document.activeElement?.getAttribute("href");
-  const scrolled = [...parent.children].map((child) => [child.scrollLeft, child.scrollTop]);
-  parent.replaceChildren(...fresh);
-  scrolled.forEach(
-    ([left = 0, top = 0], i) => (left || top) && parent.children[i]?.scrollTo(left, top),
-  );
-  if (!focused) return;
-  const same = [...parent.querySelectorAll("a")].find((a) => a.getAttribute("href") === focused);
-  same?.focus({ preventScroll: true });
-}
+export const update = (parent, ...children) => patchChildren(parent, h("div", {}, ...children));
 
 /**
  * @param {string} label
@@ -67,7 +115,8 @@ export function update(parent, ...children) {
  */
 export function button(label, action) {
   const element = h("button", { type: "button" }, label);
-  element.addEventListener("click", action);
+  // One that is really disabled would lose the focus.
+  element.addEventListener("click", () => element.ariaDisabled === "true" || action());
   return element;
 }
 
@@ -108,3 +157,12 @@ export function tiles(figures) {
     ...shown.map(([label, value]) => h("div", {}, h("dt", {}, label), h("dd", {}, value))),
   );
 }
+
+/** @param {Child[]} children */
+export const quiet = (...children) => h("p", { class: "quiet" }, ...children);
+
+/** @param {Child[]} children */
+export const warning = (...children) => h("p", { class: "notice" }, h("b", {}, "⚠ "), ...children);
+
+/** @param {Child[]} children */
+export const stack = (...children) => h("div", { class: "stack" }, ...children);

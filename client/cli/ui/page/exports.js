@@ -3,8 +3,8 @@
 /** @import {Child} from "./dom.js" */
 /** @import {Cell, Matrix} from "./matrix.js" */
 import { h, svg } from "./dom.js";
-import { clipped, printable } from "./format.js";
-import { endOf } from "./matrix.js";
+import { date, printable } from "./format.js";
+import { CELL_WORDS, endOf } from "./matrix.js";
 
 /**
  * @param {string} name
@@ -25,23 +25,48 @@ const field = (name) =>
   `"${/^ *[=+\-@'＝＋－＠]/.test(name) ? "'" : ""}${printable(name).replaceAll('"', '""')}"`;
 
 /**
- * A row for each left vertex, and then three that describe the columns.
+ * A row for each left vertex, and then some that describe the columns. If the edges have times, a
+ * second set of columns has those.
  * @param {Matrix} matrix
  */
 export function toCsv(matrix) {
   const { rows, columns } = matrix;
   const facts = /** @type {const} */ (["role", "inside", "outside"]);
+  const timed = matrix.times ? columns : [];
+  /** @param {number | undefined} seconds */
+  const time = (seconds) => (seconds === undefined ? "" : date(seconds));
+  /** @type {(name: string, cell: (column: (typeof columns)[0]) => string | number) => unknown[]} */
+  const about = (name, cell) => ["", name, "", "", ...columns.map(cell), ...timed.map(() => "")];
   const lines = [
-    ["vertex", ...facts, ...columns.map(({ name }) => field(name))],
+    [
+      "vertex",
+      ...facts,
+      ...columns.map(({ name }) => field(name)),
+      ...timed.map(({ name }) => field(`UTC time of ${name}`)),
+    ],
     ...rows.map((row) => [
       field(row.name),
       ...facts.map((fact) => row[fact]),
       ...columns.map((column) => Number(matrix.has(row, column))),
+      ...timed.map((column) => time(matrix.time(row, column))),
     ]),
-    ...facts.map((fact) => ["", fact, "", "", ...columns.map((column) => column[fact])]),
+    ...facts.map((fact) => about(fact, (column) => column[fact])),
+    ...(columns.some(({ period }) => period)
+      ? [
+          about("period from", ({ period }) => time(period?.[0])),
+          about("period until", ({ period }) => time(period?.[1])),
+        ]
+      : []),
   ];
   return `\ufeff${lines.map((line) => line.join(",")).join("\n")}\n`;
 }
+
+const MARKS = /** @type {const} */ ([
+  { cell: "heart", stroke: "#173f8f", thickness: 0.92, length: 0.92 },
+  { cell: "edge", stroke: "#7ba0e8", thickness: 0.92, length: 0.92 },
+  { cell: "untimely", stroke: "#a56bc9", thickness: 0.46, length: 0.92 },
+  { cell: "near", stroke: "#5d6879", thickness: 0.4, length: 0.4 },
+]);
 
 /**
  * @param {Matrix} matrix
@@ -49,9 +74,9 @@ export function toCsv(matrix) {
  */
 export function toSvg(matrix, title) {
   const { rows, columns } = matrix;
-  const [size, left, top] = [16, 170, 200];
+  const [size, left, top] = [16, 190, 240];
   /** @type {Record<Cell, string[]>} Paths, in units of a cell. */
-  const paths = { heart: [], edge: [], near: [], hole: [], none: [] };
+  const paths = { heart: [], edge: [], untimely: [], near: [], hole: [], none: [] };
   rows.forEach((row, y) => {
     const cells = columns.map((column) => matrix.cell(row, column));
     let start = 0;
@@ -70,21 +95,30 @@ export function toSvg(matrix, title) {
       stroke: "#1b2230",
       "stroke-width": role === "heart" ? 0.16 : 0.06,
     });
-  /** @type {(cell: Cell, stroke: string, thickness: number, dashes: string, offset: number) => Element} */
-  const marks = (cell, stroke, thickness, dashes, offset) =>
+  /** @type {(mark: (typeof MARKS)[number], d: string) => Element} */
+  const marks = ({ stroke, thickness, length }, d) =>
     svg("path", {
-      d: paths[cell].join(""),
+      d,
       stroke,
       "stroke-width": thickness,
-      "stroke-dasharray": dashes,
-      "stroke-dashoffset": offset,
+      "stroke-dasharray": `${length} ${1 - length}`,
+      "stroke-dashoffset": (length - 1) / 2,
     });
-  /** @type {(line: {name: string, role: string}, place: Record<string, string | number>) => Element} */
-  const label = ({ name, role }, place) =>
+  const used = MARKS.filter(({ cell }) => paths[cell].length > 0);
+  const legend = used.map((mark, i) =>
+    svg(
+      "g",
+      { transform: `translate(${12 + (i % 2) * 280} ${32 + (i >> 1) * 18})` },
+      svg("g", { transform: "scale(12)" }, marks(mark, "M0 .5H1")),
+      svg("text", { x: 18, y: 10 }, CELL_WORDS[mark.cell]),
+    ),
+  );
+  /** @type {(line: {name: string, label: string, role: string}, place: Record<string, string | number>) => Element} */
+  const label = ({ name, label: text, role }, place) =>
     svg(
       "text",
       { ...place, "font-style": role === "near" ? "italic" : "normal" },
-      clipped(name, 24),
+      text,
       svg("title", {}, printable(name)),
     );
   const [width, height] = [
@@ -102,6 +136,7 @@ export function toSvg(matrix, title) {
     },
     svg("rect", { width, height, fill: "#fff" }),
     svg("text", { x: 12, y: 22, "font-size": 14, "font-weight": "bold" }, title),
+    ...legend,
     ...rows.map((row, i) =>
       label(row, { x: left - 6, y: top + i * size + 12, "text-anchor": "end" }),
     ),
@@ -111,9 +146,7 @@ export function toSvg(matrix, title) {
     svg(
       "g",
       { transform: `translate(${left} ${top}) scale(${size})` },
-      marks("heart", "#173f8f", 0.92, "0.92 0.08", -0.04),
-      marks("edge", "#7ba0e8", 0.92, "0.92 0.08", -0.04),
-      marks("near", "#5d6879", 0.4, "0.4 0.6", -0.3),
+      ...used.map((mark) => marks(mark, paths[mark.cell].join(""))),
       outline("member"),
       outline("heart"),
     ),
@@ -124,14 +157,11 @@ export function toSvg(matrix, title) {
 /**
  * A page that needs no server, with the style of this one. Links become plain text.
  * @param {string} title
- * @param {Child[]} parts
+ * @param {Child[]} parts Not those of the live page, which would lose them.
  */
 export function toHtml(title, parts) {
-  const main = h(
-    "main",
-    {},
-    ...parts.map((part) => (part instanceof Node ? part.cloneNode(true) : part)),
-  );
+  const main = h("main", { class: "saved" }, ...parts);
+  for (const live of main.querySelectorAll(".then")) live.remove();
   for (const link of main.querySelectorAll("a")) link.replaceWith(...link.childNodes);
   const rules = [...document.styleSheets].flatMap((sheet) =>
     [...sheet.cssRules].map((rule) => rule.cssText),

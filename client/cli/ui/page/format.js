@@ -29,14 +29,41 @@ export const printable = (name) =>
   );
 
 /**
+ * Leaves out the middle, since names often differ only at one end.
  * @param {string} name
  * @param {number} most Characters.
  */
 export function clipped(name, most) {
-  const characters = [...printable(name)];
-  return characters.length > most
-    ? `${characters.slice(0, most - 1).join("")}…`
-    : characters.join("");
+  const all = [...printable(name)];
+  const head = most >> 1;
+  return (
+    all.length > most ? [...all.slice(0, head), "…", ...all.slice(head + 1 - most)] : all
+  ).join("");
+}
+
+/**
+ * Clips each name. Those that would look alike show the part where they begin to differ.
+ * @param {string[]} names
+ * @param {number} most
+ */
+export function labels(names, most) {
+  const alike = Map.groupBy(names, (name) => clipped(name, most));
+  /** @type {Map<string, string>} */
+  const found = new Map();
+  for (const [label, group] of alike) {
+    const spelled = group.sort().map((name) => [...printable(name)]);
+    spelled.forEach((own, i) => {
+      /** @param {string[] | undefined} other */
+      const shared = (other) => (other ? own.findIndex((c, at) => c !== other[at]) : -1);
+      const start = Math.max(
+        0,
+        Math.max(shared(spelled[i - 1]), shared(spelled[i + 1])) - (most >> 1),
+      );
+      const part = `${start ? "…" : ""}${own.slice(start, start + most - 2).join("")}…`;
+      found.set(group[i] ?? "", group.length > 1 ? part : label);
+    });
+  }
+  return names.map((name) => found.get(name) ?? name);
 }
 
 /**
@@ -62,7 +89,7 @@ export function date(seconds) {
 }
 
 /**
- * What a graph calls one vertex of a side, and all of them.
+ * What a graph calls a side, one of its vertices, and all of them.
  * @param {{sides: string[], general: boolean}} graph
  * @param {string} side
  */
@@ -74,6 +101,13 @@ export function sideWords({ sides, general }, side) {
       ? "Left"
       : "Right";
   return general
-    ? { one: "Vertex", all: "Vertices" }
-    : { one: own ? word : `${word} vertex`, all: `${word} vertices` };
+    ? { word: "vertex", one: "Vertex", all: "Vertices" }
+    : { word: own || side, one: own ? word : `${word} vertex`, all: `${word} vertices` };
 }
+
+/**
+ * Such as "user × film".
+ * @param {{sides: string[], general: boolean}} graph
+ */
+export const bothSides = (graph) =>
+  `${sideWords(graph, "left").word} × ${sideWords(graph, "right").word}`;

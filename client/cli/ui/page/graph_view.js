@@ -1,20 +1,13 @@
 // One graph, live.
 
-/** @import {Answers, Graph, GraphEvent, Ring, Sample, View} from "./types.js" */
-import { ask, pulse, repeat } from "./api.js";
-import { chart } from "./chart.js";
-import { card, empty, h, tiles, update } from "./dom.js";
+/** @import {Answers, Graph, GraphEvent, GraphView, Ring, Sample} from "./types.js" */
+import { GAP, chart } from "./chart.js";
+import { card, empty, h, quiet, stack, tiles, update } from "./dom.js";
 import { count, date, link, shape, short, sideWords } from "./format.js";
-import {
-  description,
-  failed,
-  groupTable,
-  members,
-  notices,
-  ringLink,
-  ringTable,
-  untracked,
-} from "./parts.js";
+import { groupList, ordersOf } from "./group_list.js";
+import { follow } from "./live.js";
+import { description, lists, members, notices, ringLink, ringTable, untracked } from "./parts.js";
+import { pastControl } from "./past_view.js";
 
 /** How long a ring is marked as new or changed, in milliseconds. */
 const NEWS_LIFE = 15_000;
@@ -27,9 +20,6 @@ const RESETS = {
   resume: "The listing resumed",
   sizes: "The minimum size of listed groups changed",
 };
-
-/** @param {Graph} graph */
-const lists = (graph) => graph.track.some((index) => index.endsWith("cliques"));
 
 /** Says which rings have opened or changed their size while the page was watching. */
 class RingNews {
@@ -83,7 +73,7 @@ function eventList(graph, events) {
   const items = events.map((event) =>
     h(
       "li",
-      {},
+      { class: `of${event.revision}` },
       h("span", { class: "quiet" }, `rev ${count(event.revision)}`),
       h(
         "span",
@@ -101,25 +91,31 @@ function eventList(graph, events) {
  * @param {Sample[]} samples
  */
 function charts(graph, samples) {
+  const times = samples.map(({ seconds }) => seconds);
   /** @param {"added" | "removed"} label */
   const rate = (label) => ({
     label,
-    points: samples.map((now, i) => {
+    points: samples.flatMap((now, i) => {
       const before = samples[i - 1];
-      const value = before ? (now[label] - before[label]) / (now.seconds - before.seconds) : 0;
-      return /** @type {[number, number]} */ ([now.seconds, value]);
+      if (!before || now.seconds - before.seconds > GAP) return [];
+      const value = (now[label] - before[label]) / (now.seconds - before.seconds);
+      return [/** @type {[number, number]} */ ([now.seconds, value])];
     }),
   });
   return [
-    chart("Edges", [
+    chart("Edges", times, [
       { label: "now", points: samples.map(({ seconds, edges }) => [seconds, edges]) },
     ]),
-    lists(graph) && chart("Groups a second", [rate("added"), rate("removed")]),
+    lists(graph) && chart("Groups a second", times, [rate("added"), rate("removed")]),
   ];
 }
 
-/** @param {Answers["cores"]} cores */
-function heatMap({ steps, sizes, revision }) {
+/**
+ * @param {Graph} graph
+ * @param {Answers["cores"]} cores
+ */
+function heatMap(graph, { steps, sizes, revision }) {
+  const [first, second] = ["left", "right"].map((side) => sideWords(graph, side).word);
   const totals = sizes.flat().flatMap(([left, right]) => (left ? [left + right] : []));
   if (totals.length === 0) return [empty("The graph has no edges.")];
   // Sizes span many orders of magnitude, so each shade gets a fifth of the cells.
@@ -128,7 +124,7 @@ function heatMap({ steps, sizes, revision }) {
     Math.ceil((5 * totals.filter((other) => other <= total).length) / totals.length);
   const rows = sizes.map((row, i) => {
     const cells = row.map(([left, right]) => {
-      const title = `${count(left)} left and ${count(right)} right vertices`;
+      const title = `${count(left)} ${first} and ${count(right)} ${second} vertices`;
       return h(
         "td",
         { class: `heat${shade(left + right)}`, title },
@@ -140,22 +136,20 @@ function heatMap({ steps, sizes, revision }) {
   const head = h("tr", {}, h("td"), ...steps.map((step) => h("th", { scope: "col" }, `β ${step}`)));
   return [
     h("div", { class: "scroll" }, h("table", { class: "heat" }, head, ...rows)),
-    h(
-      "p",
-      { class: "quiet" },
-      `Vertices that remain when each left one needs α neighbours and each right one β. Counted at revision ${count(revision)} or later.`,
+    quiet(
+      `Vertices that remain when each ${first} vertex needs α neighbours and each ${second} vertex β. Counted at revision ${count(revision)} or later.`,
     ),
   ];
 }
 
 /** @param {Answers["graph"]} answer */
 function maximumOf({ graph, maximum }) {
-  if (!graph.maximum) return [untracked(graph, "maximum")];
-  if (!maximum) return [empty("No biclique meets the minimum sizes yet.")];
+  if (!graph.maximum || !maximum)
+    return [empty("No biclique is known that meets the minimum sizes.")];
   const edges = ` ${count(graph.maximum.edges)} edges, ${graph.maximum.exact ? "exact" : "the best so far"}`;
   return [
     h("p", {}, h("a", { class: "large", href: link("group", graph.name) }, shape(maximum)), edges),
-    members(maximum),
+    members(graph, maximum),
   ];
 }
 
@@ -175,85 +169,71 @@ function figures(graph) {
   ]);
 }
 
-/** @param {View} view */
+/**
+ * @param {Graph} graph
+ * @param {Ring[]} rings
+ * @param {RingNews} news
+ */
+function ringsOf(graph, rings, news) {
+  news.take(rings);
+  if (rings.length === 0)
+    return [empty("No group stands out from chance. A ring appears here as it forms.")];
+  return [
+    ringTable(graph, rings, (ring) => news.of(ring)),
+    (graph.rings ?? 0) > rings.length &&
+      quiet(
+        `The best ${rings.length} of ${graph.rings}. `,
+        h("a", { href: link("graph", graph.name, ["all", "1"]) }, "Show all"),
+      ),
+  ];
+}
+
+/** @param {GraphView} view */
 export function showGraph(view) {
-  const box = () => h("div", {}, empty("Loading…"));
-  const [top, rings, maximum, activity, events, slow] = [box(), box(), box(), box(), box(), box()];
-  const body = h("div", { class: "columns" });
-  view.root.append(h("h1", {}, view.graph), top, body);
-  const news = new RingNews();
-  /** @type {Graph | undefined} */
-  let latest;
-
-  /** @param {Graph} graph */
-  function layOut(graph) {
-    const main = [
-      (!graph.general || graph.track.includes("rings")) && card("Rings", rings),
-      graph.general &&
-        lists(graph) &&
-        card(graph.track.includes("cliques") ? "Largest cliques" : "Largest bicliques", slow),
-    ];
-    const side = [
-      !graph.general && card("Maximum biclique", maximum),
-      card("Activity", activity),
-      card("Latest events", events),
-      !graph.general && card("Cores", slow),
-    ];
-    body.replaceChildren(
-      h("div", { class: "stack" }, ...main),
-      h("div", { class: "stack" }, ...side),
+  const { track } = view.graph;
+  const [top, rings, side] = [h("div"), stack(), stack()];
+  const title = track.includes("cliques") ? "Largest cliques" : "Groups";
+  const cores =
+    track.includes("cores") &&
+    card(
+      "Cores",
+      follow(view, "cores", (sizes, content) => update(content, ...heatMap(view.graph, sizes))),
     );
-  }
-
-  /** @param {Error} failure */
-  function fail(failure) {
-    latest = undefined;
-    body.replaceChildren();
-    update(top, failed(failure));
-  }
-
-  void repeat(view, { every: 1000, share: 0.5, fail }, async () => {
-    const answer = await pulse("graph", view);
-    const { graph, rings: open } = answer;
-    if (latest?.track.join() !== graph.track.join()) layOut(graph);
-    latest = graph;
-    update(top, h("p", { class: "quiet" }, description(graph)), figures(graph), ...notices(graph));
-    news.take(open ?? []);
-    if (open?.length) {
-      const more =
-        (graph.rings ?? 0) > open.length &&
-        h(
-          "p",
-          { class: "quiet" },
-          `The best ${open.length} of ${graph.rings}. `,
-          h("a", { href: link("graph", graph.name, ["all", "1"]) }, "Show all"),
-        );
-      update(
-        rings,
-        ringTable(graph.name, open, (ring) => news.of(ring)),
-        more,
-      );
-    } else {
-      update(
-        rings,
-        open
-          ? empty("No group stands out from chance. A ring appears here as it forms.")
-          : untracked(graph, "rings"),
-      );
-    }
-    update(maximum, ...maximumOf(answer));
-    update(activity, ...charts(graph, answer.samples));
-    update(events, eventList(graph.name, answer.events));
-  });
-
-  let drawn = "";
-  void repeat(view, { every: 300, fail: (failure) => update(slow, failed(failure)) }, async () => {
-    const state = `${latest?.revision} ${latest?.edges}`;
-    if (!latest || state === drawn) return;
-    if (latest.general && !lists(latest)) update(slow);
-    else if (latest.general) update(slow, ...groupTable(view.graph, await ask("largest", view)));
-    else if (latest.track.includes("cores")) update(slow, ...heatMap(await ask("cores", view)));
-    else update(slow, untracked(latest, "cores"));
-    drawn = state;
+  // A graph that lists no groups may be huge, so its cover waits until it is asked for.
+  const listed = lists(view.graph) || track.includes("maximum") || view.query.has("order");
+  const cover =
+    !view.graph.general &&
+    quiet(
+      h(
+        "a",
+        { href: link("graph", view.name, ["order", "cover"]) },
+        "Find a cover of distinct groups",
+      ),
+    );
+  view.root.append(
+    h("div", { class: "heading" }, h("h1", {}, view.name), pastControl(view)),
+    top,
+    h(
+      "div",
+      { class: "columns" },
+      stack(rings, listed ? groupList(view, title, ordersOf(view)) : cover),
+      stack(
+        side,
+        cores,
+        untracked(view.graph, ["bicliques", "cliques", "maximum", "cores", "rings"]),
+      ),
+    ),
+  );
+  const news = new RingNews();
+  view.listeners.push((answer) => {
+    const { graph } = answer;
+    update(top, quiet(description(graph)), figures(graph), ...notices(graph));
+    update(rings, answer.rings && card("Rings", ...ringsOf(graph, answer.rings, news)));
+    update(
+      side,
+      graph.maximum && card("Maximum biclique", ...maximumOf(answer)),
+      card("Activity", ...charts(graph, answer.samples)),
+      card("Latest events", eventList(graph.name, answer.events)),
+    );
   });
 }

@@ -1,24 +1,38 @@
 // One ring, biclique or clique.
 
-/** @import {Line, Picture, View} from "./types.js" */
-import { ask, pulse, repeat } from "./api.js";
-import { button, card, empty, h, table, tiles, update } from "./dom.js";
+/** @import {GraphView, Line, Picture} from "./types.js" */
+import { Failure, ask } from "./api.js";
+import { button, card, h, quiet, stack, table, tiles, update, warning } from "./dom.js";
 import { save, toCsv, toHtml, toSvg } from "./exports.js";
-import { count, date, link, percent, short, sideWords } from "./format.js";
+import { bothSides, count, date, link, percent, printable, short, sideWords } from "./format.js";
+import { follow } from "./live.js";
 import { Matrix, endOf } from "./matrix.js";
 import { MatrixCanvas } from "./matrix_canvas.js";
-import { failed, vertexLink } from "./parts.js";
+import { failed, pastNotice, vertexLink } from "./parts.js";
 import { drawTimeline } from "./timeline.js";
 
 const ROLES = { heart: "exact biclique", member: "member", near: "near miss" };
 
 /**
+ * Those that a clique lacks among the members that are drawn.
  * @param {Picture} picture
- * @param {View} view
  */
-function titleOf({ ring, clique, size }, { query }) {
+function missingEdges({ ring, clique, rows, size }) {
+  const ends = rows.reduce(
+    (sum, row) => sum + (row.role === "near" ? 0 : size[0] - 1 - row.inside),
+    0,
+  );
+  return clique && !ring ? Math.ceil(ends / 2) : 0;
+}
+
+/**
+ * @param {Picture} picture
+ * @param {GraphView} view
+ */
+function titleOf(picture, { query }) {
+  const { ring, clique, size } = picture;
   if (ring) return `Ring ${ring.id}${query.has("at") ? ` at revision ${query.get("at")}` : ""}`;
-  if (clique) return `Clique of ${count(size[0])}`;
+  if (clique) return missingEdges(picture) ? "Broken clique" : `Clique of ${count(size[0])}`;
   return query.has("left") || query.has("right") ? "Biclique" : "Maximum biclique";
 }
 
@@ -45,82 +59,79 @@ const closedNotice = ({ reason, mergedInto, ownEdges, at }, graph) =>
 
 /**
  * @param {Picture} picture
- * @param {View} view
+ * @param {GraphView} view
  */
-function history({ ring, events, revision }, { graph, query }) {
-  if (!ring || events.length === 0) return [];
-  /** @type {(...at: [string, string][]) => string} */
-  const address = (...at) => link("group", graph, ["ring", String(ring.id)], ...at);
+function history({ ring, events }, { name }) {
+  if (!ring || events.length === 0) return false;
   const rows = events.map((event) => [
-    h("a", { href: address(["at", String(event.revision)]) }, count(event.revision)),
+    h(
+      "a",
+      { href: link("group", name, ["ring", String(ring.id)], ["at", String(event.revision)]) },
+      count(event.revision),
+    ),
     event.kind,
     event.at === undefined ? "" : date(event.at),
     count(event.edges),
     event.score.toFixed(1),
   ]);
-  return [
-    query.has("at") &&
-      h(
-        "p",
-        { class: "notice" },
-        `This is the ring as it was at revision ${count(revision)}. `,
-        h("a", { href: address() }, "Show its latest state"),
-      ),
-    card(
-      "Events",
-      h(
-        "div",
-        { class: "tall" },
-        table(["Revision", "Event", "Time, UTC", "#Edges", "#Score"], rows),
-      ),
+  return card(
+    "Events",
+    h(
+      "div",
+      { class: "tall" },
+      table(["Revision", "Event", "Time, UTC", "#Edges", "#Score"], rows),
     ),
-  ];
+  );
 }
+
+/** @param {Picture} picture */
+const isCut = ({ rows, columns, size }) =>
+  endOf(rows, "member") < size[0] || endOf(columns, "member") < size[1];
 
 /**
  * @param {Picture} picture
- * @param {Matrix} matrix
- * @param {string} graph
+ * @param {GraphView} view
  */
-function summary(picture, { rows, columns }, graph) {
-  const { ring, size, clique, exact, closed, committedAt } = picture;
-  const largest =
-    endOf(rows, "heart") > 0 && `${endOf(rows, "heart")} × ${endOf(columns, "heart")}`;
-  const cut = endOf(rows, "member") < size[0] || endOf(columns, "member") < size[1];
+function summary(picture, view) {
+  const { ring, size, clique, exact, closed, committedAt, largest, rows, columns } = picture;
+  const missing = missingEdges(picture);
   const edges =
-    ring?.edges ??
-    (clique
-      ? rows.reduce((sum, row) => sum + (row.role === "near" ? 0 : row.inside), 0) / 2
-      : size[0] * size[1]);
+    ring?.edges ?? (clique ? (size[0] * (size[0] - 1)) / 2 - missing : size[0] * size[1]);
   const notes = [
+    missing > 0 && `This clique is broken: it lacks ${count(missing)} of its edges.`,
     !exact &&
       (ring
         ? "The search for the largest exact biclique was cut short, so there may be a larger one."
         : "The search is unfinished, so there may be a larger biclique."),
-    cut &&
-      `Only the first ${count(endOf(rows, "member"))} × ${count(endOf(columns, "member"))} members are drawn and exported.`,
+    isCut(picture) &&
+      `Only the first ${count(endOf(rows, "member"))} × ${count(endOf(columns, "member"))} members are drawn. The CSV has all.`,
     !picture.settled && "The graph changed while this was drawn, so it mixes revisions.",
   ];
   return [
     tiles([
       ["Score", ring?.score.toFixed(1)],
-      ["Size", clique ? count(size[0]) : `${count(size[0])} × ${count(size[1])}`],
+      [
+        view.graph.general ? "Size" : `Size, ${bothSides(view.graph)}`,
+        clique ? count(size[0]) : size.map(count).join(" × "),
+      ],
       ["Edges", count(edges)],
       ["Full", ring && percent(ring.density)],
       ["Edges by chance", ring && short(ring.expected)],
-      [exact ? "Largest exact biclique" : "Exact biclique, at least", largest],
+      [
+        exact ? "Largest exact biclique" : "Exact biclique, at least",
+        largest?.map(count).join(" × "),
+      ],
       [`Within ${ring?.within}`, ring?.within && `${count(ring.timely ?? 0)} edges`],
       ["Revision", count(picture.revision)],
     ]),
-    h(
-      "p",
-      { class: "quiet" },
+    quiet(
       ring?.firstTime !== undefined &&
         `Its edges date from ${date(ring.firstTime)} to ${date(ring.lastTime ?? 0)} UTC. `,
       committedAt !== undefined && `The revision was committed at ${date(committedAt)} UTC.`,
     ),
-    closed && closedNotice(closed, graph),
-    ...notes.map((note) => note && h("p", { class: "notice" }, h("b", {}, "⚠ "), note)),
+    closed && closedNotice(closed, view.name),
+    pastNotice(view, picture.revision),
+    ...notes.map((note) => note && warning(note)),
   ];
 }
 
@@ -131,37 +142,59 @@ function legend({ ring, clique, closed }) {
   return [
     ring && !clique && !closed && key("heart", "The largest exact biclique"),
     key("edge", "Edge"),
+    ring?.within && key("untimely", "Edge outside the ring's period"),
     (ring || clique) && key("hole", "Hole"),
     key("near", "Edge of a near miss"),
   ];
 }
 
 /**
- * @param {string} graph
- * @param {string} side
- * @param {Line[]} lines
+ * @param {Matrix} matrix
+ * @param {GraphView} view
  */
-const memberTable = (graph, side, lines) =>
-  table(
-    ["Vertex", "Role", "#Edges inside", "#Outside"],
-    lines.map(({ name, role, inside, outside }) => [
-      vertexLink(graph, side, name),
+function memberCards({ rows, columns, clique }, view) {
+  /** @type {(side: string, other: string, lines: Line[]) => Element} */
+  const one = (side, other, lines) => {
+    const words = sideWords(view.graph, side);
+    const cells = lines.map(({ name, role, inside, outside }) => [
+      vertexLink(view, side, name),
       ROLES[role],
       count(inside),
       count(outside),
-    ]),
-  );
+    ]);
+    return card(
+      view.graph.general && !clique ? other : words.all,
+      h("div", { class: "tall" }, table([words.one, "Role", "#Edges inside", "#Outside"], cells)),
+    );
+  };
+  return [one("left", "Rows", rows), !clique && one("right", "Columns", columns)];
+}
+
+/**
+ * What the cells tell on the live page, for a saved one.
+ * @param {Matrix} matrix
+ * @param {GraphView} view
+ */
+function timeCard(matrix, { graph }) {
+  if (!matrix.times) return false;
+  const rows = matrix.rows.map((row) => {
+    const edges = matrix.columns
+      .filter((column) => matrix.has(row, column))
+      .map(
+        (column) =>
+          `${printable(column.name)}: ${date(matrix.time(row, column) ?? 0)}${matrix.cell(row, column) === "untimely" ? " (outside the period)" : ""}`,
+      );
+    return [printable(row.name), edges.join("; ")];
+  });
+  return card("Times of the edges", table([sideWords(graph, "left").one, "Edges, in UTC"], rows));
+}
 
 /** @param {Picture} picture */
 function timelines({ timeline, ring }) {
   if (!timeline) return [];
   /** @type {(title: string, text: string, within?: string) => Element} */
   const view = (title, text, within) =>
-    card(
-      title,
-      h("p", { class: "quiet" }, text),
-      h("div", { class: "scroll" }, drawTimeline(timeline, within)),
-    );
+    card(title, quiet(text), h("div", { class: "scroll" }, drawTimeline(timeline, within)));
   const cut =
     timeline.rows.length < timeline.targets
       ? ` These are the ${timeline.rows.length} best connected of ${count(timeline.targets)} targets.`
@@ -171,7 +204,7 @@ function timelines({ timeline, ring }) {
       "Timeline",
       `Each row has the edges of one target: those of the members in orange, and all others in grey. Times are in UTC.${cut}`,
     ),
-    ring?.within &&
+    ring?.within !== undefined &&
       view(
         "Around each period",
         "The same rows, lined up at the period in which the ring acts on each target.",
@@ -180,99 +213,92 @@ function timelines({ timeline, ring }) {
   ];
 }
 
-/** @param {View} view */
+/** @typedef {{picture: Picture, matrix: Matrix}} Shown */
+
+/**
+ * @param {GraphView} view
+ * @param {"CSV" | "SVG" | "HTML"} kind
+ * @param {Shown} shown
+ */
+async function exportAs(view, kind, { picture, matrix }) {
+  if (kind === "CSV" && isCut(picture)) {
+    const query = new URLSearchParams([...view.query, ["whole", "1"]]);
+    picture = await ask("group", { query, signal: view.signal });
+    matrix = new Matrix(picture);
+  }
+  const subject = `${titleOf(picture, view).replace(/ at revision.*/, "")} at revision ${picture.revision}`;
+  const [title, file] = [
+    `${view.name}: ${subject}`,
+    `${view.name}-${subject.toLowerCase().replaceAll(" ", "-")}`,
+  ];
+  if (kind === "CSV") return save(`${file}.csv`, "text/csv", toCsv(matrix));
+  const drawing = toSvg(matrix, title);
+  if (kind === "SVG")
+    return save(`${file}.svg`, "image/svg+xml", new XMLSerializer().serializeToString(drawing));
+  const cards = [
+    card("Matrix", drawing),
+    ...timelines(picture),
+    ...memberCards(matrix, view),
+    timeCard(matrix, view),
+    history(picture, view),
+  ];
+  save(
+    `${file}.html`,
+    "text/html",
+    toHtml(title, [h("h1", {}, title), ...summary(picture, view), stack(...cards)]),
+  );
+}
+
+/** @param {GraphView} view */
 export function showGroup(view) {
   const heading = h("h1", {}, view.query.has("ring") ? `Ring ${view.query.get("ring")}` : "Group");
-  const [problem, top, keys] = [
+  const [top, problem, keys, sides, below] = [
     h("div"),
-    h("div", {}, empty("Loading…")),
+    h("div"),
     h("p", { class: "legend" }),
+    stack(),
+    stack(),
   ];
-  const [lefts, rights] = [h("div", { class: "tall" }), h("div", { class: "tall" })];
-  const sides = h("div", { class: "stack" });
   const canvas = new MatrixCanvas(view.signal);
-  /** @type {Matrix | undefined} */
-  let matrix;
-  const file = () => `${view.graph}-${heading.textContent?.toLowerCase().replaceAll(" ", "-")}`;
-  const title = () => `${view.graph}: ${heading.textContent}`;
-  const times = h("div", { class: "stack timelines" });
+  /** @type {Shown | undefined} */
+  let shown;
   const tools = h(
     "div",
     { class: "tools" },
     button("Zoom in", () => canvas.zoom(2)),
     button("Zoom out", () => canvas.zoom(0.5)),
     button("Fit", () => canvas.zoom()),
-    button("Export CSV", () => matrix && save(`${file()}.csv`, "text/csv", toCsv(matrix))),
-    button(
-      "Export SVG",
-      () =>
-        matrix &&
-        save(
-          `${file()}.svg`,
-          "image/svg+xml",
-          new XMLSerializer().serializeToString(toSvg(matrix, title())),
-        ),
+    .../** @type {const} */ (["CSV", "SVG", "HTML"]).map((kind) =>
+      button(`Export ${kind}`, async () => {
+        update(problem);
+        try {
+          if (shown) await exportAs(view, kind, shown);
+        } catch (error) {
+          if (!(error instanceof Failure)) throw error;
+          update(problem, failed(error));
+        }
+      }),
     ),
-    button("Export HTML", () => {
-      const picture =
-        matrix && card("Matrix", h("div", { class: "scroll" }, toSvg(matrix, title())));
-      const parts = [
-        h("h1", {}, title()),
-        top,
-        h("div", { class: "stack" }, times, picture, sides),
-      ];
-      save(`${file()}.html`, "text/html", toHtml(title(), parts));
-    }),
   );
   const body = h(
     "div",
-    { class: "columns", hidden: "" },
-    card("Matrix", tools, canvas.element, canvas.readout, keys),
+    { class: "columns" },
+    card("Matrix", tools, problem, canvas.element, canvas.readout, keys),
     sides,
   );
-  const events = h("div", { class: "stack" });
-  view.root.append(heading, problem, top, times, body, events);
 
-  /** @param {Error} failure */
-  function fail(failure) {
-    update(
-      problem,
-      failed(failure),
-      matrix && h("p", { class: "quiet" }, "This is how it last was."),
-    );
-    if (!matrix) update(top);
-  }
-
-  let state = "";
-  let drawn = "";
-  void repeat(view, { every: 1000, share: 0.5, fail }, async () => {
-    const { graph } = await pulse("graph", view);
-    state = JSON.stringify([graph.revision, graph.ringsLag, graph.maximum]);
-  });
-  void repeat(view, { every: 100, share: 0.15, fail }, async () => {
-    const wanted = state;
-    if (wanted === drawn) return;
-    const picture = await ask("group", view);
-    if (!matrix) {
-      const first = picture.general && !picture.clique ? "Rows" : sideWords(picture, "left").all;
-      update(
-        sides,
-        card(first, lefts),
-        !picture.clique &&
-          card(picture.general ? "Columns" : sideWords(picture, "right").all, rights),
-      );
-    }
-    matrix = new Matrix(picture);
-    heading.textContent = titleOf(picture, view);
-    body.hidden = false;
-    update(problem);
-    update(top, ...summary(picture, matrix, view.graph));
-    update(times, ...timelines(picture));
-    update(events, ...history(picture, view));
+  /** @param {Picture} picture */
+  function draw(picture) {
+    shown = { picture, matrix: new Matrix(picture) };
+    update(heading, titleOf(picture, view));
+    update(top, ...summary(picture, view));
     update(keys, ...legend(picture));
-    update(lefts, memberTable(view.graph, "left", matrix.rows));
-    update(rights, memberTable(view.graph, picture.general ? "left" : "right", matrix.columns));
-    canvas.show(matrix);
-    drawn = wanted;
-  });
+    update(sides, ...memberCards(shown.matrix, view));
+    update(below, ...timelines(picture), history(picture, view));
+    canvas.show(shown.matrix);
+  }
+  view.root.append(
+    heading,
+    follow(view, "group", draw, { content: h("div", {}, top, body, below) }),
+  );
 }

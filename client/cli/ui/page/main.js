@@ -1,17 +1,21 @@
 // Shows the view that the address names: #/VIEW?graph=NAME&...
 
-/** @import {View} from "./types.js" */
+/** @import {GraphView} from "./types.js" */
 import { byId, h, update } from "./dom.js";
 import { link } from "./format.js";
 import { showGraph } from "./graph_view.js";
 import { showGraphs } from "./graphs_view.js";
 import { showGroup } from "./group_view.js";
-import { showSearch, showVertex } from "./vertex_view.js";
+import { showLive } from "./live.js";
+import { showPast } from "./past_view.js";
+import { showSearch } from "./search_view.js";
+import { showVertex } from "./vertex_view.js";
 
-/** @type {Map<string, (view: View) => void>} */
+/** @type {Map<string, (view: GraphView) => void>} */
 const VIEWS = new Map([
   ["graph", showGraph],
   ["group", showGroup],
+  ["past", showPast],
   ["vertex", showVertex],
   ["search", showSearch],
 ]);
@@ -36,7 +40,9 @@ function route() {
     graph && h("a", { href: link("graph", graph) }, graph),
   );
   document.title = [graph, "bicliqued"].filter(Boolean).join(" · ");
-  (show ?? showGraphs)({ root, graph, query, signal: shown.signal });
+  const view = { root, name: graph, query, signal: shown.signal };
+  if (show) showLive(view, show);
+  else showGraphs(view);
 }
 
 addEventListener("hashchange", () => {
@@ -45,7 +51,7 @@ addEventListener("hashchange", () => {
   byId("view").focus({ preventScroll: true });
 });
 addEventListener("keydown", (event) => {
-  if (event.key !== "/" || event.target === text || !graph) return;
+  if (event.key !== "/" || event.target instanceof HTMLInputElement || !graph) return;
   event.preventDefault();
   text.focus();
 });

@@ -1,12 +1,13 @@
 // A group's cells, in an order that shows its structure.
 
 /** @import {Line, Picture} from "./types.js" */
+import { labels } from "./format.js";
 
 const BANDS = { heart: 0, member: 1, near: 2 };
 const SWEEPS = 3;
 
-/** @typedef {Line & {index: number}} Placed `index` is its place in the answer. */
-/** @typedef {"heart" | "edge" | "hole" | "near" | "none"} Cell */
+/** @typedef {Line & {index: number, label: string}} Placed `index` is its place in the answer. */
+/** @typedef {"heart" | "edge" | "untimely" | "hole" | "near" | "none"} Cell */
 
 export class Matrix {
   /** @param {Picture} picture */
@@ -16,12 +17,23 @@ export class Matrix {
       Uint8Array.from(atob(row), (byte) => byte.charCodeAt(0)),
     );
     /** @param {Line[]} lines */
-    const placed = (lines) =>
-      lines
-        .map((line, index) => ({ ...line, index }))
+    const placed = (lines) => {
+      const short = labels(
+        lines.map(({ name }) => name),
+        innerWidth < 600 ? 16 : 26,
+      );
+      return lines
+        .map((line, index) => ({ ...line, index, label: short[index] ?? "" }))
         .sort((a, b) => BANDS[a.role] - BANDS[b.role] || b.inside - a.inside);
+    };
     this.rows = placed(picture.rows);
     this.columns = placed(picture.columns);
+    const inOrder = this.columns.toSorted((a, b) => a.index - b.index);
+    /** @type {Map<number, number | undefined>[] | undefined} By the row's index and the column's. */
+    this.times = picture.times?.map((times, index) => {
+      const joined = inOrder.filter((column) => this.has({ index }, column));
+      return new Map(joined.map((column, i) => [column.index, times[i]]));
+    });
     for (let sweep = 0; picture.ring && !picture.clique && sweep < SWEEPS; sweep++) {
       gather(this.rows, this.columns, (row, column) => this.has(row, column));
       gather(this.columns, this.rows, (column, row) => this.has(row, column));
@@ -30,6 +42,14 @@ export class Matrix {
 
   /**
    * @param {Placed} row
+   * @param {Placed} column
+   */
+  time(row, column) {
+    return this.times?.[row.index]?.get(column.index);
+  }
+
+  /**
+   * @param {{index: number}} row
    * @param {Placed} column
    */
   has(row, column) {
@@ -45,6 +65,11 @@ export class Matrix {
     const edge = this.has(row, column);
     if (row.role === "near" || column.role === "near") return edge ? "near" : "none";
     if (!edge) return this.clique && row.name === column.name ? "none" : "hole";
+    if (column.period) {
+      const time = this.time(row, column) ?? 0;
+      if (![row, column].some(({ period }) => period && time >= period[0] && time < period[1]))
+        return "untimely";
+    }
     return row.role === "heart" && column.role === "heart" ? "heart" : "edge";
   }
 }
@@ -81,3 +106,13 @@ function gather(lines, others, joined) {
  */
 export const endOf = (lines, role) =>
   lines.filter((line) => BANDS[line.role] <= BANDS[role]).length;
+
+/** @type {Record<Cell, string>} */
+export const CELL_WORDS = {
+  heart: "an edge of the largest exact biclique",
+  edge: "an edge",
+  untimely: "an edge outside the ring's period",
+  near: "an edge of a near miss",
+  hole: "a hole",
+  none: "no edge",
+};

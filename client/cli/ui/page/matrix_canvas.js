@@ -1,23 +1,16 @@
 // Draws the part of a matrix that is in view, and lets the pointer and the keyboard move over it.
 
-/** @import {Cell, Matrix} from "./matrix.js" */
-import { h } from "./dom.js";
-import { clipped } from "./format.js";
-import { endOf } from "./matrix.js";
+/** @import {Matrix} from "./matrix.js" */
+import { h, update } from "./dom.js";
+import { date, printable } from "./format.js";
+import { CELL_WORDS, endOf } from "./matrix.js";
+import { drawMarks, drawPixels } from "./matrix_paint.js";
 
 /** Cell sizes in pixels: the largest, and the smallest that has room for every name. */
 const LARGEST = 28;
 const LABELLED = 11;
 const FONT = "12px system-ui, sans-serif";
 
-/** @type {Record<Cell, string>} */
-const WORDS = {
-  heart: "an edge of the largest exact biclique",
-  edge: "an edge",
-  near: "an edge of a near miss",
-  hole: "a hole",
-  none: "no edge",
-};
 /** @type {Record<string, [number, number]>} */
 const MOVES = {
   ArrowUp: [-1, 0],
@@ -33,6 +26,8 @@ const MOVES = {
  * @param {number} count
  */
 const within = (value, count) => Math.max(0, Math.min(count - 1, value));
+
+/** @typedef {{x: number, y: number}} Size Of a cell, in pixels. */
 
 export class MatrixCanvas {
   #canvas = h("canvas");
@@ -54,9 +49,9 @@ export class MatrixCanvas {
   );
   /** @type {Matrix | undefined} */
   #matrix;
-  /** @type {number | undefined} Unset fits the window. */
+  /** @type {Size | "fit" | undefined} Unset fits the window, as far as the names stay readable. */
   #zoom;
-  #size = LARGEST;
+  #size = { x: LARGEST, y: LARGEST };
   #margin = { left: 0, top: 0 };
   /** @type {[number, number] | undefined} */
   #cursor;
@@ -66,12 +61,13 @@ export class MatrixCanvas {
     const { element } = this;
     element.addEventListener("scroll", () => this.#draw());
     element.addEventListener("keydown", (event) => this.#press(event));
-    this.#canvas.addEventListener("pointermove", ({ offsetX, offsetY }) => {
-      const { left, top } = this.#margin;
-      const y = offsetY - top + element.scrollTop;
-      const x = offsetX - left + element.scrollLeft;
-      this.#point(Math.floor(y / this.#size), Math.floor(x / this.#size));
-    });
+    for (const kind of /** @type {const} */ (["pointermove", "pointerdown"])) {
+      this.#canvas.addEventListener(kind, ({ offsetX, offsetY }) => {
+        const y = offsetY - this.#margin.top + element.scrollTop;
+        const x = offsetX - this.#margin.left + element.scrollLeft;
+        this.#point(Math.floor(y / this.#size.y), Math.floor(x / this.#size.x));
+      });
+    }
     addEventListener("resize", () => this.#layOut(), { signal });
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#draw(), {
       signal,
@@ -80,17 +76,49 @@ export class MatrixCanvas {
 
   /** @param {Matrix} matrix */
   show(matrix) {
+    // The cursor stays with its two vertices.
+    const [row, column] = this.#pointed();
     this.#matrix = matrix;
     this.#layOut();
+    if (!row || !column) return;
+    this.#point(
+      matrix.rows.findIndex(({ name }) => name === row.name),
+      matrix.columns.findIndex(({ name }) => name === column.name),
+    );
   }
 
   /** @param {number} [factor] Without one, the whole matrix fits. */
   zoom(factor) {
     const before = this.#size;
     const { scrollLeft, scrollTop } = this.element;
-    this.#zoom = factor && Math.max(0.25, Math.min(LARGEST, before * factor));
+    const longer = Math.max(before.x, before.y);
+    /** @param {number} size A stretched cell first becomes square. */
+    const scaled = (size) =>
+      Math.max(0.05, Math.min(before.x === before.y ? LARGEST : longer, size * (factor ?? 1)));
+    this.#zoom = factor ? { x: scaled(before.x), y: scaled(before.y) } : "fit";
     this.#layOut();
-    this.element.scrollTo((scrollLeft * this.#size) / before, (scrollTop * this.#size) / before);
+    this.element.scrollTo(
+      (scrollLeft * this.#size.x) / before.x,
+      (scrollTop * this.#size.y) / before.y,
+    );
+    this.#reveal();
+  }
+
+  #reveal() {
+    if (!this.#cursor) return;
+    const { element } = this;
+    /** @type {(now: number, place: number, size: number, room: number) => number} */
+    const to = (now, place, size, room) =>
+      Math.min(place * size, Math.max(now, (place + 1) * size - room + 2));
+    element.scrollTo(
+      to(
+        element.scrollLeft,
+        this.#cursor[1],
+        this.#size.x,
+        element.clientWidth - this.#margin.left,
+      ),
+      to(element.scrollTop, this.#cursor[0], this.#size.y, element.clientHeight - this.#margin.top),
+    );
   }
 
   /** @param {KeyboardEvent} event */
@@ -103,15 +131,13 @@ export class MatrixCanvas {
     const [row, column] = this.#cursor
       ? [this.#cursor[0] + move[0], this.#cursor[1] + move[1]]
       : [0, 0];
-    const { element } = this;
-    /** @type {(now: number, place: number, room: number) => number} */
-    const reveal = (now, place, room) =>
-      Math.min(place * this.#size, Math.max(now, (place + 1) * this.#size - room));
-    element.scrollTo(
-      reveal(element.scrollLeft, column, element.clientWidth - this.#margin.left),
-      reveal(element.scrollTop, row, element.clientHeight - this.#margin.top),
-    );
     this.#point(row, column);
+    this.#reveal();
+  }
+
+  #pointed() {
+    const [y, x] = this.#cursor ?? [-1, -1];
+    return [this.#matrix?.rows[y], this.#matrix?.columns[x]];
   }
 
   /**
@@ -122,9 +148,13 @@ export class MatrixCanvas {
     const matrix = this.#matrix;
     if (!matrix) return;
     this.#cursor = [within(y, matrix.rows.length), within(x, matrix.columns.length)];
-    const [row, column] = [matrix.rows[this.#cursor[0]], matrix.columns[this.#cursor[1]]];
+    const [row, column] = this.#pointed();
     if (!row || !column) return;
-    this.readout.textContent = `${clipped(row.name, 40)} × ${clipped(column.name, 40)}: ${WORDS[matrix.cell(row, column)]}`;
+    const time = matrix.time(row, column);
+    update(
+      this.readout,
+      `${printable(row.name)} × ${printable(column.name)}: ${CELL_WORDS[matrix.cell(row, column)]}${time === undefined ? "" : `, at ${date(time)} UTC`}`,
+    );
     this.#drawCursor();
   }
 
@@ -134,23 +164,28 @@ export class MatrixCanvas {
     const { rows, columns } = this.#matrix;
     const [width, height] = [this.element.offsetWidth, Math.max(320, innerHeight * 0.72)];
     pen.font = FONT;
-    /** @param {{name: string}[]} lines */
+    /** @param {{label: string}[]} lines */
     const room = (lines) =>
-      12 + Math.max(...lines.map(({ name }) => pen.measureText(clipped(name, 18)).width));
+      12 + Math.max(...lines.map(({ label }) => pen.measureText(label).width));
     const labels = { left: Math.ceil(room(rows)), top: Math.ceil(room(columns)) };
-    /** @param {{left: number, top: number}} margin */
-    const fit = ({ left, top }) =>
-      Math.min(LARGEST, (width - left - 2) / columns.length, (height - top - 2) / rows.length);
-    // A tall or wide matrix scrolls rather than shrink to a line.
+    const fit = {
+      x: Math.min(LARGEST, (width - labels.left - 3) / columns.length),
+      y: Math.min(LARGEST, (height - labels.top - 3) / rows.length),
+    };
+    // A tall or wide matrix scrolls rather than shrink to a line, and is stretched to fit.
     const least = Math.min(LABELLED + 3, 240 / Math.min(rows.length, columns.length));
     const thin = Math.min(rows.length, columns.length) * 4 < Math.max(rows.length, columns.length);
-    const whole = Math.max(0.1, fit(labels));
-    const size = this.#zoom ?? (thin ? Math.max(least, whole) : whole);
-    this.#size = size >= 4 ? Math.floor(size) : size;
+    const square = Math.max(thin ? least : 0.01, Math.min(fit.x, fit.y));
+    const size = this.#zoom === "fit" ? thin && fit : this.#zoom;
+    /** @param {number} side */
+    const sharp = (side) => (side >= 4 ? Math.floor(side) : side);
+    this.#size = size
+      ? { x: sharp(size.x), y: sharp(size.y) }
+      : { x: sharp(square), y: sharp(square) };
     this.#margin = labels;
     this.element.style.maxHeight = `${height}px`;
-    this.#extent.style.width = `${this.#margin.left + columns.length * this.#size + 2}px`;
-    this.#extent.style.height = `${this.#margin.top + rows.length * this.#size + 2}px`;
+    this.#extent.style.width = `${this.#margin.left + columns.length * this.#size.x + 2}px`;
+    this.#extent.style.height = `${this.#margin.top + rows.length * this.#size.y + 2}px`;
     this.#draw();
   }
 
@@ -177,14 +212,14 @@ export class MatrixCanvas {
     const { left, top } = this.#margin;
     const [x0, y0] = [left - element.scrollLeft, top - element.scrollTop];
     const [firstRow, firstColumn] = [
-      Math.floor(element.scrollTop / size),
-      Math.floor(element.scrollLeft / size),
+      Math.floor(element.scrollTop / size.y),
+      Math.floor(element.scrollLeft / size.x),
     ];
-    const rows = matrix.rows.slice(firstRow, firstRow + Math.ceil(height / size) + 1);
-    const columns = matrix.columns.slice(firstColumn, firstColumn + Math.ceil(width / size) + 1);
+    const rows = matrix.rows.slice(firstRow, firstRow + Math.ceil(height / size.y) + 1);
+    const columns = matrix.columns.slice(firstColumn, firstColumn + Math.ceil(width / size.x) + 1);
     const cells = rows.map((row) => columns.map((column) => matrix.cell(row, column)));
-    const corner = { x: x0 + firstColumn * size, y: y0 + firstRow * size };
-    (size < 4 ? drawPixels : drawMarks)(pen, cells, corner, size, colour);
+    const corner = { x: x0 + firstColumn * size.x, y: y0 + firstRow * size.y };
+    (Math.min(size.x, size.y) < 4 ? drawPixels : drawMarks)(pen, cells, corner, size, colour);
 
     pen.strokeStyle = colour("text");
     /** @param {"heart" | "member"} role */
@@ -192,8 +227,8 @@ export class MatrixCanvas {
       pen.strokeRect(
         x0 + 0.5,
         y0 + 0.5,
-        endOf(matrix.columns, role) * size,
-        endOf(matrix.rows, role) * size,
+        endOf(matrix.columns, role) * size.x,
+        endOf(matrix.rows, role) * size.y,
       );
     outline("member");
     pen.lineWidth = 2.5;
@@ -202,25 +237,26 @@ export class MatrixCanvas {
     pen.clearRect(0, 0, left, height);
     pen.clearRect(0, 0, width, top);
     pen.textBaseline = "middle";
-    /** @type {(line: {name: string, role: string}, x: number, y: number) => void} */
-    const label = ({ name, role }, x, y) => {
+    /** @type {(line: {label: string, role: string}, x: number, y: number) => void} */
+    const label = ({ label: text, role }, x, y) => {
       pen.font = role === "near" ? `italic ${FONT}` : FONT;
       pen.fillStyle = colour(role === "near" ? "quiet" : "text");
-      pen.fillText(clipped(name, 18), x, y);
+      pen.fillText(text, x, y);
     };
     // Where the cells are too small for every name, every so many has its own.
-    const stride = size >= LABELLED ? 1 : Math.ceil((LABELLED + 3) / size);
+    /** @param {number} side */
+    const stride = (side) => (side >= LABELLED ? 1 : Math.ceil((LABELLED + 3) / side));
     pen.save();
     pen.textAlign = "right";
     rows.forEach((row, i) => {
-      const y = corner.y + (i + 0.5) * size;
-      if (y > top && (firstRow + i) % stride === 0) label(row, left - 6, y);
+      const y = corner.y + (i + 0.5) * size.y;
+      if (y > top && (firstRow + i) % stride(size.y) === 0) label(row, left - 6, y);
     });
     pen.textAlign = "left";
     pen.rotate(-Math.PI / 2);
     columns.forEach((column, i) => {
-      const x = corner.x + (i + 0.5) * size;
-      if (x > left && (firstColumn + i) % stride === 0) label(column, 6 - top, x);
+      const x = corner.x + (i + 0.5) * size.x;
+      if (x > left && (firstColumn + i) % stride(size.x) === 0) label(column, 6 - top, x);
     });
     pen.restore();
     this.#plain = pen.getImageData(0, 0, this.#canvas.width, this.#canvas.height);
@@ -231,67 +267,9 @@ export class MatrixCanvas {
     const pen = this.#canvas.getContext("2d");
     if (!pen || !this.#plain || !this.#cursor) return;
     pen.putImageData(this.#plain, 0, 0);
-    const x = this.#margin.left - this.element.scrollLeft + this.#cursor[1] * this.#size;
-    const y = this.#margin.top - this.element.scrollTop + this.#cursor[0] * this.#size;
+    const x = this.#margin.left - this.element.scrollLeft + this.#cursor[1] * this.#size.x;
+    const y = this.#margin.top - this.element.scrollTop + this.#cursor[0] * this.#size.y;
     pen.strokeStyle = getComputedStyle(this.element).getPropertyValue("--hole");
-    pen.strokeRect(x - 1, y - 1, this.#size + 2, this.#size + 2);
+    pen.strokeRect(x - 1, y - 1, this.#size.x + 2, this.#size.y + 2);
   }
-}
-
-/**
- * @typedef {(pen: CanvasRenderingContext2D, cells: Cell[][], corner: {x: number, y: number},
- *   size: number, colour: (name: string) => string) => void} Painter
- */
-
-/** @type {Painter} A square for an edge, a circle for a hole and a dot for a near miss. */
-function drawMarks(pen, cells, corner, size, colour) {
-  const colours = { heart: colour("heart"), edge: colour("edge"), near: colour("quiet") };
-  pen.strokeStyle = colour("hole");
-  pen.lineWidth = 1.5;
-  cells.forEach((row, i) =>
-    row.forEach((cell, j) => {
-      const [x, y] = [corner.x + j * size, corner.y + i * size];
-      if (cell === "none" || (cell === "hole" && size < 8)) return;
-      if (cell !== "hole") pen.fillStyle = colours[cell];
-      if (cell === "heart" || cell === "edge")
-        return pen.fillRect(x + 1, y + 1, size - 1, size - 1);
-      pen.beginPath();
-      pen.arc(x + (size + 1) / 2, y + (size + 1) / 2, size * 0.2, 0, 2 * Math.PI);
-      if (cell === "hole") pen.stroke();
-      else pen.fill();
-    }),
-  );
-  pen.lineWidth = 1;
-}
-
-/** @type {Painter} One pixel for each cell, scaled. */
-function drawPixels(pen, cells, corner, size, colour) {
-  const image = new ImageData(cells[0]?.length || 1, cells.length || 1);
-  const pixels = new Uint32Array(image.data.buffer);
-  /** @param {string} name The colour is #RRGGBB. */
-  const packed = (name) => {
-    const bytes = [1, 3, 5].map((at) =>
-      parseInt(
-        colour(name)
-          .trim()
-          .slice(at, at + 2),
-        16,
-      ),
-    );
-    return new Uint32Array(Uint8Array.of(...bytes, 255).buffer)[0] ?? 0;
-  };
-  const colours = {
-    heart: packed("heart"),
-    edge: packed("edge"),
-    near: packed("quiet"),
-    hole: 0,
-    none: 0,
-  };
-  cells.forEach((row, i) =>
-    row.forEach((cell, j) => (pixels[i * image.width + j] = colours[cell])),
-  );
-  const source = new OffscreenCanvas(image.width, image.height);
-  source.getContext("2d")?.putImageData(image, 0, 0);
-  pen.imageSmoothingEnabled = size * devicePixelRatio < 1;
-  pen.drawImage(source, corner.x, corner.y, image.width * size, image.height * size);
 }

@@ -1,8 +1,18 @@
 // What several views show.
 
-/** @import {Answers, Graph, Group, Ring, Side} from "./types.js" */
-import { empty, h, table } from "./dom.js";
-import { clipped, count, date, link, percent, shape } from "./format.js";
+/** @import {Graph, GraphView, Group, Ring} from "./types.js" */
+import { h, quiet, table } from "./dom.js";
+import {
+  bothSides,
+  count,
+  date,
+  labels,
+  link,
+  percent,
+  printable,
+  shape,
+  sideWords,
+} from "./format.js";
 
 /** @param {string} text */
 export const code = (text) => h("code", {}, text);
@@ -60,7 +70,7 @@ export const notices = (graph) =>
 export function description(graph) {
   const sizes = graph.general
     ? `groups of at least ${graph.minLeft}`
-    : `groups of at least ${graph.minLeft} × ${graph.minRight}`;
+    : `groups of at least ${graph.minLeft} × ${graph.minRight}${graph.sides[0] ? ` (${bothSides(graph)})` : ""}`;
   const parts = [
     graph.general ? "General" : "Bipartite",
     `tracks ${graph.track.join(", ")}`,
@@ -77,31 +87,47 @@ export function description(graph) {
   return [...parts, ...times.filter(Boolean)].join(" · ");
 }
 
-/**
- * @param {Graph} graph
- * @param {string} index
- */
-export const untracked = (graph, index) =>
-  empty(
-    `Not tracked. To start: `,
-    code(`biclique alter ${graph.name} --track ${[...graph.track, index].join(",")}`),
-  );
+/** @param {Graph} graph */
+export const lists = (graph) => graph.track.some((index) => index.endsWith("cliques"));
 
-/** @param {Side} side */
-function some({ count: all, names }) {
-  const more =
-    all > names.length && h("span", { class: "quiet" }, ` +${count(all - names.length)}`);
-  return h(
-    "div",
-    { class: "names" },
-    h("bdi", {}, names.map((name) => clipped(name, 18)).join(", ")),
-    more,
+/**
+ * One line about those of the indexes that the graph could track, and does not.
+ * @param {Graph} graph
+ * @param {string[]} indexes
+ */
+export function untracked(graph, indexes) {
+  const fitting = graph.general ? ["cliques", "rings"] : ["bicliques", "maximum", "cores", "rings"];
+  const missing = indexes.filter(
+    (index) => fitting.includes(index) && !graph.track.includes(index),
+  );
+  const command = `biclique alter ${graph.name} --track ${[...graph.track, ...missing].join(",")}`;
+  return (
+    missing.length > 0 && quiet(`Not tracked: ${missing.join(", ")}. To start: `, code(command))
   );
 }
 
-/** @param {Ring | Group} group */
-export const members = ({ left, right }) =>
-  h("div", {}, some(left), right.count > 0 && some(right));
+/**
+ * The shorter side comes first, since it says more about the group.
+ * @param {Graph} graph
+ * @param {Ring | Group} group
+ */
+export function members(graph, group) {
+  const sides = /** @type {const} */ (["left", "right"])
+    .filter((side) => group[side].count > 0)
+    .sort((a, b) => group[a].count - group[b].count);
+  const lines = sides.map((side, i) => {
+    const names = labels(group[side].names.slice(0, i === 0 ? undefined : 5), 32);
+    const more = group[side].count - names.length;
+    return h(
+      "div",
+      { class: i === 0 ? "names" : "names quiet" },
+      !graph.general && h("small", { class: "quiet" }, `${sideWords(graph, side).word} `),
+      h("bdi", {}, names.join(", ")),
+      more > 0 && h("span", { class: "quiet" }, ` +${count(more)}`),
+    );
+  });
+  return h("div", {}, ...lines);
+}
 
 /**
  * @param {string} graph
@@ -111,7 +137,7 @@ export const ringLink = (graph, ring) =>
   h("a", { href: link("group", graph, ["ring", String(ring.id)]) }, `Ring ${ring.id}`);
 
 /**
- * @param {string} graph
+ * @param {Graph} graph
  * @param {Ring[]} rings
  * @param {(ring: Ring) => string | undefined} [news]
  */
@@ -125,7 +151,7 @@ export function ringTable(graph, rings, news) {
         h(
           "span",
           { class: "tight" },
-          ringLink(graph, ring),
+          ringLink(graph.name, ring),
           tag && h("span", { class: "tag" }, tag),
         ),
         h(
@@ -136,38 +162,54 @@ export function ringTable(graph, rings, news) {
         ),
         ring.within ? `${shape(ring)} in ${ring.within}` : shape(ring),
         percent(ring.density),
-        members(ring),
+        members(graph, ring),
       ];
     }),
   );
 }
 
 /**
- * @param {string} graph
- * @param {Answers["largest"]} largest
+ * What keeps a link at the revision of this query.
+ * @param {URLSearchParams} query
+ * @returns {[string, string][]}
  */
-export function groupTable(graph, { groups, exact }) {
-  if (groups.length === 0) return [empty("None meets the graph's minimum sizes.")];
-  const rows = groups.map((group) => {
-    const names = group.key.names.map(
-      (name) => /** @type {[string, string]} */ ([group.key.side, name]),
-    );
-    const label = group.right.count ? shape(group) : `Clique of ${shape(group)}`;
-    return [
-      h("a", { class: "tight", href: link("group", graph, ...names) }, label),
-      members(group),
-    ];
-  });
-  return [
-    table(["Size", "Members"], rows),
-    !exact && h("p", { class: "quiet" }, "The search was cut short, so there may be larger ones."),
-  ];
-}
+export const sameTime = (query) => query.getAll("at").map((at) => ["at", at]);
 
 /**
- * @param {string} graph
+ * @param {GraphView} view
  * @param {string} side
  * @param {string} name
  */
-export const vertexLink = (graph, side, name) =>
-  h("a", { href: link("vertex", graph, [side, name]) }, h("bdi", {}, clipped(name, 60)));
+export const vertexLink = (view, side, name) =>
+  h(
+    "a",
+    {
+      href: link(
+        "vertex",
+        view.name,
+        [view.graph.general ? "left" : side, name],
+        ...sameTime(view.query),
+      ),
+    },
+    h("bdi", {}, printable(name)),
+  );
+
+/**
+ * Says that a view shows the past, if it does.
+ * @param {GraphView} view
+ * @param {number} revision
+ */
+export function pastNotice({ query }, revision) {
+  const now = new URLSearchParams(query);
+  now.delete("at");
+  const href = location.hash.replace(/\?.*/, () => `?${now}`);
+  return (
+    query.has("at") &&
+    h(
+      "p",
+      { class: "notice then" },
+      `This is as it was at revision ${count(revision)}. `,
+      h("a", { href }, "Show its latest state"),
+    )
+  );
+}

@@ -2,9 +2,9 @@
 
 /** @import {Bins, Timeline} from "./types.js" */
 import { svg } from "./dom.js";
-import { clipped, count, date, printable } from "./format.js";
+import { count, date, labels, printable } from "./format.js";
 
-const [NAMES, PLOT, NOTES] = [130, 600, 190];
+const [NAMES, PLOT, NOTES] = [170, 600, 190];
 const [TOP, ROW] = [22, 24];
 
 /**
@@ -65,6 +65,10 @@ export function drawTimeline({ from, to, widthsAround, rows }, within) {
         tick(PLOT / 2, "middle", date((from + to) / 2)),
         tick(PLOT, "end", date(to)),
       ];
+  const names = labels(
+    rows.map(({ name }) => name),
+    26,
+  );
   const lines = rows.map(({ name, whole, close, start, timely = 0 }, i) => {
     const base = TOP + (i + 1) * ROW;
     const bins = within ? close : whole;
@@ -74,7 +78,7 @@ export function drawTimeline({ from, to, widthsAround, rows }, within) {
       svg(
         "text",
         { x: NAMES - 6, y: base - 6, "text-anchor": "end" },
-        clipped(name, 18),
+        names[i],
         svg("title", {}, printable(name)),
       ),
       svg("line", { x1: NAMES, x2: NAMES + PLOT, y1: base, y2: base }),

@@ -16,7 +16,7 @@
  *   window: string, revision: number, edges: number, leftVertices: number, rightVertices: number,
  *   ringsLag: number, listingLag: number, suspension?: string, bicliques?: number,
  *   cliques?: number, rings?: number,
- *   sides: string[], within: string, committedAt?: number, clock?: number,
+ *   history: string, oldest: number, sides: string[], within: string, committedAt?: number, clock?: number,
  *   keep?: {groups: number, sizes: string, raised: boolean},
  *   maximum?: {edges: number, exact: boolean, bound: number}}} Graph
  */
@@ -30,16 +30,17 @@
  */
 /**
  * The role "heart" marks the members of a ring's largest exact biclique. Exports have it too.
- * @typedef {{role: "heart" | "member" | "near", name: string, inside: number, outside: number}} Line
- * A row or a column.
+ * @typedef {{role: "heart" | "member" | "near", name: string, inside: number, outside: number,
+ *   period?: [number, number]}} Line
+ * A row or a column. A target of a ring in time has the period in which the ring acts on it.
  */
 /**
- * @typedef {{revision: number, settled: boolean, clique: boolean, general: boolean, exact: boolean,
+ * @typedef {{revision: number, settled: boolean, clique: boolean, exact: boolean,
  *   size: [number, number], ring?: Ring, rows: Line[], columns: Line[], cells: string[],
- *   sides: string[], committedAt?: number, timeline?: Timeline | null,
+ *   largest?: [number, number], times?: number[][], committedAt?: number, timeline?: Timeline | null,
  *   events: {revision: number, kind: string, edges: number, score: number, at?: number}[],
  *   closed?: {reason: string, mergedInto: number, ownEdges: boolean, at?: number}}} Picture
- * Each row's cells are bits in Base64, the lowest first.
+ * Each row's cells are bits in Base64, the lowest first. Its times are those of its edges.
  */
 /** @typedef {{members: number[], others: number[]}} Bins Edges, in equal stretches of time. */
 /**
@@ -47,21 +48,30 @@
  *   rows: {name: string, whole: Bins, start?: number, timely?: number, close?: Bins}[]}} Timeline
  * `close` has the target's period, and so many widths on either side of it.
  */
+/** @typedef {{count: number, first: string[][]}} Edges */
 /**
  * @typedef {object} Answers
  * @property {Graph[]} graphs
  * @property {{graph: Graph, rings?: Ring[], maximum?: Group, samples: Sample[],
  *   events: GraphEvent[]}} graph
  * @property {{steps: number[], sizes: [number, number][][], revision: number}} cores
- * @property {{groups: Group[], exact: boolean}} largest
+ * @property {{groups: (Group & {place: string, adds?: number, fate?: string})[], revision: number,
+ *   total: number, skipped: number, whole: boolean, cut: boolean, raised?: string}} groups
+ *   Unless it is `whole`, there are more than the `total`.
+ * @property {{revision: number, edges: number, committedAt?: number, added: Edges, removed: Edges}} past
+ * @property {{name: string, count: number, confidence: number, lift: number}[]} rules
  * @property {Picture} group
- * @property {{found: {side: string, name: string}[], whole: boolean, general: boolean}} search
- * @property {{graph: Graph, degree: number, neighbours: string[], rings?: Ring[],
+ * @property {{found: {side: string, name: string}[], total: number, whole: boolean}} search
+ * @property {{revision: number, degree: number, neighbours: string[], rings?: Ring[],
  *   cores?: [number, number][]}} vertex
  */
 /**
- * @typedef {{root: HTMLElement, graph: string, query: URLSearchParams, signal: AbortSignal}} View
- * Where a view draws, and what about. The signal ends it.
+ * @typedef {{root: HTMLElement, name: string, query: URLSearchParams, signal: AbortSignal}} View
+ * Where a view draws, and about which graph. The signal ends it.
+ */
+/**
+ * @typedef {View & {graph: Graph, listeners: ((answer: Answers["graph"]) => void)[]}} GraphView
+ * Each second, `graph` is renewed and the listeners are called.
  */
 
 export {};

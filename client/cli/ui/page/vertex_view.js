@@ -1,143 +1,130 @@
-// One vertex, and the search that finds it.
+// One vertex.
 
-/** @import {View} from "./types.js" */
-import { ask, pulse, repeat } from "./api.js";
-import { card, empty, h, table, update } from "./dom.js";
-import { count, link, printable, sideWords } from "./format.js";
-import { failed, groupTable, notices, ringTable, untracked, vertexLink } from "./parts.js";
+/** @import {Answers, GraphView} from "./types.js" */
+import { card, empty, h, quiet, stack, table, update } from "./dom.js";
+import { count, link, percent, printable, sideWords } from "./format.js";
+import { groupList, ordersOf } from "./group_list.js";
+import { follow } from "./live.js";
+import { notices, pastNotice, ringTable, sameTime, untracked, vertexLink } from "./parts.js";
 
-/** @param {View} view */
-export function showSearch(view) {
-  const text = view.query.get("text") ?? "";
-  const result = h("div", {}, empty("Searching…"));
-  view.root.append(
-    h("h1", {}, "Search for ", h("bdi", {}, `“${printable(text)}”`)),
-    card("Vertices", result),
-  );
-  void repeat(view, { every: 0, fail: (failure) => update(result, failed(failure)) }, async () => {
-    const { found, whole, general } = await pulse("search", view);
-    const [first] = found;
-    if (first?.name === text && found.length === 1)
-      location.replace(link("vertex", view.graph, [first.side, text]));
-    const rows = found.map(({ side, name }) => [
-      vertexLink(view.graph, side, name),
-      general ? "" : side,
-    ]);
-    update(
-      result,
-      first
-        ? table(["Vertex", general ? "" : "Side"], rows)
-        : empty("No vertex with an edge was found by that name, or a part of it."),
-      !whole &&
-        h(
-          "p",
-          { class: "quiet" },
-          "The search stopped early, so there may be more. A whole name is always found.",
-        ),
-    );
-    return true;
-  });
+/**
+ * @param {GraphView} view
+ * @param {Answers["rules"]} rules
+ */
+function ruleTable(view, rules) {
+  if (rules.length === 0) return [empty("Its neighbours have no other edges.")];
+  const baskets = sideWords(view.graph, "left").all.toLowerCase();
+  const rows = rules.map((rule) => [
+    vertexLink(view, "right", rule.name),
+    percent(rule.confidence),
+    rule.lift.toFixed(2),
+    count(rule.count),
+  ]);
+  return [
+    table(["Leads to", "#Confidence", "#Lift", "#With both"], rows),
+    quiet(
+      `The confidence is the share of its ${baskets} that also have the other. The lift compares that with all ${baskets}.`,
+    ),
+  ];
 }
 
-/** @param {View} view */
+/**
+ * @param {GraphView} view
+ * @param {string} side
+ * @param {Answers["vertex"]} vertex
+ */
+function neighbourCard(view, side, { neighbours, degree }) {
+  const other = side === "right" ? "left" : "right";
+  const passed = (Number(view.query.get("from")) || 0) + neighbours.length;
+  const next = link(
+    "vertex",
+    view.name,
+    [side, view.query.get(side) ?? ""],
+    ["from", String(passed)],
+    ...sameTime(view.query),
+  );
+  return card(
+    "Neighbours",
+    h(
+      "ul",
+      { class: "chips" },
+      ...neighbours.map((one) => h("li", {}, vertexLink(view, other, one))),
+    ),
+    degree > passed &&
+      quiet(
+        `And ${count(degree - passed)} more ${sideWords(view.graph, other).all.toLowerCase()}. `,
+        h("a", { href: next }, "Show the next"),
+      ),
+  );
+}
+
+/** @param {GraphView} view */
 export function showVertex(view) {
   const side = view.query.has("right") ? "right" : "left";
-  const box = () => h("div", {}, empty("Loading…"));
-  const [top, rings, groups, cores, neighbours] = [box(), box(), box(), box(), box()];
-  const body = h("div", { class: "columns" });
-  view.root.append(h("h1", {}, h("bdi", {}, printable(view.query.get(side) ?? ""))), top, body);
-  /** @param {Error} failure */
-  function fail(failure) {
-    body.replaceChildren();
-    update(top, failed(failure));
-  }
+  const { general, track } = view.graph;
+  const [top, rings, facts] = [h("div"), stack(), stack()];
+  const title = track.includes("cliques") ? "Largest cliques" : "Largest bicliques";
+  const rules =
+    !general &&
+    side === "right" &&
+    card(
+      "Rules",
+      follow(view, "rules", (found, content) => update(content, ...ruleTable(view, found))),
+    );
+  const content = h(
+    "div",
+    {},
+    top,
+    h(
+      "div",
+      { class: "columns" },
+      stack(rings, groupList(view, title, ordersOf(view))),
+      stack(rules, facts),
+    ),
+  );
 
-  /** @type {number | undefined} */
-  let revision;
-  void repeat(view, { every: 2000, fail }, async () => {
-    const { graph, degree, ...vertex } = await pulse("vertex", view);
-    const { general, name, track } = graph;
-    if (!body.hasChildNodes()) {
-      const largest = card(
-        track.includes("cliques") ? "Largest cliques" : "Largest bicliques",
-        groups,
-      );
-      body.append(
-        h(
-          "div",
-          { class: "stack" },
-          (!general || track.includes("rings")) && card("Rings", rings),
-          largest,
-        ),
-        h(
-          "div",
-          { class: "stack" },
-          !general && card("Cores", cores),
-          card("Neighbours", neighbours),
-        ),
-      );
-    }
-    const kind = sideWords(graph, side).one;
+  /** @param {Answers["vertex"]} vertex */
+  function draw(vertex) {
+    const { graph } = view;
+    const { degree, revision, cores } = vertex;
     update(
       top,
-      h(
-        "p",
-        { class: "quiet" },
-        `${kind} with ${count(degree)} ${degree === 1 ? "edge" : "edges"}, at revision ${count(graph.revision)}`,
+      quiet(
+        `${sideWords(graph, side).one} with ${count(degree)} ${degree === 1 ? "edge" : "edges"}, at revision ${count(revision)}`,
       ),
-      ...notices(graph),
-    );
-    if (vertex.rings)
-      update(
-        rings,
-        vertex.rings.length ? ringTable(name, vertex.rings) : empty("It is in no open ring."),
-      );
-    else update(rings, untracked(graph, "rings"));
-    const bounds = vertex.cores?.map(([alpha, beta]) => h("li", {}, `α ${alpha}, β ${beta}`));
-    const rule = h(
-      "p",
-      { class: "quiet" },
-      "Its tightest cores. It is also in every core with lower bounds.",
+      ...(view.query.has("at") ? [pastNotice(view, revision)] : notices(graph)),
     );
     update(
-      cores,
-      ...(bounds ? [h("ul", { class: "chips" }, ...bounds), rule] : [untracked(graph, "cores")]),
+      rings,
+      vertex.rings &&
+        card(
+          "Rings",
+          vertex.rings.length ? ringTable(graph, vertex.rings) : empty("It is in no open ring."),
+        ),
     );
-    const other = general || side === "right" ? "left" : "right";
-    const passed = (Number(view.query.get("from")) || 0) + vertex.neighbours.length;
-    const next = link("vertex", name, [side, view.query.get(side) ?? ""], ["from", String(passed)]);
-    const more =
-      degree > passed &&
-      h(
-        "p",
-        { class: "quiet" },
-        `And ${count(degree - passed)} more. `,
-        h("a", { href: next }, "Show the next"),
-      );
     update(
-      neighbours,
-      h(
-        "ul",
-        { class: "chips" },
-        ...vertex.neighbours.map((one) => h("li", {}, vertexLink(name, other, one))),
-      ),
-      more,
+      facts,
+      cores &&
+        card(
+          "Cores",
+          h(
+            "ul",
+            { class: "chips" },
+            ...cores.map(([alpha, beta]) => h("li", {}, `α ${alpha}, β ${beta}`)),
+          ),
+          quiet("Its tightest cores. It is also in every core with lower bounds."),
+        ),
+      neighbourCard(view, side, vertex),
+      untracked(graph, [
+        "rings",
+        "cores",
+        "cliques",
+        ...(track.includes("maximum") ? [] : ["bicliques"]),
+      ]),
     );
-    if (track.some((index) => index === "maximum" || index.endsWith("cliques")))
-      revision = graph.revision;
-    else update(groups, untracked(graph, "maximum"));
-  });
-
-  /** @type {number | undefined} */
-  let drawn;
-  void repeat(
-    view,
-    { every: 200, fail: (failure) => update(groups, failed(failure)) },
-    async () => {
-      const wanted = revision;
-      if (wanted === drawn) return;
-      update(groups, ...groupTable(view.graph, await ask("largest", view)));
-      drawn = wanted;
-    },
+  }
+  view.root.append(
+    h("h1", {}, h("bdi", {}, printable(view.query.get(side) ?? ""))),
+    follow(view, "vertex", draw, { content }),
   );
 }
