@@ -219,6 +219,8 @@ class JsonLines final : public Format {
     for (const std::string& list :
          std::span(first.lists).first(std::min<size_t>(first.lists.size(), 50))) {
       std::vector<Field> fields = FieldsIn(list);
+      if (fields.empty() && own.size() > 1 && sample_.size() >= 4)
+        offers.emplace(sizes[list], own[0].name + "," + list);
       if (fields.empty()) continue;
       const std::optional<Ends> named = FindEnds(fields);
       if (!named) std::ranges::stable_partition(fields, IsKnown, &Field::name);

@@ -154,7 +154,8 @@ class InspectCommand final : public Command {
     progress.End();
 
     // What was read before a bad line is shown too.
-    const formats::ReadReport& report = reader->report();
+    formats::ReadReport report = reader->report();
+    if (!status.ok()) report.doubts.emplace_back("an error stopped the reading");
     for (const std::string& note : notes) {
       if (std::ranges::none_of(report.doubts,
                                [&](const std::string& doubt) { return note.ends_with(doubt); }))

@@ -42,7 +42,7 @@ absl::StatusOr<Comments> JudgeMarkedRows(const Sample& sample, char separator, c
     const uint64_t line = sample.first_number + i;
     if (first_line == 0) first_line = line;
     ++(rows.empty() || line > rows[0].line ? below : above);
-    splitter.Split(sample.lines[i]);
+    splitter.Split(Trim(sample.lines[i]));
     const std::string_view name = splitter.fields()[0].substr(1);
     // Among numbers, one with a mark is no hashtag.
     const bool number = ParseCount(name) && !rows.empty() && ParseCount(rows.back()[0]);

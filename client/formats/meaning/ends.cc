@@ -126,8 +126,8 @@ bool MayBeEnd(const Field& field) {
                         (names.size() <= kMostGrades || !std::ranges::all_of(names, [](auto name) {
                            return ParseCount(name).has_value();
                          }));
-  return names.size() > 1 && !NeverRepeats(field) && !measures && !IsTimeOrWeight(field) &&
-         !HoldsUnixTimes(field);
+  return names.size() > 1 && !NeverRepeats(field) && !measures && !NamesMeasure(field.name) &&
+         !IsTimeOrWeight(field) && !HoldsUnixTimes(field);
 }
 
 std::optional<Ends> UsualEnds(std::span<const Field> fields, bool named) {

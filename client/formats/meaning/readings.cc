@@ -61,6 +61,7 @@ class Readings {
     for (size_t a = 0; a < ends.size(); ++a) {
       for (size_t b = a + 1; b < ends.size(); ++b) {
         const Yield yield = YieldOf({ends[a], ends[b]});
+        most_edges_ = std::max(most_edges_, yield.edges.size());
         if (yield.has_groups) pairs_.emplace_back(yield.fewer(), Ends{ends[a], ends[b]});
         if (yield.has_groups && b == 1 && 2 * yield.edges.size() >= yield.rows) first_ = pairs_[0];
       }
@@ -87,11 +88,23 @@ class Readings {
   // The names on the smaller side of the best pair.
   size_t most_names() const { return pairs_.empty() ? 0 : pairs_[0].first; }
 
+  size_t most_edges() const { return most_edges_; }
+
   // The likeliest pairs, as their flags and their first edges.
-  std::vector<std::string> OfPairs() const {
-    std::vector<Pair> likely(pairs_.begin(),
-                             pairs_.begin() + std::min<ptrdiff_t>(std::ssize(pairs_), 3));
-    if (first_ && std::ranges::count(likely, *first_) == 0) likely.back() = *first_;
+  std::vector<std::string> OfPairs(std::optional<Ends> but) const {
+    std::vector<Pair> likely = pairs_;
+    std::erase_if(likely, [&](const Pair& pair) { return pair.second == but; });
+    // Numbers are likelier amounts than ids, unless their heading says otherwise.
+    std::ranges::stable_partition(likely, [&](const Pair& pair) {
+      return std::ranges::none_of(pair.second, [&](size_t i) {
+        const Field& field = fields_[i];
+        return IsNumeric(field.values[0]) && !IsHeading(field.name) &&
+               !Letters(field.name).ends_with("id");
+      });
+    });
+    likely.resize(std::min<size_t>(likely.size(), 3));
+    if (first_ && first_->second != but && std::ranges::count(likely, *first_) == 0)
+      likely.back() = *first_;
     std::vector<std::string> found;
     found.reserve(likely.size());
     for (const auto& [names, ends] : likely) found.push_back(OfPair(ends, ""));
@@ -176,6 +189,7 @@ class Readings {
   std::vector<Pair>
       pairs_;  // Those with groups, by the falling number of names on the smaller side.
   std::optional<Pair> first_;
+  size_t most_edges_ = 0;
 };
 
 // Why a pair without groups is probably the wrong one, if it is.
@@ -227,14 +241,19 @@ absl::StatusOr<Ends> JudgeEnds(std::span<const Field> fields, std::optional<Ends
   for (const Field& field : fields.first(std::min(fields.size(), kMostTriedColumns)))
     tried.push_back({.name = field.name, .flag = field.flag});
   Yield yield = {options.kind == Kind::kGeneral};
-  const auto is_useful = [&] { return yield.has_groups && (named || yield.fewer() > kFewNames); };
   size_t rows = 0;
+  const auto is_useful = [&] {
+    return yield.has_groups && (named || (yield.fewer() > kFewNames && rows >= sampled &&
+                                          3 * yield.edges.size() > rows));
+  };
   const size_t most = out.is_live() ? sampled : usual ? kMostScanned : kMostTried;
   const auto take = [&](std::span<const std::string_view> row) {
     for (size_t i = 0; i < tried.size() && rows < kMostTried; ++i)
       tried[i].values.emplace_back(row[i]);
     if (usual) yield.Add(row[(*usual)[0]], row[(*usual)[1]]);
-    return ++rows < most && !is_useful();
+    return ++rows < (yield.has_groups && yield.fewer() > kFewNames ? std::min(most, kMostTried)
+                                                                   : most) &&
+           !is_useful();
   };
   const bool enough = sampled > 0 && scan(take) && !out.is_live() && rows >= kProof;
   if (usual && (is_useful() || 2 * yield.rows <= rows)) return *usual;
@@ -246,7 +265,7 @@ absl::StatusOr<Ends> JudgeEnds(std::span<const Field> fields, std::optional<Ends
     std::ranges::copy(readings.OfLists(left, context.whole_rows), std::back_inserter(likely));
   const std::optional<Ends> clear = enough && likely.empty() ? readings.Clear() : std::nullopt;
   if (rows >= (named ? kProof : kHint) || !usual)
-    std::ranges::copy(readings.OfPairs(), std::back_inserter(likely));
+    std::ranges::copy(readings.OfPairs(usual), std::back_inserter(likely));
   if (!usual) {
     const auto is_no_end = [](const Field& field) {
       return NamesRows(field) || IsTimeOrWeight(field);
@@ -255,14 +274,19 @@ absl::StatusOr<Ends> JudgeEnds(std::span<const Field> fields, std::optional<Ends
     return CannotTell(tried, context.whole_rows, likely);
   }
 
-  const std::string advice = absl::StrCat(Offer(likely), "; --columns ",
-                                          ForShell(tried[left].flag + "," + tried[right].flag),
-                                          " reads them all the same");
+  const std::string advice =
+      absl::StrCat(Offer(likely), "; --columns ",
+                   ForShell(tried[left].flag + "," + tried[right].flag), " keeps the usual pair");
   if (yield.has_groups) {
     const size_t label = yield.names[0].size() == yield.fewer() ? left : right;
-    if (enough && readings.most_names() >= 10 * yield.fewer())
+    if (enough && yield.fewer() <= kFewNames && readings.most_names() >= 10 * yield.fewer()) {
       out.Doubt(absl::StrCat(tried[label].Label(), " has only ", yield.fewer(), " values in ", rows,
                              " rows", advice));
+    } else if (enough && 10 * yield.edges.size() <= rows &&
+               readings.most_edges() >= 5 * yield.edges.size()) {
+      out.Doubt(
+          absl::StrCat(rows, " rows give only ", yield.edges.size(), " different edges", advice));
+    }
     return *usual;
   }
   const std::string fault = FaultOf(yield, tried[left], tried[right]);

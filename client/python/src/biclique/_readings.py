@@ -141,17 +141,23 @@ class Judge:
         named = pair is not None and tuple(self._fields[at] for at in pair) == usual
         for rows in (_PROOF, _MOST_TRIED, None):
             given = self._yield(usual, rows)
-            if given.has_groups and (named or min(given.names) > _FEW_NAMES):
+            varied = 3 * len(given.edges) > given.rows
+            if given.has_groups and (named or (min(given.names) > _FEW_NAMES and varied)):
                 return usual
         left, right = usual
         likely = [*self._lists(left), *(self.likely * (given.rows >= (_PROOF if named else _HINT)))]
         advice = (
-            f"{self.offer(likely)}; columns=({left.name!r}, {right.name!r}) reads them all the same"
+            f"{self.offer(likely)}; columns=({left.name!r}, {right.name!r}) keeps the usual pair"
         )
         if given.has_groups:
             few = min(given.names)
-            if given.rows >= _PROOF and any(min(one.names) >= 10 * few for one in self.likely):
+            most = max((len(one.edges) for one in self._tried), default=0)
+            if given.rows < _PROOF:
+                return usual
+            if few <= _FEW_NAMES and any(min(one.names) >= 10 * few for one in self.likely):
                 doubt(f"{usual[given.names.index(few)].name!r} has only {few} values{advice}")
+            elif 10 * len(given.edges) <= given.rows and most >= 5 * len(given.edges):
+                doubt(f"{given.rows} rows give only {len(given.edges)} different edges{advice}")
             return usual
         repeats = 2 * len(given.edges) <= given.rows
         proven = bool(given.fault) and given.rows >= _PROOF
