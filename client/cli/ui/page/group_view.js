@@ -189,7 +189,10 @@ function timeCard(matrix, { graph }) {
   return card("Times of the edges", table([sideWords(graph, "left").one, "Edges, in UTC"], rows));
 }
 
-/** @param {Picture} picture */
+/**
+ * @param {Picture} picture
+ * @returns {(Element | false)[]}
+ */
 function timelines({ timeline, ring }) {
   if (!timeline) return [];
   /** @type {(title: string, text: string, within?: string) => Element} */
@@ -235,6 +238,7 @@ async function exportAs(view, kind, { picture, matrix }) {
   const drawing = toSvg(matrix, title);
   if (kind === "SVG")
     return save(`${file}.svg`, "image/svg+xml", new XMLSerializer().serializeToString(drawing));
+  /** @type {(Element | false)[]} */
   const cards = [
     card("Matrix", drawing),
     ...timelines(picture),

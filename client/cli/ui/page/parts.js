@@ -116,7 +116,7 @@ export function members(graph, group) {
     .filter((side) => group[side].count > 0)
     .sort((a, b) => group[a].count - group[b].count);
   const lines = sides.map((side, i) => {
-    const names = labels(group[side].names.slice(0, i === 0 ? undefined : 5), 32);
+    const names = labels(group[side].names.slice(0, i === 0 ? undefined : 3), 48);
     const more = group[side].count - names.length;
     return h(
       "div",

@@ -82,7 +82,7 @@ export function showPast(view) {
     h(
       "div",
       { class: "heading" },
-      h("h1", {}, `${view.name} since ${view.query.get("at")}`),
+      h("h1", {}, `${view.name} since ${view.query.get("at")?.replace(/^\d+$/, "revision $&")}`),
       pastControl(view),
     ),
     top,
