@@ -224,6 +224,7 @@ TEST(Corpus, AUsefulReadingStays) {
                     ",u", i % 17, "\",c\n");
   EXPECT_THAT(Parse(broken, {.header = true}), testing::StartsWith("+b0|s0;+b0|s1;"));
   EXPECT_EQ(Parse("a\tx\n\t#b\ty\nc\tx\n"), "+a|x;+c|x;");
+  EXPECT_THAT(Parse("a,x\nb,y,\"\"I\n"), HasSubstr("follows a closing quote"));
   EXPECT_EQ(Parse(R"({"account":"a","device":"d","changes":[{"from":"x","to":"y"}]})"), "+a|d;");
   EXPECT_EQ(Parse("A title\t\t\n\t\t\nuser\titem\tnote\nann\ttea\tmuch\n",
                   {.columns = {"user", "item"}}) +

@@ -197,7 +197,7 @@ absl::StatusOr<bool> LacksRowNameColumn(Rows rows, const Emitter& out) {
       return false;
     counting &= ParseCount(row[0]) == names.size();
   }
-  const bool words_last = !IsNumeric(body[0].cells.back()) && body[0].width() == body[0].count;
+  const bool words_last = body[0].width() == body[0].count && !IsNumeric(body[0].cells.back());
   if (rows[0].quoted && body[0].quoted && (words_last || ParseCount(body[0][0]))) return true;
   if (!counting || (CountKnownWords(rows[0]) == 0 && out.options().header != true) ||
       body.size() < 2)
