@@ -147,7 +147,7 @@ void Graph::Fill(std::span<const Edge> sorted) {
     const VertexId left = sorted[i].left;
     for (VertexId* end = ends[left]; i < sorted.size() && sorted[i].left == left; ++i) {
       if (i + (2 * kAhead) < sorted.size()) {
-        PrefetchLine(&ends[sorted[i + (2 * kAhead)].right]);
+        PrefetchLine(static_cast<void*>(&ends[sorted[i + (2 * kAhead)].right]));
         PrefetchLine(ends[sorted[i + kAhead].right]);
       }
       *end++ = sorted[i].right;

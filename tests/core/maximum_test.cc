@@ -306,7 +306,7 @@ TEST(Maximum, AWiderRangeMayHaveNoCore) {
     std::vector<std::vector<int>> rows;
     for (size_t i = 0; i < places.size(); i += 3)
       rows.insert(rows.end(), 2, {places[i], places[i + 1], places[i + 2]});
-    std::ranges::stable_sort(rows, {}, [](const auto& row) { return std::ranges::max(row); });
+    std::ranges::sort(rows, {}, [](const auto& row) { return std::ranges::max(row); });
     for (int i = 0; i < 46; ++i) {
       const int hub = i < 6 ? 1000 + (i / 2) : 1100 + (i / 2);
       rows.insert(rows.end(), i < 6 ? 2 : 2 + (i % 2), {hub, 2000 + (2 * i), 2001 + (2 * i)});
