@@ -53,7 +53,7 @@ check_types() {
   local path plain=() spark=() client=false mypy=("$venv/bin/mypy" --no-error-summary)
   for path in "${python[@]}"; do
     case $path in
-      *_test.py | tests/kafka/*) ;;
+      *_test.py | tests/kafka/* | tests/page/*) ;;
       client/python/src/* | client/examples/*) client=true ;;
       client/spark/* | tests/spark/session.py) spark+=("$path") ;;
       *) plain+=("$path") ;;

@@ -62,6 +62,32 @@ class GroupsTest(BrowserTest):
         best = max(len(one.left) * len(one.right) for one in truth)
         expect(groups.locator("td.number").first).to_have_text(str(best))
 
+    def test_the_pages_of_a_search_stay_at_one_revision(self):
+        for name, track, order in (("g", "cores", "cover"), ("h", "maximum", "edges")):
+            graph = self.client.create(name, track=[track])
+            graph.load((f"a{size}.{i}", f"b{size}") for size in range(1, 26) for i in range(size))
+            self.open("graph", graph=name, order=order)
+            groups = self.card("Groups")
+            expect(groups.locator("tbody a").last).to_have_text(f"6 {TIMES} 1")
+            self.page.route("**/api/graph?*", lambda _: None)
+            graph.apply((i, "more") for i in range(30))
+            groups.get_by_role("button", name="Next").click()
+            rest = [f"{size} {TIMES} 1" for size in range(5, 0, -1)]
+            expect(groups.locator("tbody a")).to_have_text(rest)
+            self.page.unroute_all(behavior="ignoreErrors")
+
+    def test_a_suspended_graph_shows_its_largest_groups(self):
+        graph = self.client.create("g", track=["bicliques", "maximum"], on_overflow="suspend")
+        graph.apply(itertools.permutations(range(14), 2))
+        self.open("graph")
+        expect(self.card("Groups").locator("tbody a").first).to_have_text(f"7 {TIMES} 7")
+
+    def test_a_general_graph_shows_both_kinds_of_group(self):
+        graph = self.client.create("g", kind="general", track=["cliques", "bicliques"])
+        graph.apply(itertools.product("ab", "xy"))
+        self.open("graph", order="bicliques")
+        expect(self.card("Largest cliques").locator("tbody a")).to_have_text([f"2 {TIMES} 2"])
+
     def test_a_vertex_shows_its_rules(self):
         graph = self.client.create("g", track=["cores"])
         graph.load([*itertools.product("abc", ["tea", "jam"]), ("d", "tea"), ("e", "oil")])

@@ -119,6 +119,9 @@ class PageTest(BrowserTest):
         expect(self.page.locator("main")).to_contain_text("dissolved through expiry")
         self.assertEqual([row["inside"] for row in self.exported_rows()], 6 * ["8"])
         expect(self.card("Timeline").locator("g.target")).to_have_count(8)
+        self.card("Left vertices").get_by_role("link").first.click()
+        expect(self.main).to_contain_text("with 8 edges")
+        self.page.go_back()
         self.card("Events").get_by_role("link").first.click()
         opened = graph.ring_events(1)[0].ring.revision
         expect(self.page.locator("main")).to_contain_text(f"as it was at revision {opened}.")

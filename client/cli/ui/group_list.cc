@@ -15,11 +15,12 @@ namespace biclique::cli {
 namespace {
 
 constexpr size_t kGroupsOfPage = 20;
+constexpr int64_t kLastRank = 1'000'000;
 
 // Keeps the groups just after a place in the order, or just before it, and counts the rest.
 class Pager {
  public:
-  // Lower comes first. A place stays valid while the graph changes.
+  // Lower comes first. It has the negated sizes and the id of a group, or else only its rank.
   using Place = std::tuple<int64_t, int64_t, std::string>;
 
   explicit Pager(const Inquiry& inquiry) : backwards_(inquiry.query.contains("before")) {
@@ -28,7 +29,7 @@ class Pager {
     auto& [first, second, id] = start_;
     if (parts.size() != 3 || !absl::SimpleAtoi(parts[0], &first) ||
         !absl::SimpleAtoi(parts[1], &second) || !absl::WebSafeBase64Unescape(parts[2], &id))
-      start_ = {backwards_ ? 1'000'000 : INT64_MIN, 0, ""};
+      start_ = {backwards_ ? kLastRank : INT64_MIN, 0, ""};
     for (const absl::string_view term : absl::StrSplit(inquiry.Argument("text"), ',')) {
       if (std::string folded = Folded({term.data(), term.size()});
           !folded.empty() && terms_.size() < 32)
@@ -38,7 +39,7 @@ class Pager {
 
   // Of a source whose places count its groups from 1: how many it must give to fill the page.
   uint32_t wanted() const {
-    const int64_t passed = std::clamp<int64_t>(std::get<0>(start_), 0, 1'000'000);
+    const int64_t passed = std::clamp<int64_t>(std::get<0>(start_), 0, kLastRank);
     return static_cast<uint32_t>(passed + (terms_.empty() ? kGroupsOfPage + 1 : 1000));
   }
 
@@ -114,7 +115,9 @@ absl::Status PageCover(const Inquiry& inquiry, Pager& pager, Json& answer) {
                   inquiry.client.GetCover(inquiry.info.name, query, offer, {}, inquiry.call));
   answer.update({{"revision", cover.revision},
                  {"whole", !cover.truncated && cover.groups < query.top},
-                 {"cut", cover.truncated}});
+                 {"cut", cover.truncated},
+                 {"ranked", rank}});
+  if (cover.groups == query.top) answer["rest"] = absl::StrCat(rank, ".0.");
   return absl::OkStatus();
 }
 
@@ -131,7 +134,8 @@ absl::Status PageLargest(const Inquiry& inquiry, const client::GroupFilter& filt
     pager.Offer(group.left, group.right, {++rank, 0, ""});
   answer.update({{"revision", found.revision},
                  {"whole", found.exact && rank < query.top},
-                 {"cut", !found.exact}});
+                 {"cut", !found.exact},
+                 {"ranked", rank}});
   return absl::OkStatus();
 }
 
@@ -177,8 +181,11 @@ absl::Status PageListed(const Inquiry& inquiry, const client::GroupFilter& filte
 
 }  // namespace
 
-absl::StatusOr<Json> AnswerGroups(const Inquiry& inquiry) {
+absl::StatusOr<Json> AnswerGroups(Inquiry inquiry) {
+  if (inquiry.query.contains("revision"))
+    inquiry.call.at = client::When{inquiry.Number("revision")};
   client::GroupFilter filter;
+  if (inquiry.Argument("order") == "bicliques") filter.family = Family::kBicliques;
   if (inquiry.query.contains("left")) filter.left = {inquiry.Argument("left")};
   if (inquiry.query.contains("right")) filter.right = {inquiry.Argument("right")};
   const Tracked& track = inquiry.info.options.track;

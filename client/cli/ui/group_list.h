@@ -5,9 +5,10 @@
 
 namespace biclique::cli {
 
-// The query has an `order`: support, edges or cover, or with `since` added or removed. It may have
-// a vertex as `left` or `right`, the `text` of a filter, and a place to start `after` or to end
-// `before`.
-absl::StatusOr<Json> AnswerGroups(const Inquiry& inquiry);
+// The query has an `order`: support, edges, cover or, in a general graph, bicliques; or with
+// `since` added or removed. It may have a vertex as `left` or `right`, the `text` of a filter, and
+// a place to start `after` or to end `before`. An empty `before` is the end. A rank holds only for
+// its `revision`.
+absl::StatusOr<Json> AnswerGroups(Inquiry inquiry);
 
 }  // namespace biclique::cli

@@ -62,7 +62,10 @@ absl::StatusOr<Json> AnswerSearch(const Inquiry& inquiry) {
     if (place++ >= from && list.size() < kFoundOfPage)
       list.push_back({{"side", side}, {"name", name}});
   }
-  return Json{{"found", std::move(list)}, {"total", found.size()}, {"whole", scan.ok()}};
+  return Json{{"found", std::move(list)},
+              {"total", found.size()},
+              {"whole", scan.ok()},
+              {"revision", info.revision}};
 }
 
 }  // namespace biclique::cli

@@ -90,7 +90,6 @@ Json SummaryOf(const client::GraphInfo& info, const client::GraphStats& stats) {
                {"ringsLag", stats.rings_lag},
                {"listingLag", stats.listing_lag}};
   json["history"] = absl::BytesToHexString(info.history_id);
-  json["oldest"] = stats.oldest_revision;
   json["sides"] = options.side_names;
   json["within"] = ShownWidths(options.within);
   if (info.revision == stats.revision) AddTime("committedAt", info.committed_at, json);

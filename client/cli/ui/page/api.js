@@ -16,12 +16,13 @@ export class Failure extends Error {
   }
 }
 
-/** An answer waits for this, so that nothing moves between the press and the release of a click. */
-let released = Promise.resolve();
+/** Drawing waits for this, so that nothing moves between the press and the release of a click. */
+export let released = Promise.resolve();
 addEventListener("pointerdown", () => {
   released = new Promise((resolve) => {
     setTimeout(resolve, 3000);
-    addEventListener("pointerup", () => setTimeout(resolve, 50), { once: true });
+    for (const end of ["pointerup", "pointercancel"])
+      addEventListener(end, () => setTimeout(resolve, 50), { once: true });
   });
 });
 
@@ -42,7 +43,6 @@ export async function ask(name, { query, signal }) {
       true,
     );
   }
-  await released;
   if (response.status === 503 || signal.aborted)
     throw new Failure("the daemon does not answer; check that bicliqued is running", true);
   if (!response.ok) throw new Failure(text, false);
@@ -104,6 +104,8 @@ export async function repeat({ signal }, { every, share, fail }, step) {
 export async function pulse(name, view) {
   try {
     const answer = await ask(name, view);
+    await released;
+    if (view.signal.aborted) throw new Failure("the view has ended", true);
     showState();
     return answer;
   } catch (error) {

@@ -107,7 +107,14 @@ function patchChildren(parent, fresh) {
  * @param {Element} parent
  * @param {Child[]} children
  */
-export const update = (parent, ...children) => patchChildren(parent, h("div", {}, ...children));
+export function update(parent, ...children) {
+  const links = () => [...parent.querySelectorAll("a")];
+  const focused = links().findIndex((link) => link === document.activeElement);
+  patchChildren(parent, h("div", {}, ...children));
+  // The link in its place takes over from one that has gone.
+  if (focused >= 0 && !parent.contains(document.activeElement))
+    (links()[focused] ?? links().at(-1))?.focus({ preventScroll: true });
+}
 
 /**
  * @param {string} label

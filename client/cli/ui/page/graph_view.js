@@ -199,24 +199,13 @@ export function showGraph(view) {
       "Cores",
       follow(view, "cores", (sizes, content) => update(content, ...heatMap(view.graph, sizes))),
     );
-  // A graph that lists no groups may be huge, so its cover waits until it is asked for.
-  const listed = lists(view.graph) || track.includes("maximum") || view.query.has("order");
-  const cover =
-    !view.graph.general &&
-    quiet(
-      h(
-        "a",
-        { href: link("graph", view.name, ["order", "cover"]) },
-        "Find a cover of distinct groups",
-      ),
-    );
   view.root.append(
     h("div", { class: "heading" }, h("h1", {}, view.name), pastControl(view)),
     top,
     h(
       "div",
       { class: "columns" },
-      stack(rings, listed ? groupList(view, title, ordersOf(view)) : cover),
+      stack(rings, groupList(view, title, ordersOf(view))),
       stack(
         side,
         cores,

@@ -13,11 +13,17 @@ import { lists, members, sameTime } from "./parts.js";
  */
 export function ordersOf({ graph, query }) {
   const ofVertex = query.has("left") || query.has("right");
-  if (graph.general) return lists(graph) ? { edges: "Largest first" } : {};
-  const support = lists(graph) && {
+  const listed = lists(graph) && (ofVertex || graph.suspension === undefined);
+  if (graph.general) {
+    const both = graph.track.includes("cliques") && graph.track.includes("bicliques");
+    return listed
+      ? { edges: both ? "Cliques" : "By size", ...(both && { bicliques: "Bicliques" }) }
+      : {};
+  }
+  const support = listed && {
     support: `By support (most ${sideWords(graph, "left").all.toLowerCase()})`,
   };
-  const edges = (lists(graph) || graph.track.includes("maximum")) && { edges: "By edges" };
+  const edges = (listed || graph.track.includes("maximum")) && { edges: "By edges" };
   return ofVertex
     ? { ...edges, ...support }
     : { ...support, ...edges, cover: "As a cover of distinct groups" };
@@ -53,6 +59,11 @@ function groupTable({ name, graph }, { groups }, when) {
 export function groupList(view, title, orders) {
   const names = Object.keys(orders);
   if (names.length === 0) return false;
+  // A graph that lists no groups may be huge, so its cover waits until it is asked for.
+  if (names[0] === "cover" && !view.query.has("order"))
+    return quiet(
+      h("a", { href: `${location.hash}&order=cover` }, "Find a cover of distinct groups"),
+    );
   const order = h(
     "select",
     { "aria-label": "Order" },
@@ -64,12 +75,12 @@ export function groupList(view, title, orders) {
     value: view.query.get("text") ?? "",
   });
   order.value = names.find((one) => one === view.query.get("order")) ?? order.value;
-  order.hidden = names.length === 1;
+  order.hidden = names.join() === "edges";
   const query = new URLSearchParams();
 
   /** @param {Record<string, string>} page */
   function go(page) {
-    for (const key of ["after", "before"]) view.query.delete(key);
+    for (const key of ["after", "before", "revision"]) view.query.delete(key);
     for (const [key, value] of Object.entries({ order: order.value, text: filter.value, ...page }))
       view.query.set(key, value);
     history.replaceState(
@@ -77,44 +88,54 @@ export function groupList(view, title, orders) {
       "",
       location.hash.replace(/\?.*/, () => `?${view.query}`),
     );
-    ask();
+    renewQuery();
   }
-  function ask() {
+  function renewQuery() {
     for (const key of [...query.keys()]) query.delete(key);
     const differs = order.value === "added" || order.value === "removed";
     for (const [key, value] of view.query)
       query.set(differs && key === "at" ? "since" : key, value);
     query.set("order", order.value);
   }
-  /** @type {Answers["groups"]["groups"]} */
-  let shown = [];
+  /** @type {{previous: Record<string, string>, next: Record<string, string>}} */
+  let pages = { previous: {}, next: {} };
   const turns = {
     first: button("First", () => go({})),
-    previous: button("Previous", () => go({ before: shown[0]?.place ?? "" })),
-    next: button("Next", () => go({ after: shown.at(-1)?.place ?? "" })),
+    previous: button("Previous", () => go(pages.previous)),
+    next: button("Next", () => go(pages.next)),
     last: button("Last", () => go({ before: "" })),
   };
   const place = h("span", { class: "quiet" });
   order.addEventListener("change", () => go({}));
   filter.addEventListener("input", () => go({}));
-  ask();
+  renewQuery();
 
   /** @type {(answer: Answers["groups"], content: HTMLElement) => void} */
   function draw(answer, content) {
-    const { total, skipped, whole, cut, raised } = answer;
-    shown = answer.groups;
+    const { groups, total, skipped, whole, cut, raised, ranked, rest } = answer;
     // A page near the start is the first one, and the groups of another may all have gone.
-    if ((query.has("before") && skipped === 0) || (shown.length === 0 && total > 0)) return go({});
-    const end = skipped + shown.length;
-    turns.first.ariaDisabled = turns.previous.ariaDisabled = String(skipped === 0);
-    turns.next.ariaDisabled = String(end === total);
+    if (
+      (query.has("before") && skipped === 0) ||
+      (groups.length === 0 && total > 0 && ranked === undefined)
+    )
+      return go({});
+    const end = skipped + groups.length;
+    /** @type {Record<string, string>} */
+    const pinned = ranked === undefined ? {} : { revision: String(answer.revision) };
+    pages = {
+      previous: { ...pinned, before: groups[0]?.place ?? query.get("after") ?? "" },
+      next: { ...pinned, after: (end < total ? groups.at(-1)?.place : rest) ?? "" },
+    };
+    turns.first.ariaDisabled = String(!query.has("after") && !query.has("before"));
+    turns.previous.ariaDisabled = String(skipped === 0);
+    turns.next.ariaDisabled = String(end === total && !rest);
     turns.last.ariaDisabled = String(end === total || !whole);
     update(
       place,
-      total > 0 &&
+      groups.length > 0 &&
         `${count(skipped + 1)} to ${count(end)}${whole ? ` of ${count(total)}` : ""}, at revision ${count(answer.revision)}`,
     );
-    const none = cut
+    const none = !whole
       ? "None has been found."
       : filter.value.trim()
         ? "None matches the filter."
@@ -123,7 +144,7 @@ export function groupList(view, title, orders) {
           : "None meets the graph's minimum sizes.";
     update(
       content,
-      total > 0
+      groups.length > 0
         ? groupTable(view, answer, order.value === "added" ? [] : sameTime(view.query))
         : empty(none),
       raised &&
@@ -131,8 +152,11 @@ export function groupList(view, title, orders) {
       cut && quiet("The search was cut short, so there may be other groups, and better ones."),
       !cut &&
         !whole &&
-        filter.value.trim() &&
-        quiet("The filter has seen only the next 1,000 groups of this order."),
+        end === total &&
+        quiet(
+          `The search has seen the first ${count(ranked ?? 0)} groups of this order. `,
+          rest ? "Next goes on." : "It cannot go further.",
+        ),
     );
   }
   return card(

@@ -149,10 +149,13 @@ function legend({ ring, clique, closed }) {
 }
 
 /**
- * @param {Matrix} matrix
+ * @param {Shown} shown
  * @param {GraphView} view
  */
-function memberCards({ rows, columns, clique }, view) {
+function memberCards({ picture, matrix: { rows, columns, clique } }, view) {
+  // The members of a closed ring may have no edges left.
+  if (picture.closed?.ownEdges)
+    view = { ...view, query: new URLSearchParams({ at: String(picture.revision) }) };
   /** @type {(side: string, other: string, lines: Line[]) => Element} */
   const one = (side, other, lines) => {
     const words = sideWords(view.graph, side);
@@ -242,7 +245,7 @@ async function exportAs(view, kind, { picture, matrix }) {
   const cards = [
     card("Matrix", drawing),
     ...timelines(picture),
-    ...memberCards(matrix, view),
+    ...memberCards({ picture, matrix }, view),
     timeCard(matrix, view),
     history(picture, view),
   ];
@@ -297,7 +300,7 @@ export function showGroup(view) {
     update(heading, titleOf(picture, view));
     update(top, ...summary(picture, view));
     update(keys, ...legend(picture));
-    update(sides, ...memberCards(shown.matrix, view));
+    update(sides, ...memberCards(shown, view));
     update(below, ...timelines(picture), history(picture, view));
     canvas.show(shown.matrix);
   }

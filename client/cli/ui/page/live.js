@@ -1,7 +1,7 @@
 // Keeps the views of a graph current, and says which part is not.
 
 /** @import {Answers, GraphView, View} from "./types.js" */
-import { Failure, ask, pulse, repeat } from "./api.js";
+import { Failure, ask, pulse, released, repeat } from "./api.js";
 import { empty, h, update } from "./dom.js";
 import { count } from "./format.js";
 import { failed } from "./parts.js";
@@ -38,7 +38,12 @@ export function showLive(view, show) {
     async () => {
       const answer = await pulse("graph", { query, signal: view.signal });
       const { graph } = answer;
-      const layout = JSON.stringify([graph.history, graph.track, graph.sides]);
+      const layout = JSON.stringify([
+        graph.history,
+        graph.track,
+        graph.sides,
+        graph.suspension === undefined,
+      ]);
       if (shown?.layout !== layout) {
         clear();
         const end = new AbortController();
@@ -87,13 +92,15 @@ export function follow(
       revision: view.graph.revision,
       currentAt: start,
     };
+    content.ariaBusy = String(asked.query !== drawn.query);
     if (asked.query === drawn.query && (asked.state === drawn.state || start < drawn.restsUntil))
       return;
-    content.ariaBusy = String(asked.query !== drawn.query);
-    let rest = 0;
+    let rest;
     try {
       const answer = await ask(name, { query, signal: view.signal });
-      if (asked.query !== String(query)) return;
+      rest = REST * (performance.now() - start);
+      await released;
+      if (asked.query !== String(query) || view.signal.aborted) return;
       content.hidden = false;
       update(status);
       draw(answer, content);
@@ -101,12 +108,12 @@ export function follow(
       if (!(error instanceof Failure) || error.passing) throw error;
       content.hidden = true;
       update(status, failed(error));
-      [asked.state, rest] = ["", 1000];
+      [asked.state, rest] = ["", 1000 + REST * (performance.now() - start)];
     }
     content.ariaBusy = "false";
     drawn = {
       ...asked,
-      restsUntil: performance.now() + Math.max(rest, REST * (performance.now() - start)),
+      restsUntil: performance.now() + rest,
     };
   });
   return h("div", {}, status, content);

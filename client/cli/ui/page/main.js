@@ -7,6 +7,7 @@ import { showGraph } from "./graph_view.js";
 import { showGraphs } from "./graphs_view.js";
 import { showGroup } from "./group_view.js";
 import { showLive } from "./live.js";
+import { sameTime } from "./parts.js";
 import { showPast } from "./past_view.js";
 import { showSearch } from "./search_view.js";
 import { showVertex } from "./vertex_view.js";
@@ -23,12 +24,13 @@ const VIEWS = new Map([
 const text = /** @type {HTMLInputElement} */ (byId("text"));
 let shown = new AbortController();
 let graph = "";
+let query = new URLSearchParams();
 
 function route() {
   shown.abort();
   shown = new AbortController();
   const [, name = "", search = ""] = /^#\/(\w*)\??(.*)/.exec(location.hash) ?? [];
-  const query = new URLSearchParams(search);
+  query = new URLSearchParams(search);
   const show = VIEWS.get(name);
   graph = (show && query.get("graph")) || "";
   const root = h("div");
@@ -57,7 +59,7 @@ addEventListener("keydown", (event) => {
 });
 byId("search").addEventListener("submit", (event) => {
   event.preventDefault();
-  location.hash = link("search", graph, ["text", text.value]);
+  location.hash = link("search", graph, ["text", text.value], ...sameTime(query));
   text.value = "";
 });
 route();

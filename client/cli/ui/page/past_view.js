@@ -11,11 +11,11 @@ import { lists } from "./parts.js";
  * Picks a revision or a date.
  * @param {GraphView} view
  */
-export function pastControl({ name, query, graph }) {
+export function pastControl({ name, query }) {
   const when = h("input", {
     "aria-label": "A past revision or date",
     placeholder: "Revision or date",
-    title: `A revision from ${graph.oldest} on, or a date or time in UTC, such as 2024-01-31 or 2024-01-31T09:30`,
+    title: "A revision, or a date or time in UTC, such as 2024-01-31 or 2024-01-31T09:30",
     value: query.get("at") ?? "",
     required: "",
   });
@@ -53,6 +53,9 @@ export function showPast(view) {
     view,
     "past",
     ({ revision, committedAt, added, removed, ...then }, content) => {
+      // A date may come to mean a later revision, so all parts go by this one.
+      if (view.query.get("at") !== String(revision))
+        location.replace(link("past", view.name, ["at", String(revision)]));
       const time =
         committedAt === undefined ? "" : `, which was committed at ${date(committedAt)} UTC`;
       update(

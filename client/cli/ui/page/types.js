@@ -16,7 +16,7 @@
  *   window: string, revision: number, edges: number, leftVertices: number, rightVertices: number,
  *   ringsLag: number, listingLag: number, suspension?: string, bicliques?: number,
  *   cliques?: number, rings?: number,
- *   history: string, oldest: number, sides: string[], within: string, committedAt?: number, clock?: number,
+ *   history: string, sides: string[], within: string, committedAt?: number, clock?: number,
  *   keep?: {groups: number, sizes: string, raised: boolean},
  *   maximum?: {edges: number, exact: boolean, bound: number}}} Graph
  */
@@ -56,12 +56,15 @@
  *   events: GraphEvent[]}} graph
  * @property {{steps: number[], sizes: [number, number][][], revision: number}} cores
  * @property {{groups: (Group & {place: string, adds?: number, fate?: string})[], revision: number,
- *   total: number, skipped: number, whole: boolean, cut: boolean, raised?: string}} groups
- *   Unless it is `whole`, there are more than the `total`.
+ *   total: number, skipped: number, whole: boolean, cut: boolean, raised?: string,
+ *   ranked?: number, rest?: string}} groups
+ *   Unless it is `whole`, there are more than the `total`. A search gives only the first `ranked`
+ *   groups, and may go on after the place `rest`.
  * @property {{revision: number, edges: number, committedAt?: number, added: Edges, removed: Edges}} past
  * @property {{name: string, count: number, confidence: number, lift: number}[]} rules
  * @property {Picture} group
- * @property {{found: {side: string, name: string}[], total: number, whole: boolean}} search
+ * @property {{found: {side: string, name: string}[], total: number, whole: boolean,
+ *   revision: number}} search
  * @property {{revision: number, degree: number, neighbours: string[], rings?: Ring[],
  *   cores?: [number, number][]}} vertex
  */
