@@ -6,7 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
-#include "core/base/internal/utf8.h"
+#include "core/base/utf8.h"
 
 namespace biclique::client {
 namespace {

@@ -10,13 +10,13 @@ add_library(
   bicliques/enumerate.cc
   bicliques/kernel.cc
   bicliques/recompute.cc
-  bicliques/internal/row_classes.cc
-  bicliques/internal/row_packer.cc
+  bicliques/row_classes.cc
+  bicliques/row_packer.cc
   bicliques/side_updater.cc
   bicliques/sparse_search.cc
   bicliques/star_search.cc
   bicliques/stepwise.cc
-  bicliques/internal/wide_search.cc
+  bicliques/wide_search.cc
   cliques/batch_view.cc
   cliques/bron_kerbosch.cc
   cliques/clique_index.cc
@@ -30,56 +30,56 @@ add_library(
   cores/layer.cc
   cores/peeling.cc
   cores/promotion.cc
-  cover/internal/cells.cc
-  cover/internal/cover.cc
-  cover/internal/grower.cc
-  cover/internal/set_cover.cc
+  cover/cells.cc
+  cover/cover.cc
+  cover/grower.cc
+  cover/set_cover.cc
   duration.cc
   engine.cc
   engine_saving.cc
   engine_view.cc
   frozen_graph.cc
+  graph/edge_archive.cc
+  graph/edge_times.cc
   graph/graph.cc
-  graph/internal/edge_archive.cc
-  graph/internal/edge_times.cc
-  graph/internal/undo.cc
   graph/journal.cc
   graph/labels.cc
   graph/name_order.cc
   graph/name_table.cc
   graph/named_graph.cc
+  graph/undo.cc
   graph/window.cc
   graph_diff.cc
   groups/detached_groups.cc
   groups/group_indexes.cc
+  groups/group_keeper.cc
   groups/group_tracker.cc
-  groups/internal/group_keeper.cc
-  groups/internal/relisting.cc
   groups/listing.cc
+  groups/relisting.cc
   groups/resume_pace.cc
-  groups/internal/size_search.cc
+  groups/size_search.cc
   index/tracker.cc
+  maximum/column_search.cc
   maximum/dense_search.cc
-  maximum/internal/column_search.cc
-  maximum/internal/tabu_search.cc
   maximum/largest_search.cc
   maximum/leaders.cc
   maximum/maximum_index.cc
   maximum/maximum_tracker.cc
+  maximum/tabu_search.cc
   options.cc
   released/audit.cc
   released/indexes.cc
   rings/block.cc
+  rings/closing.cc
   rings/fitter.cc
-  rings/internal/closing.cc
-  rings/internal/timed_fitter.cc
-  rings/internal/timeline.cc
   rings/ring_book.cc
   rings/ring_follower.cc
   rings/ring_search.cc
   rings/ring_tracker.cc
-  rules/internal/itemsets.cc
-  rules/internal/rules.cc
+  rings/timed_fitter.cc
+  rings/timeline.cc
+  rules/itemsets.cc
+  rules/rules.cc
   search/collector.cc
   search/matrix.cc
   search/plan.cc
@@ -103,7 +103,7 @@ endif()
 set_source_files_properties(base/workers.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
 # Highway includes each of these again for every instruction set.
 set_source_files_properties(
-  bicliques/bit_search.cc bicliques/internal/row_packer.cc bicliques/internal/wide_search.cc cliques/bron_kerbosch.cc
+  bicliques/bit_search.cc bicliques/row_packer.cc bicliques/wide_search.cc cliques/bron_kerbosch.cc
   maximum/dense_search.cc search/vertex_marks.cc
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

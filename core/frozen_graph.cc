@@ -8,16 +8,16 @@
 #include "core/base/status_macros.h"
 #include "core/cores/core_index.h"
 #include "core/cores/peeling.h"
-#include "core/cover/internal/cover.h"
-#include "core/graph/internal/undo.h"
+#include "core/cover/cover.h"
+#include "core/graph/undo.h"
 #include "core/graph/named_graph.h"
 #include "core/graph/window.h"
-#include "core/groups/internal/size_search.h"
+#include "core/groups/size_search.h"
 #include "core/groups/listing.h"
 #include "core/maximum/maximum_index.h"
 #include "core/rings/ring_book.h"
 #include "core/rings/ring_search.h"
-#include "core/rules/internal/rules.h"
+#include "core/rules/rules.h"
 
 namespace biclique {
 namespace {

@@ -10,7 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "core/base/sort.h"
 #include "core/base/status_assign.h"
-#include "core/graph/internal/draft.h"
+#include "core/graph/draft.h"
 #include "core/search/matrix.h"
 #include "core/search/signature_set.h"
 #include "core/search/vertex_marks.h"

@@ -10,8 +10,8 @@
 #include <string_view>
 #include <vector>
 
-#include "core/base/internal/utf8.h"
-#include "core/base/internal/varint.h"
+#include "core/base/utf8.h"
+#include "core/base/varint.h"
 #include "core/types.h"
 
 namespace biclique::api {

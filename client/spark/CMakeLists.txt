@@ -1,7 +1,8 @@
 # The worker is copied to machines that have nothing of ours installed, so it compiles the kernel
 # for the baseline instruction set and links statically.
-set(kernel base/meter.cc bicliques/bit_search.cc bicliques/kernel.cc bicliques/internal/row_classes.cc
-           bicliques/internal/row_packer.cc bicliques/sparse_search.cc bicliques/internal/wide_search.cc search/collector.cc)
+set(kernel base/meter.cc bicliques/bit_search.cc bicliques/kernel.cc bicliques/row_classes.cc
+           bicliques/row_packer.cc bicliques/sparse_search.cc bicliques/wide_search.cc
+           search/collector.cc)
 list(TRANSFORM kernel PREPEND ${PROJECT_SOURCE_DIR}/core/)
 add_executable(biclique-worker worker/change_search.cc worker/main.cc worker/neighborhood.cc
                                worker/portable.cc worker/share.cc ${kernel})

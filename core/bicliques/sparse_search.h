@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/bicliques/bit_search.h"
-#include "core/bicliques/internal/wide_search.h"
+#include "core/bicliques/wide_search.h"
 #include "core/search/collector.h"
 #include "core/search/matrix.h"
 

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/base/internal/pace.h"
+#include "core/base/pace.h"
 
 namespace biclique {
 namespace {

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/graph/graph.h"
-#include "core/graph/internal/edge_times.h"
+#include "core/graph/edge_times.h"
 #include "core/graph/labels.h"
 #include "core/graph/name_table.h"
 

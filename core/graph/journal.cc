@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "core/base/sort.h"
-#include "core/graph/internal/draft.h"
+#include "core/graph/draft.h"
 
 namespace biclique {
 namespace journal_internal {

@@ -8,7 +8,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "core/base/scratch.h"
 #include "core/base/sort.h"
-#include "core/graph/internal/edge_archive.h"
+#include "core/graph/edge_archive.h"
 
 namespace biclique {
 namespace {

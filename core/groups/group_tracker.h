@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "core/groups/internal/group_keeper.h"
+#include "core/groups/group_keeper.h"
 
 namespace biclique {
 

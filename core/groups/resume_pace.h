@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/base/internal/pace.h"
+#include "core/base/pace.h"
 #include "core/index/background_task.h"
 #include "core/options.h"
 

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "core/base/internal/pace.h"
+#include "core/base/pace.h"
 #include "core/graph/named_graph.h"
 #include "core/index/tracker.h"
 #include "core/maximum/maximum_index.h"

@@ -18,3 +18,11 @@ biclique_forward(indexes.h engine.h released/indexes.h)
 biclique_forward(listing.h released/listing.h)
 biclique_forward(base/rest.h released/rest.h)
 biclique_forward(index/errand.h index/background_task.h)
+
+# Release 1.2 installed these headers in folders named `internal`.
+foreach(path base/pace base/sleep base/varint bicliques/row_classes bicliques/row_packer
+             bicliques/wide_matrix bicliques/wide_search engine_state graph/edge_archive
+             groups/size_search rings/overlap_index rings/timed_fitter rings/timeline)
+  string(REGEX REPLACE "[a-z_]+$" "internal/\\0.h" earlier ${path})
+  biclique_forward(${earlier} ${path}.h)
+endforeach()

@@ -1,7 +1,7 @@
 // The name that release 1.1 had for SleepFor.
 #pragma once
 
-#include "core/base/internal/sleep.h"
+#include "core/base/sleep.h"
 
 namespace biclique {
 

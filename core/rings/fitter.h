@@ -8,7 +8,7 @@
 #include "absl/functional/function_ref.h"
 #include "core/ring.h"
 #include "core/rings/block.h"
-#include "core/rings/internal/timed_fitter.h"
+#include "core/rings/timed_fitter.h"
 
 namespace biclique::rings {
 

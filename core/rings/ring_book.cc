@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
-#include "core/rings/internal/overlap_index.h"
+#include "core/rings/overlap_index.h"
 
 namespace biclique::rings {
 namespace {

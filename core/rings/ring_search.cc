@@ -6,7 +6,7 @@
 #include "core/base/meter.h"
 #include "core/base/status_macros.h"
 #include "core/base/workers.h"
-#include "core/rings/internal/overlap_index.h"
+#include "core/rings/overlap_index.h"
 
 namespace biclique::rings {
 namespace {

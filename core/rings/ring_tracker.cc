@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "core/base/internal/pace.h"
+#include "core/base/pace.h"
 
 namespace biclique {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "core/graph/named_graph.h"
 #include "core/index/tracker.h"
-#include "core/rings/internal/closing.h"
+#include "core/rings/closing.h"
 #include "core/rings/ring_follower.h"
 
 namespace biclique {

@@ -32,14 +32,8 @@ set(kept_headers
     core/search/neighbor_sums.h core/search/plan.h core/search/signature_set.h
     core/search/star_matrix.h core/search/transients.h core/search/vertex_marks.h core/trackers.h)
 
-# Any other header lies in a folder named `internal`, and promises nothing. Those of the engine are
-# installed only because kept ones include them.
-file(GLOB_RECURSE internal_headers RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS core/*.h)
-file(GLOB unlisted RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS client/*.h)
-list(APPEND unlisted ${internal_headers})
-list(FILTER internal_headers INCLUDE REGEX /internal/)
-list(REMOVE_ITEM unlisted ${public_headers} ${kept_headers} ${internal_headers})
-if(unlisted)
-  message(FATAL_ERROR "${unlisted}: move it to a folder named internal, or add it to "
-                      "public_headers in deploy/cmake/headers.cmake")
-endif()
+# Every other header is private, and may change in any release. The private headers of the engine
+# are installed only because kept ones include them.
+file(GLOB_RECURSE installed_headers RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS core/*.h)
+list(APPEND installed_headers ${public_headers} ${kept_headers})
+list(REMOVE_DUPLICATES installed_headers)

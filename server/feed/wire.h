@@ -9,7 +9,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/base/internal/varint.h"
+#include "core/base/varint.h"
 
 namespace biclique::server::wire {
 

@@ -6,7 +6,7 @@
 #include <thread>
 #include <utility>
 
-#include "core/base/internal/sleep.h"
+#include "core/base/sleep.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/base/text.h"

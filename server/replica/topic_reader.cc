@@ -2,7 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
-#include "core/base/internal/sleep.h"
+#include "core/base/sleep.h"
 #include "server/base/status.h"
 
 namespace biclique::server {

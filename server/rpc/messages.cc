@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "core/base/internal/utf8.h"
+#include "core/base/utf8.h"
 #include "server/base/mutex.h"
 #include "server/base/status.h"
 #include "server/base/text.h"

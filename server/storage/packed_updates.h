@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/base/internal/varint.h"
+#include "core/base/varint.h"
 #include "core/types.h"
 
 namespace biclique::server {

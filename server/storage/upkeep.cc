@@ -2,7 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
-#include "core/base/internal/pace.h"
+#include "core/base/pace.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/storage/graph_store.h"

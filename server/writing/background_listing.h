@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "core/base/internal/pace.h"
+#include "core/base/pace.h"
 #include "server/config.h"
 #include "server/writing/background_tasks.h"
 #include "server/writing/committer.h"

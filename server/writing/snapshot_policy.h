@@ -5,7 +5,7 @@
 #include <chrono>
 #include <cstdint>
 
-#include "core/base/internal/pace.h"
+#include "core/base/pace.h"
 #include "core/engine.h"
 
 namespace biclique::server {

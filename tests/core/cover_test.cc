@@ -4,7 +4,7 @@
 #include <bitset>
 
 #include "absl/strings/str_cat.h"
-#include "core/cover/internal/set_cover.h"
+#include "core/cover/set_cover.h"
 #include "tests/core/harness.h"
 
 namespace biclique::testing {

@@ -7,7 +7,7 @@
 #include <set>
 
 #include "core/engine.h"
-#include "core/rings/internal/timeline.h"
+#include "core/rings/timeline.h"
 
 namespace biclique::lockstep {
 namespace {

@@ -5,7 +5,7 @@
 #include <csignal>
 #include <thread>
 
-#include "core/base/internal/sleep.h"
+#include "core/base/sleep.h"
 
 namespace biclique::cli {
 

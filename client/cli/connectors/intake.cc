@@ -11,7 +11,7 @@
 #include "client/cli/connectors/input_guard.h"
 #include "client/cli/connectors/topic_layout.h"
 #include "client/kafka/consumer.h"
-#include "core/base/internal/sleep.h"
+#include "core/base/sleep.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::cli {

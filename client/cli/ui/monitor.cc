@@ -4,7 +4,7 @@
 
 #include "client/cli/print/ring_printer.h"
 #include "client/cli/print/watch_printer.h"
-#include "core/base/internal/sleep.h"
+#include "core/base/sleep.h"
 
 namespace biclique::cli {
 namespace {

@@ -6,7 +6,7 @@
 #include "client/cli/ui/group_list.h"
 #include "client/cli/ui/monitor.h"
 #include "client/cli/ui/search.h"
-#include "core/base/internal/sleep.h"
+#include "core/base/sleep.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::cli {
