@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "client/client.h"
-#include "client/internal/calls.h"
+#include "client/calls.h"
 
 namespace biclique::client {
 namespace {

@@ -5,9 +5,9 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "client/internal/calls.h"
-#include "client/internal/refusal.h"
-#include "client/internal/wire.h"
+#include "client/calls.h"
+#include "client/refusal.h"
+#include "client/wire.h"
 #include "client/names.h"
 
 namespace biclique::client {

@@ -1,6 +1,6 @@
 // The calls of an operator: backup and health.
 #include "client/client.h"
-#include "client/internal/connection.h"
+#include "client/connection.h"
 #include "client/names.h"
 #include "core/base/status_macros.h"
 

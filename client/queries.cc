@@ -3,9 +3,9 @@
 #include <utility>
 
 #include "client/client.h"
-#include "client/internal/calls.h"
-#include "client/internal/group_decoder.h"
-#include "client/internal/wire.h"
+#include "client/calls.h"
+#include "client/group_decoder.h"
+#include "client/wire.h"
 
 namespace biclique::client {
 namespace {

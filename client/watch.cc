@@ -8,9 +8,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/client.h"
-#include "client/internal/connection.h"
-#include "client/internal/group_decoder.h"
-#include "client/internal/wire.h"
+#include "client/connection.h"
+#include "client/group_decoder.h"
+#include "client/wire.h"
 #include "client/names.h"
 #include "proto/options.h"
 

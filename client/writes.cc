@@ -7,8 +7,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/client.h"
-#include "client/internal/connection.h"
-#include "client/internal/wire.h"
+#include "client/connection.h"
+#include "client/wire.h"
 #include "client/names.h"
 #include "core/base/scratch.h"
 #include "proto/load_edges.h"

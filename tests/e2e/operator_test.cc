@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "client/internal/credentials.h"
+#include "client/credentials.h"
 #include "tests/e2e/service.h"
 
 namespace biclique::test {

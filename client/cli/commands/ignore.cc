@@ -3,7 +3,7 @@
 #include "client/cli/commands/command.h"
 #include "client/cli/source/local.h"
 #include "client/cli/source/remote.h"
-#include "client/internal/refusal.h"
+#include "client/refusal.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::cli {

@@ -1,4 +1,4 @@
-#include "client/internal/wire.h"
+#include "client/wire.h"
 
 #include <random>
 

@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "biclique/v1/biclique.grpc.pb.h"
-#include "client/internal/credentials.h"
+#include "client/credentials.h"
 #include "client/types.h"
 
 namespace biclique::client {

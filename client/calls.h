@@ -5,8 +5,8 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
-#include "client/internal/connection.h"
-#include "client/internal/wire.h"
+#include "client/connection.h"
+#include "client/wire.h"
 #include "client/names.h"
 #include "core/base/status_assign.h"
 

@@ -1,4 +1,4 @@
-#include "client/internal/connection.h"
+#include "client/connection.h"
 
 #include <grpcpp/channel.h>
 #include <grpcpp/completion_queue.h>

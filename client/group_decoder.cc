@@ -1,4 +1,4 @@
-#include "client/internal/group_decoder.h"
+#include "client/group_decoder.h"
 
 #include <numeric>
 #include <span>

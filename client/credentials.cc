@@ -1,4 +1,4 @@
-#include "client/internal/credentials.h"
+#include "client/credentials.h"
 
 #include <arpa/inet.h>
 

@@ -15,7 +15,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
-#include "client/internal/endpoint.h"
+#include "client/endpoint.h"
 #include "client/types.h"
 
 namespace biclique::client {

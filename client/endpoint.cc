@@ -1,4 +1,4 @@
-#include "client/internal/endpoint.h"
+#include "client/endpoint.h"
 
 #include <google/protobuf/empty.pb.h>
 #include <google/protobuf/wrappers.pb.h>
