@@ -5,8 +5,8 @@
 #include <memory>
 #include <string>
 
-#include "client/kafka/inspector.h"
-#include "client/kafka/producer.h"
+#include "proto/kafka/inspector.h"
+#include "proto/kafka/producer.h"
 #include "server/config.h"
 #include "server/replica/topic.pb.h"
 

@@ -7,7 +7,7 @@
 #include <optional>
 #include <stop_token>
 
-#include "client/kafka/inspector.h"
+#include "proto/kafka/inspector.h"
 #include "server/replica/topic.h"
 #include "server/replica/topic_progress.h"
 

@@ -5,7 +5,7 @@
 
 #include "client/cli/options/flags.h"
 #include "client/cli/print/output.h"
-#include "client/kafka/cluster.h"
+#include "proto/kafka/cluster.h"
 
 namespace biclique::cli {
 

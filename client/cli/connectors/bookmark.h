@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/kafka/inspector.h"
+#include "proto/kafka/inspector.h"
 
 namespace biclique::cli {
 

@@ -6,8 +6,8 @@
 #include <memory>
 
 #include "client/cli/connectors/intake.h"
-#include "client/kafka/consumer.h"
-#include "client/kafka/producer.h"
+#include "proto/kafka/consumer.h"
+#include "proto/kafka/producer.h"
 
 namespace biclique::cli {
 

@@ -7,7 +7,7 @@
 
 #include "client/cli/connectors/bookmark.h"
 #include "client/cli/connectors/intake.h"
-#include "client/kafka/inspector.h"
+#include "proto/kafka/inspector.h"
 
 namespace biclique::cli {
 

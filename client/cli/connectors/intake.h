@@ -5,7 +5,7 @@
 #include <string>
 
 #include "client/cli/source/remote.h"
-#include "client/kafka/handle.h"
+#include "proto/kafka/handle.h"
 
 namespace biclique::cli {
 

@@ -10,7 +10,7 @@
 
 #include "client/cli/connectors/output_guard.h"
 #include "client/cli/connectors/publisher.h"
-#include "client/kafka/producer.h"
+#include "proto/kafka/producer.h"
 
 namespace biclique::cli {
 

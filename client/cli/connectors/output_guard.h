@@ -7,8 +7,8 @@
 #include <optional>
 
 #include "client/cli/connectors/publisher.h"
-#include "client/kafka/inspector.h"
-#include "client/kafka/producer.h"
+#include "proto/kafka/inspector.h"
+#include "proto/kafka/producer.h"
 
 namespace biclique::cli {
 

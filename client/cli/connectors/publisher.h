@@ -5,7 +5,7 @@
 #include <string>
 
 #include "client/cli/source/remote.h"
-#include "client/kafka/cluster.h"
+#include "proto/kafka/cluster.h"
 
 namespace biclique::cli {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "client/formats/record_reader.h"
-#include "client/kafka/consumer.h"
+#include "proto/kafka/consumer.h"
 
 namespace biclique::cli {
 

@@ -1,4 +1,4 @@
-#include "client/kafka/consumer.h"
+#include "proto/kafka/consumer.h"
 
 #include <librdkafka/rdkafka.h>
 

@@ -1,4 +1,4 @@
-#include "client/kafka/cluster.h"
+#include "proto/kafka/cluster.h"
 
 #include <librdkafka/rdkafka.h>
 

@@ -9,7 +9,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "client/kafka/cluster.h"
+#include "proto/kafka/cluster.h"
 
 struct rd_kafka_s;
 struct rd_kafka_conf_s;

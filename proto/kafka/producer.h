@@ -8,7 +8,7 @@
 #include <string_view>
 #include <thread>
 
-#include "client/kafka/handle.h"
+#include "proto/kafka/handle.h"
 
 struct rd_kafka_error_s;
 

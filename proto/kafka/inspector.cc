@@ -1,4 +1,4 @@
-#include "client/kafka/inspector.h"
+#include "proto/kafka/inspector.h"
 
 #include <xxhash.h>
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "client/kafka/consumer.h"
+#include "proto/kafka/consumer.h"
 
 namespace biclique::kafka {
 

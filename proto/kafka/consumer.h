@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "client/kafka/handle.h"
+#include "proto/kafka/handle.h"
 
 namespace biclique::kafka {
 

@@ -1,4 +1,4 @@
-#include "client/kafka/producer.h"
+#include "proto/kafka/producer.h"
 
 #include <librdkafka/rdkafka.h>
 

@@ -1,4 +1,4 @@
-#include "client/kafka/handle.h"
+#include "proto/kafka/handle.h"
 
 #include <librdkafka/rdkafka.h>
 #include <openssl/x509.h>
