@@ -27,17 +27,17 @@ add_library(
   base/text.cc
   base/thread_pool.cc
   base/turns.cc
-  feed/change_encoder.cc
-  feed/decoded_part.cc
+  encoding/change_encoder.cc
+  encoding/decoded_part.cc
+  encoding/group_encoder.cc
+  encoding/group_packer.cc
+  encoding/paired_groups.cc
   feed/event_writer.cc
   feed/feed.cc
-  feed/group_encoder.cc
-  feed/group_packer.cc
   feed/history.cc
   feed/matcher.cc
   feed/net_watches.cc
   feed/notices.cc
-  feed/paired_groups.cc
   feed/selection.cc
   feed/subscriber.cc
   feed/sweep.cc
@@ -56,6 +56,7 @@ add_library(
   queries/edges.cc
   queries/queries.cc
   queries/verify.cc
+  storage/ack_file.cc
   storage/backup.cc
   storage/checkpoint.cc
   storage/data_folder.cc
@@ -63,13 +64,12 @@ add_library(
   storage/database_files.cc
   storage/files.cc
   storage/graph_store.cc
-  storage/ack_file.cc
   storage/notice_store.cc
   storage/rocks.cc
   storage/stored_edges.cc
   storage/trimming.cc
-  storage/upkeep.cc
   storage/upgrade.cc
+  storage/upkeep.cc
   writing/background_listing.cc
   writing/background_tasks.cc
   writing/batch.cc

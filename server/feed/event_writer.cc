@@ -5,7 +5,7 @@
 
 #include "core/types.h"
 #include "proto/options.h"
-#include "server/feed/wire.h"
+#include "server/encoding/wire.h"
 
 namespace biclique::server {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/base/mutex.h"
-#include "server/feed/group_table.h"
+#include "server/encoding/group_table.h"
 #include "server/storage/graph_store.h"
 #include "server/storage/revision.h"
 

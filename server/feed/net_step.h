@@ -13,7 +13,7 @@
 #include "core/results.h"
 #include "server/base/caller.h"
 #include "server/base/scheduler.h"
-#include "server/feed/paired_groups.h"
+#include "server/encoding/paired_groups.h"
 
 namespace biclique::server {
 

@@ -7,7 +7,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "core/queries.h"
-#include "server/feed/group_table.h"
+#include "server/encoding/group_table.h"
 
 namespace biclique::server {
 

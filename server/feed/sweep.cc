@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "server/base/status.h"
-#include "server/feed/group_packer.h"
+#include "server/encoding/group_packer.h"
 
 namespace biclique::server {
 namespace {

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "server/feed/decoded_part.h"
-#include "server/feed/group_encoder.h"
+#include "server/encoding/decoded_part.h"
+#include "server/encoding/group_encoder.h"
 #include "server/feed/history.h"
 #include "server/feed/matcher.h"
 

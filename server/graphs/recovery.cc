@@ -8,7 +8,7 @@
 
 #include "server/base/convert.h"
 #include "server/base/status.h"
-#include "server/feed/change_encoder.h"
+#include "server/encoding/change_encoder.h"
 #include "server/writing/edge_log.h"
 #include "server/writing/graph_record.h"
 

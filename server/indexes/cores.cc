@@ -5,7 +5,7 @@
 
 #include "server/base/convert.h"
 #include "server/base/status.h"
-#include "server/feed/wire.h"
+#include "server/encoding/wire.h"
 
 namespace biclique::server {
 namespace {

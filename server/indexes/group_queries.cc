@@ -11,7 +11,7 @@
 #include "server/base/query_limits.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
-#include "server/feed/paired_groups.h"
+#include "server/encoding/paired_groups.h"
 #include "server/indexes/rings.h"
 
 namespace biclique::server {

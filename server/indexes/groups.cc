@@ -9,7 +9,7 @@
 #include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
-#include "server/feed/change_encoder.h"
+#include "server/encoding/change_encoder.h"
 #include "server/indexes/group_queries.h"
 #include "server/indexes/net_steps.h"
 

@@ -10,7 +10,7 @@
 #include "server/base/convert.h"
 #include "server/base/query_limits.h"
 #include "server/base/status.h"
-#include "server/feed/wire.h"
+#include "server/encoding/wire.h"
 #include "server/indexes/rings.h"
 
 namespace biclique::server {

@@ -9,7 +9,7 @@
 #include "server/base/convert.h"
 #include "server/base/query_limits.h"
 #include "server/base/status.h"
-#include "server/feed/group_packer.h"
+#include "server/encoding/group_packer.h"
 #include "server/indexes/group_queries.h"
 
 namespace biclique::server {

@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "biclique/v1/biclique.pb.h"
-#include "server/feed/sink.h"
+#include "server/base/sink.h"
 #include "server/graphs/hosted_graph.h"
 
 namespace biclique::server {

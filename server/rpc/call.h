@@ -9,7 +9,7 @@
 
 #include "server/base/caller.h"
 #include "server/base/quota.h"
-#include "server/feed/sink.h"
+#include "server/base/sink.h"
 #include "server/rpc/shared_reactor.h"
 
 namespace biclique::server {

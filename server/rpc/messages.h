@@ -7,7 +7,7 @@
 #include <grpcpp/support/status.h>
 
 #include "absl/status/status.h"
-#include "server/feed/sink.h"
+#include "server/base/sink.h"
 
 namespace biclique::server {
 

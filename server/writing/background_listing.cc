@@ -6,7 +6,7 @@
 
 #include "server/base/memory.h"
 #include "server/base/status.h"
-#include "server/feed/change_encoder.h"
+#include "server/encoding/change_encoder.h"
 #include "server/writing/edge_log.h"
 #include "server/writing/footprint.h"
 

@@ -4,7 +4,7 @@
 #include <future>
 #include <map>
 
-#include "server/feed/decoded_part.h"
+#include "server/encoding/decoded_part.h"
 #include "server/feed/history.h"
 #include "server/graphs/recovery.h"
 #include "server/graphs/registry.h"

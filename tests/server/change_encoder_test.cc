@@ -1,4 +1,4 @@
-#include "server/feed/change_encoder.h"
+#include "server/encoding/change_encoder.h"
 
 #include <gtest/gtest.h>
 
@@ -6,7 +6,7 @@
 #include <random>
 
 #include "proto/packed_groups.h"
-#include "server/feed/decoded_part.h"
+#include "server/encoding/decoded_part.h"
 #include "tests/support/oracle.h"
 
 namespace biclique::server {

@@ -6,7 +6,7 @@
 #include <atomic>
 #include <mutex>
 
-#include "server/feed/sink.h"
+#include "server/base/sink.h"
 #include "tests/server/transcript.h"
 
 namespace biclique::server {

@@ -1,11 +1,11 @@
-#include "server/feed/group_encoder.h"
+#include "server/encoding/group_encoder.h"
 
 #include <gtest/gtest.h>
 
 #include <numeric>
 #include <random>
 
-#include "server/feed/decoded_part.h"
+#include "server/encoding/decoded_part.h"
 #include "tests/server/transcript.h"
 
 namespace biclique::server {

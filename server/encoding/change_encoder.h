@@ -8,7 +8,7 @@
 
 #include "core/base/workers.h"
 #include "core/graph/labels.h"
-#include "server/feed/group_packer.h"
+#include "server/encoding/group_packer.h"
 #include "server/storage/revision.h"
 
 namespace biclique::server {

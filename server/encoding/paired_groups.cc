@@ -1,4 +1,4 @@
-#include "server/feed/paired_groups.h"
+#include "server/encoding/paired_groups.h"
 
 #include <algorithm>
 #include <bit>

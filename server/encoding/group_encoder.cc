@@ -1,4 +1,4 @@
-#include "server/feed/group_encoder.h"
+#include "server/encoding/group_encoder.h"
 
 #include <algorithm>
 #include <bit>
@@ -9,7 +9,7 @@
 
 #include "proto/shapes.h"
 #include "server/config.h"
-#include "server/feed/wire.h"
+#include "server/encoding/wire.h"
 
 namespace biclique::server {
 namespace {

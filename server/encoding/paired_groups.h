@@ -12,8 +12,8 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "core/base/arena.h"
-#include "server/feed/decoded_part.h"
-#include "server/feed/group_encoder.h"
+#include "server/encoding/decoded_part.h"
+#include "server/encoding/group_encoder.h"
 
 namespace biclique::server {
 

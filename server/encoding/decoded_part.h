@@ -6,7 +6,7 @@
 
 #include "absl/status/status.h"
 #include "proto/packed_groups.h"
-#include "server/feed/group_table.h"
+#include "server/encoding/group_table.h"
 #include "server/storage/revision.h"
 
 namespace biclique::server {

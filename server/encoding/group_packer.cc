@@ -1,4 +1,4 @@
-#include "server/feed/group_packer.h"
+#include "server/encoding/group_packer.h"
 
 #include <algorithm>
 #include <array>
@@ -8,8 +8,8 @@
 
 #include "core/base/scratch.h"
 #include "proto/packed_groups.h"
-#include "server/feed/decoded_part.h"
-#include "server/feed/wire.h"
+#include "server/encoding/decoded_part.h"
+#include "server/encoding/wire.h"
 
 namespace biclique::server {
 namespace {

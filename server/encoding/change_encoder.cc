@@ -1,4 +1,4 @@
-#include "server/feed/change_encoder.h"
+#include "server/encoding/change_encoder.h"
 
 #include <algorithm>
 #include <bit>

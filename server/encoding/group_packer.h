@@ -12,8 +12,8 @@
 #include "absl/status/statusor.h"
 #include "biclique/v1/biclique.pb.h"
 #include "core/graph/labels.h"
-#include "server/feed/group_encoder.h"
-#include "server/feed/group_table.h"
+#include "server/encoding/group_encoder.h"
+#include "server/encoding/group_table.h"
 #include "server/storage/revision.h"
 
 namespace biclique::server {

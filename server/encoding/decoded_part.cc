@@ -1,10 +1,10 @@
-#include "server/feed/decoded_part.h"
+#include "server/encoding/decoded_part.h"
 
 #include <algorithm>
 #include <cstring>
 
-#include "server/feed/group_packer.h"
-#include "server/feed/wire.h"
+#include "server/encoding/group_packer.h"
+#include "server/encoding/wire.h"
 
 namespace biclique::server {
 
