@@ -1,8 +1,8 @@
 // The calls for covers and rules.
 #include <algorithm>
 
-#include "client/client.h"
 #include "client/calls.h"
+#include "client/client.h"
 
 namespace biclique::client {
 namespace {

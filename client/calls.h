@@ -6,8 +6,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/connection.h"
-#include "client/wire.h"
 #include "client/names.h"
+#include "client/wire.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::client {

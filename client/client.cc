@@ -6,9 +6,9 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/calls.h"
+#include "client/names.h"
 #include "client/refusal.h"
 #include "client/wire.h"
-#include "client/names.h"
 
 namespace biclique::client {
 namespace {

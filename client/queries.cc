@@ -2,8 +2,8 @@
 #include <optional>
 #include <utility>
 
-#include "client/client.h"
 #include "client/calls.h"
+#include "client/client.h"
 #include "client/group_decoder.h"
 #include "client/wire.h"
 

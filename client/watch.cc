@@ -10,8 +10,8 @@
 #include "client/client.h"
 #include "client/connection.h"
 #include "client/group_decoder.h"
-#include "client/wire.h"
 #include "client/names.h"
+#include "client/wire.h"
 #include "proto/options.h"
 
 namespace biclique::client {

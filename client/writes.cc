@@ -8,8 +8,8 @@
 #include "absl/strings/str_cat.h"
 #include "client/client.h"
 #include "client/connection.h"
-#include "client/wire.h"
 #include "client/names.h"
+#include "client/wire.h"
 #include "core/base/scratch.h"
 #include "proto/load_edges.h"
 

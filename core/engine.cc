@@ -7,9 +7,9 @@
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
 #include "core/base/status_macros.h"
-#include "core/graph/undo.h"
-#include "core/graph/name_order.h"
 #include "core/engine_state.h"
+#include "core/graph/name_order.h"
+#include "core/graph/undo.h"
 
 namespace biclique {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "core/base/archive.h"
 #include "core/base/status_assign.h"
-#include "core/graph/edge_archive.h"
 #include "core/engine_state.h"
+#include "core/graph/edge_archive.h"
 
 namespace biclique {
 namespace {

@@ -4,9 +4,9 @@
 #include <cstring>
 #include <utility>
 
-#include "core/base/varint.h"
 #include "core/base/sort.h"
 #include "core/base/status_macros.h"
+#include "core/base/varint.h"
 
 namespace biclique {
 namespace {

@@ -5,8 +5,8 @@
 #include <string_view>
 #include <utility>
 
-#include "core/graph/graph.h"
 #include "core/graph/edge_times.h"
+#include "core/graph/graph.h"
 #include "core/graph/labels.h"
 #include "core/graph/name_table.h"
 

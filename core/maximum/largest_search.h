@@ -15,10 +15,10 @@
 
 #include "core/base/meter.h"
 #include "core/base/workers.h"
-#include "core/maximum/dense_search.h"
 #include "core/maximum/column_search.h"
-#include "core/maximum/tabu_search.h"
+#include "core/maximum/dense_search.h"
 #include "core/maximum/leaders.h"
+#include "core/maximum/tabu_search.h"
 #include "core/search/matrix.h"
 
 namespace biclique {

@@ -8,8 +8,8 @@
 
 #include "biclique/v1/biclique.pb.h"
 #include "core/options.h"
-#include "server/encoding/group_table.h"
 #include "server/base/sink.h"
+#include "server/encoding/group_table.h"
 #include "server/storage/records.pb.h"
 
 namespace biclique::server {

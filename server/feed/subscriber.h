@@ -12,9 +12,9 @@
 #include <vector>
 
 #include "biclique/v1/biclique.pb.h"
+#include "server/encoding/paired_groups.h"
 #include "server/feed/event_writer.h"
 #include "server/feed/net_step.h"
-#include "server/encoding/paired_groups.h"
 #include "server/feed/selection.h"
 #include "server/storage/revision.h"
 

@@ -10,9 +10,9 @@
 #include "client/cli/connectors/dead_letters.h"
 #include "client/cli/connectors/input_guard.h"
 #include "client/cli/connectors/topic_layout.h"
-#include "proto/kafka/consumer.h"
 #include "core/base/sleep.h"
 #include "core/base/status_assign.h"
+#include "proto/kafka/consumer.h"
 
 namespace biclique::cli {
 namespace {

@@ -6,10 +6,10 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/connectors/record_parts.h"
-#include "proto/kafka/consumer.h"
 #include "core/base/sleep.h"
 #include "core/base/status_assign.h"
 #include "core/graph/labels.h"
+#include "proto/kafka/consumer.h"
 
 namespace biclique::cli {
 namespace {
