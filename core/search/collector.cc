@@ -48,7 +48,7 @@ void Collector::Deliver() {
   if (search_->output == Output::kPassing) members_.Clear();
 }
 
-void Collector::Checkpoint() {
+void Collector::DeliverAndPoll() {
   Deliver();
   stopped_ = !search_->meter.Charge(Meter::kQuantum - credit_);
   credit_ = Meter::kQuantum;

@@ -150,7 +150,7 @@ class Collector {
   bool Spend(size_t work) {
     credit_ -= static_cast<int64_t>(work);
     if (credit_ < 0) [[unlikely]] {
-      Checkpoint();
+      DeliverAndPoll();
     }
     return !stopped_;
   }
@@ -165,7 +165,7 @@ class Collector {
     return found;
   }
   void Deliver();
-  void Checkpoint();
+  void DeliverAndPoll();
 
   const Search* search_ = nullptr;
   const Keys* keys_ = nullptr;

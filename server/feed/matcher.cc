@@ -24,7 +24,7 @@ void Matcher::Add(Subscriber& subscriber) {
     const auto own = interests.end() - std::min<ptrdiff_t>(std::ssize(interests), 6);
     if (std::find(own, interests.end(), interest) != interests.end()) return;
     interests.push_back(interest);
-    ++subscriber.ride.names[role];
+    ++subscriber.sweep.names[role];
   });
 }
 
@@ -69,7 +69,7 @@ void Matcher::Touch(const GroupTable::Entry& group, Takes takes) {
         continue;
       for (const Interest& interest : *at[member]) {
         if (!undirected_ && interest.side != side) continue;
-        Selection::Hits& hits = interest.subscriber->ride.hits;
+        Selection::Hits& hits = interest.subscriber->sweep.hits;
         if (hits == Selection::Hits{}) {
           if (!takes(*interest.subscriber)) continue;
           touched_.push_back(interest.subscriber);
@@ -87,17 +87,17 @@ std::vector<Subscriber*> Matcher::Match(const GroupTable& table, uint32_t first,
   for (uint32_t i = first; i < end; ++i) {
     const GroupTable::Entry& group = table.groups[i];
     const auto offer = [&](Subscriber* subscriber) {
-      Subscriber::Ride& ride = subscriber->ride;
-      if (!subscriber->selection.Passes(group, ride.hits, ride.names)) return;
-      if (ride.matches.empty()) matched.push_back(subscriber);
-      ride.matches.push_back(i);
+      Subscriber::SweepNotes& notes = subscriber->sweep;
+      if (!subscriber->selection.Passes(group, notes.hits, notes.names)) return;
+      if (notes.matches.empty()) matched.push_back(subscriber);
+      notes.matches.push_back(i);
     };
     if (!at_.empty() && (whole_is_touched || !group.piece)) Touch(group, takes);
     if (!group.piece) whole_is_touched = !touched_.empty();
     std::ranges::for_each(others, offer);
     for (Subscriber* subscriber : touched_) {
       if (subscriber->selection.anchored()) offer(subscriber);
-      subscriber->ride.hits = {};
+      subscriber->sweep.hits = {};
     }
     touched_.clear();
   }

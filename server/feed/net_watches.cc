@@ -17,7 +17,7 @@ std::optional<VertexNames> AnchorsOf(std::span<Subscriber* const> takers) {
   VertexNames anchors;
   size_t names = 0;
   for (const Subscriber* taker : takers) {
-    names += taker->ride.names[Selection::kAll] + taker->ride.names[Selection::kAny];
+    names += taker->sweep.names[Selection::kAll] + taker->sweep.names[Selection::kAny];
     if (!taker->selection.anchored() || names > kMostAnchors) return std::nullopt;
     taker->selection.ForEachName([&](const std::string& name, Side side, Selection::Role role) {
       if (role != Selection::kNone) anchors[side].push_back(name);

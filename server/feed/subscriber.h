@@ -48,8 +48,8 @@ struct Subscriber {
   };
 
   // What the sweep and its matcher note about it.
-  struct Ride {
-    bool aboard = false;
+  struct SweepNotes {
+    bool attached = false;
     bool has_news = false;
     Selection::Hits names = {};  // Those of its filter.
     Selection::Hits hits = {};   // Those of them in the group at hand.
@@ -103,7 +103,7 @@ struct Subscriber {
   // Its sink has had no room since then, and has stood at so many delivered frames.
   std::optional<Instant> full_since;
   uint64_t delivered = 0;
-  Ride ride;
+  SweepNotes sweep;
   bool knows_suspension = false;
   std::optional<v1::WatchEvent::Reset> owed_reset = {};  // To repeat in the next revision.
 };

@@ -28,7 +28,7 @@ void Sweep::Run(std::vector<Subscriber*> subscribers, uint64_t head) {
 void Sweep::Walk(std::span<Subscriber*>& waiting, uint64_t last) {
   lane_ = Lane::Of(*waiting.front());
   at_ = waiting.front()->position;
-  // The last rider to get its commit would else free it.
+  // The last subscriber to get its commit would else free it.
   const std::shared_ptr<NetStep> held = lane_.net != nullptr ? waiting.front()->net->step : nullptr;
   if (held != nullptr) last = at_.revision;
   absl::Status status;
@@ -36,65 +36,67 @@ void Sweep::Walk(std::span<Subscriber*>& waiting, uint64_t last) {
     for (; !waiting.empty() && waiting.front()->position == at_ &&
            Lane::Of(*waiting.front()) == lane_;
          waiting = waiting.subspan(1)) {
-      Board(*waiting.front());
+      Attach(*waiting.front());
       last = std::min(last, waiting.front()->stop.value_or(last));
     }
-    if (aboard_ == 0) break;
+    if (attached_count_ == 0) break;
     status = Step();
   }
-  for (Subscriber* rider : riders_) {
-    rider->ride.has_news = false;
-    if (!rider->ride.aboard) continue;
-    Leave(*rider, at_);
-    if (!status.ok()) rider->End(status);
+  for (Subscriber* subscriber : walking_) {
+    subscriber->sweep.has_news = false;
+    if (!subscriber->sweep.attached) continue;
+    Detach(*subscriber, at_);
+    if (!status.ok()) subscriber->End(status);
   }
-  for (Riders* riders : {&riders_, &taking_all_, &summary_only_, &unanchored_, &with_news_})
-    riders->clear();
+  for (Subscribers* list : {&walking_, &taking_all_, &summary_only_, &unanchored_, &with_news_})
+    list->clear();
   has_anchored_ = false;
   paired_ = nullptr;
   if (held != nullptr) step_ = {};
 }
 
-void Sweep::Board(Subscriber& rider) {
-  riders_.push_back(&rider);
-  rider.ride.aboard = true;
-  ++aboard_;
-  if (!rider.follows_listing()) {
-    summary_only_.push_back(&rider);
-  } else if (rider.selection.anchored()) {
+void Sweep::Attach(Subscriber& subscriber) {
+  walking_.push_back(&subscriber);
+  subscriber.sweep.attached = true;
+  ++attached_count_;
+  if (!subscriber.follows_listing()) {
+    summary_only_.push_back(&subscriber);
+  } else if (subscriber.selection.anchored()) {
     has_anchored_ = true;
   } else {
-    unanchored_.push_back(&rider);
-    if (rider.selection.takes_all()) taking_all_.push_back(&rider);
+    unanchored_.push_back(&subscriber);
+    if (subscriber.selection.takes_all()) taking_all_.push_back(&subscriber);
   }
-  if (rider.counts.total() > 0 || rider.owed_reset) NoteNews(rider);
-  if (rider.paired != nullptr) paired_ = std::exchange(rider.paired, nullptr);
+  if (subscriber.counts.total() > 0 || subscriber.owed_reset) NoteNews(subscriber);
+  if (subscriber.paired != nullptr) paired_ = std::exchange(subscriber.paired, nullptr);
   matcher_has_paired_ = false;
 }
 
-bool Sweep::TakesGroups(const Subscriber& rider) const {
-  if (!rider.ride.aboard || lane_.net != nullptr) return rider.ride.aboard;
-  return at_.revision == step_.from() + 1 && (at_.revision == step_.number || rider.accepts_steps);
+bool Sweep::TakesGroups(const Subscriber& subscriber) const {
+  if (!subscriber.sweep.attached || lane_.net != nullptr) return subscriber.sweep.attached;
+  return at_.revision == step_.from() + 1 &&
+         (at_.revision == step_.number || subscriber.accepts_steps);
 }
 
-bool Sweep::TakesMatches(const Subscriber& rider, v1::GroupFamily family, bool packed) const {
-  return TakesGroups(rider) && rider.selection.Wants(family) && rider.NeedsMatches(packed);
+bool Sweep::TakesMatches(const Subscriber& subscriber, v1::GroupFamily family, bool packed) const {
+  return TakesGroups(subscriber) && subscriber.selection.Wants(family) &&
+         subscriber.NeedsMatches(packed);
 }
 
-void Sweep::NoteNews(Subscriber& rider) {
-  if (rider.selection.takes_all()) return;
-  if (!std::exchange(rider.ride.has_news, true)) with_news_.push_back(&rider);
+void Sweep::NoteNews(Subscriber& subscriber) {
+  if (subscriber.selection.takes_all()) return;
+  if (!std::exchange(subscriber.sweep.has_news, true)) with_news_.push_back(&subscriber);
 }
 
-void Sweep::Leave(Subscriber& rider, Position next) {
-  rider.position = next;
-  if (next.part > 0) rider.paired = paired_;
-  rider.ride.aboard = false;
-  --aboard_;
+void Sweep::Detach(Subscriber& subscriber, Position next) {
+  subscriber.position = next;
+  if (next.part > 0) subscriber.paired = paired_;
+  subscriber.sweep.attached = false;
+  --attached_count_;
 }
 
-void Sweep::LeaveIfFull(Subscriber& rider, Position next) {
-  if (!rider.events.sink().has_room()) Leave(rider, next);
+void Sweep::DetachIfFull(Subscriber& subscriber, Position next) {
+  if (!subscriber.events.sink().has_room()) Detach(subscriber, next);
 }
 
 absl::Status Sweep::Step() {
@@ -141,22 +143,24 @@ absl::StatusOr<Part> Sweep::ReadPart(uint32_t part) {
 }
 
 absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
-  const auto wants = [&](const Subscriber* rider) {
-    return TakesGroups(*rider) && rider->selection.Wants(family) &&
-           (rider->detail == Detail::kGroups || rider->NeedsMatches(/*packed=*/true));
+  const auto wants = [&](const Subscriber* subscriber) {
+    return TakesGroups(*subscriber) && subscriber->selection.Wants(family) &&
+           (subscriber->detail == Detail::kGroups || subscriber->NeedsMatches(/*packed=*/true));
   };
   if (!has_anchored_ && std::ranges::none_of(unanchored_, wants)) return absl::OkStatus();
   BICLIQUE_ASSIGN(Part part, ReadPart(at_.part));
   const bool packed = part.packed();
-  for (Subscriber* rider : taking_all_) {
-    if (!wants(rider) || rider->NeedsMatches(packed)) continue;
+  for (Subscriber* subscriber : taking_all_) {
+    if (!wants(subscriber) || subscriber->NeedsMatches(packed)) continue;
     if (part.lacks_ids()) {
       BICLIQUE_ASSIGN(part, RestoreIds(part.stored, step_.number, ids_));
     }
-    rider->events.Encoded(part.events);
-    LeaveIfFull(*rider, {at_.revision, at_.part + 1});
+    subscriber->events.Encoded(part.events);
+    DetachIfFull(*subscriber, {at_.revision, at_.part + 1});
   }
-  const auto takes = [&](const Subscriber& rider) { return TakesMatches(rider, family, packed); };
+  const auto takes = [&](const Subscriber& subscriber) {
+    return TakesMatches(subscriber, family, packed);
+  };
   const bool wanted =
       std::ranges::any_of(unanchored_, [&](Subscriber* one) { return takes(*one); });
   if (!wanted && !has_anchored_) return absl::OkStatus();
@@ -170,7 +174,7 @@ absl::Status Sweep::DeliverPart(v1::GroupFamily family) {
 }
 
 absl::Status Sweep::Pair() {
-  const auto takes = [&](const Subscriber& rider) { return TakesGroups(rider); };
+  const auto takes = [&](const Subscriber& subscriber) { return TakesGroups(subscriber); };
   const auto read = [&](uint32_t part) { return ReadPart(part); };
   matcher_has_paired_ = false;
   if (lane_.net != nullptr) paired_ = lane_.net->paired[*lane_.by];
@@ -188,19 +192,21 @@ absl::Status Sweep::Pair() {
 
 void Sweep::DeliverMatches(const GroupTable& table, uint32_t first, uint32_t end,
                            v1::GroupFamily family, bool packed) {
-  const auto takes = [&](const Subscriber& rider) { return TakesMatches(rider, family, packed); };
-  Riders others = unanchored_;
-  std::erase_if(others, [&](const Subscriber* rider) { return !takes(*rider); });
-  // One that wants the same as the rider before it gets the same bytes.
+  const auto takes = [&](const Subscriber& subscriber) {
+    return TakesMatches(subscriber, family, packed);
+  };
+  Subscribers others = unanchored_;
+  std::erase_if(others, [&](const Subscriber* subscriber) { return !takes(*subscriber); });
+  // One that wants the same as the subscriber before it gets the same bytes.
   const Subscriber* last = nullptr;
   std::vector<uint32_t> matches;
   std::vector<SharedBytes> events;
   ChangeCounts counts;
-  for (Subscriber* rider : matcher_.Match(table, first, end, others, takes)) {
-    const GroupShape& shape = rider->selection.shape();
-    if (last == nullptr || last->detail != rider->detail || last->selection.shape() != shape ||
-        matches != rider->ride.matches) {
-      matches = std::move(rider->ride.matches);
+  for (Subscriber* subscriber : matcher_.Match(table, first, end, others, takes)) {
+    const GroupShape& shape = subscriber->selection.shape();
+    if (last == nullptr || last->detail != subscriber->detail || last->selection.shape() != shape ||
+        matches != subscriber->sweep.matches) {
+      matches = std::move(subscriber->sweep.matches);
       events.clear();
       counts = {};
       encoder_.Begin({.envelope = GroupEncoder::Envelope::kWatch,
@@ -214,23 +220,23 @@ void Sweep::DeliverMatches(const GroupTable& table, uint32_t first, uint32_t end
                             events.push_back(std::make_shared<const std::string>(std::move(bytes)));
                           },
                       .shape = shape});
-      EncodeEntries(table, matches, &ids_, rider->detail == Detail::kGroups ? &encoder_ : nullptr,
-                    counts);
+      EncodeEntries(table, matches, &ids_,
+                    subscriber->detail == Detail::kGroups ? &encoder_ : nullptr, counts);
       encoder_.End();
     }
-    last = rider;
-    rider->ride.matches = std::vector<uint32_t>();
-    NoteNews(*rider);
-    rider->ReportUpTo(at_.revision - 1);
-    for (const SharedBytes& bytes : events) rider->events.Encoded(bytes);
-    rider->counts += counts;
-    LeaveIfFull(*rider, {at_.revision, at_.part + 1});
+    last = subscriber;
+    subscriber->sweep.matches = std::vector<uint32_t>();
+    NoteNews(*subscriber);
+    subscriber->ReportUpTo(at_.revision - 1);
+    for (const SharedBytes& bytes : events) subscriber->events.Encoded(bytes);
+    subscriber->counts += counts;
+    DetachIfFull(*subscriber, {at_.revision, at_.part + 1});
   }
 }
 
 absl::Status Sweep::DeliverCommits() {
-  const auto takes_summary = [](const Subscriber* rider) {
-    return rider->ride.aboard && rider->takes_summaries;
+  const auto takes_summary = [](const Subscriber* subscriber) {
+    return subscriber->sweep.attached && subscriber->takes_summaries;
   };
   SharedBytes summary;
   if (step_.record.summary() && (std::ranges::any_of(taking_all_, takes_summary) ||
@@ -240,44 +246,46 @@ absl::Status Sweep::DeliverCommits() {
   }
   // A client would take a progress event for a commit of each revision.
   if (lane_.net != nullptr || step_.record.has_reset() || step_.record.skipped() > 0) {
-    for (Subscriber* rider : riders_) DeliverCommit(*rider, summary);
+    for (Subscriber* subscriber : walking_) DeliverCommit(*subscriber, summary);
   } else if (step_.record.has_suspended()) {
-    for (Subscriber* rider : riders_) {
-      if (rider->follows_listing() ? rider->selection.takes_all() || !rider->knows_suspension
-                                   : summary != nullptr) {
-        DeliverCommit(*rider, summary);
+    for (Subscriber* subscriber : walking_) {
+      if (subscriber->follows_listing()
+              ? subscriber->selection.takes_all() || !subscriber->knows_suspension
+              : summary != nullptr) {
+        DeliverCommit(*subscriber, summary);
       }
     }
   } else {
-    for (Subscriber* rider : taking_all_) DeliverCommit(*rider, summary);
-    for (Subscriber* rider : with_news_) DeliverCommit(*rider, summary);
+    for (Subscriber* subscriber : taking_all_) DeliverCommit(*subscriber, summary);
+    for (Subscriber* subscriber : with_news_) DeliverCommit(*subscriber, summary);
     if (summary != nullptr) {
-      for (Subscriber* rider : summary_only_) DeliverCommit(*rider, summary);
+      for (Subscriber* subscriber : summary_only_) DeliverCommit(*subscriber, summary);
     }
   }
   with_news_.clear();
   return absl::OkStatus();
 }
 
-void Sweep::DeliverCommit(Subscriber& rider, const SharedBytes& summary) {
-  if (!rider.ride.aboard) return;
-  rider.ride.has_news = false;
-  if (TakesGroups(rider) && rider.counts_from_record()) {
-    rider.counts = {};
+void Sweep::DeliverCommit(Subscriber& subscriber, const SharedBytes& summary) {
+  if (!subscriber.sweep.attached) return;
+  subscriber.sweep.has_news = false;
+  if (TakesGroups(subscriber) && subscriber.counts_from_record()) {
+    subscriber.counts = {};
     for (const auto& change : step_.record.families()) {
-      if (rider.selection.Wants(change.family()))
-        rider.counts += {change.added(), change.removed()};
+      if (subscriber.selection.Wants(change.family()))
+        subscriber.counts += {change.added(), change.removed()};
     }
   }
   const Position next = {step_.number + 1, 0};
   if (lane_.net != nullptr) {
-    rider.CommitNetStep();
-    return Leave(rider, next);
+    subscriber.CommitNetStep();
+    return Detach(subscriber, next);
   }
-  const absl::Status status = rider.CommitStep(step_, at_.revision, TakesGroups(rider), summary);
-  if (status.ok()) return LeaveIfFull(rider, next);
-  Leave(rider, at_);
-  rider.End(status);
+  const absl::Status status =
+      subscriber.CommitStep(step_, at_.revision, TakesGroups(subscriber), summary);
+  if (status.ok()) return DetachIfFull(subscriber, next);
+  Detach(subscriber, at_);
+  subscriber.End(status);
 }
 
 }  // namespace biclique::server

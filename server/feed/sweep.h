@@ -15,9 +15,9 @@
 
 namespace biclique::server {
 
-// Walks the history from the rearmost subscriber. Others board as the walk reaches them, and leave
-// when their sink is full, so a part is read and decoded once however many want it. A net step is a
-// walk of its own. Not thread-safe.
+// Walks the history from the rearmost subscriber. Others are attached as the walk reaches them,
+// and detached when their sink is full, so a part is read and decoded once however many want it. A
+// net step is a walk of its own. Not thread-safe.
 class Sweep {
  public:
   explicit Sweep(const History& history)
@@ -30,7 +30,7 @@ class Sweep {
   void Run(std::vector<Subscriber*> subscribers, uint64_t head);
 
  private:
-  using Riders = std::vector<Subscriber*>;
+  using Subscribers = std::vector<Subscriber*>;
   // Only subscribers with the same one can walk together.
   struct Lane {
     static Lane Of(const Subscriber& one) {
@@ -45,25 +45,25 @@ class Sweep {
 
   // Takes the subscribers that it reaches from the front of `waiting`.
   void Walk(std::span<Subscriber*>& waiting, uint64_t last);
-  void Board(Subscriber& rider);
-  // False if the rider has left, or gets a reset in place of the groups of this step.
-  bool TakesGroups(const Subscriber& rider) const;
+  void Attach(Subscriber& subscriber);
+  // False if the subscriber is detached, or gets a reset in place of the groups of this step.
+  bool TakesGroups(const Subscriber& subscriber) const;
   // Whether it takes such groups through the matcher. `packed` is about their part.
-  bool TakesMatches(const Subscriber& rider, v1::GroupFamily family, bool packed) const;
-  // The rider gets the commit of this revision, whatever its selection.
-  void NoteNews(Subscriber& rider);
-  void Leave(Subscriber& rider, Position next);
-  void LeaveIfFull(Subscriber& rider, Position next);
+  bool TakesMatches(const Subscriber& subscriber, v1::GroupFamily family, bool packed) const;
+  // The subscriber gets the commit of this revision, whatever its selection.
+  void NoteNews(Subscriber& subscriber);
+  void Detach(Subscriber& subscriber, Position next);
+  void DetachIfFull(Subscriber& subscriber, Position next);
 
   absl::Status Step();
   absl::StatusOr<Part> ReadPart(uint32_t part);
   absl::Status DeliverPart(v1::GroupFamily family);
-  // Sets `paired_`, unless no rider wants any group of the step.
+  // Sets `paired_`, unless no subscriber wants any group of the step.
   absl::Status Pair();
   void DeliverMatches(const GroupTable& table, uint32_t first, uint32_t end, v1::GroupFamily family,
                       bool packed);
   absl::Status DeliverCommits();
-  void DeliverCommit(Subscriber& rider, const SharedBytes& summary);
+  void DeliverCommit(Subscriber& subscriber, const SharedBytes& summary);
 
   const History& history_;
   GroupIds ids_;
@@ -77,14 +77,14 @@ class Sweep {
   uint64_t cost_ = 0;
   ListingStep step_;  // The one that holds `at_`, without its parts.
   std::shared_ptr<const PairedGroups> paired_;
-  bool matcher_has_paired_ = false;  // Matcher::Begin has seen it, and all who are aboard.
-  Riders riders_;
-  size_t aboard_ = 0;
-  Riders taking_all_;
-  Riders summary_only_;
-  Riders unanchored_;  // With those that take all.
+  bool matcher_has_paired_ = false;  // Matcher::Begin has seen it, and all who are attached.
+  Subscribers walking_;              // All that the walk has reached, attached or not.
+  size_t attached_count_ = 0;
+  Subscribers taking_all_;
+  Subscribers summary_only_;
+  Subscribers unanchored_;  // With those that take all.
   bool has_anchored_ = false;
-  Riders with_news_;
+  Subscribers with_news_;
 };
 
 }  // namespace biclique::server

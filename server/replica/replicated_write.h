@@ -30,7 +30,8 @@ inline bool FollowsFromTopic(const absl::Status& outcome) {
 // Every replica must give it the same outcome, so it meets no limit and no clock.
 class ReplicatedWrite final : public WriteSource {
  public:
-  // The last two are those of a TopicBatch.
+  // `seen_revision` is the graph's revision when the batch was proposed. `future_fault` is what the
+  // proposer's clock had against the batch's times, if anything.
   explicit ReplicatedWrite(storage::TopicPlace place, uint64_t seen_revision = 0,
                            std::string future_fault = {})
       : place_(std::move(place)),

@@ -65,7 +65,7 @@ absl::StatusOr<uint64_t> WriteBackup(Database& database, const std::string& path
     return Error(Code::kAlreadyExists, "the backup {} already exists; choose another name", path);
   uint64_t bytes = 0;
   const auto fill = [&](const fs::path& folder) -> absl::Status {
-    BICLIQUE_TRY(database.Checkpoint(folder));
+    BICLIQUE_TRY(database.CopyTo(folder));
     BICLIQUE_ASSIGN(const Lines lines, Inventory(folder));
     std::string inventory;
     for (const std::string& line : lines) inventory += line + "\n";

@@ -9,24 +9,25 @@ namespace biclique::server {
 namespace {
 
 // Zero if there is none yet.
-absl::StatusOr<uint64_t> StoredGeneration(const Database& database, GraphKeys keys, Shelf shelf) {
-  const auto record = ReadRecord<storage::SnapshotRecord>(database, keys.Key(shelf.record));
+absl::StatusOr<uint64_t> StoredGeneration(const Database& database, GraphKeys keys,
+                                          Location location) {
+  const auto record = ReadRecord<storage::SnapshotRecord>(database, keys.Key(location.record));
   if (record.ok()) return record->generation();
   // A damaged snapshot is simply replaced.
-  if (absl::IsNotFound(record.status()) || shelf.record == kSnapshot.record) return 0;
+  if (absl::IsNotFound(record.status()) || location.record == kSnapshot.record) return 0;
   return record.status();
 }
 
 }  // namespace
 
-absl::StatusOr<PieceReader> PieceReader::Open(const Database& database, GraphKeys keys, Shelf shelf,
-                                              Database::Pin pin) {
+absl::StatusOr<PieceReader> PieceReader::Open(const Database& database, GraphKeys keys,
+                                              Location location, Database::Pin pin) {
   PieceReader reader;
   BICLIQUE_ASSIGN(reader.record_,
-                  ReadRecord<storage::SnapshotRecord>(database, keys.Key(shelf.record), pin));
+                  ReadRecord<storage::SnapshotRecord>(database, keys.Key(location.record), pin));
   reader.database_ = &database;
-  reader.prefix_ = keys.Key(shelf.pieces, reader.record_.generation());
-  reader.column_ = reader.record_.in_own_file() ? Column::kFiles : shelf.former_column;
+  reader.prefix_ = keys.Key(location.pieces, reader.record_.generation());
+  reader.column_ = reader.record_.in_own_file() ? Column::kFiles : location.former_column;
   reader.pin_ = std::move(pin);
   return reader;
 }
@@ -44,17 +45,17 @@ absl::StatusOr<StagedCheckpoint> StagedCheckpoint::Write(Database& database, Gra
                                                          const Saver& indexes) {
   BICLIQUE_TRY(DeleteUnusedFiles(database, keys));
   StagedCheckpoint staged(database, keys, place.listed);
-  for (const auto& [shelf, save] :
+  for (const auto& [location, save] :
        {std::pair(kSnapshot, &indexes), std::pair(kCheckpoint, &edges)}) {
     if (!*save) continue;
-    BICLIQUE_ASSIGN(const uint64_t generation, StoredGeneration(database, keys, shelf));
-    storage::SnapshotRecord& record = staged.records_[shelf.record];
+    BICLIQUE_ASSIGN(const uint64_t generation, StoredGeneration(database, keys, location));
+    storage::SnapshotRecord& record = staged.records_[location.record];
     record.set_generation(generation + 1);
     record.set_revision(place.revision);
     record.set_written_unix_seconds(std::time(nullptr));
     record.set_in_own_file(true);
-    const std::string prefix = keys.Key(shelf.pieces, record.generation());
-    BICLIQUE_TRY(database.AddFile(shelf.compressed, [&, save = save](Database::PutInFile put) {
+    const std::string prefix = keys.Key(location.pieces, record.generation());
+    BICLIQUE_TRY(database.AddFile(location.compressed, [&, save = save](Database::PutInFile put) {
       return (*save)([&](std::string_view piece) {
         record.set_pieces(record.pieces() + 1);
         return put(PieceKey(prefix, record.pieces() - 1), piece);
@@ -67,12 +68,12 @@ absl::StatusOr<StagedCheckpoint> StagedCheckpoint::Write(Database& database, Gra
 }
 
 void StagedCheckpoint::AddTo(Database::WriteSet& writes) const {
-  for (const Shelf shelf : {kSnapshot, kCheckpoint}) {
-    const auto found = records_.find(shelf.record);
+  for (const Location location : {kSnapshot, kCheckpoint}) {
+    const auto found = records_.find(location.record);
     if (found == records_.end()) continue;
-    writes.Put(keys_.Key(shelf.record), found->second);
-    writes.Delete(Column::kFiles,
-                  {keys_.Key(shelf.pieces), keys_.Key(shelf.pieces, found->second.generation())});
+    writes.Put(keys_.Key(location.record), found->second);
+    writes.Delete(Column::kFiles, {keys_.Key(location.pieces),
+                                   keys_.Key(location.pieces, found->second.generation())});
   }
   writes.Delete(Column::kRecords,
                 {keys_.Key(Table::kEdgeLog), keys_.Key(Table::kEdgeLog, listed_ + 1)});
@@ -85,11 +86,11 @@ absl::Status StagedCheckpoint::Commit() const {
 }
 
 absl::Status DeleteUnusedFiles(Database& database, GraphKeys keys) {
-  for (const Shelf shelf : {kCheckpoint, kSnapshot}) {
-    BICLIQUE_ASSIGN(const uint64_t generation, StoredGeneration(database, keys, shelf));
-    const KeyRange all = keys.All(shelf.pieces);
-    database.Free(Column::kFiles, {all.begin, keys.Key(shelf.pieces, generation)});
-    BICLIQUE_TRY(database.DeleteFiles({keys.Key(shelf.pieces, generation + 1), all.end}));
+  for (const Location location : {kCheckpoint, kSnapshot}) {
+    BICLIQUE_ASSIGN(const uint64_t generation, StoredGeneration(database, keys, location));
+    const KeyRange all = keys.All(location.pieces);
+    database.Free(Column::kFiles, {all.begin, keys.Key(location.pieces, generation)});
+    BICLIQUE_TRY(database.DeleteFiles({keys.Key(location.pieces, generation + 1), all.end}));
   }
   return database.FreeRanges(Column::kFiles);
 }

@@ -14,23 +14,24 @@
 
 namespace biclique::server {
 
-// Where one of the two is kept. Its pieces are one file of the database.
-struct Shelf {
+// Where the checkpoint or the snapshot is kept. Its pieces are one file of the database.
+struct Location {
   Table record;
   Table pieces;
   bool compressed;
   Column former_column;  // Of the pieces, in format 3 and earlier.
 };
-inline constexpr Shelf kCheckpoint = {Table::kCheckpoint, Table::kCheckpointPieces, true,
-                                      Column::kRecords};
-inline constexpr Shelf kSnapshot = {Table::kSnapshot, Table::kSnapshotPieces, false, Column::kBulk};
+inline constexpr Location kCheckpoint = {Table::kCheckpoint, Table::kCheckpointPieces, true,
+                                         Column::kRecords};
+inline constexpr Location kSnapshot = {Table::kSnapshot, Table::kSnapshotPieces, false,
+                                       Column::kBulk};
 
-// Gives the pieces of one of them, in order, and then an empty one.
+// Gives the pieces of a checkpoint or a snapshot, in order, and then an empty one.
 class PieceReader {
  public:
   // NOT_FOUND if there is none. The database must outlive the reader.
-  static absl::StatusOr<PieceReader> Open(const Database& database, GraphKeys keys, Shelf shelf,
-                                          Database::Pin pin = {});
+  static absl::StatusOr<PieceReader> Open(const Database& database, GraphKeys keys,
+                                          Location location, Database::Pin pin = {});
 
   const storage::SnapshotRecord& record() const { return record_; }
   // Valid until the next call.

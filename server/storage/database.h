@@ -130,7 +130,7 @@ class Database {
   absl::Status CheckReadable(Column column, const KeyRange& range = AllKeys()) const;
   // Checks every block of every table. A scan can take a damaged table for the end of its keys.
   absl::Status CheckTables() const;
-  // Both for every file of a database that no daemon has written to since its checkpoint.
+  // Does both of those checks on every file of a backup.
   absl::Status CheckFiles() const;
 
   // OK, or why writes are refused.
@@ -149,7 +149,7 @@ class Database {
 
   // Gives `folder` a consistent copy, with hard links where it can. Writes go on. It works after a
   // failed write too.
-  absl::Status Checkpoint(const std::string& folder);
+  absl::Status CopyTo(const std::string& folder);
   // Of the tables and blob files, without the write-ahead log.
   uint64_t DiskBytes() const;
 
@@ -167,7 +167,7 @@ class Database {
   // Rewrites the files, if anything has been deleted since the last call, so that they no longer
   // hold deleted data. Takes long.
   absl::Status Purge();
-  // Makes those three fail soon, now and later.
+  // Makes Compact, Reclaim and Purge fail soon, now and later.
   void StopCompacting();
 
  private:
@@ -182,7 +182,7 @@ class Database {
   absl::Status StartWriting(const std::string& folder, const AckFile::Contents& found);
   absl::Status WriteWithoutWal(rocksdb::WriteBatch& batch);
   absl::Status CopyByReading(const std::string& folder) HOLDING(copying_);
-  // Removes what AddFile and Checkpoint have left unfinished, in and beside the folder `db`.
+  // Removes what AddFile and CopyTo have left unfinished, in and beside the folder `db`.
   static void RemoveScratch(const std::string& db);
   absl::Status WriteWithMarker(rocksdb::WriteBatch& batch, bool sync);
   rocksdb::ColumnFamilyHandle* Handle(Column column) const {
@@ -200,7 +200,7 @@ class Database {
   std::atomic<uint64_t> persisted_writes_ = 0;
   std::atomic<uint64_t> files_begun_ = 0;
 
-  // Held while Checkpoint links the tables and then copies the write-ahead log, so that the log
+  // Held while CopyTo links the tables and then copies the write-ahead log, so that the log
   // cannot refer to a table that came in between.
   Mutex copying_;
   mutable Mutex mutex_;

@@ -122,7 +122,7 @@ absl::Status Database::FreeRanges(Column column) {
   return absl::OkStatus();
 }
 
-absl::Status Database::Checkpoint(const std::string& folder) {
+absl::Status Database::CopyTo(const std::string& folder) {
   // Hard links beside the database take a moment, however long the copy from there then takes.
   const std::string local = db_->GetName() + kLocalCopy;
   const absl::Cleanup remove = [&] {
@@ -131,10 +131,10 @@ absl::Status Database::Checkpoint(const std::string& folder) {
   };
   rocksdb::Checkpoint* created = nullptr;
   BICLIQUE_TRY(FromRocks(rocksdb::Checkpoint::Create(db_.get(), &created)));
-  const std::unique_ptr<rocksdb::Checkpoint> checkpoint(created);
+  const std::unique_ptr<rocksdb::Checkpoint> linker(created);
   {
     const Lock lock(copying_);
-    if (!writable().ok() || !checkpoint->CreateCheckpoint(local).ok()) return CopyByReading(folder);
+    if (!writable().ok() || !linker->CreateCheckpoint(local).ok()) return CopyByReading(folder);
   }
   std::error_code error;
   fs::rename(local, folder + "/db", error);
@@ -142,7 +142,7 @@ absl::Status Database::Checkpoint(const std::string& folder) {
   return error ? absl::ErrnoToStatus(error.value(), "cannot copy the database") : absl::OkStatus();
 }
 
-// Unlike RocksDB's checkpoint, this does not write to the data folder.
+// Unlike rocksdb::Checkpoint, this does not write to the data folder.
 absl::Status Database::CopyByReading(const std::string& folder) {
   BICLIQUE_ASSIGN(const auto copy, Attach(folder, DatabaseOptions(nullptr), Access::kWrite));
   rocksdb::WriteOptions options;

@@ -282,8 +282,8 @@ absl::Status GraphStore::ReplaceEdges(const StagedCheckpoint& checkpoint,
   for (const Table table : {Table::kEdgesOfFormatTwo, Table::kUndo, Table::kSettings}) {
     writes.Delete(Column::kRecords, keys_.All(table));
   }
-  for (const Shelf shelf : {kCheckpoint, kSnapshot})
-    writes.Delete(shelf.former_column, keys_.All(shelf.pieces));
+  for (const Location location : {kCheckpoint, kSnapshot})
+    writes.Delete(location.former_column, keys_.All(location.pieces));
   BICLIQUE_TRY(BeginPast(graph, writes));
   writes.Put(Column::kRecords, keys_.Prefixed(GraphKeys::kWaste), "");
   graph.set_uses_checkpoints(true);

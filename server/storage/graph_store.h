@@ -80,8 +80,8 @@ class GraphStore {
   // Deletes what a crash left staged. Call it before the first write.
   absl::Status DiscardStaged(const storage::GraphRecord& graph);
 
-  absl::StatusOr<PieceReader> Read(Shelf shelf) const {
-    return PieceReader::Open(*database_, keys_, shelf);
+  absl::StatusOr<PieceReader> Read(Location location) const {
+    return PieceReader::Open(*database_, keys_, location);
   }
   absl::StatusOr<storage::EdgeLogRecord> ReadEdgeLog(uint64_t revision) const;
   // Unless it is to be `whole`, it may lack the end of its `undo`.

@@ -174,7 +174,7 @@ absl::StatusOr<Json> AnswerGroup(Inquiry inquiry) {
   for (const Side side : kSides) {
     Json& list = answer[side == Side::kLeft ? "rows" : "columns"] = Json::array();
     for (const Picture::Vertex& vertex : picture.vertices[side]) {
-      const char* role = largest.sides[side].contains(vertex.name) ? "heart"
+      const char* role = largest.sides[side].contains(vertex.name) ? "exact"
                          : vertex.member                           ? "member"
                                                                    : "near";
       list.push_back({{"name", vertex.name},

@@ -62,7 +62,7 @@ export function toCsv(matrix) {
 }
 
 const MARKS = /** @type {const} */ ([
-  { cell: "heart", stroke: "#173f8f", thickness: 0.92, length: 0.92 },
+  { cell: "exact", stroke: "#173f8f", thickness: 0.92, length: 0.92 },
   { cell: "edge", stroke: "#7ba0e8", thickness: 0.92, length: 0.92 },
   { cell: "untimely", stroke: "#a56bc9", thickness: 0.46, length: 0.92 },
   { cell: "near", stroke: "#5d6879", thickness: 0.4, length: 0.4 },
@@ -76,7 +76,7 @@ export function toSvg(matrix, title) {
   const { rows, columns } = matrix;
   const [size, left, top] = [16, 190, 240];
   /** @type {Record<Cell, string[]>} Paths, in units of a cell. */
-  const paths = { heart: [], edge: [], untimely: [], near: [], hole: [], none: [] };
+  const paths = { exact: [], edge: [], untimely: [], near: [], hole: [], none: [] };
   rows.forEach((row, y) => {
     const cells = columns.map((column) => matrix.cell(row, column));
     let start = 0;
@@ -86,14 +86,14 @@ export function toSvg(matrix, title) {
       start = x + 1;
     });
   });
-  /** @param {"heart" | "member"} role */
+  /** @param {"exact" | "member"} role */
   const outline = (role) =>
     svg("rect", {
       width: endOf(columns, role),
       height: endOf(rows, role),
       fill: "none",
       stroke: "#1b2230",
-      "stroke-width": role === "heart" ? 0.16 : 0.06,
+      "stroke-width": role === "exact" ? 0.16 : 0.06,
     });
   /** @type {(mark: (typeof MARKS)[number], d: string) => Element} */
   const marks = ({ stroke, thickness, length }, d) =>
@@ -148,7 +148,7 @@ export function toSvg(matrix, title) {
       { transform: `translate(${left} ${top}) scale(${size})` },
       ...used.map((mark) => marks(mark, paths[mark.cell].join(""))),
       outline("member"),
-      outline("heart"),
+      outline("exact"),
     ),
   );
   return picture;

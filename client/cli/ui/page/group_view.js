@@ -11,7 +11,7 @@ import { MatrixCanvas } from "./matrix_canvas.js";
 import { failed, pastNotice, vertexLink } from "./parts.js";
 import { drawTimeline } from "./timeline.js";
 
-const ROLES = { heart: "exact biclique", member: "member", near: "near miss" };
+const ROLES = { exact: "exact biclique", member: "member", near: "near miss" };
 
 /**
  * Those that a clique lacks among the members that are drawn.
@@ -140,7 +140,7 @@ function legend({ ring, clique, closed }) {
   /** @type {(kind: string, text: string) => Element} */
   const key = (kind, text) => h("span", { class: `mark ${kind}` }, text);
   return [
-    ring && !clique && !closed && key("heart", "The largest exact biclique"),
+    ring && !clique && !closed && key("exact", "The largest exact biclique"),
     key("edge", "Edge"),
     ring?.within && key("untimely", "Edge outside the ring's period"),
     (ring || clique) && key("hole", "Hole"),

@@ -3,11 +3,11 @@
 /** @import {Line, Picture} from "./types.js" */
 import { labels } from "./format.js";
 
-const BANDS = { heart: 0, member: 1, near: 2 };
+const BANDS = { exact: 0, member: 1, near: 2 };
 const SWEEPS = 3;
 
 /** @typedef {Line & {index: number, label: string}} Placed `index` is its place in the answer. */
-/** @typedef {"heart" | "edge" | "untimely" | "hole" | "near" | "none"} Cell */
+/** @typedef {"exact" | "edge" | "untimely" | "hole" | "near" | "none"} Cell */
 
 export class Matrix {
   /** @param {Picture} picture */
@@ -70,7 +70,7 @@ export class Matrix {
       if (![row, column].some(({ period }) => period && time >= period[0] && time < period[1]))
         return "untimely";
     }
-    return row.role === "heart" && column.role === "heart" ? "heart" : "edge";
+    return row.role === "exact" && column.role === "exact" ? "exact" : "edge";
   }
 }
 
@@ -109,7 +109,7 @@ export const endOf = (lines, role) =>
 
 /** @type {Record<Cell, string>} */
 export const CELL_WORDS = {
-  heart: "an edge of the largest exact biclique",
+  exact: "an edge of the largest exact biclique",
   edge: "an edge",
   untimely: "an edge outside the ring's period",
   near: "an edge of a near miss",

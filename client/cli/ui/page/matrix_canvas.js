@@ -222,7 +222,7 @@ export class MatrixCanvas {
     (Math.min(size.x, size.y) < 4 ? drawPixels : drawMarks)(pen, cells, corner, size, colour);
 
     pen.strokeStyle = colour("text");
-    /** @param {"heart" | "member"} role */
+    /** @param {"exact" | "member"} role */
     const outline = (role) =>
       pen.strokeRect(
         x0 + 0.5,
@@ -232,7 +232,7 @@ export class MatrixCanvas {
       );
     outline("member");
     pen.lineWidth = 2.5;
-    if (endOf(matrix.rows, "heart")) outline("heart");
+    if (endOf(matrix.rows, "exact")) outline("exact");
 
     pen.clearRect(0, 0, left, height);
     pen.clearRect(0, 0, width, top);

@@ -10,7 +10,7 @@
 /** @type {Painter} A square for an edge, half of one if it is untimely, a circle for a hole and a dot for a near miss. */
 export function drawMarks(pen, cells, corner, size, colour) {
   const colours = {
-    heart: colour("heart"),
+    exact: colour("exact"),
     edge: colour("edge"),
     untimely: colour("untimely"),
     near: colour("quiet"),
@@ -23,7 +23,7 @@ export function drawMarks(pen, cells, corner, size, colour) {
       const [x, y] = [corner.x + j * size.x, corner.y + i * size.y];
       if (cell === "none" || (cell === "hole" && least < 8)) return;
       if (cell !== "hole") pen.fillStyle = colours[cell];
-      if (cell === "heart" || cell === "edge")
+      if (cell === "exact" || cell === "edge")
         return pen.fillRect(x + 1, y + 1, size.x - 1, size.y - 1);
       if (cell === "untimely")
         return pen.fillRect(x + 1, y + 1 + size.y / 4, size.x - 1, size.y / 2 - 1);
@@ -53,7 +53,7 @@ export function drawPixels(pen, cells, corner, size, colour) {
     return new Uint32Array(Uint8Array.of(...bytes, 255).buffer)[0] ?? 0;
   };
   const colours = {
-    heart: packed("heart"),
+    exact: packed("exact"),
     edge: packed("edge"),
     untimely: packed("untimely"),
     near: packed("quiet"),

@@ -29,8 +29,8 @@
  *   size?: [number, number]}} GraphEvent
  */
 /**
- * The role "heart" marks the members of a ring's largest exact biclique. Exports have it too.
- * @typedef {{role: "heart" | "member" | "near", name: string, inside: number, outside: number,
+ * The role "exact" marks the members of a ring's largest exact biclique. Exports have it too.
+ * @typedef {{role: "exact" | "member" | "near", name: string, inside: number, outside: number,
  *   period?: [number, number]}} Line
  * A row or a column. A target of a ring in time has the period in which the ring acts on it.
  */
