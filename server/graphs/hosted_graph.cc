@@ -34,7 +34,7 @@ HostedGraph::HostedGraph(const Config& config, Scheduler& scheduler, ServedIndex
 
 HostedGraph::~HostedGraph() { Close(absl::UnavailableError("the graph is closed")); }
 
-absl::Status HostedGraph::Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
+absl::Status HostedGraph::Apply(std::shared_ptr<Batch> batch, std::shared_ptr<Caller> caller,
                                 BatchDone done, std::shared_ptr<const WriteSource> source) {
   Quota::Ticket place = queue_.Take(batch->bytes());
   if (place == nullptr) {
@@ -75,7 +75,7 @@ absl::StatusOr<Outcome> HostedGraph::Compute(Write write, const Caller& caller, 
   return outcome;
 }
 
-void HostedGraph::RunBatch(const Batch& batch, Caller& caller, const WriteSource& source,
+void HostedGraph::RunBatch(Batch& batch, Caller& caller, const WriteSource& source,
                            BatchDone done) {
   absl::StatusOr<Outcome> outcome =
       Compute([&](const Writer::Terms& terms) { return writer_.Apply(batch, source, terms); },

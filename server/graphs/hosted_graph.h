@@ -43,8 +43,8 @@ class HostedGraph {
   // Queues a batch or a load, or says why not; the caller must then send no later batch. If it is
   // queued, `done` is called once: after the sync, or with the reason for a refusal. That refusal
   // cancels `caller`, so that no later batch of the same caller is applied.
-  absl::Status Apply(std::shared_ptr<const Batch> batch, std::shared_ptr<Caller> caller,
-                     BatchDone done, std::shared_ptr<const WriteSource> source = FromClient());
+  absl::Status Apply(std::shared_ptr<Batch> batch, std::shared_ptr<Caller> caller, BatchDone done,
+                     std::shared_ptr<const WriteSource> source = FromClient());
   // The same for an alter from the topic.
   absl::Status Alter(const v1::GraphOptions& options, std::shared_ptr<const WriteSource> source,
                      InfoDone done);
@@ -113,7 +113,7 @@ class HostedGraph {
   using Write = absl::FunctionRef<absl::StatusOr<Outcome>(const Writer::Terms&)>;
   absl::StatusOr<Outcome> Compute(Write write, const Caller& caller, bool grows,
                                   const WriteSource& source);
-  void RunBatch(const Batch& batch, Caller& caller, const WriteSource& source, BatchDone done);
+  void RunBatch(Batch& batch, Caller& caller, const WriteSource& source, BatchDone done);
   absl::StatusOr<v1::GraphInfo> RunAlter(const v1::GraphOptions& options, const Caller& caller,
                                          const WriteSource& source);
 

@@ -22,7 +22,7 @@ struct TopicStatus {
 class Sequencer {
  public:
   // Takes one caller's batches for one graph, as HostedGraph::Apply does.
-  using Inlet = std::function<absl::Status(std::shared_ptr<const Batch>, std::shared_ptr<Caller>,
+  using Inlet = std::function<absl::Status(std::shared_ptr<Batch>, std::shared_ptr<Caller>,
                                            HostedGraph::BatchDone)>;
 
   // `registry` must outlive it, and be closed before it is destroyed.

@@ -162,7 +162,7 @@ absl::Status Follower::NoteAttempt(int64_t offset) {
 absl::StatusOr<Quota::Ticket> Follower::Prepare(const storage::TopicBatch& stored,
                                                 const std::string& write_id, int64_t offset,
                                                 const HostedGraph& graph,
-                                                std::shared_ptr<const Batch>& batch) {
+                                                std::shared_ptr<Batch>& batch) {
   if (stored.pieces() > 0) BICLIQUE_TRY(NoteAttempt(offset));
   if (batch != nullptr) return nullptr;
   const std::shared_ptr<const GraphState> state = graph.state();

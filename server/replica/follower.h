@@ -49,8 +49,7 @@ class Follower {
                    Proposal& proposal);
   absl::StatusOr<Quota::Ticket> Prepare(const storage::TopicBatch& stored,
                                         const std::string& write_id, int64_t offset,
-                                        const HostedGraph& graph,
-                                        std::shared_ptr<const Batch>& batch);
+                                        const HostedGraph& graph, std::shared_ptr<Batch>& batch);
   absl::Status NoteAttempt(int64_t offset);
   absl::Status Settle(const Place& place, const absl::Status& outcome, bool last);
   absl::Status CheckRunning() const;

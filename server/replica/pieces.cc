@@ -7,9 +7,10 @@
 
 namespace biclique::server {
 
-absl::StatusOr<std::shared_ptr<const Batch>> Unpack(
-    const ReplicationTopic& topic, const storage::TopicBatch& stored, const std::string& write_id,
-    int64_t offset, const std::function<absl::Status()>& interrupt) {
+absl::StatusOr<std::shared_ptr<Batch>> Unpack(const ReplicationTopic& topic,
+                                              const storage::TopicBatch& stored,
+                                              const std::string& write_id, int64_t offset,
+                                              const std::function<absl::Status()>& interrupt) {
   std::shared_ptr<Batch> batch =
       Batch::Unchecked(stored.batch(), stored.load(), stored.fingerprint());
   BICLIQUE_TRY(batch->AddPacked(stored.updates()));

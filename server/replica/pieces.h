@@ -12,9 +12,9 @@ namespace biclique::server {
 
 // Of the entry at `offset`. Its pieces are read again here, so that a write that never ends holds
 // no memory on any replica. DATA_LOSS if it is not whole; `interrupt` is called between pieces.
-absl::StatusOr<std::shared_ptr<const Batch>> Unpack(const ReplicationTopic& topic,
-                                                    const storage::TopicBatch& stored,
-                                                    const std::string& write_id, int64_t offset,
-                                                    const std::function<absl::Status()>& interrupt);
+absl::StatusOr<std::shared_ptr<Batch>> Unpack(const ReplicationTopic& topic,
+                                              const storage::TopicBatch& stored,
+                                              const std::string& write_id, int64_t offset,
+                                              const std::function<absl::Status()>& interrupt);
 
 }  // namespace biclique::server

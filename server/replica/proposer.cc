@@ -71,7 +71,7 @@ void Proposer::Advance(const std::shared_ptr<Lane>& lane, const std::shared_ptr<
 void Proposer::Propose(storage::TopicEntry entry, Proposal proposal) {
   const Secret id = RandomSecret();
   entry.set_write_id(id.data(), id.size());
-  std::shared_ptr<const Batch> batch = proposal.writes.empty() ? nullptr : proposal.writes[0].batch;
+  std::shared_ptr<Batch> batch = proposal.writes.empty() ? nullptr : proposal.writes[0].batch;
   Lock lock(mutex_);
   if (const absl::Status closed = closed_; !closed.ok()) {
     lock.unlock();

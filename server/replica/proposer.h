@@ -20,7 +20,7 @@ namespace biclique::server {
 // The callers of one record. Each is answered once, and batches in their order.
 struct Proposal {
   struct Write {
-    std::shared_ptr<const Batch> batch;
+    std::shared_ptr<Batch> batch;
     uint64_t seen_revision = 0;
     std::string future_fault = {};
     HostedGraph::BatchDone done = {};

@@ -127,7 +127,7 @@ class Replica final : public Sequencer {
     BICLIQUE_TRY(CheckWritable(graph));
     const auto lane = std::make_shared<Proposer::Lane>();
     lane->graph = graph;
-    return [this, lane](std::shared_ptr<const Batch> batch, const std::shared_ptr<Caller>& caller,
+    return [this, lane](std::shared_ptr<Batch> batch, const std::shared_ptr<Caller>& caller,
                         HostedGraph::BatchDone done) -> absl::Status {
       BICLIQUE_ASSIGN(Proposal::Write write, Admit(lane->graph, std::move(batch), std::move(done)));
       proposer_->Propose(lane, caller, std::move(write));
@@ -226,8 +226,7 @@ class Replica final : public Sequencer {
   }
 
   // All that depends on this replica's clock, memory or flags is settled here, before the topic.
-  absl::StatusOr<Proposal::Write> Admit(const std::string& graph,
-                                        std::shared_ptr<const Batch> batch,
+  absl::StatusOr<Proposal::Write> Admit(const std::string& graph, std::shared_ptr<Batch> batch,
                                         HostedGraph::BatchDone done) {
     BICLIQUE_TRY(CheckWritable(graph));
     const Config& config = registry().config();

@@ -77,6 +77,17 @@ class PackedUpdates {
     ++size_;
   }
 
+  // Appends updates that are packed already, and shows each to `visit`. False if they are damaged.
+  bool AddChunk(std::string_view packed, absl::FunctionRef<void(const EdgeUpdate&)> visit) {
+    if (!packed.empty()) chunks_.emplace_back(packed);
+    EdgeUpdate update;
+    for (std::string_view names; !packed.empty(); ++size_) {
+      if (!TakeUpdate(packed, update, names)) return false;
+      visit(update);
+    }
+    return true;
+  }
+
   // The names live as long as the list is unchanged.
   void ForEachRun(absl::FunctionRef<void(std::span<const EdgeUpdate>)> visit) const {
     std::vector<EdgeUpdate> run;

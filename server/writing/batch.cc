@@ -37,8 +37,8 @@ absl::Status CheckName(std::string_view name, std::string_view side, size_t numb
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<const Batch>> Batch::ForApply(const v1::Batch& batch,
-                                                             const Config& config) {
+absl::StatusOr<std::shared_ptr<Batch>> Batch::ForApply(const v1::Batch& batch,
+                                                       const Config& config) {
   if (static_cast<uint64_t>(batch.updates_size()) > config.max_batch_size) {
     return Error(Code::kResourceExhausted,
                  "the batch is too large: {} updates, and the limit is {}; send smaller batches, "
@@ -172,12 +172,12 @@ absl::Status Batch::Add(const EdgeUpdate& update, const Config& config) {
   if (update.time != kNoTime)
     fingerprint_ = XXH3_64bits_withSeed(&update.time, sizeof(Time), fingerprint_);
   if (update.operation == Operation::kDelete) ++fingerprint_;
-  Keep(update);
+  Count(update);
+  updates_.Add(update);
   return absl::OkStatus();
 }
 
-void Batch::Keep(const EdgeUpdate& update) {
-  updates_.Add(update);
+void Batch::Count(const EdgeUpdate& update) {
   bytes_ += update.left.size() + update.right.size() + sizeof(EdgeUpdate);
   inserts_ |= update.operation == Operation::kInsert;
   loops_ += update.left == update.right ? 1 : 0;
@@ -216,10 +216,8 @@ void Batch::AddIgnores(const google::protobuf::RepeatedPtrField<v1::IgnoreUpdate
 }
 
 absl::Status Batch::AddPacked(std::string_view packed) {
-  std::vector<EdgeUpdate> updates;
-  if (!UnpackUpdates(packed, updates)) return absl::DataLossError("its updates are damaged");
-  for (const EdgeUpdate& update : updates) Keep(update);
-  return absl::OkStatus();
+  const bool whole = updates_.AddChunk(packed, [this](const EdgeUpdate& one) { Count(one); });
+  return whole ? absl::OkStatus() : absl::DataLossError("its updates are damaged");
 }
 
 }  // namespace biclique::server

@@ -19,8 +19,8 @@ namespace biclique::server {
 // The errors name the update and the limit at fault.
 class Batch {
  public:
-  static absl::StatusOr<std::shared_ptr<const Batch>> ForApply(const v1::Batch& batch,
-                                                               const Config& config);
+  static absl::StatusOr<std::shared_ptr<Batch>> ForApply(const v1::Batch& batch,
+                                                         const Config& config);
   // Starts empty; AddEdges fills it.
   static absl::StatusOr<std::shared_ptr<Batch>> ForLoad(const std::string& id);
   // `first` are inserts that come before those of the request.
@@ -43,8 +43,8 @@ class Batch {
   // The memory that it takes once it is unpacked, its call included.
   uint64_t bytes() const { return bytes_; }
   const PackedUpdates& updates() const { return updates_; }
-  // Frees them, for the last user of a load.
-  void DropUpdates() const { updates_ = {}; }
+  // Frees the updates of a load once the engine has copied them.
+  void DropUpdates() { updates_ = {}; }
   const std::string& id() const { return id_; }
   std::optional<uint64_t> expected_revision() const { return expected_revision_; }
   const std::vector<v1::PositionUpdate>& positions() const { return positions_; }
@@ -60,14 +60,14 @@ class Batch {
   absl::Status Add(const google::protobuf::RepeatedPtrField<v1::EdgeUpdate>& updates,
                    const Config& config);
   absl::Status Add(const EdgeUpdate& update, const Config& config);
-  void Keep(const EdgeUpdate& update);
+  void Count(const EdgeUpdate& update);
 
   bool is_load_ = false;
   bool inserts_ = false;
   uint64_t bytes_ = 4096;
   uint64_t loops_ = 0;
   Time latest_ = kNoTime;
-  mutable PackedUpdates updates_;
+  PackedUpdates updates_;
   std::string id_;
   std::optional<uint64_t> expected_revision_;
   std::vector<v1::PositionUpdate> positions_;

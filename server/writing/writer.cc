@@ -32,8 +32,7 @@ Writer::Writer(const Config& config, Scheduler& scheduler, GraphStore store, Com
   engine_->UseClock(scheduler.clock());
 }
 
-absl::StatusOr<Outcome> Writer::Apply(const Batch& batch, const WriteSource& source,
-                                      const Terms& terms) {
+absl::StatusOr<Outcome> Writer::Apply(Batch& batch, const WriteSource& source, const Terms& terms) {
   BICLIQUE_TRY(committer_.status());
   BICLIQUE_ASSIGN(const std::optional<v1::BatchResult> earlier, batch_ids_.Recall(batch));
   if (earlier) return Outcome{.result = *earlier};
@@ -69,8 +68,7 @@ absl::StatusOr<Outcome> Writer::ApplyUpdates(const Batch& batch, const Terms& te
   return outcome;
 }
 
-absl::StatusOr<Outcome> Writer::Load(const Batch& batch, const WriteSource& source,
-                                     const Terms& terms) {
+absl::StatusOr<Outcome> Writer::Load(Batch& batch, const WriteSource& source, const Terms& terms) {
   // Its checkpoint replaces the edge log, so the parts of the revisions before must be stored.
   BICLIQUE_TRY(committer_.Drain());
   if (const uint64_t edges = engine_->sizes().edges; edges != 0) {

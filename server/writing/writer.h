@@ -42,7 +42,7 @@ class Writer {
          std::function<void()> wake);
 
   // If either fails, the graph is as it was. Otherwise submit the entry before the next call.
-  absl::StatusOr<Outcome> Apply(const Batch& batch, const WriteSource& source, const Terms& terms);
+  absl::StatusOr<Outcome> Apply(Batch& batch, const WriteSource& source, const Terms& terms);
   absl::StatusOr<Outcome> Alter(const v1::GraphOptions& options, const Terms& terms);
 
   // Publishes what the background tasks that have ended found, and starts those that are due.
@@ -57,7 +57,7 @@ class Writer {
 
  private:
   absl::StatusOr<Outcome> ApplyUpdates(const Batch& batch, const Terms& terms);
-  absl::StatusOr<Outcome> Load(const Batch& batch, const WriteSource& source, const Terms& terms);
+  absl::StatusOr<Outcome> Load(Batch& batch, const WriteSource& source, const Terms& terms);
   // A load or an alter makes the step that is under way useless.
   void StopListing(const Terms& terms);
   void FinishTasks(const BackgroundTasks::Tasks& tasks, const Terms& terms);

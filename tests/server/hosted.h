@@ -34,7 +34,7 @@ class HostedTest : public testing::Test {
 
   HostedGraph& graph() { return *registry_->Find("g").value(); }
 
-  std::future<Result> Submit(std::shared_ptr<const Batch> batch) {
+  std::future<Result> Submit(std::shared_ptr<Batch> batch) {
     const auto promise = std::make_shared<std::promise<Result>>();
     const absl::Status queued =
         graph().Apply(std::move(batch), std::make_shared<Caller>(),
