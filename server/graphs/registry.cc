@@ -125,11 +125,11 @@ absl::Status Registry::Host(storage::GraphRecord& record, Recovered recovered) {
   BICLIQUE_TRY(store.DiscardStaged(record));
   if (!record.has_past()) {
     // Only the last write counts, so after a kill this starts again from the earlier format.
-    recovered.snapshots.Began();
-    BICLIQUE_ASSIGN(const StagedCheckpoint checkpoint, StageCheckpoint(store, *recovered.engine));
+    BICLIQUE_ASSIGN(
+        const StagedCheckpoint checkpoint,
+        StageCheckpoint(store, *recovered.engine, recovered.snapshots, scheduler_.clock()));
     Database::WriteSet writes(*database_);
     BICLIQUE_TRY(store.ReplaceEdges(checkpoint, record, writes));
-    recovered.snapshots.Ended({}, /*written=*/true);
   }
   Add(store, record, std::move(recovered));
   return absl::OkStatus();

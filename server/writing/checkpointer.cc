@@ -65,8 +65,13 @@ Saver Copied(const Engine& engine, HugeArray<char> room) {
 
 }  // namespace
 
-absl::StatusOr<StagedCheckpoint> StageCheckpoint(GraphStore& store, Engine& engine) {
-  return store.StageCheckpoint(PlaceOf(engine), engine.SaveEdges(), InPlace(engine));
+absl::StatusOr<StagedCheckpoint> StageCheckpoint(GraphStore& store, Engine& engine,
+                                                 SnapshotPolicy& policy, const TimeSource& clock) {
+  const Instant start = clock();
+  policy.Began();
+  auto staged = store.StageCheckpoint(PlaceOf(engine), engine.SaveEdges(), InPlace(engine));
+  policy.Ended(clock() - start, staged.ok());
+  return staged;
 }
 
 Checkpointer::Checkpointer(const Config& config, Scheduler& scheduler, GraphStore store,
@@ -183,11 +188,7 @@ void Checkpointer::Abandon() {
 
 absl::StatusOr<StagedCheckpoint> Checkpointer::StageLoaded() {
   Abandon();
-  const Instant start = scheduler_.now();
-  policy_.Began();
-  absl::StatusOr<StagedCheckpoint> staged = StageCheckpoint(store_, engine_);
-  policy_.Ended(scheduler_.now() - start, staged.ok());
-  return staged;
+  return StageCheckpoint(store_, engine_, policy_, scheduler_.clock());
 }
 
 }  // namespace biclique::server

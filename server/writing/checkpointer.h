@@ -13,8 +13,9 @@
 
 namespace biclique::server {
 
-// Writes them from `engine` on this thread.
-absl::StatusOr<StagedCheckpoint> StageCheckpoint(GraphStore& store, Engine& engine);
+// Writes the checkpoint and the snapshot of `engine` on this thread, and tells `policy`.
+absl::StatusOr<StagedCheckpoint> StageCheckpoint(GraphStore& store, Engine& engine,
+                                                 SnapshotPolicy& policy, const TimeSource& clock);
 
 // Only the writer calls it.
 class Checkpointer {

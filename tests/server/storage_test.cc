@@ -232,7 +232,8 @@ TEST_F(StorageTest, AnUnfinishedCheckpointNeverCountsAndIsDeleted) {
     const auto engine = Engine::Create({}, {}).value();
     const std::string name(3 << 20, 'x');
     ASSERT_TRUE(engine->Load({{{name, "b"}}}).ok());
-    ASSERT_TRUE(StageCheckpoint(store, *engine).ok());
+    SnapshotPolicy policy;
+    ASSERT_TRUE(StageCheckpoint(store, *engine, policy, SteadyClock::now).ok());
     ASSERT_THAT(Keys(database, Column::kFiles, 'k'), testing::SizeIs(4));
   });
   ASSERT_TRUE(Open().ok());
