@@ -150,6 +150,8 @@ class Database {
   // Gives `folder` a consistent copy, with hard links where it can. Writes go on. It works after a
   // failed write too.
   absl::Status CopyTo(const std::string& folder);
+  // Whether a call of AddFile is waiting for CopyTo.
+  bool holds_up_a_file() const { return files_held_up_ > 0; }
   // Of the tables and blob files, without the write-ahead log.
   uint64_t DiskBytes() const;
 
@@ -199,6 +201,7 @@ class Database {
   std::atomic<uint64_t> writes_without_wal_ = 0;
   std::atomic<uint64_t> persisted_writes_ = 0;
   std::atomic<uint64_t> files_begun_ = 0;
+  std::atomic<int> files_held_up_ = 0;
 
   // Held while CopyTo links the tables and then copies the write-ahead log, so that the log
   // cannot refer to a table that came in between.

@@ -66,7 +66,9 @@ absl::Status Database::AddFile(bool compressed, absl::FunctionRef<absl::Status(P
   BICLIQUE_TRY(FromRocks(writer.Open(path)));
   BICLIQUE_TRY(fill([&](auto key, auto value) { return FromRocks(writer.Put(key, value)); }));
   BICLIQUE_TRY(FromRocks(writer.Finish()));
+  ++files_held_up_;
   const Lock lock(copying_);
+  --files_held_up_;
   return FromRocks(Ingest(*db_, Handle(Column::kFiles), path));
 }
 

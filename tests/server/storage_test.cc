@@ -308,7 +308,11 @@ TEST_F(StorageTest, ABackupNeverHasACheckpointWithoutItsPieces) {
   std::future<Result> loaded;
   files_->before_listing = [&] {
     loaded = Submit(load);
-    loaded.wait_for(std::chrono::milliseconds(500));
+    // The load gets as far as it can, however slow the machine is.
+    EXPECT_TRUE(test::Eventually([&] {
+      return registry_->database()->holds_up_a_file() ||
+             loaded.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+    }));
   };
   const std::string backup = registry_->Backup("b").value().path();
   EXPECT_EQ(loaded.get().status(), absl::OkStatus());
