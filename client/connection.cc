@@ -35,6 +35,11 @@ absl::Status CheckAlive(const CallOptions& call) {
   return absl::OkStatus();
 }
 
+// Nothing listens at the address, as when a daemon has yet to start.
+bool IsRefusing(const Endpoint& endpoint) {
+  return absl::StrContains(endpoint.Probe().message(), "Connection refused");
+}
+
 // gRPC connects, and reads the answers to its pings, only while some thread waits on the channel.
 void KeepPolling(const std::stop_token& stop, const std::vector<Endpoint>& endpoints) {
   grpc::CompletionQueue queue;
@@ -94,24 +99,14 @@ absl::Status Connection::FailureToConnect() const {
 absl::Status Connection::Reach(const CallOptions& call) {
   if (reached_) return absl::OkStatus();
   BICLIQUE_TRY(opened_);
-  AwaitStart(call);
-  BICLIQUE_TRY(endpoints_.size() == 1 ? ReachOne(call) : ReachAny(call));
-  reached_ = true;
-  return absl::OkStatus();
-}
-
-// Any other failure is left for the call to meet and explain.
-void Connection::AwaitStart(const CallOptions& call) const {
-  const auto is_starting = [](const Endpoint& endpoint) {
-    return absl::StrContains(endpoint.Probe().message(), "Connection refused");
-  };
-  const steady_clock::time_point give_up = steady_clock::now() + wait_for_start_;
-  while (steady_clock::now() < give_up && CheckAlive(call).ok() &&
-         std::ranges::all_of(endpoints_, is_starting)) {
-    std::this_thread::sleep_for(kFirstPause);
-    // gRPC connects again only while a thread waits on the channel.
-    endpoints_[0].channel->WaitForConnected(system_clock::now() + kFirstPause);
-  }
+  const steady_clock::time_point started_by = steady_clock::now() + wait_for_start_;
+  absl::Status status;
+  do {
+    status = endpoints_.size() == 1 ? ReachOne(call) : ReachAny(call);
+  } while (absl::IsUnavailable(status) && steady_clock::now() < started_by &&
+           std::ranges::all_of(endpoints_, IsRefusing));
+  if (status.ok()) reached_ = true;
+  return status;
 }
 
 absl::Status Connection::ReachOne(const CallOptions& call) {
@@ -122,8 +117,7 @@ absl::Status Connection::ReachOne(const CallOptions& call) {
        state = channel.GetState(true)) {
     // One failure says little: it may be left from an earlier call, and gRPC can misread the errno
     // of a connection that is under way while other threads connect too.
-    if (state == GRPC_CHANNEL_TRANSIENT_FAILURE &&
-        (stale || !absl::StrContains(endpoints_[0].Probe().message(), "Connection refused")) &&
+    if (state == GRPC_CHANNEL_TRANSIENT_FAILURE && (stale || !IsRefusing(endpoints_[0])) &&
         channel.WaitForConnected(system_clock::now() + kSecondChance)) {
       break;
     }

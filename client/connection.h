@@ -37,7 +37,6 @@ class Connection {
   friend class Retrier;
 
   absl::Status Open(const ClientOptions& options);
-  void AwaitStart(const CallOptions& call) const;
   absl::Status ReachOne(const CallOptions& call);
   absl::Status ReachAny(const CallOptions& call);
   absl::Status FailureToConnect() const;
