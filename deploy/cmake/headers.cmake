@@ -35,5 +35,6 @@ set(kept_headers
 # Every other header is private, and may change in any release. The private headers of the engine
 # are installed only because kept ones include them.
 file(GLOB_RECURSE installed_headers RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS core/*.h)
+list(FILTER installed_headers EXCLUDE REGEX -inl)
 list(APPEND installed_headers ${public_headers} ${kept_headers})
 list(REMOVE_DUPLICATES installed_headers)
