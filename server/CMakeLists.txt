@@ -31,6 +31,7 @@ add_library(
   encoding/decoded_part.cc
   encoding/group_encoder.cc
   encoding/group_packer.cc
+  encoding/maximum_encoder.cc
   encoding/paired_groups.cc
   feed/event_writer.cc
   feed/feed.cc

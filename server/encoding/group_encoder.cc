@@ -96,7 +96,8 @@ void GroupEncoder::CloseGroup(size_t left, size_t right, const Row& row) {
   AppendVarint(left, left_sizes_);
   AppendVarint(right, right_sizes_);
   ids_.append(reinterpret_cast<const char*>(row.id.data()), api::IdBytes(run_.shape));
-  if (run_.envelope != Envelope::kList) fates_.push_back(static_cast<char>(row.fate));
+  if (run_.envelope == Envelope::kWatch || run_.envelope == Envelope::kDiff)
+    fates_.push_back(static_cast<char>(row.fate));
   if (run_.shape.plain()) return;
   if (api::HasTotals(run_.shape, Side::kLeft)) AppendVarint(row.totals.left(), left_totals_);
   if (api::HasTotals(run_.shape, Side::kRight)) AppendVarint(row.totals.right(), right_totals_);
@@ -185,13 +186,10 @@ void GroupEncoder::Flush(bool last_continues) {
   size_t size = wire::NumberSize(run_.family) + names_.size() + last.size();
   for (const auto& [field, column] : columns) size += wire::BytesSize(column.size());
 
-  const size_t enclosed = wire::NumberSize(run_.revision) + wire::BytesSize(size);
-  if (output_.empty()) output_.reserve(wire::BytesSize(enclosed));
   if (run_.envelope == Envelope::kWatch) {
-    wire::AppendHeader(v1::WatchResponse::kEventsFieldNumber, enclosed, output_);
-    wire::AppendNumber(v1::WatchEvent::kRevisionFieldNumber, run_.revision, output_);
-    wire::AppendHeader(v1::WatchEvent::kGroupsFieldNumber, size, output_);
-  } else {
+    wire::BeginEvent(run_.revision, v1::WatchEvent::kGroupsFieldNumber, size, output_);
+  } else if (run_.envelope != Envelope::kNone) {
+    output_.reserve(wire::NumberSize(run_.revision) + wire::BytesSize(size));
     wire::AppendNumber(v1::ListGroupsResponse::kRevisionFieldNumber, run_.revision, output_);
     wire::AppendHeader(v1::ListGroupsResponse::kGroupsFieldNumber, size, output_);
   }

@@ -28,6 +28,8 @@ class GroupEncoder {
     kList,
     // Each output is a v1::DiffGroupsResponse, which numbers its fields in the same way.
     kDiff,
+    // Each output is a v1::Groups without fates.
+    kNone,
   };
 
   struct Run {

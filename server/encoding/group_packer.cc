@@ -22,12 +22,8 @@ constexpr size_t kLongestVarint = 5;
 template <typename Write>
 Part WrapPacked(uint64_t revision, size_t size, Write write, std::string_view ids) {
   const size_t packed = size + wire::BytesSize(ids.size());
-  const size_t event = wire::NumberSize(revision) + wire::BytesSize(packed);
   auto events = std::make_shared<std::string>();
-  events->reserve(wire::BytesSize(event));
-  wire::AppendHeader(v1::WatchResponse::kEventsFieldNumber, event, *events);
-  wire::AppendNumber(v1::WatchEvent::kRevisionFieldNumber, revision, *events);
-  wire::AppendHeader(v1::WatchEvent::kPackedGroupsFieldNumber, packed, *events);
+  wire::BeginEvent(revision, v1::WatchEvent::kPackedGroupsFieldNumber, packed, *events);
   const size_t start = events->size();
   write(*events);
   wire::AppendBytes(v1::PackedGroups::kIdsFieldNumber, ids, *events);

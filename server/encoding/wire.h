@@ -9,6 +9,7 @@
 #include <string>
 #include <string_view>
 
+#include "biclique/v1/biclique.pb.h"
 #include "core/base/varint.h"
 
 namespace biclique::server::wire {
@@ -50,5 +51,14 @@ inline size_t FirstFieldSize(std::string_view fields) {
 
 constexpr size_t NumberSize(uint64_t value) { return 1 + VarintSize(value); }
 constexpr size_t BytesSize(size_t size) { return 1 + VarintSize(size) + size; }
+
+// Starts an event of a v1::WatchResponse. The `size` bytes of the event's `field` follow.
+inline void BeginEvent(uint64_t revision, int field, size_t size, std::string& out) {
+  const size_t event = NumberSize(revision) + BytesSize(size);
+  if (out.empty()) out.reserve(BytesSize(event));
+  AppendHeader(v1::WatchResponse::kEventsFieldNumber, event, out);
+  AppendNumber(v1::WatchEvent::kRevisionFieldNumber, revision, out);
+  AppendHeader(field, size, out);
+}
 
 }  // namespace biclique::server::wire
