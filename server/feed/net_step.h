@@ -10,7 +10,6 @@
 
 #include "absl/status/statusor.h"
 #include "core/options.h"
-#include "core/results.h"
 #include "server/base/caller.h"
 #include "server/base/scheduler.h"
 #include "server/encoding/paired_groups.h"
@@ -26,11 +25,17 @@ struct ListingPlace {
   friend bool operator==(const ListingPlace&, const ListingPlace&) = default;
 };
 
+// What an index says of a whole state, such as its maximum. A stored step has it as its last part.
+struct Summary {
+  std::shared_ptr<const void> identity;  // Null if the state has none. It changes with the summary.
+  std::function<SharedBytes(uint64_t revision, bool standalone)> encode;
+};
+
 // The latest state of a graph's listing.
 struct NetTarget {
   ListingPlace place;
   std::string suspension_reason;
-  std::shared_ptr<const Largest> maximum;  // Null if it is not known.
+  Summary summary;
   // Makes the step that leads here, with the groups of all families or else a reset. Given
   // vertices, it may leave out the groups that have none of them. It blocks until that is done, or
   // the caller is cancelled.
@@ -45,24 +50,21 @@ struct NetStep {
 
   ListingPlace from;
   ListingPlace to;
-  std::shared_ptr<const Largest> maximum;
+  Summary summary;
   bool whole = true;  // Otherwise it has only what its first subscribers want.
   std::shared_ptr<Caller> caller = std::make_shared<Caller>();
   absl::StatusOr<ListingStep> made;
   // By the sides that its first subscribers pair by, so that the feed need not.
   BySide<std::shared_ptr<const PairedGroups>> paired;
-  std::atomic<bool> done = false;  // Nobody reads those two before.
+  std::atomic<bool> done = false;  // Nobody reads `made` and `paired` before.
 };
 
 // The part of a Subscriber that only a net watch has.
 struct NetWatch {
   SteadyClock::duration every;
   ListingPlace place;
-  std::function<NetTarget()> target;  // The same for all watches of a graph.
-  // Empty unless it takes the maximum.
-  std::function<SharedBytes(const Largest&, uint64_t revision, bool standalone)> encode_maximum =
-      {};
-  std::shared_ptr<const Largest> maximum = {};  // The last that it was told.
+  std::function<NetTarget()> target;              // The same for all watches of a graph.
+  std::shared_ptr<const void> told_summary = {};  // The identity of the last one.
   uint64_t commits = 0;
   std::optional<Instant> last_turn = {};
   bool has_turn = false;  // It waits only for a free thread.

@@ -26,13 +26,10 @@ std::optional<VertexNames> AnchorsOf(std::span<Subscriber* const> takers) {
   return anchors;
 }
 
-bool LacksMaximum(const NetWatch& net, const NetTarget& target) {
-  return net.encode_maximum && target.maximum != nullptr && net.maximum != target.maximum;
-}
-
-bool HasNews(const NetWatch& net, const NetTarget& target) {
+bool HasNews(const Subscriber& subscriber, const NetTarget& target) {
+  const NetWatch& net = *subscriber.net;
   if (target.place.suspended) return net.suspension_told_at < target.place.revision;
-  return net.place != target.place || LacksMaximum(net, target);
+  return net.place != target.place || subscriber.Lacks(target.summary);
 }
 
 // Returns false if the news takes a step.
@@ -45,8 +42,7 @@ bool TellWithoutStep(Subscriber& subscriber, const NetTarget& target) {
     return true;
   }
   if (net.place != target.place) return false;
-  net.maximum = target.maximum;
-  subscriber.events.Encoded(net.encode_maximum(*net.maximum, revision, /*standalone=*/true));
+  subscriber.Tell(target.summary, revision, /*standalone=*/true);
   return true;
 }
 
@@ -89,7 +85,7 @@ std::optional<Instant> NetWatches::StartDue(std::vector<Subscriber*> subscribers
   std::vector<std::vector<Subscriber*>> by_place;
   for (Subscriber* subscriber : subscribers) {
     NetWatch& net = *subscriber->net;
-    if (!HasNews(net, target)) continue;
+    if (!HasNews(*subscriber, target)) continue;
     if (!net.has_turn && net.last_turn) {
       const auto shared = next_turns_.find(net.every);
       const Instant due = shared != next_turns_.end() ? shared->second : *net.last_turn + net.every;
@@ -147,7 +143,7 @@ std::shared_ptr<NetStep> NetWatches::StepFor(std::span<Subscriber* const> takers
   auto step = std::make_shared<NetStep>();
   step->from = from;
   step->to = target.place;
-  step->maximum = target.maximum;
+  step->summary = target.summary;
   step->whole = !anchors;
   scheduler_.Run([this, held = steps_.emplace_back(step), from, make = target.make,
                   anchors = std::move(anchors), pairs, caller = step->caller]() mutable {

@@ -8,7 +8,7 @@ namespace biclique::server {
 
 bool Subscriber::NeedsMatches(bool packed) const {
   if (!counts_from_record()) return follows_listing();
-  return detail == Detail::kGroups && (selection.shape().omit || (packed && !accepts_packed));
+  return detail == Detail::kGroups && (selection.shape().omit || (packed && !accepts.packed));
 }
 
 absl::Status Subscriber::CommitStep(const ListingStep& step, uint64_t next, bool has_groups,
@@ -19,7 +19,7 @@ absl::Status Subscriber::CommitStep(const ListingStep& step, uint64_t next, bool
   std::optional<v1::WatchEvent::Reset> reset = std::exchange(owed_reset, std::nullopt);
   if (!has_groups && !record.has_suspended()) reset = record.reset_instead();
   if (record.has_reset()) reset = record.reset();
-  if (!accepts_steps && next < revision) {
+  if (!accepts.steps && next < revision) {
     // It takes each revision to be exact, so its copy must end before those that are skipped.
     if (follows_listing() && !knows_suspension) {
       events.Reset(next, record.reset_instead());
@@ -46,14 +46,20 @@ void Subscriber::CommitNetStep() {
   const storage::StepRecord& record = step->made->record;
   const uint64_t revision = step->to.revision;
   if (record.has_reset()) events.Reset(revision, record.reset());
-  if (net->encode_maximum && step->maximum != nullptr &&
-      std::exchange(net->maximum, step->maximum) != step->maximum) {
-    events.Encoded(net->encode_maximum(*step->maximum, revision, /*standalone=*/false));
-  }
+  if (Lacks(step->summary)) Tell(step->summary, revision, /*standalone=*/false);
   events.Commit(std::exchange(reported, revision), revision, std::exchange(counts, {}), &record,
                 &step->to.sizes);
   net->place = step->to;
   ++net->commits;
+}
+
+bool Subscriber::Lacks(const Summary& summary) const {
+  return takes_summaries && summary.identity != nullptr && summary.identity != net->told_summary;
+}
+
+void Subscriber::Tell(const Summary& summary, uint64_t revision, bool standalone) {
+  net->told_summary = summary.identity;
+  events.Encoded(summary.encode(revision, standalone));
 }
 
 void Subscriber::Shed() {
@@ -69,7 +75,7 @@ void Subscriber::Shed() {
 absl::Status Subscriber::TellSuspended(uint64_t revision, const std::string& reason,
                                        bool standalone) {
   if (!follows_listing() || std::exchange(knows_suspension, true)) return absl::OkStatus();
-  if (!accepts_suspension) {
+  if (!accepts.suspension) {
     return Error(
         Code::kFailedPrecondition,
         "the graph's listing is suspended at revision {}: {}; --keep N avoids that. This client "

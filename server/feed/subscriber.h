@@ -36,6 +36,13 @@ enum class Detail : uint8_t {
   kNothing,  // It has one channel of notices.
 };
 
+// The later additions to the protocol that a subscriber's client understands.
+struct Accepts {
+  bool suspension;
+  bool packed;
+  bool steps;
+};
+
 // A cursor into the shared history: it owns no queue of its own. Not thread-safe.
 struct Subscriber {
   // Its place in the notices of one index.
@@ -75,6 +82,9 @@ struct Subscriber {
   absl::Status CommitStep(const ListingStep& step, uint64_t next, bool has_groups,
                           const SharedBytes& summary);
   void CommitNetStep();
+  // Only for a net watch. Any other gets its summaries from the stored steps.
+  bool Lacks(const Summary& summary) const;
+  void Tell(const Summary& summary, uint64_t revision, bool standalone);
   // Lets go of the large step that it is in the middle of, since its client has stalled.
   void Shed();
   // Writes the event unless it is no news. Fails if the watch cannot go on.
@@ -87,9 +97,7 @@ struct Subscriber {
   const Selection selection;
   Detail detail = Detail::kGroups;
   bool takes_summaries = false;
-  bool accepts_suspension = false;
-  bool accepts_packed = false;
-  bool accepts_steps = false;
+  Accepts accepts = {};
   std::vector<Channel> channels;
   std::optional<NetWatch> net;
 

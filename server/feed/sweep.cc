@@ -75,7 +75,7 @@ void Sweep::Attach(Subscriber& subscriber) {
 bool Sweep::TakesGroups(const Subscriber& subscriber) const {
   if (!subscriber.sweep.attached || lane_.net != nullptr) return subscriber.sweep.attached;
   return at_.revision == step_.from() + 1 &&
-         (at_.revision == step_.number || subscriber.accepts_steps);
+         (at_.revision == step_.number || subscriber.accepts.steps);
 }
 
 bool Sweep::TakesMatches(const Subscriber& subscriber, v1::GroupFamily family, bool packed) const {

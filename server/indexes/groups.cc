@@ -174,8 +174,6 @@ class GroupsService final : public ServedIndex {
       if (request.filter().family() == ToProto(family))
         BICLIQUE_TRY(CheckWatchable(info, IndexOf(family)));
     }
-    watch.subscriber.accepts_suspension = request.accepts_suspension() || watch.subscriber.net;
-    watch.subscriber.accepts_packed = request.accepts_packed_groups();
     if (watch.subscriber.net) return absl::OkStatus();
 
     // A cursor does not say which of the notices after its revision it has seen, and the last is

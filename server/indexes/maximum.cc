@@ -170,8 +170,7 @@ class MaximumService final : public ServedIndex {
     }
     subscriber.takes_summaries = true;
     if (subscriber.net) {
-      subscriber.net->encode_maximum = EncodeMaximumEvents;
-      if (!watch.request.has_after()) subscriber.net->maximum = MaximumAtHead(watch.state);
+      if (!watch.request.has_after()) subscriber.net->told_summary = MaximumAtHead(watch.state);
       return absl::OkStatus();
     }
     const storage::NoticePlace& last =

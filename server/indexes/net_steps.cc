@@ -10,6 +10,7 @@
 #include "server/base/query_limits.h"
 #include "server/base/status.h"
 #include "server/encoding/group_packer.h"
+#include "server/encoding/maximum_encoder.h"
 #include "server/indexes/group_queries.h"
 
 namespace biclique::server {
@@ -134,8 +135,13 @@ absl::StatusOr<ListingStep> MakeStep(HostedGraph& graph, const StatePtr& state,
 
 NetTarget TargetOf(HostedGraph& graph) {
   const StatePtr state = graph.state();
-  return {PlaceOf(*state), state->info().suspension_reason(),
-          state->listed() != nullptr ? state->listed()->maximum() : nullptr,
+  const auto maximum = state->listed() != nullptr ? state->listed()->maximum() : nullptr;
+  const auto encode = [maximum](uint64_t revision, bool standalone) {
+    return EncodeMaximumEvents(*maximum, revision, standalone);
+  };
+  return {PlaceOf(*state),
+          state->info().suspension_reason(),
+          {maximum, encode},
           std::bind_front(MakeStep, std::ref(graph), state)};
 }
 

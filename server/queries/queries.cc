@@ -130,7 +130,9 @@ absl::Status StartWatch(HostedGraph& graph, const v1::WatchRequest& request, con
   auto subscriber = std::make_unique<Subscriber>(sink, Selection(request.filter()), cursor);
   BICLIQUE_ASSIGN(subscriber->detail, DetailOf(request.level()));
 
-  subscriber->accepts_steps = request.accepts_steps();
+  subscriber->accepts = {.suspension = request.accepts_suspension() || request.has_every_seconds(),
+                         .packed = request.accepts_packed_groups(),
+                         .steps = request.accepts_steps()};
   NewWatch watch = {request, graph, *state, caller, *subscriber};
   watch.start.set_history_id(info.history_id());
   *watch.start.mutable_options() = info.options();
