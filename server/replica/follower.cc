@@ -10,9 +10,9 @@
 #include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
+#include "server/replica/graph_queues.h"
 #include "server/replica/pieces.h"
 #include "server/replica/replicated_write.h"
-#include "server/replica/sidings.h"
 #include "server/replica/topic_reader.h"
 
 namespace biclique::server {
@@ -49,7 +49,7 @@ void Follower::Run(const std::stop_token& stop) {
   stop_ = stop;
   TopicReader reader(topic_, progress_, registry_.config().skip_stray_records);
   Quota waiting(registry_.config().max_queued_bytes);
-  Sidings sidings;
+  GraphQueues queues(registry_.scheduler());
   while (!stop.stop_requested()) {
     absl::StatusOr<std::optional<TopicReader::Item>> next = reader.Next(stop);
     if (!next.ok()) return owner_.on_failure(next.status());
@@ -64,7 +64,7 @@ void Follower::Run(const std::stop_token& stop) {
     Quota::Ticket room = waiting.Take(item.bytes);
     while (room == nullptr && SleepFor(stop, kPollTime)) room = waiting.Take(item.bytes);
     const bool slow = IsSlow(item.entry);
-    sidings.Run(graph, slow, [this, room = std::move(room), item = std::move(item)] {
+    queues.Run(graph, slow, [this, room = std::move(room), item = std::move(item)] {
       if (!stop_.stop_requested()) Take(item.entry, item.offset);
     });
   }
