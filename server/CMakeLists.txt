@@ -97,6 +97,7 @@ add_library(
   biclique_replica STATIC
   replica/follower.cc
   replica/joining.cc
+  replica/kafka_topic.cc
   replica/topic_probe.cc
   replica/topic_progress.cc
   replica/topic_reader.cc

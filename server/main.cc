@@ -128,7 +128,8 @@ absl::Status Run(const Config& config) {
   Registry registry(config, AllIndexes());
   auto sequencer = std::make_unique<Sequencer>(registry);
   if (!config.replication_topic.empty()) {
-    BICLIQUE_ASSIGN(sequencer, MakeReplica(registry, [] { kill(getpid(), SIGTERM); }));
+    BICLIQUE_ASSIGN(auto topic, ReplicationTopic::OnKafka(config));
+    sequencer = MakeReplica(registry, std::move(topic), [] { kill(getpid(), SIGTERM); });
   }
   // Listening first lets health checks answer during recovery.
   BICLIQUE_ASSIGN(const std::unique_ptr<Server> server, Server::Start(*sequencer));

@@ -24,8 +24,8 @@ class Follower {
   };
 
   // The arguments and the follower must last until the registry is closed.
-  Follower(Registry& registry, const ReplicationTopic& topic, TopicProgress& progress,
-           Proposer& proposer, Owner owner)
+  Follower(Registry& registry, ReplicationTopic& topic, TopicProgress& progress, Proposer& proposer,
+           Owner owner)
       : registry_(registry),
         topic_(topic),
         progress_(progress),
@@ -55,7 +55,7 @@ class Follower {
   absl::Status CheckRunning() const;
 
   Registry& registry_;
-  const ReplicationTopic& topic_;
+  ReplicationTopic& topic_;
   TopicProgress& progress_;
   Proposer& proposer_;
   const Owner owner_;

@@ -16,10 +16,10 @@ using Interrupt = std::function<absl::Status()>;
 
 absl::StatusOr<kafka::Record> ReadOne(const ReplicationTopic& topic, int64_t offset,
                                       const Interrupt& interrupt) {
-  BICLIQUE_ASSIGN(const auto consumer, topic.ReadFrom(offset));
+  BICLIQUE_ASSIGN(const auto read, topic.ReadFrom(offset));
   while (true) {
     BICLIQUE_TRY(interrupt());
-    BICLIQUE_ASSIGN(std::optional<kafka::Record> record, consumer->Next(kafka::Timeout(50)));
+    BICLIQUE_ASSIGN(std::optional<kafka::Record> record, read());
     if (record) return *std::move(record);
   }
 }

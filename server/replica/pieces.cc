@@ -14,17 +14,17 @@ absl::StatusOr<std::shared_ptr<Batch>> Unpack(const ReplicationTopic& topic,
   std::shared_ptr<Batch> batch =
       Batch::Unchecked(stored.batch(), stored.load(), stored.fingerprint());
   BICLIQUE_TRY(batch->AddPacked(stored.updates()));
-  std::unique_ptr<kafka::Consumer> consumer;
+  ReplicationTopic::Reader read;
   int64_t from = stored.pieces_from();
   std::map<uint32_t, storage::TopicEntry::Piece> early;
   for (uint32_t next = 0; next < stored.pieces();) {
     BICLIQUE_TRY(interrupt());
-    if (consumer == nullptr) {
-      BICLIQUE_ASSIGN(consumer, topic.ReadFrom(from));
+    if (read == nullptr) {
+      BICLIQUE_ASSIGN(read, topic.ReadFrom(from));
     }
-    const auto polled = consumer->Next(kafka::Timeout(50));
+    const auto polled = read();
     if (kafka::MayPass(polled.status())) {
-      consumer = nullptr;
+      read = nullptr;
       std::this_thread::sleep_for(std::chrono::milliseconds(500));
       continue;
     }

@@ -289,9 +289,8 @@ class Replica final : public Sequencer {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Sequencer>> MakeReplica(Registry& registry,
-                                                       std::function<void()> on_failure) {
-  BICLIQUE_ASSIGN(auto topic, ReplicationTopic::Open(registry.config()));
+std::unique_ptr<Sequencer> MakeReplica(Registry& registry, std::unique_ptr<ReplicationTopic> topic,
+                                       std::function<void()> on_failure) {
   return std::make_unique<Replica>(registry, std::move(topic), std::move(on_failure));
 }
 

@@ -5,11 +5,12 @@
 #include <memory>
 
 #include "server/graphs/sequencer.h"
+#include "server/replica/topic.h"
 
 namespace biclique::server {
 
 // Any thread may call `on_failure`, once the replica cannot go on. Stop then says why.
-absl::StatusOr<std::unique_ptr<Sequencer>> MakeReplica(Registry& registry,
-                                                       std::function<void()> on_failure);
+std::unique_ptr<Sequencer> MakeReplica(Registry& registry, std::unique_ptr<ReplicationTopic> topic,
+                                       std::function<void()> on_failure);
 
 }  // namespace biclique::server

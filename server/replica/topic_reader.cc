@@ -16,11 +16,10 @@ constexpr std::chrono::seconds kIdleCheck{3};
 
 }  // namespace
 
-TopicReader::TopicReader(const ReplicationTopic& topic, TopicProgress& progress, bool skips_strays)
+TopicReader::TopicReader(ReplicationTopic& topic, TopicProgress& progress, bool skips_strays)
     : topic_(topic),
       progress_(progress),
       skips_strays_(skips_strays),
-      inspector_(topic.NewInspector()),
       next_(progress.Read().offset + 1),
       topic_id_(progress.Read().topic_id),
       hashes_{progress.Read().hash} {}
@@ -31,7 +30,7 @@ std::optional<uint64_t> TopicReader::HashAt(int64_t offset) const {
 }
 
 absl::Status TopicReader::Verify() {
-  const absl::StatusOr<bool> replaced = inspector_.Contradicts({0, next_ - 1, hashes_.back()});
+  const absl::StatusOr<bool> replaced = topic_.Contradicts(next_ - 1, hashes_.back());
   asked_at_ = steady_clock::now();
   if (replaced.value_or(false)) {
     return Error(
@@ -84,13 +83,13 @@ absl::StatusOr<storage::TopicEntry> TopicReader::Accept(const kafka::Record& rec
 }
 
 absl::StatusOr<std::optional<TopicReader::Item>> TopicReader::Next(const std::stop_token& stop) {
-  if (consumer_ == nullptr) {
-    BICLIQUE_ASSIGN(consumer_, topic_.ReadFrom(next_));
+  if (read_ == nullptr) {
+    BICLIQUE_ASSIGN(read_, topic_.ReadFrom(next_));
   }
-  const auto polled = consumer_->Next(kafka::Timeout(50));
+  const auto polled = read_();
   if (kafka::MayPass(polled.status())) {
     spdlog::warn("waiting for the log: {}", MessageOf(polled.status()));
-    consumer_ = nullptr;
+    read_ = nullptr;
     SleepFor(stop, kRetryPause);
     return std::nullopt;
   }

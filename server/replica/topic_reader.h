@@ -7,7 +7,6 @@
 #include <optional>
 #include <stop_token>
 
-#include "proto/kafka/inspector.h"
 #include "server/replica/topic.h"
 #include "server/replica/topic_progress.h"
 
@@ -24,7 +23,7 @@ class TopicReader {
   };
 
   // Goes on after what `progress` has read. The arguments must outlive it.
-  TopicReader(const ReplicationTopic& topic, TopicProgress& progress, bool skips_strays);
+  TopicReader(ReplicationTopic& topic, TopicProgress& progress, bool skips_strays);
 
   // Nothing if no record has come within a moment. After an error, this replica must stop.
   absl::StatusOr<std::optional<Item>> Next(const std::stop_token& stop);
@@ -38,11 +37,10 @@ class TopicReader {
   absl::Status Verify();
   absl::Status AwaitVerified(const std::stop_token& stop);
 
-  const ReplicationTopic& topic_;
+  ReplicationTopic& topic_;
   TopicProgress& progress_;
   const bool skips_strays_;
-  kafka::Inspector inspector_;
-  std::unique_ptr<kafka::Consumer> consumer_;
+  ReplicationTopic::Reader read_;
   int64_t next_;
   uint64_t topic_id_;
   std::deque<uint64_t> hashes_;  // Of the records just before `next_`.

@@ -7,8 +7,9 @@ target_link_libraries(biclique_transcript PUBLIC biclique_proto biclique_oracle 
 biclique_test(
   hosted_test
   SOURCES background_test.cc change_encoder_test.cc feed_test.cc group_encoder_test.cc
-          history_test.cc net_watch_test.cc notices_test.cc scheduler_test.cc storage_test.cc
-  LIBRARIES biclique_server biclique_process biclique_transcript)
+          history_test.cc net_watch_test.cc notices_test.cc replica_test.cc scheduler_test.cc
+          storage_test.cc
+  LIBRARIES biclique_replica biclique_process biclique_transcript)
 
 biclique_test(
   server_test
