@@ -99,7 +99,7 @@ def has_tables(arguments: argparse.Namespace) -> bool:
 
 
 def parse_arguments(words: list[str] | None = None) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(prog="./dev spark", description=__doc__)
+    parser = argparse.ArgumentParser(prog="biclique-spark", description=__doc__)
     add = parser.add_argument
     add("file", metavar="FILE", help="an edge list, folder or pattern that Spark can read")
     add("out_dir", metavar="OUT_DIR", help="a folder that is empty or does not exist")
