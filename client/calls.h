@@ -8,7 +8,6 @@
 #include "client/connection.h"
 #include "client/names.h"
 #include "client/wire.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::client {
 

@@ -54,8 +54,7 @@ absl::StatusOr<GraphInfo> Client::CreateGraph(const std::string& graph, const Gr
   v1::CreateGraphRequest request;
   Encode(options, *request.mutable_options());
   v1::CreateGraphResponse response;
-  absl::Status status = Tell(*connection_, &Stub::CreateGraph, graph, request, response, call);
-  if (!status.ok()) return status;
+  BICLIQUE_TRY(Tell(*connection_, &Stub::CreateGraph, graph, request, response, call));
   return Decode(response.info());
 }
 
@@ -65,8 +64,7 @@ absl::StatusOr<GraphInfo> Client::AlterGraph(const std::string& graph, const Gra
   Encode(options, *request.mutable_options());
   request.mutable_options()->clear_kind();
   v1::AlterGraphResponse response;
-  absl::Status status = Tell(*connection_, &Stub::AlterGraph, graph, request, response, call);
-  if (!status.ok()) return status;
+  BICLIQUE_TRY(Tell(*connection_, &Stub::AlterGraph, graph, request, response, call));
   return Decode(response.info());
 }
 
@@ -84,17 +82,15 @@ absl::StatusOr<GraphInfo> Client::DescribeGraph(const std::string& graph,
     return Decode(then);
   }
   v1::DescribeGraphResponse response;
-  absl::Status status = Ask(*connection_, &Stub::DescribeGraph, graph, {}, response, call);
-  if (!status.ok()) return status;
+  BICLIQUE_TRY(Ask(*connection_, &Stub::DescribeGraph, graph, {}, response, call));
   return Decode(response.info());
 }
 
 absl::StatusOr<std::vector<GraphInfo>> Client::ListGraphs(const CallOptions& call) const {
   v1::ListGraphsResponse response;
-  absl::Status status = CallWithRetries(*connection_, call, "", [&](Attempt& attempt) {
+  BICLIQUE_TRY(CallWithRetries(*connection_, call, "", [&](Attempt& attempt) {
     return attempt.stub().ListGraphs(attempt.context(), {}, &response);
-  });
-  if (!status.ok()) return status;
+  }));
   std::vector<GraphInfo> graphs;
   for (const v1::GraphInfo& info : response.graphs()) graphs.push_back(Decode(info));
   return graphs;
@@ -128,16 +124,14 @@ absl::Status Client::Ignore(const std::string& graph, std::span<const IgnoreUpda
 absl::StatusOr<Positions> Client::GetPositions(const std::string& graph,
                                                const CallOptions& call) const {
   v1::GetPositionsResponse response;
-  absl::Status status = Ask(*connection_, &Stub::GetPositions, graph, {}, response, call);
-  if (!status.ok()) return status;
+  BICLIQUE_TRY(Ask(*connection_, &Stub::GetPositions, graph, {}, response, call));
   return Positions{response.revision(), {response.positions().begin(), response.positions().end()}};
 }
 
 absl::StatusOr<GraphStats> Client::GetStats(const std::string& graph,
                                             const CallOptions& call) const {
   v1::GetStatsResponse response;
-  absl::Status status = Ask(*connection_, &Stub::GetStats, graph, {}, response, call);
-  if (!status.ok()) return status;
+  BICLIQUE_TRY(Ask(*connection_, &Stub::GetStats, graph, {}, response, call));
   return Decode(response);
 }
 
@@ -146,15 +140,13 @@ absl::StatusOr<GraphStats> Client::AwaitListing(const std::string& graph,
   v1::GetStatsRequest request;
   request.set_wait_for_listing(true);
   v1::GetStatsResponse response;
-  absl::Status status = Ask(*connection_, &Stub::GetStats, graph, request, response, call);
-  if (!status.ok()) return status;
+  BICLIQUE_TRY(Ask(*connection_, &Stub::GetStats, graph, request, response, call));
   return Decode(response);
 }
 
 absl::StatusOr<Verdict> Client::Verify(const std::string& graph, const CallOptions& call) const {
   v1::VerifyResponse response;
-  absl::Status status = Ask(*connection_, &Stub::Verify, graph, {}, response, call);
-  if (!status.ok()) return status;
+  BICLIQUE_TRY(Ask(*connection_, &Stub::Verify, graph, {}, response, call));
   return Decode(response);
 }
 

@@ -80,8 +80,7 @@ absl::Status GroupDecoder::Decode(const v1::Groups& groups, Visitor visit) {
         .right = {names_.data(), {members + left, right}}};
     members += size_t{left} + right;
     if (i + 1 == count && groups.last_continues()) return Append(group);
-    absl::Status status = open_id_.empty() ? visit_whole(group) : VisitJoined(group, visit_whole);
-    if (!status.ok()) return status;
+    BICLIQUE_TRY(open_id_.empty() ? visit_whole(group) : VisitJoined(group, visit_whole));
   }
   return absl::OkStatus();
 }
@@ -95,9 +94,8 @@ absl::Status GroupDecoder::Decode(const v1::PackedGroups& groups, Visitor visit)
   v1::Fate fate{};
   for (Unpacker::Members left, right; unpacker_.Next(fate, left, right);) {
     if (ids.size() < kIdBytes) return Malformed();
-    absl::Status status =
-        visit({family, FateOf(fate), ids.substr(0, kIdBytes), {names, left}, {names, right}});
-    if (!status.ok()) return status;
+    BICLIQUE_TRY(
+        visit({family, FateOf(fate), ids.substr(0, kIdBytes), {names, left}, {names, right}}));
     ids.remove_prefix(kIdBytes);
   }
   return unpacker_.ended_well() && ids.empty() ? absl::OkStatus() : Malformed();
@@ -126,7 +124,7 @@ absl::Status GroupDecoder::Append(const GroupView& part) {
 }
 
 absl::Status GroupDecoder::VisitJoined(GroupView last_part, Visitor visit) {
-  if (auto status = Append(last_part); !status.ok()) return status;
+  BICLIQUE_TRY(Append(last_part));
   std::vector<std::string_view> names(open_left_.begin(), open_left_.end());
   names.insert(names.end(), open_right_.begin(), open_right_.end());
   std::vector<uint32_t> members(names.size());

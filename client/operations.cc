@@ -2,7 +2,6 @@
 #include "client/client.h"
 #include "client/connection.h"
 #include "client/names.h"
-#include "core/base/status_macros.h"
 
 namespace biclique::client {
 

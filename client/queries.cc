@@ -29,7 +29,7 @@ class CoreReader {
   absl::Status Visit(Side side, const Names& names) {
     for (const std::string& name : names) {
       ++visited_;
-      if (auto status = visit_(side, name); !status.ok()) return status;
+      BICLIQUE_TRY(visit_(side, name));
     }
     return absl::OkStatus();
   }
@@ -129,9 +129,8 @@ absl::StatusOr<ListSummary> Client::CountGroups(const std::string& graph, const 
   v1::CountGroupsRequest request;
   request.set_limit(limit);
   v1::CountGroupsResponse response;
-  absl::Status status = Encode(filter, *request.mutable_filter());
-  if (status.ok()) status = Ask(*connection_, &Stub::CountGroups, graph, request, response, call);
-  if (!status.ok()) return status;
+  BICLIQUE_TRY(Encode(filter, *request.mutable_filter()));
+  BICLIQUE_TRY(Ask(*connection_, &Stub::CountGroups, graph, request, response, call));
   return ListSummary{
       response.revision(), response.count(), response.truncated(),
       response.has_effective() ? std::optional(Decode(response.effective())) : std::nullopt};
@@ -250,10 +249,8 @@ absl::StatusOr<CoreNumbers> Client::GetCoreNumbers(const std::string& graph, Sid
   v1::GetCoreNumbersRequest request;
   *(side == Side::kLeft ? request.mutable_left() : request.mutable_right()) = name;
   v1::GetCoreNumbersResponse response;
-  absl::Status status = CheckVertexName(name, side == Side::kLeft ? "left" : "right");
-  if (status.ok())
-    status = Ask(*connection_, &Stub::GetCoreNumbers, graph, request, response, call);
-  if (!status.ok()) return status;
+  BICLIQUE_TRY(CheckVertexName(name, side == Side::kLeft ? "left" : "right"));
+  BICLIQUE_TRY(Ask(*connection_, &Stub::GetCoreNumbers, graph, request, response, call));
   CoreNumbers numbers = {.revision = response.revision(), .cores = {}};
   for (const v1::CoreBounds& core : response.cores()) {
     numbers.cores.push_back({core.alpha(), core.beta()});

@@ -303,10 +303,10 @@ class Subscription {
                                               " after revision ", cursor_.revision));
     }
     for (const v1::WatchEvent* held : held_) {
-      if (auto status = Deliver(*held); !status.ok()) return status;
+      BICLIQUE_TRY(Deliver(*held));
     }
-    if (auto status = decoder_.CheckFinished(); !status.ok()) return status;
-    if (auto status = maximum_decoder_.CheckFinished(); !status.ok()) return status;
+    BICLIQUE_TRY(decoder_.CheckFinished());
+    BICLIQUE_TRY(maximum_decoder_.CheckFinished());
     held_.clear();
     Release(1);
     cursor_.revision = event.revision();

@@ -37,8 +37,8 @@ std::string RandomId() {
 }
 
 absl::Status Encode(const EdgeUpdate& update, v1::EdgeUpdate& out) {
-  if (auto status = CheckVertexName(update.left, "left"); !status.ok()) return status;
-  if (auto status = CheckVertexName(update.right, "right"); !status.ok()) return status;
+  BICLIQUE_TRY(CheckVertexName(update.left, "left"));
+  BICLIQUE_TRY(CheckVertexName(update.right, "right"));
   out.mutable_left()->assign(update.left);
   out.mutable_right()->assign(update.right);
   if (update.operation == Operation::kDelete) out.set_operation(v1::OPERATION_DELETE);

@@ -135,10 +135,9 @@ absl::StatusOr<std::vector<grpc::ByteBuffer>> PackLoad(const std::string& graph,
     head.Clear();
   };
   for (uint64_t count = 0;;) {
-    const auto edges = source();
-    if (!edges.ok()) return edges.status();
-    if (edges->empty()) break;
-    for (const EdgeUpdate& edge : *edges) {
+    BICLIQUE_ASSIGN(const auto edges, source());
+    if (edges.empty()) break;
+    for (const EdgeUpdate& edge : edges) {
       ++count;
       if (edge.left.empty() || edge.right.empty() || !IsValidUtf8(edge.left) ||
           !IsValidUtf8(edge.right)) {
@@ -164,16 +163,14 @@ absl::StatusOr<BatchResult> Client::Apply(const std::string& graph,
                                           const CallOptions& call) const {
   v1::ApplyRequest request;
   request.set_graph(graph);
-  absl::Status status = CheckGraphName(graph);
-  status.Update(Encode(updates, options, *request.mutable_batch()));
-  if (!status.ok()) return status;
+  BICLIQUE_TRY(CheckGraphName(graph));
+  BICLIQUE_TRY(Encode(updates, options, *request.mutable_batch()));
   v1::ApplyResponse response;
-  status = CallWithRetries(*connection_, call, graph, [&](Attempt& attempt) {
+  BICLIQUE_TRY(CallWithRetries(*connection_, call, graph, [&](Attempt& attempt) {
     grpc::Status end = attempt.stub().Apply(attempt.context(), request, &response);
     attempt.Saw(response.result().revision());
     return end;
-  });
-  if (!status.ok()) return status;
+  }));
   return Decode(response.result());
 }
 
@@ -185,26 +182,24 @@ std::unique_ptr<BatchWriter> Client::NewBatchWriter(const std::string& graph,
 
 absl::StatusOr<BatchResult> Client::Load(const std::string& graph, EdgeSource source,
                                          const CallOptions& call) const {
-  if (auto status = CheckGraphName(graph); !status.ok()) return status;
-  const auto packed = PackLoad(graph, source);
-  if (!packed.ok()) return packed.status();
+  BICLIQUE_TRY(CheckGraphName(graph));
+  BICLIQUE_ASSIGN(const auto packed, PackLoad(graph, source));
   v1::LoadResponse response;
-  absl::Status status = CallWithRetries(*connection_, call, graph, [&](Attempt& attempt) {
+  BICLIQUE_TRY(CallWithRetries(*connection_, call, graph, [&](Attempt& attempt) {
     // As the stub's Load, which takes only parsed requests.
     const grpc::internal::RpcMethod method("/biclique.v1.BicliqueService/Load",
                                            grpc::internal::RpcMethod::CLIENT_STREAMING);
     const std::unique_ptr<grpc::ClientWriter<grpc::ByteBuffer>> stream(
         grpc::internal::ClientWriterFactory<grpc::ByteBuffer>::Create(
             attempt.channel(), method, attempt.context(), &response));
-    for (const grpc::ByteBuffer& request : *packed) {
+    for (const grpc::ByteBuffer& request : packed) {
       if (!stream->Write(request)) break;
     }
     stream->WritesDone();
     grpc::Status end = stream->Finish();
     attempt.Saw(response.result().revision());
     return end;
-  });
-  if (!status.ok()) return status;
+  }));
   return Decode(response.result());
 }
 

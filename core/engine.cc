@@ -6,7 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
-#include "core/base/status_macros.h"
+#include "core/base/status_assign.h"
 #include "core/engine_state.h"
 #include "core/graph/name_order.h"
 #include "core/graph/undo.h"
@@ -59,10 +59,9 @@ Engine::~Engine() = default;
 
 absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(const GraphOptions& options,
                                                        const Secret& secret) {
-  const absl::StatusOr<GraphOptions> resolved = Resolve(options);
-  if (!resolved.ok()) return resolved.status();
-  auto state = std::make_unique<State>(*resolved, secret);
-  BICLIQUE_TRY(state->Rebuild(*resolved, {}, {}));
+  BICLIQUE_ASSIGN(const GraphOptions resolved, Resolve(options));
+  auto state = std::make_unique<State>(resolved, secret);
+  BICLIQUE_TRY(state->Rebuild(resolved, {}, {}));
   return std::unique_ptr<Engine>(new Engine(std::move(state)));
 }
 
@@ -130,11 +129,10 @@ absl::Status Engine::LoadRuns(size_t size, UpdateRuns edges, const Budget& budge
 absl::Status Engine::Alter(const GraphOptions& options, const Budget& budget,
                            const Execution& execution) {
   BICLIQUE_TRY(CheckAlterable(state_->options, options));
-  const absl::StatusOr<GraphOptions> resolved = Resolve(options);
-  if (!resolved.ok()) return resolved.status();
+  BICLIQUE_ASSIGN(const GraphOptions resolved, Resolve(options));
   state_->change = {};
   if (!state_->defers()) TakeGroups(Groups(revision()));
-  BICLIQUE_TRY(state_->Rebuild(*resolved, budget, execution));
+  BICLIQUE_TRY(state_->Rebuild(resolved, budget, execution));
   state_->CountRevision();
   return absl::OkStatus();
 }

@@ -5,7 +5,7 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
-#include "core/base/status_macros.h"
+#include "core/base/status_assign.h"
 #include "core/cores/core_index.h"
 #include "core/cores/peeling.h"
 #include "core/cover/cover.h"
@@ -302,12 +302,11 @@ absl::Status NoSuchVertex(Side side, std::string_view name) {
 absl::StatusOr<FrozenGraph> FreezeRuns(
     const GraphOptions& options,
     absl::FunctionRef<absl::StatusOr<std::span<const EdgeUpdate>>()> next) {
-  const absl::StatusOr<GraphOptions> resolved = Resolve(options);
-  if (!resolved.ok()) return resolved.status();
+  BICLIQUE_ASSIGN(const GraphOptions resolved, Resolve(options));
   // With no graph to keep a secret in, a fixed one gives the same ids in every run.
   NamedGraph named(options.kind, Secret{});
   NamedGraph::Resolved updates;
-  if (!resolved->within.empty()) updates.times.emplace();
+  if (!resolved.within.empty()) updates.times.emplace();
   while (true) {
     const auto run = next();
     BICLIQUE_TRY(run.status());
@@ -323,7 +322,7 @@ absl::StatusOr<FrozenGraph> FreezeRuns(
   Change change;
   named.Conclude(std::move(updates), change);
   named.graph().Update(change.inserted, {});
-  FrozenGraph frozen(*resolved, named.Image());
+  FrozenGraph frozen(resolved, named.Image());
   frozen.times_ = times;
   return frozen;
 }

@@ -184,8 +184,7 @@ absl::StatusOr<std::unique_ptr<UpdateReader>> OpenReader(const std::string& path
 }
 
 absl::StatusOr<UpdateBuffer> ReadAll(const std::string& path, const ReadOptions& options) {
-  auto reader = OpenReader(path, options);
-  if (!reader.ok()) return reader.status();
+  BICLIQUE_ASSIGN(auto reader, OpenReader(path, options));
   UpdateBuffer all;
   // Room that stays unused is never touched. The cap is for files with very long rows.
   constexpr uintmax_t kShortRowBytes = 6;
@@ -193,9 +192,7 @@ absl::StatusOr<UpdateBuffer> ReadAll(const std::string& path, const ReadOptions&
   std::error_code unknown;
   const uintmax_t bytes = path == "-" ? 0 : std::filesystem::file_size(path, unknown);
   if (!unknown) all.Reserve(std::min(bytes / kShortRowBytes, kMostReserved));
-  if (auto status = (*reader)->Read(std::numeric_limits<size_t>::max(), all); !status.ok()) {
-    return status;
-  }
+  BICLIQUE_TRY(reader->Read(std::numeric_limits<size_t>::max(), all));
   return all;
 }
 

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "absl/strings/str_cat.h"
+#include "core/base/status_assign.h"
 
 namespace biclique {
 namespace {
@@ -72,9 +73,8 @@ bool ArchiveReader::Require(bool condition, const char* problem) {
 
 absl::Status ArchiveReader::Finish() {
   if (!ok()) return status_;
-  const absl::StatusOr<std::string_view> more = read_();
-  if (!more.ok()) return more.status();
-  Require(rest_.empty() && more->empty(), "it goes on past its end");
+  BICLIQUE_ASSIGN(const std::string_view more, read_());
+  Require(rest_.empty() && more.empty(), "it goes on past its end");
   return status_;
 }
 

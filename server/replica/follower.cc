@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/base/sleep.h"
+#include "core/base/status_assign.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
@@ -88,7 +89,7 @@ absl::Status Follower::Settle(const Place& place, const absl::Status& outcome, b
   }
   const std::string cause = fmt::format("cannot apply the record at offset {} of the topic {}: {}",
                                         place.offset, topic_.name(), MessageOf(outcome));
-  if (absl::Status stall = progress_.StallOf(place.graph); !stall.ok()) return stall;
+  BICLIQUE_TRY(progress_.StallOf(place.graph));
   if (absl::IsResourceExhausted(outcome)) {
     absl::Status out = Error(Code::kUnavailable,
                              "the graph {} is out of service on this replica, which {}. Restart "

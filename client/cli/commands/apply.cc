@@ -9,7 +9,6 @@
 #include "client/cli/options/graph_options.h"
 #include "client/cli/print/progress.h"
 #include "client/cli/source/remote.h"
-#include "core/base/status_macros.h"
 
 namespace biclique::cli {
 namespace {
@@ -161,10 +160,9 @@ class ApplyCommand final : public Command {
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
     const Remote remote(arguments);
-    const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
-    if (!info.ok()) return info.status();
+    BICLIQUE_ASSIGN(const auto info, remote.client.DescribeGraph(remote.graph, remote.call));
 
-    Ledger ledger(*info, std::max<uint64_t>(arguments.read.from_line, 1));
+    Ledger ledger(info, std::max<uint64_t>(arguments.read.from_line, 1));
     Progress progress("applying", "updates");
     bool told_suspension = false;
     const auto confirm = [&](const client::BatchResult& result) {
@@ -182,22 +180,21 @@ class ApplyCommand final : public Command {
     const auto writer = remote.client.NewBatchWriter(remote.graph, confirm, remote.call);
 
     const std::string file = arguments.file.value_or("-");
-    formats::ReadOptions read = arguments.ReadFor(info->options, out);
-    read.window = info->options.window;
+    formats::ReadOptions read = arguments.ReadFor(info.options, out);
+    read.window = info.options.window;
     read.max_wait = std::max(max_wait_, std::chrono::milliseconds(1));
     read.on_share = [&](double share) {
       if (share > 0 && read.from_line <= 1) {
         progress.SetTotal(static_cast<uint64_t>(static_cast<double>(ledger.sent()) / share));
       }
     };
-    const auto reader = formats::OpenReader(file, read);
-    if (!reader.ok()) return reader.status();
+    BICLIQUE_ASSIGN(const auto reader, formats::OpenReader(file, read));
     const absl::Status status = SendBatches(arguments, {.expected_revision = expected_revision_},
-                                            rate_, **reader, *writer, ledger, out);
+                                            rate_, *reader, *writer, ledger, out);
     progress.End();
     if (!status.ok()) return ledger.Explain(status, file);
     ledger.Print(Record(out, arguments.json));
-    NoteListingBehind(*info, arguments, out);
+    NoteListingBehind(info, arguments, out);
     return absl::OkStatus();
   }
 

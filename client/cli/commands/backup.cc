@@ -16,9 +16,8 @@ class BackupCommand final : public Command {
   absl::Status Run(const Arguments& arguments, Output& out) override {
     const Remote remote(arguments);
     const Progress progress("backing up");
-    const auto backup = remote.client.Backup(name_, remote.call);
-    if (!backup.ok()) return backup.status();
-    Record(out, arguments.json).String("path", backup->path).Number("bytes", backup->bytes).End();
+    BICLIQUE_ASSIGN(const auto backup, remote.client.Backup(name_, remote.call));
+    Record(out, arguments.json).String("path", backup.path).Number("bytes", backup.bytes).End();
     return absl::OkStatus();
   }
 

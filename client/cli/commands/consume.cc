@@ -3,7 +3,6 @@
 #include "client/cli/commands/kafka_flags.h"
 #include "client/cli/commands/signals.h"
 #include "client/cli/connectors/intake.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {

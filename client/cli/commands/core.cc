@@ -21,16 +21,14 @@ class CoreCommand final : public Command {
       return absl::InvalidArgumentError(
           "core needs both --alpha and --beta, or one vertex as --left NAME or --right NAME");
     }
-    const auto source = OpenSource("core", arguments, out);
-    if (!source.ok()) return source.status();
-    const auto graph = (*source)->Options();
-    if (!graph.ok()) return graph.status();
-    CorePrinter printer(out, arguments.json, arguments.csv, graph->value);
+    BICLIQUE_ASSIGN(const auto source, OpenSource("core", arguments, out));
+    BICLIQUE_ASSIGN(const auto graph, source->Options());
+    CorePrinter printer(out, arguments.json, arguments.csv, graph.value);
     if (vertices == 1) {
       const bool left = !arguments.query.left.empty();
       const auto numbers =
-          (*source)->CoreNumbers(left ? Side::kLeft : Side::kRight,
-                                 (left ? arguments.query.left : arguments.query.right)[0]);
+          source->CoreNumbers(left ? Side::kLeft : Side::kRight,
+                              (left ? arguments.query.left : arguments.query.right)[0]);
       if (numbers.ok()) printer.Numbers(numbers->value, numbers->revision);
       return numbers.status();
     }
@@ -39,10 +37,9 @@ class CoreCommand final : public Command {
       return out.status();
     };
     const client::VertexCallback visit = print;
-    const auto core = (*source)->Core(bounds_, count_ ? nullptr : &visit);
-    if (!core.ok()) return core.status();
-    count_ ? printer.Count(core->value.left(), core->value.right(), core->revision)
-           : printer.End(core->revision);
+    BICLIQUE_ASSIGN(const auto core, source->Core(bounds_, count_ ? nullptr : &visit));
+    count_ ? printer.Count(core.value.left(), core.value.right(), core.revision)
+           : printer.End(core.revision);
     return absl::OkStatus();
   }
 

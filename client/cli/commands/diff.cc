@@ -5,7 +5,6 @@
 #include "client/cli/options/shared_flags.h"
 #include "client/cli/print/watch_printer.h"
 #include "client/cli/source/remote.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {

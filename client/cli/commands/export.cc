@@ -2,7 +2,6 @@
 #include "client/cli/commands/command.h"
 #include "client/cli/source/graph_source.h"
 #include "client/cli/source/sketch.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {
@@ -13,10 +12,9 @@ absl::Status ExportFile(const Arguments& arguments, bool times, client::EdgeCall
   constexpr size_t kRun = 4096;
   formats::ReadOptions read = arguments.ReadFor(arguments.options, out);
   read.times = read.times || times || read.names_times();
-  const auto reader = formats::OpenReader(*arguments.file, read);
-  if (!reader.ok()) return reader.status();
-  for (formats::UpdateBuffer run; !(*reader)->ended();) {
-    BICLIQUE_TRY((*reader)->Read(kRun, run));
+  BICLIQUE_ASSIGN(const auto reader, formats::OpenReader(*arguments.file, read));
+  for (formats::UpdateBuffer run; !reader->ended();) {
+    BICLIQUE_TRY(reader->Read(kRun, run));
     for (const EdgeUpdate& update : run.updates()) BICLIQUE_TRY(print(update));
   }
   return absl::OkStatus();

@@ -16,15 +16,14 @@ class GraphsCommand final : public Command {
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
     const Remote remote(arguments);
-    const auto graphs = remote.client.ListGraphs(remote.call);
-    if (!graphs.ok()) return graphs.status();
+    BICLIQUE_ASSIGN(const auto graphs, remote.client.ListGraphs(remote.call));
     int width = 5;
-    for (const auto& info : *graphs) width = std::max(width, static_cast<int>(info.name.size()));
+    for (const auto& info : graphs) width = std::max(width, static_cast<int>(info.name.size()));
     if (!arguments.json) {
       out.Text(
           absl::StrFormat("%-*s  %-9s  %10s  %12s\n", width, "GRAPH", "KIND", "REVISION", "EDGES"));
     }
-    for (const client::GraphInfo& info : *graphs) {
+    for (const client::GraphInfo& info : graphs) {
       if (arguments.json) {
         PrintInfo(info, Record(out, true)).IgnoreError();
       } else {

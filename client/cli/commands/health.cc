@@ -1,7 +1,6 @@
 // `biclique health`.
 #include "client/cli/commands/command.h"
 #include "client/cli/source/remote.h"
-#include "core/base/status_macros.h"
 
 namespace biclique::cli {
 namespace {

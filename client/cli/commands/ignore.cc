@@ -4,7 +4,6 @@
 #include "client/cli/source/local.h"
 #include "client/cli/source/remote.h"
 #include "client/refusal.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {

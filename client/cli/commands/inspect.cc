@@ -6,7 +6,6 @@
 #include "absl/strings/str_join.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/print/progress.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {

@@ -20,8 +20,7 @@ class ListCommand final : public Command {
                  "  biclique list --file baskets.csv --keep 1000"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
-    const auto source = OpenSource("list", arguments, out);
-    if (!source.ok()) return source.status();
+    BICLIQUE_ASSIGN(const auto source, OpenSource("list", arguments, out));
     GroupPrinter printer(out, arguments.json, arguments.csv);
     Progress progress("searching", "groups", count_ || isatty(STDOUT_FILENO) == 0);
     uint64_t listed = 0;
@@ -31,7 +30,7 @@ class ListCommand final : public Command {
       return out.status();
     };
     const client::GroupCallback visit = print;
-    const auto total = (*source)->List(limit_, count_ ? nullptr : &visit);
+    const auto total = source->List(limit_, count_ ? nullptr : &visit);
     progress.End();
     if (total.ok()) printer.Total(count_, *total);
     return total.status();

@@ -18,13 +18,11 @@ class LoadCommand final : public Command {
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
     const Remote remote(arguments);
-    const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
-    if (!info.ok()) return info.status();
-    formats::ReadOptions read = arguments.ReadFor(info->options, out);
+    BICLIQUE_ASSIGN(const auto info, remote.client.DescribeGraph(remote.graph, remote.call));
+    formats::ReadOptions read = arguments.ReadFor(info.options, out);
     read.inserts_only = true;
     const std::string file = arguments.file.value_or("-");
-    const auto reader = formats::OpenReader(file, read);
-    if (!reader.ok()) return reader.status();
+    BICLIQUE_ASSIGN(const auto reader, formats::OpenReader(file, read));
 
     Progress progress("loading", "edges");
     formats::UpdateBuffer edges;
@@ -32,7 +30,7 @@ class LoadCommand final : public Command {
     uint64_t count = 0;
     const auto next = [&]() -> absl::StatusOr<std::span<const EdgeUpdate>> {
       constexpr size_t kRun = 4096;
-      if (auto status = (*reader)->Read(kRun, edges); !status.ok()) return status;
+      BICLIQUE_TRY(reader->Read(kRun, edges));
       out.FlushNotes();
       if (edges.longest().bytes > longest.bytes) longest = edges.longest();
       progress.Set(count += edges.size());
@@ -56,7 +54,7 @@ class LoadCommand final : public Command {
         .Effective(result->effective)
         .Suspension(result->suspended, "")
         .End();
-    NoteListingBehind(*info, arguments, out);
+    NoteListingBehind(info, arguments, out);
     return absl::OkStatus();
   }
 

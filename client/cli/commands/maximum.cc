@@ -22,10 +22,9 @@ class MaximumCommand final : public Command {
       return absl::InvalidArgumentError(
           "the maximum takes --min-left and --min-right, not --min-size");
     }
-    const auto source = OpenSource("maximum", arguments, out);
-    if (!source.ok()) return source.status();
+    BICLIQUE_ASSIGN(const auto source, OpenSource("maximum", arguments, out));
     Progress progress("searching");
-    const auto largest = (*source)->FindLargest(top_, wait_, [&](uint64_t best, uint64_t bound) {
+    const auto largest = source->FindLargest(top_, wait_, [&](uint64_t best, uint64_t bound) {
       progress.SetDetail(absl::StrFormat("%d edges so far, and at most %d", best, bound));
     });
     progress.End();

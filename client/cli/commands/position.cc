@@ -2,7 +2,6 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/source/remote.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {

@@ -4,7 +4,6 @@
 #include "client/cli/commands/signals.h"
 #include "client/cli/connectors/publisher.h"
 #include "client/cli/options/watch_flags.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {

@@ -10,7 +10,6 @@
 #include "client/cli/commands/ring_replay.h"
 #include "client/cli/print/progress.h"
 #include "client/cli/source/local.h"
-#include "core/base/status_assign.h"
 #include "core/engine.h"
 
 namespace biclique::cli {
@@ -64,9 +63,7 @@ absl::StatusOr<uint64_t> LoadBase(const Arguments& arguments, const ReplayOption
   const auto edges = ReadUpdates(own, *own.base, read, out);
   const Progress progress("loading");
   if (!edges.ok()) return edges.status();
-  if (auto status = engine.Load(edges->updates(), own.budget, execution); !status.ok()) {
-    return status;
-  }
+  BICLIQUE_TRY(engine.Load(edges->updates(), own.budget, execution));
   BICLIQUE_TRY(engine.CatchUp(execution));
   return CountLoops(engine.options().kind, edges->updates());
 }
@@ -202,37 +199,34 @@ class ReplayCommand final : public Command {
     const Execution execution = ExecutionOf(arguments);
     GraphOptions options = arguments.options;
     options.track.rings |= own_.ring_events;
-    const auto engine = Engine::Create(options, RandomSecret());
-    if (!engine.ok()) return engine.status();
+    BICLIQUE_ASSIGN(const auto engine, Engine::Create(options, RandomSecret()));
     BICLIQUE_ASSIGN(const auto ignored, ReadNames(arguments.ignore_file));
     for (const std::string& name : ignored) {
-      for (const Side side : kSides) (*engine)->IgnoreInRings(side, name);
+      for (const Side side : kSides) engine->IgnoreInRings(side, name);
     }
-    const auto base_loops = LoadBase(arguments, own_, execution, **engine, out);
-    if (!base_loops.ok()) return base_loops.status();
+    BICLIQUE_ASSIGN(const auto base_loops, LoadBase(arguments, own_, execution, *engine, out));
     formats::ReadOptions read = arguments.ReadFor(arguments.options, out);
     read.window = arguments.options.window;
-    const auto input = ReadUpdates(own_, arguments.file.value_or("-"), read, out);
-    if (!input.ok()) return input.status();
+    BICLIQUE_ASSIGN(const auto input, ReadUpdates(own_, arguments.file.value_or("-"), read, out));
 
     std::optional<RingReplay> rings;
     if (own_.ring_events) {
-      rings.emplace(**engine, own_.min_ring_score, execution, arguments.json, out);
+      rings.emplace(*engine, own_.min_ring_score, execution, arguments.json, out);
       BICLIQUE_TRY(rings->CatchUp(0));
     }
     Progress progress("replaying", "updates", !rings || isatty(STDOUT_FILENO) == 0);
     ReplayTotals totals;
-    totals.late = (*engine)->late();
-    totals.loops = *base_loops + CountLoops(arguments.options.kind, input->updates());
-    for (size_t done = 0; done < input->size();) {
-      const auto batch = input->updates().subspan(
-          done, std::min<uint64_t>(arguments.batch_size, input->size() - done));
+    totals.late = engine->late();
+    totals.loops = base_loops + CountLoops(arguments.options.kind, input.updates());
+    for (size_t done = 0; done < input.size();) {
+      const auto batch = input.updates().subspan(
+          done, std::min<uint64_t>(arguments.batch_size, input.size() - done));
       const Clock::time_point start = Clock::now();
-      absl::StatusOr<const Change*> change = (*engine)->Apply(batch, own_.budget, execution);
+      absl::StatusOr<const Change*> change = engine->Apply(batch, own_.budget, execution);
       absl::Status status = change.status();
       // The daemon names the maximum's members after each batch.
-      if (status.ok() && (*engine)->options().track.maximum) status = (*engine)->Maximum().status();
-      if (status.ok() && own_.current_cores) status = (*engine)->CatchUp(execution);
+      if (status.ok() && engine->options().track.maximum) status = engine->Maximum().status();
+      if (status.ok() && own_.current_cores) status = engine->CatchUp(execution);
       const double seconds = SecondsSince(start);
       if (status.ok()) status = execution.Poll();
       if (!status.ok()) {
@@ -240,21 +234,21 @@ class ReplayCommand final : public Command {
                                             " to ", done + batch.size(), "): ", status.message())};
       }
       totals.Add(**change);
-      totals.late += (*engine)->late();
+      totals.late += engine->late();
       totals.AddTime(batch, seconds);
-      if (!(*engine)->sizes().maximum_exact) ++totals.inexact_batches;
+      if (!engine->sizes().maximum_exact) ++totals.inexact_batches;
       if (rings) BICLIQUE_TRY(rings->Follow(totals.batches, batch.size()));
       progress.Set(done += batch.size());
     }
     progress.End();
     Clock::time_point start = Clock::now();
     if (rings) BICLIQUE_TRY(rings->CatchUp(totals.batches));
-    BICLIQUE_TRY(CatchUp(**engine, own_.budget, totals.deleted_while_suspended, execution));
+    BICLIQUE_TRY(CatchUp(*engine, own_.budget, totals.deleted_while_suspended, execution));
     totals.catch_up_seconds = SecondsSince(start);
     start = Clock::now();
-    FinishMaximum(**engine, own_.budget, execution);
+    FinishMaximum(*engine, own_.budget, execution);
     totals.finish_seconds = SecondsSince(start);
-    PrintReplay(totals, (*engine)->stats(), Record(out, arguments.json));
+    PrintReplay(totals, engine->stats(), Record(out, arguments.json));
     return absl::OkStatus();
   }
 

@@ -5,7 +5,6 @@
 #include <memory>
 
 #include "client/cli/print/ring_printer.h"
-#include "core/base/status_assign.h"
 #include "core/engine.h"
 
 namespace biclique::cli {

@@ -4,7 +4,6 @@
 #include "client/cli/print/progress.h"
 #include "client/cli/print/ring_printer.h"
 #include "client/cli/source/graph_source.h"
-#include "core/base/status_macros.h"
 
 namespace biclique::cli {
 namespace {
@@ -20,17 +19,15 @@ class RingsCommand final : public Command {
                  "  biclique rings --file edges.tsv --min-left 5 --min-right 5 --within auto"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
-    const auto source = OpenSource("rings", arguments, out);
-    if (!source.ok()) return source.status();
-    const auto graph = (*source)->Options();
-    if (!graph.ok()) return graph.status();
-    BICLIQUE_TRY(arguments.CheckVerticesFit(graph->value.kind));
+    BICLIQUE_ASSIGN(const auto source, OpenSource("rings", arguments, out));
+    BICLIQUE_ASSIGN(const auto graph, source->Options());
+    BICLIQUE_TRY(arguments.CheckVerticesFit(graph.value.kind));
     query_.id = arguments.ring;
     query_.include_closed = true;
     query_.filter.left = arguments.LeftNames();
     query_.filter.right = arguments.query.right;
     Progress progress("searching");
-    const auto answer = (*source)->FindRings(query_);
+    const auto answer = source->FindRings(query_);
     progress.End();
     if (!answer.ok()) return answer.status();
     if (query_.include_events) {
@@ -40,10 +37,10 @@ class RingsCommand final : public Command {
       if (!events.empty() && events.front().kind != RingEvent::Kind::kOpened)
         out.Note("the history no longer has the ring's earlier events");
     } else if (arguments.csv) {
-      PrintRingsCsv(answer->value.rings, graph->value, out);
+      PrintRingsCsv(answer->value.rings, graph.value, out);
     } else {
       for (const Ring& ring : answer->value.rings)
-        PrintRing(ring, answer->revision, answer->value.closing, graph->value, arguments.json, out);
+        PrintRing(ring, answer->revision, answer->value.closing, graph.value, arguments.json, out);
     }
     if (!answer->value.current) {
       out.Note(absl::StrCat("the search for rings has reached only revision ",

@@ -7,7 +7,6 @@
 #include "client/cli/commands/command.h"
 #include "client/cli/print/csv.h"
 #include "client/cli/source/graph_source.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {

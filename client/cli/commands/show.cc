@@ -3,7 +3,6 @@
 #include "client/cli/commands/command.h"
 #include "client/cli/source/graph_source.h"
 #include "client/cli/source/sketch.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {
@@ -18,34 +17,30 @@ class ShowCommand final : public Command {
                  "  biclique show reviews --left alice --missing 2 --svg > ring.svg"}) {}
 
   absl::Status Run(const Arguments& arguments, Output& out) override {
-    const auto source = OpenSource("show", arguments, out);
-    if (!source.ok()) return source.status();
-    const auto graph = (*source)->Options();
-    if (!graph.ok()) return graph.status();
+    BICLIQUE_ASSIGN(const auto source, OpenSource("show", arguments, out));
+    BICLIQUE_ASSIGN(const auto graph, source->Options());
     Subject subject;
-    const Tracked& track = graph->value.track;
+    const Tracked& track = graph.value.track;
     if (arguments.ring != 0 ||
         (track.rings && !track.maximum && !track.bicliques && !track.cliques)) {
-      const auto rings =
-          (*source)->FindRings({.top = 1,
-                                .filter = {arguments.LeftNames(), arguments.query.right},
-                                .id = arguments.ring,
-                                .include_closed = true});
-      if (!rings.ok()) return rings.status();
-      for (const Ring& ring : rings->value.rings) subject.Take(ring);
-      subject.closing = rings->value.closing;
+      BICLIQUE_ASSIGN(const auto rings,
+                      source->FindRings({.top = 1,
+                                         .filter = {arguments.LeftNames(), arguments.query.right},
+                                         .id = arguments.ring,
+                                         .include_closed = true}));
+      for (const Ring& ring : rings.value.rings) subject.Take(ring);
+      subject.closing = rings.value.closing;
       if (subject.closing) {
-        BICLIQUE_TRY(MoveToClosedRing(rings->value, arguments, **source, out));
-      } else if (rings->revision != graph->revision && !arguments.at) {
-        BICLIQUE_ASSIGN(const bool moved, (*source)->MoveTo(rings->value.revision));
-        out.Note(
-            moved ? absl::StrCat("this is the ring as it was at revision ", rings->value.revision)
-                  : "the ring is behind the graph, so the picture mixes revisions");
+        BICLIQUE_TRY(MoveToClosedRing(rings.value, arguments, *source, out));
+      } else if (rings.revision != graph.revision && !arguments.at) {
+        BICLIQUE_ASSIGN(const bool moved, source->MoveTo(rings.value.revision));
+        out.Note(moved
+                     ? absl::StrCat("this is the ring as it was at revision ", rings.value.revision)
+                     : "the ring is behind the graph, so the picture mixes revisions");
       }
     } else if (track.maximum && id_.empty()) {
-      const auto largest = (*source)->FindLargest(/*top=*/1, /*wait=*/false, {});
-      if (!largest.ok()) return largest.status();
-      subject.Offer(largest->value);
+      BICLIQUE_ASSIGN(const auto largest, source->FindLargest(/*top=*/1, /*wait=*/false, {}));
+      subject.Offer(largest.value);
     } else {
       const auto offer = [&](const client::GroupView& group) {
         if (absl::BytesToHexString(std::string(group.id)).starts_with(id_))
@@ -53,16 +48,16 @@ class ShowCommand final : public Command {
         return absl::OkStatus();
       };
       const client::GroupCallback visit = offer;
-      BICLIQUE_TRY((*source)->List(/*limit=*/0, &visit).status());
+      BICLIQUE_TRY(source->List(/*limit=*/0, &visit).status());
     }
     const auto find = [&](const client::EdgeFilter& around, client::EdgeCallback visit) {
-      const auto edges = (*source)->Edges(around, visit);
-      if (edges.ok() && edges->revision != graph->revision && out.notes().empty())
+      const auto edges = source->Edges(around, visit);
+      if (edges.ok() && edges->revision != graph.revision && out.notes().empty())
         out.Note("the graph changed meanwhile, so the picture mixes revisions");
       return edges.status();
     };
-    BICLIQUE_ASSIGN(Picture picture, Sketch(subject, options_, graph->value.kind, find));
-    if (const auto& sides = graph->value.side_names; !sides.empty())
+    BICLIQUE_ASSIGN(Picture picture, Sketch(subject, options_, graph.value.kind, find));
+    if (const auto& sides = graph.value.side_names; !sides.empty())
       picture.title += Printable("; rows: " + sides[0] + ", columns: " + sides[1]);
     (arguments.json ? DrawJson : svg_ ? DrawSvg : DrawText)(picture, out);
     return absl::OkStatus();

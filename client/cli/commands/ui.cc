@@ -2,7 +2,6 @@
 #include "client/cli/commands/command.h"
 #include "client/cli/commands/signals.h"
 #include "client/cli/ui/page_api.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {

@@ -16,16 +16,15 @@ class VerifyCommand final : public Command {
   absl::Status Run(const Arguments& arguments, Output& out) override {
     const Remote remote(arguments);
     const Progress progress("verifying");
-    const auto verdict = remote.client.Verify(remote.graph, remote.call);
-    if (!verdict.ok()) return verdict.status();
+    BICLIQUE_ASSIGN(const auto verdict, remote.client.Verify(remote.graph, remote.call));
     std::vector<std::string_view> checked;
-    for (const client::Verdict::Check& check : verdict->checks) checked.emplace_back(check.index);
-    std::vector<client::Verdict::Check> checks = verdict->checks;
-    if (verdict->storage) checks.push_back(*verdict->storage);
+    for (const client::Verdict::Check& check : verdict.checks) checked.emplace_back(check.index);
+    std::vector<client::Verdict::Check> checks = verdict.checks;
+    if (verdict.storage) checks.push_back(*verdict.storage);
     std::string differences;
     Record record(out, arguments.json);
-    record.Number("revision", verdict->revision)
-        .Bool("equal", verdict->equal)
+    record.Number("revision", verdict.revision)
+        .Bool("equal", verdict.equal)
         .Strings("checked", checked);
     for (const client::Verdict::Check& check : checks) {
       if (!check.equal) absl::StrAppend(&differences, "; ", check.index, ": ", check.detail);
@@ -33,7 +32,7 @@ class VerifyCommand final : public Command {
           .String(check.index + "_detail", check.detail);
     }
     record.End();
-    if (verdict->equal) return absl::OkStatus();
+    if (verdict.equal) return absl::OkStatus();
     return absl::DataLossError(absl::StrCat(
         "the maintained state differs from a recomputation or from the disk", differences));
   }

@@ -34,9 +34,8 @@ class WatchCommand final : public Command {
     auto printer = arguments.csv ? NewCsvWatchPrinter(out)
                                  : NewWatchPrinter(out, arguments.json, watch_.level);
     if (watch_.level == client::WatchLevel::kRings && !arguments.json) {
-      const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
-      if (!info.ok()) return info.status();
-      printer = NewRingWatchPrinter(out, /*json=*/false, info->options);
+      BICLIQUE_ASSIGN(const auto info, remote.client.DescribeGraph(remote.graph, remote.call));
+      printer = NewRingWatchPrinter(out, /*json=*/false, info.options);
     }
     NoteHigherSizes(remote);
     if (watch_.until && std::holds_alternative<client::FromSnapshot>(watch_.start)) {

@@ -1,7 +1,6 @@
 #include "client/cli/options/arguments.h"
 
 #include "client/formats/containers/open.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 

@@ -2,7 +2,6 @@
 #include "absl/strings/str_format.h"
 #include "client/cli/source/graph_source.h"
 #include "client/cli/source/remote.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {
@@ -12,38 +11,35 @@ class GraphInDaemon final : public GraphSource {
   explicit GraphInDaemon(const Arguments& arguments) : arguments_(arguments), remote_(arguments) {}
 
   absl::StatusOr<Answer<GraphOptions>> Options() const override {
-    const auto info = remote_.client.DescribeGraph(remote_.graph, remote_.call);
-    if (!info.ok()) return info.status();
-    return Answer<GraphOptions>{info->options, info->revision};
+    BICLIQUE_ASSIGN(const auto info, remote_.client.DescribeGraph(remote_.graph, remote_.call));
+    return Answer<GraphOptions>{info.options, info.revision};
   }
 
   absl::StatusOr<GroupCount> List(uint64_t limit,
                                   const client::GroupCallback* visit) const override {
-    const auto filter = FilterOf(arguments_, remote_);
-    if (!filter.ok()) return filter.status();
+    BICLIQUE_ASSIGN(const auto filter, FilterOf(arguments_, remote_));
     const auto& [client, graph, call] = remote_;
-    const auto total = visit == nullptr ? client.CountGroups(graph, *filter, limit, call)
-                                        : client.ListGroups(graph, *filter, limit, *visit, call);
-    if (!total.ok()) return total.status();
-    return GroupCount{total->count, total->truncated, total->effective};
+    BICLIQUE_ASSIGN(const auto total, visit == nullptr
+                                          ? client.CountGroups(graph, filter, limit, call)
+                                          : client.ListGroups(graph, filter, limit, *visit, call));
+    return GroupCount{total.count, total.truncated, total.effective};
   }
 
   absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool wait,
                                               SearchProgress on_progress) const override {
-    const auto filter = FilterOf(arguments_, remote_);
-    if (!filter.ok()) return filter.status();
-    const auto maximum = remote_.client.GetMaximum(remote_.graph,
-                                                   {.min_left = filter->min_left,
-                                                    .min_right = filter->min_right,
-                                                    .top = top,
-                                                    .left = filter->left,
-                                                    .right = filter->right,
-                                                    .wait_for_exact = wait,
-                                                    .ring = filter->ring,
-                                                    .on_progress = std::move(on_progress)},
-                                                   remote_.call);
-    if (!maximum.ok()) return maximum.status();
-    return Answer<Largest>{static_cast<const Largest&>(*maximum), maximum->revision};
+    BICLIQUE_ASSIGN(const auto filter, FilterOf(arguments_, remote_));
+    BICLIQUE_ASSIGN(const auto maximum,
+                    remote_.client.GetMaximum(remote_.graph,
+                                              {.min_left = filter.min_left,
+                                               .min_right = filter.min_right,
+                                               .top = top,
+                                               .left = filter.left,
+                                               .right = filter.right,
+                                               .wait_for_exact = wait,
+                                               .ring = filter.ring,
+                                               .on_progress = std::move(on_progress)},
+                                              remote_.call));
+    return Answer<Largest>{static_cast<const Largest&>(maximum), maximum.revision};
   }
 
   absl::StatusOr<Answer<CoverTotal>> FindCover(CoverQuery query,
@@ -51,10 +47,11 @@ class GraphInDaemon final : public GraphSource {
     // The timeout ends the search. The groups then still have to arrive.
     client::CallOptions call = remote_.call;
     if (call.deadline) *call.deadline += std::chrono::minutes(1);
-    const auto total = remote_.client.GetCover(
-        remote_.graph, query, visit, arguments_.timeout.value_or(std::chrono::seconds(0)), call);
-    if (!total.ok()) return total.status();
-    return Answer<CoverTotal>{static_cast<const CoverTotal&>(*total), total->revision};
+    BICLIQUE_ASSIGN(
+        const auto total,
+        remote_.client.GetCover(remote_.graph, query, visit,
+                                arguments_.timeout.value_or(std::chrono::seconds(0)), call));
+    return Answer<CoverTotal>{static_cast<const CoverTotal&>(total), total.revision};
   }
 
   absl::StatusOr<RuleTotal> FindRules(const RuleQuery& query, RuleVisitor visit) const override {
@@ -64,32 +61,31 @@ class GraphInDaemon final : public GraphSource {
   }
 
   absl::StatusOr<Answer<client::Rings>> FindRings(const client::RingQuery& query) const override {
-    const auto rings = remote_.client.GetRings(remote_.graph, query, remote_.call);
-    if (!rings.ok()) return rings.status();
-    return Answer<client::Rings>{*rings, rings->revision};
+    BICLIQUE_ASSIGN(const auto rings, remote_.client.GetRings(remote_.graph, query, remote_.call));
+    return Answer<client::Rings>{rings, rings.revision};
   }
 
   absl::StatusOr<Answer<BySide<uint64_t>>> Core(
       CoreBounds bounds, const client::VertexCallback* visit) const override {
     const auto& [client, graph, call] = remote_;
-    const auto core = visit == nullptr ? client.CountCore(graph, bounds, call)
-                                       : client.GetCore(graph, bounds, *visit, call);
-    if (!core.ok()) return core.status();
-    return Answer<BySide<uint64_t>>{{{core->left_count, core->right_count}}, core->revision};
+    BICLIQUE_ASSIGN(const auto core, visit == nullptr
+                                         ? client.CountCore(graph, bounds, call)
+                                         : client.GetCore(graph, bounds, *visit, call));
+    return Answer<BySide<uint64_t>>{{{core.left_count, core.right_count}}, core.revision};
   }
 
   absl::StatusOr<Answer<std::vector<CoreBounds>>> CoreNumbers(
       Side side, const std::string& name) const override {
-    const auto numbers = remote_.client.GetCoreNumbers(remote_.graph, side, name, remote_.call);
-    if (!numbers.ok()) return numbers.status();
-    return Answer<std::vector<CoreBounds>>{numbers->cores, numbers->revision};
+    BICLIQUE_ASSIGN(const auto numbers,
+                    remote_.client.GetCoreNumbers(remote_.graph, side, name, remote_.call));
+    return Answer<std::vector<CoreBounds>>{numbers.cores, numbers.revision};
   }
 
   absl::StatusOr<Answer<uint64_t>> Edges(const client::EdgeFilter& filter,
                                          client::EdgeCallback visit) const override {
-    const auto sent = remote_.client.ExportEdges(remote_.graph, filter, visit, remote_.call);
-    if (!sent.ok()) return sent.status();
-    return Answer<uint64_t>{sent->edges, sent->revision};
+    BICLIQUE_ASSIGN(const auto sent,
+                    remote_.client.ExportEdges(remote_.graph, filter, visit, remote_.call));
+    return Answer<uint64_t>{sent.edges, sent.revision};
   }
 
   absl::StatusOr<bool> MoveTo(uint64_t revision) override {

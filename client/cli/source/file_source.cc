@@ -3,7 +3,6 @@
 #include "client/cli/source/graph_source.h"
 #include "client/cli/source/local.h"
 #include "client/formats/read_ahead.h"
-#include "core/base/status_assign.h"
 #include "core/engine.h"
 
 namespace biclique::cli {
@@ -14,17 +13,16 @@ absl::StatusOr<FrozenGraph> FreezeFile(const Arguments& arguments, Output& out) 
   // Nothing is kept of a file, so asking for a family is as good as tracking it.
   if (wanted.track == Tracked{} && arguments.query.family == Family::kBicliques)
     wanted.track.bicliques = true;
-  const auto options = Resolve(wanted);
-  if (!options.ok()) return options.status();
-  if (auto status = arguments.CheckVerticesFit(options->kind); !status.ok()) return status;
+  BICLIQUE_ASSIGN(const auto options, Resolve(wanted));
+  BICLIQUE_TRY(arguments.CheckVerticesFit(options.kind));
   Progress progress("reading");
-  auto reader = formats::OpenReader(arguments.file.value_or("-"), arguments.ReadFor(*options, out));
-  if (!reader.ok()) return reader.status();
-  formats::ReadAhead runs(*std::move(reader), arguments.threads > 1);
+  BICLIQUE_ASSIGN(auto reader, formats::OpenReader(arguments.file.value_or("-"),
+                                                   arguments.ReadFor(options, out)));
+  formats::ReadAhead runs(std::move(reader), arguments.threads > 1);
   uint64_t loops = 0;
-  auto graph = FreezeRuns(*options, [&] {
+  auto graph = FreezeRuns(options, [&] {
     auto run = runs.Next();
-    if (run.ok()) loops += CountLoops(options->kind, *run);
+    if (run.ok()) loops += CountLoops(options.kind, *run);
     return run;
   });
   progress.End();
@@ -52,21 +50,19 @@ class GraphInFile final : public GraphSource {
 
   absl::StatusOr<GroupCount> List(uint64_t limit,
                                   const client::GroupCallback* visit) const override {
-    const auto graph = Searched();
-    if (!graph.ok()) return graph.status();
-    BICLIQUE_TRY(CheckShapeFits(graph->options().kind, arguments_.shape));
+    BICLIQUE_ASSIGN(const auto graph, Searched());
+    BICLIQUE_TRY(CheckShapeFits(graph.options().kind, arguments_.shape));
     BICLIQUE_ASSIGN(GroupQuery query, arguments_.Query());
     query.limit = limit;
-    if (visit == nullptr) return graph->Count(query, execution_);
-    const auto family = graph->FamilyOf(query);
-    if (!family.ok()) return family.status();
-    std::vector<std::string_view> names(graph->labels().size());
+    if (visit == nullptr) return graph.Count(query, execution_);
+    BICLIQUE_ASSIGN(const auto family, graph.FamilyOf(query));
+    std::vector<std::string_view> names(graph.labels().size());
     for (VertexId vertex = 0; vertex < names.size(); ++vertex) {
-      names[vertex] = graph->labels().Name(vertex);
+      names[vertex] = graph.labels().Name(vertex);
     }
-    return graph->List(query, execution_, [&](std::span<const Group> groups) {
+    return graph.List(query, execution_, [&](std::span<const Group> groups) {
       for (const Group& group : groups) {
-        BICLIQUE_TRY((*visit)({.family = *family,
+        BICLIQUE_TRY((*visit)({.family = family,
                                .id = {},
                                .left = {names.data(), group.left()},
                                .right = {names.data(), group.right()},
@@ -79,15 +75,13 @@ class GraphInFile final : public GraphSource {
 
   absl::StatusOr<Answer<Largest>> FindLargest(uint32_t top, bool /*wait*/,
                                               SearchProgress on_progress) const override {
-    const auto graph = Searched();
-    if (!graph.ok()) return graph.status();
-    auto largest = graph->FindLargest({.top = top,
-                                       .left = arguments_.query.left,
-                                       .right = arguments_.query.right,
-                                       .on_progress = std::move(on_progress)},
-                                      execution_);
-    if (!largest.ok()) return largest.status();
-    return Answer<Largest>{*std::move(largest)};
+    BICLIQUE_ASSIGN(const auto graph, Searched());
+    BICLIQUE_ASSIGN(auto largest, graph.FindLargest({.top = top,
+                                                     .left = arguments_.query.left,
+                                                     .right = arguments_.query.right,
+                                                     .on_progress = std::move(on_progress)},
+                                                    execution_));
+    return Answer<Largest>{std::move(largest)};
   }
 
   absl::StatusOr<Answer<CoverTotal>> FindCover(CoverQuery query,
@@ -105,16 +99,17 @@ class GraphInFile final : public GraphSource {
     // A ring with a given vertex may have any rank.
     constexpr size_t kMostRanks = 5000;
     const bool by_vertex = !query.filter.left.empty() || !query.filter.right.empty();
-    auto rings = graph_.FindRings(
-        std::max<size_t>({query.top, query.id, by_vertex ? kMostRanks : 0}), ignored_, execution_);
-    if (!rings.ok()) return rings.status();
-    if (query.id > rings->size()) {
+    BICLIQUE_ASSIGN(
+        auto rings,
+        graph_.FindRings(std::max<size_t>({query.top, query.id, by_vertex ? kMostRanks : 0}),
+                         ignored_, execution_));
+    if (query.id > rings.size()) {
       return absl::NotFoundError(
           absl::StrFormat("the file has no ring %d; `biclique rings --file` lists them", query.id));
     }
     client::Rings answer = {.rings = {}, .current = true};
-    for (uint64_t rank = 1; rank <= rings->size() && answer.rings.size() < query.top; ++rank) {
-      Ring& ring = (*rings)[rank - 1];
+    for (uint64_t rank = 1; rank <= rings.size() && answer.rings.size() < query.top; ++rank) {
+      Ring& ring = rings[rank - 1];
       ring.id = rank;
       if ((query.id == 0 || query.id == rank) && query.filter.Matches(ring))
         answer.rings.push_back(std::move(ring));
@@ -124,22 +119,20 @@ class GraphInFile final : public GraphSource {
 
   absl::StatusOr<Answer<BySide<uint64_t>>> Core(
       CoreBounds bounds, const client::VertexCallback* visit) const override {
-    const auto core = graph_.PeelCore(bounds);
-    if (!core.ok()) return core.status();
+    BICLIQUE_ASSIGN(const auto core, graph_.PeelCore(bounds));
     for (const Side side : kSides) {
       if (visit == nullptr) break;
-      for (const VertexId vertex : (*core)[side]) {
+      for (const VertexId vertex : core[side]) {
         BICLIQUE_TRY((*visit)(side, graph_.labels().Name(vertex)));
       }
     }
-    return Answer<BySide<uint64_t>>{{{core->left().size(), core->right().size()}}};
+    return Answer<BySide<uint64_t>>{{{core.left().size(), core.right().size()}}};
   }
 
   absl::StatusOr<Answer<std::vector<CoreBounds>>> CoreNumbers(
       Side side, const std::string& name) const override {
-    auto cores = graph_.CoreNumbers(side, name, execution_);
-    if (!cores.ok()) return cores.status();
-    return Answer<std::vector<CoreBounds>>{*std::move(cores)};
+    BICLIQUE_ASSIGN(auto cores, graph_.CoreNumbers(side, name, execution_));
+    return Answer<std::vector<CoreBounds>>{std::move(cores)};
   }
 
   absl::StatusOr<Answer<uint64_t>> Edges(const client::EdgeFilter& /*filter*/,
@@ -151,9 +144,8 @@ class GraphInFile final : public GraphSource {
  private:
   absl::StatusOr<FrozenGraph> Searched() const {
     if (arguments_.ring == 0) return graph_;
-    const auto found = FindRings({.id = arguments_.ring});
-    if (!found.ok()) return found.status();
-    return graph_.Within(found->value.rings.at(0));
+    BICLIQUE_ASSIGN(const auto found, FindRings({.id = arguments_.ring}));
+    return graph_.Within(found.value.rings.at(0));
   }
 
   const Arguments& arguments_;
@@ -166,15 +158,12 @@ class GraphInFile final : public GraphSource {
 
 absl::StatusOr<std::unique_ptr<GraphSource>> FileSource(const Arguments& arguments, Output& out) {
   Execution execution = ExecutionOf(arguments);
-  auto ignored = ReadNames(arguments.ignore_file);
-  if (!ignored.ok()) return ignored.status();
-  auto graph = FreezeFile(arguments, out);
-  if (!graph.ok()) return graph.status();
+  BICLIQUE_ASSIGN(auto ignored, ReadNames(arguments.ignore_file));
+  BICLIQUE_ASSIGN(auto graph, FreezeFile(arguments, out));
   const Progress progress("finding the minimum size");
-  const auto sizes = graph->FindKeptSizes(execution);
-  if (!sizes.ok()) return sizes.status();
-  return std::make_unique<GraphInFile>(arguments, std::move(execution), graph->ListedAt(*sizes),
-                                       *std::move(ignored));
+  BICLIQUE_ASSIGN(const auto sizes, graph.FindKeptSizes(execution));
+  return std::make_unique<GraphInFile>(arguments, std::move(execution), graph.ListedAt(sizes),
+                                       std::move(ignored));
 }
 
 }  // namespace biclique::cli

@@ -1,7 +1,6 @@
 #include "client/cli/source/local.h"
 
 #include "client/cli/print/progress.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 

@@ -7,7 +7,6 @@
 
 #include "client/cli/options/arguments.h"
 #include "client/client.h"
-#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 
@@ -50,9 +49,8 @@ inline void NoteIfNoneIsKnown(const VertexNames& names, const Remote& remote) {
 inline absl::StatusOr<client::GroupFilter> FilterOf(const Arguments& arguments,
                                                     const Remote& remote) {
   if (!arguments.vertices.empty()) {
-    const auto info = remote.client.DescribeGraph(remote.graph, remote.call);
-    if (!info.ok()) return info.status();
-    if (auto status = arguments.CheckVerticesFit(info->options.kind); !status.ok()) return status;
+    BICLIQUE_ASSIGN(const auto info, remote.client.DescribeGraph(remote.graph, remote.call));
+    BICLIQUE_TRY(arguments.CheckVerticesFit(info.options.kind));
   }
   BICLIQUE_ASSIGN(GroupQuery query, arguments.Query());
   if (query.any) NoteIfNoneIsKnown(*query.any, remote);

@@ -5,7 +5,6 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/print/ring_printer.h"
-#include "core/base/status_macros.h"
 
 namespace biclique::cli {
 namespace {

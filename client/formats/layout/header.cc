@@ -7,6 +7,7 @@
 #include "client/formats/layout/steps.h"
 #include "client/formats/meaning/words.h"
 #include "client/formats/text/fields.h"
+#include "core/base/status_assign.h"
 
 namespace biclique::formats {
 
@@ -216,9 +217,8 @@ absl::StatusOr<Preamble> FindPreamble(Rows rows, Emitter& out) {
   const Judge judge(rows);
   Preamble preamble;
   if (!NamedColumns(options).empty()) {
-    const auto given = FindGivenHeader(rows, out);
-    if (!given.ok()) return given.status();
-    preamble = *given;
+    BICLIQUE_ASSIGN(const auto given, FindGivenHeader(rows, out));
+    preamble = given;
   } else if (options.header == false) {
     return preamble;
   } else if (const Row* named = judge.FindNamedHeader()) {
@@ -230,11 +230,10 @@ absl::StatusOr<Preamble> FindPreamble(Rows rows, Emitter& out) {
     if (i + 1 < rows.size() && rows[i].gap_follows && judge.IsWordy(rows[i]) &&
         judge.IsTypedHeader(i + 1))
       ++i;
-    const absl::StatusOr<bool> header = options.header == true || judge.IsTypedHeader(i)
-                                            ? true
-                                            : IsPlainHeader(rows, i, judge, out);
-    if (!header.ok()) return header.status();
-    return *header ? Preamble{i + 1, &rows[i]} : Preamble{i, nullptr};
+    BICLIQUE_ASSIGN(const bool header, options.header == true || judge.IsTypedHeader(i)
+                                           ? true
+                                           : IsPlainHeader(rows, i, judge, out));
+    return header ? Preamble{i + 1, &rows[i]} : Preamble{i, nullptr};
   }
   // A row of units.
   const size_t next = preamble.rows;

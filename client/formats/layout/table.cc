@@ -15,30 +15,29 @@ absl::Status DetectEdges(std::span<Row> all, Table& table, Emitter& out) {
   const Rows rows = all;
   BICLIQUE_ASSIGN(const bool short_header, LacksRowNameColumn(rows, out));
   if (short_header) all[0].cells.emplace(all[0].cells.begin());
-  const auto preamble = short_header ? Preamble{1, rows.data()} : FindPreamble(rows, out);
-  if (!preamble.ok()) return preamble.status();
-  Rows body = rows.subspan(preamble->rows);
-  for (const Row& row : rows.first(preamble->rows)) {
+  BICLIQUE_ASSIGN(const auto preamble,
+                  short_header ? Preamble{1, rows.data()} : FindPreamble(rows, out));
+  Rows body = rows.subspan(preamble.rows);
+  for (const Row& row : rows.first(preamble.rows)) {
     out.Note(absl::StrCat("skipped line ", row.line,
-                          &row == preamble->header ? " as a header" : " as a title"));
+                          &row == preamble.header ? " as a header" : " as a title"));
     table.first_line = row.line + 1;
   }
-  if (preamble->header == nullptr && !out.options().header.has_value()) {
-    const auto sizes = IsSizeLine(body, table.separator, out);
-    if (!sizes.ok()) return sizes.status();
-    if (*sizes) {
+  if (preamble.header == nullptr && !out.options().header.has_value()) {
+    BICLIQUE_ASSIGN(const auto sizes, IsSizeLine(body, table.separator, out));
+    if (sizes) {
       out.Note(absl::StrCat("skipped line ", body[0].line, " as the graph's sizes"));
       table.first_line = body[0].line + 1;
       body = body.subspan(1);
     }
   }
   if (table.first_line > 0 && !body.empty()) table.first_line = body[0].line;
-  if (preamble->header != nullptr) out.report().header_line = preamble->header->line;
+  if (preamble.header != nullptr) out.report().header_line = preamble.header->line;
   table.ends_in_dictionary = table.separator == kBlanks && out.options().columns.empty() &&
                              !body.empty() && std::ranges::all_of(body, [](const Row& row) {
                                return row.width() > 2 && row.cells.back().ends_with('}');
                              });
-  BICLIQUE_TRY(ChooseColumns(preamble->header, body, table, out));
+  BICLIQUE_TRY(ChooseColumns(preamble.header, body, table, out));
   SettleDateOrder(body, table, out);
   if (table.rules.times) out.report().time_format = table.rules.times->format();
   return absl::OkStatus();
@@ -79,9 +78,8 @@ absl::StatusOr<Table> DetectLayout(Sample sample, Emitter& out) {
   const bool hinted = !sample.lines.empty() && sample.lines[0].starts_with("sep=");
   if (options.comments == false || sample.FirstData().empty())
     sample.comments.rule = Comments::Rule::kNone;
-  const auto separator = ChooseSeparator(sample, out);
-  if (!separator.ok()) return separator.status();
-  Table table = {.separator = *separator,
+  BICLIQUE_ASSIGN(const auto separator, ChooseSeparator(sample, out));
+  Table table = {.separator = separator,
                  .first_line = hinted && sample.lines[0].empty() ? sample.first_number + 1 : 0};
   BICLIQUE_ASSIGN(table.comments, JudgeMarkedRows(sample, table.separator, out));
   sample.comments = table.comments;

@@ -9,6 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "core/base/status_assign.h"
+
 namespace biclique::formats {
 
 namespace {
@@ -88,10 +90,9 @@ absl::StatusOr<std::string> PeekHead(std::unique_ptr<Source>& source, size_t lea
 absl::StatusOr<std::string_view> Rewriter::Next(Deadline deadline) {
   out_.clear();
   while (out_.empty() && !ended_ && status_.ok()) {
-    const auto piece = source_->Next(deadline);
-    if (!piece.ok()) return piece.status();
-    ended_ = piece->empty();
-    status_ = Rewrite(*piece, out_);
+    BICLIQUE_ASSIGN(const auto piece, source_->Next(deadline));
+    ended_ = piece.empty();
+    status_ = Rewrite(piece, out_);
   }
   if (out_.empty() && !status_.ok()) return status_;
   return out_;
