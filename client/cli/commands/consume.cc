@@ -43,23 +43,20 @@ class ConsumeCommand final : public Command {
     kafka_.Declare(flags, "The topic to read");
     flags.Text("--group", "NAME", "The consumer group that shows the lag (default: biclique-GRAPH)",
                options_.group);
-    flags.Value("--start", "WHERE",
-                "Where the first run starts: earliest (default), latest, or committed by the group",
-                [this](const std::string& value) {
-                  options_.start = value == "latest"      ? IntakeOptions::Start::kLatest
-                                   : value == "committed" ? IntakeOptions::Start::kCommitted
-                                                          : IntakeOptions::Start::kEarliest;
-                  return options_.start != IntakeOptions::Start::kEarliest || value == "earliest"
-                             ? ""
-                             : "earliest, latest or committed";
-                });
+    using Start = IntakeOptions::Start;
+    flags.Choice<Start>(
+        "--start", "WHERE",
+        "Where the first run starts: earliest (default), latest, or committed by the group",
+        options_.start,
+        {{"earliest", Start::kEarliest},
+         {"latest", Start::kLatest},
+         {"committed", Start::kCommitted}});
     flags.Text("--dead-letter-topic", "NAME", "Gets the bad records, which otherwise stop it",
                options_.dead_letter_topic);
-    flags.Switch("--until-end", "Stop where the topic ended at the start",
-                 [this] { options_.until_end = true; });
+    flags.Switch("--until-end", "Stop where the topic ended at the start", options_.until_end);
     flags.Switch("--accept-gaps",
                  "Go on where compaction has removed records that were not yet read",
-                 [this] { options_.accept_gaps = true; });
+                 options_.accept_gaps);
     DurationFlag(flags, "--max-wait", "Send a partial batch after this long (default: 200ms)",
                  [this](auto time) { options_.max_wait = time; });
     BatchFlags(flags, a);

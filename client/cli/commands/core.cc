@@ -47,7 +47,7 @@ class CoreCommand final : public Command {
   void Declare(Flags flags, Arguments& a) override {
     flags.Number("--alpha", "Neighbours that each left vertex has at least", bounds_.alpha, 1);
     flags.Number("--beta", "Neighbours that each right vertex has at least", bounds_.beta, 1);
-    flags.Switch("--count", "Print only the size of each side", [this] { count_ = true; });
+    flags.Switch("--count", "Print only the size of each side", count_);
     VertexFlags(flags, a, "Show the core numbers of", "");
     for (const char* name : {"--alpha", "--beta", "--count"}) {
       flags.Excludes("--left", name);

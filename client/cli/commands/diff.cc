@@ -59,7 +59,7 @@ class DiffCommand final : public Command {
     ChangeFlags(flags, a);
     CsvFlag(flags, a);
     flags.Switch("--edges", "Print the change of the edges instead, as rows that apply reads",
-                 [this] { edges_ = true; });
+                 edges_);
     ExcludeChangeFlags(flags, "--edges");
     flags.Excludes("--edges", "--csv");
   }

@@ -58,8 +58,7 @@ class ExportCommand final : public Command {
  private:
   void Declare(Flags flags, Arguments& a) override {
     RingFlag(flags, a, "Only the edges within");
-    flags.Switch("--times", "Read the file's times too, as a graph with a window does",
-                 [this] { times_ = true; });
+    flags.Switch("--times", "Read the file's times too, as a graph with a window does", times_);
     flags.Needs("--times", "--file");
     flags.Excludes("--times", "--ring");
   }

@@ -47,16 +47,13 @@ class GenerateCommand final : public Command {
                  options_.block_right, 1);
     flags.Real("--block-density", "The share of a block's edges that are there (default: 1)",
                options_.block_density);
-    flags.Value("--camouflage", "KIND",
-                "none (default); or random or biased, for as many edges outside a block as inside",
-                [this](const std::string& value) {
-                  options_.camouflage = value == "random"   ? Camouflage::kRandom
-                                        : value == "biased" ? Camouflage::kBiased
-                                                            : Camouflage::kNone;
-                  return options_.camouflage != Camouflage::kNone || value == "none"
-                             ? ""
-                             : "none, random or biased";
-                });
+    flags.Choice<Camouflage>(
+        "--camouflage", "KIND",
+        "none (default); or random or biased, for as many edges outside a block as inside",
+        options_.camouflage,
+        {{"none", Camouflage::kNone},
+         {"random", Camouflage::kRandom},
+         {"biased", Camouflage::kBiased}});
     const auto duration = [&](const char* name, const char* text, Time& target) {
       flags.Value(name, "DURATION", text, [&target](const std::string& value) {
         target = ParseDuration(value).value_or(0);
@@ -69,11 +66,9 @@ class GenerateCommand final : public Command {
              options_.block_spread);
     flags.Needs("--block-spread", "--time-span");
     flags.Text("--truth", "FILE", "Gets the members of each block, as JSON lines", truth_);
-    flags.Value("--names", "STYLE", "numbers (default), or reviews for reviewers and products",
-                [this](const std::string& value) {
-                  options_.review_names = value == "reviews";
-                  return options_.review_names || value == "numbers" ? "" : "numbers or reviews";
-                });
+    flags.Choice<bool>("--names", "STYLE",
+                       "numbers (default), or reviews for reviewers and products",
+                       options_.review_names, {{"numbers", false}, {"reviews", true}});
   }
 
   GeneratorOptions options_;

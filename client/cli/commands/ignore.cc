@@ -53,7 +53,7 @@ class IgnoreCommand final : public Command {
   void Declare(Flags flags, Arguments&) override {
     flags.Text("NAMES", "", "A file with one name a line, or - (default: print the list)", file_);
     flags.Text("--side", "SIDE", "Only on this side: left or right (default: both)", side_);
-    flags.Switch("--remove", "Take the names off the list", [this] { remove_ = true; });
+    flags.Switch("--remove", "Take the names off the list", remove_);
     flags.Needs("--remove", "NAMES");
   }
 

@@ -138,11 +138,10 @@ class InspectCommand final : public Command {
     const std::string file = arguments.file.value_or("-");
     std::vector<std::string> notes;
     formats::ReadOptions read = arguments.ReadFor(arguments.options, out);
-    read.kind = general_ ? Kind::kGeneral : Kind::kBipartite;
     read.times = times_ || read.names_times();
     read.on_note = [&](const std::string& note) { notes.push_back(note); };
     BICLIQUE_ASSIGN(const auto reader, formats::OpenReader(file, read));
-    Census census = {.general = general_};
+    Census census = {.general = read.kind == Kind::kGeneral};
     absl::Status status;
     Progress progress("reading", "updates");
     for (formats::UpdateBuffer run; status.ok() && !reader->ended();) {
@@ -168,7 +167,7 @@ class InspectCommand final : public Command {
     record.Number("inserts", census.inserts)
         .Number("deletes", census.deletes)
         .Number("left_names", census.rows.left().size());
-    if (!general_) record.Number("right_names", census.rows.right().size());
+    if (!census.general) record.Number("right_names", census.rows.right().size());
     if (arguments.json) {
       PrintJson(census, record);
       record.Strings("doubts", ViewsOf(report.doubts)).Strings("flags", ViewsOf(flags));
@@ -181,16 +180,10 @@ class InspectCommand final : public Command {
  private:
   void Declare(Flags flags, Arguments& a) override {
     FileArgument(flags, a);
-    flags.Value("--kind", "KIND", "bipartite (default) or general",
-                [this](const std::string& kind) {
-                  general_ = kind == "general";
-                  return general_ || kind == "bipartite" ? "" : "bipartite or general";
-                });
-    flags.Switch("--times", "Read the times too, as a graph with a window does",
-                 [this] { times_ = true; });
+    KindFlag(flags, a);
+    flags.Switch("--times", "Read the times too, as a graph with a window does", times_);
   }
 
-  bool general_ = false;
   bool times_ = false;
 };
 

@@ -39,7 +39,7 @@ class ListCommand final : public Command {
  private:
   void Declare(Flags flags, Arguments& a) override {
     flags.Number("--limit", "Stop after this many", limit_, 1);
-    flags.Switch("--count", "Print only how many there are", [this] { count_ = true; });
+    flags.Switch("--count", "Print only how many there are", count_);
     FilterFlags(flags, a);
     ListFlags(flags, a);
     RingFlag(flags, a, "Search only within");

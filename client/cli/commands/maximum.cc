@@ -40,8 +40,7 @@ class MaximumCommand final : public Command {
     VertexFlags(flags, a, "Only bicliques with", "; repeatable");
     RingFlag(flags, a, "Search only within");
     CsvFlag(flags, a);
-    flags.Switch("--wait", "Wait for the exact answer; at --timeout, print the best so far",
-                 [this] { wait_ = true; });
+    flags.Switch("--wait", "Wait for the exact answer; at --timeout, print the best so far", wait_);
   }
 
   uint32_t top_ = 1;

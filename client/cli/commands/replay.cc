@@ -263,11 +263,11 @@ class ReplayCommand final : public Command {
     RingOptionFlags(flags, a);
     IgnoreFlag(flags, a);
     flags.Switch("--ring-events", "Print the ring events that the stream would have given",
-                 [this] { own_.ring_events = true; });
+                 own_.ring_events);
     flags.Real("--min-score", "A ring opens when it first reaches this score", own_.min_ring_score);
     flags.Needs("--min-score", "--ring-events");
     flags.Switch("--current-cores", "Update the cores after each batch, not once at the end",
-                 [this] { own_.current_cores = true; });
+                 own_.current_cores);
     DurationFlag(flags, "--max-future", "How far a time may be ahead of now (default: 1d)",
                  [this](auto time) { own_.max_future = time; });
     ThreadsFlag(flags, a);

@@ -61,12 +61,11 @@ class RingsCommand final : public Command {
     RingFlag(flags, a, "Print, even if it has closed, only");
     CsvFlag(flags, a);
     flags.Switch("--events", "Print that ring's events, with the revisions that --at opens",
-                 [this] { query_.include_events = true; });
+                 query_.include_events);
     for (const char* name : {"--events", "--at"}) flags.Needs(name, "--ring");
     for (const char* name : {"--csv", "--file", "--at"}) flags.Excludes("--events", name);
     flags.Real("--min-score", "Only rings with at least this score", query_.filter.min_score);
-    flags.Switch("--wait", "Answer once the rings take in every batch so far",
-                 [this] { query_.wait = true; });
+    flags.Switch("--wait", "Answer once the rings take in every batch so far", query_.wait);
     for (const char* name : {"--min-left", "--min-right", "--min-size"})
       flags.Needs(name, "--file");
   }

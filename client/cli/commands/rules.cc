@@ -92,10 +92,7 @@ class RulesCommand final : public Command {
  private:
   void Declare(Flags flags, Arguments& a) override {
     const auto names = [&](const char* flag, const char* help, std::vector<std::string>& list) {
-      flags.Repeated(flag, "NAME", help, [&list](const std::string& name) {
-        list.push_back(name);
-        return std::string();
-      });
+      flags.Repeated(flag, "NAME", help, list);
       flags.TakesSeveral(flag);
     };
     flags.Real("--min-support", "A share of the baskets if below 1, or else their number",
@@ -104,20 +101,18 @@ class RulesCommand final : public Command {
     flags.Number("--max-items", "In both parts of a rule (default: any number)", query_.max_items,
                  2);
     flags.Switch("--non-redundant", "Leave a rule out if a smaller antecedent is as confident",
-                 [this] { query_.non_redundant = true; });
+                 query_.non_redundant);
     names("--given", "Only rules with exactly this antecedent, at any support", query_.given);
     flags.Text("--consequent", "NAME", "Only rules that lead to this item", query_.consequent);
     names("--without", "No rules with these items", query_.without);
     flags.Number("--top", "Only the best N", query_.top, 1);
-    flags.Value("--sort", "lift|confidence|support",
-                "The highest first (default: confidence with --given, and else lift with --top)",
-                [this](const std::string& word) {
-                  constexpr std::array kWords = {"lift", "confidence", "support"};
-                  const auto* const found = std::ranges::find(kWords, word);
-                  if (found == kWords.end()) return "lift, confidence or support";
-                  query_.sort = static_cast<RuleOrder>(found - kWords.begin());
-                  return "";
-                });
+    flags.Choice<RuleOrder>(
+        "--sort", "lift|confidence|support",
+        "The highest first (default: confidence with --given, and else lift with --top)",
+        query_.sort,
+        {{"lift", RuleOrder::kLift},
+         {"confidence", RuleOrder::kConfidence},
+         {"support", RuleOrder::kSupport}});
     CsvFlag(flags, a);
   }
 

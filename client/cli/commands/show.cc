@@ -72,7 +72,7 @@ class ShowCommand final : public Command {
     flags.Number("--near", "Neighbours to draw on each side (default: 10)", options_.near);
     flags.Number("--limit", "Members to draw on each side (default: 30)", options_.members, 1,
                  1000);
-    flags.Switch("--svg", "Print an SVG picture", [this] { svg_ = true; });
+    flags.Switch("--svg", "Print an SVG picture", svg_);
     RingFlag(flags, a, "Draw");
     flags.Excludes("--ring", "--id");
     flags.Excludes("--svg", "--json");

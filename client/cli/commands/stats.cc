@@ -54,8 +54,7 @@ class StatsCommand final : public Command {
 
  private:
   void Declare(Flags flags, Arguments&) override {
-    flags.Switch("--wait", "First wait until a listing in the background has caught up",
-                 [this] { waits_ = true; });
+    flags.Switch("--wait", "First wait until a listing in the background has caught up", waits_);
   }
 
   bool waits_ = false;

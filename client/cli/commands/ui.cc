@@ -43,12 +43,9 @@ class UiCommand final : public Command {
     flags.Text("--listen", "HOST:PORT", "Where to serve (default: a free port of 127.0.0.1)",
                web_.listen);
     flags.Switch("--allow-remote", "Listen beyond loopback, though nothing is encrypted",
-                 [this] { web_.allow_remote = true; });
+                 web_.allow_remote);
     flags.Repeated("--host", "NAME", "A further name that browsers may use for this machine",
-                   [this](const std::string& name) {
-                     web_.hosts.push_back(name);
-                     return "";
-                   });
+                   web_.hosts);
   }
 
   WebOptions web_;

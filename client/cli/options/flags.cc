@@ -101,6 +101,14 @@ void Flags::Repeated(const char* name, const char* placeholder, const std::strin
   app_->get_option(name)->take_all();
 }
 
+void Flags::Repeated(const char* name, const char* placeholder, const std::string& help,
+                     std::vector<std::string>& list) {
+  Repeated(name, placeholder, help, [&list](const std::string& value) {
+    list.push_back(value);
+    return "";
+  });
+}
+
 void Flags::TakesSeveral(const char* name) {
   app_->get_option(name)->expected(1, -1)->allow_extra_args();
 }

@@ -6,6 +6,7 @@
 #include <limits>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 
@@ -32,7 +33,32 @@ class Flags {
   // A name without dashes is a positional argument.
   void Value(const char* name, const char* placeholder, const std::string& help, Setter set);
   void Repeated(const char* name, const char* placeholder, const std::string& help, Setter set);
+  void Repeated(const char* name, const char* placeholder, const std::string& help,
+                std::vector<std::string>& list);
   void Switch(const char* name, const char* help, std::function<void()> set);
+  void Switch(const char* name, const char* help, bool& target) {
+    Switch(name, help, [&target] { target = true; });
+  }
+
+  // Takes one of the `words`, and sets `target` to the value that goes with it.
+  template <typename Chosen>
+  void Choice(const char* name, const char* placeholder, const char* help, auto& target,
+              const std::vector<std::pair<const char*, Chosen>>& words) {
+    Value(name, placeholder, help, [&target, words](const std::string& given) {
+      std::string expected;
+      for (const auto& [word, chosen] : words) {
+        if (word == given) {
+          target = chosen;
+          return std::string();
+        }
+        expected.append(expected.empty()             ? ""
+                        : word == words.back().first ? " or "
+                                                     : ", ")
+            .append(word);
+      }
+      return expected;
+    });
+  }
 
   template <typename Target>
   void Text(const char* name, const char* placeholder, const std::string& help, Target& target) {
@@ -54,8 +80,8 @@ class Flags {
   // A finite number.
   void Real(const char* name, const std::string& help, double& target);
 
-  // These refer to flags that have been declared. The first lets a repeated one take several
-  // values.
+  // The rest refer to flags that have been declared. TakesSeveral lets a repeated flag take several
+  // values at once.
   void TakesSeveral(const char* name);
   void Require(const char* name);
   void Needs(const char* name, const char* other);

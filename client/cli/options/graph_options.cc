@@ -30,11 +30,13 @@ void TrackFlag(Flags flags, Arguments& a) {
               });
 }
 
+void KindFlag(Flags flags, Arguments& a) {
+  flags.Choice<Kind>("--kind", "KIND", "bipartite (default) or general", a.options.kind,
+                     {{"bipartite", Kind::kBipartite}, {"general", Kind::kGeneral}});
+}
+
 void GraphFlags(Flags flags, Arguments& a) {
-  flags.Value("--kind", "KIND", "bipartite (default) or general", [&a](const std::string& value) {
-    a.options.kind = value == "general" ? Kind::kGeneral : Kind::kBipartite;
-    return value == "general" || value == "bipartite" ? "" : "bipartite or general";
-  });
+  KindFlag(flags, a);
   TrackFlag(flags, a);
   SizeFlags(flags, a);
 }
@@ -79,31 +81,25 @@ void RingOptionFlags(Flags flags, Arguments& a) {
 void KeepFlags(Flags flags, Arguments& a) {
   flags.Whole("--keep", "At most this many groups, by raising a minimum size; 0 means all", 0,
               GraphOptions::kMostKept, [&a](uint64_t groups) { a.options.keep = groups; });
-  flags.Value("--raise", "SIDE", "The side whose minimum --keep raises: left (default) or right",
-              [&a](const std::string& value) {
-                a.options.raise = value == "right" ? Side::kRight : Side::kLeft;
-                return value == "left" || value == "right" ? "" : "left or right";
-              });
+  flags.Choice<Side>("--raise", "SIDE",
+                     "The side whose minimum --keep raises: left (default) or right",
+                     a.options.raise, {{"left", Side::kLeft}, {"right", Side::kRight}});
 }
 
 void OverflowFlags(Flags flags, Arguments& a) {
   KeepFlags(flags, a);
-  flags.Value("--on-overflow", "ACTION",
-              "If the groups pass a limit: refuse the batch (default), or suspend their listing",
-              [&a](const std::string& value) {
-                a.options.on_overflow = value == "suspend" ? Overflow::kSuspend : Overflow::kRefuse;
-                return value == "suspend" || value == "refuse" ? "" : "refuse or suspend";
-              });
+  flags.Choice<Overflow>(
+      "--on-overflow", "ACTION",
+      "If the groups pass a limit: refuse the batch (default), or suspend their listing",
+      a.options.on_overflow, {{"refuse", Overflow::kRefuse}, {"suspend", Overflow::kSuspend}});
 }
 
 void ListingFlag(Flags flags, Arguments& a) {
-  flags.Value("--listing", "MODE",
-              "inline (default): a write waits for its groups; background: they follow in steps",
-              [&a](const std::string& value) {
-                a.options.listing =
-                    value == "background" ? ListingMode::kBackground : ListingMode::kInline;
-                return value == "background" || value == "inline" ? "" : "inline or background";
-              });
+  flags.Choice<ListingMode>(
+      "--listing", "MODE",
+      "inline (default): a write waits for its groups; background: they follow in steps",
+      a.options.listing,
+      {{"inline", ListingMode::kInline}, {"background", ListingMode::kBackground}});
 }
 
 void NoteListingBehind(const client::GraphInfo& info, const Arguments& a, Output& out) {

@@ -9,16 +9,17 @@ namespace biclique::cli {
 
 void SizeFlags(Flags flags, Arguments& a);
 void TrackFlag(Flags flags, Arguments& a);
-// Those two and --kind.
+void KindFlag(Flags flags, Arguments& a);
+// --kind, --track and the minimum sizes.
 void GraphFlags(Flags flags, Arguments& a);
 void WindowFlag(Flags flags, Arguments& a);
 // --within and --sides.
 void RingShapeFlags(Flags flags, Arguments& a);
-// Those and --keep-rings.
+// --within, --sides and --keep-rings.
 void RingOptionFlags(Flags flags, Arguments& a);
 // --keep and --raise.
 void KeepFlags(Flags flags, Arguments& a);
-// Those and --on-overflow.
+// --keep, --raise and --on-overflow.
 void OverflowFlags(Flags flags, Arguments& a);
 void ListingFlag(Flags flags, Arguments& a);
 // Tells people that what a write has printed about the groups is from before it, if it is.

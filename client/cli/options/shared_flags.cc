@@ -38,10 +38,8 @@ void NameFlag(Flags flags, const char* flag, const std::string& help,
 }
 
 void SideFlag(Flags flags, const char* flag, const char* help, std::optional<Side>& side) {
-  flags.Value(flag, "left|right", help, [&side](const std::string& value) {
-    side = value == "left" ? Side::kLeft : Side::kRight;
-    return value == "left" || value == "right" ? "" : "left or right";
-  });
+  flags.Choice<Side>(flag, "left|right", help, side,
+                     {{"left", Side::kLeft}, {"right", Side::kRight}});
 }
 
 constexpr const char* kFormatFlags[] = {
@@ -85,7 +83,7 @@ void CommonFlags(Flags flags, Arguments& a) {
   flags.Text("--server", "HOST:PORT,...",
              "The daemon, or its replicas (default: $BICLIQUE_SERVER, or 127.0.0.1:7411)",
              a.connection.address);
-  flags.Switch("--json", "Print one JSON object a line", [&a] { a.json = true; });
+  flags.Switch("--json", "Print one JSON object a line", a.json);
   DurationFlag(flags, "--timeout", "Give up after this long (default: never)",
                [&a](auto time) { a.timeout = time; });
   DurationFlag(flags, "--retry-for", "How long to wait for a daemon that went away (default: 60s)",
@@ -113,7 +111,7 @@ void AccessFlags(Flags flags, client::ClientOptions& options) {
   flags.Text("--token-file", "FILE", "Holds the bearer token (default: $BICLIQUE_TOKEN)",
              options.token_file);
   flags.Switch("--allow-insecure", "Send the token to another machine without TLS",
-               [&options] { options.allow_insecure = true; });
+               options.allow_insecure);
 }
 
 void VertexFlags(Flags flags, Arguments& a, const char* before, const char* after) {
@@ -128,21 +126,15 @@ void MemberFlag(Flags flags, Arguments& a, const char* help) {
 void FilterFlags(Flags flags, Arguments& a) {
   VertexFlags(flags, a, "Only groups with", "; repeatable");
   MemberFlag(flags, a, "General graphs: only groups with this vertex; repeatable");
-  flags.Value("--family", "NAME", "bicliques or cliques, where a graph has both",
-              [&a](const std::string& value) {
-                a.query.family = value == "cliques" ? Family::kCliques : Family::kBicliques;
-                return value == "cliques" || value == "bicliques" ? "" : "bicliques or cliques";
-              });
+  flags.Choice<Family>("--family", "NAME", "bicliques or cliques, where a graph has both",
+                       a.query.family,
+                       {{"bicliques", Family::kBicliques}, {"cliques", Family::kCliques}});
 }
 
 void ListFlags(Flags flags, Arguments& a) {
   const auto file_flag = [&](const std::string& flag, std::vector<std::string>& files) {
     flags.Repeated((flag + "-file").c_str(), "FILE",
-                   "The same for the names in a file, one on each line",
-                   [&files](const std::string& file) {
-                     files.push_back(file);
-                     return "";
-                   });
+                   "The same for the names in a file, one on each line", files);
   };
   for (const Side side : kSides) {
     const std::string word = side == Side::kLeft ? "left" : "right";
@@ -186,7 +178,7 @@ void IgnoreFlag(Flags flags, Arguments& a) {
 }
 
 void CsvFlag(Flags flags, Arguments& a) {
-  flags.Switch("--csv", "Print CSV for a spreadsheet, one member a row", [&a] { a.csv = true; });
+  flags.Switch("--csv", "Print CSV for a spreadsheet, one member a row", a.csv);
   flags.Excludes("--csv", "--json");
 }
 
@@ -223,16 +215,12 @@ void FormatFlags(Flags flags, Arguments& a) {
   ListFlag(flags, "--insert-values", "LIST", "Further words for an insert", a.read.insert_values);
   ListFlag(flags, "--delete-values", "LIST", "Further words for a delete", a.read.delete_values);
   flags.Repeated("--where", "CONDITION", "Only rows that meet it, such as 'stars>=4'; repeatable",
-                 [&a](const std::string& value) {
-                   a.read.where.push_back(value);
-                   return "";
-                 });
+                 a.read.where);
   flags.Switch("--skip-incomplete", "Skip and count the rows that lack a name or a time",
-               [&a] { a.read.skip_incomplete = true; });
-  flags.Switch("--fill-down", "An empty left name stands for the one above it",
-               [&a] { a.read.fill_down = true; });
+               a.read.skip_incomplete);
+  flags.Switch("--fill-down", "An empty left name stands for the one above it", a.read.fill_down);
   flags.Switch("--whole-rows", "Deletes have whole rows, even those that look like keys",
-               [&a] { a.read.whole_rows = true; });
+               a.read.whole_rows);
   flags.Text("--time-format", "FORMAT",
              "s, ms, us, ns, days, dmy, mdy, or a pattern such as %d.%m.%y (default: detected)",
              a.read.time_format);
@@ -253,7 +241,7 @@ void BatchFlags(Flags flags, Arguments& a) {
   flags.Switch("--delete", "A line without a + or - field is a delete",
                [&a] { a.read.operation = Operation::kDelete; });
   flags.Switch("--sort-by-time", "Read the whole file, and apply it in the order of its times",
-               [&a] { a.read.sort_by_time = true; });
+               a.read.sort_by_time);
 }
 
 void ThreadsFlag(Flags flags, Arguments& a) {

@@ -24,11 +24,11 @@ void AccessFlags(Flags flags, client::ClientOptions& options);
 void VertexFlags(Flags flags, Arguments& a, const char* before, const char* after);
 // --vertex.
 void MemberFlag(Flags flags, Arguments& a, const char* help);
-// All three, and --family.
+// --left, --right, --vertex and --family.
 void FilterFlags(Flags flags, Arguments& a);
 // --any-left, --without-left and their kin, --by and --omit.
 void ListFlags(Flags flags, Arguments& a);
-// Both of those, and the minimum sizes: what selects and shapes the groups of a change.
+// FilterFlags, ListFlags and the minimum sizes: what selects and shapes the groups of a change.
 void ChangeFlags(Flags flags, Arguments& a);
 void ExcludeChangeFlags(Flags flags, const char* flag);
 void RingFlag(Flags flags, Arguments& a, const char* help);
@@ -37,7 +37,7 @@ void CsvFlag(Flags flags, Arguments& a);
 
 // How to read a file or a record.
 void FormatFlags(Flags flags, Arguments& a);
-// FILE, and those.
+// FILE, and the FormatFlags.
 void FileArgument(Flags flags, Arguments& a);
 // GRAPH with --at, or --file with the flags that say how to read and search it.
 void GraphOrFileArguments(Flags flags, Arguments& a);
