@@ -40,7 +40,7 @@ struct Frame {
   size_t bytes = 0;
 };
 
-// Thread-safe. Only AwaitRoom blocks.
+// Thread-safe. Only AwaitRoom and SendWhenRoom block.
 class Sink {
  public:
   virtual ~Sink() = default;
@@ -55,6 +55,11 @@ class Sink {
   virtual bool closed() const = 0;
   // Waits until there is room or the sink is closed.
   virtual void AwaitRoom() = 0;
+  // Sends a serialized message at the client's pace.
+  void SendWhenRoom(std::string message) {
+    AwaitRoom();
+    Send(Frame::Of(std::move(message)));
+  }
   // The messages that the client has sent after its request. Endless if it will send no more.
   virtual uint64_t acknowledged() const { return UINT64_MAX; }
   // The frames that have left.

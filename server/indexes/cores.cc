@@ -62,14 +62,13 @@ absl::Status GetCore(HostedGraph& graph, const v1::GetCoreRequest& request, cons
                                           : v1::GetCoreResponse::kRightFieldNumber;
     for (const VertexId vertex : core[side]) {
       if (message.size() >= kMessageBytes) {
-        sink.Send(Frame::Of(std::exchange(message, head.SerializeAsString())));
-        sink.AwaitRoom();
+        sink.SendWhenRoom(std::exchange(message, head.SerializeAsString()));
         BICLIQUE_TRY(graph.Check(caller));
       }
       wire::AppendBytes(field, frozen->labels().Name(vertex), message);
     }
   }
-  sink.Send(Frame::Of(std::move(message)));
+  sink.SendWhenRoom(std::move(message));
   return absl::OkStatus();
 }
 

@@ -91,23 +91,16 @@ absl::StatusOr<GroupCount> Count(const GraphView& view, uint64_t ring, GroupQuer
 
 using Output = std::function<void(std::string)>;
 
-Output SendTo(Sink& sink) {
-  return [&sink](std::string message) { sink.Send(Frame::Of(std::move(message))); };
-}
+Output SendTo(Sink& sink) { return std::bind_front(&Sink::SendWhenRoom, &sink); }
 
-// `output` sends each message to `sink`, and is called at the client's pace.
 GroupEncoder::Run RunOf(GroupEncoder::Envelope envelope, uint64_t revision, Family family,
-                        const Labels& labels, const GroupShape& shape, Sink& sink, Output output) {
+                        const Labels& labels, const GroupShape& shape, Output output) {
   return {.envelope = envelope,
           .revision = revision,
           .family = ToProto(family),
           .vertices = labels.size(),
           .name = [&labels](VertexId vertex) { return labels.Name(vertex); },
-          .output =
-              [&sink, output = std::move(output)](std::string message) {
-                sink.AwaitRoom();
-                output(std::move(message));
-              },
+          .output = std::move(output),
           .shape = shape};
 }
 
@@ -118,13 +111,11 @@ GroupId IdOf(const Group& group, const Labels& labels, const GroupShape& shape) 
 
 absl::StatusOr<GroupCount> StreamGroups(const GraphView& view, const GroupQuery& query,
                                         const GroupShape& shape, Execution execution,
-                                        GroupEncoder::Envelope envelope, Sink& sink,
-                                        Output output) {
+                                        GroupEncoder::Envelope envelope, Output output) {
   BICLIQUE_ASSIGN(const Family family, view.graph.FamilyOf(query));
   const Labels& labels = view.graph.labels();
   GroupEncoder encoder;
-  encoder.Begin(
-      RunOf(envelope, view.info.revision(), family, labels, shape, sink, std::move(output)));
+  encoder.Begin(RunOf(envelope, view.info.revision(), family, labels, shape, std::move(output)));
   const auto encode = [&](std::span<const Group> groups) {
     for (const Group& group : groups) {
       encoder.Add(group.left(), group.right(), IdOf(group, labels, shape), v1::FATE_ADDED);
@@ -238,6 +229,7 @@ absl::StatusOr<uint64_t> SendSnapshotGroups(const GraphView& view, GroupQuery qu
                                             const Execution& execution, Subscriber& subscriber) {
   EventWriter& events = subscriber.events;
   const auto send = [&](std::string part) {
+    events.sink().AwaitRoom();
     events.Encoded(std::make_shared<const std::string>(std::move(part)));
   };
   uint64_t added = 0;
@@ -249,7 +241,7 @@ absl::StatusOr<uint64_t> SendSnapshotGroups(const GraphView& view, GroupQuery qu
                     subscriber.detail == Detail::kCounts
                         ? view.graph.Count(query, execution)
                         : StreamGroups(view, query, subscriber.selection.shape(), execution,
-                                       GroupEncoder::Envelope::kWatch, events.sink(), send));
+                                       GroupEncoder::Envelope::kWatch, send));
     added += count.count;
   }
   return added;
@@ -283,13 +275,13 @@ absl::Status ListGroups(HostedGraph& graph, const v1::ListGroupsRequest& request
   BICLIQUE_ASSIGN(
       const GroupCount count,
       StreamGroups(view, query, api::ShapeOf(request.filter()), graph.ExecutionFor(caller),
-                   GroupEncoder::Envelope::kList, sink, SendTo(sink)));
+                   GroupEncoder::Envelope::kList, SendTo(sink)));
   if (count.truncated || count.count == 0 || count.effective) {
     v1::ListGroupsResponse last;
     last.set_revision(view.info.revision());
     last.set_truncated(count.truncated);
     if (count.effective) *last.mutable_effective() = ToProto(*count.effective);
-    sink.Send(Frame::Of(last.SerializeAsString()));
+    sink.SendWhenRoom(last.SerializeAsString());
   }
   return absl::OkStatus();
 }
@@ -327,8 +319,7 @@ absl::Status DiffGroups(HostedGraph& graph, const v1::DiffGroupsRequest& request
   ChangeCounts counts;
   for (const Family family : families) {
     const auto run = [&](const Labels& labels) {
-      return RunOf(GroupEncoder::Envelope::kDiff, revision, family, labels, shape, sink,
-                   SendTo(sink));
+      return RunOf(GroupEncoder::Envelope::kDiff, revision, family, labels, shape, SendTo(sink));
     };
     GroupEncoder encoder;
     PairedGroups paired;
@@ -355,7 +346,7 @@ absl::Status DiffGroups(HostedGraph& graph, const v1::DiffGroupsRequest& request
   if (to.info.has_committed_at()) commit.set_committed_at(to.info.committed_at());
   last.set_revision(revision);
   *last.mutable_effective() = to.info.effective();
-  sink.Send(Frame::Of(last.SerializeAsString()));
+  sink.SendWhenRoom(last.SerializeAsString());
   return absl::OkStatus();
 }
 

@@ -39,11 +39,8 @@ absl::StatusOr<LargestQuery> ToQuery(const v1::GetMaximumRequest& request, const
   return query;
 }
 
-void SendAtClientPace(const Largest& largest, uint64_t revision, Sink& sink) {
-  EncodeMaximumResponses(largest, revision, [&](std::string message) {
-    sink.AwaitRoom();
-    sink.Send(Frame::Of(std::move(message)));
-  });
+void SendLargest(const Largest& largest, uint64_t revision, Sink& sink) {
+  EncodeMaximumResponses(largest, revision, std::bind_front(&Sink::SendWhenRoom, &sink));
 }
 
 // The maximum that subscribers were last told of at `revision`, as a serialized v1::WatchResponse.
@@ -75,8 +72,7 @@ bool SendToldMaximum(const GraphStore& store, uint64_t revision, Sink& sink) {
     response.set_exact(true);
     response.set_upper_bound(event.maximum().summary().upper_bound());
     if (event.maximum().has_groups()) *response.mutable_groups() = event.maximum().groups();
-    sink.AwaitRoom();
-    sink.Send(Frame::Of(response.SerializeAsString()));
+    sink.SendWhenRoom(response.SerializeAsString());
   }
   return true;
 }
@@ -93,7 +89,7 @@ absl::Status Search(HostedGraph& graph, const LargestQuery& query,
   // A search without a bound must not hold the threads that the writers share.
   BICLIQUE_ASSIGN(const Largest largest,
                   view.graph.FindLargest(query, {.threads = 1, .interrupt = interrupt}));
-  SendAtClientPace(largest, view.info.revision(), sink);
+  SendLargest(largest, view.info.revision(), sink);
   return absl::OkStatus();
 }
 
@@ -234,7 +230,7 @@ bool TryGetMaximum(const HostedGraph& graph, const v1::GetMaximumRequest& reques
 }
 
 absl::Status GetMaximum(HostedGraph& graph, const v1::GetMaximumRequest& request,
-                        WallClock::time_point deadline, const Caller& caller, Sink& sink) {
+                        const Caller& caller, Sink& sink) {
   BICLIQUE_ASSIGN(LargestQuery query, ToQuery(request, graph.config().budget));
   if (request.report_progress()) {
     query.on_progress = [&sink, told = std::pair<uint64_t, uint64_t>()](
@@ -244,10 +240,10 @@ absl::Status GetMaximum(HostedGraph& graph, const v1::GetMaximumRequest& request
       v1::GetMaximumResponse response;
       response.mutable_progress()->set_edges(best);
       response.mutable_progress()->set_upper_bound(upper_bound);
-      sink.Send(Frame::Of(response.SerializeAsString()));
+      sink.SendWhenRoom(response.SerializeAsString());
     };
   }
-  const WallClock::time_point give_up = GiveUpTime(deadline);
+  const WallClock::time_point give_up = GiveUpTime(caller.deadline());
   std::shared_ptr<const GraphState> state = graph.state();
   if (request.has_at()) {
     BICLIQUE_ASSIGN(const v1::GraphInfo then, graph.past().Describe(*state, request.at()));
@@ -259,7 +255,7 @@ absl::Status GetMaximum(HostedGraph& graph, const v1::GetMaximumRequest& request
   // After a failed write there is no background search to wait for.
   while (AsksForOwnMaximum(request, state->info())) {
     if (state->view.maximum()->exact || !request.wait_for_exact() || WallClock::now() >= give_up) {
-      SendAtClientPace(*state->view.maximum(), state->info().revision(), sink);
+      SendLargest(*state->view.maximum(), state->info().revision(), sink);
       return absl::OkStatus();
     }
     if (!graph.writable().ok()) break;

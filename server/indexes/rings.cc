@@ -277,10 +277,10 @@ absl::Status SendEvents(const HostedGraph& graph, uint64_t id, v1::GetRingsRespo
     for (const Side side : kSides) MembersOn(side, *event.mutable_ring()).Clear();
     *response.add_events() = event;
     if (response.events_size() < kEventsPerResponse) return;
-    sink.Send(Frame::Of(response.SerializeAsString()));
+    sink.SendWhenRoom(response.SerializeAsString());
     response.clear_events();
   }));
-  sink.Send(Frame::Of(response.SerializeAsString()));
+  sink.SendWhenRoom(response.SerializeAsString());
   return absl::OkStatus();
 }
 
@@ -288,8 +288,7 @@ void SendRing(v1::Ring ring, v1::GetRingsResponse& response, Sink& sink) {
   SplitRing(std::move(ring), [&](v1::Ring piece) {
     response.clear_rings();
     *response.add_rings() = std::move(piece);
-    sink.AwaitRoom();
-    sink.Send(Frame::Of(response.SerializeAsString()));
+    sink.SendWhenRoom(response.SerializeAsString());
   });
 }
 
@@ -349,7 +348,7 @@ absl::Status GetRings(HostedGraph& graph, const v1::GetRingsRequest& request, co
     SendRing(api::ToProto(ring, list.revision), response, sink);
     if (--room == 0) break;
   }
-  if (response.rings().empty()) sink.Send(Frame::Of(response.SerializeAsString()));
+  if (response.rings().empty()) sink.SendWhenRoom(response.SerializeAsString());
   return finish();
 }
 
@@ -366,11 +365,10 @@ absl::Status GetIgnored(HostedGraph& graph, const v1::GetIgnoredRequest&, const 
     });
     bytes += key.size();
     if (bytes < kIgnoredBytes) continue;
-    sink.Send(Frame::Of(std::exchange(response, {}).SerializeAsString()));
-    sink.AwaitRoom();
+    sink.SendWhenRoom(std::exchange(response, {}).SerializeAsString());
     bytes = 0;
   }
-  sink.Send(Frame::Of(response.SerializeAsString()));
+  sink.SendWhenRoom(response.SerializeAsString());
   return absl::OkStatus();
 }
 

@@ -18,8 +18,7 @@ constexpr size_t kAnswerBytes = size_t{1} << 20;
 absl::Status SendAndClear(auto& response, uint64_t revision, HostedGraph& graph,
                           const Caller& caller, Sink& sink) {
   response.set_revision(revision);
-  sink.AwaitRoom();
-  sink.Send(Frame::Of(response.SerializeAsString()));
+  sink.SendWhenRoom(response.SerializeAsString());
   response.Clear();
   return graph.Check(caller);
 }
@@ -58,8 +57,7 @@ absl::StatusOr<RuleQuery> ToRuleQuery(const v1::GetRulesRequest& request, const 
 
 }  // namespace
 
-absl::Status GetCover(HostedGraph& graph, const v1::GetCoverRequest& request,
-                      std::chrono::system_clock::time_point deadline, const Caller& caller,
+absl::Status GetCover(HostedGraph& graph, const v1::GetCoverRequest& request, const Caller& caller,
                       Sink& sink) {
   BICLIQUE_ASSIGN(const GraphView view, graph.ViewAt(AtOf(request), caller));
   const Budget& budget = graph.config().budget;
@@ -72,7 +70,7 @@ absl::Status GetCover(HostedGraph& graph, const v1::GetCoverRequest& request,
                       MostWork(budget),   allowed.count() > 0 ? MostWork(budget) : search};
   query.max_listed_edges = std::min(query.max_listed_edges, ThingsThatFit(graph.config()));
   const auto start = std::chrono::system_clock::now();
-  std::chrono::duration<double> time = GiveUpTime(deadline) - start;
+  std::chrono::duration<double> time = GiveUpTime(caller.deadline()) - start;
   if (allowed.count() > 0) time = std::min(time, allowed);
   const Execution execution = {.interrupt = [&] {
     BICLIQUE_TRY(CheckRoom(graph, caller));

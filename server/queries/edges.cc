@@ -30,13 +30,12 @@ absl::Status SendUpdates(const HostedGraph& graph, uint64_t revision, const Call
     if (edge.time != kNoTime) copy.set_time(ToSeconds(edge.time));
     bytes += edge.left.size() + edge.right.size() + kFramingBytes;
     if (bytes < kResponseBytes) return absl::OkStatus();
-    sink.Send(Frame::Of(response.SerializeAsString()));
+    sink.SendWhenRoom(response.SerializeAsString());
     response.clear_edges();
     bytes = 0;
-    sink.AwaitRoom();
     return graph.Check(caller);
   }));
-  sink.Send(Frame::Of(response.SerializeAsString()));
+  sink.SendWhenRoom(response.SerializeAsString());
   return absl::OkStatus();
 }
 

@@ -14,13 +14,12 @@ using grpc::ByteBuffer;
 
 class RunningCall final : public SharedReactor, public Call {
  public:
-  RunningCall(std::chrono::system_clock::time_point deadline, Handler handler)
-      : deadline_(deadline), handler_(std::move(handler)) {
+  RunningCall(Caller::Deadline deadline, Handler handler)
+      : handler_(std::move(handler)), caller_(std::make_shared<Caller>(deadline)) {
     StartRead(&request_);
   }
 
   const std::shared_ptr<Caller>& caller() const override { return caller_; }
-  std::chrono::system_clock::time_point deadline() const override { return deadline_; }
 
   void OnReadDone(bool ok) override {
     if (std::exchange(has_request_, true)) return OnAcknowledgement(ok);
@@ -136,9 +135,8 @@ class RunningCall final : public SharedReactor, public Call {
     }
   }
 
-  const std::chrono::system_clock::time_point deadline_;
   const Handler handler_;
-  const std::shared_ptr<Caller> caller_ = std::make_shared<Caller>();
+  const std::shared_ptr<Caller> caller_;
   ByteBuffer request_;
   bool has_request_ = false;
   ByteBuffer acknowledgement_;
@@ -160,7 +158,7 @@ class RunningCall final : public SharedReactor, public Call {
 
 }  // namespace
 
-Reactor* Call::Start(std::chrono::system_clock::time_point deadline, Handler handler) {
+Reactor* Call::Start(Caller::Deadline deadline, Handler handler) {
   return SharedReactor::Make<RunningCall>(deadline, std::move(handler)).get();
 }
 

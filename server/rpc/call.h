@@ -22,7 +22,7 @@ class Call : public Sink {
       std::function<absl::Status(const grpc::ByteBuffer& request, const std::shared_ptr<Call>&)>;
 
   // Reads the request, and passes it to `handler`.
-  static Reactor* Start(std::chrono::system_clock::time_point deadline, Handler handler);
+  static Reactor* Start(Caller::Deadline deadline, Handler handler);
 
   // Sends the only response, and closes.
   virtual void Reply(Frame response) = 0;
@@ -32,7 +32,6 @@ class Call : public Sink {
   virtual void Hold(Quota::Ticket ticket) = 0;
 
   virtual const std::shared_ptr<Caller>& caller() const = 0;
-  virtual std::chrono::system_clock::time_point deadline() const = 0;
 };
 
 }  // namespace biclique::server

@@ -9,10 +9,6 @@
 #include "biclique/v1/biclique.grpc.pb.h"
 #include "server/base/status.h"
 #include "server/base/text.h"
-#include "server/indexes/all.h"
-#include "server/indexes/group_queries.h"
-#include "server/queries/answers.h"
-#include "server/queries/edges.h"
 #include "server/queries/queries.h"
 #include "server/rpc/call.h"
 #include "server/rpc/limited_pool.h"
@@ -114,7 +110,6 @@ class Service final : public grpc::CallbackGenericService {
     AddCall("DescribeGraph", Role::kRead, &Service::Describe);
     AddCall("GetStats", Role::kRead, &Service::GetStats);
     AddCall("GetMaximum", Role::kRead, &Service::GetMaximum);
-    AddCall("GetCover", Role::kRead, &Service::GetCover);
     AddCall("Watch", Role::kRead, &Service::Watch);
     AddCall("WatchPaced", Role::kRead, &Service::Watch);
     AddQuery("CountGroups", CountGroups);
@@ -126,6 +121,7 @@ class Service final : public grpc::CallbackGenericService {
         });
     AddQuery("ListGroups", ListGroups);
     AddQuery("GetCore", GetCore);
+    AddQuery("GetCover", GetCover);
     AddQuery("GetRules", GetRules);
     AddQuery("GetRings", GetRings);
     AddQuery("GetIgnored", GetIgnored);
@@ -321,18 +317,8 @@ class Service final : public grpc::CallbackGenericService {
     if (TryGetMaximum(*graph, request, *call)) {
       call->Close(absl::OkStatus());
     } else {
-      Stream(call, [=] {
-        return server::GetMaximum(*graph, request, call->deadline(), *call->caller(), *call);
-      });
+      Stream(call, [=] { return server::GetMaximum(*graph, request, *call->caller(), *call); });
     }
-    return absl::OkStatus();
-  }
-
-  absl::Status GetCover(const v1::GetCoverRequest& request, const CallPtr& call) {
-    BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
-    Stream(call, [=] {
-      return server::GetCover(*graph, request, call->deadline(), *call->caller(), *call);
-    });
     return absl::OkStatus();
   }
 
