@@ -48,14 +48,17 @@ add_library(
   graphs/registry.cc
   graphs/sequencer.cc
   indexes/cores.cc
-  indexes/group_queries.cc
   indexes/groups.cc
   indexes/maximum.cc
   indexes/net_steps.cc
   indexes/rings.cc
   queries/answers.cc
+  queries/cores.cc
   queries/edges.cc
+  queries/groups.cc
+  queries/maximum.cc
   queries/queries.cc
+  queries/rings.cc
   queries/verify.cc
   storage/ack_file.cc
   storage/backup.cc

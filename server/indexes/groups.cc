@@ -1,4 +1,5 @@
-#include "server/indexes/groups.h"
+// The maximal bicliques and cliques, as the daemon serves them.
+#include "server/queries/groups.h"
 
 #include <spdlog/spdlog.h>
 
@@ -10,8 +11,7 @@
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/encoding/change_encoder.h"
-#include "server/indexes/group_queries.h"
-#include "server/indexes/net_steps.h"
+#include "server/indexes/all.h"
 
 namespace biclique::server {
 namespace {

@@ -1,5 +1,4 @@
-#include "server/indexes/net_steps.h"
-
+// Makes the steps of net watches.
 #include <array>
 #include <chrono>
 #include <utility>
@@ -11,7 +10,8 @@
 #include "server/base/status.h"
 #include "server/encoding/group_packer.h"
 #include "server/encoding/maximum_encoder.h"
-#include "server/indexes/group_queries.h"
+#include "server/indexes/all.h"
+#include "server/queries/groups.h"
 
 namespace biclique::server {
 namespace {

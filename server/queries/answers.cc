@@ -1,5 +1,4 @@
-#include "server/queries/answers.h"
-
+// The calls for covers and rules.
 #include <algorithm>
 #include <bit>
 
@@ -8,6 +7,7 @@
 #include "server/base/memory.h"
 #include "server/base/query_limits.h"
 #include "server/base/status.h"
+#include "server/queries/queries.h"
 
 namespace biclique::server {
 namespace {

@@ -1,10 +1,10 @@
-#include "server/queries/edges.h"
-
+// The calls that stream edges.
 #include <set>
 
 #include "core/graph_diff.h"
 #include "server/base/convert.h"
 #include "server/base/status.h"
+#include "server/queries/queries.h"
 
 namespace biclique::server {
 namespace {

@@ -232,8 +232,7 @@ class Service final : public grpc::CallbackGenericService {
   }
 
   template <typename Request, typename Response>
-  void AddQuery(const char* name,
-                absl::StatusOr<Response> (*query)(HostedGraph&, const Request&, const Caller&)) {
+  void AddQuery(const char* name, UnaryQuery<Request, Response>* query) {
     AddParsed<Request>(
         name, Role::kRead, [this, query](const Request& request, const CallPtr& call) {
           BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));
@@ -243,8 +242,7 @@ class Service final : public grpc::CallbackGenericService {
   }
 
   template <typename Request>
-  void AddQuery(const char* name,
-                absl::Status (*query)(HostedGraph&, const Request&, const Caller&, Sink&)) {
+  void AddQuery(const char* name, StreamQuery<Request>* query) {
     AddParsed<Request>(
         name, Role::kRead, [this, query](const Request& request, const CallPtr& call) {
           BICLIQUE_ASSIGN(const auto graph, registry_.Find(request.graph()));

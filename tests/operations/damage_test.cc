@@ -8,7 +8,6 @@
 #include <sstream>
 
 #include "server/base/status.h"
-#include "server/indexes/group_queries.h"
 #include "server/queries/queries.h"
 #include "server/storage/backup.h"
 #include "server/storage/data_folder.h"

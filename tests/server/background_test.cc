@@ -4,7 +4,6 @@
 #include <random>
 
 #include "server/base/convert.h"
-#include "server/indexes/group_queries.h"
 #include "server/queries/queries.h"
 #include "tests/server/clocked.h"
 

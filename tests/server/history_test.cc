@@ -5,7 +5,6 @@
 
 #include "server/base/status.h"
 #include "server/graphs/recovery.h"
-#include "server/queries/edges.h"
 #include "server/queries/queries.h"
 #include "tests/server/fake_sink.h"
 #include "tests/server/hosted.h"

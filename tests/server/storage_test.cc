@@ -9,7 +9,6 @@
 #include <thread>
 
 #include "server/base/status.h"
-#include "server/indexes/group_queries.h"
 #include "server/queries/queries.h"
 #include "server/storage/backup.h"
 #include "tests/server/hosted.h"

@@ -1,4 +1,4 @@
-#include "server/indexes/group_queries.h"
+#include "server/queries/groups.h"
 
 #include <algorithm>
 #include <numeric>
@@ -12,7 +12,8 @@
 #include "server/base/status.h"
 #include "server/base/text.h"
 #include "server/encoding/paired_groups.h"
-#include "server/indexes/rings.h"
+#include "server/queries/queries.h"
+#include "server/queries/rings.h"
 
 namespace biclique::server {
 namespace {
