@@ -1,5 +1,4 @@
-#include "client/cli/ui/group_answer.h"
-
+// The matrix of one ring or group.
 #include <algorithm>
 
 #include "absl/strings/escaping.h"
@@ -7,7 +6,7 @@
 #include "client/cli/print/ring_printer.h"
 #include "client/cli/source/graph_source.h"
 #include "client/cli/source/sketch.h"
-#include "client/cli/ui/timeline_answer.h"
+#include "client/cli/ui/answers.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::cli {

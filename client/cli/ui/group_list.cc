@@ -1,5 +1,4 @@
-#include "client/cli/ui/group_list.h"
-
+// A graph's groups, a page at a time.
 #include <algorithm>
 #include <map>
 
@@ -8,7 +7,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
-#include "client/cli/ui/search.h"
+#include "client/cli/ui/answers.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::cli {

@@ -2,10 +2,8 @@
 
 #include <array>
 
-#include "client/cli/ui/group_answer.h"
-#include "client/cli/ui/group_list.h"
+#include "client/cli/ui/answers.h"
 #include "client/cli/ui/monitor.h"
-#include "client/cli/ui/search.h"
 #include "core/base/sleep.h"
 #include "core/base/status_assign.h"
 

@@ -1,5 +1,4 @@
-#include "client/cli/ui/search.h"
-
+// Finds vertices by a part of their names.
 #include <utf8proc.h>
 
 #include <algorithm>
@@ -9,6 +8,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "client/cli/ui/answers.h"
 #include "core/base/status_macros.h"
 
 namespace biclique::cli {

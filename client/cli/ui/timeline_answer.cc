@@ -1,9 +1,9 @@
-#include "client/cli/ui/timeline_answer.h"
-
+// When the edges of a ring's targets came, for the page.
 #include <algorithm>
 #include <array>
 #include <map>
 
+#include "client/cli/ui/answers.h"
 #include "core/base/status_assign.h"
 
 namespace biclique::cli {
