@@ -24,7 +24,6 @@ add_library(
   base/memory.cc
   base/routine.cc
   base/scheduler.cc
-  base/text.cc
   base/thread_pool.cc
   base/turns.cc
   encoding/change_encoder.cc

@@ -71,7 +71,6 @@ add_executable(
   print/watch_printer.cc
   source/daemon_source.cc
   source/file_source.cc
-  source/local.cc
   source/sketch.cc)
 biclique_target(biclique)
 set_source_files_properties(options/flags.cc PROPERTIES COMPILE_OPTIONS "${optimise_less}")

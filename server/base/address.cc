@@ -4,7 +4,6 @@
 
 #include "absl/strings/numbers.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 
 namespace biclique::server {
 

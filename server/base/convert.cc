@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "server/base/status.h"
-#include "server/base/text.h"
 
 namespace biclique::server {
 

@@ -8,7 +8,6 @@
 #include "absl/time/time.h"
 #include "server/base/convert.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 
 namespace biclique::server {
 namespace {

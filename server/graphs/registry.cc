@@ -12,7 +12,6 @@
 #include "server/base/convert.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/graphs/recovery.h"
 #include "server/storage/backup.h"
 #include "server/storage/data_folder.h"

@@ -9,7 +9,6 @@
 #include "server/base/convert.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/encoding/change_encoder.h"
 #include "server/indexes/all.h"
 

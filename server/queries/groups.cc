@@ -10,7 +10,6 @@
 #include "server/base/convert.h"
 #include "server/base/query_limits.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/encoding/paired_groups.h"
 #include "server/queries/queries.h"
 #include "server/queries/rings.h"

@@ -5,7 +5,6 @@
 
 #include "server/base/convert.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 
 namespace biclique::server {
 namespace {

@@ -6,7 +6,6 @@
 #include "proto/rings.h"
 #include "server/base/convert.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/queries/queries.h"
 
 namespace biclique::server {

@@ -10,7 +10,6 @@
 #include "core/base/status_assign.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/replica/graph_queues.h"
 #include "server/replica/pieces.h"
 #include "server/replica/replicated_write.h"

@@ -13,7 +13,6 @@
 #include "core/base/utf8.h"
 #include "server/base/mutex.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/metrics/failures.h"
 
 namespace biclique::server {

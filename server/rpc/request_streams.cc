@@ -7,7 +7,6 @@
 #include "proto/load_edges.h"
 #include "server/base/mutex.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/rpc/messages.h"
 
 namespace biclique::server {

@@ -8,7 +8,6 @@
 
 #include "biclique/v1/biclique.grpc.pb.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/queries/queries.h"
 #include "server/rpc/call.h"
 #include "server/rpc/limited_pool.h"

@@ -7,7 +7,6 @@
 #include <set>
 
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/storage/files.h"
 #include "server/storage/graph_store.h"
 

@@ -8,7 +8,6 @@
 #include "core/graph/labels.h"
 #include "server/base/convert.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/storage/backup.h"
 #include "server/storage/files.h"
 #include "server/storage/graph_store.h"

@@ -12,7 +12,6 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/numbers.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/compat/rocksdb.h"
 #include "server/storage/files.h"
 #include "server/storage/rocks.h"

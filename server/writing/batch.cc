@@ -11,7 +11,6 @@
 #include "core/engine.h"
 #include "server/base/memory.h"
 #include "server/base/status.h"
-#include "server/base/text.h"
 
 namespace biclique::server {
 namespace {

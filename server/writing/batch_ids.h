@@ -9,7 +9,6 @@
 #include <vector>
 
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/storage/revision.h"
 #include "server/writing/batch.h"
 

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "server/base/status.h"
-#include "server/base/text.h"
 #include "server/storage/revision.h"
 #include "server/writing/batch.h"
 

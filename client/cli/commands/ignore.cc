@@ -1,7 +1,6 @@
 // `biclique ignore`.
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/command.h"
-#include "client/cli/source/local.h"
 #include "client/cli/source/remote.h"
 #include "client/refusal.h"
 

@@ -9,7 +9,6 @@
 #include "client/cli/commands/command.h"
 #include "client/cli/commands/ring_replay.h"
 #include "client/cli/print/progress.h"
-#include "client/cli/source/local.h"
 #include "core/engine.h"
 
 namespace biclique::cli {
@@ -41,9 +40,12 @@ void BudgetFlags(Flags flags, Budget& budget) {
 
 absl::StatusOr<formats::UpdateBuffer> ReadUpdates(const ReplayOptions& own, const std::string& file,
                                                   const formats::ReadOptions& read, Output& out) {
-  auto input = ReadFile(file, read, out);
-  if (input.ok() && read.times) {
-    BICLIQUE_TRY(CheckNotFuture(input->updates(), absl::ToUnixMicros(absl::Now()),
+  Progress progress("reading");
+  BICLIQUE_ASSIGN(formats::UpdateBuffer input, formats::ReadAll(file, read));
+  progress.End();
+  out.FlushNotes();
+  if (read.times) {
+    BICLIQUE_TRY(CheckNotFuture(input.updates(), absl::ToUnixMicros(absl::Now()),
                                 std::chrono::microseconds(own.max_future).count()));
   }
   return input;

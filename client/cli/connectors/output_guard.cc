@@ -1,7 +1,5 @@
 #include "client/cli/connectors/output_guard.h"
 
-#include <utility>
-
 #include "absl/strings/str_cat.h"
 #include "core/base/status_assign.h"
 

@@ -42,4 +42,15 @@ absl::StatusOr<GroupQuery> Arguments::Query() const {
   return result;
 }
 
+Execution ExecutionOf(const Arguments& arguments) {
+  Execution execution = {.threads = arguments.threads};
+  if (arguments.timeout) {
+    execution.interrupt = [deadline = std::chrono::steady_clock::now() + *arguments.timeout] {
+      if (std::chrono::steady_clock::now() < deadline) return absl::OkStatus();
+      return absl::DeadlineExceededError("the deadline passed");
+    };
+  }
+  return execution;
+}
+
 }  // namespace biclique::cli

@@ -11,7 +11,6 @@
 #include "client/cli/print/output.h"
 #include "client/formats/reader.h"
 #include "client/types.h"
-#include "core/base/status_assign.h"
 #include "core/options.h"
 #include "core/queries.h"
 
@@ -67,5 +66,8 @@ struct Arguments {
         "--vertex is for general graphs; a bipartite graph takes --left and --right");
   }
 };
+
+// For a search in this process. The timeout runs from this call.
+Execution ExecutionOf(const Arguments& arguments);
 
 }  // namespace biclique::cli

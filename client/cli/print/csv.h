@@ -1,7 +1,6 @@
 // Results as CSV that is safe to open in a spreadsheet.
 #pragma once
 
-#include <string>
 #include <string_view>
 
 #include "client/cli/print/output.h"

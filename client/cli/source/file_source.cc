@@ -1,7 +1,6 @@
 #include "absl/strings/str_format.h"
 #include "client/cli/print/progress.h"
 #include "client/cli/source/graph_source.h"
-#include "client/cli/source/local.h"
 #include "client/formats/read_ahead.h"
 #include "core/engine.h"
 
