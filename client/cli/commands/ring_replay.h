@@ -15,10 +15,7 @@ class RingReplay {
  public:
   // The references must outlive it.
   RingReplay(Engine& engine, double least_score, const Execution& execution, bool json, Output& out)
-      : engine_(engine),
-        least_score_(least_score),
-        execution_(execution),
-        printer_(NewRingWatchPrinter(out, json, engine.options())) {}
+      : engine_(engine), least_score_(least_score), execution_(execution), json_(json), out_(out) {}
 
   // After the batch of that number.
   absl::Status Follow(uint64_t batch, uint64_t updates) {
@@ -46,15 +43,17 @@ class RingReplay {
       if (!kind) continue;
       event.kind = *kind;
       event.revision = batch;
-      BICLIQUE_TRY(printer_->OnRing(event, {.revision = batch, .ring_sequence = event.sequence}));
+      PrintWatchedRing(event, {.revision = batch, .ring_sequence = event.sequence},
+                       engine_.options(), json_, out_);
     }
-    return printer_->OnIdle();
+    return out_.Flush();
   }
 
   Engine& engine_;
   const double least_score_;
   const Execution& execution_;
-  const std::unique_ptr<client::Watcher> printer_;
+  const bool json_;
+  Output& out_;
   int64_t credit_ = 0;
 };
 

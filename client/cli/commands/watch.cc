@@ -2,7 +2,6 @@
 #include "absl/strings/str_format.h"
 #include "client/cli/commands/command.h"
 #include "client/cli/options/watch_flags.h"
-#include "client/cli/print/ring_printer.h"
 #include "client/cli/print/watch_printer.h"
 #include "client/cli/source/remote.h"
 
@@ -35,7 +34,7 @@ class WatchCommand final : public Command {
                                  : NewWatchPrinter(out, arguments.json, watch_.level);
     if (watch_.level == client::WatchLevel::kRings && !arguments.json) {
       BICLIQUE_ASSIGN(const auto info, remote.client.DescribeGraph(remote.graph, remote.call));
-      printer = NewRingWatchPrinter(out, /*json=*/false, info.options);
+      printer = NewWatchPrinter(out, /*json=*/false, watch_.level, info.options);
     }
     NoteHigherSizes(remote);
     if (watch_.until && std::holds_alternative<client::FromSnapshot>(watch_.start)) {

@@ -61,64 +61,6 @@ void PrintRingText(const Ring& ring, const GraphOptions& graph, Output& out) {
   out.Text("\n");
 }
 
-class RingWatchPrinter final : public client::Watcher {
- public:
-  RingWatchPrinter(Output& out, bool json, GraphOptions graph)
-      : out_(out), json_(json), graph_(std::move(graph)) {}
-
-  absl::Status OnStart(const client::Cursor& cursor) override {
-    if (!json_) return out_.Number(cursor.revision).Text("  start\n").status();
-    Line(cursor.revision, "start")
-        .String("history_id", cursor.history_id)
-        .Replica(cursor.replica)
-        .Effective(*cursor.effective)
-        .End();
-    return out_.status();
-  }
-
-  absl::Status OnSnapshotAt(const client::Cursor& cursor) override {
-    if (!json_) return out_.Number(cursor.revision).Text("  snapshot\n").status();
-    Line(cursor.revision, "snapshot").Effective(*cursor.effective).End();
-    return out_.status();
-  }
-
-  absl::Status OnRing(const RingEvent& event, const client::Cursor& cursor) override {
-    if (event.kind > RingEvent::Kind::kClosed) return out_.status();
-    const std::string kind = NameOf(event.kind);
-    const bool closed = event.kind == RingEvent::Kind::kClosed;
-    if (!json_) {
-      out_.Text(absl::StrFormat("%d  %-8s ", cursor.revision, kind));
-      const Time when = event.committed_at != kNoTime ? event.committed_at : event.clock;
-      if (when != kNoTime) out_.Text(ShownTime(when)).Text("  ");
-      if (closed) out_.Text(ReasonOf(event)).Text(": ");
-      PrintRingText(event.ring, graph_, out_);
-      return out_.status();
-    }
-    Record record = Line(event.revision, "ring_" + kind);
-    record.Number("id", event.ring.id)
-        .Number("after", cursor.revision)
-        .Number("sequence", cursor.ring_sequence)
-        .Replica(cursor.replica)
-        .When("committed_at", event.committed_at)
-        .When("clock", event.clock);
-    if (closed) AddClosing(event, record);
-    AddRingFields(event.ring, record);
-    record.End();
-    return out_.status();
-  }
-
-  absl::Status OnIdle() override { return out_.Flush(); }
-
- private:
-  Record Line(uint64_t revision, std::string_view event) {
-    return Record(out_, true).Number("revision", revision).String("event", event);
-  }
-
-  Output& out_;
-  bool json_;
-  const GraphOptions graph_;
-};
-
 }  // namespace
 
 const char* NameOf(RingEvent::Kind kind) {
@@ -220,8 +162,30 @@ void PrintRingsCsv(const std::vector<Ring>& rings, const GraphOptions& graph, Ou
   }
 }
 
-std::unique_ptr<client::Watcher> NewRingWatchPrinter(Output& out, bool json, GraphOptions graph) {
-  return std::make_unique<RingWatchPrinter>(out, json, std::move(graph));
+void PrintWatchedRing(const RingEvent& event, const client::Cursor& cursor,
+                      const GraphOptions& graph, bool json, Output& out) {
+  if (event.kind > RingEvent::Kind::kClosed) return;
+  const std::string kind = NameOf(event.kind);
+  const bool closed = event.kind == RingEvent::Kind::kClosed;
+  if (!json) {
+    out.Text(absl::StrFormat("%d  %-8s ", cursor.revision, kind));
+    const Time when = event.committed_at != kNoTime ? event.committed_at : event.clock;
+    if (when != kNoTime) out.Text(ShownTime(when)).Text("  ");
+    if (closed) out.Text(ReasonOf(event)).Text(": ");
+    return PrintRingText(event.ring, graph, out);
+  }
+  Record record(out, true);
+  record.Number("revision", event.revision)
+      .String("event", "ring_" + kind)
+      .Number("id", event.ring.id)
+      .Number("after", cursor.revision)
+      .Number("sequence", cursor.ring_sequence)
+      .Replica(cursor.replica)
+      .When("committed_at", event.committed_at)
+      .When("clock", event.clock);
+  if (closed) AddClosing(event, record);
+  AddRingFields(event.ring, record);
+  record.End();
 }
 
 }  // namespace biclique::cli

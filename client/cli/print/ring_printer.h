@@ -29,6 +29,8 @@ void PrintRing(const Ring& ring, std::optional<uint64_t> revision,
 // A row for each member.
 void PrintRingsCsv(const std::vector<Ring>& rings, const GraphOptions& graph, Output& out);
 
-std::unique_ptr<client::Watcher> NewRingWatchPrinter(Output& out, bool json, GraphOptions graph);
+// A line of `watch --rings`.
+void PrintWatchedRing(const RingEvent& event, const client::Cursor& cursor,
+                      const GraphOptions& graph, bool json, Output& out);
 
 }  // namespace biclique::cli

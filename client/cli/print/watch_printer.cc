@@ -19,8 +19,8 @@ namespace {
 
 class WatchPrinter final : public client::Watcher {
  public:
-  WatchPrinter(Output& out, bool json, bool maximum_only)
-      : out_(out), json_(json), maximum_only_(maximum_only), groups_(out, json) {}
+  WatchPrinter(Output& out, bool json, client::WatchLevel level, GraphOptions graph)
+      : out_(out), json_(json), level_(level), graph_(std::move(graph)), groups_(out, json) {}
 
   absl::Status OnStart(const client::Cursor& cursor) override {
     sizes_ = cursor.effective;
@@ -37,7 +37,7 @@ class WatchPrinter final : public client::Watcher {
   }
 
   absl::Status OnSnapshotAt(const client::Cursor& cursor) override {
-    if (maximum_only_) return out_.status();
+    if (level_ == client::WatchLevel::kMaximum) return out_.status();
     if (json_) {
       Event(cursor.revision, "snapshot").Effective(*cursor.effective).End();
     } else {
@@ -56,8 +56,13 @@ class WatchPrinter final : public client::Watcher {
     return out_.status();
   }
 
+  absl::Status OnRing(const RingEvent& event, const client::Cursor& cursor) override {
+    PrintWatchedRing(event, cursor, graph_, json_, out_);
+    return out_.status();
+  }
+
   absl::Status OnCommit(const client::Commit& commit) override {
-    if (maximum_only_) return out_.status();
+    if (!follows_groups()) return out_.status();
     if (json_) {
       Record line = Event(commit.revision, "commit");
       if (commit.from) line.Number("from", *commit.from);
@@ -84,7 +89,7 @@ class WatchPrinter final : public client::Watcher {
   }
 
   absl::Status OnReset(const client::Reset& reset) override {
-    if (maximum_only_) return out_.status();
+    if (!follows_groups()) return out_.status();
     const char* cause = NameOf(reset.cause);
     if (json_) {
       Event(reset.revision, "reset").String("cause", cause).Effective(reset.effective).End();
@@ -109,13 +114,18 @@ class WatchPrinter final : public client::Watcher {
   absl::Status OnIdle() override { return out_.Flush(); }
 
  private:
+  bool follows_groups() const {
+    return level_ == client::WatchLevel::kGroups || level_ == client::WatchLevel::kCounts;
+  }
+
   Record Event(uint64_t revision, const char* event) {
     return Record(out_, true).Number("revision", revision).String("event", event);
   }
 
   Output& out_;
   bool json_;
-  bool maximum_only_;
+  client::WatchLevel level_;
+  GraphOptions graph_;
   GroupPrinter groups_;
   std::optional<EffectiveSizes> sizes_;
 };
@@ -155,9 +165,9 @@ class CsvWatchPrinter final : public client::Watcher {
 
 }  // namespace
 
-std::unique_ptr<client::Watcher> NewWatchPrinter(Output& out, bool json, client::WatchLevel level) {
-  if (level == client::WatchLevel::kRings) return NewRingWatchPrinter(out, json, {});
-  return std::make_unique<WatchPrinter>(out, json, level == client::WatchLevel::kMaximum);
+std::unique_ptr<client::Watcher> NewWatchPrinter(Output& out, bool json, client::WatchLevel level,
+                                                 GraphOptions graph) {
+  return std::make_unique<WatchPrinter>(out, json, level, std::move(graph));
 }
 
 std::unique_ptr<client::Watcher> NewCsvWatchPrinter(Output& out) {

@@ -10,8 +10,9 @@ namespace biclique::cli {
 
 const char* NameOf(client::Reset::Cause cause);
 
-// For people, or as JSON lines.
-std::unique_ptr<client::Watcher> NewWatchPrinter(Output& out, bool json, client::WatchLevel level);
+// For people, or as JSON lines. `graph` names the sides of rings.
+std::unique_ptr<client::Watcher> NewWatchPrinter(Output& out, bool json, client::WatchLevel level,
+                                                 GraphOptions graph = {});
 std::unique_ptr<client::Watcher> NewCsvWatchPrinter(Output& out);
 
 }  // namespace biclique::cli
