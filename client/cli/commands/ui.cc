@@ -2,6 +2,7 @@
 #include "client/cli/commands/command.h"
 #include "client/cli/commands/signals.h"
 #include "client/cli/ui/page_api.h"
+#include "core/base/sleep.h"
 
 namespace biclique::cli {
 namespace {
