@@ -82,6 +82,11 @@ def load_token(token: str | None, address: str, protected: bool) -> str:
     return token
 
 
+def _path_of(response: type[Message]) -> str:
+    """Each call of the API is named as its response is."""
+    return _SERVICE + response.__name__.removesuffix("Response")
+
+
 def _revision_in(response: Any) -> int:
     if events := getattr(response, "events", None):
         response = events[-1]
@@ -183,26 +188,24 @@ class Connection:
                     raise
             time.sleep(0.05)
 
-    def call_once(self, method: str, request: Message, response: type[Response]) -> Response:
+    def call_once(self, request: Message, response: type[Response]) -> Response:
         route = self._route(getattr(request, "graph", ""))
         stub: grpc.UnaryUnaryMultiCallable[bytes, bytes] = route.channel.unary_unary(
-            _SERVICE + method
+            _path_of(response)
         )
         return self._answer(
             route, lambda: stub(request.SerializeToString(), self.timeout, route.metadata), response
         )
 
-    def call(self, method: str, request: Message, response: type[Response]) -> Response:
+    def call(self, request: Message, response: type[Response]) -> Response:
         """For a request that is safe to repeat."""
-        return self.retry(lambda: self.call_once(method, request, response))
+        return self.retry(lambda: self.call_once(request, response))
 
-    def upload(
-        self, method: str, graph: str, requests: list[bytes], response: type[Response]
-    ) -> Response:
+    def upload(self, graph: str, requests: list[bytes], response: type[Response]) -> Response:
         def attempt() -> Response:
             route = self._route(graph)
             stub: grpc.StreamUnaryMultiCallable[bytes, bytes] = route.channel.stream_unary(
-                _SERVICE + method
+                _path_of(response)
             )
             return self._answer(
                 route, lambda: stub(iter(requests), self.timeout, route.metadata), response
@@ -211,12 +214,12 @@ class Connection:
         return self.retry(attempt)
 
     def exchange(
-        self, method: str, graph: str, requests: list[bytes], response: type[Response]
+        self, graph: str, requests: list[bytes], response: type[Response]
     ) -> Iterator[Response]:
         """One attempt that sends all the requests without waiting for their responses."""
         route = self._route(graph)
         stub: grpc.StreamStreamMultiCallable[bytes, bytes] = route.channel.stream_stream(
-            _SERVICE + method
+            _path_of(response)
         )
         call = stub(iter(requests), self.timeout and self.timeout * len(requests), route.metadata)
         try:
@@ -225,12 +228,12 @@ class Connection:
             call.cancel()
 
     def open(
-        self, method: str, request: Message, response: type[Response], timeout: float | None
+        self, request: Message, response: type[Response], timeout: float | None
     ) -> tuple[Iterator[Response], Callable[[], object]]:
         """The responses of one attempt, and a function that ends it from any thread."""
         route = self._route(getattr(request, "graph", ""))
         stub: grpc.UnaryStreamMultiCallable[bytes, bytes] = route.channel.unary_stream(
-            _SERVICE + method
+            _path_of(response)
         )
         call = stub(request.SerializeToString(), timeout, route.metadata)
         return self._responses(route, call, response), call.cancel
@@ -249,13 +252,11 @@ class Connection:
         call.add_done_callback(lambda _: waiting.put(None))
         return self._responses(route, call, response), call.cancel, lambda: waiting.put(b"")
 
-    def stream(
-        self, method: str, request: Message, response: type[Response]
-    ) -> Generator[Response, None, None]:
+    def stream(self, request: Message, response: type[Response]) -> Generator[Response, None, None]:
         """Retries only until the first response has come."""
 
         def start() -> tuple[Response | None, Iterator[Response], Callable[[], object]]:
-            responses, cancel = self.open(method, request, response, self.timeout)
+            responses, cancel = self.open(request, response, self.timeout)
             return next(responses, None), responses, cancel
 
         first, rest, cancel = self.retry(start)
@@ -266,9 +267,9 @@ class Connection:
         finally:
             cancel()
 
-    def collect(self, method: str, request: Message, response: type[Response]) -> list[Response]:
+    def collect(self, request: Message, response: type[Response]) -> list[Response]:
         """A whole stream, which starts again if it breaks."""
-        return self.retry(lambda: list(self.stream(method, request, response)))
+        return self.retry(lambda: list(self.stream(request, response)))
 
     def _route(self, graph: str) -> _Route:
         index, seen = self._current, self._seen.get(graph)

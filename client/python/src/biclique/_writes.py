@@ -116,7 +116,7 @@ class Writer:
 
         def attempt() -> None:
             for response in self._connection.exchange(
-                "ApplyStream", self._graph, list(waiting), pb.ApplyStreamResponse
+                self._graph, list(waiting), pb.ApplyStreamResponse
             ):
                 waiting.popleft()
                 self.totals = _plus(self.totals, response.result)
@@ -136,13 +136,13 @@ def load(
         progress.count += _fill(request, run, progress.count)
         requests.append(request.SerializeToString())
     requests.append(pb.LoadRequest(last=True).SerializeToString())
-    return _plus(BatchResult(), connection.upload("Load", graph, requests, pb.LoadResponse).result)
+    return _plus(BatchResult(), connection.upload(graph, requests, pb.LoadResponse).result)
 
 
 def ignore(connection: Connection, graph: str, updates: list[pb.IgnoreUpdate]) -> None:
     def send(some: list[pb.IgnoreUpdate]) -> None:
         request = pb.ApplyRequest(graph=graph, batch=pb.Batch(id=uuid.uuid4().hex, ignores=some))
-        connection.call("Apply", request, pb.ApplyResponse)
+        connection.call(request, pb.ApplyResponse)
 
     try:
         return send(updates)

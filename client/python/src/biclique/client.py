@@ -77,7 +77,6 @@ class Client:
         self.graphs()  # Waits for the daemon, as the request itself is sent only once.
         try:
             response = self._connection.call_once(
-                "CreateGraph",
                 pb.CreateGraphRequest(graph=name, options=message),
                 pb.CreateGraphResponse,
             )
@@ -91,19 +90,15 @@ class Client:
     def graph(self, name: str) -> Graph:
         """A graph that exists."""
         response = self._connection.call(
-            "DescribeGraph", pb.DescribeGraphRequest(graph=name), pb.DescribeGraphResponse
+            pb.DescribeGraphRequest(graph=name), pb.DescribeGraphResponse
         )
         return Graph(self._connection, response.info)
 
     def graphs(self) -> list[GraphInfo]:
-        response = self._connection.call(
-            "ListGraphs", pb.ListGraphsRequest(), pb.ListGraphsResponse
-        )
+        response = self._connection.call(pb.ListGraphsRequest(), pb.ListGraphsResponse)
         return [_wire.info(info) for info in response.graphs]
 
     def backup(self, name: str = "") -> str:
         """Has the daemon copy all graphs into its backup folder, and returns the copy's path."""
         self.graphs()
-        return self._connection.call_once(
-            "Backup", pb.BackupRequest(name=name), pb.BackupResponse
-        ).path
+        return self._connection.call_once(pb.BackupRequest(name=name), pb.BackupResponse).path

@@ -246,7 +246,7 @@ class Graph:
             graph=self.name, filter=wanted, at=self._checked(wanted, at)
         )
         with Progress("counting"):
-            return self._connection.call("CountGroups", request, pb.CountGroupsResponse).count
+            return self._connection.call(request, pb.CountGroupsResponse).count
 
     def diff(
         self,
@@ -271,7 +271,7 @@ class Graph:
             to_revision=self._checked(wanted, end),
             filter=wanted,
         )
-        parts = self._connection.stream("DiffGroups", request, pb.DiffGroupsResponse)
+        parts = self._connection.stream(request, pb.DiffGroupsResponse)
         return (
             (_groups.FATES[fate], group)
             for run in _groups.whole_runs(part.groups for part in parts)
@@ -287,7 +287,7 @@ class Graph:
         )
         return (
             ("-" if edge.operation == pb.OPERATION_DELETE else "+", _wire.edge(edge))
-            for part in self._connection.stream("DiffEdges", request, pb.DiffEdgesResponse)
+            for part in self._connection.stream(request, pb.DiffEdgesResponse)
             for edge in part.edges
         )
 
@@ -316,7 +316,7 @@ class Graph:
             at=self._revision(at),
         )
         with Progress("searching for the maximum"):
-            parts = self._connection.collect("GetMaximum", request, pb.GetMaximumResponse)
+            parts = self._connection.collect(request, pb.GetMaximumResponse)
         found = _groups.bicliques_in(part.groups for part in parts)
         return Maximum(found, parts[0].exact, parts[0].upper_bound, parts[0].revision)
 
@@ -345,7 +345,7 @@ class Graph:
             at=self._revision(at),
         )
         with Progress("searching for a cover"):
-            return cover_in(self._connection.collect("GetCover", request, pb.GetCoverResponse))
+            return cover_in(self._connection.collect(request, pb.GetCoverResponse))
 
     def rules(
         self,
@@ -384,7 +384,7 @@ class Graph:
             sort=sort and f"RULE_ORDER_{sort.upper()}",
             at=self._revision(at),
         )
-        return RuleStream(self._connection.stream("GetRules", request, pb.GetRulesResponse))
+        return RuleStream(self._connection.stream(request, pb.GetRulesResponse))
 
     def rings(
         self,
@@ -405,7 +405,7 @@ class Graph:
             wait=wait,
         )
         with Progress("searching for rings"):
-            parts = self._connection.collect("GetRings", request, pb.GetRingsResponse)
+            parts = self._connection.collect(request, pb.GetRingsResponse)
         if wait and not parts[0].current:
             warnings.warn(
                 f"the search for rings has stopped at revision {parts[0].searched_revision}, since "
@@ -448,7 +448,7 @@ class Graph:
     def ignored(self, side: Side | None = None) -> frozenset[str]:
         """The vertices that the search for rings leaves out, on one side or on either."""
         parts = self._connection.collect(
-            "GetIgnored", pb.GetIgnoredRequest(graph=self.name), pb.GetIgnoredResponse
+            pb.GetIgnoredRequest(graph=self.name), pb.GetIgnoredResponse
         )
         sides = [side] if side else ["left", "right"]
         return frozenset(name for part in parts for one in sides for name in getattr(part, one))
@@ -456,7 +456,7 @@ class Graph:
     def core(self, alpha: int, beta: int, *, at: When | None = None) -> Core:
         """The core in which each left vertex has `alpha` neighbours, and each right one `beta`."""
         request = pb.GetCoreRequest(graph=self.name, alpha=alpha, beta=beta, at=self._revision(at))
-        parts = list(self._connection.stream("GetCore", request, pb.GetCoreResponse))
+        parts = list(self._connection.stream(request, pb.GetCoreResponse))
         left = frozenset(name for part in parts for name in part.left)
         return Core(
             left, frozenset(name for part in parts for name in part.right), parts[0].revision
@@ -477,7 +477,7 @@ class Graph:
             request.right = name_of(right)
         else:
             request.left = name_of(left)
-        response = self._connection.call("GetCoreNumbers", request, pb.GetCoreNumbersResponse)
+        response = self._connection.call(request, pb.GetCoreNumbersResponse)
         return [(core.alpha, core.beta) for core in response.cores]
 
     def edges(
@@ -491,7 +491,7 @@ class Graph:
             graph=self.name, left=ring.left if ring else (), at=revision
         )
         right = ring and (ring.left_members if ring.one_set else ring.right_members)
-        for part in self._connection.stream("ExportEdges", request, pb.ExportEdgesResponse):
+        for part in self._connection.stream(request, pb.ExportEdgesResponse):
             for edge in part.edges:
                 if ring and not (edge.left in ring.left_members and edge.right in (right or ())):
                     continue
@@ -500,25 +500,19 @@ class Graph:
     def info(self, *, at: When | None = None) -> GraphInfo:
         if at is not None:
             past = _wire.revision_request(self.name, at)
-            return _wire.info(
-                self._connection.call("DescribeRevision", past, pb.DescribeRevisionResponse).info
-            )
+            return _wire.info(self._connection.call(past, pb.DescribeRevisionResponse).info)
         request = pb.DescribeGraphRequest(graph=self.name)
-        return _wire.info(
-            self._connection.call("DescribeGraph", request, pb.DescribeGraphResponse).info
-        )
+        return _wire.info(self._connection.call(request, pb.DescribeGraphResponse).info)
 
     def positions(self) -> dict[str, str]:
         """What batches have stored with `apply(positions=...)`."""
         request = pb.GetPositionsRequest(graph=self.name)
-        return dict(
-            self._connection.call("GetPositions", request, pb.GetPositionsResponse).positions
-        )
+        return dict(self._connection.call(request, pb.GetPositionsResponse).positions)
 
     def stats(self, *, wait: bool = False) -> Stats:
         """With `wait`, a listing in the background first takes in every write before this call."""
         request = pb.GetStatsRequest(graph=self.name, wait_for_listing=wait)
-        stats = self._connection.call("GetStats", request, pb.GetStatsResponse)
+        stats = self._connection.call(request, pb.GetStatsResponse)
         return Stats(
             revision=stats.revision,
             edges=stats.edges,
@@ -542,25 +536,19 @@ class Graph:
 
     def verify(self) -> bool:
         """Whether a recomputation from the edges equals what the daemon keeps."""
-        return self._connection.call(
-            "Verify", pb.VerifyRequest(graph=self.name), pb.VerifyResponse
-        ).equal
+        return self._connection.call(pb.VerifyRequest(graph=self.name), pb.VerifyResponse).equal
 
     def alter(self, **options: Unpack[Options]) -> GraphInfo:
         """Changes the options that are given, as one revision."""
         request = pb.AlterGraphRequest(graph=self.name, options=_wire.options(options))
         self.info()  # Waits for the daemon, as the change itself is sent only once.
-        return _wire.info(
-            self._connection.call_once("AlterGraph", request, pb.AlterGraphResponse).info
-        )
+        return _wire.info(self._connection.call_once(request, pb.AlterGraphResponse).info)
 
     def drop(self) -> None:
         """Deletes the graph and its history."""
         # Waits for a daemon. A replica does not describe a graph that is out of service.
-        self._connection.call("ListGraphs", pb.ListGraphsRequest(), pb.ListGraphsResponse)
-        self._connection.call_once(
-            "DropGraph", pb.DropGraphRequest(graph=self.name), pb.DropGraphResponse
-        )
+        self._connection.call(pb.ListGraphsRequest(), pb.ListGraphsResponse)
+        self._connection.call_once(pb.DropGraphRequest(graph=self.name), pb.DropGraphResponse)
         self._connection.forget(self.name)
 
     def _reading(
@@ -590,7 +578,7 @@ class Graph:
         """As `_revision`, for a query with this filter."""
         if _wire.is_new(wanted):  # An earlier daemon fails here, whereas the query would not.
             request = pb.DescribeRevisionRequest(graph=self.name)
-            self._connection.call("DescribeRevision", request, pb.DescribeRevisionResponse)
+            self._connection.call(request, pb.DescribeRevisionResponse)
         if (wanted.min_left or wanted.min_right or wanted.min_size) and not wanted.ring:
             _wire.warn_if_below(wanted, self.info(at=at).effective, stacklevel=3)
         revision = self._revision(at)
@@ -603,7 +591,7 @@ class Graph:
         if not (names.left or names.right):
             return
         request = pb.ExportEdgesRequest(graph=self.name, left=names.left, right=names.right, at=at)
-        parts = self._connection.stream("ExportEdges", request, pb.ExportEdgesResponse)
+        parts = self._connection.stream(request, pb.ExportEdgesResponse)
         with contextlib.closing(parts):
             if not any(part.edges for part in parts):
                 warnings.warn(
@@ -630,7 +618,7 @@ class Graph:
         request = pb.GetRingsRequest(
             graph=self.name, id=id, include_closed=True, at=at, include_events=events
         )
-        return self._connection.collect("GetRings", request, pb.GetRingsResponse)
+        return self._connection.collect(request, pb.GetRingsResponse)
 
     def _with_edges(self, ring: Ring) -> Ring:
         lookup = functools.partial(self._edges_at, ring.revision if ring.past else None)
@@ -640,7 +628,7 @@ class Graph:
         """None if the connection is closed, or the graph or that revision is gone."""
         request = pb.ExportEdgesRequest(graph=self.name, left=left, at=at)
         try:
-            parts, _ = self._connection.open("ExportEdges", request, pb.ExportEdgesResponse, 10)
+            parts, _ = self._connection.open(request, pb.ExportEdgesResponse, 10)
             return {(edge.left, edge.right) for part in parts for edge in part.edges}
         except (BicliqueError, ValueError):
             return None
@@ -649,5 +637,5 @@ class Graph:
         self, wanted: pb.GroupFilter, limit: int, at: int | None
     ) -> Generator[pb.Groups, None, None]:
         request = pb.ListGroupsRequest(graph=self.name, filter=wanted, limit=limit, at=at)
-        for part in self._connection.stream("ListGroups", request, pb.ListGroupsResponse):
+        for part in self._connection.stream(request, pb.ListGroupsResponse):
             yield part.groups

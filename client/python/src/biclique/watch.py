@@ -147,9 +147,7 @@ class Watch(Iterator[Change]):
             )
             self._acknowledge = acknowledge if self._net else self._acknowledge
         else:
-            responses, self._cancel = self._connection.open(
-                "Watch", self._request, pb.WatchResponse, None
-            )
+            responses, self._cancel = self._connection.open(self._request, pb.WatchResponse, None)
         if self._closed:
             self._cancel()
         self._events = (event for response in responses for event in response.events)
