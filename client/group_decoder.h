@@ -1,7 +1,6 @@
 // Turns a sequence of Groups messages into whole groups.
 #pragma once
 
-#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>

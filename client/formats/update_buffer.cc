@@ -1,7 +1,6 @@
 #include "client/formats/update_buffer.h"
 
 #include <algorithm>
-#include <memory>
 
 #include "core/base/huge_array.h"
 

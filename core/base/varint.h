@@ -1,7 +1,6 @@
 // Numbers in seven bits a byte, lowest first, as in protobuf.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <string>
 #include <string_view>

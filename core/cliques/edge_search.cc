@@ -1,7 +1,6 @@
 #include "core/cliques/edge_search.h"
 
 #include <algorithm>
-#include <limits>
 #include <utility>
 
 namespace biclique {

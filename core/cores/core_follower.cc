@@ -4,7 +4,6 @@
 #include <chrono>
 #include <limits>
 #include <thread>
-#include <utility>
 
 #include "core/base/status_macros.h"
 #include "core/cores/peeling.h"

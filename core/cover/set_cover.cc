@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 #include <queue>
-#include <span>
 #include <utility>
 
 namespace biclique::cover {

@@ -1,8 +1,6 @@
 #include "core/maximum/dense_search.h"
 
-#include <array>
 #include <bit>
-#include <cstring>
 
 #include "core/base/scratch.h"
 #include "core/base/sort.h"

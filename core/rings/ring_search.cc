@@ -1,7 +1,6 @@
 #include "core/rings/ring_search.h"
 
 #include <algorithm>
-#include <optional>
 
 #include "core/base/meter.h"
 #include "core/base/status_macros.h"

@@ -1,7 +1,6 @@
 #include "core/rings/timeline.h"
 
 #include <algorithm>
-#include <iterator>
 #include <utility>
 
 namespace biclique::rings {

@@ -1,8 +1,6 @@
 #include "server/base/convert.h"
 
 #include <algorithm>
-#include <string>
-#include <utility>
 
 #include "server/base/status.h"
 

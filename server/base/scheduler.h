@@ -1,7 +1,6 @@
 // Gives the work of all graphs its threads, and tells them the time.
 #pragma once
 
-#include <cstdint>
 #include <functional>
 #include <map>
 #include <thread>

@@ -1,7 +1,6 @@
 // Packs watch events into messages.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <string>

@@ -3,7 +3,6 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
-#include <string>
 #include <vector>
 
 #include "server/base/convert.h"

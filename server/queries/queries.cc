@@ -1,6 +1,5 @@
 #include "server/queries/queries.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "server/base/convert.h"

@@ -5,7 +5,6 @@
 #include <atomic>
 #include <utility>
 
-#include "absl/time/clock.h"
 #include "server/base/convert.h"
 #include "server/base/mutex.h"
 #include "server/base/promise.h"

@@ -3,7 +3,6 @@
 
 #include <grpcpp/support/byte_buffer.h>
 
-#include <chrono>
 #include <functional>
 #include <memory>
 

@@ -1,7 +1,6 @@
 // How an index gets its news to the disk and to subscribers.
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <vector>
 

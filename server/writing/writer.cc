@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "absl/time/clock.h"
 #include "server/base/convert.h"
 #include "server/base/memory.h"
 #include "server/writing/edge_log.h"

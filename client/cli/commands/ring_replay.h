@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <memory>
 
 #include "client/cli/print/ring_printer.h"
 #include "core/engine.h"

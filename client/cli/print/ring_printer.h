@@ -1,7 +1,6 @@
 // Writes rings and their events, for people or as JSON lines.
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <string>
 

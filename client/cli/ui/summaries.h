@@ -3,7 +3,6 @@
 
 #include <nlohmann/json.hpp>
 #include <string>
-#include <vector>
 
 #include "client/cli/ui/web_server.h"
 #include "client/client.h"
