@@ -61,19 +61,18 @@ class DocsTest(DaemonTest):
         )
         self.check_readme("env/bin/python")
 
-    def run_page(self, page, skipped=0):
+    def run_page(self, page):
         """Pastes the page's commands into one shell, and looks for the output that it shows."""
         self.address = free_address()
         (self.folder / "build").symlink_to(self.programs.parent)
-        output = self.run_outside(
-            "bash", "-euo", "pipefail", "-c", "\n".join(blocks(page, "sh")[skipped:])
-        )
+        lines = re.sub(r"(?m)^\./dev (build && |.*)", "", "\n".join(blocks(page, "sh")))
+        output = self.run_outside("bash", "-euo", "pipefail", "-c", lines)
         for shown in blocks(page, "text"):
             self.assertIn(shown, output)
         return output
 
-    def test_the_readme_begins_with_the_demo_and_the_tests(self):
-        demo, tests = blocks("README.md", "sh")[0].splitlines()
+    def test_the_readme_has_the_demo_and_the_tests(self):
+        demo, tests = blocks("README.md", "sh")[1].splitlines()
         self.assertIn(tests.partition("#")[0].strip(), (ROOT / ".ci/run").read_text().splitlines())
         with subprocess.Popen(
             ["bash", "-c", demo], cwd=ROOT, stdout=subprocess.PIPE, text=True, process_group=0
@@ -84,7 +83,7 @@ class DocsTest(DaemonTest):
                 os.killpg(process.pid, signal.SIGINT)
 
     def test_the_readme_commands_find_the_ring(self):
-        self.assertRegex(self.run_page("README.md", skipped=1), r"opened .*ring1-bot")
+        self.assertRegex(self.run_page("README.md"), r"4 edges  2x2(?s:.*)ring 1 .*ring1-bot")
 
     def test_the_tutorial_ends_in_an_alert(self):
         self.assertRegex(self.run_page("docs/tutorial.md"), r"opened .*ring1-bot")
