@@ -17,6 +17,7 @@
 #include "absl/status/status.h"
 #include "client/endpoint.h"
 #include "client/types.h"
+#include "core/base/status_assign.h"
 
 namespace biclique::client {
 

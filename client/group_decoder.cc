@@ -4,6 +4,7 @@
 #include <span>
 
 #include "biclique/v1/biclique.pb.h"
+#include "core/base/status_macros.h"
 #include "proto/shapes.h"
 
 namespace biclique::client {

@@ -296,7 +296,8 @@ TEST_F(DamageTest, VerifyComparesTheStoredEdges) {
   GraphStore store = graph().store();
   const auto other = Engine::Create({}, {}).value();
   ASSERT_TRUE(other->Load({{{"a", "b"}}}).ok());
-  ASSERT_TRUE(StageCheckpoint(store, *other).value().Commit().ok());
+  SnapshotPolicy policy;
+  ASSERT_TRUE(StageCheckpoint(store, *other, policy, SteadyClock::now).value().Commit().ok());
   const v1::VerifyResponse verdict = Verify(graph(), caller_).value();
   EXPECT_FALSE(verdict.equal());
   EXPECT_EQ(verdict.storage().detail(), "edges only in memory: 4; only on disk: 1");

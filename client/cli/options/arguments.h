@@ -11,6 +11,7 @@
 #include "client/cli/print/output.h"
 #include "client/formats/reader.h"
 #include "client/types.h"
+#include "core/base/status_assign.h"
 #include "core/options.h"
 #include "core/queries.h"
 

@@ -2,6 +2,7 @@
 #include "absl/strings/str_format.h"
 #include "client/cli/source/graph_source.h"
 #include "client/cli/source/remote.h"
+#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 namespace {

@@ -2,6 +2,7 @@
 #include "client/cli/print/progress.h"
 #include "client/cli/source/graph_source.h"
 #include "client/formats/read_ahead.h"
+#include "core/base/status_assign.h"
 #include "core/engine.h"
 
 namespace biclique::cli {

@@ -7,6 +7,7 @@
 
 #include "client/cli/options/arguments.h"
 #include "client/client.h"
+#include "core/base/status_assign.h"
 
 namespace biclique::cli {
 

@@ -15,8 +15,8 @@ absl::Status DetectEdges(std::span<Row> all, Table& table, Emitter& out) {
   const Rows rows = all;
   BICLIQUE_ASSIGN(const bool short_header, LacksRowNameColumn(rows, out));
   if (short_header) all[0].cells.emplace(all[0].cells.begin());
-  BICLIQUE_ASSIGN(const auto preamble,
-                  short_header ? Preamble{1, rows.data()} : FindPreamble(rows, out));
+  BICLIQUE_ASSIGN(const Preamble preamble,
+                  short_header ? Preamble({1, rows.data()}) : FindPreamble(rows, out));
   Rows body = rows.subspan(preamble.rows);
   for (const Row& row : rows.first(preamble.rows)) {
     out.Note(absl::StrCat("skipped line ", row.line,
