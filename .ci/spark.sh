@@ -27,9 +27,11 @@ need_spark_kafka() {
 }
 
 dev_spark() {
+  (($# >= 2)) || [[ " $* " =~ \ (-h|--help)\  ]] ||
+    fail "write ./dev spark FILE OUT_DIR [GRAPH FLAGS]; see ./dev spark --help"
   need_spark
   [[ " $* " != *" --follow"[\ =]kafka://* ]] || need_spark_kafka
-  PATH=$build/bin:$PATH PYTHONPATH=$root/client/spark exec python3 -m biclique_spark "$@"
+  PATH=$build/bin:$PATH PYTHONPATH=$root/client/spark exec python3 -P -m biclique_spark "$@"
 }
 
 dev_test-spark() {

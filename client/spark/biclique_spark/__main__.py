@@ -5,17 +5,21 @@ client reads. BICLIQUE_SPARK_FLAGS adds options to spark-submit.
 """
 
 import os
-import shlex
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import IO
 
 import bicliques
 
 READER_SWITCHES = "header no-header comments no-comments skip-incomplete fill-down whole-rows"
-READER_VALUES = "format columns separator encoding skip-lines row-prefix where sheet member"
+READER_VALUES = (
+    "format columns split left-column right-columns separator encoding skip-lines row-prefix where "
+    "sheet member"
+)
 OPERATION_VALUES = "op-column insert-values delete-values"
 
 
@@ -27,14 +31,25 @@ def take_flags(words: list[str], values: str, switches: str = "") -> list[str]:
         name = word.partition("=")[0][2:] if word.startswith("--") else ""
         if name in values.split():
             taken.append(word if "=" in word else f"{word}={next(rest, '')}")
+            if taken[-1] == f"{word}=":
+                raise bicliques.JobError(f"{word} needs a value")
         else:
             (taken if name in switches.split() else words).append(word)
     return taken
 
 
+def run(command: list[str], stdout: IO[bytes] | None = None) -> None:
+    """Waits for the program even after a signal, so that it can end in good order."""
+    with subprocess.Popen(command, stdout=stdout) as child:
+        signal.signal(signal.SIGINT, lambda *_: None)  # The terminal sends it to the child too.
+        signal.signal(signal.SIGTERM, lambda *_: child.terminate())
+    if child.returncode != 0:
+        sys.exit(child.returncode if child.returncode > 0 else 128 - child.returncode)
+
+
 def export(file: str, flags: list[str], target: Path) -> str:
     with target.open("wb") as lines:
-        subprocess.run(["biclique", "export", "--file", file, *flags], stdout=lines, check=True)
+        run(["biclique", "export", "--file", file, *flags], lines)
     return str(target)
 
 
@@ -64,27 +79,25 @@ def job_words(edges: str, words: list[str], scratch: Path) -> list[str]:
     return [edges, *words, *kind]
 
 
-def submit(words: list[str]) -> int:
+def submit(words: list[str]) -> None:
     logging = Path(__file__).with_name("log4j2.properties")
     flags = ["--master", "local[*]", "--driver-memory", "2g", "--conf", "spark.ui.enabled=false"]
-    flags += ["--conf", f"spark.sql.shuffle.partitions={4 * (os.cpu_count() or 1)}"]
+    flags += ["--conf", f"spark.sql.shuffle.partitions={4 * len(os.sched_getaffinity(0))}"]
     flags += ["--driver-java-options", f"-Dlog4j2.configurationFile=file:{logging}"]
-    flags += shlex.split(os.environ.get("BICLIQUE_SPARK_FLAGS", ""))
+    flags += os.environ.get("BICLIQUE_SPARK_FLAGS", "").split()
     if jars := os.environ.get("BICLIQUE_SPARK_JARS"):
         flags += ["--jars", jars]
     worker = ["--worker", found] if (found := shutil.which("biclique-worker")) else []
-    return subprocess.call(["spark-submit", *flags, bicliques.__file__, *worker, *words])
+    run(["spark-submit", *flags, bicliques.__file__, *worker, *words])
 
 
-def main() -> int:
+def main() -> None:
     words = sys.argv[1:]
     if len(words) < 2 or {"-h", "--help"} & set(words):
         bicliques.parse_arguments(words)  # Prints the help or the usage, and exits.
     try:
         with tempfile.TemporaryDirectory() as scratch:
-            return submit(job_words(words[0], words[1:], Path(scratch)))
-    except subprocess.CalledProcessError as error:
-        return error.returncode
+            submit(job_words(words[0], words[1:], Path(scratch)))
     except FileNotFoundError as error:
         sys.exit(f"biclique spark: {error.filename} is missing; put its folder on the PATH")
     except bicliques.JobError as error:
@@ -92,4 +105,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()
