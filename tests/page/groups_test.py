@@ -105,6 +105,7 @@ class GroupsTest(BrowserTest):
         self.page.keyboard.press("Enter")
         groups = self.card("Groups")
         expect(groups).to_contain_text("new1")
+        self.assertIn("Past", self.status.text_content())
         expect(self.page.locator(".tiles dd")).to_have_text(["4", "4", "1", "7"])
         expect(self.card("Removed edges").locator("td")).to_have_text(["a", "old1"])
         groups.get_by_label("Order").select_option("removed")
@@ -117,7 +118,7 @@ class GroupsTest(BrowserTest):
         expect(self.page.locator(".tiles dd")).to_have_text(["7", "0", "0", "7"])
 
     def test_the_search_lists_every_match(self):
-        names = ["ice cream", "cream cheese", "Cream", "cream", "Émile", "José", "Иван"]
+        names = ["ice cream", "cream cheese", "Cream", "cream", "Émile", "José", "Иван", "Łódź"]
         self.client.create("g", track=["cores"], side_names=("basket", "item")).load(
             [*(("b", name) for name in names), *((f"user{i}", "José") for i in range(60))]
         )
@@ -125,7 +126,7 @@ class GroupsTest(BrowserTest):
         self.open("search", text="cream")
         expect(found).to_have_text(["cream", "Cream", "cream cheese", "ice cream"])
         expect(self.card("Vertices").locator("td").nth(1)).to_have_text("item")
-        for text, name in (("émile", "Émile"), (" jose ", "José"), ("иван", "Иван")):
+        for text, name in zip(("émile", " jose ", "иван", "lodz"), names[4:], strict=True):
             self.open("search", text=text)
             expect(found).to_have_text([name])
         self.open("search", text="user")

@@ -46,6 +46,11 @@ absl::StatusOr<Subject::Names> SharedNeighbors(const Inquiry& inquiry, Side side
   return absl::NotFoundError("this biclique is gone: its vertices no longer share a neighbour");
 }
 
+// When it happened: by the edges' own times, if the graph has them.
+Time TimeOf(const RingEvent& event) {
+  return event.clock != kNoTime ? event.clock : event.committed_at;
+}
+
 // Finds the ring of the query, as at its `at` if it has one. Has `inquiry` ask about the revision
 // that the ring describes, unless that is too old.
 absl::StatusOr<Subject> FindRing(Inquiry& inquiry, Json& answer) {
@@ -65,7 +70,7 @@ absl::StatusOr<Subject> FindRing(Inquiry& inquiry, Json& answer) {
                                                     {"kind", NameOf(event.kind)},
                                                     {"edges", event.ring.edges},
                                                     {"score", event.ring.score}});
-    AddTime("at", event.clock != kNoTime ? event.clock : event.committed_at, line);
+    AddTime("at", TimeOf(event), line);
   }
   call.at = client::When{found.revision};
   if (const auto then = client.DescribeGraph(info.name, call); then.ok()) {
@@ -157,7 +162,7 @@ absl::StatusOr<Json> AnswerGroup(Inquiry inquiry) {
                                                      : ReasonOf(*subject.closing)},
         {"ownEdges", call.at.has_value()},
         {"mergedInto", subject.closing->merged_into}};
-    AddTime("at", subject.closing->committed_at, answer["closed"]);
+    AddTime("at", TimeOf(*subject.closing), answer["closed"]);
   } else if (subject.ring && !subject.clique) {
     // An open ring may have changed since its last event.
     client::CallOptions then = call;

@@ -36,12 +36,12 @@ class Monitor::Listener final : public client::Watcher {
     return absl::OkStatus();
   }
 
-  absl::Status OnRing(const RingEvent& event, const client::Cursor& cursor) override {
+  absl::Status OnRing(const RingEvent& event, const client::Cursor&) override {
     if (event.sequence == 0) return absl::OkStatus();
     Json note = {
         {"kind", NameOf(event.kind)}, {"ring", SummaryOf(event.ring)}, {"detail", ReasonOf(event)}};
     AddTime("at", event.committed_at, note);
-    monitor_.Note(cursor.revision, std::move(note));
+    monitor_.Note(event.revision, std::move(note));
     return absl::OkStatus();
   }
 

@@ -8,6 +8,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_replace.h"
 #include "client/cli/ui/answers.h"
 #include "core/base/status_macros.h"
 
@@ -24,6 +25,8 @@ std::string Folded(std::string_view text) {
                                        UTF8PROC_STRIPMARK));
     const std::unique_ptr<void, void (*)(void*)> owned(mapped, std::free);
     if (size >= 0) folded.assign(mapped, mapped + size);
+    // Unicode counts a stroke as a part of its letter, and not as an accent.
+    absl::StrReplaceAll({{"ł", "l"}, {"ø", "o"}, {"đ", "d"}, {"ħ", "h"}, {"ı", "i"}}, &folded);
   }
   absl::StripAsciiWhitespace(&folded);
   absl::AsciiStrToLower(&folded);

@@ -2,6 +2,7 @@
 
 /** @import {Answers, View} from "./types.js" */
 import { byId } from "./dom.js";
+import { date } from "./format.js";
 
 /** @typedef {Pick<View, "query" | "signal">} Question */
 
@@ -49,27 +50,25 @@ export async function ask(name, { query, signal }) {
   return JSON.parse(text);
 }
 
-/** @type {Date | undefined} */
+/** @type {number | undefined} In seconds since 1970. */
 let heardAt;
 
 /** @param {Failure} [failure] */
 function showState(failure) {
   const stale = failure !== undefined;
   const since = heardAt
-    ? `Nothing has come since ${heardAt.toLocaleTimeString()}, so this is the state at that time. `
+    ? `Nothing has come since ${date(heardAt)} UTC, so this is the state at that time. `
     : "";
-  const states = { ".behind": "⚠ Behind", ".then": "◷ Past", body: "● Live" };
+  const current = /[?&]at=/.test(location.hash) ? "◷ Past" : "● Live";
   const texts = {
-    state: stale
-      ? "⚠ Stale"
-      : (Object.entries(states).find(([mark]) => document.querySelector(mark))?.[1] ?? ""),
+    state: stale ? "⚠ Stale" : document.querySelector(".behind") ? "⚠ Behind" : current,
     stale: stale ? `${since}${failure.message} Trying again.` : "",
   };
   for (const [id, text] of Object.entries(texts))
     if (byId(id).textContent !== text) byId(id).textContent = text;
   byId("stale").hidden = !stale;
   document.body.classList.toggle("stale", stale);
-  if (!stale) heardAt = new Date();
+  if (!stale) heardAt = Date.now() / 1000;
 }
 
 /**

@@ -79,7 +79,8 @@ function eventList(graph, events) {
         "span",
         {},
         ...sentence(graph, event),
-        event.at !== undefined && h("small", { class: "quiet when" }, `${date(event.at)} UTC`),
+        event.at !== undefined &&
+          h("small", { class: "quiet when" }, `reported ${date(event.at)} UTC`),
       ),
     ),
   );

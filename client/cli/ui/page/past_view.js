@@ -42,7 +42,8 @@ function edgeCard({ graph }, title, { count: all, first }) {
     all > 0
       ? table([sideWords(graph, "left").one, sideWords(graph, "right").one], rows)
       : empty("None."),
-    all > first.length && quiet(`And ${count(all - first.length)} more.`),
+    all > first.length && 
+      quiet(`And ${count(all - first.length)} more, which \`biclique diff --edges\` lists.`),
   );
 }
 
@@ -64,6 +65,7 @@ export function showPast(view) {
           "p",
           { class: "notice then" },
           `This compares the graph with revision ${count(revision)}${time}. `,
+          view.graph.clock !== undefined && "A date that you enter goes by the edges' own times. ",
           h("a", { href: link("graph", view.name) }, "Show the present"),
         ),
         tiles([
