@@ -103,7 +103,7 @@ absl::Status Connection::Reach(const CallOptions& call) {
   do {
     status = endpoints_.size() == 1 ? ReachOne(call) : ReachAny(call);
   } while (absl::IsUnavailable(status) && steady_clock::now() < started_by &&
-           CheckAlive(call).ok() && std::ranges::all_of(endpoints_, IsRefusing));
+           CheckAlive(call).ok() && (std::ranges::all_of(endpoints_, IsRefusing) || FirstReady(0)));
   if (status.ok()) reached_ = true;
   return status;
 }
