@@ -19,7 +19,8 @@ biclique_forward(listing.h released/listing.h)
 biclique_forward(base/rest.h released/rest.h)
 biclique_forward(index/errand.h index/background_task.h)
 
-# Release 1.2 installed these headers in folders named `internal`.
+# Release 1.2 installed these headers in folders named `internal`, and promised nothing for them.
+# Those that still exist stay reachable there.
 foreach(path base/pace base/sleep base/varint bicliques/row_classes bicliques/row_packer
              bicliques/wide_matrix bicliques/wide_search engine_state graph/edge_archive
              groups/size_search rings/overlap_index rings/timed_fitter rings/timeline)

@@ -15,7 +15,7 @@ namespace biclique::server {
 // What TopicProgress and ReplicaRecord know a record by.
 uint64_t HashOf(const kafka::Record& record);
 
-// Kafka has it, except in tests. Thread-safe.
+// The log that the replicas share: a Kafka topic, or a stand-in in tests. Thread-safe.
 class ReplicationTopic {
  public:
   // Returns the next record, or nothing if none has come within a moment. Not thread-safe.

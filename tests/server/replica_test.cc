@@ -10,6 +10,7 @@
 
 #include "server/indexes/all.h"
 #include "server/queries/queries.h"
+#include "server/replica/graph_queues.h"
 #include "tests/server/transcript.h"
 #include "tests/support/process.h"
 
@@ -175,6 +176,24 @@ TEST_F(ReplicaTest, AllApplyTheWritesOfAllInOneOrder) {
   }
   Start("late");
   for (const Member& member : members_) member.ExpectGraph("g", by_revision.size(), edges);
+}
+
+TEST(GraphQueuesTest, ASlowJobHoldsUpOnlyItsOwnGraph) {
+  Scheduler scheduler(1, SteadyClock::now);
+  std::vector<std::string> done;
+  std::promise<void> release;
+  const std::future<void> released = release.get_future();
+  {
+    GraphQueues queues(scheduler);
+    queues.Run("a", /*slow=*/true, [&] {
+      released.wait();
+      done.emplace_back("slow a");
+    });
+    queues.Run("a", /*slow=*/false, [&] { done.emplace_back("quick a"); });
+    queues.Run("b", /*slow=*/false, [&] { done.emplace_back("b"); });
+    release.set_value();
+  }
+  EXPECT_THAT(done, testing::ElementsAre("b", "slow a", "quick a"));
 }
 
 TEST_F(ReplicaTest, ALoadInPiecesKeepsItsPlaceAmongTheWritesOfItsGraph) {

@@ -18,7 +18,7 @@ add_executable(consumer main.cc)
 target_link_libraries(consumer PRIVATE biclique::core biclique::client)
 
 if(NOT BICLIQUE_GIT)
-  foreach(program release_1_0 release_1_1)
+  foreach(program release_1_0 release_1_1 release_1_2)
     add_executable(${program} ${program}.cc)
     target_link_libraries(${program} PRIVATE biclique::core biclique::client)
   endforeach()
