@@ -1,5 +1,6 @@
 // A graph's names, edges and times, saved without any index. Unlike the rest of a saved engine,
-// this cannot be derived again, so every later release reads it. docs/storage.md has the layout.
+// this cannot be derived again, so every later release reads it. server/storage/README.md has the
+// layout.
 #pragma once
 
 #include <cstdint>

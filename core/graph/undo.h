@@ -1,6 +1,6 @@
 // The bytes that take one batch back. They name a vertex by its id, and spell out a name only when
-// its vertex loses its last edge. Every later release reads them, and docs/storage.md has the
-// layout.
+// its vertex loses its last edge. Every later release reads them, and server/storage/README.md has
+// the layout.
 #pragma once
 
 #include <string>

@@ -30,6 +30,7 @@ install(FILES proto/biclique/v1/biclique.proto
 set(doc_dir ${CMAKE_INSTALL_DATADIR}/doc/bicliqued)
 install(FILES LICENSE DESTINATION ${doc_dir} RENAME copyright COMPONENT programs)
 install(DIRECTORY docs DESTINATION ${doc_dir} COMPONENT programs)
+install(FILES server/storage/README.md DESTINATION ${doc_dir}/server/storage COMPONENT programs)
 install(FILES deploy/systemd/bicliqued.service DESTINATION /lib/systemd/system
         COMPONENT service EXCLUDE_FROM_ALL)
 

@@ -1,5 +1,5 @@
 // A file beside the database that says how far its writes were acknowledged. RocksDB cannot tell a
-// write-ahead log that has lost its end from one that never had it. docs/storage.md gives the
+// write-ahead log that has lost its end from one that never had it. README.md gives the
 // method.
 #pragma once
 

@@ -1,4 +1,4 @@
-// The stored form of one graph. docs/storage.md describes it.
+// The stored form of one graph. README.md describes it.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,4 @@
-// The keys of one graph. docs/storage.md lists them.
+// The keys of one graph. README.md lists them.
 #pragma once
 
 #include <cstdint>

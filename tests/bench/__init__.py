@@ -1,1 +1,1 @@
-"""The benchmark behind `./dev bench`. See docs/development.md."""
+"""The benchmark behind `./dev bench`. See README.md."""

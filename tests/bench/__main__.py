@@ -20,7 +20,7 @@ EXAMPLES = """examples:
   ./dev bench
   ./dev bench --streams graphs --only reviews --suite static --peer static:Other='./other -q'
 
-docs/development.md says how a peer is called and what it must print."""
+tests/bench/README.md says how a peer is called and what it must print."""
 
 
 def parse_peer(text: str) -> Peer:

@@ -1,4 +1,4 @@
-// biclique-worker: the search of one Spark task or Hadoop Streaming reducer. See docs/spark.md.
+// biclique-worker: the search of one Spark task or Hadoop Streaming reducer. See README.md.
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <cerrno>

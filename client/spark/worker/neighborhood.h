@@ -1,5 +1,5 @@
 // The part of a graph around some ends of a batch's edges, before and after that batch, read from
-// lines. docs/spark.md gives their form.
+// lines. README.md gives their form.
 #pragma once
 
 #include <cstdint>

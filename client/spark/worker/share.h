@@ -1,4 +1,4 @@
-// The part of a graph that one task gets, read from lines. docs/spark.md gives their form.
+// The part of a graph that one task gets, read from lines. README.md gives their form.
 #pragma once
 
 #include <cstdint>
