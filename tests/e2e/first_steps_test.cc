@@ -1,8 +1,6 @@
 // What the command tells a person who tries it for the first time.
 #include <gtest/gtest.h>
 
-#include <thread>
-
 #include "tests/e2e/service.h"
 
 namespace biclique::test {
@@ -12,7 +10,8 @@ TEST(FirstSteps, TheCommandWaitsForADaemonThatStartsAfterIt) {
   Service service;
   service.daemon.Stop();
   Process early(service.Command({"create", "early"}));
-  std::this_thread::sleep_for(std::chrono::milliseconds(300));
+  // These never wait. Once they have failed, the command that began before them has failed too.
+  for (int i = 0; i < 3; ++i) ExpectFailure(service.Call({"health"}), {"cannot connect"});
   service.daemon.Start();
   ExpectFields(early.Wait(), R"({"graph": "early"})");
 }

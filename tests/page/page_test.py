@@ -49,7 +49,7 @@ class PageTest(BrowserTest):
         self.assertEqual(
             (facts["bot0"], facts["bot1"], facts["busy"]), (("13", "1"), ("13", "0"), ("7", "2000"))
         )
-        self.assertEqual([row["role"] for row in rows], 7 * ["heart"] + 7 * ["member"] + ["near"])
+        self.assertEqual([row["role"] for row in rows], 7 * ["exact"] + 7 * ["member"] + ["near"])
 
         matrix, readout = self.page.get_by_role("application"), self.page.locator(".readout")
         for _ in range(8):
@@ -281,9 +281,10 @@ class PageTest(BrowserTest):
             pattern = r"\nvoluntary_ctxt_switches:\s+(\d+)"
             return sum(int(re.search(pattern, one.read_text())[1]) for one in threads)
 
-        before = wake_ups()
-        time.sleep(1)
-        self.assertLess(wake_ups() - before, 1000)
+        start, before = time.monotonic(), wake_ups()
+        time.sleep(2)
+        # gRPC's timers make about five. A loop that sleeps for 20 ms would make fifty.
+        self.assertLess(wake_ups() - before, 40 * (time.monotonic() - start))
 
     def test_the_demo_shows_its_ring(self):
         demo = self.run_program(sys.executable, ROOT / "client/demo/demo.py", self.programs, "--ui")
