@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/base/status_macros.h"
+#include "core/base/status_assign.h"
 #include "core/cores/core_follower.h"
 
 namespace biclique {
@@ -66,9 +66,8 @@ absl::StatusOr<std::vector<IndexCheck>> EngineView::Verify(const Execution& exec
   checks.insert(checks.end(), checks_.begin(), checks_.end());
   std::vector<IndexCheck> results;
   for (const PendingCheck& check : checks) {
-    absl::StatusOr<IndexCheck> result = check(moment_, execution);
-    BICLIQUE_TRY(result.status());
-    results.push_back(*std::move(result));
+    BICLIQUE_ASSIGN(IndexCheck result, check(moment_, execution));
+    results.push_back(std::move(result));
   }
   return results;
 }

@@ -55,25 +55,13 @@ std::shared_ptr<const GraphImage> ImageOf(Graph& graph, Labels& labels) {
   return std::make_shared<const GraphImage>(graph, labels, names);
 }
 
-std::shared_ptr<const GraphImage> ImageOf(Kind kind, const Secret& secret,
-                                          std::span<const EdgeUpdate> updates) {
-  NamedGraph named(kind, secret);
-  Change change;
-  named.Translate(updates, change);
-  named.graph().Update(change.inserted, {});
-  return named.Image();
-}
-
 // Each edge has its highest time since its last delete.
 std::shared_ptr<const rings::Timeline> TimelineOf(const NamedGraph::Resolved& updates) {
   rings::TimeChanges times(updates.edges.size());
   for (size_t i = 0; i < updates.edges.size(); ++i) {
     const Time time = (*updates.times)[i];
-    Time& highest =
-        times
-            .try_emplace(rings::EdgeKey(HighHalf(updates.edges[i]), LowHalf(updates.edges[i])),
-                         time)
-            .first->second;
+    const uint64_t key = rings::EdgeKey(HighHalf(updates.edges[i]), LowHalf(updates.edges[i]));
+    Time& highest = times.try_emplace(key, time).first->second;
     highest = time == kNoTime ? kNoTime : std::max(highest, time);
   }
   return rings::Timeline().With(times);
@@ -113,11 +101,10 @@ FrozenGraph FrozenGraph::ListedAt(const EffectiveSizes& sizes) const {
 
 absl::StatusOr<EffectiveSizes> FrozenGraph::FindKeptSizes(const Execution& execution) const {
   if (options_.kept() == 0) return options_.sizes();
-  const absl::StatusOr<FittingSize> fits = FindFittingSize(
-      {options_, graph(), labels().keys()},
-      {options_.raised_size(), options_.kept(), Budget::Unlimited().max_work}, execution);
-  BICLIQUE_TRY(fits.status());
-  return options_.RaisedTo(fits->size).sizes();
+  const SizeQuery query = {options_.raised_size(), options_.kept(), Budget::Unlimited().max_work};
+  BICLIQUE_ASSIGN(const FittingSize fits,
+                  FindFittingSize({options_, graph(), labels().keys()}, query, execution));
+  return options_.RaisedTo(fits.size).sizes();
 }
 
 absl::StatusOr<Family> FrozenGraph::FamilyOf(const GroupQuery& query) const {
@@ -141,14 +128,13 @@ absl::StatusOr<GroupCount> FrozenGraph::Count(const GroupQuery& query,
 
 absl::StatusOr<GroupCount> FrozenGraph::Search(const GroupQuery& query, const Execution& execution,
                                                const GroupVisitor* visit) const {
-  const absl::StatusOr<Family> family = FamilyOf(query);
-  BICLIQUE_TRY(family.status());
+  BICLIQUE_ASSIGN(const Family family, FamilyOf(query));
   absl::StatusOr<GroupCount> count = GroupCount();
   if (const std::optional<VertexSets> required = FindAll(*this, query.left, query.right)) {
     const GraphOptions listed = options_.RaisedTo(options_.RaisedOf(effective_));
     VertexLists lists = {.without = FindKnown(query.without)};
     if (query.any) lists.any = FindKnown(*query.any);
-    count = SearchGroups({listed, graph(), labels().keys()}, *family, query, *required, execution,
+    count = SearchGroups({listed, graph(), labels().keys()}, family, query, *required, execution,
                          visit, lists);
   }
   if (count.ok() && options_.kept() > 0) count->effective = effective_;
@@ -245,11 +231,15 @@ FrozenGraph FrozenGraph::Within(const Ring& ring) const {
         edges.push_back({labels().Name(left), labels().Name(right)});
     }
   }
+  NamedGraph named(options_.kind, labels().secret());
+  Change change;
+  named.Translate(edges, change);
+  named.graph().Update(change.inserted, {});
   GraphOptions options = options_;
   const bool general = options.kind == Kind::kGeneral;
   options.track = {.bicliques = true, .maximum = !general, .cliques = general};
   options.keep = 0;
-  return {options, ImageOf(options.kind, labels().secret(), edges)};
+  return {options, named.Image()};
 }
 
 absl::StatusOr<VertexSets> FrozenGraph::PeelCore(CoreBounds bounds) const {
@@ -308,15 +298,14 @@ absl::StatusOr<FrozenGraph> FreezeRuns(
   NamedGraph::Resolved updates;
   if (!resolved.within.empty()) updates.times.emplace();
   while (true) {
-    const auto run = next();
-    BICLIQUE_TRY(run.status());
-    if (run->empty()) break;
-    if (updates.times) BICLIQUE_TRY(CheckTimed(*run));
+    BICLIQUE_ASSIGN(const std::span<const EdgeUpdate> run, next());
+    if (run.empty()) break;
+    if (updates.times) BICLIQUE_TRY(CheckTimed(run));
     // Room that stays unused is never touched, whereas each doubling would touch new pages.
-    if (updates.edges.size() + run->size() > updates.edges.capacity() &&
+    if (updates.edges.size() + run.size() > updates.edges.capacity() &&
         updates.edges.size() < 4'000'000)
-      updates.edges.reserve((16 * updates.edges.size()) + run->size());
-    named.Resolve(*run, updates);
+      updates.edges.reserve((16 * updates.edges.size()) + run.size());
+    named.Resolve(run, updates);
   }
   const auto times = updates.times ? TimelineOf(updates) : nullptr;
   Change change;

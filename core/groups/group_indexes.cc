@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/base/status_macros.h"
+#include "core/base/status_assign.h"
 #include "core/index/tracker.h"
 
 namespace biclique {
@@ -117,9 +117,8 @@ absl::StatusOr<IndexCheck> CheckFamily(Family family, const Census& kept,
     BICLIQUE_TRY(rebuilt.Build(Budget::Unlimited(), execution));
     return Compare(Index::kCliques, "cliques", kept, rebuilt.TakeCensus());
   }
-  const absl::StatusOr<Census> census = RecountBicliques(options, graph, keys, execution);
-  BICLIQUE_TRY(census.status());
-  return Compare(Index::kBicliques, "bicliques", kept, *census);
+  BICLIQUE_ASSIGN(const Census census, RecountBicliques(options, graph, keys, execution));
+  return Compare(Index::kBicliques, "bicliques", kept, census);
 }
 
 }  // namespace biclique
