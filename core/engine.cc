@@ -290,12 +290,11 @@ void Engine::UseClock(const TimeSource& clock) {
 }
 
 EngineView Engine::View() {
-  const Trackers& trackers = state_->trackers;
   EngineView view(options(), state_->named.Now());
   view.revision_ = revision();
   view.sizes_ = sizes();
   if (state_->defers()) view.groups_ = state_->followed;
-  for (const auto& tracker : trackers) {
+  for (const auto& tracker : state_->trackers) {
     tracker->Publish(view.published_);
     tracker->AddChecks(view.checks_);
   }

@@ -21,8 +21,7 @@ bool Covers(const Leader& outer, const Leader& inner) {
 }  // namespace
 
 NamedBiclique Leader::Named(const Labels& labels) const {
-  NamedBiclique named = {
-      .left = {}, .right = {}, .id = labels.Id({nullptr, nullptr, 0, 0, signature})};
+  NamedBiclique named = {.left = {}, .right = {}, .id = labels.IdOf(signature)};
   for (const Side side : kSides) {
     std::vector<std::string>& names = side == Side::kLeft ? named.left : named.right;
     names.reserve(sides[side].size());

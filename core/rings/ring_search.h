@@ -27,11 +27,9 @@ class RingSearch {
  public:
   using Instant = std::chrono::steady_clock::time_point;
 
-  RingSearch(Scene scene, std::vector<VertexId> seeds)
-      : scene_(std::move(scene)), seeds_(std::move(seeds)) {}
   // Rings in time start only from the part of a seed's time that `changed` has for it, if any.
   RingSearch(Scene scene, std::vector<VertexId> seeds,
-             absl::flat_hash_map<VertexId, Period> changed)
+             absl::flat_hash_map<VertexId, Period> changed = {})
       : scene_(std::move(scene)), seeds_(std::move(seeds)), changed_(std::move(changed)) {}
   RingSearch(const RingSearch&) = delete;
   RingSearch& operator=(const RingSearch&) = delete;
