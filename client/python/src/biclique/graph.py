@@ -11,7 +11,7 @@ from typing import Any, Literal, get_args
 
 from typing_extensions import Unpack
 
-from biclique import _display, _groups, _wire, _writes
+from biclique import _display, _groups, _rings, _wire, _writes
 from biclique._compat import add_note
 from biclique._connection import Connection
 from biclique._progress import Progress
@@ -412,9 +412,7 @@ class Graph:
                 "a write has failed; see the daemon's log",
                 stacklevel=2,
             )
-        decoder = _wire.RingDecoder()
-        found = (ring for part in parts for piece in part.rings if (ring := decoder.ring(piece)))
-        return Rings(self._with_edges(ring) for ring in found)
+        return Rings(self._with_edges(ring) for ring in _rings.rings_in(parts))
 
     def ring(self, id: int, *, at: When | None = None) -> RingEvent:
         """An open ring, as "opened", or the event that closed one, while the history has it.
@@ -422,15 +420,14 @@ class Graph:
         With `at`, it is the ring as its last event up to then gave it.
         """
         parts = self._one_ring(id, at=self._revision(at))
-        decoder = _wire.RingDecoder()
-        (ring,) = (ring for part in parts for piece in part.rings if (ring := decoder.ring(piece)))
+        (ring,) = _rings.rings_in(parts)
         closed = parts[0].HasField("closing")
         ring = self._with_edges(dataclasses.replace(ring, past=closed or at is not None))
-        return _wire.ring_event(parts[0].closing, ring) if closed else RingEvent("opened", ring)
+        return _rings.ring_event(parts[0].closing, ring) if closed else RingEvent("opened", ring)
 
     def ring_events(self, id: int) -> list[RingEvent]:
         """A ring's events, without members. `ring(id, at=event.ring.revision)` opens one."""
-        decoder = _wire.RingDecoder()
+        decoder = _rings.RingDecoder()
         changes = (change for part in self._one_ring(id, events=True) for change in part.events)
         return [event for change in changes if (event := decoder.event(change))]
 

@@ -8,7 +8,8 @@ from typing_extensions import Self
 
 from biclique._connection import Connection
 from biclique._groups import Joiner, Runs, bicliques_in
-from biclique._wire import RingDecoder, is_new, moment, sizes, warn_if_below
+from biclique._rings import RingDecoder
+from biclique._wire import is_new, moment, sizes, warn_if_below
 from biclique.errors import CursorError, InvalidArgumentError, PreconditionError, UnavailableError
 from biclique.types import Change, Cursor, Maximum, RingEvent, Sizes
 from biclique.v1 import biclique_pb2 as pb
