@@ -1,6 +1,5 @@
 """Sends updates: as batches, many at once, or as a load."""
 
-import dataclasses
 import itertools
 import re
 import uuid
@@ -33,8 +32,8 @@ _COUNTS = (
 
 
 def _plus(totals: BatchResult, result: pb.BatchResult) -> BatchResult:
-    return dataclasses.replace(
-        BatchResult(**{name: getattr(totals, name) + getattr(result, name) for name in _COUNTS}),
+    return BatchResult(
+        **{name: getattr(totals, name) + getattr(result, name) for name in _COUNTS},
         revision=result.revision,
         batches=totals.batches + 1,
         unlisted_batches=totals.unlisted_batches + result.unlisted,
