@@ -17,8 +17,7 @@ constexpr size_t kMostRows = 20;
 
 bool IsMissing(std::string_view cell) {
   const std::string word = absl::AsciiStrToLower(std::string(cell));
-  return word.empty() || word == "na" || word == "n/a" || word == "nan" || word == "null" ||
-         word == "none" || word == "-";
+  return word.empty() || IsIn(" na n/a nan null none - ", word);
 }
 
 class Judge {
@@ -217,8 +216,7 @@ absl::StatusOr<Preamble> FindPreamble(Rows rows, Emitter& out) {
   const Judge judge(rows);
   Preamble preamble;
   if (!NamedColumns(options).empty()) {
-    BICLIQUE_ASSIGN(const auto given, FindGivenHeader(rows, out));
-    preamble = given;
+    BICLIQUE_ASSIGN(preamble, FindGivenHeader(rows, out));
   } else if (options.header == false) {
     return preamble;
   } else if (const Row* named = judge.FindNamedHeader()) {

@@ -64,16 +64,13 @@ struct ListEvidence {
 bool HeadsStandAlone(Rows rows) {
   std::set<std::string_view> heads;
   for (const Row& row : rows) heads.insert(row[0]);
-  return heads.size() == rows.size() &&
-         std::ranges::none_of(
-             rows,
-             [&](const Row& row) {
-               return row.width() > 2 &&
-                      std::any_of(row.cells.begin() + 2, row.cells.end(),
-                                  [&](const std::string& cell) { return heads.contains(cell); });
-             }) &&
-         std::ranges::none_of(
-             rows, [&](const Row& row) { return row[1] != row[0] && heads.contains(row[1]); });
+  for (const Row& row : rows) {
+    if (row[1] != row[0] && heads.contains(row[1])) return false;
+    for (size_t k = 2; k < row.width(); ++k) {
+      if (heads.contains(row[k])) return false;
+    }
+  }
+  return heads.size() == rows.size();
 }
 
 // Whether the first fields start alike, as user1 and user2 do, and no other field does.
@@ -84,13 +81,14 @@ bool HeadsHaveOwnPrefix(Rows rows) {
   }
   const bool serial = std::ranges::all_of(
       rows, [&](const Row& row) { return KindOf(row[0]) == prefix && HasDigit(row[0]); });
-  return prefix.size() >= (serial ? 1 : 3) && std::ranges::none_of(rows, [&](const Row& row) {
-           return row.width() > 1 &&
-                  std::any_of(row.cells.begin() + 1, row.cells.end(), [&](const std::string& cell) {
-                    return serial ? KindOf(cell) == prefix
-                                  : cell.starts_with(prefix) && cell != row[0];
-                  });
-         });
+  if (prefix.size() < (serial ? 1 : 3)) return false;
+  for (const Row& row : rows) {
+    for (size_t k = 1; k < row.width(); ++k) {
+      if (serial ? KindOf(row[k]) == prefix : row[k].starts_with(prefix) && row[k] != row[0])
+        return false;
+    }
+  }
+  return true;
 }
 
 bool IsDescribed(const Row& row) {
