@@ -1,3 +1,4 @@
+// The envelopes in which databases report their changes.
 #include "client/formats/envelopes.h"
 
 #include <algorithm>
@@ -254,7 +255,8 @@ std::optional<absl::StatusOr<std::vector<JsonRow>>> OpenByConvention(const Json&
 
 }  // namespace
 
-absl::StatusOr<std::vector<JsonRow>> RowsOf(const Json& whole) {
+absl::StatusOr<std::vector<JsonRow>> ParseJsonRecord(std::string_view line) {
+  const Json whole = ParseShallow(line);
   const bool wrapped =
       whole.contains("payload") && (whole.contains("schema") || IsDebezium(whole["payload"]));
   const Json& record = wrapped ? whole["payload"] : whole;

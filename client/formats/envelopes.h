@@ -1,4 +1,4 @@
-// The envelopes in which databases report their changes.
+// What envelopes.cc, which opens the records that databases write, takes from json_record.cc.
 #pragma once
 
 #include <nlohmann/json.hpp>
@@ -13,8 +13,5 @@ using OrderedJson = nlohmann::ordered_json;
 OrderedJson ParseShallow(std::string_view text);
 // `prefix` goes before every path.
 void Flatten(const OrderedJson& value, const std::string& prefix, JsonRow& row);
-
-// The rows of one record, in an envelope or not. Fails as ParseJsonRecord does.
-absl::StatusOr<std::vector<JsonRow>> RowsOf(const OrderedJson& whole);
 
 }  // namespace biclique::formats

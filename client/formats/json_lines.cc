@@ -172,8 +172,7 @@ class JsonLines final : public Format {
     std::vector<std::string> wanted;
     wanted.reserve(rules_.conditions.size() + 1);
     for (const Condition& condition : rules_.conditions) wanted.push_back(condition.column());
-    if (!options_.op_column.empty() && options_.op_column != "none")
-      wanted.push_back(options_.op_column);
+    if (options_.names_op_column()) wanted.push_back(options_.op_column);
     for (const std::string& path : wanted) {
       if (Sampled(path).values.empty())
         out_.Note(absl::StrCat("none of the first records has \"", path, "\""));
@@ -301,7 +300,7 @@ class JsonLines final : public Format {
     if (!usual || (nests && std::ranges::any_of(*usual, is_filler))) {
       usual.reset();
       for (const JsonRow::Value& value : first.values) {
-        const std::string& path = value.in_list.empty() ? value.path : value.in_list;
+        const std::string& path = value.general_path();
         if (value.nested && offered.size() < kMostOffered &&
             std::ranges::count(offered, path, &Field::flag) == 0)
           offered.push_back(Sampled(path));
@@ -383,9 +382,8 @@ class JsonLines final : public Format {
     std::vector<EdgeRules::Cell> rights;
     for (size_t i = 0; i < attributes_.size(); ++i)
       BICLIQUE_TRY(Gather(row, attributes_[i], options_.right_columns[i], rights));
-    const bool several = row.IsList(keys_[1]) ||
-                         (right_is_list_ && row.Find(keys_[1]) != nullptr) ||
-                         (!options_.split.empty() && row.Find(keys_[1]) != nullptr);
+    const bool several = row.IsList(keys_[1]) || ((right_is_list_ || !options_.split.empty()) &&
+                                                  row.Find(keys_[1]) != nullptr);
     if (attributes_.empty())
       BICLIQUE_TRY(several ? Gather(row, keys_[1], {}, rights)
                            : CheckName(row, keys_[1], operation));
@@ -415,7 +413,7 @@ class JsonLines final : public Format {
   static const JsonRow::Value* FieldInside(const JsonRow& row, const std::string& key) {
     const auto found =
         std::ranges::find_if(row.values, [prefix = key + "."](const JsonRow::Value& value) {
-          return (value.in_list.empty() ? value.path : value.in_list).starts_with(prefix);
+          return value.general_path().starts_with(prefix);
         });
     return found == row.values.end() ? nullptr : &*found;
   }
@@ -437,7 +435,7 @@ class JsonLines final : public Format {
     if (const JsonRow::Value* inside = FieldInside(row, key)) {
       return out_.Error(
           absl::StrCat("\"", key, "\" holds an object; give --columns one of its fields, such as ",
-                       inside->in_list.empty() ? inside->path : inside->in_list));
+                       inside->general_path()));
     }
     return out_.Error(absl::StrCat(
         "\"", key, "\" is missing, empty, or neither a string nor a whole number; ",

@@ -136,9 +136,8 @@ void JsonRow::Unnest(std::span<const std::string> keys, std::vector<JsonRow>& ro
   std::vector<Value> all = std::exchange(values, {});
   std::vector<std::string> inner = std::exchange(inner_lists, {});
   std::ranges::copy_if(all, std::back_inserter(values), [&](const Value& value) {
-    const std::string& path = value.in_list.empty() ? value.path : value.in_list;
     return !value.path.starts_with(list) &&
-           (std::ranges::count(keys, path) > 0 ||
+           (std::ranges::count(keys, value.general_path()) > 0 ||
             (value.in_list.empty() && values.size() < kMostOthers));
   });
   std::map<uint64_t, JsonRow> elements;
@@ -166,10 +165,6 @@ void JsonRow::Unnest(std::span<const std::string> keys, std::vector<JsonRow>& ro
     row->values.push_back(std::move(value));
   }
   for (auto& [number, row] : elements) std::move(row).Unnest(keys, rows);
-}
-
-absl::StatusOr<std::vector<JsonRow>> ParseJsonRecord(std::string_view line) {
-  return RowsOf(ParseShallow(line));
 }
 
 std::optional<std::vector<std::string>> ParseJsonNames(std::string_view text) {

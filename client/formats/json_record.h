@@ -14,6 +14,9 @@ namespace biclique::formats {
 
 struct JsonRow {
   struct Value {
+    // The path that stands for it in every element of its array, if it is in one.
+    const std::string& general_path() const { return in_list.empty() ? path : in_list; }
+
     // Such as `actor.login`. The elements of an array go by number, from 1.
     std::string path;
     std::string text;  // Empty for null.

@@ -84,6 +84,7 @@ struct ReadOptions {
   // Is told, before each piece of a regular file is read, the share of it that lies before.
   std::function<void(double)> on_share = {};
 
+  bool names_op_column() const { return !op_column.empty() && op_column != "none"; }
   bool names_times() const {
     return columns.size() == 3 || !time_column.empty() || !time_format.empty();
   }

@@ -27,9 +27,7 @@ class XmlReader {
  protected:
   virtual absl::Status Start(std::string_view element) = 0;
   // `text` is what came since the last tag.
-  virtual absl::Status End(std::string_view /*element*/, const std::string& /*text*/) {
-    return absl::OkStatus();
-  }
+  virtual absl::Status End(std::string_view element, const std::string& text) = 0;
 
   // Of the element that is starting. Empty if it has none of this name.
   std::string Attribute(std::string_view name) const;

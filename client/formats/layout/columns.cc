@@ -1,6 +1,7 @@
 // What the columns of an edge list mean.
 #include <algorithm>
 
+#include "absl/algorithm/container.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
@@ -63,12 +64,12 @@ class ColumnChooser {
     }
     BICLIQUE_TRY(FindOperations());
     for (auto& [column, operation] : table_.operations) {
-      if (!Has(roles_, column.index - sign_)) operation.DoubtPhrases(out_);
+      if (!absl::c_linear_search(roles_, column.index - sign_)) operation.DoubtPhrases(out_);
     }
     if (roles_.empty()) BICLIQUE_TRY(FindEndColumns());
     std::erase_if(table_.operations, [&](const auto& operation) {
-      return Has(roles_, operation.first.index - sign_) ||
-             Has(attributes_, operation.first.index - sign_);
+      return absl::c_linear_search(roles_, operation.first.index - sign_) ||
+             absl::c_linear_search(attributes_, operation.first.index - sign_);
     });
     for (const auto& [column, operation] : table_.operations) {
       if (const absl::Status mixed = operation.Check(); !mixed.ok())
@@ -111,10 +112,6 @@ class ColumnChooser {
       DoubtNames(fields_[roles_[0]], fields_[roles_[1]], out_);
   }
 
-  static bool Has(const std::vector<size_t>& list, size_t index) {
-    return std::ranges::count(list, index) > 0;
-  }
-
   // Under a header with a column for the sign, a row without one has another first field.
   std::string_view At(const Row& row, size_t index) const {
     return row[index + (row.has_sign ? 0 : sign_)];
@@ -140,7 +137,7 @@ class ColumnChooser {
 
   absl::Status FindOperations() {
     size_t chosen = SIZE_MAX;
-    if (!options_.op_column.empty() && options_.op_column != "none") {
+    if (options_.names_op_column()) {
       if (sign_ > 0 && FindColumn(*header_, options_.op_column, out_) == 0) return absl::OkStatus();
       BICLIQUE_ASSIGN(chosen, Find(options_.op_column));
       if (chosen >= fields_.size() && !body_.empty())
@@ -161,7 +158,9 @@ class ColumnChooser {
   std::vector<size_t> Untaken() const {
     std::vector<size_t> rest;
     for (size_t i = 0; i < fields_.size(); ++i) {
-      if (!Has(taken_, i) && !Has(roles_, i) && !Has(attributes_, i)) rest.push_back(i);
+      if (!absl::c_linear_search(taken_, i) && !absl::c_linear_search(roles_, i) &&
+          !absl::c_linear_search(attributes_, i))
+        rest.push_back(i);
     }
     return rest;
   }
@@ -268,7 +267,7 @@ std::optional<size_t> FindColumn(const Row& header, const std::string& name, Emi
 std::vector<std::string> NamedColumns(const ReadOptions& options) {
   std::vector<std::string> names = options.columns;
   names.insert(names.end(), options.right_columns.begin(), options.right_columns.end());
-  if (!options.op_column.empty() && options.op_column != "none") names.push_back(options.op_column);
+  if (options.names_op_column()) names.push_back(options.op_column);
   for (const std::string& text : options.where) {
     if (const auto condition = Condition::Parse(text); condition.ok())
       names.push_back(condition->column());

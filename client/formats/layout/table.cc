@@ -45,8 +45,7 @@ absl::Status DetectEdges(std::span<Row> all, Table& table, Emitter& out) {
 
 // Whether the options give a table's rows a meaning that only edge lists have.
 bool PicksColumns(const ReadOptions& options) {
-  return !options.columns.empty() || !options.where.empty() ||
-         (!options.op_column.empty() && options.op_column != "none");
+  return !options.columns.empty() || !options.where.empty() || options.names_op_column();
 }
 
 absl::StatusOr<Lists> ChooseLists(Rows rows, bool titled, char separator, const Emitter& out) {

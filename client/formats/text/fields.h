@@ -42,7 +42,6 @@ class FieldSplitter {
   const std::vector<std::string_view>& fields() const { return fields_; }
   // With those empty fields.
   size_t count() const { return count_; }
-  char separator() const { return separator_; }
 
  private:
   bool IsSeparator(std::string_view row, size_t at) const {
