@@ -11,22 +11,18 @@
 
 namespace biclique::server {
 
-class RequestStreams::Stream {
+// A call whose requests are all for one graph. The graph's own threads may release the stream, but
+// only before its Close returns, while the closer holds it.
+class RequestStreams::Stream : public SharedReactor {
  public:
-  virtual ~Stream() = default;
   virtual void EndInput(const absl::Status& status) = 0;
-};
 
-namespace {
+  void OnCancel() final { caller_->Cancel(); }
 
-using grpc::ByteBuffer;
+ protected:
+  explicit Stream(Sequencer& sequencer) : sequencer_(sequencer) {}
 
-// Finds the graph that a stream's first request names, and holds later requests to it. The graph's
-// own threads may release the stream, but only before its Close returns, while the closer holds it.
-class StreamTarget {
- public:
-  explicit StreamTarget(Sequencer& sequencer) : sequencer_(sequencer) {}
-
+  // Sets `inlet_` to the graph that the first request names, and holds later requests to it.
   absl::Status Resolve(const std::string& name) {
     if (!inlet_) {
       BICLIQUE_ASSIGN(inlet_, sequencer_.OpenInlet(name));
@@ -38,19 +34,27 @@ class StreamTarget {
     return absl::OkStatus();
   }
 
-  const Sequencer::Inlet& inlet() const { return inlet_; }
   const Config& config() const { return sequencer_.registry().config(); }
 
- private:
   Sequencer& sequencer_;
   std::string name_;
   Sequencer::Inlet inlet_;
+  const std::shared_ptr<Caller> caller_ = std::make_shared<Caller>();
+  grpc::ByteBuffer request_;
+  grpc::ByteBuffer response_;
+
+  Mutex mutex_;
+  bool finished_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
+namespace {
+
+using grpc::ByteBuffer;
+
 // Reads a window of batches ahead of the answers, which keeps the writer busy during a sync.
-class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
+class ApplyStream final : public RequestStreams::Stream {
  public:
-  explicit ApplyStream(Sequencer& sequencer) : target_(sequencer) { StartRead(&request_); }
+  explicit ApplyStream(Sequencer& sequencer) : Stream(sequencer) { StartRead(&request_); }
 
   void OnReadDone(bool ok) override {
     Lock lock(mutex_);
@@ -75,8 +79,6 @@ class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
     Advance();
   }
 
-  void OnCancel() override { caller_->Cancel(); }
-
   void EndInput(const absl::Status& status) override {
     const Lock lock(mutex_);
     if (!input_ended_) slots_.push_back({0, status});
@@ -95,16 +97,16 @@ class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
   absl::Status Submit(Slot& slot) {
     google::protobuf::Arena arena;
     auto& request = *v1::ApplyStreamRequest::default_instance().New(&arena);
-    BICLIQUE_TRY(Parse(request_, target_.config().max_request_bytes, request));
+    BICLIQUE_TRY(Parse(request_, config().max_request_bytes, request));
     request_.Clear();
-    BICLIQUE_TRY(target_.Resolve(request.graph()));
-    BICLIQUE_ASSIGN(auto batch, Batch::ForApply(request.batch(), target_.config()));
-    return target_.inlet()(std::move(batch), caller_,
-                           [this, alive = self(), &slot](absl::StatusOr<v1::BatchResult> result) {
-                             const Lock lock(mutex_);
-                             slot.result = std::move(result);
-                             Advance();
-                           });
+    BICLIQUE_TRY(Resolve(request.graph()));
+    BICLIQUE_ASSIGN(auto batch, Batch::ForApply(request.batch(), config()));
+    return inlet_(std::move(batch), caller_,
+                  [this, alive = self(), &slot](absl::StatusOr<v1::BatchResult> result) {
+                    const Lock lock(mutex_);
+                    slot.result = std::move(result);
+                    Advance();
+                  });
   }
 
   void End(const absl::Status& status) HOLDING(mutex_) {
@@ -134,24 +136,17 @@ class ApplyStream final : public SharedReactor, public RequestStreams::Stream {
     }
   }
 
-  StreamTarget target_;
-  const std::shared_ptr<Caller> caller_ = std::make_shared<Caller>();
-  ByteBuffer request_;
-  ByteBuffer response_;
-
-  Mutex mutex_;
-  std::deque<Slot> slots_
-      ABSL_GUARDED_BY(mutex_);  // Batches that are read and not yet answered, in order.
+  // Batches that are read and not yet answered, in order.
+  std::deque<Slot> slots_ ABSL_GUARDED_BY(mutex_);
   size_t window_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
   bool reading_ ABSL_GUARDED_BY(mutex_) = true;
   bool writing_ ABSL_GUARDED_BY(mutex_) = false;
   bool input_ended_ ABSL_GUARDED_BY(mutex_) = false;
-  bool finished_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
-class LoadStream final : public SharedReactor, public RequestStreams::Stream {
+class LoadStream final : public RequestStreams::Stream {
  public:
-  explicit LoadStream(Sequencer& sequencer) : target_(sequencer) { StartRead(&request_); }
+  explicit LoadStream(Sequencer& sequencer) : Stream(sequencer) { StartRead(&request_); }
 
   void OnReadDone(bool ok) override {
     const absl::Status status =
@@ -162,8 +157,6 @@ class LoadStream final : public SharedReactor, public RequestStreams::Stream {
   }
 
   void EndInput(const absl::Status& status) override { End(status); }
-
-  void OnCancel() override { caller_->Cancel(); }
 
  private:
   void End(const absl::Status& status) {
@@ -186,60 +179,50 @@ class LoadStream final : public SharedReactor, public RequestStreams::Stream {
       tail = ByteBuffer(&bytes, 1);
     }
     // An error counts the edges from the start of the request.
-    if (!Parse(tail, target_.config().max_request_bytes, request).ok()) {
+    if (!Parse(tail, config().max_request_bytes, request).ok()) {
       edges.clear();
-      BICLIQUE_TRY(Parse(request_, target_.config().max_request_bytes, request));
+      BICLIQUE_TRY(Parse(request_, config().max_request_bytes, request));
     }
     request_.Clear();
-    BICLIQUE_TRY(target_.Resolve(request.graph()));
+    BICLIQUE_TRY(Resolve(request.graph()));
     if (batch_ == nullptr) {
       BICLIQUE_ASSIGN(batch_, Batch::ForLoad(request.id()));
     }
-    BICLIQUE_TRY(batch_->AddEdges(request, target_.config(), edges));
+    BICLIQUE_TRY(batch_->AddEdges(request, config(), edges));
     if (!request.last()) {
       const Lock lock(mutex_);
       if (!finished_) StartRead(&request_);
       return absl::OkStatus();
     }
-    return target_.inlet()(std::move(batch_), caller_,
-                           [this, alive = self()](const absl::StatusOr<v1::BatchResult>& result) {
-                             if (result.ok()) {
-                               v1::LoadResponse response;
-                               *response.mutable_result() = *result;
-                               response_ = ToBuffer(response);
-                             }
-                             End(result.status());
-                           });
+    return inlet_(std::move(batch_), caller_,
+                  [this, alive = self()](const absl::StatusOr<v1::BatchResult>& result) {
+                    if (result.ok()) {
+                      v1::LoadResponse response;
+                      *response.mutable_result() = *result;
+                      response_ = ToBuffer(response);
+                    }
+                    End(result.status());
+                  });
   }
 
-  StreamTarget target_;
-  const std::shared_ptr<Caller> caller_ = std::make_shared<Caller>();
-  ByteBuffer request_;
-  ByteBuffer response_;
   std::shared_ptr<Batch> batch_;
-
-  Mutex mutex_;
-  bool finished_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace
 
 Reactor* RequestStreams::StartApply() {
-  const auto stream = ApplyStream::Make<ApplyStream>(sequencer_);
-  Remember(stream);
-  return stream.get();
+  return Remember(SharedReactor::Make<ApplyStream>(sequencer_));
 }
 
 Reactor* RequestStreams::StartLoad() {
-  const auto stream = LoadStream::Make<LoadStream>(sequencer_);
-  Remember(stream);
-  return stream.get();
+  return Remember(SharedReactor::Make<LoadStream>(sequencer_));
 }
 
-void RequestStreams::Remember(std::weak_ptr<Stream> stream) {
+Reactor* RequestStreams::Remember(const std::shared_ptr<Stream>& stream) {
   const Lock lock(mutex_);
   std::erase_if(streams_, [](const auto& other) { return other.expired(); });
-  streams_.push_back(std::move(stream));
+  streams_.push_back(stream);
+  return stream.get();
 }
 
 void RequestStreams::EndAll(const absl::Status& status) {

@@ -24,7 +24,7 @@ class RequestStreams {
   void EndAll(const absl::Status& status);
 
  private:
-  void Remember(std::weak_ptr<Stream> stream);
+  Reactor* Remember(const std::shared_ptr<Stream>& stream);
 
   Sequencer& sequencer_;
   Mutex mutex_;
