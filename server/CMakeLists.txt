@@ -112,7 +112,7 @@ target_link_libraries(biclique_replica PUBLIC biclique_server
                       PRIVATE biclique_kafka absl::time PkgConfig::xxhash)
 
 add_executable(bicliqued base/allocation.cc base/logging.cc flags.cc main.cc metrics/exporter.cc
-                         metrics/http_server.cc compat/hardware_crc.cc)
+                         compat/hardware_crc.cc)
 biclique_target(bicliqued)
 # CLI11 is slow to optimise. At -O0, this file's slow copies of std::string would serve RocksDB too.
 set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS "${optimise_less}")

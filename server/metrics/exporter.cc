@@ -1,7 +1,9 @@
 #include "server/metrics/exporter.h"
 
+#include <microhttpd.h>
 #include <prometheus/metric_family.h>
 #include <prometheus/text_serializer.h>
+#include <sys/socket.h>
 
 #include <ctime>
 #include <map>
@@ -20,6 +22,10 @@ using prometheus::ClientMetric;
 using prometheus::MetricFamily;
 using prometheus::MetricType;
 using Tags = std::vector<ClientMetric::Label>;
+
+constexpr char kContentType[] = "text/plain; version=0.0.4; charset=utf-8";
+constexpr unsigned kMostConnections = 256;
+constexpr unsigned kIdleSeconds = 120;
 
 class Page {
  public:
@@ -125,22 +131,61 @@ std::string Render(const Sequencer& sequencer) {
 
 }  // namespace
 
+struct Exporter::Callbacks {
+  static void OnConnection(void* self, MHD_Connection* connection, void**,
+                           MHD_ConnectionNotificationCode event) {
+    std::list<int>& sockets = static_cast<Exporter*>(self)->sockets_;
+    const int fd =
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+    sockets.remove(fd);
+    if (event == MHD_CONNECTION_NOTIFY_CLOSED) return;
+    sockets.push_back(fd);
+    if (sockets.size() <= kMostConnections) return;
+    shutdown(sockets.front(), SHUT_RDWR);
+    sockets.pop_front();
+  }
+
+  static MHD_Result OnRequest(void* self, MHD_Connection* connection, const char* path, const char*,
+                              const char*, const char*, size_t*, void**) {
+    const bool found = std::string_view(path) == "/metrics";
+    std::string body =
+        found ? Render(static_cast<Exporter*>(self)->sequencer_) : "not found; try /metrics\n";
+    MHD_Response* response =
+        MHD_create_response_from_buffer(body.size(), body.data(), MHD_RESPMEM_MUST_COPY);
+    MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE, kContentType);
+    const MHD_Result queued =
+        MHD_queue_response(connection, found ? MHD_HTTP_OK : MHD_HTTP_NOT_FOUND, response);
+    MHD_destroy_response(response);
+    return queued;
+  }
+};
+
 absl::StatusOr<std::unique_ptr<Exporter>> Exporter::Start(const Sequencer& sequencer) {
   const std::string& listen = sequencer.registry().config().metrics_listen;
   BICLIQUE_ASSIGN(Address address, Address::Parse(listen, "--metrics-listen"));
   if (address.host == "localhost") address.host = "127.0.0.1";
-  auto exporter = std::make_unique<Exporter>();
-  exporter->server_ =
-      HttpServer::Start(address, {"/metrics", "text/plain; version=0.0.4; charset=utf-8",
-                                  [&sequencer] { return Render(sequencer); }});
-  if (exporter->server_ == nullptr) {
+  std::unique_ptr<Exporter> exporter(new Exporter(sequencer));
+  if (const Address::Resolved found = address.Resolve()) {
+    const unsigned family = found->ai_family == AF_INET6 ? MHD_USE_IPv6 : MHD_NO_FLAG;
+    exporter->daemon_ = MHD_start_daemon(
+        MHD_USE_POLL_INTERNAL_THREAD | family, 0, nullptr, nullptr, Callbacks::OnRequest,
+        exporter.get(), MHD_OPTION_SOCK_ADDR, found->ai_addr, MHD_OPTION_CONNECTION_LIMIT,
+        2 * kMostConnections, MHD_OPTION_CONNECTION_TIMEOUT, kIdleSeconds,
+        MHD_OPTION_NOTIFY_CONNECTION, Callbacks::OnConnection, exporter.get(), MHD_OPTION_END);
+  }
+  if (exporter->daemon_ == nullptr) {
     return Error(Code::kFailedPrecondition,
                  "cannot serve metrics on {}: the port is in use, or the host is not an address of "
                  "this machine; choose another with --metrics-listen",
                  listen);
   }
-  exporter->address_ = fmt::format("{}:{}", address.host, exporter->server_->port());
+  const int port = MHD_get_daemon_info(exporter->daemon_, MHD_DAEMON_INFO_BIND_PORT)->port;
+  exporter->address_ = fmt::format("{}:{}", address.host, port);
   return exporter;
+}
+
+Exporter::~Exporter() {
+  if (daemon_ != nullptr) MHD_stop_daemon(daemon_);
 }
 
 }  // namespace biclique::server
