@@ -18,9 +18,8 @@ bool EndsWith(Vertices whole, Vertices end) {
 
 void ChangeEncoder::Encode(const Change& change, const Labels& labels, ListingStep& step,
                            bool watched) {
-  watched_ = watched;
-  Encode(v1::GROUP_FAMILY_BICLIQUES, change.bicliques, labels, step);
-  Encode(v1::GROUP_FAMILY_CLIQUES, change.cliques, labels, step);
+  Encode(v1::GROUP_FAMILY_BICLIQUES, change.bicliques, labels, step, watched);
+  Encode(v1::GROUP_FAMILY_CLIQUES, change.cliques, labels, step, watched);
 }
 
 // The engine cuts a piece from its whole group in place, so the two end at the same addresses.
@@ -53,7 +52,7 @@ void ChangeEncoder::FindPieces(const GroupChange& change) {
 }
 
 void ChangeEncoder::Encode(v1::GroupFamily family, const GroupChange& change, const Labels& labels,
-                           ListingStep& step) {
+                           ListingStep& step, bool watched) {
   if (change.size() == 0) return;
   auto& summary = *step.record.add_families();
   summary.set_family(family);
@@ -75,7 +74,7 @@ void ChangeEncoder::Encode(v1::GroupFamily family, const GroupChange& change, co
     std::vector<Part>& parts = shares_[share].parts;
     Pack(std::span(entries_).subspan(first, end - first),
          {step.number, family, &labels, [&parts](Part part) { parts.push_back(std::move(part)); },
-          watched_},
+          watched},
          shares_[share].packer);
     return true;
   };

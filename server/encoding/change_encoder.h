@@ -34,7 +34,7 @@ class ChangeEncoder {
   };
 
   void Encode(v1::GroupFamily family, const GroupChange& change, const Labels& labels,
-              ListingStep& step);
+              ListingStep& step, bool watched);
   void FindPieces(const GroupChange& change);
 
   // Packs one share of the entries.
@@ -45,7 +45,6 @@ class ChangeEncoder {
   void Pack(std::span<const Entry> entries, const GroupPacker::Run& run, GroupPacker& packer) const;
 
   int threads_;
-  bool watched_ = true;
   std::unique_ptr<Workers> workers_;
   std::vector<Share> shares_;
   std::vector<Entry> entries_;
