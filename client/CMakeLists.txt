@@ -3,7 +3,7 @@ biclique_target(biclique_names)
 target_link_libraries(biclique_names PUBLIC absl::status PRIVATE absl::strings)
 
 add_library(biclique_client answers.cc client.cc connection.cc credentials.cc endpoint.cc
-                            group_decoder.cc operations.cc queries.cc watch.cc wire.cc writes.cc)
+                            group_decoder.cc queries.cc watch.cc wire.cc writes.cc)
 add_library(biclique::client ALIAS biclique_client)
 biclique_target(biclique_client)
 # Vectorises the bounds check of every member.

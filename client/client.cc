@@ -1,4 +1,4 @@
-// The calls that manage and describe graphs.
+// The calls that manage and describe graphs, and those of an operator.
 #include "client/client.h"
 
 #include <utility>
@@ -52,7 +52,7 @@ Client::Client(const ClientOptions& options) : connection_(std::make_shared<Conn
 absl::StatusOr<GraphInfo> Client::CreateGraph(const std::string& graph, const GraphOptions& options,
                                               const CallOptions& call) const {
   v1::CreateGraphRequest request;
-  Encode(options, *request.mutable_options());
+  *request.mutable_options() = api::ToProto(options);
   v1::CreateGraphResponse response;
   BICLIQUE_TRY(Tell(*connection_, &Stub::CreateGraph, graph, request, response, call));
   return Decode(response.info());
@@ -61,7 +61,7 @@ absl::StatusOr<GraphInfo> Client::CreateGraph(const std::string& graph, const Gr
 absl::StatusOr<GraphInfo> Client::AlterGraph(const std::string& graph, const GraphOptions& options,
                                              const CallOptions& call) const {
   v1::AlterGraphRequest request;
-  Encode(options, *request.mutable_options());
+  *request.mutable_options() = api::ToProto(options);
   request.mutable_options()->clear_kind();
   v1::AlterGraphResponse response;
   BICLIQUE_TRY(Tell(*connection_, &Stub::AlterGraph, graph, request, response, call));
@@ -148,6 +148,22 @@ absl::StatusOr<Verdict> Client::Verify(const std::string& graph, const CallOptio
   v1::VerifyResponse response;
   BICLIQUE_TRY(Ask(*connection_, &Stub::Verify, graph, {}, response, call));
   return Decode(response);
+}
+
+absl::StatusOr<BackupInfo> Client::Backup(const std::string& name, const CallOptions& call) const {
+  if (!IsUtf8(name)) return absl::InvalidArgumentError("the backup name is not valid UTF-8");
+  BICLIQUE_TRY(connection_->Reach(call));
+  v1::BackupRequest request;
+  request.set_name(name);
+  v1::BackupResponse response;
+  Attempt attempt(*connection_, call);
+  BICLIQUE_TRY(FromGrpc(attempt.stub().Backup(attempt.context(), request, &response)));
+  return BackupInfo{response.path(), response.bytes()};
+}
+
+absl::Status Client::CheckHealth(const CallOptions& call) const {
+  BICLIQUE_TRY(connection_->Reach(call));
+  return connection_->CheckHealth(call);
 }
 
 }  // namespace biclique::client

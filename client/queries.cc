@@ -110,7 +110,7 @@ absl::StatusOr<ListSummary> Client::ListGroups(const std::string& graph, const G
   const auto take = [&](const v1::ListGroupsResponse& response) {
     summary.revision = response.revision();
     summary.truncated = response.truncated();
-    if (response.has_effective()) summary.effective = Decode(response.effective());
+    if (response.has_effective()) summary.effective = api::FromProto(response.effective());
     return decoder.Decode(response.groups(), [&](const GroupView& group) {
       ++summary.count;
       return visit(group);
@@ -131,9 +131,9 @@ absl::StatusOr<ListSummary> Client::CountGroups(const std::string& graph, const 
   v1::CountGroupsResponse response;
   BICLIQUE_TRY(Encode(filter, *request.mutable_filter()));
   BICLIQUE_TRY(Ask(*connection_, &Stub::CountGroups, graph, request, response, call));
-  return ListSummary{
-      response.revision(), response.count(), response.truncated(),
-      response.has_effective() ? std::optional(Decode(response.effective())) : std::nullopt};
+  return ListSummary{response.revision(), response.count(), response.truncated(),
+                     response.has_effective() ? std::optional(api::FromProto(response.effective()))
+                                              : std::nullopt};
 }
 
 absl::StatusOr<DiffSummary> Client::DiffGroups(const std::string& graph, const Span& span,
@@ -146,7 +146,7 @@ absl::StatusOr<DiffSummary> Client::DiffGroups(const std::string& graph, const S
   GroupDecoder decoder;
   const auto take = [&](const v1::DiffGroupsResponse& response) {
     summary.revision = response.revision();
-    summary.effective = Decode(response.effective());
+    summary.effective = api::FromProto(response.effective());
     summary.committed_at =
         api::TimeOf(response.commit().has_committed_at(), response.commit().committed_at());
     return decoder.Decode(response.groups(), [&](const GroupView& group) {

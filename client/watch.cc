@@ -232,12 +232,10 @@ class Subscription {
                fresh ? false : cursor_.suspended,
                fresh || moved || options_.every ? sizes : cursor_.effective.value_or(sizes)};
     if (options_.every) cursor_.suspended = event.start().suspended();
-    absl::Status status;
-    if (!std::exchange(started_, true)) status = watcher_.OnStart(cursor_);
-    if (!status.ok()) return status;
+    if (!std::exchange(started_, true)) BICLIQUE_TRY(watcher_.OnStart(cursor_));
     if (wants_snapshot_) suspended_at_ = 0;
     if (wants_snapshot_) return watcher_.OnSnapshotAt(cursor_);
-    return moved && !options_.every ? TakeOwnStateAfresh(resized) : status;
+    return moved && !options_.every ? TakeOwnStateAfresh(resized) : absl::OkStatus();
   }
 
   // Rings, suspensions and effective sizes differ between replicas.
@@ -313,7 +311,7 @@ class Subscription {
     has_committed_ = true;
     if (!wants_snapshot_) suspended_at_ = 0;
     std::optional<EffectiveSizes> effective;
-    if (commit.has_effective()) cursor_.effective = effective = Decode(commit.effective());
+    if (commit.has_effective()) cursor_.effective = effective = api::FromProto(commit.effective());
     return watcher_.OnCommit(
         {.revision = event.revision(),
          .added = commit.added(),

@@ -7,7 +7,6 @@
 #include "absl/strings/strip.h"
 #include "client/names.h"
 #include "core/base/status_macros.h"
-#include "proto/options.h"
 #include "proto/shapes.h"
 
 namespace biclique::client {
@@ -27,16 +26,7 @@ absl::Status EncodeVertices(const Query& query, Message& out) {
   return status;
 }
 
-}  // namespace
-
-std::string RandomId() {
-  thread_local std::random_device random;
-  std::string id;
-  for (int i = 0; i < 4; ++i) absl::StrAppend(&id, absl::Hex(random(), absl::kZeroPad8));
-  return id;
-}
-
-absl::Status Encode(const EdgeUpdate& update, v1::EdgeUpdate& out) {
+absl::Status EncodeUpdate(const EdgeUpdate& update, v1::EdgeUpdate& out) {
   BICLIQUE_TRY(CheckVertexName(update.left, "left"));
   BICLIQUE_TRY(CheckVertexName(update.right, "right"));
   out.mutable_left()->assign(update.left);
@@ -44,6 +34,15 @@ absl::Status Encode(const EdgeUpdate& update, v1::EdgeUpdate& out) {
   if (update.operation == Operation::kDelete) out.set_operation(v1::OPERATION_DELETE);
   if (update.time != kNoTime) out.set_time(ToSeconds(update.time));
   return absl::OkStatus();
+}
+
+}  // namespace
+
+std::string RandomId() {
+  thread_local std::random_device random;
+  std::string id;
+  for (int i = 0; i < 4; ++i) absl::StrAppend(&id, absl::Hex(random(), absl::kZeroPad8));
+  return id;
 }
 
 absl::Status Encode(std::span<const EdgeUpdate> updates, const BatchOptions& options,
@@ -70,7 +69,7 @@ absl::Status Encode(std::span<const EdgeUpdate> updates, const BatchOptions& opt
     update.set_remove(remove);
   }
   for (const EdgeUpdate& update : updates) {
-    if (auto status = Encode(update, *out.add_updates()); !status.ok()) {
+    if (auto status = EncodeUpdate(update, *out.add_updates()); !status.ok()) {
       return {status.code(), absl::StrCat("update ", out.updates_size(), ": ", status.message())};
     }
   }
@@ -125,15 +124,11 @@ absl::Status Encode(const EdgeFilter& filter, v1::ExportEdgesRequest& out) {
   return EncodeVertices(filter, out);
 }
 
-void Encode(const GraphOptions& options, v1::GraphOptions& out) { out = api::ToProto(options); }
-
 GraphOptions Decode(const v1::GraphOptions& options) {
   GraphOptions out = api::FromProto(options);
   if (!out.suspends()) out.on_overflow = Overflow::kRefuse;  // Release 1.0 does not say.
   return out;
 }
-
-EffectiveSizes Decode(const v1::EffectiveSizes& sizes) { return api::FromProto(sizes); }
 
 GraphInfo Decode(const v1::GraphInfo& info) {
   return {.name = info.name(),
@@ -159,7 +154,7 @@ BatchResult Decode(const v1::BatchResult& result) {
           .edges_expired = result.edges_expired(),
           .suspended = result.suspended(),
           .unlisted = result.unlisted(),
-          .effective = Decode(result.effective())};
+          .effective = api::FromProto(result.effective())};
 }
 
 GraphStats Decode(const v1::GetStatsResponse& stats) {
@@ -185,7 +180,7 @@ GraphStats Decode(const v1::GetStatsResponse& stats) {
           .suspension_reason = stats.suspension_reason(),
           .rings = stats.has_rings() ? std::optional(stats.rings()) : std::nullopt,
           .rings_lag = stats.rings_lag(),
-          .effective = Decode(stats.effective()),
+          .effective = api::FromProto(stats.effective()),
           .listing_lag = stats.listing_lag(),
           .oldest_revision = stats.oldest_revision(),
           .edge_history_bytes = stats.edge_history_bytes()};

@@ -7,6 +7,7 @@
 #include "absl/status/status.h"
 #include "biclique/v1/biclique.pb.h"
 #include "client/types.h"
+#include "proto/options.h"
 #include "proto/rings.h"
 
 namespace biclique::client {
@@ -15,7 +16,6 @@ namespace biclique::client {
 std::string RandomId();
 
 // These check the names.
-absl::Status Encode(const EdgeUpdate& update, v1::EdgeUpdate& out);
 absl::Status Encode(std::span<const EdgeUpdate> updates, const BatchOptions& options,
                     v1::Batch& out);
 // Whether a daemon of release 1.2 or earlier would ignore some of it.
@@ -26,14 +26,13 @@ absl::Status Encode(const GroupFilter& filter, v1::GroupFilter& out);
 absl::Status Encode(const MaximumQuery& query, v1::GetMaximumRequest& out);
 absl::Status Encode(const EdgeFilter& filter, v1::ExportEdgesRequest& out);
 absl::Status Encode(const RingQuery& query, v1::GetRingsRequest& out);
-void Encode(const GraphOptions& options, v1::GraphOptions& out);
 
 GraphOptions Decode(const v1::GraphOptions& options);
-EffectiveSizes Decode(const v1::EffectiveSizes& sizes);
 // Of a message that also has the graph's options, which is all that older daemons send.
 template <typename Message>
 EffectiveSizes EffectiveIn(const Message& message) {
-  return message.has_effective() ? Decode(message.effective()) : Decode(message.options()).sizes();
+  return message.has_effective() ? api::FromProto(message.effective())
+                                 : Decode(message.options()).sizes();
 }
 GraphInfo Decode(const v1::GraphInfo& info);
 BatchResult Decode(const v1::BatchResult& result);
