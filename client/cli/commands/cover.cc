@@ -12,13 +12,10 @@ namespace {
 
 void PrintCoverGroup(const CoverGroup& group, uint64_t number, const Arguments& arguments,
                      Output& out) {
-  const auto views = [](const std::vector<std::string>& names) {
-    return std::vector<std::string_view>(names.begin(), names.end());
-  };
   if (arguments.json) {
     Record(out, true)
-        .Strings("left", views(group.left))
-        .Strings("right", views(group.right))
+        .Strings("left", group.left)
+        .Strings("right", group.right)
         .Number("new_edges", group.new_edges)
         .End();
   } else if (arguments.csv) {

@@ -41,10 +41,6 @@ struct Census {
   BySide<absl::flat_hash_map<std::string, uint64_t>> rows = {};
 };
 
-std::vector<std::string_view> ViewsOf(const std::vector<std::string>& texts) {
-  return {texts.begin(), texts.end()};
-}
-
 // The report for a graph with times, if it reads the same edges and finds real times.
 std::optional<formats::ReadReport> ReportWithTimes(const std::string& file,
                                                    formats::ReadOptions read,
@@ -170,7 +166,7 @@ class InspectCommand final : public Command {
     if (!census.general) record.Number("right_names", census.rows.right().size());
     if (arguments.json) {
       PrintJson(census, record);
-      record.Strings("doubts", ViewsOf(report.doubts)).Strings("flags", ViewsOf(flags));
+      record.Strings("doubts", report.doubts).Strings("flags", flags);
     }
     record.End();
     if (!arguments.json) PrintText(census, report, flags, out);

@@ -133,8 +133,7 @@ absl::Status PrintInfo(const absl::StatusOr<client::GraphInfo>& info, Record rec
   if (options.window > 0) record.String("window", FormatDuration(options.window));
   if (!options.within.empty()) record.String("within", ShownWidths(options.within));
   if (options.keep_rings != 0) record.Number("keep_rings", options.keep_rings);
-  if (!options.side_names.empty())
-    record.Strings("sides", {options.side_names.begin(), options.side_names.end()});
+  if (!options.side_names.empty()) record.Strings("sides", options.side_names);
   if (options.keep) record.Number("keep", *options.keep);
   if (options.raise) record.String("raise", options.raise == Side::kRight ? "right" : "left");
   if (options.keep) record.Effective(info->effective);

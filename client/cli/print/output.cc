@@ -217,16 +217,6 @@ Record& Record::String(std::string_view key, std::string_view value) {
   return *this;
 }
 
-Record& Record::Strings(std::string_view key, const std::vector<std::string_view>& values) {
-  Key(key).Text(json_ ? "[" : "");
-  for (size_t i = 0; i < values.size(); ++i) {
-    out_.Text(i > 0 ? "," : "");
-    json_ ? out_.Quoted(values[i]) : out_.Name(values[i]);
-  }
-  out_.Text(json_ ? "]" : "");
-  return *this;
-}
-
 Record& Record::Suspension(bool suspended, std::string_view reason) {
   Bool("suspended", suspended);
   if (!reason.empty()) String("suspension_reason", reason);

@@ -84,7 +84,17 @@ class Record {
   Record& Numbers(std::string_view key, const std::vector<uint64_t>& values);
   Record& Bool(std::string_view key, bool value);
   Record& String(std::string_view key, std::string_view value);
-  Record& Strings(std::string_view key, const std::vector<std::string_view>& values);
+  // Takes a vector of strings or of views.
+  template <typename Name>
+  Record& Strings(std::string_view key, const std::vector<Name>& values) {
+    Key(key).Text(json_ ? "[" : "");
+    for (size_t i = 0; i < values.size(); ++i) {
+      out_.Text(i > 0 ? "," : "");
+      json_ ? out_.Quoted(values[i]) : out_.Name(values[i]);
+    }
+    out_.Text(json_ ? "]" : "");
+    return *this;
+  }
   // `suspended`, the reason if there is one, and for people the remedy.
   Record& Suspension(bool suspended, std::string_view reason);
   // `effective_min_left` and so on: those that are not zero.
