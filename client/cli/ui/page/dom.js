@@ -173,3 +173,9 @@ export const warning = (...children) => h("p", { class: "notice" }, h("b", {}, "
 
 /** @param {Child[]} children */
 export const stack = (...children) => h("div", { class: "stack" }, ...children);
+
+/** @param {Child[]} children */
+export const twoColumns = (...children) => h("div", { class: "columns" }, ...children);
+
+/** @param {Child[]} children */
+export const tight = (...children) => h("span", { class: "tight" }, ...children);

@@ -2,7 +2,7 @@
 
 /** @import {Answers, Graph, GraphEvent, GraphView, Ring, Sample} from "./types.js" */
 import { GAP, chart } from "./chart.js";
-import { card, empty, h, quiet, stack, tiles, update } from "./dom.js";
+import { card, empty, h, quiet, stack, tiles, twoColumns, update } from "./dom.js";
 import { count, date, link, shape, short, sideWords } from "./format.js";
 import { groupList, ordersOf } from "./group_list.js";
 import { follow } from "./live.js";
@@ -203,9 +203,7 @@ export function showGraph(view) {
   view.root.append(
     h("div", { class: "heading" }, h("h1", {}, view.name), pastControl(view)),
     top,
-    h(
-      "div",
-      { class: "columns" },
+    twoColumns(
       stack(rings, groupList(view, title, ordersOf(view))),
       stack(
         side,

@@ -35,7 +35,8 @@ export function ordersOf({ graph, query }) {
  * @param {[string, string][]} when
  */
 function groupTable({ name, graph }, { groups }, when) {
-  const extra = groups[0]?.adds !== undefined ? ["#New edges"] : groups[0]?.fate ? ["Why it went"] : [];
+  const extra =
+    groups[0]?.adds !== undefined ? ["#New edges"] : groups[0]?.fate ? ["Why it went"] : [];
   const rows = groups.map((group) => {
     const names = group.key.names.map(
       (one) => /** @type {[string, string]} */ ([group.key.side, one]),

@@ -2,7 +2,7 @@
 
 /** @import {GraphView, Line, Picture} from "./types.js" */
 import { Failure, ask } from "./api.js";
-import { button, card, h, quiet, stack, table, tiles, update, warning } from "./dom.js";
+import { button, card, h, quiet, stack, table, tiles, twoColumns, update, warning } from "./dom.js";
 import { save, toCsv, toHtml, toSvg } from "./exports.js";
 import { bothSides, count, date, link, percent, printable, short, sideWords } from "./format.js";
 import { follow } from "./live.js";
@@ -12,6 +12,9 @@ import { failed, pastNotice, vertexLink } from "./parts.js";
 import { drawTimeline } from "./timeline.js";
 
 const ROLES = { exact: "exact biclique", member: "member", near: "near miss" };
+
+/** @type {typeof table} One that scrolls if it is long. */
+const tallTable = (headings, rows) => h("div", { class: "tall" }, table(headings, rows));
 
 /**
  * Those that a clique lacks among the members that are drawn.
@@ -74,14 +77,7 @@ function history({ ring, events }, { name }) {
     count(event.edges),
     event.score.toFixed(1),
   ]);
-  return card(
-    "Events",
-    h(
-      "div",
-      { class: "tall" },
-      table(["Revision", "Event", "Time, UTC", "#Edges", "#Score"], rows),
-    ),
-  );
+  return card("Events", tallTable(["Revision", "Event", "Time, UTC", "#Edges", "#Score"], rows));
 }
 
 /** @param {Picture} picture */
@@ -167,7 +163,7 @@ function memberCards({ picture, matrix: { rows, columns, clique } }, view) {
     ]);
     return card(
       view.graph.general && !clique ? other : words.all,
-      h("div", { class: "tall" }, table([words.one, "Role", "#Edges inside", "#Outside"], cells)),
+      tallTable([words.one, "Role", "#Edges inside", "#Outside"], cells),
     );
   };
   return [one("left", "Rows", rows), !clique && one("right", "Columns", columns)];
@@ -287,9 +283,7 @@ export function showGroup(view) {
       }),
     ),
   );
-  const body = h(
-    "div",
-    { class: "columns" },
+  const body = twoColumns(
     card("Matrix", tools, problem, canvas.element, canvas.readout, keys),
     sides,
   );

@@ -1,7 +1,7 @@
 // What several views show.
 
 /** @import {Graph, GraphView, Group, Ring} from "./types.js" */
-import { h, quiet, table } from "./dom.js";
+import { h, quiet, table, tight } from "./dom.js";
 import {
   bothSides,
   count,
@@ -148,15 +148,8 @@ export function ringTable(graph, rings, news) {
     rings.map((ring) => {
       const tag = news?.(ring);
       return [
-        h(
-          "span",
-          { class: "tight" },
-          ringLink(graph.name, ring),
-          tag && h("span", { class: "tag" }, tag),
-        ),
-        h(
-          "span",
-          { class: "tight" },
+        tight(ringLink(graph.name, ring), tag && h("span", { class: "tag" }, tag)),
+        tight(
           h("progress", { value: ring.score, max: best, "aria-hidden": "true" }),
           ring.score.toFixed(1),
         ),

@@ -1,7 +1,7 @@
 // A graph at a past revision, and what has changed since.
 
 /** @import {Answers, GraphView} from "./types.js" */
-import { card, empty, h, quiet, stack, table, tiles, update } from "./dom.js";
+import { card, empty, h, quiet, stack, table, tiles, twoColumns, update } from "./dom.js";
 import { count, date, link, printable, sideWords } from "./format.js";
 import { groupList, ordersOf } from "./group_list.js";
 import { follow } from "./live.js";
@@ -42,7 +42,7 @@ function edgeCard({ graph }, title, { count: all, first }) {
     all > 0
       ? table([sideWords(graph, "left").one, sideWords(graph, "right").one], rows)
       : empty("None."),
-    all > first.length && 
+    all > first.length &&
       quiet(`And ${count(all - first.length)} more, which \`biclique diff --edges\` lists.`),
   );
 }
@@ -91,6 +91,6 @@ export function showPast(view) {
       pastControl(view),
     ),
     top,
-    h("div", { class: "columns" }, stack(groupList(view, "Groups", orders)), edges),
+    twoColumns(stack(groupList(view, "Groups", orders)), edges),
   );
 }

@@ -1,11 +1,14 @@
 // One vertex.
 
 /** @import {Answers, GraphView} from "./types.js" */
-import { card, empty, h, quiet, stack, table, update } from "./dom.js";
+import { card, empty, h, quiet, stack, table, twoColumns, update } from "./dom.js";
 import { count, link, percent, printable, sideWords } from "./format.js";
 import { groupList, ordersOf } from "./group_list.js";
 import { follow } from "./live.js";
 import { notices, pastNotice, ringTable, sameTime, untracked, vertexLink } from "./parts.js";
+
+/** @param {(Node | string)[]} items */
+const chips = (items) => h("ul", { class: "chips" }, ...items.map((item) => h("li", {}, item)));
 
 /**
  * @param {GraphView} view
@@ -45,11 +48,7 @@ function neighbourCard(view, side, { neighbours, degree }) {
   );
   return card(
     "Neighbours",
-    h(
-      "ul",
-      { class: "chips" },
-      ...neighbours.map((one) => h("li", {}, vertexLink(view, other, one))),
-    ),
+    chips(neighbours.map((one) => vertexLink(view, other, one))),
     degree > passed &&
       quiet(
         `And ${count(degree - passed)} more ${sideWords(view.graph, other).all.toLowerCase()}. `,
@@ -75,12 +74,7 @@ export function showVertex(view) {
     "div",
     {},
     top,
-    h(
-      "div",
-      { class: "columns" },
-      stack(rings, groupList(view, title, ordersOf(view))),
-      stack(rules, facts),
-    ),
+    twoColumns(stack(rings, groupList(view, title, ordersOf(view))), stack(rules, facts)),
   );
 
   /** @param {Answers["vertex"]} vertex */
@@ -107,11 +101,7 @@ export function showVertex(view) {
       cores &&
         card(
           "Cores",
-          h(
-            "ul",
-            { class: "chips" },
-            ...cores.map(([alpha, beta]) => h("li", {}, `α ${alpha}, β ${beta}`)),
-          ),
+          chips(cores.map(([alpha, beta]) => `α ${alpha}, β ${beta}`)),
           quiet("Its tightest cores. It is also in every core with lower bounds."),
         ),
       neighbourCard(view, side, vertex),
