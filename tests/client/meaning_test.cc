@@ -111,6 +111,7 @@ TEST(Meaning, HashtagsAreDataAndAFewCommentsAreNot) {
             "+#tea|ann;+coffee|bob;");
   EXPECT_EQ(Parse("#tea,ann\n#jam,bob\n%off,cy\n"), "+#tea|ann;+#jam|bob;+%off|cy;");
   EXPECT_EQ(Parse("#from to\nann tea\n#cy jam\nbob tea\n"), kTea);
+  EXPECT_EQ(Parse("ann#tea\n#note\nbob#tea\n", {.separator = "#"}), "+ann|tea;+bob|tea;");
   EXPECT_EQ(Parse("ann tea\n#cy jam\n", {.comments = false}), "+ann|tea;+#cy|jam;");
   EXPECT_EQ(Parse("#tea,ann\n#jam,bob\n#oil,cy\n", {.comments = true}), "");
 }

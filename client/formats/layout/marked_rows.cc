@@ -43,7 +43,8 @@ absl::StatusOr<Comments> JudgeMarkedRows(const Sample& sample, char separator, c
     if (first_line == 0) first_line = line;
     ++(rows.empty() || line > rows[0].line ? below : above);
     splitter.Split(Trim(sample.lines[i]));
-    const std::string_view name = splitter.fields()[0].substr(1);
+    const std::string_view marked = splitter.fields()[0];  // Empty if the mark is the separator.
+    const std::string_view name = marked.substr(marked.empty() ? 0 : 1);
     // Among numbers, one with a mark is no hashtag.
     const bool number = ParseCount(name) && !rows.empty() && ParseCount(rows.back()[0]);
     commented_out += plain_names.contains(name) || number ? 1 : 0;
