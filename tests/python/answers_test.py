@@ -62,6 +62,8 @@ class AnswersTest(DaemonTest):
     def test_a_cover_makes_a_frame(self):
         self.assertIn("new_edges", biclique.to_frame(self.graph.cover()).columns)
         self.graph.apply(SHOP)
+        with self.assertRaisesRegex(biclique.InvalidArgumentError, "'soon' is no duration"):
+            self.graph.cover(search_for="soon")
         cover = self.graph.cover(search_for="1m")
         self.assertEqual((len(cover), cover.covered, cover.exact, cover.revision), (2, 5, True, 1))
         self.assertEqual(

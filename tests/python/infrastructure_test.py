@@ -204,6 +204,7 @@ class TroubleTest(Rig):
         self.assertRegex(ignore(["", *names, "x" * 9999]), "line 30002: .* too long")
         self.assertRegex(ignore(["", *names, "\udcff"]), r"\b30002\b")
         self.assertEqual((graph.ignored(), graph.info().revision), (set(), 0))
+        self.assertRaises(biclique.InvalidArgumentError, graph.ignored, "lft")
         self.assertEqual(ignore(names), "")
         self.assertEqual((graph.ignored(), graph.info().revision), (set(names), 1))
         more = [f"account-{i:07}" for i in range(70_000)]

@@ -26,11 +26,13 @@ _INDEXES = {
 
 
 def seconds_in(duration: Duration) -> float:
-    """Negative if it is none."""
-    if isinstance(duration, str):
-        match = re.fullmatch(r"(\d+(?:\.\d+)?)(ms|[smhdw]|)", duration)
-        return float(match[1]) * _SECONDS[match[2] or "s"] if match else -1
-    return duration.total_seconds() if isinstance(duration, timedelta) else duration
+    if not isinstance(duration, str):
+        return duration.total_seconds() if isinstance(duration, timedelta) else duration
+    if not (match := re.fullmatch(r"(\d+(?:\.\d+)?)(ms|[smhdw]|)", duration)):
+        raise InvalidArgumentError(
+            f"{duration!r} is no duration; give a timedelta, seconds, or text such as '1s' or '30d'"
+        )
+    return float(match[1]) * _SECONDS[match[2] or "s"]
 
 
 def window_seconds(window: Duration) -> float:

@@ -6,7 +6,6 @@ import functools
 import itertools
 import warnings
 from collections.abc import Generator, Hashable, Iterator, Mapping, Sequence
-from datetime import datetime, timezone
 from typing import Any, Literal, get_args
 
 from typing_extensions import Unpack
@@ -444,6 +443,7 @@ class Graph:
 
     def ignored(self, side: Side | None = None) -> frozenset[str]:
         """The vertices that the search for rings leaves out, on one side or on either."""
+        _wire.side(side)  # Refuses any other word.
         parts = self._connection.collect(
             pb.GetIgnoredRequest(graph=self.name), pb.GetIgnoredResponse
         )
@@ -518,9 +518,7 @@ class Graph:
             bicliques=stats.bicliques if stats.HasField("bicliques") else None,
             cliques=stats.cliques if stats.HasField("cliques") else None,
             degeneracy=stats.degeneracy if stats.HasField("degeneracy") else None,
-            clock=datetime.fromtimestamp(stats.clock, timezone.utc)
-            if stats.HasField("clock")
-            else None,
+            clock=_wire.moment(stats, "clock"),
             oldest_cursor=stats.oldest_cursor,
             suspended=stats.suspended,
             suspension_reason=stats.suspension_reason or None,
