@@ -22,7 +22,8 @@ bool AsksForOwnMaximum(const v1::GetMaximumRequest& request, const v1::GraphInfo
          (request.min_right() == 0 || request.min_right() == own.min_right());
 }
 
-absl::StatusOr<LargestQuery> ToQuery(const v1::GetMaximumRequest& request, const Budget& budget) {
+absl::StatusOr<LargestQuery> ToLargestQuery(const v1::GetMaximumRequest& request,
+                                            const Budget& budget) {
   if (request.top() > LargestQuery::kMostTop) {
     return Error(Code::kInvalidArgument, "top is {}; ask for at most {}", request.top(),
                  LargestQuery::kMostTop);
@@ -106,7 +107,7 @@ bool TryGetMaximum(const HostedGraph& graph, const v1::GetMaximumRequest& reques
 
 absl::Status GetMaximum(HostedGraph& graph, const v1::GetMaximumRequest& request,
                         const Caller& caller, Sink& sink) {
-  BICLIQUE_ASSIGN(LargestQuery query, ToQuery(request, graph.config().budget));
+  BICLIQUE_ASSIGN(LargestQuery query, ToLargestQuery(request, graph.config().budget));
   if (request.report_progress()) {
     query.on_progress = [&sink, told = std::pair<uint64_t, uint64_t>()](
                             uint64_t best, uint64_t upper_bound) mutable {

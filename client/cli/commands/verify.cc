@@ -18,6 +18,7 @@ class VerifyCommand final : public Command {
     const Progress progress("verifying");
     BICLIQUE_ASSIGN(const auto verdict, remote.client.Verify(remote.graph, remote.call));
     std::vector<std::string_view> checked;
+    checked.reserve(verdict.checks.size());
     for (const client::Verdict::Check& check : verdict.checks) checked.emplace_back(check.index);
     std::vector<client::Verdict::Check> checks = verdict.checks;
     if (verdict.storage) checks.push_back(*verdict.storage);
