@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(biclique VERSION 1.2.0 LANGUAGES C CXX)
+project(biclique VERSION 1.3.0 LANGUAGES C CXX)
 
 option(BICLIQUE_BUILD_PROGRAMS "Build bicliqued and biclique, besides the libraries"
        ${PROJECT_IS_TOP_LEVEL})

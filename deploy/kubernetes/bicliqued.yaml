@@ -34,7 +34,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: bicliqued
-          image: bicliqued:1.2.0 # Built from the Dockerfile, and pushed to your registry.
+          image: bicliqued:1.3.0 # Built from the Dockerfile, and pushed to your registry.
           args:
             - --tls-cert=/etc/bicliqued/tls/tls.crt
             - --tls-key=/etc/bicliqued/tls/tls.key
