@@ -398,6 +398,8 @@ def run(spark: SparkSession, arguments: argparse.Namespace) -> None:
     if not wants_more and not has_tables(arguments):
         enumerate_bicliques(spark, arguments)
         return
+    # The package builds on this script. The script must also run where it is copied alone, so it
+    # looks for the package only now, for the flags that need it.
     try:
         command = importlib.import_module("biclique_spark.command")
     except ModuleNotFoundError as error:
