@@ -46,6 +46,14 @@ class LauncherTest(unittest.TestCase):
             self.assertEqual((job.wait(), len(edges)), (7, 2))
             self.assertFalse(copy.exists())
 
+    def test_a_signal_between_two_programs_ends_the_command(self):
+        for number in (signal.SIGINT, signal.SIGTERM):
+            script = (
+                "import signal; from biclique_spark.__main__ import run; "
+                f"run(['true']); signal.raise_signal({number.value})"
+            )
+            self.assertEqual(subprocess.call([sys.executable, "-c", script]), 128 + number)
+
     def test_a_flag_without_its_value_is_refused(self):
         for flags in (["--changes"], ["--changes", ""]):
             self.assertIn("--changes needs a value", self.start(*flags).communicate()[1])

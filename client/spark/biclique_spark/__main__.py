@@ -38,11 +38,18 @@ def take_flags(words: list[str], values: str, switches: str = "") -> list[str]:
     return taken
 
 
+def exit_on_signals() -> None:
+    """Has a signal unwind the command, which removes its copies of the files."""
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, lambda number, _: sys.exit(128 + number))
+
+
 def run(command: list[str], stdout: IO[bytes] | None = None) -> None:
     """Waits for the program even after a signal, so that it can end in good order."""
     with subprocess.Popen(command, stdout=stdout) as child:
         signal.signal(signal.SIGINT, lambda *_: None)  # The terminal sends it to the child too.
         signal.signal(signal.SIGTERM, lambda *_: child.terminate())
+    exit_on_signals()
     if child.returncode != 0:
         sys.exit(child.returncode if child.returncode > 0 else 128 - child.returncode)
 
