@@ -55,7 +55,9 @@ class TruthTest(BrowserTest):
         self.kill()
         expect(self.status).to_contain_text("Stale")
         banner = self.page.locator("#stale")
-        expect(banner).to_have_text(re.compile(r"^Nothing has come since [\d: -]+ UTC[^()]*$"))
+        expect(banner).to_have_text(
+            re.compile(r"^Nothing has come since \d{4}-\d\d-\d\d \d\d:\d\d:\d\d UTC[^()]*$")
+        )
         expect(banner).to_contain_text("The daemon does not answer")
 
     def test_a_vertex_names_the_size_that_hides_its_groups(self):
