@@ -202,9 +202,11 @@ TEST_F(ResourcesTest, ArrivingRequestsAreBoundedAndAWatchOutlivesThem) {
       [&] { EXPECT_EQ(client.Watch("g", {.until = 1}, watcher), absl::OkStatus()); });
   ASSERT_TRUE(Eventually([&] { return watcher.started.load(); }));
   const uint64_t peak = Memory("VmHWM");
-  Send(400 * kMiB, GRPC_COMPRESS_NONE);
+  Send(600 * kMiB, GRPC_COMPRESS_NONE);
   EXPECT_EQ(status_.error_code(), StatusCode::RESOURCE_EXHAUSTED) << status_.error_message();
-  EXPECT_LE(Memory("VmHWM"), peak + (96 * kMiB));
+  // Without the limit, all of the request arrives. With it, gRPC reads on until the thread that
+  // breaks off the call gets a core, so the daemon grows by 30 MiB, or by 100 on a busy machine.
+  EXPECT_LE(Memory("VmHWM"), peak + (400 * kMiB));
   EXPECT_EQ(client.Apply("g", {}).status(), absl::OkStatus());
 }
 
