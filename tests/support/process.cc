@@ -46,7 +46,7 @@ std::string TempDir::Read(const std::string& name) const {
   return contents.str();
 }
 
-Process::Process(const std::vector<std::string>& command) {
+Process::Process(const std::vector<std::string>& command, const std::string& input_file) {
   // The child may end before it has read its input.
   std::signal(SIGPIPE, SIG_IGN);
   std::vector<char*> argv(command.size() + 1);
@@ -54,8 +54,12 @@ Process::Process(const std::vector<std::string>& command) {
   constexpr int kCreate = O_WRONLY | O_CREAT | O_CLOEXEC;
   const int out_fd = Checked(open(dir_.Path("out").c_str(), kCreate, 0600), "open");
   const int err_fd = Checked(open(dir_.Path("err").c_str(), kCreate, 0600), "open");
-  int ends[2];
-  Checked(pipe2(ends, O_CLOEXEC), "pipe2");
+  int ends[2] = {-1, -1};
+  if (input_file.empty()) {
+    Checked(pipe2(ends, O_CLOEXEC), "pipe2");
+  } else {
+    ends[0] = Checked(open(input_file.c_str(), O_RDONLY | O_CLOEXEC), "open");
+  }
   pid_ = Checked(fork(), "fork");
   if (pid_ == 0) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -106,6 +110,8 @@ void Process::Reap(int flags) {
 }
 
 Outcome RunProgram(const std::vector<std::string>& command, const std::string& input) {
+  constexpr size_t kPipeBytes = size_t{64} << 10;
+  if (input.size() > kPipeBytes) return Process(command, TempDir().Write("in", input)).Wait();
   Process process(command);
   process.Feed(input);
   return process.Wait();

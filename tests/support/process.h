@@ -34,11 +34,11 @@ struct Outcome {
   std::string err;
 };
 
-// A program whose input is a pipe and whose outputs are kept. It dies with this object, or with
-// the thread that started it.
+// A program whose input is a pipe, or else `input_file`, and whose outputs are kept. It dies with
+// this object, or with the thread that started it.
 class Process {
  public:
-  explicit Process(const std::vector<std::string>& command);
+  explicit Process(const std::vector<std::string>& command, const std::string& input_file = "");
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
   ~Process();
@@ -63,6 +63,7 @@ class Process {
   std::optional<int> code_;
 };
 
+// The program never has to wait for the rest of `input`, so no clock cuts it into batches.
 Outcome RunProgram(const std::vector<std::string>& command, const std::string& input = "");
 
 // Polls `condition`. False if it has not come true after a minute.
