@@ -341,8 +341,10 @@ TEST(Maximum, ABlockInDenseNoiseIsFoundEarlyAndTheBoundFalls) {
 }
 
 TEST(Maximum, ABackgroundSearchHandsOverItsBoundAndGoesOn) {
+  constexpr int kSide = test::kSanitized ? 85 : 100;
   Harness harness(Maximum(2, 2));
-  ASSERT_TRUE(harness.TryApply(EdgesOf(Noise(100, 100, 60, {0, 0})), {.max_search_work = 0}).ok());
+  ASSERT_TRUE(
+      harness.TryApply(EdgesOf(Noise(kSide, kSide, 60, {0, 0})), {.max_search_work = 0}).ok());
   const uint64_t truth = harness.engine().Freeze().FindLargest({}, {}).value().upper_bound;
   std::set<uint64_t> bounds;
   for (int polls = 10; auto search = harness.engine().StartMaximumSearch(); polls *= 2) {
