@@ -14,6 +14,16 @@ std::string TextOf(const void* bytes, size_t size) {
   return size == 0 ? std::string() : std::string(static_cast<const char*>(bytes), size);
 }
 
+// Before version 2.6.1, librdkafka leaves an event in the queue of a partition that it stops
+// reading. If the topic is then deleted or forbidden, destroying the consumer waits for ever for
+// that event to go.
+void EmptyAndRelease(rd_kafka_queue_t* queue) {
+  if (queue == nullptr) return;
+  while (rd_kafka_message_t* left = rd_kafka_consume_queue(queue, 0))
+    rd_kafka_message_destroy(left);
+  rd_kafka_queue_destroy(queue);
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Consumer>> Consumer::Open(const Cluster& cluster, std::string topic,
@@ -49,7 +59,18 @@ absl::Status Consumer::Start(Properties defaults, Properties required, const std
   return absl::OkStatus();
 }
 
+Consumer::~Consumer() {
+  if (queues_.empty()) return;
+  // The first call asks the partitions to stop, and the second returns once they have.
+  rd_kafka_assign(handle_, nullptr);
+  rd_kafka_assign(handle_, nullptr);
+}
+
 absl::Status Consumer::Seek(const Offsets& offsets) {
+  for (const auto& [partition, offset] : offsets) {
+    queues_[partition].reset(rd_kafka_queue_get_partition(handle_, topic_.c_str(), partition),
+                             EmptyAndRelease);
+  }
   const rd_kafka_resp_err_t error = rd_kafka_assign(handle_, ListOf(topic_, offsets).get());
   return error == RD_KAFKA_RESP_ERR_NO_ERROR ? absl::OkStatus()
                                              : Failure("read the topic " + topic_, error);

@@ -1,11 +1,14 @@
 // Reads records from offsets that the caller keeps.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
 
 #include "proto/kafka/handle.h"
+
+struct rd_kafka_queue_s;
 
 namespace biclique::kafka {
 
@@ -29,6 +32,7 @@ class Consumer final : public Handle {
   static absl::StatusOr<std::unique_ptr<Consumer>> OpenToPeek(const Cluster& cluster,
                                                               std::string topic,
                                                               const std::string& group);
+  ~Consumer();
 
   // Goes on with these partitions alone, from these offsets.
   absl::Status Seek(const Offsets& offsets);
@@ -47,6 +51,8 @@ class Consumer final : public Handle {
   absl::Status Start(Properties defaults, Properties required, const std::string& group);
 
   const std::string topic_;
+  // Of each partition that it has read. They are emptied when they are let go.
+  std::map<int32_t, std::shared_ptr<rd_kafka_queue_s>> queues_;
 };
 
 }  // namespace biclique::kafka
