@@ -136,13 +136,23 @@ class ConsumeFaultsTest(consume_test.ConsumeRig):
     def test_it_outlasts_a_moment_without_rights(self):
         self.create_topic(1)
         self.produce(["a tea"])
-        self.consume()
+        log = self.folder / "log"
+        connector = self.consume(*self.quick_to_notice(), stderr=self.enterContext(log.open("w")))
         eventually(self.edges)
         with self.without_rights():
-            time.sleep(2)
-        time.sleep(0.5)
+            eventually(lambda: log.read_text().count("check this user's rights") > 1)
         self.produce(["b tea"])
         eventually(lambda: len(self.edges()) == 2)
+        connector.send_signal(signal.SIGTERM)
+        self.assertEqual(self.finish(connector)[0]["records"], 2)
+
+    def test_it_stops_when_the_topic_is_deleted(self):
+        self.create_topic(1)
+        self.produce(["a tea"])
+        connector = self.consume(*self.quick_to_notice())
+        eventually(self.edges)
+        self.delete_topic()
+        self.assertIn("has no topic", self.finish(connector, status=1))
 
     def test_a_dead_letter_that_has_to_wait_does_not_block_a_signal(self):
         self.create_topic(1)

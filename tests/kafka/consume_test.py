@@ -15,9 +15,11 @@ class ConsumeRig(KafkaTest):
         self.server = self.daemon().start()
         self.graph = self.client(self.server).create("g")
 
-    def consume(self, *flags, brokers=None):
+    def consume(self, *flags, brokers=None, **streams):
         where = ("--brokers", brokers or self.bootstrap, "--topic", self.topic)
-        return self.spawn("consume", "g", "--server", self.server.address, *where, *flags)
+        return self.spawn(
+            "consume", "g", "--server", self.server.address, *where, *flags, **streams
+        )
 
     def drain(self, *flags, status=0, **options):
         return self.finish(self.consume("--until-end", *flags, **options), status)

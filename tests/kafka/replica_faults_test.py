@@ -127,11 +127,10 @@ class ReplicaFaultsTest(replicas_test.ReplicasRig):
             drop.result()
 
     def test_replicas_outlast_a_moment_without_rights(self):
-        a, b = self.replica().start(), self.replica().start()
+        a, b = self.replica().start(), self.replica(*self.quick_to_notice()).start()
         graph = self.client(a).create("g")
         with ThreadPoolExecutor() as pool:
             with self.without_rights():
-                time.sleep(0.5)
                 write = pool.submit(graph.apply, [("a", "b")])
                 time.sleep(2)
             self.assertEqual(write.result().revision, 1)

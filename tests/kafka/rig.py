@@ -198,22 +198,42 @@ class KafkaTest(unittest.TestCase):
 
     @contextlib.contextmanager
     def without_rights(self):
-        """To the topic."""
+        """To the topic. The broker learns of each change a moment after the controller."""
         admin = AdminClient(self.kafka)
+
+        def is_denied():
+            return admin.list_topics(self.topic, 10).topics[self.topic].error is not None
+
         rule = ("topic", self.topic, "literal", "User:*", "*", "all", "deny")
         (denied,) = admin.create_acls([kafka_admin.AclBinding(*rule)]).values()
         denied.result()
+        eventually(is_denied)
         yield
         (allowed,) = admin.delete_acls([kafka_admin.AclBindingFilter(*rule)]).values()
         allowed.result()
+        eventually(lambda: not is_denied())
+
+    def quick_to_notice(self):
+        """The flags with which a program soon learns that the topic is gone or forbidden."""
+        path = self.folder / "quick.properties"
+        path.write_text("topic.metadata.refresh.interval.ms=50\n")
+        return "--kafka-config", path
 
     def produce(self, values, partition=0, key=None):
         producer = ck.Producer(self.kafka | {"enable.idempotence": True, "linger.ms": 20})
+        failures = []
         for number, value in enumerate(values):
             where = partition(number) if callable(partition) else partition
             own = key(number) if callable(key) else key
-            producer.produce(self.topic, value, own, partition=where)
+            producer.produce(
+                self.topic,
+                value,
+                own,
+                partition=where,
+                on_delivery=lambda error, _: failures.append(error),
+            )
         self.assertEqual(producer.flush(60), 0)
+        self.assertEqual([error for error in failures if error], [])
 
     def cut(self, offset, partition=0):
         """Does what retention would."""

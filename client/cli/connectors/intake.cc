@@ -334,6 +334,8 @@ class IntakePass {
     counted_at_ = now;
     if (const absl::Status same = guard_.Verify(); !kafka::MayPass(same)) BICLIQUE_TRY(same);
     const auto partitions = consumer_.CountPartitions(options_.topic, std::chrono::seconds(1));
+    // If librdkafka learns of a lost right from the metadata, it stops reading without an error.
+    if (absl::IsPermissionDenied(partitions.status())) return intake_.Outlast(partitions.status());
     if (partitions.ok() ? std::cmp_equal(*partitions, next_.size())
                         : !absl::IsNotFound(partitions.status())) {
       return absl::OkStatus();
