@@ -207,7 +207,15 @@ TEST_P(BackgroundStreamTest, EveryCommitIsExactAcrossRestarts) {
     copies.emplace_back(request, edges_, truth).Connect(graph());
   }
   int restarts_behind = 0;
-  while (edges_.size() < 300) {
+  // Where a step ends depends on the threads, so the stream goes on until each case has come up.
+  const auto has_met_each_case = [&] {
+    return restarts_behind > 2 && copies[0].long_steps > 5 &&
+           copies[2].resets[v1::RESET_CAUSE_STEP] > 10 &&
+           (!options_.keep || copies[0].resets[v1::RESET_CAUSE_SIZES] > 1) &&
+           (GetParam().max_groups >= 1000 || copies[0].resets[v1::RESET_CAUSE_RESUME] > 0);
+  };
+  while (edges_.size() < 300 || !has_met_each_case()) {
+    ASSERT_LT(edges_.size(), 3000U);
     for (uint32_t batches = 1 + (random_() % 7); batches > 0; --batches) Write();
     if (random_() % 2 == 0) Advance(std::chrono::seconds(1));
     if (random_() % 3 == 0) CatchUp();
@@ -224,13 +232,10 @@ TEST_P(BackgroundStreamTest, EveryCommitIsExactAcrossRestarts) {
     }));
   }
   EXPECT_TRUE(Verify(graph(), caller_).value().equal());
-  EXPECT_GT(restarts_behind, 2);
-  EXPECT_GT(copies[0].long_steps, 5);
   EXPECT_EQ(copies[0].resets[v1::RESET_CAUSE_STEP], 0);
   EXPECT_EQ(copies[0].resets[v1::RESET_CAUSE_OVERFLOW], 0);
   EXPECT_EQ(copies[0].resets[v1::RESET_CAUSE_SIZES] > 1, options_.keep.has_value());
   EXPECT_EQ(copies[0].resets[v1::RESET_CAUSE_RESUME] > 0, GetParam().max_groups < 1000);
-  EXPECT_GT(copies[2].resets[v1::RESET_CAUSE_STEP], 10);
 }
 
 INSTANTIATE_TEST_SUITE_P(
