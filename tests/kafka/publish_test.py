@@ -8,6 +8,7 @@ import signal
 import time
 
 import confluent_kafka as ck
+from confluent_kafka.admin import AdminClient, OffsetSpec
 
 from rig import KafkaTest, eventually
 
@@ -32,10 +33,21 @@ class PublishTest(KafkaTest):
 
     def drain(self, *flags):
         self.finish(self.publish("--until", self.graph.info().revision, *flags))
+        return self.final_events()
+
+    def final_events(self):
+        """Kafka marks a transaction as committed only after it has answered the publisher."""
+        eventually(lambda: self.ends("READ_COMMITTED") == self.ends("READ_UNCOMMITTED"))
         return self.events()
 
+    def ends(self, isolation):
+        admin = AdminClient(self.kafka)
+        partitions = admin.list_topics(self.topic, 10).topics[self.topic].partitions
+        latest = {ck.TopicPartition(self.topic, one): OffsetSpec.latest() for one in partitions}
+        found = admin.list_offsets(latest, isolation_level=ck.IsolationLevel[isolation])
+        return {where.partition: end.result().offset for where, end in found.items()}
+
     def events(self):
-        time.sleep(0.3)  # Kafka marks a transaction as committed just after it has answered.
         return [json.loads(record.value()) for part in self.records() for record in part]
 
     def assert_mirrors(self, events):
@@ -267,7 +279,7 @@ class PublishTest(KafkaTest):
                 time.sleep(1)
                 publisher.send_signal(signal.SIGINT)
                 self.finish(publisher)
-            events = self.events()
+            events = self.final_events()
             self.assertEqual([event["event"] for event in events], [name])
             self.assertEqual(self.records()[0][0].key().decode(), str(events[0]["id"]))
         # The edge from u0 to v0 fills one hole of the crown, so the maximum is 7 by 6.
