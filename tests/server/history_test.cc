@@ -63,8 +63,10 @@ TEST_F(HistoryTest, ReplacedCheckpointsAndTheirEdgeLogLeaveTheDisk) {
   ASSERT_TRUE(test::Eventually([&] {
     return Apply({}).ok() && absl::IsNotFound(graph().store().ReadEdgeLog(51).status());
   }));
-  ASSERT_EQ(registry_->database()->Reclaim(), absl::OkStatus());
-  EXPECT_LT(TableBytes(), 1000 * 500 * 5 / 2);
+  // While a snapshot is being written, the one that it replaces is on the disk too.
+  EXPECT_TRUE(test::Eventually([&] {
+    return registry_->database()->Reclaim().ok() && TableBytes() < 1000 * 500 * 5 / 2;
+  })) << TableBytes();
   EXPECT_EQ(graph().ViewAt(2, caller_).value().graph.graph().edges(), 2000U);
 }
 
