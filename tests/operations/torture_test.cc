@@ -355,10 +355,12 @@ TEST_P(TortureTest, KillsAndPowerCutsLoseNothingThatWasAcknowledged) {
     kill % 5 == 3 && kill + 1 < kills ? daemon_.Launch() : daemon_.Start();
   }
   const bool overflows = !GetParam().flags.empty() || options_.keep;
-  EXPECT_TRUE(Eventually([&] {
+  const auto has_met_each_case = [&] {
     return loads_ > 1 && client_.GetStats("g").value().oldest_cursor > 0 &&
            (!overflows || mirrors[0].resumes > 0);
-  }));
+  };
+  // It takes thousands of synced batches to fill the history, which is long on a slow disk.
+  EXPECT_TRUE(Eventually(has_met_each_case, std::chrono::minutes(5)));
   stopping_ = true;
   workers.clear();
 

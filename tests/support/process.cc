@@ -117,8 +117,8 @@ Outcome RunProgram(const std::vector<std::string>& command, const std::string& i
   return process.Wait();
 }
 
-bool Eventually(const std::function<bool()>& condition) {
-  const auto give_up = std::chrono::steady_clock::now() + std::chrono::minutes(1);
+bool Eventually(const std::function<bool()>& condition, std::chrono::minutes patience) {
+  const auto give_up = std::chrono::steady_clock::now() + patience;
   while (!condition()) {
     if (std::chrono::steady_clock::now() > give_up) return false;
     std::this_thread::sleep_for(std::chrono::milliseconds(2));

@@ -3,6 +3,7 @@
 
 #include <sys/types.h>
 
+#include <chrono>
 #include <functional>
 #include <optional>
 #include <string>
@@ -66,7 +67,8 @@ class Process {
 // The program never has to wait for the rest of `input`, so no clock cuts it into batches.
 Outcome RunProgram(const std::vector<std::string>& command, const std::string& input = "");
 
-// Polls `condition`. False if it has not come true after a minute.
-bool Eventually(const std::function<bool()>& condition);
+// Polls `condition`. False if it has not come true within `patience`.
+bool Eventually(const std::function<bool()>& condition,
+                std::chrono::minutes patience = std::chrono::minutes(1));
 
 }  // namespace biclique::test
