@@ -134,10 +134,16 @@ class ConsumeFaultsTest(consume_test.ConsumeRig):
             eventually(lambda name=name: self.drain() and (name, "tea") in self.edges())
 
     def test_it_outlasts_a_moment_without_rights(self):
+        self.outlast_lost_rights()
+
+    def test_it_outlasts_lost_rights_that_the_metadata_shows_first(self):
+        self.outlast_lost_rights(*self.quick_to_notice())
+
+    def outlast_lost_rights(self, *flags):
         self.create_topic(1)
         self.produce(["a tea"])
         log = self.folder / "log"
-        connector = self.consume(*self.quick_to_notice(), stderr=self.enterContext(log.open("w")))
+        connector = self.consume(*flags, stderr=self.enterContext(log.open("w")))
         eventually(self.edges)
         with self.without_rights():
             eventually(lambda: log.read_text().count("check this user's rights") > 1)
