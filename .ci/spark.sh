@@ -43,6 +43,8 @@ dev_test-spark() {
   # much of each is the loading of Spark's classes.
   export JDK_JAVA_OPTIONS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+UnlockDiagnosticVMOptions"
   JDK_JAVA_OPTIONS+=" -XX:-BytecodeVerificationRemote -XX:-PrintWarnings"
+  # Without the second compiler Java keeps only 48 MB for compiled code, which these tests fill.
+  JDK_JAVA_OPTIONS+=" -XX:ReservedCodeCacheSize=240m"
   BICLIQUE_BIN=$build/bin PYTHONPATH=$root/tests:$root/client/spark \
     python3 -W ignore::ResourceWarning -m unittest discover --start-directory "$root/tests/spark" --pattern '*_test.py' "$@"
 }
