@@ -65,7 +65,8 @@ TEST_F(HistoryTest, ReplacedCheckpointsAndTheirEdgeLogLeaveTheDisk) {
   }));
   // While a snapshot is being written, the one that it replaces is on the disk too.
   EXPECT_TRUE(test::Eventually([&] {
-    return registry_->database()->Reclaim().ok() && TableBytes() < 1000 * 500 * 5 / 2;
+    EXPECT_EQ(registry_->database()->Reclaim(), absl::OkStatus());
+    return TableBytes() < 1000 * 500 * 5 / 2;
   })) << TableBytes();
   EXPECT_EQ(graph().ViewAt(2, caller_).value().graph.graph().edges(), 2000U);
 }
