@@ -221,7 +221,7 @@ class KafkaTest(unittest.TestCase):
 
     def produce(self, values, partition=0, key=None):
         producer = ck.Producer(self.kafka | {"enable.idempotence": True, "linger.ms": 20})
-        failures = []
+        outcomes = []
         for number, value in enumerate(values):
             where = partition(number) if callable(partition) else partition
             own = key(number) if callable(key) else key
@@ -230,10 +230,10 @@ class KafkaTest(unittest.TestCase):
                 value,
                 own,
                 partition=where,
-                on_delivery=lambda error, _: failures.append(error),
+                on_delivery=lambda error, _: outcomes.append(error),
             )
         self.assertEqual(producer.flush(60), 0)
-        self.assertEqual([error for error in failures if error], [])
+        self.assertEqual([error for error in outcomes if error], [])
 
     def cut(self, offset, partition=0):
         """Does what retention would."""
